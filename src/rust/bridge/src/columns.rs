@@ -1,0 +1,119 @@
+//! Reads the columns of a data frame where they lie.
+
+use crate::convert::{fields, reals};
+use crate::failure::{Failure, Outcome};
+use extendr_api::SEXP;
+use extendr_api::prelude::*;
+use maskedcauses_core::sample::{Frame, Kind};
+use std::hash::Hasher;
+
+#[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
+unsafe extern "C" {
+    fn STRING_PTR_RO(strings: SEXP) -> *const usize;
+}
+
+/// R keeps one copy of each string, so equal ASCII strings have equal addresses.
+fn addresses(strings: &Robj) -> Option<&[usize]> {
+    match strings.is_string().then(|| strings.len())? {
+        0 => Some(&[]),
+        // SAFETY: a character vector is an array of that many pointers, alive while it is borrowed.
+        length => Some(unsafe { std::slice::from_raw_parts(STRING_PTR_RO(strings.get()), length) }),
+    }
+}
+
+/// The values of a logical or integer vector.
+fn flags(column: &Robj) -> Option<&[i32]> {
+    if column.is_empty() {
+        return Some(&[]);
+    }
+    column.as_integer_slice().or_else(|| {
+        let logicals = column.as_logical_slice()?;
+        // SAFETY: R stores a logical as an int.
+        Some(unsafe { std::slice::from_raw_parts(logicals.as_ptr().cast(), logicals.len()) })
+    })
+}
+
+/// From the names of the four types, or from flags that are true for an exact failure.
+fn kinds(column: &Robj) -> Option<Vec<Kind>> {
+    const BY_CODE: [Kind; 8] = {
+        let mut kinds = [Kind::Unknown; 8];
+        (kinds[1], kinds[2], kinds[3], kinds[4]) =
+            (Kind::Exact, Kind::Right, Kind::Left, Kind::Interval);
+        kinds
+    };
+    // Arithmetic in place of branches, which random types would defeat.
+    if let Some(given) = addresses(column) {
+        let names = Robj::from(["exact", "right", "left", "interval"]);
+        let known: [usize; 4] = addresses(&names)?.try_into().ok()?;
+        let code = |address: usize| {
+            (0..4).map(|i| usize::from(address == known[i]) * (i + 1)).sum::<usize>()
+        };
+        return Some(given.iter().map(|&address| BY_CODE[code(address) % 8]).collect());
+    }
+    Some(
+        flags(column)?
+            .iter()
+            .map(|&flag| BY_CODE[usize::from(flag == 1) + 2 * usize::from(flag == 0)])
+            .collect(),
+    )
+}
+
+/// Lends `work` the frame that R's `series_columns()` describes.
+pub fn with_frame<T>(
+    columns: &Robj,
+    components: usize,
+    work: impl FnOnce(&Frame) -> Outcome<T>,
+) -> Outcome<T> {
+    let malformed = || Failure::Malformed("df");
+    let [time, kind, upper, entry, counts, candidates] = fields(columns, "df")?;
+    let kinds = kinds(&kind).ok_or_else(malformed)?;
+    let rows = kinds.len();
+    let optional = |column| -> Outcome<Option<&[f64]>> {
+        if Robj::is_null(column) { Ok(None) } else { reals(column, rows).map(Some) }
+    };
+    let candidates: Vec<Robj> = candidates.as_list().ok_or_else(malformed)?.values().collect();
+    let candidates: Option<Vec<&[i32]>> =
+        candidates.iter().map(|column| flags(column).filter(|flags| flags.len() == rows)).collect();
+    work(&Frame {
+        kinds: &kinds,
+        time: reals(&time, rows)?,
+        upper: optional(&upper)?,
+        entry: optional(&entry)?,
+        counts: optional(&counts)?,
+        candidates: candidates
+            .filter(|columns| columns.len() == components)
+            .ok_or_else(malformed)?,
+    })
+}
+
+fn digest(object: &Robj, hasher: &mut impl Hasher) {
+    hasher.write_usize(object.len());
+    if object.is_empty() {
+    } else if let Some(list) = object.as_list() {
+        list.values().for_each(|element| digest(&element, hasher));
+    } else if let Some(values) = object.as_real_slice() {
+        hasher.write(bytemuck::cast_slice(values));
+    } else if let Some(values) = flags(object) {
+        hasher.write(bytemuck::cast_slice(values));
+    } else if let Some(values) = addresses(object) {
+        hasher.write(bytemuck::cast_slice(values));
+    }
+    for attribute in [names_symbol(), levels_symbol()] {
+        if let Some(value) = object.get_attrib(attribute) {
+            digest(&value, hasher);
+        }
+    }
+}
+
+/// Changes when a data frame is edited in place. It means nothing in another process.
+#[extendr]
+fn rust_fingerprint(df: Robj) -> String {
+    let mut hasher = rustc_hash::FxHasher::default();
+    digest(&df, &mut hasher);
+    hasher.finish().to_string()
+}
+
+extendr_module! {
+    mod columns;
+    fn rust_fingerprint;
+}

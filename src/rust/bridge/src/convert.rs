@@ -1,0 +1,113 @@
+//! Models, constraints and schemes, from the plain lists that R makes of them.
+
+use crate::failure::{Failure, Outcome};
+use crate::session::sampling_order;
+use extendr_api::prelude::*;
+use maskedcauses_core::family::{FAMILIES, Family, Role};
+use maskedcauses_core::fit::{Constraints, Start};
+use maskedcauses_core::model::Model;
+use maskedcauses_core::simulate::Scheme;
+
+/// The elements of a list of known length.
+pub fn fields<const N: usize>(list: &Robj, what: &'static str) -> Outcome<[Robj; N]> {
+    let fields: Vec<Robj> = list.as_list().ok_or(Failure::Malformed(what))?.values().collect();
+    fields.try_into().map_err(|_| Failure::Malformed(what))
+}
+
+/// A double vector of the given length.
+pub fn reals(vector: &Robj, length: usize) -> Outcome<&[f64]> {
+    let values =
+        if length == 0 && vector.is_empty() { Some(&[][..]) } else { vector.as_real_slice() };
+    values.filter(|values| values.len() == length).ok_or(Failure::Malformed("numbers"))
+}
+
+pub fn number(vector: &Robj) -> Outcome<f64> {
+    Ok(reals(vector, 1)?[0])
+}
+
+/// From `list(families, shares_shape, masking)`.
+pub fn model(spec: &Robj) -> Outcome<Model> {
+    let [names, shares_shape, masking] = fields(spec, "model")?;
+    let families: Option<Vec<_>> =
+        names.as_str_iter().and_then(|names| names.map(Family::named).collect());
+    let families =
+        families.filter(|families| !families.is_empty()).ok_or(Failure::Malformed("model"))?;
+    let masking = if masking.is_null() {
+        None
+    } else {
+        Some(reals(&masking, families.len().pow(2))?.to_vec())
+    };
+    let model = if shares_shape.as_bool() == Some(true) {
+        Model::common_shape(families.len())
+    } else {
+        Model::new(&families)
+    };
+    Ok(model.with_masking(masking))
+}
+
+/// Parameters that are inside the model's space.
+pub fn values<'a>(model: &Model, values: &'a Robj) -> Outcome<&'a [f64]> {
+    Some(reals(values, model.parameters.len())?)
+        .filter(|values| model.admits(values))
+        .ok_or(Failure::Malformed("parameters"))
+}
+
+pub fn start(model: &Model, start: &Robj) -> Outcome<Start> {
+    Ok(if start.is_null() { Start::None } else { Start::From(values(model, start)?.to_vec()) })
+}
+
+/// From `list(fixed, lower, upper)`, each `NULL` or complete. `fixed` is NA where a value is free.
+pub fn constraints(model: &Model, spec: &Robj) -> Outcome<Constraints> {
+    let [fixed, lower, upper] = fields(spec, "constraints")?;
+    let read = |vector: &Robj| {
+        reals(vector, if vector.is_null() { 0 } else { model.parameters.len() })
+            .map(<[f64]>::to_vec)
+    };
+    let fixed = read(&fixed)?.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect();
+    Ok(Constraints { fixed, lower: read(&lower)?, upper: read(&upper)? })
+}
+
+/// From `list(name, first, second)`.
+pub fn scheme(spec: &Robj) -> Outcome<Scheme> {
+    let [name, first, second] = fields(spec, "observe")?;
+    Ok(match name.as_str() {
+        Some("continuous") => Scheme::Continuous { tau: number(&first)? },
+        Some("single") => Scheme::Single { tau: number(&first)? },
+        Some("periodic") => Scheme::Periodic { tau: number(&first)?, delta: number(&second)? },
+        _ => {
+            let parts = first
+                .as_list()
+                .filter(|parts| !parts.is_empty())
+                .ok_or(Failure::Malformed("observe"))?;
+            let parts: Vec<Robj> = parts.values().collect();
+            let chances = reals(&second, parts.len())?;
+            let mixed =
+                sampling_order(chances).into_iter().map(|i| Ok((chances[i], scheme(&parts[i])?)));
+            Scheme::Mixture(mixed.collect::<Outcome<_>>()?)
+        }
+    })
+}
+
+/// Every family's parameters, so that R keeps no second list of them.
+#[extendr]
+fn rust_families() -> List {
+    let describe = |family: &Family| {
+        let each = || family.parameters.iter();
+        list!(
+            parameters = each().map(|p| p.name).collect::<Vec<_>>(),
+            positive = each().map(|p| p.positive).collect::<Vec<_>>(),
+            threshold = each().map(|p| p.role == Role::Threshold).collect::<Vec<_>>()
+        )
+    };
+    List::from_pairs(
+        FAMILIES
+            .iter()
+            .map(|family| (family.name, describe(family).into()))
+            .collect::<Vec<(_, Robj)>>(),
+    )
+}
+
+extendr_module! {
+    mod convert;
+    fn rust_families;
+}

@@ -1,0 +1,55 @@
+//! Failures go back to R as values. extendr would raise them through a printf format.
+
+use crate::session;
+use extendr_api::prelude::*;
+use maskedcauses_core::fit::FitError;
+use maskedcauses_core::runner::Interrupted;
+use maskedcauses_core::sample::Fault;
+
+pub enum Failure {
+    /// The named argument is not what R's own checks let through.
+    Malformed(&'static str),
+    /// The named option has a value that cannot be used.
+    Option(&'static str),
+    Rows(Fault),
+    Fit(FitError),
+}
+
+pub type Outcome<T> = std::result::Result<T, Failure>;
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Self::Rows(fault)
+    }
+}
+
+impl From<FitError> for Failure {
+    fn from(error: FitError) -> Self {
+        Self::Fit(error)
+    }
+}
+
+impl From<Interrupted> for Failure {
+    fn from(interrupted: Interrupted) -> Self {
+        Self::Fit(interrupted.into())
+    }
+}
+
+/// The result of `work`, or a classed list for R's `native()`. No other result has a class.
+pub fn answer<T: Into<Robj>>(work: impl FnOnce() -> Outcome<T>) -> Robj {
+    let mut failure = match work() {
+        Ok(result) => return result.into(),
+        Err(Failure::Malformed(what)) => list!(kind = "Malformed", what = what),
+        Err(Failure::Option(what)) => list!(kind = "Option", what = what),
+        Err(Failure::Fit(FitError::Interrupted)) => {
+            list!(kind = "Interrupted", resume = session::resumer())
+        }
+        Err(Failure::Fit(error)) => list!(kind = format!("{error:?}")),
+        Err(Failure::Rows(Fault { kind, rows })) => {
+            let rows: Vec<i32> = rows.into_iter().map(|row| row as i32 + 1).collect();
+            list!(kind = format!("{kind:?}"), rows = rows)
+        }
+    };
+    _ = failure.set_class(["maskedcauses_failure"]);
+    failure.into()
+}

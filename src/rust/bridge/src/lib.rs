@@ -1,0 +1,21 @@
+//! Converts values between R and the core. R checks the arguments first, and words every error.
+
+mod columns;
+mod convert;
+mod failure;
+mod inference;
+mod session;
+mod simulation;
+mod system;
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod maskedcauses;
+    use columns;
+    use convert;
+    use inference;
+    use session;
+    use simulation;
+    use system;
+}

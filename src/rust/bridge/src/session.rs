@@ -1,0 +1,138 @@
+//! What the core borrows from the R process: options, interrupts and the random generator.
+
+use crate::failure::{Failure, Outcome, answer};
+use extendr_api::SEXP;
+use extendr_api::prelude::*;
+use maskedcauses_core::family::Draws;
+use maskedcauses_core::numeric::simd::InstructionSet;
+use maskedcauses_core::runner::Runner;
+use std::ffi::{CStr, c_char, c_int};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+#[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
+unsafe extern "C" {
+    // In entrypoint.c.
+    fn maskedcauses_interrupted() -> c_int;
+    fn maskedcauses_resumer() -> SEXP;
+    // In R.
+    fn Rf_install(name: *const c_char) -> SEXP;
+    fn Rf_GetOption1(name: SEXP) -> SEXP;
+    fn Rf_revsort(values: *mut f64, places: *mut c_int, length: c_int);
+    fn Rf_rgamma(shape: f64, scale: f64) -> f64;
+    fn GetRNGstate();
+    fn PutRNGstate();
+    fn unif_rand() -> f64;
+    fn exp_rand() -> f64;
+    fn norm_rand() -> f64;
+}
+
+const POLL_MILLISECONDS: u64 = 20;
+
+static INSTRUCTION_SETS: LazyLock<Vec<InstructionSet>> = LazyLock::new(InstructionSet::available);
+/// CRAN allows two.
+static DEFAULT_THREADS: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)));
+
+fn option(name: &CStr) -> Robj {
+    // SAFETY: called on R's thread, with a terminated string.
+    unsafe { Robj::from_sexp(Rf_GetOption1(Rf_install(name.as_ptr()))) }
+}
+
+fn threads() -> Option<usize> {
+    let value = option(c"maskedcauses.threads");
+    if value.is_null() {
+        return Some(*DEFAULT_THREADS);
+    }
+    let count = value.as_real().or(value.as_integer().map(f64::from))?;
+    ((1.0..=256.0).contains(&count) && count.fract() == 0.0).then_some(count as usize)
+}
+
+fn instructions() -> Option<InstructionSet> {
+    let value = option(c"maskedcauses.simd");
+    INSTRUCTION_SETS.iter().copied().find(|set| value.is_null() || value.as_str() == Some(set.name))
+}
+
+/// Answers with `work`, which gets a runner that follows R's options and hears R's interrupts.
+pub fn run<T: Into<Robj>>(work: impl FnOnce(&Runner) -> Outcome<T>) -> Robj {
+    let (r_thread, began) = (std::thread::current().id(), Instant::now());
+    let (stopped, next_poll) = (AtomicBool::new(false), AtomicU64::new(POLL_MILLISECONDS));
+    let should_stop = || {
+        let now = began.elapsed().as_millis() as u64;
+        if now >= next_poll.load(Relaxed)
+            && !stopped.load(Relaxed)
+            && std::thread::current().id() == r_thread
+        {
+            next_poll.store(now + POLL_MILLISECONDS, Relaxed);
+            // SAFETY: this is R's thread, and the C function catches R's jump.
+            stopped.store(unsafe { maskedcauses_interrupted() } != 0, Relaxed);
+        }
+        stopped.load(Relaxed)
+    };
+    answer(|| {
+        let threads = threads().ok_or(Failure::Option("maskedcauses.threads"))?;
+        let instructions = instructions().ok_or(Failure::Option("maskedcauses.simd"))?;
+        work(&Runner { threads, instructions, should_stop: &should_stop })
+    })
+}
+
+/// A native routine that carries on the jump that an interrupt began.
+pub fn resumer() -> Robj {
+    // SAFETY: called on R's thread.
+    unsafe { Robj::from_sexp(maskedcauses_resumer()) }
+}
+
+/// R's own random stream, for as long as this lives. It cannot leave R's thread.
+pub struct Generator(std::marker::PhantomData<*const ()>);
+
+// SAFETY, for the calls below: they are on R's thread, between GetRNGstate and PutRNGstate.
+impl Generator {
+    pub fn open() -> Self {
+        unsafe { GetRNGstate() };
+        Self(std::marker::PhantomData)
+    }
+}
+
+impl Drop for Generator {
+    fn drop(&mut self) {
+        unsafe { PutRNGstate() }
+    }
+}
+
+impl Draws for Generator {
+    fn uniform(&mut self) -> f64 {
+        unsafe { unif_rand() }
+    }
+
+    fn exponential(&mut self) -> f64 {
+        unsafe { exp_rand() }
+    }
+
+    fn normal(&mut self) -> f64 {
+        unsafe { norm_rand() }
+    }
+
+    fn gamma(&mut self, shape: f64) -> f64 {
+        unsafe { Rf_rgamma(shape, 1.0) }
+    }
+}
+
+/// The order in which `sample.int()` walks through its chances. Ties fall as R's sort leaves them.
+pub fn sampling_order(chances: &[f64]) -> Vec<usize> {
+    let mut values = chances.to_vec();
+    let mut places: Vec<c_int> = (0..chances.len() as c_int).collect();
+    // SAFETY: both arrays have the given length.
+    unsafe { Rf_revsort(values.as_mut_ptr(), places.as_mut_ptr(), places.len() as c_int) };
+    places.into_iter().map(|place| place as usize).collect()
+}
+
+#[extendr]
+fn rust_instruction_sets() -> Vec<&'static str> {
+    INSTRUCTION_SETS.iter().map(|set| set.name).collect()
+}
+
+extendr_module! {
+    mod session;
+    fn rust_instruction_sets;
+}

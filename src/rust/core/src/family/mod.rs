@@ -1,0 +1,166 @@
+//! Lifetime families, one a file.
+//!
+//! A family works on log time `x`, and on *coordinates*: the logs of its positive parameters, and
+//! the others as they are. Times and parameters may be in any one unit.
+
+mod exponential;
+mod gamma;
+mod gompertz;
+mod loglogistic;
+mod lognormal;
+mod pareto;
+mod weibull;
+
+use crate::numeric::jet::Jet;
+
+pub use exponential::FAMILY as EXPONENTIAL;
+pub use weibull::FAMILY as WEIBULL;
+
+pub static FAMILIES: &[&Family] = &[
+    &exponential::FAMILY,
+    &weibull::FAMILY,
+    &lognormal::FAMILY,
+    &gamma::FAMILY,
+    &pareto::FAMILY,
+    &loglogistic::FAMILY,
+    &gompertz::FAMILY,
+];
+
+pub struct Family {
+    pub name: &'static str,
+    /// One or two. Exactly one has the role `Rate` or `Location`.
+    pub parameters: &'static [Parameter],
+    pub lifetime: fn(coordinates: [f64; 2]) -> Box<dyn Lifetime>,
+    /// The shape coordinate that comes nearest to a Weibull of shape `slope` at `x = 0`, where the
+    /// cumulative hazard is `level`.
+    pub shape_like: fn(slope: f64, level: f64) -> f64,
+    /// One lifetime, from the parameters themselves, in the way that R's own generator would.
+    pub draw: fn(parameters: [f64; 2], draws: &mut dyn Draws) -> f64,
+}
+
+impl Family {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        FAMILIES.iter().copied().find(|family| family.name == name)
+    }
+}
+
+impl PartialEq for Family {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+pub struct Parameter {
+    pub name: &'static str,
+    pub positive: bool,
+    /// The coordinate moves by this times `ln c` when every time is multiplied by `c`.
+    pub time_power: f64,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// The hazard grows with it.
+    Rate,
+    /// It shifts the distribution along log time.
+    Location,
+    Shape(Shape),
+    /// No failure comes before it. The likelihood jumps there.
+    Threshold,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    /// The power of the parameter (1 or -1) that multiplies time or log time; 0 if none does.
+    pub slope_power: f64,
+    /// A shape outside this range has run away.
+    pub range: [f64; 2],
+    /// The family becomes the exponential as the shape goes to 0.
+    pub exponential_at_zero: bool,
+}
+
+impl Shape {
+    const fn slope(slope_power: f64, range: [f64; 2]) -> Self {
+        Self { slope_power, range, exponential_at_zero: false }
+    }
+}
+
+const SLOPE: Parameter = Parameter {
+    name: "shape",
+    positive: true,
+    time_power: 0.0,
+    role: Role::Shape(Shape::slope(1.0, [1e-4, 1e7])),
+};
+const SCALE: Parameter =
+    Parameter { name: "scale", positive: true, time_power: 1.0, role: Role::Location };
+const RATE: Parameter =
+    Parameter { name: "rate", positive: true, time_power: -1.0, role: Role::Rate };
+
+/// The hazards at one time, as jets in the coordinates.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Hazards {
+    /// `ln(t h(t))`: the hazard per unit of log time.
+    pub log_hazard: Jet,
+    pub cumulative: Jet,
+}
+
+/// A family at given coordinates.
+pub trait Lifetime: Send + Sync {
+    fn at(&self, x: f64) -> Hazards;
+
+    /// The limit of `h(t)` at time 0 is this times `t` to the returned power.
+    fn hazard_near_zero(&self) -> (f64, f64);
+
+    fn power_law(&self) -> Option<PowerLaw> {
+        None
+    }
+
+    /// The log time before which the hazard is 0. It must be the second coordinate, and the log
+    /// hazard after it the first.
+    fn onset(&self) -> Option<f64> {
+        None
+    }
+
+    /// Survival falls like `t` to minus this power; infinite if it falls faster than any.
+    fn tail_index(&self) -> f64 {
+        f64::INFINITY
+    }
+}
+
+/// `ln H = intercept + slope * x`. The fast paths serve these.
+#[derive(Clone, Copy, Debug)]
+pub struct PowerLaw {
+    pub intercept: Jet,
+    pub slope: Jet,
+}
+
+/// A source of standard random numbers.
+pub trait Draws {
+    /// Strictly between 0 and 1.
+    fn uniform(&mut self) -> f64;
+    fn exponential(&mut self) -> f64;
+    fn normal(&mut self) -> f64;
+    fn gamma(&mut self, shape: f64) -> f64;
+}
+
+/// `shape * (x - ln scale)`, for the families with the coordinates `(ln shape, ln scale)`.
+struct Standardised {
+    log_shape: Jet,
+    shape: Jet,
+    log_scale: Jet,
+}
+
+impl Standardised {
+    fn new(coordinates: [f64; 2]) -> Self {
+        let [log_shape, log_scale] = Jet::variables(coordinates);
+        Self { log_shape, shape: log_shape.exp(), log_scale }
+    }
+
+    fn at(&self, x: f64) -> Jet {
+        self.shape * (-self.log_scale + x)
+    }
+
+    fn hazard_near_zero(&self) -> (f64, f64) {
+        ((self.log_shape + self.at(0.0)).value.exp(), self.shape.value - 1.0)
+    }
+}

@@ -1,0 +1,253 @@
+//! What a climb ended on, and which of its standard errors mean something.
+
+use super::newton::{Climb, with_ridge};
+use super::problem::{Mode, Problem, Summit};
+use super::space::{Local, Space};
+use crate::family::Role;
+use crate::runner::Interruptible;
+use nalgebra::DMatrix;
+use rustc_hash::FxHashMap;
+
+/// A direction with less standardised information than this is flat.
+const FLAT: f64 = 3e-7;
+
+/// What became of one parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Free,
+    Fixed,
+    /// Chosen among the observed times.
+    Threshold,
+    /// Its component's hazard went to 0.
+    Vanished,
+    /// Stopped by the user's bound.
+    AtBound,
+    /// A shape that went to 0, leaving the exponential.
+    AtZero,
+    /// Other values of it fit as well.
+    Unidentified,
+    /// The likelihood rises for as long as it grows or shrinks.
+    Runaway,
+}
+
+impl Status {
+    /// Saved fits hold these names.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Free => "free",
+            Self::Fixed => "fixed",
+            Self::Threshold => "threshold",
+            Self::Vanished => "vanished",
+            Self::AtBound => "at_bound",
+            Self::AtZero => "at_zero",
+            Self::Unidentified => "unidentified",
+            Self::Runaway => "runaway",
+        }
+    }
+}
+
+pub struct Diagnosis {
+    pub converged: bool,
+    pub status: Vec<Status>,
+    pub covariance: DMatrix<f64>,
+    pub flat: DMatrix<f64>,
+    pub confounded: Vec<Vec<usize>>,
+}
+
+impl Diagnosis {
+    pub fn is_regular(&self) -> bool {
+        self.converged
+            && self
+                .status
+                .iter()
+                .all(|status| matches!(status, Status::Free | Status::Fixed | Status::AtBound))
+    }
+
+    pub fn has_runaway(&self) -> bool {
+        self.status.contains(&Status::Runaway)
+    }
+}
+
+pub fn diagnose(problem: &Problem, summit: Summit) -> Interruptible<Mode> {
+    let Summit { climb, vanished, mut space } = summit;
+    let size = climb.point.len();
+    let mut diagnosis = Diagnosis {
+        converged: false,
+        status: vec![Status::Free; size],
+        covariance: DMatrix::zeros(size, size),
+        flat: DMatrix::zeros(size, 0),
+        confounded: Vec::new(),
+    };
+    if !climb.evaluation.is_usable() {
+        return Ok(Mode { climb, diagnosis });
+    }
+    for (i, status) in diagnosis.status.iter_mut().enumerate() {
+        *status = status_at_bounds(problem, &space, &climb, i);
+        if *status != Status::Free {
+            space.hold(i, climb.point[i]);
+        }
+    }
+    let concave = invert(&space.local(&climb.point, &climb.evaluation), &mut diagnosis);
+    if !diagnosis.has_runaway() {
+        find_plateaus(problem, &space, &climb, &mut diagnosis)?;
+    }
+    diagnosis.converged = climb.converged && concave && !diagnosis.has_runaway();
+    find_confounded(problem, &vanished, &mut diagnosis);
+    Ok(Mode { climb, diagnosis })
+}
+
+fn status_at_bounds(problem: &Problem, space: &Space, climb: &Climb, i: usize) -> Status {
+    let role = problem.model.parameters[i].role;
+    let at_end = |ends: [f64; 2]| ends.iter().any(|end| (climb.point[i] - end).abs() < 1e-6);
+    if problem.space.is_held(i) {
+        Status::Fixed
+    } else if role == Role::Threshold {
+        Status::Threshold
+    } else if space.is_held(i) {
+        Status::Vanished
+    } else if matches!(role, Role::Shape(shape) if shape.exponential_at_zero)
+        && climb.point[i] + problem.sample.range[1] < -14.0
+    {
+        Status::AtZero
+    } else if at_end(space.outer[i]) {
+        Status::Runaway
+    } else if space.blocking_end(i, &climb.point, &climb.evaluation.gradient).is_some() {
+        Status::AtBound
+    } else if problem.sample.exposure == 0.0 && !matches!(role, Role::Shape(_)) {
+        // No system was ever seen to work, so any shorter life fits better.
+        Status::Runaway
+    } else {
+        Status::Free
+    }
+}
+
+/// Fills the covariance and the flat directions. Returns whether the point can be a maximum.
+fn invert(local: &Local, diagnosis: &mut Diagnosis) -> bool {
+    let (information, factors) = local.standardised();
+    let size = diagnosis.status.len();
+    let mut concave = true;
+    let regular = with_ridge(&information, 0.0, -FLAT)
+        .cholesky()
+        .and_then(|_| information.clone().cholesky());
+    let inverse = regular.map(|factor| factor.inverse()).unwrap_or_else(|| {
+        let eigen = information.symmetric_eigen();
+        concave = eigen.eigenvalues.min() > -1e-4;
+        let mut directions = Vec::new();
+        for (vector, _) in eigen
+            .eigenvectors
+            .column_iter()
+            .zip(&eigen.eigenvalues)
+            .filter(|&(_, value)| value.abs() <= FLAT)
+        {
+            let step = vector.component_mul(&factors).normalize();
+            directions.extend(local.spread(step.as_slice(), size));
+            for (&i, _) in local.free.iter().zip(&step).filter(|&(_, loading)| loading.abs() > 1e-4)
+            {
+                diagnosis.status[i] = Status::Unidentified;
+            }
+        }
+        diagnosis.flat = DMatrix::from_vec(size, directions.len() / size, directions);
+        let inverses =
+            eigen.eigenvalues.map(|value| if value > FLAT { value.recip() } else { 0.0 });
+        eigen.eigenvectors.map_with_location(|_, k, entry| entry * inverses[k])
+            * eigen.eigenvectors.transpose()
+    });
+    let scale = |i: usize| factors[i] * local.units[i];
+    for (i, &row) in local.free.iter().enumerate() {
+        for (k, &column) in local.free.iter().enumerate() {
+            diagnosis.covariance[(row, column)] =
+                inverse[(i.max(k), i.min(k))] * (scale(i) * scale(k));
+        }
+    }
+    concave
+}
+
+/// A flat shape that loses likelihood on one side only is still climbing to a limit on the other.
+fn find_plateaus(
+    problem: &Problem,
+    space: &Space,
+    climb: &Climb,
+    diagnosis: &mut Diagnosis,
+) -> Interruptible<()> {
+    let is_shape = |i: usize| matches!(problem.model.parameters[i].role, Role::Shape(_));
+    let suspects: Vec<usize> = (0..climb.point.len())
+        .filter(|&i| is_shape(i) && diagnosis.status[i] == Status::Unidentified)
+        .collect();
+    for &i in suspects.iter().take(8) {
+        let mut losses = [0.0; 2];
+        for (loss, direction) in losses.iter_mut().zip([-1.0, 1.0]) {
+            // Small steps, so that each climb starts near its ridge.
+            let (mut space, mut point) = (space.clone(), climb.point.clone());
+            for _ in 0..4 {
+                space.hold(i, point[i] + 0.5 * direction);
+                let moved = problem.climb(&space, point)?;
+                (*loss, point) = (climb.evaluation.value - moved.evaluation.value, moved.point);
+            }
+        }
+        if (losses[0] > 1e-7) != (losses[1] > 1e-7) {
+            diagnosis.status[i] = Status::Runaway;
+        }
+    }
+    Ok(())
+}
+
+fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnosis) {
+    let model = problem.model;
+    let own_slots = |j: usize| {
+        model.components[j].slots.iter().copied().filter(|&i| !(model.shares_shape && i == 0))
+    };
+    let mut groups = twins(problem);
+    groups.retain(|group| group.iter().any(|&j| !vanished[j]));
+    for i in groups.iter().flatten().flat_map(|&j| own_slots(j)) {
+        if matches!(diagnosis.status[i], Status::Free | Status::Vanished) {
+            diagnosis.status[i] = Status::Unidentified;
+        }
+    }
+    // Components are tied if the projector on the flat directions links their parameters.
+    if !diagnosis.flat.is_empty() {
+        let basis = diagnosis.flat.clone().qr().q();
+        let is_flat = |&j: &usize| {
+            model.components[j].slots.iter().any(|&i| diagnosis.status[i] == Status::Unidentified)
+        };
+        let flat: Vec<usize> = (0..vanished.len()).filter(is_flat).collect();
+        let tied = |j: usize, l: usize| {
+            own_slots(j).any(|i| own_slots(l).any(|k| basis.row(i).dot(&basis.row(k)).abs() > 1e-6))
+        };
+        for &j in &flat {
+            let (linked, apart): (Vec<_>, _) =
+                groups.into_iter().partition(|group| group.iter().any(|&l| l == j || tied(j, l)));
+            let mut joined = [linked.concat(), vec![j]].concat();
+            joined.sort_unstable();
+            joined.dedup();
+            groups = apart;
+            groups.push(joined);
+        }
+    }
+    groups.sort();
+    diagnosis.confounded = groups;
+}
+
+/// Groups of like components that every observed set weighs alike. Swapping two of them changes
+/// nothing, so their labels mean nothing even where the information is regular.
+fn twins(problem: &Problem) -> Vec<Vec<usize>> {
+    let suspects: Vec<usize> = (0..problem.named.len())
+        .filter(|&j| problem.sole[j] == 0.0 && problem.named[j] > 0.0)
+        .collect();
+    if suspects.len() < 2 {
+        return Vec::new();
+    }
+    let mut patterns = vec![Vec::new(); problem.named.len()];
+    for (set, (members, _)) in problem.sample.observed_sets().enumerate() {
+        members.iter().for_each(|member| {
+            patterns[member.component].push((set as u32, (member.weight as f32).to_bits()))
+        });
+    }
+    let mut groups = FxHashMap::<_, Vec<usize>>::default();
+    for j in suspects {
+        let component = &problem.model.components[j];
+        let bounds: Vec<_> =
+            component.slots.iter().map(|&i| problem.space.bounds[i].map(f64::to_bits)).collect();
+        groups.entry((component.family.name, bounds, &patterns[j])).or_default().push(j);
+    }
+    groups.into_values().filter(|group| group.len() > 1).collect()
+}

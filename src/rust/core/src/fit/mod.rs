@@ -1,0 +1,149 @@
+//! Maximum likelihood: starts, Newton's method, the search among modes, diagnosis and profiles.
+
+mod diagnosis;
+mod newton;
+mod problem;
+mod profile;
+mod search;
+mod space;
+mod start;
+mod threshold;
+
+pub use diagnosis::Status;
+pub use newton::Limits;
+pub use profile::profile;
+
+use crate::family::Role;
+use crate::likelihood::{Evaluation, Likelihood};
+use crate::model::Model;
+use crate::runner::{Interrupted, Runner};
+use nalgebra::DMatrix;
+use problem::Problem;
+
+/// What is known of the parameters beforehand. An empty vector says nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Constraints {
+    pub fixed: Vec<Option<f64>>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Start {
+    /// Search from the nested simpler models.
+    #[default]
+    None,
+    /// Climb from here, and search only if that finds no regular maximum.
+    From(Vec<f64>),
+    /// Another optimiser's answer, to be diagnosed but not moved.
+    Final { values: Vec<f64>, converged: bool },
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum FitError {
+    NoFailures,
+    /// The constraints allow no parameters under which the data are possible.
+    Impossible,
+    Interrupted,
+}
+
+impl From<Interrupted> for FitError {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}
+
+pub struct Fit {
+    pub values: Vec<f64>,
+    /// With derivatives in the parameters themselves.
+    pub evaluation: Evaluation,
+    pub converged: bool,
+    pub iterations: usize,
+    pub status: Vec<Status>,
+    /// Of the coordinates. It is 0 for those that are held, and along `flat`.
+    pub covariance: DMatrix<f64>,
+    /// Its columns are the directions, in coordinates, along which the likelihood is constant.
+    pub flat: DMatrix<f64>,
+    /// Groups of components that the data cannot tell apart, or single ones that they do not settle.
+    pub confounded: Vec<Vec<usize>>,
+}
+
+impl Fit {
+    /// NaN in place of a value that others would serve as well. A rate of 0 is a real estimate.
+    pub fn meaningful_values(&self, model: &Model) -> Vec<f64> {
+        let meaningful = |i: usize| match self.status[i] {
+            Status::Vanished => model.parameters[i].role == Role::Rate,
+            status => !matches!(status, Status::Unidentified | Status::Runaway),
+        };
+        self.values
+            .iter()
+            .enumerate()
+            .map(|(i, &value)| if meaningful(i) { value } else { f64::NAN })
+            .collect()
+    }
+
+    /// NaN where it would mean nothing.
+    pub fn standard_errors(&self, model: &Model) -> Vec<f64> {
+        let slopes = model.value_slopes(&self.values);
+        let error = |(i, status): (usize, &Status)| match status {
+            Status::Free if self.converged => slopes[i] * self.covariance[(i, i)].sqrt(),
+            Status::Fixed => 0.0,
+            _ => f64::NAN,
+        };
+        self.status.iter().enumerate().map(error).collect()
+    }
+}
+
+pub fn fit(
+    model: &Model,
+    likelihood: &Likelihood,
+    start: &Start,
+    constraints: &Constraints,
+    limits: Limits,
+    runner: &Runner,
+) -> Result<Fit, FitError> {
+    if likelihood.sample.failures == 0.0 {
+        return Err(FitError::NoFailures);
+    }
+    let problem = Problem::new(model, likelihood, constraints, limits, runner);
+    let log_unit = likelihood.sample.log_unit;
+    let mode = match start {
+        Start::None => threshold::best_mode(&problem, None)?,
+        Start::From(values) => {
+            threshold::best_mode(&problem, Some(model.to_coordinates(values, log_unit)))?
+        }
+        Start::Final { values, converged } => {
+            problem.accept(model.to_coordinates(values, log_unit), *converged)?
+        }
+    };
+    if !mode.climb.evaluation.is_usable() {
+        return Err(FitError::Impossible);
+    }
+    let values = constraints.restore(model.to_values(&mode.climb.point, log_unit));
+    let diagnosis::Diagnosis { status, covariance, flat, confounded, converged } = mode.diagnosis;
+    Ok(Fit {
+        evaluation: mode.climb.evaluation.in_values(model, &values),
+        iterations: problem.iterations(),
+        values,
+        converged,
+        status,
+        covariance,
+        flat,
+        confounded,
+    })
+}
+
+impl Constraints {
+    /// Undoes the rounding that a fixed or bounded value suffers on its way through a log.
+    fn restore(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for (i, value) in values.iter_mut().enumerate() {
+            for &bound in [self.lower.get(i), self.upper.get(i)].into_iter().flatten() {
+                if (*value - bound).abs() < 1e-13 * bound.abs() {
+                    *value = bound;
+                }
+            }
+            *value = self.fixed.get(i).copied().flatten().unwrap_or(*value);
+        }
+        values
+    }
+}

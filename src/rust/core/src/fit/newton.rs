@@ -1,0 +1,169 @@
+//! Newton's method within bounds, damped where the surface is not concave or the step too long.
+
+use super::space::{Local, Space};
+use crate::likelihood::Evaluation;
+use crate::runner::{Interruptible, Runner};
+use nalgebra::{DMatrix, DVector};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// For each climb.
+    pub iterations: usize,
+    /// A climb ends when the next step would gain less than this times the log-likelihood.
+    pub relative_gain: f64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { iterations: 300, relative_gain: 0.0 }
+    }
+}
+
+/// A gain under this leaves the estimate within 1e-7 standard errors of the maximum.
+const NEGLIGIBLE_GAIN: f64 = 1e-15;
+/// A gain under this counts as none if rounding keeps it from falling further.
+const STALLED_GAIN: f64 = 1e-8;
+
+#[derive(Clone)]
+pub struct Climb {
+    pub point: Vec<f64>,
+    pub evaluation: Evaluation,
+    pub iterations: usize,
+    pub converged: bool,
+}
+
+pub struct Newton<'a> {
+    pub objective: &'a dyn Fn(&[f64]) -> Interruptible<Evaluation>,
+    pub space: &'a Space,
+    pub limits: Limits,
+    pub runner: &'a Runner<'a>,
+}
+
+impl Newton<'_> {
+    pub fn climb(&self, start: Vec<f64>) -> Interruptible<Climb> {
+        let point = self.space.project(start);
+        let mut climb =
+            Climb { evaluation: (self.objective)(&point)?, point, iterations: 0, converged: false };
+        let (mut radius, mut damping) = (2.0, 0.0);
+        let (mut least_gain, mut stalls) = (f64::INFINITY, 0);
+        while climb.evaluation.is_usable() {
+            let local = self.space.local(&climb.point, &climb.evaluation);
+            let Some(step) = self.damped_step(&local, radius, &mut damping)? else { break };
+            let gain = step.dot(&local.gradient);
+            stalls = if gain < STALLED_GAIN && gain > 0.9 * least_gain { stalls + 1 } else { 0 };
+            least_gain = if gain < STALLED_GAIN { least_gain.min(gain) } else { f64::INFINITY };
+            let level = gain
+                <= NEGLIGIBLE_GAIN.max(self.limits.relative_gain * climb.evaluation.value.abs())
+                || stalls > 3;
+            if level && (damping == 0.0 || !self.leave_saddle(&mut climb, &local)?) {
+                climb.converged = true;
+                break;
+            }
+            if climb.iterations == self.limits.iterations {
+                break;
+            }
+            climb.iterations += 1;
+            if level {
+                continue;
+            }
+            match self.back_off(&mut climb, &local, &step)? {
+                Some(1.0) => radius = (2.0 * step.amax()).clamp(radius, 64.0),
+                Some(fraction) => radius = (fraction * step.amax()).max(1e-3),
+                None => {
+                    climb.converged = gain < STALLED_GAIN;
+                    break;
+                }
+            }
+        }
+        Ok(climb)
+    }
+
+    /// Solves `(information + damping) step = gradient`, with about the least damping that gives a
+    /// step uphill within the radius. The last damping is the hint for the next.
+    fn damped_step(
+        &self,
+        local: &Local,
+        radius: f64,
+        damping: &mut f64,
+    ) -> Interruptible<Option<DVector<f64>>> {
+        if local.free.is_empty() {
+            *damping = 0.0;
+            return Ok(Some(DVector::zeros(0)));
+        }
+        let hint = if *damping > 0.0 { *damping / 16.0 } else { 1e-3 * local.gradient.amax() };
+        *damping = 0.0;
+        for _ in 0..400 {
+            self.runner.check()?;
+            let Some(factor) = with_ridge(&local.information, 1e-12, *damping + 1e-14).cholesky()
+            else {
+                *damping = (4.0 * *damping).max(hint).max(1e-12);
+                continue;
+            };
+            let step = factor.solve(&local.gradient);
+            let excess = local.excess(&step, radius);
+            if excess <= 1.0 && step.iter().all(|d| d.is_finite()) {
+                return Ok(Some(step));
+            }
+            let curvature = step.dot(&local.gradient) / step.norm_squared();
+            *damping = (1.2 * *damping).max(*damping + curvature * (1.1 * excess - 1.0)).max(1e-14);
+        }
+        Ok(None)
+    }
+
+    /// Takes as much of the step as gains, and returns that fraction.
+    fn back_off(
+        &self,
+        climb: &mut Climb,
+        local: &Local,
+        step: &DVector<f64>,
+    ) -> Interruptible<Option<f64>> {
+        let gain = step.dot(&local.gradient);
+        // Near the top, the gain is smaller than the rounding of the value.
+        let noise = 1e-11 * (1.0 + climb.evaluation.value.abs());
+        let mut fraction = 1.0;
+        while fraction > 1e-10 {
+            let point = self.space.step(&climb.point, local, &(step * fraction));
+            let evaluation = (self.objective)(&point)?;
+            let rise = evaluation.value - climb.evaluation.value;
+            if evaluation.is_usable()
+                && (rise > 1e-4 * fraction * gain || (gain < 100.0 * noise && rise > -noise))
+            {
+                (climb.point, climb.evaluation) = (point, evaluation);
+                return Ok(Some(fraction));
+            }
+            // The top of the parabola through what is known, kept within reason.
+            let top = 0.5 * fraction * gain / (fraction * gain - rise);
+            fraction *= if top.is_finite() { top.clamp(0.2, 0.5) } else { 0.2 };
+        }
+        Ok(None)
+    }
+
+    /// Moves along the most convex direction, if there is one and it gains. A symmetric start can
+    /// lead straight to a saddle.
+    fn leave_saddle(&self, climb: &mut Climb, local: &Local) -> Interruptible<bool> {
+        let (information, factors) = local.standardised();
+        if with_ridge(&information, 0.0, 1e-6).cholesky().is_some() {
+            return Ok(false);
+        }
+        let eigen = information.symmetric_eigen();
+        let direction = eigen.eigenvectors.column(eigen.eigenvalues.imin()).component_mul(&factors);
+        for length in [0.5, -0.5, 0.1, -0.1, 0.01, -0.01] {
+            let point =
+                self.space.step(&climb.point, local, &(&direction * (length / direction.amax())));
+            let evaluation = (self.objective)(&point)?;
+            if evaluation.is_usable() && evaluation.value > climb.evaluation.value + 1e-10 {
+                (climb.point, climb.evaluation) = (point, evaluation);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+pub fn with_ridge(matrix: &DMatrix<f64>, relative: f64, absolute: f64) -> DMatrix<f64> {
+    let mut ridged = matrix.clone();
+    for i in 0..ridged.nrows() {
+        ridged[(i, i)] += relative * ridged[(i, i)].abs() + absolute;
+    }
+    ridged
+}

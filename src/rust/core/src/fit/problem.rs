@@ -1,0 +1,219 @@
+//! One maximisation, and the climb to one of its modes, where a component may vanish on the way.
+
+use super::Constraints;
+use super::diagnosis::{Diagnosis, diagnose};
+use super::newton::{Climb, Limits, Newton};
+use super::space::Space;
+use crate::family::Role;
+use crate::likelihood::{Evaluation, Likelihood};
+use crate::model::Model;
+use crate::numeric::bisect;
+use crate::runner::{Interruptible, Runner};
+use crate::sample::Sample;
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// A vanished component is expected to cause at most this many failures in the whole sample.
+const VANISHED: f64 = 1e-13;
+
+#[derive(Clone)]
+pub struct Problem<'a> {
+    pub model: &'a Model,
+    pub likelihood: &'a Likelihood,
+    pub sample: &'a Sample,
+    pub space: Space,
+    pub limits: Limits,
+    pub runner: &'a Runner<'a>,
+    /// For each component, the failures in which it is a candidate, and the only candidate.
+    pub named: Vec<f64>,
+    pub sole: Vec<f64>,
+    /// Shared with the problems made from this one.
+    iterations: Rc<Cell<usize>>,
+}
+
+/// The end of a climb.
+pub struct Summit {
+    pub climb: Climb,
+    pub vanished: Vec<bool>,
+    /// The problem's space, with the vanished components held.
+    pub space: Space,
+}
+
+pub struct Mode {
+    pub climb: Climb,
+    pub diagnosis: Diagnosis,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        model: &'a Model,
+        likelihood: &'a Likelihood,
+        constraints: &Constraints,
+        limits: Limits,
+        runner: &'a Runner,
+    ) -> Self {
+        let sample = &likelihood.sample;
+        let mut named = vec![0.0; model.components.len()];
+        let mut sole = named.clone();
+        for (members, count) in sample.observed_sets() {
+            members.iter().for_each(|member| named[member.component] += count);
+            if let [only] = members {
+                sole[only.component] += count;
+            }
+        }
+        let space = Space::new(model, constraints, sample.log_unit);
+        Self {
+            model,
+            likelihood,
+            sample,
+            space,
+            limits,
+            runner,
+            named,
+            sole,
+            iterations: Rc::default(),
+        }
+    }
+
+    pub fn holding(&self, i: usize, at: f64) -> Self {
+        let mut problem = self.clone();
+        problem.space.hold(i, at);
+        problem
+    }
+
+    /// Of all the climbs so far.
+    pub fn iterations(&self) -> usize {
+        self.iterations.get()
+    }
+
+    pub fn evaluate(&self, point: &[f64], derivatives: bool) -> Interruptible<Evaluation> {
+        self.likelihood.evaluate(self.model, point, derivatives, self.runner)
+    }
+
+    pub fn climb(&self, space: &Space, start: Vec<f64>) -> Interruptible<Climb> {
+        let objective = |point: &[f64]| self.evaluate(point, true);
+        let climb =
+            Newton { objective: &objective, space, limits: self.limits, runner: self.runner }
+                .climb(start)?;
+        self.iterations.set(self.iterations() + climb.iterations);
+        Ok(climb)
+    }
+
+    /// Climbs, and sets aside each component whose hazard goes to 0.
+    pub fn ascend(&self, start: Vec<f64>) -> Interruptible<Summit> {
+        let mut space = self.space.clone();
+        let mut point = space.project(start);
+        let mut vanished = vec![false; self.named.len()];
+        for j in (0..vanished.len()).filter(|&j| self.named[j] == 0.0) {
+            if let Some(without) = self.without(&point, j) {
+                point = without;
+                vanished[j] = true;
+                self.set_aside(&mut space, &point, j);
+            }
+        }
+        loop {
+            let climb = self.climb(&space, point)?;
+            let mut changed = false;
+            point = climb.point.clone();
+            for (j, vanished) in vanished.iter_mut().enumerate() {
+                if !*vanished
+                    && self.is_faint(&point, j)
+                    && let Some(without) = self.without(&point, j)
+                    && self.evaluate(&without, false)?.value > climb.evaluation.value - 1e-7
+                {
+                    (point, *vanished, changed) = (without, true, true);
+                    self.set_aside(&mut space, &point, j);
+                }
+            }
+            if !changed {
+                return Ok(Summit { climb, vanished, space });
+            }
+        }
+    }
+
+    pub fn mode_from(&self, start: Vec<f64>) -> Interruptible<Mode> {
+        diagnose(self, self.ascend(start)?)
+    }
+
+    /// Takes a point as it is, on another optimiser's word.
+    pub fn accept(&self, point: Vec<f64>, converged: bool) -> Interruptible<Mode> {
+        let climb =
+            Climb { evaluation: self.evaluate(&point, true)?, point, iterations: 0, converged };
+        let vanished: Vec<bool> =
+            (0..self.named.len()).map(|j| self.is_faint(&climb.point, j)).collect();
+        let mut space = self.space.clone();
+        (0..vanished.len())
+            .filter(|&j| vanished[j])
+            .for_each(|j| self.set_aside(&mut space, &climb.point, j));
+        self.model
+            .components
+            .iter()
+            .filter_map(|c| c.threshold())
+            .for_each(|i| space.hold(i, climb.point[i]));
+        diagnose(self, Summit { climb, vanished, space })
+    }
+
+    /// An upper bound on the failures that a component is expected to cause in the sample.
+    fn reach(&self, point: &[f64], j: usize) -> f64 {
+        self.sample.units
+            * self.model.components[j].lifetime(point).at(self.sample.range[1]).cumulative.value
+    }
+
+    pub fn is_faint(&self, point: &[f64], j: usize) -> bool {
+        let component = &self.model.components[j];
+        // A threshold at the last failure leaves a hazard but no cumulative hazard.
+        let hazard = || component.lifetime(point).at(self.sample.range[1]).log_hazard.value.exp();
+        self.sole[j] == 0.0
+            && self.reach(point, j) < 1e-3
+            && (component.threshold().is_none() || hazard() < 1e-3)
+    }
+
+    /// The point with a component's hazard as good as 0, if the constraints allow that.
+    fn without(&self, point: &[f64], j: usize) -> Option<Vec<f64>> {
+        let component = &self.model.components[j];
+        let level = component.level();
+        let mut point = point.to_vec();
+        if self.space.is_held(level) {
+            return None;
+        }
+        if component.threshold().is_some() {
+            point[level] = self.space.clamp(level, (1e-3 * VANISHED / self.sample.units).ln());
+        } else {
+            self.reshape(&mut point, j, 1.0, self.sample.range[1], VANISHED / self.sample.units);
+        }
+        (self.reach(&point, j) < 1e4 * VANISHED).then_some(point)
+    }
+
+    fn set_aside(&self, space: &mut Space, point: &[f64], j: usize) {
+        for i in self.model.own_shape(j).into_iter().chain([self.model.components[j].level()]) {
+            space.hold(i, point[i]);
+        }
+    }
+
+    /// Makes a component like a Weibull of shape `slope` whose cumulative hazard at log time `x` is
+    /// `cumulative`, as far as the constraints allow.
+    pub fn reshape(&self, point: &mut [f64], j: usize, slope: f64, mut x: f64, cumulative: f64) {
+        let component = &self.model.components[j];
+        if let Some(i) = self.model.own_shape(j) {
+            let shape = (component.family.shape_like)(slope, cumulative)
+                + self.model.parameters[i].time_power * x;
+            point[i] = self.space.clamp(i, shape);
+        }
+        if let Some(i) = component.threshold() {
+            x = x.max(point[i] + 0.5);
+        }
+        let level = component.level();
+        let sign = if self.model.parameters[level].role == Role::Rate { 1.0 } else { -1.0 };
+        point[level] = 0.0;
+        let found = if let Some(law) = component.lifetime(point).power_law() {
+            sign * (cumulative.ln() - law.slope.value * x) / law.slope.value
+        } else {
+            let excess = |at: f64| {
+                point[level] = at;
+                sign * (component.lifetime(point).at(x).cumulative.value - cumulative)
+            };
+            bisect(excess, self.space.outer[level][0], self.space.outer[level][1], 1e-9)
+        };
+        point[level] = self.space.clamp(level, found);
+    }
+}

@@ -1,0 +1,164 @@
+//! The search for the best regular mode, where masking can leave more than one.
+
+use super::diagnosis::diagnose;
+use super::problem::{Mode, Problem};
+use super::start::{Nested, give_failures};
+use crate::likelihood::Path;
+use crate::runner::Interruptible;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+/// Shapes that each component is tried at, as multiples of the system's.
+const SLOPES: [f64; 6] = [0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
+const RANDOM_STARTS_A_COMPONENT: usize = 6;
+/// The work that extra starts may take, in evaluations of one Weibull component at one row.
+const BUDGET: f64 = 1e7;
+
+pub fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> {
+    let mut best = None;
+    if let Some(start) = start {
+        let mode = problem.mode_from(start)?;
+        // A limit on iterations that the user set, and met, is not worked around.
+        let cut_short = !mode.climb.converged && mode.climb.iterations == problem.limits.iterations;
+        if mode.diagnosis.is_regular()
+            || (cut_short && problem.limits.iterations < super::Limits::default().iterations)
+        {
+            return Ok(mode);
+        }
+        best = Some(mode);
+    }
+    let nested = Nested::new(problem)?;
+    let from_nested = problem.mode_from(nested.point(problem))?;
+    let best = match best {
+        Some(mode) if !from_nested.beats(&mode) => mode,
+        _ => from_nested,
+    };
+    let shaped: Vec<usize> = (0..problem.named.len())
+        .filter(|&j| {
+            problem.named[j] > 0.0
+                && problem.model.own_shape(j).is_some_and(|i| !problem.space.is_held(i))
+        })
+        .collect();
+    let anchored =
+        |&j: &usize| problem.sole[j] >= 20f64.max(0.2 * nested.shares[j] * problem.sample.failures);
+    let unmasked = problem.named == problem.sole;
+    if best.diagnosis.is_regular() && (unmasked || shaped.iter().all(anchored)) {
+        return Ok(best);
+    }
+    let starts_left = affordable_starts(problem).max(if best.diagnosis.converged { 0 } else { 6 });
+    let mut search = Search { problem, nested, shaped, best, starts_left };
+    search.run()?;
+    Ok(search.best)
+}
+
+fn affordable_starts(problem: &Problem) -> usize {
+    let (sample, size) = (problem.sample, problem.named.len() as f64);
+    let rows = [&sample.known.times, &sample.masked.times, &sample.survivals]
+        .map(|times| times.log_times.len());
+    let rows = rows.iter().sum::<usize>() + 40 * sample.intervals.len();
+    let per_row = if problem.likelihood.path == Path::General { 20.0 } else { 1.0 };
+    (BUDGET / (rows as f64 * size * (per_row + size / 8.0) + size.powi(3))) as usize
+}
+
+impl Mode {
+    /// A maximum beats a climb that never ended, however high that went.
+    pub fn beats(&self, other: &Self) -> bool {
+        let rank = |mode: &Self| (mode.diagnosis.converged, mode.diagnosis.has_runaway());
+        let (own, others) = (self.climb.evaluation.value, other.climb.evaluation.value);
+        rank(self) > rank(other) || (rank(self) == rank(other) && own > others + 1e-7)
+    }
+}
+
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    nested: Nested,
+    /// The components with a shape of their own to find.
+    shaped: Vec<usize>,
+    best: Mode,
+    starts_left: usize,
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Interruptible<()> {
+        self.improve()?;
+        // A fixed seed: a fit is a function of its data, and leaves the user's generator alone.
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+        let mut improved = false;
+        for _ in 0..(RANDOM_STARTS_A_COMPONENT * self.shaped.len()).min(self.starts_left) {
+            let mut point = self.nested.point(self.problem);
+            for &j in &self.shaped {
+                let slope = self.nested.slope * rng.random_range(-1.5f64..2.5).exp();
+                let failures = self.failures_of(j) * rng.random_range(-1.0f64..0.7).exp();
+                give_failures(self.problem, &mut point, j, slope, failures);
+            }
+            improved |= self.try_from(point)?;
+        }
+        if improved { self.improve() } else { Ok(()) }
+    }
+
+    /// Changes the best mode one or two components at a time, for as long as that helps.
+    fn improve(&mut self) -> Interruptible<()> {
+        let shaped = self.shaped.clone();
+        let mut improved = true;
+        while improved {
+            improved = false;
+            for slope in SLOPES {
+                for &j in shaped.iter().take(self.starts_left) {
+                    let mut point = self.base();
+                    let failures =
+                        self.failures_of(j).min(self.problem.sample.failures / slope).max(1.0);
+                    give_failures(self.problem, &mut point, j, slope * self.nested.slope, failures);
+                    improved |= self.try_from(point)?;
+                }
+            }
+            let components = &self.problem.model.components;
+            let pairs = shaped
+                .iter()
+                .flat_map(|&j| shaped.iter().take_while(move |&&l| l < j).map(move |&l| (j, l)));
+            for (j, l) in pairs
+                .filter(|&(j, l)| components[j].family == components[l].family)
+                .take(self.starts_left)
+            {
+                let mut point = self.base();
+                components[j]
+                    .slots
+                    .iter()
+                    .zip(&components[l].slots)
+                    .for_each(|(&a, &b)| point.swap(a, b));
+                improved |= self.try_from(point)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn base(&self) -> Vec<f64> {
+        if self.best.diagnosis.converged {
+            self.best.climb.point.clone()
+        } else {
+            self.nested.point(self.problem)
+        }
+    }
+
+    fn failures_of(&self, j: usize) -> f64 {
+        (self.nested.shares[j] * self.problem.sample.failures).max(1.0)
+    }
+
+    fn try_from(&mut self, start: Vec<f64>) -> Interruptible<bool> {
+        if self.starts_left == 0 {
+            return Ok(false);
+        }
+        self.starts_left -= 1;
+        let summit = self.problem.ascend(start)?;
+        if self.best.diagnosis.converged
+            && summit.climb.evaluation.value <= self.best.climb.evaluation.value + 1e-9
+        {
+            return Ok(false);
+        }
+        let mode = diagnose(self.problem, summit)?;
+        let better = mode.beats(&self.best);
+        if better {
+            self.best = mode;
+        }
+        Ok(better)
+    }
+}

@@ -1,0 +1,125 @@
+//! Starting points, from the nested model in which all components share one Weibull shape.
+
+use super::newton::{Limits, Newton};
+use super::problem::Problem;
+use super::space::Space;
+use crate::family::WEIBULL;
+use crate::likelihood::SystemWeibull;
+use crate::model::Model;
+use crate::runner::Interruptible;
+
+/// The system has `ln H = intercept + slope * x`, and each component its share of that.
+pub struct Nested {
+    pub slope: f64,
+    intercept: f64,
+    pub shares: Vec<f64>,
+}
+
+impl Nested {
+    pub fn new(problem: &Problem) -> Interruptible<Self> {
+        let sample = problem.sample;
+        let mut nested = Self { slope: 1.0, intercept: 0.0, shares: shares(problem) };
+        if problem.model.is_exponential() {
+            return Ok(nested);
+        }
+        let within: f64 = sample
+            .intervals
+            .iter()
+            .map(|interval| interval.count * interval.span.middle().exp())
+            .sum();
+        nested.intercept = (sample.failures / (sample.exposure + within)).ln().clamp(-600.0, 20.0);
+        let mut space = Space::new(&Model::new(&[&WEIBULL]), &Default::default(), sample.log_unit);
+        space.bounds[0] = [0.02f64.ln(), 1e4f64.ln()];
+        // Times that span many orders of magnitude need a shape under 1 to start from.
+        let slope = (20.0 / sample.range[1].max(1.0)).min(1.0);
+        let start = vec![slope.ln(), if slope < 1.0 { 0.0 } else { -nested.intercept }];
+        let objective = |point: &[f64]| SystemWeibull(sample).evaluate(point, problem.runner);
+        let limits = Limits { iterations: 30, relative_gain: 1e-4 };
+        let climb = Newton { objective: &objective, space: &space, limits, runner: problem.runner }
+            .climb(start)?;
+        if climb.evaluation.is_usable() && climb.point[0] < space.bounds[0][1] {
+            nested.slope = climb.point[0].exp();
+            nested.intercept = (-nested.slope * climb.point[1]).clamp(-600.0, 20.0);
+        }
+        Ok(nested)
+    }
+
+    pub fn point(&self, problem: &Problem) -> Vec<f64> {
+        let model = problem.model;
+        let mut point = vec![0.0; model.parameters.len()];
+        if model.shares_shape {
+            point[0] = self.slope.ln();
+        }
+        point = problem.space.project(point);
+        for (j, component) in model.components.iter().enumerate() {
+            // A component that cannot take the common shape is matched by its number of failures.
+            let takes_slope = component
+                .shape()
+                .is_some_and(|i| problem.space.bounds[i] == problem.space.outer[i]);
+            if takes_slope || model.is_exponential() {
+                problem.reshape(
+                    &mut point,
+                    j,
+                    self.slope,
+                    0.0,
+                    self.shares[j] * self.intercept.exp(),
+                );
+            } else {
+                give_failures(
+                    problem,
+                    &mut point,
+                    j,
+                    self.slope,
+                    self.shares[j] * problem.sample.failures,
+                );
+            }
+        }
+        point
+    }
+}
+
+/// Each component's share of the failures, by a few EM steps. None gets less than a fraction of one.
+fn shares(problem: &Problem) -> Vec<f64> {
+    let size = problem.named.len();
+    let mut shares = vec![1.0; size];
+    for _ in 0..8 {
+        let mut counts = vec![0.3 / size as f64; size];
+        for (members, count) in problem.sample.observed_sets() {
+            let total: f64 =
+                members.iter().map(|member| member.weight * shares[member.component]).sum();
+            for member in members {
+                counts[member.component] +=
+                    count / total * member.weight * shares[member.component];
+            }
+        }
+        shares = counts.iter().map(|count| count / (problem.sample.failures + 0.3)).collect();
+    }
+    shares
+}
+
+/// Gives a component about the shape `slope`, and the level at which it would cause `failures`.
+pub fn give_failures(problem: &Problem, point: &mut [f64], j: usize, slope: f64, failures: f64) {
+    let sample = problem.sample;
+    let last = sample.range[1];
+    problem.reshape(point, j, slope, last, failures / sample.units);
+    // The constraints or the family may have overruled the slope.
+    let hazards = problem.model.components[j].lifetime(point).at(last);
+    let actual = hazards.log_hazard.value.exp() / hazards.cumulative.value;
+    let actual = if actual.is_finite() { actual } else { slope };
+    let mut exposure: f64 = sample
+        .intervals
+        .iter()
+        .map(|i| 0.5 * i.count * (actual * (i.span.upper - last)).exp())
+        .sum();
+    for times in [&sample.known.times, &sample.masked.times, &sample.survivals] {
+        let terms = times
+            .log_times
+            .iter()
+            .enumerate()
+            .map(|(row, x)| times.count(row) * (actual * (x - last)).exp());
+        exposure += terms.sum::<f64>();
+    }
+    // Anchor it where the cumulative hazard is at most 1, since the families part ways after that.
+    let cumulative = failures / exposure.max(0.5);
+    problem.reshape(point, j, slope, last - cumulative.ln().max(0.0) / actual, cumulative.min(1.0));
+}

@@ -1,0 +1,64 @@
+//! Exact failures and survivals of Weibull and exponential components, from the fused pass.
+
+use super::fused::{self, CandidateBits};
+use super::{Pass, Totals};
+use crate::family::{Lifetime, PowerLaw};
+use crate::numeric::jet::Jet;
+use crate::runner::Interruptible;
+
+/// `Σ H` as a jet in a law's own variables, from `Σ H * (1, x, x²)`.
+pub fn total_cumulative([plain, once, twice]: [f64; 3], law: &PowerLaw) -> Jet {
+    Jet::new(plain, [plain, once], [plain, once, twice]).compose([law.intercept, law.slope])
+}
+
+/// `None` where a hazard underflows; the general path, which works in logs, must then serve.
+pub fn exact_and_survivals(
+    pass: &Pass,
+    lifetimes: &[Box<dyn Lifetime>],
+    bits: &CandidateBits,
+) -> Interruptible<Option<Totals>> {
+    let laws: Vec<PowerLaw> =
+        lifetimes.iter().filter_map(|lifetime| lifetime.power_law()).collect();
+    let lines: Vec<[f64; 2]> =
+        laws.iter().map(|law| [law.intercept.value, law.slope.value]).collect();
+    let mut totals = pass.totals();
+    let Some(moments) = fused::moments(pass, &lines, Some(bits))? else {
+        totals.value = f64::NEG_INFINITY;
+        return Ok(Some(totals));
+    };
+    if moments.underflowed {
+        return Ok(None);
+    }
+    totals.value = moments.log_hazard;
+    // ln(t h) is a line in x too. The Hessian of the log of a sum of such terms is the sum, over
+    // pairs, of s_j s_l times the outer product of the difference of their gradients.
+    let hazard_lines: Vec<[Jet; 2]> =
+        laws.iter().map(|law| [law.intercept + law.slope.ln(), law.slope]).collect();
+    let mut own_pairs = vec![[0.0; 3]; laws.len()];
+    let indices = (0..laws.len()).flat_map(|j| (0..j).map(move |l| (j, l)));
+    for ((j, l), pair) in indices.zip(&moments.pairs) {
+        for (power, sum) in pair.iter().enumerate() {
+            own_pairs[j][power] += sum;
+            own_pairs[l][power] += sum;
+        }
+        for (i, k) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let ([a, b], [c, d]) = (
+                hazard_lines[j].map(|jet| jet.gradient[i]),
+                hazard_lines[l].map(|jet| jet.gradient[k]),
+            );
+            *totals.entry(2 * j + i, 2 * l + k) -=
+                a * c * pair[0] + (a * d + b * c) * pair[1] + b * d * pair[2];
+        }
+    }
+    for (j, (law, [intercept, slope])) in laws.iter().zip(hazard_lines).enumerate() {
+        let [count, log_times] = pass.sample.known_totals[j];
+        let shares = moments.shares.get(j).copied().unwrap_or_default();
+        let masked = Jet::new(0.0, shares, own_pairs[j]).compose([intercept, slope]);
+        totals.add_own(
+            j,
+            intercept * count + slope * log_times + masked
+                - total_cumulative(moments.cumulative[j], law),
+        );
+    }
+    Ok(Some(totals))
+}

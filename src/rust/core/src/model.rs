@@ -1,0 +1,126 @@
+//! A series model: its components, and how one vector of parameters is shared among them.
+
+use crate::family::{EXPONENTIAL, Family, Lifetime, Parameter, Role, WEIBULL};
+
+pub struct Component {
+    pub family: &'static Family,
+    /// The places of its parameters in the model's vector.
+    pub slots: Vec<usize>,
+}
+
+impl Component {
+    /// Its own values out of the model's, padded to two.
+    pub fn pick(&self, values: &[f64]) -> [f64; 2] {
+        [values[self.slots[0]], self.slots.get(1).map_or(0.0, |&slot| values[slot])]
+    }
+
+    fn slot_with(&self, wanted: impl Fn(Role) -> bool) -> Option<usize> {
+        let local = self.family.parameters.iter().position(|parameter| wanted(parameter.role))?;
+        Some(self.slots[local])
+    }
+
+    /// The slot that sets how large the hazard is.
+    pub fn level(&self) -> usize {
+        self.slot_with(|role| matches!(role, Role::Rate | Role::Location)).unwrap_or(self.slots[0])
+    }
+
+    pub fn shape(&self) -> Option<usize> {
+        self.slot_with(|role| matches!(role, Role::Shape(_)))
+    }
+
+    pub fn threshold(&self) -> Option<usize> {
+        self.slot_with(|role| role == Role::Threshold)
+    }
+
+    pub fn lifetime(&self, coordinates: &[f64]) -> Box<dyn Lifetime> {
+        (self.family.lifetime)(self.pick(coordinates))
+    }
+}
+
+pub struct Model {
+    pub components: Vec<Component>,
+    pub parameters: Vec<&'static Parameter>,
+    /// Whether the components are Weibull with one shape, in slot 0.
+    pub shares_shape: bool,
+    /// `masking[i + m * j]` is the chance that `i` is a candidate when `j` failed.
+    pub masking: Option<Vec<f64>>,
+}
+
+impl Model {
+    pub fn new(families: &[&'static Family]) -> Self {
+        let mut parameters = Vec::new();
+        let mut components = Vec::new();
+        for &family in families {
+            let first = parameters.len();
+            parameters.extend(family.parameters);
+            components.push(Component { family, slots: (first..parameters.len()).collect() });
+        }
+        Self { components, parameters, shares_shape: false, masking: None }
+    }
+
+    /// Weibull components with one shape, followed by a scale each.
+    pub fn common_shape(size: usize) -> Self {
+        let components =
+            (1..=size).map(|slot| Component { family: &WEIBULL, slots: vec![0, slot] });
+        let parameters = (0..=size).map(|slot| &WEIBULL.parameters[slot.min(1)]);
+        Self {
+            components: components.collect(),
+            parameters: parameters.collect(),
+            shares_shape: true,
+            masking: None,
+        }
+    }
+
+    pub fn with_masking(self, masking: Option<Vec<f64>>) -> Self {
+        Self { masking, ..self }
+    }
+
+    pub fn is_exponential(&self) -> bool {
+        self.components.iter().all(|component| *component.family == EXPONENTIAL)
+    }
+
+    /// The shape slot of a component, unless it is shared.
+    pub fn own_shape(&self, component: usize) -> Option<usize> {
+        self.components[component].shape().filter(|_| !self.shares_shape)
+    }
+
+    pub fn lifetimes(&self, coordinates: &[f64]) -> Vec<Box<dyn Lifetime>> {
+        self.components.iter().map(|component| component.lifetime(coordinates)).collect()
+    }
+
+    /// Whether the values are inside the parameter space.
+    pub fn admits(&self, values: &[f64]) -> bool {
+        values.len() == self.parameters.len()
+            && self
+                .parameters
+                .iter()
+                .zip(values)
+                .all(|(p, &v)| v.is_finite() && (v > 0.0 || !p.positive))
+    }
+
+    /// Coordinates for times measured in units of `exp(log_unit)`. Values under 0 map as 0 does.
+    pub fn to_coordinates(&self, values: &[f64], log_unit: f64) -> Vec<f64> {
+        let link = |p: &Parameter, v: f64| {
+            if p.positive { (if v < 0.0 { 0.0 } else { v }).ln() } else { v }
+        };
+        self.parameters
+            .iter()
+            .zip(values)
+            .map(|(p, &v)| link(p, v) - p.time_power * log_unit)
+            .collect()
+    }
+
+    pub fn to_values(&self, coordinates: &[f64], log_unit: f64) -> Vec<f64> {
+        let unlink = |p: &Parameter, c: f64| if p.positive { c.exp() } else { c };
+        self.parameters
+            .iter()
+            .zip(coordinates)
+            .map(|(p, &c)| unlink(p, c + p.time_power * log_unit))
+            .collect()
+    }
+
+    /// The derivative of each value in its coordinate.
+    pub fn value_slopes(&self, values: &[f64]) -> Vec<f64> {
+        self.parameters.iter().zip(values).map(|(p, &v)| if p.positive { v } else { 1.0 }).collect()
+    }
+}

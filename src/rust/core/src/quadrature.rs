@@ -1,0 +1,293 @@
+//! For each component, the chance that it ends a system within a span: the integral of `h_j R`,
+//! given survival to the start of the span.
+//!
+//! The variable is log time, in which nothing is singular at 0. Panels are halved until every
+//! component's integral is good to [`TOLERANCE`], relative to itself, however small it is.
+
+use crate::family::{Hazards, Lifetime, PowerLaw};
+use crate::numeric::jet::{Jet, PAIRS};
+use crate::numeric::lobatto::{RULE, Rule};
+use crate::numeric::simd::{LANES, Lanes, Pack};
+use crate::sample::Span;
+use pulp::Simd;
+
+const TOLERANCE: f64 = 1e-12;
+const MOST_PANELS: usize = 160;
+/// Cumulative hazards are capped at `exp` of this. Survival is 0 long before, and 0 times a
+/// finite derivative is 0.
+const LOG_CAP: f64 = 230.0;
+
+/// `value * exp(shift)`. The shift is 0 unless the value would leave the range of a double.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Scaled {
+    pub value: f64,
+    pub shift: f64,
+}
+
+impl Scaled {
+    pub const ZERO: Self = Self { value: 0.0, shift: f64::NEG_INFINITY };
+
+    /// The value under a shift that is at least its own.
+    #[inline(always)]
+    pub fn under(self, shift: f64) -> f64 {
+        if self.shift == shift { self.value } else { self.value * (self.shift - shift).exp() }
+    }
+
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        let shift = if self.shift > other.shift { self.shift } else { other.shift };
+        if self.value == 0.0 {
+            other
+        } else {
+            Self { value: self.under(shift) + other.under(shift), shift }
+        }
+    }
+
+    #[inline(always)]
+    pub fn ln(self) -> f64 {
+        self.value.ln() + self.shift
+    }
+}
+
+/// One component over one panel. The hazards are laid out as [`Jet::entries`].
+#[derive(Clone, Default)]
+#[repr(C, align(64))]
+pub struct Curves {
+    pub log_hazard: [Lanes; 6],
+    pub cumulative: [Lanes; 6],
+    /// The terms of `integral`, under its shift.
+    pub mass: Lanes,
+    pub integral: Scaled,
+    error: f64,
+}
+
+pub struct Panel {
+    pub lower: f64,
+    pub width: f64,
+    pub curves: Vec<Curves>,
+}
+
+pub struct Quadrature<'a> {
+    lifetimes: &'a [Box<dyn Lifetime>],
+    /// For the components that are evaluated by vector, with the log of the slope.
+    power_laws: Vec<Option<(PowerLaw, Jet)>>,
+    pub onsets: Vec<(usize, f64)>,
+    rule: &'static Rule,
+    /// Kept between spans; the first `used` are current.
+    panels: Vec<Panel>,
+    used: usize,
+    /// The system's cumulative hazard at the start of the span.
+    spent: f64,
+    pub integrals: Vec<Scaled>,
+}
+
+impl<'a> Quadrature<'a> {
+    pub fn new(lifetimes: &'a [Box<dyn Lifetime>], vectorised: bool) -> Self {
+        let power_law = |lifetime: &dyn Lifetime| {
+            lifetime.power_law().filter(|_| vectorised).map(|law| (law, law.slope.ln()))
+        };
+        Self {
+            lifetimes,
+            power_laws: lifetimes.iter().map(|lifetime| power_law(lifetime.as_ref())).collect(),
+            onsets: lifetimes
+                .iter()
+                .enumerate()
+                .filter_map(|(j, lifetime)| Some((j, lifetime.onset()?)))
+                .collect(),
+            rule: &RULE,
+            panels: Vec::new(),
+            used: 0,
+            spent: 0.0,
+            integrals: vec![Scaled::ZERO; lifetimes.len()],
+        }
+    }
+
+    /// The first panel starts a span that has a finite start.
+    pub fn panels(&self) -> &[Panel] {
+        &self.panels[..self.used]
+    }
+
+    /// Fills `integrals` and `panels`. The span's upper end is finite.
+    #[inline(always)]
+    pub fn integrate<S: Simd>(&mut self, simd: S, span: Span) {
+        let from_zero = span.lower == f64::NEG_INFINITY;
+        (self.used, self.spent) = (0, 0.0);
+        let (mut lower, mut width) =
+            if from_zero { (span.upper - 1.5, 1.5) } else { (span.lower, span.width) };
+        let mut lowest = 0;
+        let mut halved = None;
+        self.lay(lower, width);
+        let mut fresh = 0;
+        loop {
+            for index in halved.take().into_iter().chain(fresh..self.used) {
+                self.evaluate(simd, index, !from_zero && index == 0);
+            }
+            self.add_up();
+            fresh = self.used;
+            if self.used >= MOST_PANELS {
+                return;
+            } else if from_zero && self.matters_below(lowest) {
+                width *= 2.5;
+                lower -= width;
+                lowest = self.used;
+                self.lay(lower, width);
+            } else if let Some(index) = self.roughest() {
+                let panel = &mut self.panels[index];
+                panel.width *= 0.5;
+                let (middle, half) = (panel.lower + panel.width, panel.width);
+                self.push(middle, half);
+                halved = Some(index);
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Adds panels that cover a range and end wherever a hazard jumps.
+    fn lay(&mut self, mut lower: f64, mut width: f64) {
+        loop {
+            let inside =
+                self.onsets.iter().map(|&(_, x)| x).filter(|&x| x > lower && x - lower < width);
+            let Some(cut) = inside.reduce(f64::min) else {
+                return self.push(lower, width);
+            };
+            self.push(lower, cut - lower);
+            (lower, width) = (cut, width - (cut - lower));
+        }
+    }
+
+    fn push(&mut self, lower: f64, width: f64) {
+        if self.used == self.panels.len() {
+            self.panels.push(Panel {
+                lower,
+                width,
+                curves: vec![Curves::default(); self.lifetimes.len()],
+            });
+        }
+        (self.panels[self.used].lower, self.panels[self.used].width) = (lower, width);
+        self.used += 1;
+    }
+
+    #[inline(always)]
+    fn evaluate<S: Simd>(&mut self, simd: S, index: usize, starts_span: bool) {
+        let panel = &mut self.panels[index];
+        let x = Pack::load(simd, &self.rule.nodes).affine(panel.width, panel.lower);
+        let mut cumulative = Pack::splat(simd, 0.0);
+        for ((curves, law), lifetime) in
+            panel.curves.iter_mut().zip(&self.power_laws).zip(self.lifetimes)
+        {
+            match law {
+                Some((law, log_slope)) => fill_power_law(simd, x, law, log_slope, curves),
+                None => fill(&x.lanes, lifetime.as_ref(), curves),
+            }
+            cumulative = cumulative + Pack::load(simd, &curves.cumulative[0]);
+        }
+        if starts_span {
+            self.spent = cumulative.lanes[0];
+        }
+        let cumulative = cumulative - self.spent;
+        let weights = Pack::load(simd, &self.rule.weights) * panel.width;
+        for curves in &mut panel.curves {
+            let log_density = Pack::load(simd, &curves.log_hazard[0]) - cumulative;
+            let mut mass = log_density.min(Pack::splat(simd, 600.0)).exp() * weights;
+            curves.integral = Scaled { value: mass.sum(), shift: 0.0 };
+            if !(1e-150..1e150).contains(&curves.integral.value) {
+                let shift = log_density.lanes.into_iter().fold(f64::NEG_INFINITY, f64::max);
+                // Where the hazard is 0 throughout, the argument is NaN and `exp` gives 0.
+                mass = (log_density - shift).exp() * weights;
+                curves.integral = Scaled { value: mass.sum(), shift };
+            }
+            curves.mass = mass.lanes;
+            let mut roughness = 0.0;
+            for probe in &self.rule.probes {
+                roughness += (mass * Pack::load(simd, probe)).sum().abs();
+            }
+            // The rule is exact to twice the degree of the probes, so once they are small its
+            // error is about their square.
+            curves.error = roughness * (10.0 * roughness / curves.integral.value).min(1.0);
+        }
+    }
+
+    #[inline(always)]
+    fn add_up(&mut self) {
+        for (j, integral) in self.integrals.iter_mut().enumerate() {
+            *integral = Scaled::ZERO;
+            for panel in &self.panels[..self.used] {
+                *integral = integral.plus(panel.curves[j].integral);
+            }
+        }
+    }
+
+    /// Whether any component has mass left below a panel. Its cumulative hazard bounds that mass,
+    /// and its hazard speaks for it where that has underflowed.
+    fn matters_below(&self, lowest: usize) -> bool {
+        self.panels[lowest].curves.iter().zip(&self.integrals).any(|(curves, integral)| {
+            let negligible = 0.1 * TOLERANCE * integral.value;
+            Scaled { value: curves.cumulative[0][0], shift: 0.0 }.under(integral.shift) > negligible
+                || (curves.cumulative[0][0] == 0.0
+                    && (curves.log_hazard[0][0] - integral.shift).exp() > negligible)
+        })
+    }
+
+    /// The panel with the largest error, if that is too large.
+    #[inline(always)]
+    fn roughest(&self) -> Option<usize> {
+        let (mut worst, mut roughest) = (1.0, None);
+        for (j, integral) in self.integrals.iter().enumerate() {
+            // No halving beats the rounding of a large exponent.
+            let allowed =
+                integral.value * (TOLERANCE + 1e-15 * (self.spent + integral.shift.abs()));
+            for (index, panel) in self.panels().iter().enumerate() {
+                let curves = &panel.curves[j];
+                let error = Scaled { value: curves.error, ..curves.integral }.under(integral.shift);
+                if error > worst * allowed {
+                    (worst, roughest) = (error / allowed, Some(index));
+                }
+            }
+        }
+        roughest
+    }
+}
+
+fn fill(x: &Lanes, lifetime: &dyn Lifetime, curves: &mut Curves) {
+    // A panel that ends at an onset lies before it, at its last node too.
+    let dormant = lifetime.onset().is_some_and(|onset| x[LANES / 2] < onset);
+    for (node, &x) in x.iter().enumerate() {
+        let mut hazards = lifetime.at(if dormant { f64::NEG_INFINITY } else { x });
+        if hazards.cumulative.value >= LOG_CAP.exp() || hazards.cumulative.value.is_nan() {
+            hazards =
+                Hazards { log_hazard: Jet::default(), cumulative: Jet::constant(LOG_CAP.exp()) };
+        }
+        let (log_hazard, cumulative) = (hazards.log_hazard.entries(), hazards.cumulative.entries());
+        for entry in 0..6 {
+            curves.log_hazard[entry][node] = log_hazard[entry];
+            curves.cumulative[entry][node] = cumulative[entry];
+        }
+    }
+}
+
+#[inline(always)]
+fn fill_power_law<S: Simd>(
+    simd: S,
+    x: Pack<S>,
+    law: &PowerLaw,
+    log_slope: &Jet,
+    curves: &mut Curves,
+) {
+    let (intercept, slope, log_slope) =
+        (law.intercept.entries(), law.slope.entries(), log_slope.entries());
+    let z = x.affine(slope[0], intercept[0]);
+    let cumulative = z.min(Pack::splat(simd, LOG_CAP)).exp();
+    curves.log_hazard[0] = (z + log_slope[0]).lanes;
+    curves.cumulative[0] = cumulative.lanes;
+    let first = [x.affine(slope[1], intercept[1]), x.affine(slope[2], intercept[2])];
+    for (entry, first) in (1..3).zip(first) {
+        curves.log_hazard[entry] = (first + log_slope[entry]).lanes;
+        curves.cumulative[entry] = (first * cumulative).lanes;
+    }
+    for (entry, (i, k)) in (3..6).zip(PAIRS) {
+        let second = x.affine(slope[entry], intercept[entry]);
+        curves.log_hazard[entry] = (second + log_slope[entry]).lanes;
+        curves.cumulative[entry] = (first[i].mul_add(first[k], second) * cumulative).lanes;
+    }
+}

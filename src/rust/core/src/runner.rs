@@ -1,0 +1,87 @@
+//! Where work runs: the threads, the vector instructions, and the way to be told to stop.
+
+use crate::numeric::simd::InstructionSet;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The user asked to stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interrupted;
+
+pub type Interruptible<T> = Result<T, Interrupted>;
+
+#[derive(Clone, Copy)]
+pub struct Runner<'a> {
+    pub threads: usize,
+    pub instructions: InstructionSet,
+    /// Asked often, from any thread. Once true, it stays true.
+    pub should_stop: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Default for Runner<'_> {
+    fn default() -> Self {
+        Self { threads: 1, instructions: InstructionSet::available()[0], should_stop: &|| false }
+    }
+}
+
+impl Runner<'_> {
+    pub fn check(&self) -> Interruptible<()> {
+        if (self.should_stop)() { Err(Interrupted) } else { Ok(()) }
+    }
+
+    pub fn serial(&self) -> Self {
+        Self { threads: 1, ..*self }
+    }
+
+    /// The results of `work(0..tasks)` in order, whichever thread made them.
+    ///
+    /// The calling thread works too, because only it can hear an interrupt.
+    pub fn map<T: Send>(
+        &self,
+        tasks: usize,
+        work: impl Fn(usize) -> Interruptible<T> + Sync,
+    ) -> Interruptible<Vec<T>> {
+        let helpers = self.threads.min(tasks).saturating_sub(1);
+        let Some(pool) = (helpers > 0).then(|| pool(self.threads - 1)).flatten() else {
+            return (0..tasks).map(|task| self.check().and_then(|()| work(task))).collect();
+        };
+        let next = AtomicUsize::new(0);
+        let take_tasks = |done: &mut Vec<(usize, Interruptible<T>)>| loop {
+            let task = next.fetch_add(1, Ordering::Relaxed);
+            if task >= tasks || self.check().is_err() {
+                return;
+            }
+            done.push((task, work(task)));
+        };
+        let mut own = Vec::new();
+        let mut others: Vec<_> = (0..helpers).map(|_| Vec::new()).collect();
+        pool.in_place_scope(|scope| {
+            for done in &mut others {
+                scope.spawn(|_| take_tasks(done));
+            }
+            take_tasks(&mut own);
+        });
+        self.check()?;
+        own.extend(others.into_iter().flatten());
+        own.sort_by_key(|&(task, _)| task);
+        own.into_iter().map(|(_, result)| result).collect()
+    }
+}
+
+/// A pool of this process. A forked child inherits its parent's pools without their threads, so
+/// pools are kept by process id and never dropped.
+fn pool(threads: usize) -> Option<&'static ThreadPool> {
+    static POOLS: Mutex<Vec<(u32, &'static ThreadPool)>> = Mutex::new(Vec::new());
+    let mut pools = POOLS.lock().ok()?;
+    let process = std::process::id();
+    let fits = |&&(owner, pool): &&(u32, &ThreadPool)| {
+        owner == process && pool.current_num_threads() == threads
+    };
+    if let Some(&(_, pool)) = pools.iter().find(fits) {
+        return Some(pool);
+    }
+    let pool = Box::leak(Box::new(ThreadPoolBuilder::new().num_threads(threads).build().ok()?));
+    pools.push((process, pool));
+    Some(pool)
+}

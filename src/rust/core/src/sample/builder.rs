@@ -1,0 +1,204 @@
+//! Groups rows into a [`Sample`] in one pass.
+
+use super::{Cell, Interval, Row, Sample, SetId, Sets, Span, Times};
+use crate::model::Model;
+use crate::numeric::simd::LnInPlace;
+use crate::runner::Runner;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Ties are merged among this many distinct survival times. More would leave the cache.
+const MOST_TRACKED_TIMES: usize = 4096;
+
+pub struct Builder {
+    /// Until `finish`, its log times hold plain times.
+    sample: Sample,
+    keeps_times: bool,
+    survival_counts: Vec<f64>,
+    survival_places: FxHashMap<u64, usize>,
+    last_survival: usize,
+    /// Counts by the bits of the two ends, which sort as the times do, and by set.
+    cells: FxHashMap<(u64, u64, SetId), f64>,
+}
+
+impl Builder {
+    pub fn new(model: &Model, rows: usize) -> Self {
+        let keeps_times = !model.is_exponential();
+        let mut sample = Sample::default();
+        if keeps_times {
+            // Room that is never written costs no memory, and nothing is ever copied.
+            for failures in [&mut sample.known, &mut sample.masked] {
+                failures.times.log_times.reserve(rows);
+                failures.sets.reserve(rows);
+            }
+        }
+        Self {
+            sample,
+            keeps_times,
+            survival_counts: Vec::new(),
+            survival_places: FxHashMap::default(),
+            last_survival: 0,
+            cells: FxHashMap::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, row: Row, sets: &Sets) {
+        if row.count == 0.0 {
+            return;
+        }
+        let sample = &mut self.sample;
+        sample.units += row.count;
+        sample.exposure += row.count * (row.lower - row.entry);
+        if row.upper < f64::INFINITY {
+            if sample.set_counts.len() <= row.set as usize {
+                sample.set_counts.resize(sets.count(), 0.0);
+            }
+            sample.set_counts[row.set as usize] += row.count;
+        }
+        if row.lower == row.upper {
+            sample.exact_totals[0] += row.count;
+            if self.keeps_times {
+                let is_masked = sets.members(row.set).len() > 1;
+                let failures = if is_masked { &mut sample.masked } else { &mut sample.known };
+                push_time(&mut failures.times, row.lower, row.count);
+                failures.sets.push(row.set);
+                self.push_survival(row.entry, -row.count);
+            }
+            return;
+        }
+        if row.upper < f64::INFINITY {
+            let (lower, upper) = if self.keeps_times {
+                (row.lower, row.upper)
+            } else {
+                (0.0, row.upper - row.lower)
+            };
+            *self.cells.entry((lower.to_bits(), upper.to_bits(), row.set)).or_default() +=
+                row.count;
+        }
+        if self.keeps_times && row.lower > row.entry {
+            self.push_survival(row.lower, row.count);
+            self.push_survival(row.entry, -row.count);
+        }
+    }
+
+    #[inline(always)]
+    fn push_survival(&mut self, time: f64, count: f64) {
+        if time == 0.0 {
+            return;
+        }
+        let times = &mut self.sample.survivals.log_times;
+        if times.get(self.last_survival) != Some(&time) {
+            self.last_survival =
+                self.survival_places.get(&time.to_bits()).copied().unwrap_or_else(|| {
+                    if times.len() < MOST_TRACKED_TIMES {
+                        self.survival_places.insert(time.to_bits(), times.len());
+                    }
+                    times.push(time);
+                    self.survival_counts.push(0.0);
+                    times.len() - 1
+                });
+        }
+        self.survival_counts[self.last_survival] += count;
+    }
+
+    pub fn finish(self, sets: Arc<Sets>, runner: &Runner) -> Sample {
+        let mut sample = self.sample;
+        sample.survivals.counts = Some(self.survival_counts);
+        sample.failures = sample.set_counts.iter().sum();
+        sample.sets = sets;
+        group_intervals(&mut sample, self.cells);
+        if self.keeps_times {
+            centre_log_times(&mut sample, runner);
+        } else {
+            keep_widths(&mut sample);
+        }
+        sample.exposure /= sample.log_unit.exp();
+        let weights: f64 = (0..)
+            .zip(&sample.set_counts)
+            .filter(|&(_, &n)| n > 0.0)
+            .map(|(set, n)| n * sample.sets.log_factor(set))
+            .sum();
+        // The likelihood is computed per unit of log time; this makes it per unit of time.
+        sample.constant =
+            weights - sample.exact_totals[1] - sample.exact_totals[0] * sample.log_unit;
+        sample
+    }
+}
+
+#[inline(always)]
+fn push_time(times: &mut Times, time: f64, count: f64) {
+    if count != 1.0 || times.counts.is_some() {
+        let earlier = times.log_times.len();
+        times.counts.get_or_insert_with(|| vec![1.0; earlier]).push(count);
+    }
+    times.log_times.push(time);
+}
+
+fn group_intervals(sample: &mut Sample, cells: FxHashMap<(u64, u64, SetId), f64>) {
+    let mut cells: Vec<_> = cells.into_iter().collect();
+    cells.sort_unstable_by_key(|&(key, _)| key);
+    for shared in cells.chunk_by(|(a, _), (b, _)| (a.0, a.1) == (b.0, b.1)) {
+        let ((lower, upper, _), _) = shared[0];
+        let first = sample.cells.len();
+        sample.cells.extend(shared.iter().map(|&((_, _, set), count)| Cell { set, count }));
+        sample.intervals.push(Interval {
+            span: Span::of_times(f64::from_bits(lower), f64::from_bits(upper)),
+            count: shared.iter().map(|&(_, count)| count).sum(),
+            cells: first..sample.cells.len(),
+        });
+    }
+}
+
+/// Takes the mean time to a failure as the unit, and reduces the intervals to their lengths.
+fn keep_widths(sample: &mut Sample) {
+    let intervals = std::mem::take(&mut sample.intervals);
+    sample.cells = Vec::new();
+    let within: f64 =
+        intervals.iter().map(|interval| interval.count * interval.span.middle().exp()).sum();
+    let log_unit = ((sample.exposure + within) / sample.failures.max(1.0)).ln();
+    sample.log_unit = if log_unit.is_finite() { log_unit } else { 0.0 };
+    sample.widths = intervals
+        .iter()
+        .map(|interval| (interval.span.upper - sample.log_unit, interval.count))
+        .collect();
+}
+
+/// Takes logs, with the geometric mean of the failure times as the unit.
+fn centre_log_times(sample: &mut Sample, runner: &Runner) {
+    let mut columns = [&mut sample.known.times, &mut sample.masked.times, &mut sample.survivals];
+    for times in &mut columns {
+        runner.instructions.run(LnInPlace(&mut times.log_times));
+    }
+    let exact = weighted_sum(columns[0]) + weighted_sum(columns[1]);
+    let within: f64 =
+        sample.intervals.iter().map(|interval| interval.count * interval.span.middle()).sum();
+    let log_unit = (exact + within) / sample.failures.max(1.0);
+    let mut range = [f64::INFINITY, f64::NEG_INFINITY];
+    for x in columns.iter_mut().flat_map(|times| &mut times.log_times) {
+        *x -= log_unit;
+        range =
+            [if *x < range[0] { *x } else { range[0] }, if *x > range[1] { *x } else { range[1] }];
+    }
+    sample.last_seen = range[1];
+    for Interval { span, .. } in &mut sample.intervals {
+        (span.lower, span.upper) = (span.lower - log_unit, span.upper - log_unit);
+        range = [range[0].min(span.upper), range[1].max(span.upper)];
+    }
+    sample.exact_totals[1] = weighted_sum(columns[0]) + weighted_sum(columns[1]);
+    sample.known_totals = vec![[0.0; 2]; sample.sets.components];
+    for (row, (&set, &x)) in sample.known.sets.iter().zip(&sample.known.times.log_times).enumerate()
+    {
+        let totals = &mut sample.known_totals[sample.sets.members(set)[0].component];
+        let count = sample.known.times.count(row);
+        *totals = [totals[0] + count, totals[1] + count * x];
+    }
+    (sample.log_unit, sample.range) = (log_unit, range);
+}
+
+fn weighted_sum(times: &Times) -> f64 {
+    match &times.counts {
+        Some(counts) => times.log_times.iter().zip(counts).map(|(x, n)| x * n).sum(),
+        None => times.log_times.iter().sum(),
+    }
+}

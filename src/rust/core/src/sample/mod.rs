@@ -1,0 +1,133 @@
+//! Validated rows, grouped once for the likelihood.
+
+mod builder;
+mod frame;
+mod sets;
+mod table;
+
+pub use builder::Builder;
+pub use frame::{Fault, FaultKind, Frame, Kind};
+pub use sets::{Member, SetId, Sets};
+pub use table::Table;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+/// `count` systems, watched from `entry`, that failed in `(lower, upper]`.
+///
+/// Equal ends are an exact failure. An infinite `upper` is a survivor, whose `set` means nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Row {
+    pub lower: f64,
+    pub upper: f64,
+    pub entry: f64,
+    pub count: f64,
+    pub set: SetId,
+}
+
+/// Log times with the number of systems at each.
+#[derive(Default)]
+pub struct Times {
+    pub log_times: Vec<f64>,
+    /// `None` while every count is 1.
+    pub counts: Option<Vec<f64>>,
+}
+
+impl Times {
+    pub fn count(&self, row: usize) -> f64 {
+        self.counts.as_ref().map_or(1.0, |counts| counts[row])
+    }
+}
+
+/// Exact failures.
+#[derive(Default)]
+pub struct Failures {
+    pub times: Times,
+    pub sets: Vec<SetId>,
+}
+
+/// A span of log time. It starts at minus infinity if the interval starts at time 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub lower: f64,
+    pub upper: f64,
+    /// `upper - lower`, to full precision however thin the span is.
+    pub width: f64,
+}
+
+impl Span {
+    pub fn of_times(lower: f64, upper: f64) -> Self {
+        let (log_lower, log_upper) = (lower.ln(), upper.ln());
+        let width = if upper < 2.0 * lower {
+            ((upper - lower) / lower).ln_1p()
+        } else {
+            log_upper - log_lower
+        };
+        Self { lower: log_lower, upper: log_upper, width }
+    }
+
+    /// A time that can stand for the span where precision does not matter.
+    pub fn middle(&self) -> f64 {
+        self.upper + (0.5 + 0.5 * (-self.width).exp()).ln()
+    }
+}
+
+/// One distinct interval, shared by all the candidate sets that occur in it.
+pub struct Interval {
+    pub span: Span,
+    pub count: f64,
+    /// Its part of [`Sample::cells`].
+    pub cells: Range<usize>,
+}
+
+/// The number of failures with one candidate set.
+#[derive(Clone, Copy)]
+pub struct Cell {
+    pub set: SetId,
+    pub count: f64,
+}
+
+/// Times are divided by a typical time, `exp(log_unit)`, so that nothing depends on their unit.
+///
+/// A sample for an exponential model keeps only the totals and `widths`.
+#[derive(Default)]
+pub struct Sample {
+    pub sets: Arc<Sets>,
+    pub log_unit: f64,
+    /// Exact failures with one candidate.
+    pub known: Failures,
+    /// Exact failures with several.
+    pub masked: Failures,
+    /// Times that systems are known to have outlived. A late entry counts as minus one system.
+    pub survivals: Times,
+    pub intervals: Vec<Interval>,
+    pub cells: Vec<Cell>,
+    /// The log of each distinct length of interval, with its count.
+    pub widths: Vec<(f64, f64)>,
+    /// Failures of every type, by set.
+    pub set_counts: Vec<f64>,
+    /// For each component, the count of `known` failures and the sum of their log times.
+    pub known_totals: Vec<[f64; 2]>,
+    /// The same for all exact failures.
+    pub exact_totals: [f64; 2],
+    pub units: f64,
+    pub failures: f64,
+    /// The total time that systems were seen to work.
+    pub exposure: f64,
+    /// The least and the greatest log time.
+    pub range: [f64; 2],
+    /// The greatest log time at which a system was seen to work.
+    pub last_seen: f64,
+    /// The part of the log-likelihood that no parameter changes.
+    pub constant: f64,
+}
+
+impl Sample {
+    /// The candidates and the count of each set that occurs.
+    pub fn observed_sets(&self) -> impl Iterator<Item = (&[Member], f64)> {
+        (0..)
+            .zip(&self.set_counts)
+            .filter(|&(_, &n)| n > 0.0)
+            .map(|(set, &n)| (self.sets.members(set), n))
+    }
+}

@@ -1,0 +1,108 @@
+//! The distinct candidate sets, each with the weight that it gives to each possible cause.
+
+use crate::model::Model;
+use rustc_hash::FxHashMap;
+
+pub type SetId = u32;
+
+/// Up to this many components, a set's bits index a table.
+const MOST_FOR_TABLE: usize = 10;
+const UNSEEN: SetId = SetId::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Member {
+    pub component: usize,
+    /// Relative to the largest weight of the set.
+    pub weight: f64,
+}
+
+#[derive(Default)]
+pub struct Sets {
+    pub components: usize,
+    masking: Option<Vec<f64>>,
+    members: Vec<Member>,
+    starts: Vec<usize>,
+    log_factors: Vec<f64>,
+    table: Vec<SetId>,
+    map: FxHashMap<Box<[u64]>, SetId>,
+}
+
+impl Sets {
+    pub fn new(model: &Model) -> Self {
+        let components = model.components.len();
+        let table =
+            if components <= MOST_FOR_TABLE { vec![UNSEEN; 1 << components] } else { Vec::new() };
+        Self {
+            components,
+            masking: model.masking.clone(),
+            starts: vec![0],
+            table,
+            ..Self::default()
+        }
+    }
+
+    /// The number of 64-bit words in a set.
+    pub fn words(&self) -> usize {
+        self.components.div_ceil(64)
+    }
+
+    pub fn count(&self) -> usize {
+        self.log_factors.len()
+    }
+
+    /// Whether a weight can be other than 1.
+    pub fn are_weighted(&self) -> bool {
+        self.masking.is_some()
+    }
+
+    /// The causes that can give this set, in order. There are none if the set is impossible.
+    #[inline]
+    pub fn members(&self, set: SetId) -> &[Member] {
+        &self.members[self.starts[set as usize]..self.starts[set as usize + 1]]
+    }
+
+    /// The log of the largest weight.
+    pub fn log_factor(&self, set: SetId) -> f64 {
+        self.log_factors[set as usize]
+    }
+
+    #[inline]
+    pub fn intern(&mut self, bits: &[u64]) -> SetId {
+        match self.table.get(bits[0] as usize) {
+            Some(&set) if set != UNSEEN => set,
+            _ => self.find_or_add(bits),
+        }
+    }
+
+    fn find_or_add(&mut self, bits: &[u64]) -> SetId {
+        if let Some(&set) = self.map.get(bits) {
+            return set;
+        }
+        let set = self.count() as SetId;
+        match self.table.get_mut(bits[0] as usize) {
+            Some(entry) => *entry = set,
+            None => _ = self.map.insert(bits.into(), set),
+        }
+        let size = self.components;
+        let has = |i: usize| bits[i / 64] >> (i % 64) & 1 == 1;
+        let candidates = (0..size).filter(|&j| has(j));
+        let mut log_factor = 0.0;
+        if let Some(masking) = &self.masking {
+            let chance = |i: usize, j: usize| {
+                if has(i) { masking[i + size * j] } else { 1.0 - masking[i + size * j] }
+            };
+            let logs: Vec<(usize, f64)> =
+                candidates.map(|j| (j, (0..size).map(|i| chance(i, j).ln()).sum())).collect();
+            log_factor = logs.iter().map(|&(_, log)| log).fold(f64::NEG_INFINITY, f64::max);
+            let weighted = logs
+                .iter()
+                .map(|&(component, log)| Member { component, weight: (log - log_factor).exp() });
+            self.members.extend(weighted.filter(|member| member.weight > 0.0));
+        } else {
+            self.members.extend(candidates.map(|component| Member { component, weight: 1.0 }));
+        }
+        self.starts.push(self.members.len());
+        self.log_factors.push(log_factor);
+        set
+    }
+}

@@ -1,0 +1,58 @@
+//! Lifetimes, observation schemes, masking, and replicates of whole fits.
+//!
+//! The three stages draw in the order that `rdata()` documents, so a seed keeps its data.
+
+mod replicate;
+mod scheme;
+mod stream;
+
+pub use replicate::{Design, Estimate, Replicates};
+pub use scheme::{Observation, Scheme};
+pub use stream::Stream;
+
+use crate::family::Draws;
+use crate::model::Model;
+use crate::runner::{Interruptible, Runner};
+
+/// For each system, its lifetime and the component that ended it.
+pub fn lifetimes(
+    model: &Model,
+    values: &[f64],
+    n: usize,
+    draws: &mut dyn Draws,
+    runner: &Runner,
+) -> Interruptible<(Vec<f64>, Vec<u32>)> {
+    let (mut times, mut causes) = (vec![f64::INFINITY; n], vec![0; n]);
+    for (j, component) in (0..).zip(&model.components) {
+        let parameters = component.pick(values);
+        for (times, causes) in times.chunks_mut(1 << 14).zip(causes.chunks_mut(1 << 14)) {
+            runner.check()?;
+            for (time, cause) in times.iter_mut().zip(causes) {
+                let drawn = (component.family.draw)(parameters, draws);
+                (*time, *cause) = if drawn < *time { (drawn, j) } else { (*time, *cause) };
+            }
+        }
+    }
+    Ok((times, causes))
+}
+
+/// Calls `mark` for each component with whether it is a candidate for a failure of `cause`.
+/// The model's masking, if it has one, takes the place of `p`.
+#[inline]
+pub fn candidates(
+    model: &Model,
+    p: f64,
+    cause: usize,
+    draws: &mut impl Draws,
+    mut mark: impl FnMut(usize, bool),
+) {
+    let size = model.components.len();
+    for i in 0..size {
+        let chosen = match &model.masking {
+            _ if i == cause => true,
+            Some(masking) => draws.uniform() < masking[i + size * cause],
+            None => p > 0.0 && draws.uniform() < p,
+        };
+        mark(i, chosen);
+    }
+}

@@ -1,0 +1,30 @@
+#!/bin/sh
+# Builds src/.build/libmaskedcauses.a. Makevars runs it from src, with a target triple on Windows.
+# MASKEDCAUSES_TARGET_DIR keeps the compiled crates between builds.
+set -e
+PATH="$PATH:$HOME/.cargo/bin"
+triple="$1"
+build="$(pwd)/.build"
+target="${MASKEDCAUSES_TARGET_DIR:-$build/target}"
+stage="$target/stage"
+
+rm -rf "$stage"
+mkdir -p "$stage" "$build"
+cp -Rp rust/core rust/bridge rust/Cargo.lock "$stage"
+cp -p rust/workspace.toml "$stage/Cargo.toml"
+
+offline=""
+if [ -f rust/vendor.tar.xz ]; then
+  xz -dc rust/vendor.tar.xz | (cd "$stage" && tar -xf -)
+  mkdir "$stage/.cargo"
+  printf '[source.crates-io]\nreplace-with = "bundled"\n[source.bundled]\ndirectory = "vendor"\n' \
+    >"$stage/.cargo/config.toml"
+  export CARGO_HOME="$build/cargo-home"
+  offline="--offline"
+fi
+
+cd "$stage"
+rustc --version
+cargo build --release --locked --jobs 2 --package maskedcauses --target-dir "$target" \
+  $offline ${triple:+--target "$triple"}
+cp "$target/${triple:+$triple/}release/libmaskedcauses.a" "$build"
