@@ -174,21 +174,27 @@ fn find_plateaus(
         .filter(|&i| is_shape(i) && diagnosis.status[i] == Status::Unidentified)
         .collect();
     for &i in suspects.iter().take(8) {
-        let mut losses = [0.0; 2];
-        for (loss, direction) in losses.iter_mut().zip([-1.0, 1.0]) {
-            // Small steps, so that each climb starts near its ridge.
-            let (mut space, mut point) = (space.clone(), climb.point.clone());
-            for _ in 0..4 {
-                space.hold(i, point[i] + 0.5 * direction);
-                let moved = problem.climb(&space, point)?;
-                (*loss, point) = (climb.evaluation.value - moved.evaluation.value, moved.point);
-            }
-        }
-        if (losses[0] > 1e-7) != (losses[1] > 1e-7) {
+        if loses(problem, space, climb, i, -0.5)? != loses(problem, space, climb, i, 0.5)? {
             diagnosis.status[i] = Status::Runaway;
         }
     }
     Ok(())
+}
+
+/// Whether the profile of coordinate `i` falls on the way out. The steps are small, so that each
+/// climb starts near its ridge.
+fn loses(problem: &Problem, space: &Space, climb: &Climb, i: usize, step: f64) -> Interruptible<bool> {
+    let (mut moved_space, mut point) = (space.clone(), climb.point.clone());
+    // Beyond this shape, rounding and the range of a double decide.
+    while (point[i] + step).abs() < 3.0 || point[i] * step < 0.0 {
+        moved_space.hold(i, point[i] + step);
+        let moved = problem.climb(&moved_space, point)?;
+        if moved.evaluation.value < climb.evaluation.value - 1e-7 {
+            return Ok(true);
+        }
+        point = moved.point;
+    }
+    Ok(false)
 }
 
 fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnosis) {

@@ -1,0 +1,130 @@
+# Finds the columns of masked data and checks their types. Rust checks their values.
+
+row_types <- c("exact", "right", "left", "interval")
+
+#' The columns of `df`, as the native routines take them
+#' @param columns The names for `lifetime`, `lifetime_upper`, `omega` and `candset`.
+#' @return A list: `values` for Rust, the number `m` of components, and a `frame_source()`.
+#' @noRd
+series_columns <- function(df, columns) {
+  if (!is.data.frame(df)) fail_argument("df", "a data frame", df)
+  if (!is.character(columns) || length(columns) != 4 || anyNA(columns)) {
+    fail("argument", "`lifetime`, `lifetime_upper`, `omega` and `candset` must each be one string.")
+  }
+  check_has_rows(df)
+  present <- names(df)
+  if (!columns[1] %in% present) fail_missing_column("lifetime variable", columns[1], df)
+  kind <- if (columns[3] %in% present || !"delta" %in% present) columns[3] else "delta"
+  if (!kind %in% present) {
+    fail_missing_column("omega variable", kind, df, "A logical column `delta` serves too.")
+  }
+  candidates <- numbered_columns(present, columns[4])
+  if (length(candidates) == 0) {
+    fail(
+      "column", "The data have no candidate set columns.",
+      paste0("There is no column ", code(paste0(columns[4], 1)), "."),
+      "Give one logical column for each component, or make them with `masked_data()`.",
+      column = columns[4]
+    )
+  }
+  flags <- .subset(df, candidates)
+  for (j in seq_along(flags)) if (!is.logical(flags[[j]])) flags[[j]] <- as_flags(flags[[j]])
+  kinds <- .subset2(df, kind)
+  list(
+    values = list(
+      number_column(df, columns[1]),
+      if (kind == "delta" && !any(row_types %in% kinds[1])) as_flags(kinds) else as.character(kinds),
+      number_column(df, columns[2]), number_column(df, "t_entry"), number_column(df, "n_units"), flags
+    ),
+    m = length(candidates), source = frame_source(columns[1], kind, columns[2], candidates)
+  )
+}
+
+check_has_rows <- function(df) {
+  if (.row_names_info(df, 2L) == 0) {
+    fail("empty", "The data frame df is empty.", remedy = "Give at least one row.")
+  }
+}
+
+fail_missing_column <- function(role, name, df, remedy = NULL) {
+  fail(
+    "column", paste0("The ", role, " ", code(name), " is not a column of the data."),
+    paste0("The columns are ", enumerate(code(names(df)), most = 12), "."), remedy,
+    column = name
+  )
+}
+
+# The names `<prefix>1`, `<prefix>2`, ... (or `<prefix>.1`, ...) in the order of their numbers.
+numbered_columns <- function(names, prefix) {
+  names <- names[startsWith(names, prefix) & !is.na(names)]
+  expected <- paste0(prefix, seq_along(names))
+  if (length(names) > max_components || !identical(names, expected)) {
+    suffix <- substring(names, nchar(prefix) + 1)
+    numbered <- grepl("^[.]?[0-9]+$", suffix)
+    numbers <- as.numeric(sub(".", "", suffix[numbered], fixed = TRUE))
+    names <- names[numbered][order(numbers)]
+    check_numbering(names, sort(numbers), prefix)
+  }
+  names
+}
+
+check_numbering <- function(names, numbers, prefix) {
+  check_component_count(length(names))
+  if (any(numbers != seq_along(numbers))) {
+    absent <- paste0(prefix, setdiff(seq_along(numbers), numbers))
+    fail(
+      "column", paste0("Columns ", code(paste0(prefix, 1)), " and on must be numbered without a gap."),
+      paste0("Found ", enumerate(code(names), most = 12), ", but not ", enumerate(code(absent)), "."),
+      "Give each component exactly one column, and rename any column that is not a component's.",
+      column = absent
+    )
+  }
+}
+
+check_component_count <- function(m, remedy = "Merge rare components into one.") {
+  if (m > max_components) {
+    fail(
+      "size", paste0("A system can have at most ", format_count(max_components), " components."),
+      paste0("There are at least ", format_count(m), "."), remedy
+    )
+  }
+}
+
+# A double vector, or NULL if the column is absent.
+number_column <- function(df, name) {
+  column <- .subset2(df, name)
+  if (is.null(column) || (is.double(column) && is.null(attributes(column)))) {
+    return(column)
+  }
+  is_numbers <- is.numeric(column) || inherits(column, "difftime") || all(is.na(column))
+  if (is_numbers && NCOL(column) == 1 && is.atomic(column)) {
+    return(as.double(column))
+  }
+  text <- if (is.atomic(column) && is.null(dim(column))) as.character(column) else character()
+  rows <- which(!is.na(text) & is.na(suppressWarnings(as.numeric(text))))
+  if (length(rows) == 0) rows <- seq_len(nrow(df))
+  fail_in_rows(
+    paste0("Column ", code(name), " must hold numbers, but it is ", class(column)[1], "."), name,
+    rows, if (length(text) > 0) paste("text such as", quoted(text[rows[1]])) else "not numbers",
+    "Convert the column, or let `masked_data()` read it."
+  )
+}
+
+# 1 for true and 0 for false. Anything else becomes NA, which Rust refuses where it matters.
+as_flags <- function(column) {
+  if (is.logical(column)) {
+    column
+  } else if (is.numeric(column)) {
+    match(column, c(0, 1)) - 1L
+  } else {
+    (match(as.character(column), c("FALSE", "TRUE", "F", "T", "0", "1")) - 1L) %% 2L
+  }
+}
+
+# A data frame from a named list of columns, without the cost of data.frame().
+new_frame <- function(columns, rows = length(columns[[1]])) {
+  attributes(columns) <- list(
+    names = names(columns), class = "data.frame", row.names = .set_row_names(as.integer(rows))
+  )
+  columns
+}

@@ -1,0 +1,124 @@
+# Life beside the packages that define generics with our names.
+#
+# Our methods are on classes of our own, so neither side overwrites the other's. Ours are added to
+# their generics when they load, and our fallbacks look for theirs at each call.
+
+ecosystem <- c("likelihood.model", "algebraic.mle", "algebraic.dist")
+
+shared_generics <- c(
+  "loglik", "score", "hess_loglik", "fim", "assumptions", "rdata", "sampler", "expectation",
+  "se", "params", "nparams", "bias", "mse", "observed_fim", "score_val", "loglik_val", "aic", "bic",
+  "support", "relative_likelihood", "evidence", "likelihood_interval", "profile_loglik"
+)
+
+methods_table <- function(generic) topenv(environment(generic))[[".__S3MethodsTable__."]]
+
+register_if_absent <- function(generic, name, class, method) {
+  table <- methods_table(generic)
+  key <- paste(name, class, sep = ".")
+  if (!exists(key, table, inherits = FALSE)) assign(key, method, table)
+}
+
+join_ecosystem <- function() {
+  # These generics and this class are common to all, so NAMESPACE must not claim the methods.
+  register_if_absent(generics::fit, "fit", "likelihood_model", fit_any_model)
+  register_if_absent(print, "print", "likelihood_model", print_any_model)
+  for (package in ecosystem) {
+    setHook(packageEvent(package, "onLoad"), function(package, ...) lend_methods(package))
+    if (isNamespaceLoaded(package)) lend_methods(package)
+  }
+}
+
+foreign_generic <- function(package, name) {
+  generic <- if (isNamespaceLoaded(package)) asNamespace(package)[[name]]
+  if (is.function(generic) && !identical(topenv(environment(generic)), topenv())) generic
+}
+
+lend_methods <- function(package) {
+  ours <- methods_table(loglik)
+  for (name in shared_generics) {
+    generic <- foreign_generic(package, name)
+    if (is.null(generic)) next
+    for (key in grep(paste0("^", name, "\\.(maskedcauses_|series_model$)"), ls(ours), value = TRUE)) {
+      register_if_absent(generic, name, substring(key, nchar(name) + 2), ours[[key]])
+    }
+  }
+}
+
+# Another package's method for the first of `classes` that has one, or NULL.
+foreign_method <- function(name, classes) {
+  generics <- Filter(Negate(is.null), lapply(ecosystem, foreign_generic, name))
+  for (class in classes) {
+    for (generic in generics) {
+      method <- methods_table(generic)[[paste(name, class, sep = ".")]]
+      if (!is.null(method)) {
+        return(method)
+      }
+    }
+  }
+}
+
+# A method that another package has for this very model, which beats our general one.
+specific_method <- function(name, model) {
+  if (!inherits(model, "maskedcauses_model")) {
+    foreign_method(name, setdiff(class(model), "likelihood_model"))
+  }
+}
+
+delegate <- function(.name, .object, ...) {
+  method <- foreign_method(.name, c(.class2(.object), "default"))
+  if (is.null(method)) {
+    fail(
+      "method", paste0(code(paste0(.name, "()")), " has no method for this object."),
+      paste0("It is ", describe(.object), "."), paste0("See `?", .name, "` for what it takes.")
+    )
+  }
+  method(.object, ...)
+}
+
+#' @export
+loglik.default <- function(model, ...) delegate("loglik", model, ...)
+#' @export
+score.default <- function(model, ...) delegate("score", model, ...)
+#' @export
+hess_loglik.default <- function(model, ...) delegate("hess_loglik", model, ...)
+#' @export
+fim.default <- function(model, ...) delegate("fim", model, ...)
+#' @export
+assumptions.default <- function(model, ...) delegate("assumptions", model, ...)
+#' @export
+rdata.default <- function(model, ...) delegate("rdata", model, ...)
+#' @export
+sampler.default <- function(model, ...) delegate("sampler", model, ...)
+#' @export
+evidence.default <- function(model, ...) delegate("evidence", model, ...)
+#' @export
+expectation.default <- function(x, ...) delegate("expectation", x, ...)
+#' @export
+se.default <- function(x, ...) delegate("se", x, ...)
+#' @export
+params.default <- function(x, ...) delegate("params", x, ...)
+#' @export
+nparams.default <- function(x, ...) delegate("nparams", x, ...)
+#' @export
+bias.default <- function(x, ...) delegate("bias", x, ...)
+#' @export
+mse.default <- function(x, ...) delegate("mse", x, ...)
+#' @export
+observed_fim.default <- function(x, ...) delegate("observed_fim", x, ...)
+#' @export
+score_val.default <- function(x, ...) delegate("score_val", x, ...)
+#' @export
+loglik_val.default <- function(x, ...) delegate("loglik_val", x, ...)
+#' @export
+aic.default <- function(x, ...) delegate("aic", x, ...)
+#' @export
+bic.default <- function(x, ...) delegate("bic", x, ...)
+#' @export
+support.default <- function(x, ...) delegate("support", x, ...)
+#' @export
+relative_likelihood.default <- function(x, ...) delegate("relative_likelihood", x, ...)
+#' @export
+likelihood_interval.default <- function(x, ...) delegate("likelihood_interval", x, ...)
+#' @export
+profile_loglik.default <- function(x, ...) delegate("profile_loglik", x, ...)

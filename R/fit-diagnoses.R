@@ -1,0 +1,111 @@
+# Words for what is wrong with a fit. The warnings and the summary both use them.
+
+warn_of_diagnoses <- function(fit) {
+  for (diagnosis in diagnoses(fit)) do.call(caution, diagnosis)
+}
+
+#' What is wrong with a fit
+#' @return A list with the arguments of `caution()` for each fault.
+#' @noRd
+diagnoses <- function(fit) {
+  if (fit$converged && all(fit$status %in% c("free", "fixed", "threshold"))) {
+    return(list())
+  }
+  layout <- if (!is.null(fit[["series"]])) fit_layout(fit)
+  terms <- term_names(fit)
+  # `describe` gets the names of the parameters with that status, and of their components.
+  about <- function(status, class, describe) {
+    concerned <- fit$status == status
+    if (any(concerned)) {
+      owners <- unique(layout$owner[concerned])
+      if (0 %in% owners) owners <- seq_len(layout$m)
+      words <- describe(enumerate(code(terms[concerned])), name_components(layout, owners))
+      list(c(list(class), words, components = list(layout$components[owners])))
+    }
+  }
+  if (!fit$converged) {
+    return(about("runaway", "unbounded", function(terms, components) {
+      list(
+        paste0("The fit has not converged: ", terms, " has no finite estimate."),
+        paste0("The likelihood keeps rising as that parameter of ", components, " runs away."),
+        "Hold the shape at a known value with `fixed`, as in `fixed = c(shape = 2)`, or get more data."
+      )
+    }) %||% list(list(
+      "not_converged", "The fit has not converged, so it has no standard errors.", NULL,
+      "Try another start, more iterations in `control`, or bounds in `lower` and `upper`."
+    )))
+  }
+  profile <- "`confint(fit, method = \"profile\")` gives the limit that the data do set."
+  c(
+    about("vanished", "boundary", function(terms, components) {
+      list(
+        paste0("The estimate for ", components, " is on the boundary: its hazard is 0."),
+        paste0("No failure needs it as the cause, so ", terms, " has no standard error."), profile
+      )
+    }),
+    about("at_bound", "boundary", function(terms, components) {
+      list(
+        paste0("The estimate of ", terms, " is on the boundary that `lower` or `upper` sets."),
+        "It has no standard error.", "Widen the bound, or hold the parameter with `fixed`."
+      )
+    }),
+    about("at_zero", "boundary", function(terms, components) {
+      list(
+        paste0("The estimate of ", terms, " is on the boundary, at 0."),
+        paste0("The hazard of ", components, " does not grow with age."),
+        "Use the exponential family there, or the Weibull for a hazard that falls."
+      )
+    }),
+    if (is.null(layout)) {
+      about("unidentified", "not_identifiable", function(terms, components) {
+        list(
+          paste0("The data do not identify ", terms, "."), "Other values fit as well.",
+          "Hold a parameter with `fixed`, or simplify the model."
+        )
+      })
+    },
+    lapply(fit[["series"]]$confounded, describe_confounded, fit = fit, layout = layout)
+  )
+}
+
+name_components <- function(layout, which) {
+  if (!is.null(layout)) {
+    labels <- if (layout$named) quoted(layout$components[which]) else which
+    paste0("component", if (length(which) > 1) "s", " ", enumerate(labels))
+  }
+}
+
+describe_confounded <- function(group, fit, layout) {
+  components <- name_components(layout, group)
+  words <- if (length(group) == 1) {
+    list(
+      paste0("The parameters of ", components, " are not identifiable."),
+      "Other values fit as well, so their standard errors are NA.",
+      "Hold the shape with `fixed`, or inspect at more than one age."
+    )
+  } else {
+    list(
+      paste0("In these data, ", components, " cannot be told apart."),
+      "They are not identifiable, so their standard errors are NA.",
+      c(
+        joint_estimate(fit, layout, group),
+        "Treat them as one component, hold one with `fixed`, or find the cause of some failures."
+      )
+    )
+  }
+  c(list("not_identifiable"), words, components = list(layout$components[group]))
+}
+
+# What the data do say about components that they cannot tell apart.
+joint_estimate <- function(fit, layout, group) {
+  rates <- all(layout$families[group] == "exponential")
+  joint <- delta_method(fit, layout, group, log_scale, function(par) {
+    system_value(layout, par, if (rates) "hazard" else "quantile", 0.1, group)
+  })
+  if (!is.na(joint$std_error)) {
+    paste0(
+      if (rates) "Their rates sum to " else "Together they have a B10 life of ",
+      format(joint$estimate, digits = 4), " (standard error ", format(joint$std_error, digits = 4), ")."
+    )
+  }
+}

@@ -1,0 +1,125 @@
+#' A maximum likelihood fit
+#'
+#' [fit()] and [fit_masked()] return such objects. `fisher_mle()` builds one from its parts, and
+#' `mle_numerical()` from the result of [stats::optim()].
+#'
+#' A fit is a list that inherits from `"fisher_mle"` and `"mle_fit"`, with the fields `par`, `vcov`,
+#' `loglik`, `hessian`, `score`, `nobs`, `converged` and `optim`. `theta.hat`, `sigma` and `loglike`
+#' are older names for the first three. A fit made from a model also keeps its `model` and `data`.
+#'
+#' It has methods for `print()`, [summary()][summary.maskedcauses_fit], `coef()`, `vcov()`,
+#' [confint()][confint.maskedcauses_fit], `logLik()`, `AIC()`, `BIC()`, `nobs()`, `deviance()`,
+#' [anova()][lrt], [tidy()][tidy.maskedcauses_fit] and the accessors of [se()].
+#'
+#' @param par The estimate: numbers.
+#' @param vcov Its covariance matrix. The default is the inverse of minus `hessian`.
+#' @param loglik_val The log-likelihood at the estimate: one number.
+#' @param hessian,score_val The Hessian matrix and the score there, or `NULL`.
+#' @param nobs The number of observations, or `NULL`.
+#' @param converged `TRUE` or `FALSE`.
+#' @param optim_result,sol What `optim()` returned. `sol` is from maximising a log-likelihood
+#'   (`fnscale = -1`), with `hessian = TRUE` if standard errors are wanted.
+#' @return A fit.
+#' @examples
+#' fisher_mle(c(rate = 0.5), loglik_val = -17, hessian = matrix(-40), nobs = 10)
+#'
+#' x <- c(4.1, 5.3, 4.7, 6.2, 5.5)
+#' log_likelihood <- function(par) sum(dnorm(x, par[1], exp(par[2]), log = TRUE))
+#' mle_numerical(optim(c(5, 0), log_likelihood, control = list(fnscale = -1), hessian = TRUE))
+#' @export
+fisher_mle <- function(par, vcov = NULL, loglik_val, hessian = NULL, score_val = NULL, nobs = NULL,
+                       converged = TRUE, optim_result = NULL) {
+  check_numbers(par, "par", "finite numbers")
+  size <- length(par)
+  check_numbers(loglik_val, "loglik_val", "one number", Negate(is.na), one = TRUE)
+  if (!is.null(score_val) && !(is.numeric(score_val) && length(score_val) == size)) {
+    fail_argument("score_val", count_of(size, "number"), score_val)
+  }
+  if (!is.null(nobs)) check_whole(nobs, most = Inf)
+  check_flag(converged)
+  hessian <- as_square(hessian, size)
+  vcov <- as_square(vcov, size) %||% covariance_from(hessian, size)
+  new_fit(
+    as.double(par), vcov, loglik_val, hessian, score_val, nobs, converged, optim_result,
+    labels = names(par), status = rep("free", size)
+  )
+}
+
+#' @rdname fisher_mle
+#' @export
+mle_numerical <- function(sol) {
+  if (!is.list(sol) || !all(c("par", "value") %in% names(sol))) {
+    fail_argument("sol", "a result of `optim()`", sol)
+  }
+  fisher_mle(
+    sol$par,
+    loglik_val = sol$value, hessian = sol[["hessian"]],
+    converged = isTRUE((sol[["convergence"]] %||% 0) == 0), optim_result = sol
+  )
+}
+
+as_square <- function(x, size, name = deparse(substitute(x))) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (!is.numeric(x) || length(x) != size^2 || NROW(x) != size) {
+    fail_argument(name, paste("a", size, "by", size, "matrix"), x)
+  }
+  matrix(as.double(x), size)
+}
+
+covariance_from <- function(hessian, size) {
+  inverse <- if (!is.null(hessian)) invert_information(-hessian)
+  if (!is.null(hessian) && (is.null(inverse) || any(inverse$unknown))) {
+    caution(
+      "not_identifiable", "The Hessian is not that of a proper maximum, so standard errors are NA.",
+      remedy = "Check that the log-likelihood was maximised, not its negative minimised."
+    )
+  }
+  if (is.null(inverse)) {
+    return(matrix(NA_real_, size, size))
+  }
+  blank_unknown(inverse$matrix, ifelse(inverse$unknown, "unidentified", "free"), TRUE)
+}
+
+# `status` says what became of each parameter: see `Status` in the core.
+new_fit <- function(par, vcov, loglik, hessian, score, nobs, converged, optim, labels, status, ...) {
+  if (!is.null(labels)) {
+    names(par) <- labels
+    dimnames(vcov) <- list(labels, labels)
+  }
+  fit <- list(
+    par = par, vcov = vcov, loglik = loglik, hessian = hessian, score = score, nobs = nobs,
+    converged = converged, optim = optim, theta.hat = par, sigma = vcov, loglike = loglik,
+    status = status, ..., format_version = format_version
+  )
+  class(fit) <- c("maskedcauses_fit", "fisher_mle", "mle_fit")
+  fit
+}
+
+# NA wherever a covariance would mean nothing.
+blank_unknown <- function(vcov, status, converged) {
+  unknown <- status != "fixed" & (status != "free" | !converged)
+  vcov[unknown, ] <- NA
+  vcov[, unknown] <- NA
+  vcov
+}
+
+# Names for tables, also where `par` has none.
+term_names <- function(fit) {
+  names(fit$par) %||%
+    if (is.null(fit[["series"]])) paste0("par", seq_along(fit$par)) else fit_layout(fit)$names
+}
+
+# Positions of parameters, from their names or numbers; all of them for NULL.
+match_terms <- function(fit, chosen, name) {
+  if (is.null(chosen)) {
+    return(seq_along(fit$par))
+  }
+  terms <- term_names(fit)
+  found <- match(if (is.atomic(chosen)) chosen else NA, if (is.numeric(chosen)) seq_along(terms) else terms)
+  if (length(found) == 0 || anyNA(found)) {
+    fail_argument(name, paste0("among ", enumerate(quoted(terms), most = 12), ", or their numbers"), chosen)
+  }
+  found
+}

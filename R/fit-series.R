@@ -1,0 +1,164 @@
+#' Fit a model by maximum likelihood
+#'
+#' @description
+#' `fit(model)` returns a solver:
+#'
+#' ```r
+#' function(df, par = NULL, method = NULL, ..., control = list(),
+#'          fixed = NULL, lower = -Inf, upper = Inf, polish = TRUE)
+#' ```
+#'
+#' * `df`: the data frame.
+#' * `par`: numbers to start from; the estimate keeps their names. A series model needs none: it then
+#'   starts from simpler models, and from many points where masking can leave more than one mode.
+#' * `method`: `NULL` for Newton's method, or the name of any method of [stats::optim()].
+#' * `...`: for a series model, column names as in its constructor. For others, arguments of the
+#'   log-likelihood.
+#' * `control`: a list for `optim()`. Newton's method heeds `maxit` and `reltol`.
+#' * `fixed`: named numbers that are held at those values, named as in `coef()`. In a series model a
+#'   bare name such as `shape` holds that parameter in every component.
+#' * `lower`, `upper`: bounds, for all parameters or for each.
+#' * `polish`: `FALSE` to keep the answer of `optim()`. Otherwise Newton's method finishes the climb.
+#'
+#' @section Diagnoses:
+#' A fit says what is wrong with it, in a warning and in `summary()`. A standard error that would
+#' mean nothing is `NA`; that of a fixed parameter is 0. The warnings inherit from
+#' `maskedcauses_warning`, and those of series models have the field `components`.
+#'
+#' | Class `maskedcauses_warning_`... | Meaning |
+#' |---|---|
+#' | `boundary` | A component's hazard went to 0, or a parameter met its bound. The fit has converged, and a profile interval gives the one limit that there is. |
+#' | `not_identifiable` | Other values fit as well, as when two components are always candidates together. |
+#' | `unbounded` | The likelihood keeps rising as a parameter runs away, and there is no regular maximum. The fit has not converged. |
+#' | `not_converged` | The search stopped for another reason. |
+#'
+#' Data without failures give an error of class `maskedcauses_error_no_failures`. A Pareto `minimum`
+#' that is not fixed is chosen among the observed times, and has no standard error.
+#'
+#' @inheritSection series_model Data
+#' @param object A likelihood model, such as a [series_model()].
+#' @param ... Ignored.
+#' @return The solver. It returns a fit: see [fisher_mle()].
+#' @examples
+#' model <- wei_series_md_c1_c2_c3()
+#' set.seed(1)
+#' df <- rdata(model)(c(0.8, 150, 2, 100), n = 300, tau = 120, p = 0.3)
+#' fit(model)(df)
+#' coef(fit(model)(df, par = c(1, 100, 1, 100), method = "BFGS"))
+#' coef(fit(model)(df, fixed = c(x2.shape = 2)))
+#' @name fit
+#' @aliases fit
+#' @importFrom generics fit
+#' @rawNamespace export(fit)
+NULL
+
+#' @rdname fit
+#' @export
+fit.series_model <- function(object, ...) {
+  function(df, par = NULL, method = NULL, ..., control = list(), fixed = NULL, lower = -Inf,
+           upper = Inf, polish = TRUE) {
+    # `fixed` may stand third, since a method is never a number.
+    if (is.numeric(method) && is.null(fixed)) {
+      fixed <- method
+      method <- NULL
+    }
+    model <- if (...length() > 0) with_columns(object, ...) else object
+    prepared <- prepare_series(model, df, model_columns(model))
+    on.exit(rust_release(prepared$pointer))
+    layout <- prepared$layout
+    if (!is.null(par)) check_inside(par, layout)
+    labels <- if (is.null(par)) layout$names else names(par)
+    constraints <- series_constraints(layout, labels, fixed, lower, upper)
+    start <- if (!is.null(par)) as.double(par)
+    climb <- function(start, limits, verdict = NULL) {
+      native(rust_fit(prepared$pointer, start, constraints, limits, verdict))
+    }
+    if (is.null(method)) {
+      result <- climb(start, newton_limits(control))
+      return(new_series_fit(result, NULL, model, df, layout, labels, constraints))
+    }
+    check_flag(polish)
+    start <- start %||% climb(NULL, c(0, 0))$par
+    optimum <- series_optim(prepared, start, method, control, constraints)
+    result <- climb(optimum$par, newton_limits(list()), if (!polish) optimum$convergence == 0)
+    new_series_fit(result, optimum, model, df, layout, labels, constraints)
+  }
+}
+
+# The model with other column names. Programs for the original pass more, so the rest only warns.
+with_columns <- function(.model, ...) {
+  given <- list(...)
+  names <- rlang::names2(given)
+  for (name in intersect(names, c("lifetime", "lifetime_upper", "omega", "candset"))) {
+    check_string(given[[name]], name)
+    .model[[name]] <- given[[name]]
+  }
+  unknown <- setdiff(names, c("lifetime", "lifetime_upper", "omega", "candset", "hessian"))
+  if (length(unknown) > 0) {
+    caution("argument", paste0("The fit ignores the argument ", enumerate(code(unknown)), "."))
+  }
+  .model
+}
+
+series_constraints <- function(layout, labels, fixed, lower, upper) {
+  constraints <- as_constraints(
+    length(layout$names), fixed, lower, upper, list(labels, layout$names, layout$parameter)
+  )
+  if (!is.null(fixed)) check_inside(replace(constraints$fixed, is.na(constraints$fixed), 1), layout, "fixed")
+  if (any(layout$positive & constraints$upper <= 0)) {
+    fail_argument("upper", "above 0 for rates, shapes and scales", upper)
+  }
+  constraints
+}
+
+series_optim <- function(prepared, start, method, control, constraints) {
+  evaluate <- function(order) {
+    function(par) native(rust_evaluate(prepared$pointer, as.double(par), order))
+  }
+  positive <- prepared$layout$positive
+  if (identical(method, "L-BFGS-B")) {
+    least <- pmin(1e-10 * start, constraints$upper %||% Inf)
+    constraints$lower <- pmax(constraints$lower %||% -Inf, ifelse(positive, least, -Inf))
+  }
+  run_optim(evaluate(0L), evaluate(1L), start, method, control, constraints)
+}
+
+new_series_fit <- function(result, optimum, model, df, layout, labels, constraints) {
+  size <- length(result$par)
+  covariance <- result$covariance
+  dim(covariance) <- dim(result$hessian) <- c(size, size)
+  slopes <- result$par^layout$positive
+  vcov <- covariance * tcrossprod(slopes)
+  regular <- result$converged && all(result$status == "free")
+  if (!regular) vcov <- blank_unknown(vcov, result$status, result$converged)
+  fit <- new_fit(
+    result$par, vcov, result$loglik, result$hessian, result$score, result$nobs, result$converged,
+    optimum %||% list(
+      par = result$par, value = result$loglik, counts = c(iterations = result$iterations),
+      convergence = as.integer(!result$converged), message = "Newton"
+    ),
+    labels = labels, status = result$status, model = model, data = keep_data(df),
+    constraints = constraints,
+    series = list(
+      components = if (layout$named) layout$components, m = layout$m, path = result$path,
+      covariance = covariance, flat = matrix(result$flat, size), confounded = result$confounded
+    )
+  )
+  if (!regular) warn_of_diagnoses(fit)
+  fit
+}
+
+# The layout of a fit that must be of a series model.
+fit_layout <- function(fit, name = "object") {
+  if (!inherits(fit, "maskedcauses_fit") || is.null(fit[["series"]])) {
+    fail_argument(name, "the fit of a series model", fit, "Make one with `fit_masked()` or `fit()`.")
+  }
+  series_layout(fit$model, fit$series$m, fit$series$components)
+}
+
+# The data of a series fit as the likelihood reads them: see rust_rows().
+fit_rows <- function(fit, layout) {
+  found <- series_columns(fit$data, model_columns(fit$model))
+  rows <- new_frame(native(rust_rows(layout$spec, found$values), found$source))
+  if (all(rows$count > 0)) rows else rows[rows$count > 0, ]
+}

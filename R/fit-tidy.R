@@ -1,0 +1,62 @@
+#' A fit as data frames
+#'
+#' @param x A fit. `augment()` needs that of a series model.
+#' @param conf.int `TRUE` to add confidence limits.
+#' @param conf.level The confidence level: one number between 0 and 1.
+#' @param data,newdata A data frame to add to, in place of the data of the fit.
+#' @param ... For `tidy()`, passed to [confint()][confint.maskedcauses_fit].
+#' @return
+#' * `tidy()`: a row for each parameter, with `term`, `estimate` and `std.error`; for a series model
+#'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for.
+#' * `glance()`: one row, with `logLik`, `df`, `AIC`, `BIC`, `deviance`, `nobs` and `converged`.
+#' * `augment()`: the data, with the system's `.pred_survival` and the Cox-Snell residual `.resid` at
+#'   each row's time, and for failures the likeliest cause `.pred_cause` and its probability
+#'   `.prob_cause`.
+#' @examples
+#' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
+#' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
+#' tidy(fit, conf.int = TRUE)
+#' glance(fit)
+#' head(augment(fit))
+#' @export
+tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  check_flag(conf.int)
+  table <- data.frame(term = term_names(x), estimate = unname(x$par), std.error = unname(se(x)))
+  if (conf.int) {
+    check_level(conf.level)
+    table[c("conf.low", "conf.high")] <- unname(confint(x, level = conf.level, ...))
+  }
+  if (!is.null(x[["series"]])) {
+    layout <- fit_layout(x)
+    table$component <- c(NA, layout$components)[layout$owner + 1]
+    table$parameter <- layout$parameter
+  }
+  table
+}
+
+#' @rdname tidy.maskedcauses_fit
+#' @export
+glance.maskedcauses_fit <- function(x, ...) {
+  data.frame(
+    logLik = x$loglik, df = attr(logLik(x), "df"), AIC = aic(x),
+    BIC = if (is.null(x$nobs)) NA_real_ else bic(x), deviance = deviance(x), nobs = nobs(x),
+    converged = x$converged
+  )
+}
+
+#' @rdname tidy.maskedcauses_fit
+#' @export
+augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
+  layout <- fit_layout(x, "x")
+  df <- newdata %||% data %||% x$data
+  causes <- row_causes(x$model, layout, x$par, df)
+  spent <- function(column) system_value(layout, x$par, "cumhaz", number_column(df, column) %||% 0)
+  df <- as.data.frame(df)
+  df$.pred_survival <- exp(-spent(x$model$lifetime))
+  df$.resid <- spent(x$model$lifetime) - spent("t_entry")
+  likeliest <- order(causes$row, -causes$chance)
+  likeliest <- likeliest[match(seq_len(nrow(df)), causes$row[likeliest])]
+  df$.pred_cause <- layout$components[causes$component[likeliest]]
+  df$.prob_cause <- causes$chance[likeliest]
+  df
+}

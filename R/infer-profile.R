@@ -1,0 +1,105 @@
+# One profile interface for all models, and the limits that are found on it.
+
+# The model and the data to work on: those given, or else the fit's own.
+fit_context <- function(fit, data, model) {
+  context <- list(data = data %||% fit[["data"]], model = model %||% fit[["model"]])
+  if (is.null(context$data) || is.null(context$model)) {
+    fail("argument", "This fit does not hold its data and model.", remedy = "Give `data` and `model`.")
+  }
+  context
+}
+
+#' The profile log-likelihood of a fit
+#' @return `function(chosen, values)`: the maximum with the `chosen` parameters held at `values`.
+#'   Each call starts from the nearest good point so far.
+#' @noRd
+profiler <- function(fit, data, model) {
+  context <- fit_context(fit, data, model)
+  constraints <- fit[["constraints"]] %||% list(fixed = NULL, lower = NULL, upper = NULL)
+  fixed <- constraints$fixed %||% rep(NA_real_, length(fit$par))
+  climb <- if (inherits(context$model, "series_model")) {
+    series_climber(context)
+  } else {
+    general_climber(likelihood_surface(context$model, context$data, fit[["extra"]]), fit$par)
+  }
+  visited <- list()
+  function(chosen, values) {
+    key <- paste(chosen, collapse = " ")
+    starts <- visited[[key]] %||% cbind(fit$par)
+    known <- starts[chosen, , drop = FALSE]
+    distance <- colSums(abs(known - values) / (abs(known) + abs(values) + 1e-300))
+    constraints["fixed"] <- list(replace(fixed, chosen, values))
+    top <- climb(starts[, which.min(distance)], constraints)
+    if (top$value > fit$loglik - 50) visited[[key]] <<- cbind(starts, top$par)
+    top$value
+  }
+}
+
+series_climber <- function(context) {
+  prepared <- prepare_series(context$model, context$data, model_columns(context$model))
+  function(start, constraints) {
+    if (any(prepared$layout$positive & constraints$fixed <= 0, na.rm = TRUE)) {
+      return(list(value = -Inf))
+    }
+    top <- native(rust_profile(prepared$pointer, as.double(start), constraints))
+    list(value = top[1], par = top[-1])
+  }
+}
+
+general_climber <- function(surface, estimate) {
+  check_start(surface, estimate)
+  function(start, constraints) {
+    start <- feasible(stats::setNames(start, names(estimate)), constraints)$par
+    if (surface$value(start) == -Inf) list(value = -Inf) else maximise(surface, start, constraints)
+  }
+}
+
+# A matrix of the values at which each chosen parameter's profile is `drop` under the maximum.
+profile_limits <- function(fit, data, model, chosen, drop) {
+  height <- profiler(fit, data, model)
+  positive <- positive_parameters(fit, data, model)
+  std_error <- se(fit)
+  # A component can vanish whatever its shape.
+  any_value <- fit$status == "vanished"
+  if (any(any_value)) any_value <- any_value & !fit_layout(fit)$level
+  limits <- vapply(chosen, function(i) {
+    estimate <- fit$par[[i]]
+    if (fit$status[i] == "fixed") {
+      return(c(estimate, estimate))
+    }
+    link <- if (positive[i]) function(x) log(pmax(x, 0)) else identity
+    unlink <- if (positive[i]) exp else identity
+    # Near the limits, the root of the fall is close to a straight line.
+    excess <- function(x) sqrt(min(max(fit$loglik - height(i, unlink(x)), 0), 1e6)) - sqrt(drop)
+    step <- sqrt(2 * drop) * std_error[[i]] / if (positive[i]) estimate else 1
+    if (!isTRUE(step > 0)) step <- if (positive[i]) 0.25 else max(0.25 * abs(estimate), 0.25)
+    if (positive[i]) step <- min(step, 1)
+    bounds <- link(c(fit$constraints$lower[i] %||% -Inf, fit$constraints$upper[i] %||% Inf))
+    if (any_value[i]) {
+      return(unlink(bounds))
+    }
+    far <- if (positive[i]) c(-690, 690) else estimate + c(-1e9, 1e9) * step
+    unlink(c(
+      find_limit(excess, link(estimate), -step, bounds[1], far[1]),
+      find_limit(excess, link(estimate), step, bounds[2], far[2])
+    ))
+  }, numeric(2))
+  t(limits)
+}
+
+# Walks from `inside` in growing steps to where `excess` crosses 0. If it has not by `bound`, or by
+# `far`, then `bound` is the limit.
+find_limit <- function(excess, inside, step, bound, far) {
+  nearer <- if (step > 0) min else max
+  end <- nearer(bound, far)
+  tolerance <- 1e-10 * abs(step)
+  while ((end - inside) * step > 0) {
+    outside <- nearer(inside + step, end)
+    if (excess(outside) > 0) {
+      return(stats::uniroot(excess, sort(c(inside, outside)), tol = tolerance)$root)
+    }
+    inside <- outside
+    step <- 1.6 * step
+  }
+  bound
+}

@@ -1,0 +1,105 @@
+# The parameters of a series model, once its number of components is known.
+
+#' Lay out a model for `m` components
+#'
+#' A model is a list that users can edit, so it is checked again here.
+#' @param components Names to use if the model has none.
+#' @return A list. `spec` is the model for Rust. `components` are names, and `named` tells whether
+#'   the user gave them. For each parameter there are its `names` in a fit, its `parameter` name in
+#'   the family, its `owner` (0 for a shared shape), and whether it is `positive`, a `threshold`,
+#'   or the one that sets the `level` of the hazard.
+#' @noRd
+series_layout <- function(model, m, components = NULL) {
+  families <- model[["families"]] %||% rep(model[["family"]], m)
+  if (!is.character(families) || !all(families %in% names(registry$families))) {
+    check_families(families)
+  }
+  if (length(families) != m) {
+    fail(
+      "model", "The model and the data must have the same number of components.",
+      paste0("The model has ", length(families), " and the data have ", m, "."),
+      "Give `series_model()` one family for each candidate column."
+    )
+  }
+  components <- names(families) %||% if (length(components) == m) components
+  named <- !is.null(components)
+  if (!named) components <- paste0(model[["candset"]], seq_len(m))
+  described <- registry$families[families]
+  field <- function(name) unlist(lapply(described, .subset2, name), use.names = FALSE)
+  parameter <- field("parameters")
+  owner <- rep.int(seq_len(m), lengths(lapply(described, .subset2, "parameters")))
+  names <- paste(components[owner], parameter, sep = ".")
+  common <- isTRUE(model[["common_shape"]]) && all(families == "weibull")
+  kept <- if (common) c(1L, 2L * seq_len(m)) else seq_along(owner)
+  if (common) {
+    names[1] <- "shape"
+    owner[1] <- 0L
+  }
+  list(
+    spec = list(families, common, as_masking(model[["masking"]], as.integer(m))),
+    m = m, families = unname(families), components = components, named = named,
+    names = names[kept], parameter = parameter[kept], owner = owner[kept],
+    positive = field("positive")[kept], threshold = field("threshold")[kept],
+    level = field("level")[kept]
+  )
+}
+
+# The layout that a vector of parameters implies, when there are no data.
+layout_for <- function(model, par, name = "par") {
+  if (!inherits(model, "series_model")) fail_argument("model", "a series model", model)
+  check_numbers(par, name, "finite numbers")
+  size <- length(par)
+  m <- if (!is.null(model[["families"]])) {
+    length(model[["families"]])
+  } else if (isTRUE(model[["common_shape"]])) {
+    if (size < 2) fail("parameters", paste(name, "must have at least 2 elements: a shape and a scale."))
+    size - 1
+  } else if (identical(model[["family"]], "weibull")) {
+    if (size %% 2 == 1) fail_argument(name, "of even length: a shape and a scale for each component", par)
+    size / 2
+  } else {
+    size
+  }
+  check_component_count(m)
+  layout <- series_layout(model, m)
+  check_inside(par, layout, name)
+  layout
+}
+
+# Returns plain doubles.
+as_parameters <- function(par, size, name = "par", names = NULL) {
+  if (!is.numeric(par) || !all(is.finite(par))) fail_argument(name, "finite numbers", par)
+  if (length(par) != size) {
+    fail(
+      "parameters", paste0("Expected ", size, " parameters but got ", length(par), "."),
+      remedy = if (!is.null(names)) paste0(code(name), " holds ", enumerate(names, most = 8), ".")
+    )
+  }
+  as.double(par)
+}
+
+check_inside <- function(par, layout, name = "par") {
+  par <- as_parameters(par, length(layout$names), name, layout$names)
+  outside <- layout$positive & par <= 0
+  if (any(outside)) {
+    fail(
+      "parameters", paste0("Rates, shapes and scales in ", code(name), " must be positive."),
+      paste0("Not so: ", enumerate(paste(layout$names[outside], "=", par[outside])), ".")
+    )
+  }
+}
+
+# Positions of components, from their names or numbers.
+match_components <- function(chosen, layout, name) {
+  found <- if (is.numeric(chosen)) {
+    match(chosen, seq_len(layout$m))
+  } else if (is.character(chosen) || is.factor(chosen)) {
+    exact <- match(chosen, layout$components)
+    ifelse(is.na(exact), match(name_key(chosen), name_key(layout$components)), exact)
+  }
+  if (length(found) == 0 || anyNA(found)) {
+    known <- enumerate(quoted(layout$components), most = 12, last = "or")
+    fail_argument(name, paste0(known, ", or a number up to ", layout$m), chosen)
+  }
+  unique(found)
+}

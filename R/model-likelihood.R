@@ -1,0 +1,40 @@
+# The log-likelihood of a series model and its derivatives, as functions of the data.
+
+#' Check and group the data, once
+#' @return A list: the native `pointer`, which is only ever a cache, and the `layout`.
+#' @noRd
+prepare_series <- function(model, df, columns) {
+  found <- series_columns(df, columns)
+  layout <- series_layout(model, found$m, attr(df, "components", exact = TRUE))
+  list(pointer = native(rust_prepare(layout$spec, found$values), found$source), layout = layout)
+}
+
+# `order` is 0 for the value, 1 for the score and 2 for the Hessian.
+series_function <- function(model, order) {
+  # The pointer of a closure that has been saved or sent to a worker is null.
+  prepared_for <- remember_last(function(df, columns) prepare_series(model, df, columns))
+  defaults <- model_columns(model)
+  function(df, par, lifetime = defaults[1], lifetime_upper = defaults[2], omega = defaults[3],
+           candset = defaults[4], ...) {
+    columns <- if (nargs() == 2) defaults else c(lifetime, lifetime_upper, omega, candset)
+    prepared <- prepared_for(df, columns)
+    size <- length(prepared$layout$names)
+    par <- as_parameters(par, size, names = prepared$layout$names)
+    result <- rust_evaluate(prepared$pointer, par, order)
+    if (is.object(result)) {
+      if (result$kind != "Malformed") native(result)
+      result <- native(rust_evaluate(prepared_for(df, columns, refresh = TRUE)$pointer, par, order))
+    }
+    if (order == 2L) dim(result) <- c(size, size)
+    result
+  }
+}
+
+#' @export
+loglik.series_model <- function(model, ...) series_function(model, 0L)
+
+#' @export
+score.series_model <- function(model, ...) series_function(model, 1L)
+
+#' @export
+hess_loglik.series_model <- function(model, ...) series_function(model, 2L)

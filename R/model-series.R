@@ -1,0 +1,175 @@
+#' Series systems with masked causes of failure
+#'
+#' A system fails with the first of its independent components. `series_model()` gives each component
+#' any family. The other three are presets, which take the number of components from the data.
+#'
+#' | Family | Parameters, in order | |
+#' |---|---|---|
+#' | `"exponential"` | rate | |
+#' | `"weibull"` | shape, scale | as [stats::dweibull()] |
+#' | `"lognormal"` | meanlog, sdlog | as [stats::dlnorm()] |
+#' | `"gamma"` | shape, scale | as [stats::dgamma()] |
+#' | `"pareto"` | shape, minimum | the hazard is `shape / t` from `minimum` on |
+#' | `"loglogistic"` | shape, scale | the cumulative hazard is `log(1 + (t / scale)^shape)` |
+#' | `"gompertz"` | shape, rate | the hazard is `rate * exp(shape * t)`, with `shape > 0` |
+#'
+#' The parameters of a model go component by component. The homogeneous Weibull model has one shape
+#' and then a scale for each component. There can be up to 1,000 components.
+#'
+#' Without `masking`, three conditions are assumed: the failed component is always a candidate (C1),
+#' a set is as likely whichever of its members failed (C2), and the chance of a set does not depend on
+#' the parameters (C3). `masking` takes the place of C2.
+#'
+#' @section Data:
+#' A series model reads a data frame with these columns, which [masked_data()] can make:
+#' * `t`: the time of failure, the age of a survivor, the time of the inspection that found a
+#'   left-censored failure, or the start of an interval.
+#' * `omega`: `"exact"`, `"right"`, `"left"` or `"interval"`. Without it, a column `delta` that is
+#'   true for an exact failure and false for a survivor.
+#' * `t_upper`: the end of an interval. `Inf` makes the row a survivor.
+#' * `x1`, `x2`, ...: whether each component is a candidate. They are ignored for survivors.
+#' * `n_units` (optional): the number of systems that the row stands for.
+#' * `t_entry` (optional): the age from which the system was watched.
+#'
+#' @param families A character vector with a family for each component. Its names, if any, name the
+#'   components.
+#' @param masking `NULL`, or a matrix whose entry `[i, j]` is the known probability that component
+#'   `i` is a candidate when `j` failed. Its diagonal is 1.
+#' @param rates,shape,shapes,scales Positive numbers, or `NULL`. They are kept in the model and tell
+#'   [ncomponents()] its size.
+#' @param lifetime,lifetime_upper,omega,candset Strings: the names of the columns `t`, `t_upper` and
+#'   `omega`, and the prefix of the candidate columns.
+#' @return A model: a list for [fit()], [loglik()], [rdata()] and [component_hazard()].
+#' @examples
+#' model <- series_model(c(pump = "weibull", seal = "lognormal"))
+#' model
+#' set.seed(1)
+#' df <- rdata(model)(c(2, 100, 4.5, 0.7), n = 200, tau = 120, p = 0.3)
+#' fit(model)(df)
+#'
+#' exp_series_md_c1_c2_c3()
+#' wei_series_homogeneous_md_c1_c2_c3(shape = 1.5, scales = c(100, 150))
+#' wei_series_md_c1_c2_c3(lifetime = "hours")
+#' @export
+series_model <- function(families, masking = NULL, lifetime = "t", lifetime_upper = "t_upper",
+                         omega = "omega", candset = "x") {
+  check_families(families)
+  masking <- as_masking(masking, length(families), names(families))
+  fields <- list(families = families, masking = masking)
+  new_series_model(NULL, fields, lifetime, lifetime_upper, omega, candset)
+}
+
+#' @rdname series_model
+#' @export
+exp_series_md_c1_c2_c3 <- function(rates = NULL, lifetime = "t", lifetime_upper = "t_upper",
+                                   omega = "omega", candset = "x") {
+  if (!is.null(rates)) check_positive(rates)
+  fields <- list(rates = rates, family = "exponential")
+  new_series_model("exp_series_md_c1_c2_c3", fields, lifetime, lifetime_upper, omega, candset)
+}
+
+#' @rdname series_model
+#' @export
+wei_series_homogeneous_md_c1_c2_c3 <- function(shape = NULL, scales = NULL, lifetime = "t",
+                                               lifetime_upper = "t_upper", omega = "omega",
+                                               candset = "x") {
+  if (!is.null(shape)) check_positive(shape, one = TRUE)
+  if (!is.null(scales)) check_positive(scales)
+  fields <- list(shape = shape, scales = scales, family = "weibull", common_shape = TRUE)
+  class <- "wei_series_homogeneous_md_c1_c2_c3"
+  new_series_model(class, fields, lifetime, lifetime_upper, omega, candset)
+}
+
+#' @rdname series_model
+#' @export
+wei_series_md_c1_c2_c3 <- function(shapes = NULL, scales = NULL, lifetime = "t",
+                                   lifetime_upper = "t_upper", omega = "omega", candset = "x") {
+  if (!is.null(shapes)) check_positive(shapes)
+  if (!is.null(scales)) check_positive(scales)
+  if (!is.null(shapes) && !is.null(scales) && length(shapes) != length(scales)) {
+    fail_argument("scales", "of the same length as `shapes`", scales)
+  }
+  fields <- list(shapes = shapes, scales = scales, family = "weibull")
+  new_series_model("wei_series_md_c1_c2_c3", fields, lifetime, lifetime_upper, omega, candset)
+}
+
+# A preset has one `family` for any number of components; any other model has `families`.
+new_series_model <- function(preset, fields, lifetime, lifetime_upper, omega, candset) {
+  check_string(lifetime)
+  check_string(lifetime_upper)
+  check_string(omega)
+  check_string(candset)
+  model <- c(fields, list(
+    lifetime = lifetime, lifetime_upper = lifetime_upper, omega = omega, candset = candset,
+    format_version = format_version
+  ))
+  class(model) <- c(preset, "series_model", "maskedcauses_model", "series_md", "likelihood_model")
+  model
+}
+
+check_families <- function(families, name = "families", also = NULL) {
+  known <- c(names(registry$families), also)
+  if (!is.character(families) || length(families) == 0 || !all(families %in% known)) {
+    shown <- if (is.character(families)) setdiff(families, known) else families
+    fail_argument(name, paste("among", enumerate(quoted(known), most = 20)), shown)
+  }
+  check_component_count(length(families))
+  if (!is.null(names(families))) check_component_names(names(families), paste0("names(", name, ")"))
+}
+
+check_component_names <- function(components, name) {
+  named <- is.character(components) && length(components) > 0 && !anyNA(components)
+  if (!named || !all(nzchar(components)) || anyDuplicated(components)) {
+    fail_argument(name, "a different name for each component", components)
+  }
+}
+
+# Returns the matrix in the order of the components, without names.
+as_masking <- function(masking, m, components = NULL) {
+  if (is.null(masking)) {
+    return(NULL)
+  }
+  if (!is.numeric(masking) || !identical(dim(masking), c(m, m))) {
+    fail_argument("masking", paste("a numeric matrix of", m, "rows and columns"), masking)
+  }
+  in_order <- function(given) {
+    if (is.null(given) || is.null(components)) {
+      return(seq_len(m))
+    }
+    if (!setequal(given, components)) {
+      fail_argument("dimnames(masking)", paste("the components", enumerate(quoted(components))), given)
+    }
+    match(components, given)
+  }
+  masking <- masking[in_order(rownames(masking)), in_order(colnames(masking)), drop = FALSE]
+  check_probability(as.vector(masking), "Each entry of masking")
+  if (any(diag(masking) != 1)) {
+    fail_argument("diag(masking)", "all 1, as the failed component is a candidate", diag(masking))
+  }
+  matrix(as.double(masking), m, m)
+}
+
+model_columns <- function(model) {
+  c(model[["lifetime"]], model[["lifetime_upper"]], model[["omega"]], model[["candset"]])
+}
+
+#' @export
+assumptions.series_model <- function(model, ...) {
+  families <- unique(model[["families"]] %||% model[["family"]])
+  proper <- families %in% c("weibull", "pareto", "gompertz")
+  substr(families[proper], 1, 1) <- toupper(substr(families[proper], 1, 1))
+  c(
+    "iid systems",
+    "series system: it fails with the first of its independent components",
+    paste(enumerate(families, most = 20), "component lifetimes"),
+    if (isTRUE(model[["common_shape"]])) "a COMMON shape for all components",
+    "censoring that says nothing about the lifetimes",
+    "C1: the failed component is always a candidate",
+    if (is.null(model[["masking"]])) {
+      "C2: a candidate set is as likely whichever of its members failed"
+    } else {
+      "in place of C2: candidates are drawn independently, with known chances for each cause"
+    },
+    "C3: the chance of a candidate set does not depend on the parameters"
+  )
+}

@@ -1,0 +1,135 @@
+# Turns the failures that the native routines return into R errors.
+
+#' Pass on the result of a native routine, or raise its failure
+#' @param source Where the rows came from, as `frame_source()` describes it.
+#' @noRd
+native <- function(result, source = NULL) {
+  if (is.object(result)) raise_failure(result, source)
+  result
+}
+
+raise_failure <- function(failure, source) {
+  switch(failure$kind,
+    Interrupted = .Call(dontCheck(failure$resume)),
+    NoFailures = fail_no_failures(),
+    Impossible = fail(
+      "impossible", "The data have no likelihood under any parameters that the fit could find.",
+      remedy = paste(
+        "Check `fixed`, `lower` and `upper`.",
+        "A Pareto minimum cannot come after a failure that only its component explains."
+      )
+    ),
+    Option = fail(
+      "option", paste0("The option ", code(failure$what), " has a value that cannot be used."),
+      paste0("It is ", describe(getOption(failure$what)), "."),
+      if (failure$what == "maskedcauses.threads") {
+        "Use a whole number from 1 to 256."
+      } else {
+        paste0("This processor has ", enumerate(quoted(rust_instruction_sets())), ".")
+      }
+    ),
+    Malformed = fail(
+      "malformed", paste0("An object does not hold valid ", code(failure$what), "."),
+      remedy = "If it was edited by hand, make it again."
+    ),
+    fail_rows(failure$kind, failure$rows, source)
+  )
+}
+
+fail_no_failures <- function() {
+  fail(
+    "no_failures", "There are no failures, so nothing can be estimated.",
+    "Every system is still running.", "Check the column that tells failures from survivors."
+  )
+}
+
+#' How to speak of a data frame's columns and rows
+#' @param lines For each row its line in a file, or `NULL` to speak of rows.
+#' @noRd
+frame_source <- function(time, kind, upper, candidates, entry = "t_entry", count = "n_units",
+                         lines = NULL) {
+  list(
+    time = time, kind = kind, upper = upper, candidates = candidates, entry = entry, count = count,
+    lines = lines
+  )
+}
+
+# Raises an error about some rows: "Rows 2 and 5 <found>".
+fail_in_rows <- function(rule, column, rows, found, remedy, lines = NULL, class = "data") {
+  where <- if (is.null(lines)) name_rows(rows) else name_rows(lines[rows], noun = "Line")
+  fail(
+    class, rule, paste0(where, ": ", found, "."), remedy,
+    column = column, rows = rows, lines = lines[rows]
+  )
+}
+
+fail_rows <- function(kind, rows, source) {
+  # Each entry is the column, the rule with @ for its name, what was found, and the remedy.
+  no_cause <- "If nothing is known about the cause, list every component."
+  fault <- switch(kind,
+    UnknownKind = if (source$kind == "delta") {
+      list(
+        "delta", "Column @ must be TRUE or 1 for a failure, and FALSE or 0 for a survivor.",
+        "another value, or NA", "Correct these, or give the types in a column `omega`."
+      )
+    } else {
+      list(
+        source$kind, "Column @ holds invalid omega values.", "another value, or NA",
+        "Use \"exact\", \"right\", \"left\" or \"interval\"."
+      )
+    },
+    BadTime = list(
+      source$time, "Times in column @ must be finite and not negative.",
+      "missing, negative or infinite", "Correct these. A survivor needs its age when last seen."
+    ),
+    BadCount = list(
+      source$count, "Counts in column @ must be whole numbers, 0 or more.",
+      "missing, negative, fractional or over 1e15", "Give the number of systems in each row."
+    ),
+    BadEntry = list(
+      source$entry, "Entry times in column @ must be finite and not negative.",
+      "missing, negative or infinite", "Use 0 for a system that was watched from new."
+    ),
+    EntryAfterTime = list(
+      source$entry, "An entry in column @ cannot come after the row's time.",
+      paste("later than", code(source$time)), "Give the age at which the watch began."
+    ),
+    NoUpper = list(
+      source$upper, "Intervals need their upper ends (t_upper) in a column @.",
+      "an interval, but there is no such column", "Add the column, or name it."
+    ),
+    EmptyInterval = list(
+      source$upper, "An interval needs t_upper > t, with the upper end in column @.",
+      paste("missing, or not after", code(source$time)),
+      "If the time is known exactly, make the row exact."
+    ),
+    EmptyLeft = list(
+      source$time, "A left-censored time in column @ must come after the start of the watch.",
+      "no time in which to fail", "Give the time of the inspection that found the failure."
+    ),
+    FailureAtZero = list(
+      source$time, "Only the exponential model can take an exact failure at time 0 in column @.",
+      "a failure at 0, where the hazard of other families is 0 or has no bound",
+      "Make it left-censored at the first time that the failure could have been noticed."
+    ),
+    BadCandidate = list(
+      source$candidates, "Candidates of a failure must be TRUE or FALSE (or 1 or 0) in @.",
+      "NA or another value", "Use TRUE for any component that cannot be ruled out."
+    ),
+    ExactWithoutCandidates = list(
+      source$candidates, "Every failure needs at least one candidate in @ (C1 violated).",
+      "no candidates", no_cause
+    ),
+    CensoredWithoutCandidates = list(
+      source$candidates, "A left- or interval-censored failure needs a non-empty candidate set in @.",
+      "no candidates", no_cause
+    ),
+    ImpossibleSet = list(
+      source$candidates, "Every candidate set in @ must be possible under `masking`.",
+      "a set that no cause can give", "Move the entries of `masking` that are 0 or 1 inside (0, 1)."
+    )
+  )
+  parts <- strsplit(fault[[2]], "@", fixed = TRUE)[[1]]
+  rule <- paste0(parts[1], enumerate(code(fault[[1]])), parts[2])
+  fail_in_rows(rule, fault[[1]], rows, fault[[3]], fault[[4]], source$lines)
+}

@@ -1,0 +1,213 @@
+plot_types <- c("survival", "components", "hazard", "cause", "probability", "profile")
+
+#' Plot a fit or a simulation study
+#'
+#' `autoplot()` returns a ggplot, which you can add to; `plot()` also draws it.
+#'
+#' | `type` | Shows |
+#' |---|---|
+#' | `"survival"` | The system's survival, over the Kaplan-Meier or Turnbull estimate |
+#' | `"components"` | Each component's survival, with a confidence band |
+#' | `"hazard"` | Each component's hazard |
+#' | `"cause"` | The probability that each component is the cause of a failure at each age |
+#' | `"probability"` | The data and the fit on Weibull paper, where a Weibull component is straight |
+#' | `"profile"` | The profile likelihood of each parameter. This type serves any model |
+#'
+#' @param object,x A fit, or the result of [simulation_study()].
+#' @param type A string. For a study: `"coverage"`, `"bias"`, `"rmse"`, `"mean_width"` or
+#'   `"converged"`.
+#' @param component Names or numbers of the components to show. The default is all, or of more than
+#'   seven, those that end most systems.
+#' @param param Names or numbers of the parameters to profile. The default is the first 12 free ones.
+#' @param conf.level The level of bands and of the line in profiles: one number between 0 and 1.
+#' @param ... For `plot()`, the arguments of `autoplot()`.
+#' @return A ggplot; from `plot()`, invisibly.
+#' @examples
+#' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
+#' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
+#' plot(fit)
+#' autoplot(fit, "hazard")
+#' @name autoplot
+#' @aliases autoplot
+#' @rawNamespace export(autoplot)
+NULL
+
+#' @rdname autoplot
+#' @method autoplot maskedcauses_fit
+#' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_fit)
+autoplot.maskedcauses_fit <- function(object, type = "survival", component = NULL, param = NULL,
+                                      conf.level = 0.95, ...) {
+  check_dots(...)
+  if (missing(type) && is.null(object[["series"]])) type <- "profile"
+  type <- choose_one(type, plot_types)
+  check_level(conf.level)
+  warn_if_unreliable(object)
+  if (type == "profile") {
+    return(plot_profiles(object, param, conf.level))
+  }
+  scene <- new_scene(object, component, conf.level)
+  switch(type,
+    survival = plot_survival(scene),
+    components = plot_components(scene),
+    hazard = plot_hazards(scene),
+    cause = plot_causes(scene),
+    probability = plot_probability(scene)
+  )
+}
+
+#' @rdname autoplot
+#' @export
+plot.maskedcauses_fit <- function(x, type = NULL, ...) {
+  type <- type %||% if (is.null(x[["series"]])) "profile" else "survival"
+  print(autoplot.maskedcauses_fit(x, type, ...))
+}
+
+# What the plots of a series fit share.
+new_scene <- function(fit, component, level) {
+  layout <- fit_layout(fit)
+  rows <- fit_rows(fit, layout)
+  shown <- seq_len(layout$m)
+  if (!is.null(component)) {
+    shown <- match_components(component, layout, "component")
+  } else if (layout$m > length(palette_colours)) {
+    shown <- sort(order(-system_incidence(layout, fit$par, 0, Inf))[seq_along(palette_colours)])
+  }
+  list(
+    fit = fit, layout = layout, rows = rows, shown = shown, level = level,
+    ages = last_age(rows) * seq_len(200) / 200,
+    age_label = paste0("Age", if (!is.null(fit[["time_label"]])) paste0(" (", fit$time_label, ")")),
+    caption = if (length(shown) < layout$m) paste("Showing", length(shown), "of", layout$m, "components.")
+  )
+}
+
+# A prediction for the `chosen` components, as the columns `age`, `value`, `lower` and `upper`.
+curve_of <- function(scene, type, ages, chosen = NULL, bands = FALSE) {
+  found <- suppressWarnings(
+    predict(scene$fit, NULL, type, ages, component = chosen, conf.int = bands, conf.level = scene$level),
+    classes = "maskedcauses_warning"
+  )
+  curve <- data.frame(age = ages, value = found[[2]])
+  if (bands) curve[c("lower", "upper")] <- found[c(".pred_lower", ".pred_upper")]
+  curve
+}
+
+component_curves <- function(scene, curve) {
+  names <- scene$layout$components[scene$shown]
+  curves <- lapply(seq_along(names), function(i) {
+    cbind(curve(scene$shown[i]), component = factor(names[i], names))
+  })
+  do.call(rbind, curves)
+}
+
+age_plot <- function(scene, curves, title, y) {
+  ggplot2::ggplot(curves, ggplot2::aes(.data$age, .data$value)) +
+    ggplot2::labs(title = title, x = scene$age_label, y = y, caption = scene$caption) +
+    plot_theme()
+}
+
+component_lines <- function(scene, curves = NULL) {
+  list(
+    ggplot2::geom_line(ggplot2::aes(colour = .data$component), curves, linewidth = 0.8, na.rm = TRUE),
+    colour_scale(length(scene$shown), "Component")
+  )
+}
+
+band <- function(curves, mapping = NULL, ...) {
+  curves <- curves[!is.na(curves$lower), ]
+  limits <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
+  limits[names(mapping)] <- mapping
+  if (nrow(curves) > 0) ggplot2::geom_ribbon(limits, curves, alpha = 0.18, ...)
+}
+
+band_label <- function(scene) paste0(signif(100 * scene$level, 6), "% confidence")
+
+plot_survival <- function(scene) {
+  curve <- curve_of(scene, "survival", c(0, scene$ages), bands = TRUE)
+  steps <- nonparametric_survival(scene)
+  colours <- stats::setNames(c(palette_colours[1], "black"), c("Fitted model", steps$name %||% "Data"))
+  age_plot(scene, curve, "System survival", "Still working") +
+    band(curve, fill = colours[[1]]) +
+    list(if (!is.null(steps$curve)) {
+      ggplot2::geom_step(ggplot2::aes(colour = names(colours)[2]), steps$curve, linewidth = 0.4)
+    }) +
+    ggplot2::geom_line(ggplot2::aes(colour = names(colours)[1]), linewidth = 0.8) +
+    ggplot2::scale_colour_manual(NULL, values = colours) +
+    ggplot2::scale_y_continuous(labels = percent) +
+    ggplot2::labs(subtitle = paste("With a", band_label(scene), "band"), caption = steps$note)
+}
+
+plot_components <- function(scene) {
+  curves <- component_curves(scene, function(j) curve_of(scene, "survival", c(0, scene$ages), j, TRUE))
+  age_plot(scene, curves, "Component survival", "Still working") +
+    band(curves, ggplot2::aes(fill = .data$component)) +
+    component_lines(scene) +
+    ggplot2::scale_y_continuous(labels = percent) +
+    ggplot2::labs(subtitle = paste("Each component on its own, with", band_label(scene), "bands"))
+}
+
+plot_hazards <- function(scene) {
+  curves <- component_curves(scene, function(j) curve_of(scene, "hazard", scene$ages, j))
+  age_plot(scene, curves, "Component hazards", "Failures per unit of age") +
+    component_lines(scene) +
+    ggplot2::expand_limits(x = 0, y = 0)
+}
+
+plot_causes <- function(scene) {
+  chances <- matrix(system_value(scene$layout, scene$fit$par, "cause", scene$ages), scene$layout$m)
+  curves <- component_curves(scene, function(j) data.frame(age = scene$ages, value = chances[j, ]))
+  age_plot(scene, curves, "Cause of a failure, by age", "Probability of being the cause") +
+    component_lines(scene) +
+    ggplot2::scale_y_continuous(labels = percent) +
+    ggplot2::expand_limits(x = 0, y = c(0, 1))
+}
+
+plot_probability <- function(scene) {
+  steps <- nonparametric_survival(scene)
+  points <- steps$points
+  seen <- c(points$age, scene$rows$upper[scene$rows$upper < Inf], max(scene$ages))
+  ages <- exp(seq(log(min(seen[seen > 0]) / 1.5), log(1.2 * max(seen)), length.out = 100))
+  on_paper <- function(chosen) transform_value(curve_of(scene, "cumhaz", ages, chosen), log)
+  system <- on_paper(NULL)
+  heights <- c(points$value, system$value[c(1, 100)])
+  heights <- range(pmin(pmax(heights, min(points$value, -7) - 1), 2.5), finite = TRUE)
+  shares <- c(10^(-8:-2), 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
+  age_plot(scene, system, "Weibull probability plot", "Failed") +
+    component_lines(scene, component_curves(scene, on_paper)) +
+    ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
+    list(if (!is.null(points)) ggplot2::geom_point(data = points, shape = 1, size = 1.4)) +
+    ggplot2::scale_x_log10() +
+    ggplot2::scale_y_continuous(breaks = log(-log1p(-shares)), labels = percent(shares)) +
+    ggplot2::coord_cartesian(ylim = heights) +
+    ggplot2::labs(
+      subtitle = "The system in black, over the data; each component on its own in colour",
+      caption = if (!is.null(c(scene$caption, steps$note))) paste(scene$caption, steps$note)
+    )
+}
+
+transform_value <- function(curve, f) {
+  curve$value <- f(curve$value)
+  curve$value[!is.finite(curve$value)] <- NA
+  curve
+}
+
+plot_profiles <- function(fit, param, level) {
+  chosen <- match_terms(fit, param %||% utils::head(which(fit$status != "fixed"), 12), "param")
+  terms <- term_names(fit)[chosen]
+  profiles <- lapply(seq_along(chosen), function(i) {
+    grid <- open_range(fit, NULL, NULL, chosen[i], 1.5 * stats::qnorm((1 + level) / 2))
+    # A limit far out would squeeze the peak into a corner.
+    reach <- 8 * se(fit)[[chosen[i]]]
+    if (isTRUE(reach > 0)) grid <- pmin(pmax(grid, fit$par[[chosen[i]]] - reach), fit$par[[chosen[i]]] + reach)
+    profile <- profile_loglik(fit, param = chosen[i], grid = seq(grid[1], grid[2], length.out = 60))
+    data.frame(term = factor(terms[i], unique(terms)), at = profile[[1]], value = profile$relative_likelihood)
+  })
+  ggplot2::ggplot(do.call(rbind, profiles), ggplot2::aes(.data$at, .data$value)) +
+    ggplot2::geom_hline(yintercept = exp(-stats::qchisq(level, 1) / 2), linetype = "dashed") +
+    ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8) +
+    ggplot2::facet_wrap("term", scales = "free_x", ncol = if (length(terms) > 8) 3 else 2) +
+    ggplot2::labs(
+      title = "Profile likelihoods", x = NULL, y = "Relative likelihood",
+      subtitle = paste0("Values above the dashed line are in the ", signif(100 * level, 6), "% interval")
+    ) +
+    plot_theme()
+}

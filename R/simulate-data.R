@@ -1,0 +1,87 @@
+#' Simulate data from a model
+#'
+#' For a series model, `rdata()` returns
+#' `function(theta, n, tau = Inf, p = 0, observe = NULL, ...)`:
+#'
+#' * `theta`: the parameters.
+#' * `n`: the number of systems.
+#' * `tau`: the time at which survivors are right-censored.
+#' * `p`: the probability that a component that did not fail is a candidate. The model's `masking`,
+#'   if it has one, takes its place.
+#' * `observe`: an [observation scheme][observe], which takes the place of `tau`.
+#'
+#' It draws from R's generator in a fixed order, so a seed always gives the same data: `n` lifetimes
+#' for each component in turn; then the scheme, row by row; then, for each failed row, one uniform
+#' number for each other component (none if `p` is 0).
+#'
+#' `simulate()` does the same at the estimate of a fit, for as many systems as the fit had. A fit does
+#' not model how its data were censored or masked, so give `tau` or `observe`, and `p`.
+#'
+#' @param model A likelihood model.
+#' @param object A fit.
+#' @param nsim The number of data sets.
+#' @param seed One number to seed the generator with for this call, or `NULL`.
+#' @param ... For `simulate()`, the arguments above, from `n` on.
+#' @return The generator returns a data frame with `t`, `omega`, `t_upper` (if there is an interval)
+#'   and `x1`, `x2`, ... `simulate()` returns a list of `nsim` such frames.
+#' @examples
+#' model <- wei_series_md_c1_c2_c3()
+#' set.seed(1)
+#' df <- rdata(model)(c(1, 150, 2, 100), n = 100, tau = 120, p = 0.3)
+#' head(df)
+#' simulate(fit(model)(df), n = 3, tau = 120, p = 0.3)
+#' @export
+rdata <- function(model, ...) UseMethod("rdata")
+
+#' @export
+rdata.series_model <- function(model, ...) {
+  function(theta, n, tau = Inf, p = 0, observe = NULL, ...) {
+    if (...length() > 0) model <- with_columns(model, ...)
+    design <- new_design(layout_for(model, theta, "theta"), theta, n, p, as_observer(tau, observe))
+    simulate_frame(design, model_columns(model))
+  }
+}
+
+# Everything that is needed to simulate one study.
+new_design <- function(layout, theta, n, p, observe) {
+  check_whole(n)
+  check_size(as.double(n) * (layout$m + 4), "This `n`")
+  check_probability(p, one = TRUE)
+  list(spec = layout$spec, theta = as.double(theta), n = as.double(n), p = as.double(p), observe = observe)
+}
+
+simulate_frame <- function(design, columns = c("t", "t_upper", "omega", "x")) {
+  truth <- native(rust_lifetimes(design$spec, design$theta, design$n))
+  seen <- observe_all(design$observe, truth$time)
+  causes <- truth$cause * (seen$omega != "right")
+  candidates <- native(rust_candidates(design$spec, causes, design$p))
+  names(candidates) <- paste0(columns[4], seq_along(candidates))
+  names(seen) <- columns[c(1, 3, 2)]
+  new_frame(c(seen[c(TRUE, TRUE, "interval" %in% seen[[2]])], candidates))
+}
+
+#' @rdname rdata
+#' @param n The number of systems, or `NULL` for that of the fit.
+#' @export
+simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
+  if (is.null(object[["model"]])) fail_argument("object", "a fit that holds its model", object)
+  n <- n %||% object$nobs
+  check_whole(nsim, most = max_replicates)
+  check_whole(n)
+  check_size(as.double(nsim) * n * length(object$par), "These data sets")
+  generate <- rdata(object$model)
+  draw <- function() {
+    frames <- lapply(seq_len(nsim), function(i) {
+      structure(generate(object$par, n, ...), components = object[["series"]]$components)
+    })
+    stats::setNames(frames, paste0("sim_", seq_len(nsim)))
+  }
+  if (is.null(seed)) {
+    return(draw())
+  }
+  check_whole(seed, least = -.Machine$integer.max)
+  keeping_seed({
+    set.seed(seed)
+    draw()
+  })
+}

@@ -1,0 +1,136 @@
+#' Simulation study of a series model
+#'
+#' Simulates many data sets for every combination of `n`, `tau` and `p`, and fits each with no start,
+#' as a user would.
+#'
+#' A replicate counts as converged if its fit converges and determines every parameter; a rate of 0
+#' is a determined value. The other columns are over those replicates alone, so read `converged`
+#' first. An interval without a standard error counts as not covering. A Pareto `minimum` has no
+#' interval.
+#'
+#' @section Threads and workers:
+#' Replicates of a series model run in parallel, on `getOption("maskedcauses.threads")` threads, or
+#' on the workers of a [future::plan()] if one is set. After one [set.seed()] the results are the same
+#' either way. An observation scheme of your own runs in R, one replicate at a time on each worker.
+#'
+#' @param model A [series_model()].
+#' @param theta The true parameters: numbers.
+#' @param n Numbers of systems.
+#' @param replicates The number of data sets for each combination.
+#' @param tau Censoring times.
+#' @param p Probabilities that a component that did not fail is a candidate.
+#' @param observe An [observation scheme][observe] to use in place of `tau`, or `NULL`.
+#' @param conf.level The level of the intervals: one number between 0 and 1.
+#' @param method The kind of interval: `"wald"` or `"log"`, as in
+#'   [confint()][confint.maskedcauses_fit].
+#' @param fixed Named numbers to hold in each fit, as in [fit()], or `NULL`.
+#' @return A data frame with a row for each combination and parameter: `n`, `tau`, `p`, `term`,
+#'   `truth`, `bias`, `rmse`, `coverage`, `mean_width`, the share `converged`, and the Monte Carlo
+#'   standard error of each of those five as `bias_mcse` and so on. It has a [plot()][autoplot] method.
+#' @examples
+#' set.seed(1)
+#' study <- simulation_study(exp_series_md_c1_c2_c3(), theta = c(1, 2), n = c(50, 200),
+#'                           replicates = 200, tau = 1, p = 0.3)
+#' study[c("n", "term", "bias", "rmse", "coverage")]
+#' @export
+simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, observe = NULL,
+                             conf.level = 0.95, method = c("wald", "log"), fixed = NULL) {
+  layout <- layout_for(model, theta, "theta")
+  check_positive(n)
+  check_positive(tau, infinite = TRUE)
+  check_probability(p)
+  check_whole(replicates, least = 2, most = max_replicates)
+  check_size(2 * replicates * length(theta), "These replicates")
+  check_whole(prod(lengths(list(n, tau, p))), "length(n) * length(tau) * length(p)", most = 1e4)
+  check_level(conf.level)
+  on_log <- choose_one(method, c("wald", "log")) == "log" & layout$positive
+  terms <- if (rlang::is_named(theta)) names(theta) else layout$names
+  job <- list(layout$spec, NULL, series_constraints(layout, terms, fixed, -Inf, Inf))
+  cells <- expand.grid(
+    n = as.double(n), tau = if (is.null(observe)) as.double(tau) else NA_real_,
+    p = if (is.null(model[["masking"]])) as.double(p) else NA_real_
+  )
+  designs <- Map(function(n, tau, p) {
+    new_design(layout, theta, n, if (is.na(p)) 0 else p, as_observer(tau, observe))
+  }, cells$n, cells$tau, cells$p)
+  summaries <- lapply(seq_along(designs), function(cell) {
+    label <- paste("Combination", cell, "of", length(designs))
+    results <- simulated_replicates(job, designs[[cell]], replicates, label)
+    summarise_replicates(results, as.double(theta), conf.level, on_log)
+  })
+  study <- data.frame(
+    cells[rep(seq_len(nrow(cells)), each = length(theta)), ],
+    term = terms, truth = as.double(theta), do.call(rbind, summaries), row.names = NULL
+  )
+  structure(
+    study,
+    conf.level = conf.level, format_version = format_version,
+    class = c("maskedcauses_study", "data.frame")
+  )
+}
+
+summarise_replicates <- function(results, theta, level, on_log) {
+  size <- length(theta)
+  good <- colSums(is.na(results[seq_len(size), , drop = FALSE])) == 0
+  # The mean and its standard error.
+  average <- function(x) if (length(x) > 0) c(mean(x), stats::sd(x) / sqrt(length(x))) else c(NA, NA)
+  summary <- vapply(seq_len(size), function(i) {
+    error <- results[i, good] - theta[i]
+    limits <- wald_limits(results[i, good], results[size + i, good], level, on_log[i])
+    given <- !is.na(limits[, 1])
+    covered <- if (any(given)) given & limits[, 1] <= theta[i] & theta[i] <= limits[, 2]
+    squared <- average(error^2)
+    rmse <- c(sqrt(squared[1]), if (isTRUE(squared[1] == 0)) 0 else squared[2] / (2 * sqrt(squared[1])))
+    width <- average((limits[, 2] - limits[, 1])[given])
+    as.double(rbind(average(error), rmse, average(covered), width, average(good)))
+  }, numeric(10))
+  measures <- c("bias", "rmse", "coverage", "mean_width", "converged")
+  `colnames<-`(t(summary), c(measures, paste0(measures, "_mcse")))
+}
+
+#' How many systems a study needs
+#'
+#' Finds the least number of systems for which the Wald interval of every parameter is expected to be
+#' no wider than `relative_width` times the parameter. For `meanlog`, which has no natural size, that
+#' is asked of the median `exp(meanlog)`. A Pareto `minimum` is taken as known.
+#'
+#' The expected information comes from simulated systems, as many as give about 100,000 failures (up
+#' to 4 million systems), so the answer varies by about 1% from seed to seed. It rests on large-sample
+#' theory: check a small answer with [simulation_study()].
+#'
+#' @inheritParams simulation_study
+#' @param relative_width The upper limit minus the lower, over the parameter: one positive number.
+#'   0.2 asks for about plus or minus 10%.
+#' @param tau One censoring time.
+#' @param p One probability that a component that did not fail is a candidate.
+#' @return One whole number.
+#' @examples
+#' set.seed(1)
+#' plan_sample_size(exp_series_md_c1_c2_c3(), c(1, 2), relative_width = 0.2, tau = 1, p = 0.3)
+#' @export
+plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, observe = NULL,
+                             conf.level = 0.95) {
+  layout <- layout_for(model, theta, "theta")
+  check_positive(relative_width, one = TRUE)
+  check_level(conf.level)
+  observe <- as_observer(tau, observe)
+  draw <- function(n) simulate_frame(new_design(layout, theta, n, p, observe), model_columns(model))
+  failing <- mean(draw(1e4)[[model$omega]] != "right")
+  n <- ceiling(min(1e5 / failing, if (is.null(attr(observe, "scheme"))) 2e5 else 4e6, 4e7 / layout$m))
+  df <- draw(n)
+  # At the maximum, the observed information tells a flat direction from a weak one; at `theta`,
+  # chance gives a flat direction some curvature.
+  fixed <- stats::setNames(as.double(theta), layout$names)[layout$threshold]
+  pilot <- suppressWarnings(fit(model)(df, unname(theta), fixed = fixed), classes = "maskedcauses_warning")
+  free <- !layout$threshold
+  inverse <- invert_information(-hess_loglik(model)(df, theta)[free, free, drop = FALSE] / n)
+  if (anyNA(pilot$vcov) || is.null(inverse) || any(inverse$unknown)) {
+    fail(
+      "not_identifiable", "No number of systems can be found that determines every parameter.",
+      paste("Even", format_count(n), "simulated systems did not."),
+      "Observe for longer, inspect at more ages, or mask less."
+    )
+  }
+  relative <- sqrt(diag(inverse$matrix)) / (as.double(theta)^layout$positive)[free]
+  ceiling((2 * stats::qnorm((1 + conf.level) / 2) * max(relative) / relative_width)^2)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(maskedcauses)
+
+test_check("maskedcauses")

@@ -1,0 +1,69 @@
+weibull_theta <- c(0.7, 200, 1, 150, 2, 100)
+
+family_theta <- list(
+  exponential = 0.01, weibull = c(1.8, 110), lognormal = c(4.4, 0.7), gamma = c(2.5, 40),
+  pareto = c(0.9, 30), loglogistic = c(2.5, 90), gompertz = c(0.02, 0.004)
+)
+
+every_row_type <- function() {
+  observe_mixture(observe_right_censor(120), observe_left_censor(60), observe_periodic(25, 120))
+}
+
+simulated <- function(model, theta, n, seed = 1, ...) {
+  withr::with_seed(seed, rdata(model)(theta, n, ...))
+}
+
+weibull_data <- function(n = 300, seed = 1, ...) {
+  simulated(wei_series_md_c1_c2_c3(), weibull_theta, n, seed, tau = 120, p = 0.3, ...)
+}
+
+# Each of `sets` lists a row's candidates.
+masked_frame <- function(t, sets, omega = ifelse(lengths(sets) > 0, "exact", "right"),
+                         m = max(unlist(sets)), ...) {
+  df <- data.frame(t = t, omega = omega, ...)
+  for (j in seq_len(m)) df[[paste0("x", j)]] <- vapply(sets, function(set) j %in% set, TRUE)
+  df
+}
+
+example_fit <- function(...) {
+  file <- system.file("extdata", "returns.csv", package = "maskedcauses")
+  fit_masked(read_masked(file, "hours", "suspects", "status", quiet = TRUE), ...)
+}
+
+reference <- function(name, ...) {
+  jsonlite::fromJSON(testthat::test_path("reference", paste0(name, ".json")), ...)
+}
+
+# Unlike expect_equal(), it holds every element to the tolerance.
+expect_close <- function(actual, expected, tolerance, scale = abs(expected)) {
+  testthat::expect_identical(length(actual), length(expected))
+  error <- ifelse(actual == expected, 0, abs(actual - expected) / scale)
+  testthat::expect_lt(max(error), tolerance)
+}
+
+expect_refusal <- function(code, pattern = NULL, class = NULL) {
+  class <- paste(c("maskedcauses_error", class), collapse = "_")
+  testthat::expect_error(code, pattern, class = class)
+}
+
+# The best log-likelihood that nlminb() finds over the logs of the free parameters.
+nlminb_best <- function(model, df, start, free = seq_along(start)) {
+  value <- loglik(model)
+  slope <- score(model)
+  whole <- function(x) replace(start, free, exp(x))
+  control <- list(rel.tol = 1e-14, iter.max = 500, eval.max = 1000)
+  -stats::nlminb(
+    log(start[free]), function(x) -value(df, whole(x)),
+    function(x) -slope(df, whole(x))[free] * exp(x),
+    lower = -100, upper = 100, control = control
+  )$objective
+}
+
+# Runs `f` in a new R process that has this package attached.
+in_new_process <- function(f, ..., attach = TRUE) {
+  environment(f) <- globalenv()
+  callr::r(function(f, arguments, attach) {
+    if (attach) library(maskedcauses)
+    do.call(f, arguments)
+  }, list(f, list(...), attach), timeout = 120)
+}

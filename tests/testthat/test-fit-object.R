@@ -1,0 +1,60 @@
+test_that("accessors read a fit that is built from its parts", {
+  estimate <- fisher_mle(c(a = 1, b = 2), loglik_val = -10, hessian = -diag(c(4, 25)), score_val = c(0, 0), nobs = 20)
+  expect_equal(se(estimate), c(a = 0.5, b = 0.2))
+  expect_identical(c(params(estimate), nparams(estimate), nobs(estimate)), c(a = 1, b = 2, 2, 20))
+  expect_equal(c(aic(estimate), AIC(estimate), deviance(estimate)), c(24, 24, 20))
+  expect_equal(c(bic(estimate), BIC(estimate)), rep(20 + 2 * log(20), 2))
+  expect_identical(c(loglik_val(estimate), score_val(estimate)), c(-10, 0, 0))
+  expect_identical(observed_fim(estimate), diag(c(4, 25)))
+  expect_equal(mse(estimate), vcov(estimate))
+  expect_equal(confint(estimate, "b", 0.9), rbind(b = c("5%" = 2, "95%" = 2) + 0.2 * qnorm(c(0.05, 0.95))))
+  expect_equal(confint(estimate, 1, method = "log")[1, ], exp(0.5 * qnorm(c(0.025, 0.975))), ignore_attr = TRUE)
+  expect_identical(AIC(estimate, other = estimate)$df, c(2, 2))
+  expect_snapshot(estimate)
+  expect_refusal(confint(estimate, method = "profile"), "`data` and `model`")
+})
+
+test_that("mle_numerical() reads a result of optim()", {
+  peak <- function(par) -2 * (par - 3)^2
+  estimate <- mle_numerical(optim(1, peak, method = "BFGS", control = list(fnscale = -1), hessian = TRUE))
+  expect_equal(c(coef(estimate), se(estimate)), c(3, 0.5), tolerance = 1e-6)
+  expect_warning(mle_numerical(optim(1, function(par) -peak(par), method = "BFGS", hessian = TRUE)), "maximised")
+})
+
+test_that("a series fit is summarised by component", {
+  estimate <- example_fit()
+  components <- summary(estimate)$components
+  par <- matrix(coef(estimate), 2)
+  expect_equal(components$b10[1:3], qweibull(0.1, par[1, ], par[2, ]))
+  expect_equal(sum(components$share[1:3]), 1)
+  # At the maximum, each component's failures equal its total cumulative hazard.
+  expect_equal(components$failures[1:3], apply(par, 2, function(p) sum((estimate$data$t / p[2])^p[1])))
+  expect_snapshot(summary(estimate))
+  expect_snapshot(example_fit(fixed = c(pump.shape = 3)))
+})
+
+test_that("tidy(), glance() and augment() give data frames", {
+  estimate <- example_fit()
+  table <- tidy(estimate, conf.int = TRUE, conf.level = 0.9)
+  expect_identical(table$term[5:6], c("pump.shape", "pump.scale"))
+  expect_equal(table$conf.high, table$estimate + qnorm(0.95) * table$std.error)
+  expect_equal(glance(estimate)$BIC, -2 * estimate$loglik + 6 * log(400))
+  rows <- augment(estimate)
+  expect_identical(rows$serial, estimate$data$serial)
+  expect_equal(sum(rows$.resid), sum(rows$omega == "exact"))
+  expect_identical(is.na(rows$.pred_cause), rows$omega == "right")
+  expect_identical(unique(rows$.pred_cause[rows$x3 & !rows$x1 & !rows$x2]), "pump")
+})
+
+test_that("fit_masked() takes families, starts and masking by name", {
+  mixed <- example_fit(c(pump = "weibull", controller = "exponential", fan = "lognormal"))
+  expect_named(coef(mixed), c("controller.rate", "fan.meanlog", "fan.sdlog", "pump.shape", "pump.scale"))
+  expect_equal(coef(example_fit(mixed$model$families, start = rev(coef(mixed)))), coef(mixed))
+  common <- example_fit("weibull_homogeneous")
+  expect_named(coef(common), c("shape", "controller.scale", "fan.scale", "pump.scale"))
+  expect_equal(common$loglik, fit(wei_series_homogeneous_md_c1_c2_c3())(common$data)$loglik)
+  # Masking that is the same for every cause changes the likelihood by a constant only.
+  expect_equal(coef(example_fit(masking = 0.25 + diag(0.75, 3))), coef(example_fit()))
+  expect_refusal(example_fit(c("weibull", "gamma")), "3 components")
+  expect_refusal(example_fit(c(pump = "gamma")), "3 components")
+})

@@ -1,0 +1,73 @@
+series_cases <- list(
+  list(exp_series_md_c1_c2_c3(), c(1, 2, 1.5) / 200),
+  list(wei_series_homogeneous_md_c1_c2_c3(), c(1.5, 100, 150, 200)),
+  list(wei_series_md_c1_c2_c3(), weibull_theta)
+)
+
+for (case in series_cases) {
+  test_that(paste("profile limits match a root search on nlminb() for", class(case[[1]])[1]), {
+    df <- simulated(case[[1]], case[[2]], 200, p = 0.3, observe = every_row_type())
+    estimate <- fit(case[[1]])(df)
+    par <- unname(coef(estimate))
+    expected <- t(vapply(seq_along(par), function(i) {
+      fall <- function(value) {
+        estimate$loglik - nlminb_best(case[[1]], df, replace(par, i, value), -i) - qchisq(0.95, 1) / 2
+      }
+      root <- function(ends) uniroot(fall, ends * par[i], tol = 1e-10 * par[i])$root
+      c(root(c(0.3, 1)), root(c(1, 6)))
+    }, numeric(2)))
+    expect_close(unname(confint(estimate, method = "profile")), expected, 1e-6)
+  })
+}
+
+test_that("a model in R and its twin in Rust have the same profiles", {
+  df <- simulated(series_model("lognormal"), c(-0.1, 0.7), 30, tau = 1.5)
+  in_rust <- fit(series_model("lognormal"))(df)
+  in_r <- fit(likelihood_name("lnorm", "t", "omega"))(df, c(0, 1))
+  expect_equal(unname(likelihood_interval(in_r)), unname(likelihood_interval(in_rust)), tolerance = 1e-6)
+  grid <- list(c(-0.3, 0.1), c(0.5, 0.9, -1))
+  both <- profile_loglik(in_rust, param = 1:2, grid = grid)
+  expect_named(both, c("x1.meanlog", "x1.sdlog", "loglik", "support", "relative_likelihood"))
+  expect_equal(both$support, support(in_rust, as.matrix(both[1:2])))
+  expect_equal(profile_loglik(in_r, param = 1:2, grid = grid)$loglik, both$loglik)
+  expect_equal(profile_loglik(in_r, param = 2, n_grid = 5)$loglik, profile_loglik(in_rust, param = 2, n_grid = 5)$loglik, tolerance = 1e-6)
+})
+
+test_that("support, evidence and likelihood intervals are as derived for one rate", {
+  df <- data.frame(t = c(2, 3, 5, 10))
+  model <- exponential_lifetime("t")
+  bare <- fisher_mle(0.2, loglik_val = 4 * log(0.2) - 4, hessian = matrix(-100))
+  fall <- function(rate) 4 * log(rate / 0.2) - 20 * rate + 4
+  expect_equal(support(bare, 0.1, df, model), fall(0.1))
+  expect_equal(relative_likelihood(fit(model)(df), 0.1), exp(fall(0.1)))
+  expect_equal(evidence(model, df, 0.3, 0.1), fall(0.3) - fall(0.1))
+  interval <- likelihood_interval(bare, df, model, k = 32)
+  expect_equal(fall(as.vector(interval)), -log(c(32, 32)))
+  expect_identical(attr(interval, "relative_likelihood_cutoff"), 1 / 32)
+  expect_snapshot(interval)
+})
+
+test_that("a limit that the data do not set is 0 or Inf", {
+  twins <- suppressWarnings(fit(exp_series_md_c1_c2_c3())(masked_frame(1:4, rep(list(1:2), 4))))
+  limits <- confint(twins, method = "profile")
+  expect_identical(unname(limits[, 1]), c(0, 0))
+  expect_equal(4 * log(limits[[1, 2]] / 0.4) - 10 * limits[[1, 2]] + 4, -qchisq(0.95, 1) / 2)
+  spike <- suppressWarnings(fit(series_model("weibull"))(masked_frame(1:3, list(NULL, NULL, 1))))
+  expect_identical(confint(spike, 1, method = "profile")[[2]], Inf)
+  levelling <- likelihood_contr_model$new(function(df) "all", list(all = function(df, par) -log(par)^2 / (1 + log(par)^2)))
+  expect_identical(as.vector(likelihood_interval(fit(levelling)(data.frame(t = 1), 2))), c(0, Inf))
+})
+
+test_that("nested fits are tested by their likelihood ratio", {
+  df <- weibull_data()
+  small <- fit(exp_series_md_c1_c2_c3())(df)
+  large <- fit(wei_series_md_c1_c2_c3())(df)
+  stat <- 2 * (large$loglik - small$loglik)
+  expected <- list(stat = stat, p.value = pchisq(stat, 3, lower.tail = FALSE), dof = 3)
+  expect_equal(lrt(small$model, large$model, df, coef(small), coef(large)), expected)
+  table <- anova(large, small)
+  expect_identical(rownames(table), c("small", "large"))
+  expect_equal(unname(unlist(table[2, c("Chisq", "Pr(>Chisq)", "Df")])), unname(unlist(expected)))
+  expect_refusal(anova(small, fit(large$model)(weibull_data(seed = 2))), "same data")
+  expect_refusal(anova(large, fit(series_model(rep("gamma", 3)))(df)), "AIC")
+})
