@@ -92,11 +92,14 @@ assess <- function(surface, par, space) {
   at <- par[space$free]
   blocked <- (at <= space$lower & gradient <= 0) | (at >= space$upper & gradient >= 0)
   found$moving[space$free] <- !blocked
-  inverse <- invert_information(-surface$hessian(par)[found$moving, found$moving, drop = FALSE])
+  information <- -surface$hessian(par)[found$moving, found$moving, drop = FALSE]
+  inverse <- invert_information(information)
   if (!is.null(inverse)) {
     found$step <- drop(inverse$matrix %*% gradient[!blocked])
     unexplained <- crossprod(inverse$flat, gradient[!blocked])
-    found$gain <- sum(found$step * gradient[!blocked], unexplained^2)
+    # A slope with no curvature at all leads on for ever, however gentle it is.
+    endless <- any(gradient[!blocked] != 0 & diag(information) == 0)
+    found$gain <- if (endless) Inf else sum(found$step * gradient[!blocked], unexplained^2)
   }
   found
 }

@@ -104,7 +104,7 @@ series_constraints <- function(layout, labels, fixed, lower, upper) {
   constraints <- as_constraints(
     length(layout$names), fixed, lower, upper, list(labels, layout$names, layout$parameter)
   )
-  if (!is.null(fixed)) check_inside(replace(constraints$fixed, is.na(constraints$fixed), 1), layout, "fixed")
+  if (length(fixed) > 0) check_inside(replace(constraints$fixed, is.na(constraints$fixed), 1), layout, "fixed")
   if (any(layout$positive & constraints$upper <= 0)) {
     fail_argument("upper", "above 0 for rates, shapes and scales", upper)
   }

@@ -14,14 +14,14 @@ guarded <- function(f) {
 # For each parameter, a step that is small beside it, changes `f`, and is well inside the space.
 safe_steps <- function(f, par, value) {
   vapply(seq_along(par), function(i) {
-    change <- function(step) {
-      ends <- vapply(c(-step, step), function(by) f(replace(par, i, par[i] + by)), numeric(1))
-      abs(sum(ends) - 2 * value)
+    rises <- function(step) {
+      vapply(c(-step, step), function(by) f(replace(par, i, par[i] + by)), numeric(1)) - value
     }
+    change <- function(step) abs(sum(rises(step)))
     step <- if (par[i] == 0) 1e-3 else 0.02 * abs(par[i])
     bend <- change(step)
     # A location near 0 needs steps larger than itself, which are tried only if nothing else shows.
-    if (bend < 1e-7 * abs(value) && change(30 * step) < 1e-5 * abs(value)) {
+    if (bend < 1e-7 * abs(value) && max(abs(rises(30 * step))) < 1e-4 * abs(value)) {
       for (attempt in 1:12) {
         wider <- change(10 * step)
         if (!is.finite(wider) || bend > 1e-7 * abs(value)) break

@@ -3,6 +3,7 @@
 use super::{Builder, Row, Sample, Sets};
 use crate::model::Model;
 use crate::runner::Runner;
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub struct Table {
@@ -15,7 +16,10 @@ impl Table {
     pub fn merged(mut self) -> Self {
         let key = |row: &Row| [row.lower, row.upper, row.entry].map(f64::to_bits);
         self.rows.retain(|row| row.count > 0.0);
-        self.rows.sort_by_key(|row| (key(row), row.set));
+        // Sets are numbered as they were met, so their members give the order.
+        let members = |row: &Row| self.sets.members(row.set).iter().map(|member| member.component);
+        let by_set = |a: &Row, b: &Row| if a.set == b.set { Ordering::Equal } else { members(a).cmp(members(b)) };
+        self.rows.sort_unstable_by(|a, b| key(a).cmp(&key(b)).then_with(|| by_set(a, b)));
         self.rows.dedup_by(|row, kept| {
             let equal = key(row) == key(kept) && row.set == kept.set;
             if equal {

@@ -1,0 +1,69 @@
+# The strongest other ways to do the same job. Each goes from a data frame and a start to the
+# maximum and its covariance.
+
+load_tmb <- function() {
+  folder <- file.path("build", "tmb")
+  dir.create(folder, recursive = TRUE, showWarnings = FALSE)
+  template <- file.path(folder, "series.cpp")
+  file.copy(file.path("bench", "series.cpp"), template, overwrite = TRUE, copy.date = TRUE)
+  TMB::compile(template, flags = "-O2", safebounds = FALSE)
+  dyn.load(TMB::dynlib(file.path(folder, "series")))
+}
+
+candidate_matrix <- function(df) do.call(cbind, df[startsWith(names(df), "x")])
+
+fit_tmb <- function(df, start, family = "weibull") {
+  theta <- log(start)
+  if (family == "lognormal") theta[c(TRUE, FALSE)] <- start[c(TRUE, FALSE)]
+  data <- list(
+    log_t = log(df$t), failed = as.integer(df$omega == "exact"), candidate = candidate_matrix(df) + 0L,
+    family = match(family, c("weibull", "lognormal", "gamma")) - 1L
+  )
+  objective <- TMB::MakeADFun(data, list(theta = theta), DLL = "series", silent = TRUE)
+  top <- suppressWarnings(nlminb(objective$par, objective$fn, objective$gr))
+  list(loglik = -top$objective, vcov = solve(objective$he(top$par)))
+}
+
+fit_survreg <- function(df, start) {
+  top <- survival::survreg(
+    survival::Surv(t, omega == "exact") ~ 1, df,
+    dist = "weibull", init = c(log(start[2]), -log(start[1]))
+  )
+  list(loglik = top$loglik[1], vcov = vcov(top))
+}
+
+fit_exponential_in_r <- function(df, start) {
+  sets <- candidate_matrix(df)[df$omega == "exact", , drop = FALSE] + 0
+  exposure <- sum(df$t)
+  cost <- function(x) exposure * sum(exp(x)) - sum(log(sets %*% exp(x)))
+  slope <- function(x) exp(x) * (exposure - drop(crossprod(sets, 1 / (sets %*% exp(x)))))
+  top <- nlminb(log(start), cost, slope)
+  list(loglik = -top$objective, vcov = solve(crossprod(sets / drop(sets %*% exp(top$par)))))
+}
+
+fit_weibull_in_r <- function(df, start) {
+  failed <- df$omega == "exact"
+  sets <- candidate_matrix(df)[failed, , drop = FALSE]
+  log_t <- log(df$t)
+  parts <- function(x) {
+    shape <- exp(x[c(TRUE, FALSE)])
+    z <- cbind(log_t, 1) %*% rbind(shape, -shape * x[c(FALSE, TRUE)])
+    cumulative <- exp(z)
+    hazards <- sets * cumulative[failed, ] * rep(shape, each = nrow(sets))
+    list(shape = shape, z = z, cumulative = cumulative, hazards = hazards)
+  }
+  cost <- function(x) {
+    at <- parts(x)
+    sum(at$cumulative) - sum(log(rowSums(at$hazards)) - log_t[failed])
+  }
+  slope <- function(x) {
+    at <- parts(x)
+    shares <- at$hazards / rowSums(at$hazards)
+    as.vector(rbind(
+      colSums(at$cumulative * at$z) - colSums(shares * (1 + at$z[failed, ])),
+      at$shape * (colSums(shares) - colSums(at$cumulative))
+    ))
+  }
+  top <- nlminb(log(start), cost, slope)
+  list(loglik = -top$objective, vcov = solve(optimHess(top$par, cost, slope)))
+}

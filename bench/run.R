@@ -1,0 +1,197 @@
+# The benchmark of docs/performance.md. From the top of the repository, with the package installed:
+#
+#     Rscript bench/run.R [pattern]
+#
+# A pattern chooses rows by name. Every figure is a ratio of medians within this run.
+
+library(maskedcauses)
+source(file.path("bench", "peers.R"))
+
+pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
+weibull <- wei_series_md_c1_c2_c3()
+exponential <- exp_series_md_c1_c2_c3()
+theta <- c(0.7, 200, 1, 150, 2, 100)
+start <- rep(c(1, 150), 3)
+rates <- c(1, 1.1, 0.95, 1.15, 1.1)
+quarter_left <- -log(0.25) / sum(rates)
+
+# The median time of `work()`. Collections count, as they do for users.
+seconds <- function(work, threads = 1) {
+  rlang::local_options(maskedcauses.threads = threads)
+  once <- function(i) as.double(bench::system_time(work())[["real"]])
+  first <- once()
+  if (first > 20) {
+    return(first)
+  }
+  if (first > 0.02) {
+    return(median(vapply(1:5, once, numeric(1))))
+  }
+  as.double(bench::mark(work(), min_time = 0.7, max_iterations = 2e5, memory = FALSE, filter_gc = FALSE)$median)
+}
+
+show_time <- function(time) {
+  unit <- findInterval(time, c(1e-3, 1)) + 1
+  paste(signif(time * c(1e6, 1e3, 1)[unit], 3), c("\u00b5s", "ms", "s")[unit])
+}
+
+# Prints a row. `measure(threads)` returns the time and the ratio, if there is one.
+report <- function(name, target, measure) {
+  if (!grepl(pattern, name)) {
+    return(invisible())
+  }
+  cells <- vapply(1:2, function(threads) {
+    found <- measure(threads)
+    if (length(found) == 1) show_time(found) else paste0("**", signif(found[2], 3), "** (", show_time(found[1]), ")")
+  }, character(1))
+  cat("|", paste(c(name, target, cells), collapse = " | "), "|\n")
+}
+
+seeded <- function(model, ...) withr::with_seed(1, rdata(model)(...))
+
+weibull_rows <- function(n, ...) seeded(weibull, theta, n, tau = 120, p = 0.3, ...)
+
+against <- function(peer, model, df, start, ...) {
+  peer_time <- NULL
+  function(threads) {
+    if (is.null(peer_time)) {
+      theirs <- NULL
+      peer_time <<- seconds(function() theirs <<- peer(df, start, ...))
+      ours <- fit(model)(df, start)
+      stopifnot(ours$converged, abs(ours$loglik - theirs$loglik) < 1e-8 * abs(ours$loglik))
+    }
+    time <- seconds(function() fit(model)(df, start), threads)
+    c(time, peer_time / time)
+  }
+}
+
+relative <- function(work, base) {
+  function(threads) {
+    time <- seconds(work, threads)
+    c(time, time / seconds(base, threads))
+  }
+}
+
+fitting <- function(df, start, model = weibull) {
+  force(df)
+  function() stopifnot(fit(model)(df, start)$converged)
+}
+
+invisible(load_tmb())
+cat("| Work | Target | 1 thread | 2 threads |\n|---|---|---|---|\n")
+
+for (n in c(1e3, 1e5)) {
+  name <- paste("Weibull, 3 components,", format(n, big.mark = ",", scientific = FALSE), "rows: times")
+  df <- weibull_rows(n)
+  report(paste(name, "TMB"), if (n == 1e3) "25" else "100", against(fit_tmb, weibull, df, start))
+  report(paste(name, "vectorised R"), "", against(fit_weibull_in_r, weibull, df, start))
+}
+report(
+  "One Weibull component, 100,000 rows: times survreg", "40",
+  against(fit_survreg, weibull, seeded(weibull, c(1.5, 100), 1e5, tau = 120), c(1, 150))
+)
+report(
+  "Exponential, 5 components, 7,500 rows: times vectorised R", "30",
+  against(fit_exponential_in_r, exponential, seeded(exponential, rates, 7500, quarter_left, 0.3), rep(1, 5))
+)
+others <- list(
+  lognormal = list(c(5, 1.2, 4.8, 0.8, 4.6, 0.5), rep(c(5, 1), 3)),
+  gamma = list(c(0.7, 300, 1.5, 100, 4, 25), start)
+)
+for (family in names(others)) {
+  model <- series_model(rep(family, 3))
+  report(
+    paste("3", family, "components, 100,000 rows: times TMB"), "10",
+    against(fit_tmb, model, seeded(model, others[[family]][[1]], 1e5, 120, 0.3), others[[family]][[2]], family)
+  )
+}
+
+exact_fit <- fitting(seeded(weibull, theta, 1e4, p = 0.3), start)
+report(
+  "Periodic inspection, 10,000 rows: cost over as many exact rows", "at most 1",
+  relative(fitting(weibull_rows(1e4, observe = observe_periodic(10, 120)), start), exact_fit)
+)
+# Each system is inspected at a pace of its own, so no two intervals are alike.
+own_pace <- function(t) observe_periodic(runif(1, 5, 15))(t)
+report(
+  "10,000 rows, each with its own interval: cost over as many exact rows", "at most 30",
+  relative(fitting(weibull_rows(1e4, observe = own_pace), start), exact_fit)
+)
+
+repeated <- function(n) {
+  df <- seeded(exponential, rates, n, quarter_left, 0.3)
+  value <- loglik(exponential)
+  # A hundred calls a time, so that the timer's own cost does not count.
+  function() for (i in 1:100) value(df, rates)
+}
+trivial <- compiler::cmpfun(function(par) sum(log(par)))
+per_call <- function(measure) function(threads) measure(threads) / c(100, 1)
+report(
+  "Repeated exponential `loglik`: cost at 1 million rows over 1,000", "1",
+  per_call(relative(repeated(1e6), repeated(1e3)))
+)
+report(
+  "Repeated exponential `loglik`: cost over `sum(log(par))`", "under 50",
+  per_call(relative(repeated(1e6), function() for (i in 1:100) trivial(rates)))
+)
+for (n in c(1e3, 1e5)) {
+  report(
+    paste("No start,", format(n, big.mark = ",", scientific = FALSE), "rows: cost over a start"), "at most 5",
+    relative(fitting(weibull_rows(n), NULL), fitting(weibull_rows(n), start))
+  )
+}
+report(
+  "10 million rows: cost over 1 million", "at most 12",
+  relative(fitting(weibull_rows(1e7), start), fitting(weibull_rows(1e6), start))
+)
+report("10 million rows: extra peak memory over the size of the data", "under 1", function(threads) {
+  callr::r(function(df, start, threads) {
+    options(maskedcauses.threads = threads)
+    solver <- maskedcauses::fit(maskedcauses::wei_series_md_c1_c2_c3())
+    bytes <- function(field) {
+      1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+    }
+    gc()
+    # Resets the peak; it needs Linux.
+    cat("5", file = "/proc/self/clear_refs")
+    before <- bytes("VmRSS")
+    time <- system.time(solver(df, start))[["elapsed"]]
+    c(time, (bytes("VmHWM") - before) / as.double(object.size(df)))
+  }, list(weibull_rows(1e7), start, threads))
+})
+report("50 Weibull components, 100,000 rows, no start", "converges", function(threads) {
+  many <- as.vector(rbind(seq(0.7, 3, length.out = 50), 100 * 50^(1 / seq(0.7, 3, length.out = 50))))
+  seconds(fitting(seeded(weibull, many, 1e5, 120, 0.3), NULL), threads)
+})
+report("Three studies: 200 fits of 7,500 rows and 1,500 of 500", "about 1 s", function(threads) {
+  studies <- NULL
+  time <- seconds(threads = threads, function() {
+    set.seed(1)
+    studies <<- rbind(
+      simulation_study(exponential, rates, 7500, 200, quarter_left, 0.3),
+      simulation_study(exponential, rates, 500, 100, quarter_left, seq(0, 0.5, 0.1)),
+      simulation_study(exponential, rates, 500, 100, -log(seq(0.1, 0.9, 0.1)) / sum(rates), 0.2)
+    )
+  })
+  if (threads == 1) message("Mean coverage of the three studies: ", signif(mean(studies$coverage), 3))
+  time
+})
+
+reading <- function(n) {
+  df <- md_boolean_matrix_to_charsets(weibull_rows(n), cname = "suspects", drop_set = TRUE)
+  file <- tempfile(fileext = ".csv")
+  utils::write.csv(df, file, row.names = FALSE)
+  function() fit_masked(read_masked(file, "t", "suspects", "omega", quiet = TRUE))
+}
+report(
+  "Reading and fitting a file of 1 million rows: cost over 100,000", "about 10",
+  relative(reading(1e6), reading(1e5))
+)
+
+if (grepl(pattern, "fused pass")) {
+  command <- c("run", "--quiet", "--release", "--package", "maskedcauses-core", "--example", "pass_ratio")
+  passes <- utils::read.csv(text = system2("cargo", command, stdout = TRUE))
+  cat(sprintf(
+    "| The fused pass on %s: cost over a bare `exp` | at most 4 | **%.2f** (%s) | |\n",
+    passes$instructions, passes$pass / passes$exp, vapply(passes$pass, show_time, "")
+  ), sep = "")
+}

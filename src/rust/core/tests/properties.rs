@@ -1,0 +1,225 @@
+//! Seeded properties of the likelihood, over every family and row type.
+
+use maskedcauses_core::family::{Draws, EXPONENTIAL, FAMILIES, Family, WEIBULL};
+use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
+use maskedcauses_core::model::Model;
+use maskedcauses_core::numeric::simd::InstructionSet;
+use maskedcauses_core::runner::Runner;
+use maskedcauses_core::sample::{Frame, Kind};
+use maskedcauses_core::simulate::Stream;
+
+#[derive(Clone)]
+struct Record {
+    kind: Kind,
+    time: f64,
+    upper: f64,
+    entry: f64,
+    count: f64,
+    candidates: Vec<i32>,
+}
+
+fn below(stream: &mut Stream, count: usize) -> usize {
+    (stream.uniform() * count as f64) as usize
+}
+
+/// The last component is a candidate whenever no other is, so it must be able to fail at any time.
+fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Record> {
+    let record = |_| {
+        let time = (stream.normal() - 0.5).exp();
+        let mut candidates: Vec<i32> = (0..components).map(|_| i32::from(stream.uniform() < 0.4)).collect();
+        candidates[components - 1] |= i32::from(!candidates[1..].contains(&1));
+        Record {
+            kind: [Kind::Exact, Kind::Exact, Kind::Right, Kind::Left, Kind::Interval][below(stream, 5)],
+            time,
+            upper: time * (1.0 + (3.0 * stream.normal() - 2.0).exp()),
+            entry: if stream.uniform() < 0.3 { time * stream.uniform() } else { 0.0 },
+            count: [1.0, 1.0, 0.0, 4.0][below(stream, 4)],
+            candidates,
+        }
+    };
+    (0..rows).map(record).collect()
+}
+
+fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Likelihood {
+    let column = |pick: fn(&Record) -> f64| records.iter().map(pick).collect::<Vec<_>>();
+    let kinds: Vec<Kind> = records.iter().map(|record| record.kind).collect();
+    let flags: Vec<Vec<i32>> =
+        (0..model.components.len()).map(|j| records.iter().map(|record| record.candidates[j]).collect()).collect();
+    let frame = Frame {
+        kinds: &kinds,
+        time: &column(|record| record.time),
+        upper: Some(&column(|record| record.upper)),
+        entry: Some(&column(|record| record.entry)),
+        counts: Some(&column(|record| record.count)),
+        candidates: flags.iter().map(Vec::as_slice).collect(),
+    };
+    let Some(path) = path else {
+        return Likelihood::new(model, frame.to_sample(model, &Runner::default()).unwrap());
+    };
+    // An exponential model's own sample keeps no times, which the other paths need.
+    let keeper = Model::common_shape(flags.len()).with_masking(model.masking.clone());
+    Likelihood::on_path(path, frame.to_sample(&keeper, &Runner::default()).unwrap())
+}
+
+/// At coordinates for a unit of time of 1.
+fn evaluate(model: &Model, likelihood: &Likelihood, coordinates: &[f64], runner: &Runner) -> Evaluation {
+    let own = model.to_coordinates(&model.to_values(coordinates, 0.0), likelihood.sample.log_unit);
+    likelihood.evaluate(model, &own, true, runner).unwrap()
+}
+
+fn plainly(model: &Model, records: &[Record], coordinates: &[f64]) -> Evaluation {
+    evaluate(model, &likelihood(model, records, None), coordinates, &Runner::default())
+}
+
+fn coordinates(stream: &mut Stream, model: &Model) -> Vec<f64> {
+    model.parameters.iter().map(|_| 0.5 * stream.normal()).collect()
+}
+
+fn masking(stream: &mut Stream, size: usize) -> Vec<f64> {
+    (0..size * size).map(|i| if i % (size + 1) == 0 { 1.0 } else { 0.1 + 0.8 * stream.uniform() }).collect()
+}
+
+/// Each family, first in a model of three; the other two are of any family without a threshold.
+fn each_case(mut check: impl FnMut(&mut Stream, Model, Vec<f64>)) {
+    let smooth: Vec<&'static Family> = FAMILIES.iter().copied().filter(|family| family.name != "pareto").collect();
+    for (seed, &family) in (0..).zip(FAMILIES.iter().cycle().take(8 * FAMILIES.len())) {
+        let stream = &mut Stream::new(seed);
+        let families = [family, smooth[below(stream, smooth.len())], smooth[below(stream, smooth.len())]];
+        let model = Model::new(&families).with_masking((seed % 2 == 0).then(|| masking(stream, 3)));
+        let at = coordinates(stream, &model);
+        check(stream, model, at);
+    }
+}
+
+#[track_caller]
+fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
+    let scale = expected.iter().fold(1.0, |largest: f64, value| largest.max(value.abs()));
+    assert_eq!(actual.len(), expected.len());
+    assert!(!expected.is_empty() && scale.is_finite());
+    for (a, e) in actual.iter().zip(expected) {
+        assert!((a - e).abs() <= tolerance * scale, "{a} is not {e}, on a scale of {scale}");
+    }
+}
+
+#[track_caller]
+fn assert_same(actual: &Evaluation, expected: &Evaluation) {
+    assert_close(&[actual.value], &[expected.value], 1e-11);
+    assert_close(actual.gradient.as_slice(), expected.gradient.as_slice(), 1e-9);
+    assert_close(actual.hessian.as_slice(), expected.hessian.as_slice(), 1e-8);
+}
+
+#[test]
+fn derivatives_match_central_differences() {
+    each_case(|stream, model, at| {
+        let records = records(stream, 30, 3);
+        let exact = plainly(&model, &records, &at);
+        for i in 0..at.len() {
+            let [down, up] = [-1e-5, 1e-5].map(|step| {
+                let mut moved = at.clone();
+                moved[i] += step;
+                plainly(&model, &records, &moved)
+            });
+            let mut numerical = exact.gradient.clone();
+            numerical[i] = (up.value - down.value) / 2e-5;
+            assert_close(exact.gradient.as_slice(), numerical.as_slice(), 1e-6);
+            let mut numerical = exact.hessian.clone();
+            numerical.set_column(i, &((up.gradient - down.gradient) / 2e-5));
+            assert_close(exact.hessian.as_slice(), numerical.as_slice(), 1e-6);
+        }
+    });
+}
+
+#[test]
+fn fast_paths_match_the_general_path_on_every_instruction_set() {
+    for (seed, size) in (0..).zip([1, 2, 3, 3, 5, 11, 70]) {
+        let stream = &mut Stream::new(seed);
+        let mixed: Vec<&Family> = (0..size).map(|j| if j % 3 == 1 { &EXPONENTIAL } else { &WEIBULL }).collect();
+        let records = records(stream, if size < 10 { 4000 } else { 100 }, size);
+        for masking in [None, Some(masking(stream, size))] {
+            for model in [Model::new(&vec![&EXPONENTIAL; size]), Model::common_shape(size), Model::new(&mixed)] {
+                let model = model.with_masking(masking.clone());
+                let at = coordinates(stream, &model);
+                let general = likelihood(&model, &records, Some(Path::General));
+                let expected = evaluate(&model, &general, &at, &Runner::default());
+                let fast = likelihood(&model, &records, None);
+                assert_ne!(fast.path, Path::General);
+                for instructions in InstructionSet::available() {
+                    assert_same(&evaluate(&model, &fast, &at, &Runner { instructions, ..Runner::default() }), &expected);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_order_of_rows_does_not_matter() {
+    each_case(|stream, model, at| {
+        let mut records = records(stream, 40, 3);
+        let expected = plainly(&model, &records, &at);
+        records.sort_by(|a, b| a.upper.total_cmp(&b.upper));
+        assert_same(&plainly(&model, &records, &at), &expected);
+    });
+}
+
+#[test]
+fn the_order_of_components_does_not_matter() {
+    each_case(|stream, model, at| {
+        let mut records = records(stream, 40, 3);
+        let expected = plainly(&model, &records, &at);
+        let backwards = || model.components.iter().rev();
+        let slots: Vec<usize> = backwards().flat_map(|component| component.slots.clone()).collect();
+        let families: Vec<_> = backwards().map(|component| component.family).collect();
+        let masking = model.masking.as_ref().map(|masking| masking.iter().rev().copied().collect());
+        records.iter_mut().for_each(|record| record.candidates.reverse());
+        let at: Vec<f64> = slots.iter().map(|&i| at[i]).collect();
+        let (gradient, hessian) = (expected.gradient.select_rows(&slots), expected.hessian.select_rows(&slots).select_columns(&slots));
+        let actual = plainly(&Model::new(&families).with_masking(masking), &records, &at);
+        assert_same(&actual, &Evaluation { value: expected.value, gradient, hessian });
+    });
+}
+
+#[test]
+fn the_unit_of_time_changes_only_a_constant() {
+    each_case(|stream, model, at| {
+        let mut records = records(stream, 40, 3);
+        let mut expected = plainly(&model, &records, &at);
+        let log_factor = 40.0 * stream.uniform() - 20.0;
+        for record in &mut records {
+            [record.time, record.upper, record.entry] = [record.time, record.upper, record.entry].map(|t| t * log_factor.exp());
+            expected.value -= if record.kind == Kind::Exact { record.count * log_factor } else { 0.0 };
+        }
+        let at: Vec<f64> = at.iter().zip(&model.parameters).map(|(at, p)| at + p.time_power * log_factor).collect();
+        let actual = plainly(&model, &records, &at);
+        // Scaling rounds the ends of thin intervals.
+        assert_close(&[actual.value], &[expected.value], 1e-9);
+        assert_same(&Evaluation { value: expected.value, ..actual }, &expected);
+    });
+}
+
+#[test]
+fn the_chances_of_all_outcomes_of_inspections_sum_to_one() {
+    each_case(|stream, model, at| {
+        // Shapes from very flat to very steep.
+        let is_shape = |i: usize| model.components.iter().any(|component| component.shape() == Some(i));
+        let at: Vec<f64> = (0..at.len()).map(|i| at[i] * if is_shape(i) { 4.0 } else { 1.0 }).collect();
+        let entry = if stream.uniform() < 0.5 { 0.0 } else { 0.05 };
+        let ends = [entry, 0.1, 0.100_001, 0.9, 50.0];
+        // With a masking matrix every set has its chance; without, the sole candidates cover all.
+        let sets = (1..8).filter(|set: &i32| model.masking.is_some() || set.count_ones() == 1);
+        let record = |kind, time, upper, set: i32| Record { kind, time, upper, entry, count: 1.0, candidates: vec![set & 1, set >> 1 & 1, set >> 2] };
+        let failures = sets.flat_map(|set| ends.windows(2).map(move |span| record(Kind::Interval, span[0], span[1], set)));
+        let outcomes = failures.chain([record(Kind::Right, 50.0, 0.0, 0)]);
+        let total: f64 = outcomes.map(|outcome| plainly(&model, &[outcome], &at).value.exp()).sum();
+        assert_close(&[total], &[1.0], 1e-10);
+    });
+}
+
+#[test]
+fn threads_change_no_bit() {
+    let stream = &mut Stream::new(1);
+    let model = Model::new(&[&WEIBULL; 3]);
+    let (likelihood, at) = (likelihood(&model, &records(stream, 60_000, 3), None), coordinates(stream, &model));
+    let [one, three] = [1, 3].map(|threads| evaluate(&model, &likelihood, &at, &Runner { threads, ..Runner::default() }));
+    assert!(one.is_usable());
+    assert_eq!((one.value, one.gradient, one.hessian), (three.value, three.gradient, three.hessian));
+}
