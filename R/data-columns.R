@@ -2,6 +2,8 @@
 
 row_types <- c("exact", "right", "left", "interval")
 
+usual_candidates <- paste0("x", seq_len(max_components))
+
 #' The columns of `df`, as the native routines take them
 #' @param columns The names for `lifetime`, `lifetime_upper`, `omega` and `candset`.
 #' @return A list: `values` for Rust, the number `m` of components, and a `frame_source()`.
@@ -57,7 +59,7 @@ fail_missing_column <- function(role, name, df, remedy = NULL) {
 # The names `<prefix>1`, `<prefix>2`, ... (or `<prefix>.1`, ...) in the order of their numbers.
 numbered_columns <- function(names, prefix) {
   names <- names[startsWith(names, prefix) & !is.na(names)]
-  expected <- paste0(prefix, seq_along(names))
+  expected <- if (prefix == "x") usual_candidates[seq_along(names)] else paste0(prefix, seq_along(names))
   if (length(names) > max_components || !identical(names, expected)) {
     suffix <- substring(names, nchar(prefix) + 1)
     numbered <- grepl("^[.]?[0-9]+$", suffix)

@@ -27,7 +27,7 @@
 
 format_version <- 1L
 
-# What is learnt from the native library when it loads.
+# The families, as the native library describes them, and the last layout of a model.
 registry <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {

@@ -10,6 +10,15 @@
 #'   or the one that sets the `level` of the hazard.
 #' @noRd
 series_layout <- function(model, m, components = NULL) {
+  # Making one takes as long as a small fit, and loops ask for the same one again and again.
+  key <- list(model, m, components)
+  if (!identical(key, registry$last_layout$key)) {
+    registry$last_layout <- list(key = key, layout = new_layout(model, m, components))
+  }
+  registry$last_layout$layout
+}
+
+new_layout <- function(model, m, components) {
   families <- model[["families"]] %||% rep(model[["family"]], m)
   if (!is.character(families) || !all(families %in% names(registry$families))) {
     check_families(families)

@@ -89,6 +89,19 @@ test_that("a hazard too small for a double still gives the right log-likelihood"
   expect_close(loglik(wei_series_md_c1_c2_c3())(df, c(200, 1, 200, 1)), expected, 1e-13)
 })
 
+test_that("plain rows are read as they are with counts of 1", {
+  for (m in c(1, 3, 12, 40)) {
+    theta <- rep(c(1.2, 100 * m), m)
+    df <- simulated(wei_series_md_c1_c2_c3(), theta, 1500, tau = 120, p = 0.3)
+    df$x1[df$omega == "right"][1:3] <- c(TRUE, FALSE, NA)
+    for (model in list(wei_series_md_c1_c2_c3(), exp_series_md_c1_c2_c3())) {
+      par <- if (model$family == "weibull") theta else 1 / seq_len(m)
+      expect_equal(score(model)(df, par), score(model)(cbind(df, n_units = 1), par))
+      expect_equal(loglik(model)(df, par), loglik(model)(cbind(df, n_units = 1), par))
+    }
+  }
+})
+
 test_that("an open interval is a survivor", {
   open <- masked_frame(c(1, 2), list(1, 1), c("exact", "interval"), t_upper = c(NA, Inf))
   value <- loglik(wei_series_md_c1_c2_c3())

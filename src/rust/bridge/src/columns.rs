@@ -35,25 +35,27 @@ fn flags(column: &Robj) -> Option<&[i32]> {
 
 /// From the names of the four types, or from flags that are true for an exact failure.
 fn kinds(column: &Robj) -> Option<Vec<Kind>> {
-    const BY_CODE: [Kind; 8] = {
-        let mut kinds = [Kind::Unknown; 8];
-        (kinds[1], kinds[2], kinds[3], kinds[4]) =
-            (Kind::Exact, Kind::Right, Kind::Left, Kind::Interval);
-        kinds
+    // Selections in place of branches, which random types would defeat.
+    let pick = |found: bool, kind: Kind, otherwise: Kind| {
+        std::hint::select_unpredictable(found, kind, otherwise)
     };
-    // Arithmetic in place of branches, which random types would defeat.
     if let Some(given) = addresses(column) {
         let names = Robj::from(["exact", "right", "left", "interval"]);
-        let known: [usize; 4] = addresses(&names)?.try_into().ok()?;
-        let code = |address: usize| {
-            (0..4).map(|i| usize::from(address == known[i]) * (i + 1)).sum::<usize>()
+        let [exact, right, left, interval] = addresses(&names)?.try_into().ok()?;
+        let kind = |&name: &usize| {
+            let within = pick(
+                name == left,
+                Kind::Left,
+                pick(name == interval, Kind::Interval, Kind::Unknown),
+            );
+            pick(name == exact, Kind::Exact, pick(name == right, Kind::Right, within))
         };
-        return Some(given.iter().map(|&address| BY_CODE[code(address) % 8]).collect());
+        return Some(given.iter().map(kind).collect());
     }
     Some(
         flags(column)?
             .iter()
-            .map(|&flag| BY_CODE[usize::from(flag == 1) + 2 * usize::from(flag == 0)])
+            .map(|&flag| pick(flag == 1, Kind::Exact, pick(flag == 0, Kind::Right, Kind::Unknown)))
             .collect(),
     )
 }

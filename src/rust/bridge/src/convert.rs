@@ -96,8 +96,9 @@ fn rust_families() -> List {
         list!(
             parameters = each().map(|p| p.name).collect::<Vec<_>>(),
             positive = each().map(|p| p.positive).collect::<Vec<_>>(),
-            level = each().map(|p| matches!(p.role, Role::Rate | Role::Location)).collect::<Vec<_>>(),
- threshold = each().map(|p| p.role == Role::Threshold).collect::<Vec<_>>()
+            level =
+                each().map(|p| matches!(p.role, Role::Rate | Role::Location)).collect::<Vec<_>>(),
+            threshold = each().map(|p| p.role == Role::Threshold).collect::<Vec<_>>()
         )
     };
     List::from_pairs(

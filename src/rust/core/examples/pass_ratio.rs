@@ -42,16 +42,30 @@ fn main() {
     let model = Model::new(&[&WEIBULL; 3]);
     let values = vec![0.7, 200.0, 1.0, 150.0, 2.0, 100.0];
     // No censoring, so that no rows collapse.
-    let design = Design { values: values.clone(), n: ROWS, p: 0.3, scheme: Scheme::Continuous { tau: f64::INFINITY } };
+    let design = Design {
+        values: values.clone(),
+        n: ROWS,
+        p: 0.3,
+        scheme: Scheme::Continuous { tau: f64::INFINITY },
+    };
     let input = vec![[0.3; LANES]; ROWS / LANES];
     let mut output = input.clone();
     println!("instructions,pass,exp");
     for instructions in InstructionSet::available() {
         let runner = Runner { instructions, ..Runner::default() };
-        let sample = design.sample(&model, &mut Stream::new(1), &runner).ok().flatten().expect("finite times");
+        let sample = design
+            .sample(&model, &mut Stream::new(1), &runner)
+            .ok()
+            .flatten()
+            .expect("finite times");
         let likelihood = Likelihood::new(&model, sample);
-        let pass = median_seconds(|| drop(black_box(likelihood.at_values(&model, &values, true, &runner))));
-        let bare = median_seconds(|| (0..3).for_each(|_| instructions.run(BareExp(black_box(&input), black_box(&mut output)))));
+        let pass = median_seconds(|| {
+            drop(black_box(likelihood.at_values(&model, &values, true, &runner)))
+        });
+        let bare = median_seconds(|| {
+            (0..3)
+                .for_each(|_| instructions.run(BareExp(black_box(&input), black_box(&mut output))))
+        });
         println!("{},{pass},{bare}", instructions.name);
     }
 }

@@ -58,7 +58,17 @@ pub struct Curves {
     /// The terms of `integral`, under its shift.
     pub mass: Lanes,
     pub integral: Scaled,
-    error: f64,
+    /// The size of the highest terms of the integrand's series, under the same shift.
+    pub roughness: f64,
+}
+
+impl Curves {
+    /// The rule is exact to twice the degree of those terms, so once they are small its error is
+    /// about their square.
+    #[inline(always)]
+    pub fn error(&self) -> f64 {
+        self.roughness * (10.0 * self.roughness / self.integral.value).min(1.0)
+    }
 }
 
 pub struct Panel {
@@ -132,15 +142,53 @@ impl<'a> Quadrature<'a> {
                 lowest = self.used;
                 self.lay(lower, width);
             } else if let Some(index) = self.roughest() {
-                let panel = &mut self.panels[index];
-                panel.width *= 0.5;
-                let (middle, half) = (panel.lower + panel.width, panel.width);
-                self.push(middle, half);
+                self.halve(index);
                 halved = Some(index);
             } else {
                 return;
             }
         }
+    }
+
+    /// Sorts the panels of a span from 0, and halves those that reach beyond `from` until the
+    /// integrands can be interpolated there, not only integrated.
+    #[inline(always)]
+    pub fn sharpen<S: Simd>(&mut self, simd: S, from: f64) {
+        self.panels[..self.used].sort_by(|a, b| a.lower.total_cmp(&b.lower));
+        let mut before = vec![0.0; self.lifetimes.len()];
+        let mut index = 0;
+        while index < self.used {
+            let panel = &self.panels[index];
+            let is_rough = |(curves, before): (&Curves, &f64)| {
+                let factor = curves.integral.shift.exp();
+                factor * curves.roughness
+                    > 2e-13 * (before + factor * curves.integral.value) + 1e-30
+            };
+            if self.used < MOST_PANELS
+                && panel.lower + panel.width > from
+                && panel.curves.iter().zip(&before).any(is_rough)
+            {
+                self.halve(index);
+                self.panels[index + 1..self.used].rotate_right(1);
+                for half in index..index + 2 {
+                    self.evaluate(simd, half, false);
+                }
+            } else {
+                before
+                    .iter_mut()
+                    .zip(&panel.curves)
+                    .for_each(|(sum, curves)| *sum += curves.integral.under(0.0));
+                index += 1;
+            }
+        }
+    }
+
+    /// The upper half becomes the last panel.
+    fn halve(&mut self, index: usize) {
+        let panel = &mut self.panels[index];
+        panel.width *= 0.5;
+        let (middle, half) = (panel.lower + panel.width, panel.width);
+        self.push(middle, half);
     }
 
     /// Adds panels that cover a range and end wherever a hazard jumps.
@@ -202,9 +250,7 @@ impl<'a> Quadrature<'a> {
             for probe in &self.rule.probes {
                 roughness += (mass * Pack::load(simd, probe)).sum().abs();
             }
-            // The rule is exact to twice the degree of the probes, so once they are small its
-            // error is about their square.
-            curves.error = roughness * (10.0 * roughness / curves.integral.value).min(1.0);
+            curves.roughness = roughness;
         }
     }
 
@@ -239,7 +285,8 @@ impl<'a> Quadrature<'a> {
                 integral.value * (TOLERANCE + 1e-15 * (self.spent + integral.shift.abs()));
             for (index, panel) in self.panels().iter().enumerate() {
                 let curves = &panel.curves[j];
-                let error = Scaled { value: curves.error, ..curves.integral }.under(integral.shift);
+                let error =
+                    Scaled { value: curves.error(), ..curves.integral }.under(integral.shift);
                 if error > worst * allowed {
                     (worst, roughest) = (error / allowed, Some(index));
                 }

@@ -21,12 +21,21 @@ impl WithSimd for Exp {
 fn vector_exp_and_ln_match_the_standard_library() {
     for instructions in InstructionSet::available() {
         for step in -7070..7080 {
-            let x: Lanes = std::array::from_fn(|lane| 0.1 * (f64::from(step) + lane as f64 / LANES as f64));
+            let x: Lanes =
+                std::array::from_fn(|lane| 0.1 * (f64::from(step) + lane as f64 / LANES as f64));
             let mut logs = x.map(f64::exp);
             instructions.run(LnInPlace(&mut logs));
             for ((x, exp), log) in x.into_iter().zip(instructions.run(Exp(x))).zip(logs) {
-                assert!((exp / x.exp() - 1.0).abs() <= 3.0 * f64::EPSILON, "exp({x}) on {}", instructions.name);
-                assert!((log - x.exp().ln()).abs() <= 3.0 * f64::EPSILON * x.abs(), "ln at {x} on {}", instructions.name);
+                assert!(
+                    (exp / x.exp() - 1.0).abs() <= 3.0 * f64::EPSILON,
+                    "exp({x}) on {}",
+                    instructions.name
+                );
+                assert!(
+                    (log - x.exp().ln()).abs() <= 3.0 * f64::EPSILON * x.abs(),
+                    "ln at {x} on {}",
+                    instructions.name
+                );
             }
         }
         for x in [-709.0, -1e300, f64::NEG_INFINITY] {
@@ -41,7 +50,8 @@ fn vector_exp_and_ln_match_the_standard_library() {
 #[test]
 fn the_rule_is_exact_to_degree_29() {
     for degree in 0..30 {
-        let integral: f64 = RULE.nodes.iter().zip(RULE.weights).map(|(x, weight)| weight * x.powi(degree)).sum();
+        let integral: f64 =
+            RULE.nodes.iter().zip(RULE.weights).map(|(x, weight)| weight * x.powi(degree)).sum();
         assert!((integral * f64::from(degree + 1) - 1.0).abs() < 1e-14);
     }
     assert_eq!((RULE.nodes[0], RULE.nodes[LANES - 1]), (0.0, 1.0));
@@ -52,8 +62,15 @@ fn a_runner_keeps_order_and_stops_when_told() {
     for threads in [1, 2, 5] {
         assert_eq!(Runner { threads, ..Runner::default() }.map(1000, Ok), Ok((0..1000).collect()));
         let done = AtomicUsize::new(0);
-        let runner = Runner { threads, should_stop: &|| done.load(Ordering::Relaxed) >= 10, ..Runner::default() };
-        assert_eq!(runner.map(1000, |_| Ok(done.fetch_add(1, Ordering::Relaxed))), Err(Interrupted));
+        let runner = Runner {
+            threads,
+            should_stop: &|| done.load(Ordering::Relaxed) >= 10,
+            ..Runner::default()
+        };
+        assert_eq!(
+            runner.map(1000, |_| Ok(done.fetch_add(1, Ordering::Relaxed))),
+            Err(Interrupted)
+        );
         assert!(done.into_inner() < 10 + threads);
     }
 }

@@ -26,10 +26,12 @@ fn below(stream: &mut Stream, count: usize) -> usize {
 fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Record> {
     let record = |_| {
         let time = (stream.normal() - 0.5).exp();
-        let mut candidates: Vec<i32> = (0..components).map(|_| i32::from(stream.uniform() < 0.4)).collect();
+        let mut candidates: Vec<i32> =
+            (0..components).map(|_| i32::from(stream.uniform() < 0.4)).collect();
         candidates[components - 1] |= i32::from(!candidates[1..].contains(&1));
         Record {
-            kind: [Kind::Exact, Kind::Exact, Kind::Right, Kind::Left, Kind::Interval][below(stream, 5)],
+            kind: [Kind::Exact, Kind::Exact, Kind::Right, Kind::Left, Kind::Interval]
+                [below(stream, 5)],
             time,
             upper: time * (1.0 + (3.0 * stream.normal() - 2.0).exp()),
             entry: if stream.uniform() < 0.3 { time * stream.uniform() } else { 0.0 },
@@ -43,8 +45,9 @@ fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Record> {
 fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Likelihood {
     let column = |pick: fn(&Record) -> f64| records.iter().map(pick).collect::<Vec<_>>();
     let kinds: Vec<Kind> = records.iter().map(|record| record.kind).collect();
-    let flags: Vec<Vec<i32>> =
-        (0..model.components.len()).map(|j| records.iter().map(|record| record.candidates[j]).collect()).collect();
+    let flags: Vec<Vec<i32>> = (0..model.components.len())
+        .map(|j| records.iter().map(|record| record.candidates[j]).collect())
+        .collect();
     let frame = Frame {
         kinds: &kinds,
         time: &column(|record| record.time),
@@ -62,7 +65,12 @@ fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Likeliho
 }
 
 /// At coordinates for a unit of time of 1.
-fn evaluate(model: &Model, likelihood: &Likelihood, coordinates: &[f64], runner: &Runner) -> Evaluation {
+fn evaluate(
+    model: &Model,
+    likelihood: &Likelihood,
+    coordinates: &[f64],
+    runner: &Runner,
+) -> Evaluation {
     let own = model.to_coordinates(&model.to_values(coordinates, 0.0), likelihood.sample.log_unit);
     likelihood.evaluate(model, &own, true, runner).unwrap()
 }
@@ -76,15 +84,19 @@ fn coordinates(stream: &mut Stream, model: &Model) -> Vec<f64> {
 }
 
 fn masking(stream: &mut Stream, size: usize) -> Vec<f64> {
-    (0..size * size).map(|i| if i % (size + 1) == 0 { 1.0 } else { 0.1 + 0.8 * stream.uniform() }).collect()
+    (0..size * size)
+        .map(|i| if i % (size + 1) == 0 { 1.0 } else { 0.1 + 0.8 * stream.uniform() })
+        .collect()
 }
 
 /// Each family, first in a model of three; the other two are of any family without a threshold.
 fn each_case(mut check: impl FnMut(&mut Stream, Model, Vec<f64>)) {
-    let smooth: Vec<&'static Family> = FAMILIES.iter().copied().filter(|family| family.name != "pareto").collect();
+    let smooth: Vec<&'static Family> =
+        FAMILIES.iter().copied().filter(|family| family.name != "pareto").collect();
     for (seed, &family) in (0..).zip(FAMILIES.iter().cycle().take(8 * FAMILIES.len())) {
         let stream = &mut Stream::new(seed);
-        let families = [family, smooth[below(stream, smooth.len())], smooth[below(stream, smooth.len())]];
+        let families =
+            [family, smooth[below(stream, smooth.len())], smooth[below(stream, smooth.len())]];
         let model = Model::new(&families).with_masking((seed % 2 == 0).then(|| masking(stream, 3)));
         let at = coordinates(stream, &model);
         check(stream, model, at);
@@ -133,10 +145,15 @@ fn derivatives_match_central_differences() {
 fn fast_paths_match_the_general_path_on_every_instruction_set() {
     for (seed, size) in (0..).zip([1, 2, 3, 3, 5, 11, 70]) {
         let stream = &mut Stream::new(seed);
-        let mixed: Vec<&Family> = (0..size).map(|j| if j % 3 == 1 { &EXPONENTIAL } else { &WEIBULL }).collect();
+        let mixed: Vec<&Family> =
+            (0..size).map(|j| if j % 3 == 1 { &EXPONENTIAL } else { &WEIBULL }).collect();
         let records = records(stream, if size < 10 { 4000 } else { 100 }, size);
         for masking in [None, Some(masking(stream, size))] {
-            for model in [Model::new(&vec![&EXPONENTIAL; size]), Model::common_shape(size), Model::new(&mixed)] {
+            for model in [
+                Model::new(&vec![&EXPONENTIAL; size]),
+                Model::common_shape(size),
+                Model::new(&mixed),
+            ] {
                 let model = model.with_masking(masking.clone());
                 let at = coordinates(stream, &model);
                 let general = likelihood(&model, &records, Some(Path::General));
@@ -144,11 +161,38 @@ fn fast_paths_match_the_general_path_on_every_instruction_set() {
                 let fast = likelihood(&model, &records, None);
                 assert_ne!(fast.path, Path::General);
                 for instructions in InstructionSet::available() {
-                    assert_same(&evaluate(&model, &fast, &at, &Runner { instructions, ..Runner::default() }), &expected);
+                    assert_same(
+                        &evaluate(
+                            &model,
+                            &fast,
+                            &at,
+                            &Runner { instructions, ..Runner::default() },
+                        ),
+                        &expected,
+                    );
                 }
             }
         }
     }
+}
+
+#[test]
+fn many_rows_give_the_sum_of_each_alone() {
+    // Many rows take the table of intervals; one row is integrated on its own.
+    each_case(|stream, model, at| {
+        let at: Vec<f64> = at.iter().map(|at| 2.0 * at).collect();
+        let records = records(stream, 300, 3);
+        let each = records
+            .iter()
+            .filter(|record| record.count > 0.0)
+            .map(|record| plainly(&model, std::slice::from_ref(record), &at));
+        let add = |a: Evaluation, b: Evaluation| Evaluation {
+            value: a.value + b.value,
+            gradient: a.gradient + b.gradient,
+            hessian: a.hessian + b.hessian,
+        };
+        assert_same(&plainly(&model, &records, &at), &each.reduce(add).unwrap());
+    });
 }
 
 #[test]
@@ -172,7 +216,10 @@ fn the_order_of_components_does_not_matter() {
         let masking = model.masking.as_ref().map(|masking| masking.iter().rev().copied().collect());
         records.iter_mut().for_each(|record| record.candidates.reverse());
         let at: Vec<f64> = slots.iter().map(|&i| at[i]).collect();
-        let (gradient, hessian) = (expected.gradient.select_rows(&slots), expected.hessian.select_rows(&slots).select_columns(&slots));
+        let (gradient, hessian) = (
+            expected.gradient.select_rows(&slots),
+            expected.hessian.select_rows(&slots).select_columns(&slots),
+        );
         let actual = plainly(&Model::new(&families).with_masking(masking), &records, &at);
         assert_same(&actual, &Evaluation { value: expected.value, gradient, hessian });
     });
@@ -185,10 +232,16 @@ fn the_unit_of_time_changes_only_a_constant() {
         let mut expected = plainly(&model, &records, &at);
         let log_factor = 40.0 * stream.uniform() - 20.0;
         for record in &mut records {
-            [record.time, record.upper, record.entry] = [record.time, record.upper, record.entry].map(|t| t * log_factor.exp());
-            expected.value -= if record.kind == Kind::Exact { record.count * log_factor } else { 0.0 };
+            [record.time, record.upper, record.entry] =
+                [record.time, record.upper, record.entry].map(|t| t * log_factor.exp());
+            expected.value -=
+                if record.kind == Kind::Exact { record.count * log_factor } else { 0.0 };
         }
-        let at: Vec<f64> = at.iter().zip(&model.parameters).map(|(at, p)| at + p.time_power * log_factor).collect();
+        let at: Vec<f64> = at
+            .iter()
+            .zip(&model.parameters)
+            .map(|(at, p)| at + p.time_power * log_factor)
+            .collect();
         let actual = plainly(&model, &records, &at);
         // Scaling rounds the ends of thin intervals.
         assert_close(&[actual.value], &[expected.value], 1e-9);
@@ -200,14 +253,25 @@ fn the_unit_of_time_changes_only_a_constant() {
 fn the_chances_of_all_outcomes_of_inspections_sum_to_one() {
     each_case(|stream, model, at| {
         // Shapes from very flat to very steep.
-        let is_shape = |i: usize| model.components.iter().any(|component| component.shape() == Some(i));
-        let at: Vec<f64> = (0..at.len()).map(|i| at[i] * if is_shape(i) { 4.0 } else { 1.0 }).collect();
+        let is_shape =
+            |i: usize| model.components.iter().any(|component| component.shape() == Some(i));
+        let at: Vec<f64> =
+            (0..at.len()).map(|i| at[i] * if is_shape(i) { 4.0 } else { 1.0 }).collect();
         let entry = if stream.uniform() < 0.5 { 0.0 } else { 0.05 };
         let ends = [entry, 0.1, 0.100_001, 0.9, 50.0];
         // With a masking matrix every set has its chance; without, the sole candidates cover all.
         let sets = (1..8).filter(|set: &i32| model.masking.is_some() || set.count_ones() == 1);
-        let record = |kind, time, upper, set: i32| Record { kind, time, upper, entry, count: 1.0, candidates: vec![set & 1, set >> 1 & 1, set >> 2] };
-        let failures = sets.flat_map(|set| ends.windows(2).map(move |span| record(Kind::Interval, span[0], span[1], set)));
+        let record = |kind, time, upper, set: i32| Record {
+            kind,
+            time,
+            upper,
+            entry,
+            count: 1.0,
+            candidates: vec![set & 1, set >> 1 & 1, set >> 2],
+        };
+        let failures = sets.flat_map(|set| {
+            ends.windows(2).map(move |span| record(Kind::Interval, span[0], span[1], set))
+        });
         let outcomes = failures.chain([record(Kind::Right, 50.0, 0.0, 0)]);
         let total: f64 = outcomes.map(|outcome| plainly(&model, &[outcome], &at).value.exp()).sum();
         assert_close(&[total], &[1.0], 1e-10);
@@ -218,8 +282,14 @@ fn the_chances_of_all_outcomes_of_inspections_sum_to_one() {
 fn threads_change_no_bit() {
     let stream = &mut Stream::new(1);
     let model = Model::new(&[&WEIBULL; 3]);
-    let (likelihood, at) = (likelihood(&model, &records(stream, 60_000, 3), None), coordinates(stream, &model));
-    let [one, three] = [1, 3].map(|threads| evaluate(&model, &likelihood, &at, &Runner { threads, ..Runner::default() }));
+    let (likelihood, at) =
+        (likelihood(&model, &records(stream, 60_000, 3), None), coordinates(stream, &model));
+    let [one, three] = [1, 3].map(|threads| {
+        evaluate(&model, &likelihood, &at, &Runner { threads, ..Runner::default() })
+    });
     assert!(one.is_usable());
-    assert_eq!((one.value, one.gradient, one.hessian), (three.value, three.gradient, three.hessian));
+    assert_eq!(
+        (one.value, one.gradient, one.hessian),
+        (three.value, three.gradient, three.hessian)
+    );
 }

@@ -183,7 +183,13 @@ fn find_plateaus(
 
 /// Whether the profile of coordinate `i` falls on the way out. The steps are small, so that each
 /// climb starts near its ridge.
-fn loses(problem: &Problem, space: &Space, climb: &Climb, i: usize, step: f64) -> Interruptible<bool> {
+fn loses(
+    problem: &Problem,
+    space: &Space,
+    climb: &Climb,
+    i: usize,
+    step: f64,
+) -> Interruptible<bool> {
     let (mut moved_space, mut point) = (space.clone(), climb.point.clone());
     // Beyond this shape, rounding and the range of a double decide.
     while (point[i] + step).abs() < 3.0 || point[i] * step < 0.0 {

@@ -106,11 +106,8 @@ pub fn give_failures(problem: &Problem, point: &mut [f64], j: usize, slope: f64,
     let hazards = problem.model.components[j].lifetime(point).at(last);
     let actual = hazards.log_hazard.value.exp() / hazards.cumulative.value;
     let actual = if actual.is_finite() { actual } else { slope };
-    let mut exposure: f64 = sample
-        .intervals
-        .iter()
-        .map(|i| 0.5 * i.count * (actual * (i.span.upper - last)).exp())
-        .sum();
+    let mut exposure: f64 =
+        sample.intervals.iter().map(|i| i.count * (actual * (i.span.middle() - last)).exp()).sum();
     for times in [&sample.known.times, &sample.masked.times, &sample.survivals] {
         let terms = times
             .log_times

@@ -63,7 +63,9 @@ fn system_lifetime(pass: &Pass, log_shape: Jet, intercept: Jet) -> Interruptible
         let terms = sample.intervals[rows].iter().map(|interval| {
             // H(upper) - H(lower) = H(upper) * (1 - exp(-shape * width)).
             let part = (log_shape + interval.span.width.ln()).ln_failure_probability();
-            (intercept + slope * interval.span.upper + part).ln_failure_probability()
+            let within = (intercept + slope * interval.span.upper + part).ln_failure_probability();
+            let lower = interval.span.lower;
+            (if lower.is_finite() { within - (intercept + slope * lower).exp() } else { within })
                 * interval.count
         });
         Ok(terms.fold(Jet::default(), |sum, term| sum + term))

@@ -1,9 +1,11 @@
 //! The log-likelihood with its gradient and Hessian, in one pass.
 
+mod antiderivative;
 mod common_shape;
 mod fused;
 mod general;
 mod intervals;
+mod posterior;
 mod totals;
 mod weibull;
 

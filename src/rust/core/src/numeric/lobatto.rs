@@ -1,35 +1,55 @@
 //! The 16-point Gauss-Lobatto rule on [0, 1]. It holds both ends, so no peak hides between panels.
 
 use super::simd::{LANES, Lanes};
+use std::array::from_fn;
 use std::sync::LazyLock;
 
 pub struct Rule {
     pub nodes: Lanes,
     pub weights: Lanes,
-    /// The two highest Legendre polynomials at the nodes. Their integrals measure roughness.
+    /// The two highest Legendre polynomials at the nodes, times 15. Their integrals measure roughness.
     pub probes: [Lanes; 2],
+    /// For each node, what its term of the integral adds to the Legendre series of the antiderivative.
+    pub antiderivative: [Lanes; LANES],
 }
 
 pub static RULE: LazyLock<Rule> = LazyLock::new(|| {
     let (points, degree) = (LANES as f64, LANES as f64 - 1.0);
-    let roots: Lanes = std::array::from_fn(|i| {
+    let roots: Lanes = from_fn(|i| {
         let guess = -(std::f64::consts::PI * i as f64 / degree).cos();
         (0..20).fold(guess, |x, _| {
-            let [below, top] = legendre(x);
+            let [.., below, top] = legendre(x);
             x - (x * top - below) / (points * top)
         })
     });
+    let values = roots.map(legendre);
     Rule {
         nodes: roots.map(|x| 0.5 * (x + 1.0)),
-        weights: roots.map(|x| (points * degree * legendre(x)[1].powi(2)).recip()),
-        probes: [0, 1].map(|which| roots.map(|x| degree * legendre(x)[which])),
+        weights: values.map(|at| (points * degree * at[LANES - 1].powi(2)).recip()),
+        probes: [LANES - 2, LANES - 1].map(|n| values.map(|at| degree * at[n])),
+        // P(n) integrates to (P(n + 1) - P(n - 1)) / (2n + 1). The highest term is left out.
+        antiderivative: values.map(|at| {
+            from_fn(|n| {
+                0.5 * (at[n.saturating_sub(1)] - if n < LANES - 2 { at[n + 1] } else { 0.0 })
+            })
+        }),
     }
 });
 
-/// The Legendre polynomials of degrees 14 and 15.
-fn legendre(x: f64) -> [f64; 2] {
-    (2..LANES).fold([1.0, x], |[below, top], n| {
-        let n = n as f64;
-        [top, ((2.0 * n - 1.0) * x * top - (n - 1.0) * below) / n]
-    })
+/// `P(n) = up * x * P(n - 1) + down * P(n - 2)`, as `[up, down]`.
+#[inline(always)]
+pub fn legendre_step(n: usize) -> [f64; 2] {
+    let n = n as f64;
+    [(2.0 * n - 1.0) / n, (1.0 - n) / n]
+}
+
+fn legendre(x: f64) -> Lanes {
+    let mut values = [1.0; LANES];
+    for n in 1..LANES {
+        let degree = n as f64;
+        values[n] = ((2.0 * degree - 1.0) * x * values[n - 1]
+            - (degree - 1.0) * values[n.saturating_sub(2)])
+            / degree;
+    }
+    values
 }

@@ -21,6 +21,13 @@ pub fn bisect(mut f: impl FnMut(f64) -> f64, mut lower: f64, mut upper: f64, wid
     }
 }
 
+/// In eight running sums, which is quicker and no less accurate than one.
+pub fn sum(values: &[f64]) -> f64 {
+    let (packs, rest) = values.as_chunks::<8>();
+    let sums = packs.iter().fold([0.0; 8], |sums, pack| std::array::from_fn(|i| sums[i] + pack[i]));
+    sums.iter().chain(rest).sum()
+}
+
 /// Turns logs into shares that sum to 1, and returns the log of their total.
 pub fn normalise_logs(logs: &mut [f64]) -> f64 {
     let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);

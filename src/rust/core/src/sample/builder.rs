@@ -1,14 +1,37 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{Cell, Interval, Row, Sample, SetId, Sets, Span, Times};
+use super::{BLOCK, Cell, Interval, Row, Sample, SetId, Sets, Span, Times};
 use crate::model::Model;
-use crate::numeric::simd::LnInPlace;
+use crate::numeric::{simd::LnInPlace, sum};
 use crate::runner::Runner;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Ties are merged among this many distinct survival times. More would leave the cache.
 const MOST_TRACKED_TIMES: usize = 4096;
+
+const FEW_SETS: usize = 64;
+
+/// Some of the rows of a block.
+struct Gathered {
+    times: [f64; BLOCK],
+    sets: [SetId; BLOCK],
+    length: usize,
+}
+
+impl Gathered {
+    #[inline(always)]
+    fn new() -> Self {
+        Self { times: [0.0; BLOCK], sets: [0; BLOCK], length: 0 }
+    }
+
+    /// A row that is not taken is written all the same, and the next overwrites it.
+    #[inline(always)]
+    fn offer(&mut self, time: f64, set: SetId, taken: bool) {
+        (self.times[self.length % BLOCK], self.sets[self.length % BLOCK]) = (time, set);
+        self.length += usize::from(taken);
+    }
+}
 
 pub struct Builder {
     /// Until `finish`, its log times hold plain times.
@@ -47,6 +70,7 @@ impl Builder {
         if row.count == 0.0 {
             return;
         }
+        self.push_survival(row.entry, -row.count);
         let sample = &mut self.sample;
         sample.units += row.count;
         sample.exposure += row.count * (row.lower - row.entry);
@@ -63,7 +87,6 @@ impl Builder {
                 let failures = if is_masked { &mut sample.masked } else { &mut sample.known };
                 push_time(&mut failures.times, row.lower, row.count);
                 failures.sets.push(row.set);
-                self.push_survival(row.entry, -row.count);
             }
             return;
         }
@@ -75,16 +98,56 @@ impl Builder {
             };
             *self.cells.entry((lower.to_bits(), upper.to_bits(), row.set)).or_default() +=
                 row.count;
-        }
-        if self.keeps_times && row.lower > row.entry {
+        } else {
             self.push_survival(row.lower, row.count);
-            self.push_survival(row.entry, -row.count);
+        }
+    }
+
+    /// The usual rows, without a branch on their type, which is random. Each is one system, watched
+    /// from 0, that failed at its time, or survived it if its set is empty.
+    pub(super) fn push_plain(&mut self, times: &[f64], ids: &[SetId], sets: &Sets) {
+        let sample = &mut self.sample;
+        sample.units += times.len() as f64;
+        sample.exposure += sum(times);
+        sample.set_counts.resize(sets.count(), 0.0);
+        let (mut known, mut masked, mut survivors) =
+            (Gathered::new(), Gathered::new(), Gathered::new());
+        for (&time, &set) in times.iter().zip(ids) {
+            let size = sets.size(set);
+            if self.keeps_times {
+                known.offer(time, set, size == 1);
+                masked.offer(time, set, size > 1);
+            }
+            survivors.offer(time, set, size == 0);
+        }
+        sample.exact_totals[0] += (times.len() - survivors.length) as f64;
+        if sets.count() <= FEW_SETS {
+            // Whole numbers in four banks, so that a run of one set does not wait on itself.
+            let mut tallies = [[0u16; FEW_SETS]; 4];
+            ids.iter()
+                .enumerate()
+                .for_each(|(row, &set)| tallies[row % 4][set as usize % FEW_SETS] += 1);
+            for (set, count) in sample.set_counts.iter_mut().enumerate() {
+                *count += f64::from(tallies.iter().map(|bank| bank[set]).sum::<u16>());
+            }
+        } else {
+            ids.iter().for_each(|&set| sample.set_counts[set as usize] += 1.0);
+        }
+        if survivors.length > 0 {
+            sample.set_counts[survivors.sets[0] as usize] = 0.0;
+        }
+        for (failures, gathered) in [(&mut sample.known, &known), (&mut sample.masked, &masked)] {
+            failures.times.log_times.extend_from_slice(&gathered.times[..gathered.length]);
+            failures.sets.extend_from_slice(&gathered.sets[..gathered.length]);
+        }
+        for run in survivors.times[..survivors.length].chunk_by(|a, b| a == b) {
+            self.push_survival(run[0], run.len() as f64);
         }
     }
 
     #[inline(always)]
     fn push_survival(&mut self, time: f64, count: f64) {
-        if time == 0.0 {
+        if time == 0.0 || !self.keeps_times {
             return;
         }
         let times = &mut self.sample.survivals.log_times;
@@ -174,31 +237,50 @@ fn centre_log_times(sample: &mut Sample, runner: &Runner) {
     let within: f64 =
         sample.intervals.iter().map(|interval| interval.count * interval.span.middle()).sum();
     let log_unit = (exact + within) / sample.failures.max(1.0);
-    let mut range = [f64::INFINITY, f64::NEG_INFINITY];
-    for x in columns.iter_mut().flat_map(|times| &mut times.log_times) {
-        *x -= log_unit;
-        range =
-            [if *x < range[0] { *x } else { range[0] }, if *x > range[1] { *x } else { range[1] }];
+    let (mut least, mut greatest) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+    for times in &mut columns {
+        let (packs, rest) = times.log_times.as_chunks_mut::<8>();
+        let mut centre = |lanes: &mut [f64]| {
+            for ((x, least), greatest) in lanes.iter_mut().zip(&mut least).zip(&mut greatest) {
+                *x -= log_unit;
+                *least = if *x < *least { *x } else { *least };
+                *greatest = if *x > *greatest { *x } else { *greatest };
+            }
+        };
+        packs.iter_mut().for_each(|lanes| centre(lanes));
+        centre(rest);
     }
+    let mut range = [
+        least.into_iter().fold(f64::INFINITY, f64::min),
+        greatest.into_iter().fold(f64::NEG_INFINITY, f64::max),
+    ];
     sample.last_seen = range[1];
     for Interval { span, .. } in &mut sample.intervals {
         (span.lower, span.upper) = (span.lower - log_unit, span.upper - log_unit);
         range = [range[0].min(span.upper), range[1].max(span.upper)];
     }
     sample.exact_totals[1] = weighted_sum(columns[0]) + weighted_sum(columns[1]);
-    sample.known_totals = vec![[0.0; 2]; sample.sets.components];
+    sample.known_totals = known_totals(sample);
+    (sample.log_unit, sample.range) = (log_unit, range);
+}
+
+fn known_totals(sample: &Sample) -> Vec<[f64; 2]> {
+    if sample.sets.components == 1 {
+        return vec![sample.exact_totals];
+    }
+    let mut totals = vec![[0.0; 2]; sample.sets.components];
     for (row, (&set, &x)) in sample.known.sets.iter().zip(&sample.known.times.log_times).enumerate()
     {
-        let totals = &mut sample.known_totals[sample.sets.members(set)[0].component];
-        let count = sample.known.times.count(row);
+        let (totals, count) =
+            (&mut totals[sample.sets.members(set)[0].component], sample.known.times.count(row));
         *totals = [totals[0] + count, totals[1] + count * x];
     }
-    (sample.log_unit, sample.range) = (log_unit, range);
+    totals
 }
 
 fn weighted_sum(times: &Times) -> f64 {
     match &times.counts {
         Some(counts) => times.log_times.iter().zip(counts).map(|(x, n)| x * n).sum(),
-        None => times.log_times.iter().sum(),
+        None => sum(&times.log_times),
     }
 }

@@ -1,11 +1,10 @@
 //! The user's columns, borrowed, and the rules that their rows must meet.
 
-use super::{Builder, Row, Sample, Sets, Table};
+use super::{BLOCK, Builder, Row, Sample, SetId, Sets, Table};
 use crate::model::Model;
 use crate::runner::Runner;
+use std::ops::Range;
 use std::sync::Arc;
-
-const BLOCK: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -54,36 +53,69 @@ pub struct Frame<'a> {
 
 impl Frame<'_> {
     pub fn to_sample(&self, model: &Model, runner: &Runner) -> Result<Sample, Fault> {
-        let mut builder = Builder::new(model, self.time.len());
-        let sets = self.scan(model, |row, sets| builder.push(row, sets))?;
-        Ok(builder.finish(Arc::new(sets), runner))
+        let (mut builder, mut scan) = (Builder::new(model, self.time.len()), Scan::new(model));
+        let mut ids = [0; BLOCK];
+        for rows in self.blocks() {
+            scan.block.read(&self.candidates, rows.clone());
+            if self.is_plain(rows.clone(), &mut scan, &mut ids) {
+                builder.push_plain(&self.time[rows.clone()], &ids[..rows.len()], &scan.sets);
+            } else {
+                self.visit(rows, &mut scan, |row, sets| builder.push(row, sets));
+            }
+        }
+        Ok(builder.finish(scan.finish()?, runner))
     }
 
     /// The rows in their order, those with a count of 0 too.
     pub fn to_table(&self, model: &Model) -> Result<Table, Fault> {
-        let mut rows = Vec::with_capacity(self.time.len());
-        let sets = self.scan(model, |row, _| rows.push(row))?;
-        Ok(Table { rows, sets: Arc::new(sets) })
+        let (mut kept, mut scan) = (Vec::with_capacity(self.time.len()), Scan::new(model));
+        for rows in self.blocks() {
+            scan.block.read(&self.candidates, rows.clone());
+            self.visit(rows, &mut scan, |row, _| kept.push(row));
+        }
+        Ok(Table { rows: kept, sets: scan.finish()? })
     }
 
-    fn scan(&self, model: &Model, mut visit: impl FnMut(Row, &Sets)) -> Result<Sets, Fault> {
-        let mut sets = Sets::new(model);
-        let words = sets.words();
-        let allows_zero = model.is_exponential();
-        let mut fault: Option<Fault> = None;
-        let mut block = CandidateBlock { bits: vec![0; words * BLOCK], words, stray: [0; BLOCK] };
-        for start in (0..self.time.len()).step_by(BLOCK) {
-            let length = BLOCK.min(self.time.len() - start);
-            block.read(&self.candidates, start, length);
-            for (i, bits) in block.bits.chunks_exact(words).take(length).enumerate() {
-                let readable = block.stray[i] == 0;
-                match self.row(start + i, readable.then_some(bits), &mut sets, allows_zero) {
-                    Ok(row) => visit(row, &sets),
-                    Err(kind) => record(&mut fault, kind, start + i),
-                }
+    fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
+        let rows = self.time.len();
+        (0..rows).step_by(BLOCK).map(move |start| start..rows.min(start + BLOCK))
+    }
+
+    /// Whether all the rows are valid and fit [`Builder::push_plain`]. If so, `ids` holds their sets.
+    fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
+        if self.counts.is_some() || self.entry.is_some() || scan.block.words > 1 {
+            return false;
+        }
+        let kinds = &self.kinds[rows.clone()];
+        let mut plain = kinds
+            .iter()
+            .fold(true, |all, &kind| all & ((kind == Kind::Exact) | (kind == Kind::Right)))
+            && self.time[rows]
+                .iter()
+                .fold(true, |all, &time| all & (time > 0.0) & (time < f64::INFINITY));
+        if !plain {
+            return false;
+        }
+        for (((id, &kind), &bits), &stray) in
+            ids.iter_mut().zip(kinds).zip(&scan.block.bits).zip(&scan.block.stray)
+        {
+            let failed = kind == Kind::Exact;
+            *id = scan.sets.intern(&[bits & u64::from(failed).wrapping_neg()]);
+            plain &= failed == ((scan.sets.size(*id) > 0) & (stray == 0));
+        }
+        plain
+    }
+
+    #[inline(always)]
+    fn visit(&self, rows: Range<usize>, scan: &mut Scan, mut visit: impl FnMut(Row, &Sets)) {
+        for ((i, bits), &stray) in
+            rows.zip(scan.block.bits.chunks_exact(scan.block.words)).zip(&scan.block.stray)
+        {
+            match self.row(i, (stray == 0).then_some(bits), &mut scan.sets, scan.allows_zero) {
+                Ok(row) => visit(row, &scan.sets),
+                Err(kind) => record(&mut scan.fault, kind, i),
             }
         }
-        fault.map_or(Ok(sets), Err)
     }
 
     #[inline(always)]
@@ -129,7 +161,7 @@ impl Frame<'_> {
         }
         let bits = bits.ok_or(FaultKind::BadCandidate)?;
         row.set = sets.intern(bits);
-        if sets.members(row.set).is_empty() {
+        if sets.size(row.set) == 0 {
             return Err(match (bits.iter().any(|&word| word != 0), kind) {
                 (true, _) => FaultKind::ImpossibleSet,
                 (false, Kind::Exact) => FaultKind::ExactWithoutCandidates,
@@ -137,6 +169,30 @@ impl Frame<'_> {
             });
         }
         Ok(row)
+    }
+}
+
+/// What one reading of a frame carries from block to block.
+struct Scan {
+    sets: Sets,
+    block: CandidateBlock,
+    allows_zero: bool,
+    fault: Option<Fault>,
+}
+
+impl Scan {
+    fn new(model: &Model) -> Self {
+        let sets = Sets::new(model);
+        let block = CandidateBlock {
+            bits: vec![0; sets.words() * BLOCK],
+            words: sets.words(),
+            stray: [0; BLOCK],
+        };
+        Self { sets, block, allows_zero: model.is_exponential(), fault: None }
+    }
+
+    fn finish(self) -> Result<Arc<Sets>, Fault> {
+        self.fault.map_or_else(|| Ok(Arc::new(self.sets)), Err)
     }
 }
 
@@ -158,20 +214,27 @@ struct CandidateBlock {
 }
 
 impl CandidateBlock {
-    fn read(&mut self, columns: &[&[i32]], start: usize, length: usize) {
+    fn read(&mut self, columns: &[&[i32]], rows: Range<usize>) {
         self.bits.fill(0);
         self.stray.fill(0);
         // Half words are as wide as the flags, so these loops vectorise.
         for (half, columns) in columns.chunks(32).enumerate() {
             let mut packed = [0u32; BLOCK];
             for (bit, column) in columns.iter().enumerate() {
-                let flags = &column[start..start + length];
+                let flags = &column[rows.clone()];
                 for ((packed, stray), &flag) in packed.iter_mut().zip(&mut self.stray).zip(flags) {
                     *packed |= (flag as u32 & 1) << bit;
                     *stray |= flag & !1;
                 }
             }
-            for (row, &packed) in self.bits.chunks_exact_mut(self.words).zip(&packed[..length]) {
+            if self.words == 1 {
+                self.bits
+                    .iter_mut()
+                    .zip(packed)
+                    .for_each(|(word, packed)| *word |= u64::from(packed) << (32 * half));
+                continue;
+            }
+            for (row, packed) in self.bits.chunks_exact_mut(self.words).zip(packed) {
                 row[half / 2] |= u64::from(packed) << (32 * (half % 2));
             }
         }

@@ -13,6 +13,9 @@ pub use table::Table;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// Rows are read this many at a time.
+const BLOCK: usize = 512;
+
 /// `count` systems, watched from `entry`, that failed in `(lower, upper]`.
 ///
 /// Equal ends are an exact failure. An infinite `upper` is a survivor, whose `set` means nothing.
@@ -98,7 +101,7 @@ pub struct Sample {
     pub known: Failures,
     /// Exact failures with several.
     pub masked: Failures,
-    /// Times that systems are known to have outlived. A late entry counts as minus one system.
+    /// The ages of survivors. A late entry counts as minus one system.
     pub survivals: Times,
     pub intervals: Vec<Interval>,
     pub cells: Vec<Cell>,
@@ -116,7 +119,7 @@ pub struct Sample {
     pub exposure: f64,
     /// The least and the greatest log time.
     pub range: [f64; 2],
-    /// The greatest log time at which a system was seen to work.
+    /// The greatest log time outside intervals.
     pub last_seen: f64,
     /// The part of the log-likelihood that no parameter changes.
     pub constant: f64,

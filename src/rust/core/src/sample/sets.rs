@@ -22,6 +22,7 @@ pub struct Sets {
     masking: Option<Vec<f64>>,
     members: Vec<Member>,
     starts: Vec<usize>,
+    sizes: Vec<u16>,
     log_factors: Vec<f64>,
     table: Vec<SetId>,
     map: FxHashMap<Box<[u64]>, SetId>,
@@ -59,6 +60,11 @@ impl Sets {
     #[inline]
     pub fn members(&self, set: SetId) -> &[Member] {
         &self.members[self.starts[set as usize]..self.starts[set as usize + 1]]
+    }
+
+    #[inline]
+    pub fn size(&self, set: SetId) -> u16 {
+        self.sizes[set as usize]
     }
 
     /// The log of the largest weight.
@@ -101,6 +107,7 @@ impl Sets {
         } else {
             self.members.extend(candidates.map(|component| Member { component, weight: 1.0 }));
         }
+        self.sizes.push((self.members.len() - self.starts[set as usize]) as u16);
         self.starts.push(self.members.len());
         self.log_factors.push(log_factor);
         set

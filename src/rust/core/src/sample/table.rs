@@ -18,7 +18,9 @@ impl Table {
         self.rows.retain(|row| row.count > 0.0);
         // Sets are numbered as they were met, so their members give the order.
         let members = |row: &Row| self.sets.members(row.set).iter().map(|member| member.component);
-        let by_set = |a: &Row, b: &Row| if a.set == b.set { Ordering::Equal } else { members(a).cmp(members(b)) };
+        let by_set = |a: &Row, b: &Row| {
+            if a.set == b.set { Ordering::Equal } else { members(a).cmp(members(b)) }
+        };
         self.rows.sort_unstable_by(|a, b| key(a).cmp(&key(b)).then_with(|| by_set(a, b)));
         self.rows.dedup_by(|row, kept| {
             let equal = key(row) == key(kept) && row.set == kept.set;
