@@ -14,13 +14,15 @@ series_columns <- function(df, columns) {
     fail("argument", "`lifetime`, `lifetime_upper`, `omega` and `candset` must each be one string.")
   }
   check_has_rows(df)
-  present <- names(df)
-  if (!columns[1] %in% present) fail_missing_column("lifetime variable", columns[1], df)
-  kind <- if (columns[3] %in% present || !"delta" %in% present) columns[3] else "delta"
-  if (!kind %in% present) {
+  # Without its class, `[[` and `names()` look for no methods. No column is copied.
+  table <- unclass(df)
+  if (is.null(table[[columns[1]]])) fail_missing_column("lifetime variable", columns[1], df)
+  kind <- if (is.null(table[[columns[3]]]) && !is.null(table[["delta"]])) "delta" else columns[3]
+  kinds <- table[[kind]]
+  if (is.null(kinds)) {
     fail_missing_column("omega variable", kind, df, "A logical column `delta` serves too.")
   }
-  candidates <- numbered_columns(present, columns[4])
+  candidates <- numbered_columns(names(table), columns[4])
   if (length(candidates) == 0) {
     fail(
       "column", "The data have no candidate set columns.",
@@ -29,14 +31,16 @@ series_columns <- function(df, columns) {
       column = columns[4]
     )
   }
-  flags <- .subset(df, candidates)
+  flags <- table[candidates]
   for (j in seq_along(flags)) if (!is.logical(flags[[j]])) flags[[j]] <- as_flags(flags[[j]])
-  kinds <- .subset2(df, kind)
   list(
     values = list(
       number_column(df, columns[1]),
       if (kind == "delta" && !any(row_types %in% kinds[1])) as_flags(kinds) else as.character(kinds),
-      number_column(df, columns[2]), number_column(df, "t_entry"), number_column(df, "n_units"), flags
+      if (!is.null(table[[columns[2]]])) number_column(df, columns[2]),
+      if (!is.null(table[["t_entry"]])) number_column(df, "t_entry"),
+      if (!is.null(table[["n_units"]])) number_column(df, "n_units"),
+      flags
     ),
     m = length(candidates), source = frame_source(columns[1], kind, columns[2], candidates)
   )

@@ -2,6 +2,8 @@
 
 optim_methods <- c("Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SANN", "Brent")
 
+no_constraints <- list(fixed = NULL, lower = NULL, upper = NULL)
+
 #' Check `fixed`, `lower` and `upper`
 #' @param namings Vectors of names for the parameters, tried in order.
 #' @return `list(fixed, lower, upper)`, each `NULL` or complete. `fixed` is NA for a free parameter.

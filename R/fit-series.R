@@ -101,6 +101,9 @@ with_columns <- function(.model, ...) {
 }
 
 series_constraints <- function(layout, labels, fixed, lower, upper) {
+  if (identical(list(fixed, lower, upper), list(NULL, -Inf, Inf))) {
+    return(no_constraints)
+  }
   constraints <- as_constraints(
     length(layout$names), fixed, lower, upper, list(labels, layout$names, layout$parameter)
   )
@@ -127,6 +130,7 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
   size <- length(result$par)
   covariance <- result$covariance
   dim(covariance) <- dim(result$hessian) <- c(size, size)
+  dim(result$flat) <- c(size, length(result$flat) / size)
   slopes <- result$par^layout$positive
   vcov <- covariance * tcrossprod(slopes)
   regular <- result$converged && all(result$status == "free")
@@ -141,7 +145,7 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
     constraints = constraints,
     series = list(
       components = if (layout$named) layout$components, m = layout$m, path = result$path,
-      covariance = covariance, flat = matrix(result$flat, size), confounded = result$confounded
+      covariance = covariance, flat = result$flat, confounded = result$confounded
     )
   )
   if (!regular) warn_of_diagnoses(fit)

@@ -15,7 +15,7 @@ fit_context <- function(fit, data, model) {
 #' @noRd
 profiler <- function(fit, data, model) {
   context <- fit_context(fit, data, model)
-  constraints <- fit[["constraints"]] %||% list(fixed = NULL, lower = NULL, upper = NULL)
+  constraints <- fit[["constraints"]] %||% no_constraints
   fixed <- constraints$fixed %||% rep(NA_real_, length(fit$par))
   climb <- if (inherits(context$model, "series_model")) {
     series_climber(context)

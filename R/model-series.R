@@ -150,7 +150,8 @@ as_masking <- function(masking, m, components = NULL) {
 }
 
 model_columns <- function(model) {
-  c(model[["lifetime"]], model[["lifetime_upper"]], model[["omega"]], model[["candset"]])
+  fields <- unclass(model)
+  c(fields[["lifetime"]], fields[["lifetime_upper"]], fields[["omega"]], fields[["candset"]])
 }
 
 #' @export

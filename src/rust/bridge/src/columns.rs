@@ -2,6 +2,7 @@
 
 use crate::convert::{fields, reals};
 use crate::failure::{Failure, Outcome};
+use crate::session::INSTRUCTION_SETS;
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::sample::{Frame, Kind};
@@ -50,7 +51,16 @@ fn kinds(column: &Robj) -> Option<Vec<Kind>> {
             );
             pick(name == exact, Kind::Exact, pick(name == right, Kind::Right, within))
         };
-        return Some(given.iter().map(kind).collect());
+        let mut kinds = vec![Kind::Unknown; given.len()];
+        INSTRUCTION_SETS[0].run(
+            #[inline(always)]
+            || {
+                for (slot, name) in kinds.iter_mut().zip(given) {
+                    *slot = kind(name);
+                }
+            },
+        );
+        return Some(kinds);
     }
     Some(
         flags(column)?

@@ -5,12 +5,24 @@ use crate::model::Model;
 use crate::numeric::{simd::LnInPlace, sum};
 use crate::runner::Runner;
 use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 /// Ties are merged among this many distinct survival times. More would leave the cache.
 const MOST_TRACKED_TIMES: usize = 4096;
 
 const FEW_SETS: usize = 64;
+
+/// The bits of a time, which sort as times do.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct TimeKey(u64);
+
+impl Hash for TimeKey {
+    /// Round times differ only in their high bits, which the hasher would lose.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0 ^ (self.0 >> 40));
+    }
+}
 
 /// Some of the rows of a block.
 struct Gathered {
@@ -38,10 +50,10 @@ pub struct Builder {
     sample: Sample,
     keeps_times: bool,
     survival_counts: Vec<f64>,
-    survival_places: FxHashMap<u64, usize>,
+    survival_places: FxHashMap<TimeKey, usize>,
     last_survival: usize,
-    /// Counts by the bits of the two ends, which sort as the times do, and by set.
-    cells: FxHashMap<(u64, u64, SetId), f64>,
+    /// Counts by the two ends and the set.
+    cells: FxHashMap<(TimeKey, TimeKey, SetId), f64>,
 }
 
 impl Builder {
@@ -96,7 +108,7 @@ impl Builder {
             } else {
                 (0.0, row.upper - row.lower)
             };
-            *self.cells.entry((lower.to_bits(), upper.to_bits(), row.set)).or_default() +=
+            *self.cells.entry((TimeKey(lower.to_bits()), TimeKey(upper.to_bits()), row.set)).or_default() +=
                 row.count;
         } else {
             self.push_survival(row.lower, row.count);
@@ -110,31 +122,34 @@ impl Builder {
         sample.units += times.len() as f64;
         sample.exposure += sum(times);
         sample.set_counts.resize(sets.count(), 0.0);
-        let (mut known, mut masked, mut survivors) =
-            (Gathered::new(), Gathered::new(), Gathered::new());
-        for (&time, &set) in times.iter().zip(ids) {
-            let size = sets.size(set);
-            if self.keeps_times {
-                known.offer(time, set, size == 1);
-                masked.offer(time, set, size > 1);
-            }
-            survivors.offer(time, set, size == 0);
-        }
-        sample.exact_totals[0] += (times.len() - survivors.length) as f64;
         if sets.count() <= FEW_SETS {
-            // Whole numbers in four banks, so that a run of one set does not wait on itself.
-            let mut tallies = [[0u16; FEW_SETS]; 4];
-            ids.iter()
-                .enumerate()
-                .for_each(|(row, &set)| tallies[row % 4][set as usize % FEW_SETS] += 1);
+            // Four banks, so that a run of one set does not wait on its own count.
+            let mut tallies = [[0u32; FEW_SETS]; 4];
+            for ids in ids.chunks(4) {
+                tallies.iter_mut().zip(ids).for_each(|(bank, &set)| bank[set as usize % FEW_SETS] += 1);
+            }
             for (set, count) in sample.set_counts.iter_mut().enumerate() {
-                *count += f64::from(tallies.iter().map(|bank| bank[set]).sum::<u16>());
+                *count += f64::from(tallies.iter().map(|bank| bank[set]).sum::<u32>());
             }
         } else {
             ids.iter().for_each(|&set| sample.set_counts[set as usize] += 1.0);
         }
-        if survivors.length > 0 {
-            sample.set_counts[survivors.sets[0] as usize] = 0.0;
+        let empty = ids.iter().find(|&&set| sets.size(set) == 0);
+        let survived = empty.map_or(0.0, |&set| std::mem::take(&mut sample.set_counts[set as usize]));
+        sample.exact_totals[0] += times.len() as f64 - survived;
+        if self.keeps_times {
+            self.keep_plain_times(times, ids, sets);
+        }
+    }
+
+    fn keep_plain_times(&mut self, times: &[f64], ids: &[SetId], sets: &Sets) {
+        let sample = &mut self.sample;
+        let (mut known, mut masked, mut survivors) = (Gathered::new(), Gathered::new(), Gathered::new());
+        for (&time, &set) in times.iter().zip(ids) {
+            let size = sets.size(set);
+            known.offer(time, set, size == 1);
+            masked.offer(time, set, size > 1);
+            survivors.offer(time, set, size == 0);
         }
         for (failures, gathered) in [(&mut sample.known, &known), (&mut sample.masked, &masked)] {
             failures.times.log_times.extend_from_slice(&gathered.times[..gathered.length]);
@@ -153,9 +168,9 @@ impl Builder {
         let times = &mut self.sample.survivals.log_times;
         if times.get(self.last_survival) != Some(&time) {
             self.last_survival =
-                self.survival_places.get(&time.to_bits()).copied().unwrap_or_else(|| {
+                self.survival_places.get(&TimeKey(time.to_bits())).copied().unwrap_or_else(|| {
                     if times.len() < MOST_TRACKED_TIMES {
-                        self.survival_places.insert(time.to_bits(), times.len());
+                        self.survival_places.insert(TimeKey(time.to_bits()), times.len());
                     }
                     times.push(time);
                     self.survival_counts.push(0.0);
@@ -198,7 +213,7 @@ fn push_time(times: &mut Times, time: f64, count: f64) {
     times.log_times.push(time);
 }
 
-fn group_intervals(sample: &mut Sample, cells: FxHashMap<(u64, u64, SetId), f64>) {
+fn group_intervals(sample: &mut Sample, cells: FxHashMap<(TimeKey, TimeKey, SetId), f64>) {
     let mut cells: Vec<_> = cells.into_iter().collect();
     cells.sort_unstable_by_key(|&(key, _)| key);
     for shared in cells.chunk_by(|(a, _), (b, _)| (a.0, a.1) == (b.0, b.1)) {
@@ -206,7 +221,7 @@ fn group_intervals(sample: &mut Sample, cells: FxHashMap<(u64, u64, SetId), f64>
         let first = sample.cells.len();
         sample.cells.extend(shared.iter().map(|&((_, _, set), count)| Cell { set, count }));
         sample.intervals.push(Interval {
-            span: Span::of_times(f64::from_bits(lower), f64::from_bits(upper)),
+            span: Span::of_times(f64::from_bits(lower.0), f64::from_bits(upper.0)),
             count: shared.iter().map(|&(_, count)| count).sum(),
             cells: first..sample.cells.len(),
         });

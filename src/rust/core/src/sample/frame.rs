@@ -56,8 +56,14 @@ impl Frame<'_> {
         let (mut builder, mut scan) = (Builder::new(model, self.time.len()), Scan::new(model));
         let mut ids = [0; BLOCK];
         for rows in self.blocks() {
-            scan.block.read(&self.candidates, rows.clone());
-            if self.is_plain(rows.clone(), &mut scan, &mut ids) {
+            let plain = runner.instructions.run(
+                #[inline(always)]
+                || {
+                    scan.block.read(&self.candidates, rows.clone());
+                    self.is_plain(rows.clone(), &mut scan, &mut ids)
+                },
+            );
+            if plain {
                 builder.push_plain(&self.time[rows.clone()], &ids[..rows.len()], &scan.sets);
             } else {
                 self.visit(rows, &mut scan, |row, sets| builder.push(row, sets));
@@ -82,28 +88,26 @@ impl Frame<'_> {
     }
 
     /// Whether all the rows are valid and fit [`Builder::push_plain`]. If so, `ids` holds their sets.
-    fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
+    #[inline(always)]
+ fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
         if self.counts.is_some() || self.entry.is_some() || scan.block.words > 1 {
             return false;
         }
-        let kinds = &self.kinds[rows.clone()];
-        let mut plain = kinds
-            .iter()
-            .fold(true, |all, &kind| all & ((kind == Kind::Exact) | (kind == Kind::Right)))
-            && self.time[rows]
-                .iter()
-                .fold(true, |all, &time| all & (time > 0.0) & (time < f64::INFINITY));
+        let CandidateBlock { bits, stray, .. } = &mut scan.block;
+        let bits = &mut bits[..rows.len()];
+        let mut plain = self.time[rows.clone()].iter().fold(true, |all, &time| all & (time > 0.0) & (time < f64::INFINITY));
+        for ((bits, &kind), &stray) in bits.iter_mut().zip(&self.kinds[rows]).zip(stray.iter()) {
+            // A survivor's candidates are ignored.
+            *bits &= u64::from(kind == Kind::Right).wrapping_sub(1);
+            plain &= (kind == Kind::Right) | ((kind == Kind::Exact) & (*bits != 0) & (stray == 0));
+        }
         if !plain {
             return false;
         }
-        for (((id, &kind), &bits), &stray) in
-            ids.iter_mut().zip(kinds).zip(&scan.block.bits).zip(&scan.block.stray)
-        {
-            let failed = kind == Kind::Exact;
-            *id = scan.sets.intern(&[bits & u64::from(failed).wrapping_neg()]);
-            plain &= failed == ((scan.sets.size(*id) > 0) & (stray == 0));
+        for (id, &bits) in ids.iter_mut().zip(bits.iter()) {
+            *id = scan.sets.intern(&[bits]);
         }
-        plain
+        !scan.sets.are_weighted() || ids.iter().zip(bits).all(|(&id, bits)| *bits == 0 || scan.sets.size(id) > 0)
     }
 
     #[inline(always)]
@@ -214,7 +218,8 @@ struct CandidateBlock {
 }
 
 impl CandidateBlock {
-    fn read(&mut self, columns: &[&[i32]], rows: Range<usize>) {
+    #[inline(always)]
+ fn read(&mut self, columns: &[&[i32]], rows: Range<usize>) {
         self.bits.fill(0);
         self.stray.fill(0);
         // Half words are as wide as the flags, so these loops vectorise.
