@@ -34,7 +34,11 @@ fail_blank_cause <- function(table, rows) {
 read_suspects <- function(table, survivor, components) {
   cells <- table$cells$cause
   text <- if (is.list(cells)) {
-    vapply(cells, function(cell) paste(stats::na.omit(as.character(unlist(cell))), collapse = "\n"), "")
+    vapply(cells, function(cell) {
+      if (is.list(cell)) cell <- unlist(cell)
+      if (!is.atomic(cell) && !is.null(cell)) fail_argument("cause", "a column of names or numbers", cell)
+      paste(cell[!is.na(cell)], collapse = "\n")
+    }, character(1))
   } else {
     as.character(cells)
   }

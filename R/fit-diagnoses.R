@@ -13,21 +13,22 @@ diagnoses <- function(fit) {
   }
   layout <- if (!is.null(fit[["series"]])) fit_layout(fit)
   terms <- term_names(fit)
-  # `describe` gets the names of the parameters with that status, and of their components.
+  # `describe` gets the parameters with that status, their components, and a verb to match.
   about <- function(status, class, describe) {
     concerned <- fit$status == status
     if (any(concerned)) {
       owners <- unique(layout$owner[concerned])
       if (0 %in% owners) owners <- seq_len(layout$m)
-      words <- describe(enumerate(code(terms[concerned])), name_components(layout, owners))
+      named <- enumerate(code(terms[concerned]))
+      words <- describe(named, name_components(layout, owners), if (sum(concerned) > 1) "have" else "has")
       list(c(list(class), words, components = list(layout$components[owners])))
     }
   }
   if (!fit$converged) {
-    return(about("runaway", "unbounded", function(terms, components) {
+    return(about("runaway", "unbounded", function(terms, components, has) {
       list(
-        paste0("The fit has not converged: ", terms, " has no finite estimate."),
-        paste0("The likelihood keeps rising as that parameter of ", components, " runs away."),
+        paste0("The fit has not converged: ", terms, " ", has, " no finite estimate."),
+        paste0("The likelihood keeps rising as the estimate for ", components, " runs away."),
         "Hold the shape at a known value with `fixed`, as in `fixed = c(shape = 2)`, or get more data."
       )
     }) %||% list(list(
@@ -37,19 +38,19 @@ diagnoses <- function(fit) {
   }
   profile <- "`confint(fit, method = \"profile\")` gives the limit that the data do set."
   c(
-    about("vanished", "boundary", function(terms, components) {
+    about("vanished", "boundary", function(terms, components, has) {
       list(
         paste0("The estimate for ", components, " is on the boundary: its hazard is 0."),
-        paste0("No failure needs it as the cause, so ", terms, " has no standard error."), profile
+        paste0("No failure needs it as the cause, so ", terms, " ", has, " no standard error."), profile
       )
     }),
-    about("at_bound", "boundary", function(terms, components) {
+    about("at_bound", "boundary", function(terms, components, has) {
       list(
         paste0("The estimate of ", terms, " is on the boundary that `lower` or `upper` sets."),
         "It has no standard error.", "Widen the bound, or hold the parameter with `fixed`."
       )
     }),
-    about("at_zero", "boundary", function(terms, components) {
+    about("at_zero", "boundary", function(terms, components, has) {
       list(
         paste0("The estimate of ", terms, " is on the boundary, at 0."),
         paste0("The hazard of ", components, " does not grow with age."),
@@ -57,7 +58,7 @@ diagnoses <- function(fit) {
       )
     }),
     if (is.null(layout)) {
-      about("unidentified", "not_identifiable", function(terms, components) {
+      about("unidentified", "not_identifiable", function(terms, components, has) {
         list(
           paste0("The data do not identify ", terms, "."), "Other values fit as well.",
           "Hold a parameter with `fixed`, or simplify the model."

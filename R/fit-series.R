@@ -89,11 +89,11 @@ fit.series_model <- function(object, ...) {
 with_columns <- function(.model, ...) {
   given <- list(...)
   names <- rlang::names2(given)
-  for (name in intersect(names, c("lifetime", "lifetime_upper", "omega", "candset"))) {
+  for (name in intersect(names, column_arguments)) {
     check_string(given[[name]], name)
     .model[[name]] <- given[[name]]
   }
-  unknown <- setdiff(names, c("lifetime", "lifetime_upper", "omega", "candset", "hessian"))
+  unknown <- setdiff(names, c(column_arguments, "hessian"))
   if (length(unknown) > 0) {
     caution("argument", paste0("The fit ignores the argument ", enumerate(code(unknown)), "."))
   }

@@ -37,6 +37,20 @@ conditional_cause_probability <- function(model, ...) UseMethod("conditional_cau
 cause_probability <- function(model, ...) UseMethod("cause_probability")
 
 #' @export
+ncomponents.default <- function(model, ...) delegate("ncomponents", model, ...)
+
+#' @export
+component_hazard.default <- function(model, j, ...) delegate("component_hazard", model, j, ...)
+
+#' @export
+conditional_cause_probability.default <- function(model, ...) {
+  delegate("conditional_cause_probability", model, ...)
+}
+
+#' @export
+cause_probability.default <- function(model, ...) delegate("cause_probability", model, ...)
+
+#' @export
 ncomponents.series_model <- function(model, ...) {
   values <- model[["families"]] %||% model[["rates"]] %||% model[["shapes"]] %||% model[["scales"]]
   if (!is.null(values)) length(values)

@@ -19,10 +19,9 @@ series_layout <- function(model, m, components = NULL) {
 }
 
 new_layout <- function(model, m, components) {
+  for (name in column_arguments) check_string(model[[name]], paste0("model$", name))
+  check_families(model[["families"]] %||% model[["family"]])
   families <- model[["families"]] %||% rep(model[["family"]], m)
-  if (!is.character(families) || !all(families %in% names(registry$families))) {
-    check_families(families)
-  }
   if (length(families) != m) {
     fail(
       "model", "The model and the data must have the same number of components.",

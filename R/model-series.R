@@ -149,9 +149,10 @@ as_masking <- function(masking, m, components = NULL) {
   matrix(as.double(masking), m, m)
 }
 
+column_arguments <- c("lifetime", "lifetime_upper", "omega", "candset")
+
 model_columns <- function(model) {
-  fields <- unclass(model)
-  c(fields[["lifetime"]], fields[["lifetime_upper"]], fields[["omega"]], fields[["candset"]])
+  unlist(.subset(model, column_arguments), use.names = FALSE)
 }
 
 #' @export

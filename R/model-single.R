@@ -100,6 +100,8 @@ loglik.maskedcauses_named <- function(model, ...) {
   function(df, par, ...) {
     sample <- sample_of(df)
     if (!is.numeric(par) || length(par) == 0) fail_argument("par", "numbers", par)
+    takes <- setdiff(names(formals(model$density)), "log")
+    if (!"..." %in% takes && length(par) >= length(takes)) as_parameters(par, length(takes) - 1)
     arguments <- as.list(if (all(names(par) %in% names(formals(model$density)))) par else unname(par))
     tail <- function(x, lower) {
       do.call(model$probability, c(list(x), arguments, lower.tail = lower, log.p = TRUE))

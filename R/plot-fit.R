@@ -209,5 +209,6 @@ plot_profiles <- function(fit, param, level) {
       title = "Profile likelihoods", x = NULL, y = "Relative likelihood",
       subtitle = paste0("Values above the dashed line are in the ", signif(100 * level, 6), "% interval")
     ) +
-    plot_theme()
+    plot_theme() +
+    ggplot2::theme(panel.spacing.x = ggplot2::unit(2, "lines"), plot.margin = ggplot2::margin(6, 24, 6, 6))
 }

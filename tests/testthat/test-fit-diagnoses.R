@@ -75,7 +75,6 @@ test_that("likelihoods without a maximum are unbounded in every family with a sh
 
 test_that("a regular maximum is preferred to a spike on the last failure", {
   df <- masked_frame(c(1, 2, 4, 5, 7, 8, 11, 13), list(1, 2, 2, 1, 2, 1, 2, 1:2))
-  df$x2[df$x2 & !df$x1] <- TRUE
   expect_silent(estimate <- fit(weibull)(df, c(1, 10, 500, 13)))
   expect_lt(max(coef(estimate)[c(1, 3)]), 5)
 })

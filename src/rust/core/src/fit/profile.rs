@@ -30,8 +30,7 @@ pub fn profile(
         .any(|j| problem.named[j] > 0.0 && problem.is_faint(&climb.point, j));
     if lost || !climb.converged {
         let fresh = problem.ascend(Nested::new(&problem)?.point(&problem))?.climb;
-        let is_inside =
-            fresh.point.iter().zip(&problem.space.outer).all(|(at, ends)| !ends.contains(at));
+        let is_inside = !problem.space.meets_outer(&fresh.point);
         if fresh.evaluation.value > climb.evaluation.value && (is_inside || !climb.converged) {
             climb = fresh;
         }

@@ -11,6 +11,7 @@ use rand::{RngExt, SeedableRng};
 /// Shapes that each component is tried at, as multiples of the system's.
 const SLOPES: [f64; 6] = [0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
 const RANDOM_STARTS_A_COMPONENT: usize = 6;
+const MOST_STARTS_AFTER_STALL: usize = 200;
 /// The work that extra starts may take, in evaluations of one Weibull component at one row.
 const BUDGET: f64 = 1e7;
 
@@ -149,6 +150,11 @@ impl Search<'_> {
         }
         self.starts_left -= 1;
         let summit = self.problem.ascend(start)?;
+        let stalled = summit.climb.iterations == self.problem.limits.iterations;
+        if stalled || (self.problem.likelihood.path == Path::General && summit.space.meets_outer(&summit.climb.point)) {
+            // Such climbs are slow, and where there are many the surface has nothing more to show.
+            self.starts_left = self.starts_left.min(MOST_STARTS_AFTER_STALL) * 3 / 4;
+        }
         if self.best.diagnosis.converged
             && summit.climb.evaluation.value <= self.best.climb.evaluation.value + 1e-9
         {

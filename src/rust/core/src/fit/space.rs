@@ -77,6 +77,10 @@ impl Space {
         self.bounds[i][0] == self.bounds[i][1]
     }
 
+    pub fn meets_outer(&self, point: &[f64]) -> bool {
+        point.iter().zip(&self.outer).any(|(at, ends)| ends.contains(at))
+    }
+
     pub fn clamp(&self, i: usize, coordinate: f64) -> f64 {
         coordinate.max(self.bounds[i][0]).min(self.bounds[i][1])
     }

@@ -53,6 +53,10 @@ impl StandardGamma {
 
 /// `-ln(1 - P)`, where `P = y f(y) Σ y^n / (a (a + 1) ... (a + n))`.
 fn lower_series(a: f64, y: f64, density: [f64; 3]) -> [f64; 3] {
+    let scale = density[0].exp();
+    if scale == 0.0 {
+        return [0.0; 3];
+    }
     let mut term = a.recip();
     let (mut slope, mut curvature) = (density[1] - term, density[2] + term * term);
     let mut sums = [0.0; 3];
@@ -68,7 +72,6 @@ fn lower_series(a: f64, y: f64, density: [f64; 3]) -> [f64; 3] {
         slope -= inverse;
         curvature += inverse * inverse;
     }
-    let scale = density[0].exp();
     let lower = (scale * sums[0]).min(1.0 - f64::EPSILON);
     let factor = scale / (1.0 - lower);
     let first = factor * sums[1];
@@ -77,6 +80,10 @@ fn lower_series(a: f64, y: f64, density: [f64; 3]) -> [f64; 3] {
 
 /// `ln(y h(y))`, from Legendre's fraction `y + 1 - a + 1 (a - 1) / (y + 3 - a + 2 (a - 2) / ...)`.
 fn upper_fraction(a: f64, y: f64) -> [f64; 3] {
+    // The first term is exact here, and later ones would underflow.
+    if y > 1e17 * (1.0 + a) {
+        return [y.ln(), -y.recip(), 0.0];
+    }
     type Convergents = [[f64; 3]; 2];
     let advance = |[old, new]: Convergents, n: f64, scale: f64| -> Convergents {
         let (top, bottom) = (n * (a - n), y + 2.0 * n + 1.0 - a);
@@ -102,8 +109,8 @@ fn upper_fraction(a: f64, y: f64) -> [f64; 3] {
         let now =
             [top[0] * under, up - down, top[2] * scale - up * up - bottom[2] * under + down * down];
         // At a whole shape the value ends early, but its derivatives do not.
-        let settled = (now[0] - last[0]).abs() <= 1e-15 * now[0]
-            && (now[1] - last[1]).abs() + (now[2] - last[2]).abs() <= 1e-14 * up.abs();
+        let settled = (now[0] - last[0]).abs() <= 2e-15 * now[0]
+            && (now[1] - last[1]).abs() + (now[2] - last[2]).abs() <= 1e-14 * up.abs() + 1e-17;
         last = now;
         if settled || !now[0].is_finite() {
             break;

@@ -1,0 +1,24 @@
+expect_published <- function(estimate, par, loglik, tolerance) {
+  testthat::expect_lt(max(abs(coef(estimate) / par - 1)), tolerance)
+  testthat::expect_lt(abs(estimate$loglik - loglik), 5e-5)
+}
+
+guo <- c(1.2576, 994.3661, 1.1635, 908.9458, 1.1308, 840.1141)
+
+test_that("Guo, Niu and Szidarovszky's example gives their estimates, on the vectorised path", {
+  estimate <- fit(wei_series_md_c1_c2_c3())(read.csv(shared("data", "guo2013_table2.csv")))
+  expect_identical(estimate$series$path, "vectorised Weibull")
+  expect_published(estimate, guo, -228.6851, 1e-4)
+})
+
+test_that("the three files go through read_masked() and fit_masked() as they are", {
+  from_file <- function(name, ...) fit_masked(read_masked(shared("data", name), ..., quiet = TRUE))
+  expect_published(from_file("guo2013_table2.csv", "t", c("x1", "x2", "x3"), "delta"), guo, -228.6851, 1e-4)
+  device <- from_file("device_g.csv", "kilocycles", "mode")
+  expect_named(coef(device), c("Surge.shape", "Surge.scale", "Wearout.shape", "Wearout.scale"))
+  expect_published(device, c(0.670993, 449.469, 4.337282, 340.384), -148.5264, 2e-6)
+  for (status in list(NULL, "status")) {
+    absorber <- from_file("shock_absorber.csv", "distance", "failure_mode", status)
+    expect_published(absorber, c(3.383946, 31205.80, 2.822211, 40865.86), -131.1341, 2e-6)
+  }
+})

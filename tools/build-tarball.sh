@@ -1,0 +1,20 @@
+#!/bin/sh
+# Builds build/maskedcauses_<version>.tar.gz with the Rust crates inside, so it installs offline.
+# Arguments go to R CMD build.
+set -e
+cd "$(dirname "$0")/.."
+PATH="$PATH:$HOME/.cargo/bin"
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# R CMD build would copy the large target folder before ignoring it.
+mkdir -p "$work/maskedcauses" build
+tar -cf - --exclude=./target --exclude=./build --exclude=./.git . | tar -xf - -C "$work/maskedcauses"
+
+cargo vendor --quiet --locked "$work/vendor" >/dev/null
+Rscript tools/trim-crates.R "$work/vendor"
+tar -cf - -C "$work" vendor | xz -9 >"$work/maskedcauses/src/rust/vendor.tar.xz"
+
+cd build
+rm -f maskedcauses_*.tar.gz
+R CMD build "$@" "$work/maskedcauses"

@@ -1,0 +1,10 @@
+# Lints every R file and vignette. The package must be installed, so that its names are known.
+
+lints <- lapply(c("R", "tests", "bench", "tools", "data-raw", "vignettes"), function(folder) {
+  files <- list.files(folder, "[.]R(md)?$", recursive = TRUE, full.names = TRUE)
+  lapply(setdiff(files, "R/extendr-wrappers.R"), lintr::lint)
+})
+lints <- unlist(unlist(lints, recursive = FALSE), recursive = FALSE)
+for (lint in lints) print(lint)
+cat(length(lints), "lints\n")
+quit(status = length(lints) > 0)
