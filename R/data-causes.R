@@ -4,8 +4,8 @@ unknown_words <- c("unknown", "unk", "?", "??", "???", "not known", "undetermine
 
 #' The candidates of every row
 #' @param kinds The row types, or `NULL` if the causes must tell the survivors too.
-#' @return A list: the `components`, a logical column of `flags` for each, and which rows are those of
-#'   a `survivor`.
+#' @return A list: the `components`, a logical column of `flags` for each, and which rows are those
+#'   of a `survivor`.
 #' @noRd
 read_causes <- function(table, kinds, components) {
   if (!is.null(components)) {
@@ -25,9 +25,12 @@ read_causes <- function(table, kinds, components) {
 
 fail_blank_cause <- function(table, rows) {
   fail_in_rows(
-    paste0("With no `status`, a blank cause in ", enumerate(code(table$names$cause)), " is ambiguous."),
+    paste0(
+      "With no `status`, a blank cause in ", enumerate(code(table$names$cause)), " is ambiguous."
+    ),
     table$names$cause, rows, "this could be a survivor, or a failure of unknown cause",
-    "Name a `status` column, or write \"suspended\" or \"unknown\" as the cause.", table$lines, "ambiguous"
+    "Name a `status` column, or write \"suspended\" or \"unknown\" as the cause.", table$lines,
+    "ambiguous"
   )
 }
 
@@ -36,7 +39,9 @@ read_suspects <- function(table, survivor, components) {
   text <- if (is.list(cells)) {
     vapply(cells, function(cell) {
       if (is.list(cell)) cell <- unlist(cell)
-      if (!is.atomic(cell) && !is.null(cell)) fail_argument("cause", "a column of names or numbers", cell)
+      if (!is.atomic(cell) && !is.null(cell)) {
+        fail_argument("cause", "a column of names or numbers", cell)
+      }
       paste(cell[!is.na(cell)], collapse = "\n")
     }, character(1))
   } else {
@@ -46,13 +51,17 @@ read_suspects <- function(table, survivor, components) {
   distinct <- unique(text)
   place <- match(text, distinct)
   # Free text shows in its first few thousand cells.
-  if (is.null(components) && length(distinct) > 3000) name_components_of(split_suspects(distinct[1:3000]))
+  if (is.null(components) && length(distinct) > 3000) {
+    name_components_of(split_suspects(distinct[1:3000]))
+  }
   tokens <- split_suspects(distinct, components)
   rows_with <- function(chosen) which(place %in% tokens$cell[chosen])
   marks <- tokens$key %in% no_cause_words & !tokens$key %in% name_key(components %||% character())
   is_marked <- seq_along(distinct) %in% setdiff(tokens$cell[marks], tokens$cell[!marks])
   if (is.null(survivor)) {
-    if (!all(seq_along(distinct) %in% tokens$cell)) fail_blank_cause(table, which(!place %in% tokens$cell))
+    if (!all(seq_along(distinct) %in% tokens$cell)) {
+      fail_blank_cause(table, which(!place %in% tokens$cell))
+    }
     survivor <- is_marked[place]
   }
   conflicts <- setdiff(rows_with(marks), which(survivor))
@@ -91,13 +100,15 @@ check_suspects <- function(table, rows_with, keys, unmatched, components, declar
   if (!declared && any(mangled)) {
     fail_in_cells(
       table, "cause", rows_with(mangled), "a suspect looks like a decimal number or a date.",
-      "Separate numbers with a semicolon. If these are names, list them in `components`.", "ambiguous"
+      "Separate numbers with a semicolon. If these are names, list them in `components`.",
+      "ambiguous"
     )
   }
   if (length(components) == 0) {
     fail(
       "data", paste0("Column ", code(table$names$cause), " names no component in any failure."),
-      remedy = "Check `cause` and `status`, or give the names in `components`.", column = table$names$cause
+      remedy = "Check `cause` and `status`, or give the names in `components`.",
+      column = table$names$cause
     )
   }
 }
@@ -122,7 +133,9 @@ split_suspects <- function(cells, components = NULL) {
   swapped <- startsWith(text, "\t")
   text[swapped] <- keys[as.integer(substring(text[swapped], 2))]
   text <- sub("^([0-9]+)[.]0+$", "\\1", text, perl = TRUE)
-  tokens <- new_frame(list(cell = rep(seq_along(cells), lengths(pieces)), text = text, key = tolower(text)))
+  tokens <- new_frame(list(
+    cell = rep(seq_along(cells), lengths(pieces)), text = text, key = tolower(text)
+  ))
   tokens[nzchar(text), ]
 }
 
@@ -143,7 +156,9 @@ read_indicators <- function(table, survivor, components) {
   check_component_count(length(names))
   columns <- if (length(names) == 1) list(table$cells$cause) else table$cells$cause
   words <- lapply(columns, function(cells) {
-    if (is.list(cells) || !is.null(dim(cells))) fail_argument("cause", "names of plain columns", names)
+    if (is.list(cells) || !is.null(dim(cells))) {
+      fail_argument("cause", "names of plain columns", names)
+    }
     word_key(cells)
   })
   blank <- lapply(words, by_distinct, is_blank)

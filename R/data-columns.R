@@ -36,7 +36,11 @@ series_columns <- function(df, columns) {
   list(
     values = list(
       number_column(df, columns[1]),
-      if (kind == "delta" && !any(row_types %in% kinds[1])) as_flags(kinds) else as.character(kinds),
+      if (kind == "delta" && !any(row_types %in% kinds[1])) {
+        as_flags(kinds)
+      } else {
+        as.character(kinds)
+      },
       if (!is.null(table[[columns[2]]])) number_column(df, columns[2]),
       if (!is.null(table[["t_entry"]])) number_column(df, "t_entry"),
       if (!is.null(table[["n_units"]])) number_column(df, "n_units"),
@@ -63,7 +67,11 @@ fail_missing_column <- function(role, name, df, remedy = NULL) {
 # The names `<prefix>1`, `<prefix>2`, ... (or `<prefix>.1`, ...) in the order of their numbers.
 numbered_columns <- function(names, prefix) {
   names <- names[startsWith(names, prefix) & !is.na(names)]
-  expected <- if (prefix == "x") usual_candidates[seq_along(names)] else paste0(prefix, seq_along(names))
+  expected <- if (prefix == "x") {
+    usual_candidates[seq_along(names)]
+  } else {
+    paste0(prefix, seq_along(names))
+  }
   if (length(names) > max_components || !identical(names, expected)) {
     suffix <- substring(names, nchar(prefix) + 1)
     numbered <- grepl("^[.]?[0-9]+$", suffix)
@@ -79,8 +87,11 @@ check_numbering <- function(names, numbers, prefix) {
   if (any(numbers != seq_along(numbers))) {
     absent <- paste0(prefix, setdiff(seq_along(numbers), numbers))
     fail(
-      "column", paste0("Columns ", code(paste0(prefix, 1)), " and on must be numbered without a gap."),
-      paste0("Found ", enumerate(code(names), most = 12), ", but not ", enumerate(code(absent)), "."),
+      "column",
+      paste0("Columns ", code(paste0(prefix, 1)), " and on must be numbered without a gap."),
+      paste0(
+        "Found ", enumerate(code(names), most = 12), ", but not ", enumerate(code(absent)), "."
+      ),
       "Give each component exactly one column, and rename any column that is not a component's.",
       column = absent
     )

@@ -11,7 +11,9 @@ read_dates <- function(table, roles, date_order) {
   text <- lapply(columns[is_text], clean_text)
   distinct <- unique(unlist(text, use.names = FALSE))
   parts <- date_parts(distinct)
-  readings <- lapply(stats::setNames(nm = date_order %||% likely_orders(parts)), date_days, parts = parts)
+  readings <- lapply(
+    stats::setNames(nm = date_order %||% likely_orders(parts)), date_days, parts = parts
+  )
   unread <- lapply(readings, function(days) distinct[is.na(days) & !is_blank(distinct)])
   refuse <- function(cells, ...) {
     role <- Find(function(role) any(text[[role]] %in% cells), names(text))
@@ -49,7 +51,11 @@ clock_days <- function(x) {
 # Splits each date into three `fields`, and the `time` of day in days.
 date_parts <- function(text) {
   text <- tolower(text)
-  clock <- "[t ,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.][0-9]+)?))? ?([ap]m)? ?(?:z|utc|gmt|([+-][0-9]{2}):?([0-9]{2})?)?$"
+  # The groups are hour, minute, second, am or pm, and the hours and minutes of an offset.
+  clock <- paste0(
+    "[t ,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.][0-9]+)?))? ?([ap]m)?",
+    " ?(?:z|utc|gmt|([+-][0-9]{2}):?([0-9]{2})?)?$"
+  )
   timed <- grepl(clock, text, perl = TRUE)
   piece <- function(group) sub(paste0("^.*?", clock), paste0("\\", group), text[timed], perl = TRUE)
   number <- function(group) pmax(abs(as.numeric(piece(group))), 0, na.rm = TRUE)
@@ -65,7 +71,9 @@ date_parts <- function(text) {
   day <- sub("^([0-9]{1,2})([a-z]{3})([0-9]+)$", "\\1-\\2-\\3", day, perl = TRUE)
   pieces <- strsplit(day, "[-/., ]+", perl = TRUE)
   fields <- matrix("", length(text), 3)
-  fields[lengths(pieces) == 3, ] <- matrix(as.character(unlist(pieces[lengths(pieces) == 3])), ncol = 3, byrow = TRUE)
+  fields[lengths(pieces) == 3, ] <- matrix(
+    as.character(unlist(pieces[lengths(pieces) == 3])), ncol = 3, byrow = TRUE
+  )
   # A spreadsheet's day number, which is what an unformatted date cell shows.
   serial <- grepl("^[2-6][0-9]{4}([.,][0-9]+)?$", text)
   list(
@@ -87,7 +95,9 @@ likely_orders <- function(parts) {
 date_days <- function(order, parts) {
   fields <- parts$fields
   named <- matrix(month_number(fields), ncol = 3)
-  numbers <- matrix(ifelse(grepl("^[0-9]{1,4}$", fields), suppressWarnings(as.numeric(fields)), named), ncol = 3)
+  numbers <- matrix(
+    ifelse(grepl("^[0-9]{1,4}$", fields), suppressWarnings(as.numeric(fields)), named), ncol = 3
+  )
   orders <- rep(order, nrow(fields))
   orders[!is.na(named[, 2]) & order == "mdy"] <- "dmy"
   orders[!is.na(named[, 1])] <- "mdy"

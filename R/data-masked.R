@@ -1,13 +1,13 @@
 #' Turn a table of units into masked data
 #'
 #' Reads the columns of a table as engineers keep it, says what it understood, and returns data for
-#' [fit_masked()]. Column names are matched whatever their case and spacing. No row is dropped: a cell
-#' that cannot be read is an error that names it.
+#' [fit_masked()]. Column names are matched whatever their case and spacing. No row is dropped: a
+#' cell that cannot be read is an error that names it.
 #'
 #' @section Causes:
-#' A cell lists the suspected components, by name or number, split on comma, semicolon, bar, slash or
-#' line break; braces are allowed, as in `{1, 4}`. Case and stray spaces do not matter. `cause` may
-#' also name a list column, or several indicator columns, one for each component.
+#' A cell lists the suspected components, by name or number, split on comma, semicolon, bar, slash
+#' or line break; braces are allowed, as in `{1, 4}`. Case and stray spaces do not matter. `cause`
+#' may also name a list column, or several indicator columns, one for each component.
 #'
 #' A failure whose cause is blank or `"unknown"` has every component as a candidate. A survivor's
 #' cause is ignored. With no `status`, a cause of `"censored"`, `"suspended"` or `"none"` marks a
@@ -16,8 +16,8 @@
 #' @section Status:
 #' A failure is `TRUE`, 1, or a word such as failed, F, yes or exact. A survivor is `FALSE`, 0, or a
 #' word such as suspended, S, censored, running, no or right. `"left"` is a failure found at an
-#' inspection at `time`, and `"interval"` one between `time` and `time_upper`. A failure with a later
-#' `time_upper` is an interval too.
+#' inspection at `time`, and `"interval"` one between `time` and `time_upper`. A failure with a
+#' later `time_upper` is an interval too.
 #'
 #' @section Times:
 #' Times are numbers, or text with any usual decimal and thousands marks. With `since`, they are
@@ -31,15 +31,15 @@
 #'   failed, the end of an interval, the number of units in the row, the age (or date) from which it
 #'   was watched, and the date on which it went into service.
 #' @param components `NULL`, or the names of all components, in the order wanted. Causes given as
-#'   numbers count in this order, and names that hold a separator are kept whole. The default is those
-#'   that occur, sorted. There can be at most 1,000.
+#'   numbers count in this order, and names that hold a separator are kept whole. The default is
+#'   those that occur, sorted. There can be at most 1,000.
 #' @param decimal_mark `"."` or `","`, if the numbers leave it open; otherwise `NULL`.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if the dates leave it open; otherwise `NULL`.
 #' @param failed `NULL`, or the values of `status` that mean a failure. All others then mean a
 #'   survivor.
 #' @param quiet `TRUE` to say nothing.
-#' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes and
-#'   then the other columns of `data`. `attr(, "components")` names the components.
+#' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
+#'   and then the other columns of `data`. `attr(, "components")` names the components.
 #' @examples
 #' units <- data.frame(
 #'   hours = c(120, 340, 410, 500, 500),
@@ -69,7 +69,9 @@ masked_data <- function(data, time, cause, status = NULL, time_upper = NULL, cou
     components = causes$components, time_label = times$label, format_version = format_version,
     class = c("masked_data", "data.frame")
   )
-  if (!quiet) rlang::inform(paste(describe_masked(result), collapse = "\n"), class = "maskedcauses_message")
+  if (!quiet) {
+    rlang::inform(paste(describe_masked(result), collapse = "\n"), class = "maskedcauses_message")
+  }
   result
 }
 
@@ -83,7 +85,9 @@ wanted_columns <- function(time, cause, status = NULL, time_upper = NULL, count 
     fail_argument("cause", "the names of one or more columns", cause)
   }
   check_string(time)
-  optional <- list(status = status, time_upper = time_upper, count = count, entry = entry, since = since)
+  optional <- list(
+    status = status, time_upper = time_upper, count = count, entry = entry, since = since
+  )
   for (role in names(optional)) check_string(optional[[role]], role, null = TRUE)
   c(list(time = time, cause = cause), Filter(Negate(is.null), optional))
 }
@@ -96,7 +100,9 @@ new_table <- function(data, wanted) {
   places <- lapply(wanted, function(names) {
     vapply(names, find_column, integer(1), data = data, USE.NAMES = FALSE)
   })
-  cells <- lapply(places, function(place) if (length(place) == 1) data[[place]] else .subset(data, place))
+  cells <- lapply(places, function(place) {
+    if (length(place) == 1) data[[place]] else .subset(data, place)
+  })
   names <- lapply(places, function(place) names(data)[place])
   for (role in setdiff(names(cells), "cause")) {
     column <- cells[[role]]
@@ -106,7 +112,10 @@ new_table <- function(data, wanted) {
     }
   }
   origin <- attr(data, "file_origin", exact = TRUE)
-  list(cells = cells, names = names, places = unlist(places), lines = origin$lines, delimiter = origin$delimiter)
+  list(
+    cells = cells, names = names, places = unlist(places), lines = origin$lines,
+    delimiter = origin$delimiter
+  )
 }
 
 find_column <- function(name, data) {
@@ -124,8 +133,8 @@ find_column <- function(name, data) {
 }
 
 # An error about cells of the column in `role`; it shows the first of them.
-fail_in_cells <- function(table, role, rows, rule, remedy, class = "data", column = table$names[[role]],
-                          cells = table$cells[[role]]) {
+fail_in_cells <- function(table, role, rows, rule, remedy, class = "data",
+                          column = table$names[[role]], cells = table$cells[[role]]) {
   shown <- unique(vapply(utils::head(rows, 50), function(row) toString(cells[[row]]), character(1)))
   shown <- ifelse(is_blank(clean_text(shown)), "a blank", quoted(shown))
   rule <- paste0("In column ", code(column), ", ", rule)
@@ -152,7 +161,9 @@ settle_intervals <- function(table, times, kinds) {
     kinds[kinds == "interval" & upper %in% Inf] <- "right"
     upper[kinds != "interval"] <- NA
   }
-  columns <- list(t = time, omega = kinds, t_upper = upper, t_entry = times$entry, n_units = times$count)
+  columns <- list(
+    t = time, omega = kinds, t_upper = upper, t_entry = times$entry, n_units = times$count
+  )
   Filter(Negate(is.null), columns)
 }
 
@@ -180,12 +191,19 @@ describe_masked <- function(x) {
   components <- attr(x, "components", exact = TRUE)
   counts <- x[["n_units"]] %||% rep(1, nrow(x))
   by_type <- vapply(row_types, function(type) sum(counts[x$omega == type]), numeric(1))
-  words <- c("failed at a known time", "still running", "failed before an inspection", "failed in an interval")
+  words <- c(
+    "failed at a known time", "still running", "failed before an inspection",
+    "failed in an interval"
+  )
   failures <- sum(by_type[-2])
   masked <- sum(counts[x$omega != "right" & Reduce(`+`, x[paste0("x", seq_along(components))]) > 1])
   c(
-    paste0("Masked data on ", count_of(sum(counts), "unit"), ", with ages in ", attr(x, "time_label")),
-    paste0(count_of(length(components), "component"), ": ", enumerate(shorten(components), most = 20)),
+    paste0(
+      "Masked data on ", count_of(sum(counts), "unit"), ", with ages in ", attr(x, "time_label")
+    ),
+    paste0(
+      count_of(length(components), "component"), ": ", enumerate(shorten(components), most = 20)
+    ),
     paste0(format_count(by_type), " ", words, " (", row_types, ")")[by_type > 0],
     if (failures > 0) {
       paste0(
@@ -215,7 +233,9 @@ print.masked_data <- function(x, n = 10, ...) {
     return(part)
   }
   whole <- is_whole(part, attr(x, "components", exact = TRUE))
-  for (name in c("components", "time_label", "format_version")) attr(part, name) <- if (whole) attr(x, name)
+  for (name in c("components", "time_label", "format_version")) {
+    attr(part, name) <- if (whole) attr(x, name)
+  }
   if (whole) part else as.data.frame(part)
 }
 

@@ -4,8 +4,8 @@
 #' call.
 #'
 #' * `md_encode_matrix()` makes a data frame with the columns `var1`, `var2`, ...
-#' * `md_series_lifetime_right_censoring()` adds the system's lifetime, cut off at `tau`, and whether
-#'   it failed before `tau`.
+#' * `md_series_lifetime_right_censoring()` adds the system's lifetime, cut off at `tau`, and
+#'   whether it failed before `tau`.
 #' * `md_bernoulli_cand_c1_c2_c3()` adds each component's chance of being a candidate: 1 for the one
 #'   that failed, `p` for the others, and 0 in censored rows.
 #' * `md_cand_sampler()` draws the candidates with those chances, column by column.
@@ -166,7 +166,9 @@ add_columns <- function(df, columns, latent = NULL) {
 required_numbered <- function(df, prefix, rule) {
   columns <- numbered_columns(names(df), prefix)
   if (length(columns) == 0) {
-    fail("column", rule, paste0("There is no column ", code(paste0(prefix, 1)), "."), column = prefix)
+    fail(
+      "column", rule, paste0("There is no column ", code(paste0(prefix, 1)), "."), column = prefix
+    )
   }
   columns
 }

@@ -1,7 +1,7 @@
 # Reads delimited text, keeping the line of the file that each row came from.
 #
-# readr drops or merges rows after a stray quote or a ragged line, so each record is checked and made
-# regular before readr splits it.
+# readr drops or merges rows after a stray quote or a ragged line, so each record is checked and
+# made regular before readr splits it.
 
 #' @return A list of the `header`, the `columns` as text, their `lines`, and the `delimiter`.
 #' @noRd
@@ -14,7 +14,9 @@ read_delimited <- function(file, wanted, encoding, delim) {
     c(records, list(cells = lapply(records$text, split_record, delimiter)))
   })
   places <- vapply(tried, function(records) find_header(records$cells, wanted), integer(1))
-  if (all(is.na(places))) fail_no_header(unlist(lapply(tried, `[[`, "cells"), recursive = FALSE), wanted)
+  if (all(is.na(places))) {
+    fail_no_header(unlist(lapply(tried, `[[`, "cells"), recursive = FALSE), wanted)
+  }
   chosen <- which.min(places)
   header <- tried[[chosen]]$cells[[places[chosen]]]
   first <- tried[[chosen]]$lines[places[chosen]]
@@ -22,7 +24,9 @@ read_delimited <- function(file, wanted, encoding, delim) {
   filled <- grepl(paste0("[^\\s\"\u00a0\\", delimiters[chosen], "]"), records$text, perl = TRUE)
   filled[1] <- FALSE
   lines <- records$lines[filled]
-  columns <- if (any(filled)) split_records(records$text[filled], lines, delimiters[chosen], length(header))
+  columns <- if (any(filled)) {
+    split_records(records$text[filled], lines, delimiters[chosen], length(header))
+  }
   list(header = header, columns = columns, lines = lines, delimiter = delimiters[chosen])
 }
 
@@ -41,7 +45,8 @@ decode_lines <- function(bytes, encoding) {
   }
   if (is.null(text)) {
     fail(
-      "file", paste0("The file is neither a workbook nor text in ", assumed %||% "a usual encoding", "."),
+      "file",
+      paste0("The file is neither a workbook nor text in ", assumed %||% "a usual encoding", "."),
       remedy = "Give its `encoding`, or save it as CSV (UTF-8) or xlsx."
     )
   }
@@ -55,7 +60,10 @@ decode_lines <- function(bytes, encoding) {
 # What a byte-order mark says, or the zero bytes of UTF-16 without one.
 marked_encoding <- function(bytes) {
   start <- paste(utils::head(bytes, 4), collapse = "")
-  marks <- c("fffe0000" = "UTF-32LE", "0000feff" = "UTF-32BE", fffe = "UTF-16LE", feff = "UTF-16BE", efbbbf = "UTF-8")
+  marks <- c(
+    "fffe0000" = "UTF-32LE", "0000feff" = "UTF-32BE", fffe = "UTF-16LE", feff = "UTF-16BE",
+    efbbbf = "UTF-8"
+  )
   marked <- marks[startsWith(start, names(marks))]
   zeros <- which(utils::head(bytes, 1000) == 0)
   if (length(marked) > 0) {
@@ -65,15 +73,20 @@ marked_encoding <- function(bytes) {
   }
 }
 
-# Patterns for a delimiter: itself, a quoted cell, and any cell. A quote inside a plain cell is text.
+# Patterns for a delimiter: itself, a quoted cell, and any cell. A quote inside a plain cell is
+# text.
 cell_patterns <- function(delimiter) {
   between <- paste0("\\", delimiter)
   pad <- if (delimiter == " ") "" else " *+"
   quoted <- paste0(pad, "\"(?:[^\"]++|\"\")*+\"", pad)
-  list(between = between, pad = pad, quoted = quoted, cell = paste0("(?:", quoted, "|(?!", pad, "\")[^", between, "\n]*+)"))
+  list(
+    between = between, pad = pad, quoted = quoted,
+    cell = paste0("(?:", quoted, "|(?!", pad, "\")[^", between, "\n]*+)")
+  )
 }
 
-# Joins the lines of cells that hold line breaks. Returns the `text` and first `lines` of the records.
+# Joins the lines of cells that hold line breaks. Returns the `text` and first `lines` of the
+# records.
 join_records <- function(lines, delimiter, offset = 0L, strict = TRUE) {
   patterns <- cell_patterns(delimiter)
   whole <- paste0("^", patterns$cell, "(?:", patterns$between, patterns$cell, ")*+$")
@@ -84,7 +97,9 @@ join_records <- function(lines, delimiter, offset = 0L, strict = TRUE) {
     first <- with_quotes[place]
     if (!kept[first]) next
     ends <- with_quotes[place + seq_len(min(50, length(with_quotes) - place))]
-    last <- Find(function(end) is_whole(paste(lines[first:end], collapse = "\n")), ends[ends <= first + 100])
+    last <- Find(
+      function(end) is_whole(paste(lines[first:end], collapse = "\n")), ends[ends <= first + 100]
+    )
     if (!is.null(last)) {
       lines[first] <- paste(lines[first:last], collapse = "\n")
       kept[(first + 1):last] <- FALSE
@@ -101,9 +116,13 @@ join_records <- function(lines, delimiter, offset = 0L, strict = TRUE) {
 split_record <- function(text, delimiter) {
   patterns <- cell_patterns(delimiter)
   text <- paste0(substr(text, 1, 1e5), delimiter)
-  cells <- regmatches(text, gregexpr(paste0(patterns$cell, patterns$between), text, perl = TRUE))[[1]]
+  found <- gregexpr(paste0(patterns$cell, patterns$between), text, perl = TRUE)
+  cells <- regmatches(text, found)[[1]]
   cells <- trimws(substr(cells, 1, nchar(cells) - 1))
-  ifelse(startsWith(cells, "\""), gsub("\"\"", "\"", substr(cells, 2, nchar(cells) - 1), fixed = TRUE), cells)
+  ifelse(
+    startsWith(cells, "\""), gsub("\"\"", "\"", substr(cells, 2, nchar(cells) - 1), fixed = TRUE),
+    cells
+  )
 }
 
 split_records <- function(text, lines, delimiter, width) {
@@ -114,7 +133,8 @@ split_records <- function(text, lines, delimiter, width) {
   bare[with_quotes] <- gsub(paste0(starts, patterns$quoted), "q", text[with_quotes], perl = TRUE)
   cells <- nchar(bare, "bytes") - nchar(gsub(delimiter, "", bare, fixed = TRUE), "bytes") + 1
   # readr takes neither a quote inside a plain cell nor a space before a quoted one.
-  for (row in which(with_quotes)[grepl("\"", bare[with_quotes], fixed = TRUE) | grepl(" \"|\" ", text[with_quotes])]) {
+  irregular <- grepl("\"", bare[with_quotes], fixed = TRUE) | grepl(" \"|\" ", text[with_quotes])
+  for (row in which(with_quotes)[irregular]) {
     regular <- gsub("\"", "\"\"", split_record(text[row], delimiter), fixed = TRUE)
     text[row] <- paste0("\"", regular, "\"", collapse = delimiter)
   }
@@ -132,7 +152,8 @@ split_records <- function(text, lines, delimiter, width) {
   if (length(spilled) > 0) {
     fail_in_rows(
       paste0("No line can have more cells than the header's ", width, "."), NULL, spilled,
-      quoted(text[spilled[1]]), paste0("Put quotes around any cell that holds ", quoted(delimiter), "."),
+      quoted(text[spilled[1]]),
+      paste0("Put quotes around any cell that holds ", quoted(delimiter), "."),
       lines, "file"
     )
   }

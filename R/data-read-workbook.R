@@ -8,7 +8,8 @@ read_workbook <- function(file, format, wanted, sheet) {
     tryCatch(
       unname(as.list(reader(
         file, sheet,
-        range = readxl::cell_limits(c(1, 1), c(last_row, NA)), col_names = FALSE, col_types = "list",
+        range = readxl::cell_limits(c(1, 1), c(last_row, NA)), col_names = FALSE,
+        col_types = "list",
         .name_repair = "minimal", progress = FALSE
       ))),
       error = function(error) fail("file", "The workbook cannot be read.", conditionMessage(error))
@@ -29,7 +30,9 @@ read_workbook <- function(file, format, wanted, sheet) {
       paste0("They are ", enumerate(quoted(sheets[chosen])), "."), "Choose one with `sheet`."
     )
   }
-  columns <- lapply(read(sheets[chosen]), function(cells) typed_column(cells[-seq_len(places[chosen])]))
+  columns <- lapply(read(sheets[chosen]), function(cells) {
+    typed_column(cells[-seq_len(places[chosen])])
+  })
   filled <- Reduce(`|`, lapply(columns, function(cells) !is.na(cells) & !cells %in% ""))
   list(
     header = tops[[chosen]][[places[chosen]]], columns = lapply(columns, `[`, filled),
@@ -41,14 +44,22 @@ choose_sheets <- function(file, sheet) {
   sheets <- tryCatch(
     readxl::excel_sheets(file),
     error = function(error) {
-      fail("file", "The workbook cannot be read.", conditionMessage(error), "Save it as xlsx or CSV.")
+      fail(
+        "file", "The workbook cannot be read.", conditionMessage(error), "Save it as xlsx or CSV."
+      )
     }
   )
   if (is.null(sheet)) {
     return(sheets)
   }
-  found <- if (is_number(sheet)) match(sheet, seq_along(sheets)) else if (is_string(sheet)) match(sheet, sheets)
-  if (!isTRUE(found > 0)) fail_argument("sheet", enumerate(quoted(sheets), most = 12, last = "or"), sheet)
+  found <- if (is_number(sheet)) {
+    match(sheet, seq_along(sheets))
+  } else {
+    if (is_string(sheet)) match(sheet, sheets)
+  }
+  if (!isTRUE(found > 0)) {
+    fail_argument("sheet", enumerate(quoted(sheets), most = 12, last = "or"), sheet)
+  }
   sheets[found]
 }
 

@@ -5,9 +5,9 @@
 #' encoding and the kind of file are found from its content. Empty rows are skipped, and errors give
 #' line numbers of the file.
 #'
-#' Text that is neither UTF-8 nor UTF-16 is read as Windows-1252, with a message. Numbers or dates that
-#' could be read in two ways, such as `1,234` or `03/04/2026` all the way down, are an error that names
-#' the argument that settles them.
+#' Text that is neither UTF-8 nor UTF-16 is read as Windows-1252, with a message. Numbers or dates
+#' that could be read in two ways, such as `1,234` or `03/04/2026` all the way down, are an error
+#' that names the argument that settles them.
 #'
 #' @param file The path of a file: one string.
 #' @param ... The arguments of [masked_data()], from `time` on.
@@ -31,10 +31,16 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
   if (length(unknown) > 0) fail_argument("...", "arguments of `masked_data()`", unknown)
   wanted <- unlist(wanted_columns(...), use.names = FALSE)
   if (!utils::file_test("-f", file) || file.access(file, 4) != 0) {
-    fail("file", paste0("There is no file ", encodeString(file, quote = "\""), " that can be read."))
+    fail(
+      "file", paste0("There is no file ", encodeString(file, quote = "\""), " that can be read.")
+    )
   }
   format <- readxl::format_from_signature(file)
-  found <- if (is.na(format)) read_delimited(file, wanted, encoding, delim) else read_workbook(file, format, wanted, sheet)
+  found <- if (is.na(format)) {
+    read_delimited(file, wanted, encoding, delim)
+  } else {
+    read_workbook(file, format, wanted, sheet)
+  }
   if (length(found$lines) == 0) fail("empty", "The file has a header, but no rows under it.")
   header <- clean_text(found$header)
   # A column with neither a name nor a value is only a stray delimiter or margin.
@@ -80,7 +86,9 @@ plain_numbers <- function(cells, delimiter) {
   if (!is.character(cells)) {
     return(cells)
   }
-  pattern <- paste0("^(-?(0|[1-9][0-9]{0,14})", if (identical(delimiter, ",")) "([.][0-9]+)?", "|NA|)$")
+  pattern <- paste0(
+    "^(-?(0|[1-9][0-9]{0,14})", if (identical(delimiter, ",")) "([.][0-9]+)?", "|NA|)$"
+  )
   numeric <- all(grepl(pattern, cells, perl = TRUE)) && any(nzchar(cells))
   if (numeric) suppressWarnings(as.numeric(cells)) else cells
 }

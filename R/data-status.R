@@ -12,7 +12,9 @@ survivor_words <- c(
 no_cause_words <- c(survivor_words, "none")
 
 status_words <- list(
-  exact = c(yes_words, "exact", "failed", "failure", "fail", "f", "event", "dead", "broken", "observed"),
+  exact = c(
+    yes_words, "exact", "failed", "failure", "fail", "f", "event", "dead", "broken", "observed"
+  ),
   right = c(no_words, survivor_words, "right", "s", "c", "ok", "alive", "suspend", "censor"),
   left = c("left", "left censored"),
   interval = c("interval", "interval censored")
@@ -21,7 +23,8 @@ status_words <- list(
 # Lower case, with "right_censored" as "right censored" and "1.0" as "1".
 word_key <- function(cells) {
   by_distinct(cells, function(cells) {
-    gsub("(?<=[a-z])[_-](?=[a-z])|(?<=^[0-9])[.,]0+$", " ", name_key(cells), perl = TRUE) |> trimws()
+    spaced <- gsub("(?<=[a-z])[_-](?=[a-z])", " ", name_key(cells), perl = TRUE)
+    sub("^([0-9])[.,]0+$", "\\1", spaced)
   })
 }
 
@@ -61,7 +64,9 @@ usual_status <- function(table, words) {
   if (reversed && any(words %in% c(yes_words, no_words))) {
     fail(
       "ambiguous",
-      paste0("In column ", code(table$names$status), ", it is ambiguous whether 1 or yes is a failure."),
+      paste0(
+        "In column ", code(table$names$status), ", it is ambiguous whether 1 or yes is a failure."
+      ),
       "It usually is, but the name of the column says the opposite.",
       "Give the value that means a failure: `failed = 0` or `failed = 1`.",
       column = table$names$status

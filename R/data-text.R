@@ -20,7 +20,9 @@ name_key <- function(x) {
 # The same for headers, where "Run hours", "run_hours" and "Run.hours" are one.
 header_key <- function(x) gsub("[ _.-]", "", name_key(x))
 
-is_blank <- function(text) tolower(text) %in% c("", "na", "n/a", "#n/a", "null", "-", "--", "\u2013", "\u2014")
+is_blank <- function(text) {
+  tolower(text) %in% c("", "na", "n/a", "#n/a", "null", "-", "--", "\u2013", "\u2014")
+}
 
 # `f(x)` for a vectorised `f`, at the cost of the distinct values only.
 by_distinct <- function(x, f) {

@@ -1,8 +1,8 @@
 # Reads the ages and counts of a table, from numbers, text, dates or a Surv column.
 
 #' The numeric columns of a table
-#' @return A list of `time`, `time_upper`, `entry` and `count` where there are such, the `label` of the
-#'   unit, and the `kinds` of the rows if a Surv column gave them.
+#' @return A list of `time`, `time_upper`, `entry` and `count` where there are such, the `label` of
+#'   the unit, and the `kinds` of the rows if a Surv column gave them.
 #' @noRd
 read_times <- function(table, decimal_mark, date_order) {
   if (!is.null(decimal_mark)) decimal_mark <- choose_one(decimal_mark, c(".", ","))
@@ -16,7 +16,10 @@ read_times <- function(table, decimal_mark, date_order) {
   if (is.null(table$cells$since)) {
     return(c(read_numbers(table, c(ages, counts), decimal_mark), label = table$names$time))
   }
-  c(ages_from_dates(table, ages, date_order), read_numbers(table, counts, decimal_mark), label = "days")
+  c(
+    ages_from_dates(table, ages, date_order), read_numbers(table, counts, decimal_mark),
+    label = "days"
+  )
 }
 
 ages_from_dates <- function(table, roles, date_order) {
@@ -42,7 +45,9 @@ ages_from_dates <- function(table, roles, date_order) {
 read_surv <- function(table) {
   surv <- unclass(table$cells$time)
   counting <- attr(surv, "type") %in% c("counting", "mcounting")
-  clashing <- intersect(c("status", "time_upper", "since", if (counting) "entry"), names(table$cells))
+  clashing <- intersect(
+    c("status", "time_upper", "since", if (counting) "entry"), names(table$cells)
+  )
   if (length(clashing) > 0) {
     fail("argument", paste0("A `Surv` column takes the place of ", enumerate(code(clashing)), "."))
   }
@@ -77,7 +82,9 @@ read_numbers <- function(table, roles, decimal_mark) {
   readings <- lapply(stats::setNames(nm = decimal_mark %||% c(".", ",")), function(mark) {
     lapply(text, parse_numbers, mark)
   })
-  unread <- lapply(readings, function(reading) lapply(reading, function(values) which(is.nan(values))))
+  unread <- lapply(readings, function(reading) {
+    lapply(reading, function(values) which(is.nan(values)))
+  })
   faults <- vapply(unread, function(rows) sum(lengths(rows)), numeric(1))
   best <- which.min(faults)
   if (faults[best] > 0) {
@@ -99,7 +106,9 @@ check_one_reading <- function(table, text, readings) {
     # Where commas separate the cells, a dot does not group thousands.
     if (identical(table$delimiter, ",")) rows <- rows[grepl(",", text[[role]][rows], fixed = TRUE)]
     if (length(rows) > 0) {
-      values <- format(sort(vapply(readings, function(x) x[[role]][rows[1]], 0)), drop0trailing = TRUE, trim = TRUE)
+      values <- format(
+        sort(vapply(readings, function(x) x[[role]][rows[1]], 0)), drop0trailing = TRUE, trim = TRUE
+      )
       fail_in_cells(
         table, role, rows, paste0("the numbers are ambiguous: ", values[1], " or ", values[2], "?"),
         "Give `decimal_mark = \".\"` or `decimal_mark = \",\"`.", "ambiguous"
@@ -111,8 +120,13 @@ check_one_reading <- function(table, text, readings) {
 # NA for a blank, and NaN for text that is no number with this decimal mark.
 parse_numbers <- function(text, mark) {
   group <- paste0("[", if (mark == ".") "," else ".", " '\u2019]")
-  whole <- paste0("[0-9]+|[1-9][0-9]{0,2}(", group, "[0-9]{3})+|[1-9][0-9]?(", group, "[0-9]{2})+", group, "[0-9]{3}")
-  pattern <- paste0("^[+-]?((", whole, ")([", mark, "][0-9]*)?|[", mark, "][0-9]+)([eE][+-]?[0-9]+)?$")
+  whole <- paste0(
+    "[0-9]+|[1-9][0-9]{0,2}(", group, "[0-9]{3})+|[1-9][0-9]?(", group, "[0-9]{2})+", group,
+    "[0-9]{3}"
+  )
+  pattern <- paste0(
+    "^[+-]?((", whole, ")([", mark, "][0-9]*)?|[", mark, "][0-9]+)([eE][+-]?[0-9]+)?$"
+  )
   values <- rep(NaN, length(text))
   valid <- grepl(pattern, text, perl = TRUE)
   digits <- gsub(group, "", text[valid], perl = TRUE)

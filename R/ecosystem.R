@@ -39,7 +39,8 @@ lend_methods <- function(package) {
   for (name in shared_generics) {
     generic <- foreign_generic(package, name)
     if (is.null(generic)) next
-    for (key in grep(paste0("^", name, "\\.(maskedcauses_|series_model$)"), ls(ours), value = TRUE)) {
+    own_classes <- paste0("^", name, "\\.(maskedcauses_|series_model$)")
+    for (key in grep(own_classes, ls(ours), value = TRUE)) {
       register_if_absent(generic, name, substring(key, nchar(name) + 2), ours[[key]])
     }
   }

@@ -20,7 +20,9 @@ diagnoses <- function(fit) {
       owners <- unique(layout$owner[concerned])
       if (0 %in% owners) owners <- seq_len(layout$m)
       named <- enumerate(code(terms[concerned]))
-      words <- describe(named, name_components(layout, owners), if (sum(concerned) > 1) "have" else "has")
+      words <- describe(
+        named, name_components(layout, owners), if (sum(concerned) > 1) "have" else "has"
+      )
       list(c(list(class), words, components = list(layout$components[owners])))
     }
   }
@@ -29,7 +31,7 @@ diagnoses <- function(fit) {
       list(
         paste0("The fit has not converged: ", terms, " ", has, " no finite estimate."),
         paste0("The likelihood keeps rising as the estimate for ", components, " runs away."),
-        "Hold the shape at a known value with `fixed`, as in `fixed = c(shape = 2)`, or get more data."
+        "Hold the shape with `fixed`, as in `fixed = c(shape = 2)`, or get more data."
       )
     }) %||% list(list(
       "not_converged", "The fit has not converged, so it has no standard errors.", NULL,
@@ -41,7 +43,8 @@ diagnoses <- function(fit) {
     about("vanished", "boundary", function(terms, components, has) {
       list(
         paste0("The estimate for ", components, " is on the boundary: its hazard is 0."),
-        paste0("No failure needs it as the cause, so ", terms, " ", has, " no standard error."), profile
+        paste0("No failure needs it as the cause, so ", terms, " ", has, " no standard error."),
+        profile
       )
     }),
     about("at_bound", "boundary", function(terms, components, has) {
@@ -106,7 +109,8 @@ joint_estimate <- function(fit, layout, group) {
   if (!is.na(joint$std_error)) {
     paste0(
       if (rates) "Their rates sum to " else "Together they have a B10 life of ",
-      format(joint$estimate, digits = 4), " (standard error ", format(joint$std_error, digits = 4), ")."
+      format(joint$estimate, digits = 4), " (standard error ", format(joint$std_error, digits = 4),
+      ")."
     )
   }
 }

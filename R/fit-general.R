@@ -31,7 +31,11 @@ fit_any_model <- function(object, ...) {
 #' @noRd
 likelihood_surface <- function(model, df, extra = list()) {
   bind <- function(f) {
-    if (length(extra) == 0) function(par) f(df, par) else function(par) do.call(f, c(list(df, par), extra))
+    if (length(extra) == 0) {
+      function(par) f(df, par)
+    } else {
+      function(par) do.call(f, c(list(df, par), extra))
+    }
   }
   # The optimiser and the final checks ask for the same point in turn.
   keep_last <- function(f) {
@@ -76,7 +80,11 @@ maximise <- function(surface, start, constraints, limits = c(300, 0)) {
       # The derivatives have led nowhere, so look about without them.
       top$par <- run_optim(surface$value, NULL, top$par, "Nelder-Mead", list(), constraints)$par
     }
-    top <- if (top$gain < 1e-4) finish(surface, top, space) else newton_round(surface, top, space, limits)
+    top <- if (top$gain < 1e-4) {
+      finish(surface, top, space)
+    } else {
+      newton_round(surface, top, space, limits)
+    }
   }
   top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
   c(top, converged = top$gain < max(1e-6, limits[2] * abs(top$value)))

@@ -14,8 +14,8 @@
 #' @param start `NULL`, or numbers to start from, in the order of the coefficients or with their
 #'   names.
 #' @return A fit (see [fisher_mle()]) whose coefficients are named `<component>.<parameter>`. Use
-#'   [summary()][summary.maskedcauses_fit], [plot()][autoplot], [predict()][predict.maskedcauses_fit]
-#'   and [forecast_failures()] on it.
+#'   [summary()][summary.maskedcauses_fit], [plot()][autoplot],
+#'   [predict()][predict.maskedcauses_fit] and [forecast_failures()] on it.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
@@ -48,7 +48,9 @@ masked_model <- function(family, masking, m, components) {
     family <- family[order(match_components(names(family), known, "names(family)"))]
   }
   if (length(family) != m && (length(family) != 1 || !is.null(names(family)))) {
-    fail_argument("family", paste("one family, or one for each of the", count_of(m, "component")), family)
+    fail_argument(
+      "family", paste("one family, or one for each of the", count_of(m, "component")), family
+    )
   }
   common <- family == "weibull_homogeneous"
   if (any(common) && !all(common)) {

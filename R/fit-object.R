@@ -83,7 +83,8 @@ covariance_from <- function(hessian, size) {
 }
 
 # `status` says what became of each parameter: see `Status` in the core.
-new_fit <- function(par, vcov, loglik, hessian, score, nobs, converged, optim, labels, status, ...) {
+new_fit <- function(par, vcov, loglik, hessian, score, nobs, converged, optim, labels, status,
+                    ...) {
   if (!is.null(labels)) {
     names(par) <- labels
     dimnames(vcov) <- list(labels, labels)
@@ -117,9 +118,13 @@ match_terms <- function(fit, chosen, name) {
     return(seq_along(fit$par))
   }
   terms <- term_names(fit)
-  found <- match(if (is.atomic(chosen)) chosen else NA, if (is.numeric(chosen)) seq_along(terms) else terms)
+  found <- match(
+    if (is.atomic(chosen)) chosen else NA, if (is.numeric(chosen)) seq_along(terms) else terms
+  )
   if (length(found) == 0 || anyNA(found)) {
-    fail_argument(name, paste0("among ", enumerate(quoted(terms), most = 12), ", or their numbers"), chosen)
+    fail_argument(
+      name, paste0("among ", enumerate(quoted(terms), most = 12), ", or their numbers"), chosen
+    )
   }
   found
 }

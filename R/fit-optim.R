@@ -45,7 +45,11 @@ by_name <- function(values, name, into, namings) {
     fail(
       "argument", paste0("The names in ", code(name), " must be those of parameters."),
       paste0("Unknown: ", enumerate(quoted(unknown)), "."),
-      if (is.null(known)) "Name `par`." else paste0("There are ", enumerate(quoted(known), most = 12), ".")
+      if (is.null(known)) {
+        "Name `par`."
+      } else {
+        paste0("There are ", enumerate(quoted(known), most = 12), ".")
+      }
     )
   }
   # The most specific naming comes first, so it is applied last.
@@ -68,7 +72,9 @@ feasible <- function(par, constraints) {
 }
 
 check_control <- function(control) {
-  if (!is.list(control) || !rlang::is_named2(control)) fail_argument("control", "a named list", control)
+  if (!is.list(control) || !rlang::is_named2(control)) {
+    fail_argument("control", "a named list", control)
+  }
 }
 
 # The most iterations, and the relative gain at which to stop.
@@ -117,7 +123,9 @@ run_optim <- function(value, gradient, start, method, control, constraints) {
     slope <- gradient(whole(free))[space$free]
     replace(slope, !is.finite(slope), 0)
   }
-  if (!is.null(control[["fnscale"]])) check_numbers(control$fnscale, "control$fnscale", "one number", one = TRUE)
+  if (!is.null(control[["fnscale"]])) {
+    check_numbers(control$fnscale, "control$fnscale", "one number", one = TRUE)
+  }
   control$fnscale <- -abs(control[["fnscale"]] %||% 1)
   scale <- control[["parscale"]] %||% ifelse(space$par == 0, 1, abs(space$par))
   control$parscale <- if (length(scale) == length(start)) scale[space$free] else scale

@@ -9,8 +9,9 @@
 #' ```
 #'
 #' * `df`: the data frame.
-#' * `par`: numbers to start from; the estimate keeps their names. A series model needs none: it then
-#'   starts from simpler models, and from many points where masking can leave more than one mode.
+#' * `par`: numbers to start from; the estimate keeps their names. A series model needs none: it
+#'   then starts from simpler models, and from many points where masking can leave more than one
+#'   mode.
 #' * `method`: `NULL` for Newton's method, or the name of any method of [stats::optim()].
 #' * `...`: for a series model, column names as in its constructor. For others, arguments of the
 #'   log-likelihood.
@@ -18,19 +19,22 @@
 #' * `fixed`: named numbers that are held at those values, named as in `coef()`. In a series model a
 #'   bare name such as `shape` holds that parameter in every component.
 #' * `lower`, `upper`: bounds, for all parameters or for each.
-#' * `polish`: `FALSE` to keep the answer of `optim()`. Otherwise Newton's method finishes the climb.
+#' * `polish`: `FALSE` to keep the answer of `optim()`. Otherwise Newton's method finishes the
+#'   climb.
 #'
 #' @section Diagnoses:
 #' A fit says what is wrong with it, in a warning and in `summary()`. A standard error that would
 #' mean nothing is `NA`; that of a fixed parameter is 0. The warnings inherit from
-#' `maskedcauses_warning`, and those of series models have the field `components`.
+#' `maskedcauses_warning`, and those of series models have the field `components`. Their classes are
+#' `maskedcauses_warning_` followed by:
 #'
-#' | Class `maskedcauses_warning_`... | Meaning |
-#' |---|---|
-#' | `boundary` | A component's hazard went to 0, or a parameter met its bound. The fit has converged, and a profile interval gives the one limit that there is. |
-#' | `not_identifiable` | Other values fit as well, as when two components are always candidates together. |
-#' | `unbounded` | The likelihood keeps rising as a parameter runs away, and there is no regular maximum. The fit has not converged. |
-#' | `not_converged` | The search stopped for another reason. |
+#' * `boundary`: a component's hazard went to 0, or a parameter met its bound. The fit has
+#'   converged, and a profile interval gives the one limit that there is.
+#' * `not_identifiable`: other values fit as well, as when two components are always candidates
+#'   together.
+#' * `unbounded`: the likelihood keeps rising as a parameter runs away, and there is no regular
+#'   maximum. The fit has not converged.
+#' * `not_converged`: the search stopped for another reason.
 #'
 #' Data without failures give an error of class `maskedcauses_error_no_failures`. A Pareto `minimum`
 #' that is not fixed is chosen among the observed times, and has no standard error.
@@ -107,7 +111,9 @@ series_constraints <- function(layout, labels, fixed, lower, upper) {
   constraints <- as_constraints(
     length(layout$names), fixed, lower, upper, list(labels, layout$names, layout$parameter)
   )
-  if (length(fixed) > 0) check_inside(replace(constraints$fixed, is.na(constraints$fixed), 1), layout, "fixed")
+  if (length(fixed) > 0) {
+    check_inside(replace(constraints$fixed, is.na(constraints$fixed), 1), layout, "fixed")
+  }
   if (any(layout$positive & constraints$upper <= 0)) {
     fail_argument("upper", "above 0 for rates, shapes and scales", upper)
   }
@@ -155,7 +161,9 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
 # The layout of a fit that must be of a series model.
 fit_layout <- function(fit, name = "object") {
   if (!inherits(fit, "maskedcauses_fit") || is.null(fit[["series"]])) {
-    fail_argument(name, "the fit of a series model", fit, "Make one with `fit_masked()` or `fit()`.")
+    fail_argument(
+      name, "the fit of a series model", fit, "Make one with `fit_masked()` or `fit()`."
+    )
   }
   series_layout(fit$model, fit$series$m, fit$series$components)
 }

@@ -6,8 +6,8 @@
 #' * `b10`, with `b10_lower` and `b10_upper`: the age by which a tenth would fail of this cause, if
 #'   there were no other.
 #' * `failures`: how many of the observed failures it is expected to have caused.
-#' * `share`: the share of all systems that it ends in the long run. Unlike `failures`, this rests on
-#'   the model beyond the ages that were observed.
+#' * `share`: the share of all systems that it ends in the long run. Unlike `failures`, this rests
+#'   on the model beyond the ages that were observed.
 #'
 #' @param object A fit.
 #' @param level The confidence level: one number between 0 and 1.
@@ -33,7 +33,11 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, ...) {
 basic_summary <- function(fit, level = 0.95, method = NULL) {
   resampled <- inherits(fit, "maskedcauses_boot")
   method <- if (resampled) "perc" else method %||% fit[["interval"]] %||% "wald"
-  limits <- if (resampled) confint(fit, level = level) else confint(fit, level = level, method = method)
+  limits <- if (resampled) {
+    confint(fit, level = level)
+  } else {
+    confint(fit, level = level, method = method)
+  }
   summary <- list(
     coefficients = cbind(Estimate = fit$par, "Std. Error" = se(fit), limits),
     status = fit$status, method = method, level = level, loglik = fit$loglik, aic = aic(fit),
@@ -80,14 +84,20 @@ print.maskedcauses_fit <- function(x, ...) {
 print.maskedcauses_summary <- function(x, ...) {
   cat("Maximum Likelihood Estimate (Fisherian)\n", strrep("-", 40), "\n\nCoefficients:\n", sep = "")
   print(format_coefficients(x$coefficients, x$status), quote = FALSE, right = TRUE)
-  described <- c(log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles")
+  described <- c(
+    log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
+  )
   if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
   if (!is.null(x$components)) print_components(x$components, x$level)
   cat("\nLog-likelihood: ", format_fit_statistic(x$loglik), "\n", sep = "")
   cat("AIC: ", format_fit_statistic(x$aic), "\n", sep = "")
-  if (!is.null(x$nobs)) cat("Number of observations: ", format(x$nobs, scientific = FALSE), "\n", sep = "")
+  if (!is.null(x$nobs)) {
+    cat("Number of observations: ", format(x$nobs, scientific = FALSE), "\n", sep = "")
+  }
   if (!is.null(x$replicates)) {
-    cat("Bootstrap replicates: ", x$replicates[1], " used, ", x$replicates[2], " failed\n", sep = "")
+    cat(
+      "Bootstrap replicates: ", x$replicates[1], " used, ", x$replicates[2], " failed\n", sep = ""
+    )
   }
   for (note in x$notes) {
     cat("\n")

@@ -9,8 +9,8 @@
 #' * `tidy()`: a row for each parameter, with `term`, `estimate` and `std.error`; for a series model
 #'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for.
 #' * `glance()`: one row, with `logLik`, `df`, `AIC`, `BIC`, `deviance`, `nobs` and `converged`.
-#' * `augment()`: the data, with the system's `.pred_survival` and the Cox-Snell residual `.resid` at
-#'   each row's time, and for failures the likeliest cause `.pred_cause` and its probability
+#' * `augment()`: the data, with the system's `.pred_survival` and the Cox-Snell residual `.resid`
+#'   at each row's time, and for failures the likeliest cause `.pred_cause` and its probability
 #'   `.prob_cause`.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")

@@ -43,8 +43,8 @@ is_likelihood_model <- function(x) inherits(x, "likelihood_model")
 #' Minus the mean Hessian of simulated data, unless the model has a formula for it.
 #'
 #' @inheritParams loglik
-#' @return `function(theta, n_obs, n_samples = 1000, ...)`: the information matrix of `n_obs` systems
-#'   at the parameters `theta`, from `n_samples` simulated ones. `...` goes to [rdata()].
+#' @return `function(theta, n_obs, n_samples = 1000, ...)`: the information matrix of `n_obs`
+#'   systems at the parameters `theta`, from `n_samples` simulated ones. `...` goes to [rdata()].
 #' @examples
 #' set.seed(1)
 #' fim(exp_series_md_c1_c2_c3())(c(1, 2), n_obs = 100, tau = 1, p = 0.2)

@@ -33,7 +33,9 @@ confint.maskedcauses_boot <- function(object, parm = NULL, level = 0.95,
       bca = at(shift + (shift + z) / pmax(1 - skew[i] * (shift + z), 0))
     )
   }, numeric(2))
-  matrix(limits, ncol = 2, byrow = TRUE, dimnames = list(names(object$par)[chosen], limit_names(level)))
+  matrix(
+    limits, ncol = 2, byrow = TRUE, dimnames = list(names(object$par)[chosen], limit_names(level))
+  )
 }
 
 # The acceleration of the BCa interval, by the jackknife: one unit at a time, or in large data one

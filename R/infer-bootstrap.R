@@ -1,9 +1,9 @@
 #' Bootstrap a fit
 #'
-#' `bootstrap_fit()` refits the model to many data sets: systems drawn with replacement from the data
-#' (`"cases"`), or simulated from the estimate (`"parametric"`). `sampler()` on a model gives the case
-#' bootstrap as a function of the number of replicates. On a fit it gives a function that draws
-#' parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
+#' `bootstrap_fit()` refits the model to many data sets: systems drawn with replacement from the
+#' data (`"cases"`), or simulated from the estimate (`"parametric"`). `sampler()` on a model gives
+#' the case bootstrap as a function of the number of replicates. On a fit it gives a function that
+#' draws parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
 #'
 #' A replicate fails if its fit does not converge, or leaves undetermined a parameter that the
 #' original fit determined. Failures are counted, reported, and left out.
@@ -11,7 +11,8 @@
 #' @inheritSection simulation_study Threads and workers
 #' @param fit A fit that holds its model and data.
 #' @param replicates The number of data sets.
-#' @param type A string. For `confint()`: percentile, bias-corrected and accelerated, normal or basic.
+#' @param type A string. For `confint()`: percentile, bias-corrected and accelerated, normal or
+#'   basic.
 #' @param ... For the parametric bootstrap, how the data were observed and masked: `tau` or
 #'   `observe`, and `p`, as in [rdata()]. For `sampler()`, arguments of the solver of [fit()].
 #' @param model A likelihood model, or a fit.
@@ -43,7 +44,9 @@ bootstrap_fit <- function(fit, replicates = 1000, type = c("cases", "parametric"
   check_size(2 * replicates * length(fit$par), "These replicates")
   type <- choose_one(type, c("cases", "parametric"))
   if (!fit$converged) {
-    fail("not_converged", "Only a converged fit can be bootstrapped.", remedy = "`summary()` says why.")
+    fail(
+      "not_converged", "Only a converged fit can be bootstrapped.", remedy = "`summary()` says why."
+    )
   }
   if (type == "cases") check_dots(...)
   replicate <- if (is.null(fit[["series"]])) general_replicates else series_replicates
@@ -72,13 +75,18 @@ observed_design <- function(fit, layout, ...) {
     fail(
       "argument", "The parametric bootstrap needs the observation scheme and the masking.",
       "The fit does not model either.",
-      "Give `tau` (`Inf` for no censoring) or `observe`, and `p` (0 for no masking), as in `rdata()`."
+      "Give `tau` (`Inf` for no censoring) or `observe`, and `p` (0 for no masking)."
     )
   }
   if (any(fit_rows(fit, layout)$entry > 0)) {
-    fail("argument", "The parametric bootstrap cannot simulate late entry.", remedy = "Use `type = \"cases\"`.")
+    fail(
+      "argument", "The parametric bootstrap cannot simulate late entry.",
+      remedy = "Use `type = \"cases\"`."
+    )
   }
-  new_design(layout, fit$par, fit$nobs, given$p %||% 0, as_observer(given$tau %||% Inf, given$observe))
+  new_design(
+    layout, fit$par, fit$nobs, given$p %||% 0, as_observer(given$tau %||% Inf, given$observe)
+  )
 }
 
 # The estimate from other data, or NA. A model's own `fit()` method is used if it has one.
@@ -90,7 +98,9 @@ refit <- function(fit, df) {
     lower = constraints$lower, upper = constraints$upper
   )
   arguments <- c(list(df, fit$par), Filter(Negate(is.null), given), fit[["extra"]])
-  again <- tryCatch(suppressWarnings(do.call(generics::fit(fit$model), arguments)), error = function(e) NULL)
+  again <- tryCatch(
+    suppressWarnings(do.call(generics::fit(fit$model), arguments)), error = function(e) NULL
+  )
   if (!isTRUE(again$converged)) {
     return(NA * fit$par)
   }
@@ -100,7 +110,9 @@ refit <- function(fit, df) {
 general_replicates <- function(fit, replicates, type, ..., .processes = 1) {
   if (type == "parametric") {
     generate <- rdata(fit$model)
-    estimates <- lapply(seq_len(replicates), function(i) refit(fit, generate(fit$par, fit$nobs, ...)))
+    estimates <- lapply(seq_len(replicates), function(i) {
+      refit(fit, generate(fit$par, fit$nobs, ...))
+    })
     return(do.call(rbind, estimates))
   }
   check_size(replicates * NROW(fit$data), "These replicates")
@@ -130,7 +142,9 @@ new_bootstrap <- function(fit, estimates, type) {
     )
   }
   fit$vcov <- fit$sigma <- blank_unknown(stats::cov(replicates), fit$status, TRUE)
-  fit[c("replicates", "t", "R", "failed", "type")] <- list(replicates, replicates, sum(good), sum(!good), type)
+  fit[c("replicates", "t", "R", "failed", "type")] <- list(
+    replicates, replicates, sum(good), sum(!good), type
+  )
   class(fit) <- union(c("maskedcauses_boot", "maskedcauses_fit", "fisher_boot"), class(fit))
   fit
 }
@@ -152,7 +166,9 @@ sampler.likelihood_model <- function(model, df, par, nthreads = 1, ...) {
   estimate[c("model", "data")] <- list(model, keep_data(df))
   function(n, ...) {
     check_whole(n, least = 2, most = max_replicates)
-    new_bootstrap(estimate, general_replicates(estimate, n, "cases", .processes = nthreads), "cases")
+    new_bootstrap(
+      estimate, general_replicates(estimate, n, "cases", .processes = nthreads), "cases"
+    )
   }
 }
 

@@ -41,7 +41,9 @@ limit_names <- function(level) paste0(signif(50 * (1 + c(-level, level)), 8), "%
 
 wald_limits <- function(estimate, std_error, level, on_log) {
   reach <- stats::qnorm((1 + level) / 2) * std_error
-  limit <- function(by) ifelse(rep_len(on_log, length(by)), estimate * exp(by / estimate), estimate + by)
+  limit <- function(by) {
+    ifelse(rep_len(on_log, length(by)), estimate * exp(by / estimate), estimate + by)
+  }
   cbind(limit(-reach), limit(reach))
 }
 

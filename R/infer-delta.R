@@ -22,7 +22,8 @@ delta_method <- function(fit, layout, chosen, scale, f, level = 0.95, about = NU
     step <- 1e-4 * min(max(spread[i], 1e-8), 1)
     if (any(series$flat[i, ] != 0)) step <- 1e-6
     at <- function(by) {
-      scale$to(as.vector(f(replace(par, i, if (layout$positive[i]) par[i] * exp(by) else par[i] + by))))
+      moved <- if (layout$positive[i]) par[i] * exp(by) else par[i] + by
+      scale$to(as.vector(f(replace(par, i, moved))))
     }
     (at(step) - at(-step)) / (2 * step)
   }, numeric(length(estimate)))
@@ -30,10 +31,12 @@ delta_method <- function(fit, layout, chosen, scale, f, level = 0.95, about = NU
   centre <- scale$to(estimate)
   # At the very end of its range, as survival is at time 0, a value is certain.
   gradient[is.infinite(centre), ] <- 0
-  error <- sqrt(pmax(rowSums((gradient %*% series$covariance[used, used, drop = FALSE]) * gradient), 0))
+  covariance <- series$covariance[used, used, drop = FALSE]
+  error <- sqrt(pmax(rowSums((gradient %*% covariance) * gradient), 0))
   flat <- series$flat[used, , drop = FALSE]
   drifts <- rowSums(abs(gradient %*% flat) > 1e-3 * (abs(gradient) %*% abs(flat)) + 1e-6) > 0
-  error[drifts | is.infinite(estimate) | !is.finite(error) | undetermined(fit, layout, chosen, about)] <- NA
+  unknown <- drifts | undetermined(fit, layout, chosen, about)
+  error[unknown | is.infinite(estimate) | !is.finite(error)] <- NA
   reach <- stats::qnorm((1 + level) / 2) * error
   list(
     estimate = estimate, std_error = error * scale$slope(estimate),
@@ -43,9 +46,12 @@ delta_method <- function(fit, layout, chosen, scale, f, level = 0.95, about = NU
 
 undetermined <- function(fit, layout, chosen, about) {
   groups <- Filter(function(group) length(group) > 1, fit$series$confounded)
-  splits_group <- any(vapply(groups, function(group) length(unique(group %in% chosen)) > 1, logical(1)))
+  splits_group <- any(vapply(
+    groups, function(group) length(unique(group %in% chosen)) > 1, logical(1)
+  ))
   vanished <- layout$owner[fit$status == "vanished"]
-  !fit$converged | splits_group | all(chosen %in% vanished) | (about %||% 0) %in% c(vanished, unlist(groups))
+  !fit$converged | splits_group | all(chosen %in% vanished) |
+    (about %||% 0) %in% c(vanished, unlist(groups))
 }
 
 warn_if_unreliable <- function(fit) {

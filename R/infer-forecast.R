@@ -3,8 +3,8 @@
 #' Each survivor in the data runs on from its own age for `horizon` more. A unit counts once, at its
 #' first failure: replacements and new units are not included.
 #'
-#' The prediction interval covers the number that will in fact fail. It mixes the chance variation of
-#' that number with the uncertainty of the estimates, and uses no random numbers. To stock spares
+#' The prediction interval covers the number that will in fact fail. It mixes the chance variation
+#' of that number with the uncertainty of the estimates, and uses no random numbers. To stock spares
 #' that suffice 95% of the time, use the upper limit at `conf.level = 0.9`.
 #'
 #' @param fit The fit of a series model.
@@ -68,11 +68,15 @@ count_limits <- function(share, spread, size, units, level) {
   if (is.na(spread)) {
     return(c(NA_real_, NA_real_))
   }
-  means <- units * stats::plogis(stats::qlogis(min(share, 1)) + spread * stats::qnorm(stats::ppoints(2000)))
+  means <- units * stats::plogis(
+    stats::qlogis(min(share, 1)) + spread * stats::qnorm(stats::ppoints(2000))
+  )
   sizes <- pmax(size, means)
   at_most <- function(count) {
     open <- sizes > count
-    (sum(stats::pbeta(1 - means[open] / sizes[open], sizes[open] - count, count + 1)) + sum(!open)) / 2000
+    # The binomial's distribution function, for a size that need not be whole.
+    chances <- stats::pbeta(1 - means[open] / sizes[open], sizes[open] - count, count + 1)
+    (sum(chances) + sum(!open)) / length(means)
   }
   vapply((1 + c(-level, level)) / 2, function(p) {
     range <- c(-1, units)

@@ -8,7 +8,7 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' | `"quantile"` | The age by which the share `p` has failed; 0.1 gives the B10 life |
 #' | `"mean"` | The mean life, which may be `Inf` |
 #' | `"cuminc"` | For each component, the probability that it has ended the system by `times` |
-#' | `"cause"` | For each failed row and each of its candidates, the probability that it was the cause |
+#' | `"cause"` | For each failed row, the probability that each candidate was the cause |
 #'
 #' Intervals come from the delta method on the log or logit scale, so they stay within the possible
 #' range. They are `NA` for what the data do not determine.
@@ -47,7 +47,9 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   parts <- predicted_parts(layout, type, component, omit)
   target <- switch(type,
     quantile = quantile_target(layout, parts$system, p),
-    mean = list(scale = log_scale, f = function(par) system_value(layout, par, "mean", NULL, parts$system)),
+    mean = list(
+      scale = log_scale, f = function(par) system_value(layout, par, "mean", NULL, parts$system)
+    ),
     cause = cause_target(object, layout, parts$shown, newdata %||% object$data),
     time_target(layout, parts, type, prediction_times(object, layout, times, newdata))
   )
@@ -58,7 +60,9 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
     list(estimate = as.vector(target$f(object$par)))
   }
   if (type == "survival") found <- as_survival(found)
-  names(found) <- c(paste0(".pred_", type), ".std_error", ".pred_lower", ".pred_upper")[seq_along(found)]
+  names(found) <- c(
+    paste0(".pred_", type), if (conf.int) c(".std_error", ".pred_lower", ".pred_upper")
+  )
   if (!is.null(target$about)) target$keys$.component <- layout$components[target$about]
   new_frame(c(target$keys, found))
 }
@@ -125,10 +129,13 @@ cause_target <- function(fit, layout, shown, df) {
 row_causes <- function(model, layout, par, df) {
   found <- series_columns(df, model_columns(model))
   named <- attr(df, "components", exact = TRUE)
-  if (found$m != layout$m || (layout$named && !is.null(named) && !identical(named, layout$components))) {
+  if (found$m != layout$m ||
+    (layout$named && !is.null(named) && !identical(named, layout$components))) {
     fail(
       "model", "The data must have the components of the fit, in its order.",
-      remedy = paste0("Read them with `components` set to ", enumerate(quoted(layout$components), most = 12), ".")
+      remedy = paste0(
+        "Read them with `components` set to ", enumerate(quoted(layout$components), most = 12), "."
+      )
     )
   }
   native(rust_causes(layout$spec, as.double(par), found$values), found$source)

@@ -4,7 +4,9 @@
 fit_context <- function(fit, data, model) {
   context <- list(data = data %||% fit[["data"]], model = model %||% fit[["model"]])
   if (is.null(context$data) || is.null(context$model)) {
-    fail("argument", "This fit does not hold its data and model.", remedy = "Give `data` and `model`.")
+    fail(
+      "argument", "This fit does not hold its data and model.", remedy = "Give `data` and `model`."
+    )
   }
   context
 }

@@ -115,8 +115,12 @@ profile_loglik.maskedcauses_fit <- function(x, data = NULL, model = NULL, param,
                                             n_grid = 50, range_mult = 4, ...) {
   check_dots(...)
   chosen <- match_terms(x, param, "param")
-  if (length(chosen) > 2 || anyDuplicated(chosen)) fail_argument("param", "one or two parameters", param)
-  grid <- as_grid(grid %||% default_grid(x, data, model, chosen, n_grid, range_mult), length(chosen))
+  if (length(chosen) > 2 || anyDuplicated(chosen)) {
+    fail_argument("param", "one or two parameters", param)
+  }
+  grid <- as_grid(
+    grid %||% default_grid(x, data, model, chosen, n_grid, range_mult), length(chosen)
+  )
   height <- profiler(x, data, model)
   # Outwards from the estimate, so that each point has a near one to start from.
   spread <- pmax(apply(grid, 2, function(values) diff(range(values))), 1e-300)
@@ -137,7 +141,9 @@ default_grid <- function(fit, data, model, chosen, n_grid, range_mult) {
     reach <- range_mult * se(fit)[[i]]
     ends <- estimate + c(-reach, reach)
     if (!isTRUE(reach > 0)) ends <- open_range(fit, data, model, i, range_mult)
-    if (positive[i] && ends[1] <= 0) ends[1] <- max(estimate * exp(-reach / estimate), 1e-3 * ends[2], na.rm = TRUE)
+    if (positive[i] && ends[1] <= 0) {
+      ends[1] <- max(estimate * exp(-reach / estimate), 1e-3 * ends[2], na.rm = TRUE)
+    }
     seq(ends[1], ends[2], length.out = n_grid)
   })
 }
@@ -148,14 +154,18 @@ open_range <- function(fit, data, model, i, range_mult) {
   finite <- ends[is.finite(ends) & ends != 0]
   anchor <- if (length(finite) > 0) finite[1] else fit$par[[i]]
   if (ends[1] == ends[2]) ends <- c(-Inf, Inf)
-  c(if (ends[1] > -Inf) ends[1] else anchor - abs(anchor) / 2, if (ends[2] < Inf) ends[2] else anchor + 4 * abs(anchor))
+  c(
+    if (ends[1] > -Inf) ends[1] else anchor - abs(anchor) / 2,
+    if (ends[2] < Inf) ends[2] else anchor + 4 * abs(anchor)
+  )
 }
 
 as_grid <- function(grid, columns) {
   is_axes <- is.list(grid) && !is.data.frame(grid) && all(vapply(grid, is.numeric, logical(1)))
   if (is_axes && prod(lengths(grid)) <= 1e6) grid <- expand.grid(unname(grid))
   points <- if (is.data.frame(grid) || is.numeric(grid)) unname(as.matrix(grid))
-  if (!is.numeric(points) || ncol(points) != columns || nrow(points) == 0 || !all(is.finite(points))) {
+  if (!is.numeric(points) || ncol(points) != columns || nrow(points) == 0 ||
+    !all(is.finite(points))) {
     fail_argument("grid", paste("finite numbers for", count_of(columns, "parameter")), grid)
   }
   points

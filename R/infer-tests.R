@@ -9,8 +9,8 @@
 #' @param null_par,alt_par Their parameters: numbers.
 #' @param dof The degrees of freedom, or `NULL` for the difference in the numbers of parameters.
 #' @param object,... Two or more fits.
-#' @return `lrt()` returns a list of `stat`, `p.value` and `dof`. `anova()` returns a table with a row
-#'   for each fit, from the smallest model up.
+#' @return `lrt()` returns a list of `stat`, `p.value` and `dof`. `anova()` returns a table with a
+#'   row for each fit, from the smallest model up.
 #' @examples
 #' weibull <- wei_series_md_c1_c2_c3()
 #' exponential <- exp_series_md_c1_c2_c3()
@@ -26,7 +26,9 @@ lrt <- function(null, alt, data, null_par, alt_par, dof = NULL) {
   check_numbers(alt_par, "alt_par", "finite numbers")
   dof <- dof %||% (length(alt_par) - length(null_par))
   if (!is_number(dof) || dof <= 0) {
-    fail_argument("dof", "one positive number", dof, "Give `dof` if `alt_par` is no longer than `null_par`.")
+    fail_argument(
+      "dof", "one positive number", dof, "Give `dof` if `alt_par` is no longer than `null_par`."
+    )
   }
   stat <- unname(2 * (loglik(alt)(data, alt_par) - loglik(null)(data, null_par)))
   list(stat = stat, p.value = stats::pchisq(stat, dof, lower.tail = FALSE), dof = dof)

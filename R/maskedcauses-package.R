@@ -12,8 +12,8 @@
 #'
 #' @section Conditions:
 #' Errors inherit from `maskedcauses_error` and warnings from `maskedcauses_warning`. Each also has
-#' a class for its kind, such as `maskedcauses_error_data`, which has the fields `column` and `rows`.
-#' [fit()] lists the warnings of a fit.
+#' a class for its kind, such as `maskedcauses_error_data`, which has the fields `column` and
+#' `rows`. [fit()] lists the warnings of a fit.
 #'
 #' @section Saved objects:
 #' Models, data, fits, bootstraps and studies are plain R data, and [saveRDS()] keeps them whole.

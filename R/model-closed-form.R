@@ -95,7 +95,9 @@ loglik.maskedcauses_weibull <- function(model, ...) {
 
 #' @export
 score.maskedcauses_weibull <- function(model, ...) {
-  weibull_form(model, 1, function(k, scale, z, H) c(sum(1 / k + z * (1 - H)), k / scale * sum(H - 1)))
+  weibull_form(model, 1, function(k, scale, z, H) {
+    c(sum(1 / k + z * (1 - H)), k / scale * sum(H - 1))
+  })
 }
 
 #' @export

@@ -2,9 +2,9 @@
 #'
 #' @description
 #' `obs_type` sorts the rows into types. For each type the model uses the function in its list;
-#' otherwise `loglik.<type>`, `score.<type>` or `hess_loglik.<type>` as seen from `envir` at the time
-#' of use; otherwise, for the last two, a numerical derivative. Each is `function(df, par)`, with
-#' `...` if it wants, and gets all the rows of its type at once.
+#' otherwise `loglik.<type>`, `score.<type>` or `hess_loglik.<type>` as seen from `envir` at the
+#' time of use; otherwise, for the last two, a numerical derivative. Each is `function(df, par)`,
+#' with `...` if it wants, and gets all the rows of its type at once.
 #'
 #' @param df A data frame.
 #' @param par The parameters: numbers.

@@ -152,7 +152,9 @@ qcomp <- function(p, surv, theta, t_lower = .Machine$double.eps,
                   t_upper = .Machine$double.xmax^0.5, ...) {
   check_probability(p)
   check_function(surv)
-  if (length(formals(args(surv))) < 2) fail_argument("surv", "a function of a time and `theta`", surv)
+  if (length(formals(args(surv))) < 2) {
+    fail_argument("surv", "a function of a time and `theta`", surv)
+  }
   check_numbers(t_lower, "t_lower", "one time", function(t) t >= 0 & t < Inf, one = TRUE)
   check_numbers(t_upper, "t_upper", "one time after `t_lower`", function(t) t > t_lower, one = TRUE)
   survival <- function(x) {

@@ -64,7 +64,9 @@ system_value <- function(layout, par, what, at = NULL, chosen = seq_len(layout$m
 # A row for each span: the chance that a system that works at `lower` is ended by `upper`, by cause.
 system_incidence <- function(layout, par, lower, upper, chosen = seq_len(layout$m)) {
   lower <- rep_len(as.double(lower), length(upper))
-  chances <- rust_incidence(layout$spec, as.double(par), as.integer(chosen), lower, as.double(upper))
+  chances <- rust_incidence(
+    layout$spec, as.double(par), as.integer(chosen), lower, as.double(upper)
+  )
   matrix(native(chances), ncol = length(chosen), byrow = TRUE)
 }
 

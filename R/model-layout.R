@@ -60,10 +60,14 @@ layout_for <- function(model, par, name = "par") {
   m <- if (!is.null(model[["families"]])) {
     length(model[["families"]])
   } else if (isTRUE(model[["common_shape"]])) {
-    if (size < 2) fail("parameters", paste(name, "must have at least 2 elements: a shape and a scale."))
+    if (size < 2) {
+      fail("parameters", paste(name, "must have at least 2 elements: a shape and a scale."))
+    }
     size - 1
   } else if (identical(model[["family"]], "weibull")) {
-    if (size %% 2 == 1) fail_argument(name, "of even length: a shape and a scale for each component", par)
+    if (size %% 2 == 1) {
+      fail_argument(name, "of even length: a shape and a scale for each component", par)
+    }
     size / 2
   } else {
     size

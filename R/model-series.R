@@ -1,7 +1,8 @@
 #' Series systems with masked causes of failure
 #'
-#' A system fails with the first of its independent components. `series_model()` gives each component
-#' any family. The other three are presets, which take the number of components from the data.
+#' A system fails with the first of its independent components. `series_model()` gives each
+#' component any family. The other three are presets, which take the number of components from the
+#' data.
 #'
 #' | Family | Parameters, in order | |
 #' |---|---|---|
@@ -17,8 +18,8 @@
 #' and then a scale for each component. There can be up to 1,000 components.
 #'
 #' Without `masking`, three conditions are assumed: the failed component is always a candidate (C1),
-#' a set is as likely whichever of its members failed (C2), and the chance of a set does not depend on
-#' the parameters (C3). `masking` takes the place of C2.
+#' a set is as likely whichever of its members failed (C2), and the chance of a set does not depend
+#' on the parameters (C3). `masking` takes the place of C2.
 #'
 #' @section Data:
 #' A series model reads a data frame with these columns, which [masked_data()] can make:
@@ -137,7 +138,9 @@ as_masking <- function(masking, m, components = NULL) {
       return(seq_len(m))
     }
     if (!setequal(given, components)) {
-      fail_argument("dimnames(masking)", paste("the components", enumerate(quoted(components))), given)
+      fail_argument(
+        "dimnames(masking)", paste("the components", enumerate(quoted(components))), given
+      )
     }
     match(components, given)
   }

@@ -24,7 +24,8 @@ likelihood_name <- function(dist_name, ob_col, censor_col = NULL, ob_col_upper =
   caller <- parent.frame()
   find <- function(prefix) {
     name <- paste0(prefix, dist_name)
-    get0(name, caller, mode = "function") %||% get0(name, asNamespace("stats"), mode = "function") %||%
+    get0(name, caller, mode = "function") %||%
+      get0(name, asNamespace("stats"), mode = "function") %||%
       fail_argument("dist_name", "a distribution with `d` and `p` functions", dist_name)
   }
   new_single_model(
@@ -43,7 +44,9 @@ exponential_lifetime <- function(ob_col, censor_col = NULL) {
 #' @rdname likelihood_name
 #' @export
 weibull_uncensored <- function(ob_col) {
-  new_single_model(c("maskedcauses_weibull", "weibull_uncensored"), ob_col, NULL, dist_name = "Weibull")
+  new_single_model(
+    c("maskedcauses_weibull", "weibull_uncensored"), ob_col, NULL, dist_name = "Weibull"
+  )
 }
 
 new_single_model <- function(class, ob_col, censor_col, ...) {
@@ -59,7 +62,11 @@ new_single_model <- function(class, ob_col, censor_col, ...) {
 assumptions.maskedcauses_single <- function(model, ...) {
   c(
     "independent", "identically distributed", paste(model$dist_name, "distribution"),
-    if (is.null(model$censor_col)) "no censoring" else "censoring that says nothing about the values"
+    if (is.null(model$censor_col)) {
+      "no censoring"
+    } else {
+      "censoring that says nothing about the values"
+    }
   )
 }
 
@@ -88,7 +95,9 @@ single_sample <- function(model, df, types = row_types, valid = is.finite, expec
   if ("interval" %in% type) {
     name <- model$ob_col_upper %||% "ob_col_upper"
     upper <- number_column(df, name) %||% fail_missing_column("upper end of intervals", name, df)
-    refuse(type == "interval" & (is.na(upper) | upper <= x), name, paste("above", code(model$ob_col)))
+    refuse(
+      type == "interval" & (is.na(upper) | upper <= x), name, paste("above", code(model$ob_col))
+    )
     sample$upper <- upper[type == "interval"]
   }
   sample
@@ -102,7 +111,9 @@ loglik.maskedcauses_named <- function(model, ...) {
     if (!is.numeric(par) || length(par) == 0) fail_argument("par", "numbers", par)
     takes <- setdiff(names(formals(model$density)), "log")
     if (!"..." %in% takes && length(par) >= length(takes)) as_parameters(par, length(takes) - 1)
-    arguments <- as.list(if (all(names(par) %in% names(formals(model$density)))) par else unname(par))
+    arguments <- as.list(
+      if (all(names(par) %in% names(formals(model$density)))) par else unname(par)
+    )
     tail <- function(x, lower) {
       do.call(model$probability, c(list(x), arguments, lower.tail = lower, log.p = TRUE))
     }

@@ -121,7 +121,8 @@ fail_rows <- function(kind, rows, source) {
       "no candidates", no_cause
     ),
     CensoredWithoutCandidates = list(
-      source$candidates, "A left- or interval-censored failure needs a non-empty candidate set in @.",
+      source$candidates,
+      "A left- or interval-censored failure needs a non-empty candidate set in @.",
       "no candidates", no_cause
     ),
     ImpossibleSet = list(

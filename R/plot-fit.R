@@ -10,7 +10,7 @@ plot_types <- c("survival", "components", "hazard", "cause", "probability", "pro
 #' | `"components"` | Each component's survival, with a confidence band |
 #' | `"hazard"` | Each component's hazard |
 #' | `"cause"` | The probability that each component is the cause of a failure at each age |
-#' | `"probability"` | The data and the fit on Weibull paper, where a Weibull component is straight |
+#' | `"probability"` | The data and the fit on Weibull paper, where Weibull parts are straight |
 #' | `"profile"` | The profile likelihood of each parameter. This type serves any model |
 #'
 #' @param object,x A fit, or the result of [simulation_study()].
@@ -18,7 +18,8 @@ plot_types <- c("survival", "components", "hazard", "cause", "probability", "pro
 #'   `"converged"`.
 #' @param component Names or numbers of the components to show. The default is all, or of more than
 #'   seven, those that end most systems.
-#' @param param Names or numbers of the parameters to profile. The default is the first 12 free ones.
+#' @param param Names or numbers of the parameters to profile. The default is the first 12 free
+#'   ones.
 #' @param conf.level The level of bands and of the line in profiles: one number between 0 and 1.
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot; from `plot()`, invisibly.
@@ -76,14 +77,18 @@ new_scene <- function(fit, component, level) {
     fit = fit, layout = layout, rows = rows, shown = shown, level = level,
     ages = last_age(rows) * seq_len(200) / 200,
     age_label = paste0("Age", if (!is.null(fit[["time_label"]])) paste0(" (", fit$time_label, ")")),
-    caption = if (length(shown) < layout$m) paste("Showing", length(shown), "of", layout$m, "components.")
+    caption = if (length(shown) < layout$m) {
+      paste("Showing", length(shown), "of", layout$m, "components.")
+    }
   )
 }
 
 # A prediction for the `chosen` components, as the columns `age`, `value`, `lower` and `upper`.
 curve_of <- function(scene, type, ages, chosen = NULL, bands = FALSE) {
   found <- suppressWarnings(
-    predict(scene$fit, NULL, type, ages, component = chosen, conf.int = bands, conf.level = scene$level),
+    predict(
+      scene$fit, NULL, type, ages, component = chosen, conf.int = bands, conf.level = scene$level
+    ),
     classes = "maskedcauses_warning"
   )
   curve <- data.frame(age = ages, value = found[[2]])
@@ -107,7 +112,9 @@ age_plot <- function(scene, curves, title, y) {
 
 component_lines <- function(scene, curves = NULL) {
   list(
-    ggplot2::geom_line(ggplot2::aes(colour = .data$component), curves, linewidth = 0.8, na.rm = TRUE),
+    ggplot2::geom_line(
+      ggplot2::aes(colour = .data$component), curves, linewidth = 0.8, na.rm = TRUE
+    ),
     colour_scale(length(scene$shown), "Component")
   )
 }
@@ -124,7 +131,9 @@ band_label <- function(scene) paste0(signif(100 * scene$level, 6), "% confidence
 plot_survival <- function(scene) {
   curve <- curve_of(scene, "survival", c(0, scene$ages), bands = TRUE)
   steps <- nonparametric_survival(scene)
-  colours <- stats::setNames(c(palette_colours[1], "black"), c("Fitted model", steps$name %||% "Data"))
+  colours <- stats::setNames(
+    c(palette_colours[1], "black"), c("Fitted model", steps$name %||% "Data")
+  )
   age_plot(scene, curve, "System survival", "Still working") +
     band(curve, fill = colours[[1]]) +
     list(if (!is.null(steps$curve)) {
@@ -137,7 +146,9 @@ plot_survival <- function(scene) {
 }
 
 plot_components <- function(scene) {
-  curves <- component_curves(scene, function(j) curve_of(scene, "survival", c(0, scene$ages), j, TRUE))
+  curves <- component_curves(scene, function(j) {
+    curve_of(scene, "survival", c(0, scene$ages), j, TRUE)
+  })
   age_plot(scene, curves, "Component survival", "Still working") +
     band(curves, ggplot2::aes(fill = .data$component)) +
     component_lines(scene) +
@@ -197,9 +208,13 @@ plot_profiles <- function(fit, param, level) {
     grid <- open_range(fit, NULL, NULL, chosen[i], 1.5 * stats::qnorm((1 + level) / 2))
     # A limit far out would squeeze the peak into a corner.
     reach <- 8 * se(fit)[[chosen[i]]]
-    if (isTRUE(reach > 0)) grid <- pmin(pmax(grid, fit$par[[chosen[i]]] - reach), fit$par[[chosen[i]]] + reach)
+    if (isTRUE(reach > 0)) {
+      grid <- pmin(pmax(grid, fit$par[[chosen[i]]] - reach), fit$par[[chosen[i]]] + reach)
+    }
     profile <- profile_loglik(fit, param = chosen[i], grid = seq(grid[1], grid[2], length.out = 60))
-    data.frame(term = factor(terms[i], unique(terms)), at = profile[[1]], value = profile$relative_likelihood)
+    data.frame(
+      term = factor(terms[i], unique(terms)), at = profile[[1]], value = profile$relative_likelihood
+    )
   })
   ggplot2::ggplot(do.call(rbind, profiles), ggplot2::aes(.data$at, .data$value)) +
     ggplot2::geom_hline(yintercept = exp(-stats::qchisq(level, 1) / 2), linetype = "dashed") +
@@ -207,8 +222,12 @@ plot_profiles <- function(fit, param, level) {
     ggplot2::facet_wrap("term", scales = "free_x", ncol = if (length(terms) > 8) 3 else 2) +
     ggplot2::labs(
       title = "Profile likelihoods", x = NULL, y = "Relative likelihood",
-      subtitle = paste0("Values above the dashed line are in the ", signif(100 * level, 6), "% interval")
+      subtitle = paste0(
+        "Values above the dashed line are in the ", signif(100 * level, 6), "% interval"
+      )
     ) +
     plot_theme() +
-    ggplot2::theme(panel.spacing.x = ggplot2::unit(2, "lines"), plot.margin = ggplot2::margin(6, 24, 6, 6))
+    ggplot2::theme(
+      panel.spacing.x = ggplot2::unit(2, "lines"), plot.margin = ggplot2::margin(6, 24, 6, 6)
+    )
 }

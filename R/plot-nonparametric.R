@@ -47,7 +47,10 @@ kaplan_meier <- function(rows) {
   } else {
     survival::Surv(rows$lower, failed)
   }
-  survival::survfit(outcome ~ 1, data.frame(outcome = outcome), weights = rows$count, se.fit = FALSE, timefix = FALSE)
+  survival::survfit(
+    outcome ~ 1, data.frame(outcome = outcome), weights = rows$count, se.fit = FALSE,
+    timefix = FALSE
+  )
 }
 
 # The self-consistent estimate on a grid of the observed ends; many ends are widened to 200.
@@ -62,9 +65,9 @@ turnbull <- function(rows) {
   cells <- seq_along(ends)
   covers <- outer(first[!duplicated(key)], cells, `<=`) * outer(last[!duplicated(key)], cells, `>=`)
   # Only Turnbull's innermost intervals can carry mass: it is put at their right ends.
-  mass <- as.double(cells %in% last & findInterval(cells, sort(first)) > findInterval(
-    c(0, sort(unique(last)))[findInterval(cells - 1, sort(unique(last))) + 1], sort(first)
-  ))
+  closing <- sort(unique(last))
+  opened <- diff(c(0, findInterval(closing, sort(first)))) > 0
+  mass <- as.double(cells %in% closing[opened])
   for (step in 1:500) {
     updated <- mass * drop(crossprod(covers, counts / drop(covers %*% mass))) / sum(counts)
     if (max(abs(updated - mass)) < 1e-7) break

@@ -18,7 +18,9 @@ autoplot.maskedcauses_study <- function(object, type = "coverage", ...) {
   along <- names(which.max(sizes))
   others <- setdiff(names(settings)[sizes > 1], along)
   label <- function(values) as.character(signif(values, 4))
-  group <- do.call(paste, c(lapply(others, function(name) paste(name, "=", label(object[[name]]))), sep = ", "))
+  group <- do.call(
+    paste, c(lapply(others, function(name) paste(name, "=", label(object[[name]]))), sep = ", ")
+  )
   reach <- 2 * object[[paste0(type, "_mcse")]]
   points <- data.frame(
     term = factor(object$term, unique(object$term)),
@@ -30,12 +32,19 @@ autoplot.maskedcauses_study <- function(object, type = "coverage", ...) {
   if (is_share) points$upper <- pmin(points$upper, 1)
   target <- switch(type, coverage = attr(object, "conf.level"), converged = 1, 0)
   dodge <- ggplot2::position_dodge(0.3)
-  ggplot2::ggplot(points, ggplot2::aes(.data$at, .data$value, colour = .data$group, group = .data$group)) +
+  ggplot2::ggplot(
+    points, ggplot2::aes(.data$at, .data$value, colour = .data$group, group = .data$group)
+  ) +
     list(if (!is.null(target)) ggplot2::geom_hline(yintercept = target, linetype = "dashed")) +
     list(if (max(sizes) > 1) ggplot2::geom_line(position = dodge, na.rm = TRUE)) +
-    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, size = 0.25, na.rm = TRUE) +
+    ggplot2::geom_pointrange(
+      ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, size = 0.25,
+      na.rm = TRUE
+    ) +
     ggplot2::facet_wrap("term", scales = if (is_share) "fixed" else "free_y") +
-    colour_scale(length(unique(points$group)), NULL, guide = if (length(others) > 0) "legend" else "none") +
+    colour_scale(
+      length(unique(points$group)), NULL, guide = if (length(others) > 0) "legend" else "none"
+    ) +
     list(if (is_share) ggplot2::scale_y_continuous(labels = percent)) +
     ggplot2::labs(
       title = "Simulation study", subtitle = "Bars reach two Monte Carlo standard errors",

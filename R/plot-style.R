@@ -6,7 +6,9 @@ palette_colours <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56
 colour_scale <- function(count, name, ...) {
   many <- count > length(palette_colours)
   values <- if (many) grDevices::hcl.colors(count, "viridis") else palette_colours
-  ggplot2::scale_colour_manual(name, values = values, aesthetics = c("colour", "fill"), drop = FALSE, ...)
+  ggplot2::scale_colour_manual(
+    name, values = values, aesthetics = c("colour", "fill"), drop = FALSE, ...
+  )
 }
 
 plot_theme <- function() {

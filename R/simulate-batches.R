@@ -41,10 +41,14 @@ simulated_replicates <- function(job, design, replicates, label = "Fitting repli
 design_replicates <- function(seeds, job, design) {
   scheme <- attr(design$observe, "scheme")
   if (!is.null(scheme)) {
-    return(native(rust_replicate_design(job, list(design$theta, design$n, design$p, scheme), seeds)))
+    return(native(rust_replicate_design(
+      job, list(design$theta, design$n, design$p, scheme), seeds
+    )))
   }
   unlist(lapply(seeds, function(seed) {
-    found <- series_columns(with_seed(seed, simulate_frame(design)), c("t", "t_upper", "omega", "x"))
+    found <- series_columns(
+      with_seed(seed, simulate_frame(design)), c("t", "t_upper", "omega", "x")
+    )
     native(rust_replicate_frame(job, found$values), found$source)
   }))
 }

@@ -14,8 +14,8 @@
 #' for each component in turn; then the scheme, row by row; then, for each failed row, one uniform
 #' number for each other component (none if `p` is 0).
 #'
-#' `simulate()` does the same at the estimate of a fit, for as many systems as the fit had. A fit does
-#' not model how its data were censored or masked, so give `tau` or `observe`, and `p`.
+#' `simulate()` does the same at the estimate of a fit, for as many systems as the fit had. A fit
+#' does not model how its data were censored or masked, so give `tau` or `observe`, and `p`.
 #'
 #' @param model A likelihood model.
 #' @param object A fit.
@@ -47,7 +47,10 @@ new_design <- function(layout, theta, n, p, observe) {
   check_whole(n)
   check_size(as.double(n) * (layout$m + 4), "This `n`")
   check_probability(p, one = TRUE)
-  list(spec = layout$spec, theta = as.double(theta), n = as.double(n), p = as.double(p), observe = observe)
+  list(
+    spec = layout$spec, theta = as.double(theta), n = as.double(n), p = as.double(p),
+    observe = observe
+  )
 }
 
 simulate_frame <- function(design, columns = c("t", "t_upper", "omega", "x")) {

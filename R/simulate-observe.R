@@ -7,8 +7,8 @@
 #' * `observe_left_censor()`: found failed at the one inspection, at `tau`;
 #' * `observe_periodic()`: placed between two inspections, `delta` apart. The last is at `tau`.
 #'
-#' `observe_mixture()` draws one of several schemes for each system. Any function of one lifetime that
-#' returns what these return is a scheme too.
+#' `observe_mixture()` draws one of several schemes for each system. Any function of one lifetime
+#' that returns what these return is a scheme too.
 #'
 #' @param tau One time: the end of the study.
 #' @param delta One positive number.
@@ -53,7 +53,9 @@ observe_mixture <- function(..., weights = NULL) {
   if (length(parts) == 0) fail("argument", "A mixture needs at least one observation scheme.")
   for (part in parts) check_function(part, "...")
   weights <- weights %||% rep(1, length(parts))
-  if (length(weights) != length(parts)) fail_argument("weights", "of the same length as the schemes", weights)
+  if (length(weights) != length(parts)) {
+    fail_argument("weights", "of the same length as the schemes", weights)
+  }
   valid <- function(weights) weights >= 0 & is.finite(sum(weights)) & sum(weights) > 0
   check_numbers(weights, "weights", "finite, not negative, and not all 0", valid)
   weights <- weights / sum(weights)
@@ -96,7 +98,8 @@ observe_all <- function(observe, lifetimes) {
   if (!all(valid)) {
     fail_in_rows(
       "`observe` must return `list(t, omega, t_upper)` for one lifetime.", NULL, which(!valid),
-      "something else", "Give a time, one of the four types, and for an interval a later `t_upper`.",
+      "something else",
+      "Give a time, one of the four types, and for an interval a later `t_upper`.",
       class = "observe"
     )
   }

@@ -1,7 +1,7 @@
 #' Simulation study of a series model
 #'
-#' Simulates many data sets for every combination of `n`, `tau` and `p`, and fits each with no start,
-#' as a user would.
+#' Simulates many data sets for every combination of `n`, `tau` and `p`, and fits each with no
+#' start, as a user would.
 #'
 #' A replicate counts as converged if its fit converges and determines every parameter; a rate of 0
 #' is a determined value. The other columns are over those replicates alone, so read `converged`
@@ -10,8 +10,9 @@
 #'
 #' @section Threads and workers:
 #' Replicates of a series model run in parallel, on `getOption("maskedcauses.threads")` threads, or
-#' on the workers of a [future::plan()] if one is set. After one [set.seed()] the results are the same
-#' either way. An observation scheme of your own runs in R, one replicate at a time on each worker.
+#' on the workers of a [future::plan()] if one is set. After one [set.seed()] the results are the
+#' same either way. An observation scheme of your own runs in R, one replicate at a time on each
+#' worker.
 #'
 #' @param model A [series_model()].
 #' @param theta The true parameters: numbers.
@@ -26,7 +27,8 @@
 #' @param fixed Named numbers to hold in each fit, as in [fit()], or `NULL`.
 #' @return A data frame with a row for each combination and parameter: `n`, `tau`, `p`, `term`,
 #'   `truth`, `bias`, `rmse`, `coverage`, `mean_width`, the share `converged`, and the Monte Carlo
-#'   standard error of each of those five as `bias_mcse` and so on. It has a [plot()][autoplot] method.
+#'   standard error of each of those five as `bias_mcse` and so on. It has a [plot()][autoplot]
+#'   method.
 #' @examples
 #' set.seed(1)
 #' study <- simulation_study(exp_series_md_c1_c2_c3(), theta = c(1, 2), n = c(50, 200),
@@ -73,14 +75,18 @@ summarise_replicates <- function(results, theta, level, on_log) {
   size <- length(theta)
   good <- colSums(is.na(results[seq_len(size), , drop = FALSE])) == 0
   # The mean and its standard error.
-  average <- function(x) if (length(x) > 0) c(mean(x), stats::sd(x) / sqrt(length(x))) else c(NA, NA)
+  average <- function(x) {
+    if (length(x) > 0) c(mean(x), stats::sd(x) / sqrt(length(x))) else c(NA, NA)
+  }
   summary <- vapply(seq_len(size), function(i) {
     error <- results[i, good] - theta[i]
     limits <- wald_limits(results[i, good], results[size + i, good], level, on_log[i])
     given <- !is.na(limits[, 1])
     covered <- if (any(given)) given & limits[, 1] <= theta[i] & theta[i] <= limits[, 2]
     squared <- average(error^2)
-    rmse <- c(sqrt(squared[1]), if (isTRUE(squared[1] == 0)) 0 else squared[2] / (2 * sqrt(squared[1])))
+    rmse <- c(
+      sqrt(squared[1]), if (isTRUE(squared[1] == 0)) 0 else squared[2] / (2 * sqrt(squared[1]))
+    )
     width <- average((limits[, 2] - limits[, 1])[given])
     as.double(rbind(average(error), rmse, average(covered), width, average(good)))
   }, numeric(10))
@@ -90,13 +96,13 @@ summarise_replicates <- function(results, theta, level, on_log) {
 
 #' How many systems a study needs
 #'
-#' Finds the least number of systems for which the Wald interval of every parameter is expected to be
-#' no wider than `relative_width` times the parameter. For `meanlog`, which has no natural size, that
-#' is asked of the median `exp(meanlog)`. A Pareto `minimum` is taken as known.
+#' Finds the least number of systems for which the Wald interval of every parameter is expected to
+#' be no wider than `relative_width` times the parameter. For `meanlog`, which has no natural size,
+#' that is asked of the median `exp(meanlog)`. A Pareto `minimum` is taken as known.
 #'
 #' The expected information comes from simulated systems, as many as give about 100,000 failures (up
-#' to 4 million systems), so the answer varies by about 1% from seed to seed. It rests on large-sample
-#' theory: check a small answer with [simulation_study()].
+#' to 4 million systems), so the answer varies by about 1% from seed to seed. It rests on
+#' large-sample theory: check a small answer with [simulation_study()].
 #'
 #' @inheritParams simulation_study
 #' @param relative_width The upper limit minus the lower, over the parameter: one positive number.
@@ -116,12 +122,16 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
   observe <- as_observer(tau, observe)
   draw <- function(n) simulate_frame(new_design(layout, theta, n, p, observe), model_columns(model))
   failing <- mean(draw(1e4)[[model$omega]] != "right")
-  n <- ceiling(min(1e5 / failing, if (is.null(attr(observe, "scheme"))) 2e5 else 4e6, 4e7 / layout$m))
+  n <- ceiling(min(
+    1e5 / failing, if (is.null(attr(observe, "scheme"))) 2e5 else 4e6, 4e7 / layout$m
+  ))
   df <- draw(n)
   # At the maximum, the observed information tells a flat direction from a weak one; at `theta`,
   # chance gives a flat direction some curvature.
   fixed <- stats::setNames(as.double(theta), layout$names)[layout$threshold]
-  pilot <- suppressWarnings(fit(model)(df, unname(theta), fixed = fixed), classes = "maskedcauses_warning")
+  pilot <- suppressWarnings(
+    fit(model)(df, unname(theta), fixed = fixed), classes = "maskedcauses_warning"
+  )
   free <- !layout$threshold
   inverse <- invert_information(-hess_loglik(model)(df, theta)[free, free, drop = FALSE] / n)
   if (anyNA(pilot$vcov) || is.null(inverse) || any(inverse$unknown)) {

@@ -29,7 +29,8 @@ best_regular <- function(df, m) {
     start <- centre + as.vector(rbind(runif(m, log(0.3), log(10)), runif(m, -0.5, 2)))
     top <- try(silent = TRUE, suppressWarnings(nlminb(
       start, function(x) -value(df, exp(x)), function(x) -slope(df, exp(x)) * exp(x),
-      lower = centre - c(5, 30), upper = centre + c(8, 30), control = list(iter.max = 400, eval.max = 600)
+      lower = centre - c(5, 30), upper = centre + c(8, 30),
+      control = list(iter.max = 400, eval.max = 600)
     )))
     if (inherits(top, "try-error") || !is.finite(top$objective)) {
       return(-Inf)
@@ -37,7 +38,8 @@ best_regular <- function(df, m) {
     par <- exp(top$par)
     gradient <- slope(df, par) * par
     information <- -curvature(df, par) * outer(par, par)
-    regular <- all(abs(top$par - centre) < c(4.9, 29) | (top$par - centre > 0 & top$par - centre < 7.9)) &&
+    offset <- top$par - centre
+    regular <- all(offset > -c(4.9, 29) & offset < c(7.9, 29)) &&
       min(eigen(information, only.values = TRUE)$values) > 1e-5 &&
       sum(gradient * solve(information, gradient, tol = 0)) < 1e-5
     if (regular) -top$objective else -Inf

@@ -16,7 +16,8 @@ fit_tmb <- function(df, start, family = "weibull") {
   theta <- log(start)
   if (family == "lognormal") theta[c(TRUE, FALSE)] <- start[c(TRUE, FALSE)]
   data <- list(
-    log_t = log(df$t), failed = as.integer(df$omega == "exact"), candidate = candidate_matrix(df) + 0L,
+    log_t = log(df$t), failed = as.integer(df$omega == "exact"),
+    candidate = candidate_matrix(df) + 0L,
     family = match(family, c("weibull", "lognormal", "gamma")) - 1L
   )
   objective <- TMB::MakeADFun(data, list(theta = theta), DLL = "series", silent = TRUE)

@@ -26,7 +26,11 @@ seconds <- function(work, threads = 1) {
   if (first > 0.02) {
     return(median(vapply(1:5, once, numeric(1))))
   }
-  as.double(bench::mark(work(), min_time = 0.7, max_iterations = 2e5, memory = FALSE, filter_gc = FALSE)$median)
+  as.double(
+    bench::mark(
+      work(), min_time = 0.7, max_iterations = 2e5, memory = FALSE, filter_gc = FALSE
+    )$median
+  )
 }
 
 show_time <- function(time) {
@@ -41,7 +45,11 @@ report <- function(name, target, measure) {
   }
   cells <- vapply(1:2, function(threads) {
     found <- measure(threads)
-    if (length(found) == 1) show_time(found) else paste0("**", signif(found[2], 3), "** (", show_time(found[1]), ")")
+    if (length(found) == 1) {
+      show_time(found)
+    } else {
+      paste0("**", signif(found[2], 3), "** (", show_time(found[1]), ")")
+    }
   }, character(1))
   cat("|", paste(c(name, target, cells), collapse = " | "), "|\n")
 }
@@ -80,7 +88,9 @@ invisible(load_tmb())
 cat("| Work | Target | 1 thread | 2 threads |\n|---|---|---|---|\n")
 
 for (n in c(1e3, 1e5)) {
-  name <- paste("Weibull, 3 components,", format(n, big.mark = ",", scientific = FALSE), "rows: times")
+  name <- paste(
+    "Weibull, 3 components,", format(n, big.mark = ",", scientific = FALSE), "rows: times"
+  )
   df <- weibull_rows(n)
   report(paste(name, "TMB"), if (n == 1e3) "25" else "100", against(fit_tmb, weibull, df, start))
   report(paste(name, "vectorised R"), "", against(fit_weibull_in_r, weibull, df, start))
@@ -91,7 +101,10 @@ report(
 )
 report(
   "Exponential, 5 components, 7,500 rows: times vectorised R", "30",
-  against(fit_exponential_in_r, exponential, seeded(exponential, rates, 7500, quarter_left, 0.3), rep(1, 5))
+  against(
+    fit_exponential_in_r, exponential, seeded(exponential, rates, 7500, quarter_left, 0.3),
+    rep(1, 5)
+  )
 )
 others <- list(
   lognormal = list(c(5, 1.2, 4.8, 0.8, 4.6, 0.5), rep(c(5, 1), 3)),
@@ -101,7 +114,10 @@ for (family in names(others)) {
   model <- series_model(rep(family, 3))
   report(
     paste("3", family, "components, 100,000 rows: times TMB"), "10",
-    against(fit_tmb, model, seeded(model, others[[family]][[1]], 1e5, 120, 0.3), others[[family]][[2]], family)
+    against(
+      fit_tmb, model, seeded(model, others[[family]][[1]], 1e5, 120, 0.3), others[[family]][[2]],
+      family
+    )
   )
 }
 
@@ -135,7 +151,8 @@ report(
 )
 for (n in c(1e3, 1e5)) {
   report(
-    paste("No start,", format(n, big.mark = ",", scientific = FALSE), "rows: cost over a start"), "at most 5",
+    paste("No start,", format(n, big.mark = ",", scientific = FALSE), "rows: cost over a start"),
+    "at most 5",
     relative(fitting(weibull_rows(n), NULL), fitting(weibull_rows(n), start))
   )
 }
@@ -143,7 +160,7 @@ report(
   "10 million rows: cost over 1 million", "at most 12",
   relative(fitting(weibull_rows(1e7), start), fitting(weibull_rows(1e6), start))
 )
-report("10 million rows: extra peak memory over the size of the data", "under 1", function(threads) {
+report("10 million rows: extra peak memory over the data", "under 1", function(threads) {
   callr::r(function(df, start, threads) {
     options(maskedcauses.threads = threads)
     solver <- maskedcauses::fit(maskedcauses::wei_series_md_c1_c2_c3())
@@ -159,7 +176,9 @@ report("10 million rows: extra peak memory over the size of the data", "under 1"
   }, list(weibull_rows(1e7), start, threads))
 })
 report("50 Weibull components, 100,000 rows, no start", "converges", function(threads) {
-  many <- as.vector(rbind(seq(0.7, 3, length.out = 50), 100 * 50^(1 / seq(0.7, 3, length.out = 50))))
+  many <- as.vector(rbind(
+    seq(0.7, 3, length.out = 50), 100 * 50^(1 / seq(0.7, 3, length.out = 50))
+  ))
   seconds(fitting(seeded(weibull, many, 1e5, 120, 0.3), NULL), threads)
 })
 report("Three studies: 200 fits of 7,500 rows and 1,500 of 500", "about 1 s", function(threads) {
@@ -172,7 +191,9 @@ report("Three studies: 200 fits of 7,500 rows and 1,500 of 500", "about 1 s", fu
       simulation_study(exponential, rates, 500, 100, -log(seq(0.1, 0.9, 0.1)) / sum(rates), 0.2)
     )
   })
-  if (threads == 1) message("Mean coverage of the three studies: ", signif(mean(studies$coverage), 3))
+  if (threads == 1) {
+    message("Mean coverage of the three studies: ", signif(mean(studies$coverage), 3))
+  }
   time
 })
 
@@ -188,7 +209,9 @@ report(
 )
 
 if (grepl(pattern, "fused pass")) {
-  command <- c("run", "--quiet", "--release", "--package", "maskedcauses-core", "--example", "pass_ratio")
+  command <- c(
+    "run", "--quiet", "--release", "--package", "maskedcauses-core", "--example", "pass_ratio"
+  )
   passes <- utils::read.csv(text = system2("cargo", command, stdout = TRUE))
   cat(sprintf(
     "| The fused pass on %s: cost over a bare `exp` | at most 4 | **%.2f** (%s) | |\n",

@@ -32,7 +32,8 @@
 \item{component}{Names or numbers of the components to show. The default is all, or of more than
 seven, those that end most systems.}
 
-\item{param}{Names or numbers of the parameters to profile. The default is the first 12 free ones.}
+\item{param}{Names or numbers of the parameters to profile. The default is the first 12 free
+ones.}
 
 \item{conf.level}{The level of bands and of the line in profiles: one number between 0 and 1.}
 
@@ -51,7 +52,7 @@ A ggplot; from \code{plot()}, invisibly.
    \code{"components"} \tab Each component's survival, with a confidence band \cr
    \code{"hazard"} \tab Each component's hazard \cr
    \code{"cause"} \tab The probability that each component is the cause of a failure at each age \cr
-   \code{"probability"} \tab The data and the fit on Weibull paper, where a Weibull component is straight \cr
+   \code{"probability"} \tab The data and the fit on Weibull paper, where Weibull parts are straight \cr
    \code{"profile"} \tab The profile likelihood of each parameter. This type serves any model \cr
 }
 }

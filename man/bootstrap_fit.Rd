@@ -31,7 +31,8 @@ sampler(model, ...)
 
 \item{level}{The confidence level: one number between 0 and 1.}
 
-\item{type}{A string. For \code{confint()}: percentile, bias-corrected and accelerated, normal or basic.}
+\item{type}{A string. For \code{confint()}: percentile, bias-corrected and accelerated, normal or
+basic.}
 
 \item{...}{For the parametric bootstrap, how the data were observed and masked: \code{tau} or
 \code{observe}, and \code{p}, as in \code{\link[=rdata]{rdata()}}. For \code{sampler()}, arguments of the solver of \code{\link[=fit]{fit()}}.}
@@ -55,10 +56,10 @@ replicate in \code{replicates} (also \code{t}), and their number in \code{R}, be
 Its \code{vcov()}, \code{\link[=se]{se()}}, \code{\link[=bias]{bias()}} and \code{confint()} come from the replicates.
 }
 \description{
-\code{bootstrap_fit()} refits the model to many data sets: systems drawn with replacement from the data
-(\code{"cases"}), or simulated from the estimate (\code{"parametric"}). \code{sampler()} on a model gives the case
-bootstrap as a function of the number of replicates. On a fit it gives a function that draws
-parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
+\code{bootstrap_fit()} refits the model to many data sets: systems drawn with replacement from the
+data (\code{"cases"}), or simulated from the estimate (\code{"parametric"}). \code{sampler()} on a model gives
+the case bootstrap as a function of the number of replicates. On a fit it gives a function that
+draws parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
 }
 \details{
 A replicate fails if its fit does not converge, or leaves undetermined a parameter that the
@@ -67,8 +68,9 @@ original fit determined. Failures are counted, reported, and left out.
 \section{Threads and workers}{
 
 Replicates of a series model run in parallel, on \code{getOption("maskedcauses.threads")} threads, or
-on the workers of a \code{\link[future:plan]{future::plan()}} if one is set. After one \code{\link[=set.seed]{set.seed()}} the results are the same
-either way. An observation scheme of your own runs in R, one replicate at a time on each worker.
+on the workers of a \code{\link[future:plan]{future::plan()}} if one is set. After one \code{\link[=set.seed]{set.seed()}} the results are the
+same either way. An observation scheme of your own runs in R, one replicate at a time on each
+worker.
 }
 
 \examples{

@@ -12,8 +12,8 @@ fim(model, ...)
 \item{...}{Passed to methods.}
 }
 \value{
-\verb{function(theta, n_obs, n_samples = 1000, ...)}: the information matrix of \code{n_obs} systems
-at the parameters \code{theta}, from \code{n_samples} simulated ones. \code{...} goes to \code{\link[=rdata]{rdata()}}.
+\verb{function(theta, n_obs, n_samples = 1000, ...)}: the information matrix of \code{n_obs}
+systems at the parameters \code{theta}, from \code{n_samples} simulated ones. \code{...} goes to \code{\link[=rdata]{rdata()}}.
 }
 \description{
 Minus the mean Hessian of simulated data, unless the model has a formula for it.

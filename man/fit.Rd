@@ -23,8 +23,9 @@ The solver. It returns a fit: see \code{\link[=fisher_mle]{fisher_mle()}}.
 }\if{html}{\out{</div>}}
 \itemize{
 \item \code{df}: the data frame.
-\item \code{par}: numbers to start from; the estimate keeps their names. A series model needs none: it then
-starts from simpler models, and from many points where masking can leave more than one mode.
+\item \code{par}: numbers to start from; the estimate keeps their names. A series model needs none: it
+then starts from simpler models, and from many points where masking can leave more than one
+mode.
 \item \code{method}: \code{NULL} for Newton's method, or the name of any method of \code{\link[stats:optim]{stats::optim()}}.
 \item \code{...}: for a series model, column names as in its constructor. For others, arguments of the
 log-likelihood.
@@ -32,21 +33,25 @@ log-likelihood.
 \item \code{fixed}: named numbers that are held at those values, named as in \code{coef()}. In a series model a
 bare name such as \code{shape} holds that parameter in every component.
 \item \code{lower}, \code{upper}: bounds, for all parameters or for each.
-\item \code{polish}: \code{FALSE} to keep the answer of \code{optim()}. Otherwise Newton's method finishes the climb.
+\item \code{polish}: \code{FALSE} to keep the answer of \code{optim()}. Otherwise Newton's method finishes the
+climb.
 }
 }
 \section{Diagnoses}{
 
 A fit says what is wrong with it, in a warning and in \code{summary()}. A standard error that would
 mean nothing is \code{NA}; that of a fixed parameter is 0. The warnings inherit from
-\code{maskedcauses_warning}, and those of series models have the field \code{components}.\tabular{ll}{
-   Class \code{maskedcauses_warning_}... \tab Meaning \cr
-   \code{boundary} \tab A component's hazard went to 0, or a parameter met its bound. The fit has converged, and a profile interval gives the one limit that there is. \cr
-   \code{not_identifiable} \tab Other values fit as well, as when two components are always candidates together. \cr
-   \code{unbounded} \tab The likelihood keeps rising as a parameter runs away, and there is no regular maximum. The fit has not converged. \cr
-   \code{not_converged} \tab The search stopped for another reason. \cr
+\code{maskedcauses_warning}, and those of series models have the field \code{components}. Their classes are
+\code{maskedcauses_warning_} followed by:
+\itemize{
+\item \code{boundary}: a component's hazard went to 0, or a parameter met its bound. The fit has
+converged, and a profile interval gives the one limit that there is.
+\item \code{not_identifiable}: other values fit as well, as when two components are always candidates
+together.
+\item \code{unbounded}: the likelihood keeps rising as a parameter runs away, and there is no regular
+maximum. The fit has not converged.
+\item \code{not_converged}: the search stopped for another reason.
 }
-
 
 Data without failures give an error of class \code{maskedcauses_error_no_failures}. A Pareto \code{minimum}
 that is not fixed is chosen among the observed times, and has no standard error.

@@ -30,8 +30,8 @@ names.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
-\link[=summary.maskedcauses_fit]{summary()}, \link[=autoplot]{plot()}, \link[=predict.maskedcauses_fit]{predict()}
-and \code{\link[=forecast_failures]{forecast_failures()}} on it.
+\link[=summary.maskedcauses_fit]{summary()}, \link[=autoplot]{plot()},
+\link[=predict.maskedcauses_fit]{predict()} and \code{\link[=forecast_failures]{forecast_failures()}} on it.
 }
 \description{
 Builds the \code{\link[=series_model]{series_model()}} that matches the data, and fits it. \code{\link[=fit]{fit()}} describes the warnings

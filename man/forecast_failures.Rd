@@ -23,8 +23,8 @@ Each survivor in the data runs on from its own age for \code{horizon} more. A un
 first failure: replacements and new units are not included.
 }
 \details{
-The prediction interval covers the number that will in fact fail. It mixes the chance variation of
-that number with the uncertainty of the estimates, and uses no random numbers. To stock spares
+The prediction interval covers the number that will in fact fail. It mixes the chance variation
+of that number with the uncertainty of the estimates, and uses no random numbers. To stock spares
 that suffice 95\% of the time, use the upper limit at \code{conf.level = 0.9}.
 }
 \examples{

@@ -5,9 +5,9 @@
 \title{A likelihood that is a sum of contributions, one for each type of observation}
 \description{
 \code{obs_type} sorts the rows into types. For each type the model uses the function in its list;
-otherwise \verb{loglik.<type>}, \verb{score.<type>} or \verb{hess_loglik.<type>} as seen from \code{envir} at the time
-of use; otherwise, for the last two, a numerical derivative. Each is \verb{function(df, par)}, with
-\code{...} if it wants, and gets all the rows of its type at once.
+otherwise \verb{loglik.<type>}, \verb{score.<type>} or \verb{hess_loglik.<type>} as seen from \code{envir} at the
+time of use; otherwise, for the last two, a numerical derivative. Each is \verb{function(df, par)},
+with \code{...} if it wants, and gets all the rows of its type at once.
 }
 \examples{
 model <- likelihood_contr_model$new(

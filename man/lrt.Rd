@@ -21,8 +21,8 @@ lrt(null, alt, data, null_par, alt_par, dof = NULL)
 \item{object, ...}{Two or more fits.}
 }
 \value{
-\code{lrt()} returns a list of \code{stat}, \code{p.value} and \code{dof}. \code{anova()} returns a table with a row
-for each fit, from the smallest model up.
+\code{lrt()} returns a list of \code{stat}, \code{p.value} and \code{dof}. \code{anova()} returns a table with a
+row for each fit, from the smallest model up.
 }
 \description{
 \code{anova()} compares fits of nested models to the same data. \code{lrt()} compares two models at given

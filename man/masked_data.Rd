@@ -32,8 +32,8 @@ failed, the end of an interval, the number of units in the row, the age (or date
 was watched, and the date on which it went into service.}
 
 \item{components}{\code{NULL}, or the names of all components, in the order wanted. Causes given as
-numbers count in this order, and names that hold a separator are kept whole. The default is those
-that occur, sorted. There can be at most 1,000.}
+numbers count in this order, and names that hold a separator are kept whole. The default is
+those that occur, sorted. There can be at most 1,000.}
 
 \item{decimal_mark}{\code{"."} or \code{","}, if the numbers leave it open; otherwise \code{NULL}.}
 
@@ -45,19 +45,19 @@ survivor.}
 \item{quiet}{\code{TRUE} to say nothing.}
 }
 \value{
-A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes and
-then the other columns of \code{data}. \code{attr(, "components")} names the components.
+A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
+and then the other columns of \code{data}. \code{attr(, "components")} names the components.
 }
 \description{
 Reads the columns of a table as engineers keep it, says what it understood, and returns data for
-\code{\link[=fit_masked]{fit_masked()}}. Column names are matched whatever their case and spacing. No row is dropped: a cell
-that cannot be read is an error that names it.
+\code{\link[=fit_masked]{fit_masked()}}. Column names are matched whatever their case and spacing. No row is dropped: a
+cell that cannot be read is an error that names it.
 }
 \section{Causes}{
 
-A cell lists the suspected components, by name or number, split on comma, semicolon, bar, slash or
-line break; braces are allowed, as in \verb{\{1, 4\}}. Case and stray spaces do not matter. \code{cause} may
-also name a list column, or several indicator columns, one for each component.
+A cell lists the suspected components, by name or number, split on comma, semicolon, bar, slash
+or line break; braces are allowed, as in \verb{\{1, 4\}}. Case and stray spaces do not matter. \code{cause}
+may also name a list column, or several indicator columns, one for each component.
 
 A failure whose cause is blank or \code{"unknown"} has every component as a candidate. A survivor's
 cause is ignored. With no \code{status}, a cause of \code{"censored"}, \code{"suspended"} or \code{"none"} marks a
@@ -68,8 +68,8 @@ survivor, and a blank cause is an error, as it could mean either.
 
 A failure is \code{TRUE}, 1, or a word such as failed, F, yes or exact. A survivor is \code{FALSE}, 0, or a
 word such as suspended, S, censored, running, no or right. \code{"left"} is a failure found at an
-inspection at \code{time}, and \code{"interval"} one between \code{time} and \code{time_upper}. A failure with a later
-\code{time_upper} is an interval too.
+inspection at \code{time}, and \code{"interval"} one between \code{time} and \code{time_upper}. A failure with a
+later \code{time_upper} is an interval too.
 }
 
 \section{Times}{

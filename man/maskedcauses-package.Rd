@@ -23,8 +23,8 @@ instructions than the fastest that the processor has. It can change the last dig
 \section{Conditions}{
 
 Errors inherit from \code{maskedcauses_error} and warnings from \code{maskedcauses_warning}. Each also has
-a class for its kind, such as \code{maskedcauses_error_data}, which has the fields \code{column} and \code{rows}.
-\code{\link[=fit]{fit()}} lists the warnings of a fit.
+a class for its kind, such as \code{maskedcauses_error_data}, which has the fields \code{column} and
+\code{rows}. \code{\link[=fit]{fit()}} lists the warnings of a fit.
 }
 
 \section{Saved objects}{

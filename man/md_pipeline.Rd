@@ -67,8 +67,8 @@ call.
 \details{
 \itemize{
 \item \code{md_encode_matrix()} makes a data frame with the columns \code{var1}, \code{var2}, ...
-\item \code{md_series_lifetime_right_censoring()} adds the system's lifetime, cut off at \code{tau}, and whether
-it failed before \code{tau}.
+\item \code{md_series_lifetime_right_censoring()} adds the system's lifetime, cut off at \code{tau}, and
+whether it failed before \code{tau}.
 \item \code{md_bernoulli_cand_c1_c2_c3()} adds each component's chance of being a candidate: 1 for the one
 that failed, \code{p} for the others, and 0 in censored rows.
 \item \code{md_cand_sampler()} draws the candidates with those chances, column by column.

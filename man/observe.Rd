@@ -40,8 +40,8 @@ there. One that fails by \code{tau} is:
 \item \code{observe_periodic()}: placed between two inspections, \code{delta} apart. The last is at \code{tau}.
 }
 
-\code{observe_mixture()} draws one of several schemes for each system. Any function of one lifetime that
-returns what these return is a scheme too.
+\code{observe_mixture()} draws one of several schemes for each system. Any function of one lifetime
+that returns what these return is a scheme too.
 }
 \examples{
 str(observe_periodic(delta = 2, tau = 5)(4.5))

@@ -34,14 +34,14 @@ plan_sample_size(
 One whole number.
 }
 \description{
-Finds the least number of systems for which the Wald interval of every parameter is expected to be
-no wider than \code{relative_width} times the parameter. For \code{meanlog}, which has no natural size, that
-is asked of the median \code{exp(meanlog)}. A Pareto \code{minimum} is taken as known.
+Finds the least number of systems for which the Wald interval of every parameter is expected to
+be no wider than \code{relative_width} times the parameter. For \code{meanlog}, which has no natural size,
+that is asked of the median \code{exp(meanlog)}. A Pareto \code{minimum} is taken as known.
 }
 \details{
 The expected information comes from simulated systems, as many as give about 100,000 failures (up
-to 4 million systems), so the answer varies by about 1\% from seed to seed. It rests on large-sample
-theory: check a small answer with \code{\link[=simulation_study]{simulation_study()}}.
+to 4 million systems), so the answer varies by about 1\% from seed to seed. It rests on
+large-sample theory: check a small answer with \code{\link[=simulation_study]{simulation_study()}}.
 }
 \examples{
 set.seed(1)

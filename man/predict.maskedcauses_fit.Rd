@@ -51,7 +51,7 @@ about, where they apply, and \verb{.pred_<type>} holds the prediction.
    \code{"quantile"} \tab The age by which the share \code{p} has failed; 0.1 gives the B10 life \cr
    \code{"mean"} \tab The mean life, which may be \code{Inf} \cr
    \code{"cuminc"} \tab For each component, the probability that it has ended the system by \code{times} \cr
-   \code{"cause"} \tab For each failed row and each of its candidates, the probability that it was the cause \cr
+   \code{"cause"} \tab For each failed row, the probability that each candidate was the cause \cr
 }
 }
 \details{

@@ -44,8 +44,8 @@ It draws from R's generator in a fixed order, so a seed always gives the same da
 for each component in turn; then the scheme, row by row; then, for each failed row, one uniform
 number for each other component (none if \code{p} is 0).
 
-\code{simulate()} does the same at the estimate of a fit, for as many systems as the fit had. A fit does
-not model how its data were censored or masked, so give \code{tau} or \code{observe}, and \code{p}.
+\code{simulate()} does the same at the estimate of a fit, for as many systems as the fit had. A fit
+does not model how its data were censored or masked, so give \code{tau} or \code{observe}, and \code{p}.
 }
 \examples{
 model <- wei_series_md_c1_c2_c3()

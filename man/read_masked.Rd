@@ -19,8 +19,8 @@ columns.}
 \item{delim}{The character between cells, or \code{NULL} to try comma, semicolon, tab and bar.}
 }
 \value{
-A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes and
-then the other columns of \code{data}. \code{attr(, "components")} names the components.
+A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
+and then the other columns of \code{data}. \code{attr(, "components")} names the components.
 }
 \description{
 Reads a table as people save it, and passes it to \code{\link[=masked_data]{masked_data()}}. The header is the first of the
@@ -29,9 +29,9 @@ encoding and the kind of file are found from its content. Empty rows are skipped
 line numbers of the file.
 }
 \details{
-Text that is neither UTF-8 nor UTF-16 is read as Windows-1252, with a message. Numbers or dates that
-could be read in two ways, such as \verb{1,234} or \code{03/04/2026} all the way down, are an error that names
-the argument that settles them.
+Text that is neither UTF-8 nor UTF-16 is read as Windows-1252, with a message. Numbers or dates
+that could be read in two ways, such as \verb{1,234} or \code{03/04/2026} all the way down, are an error
+that names the argument that settles them.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

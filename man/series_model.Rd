@@ -59,8 +59,9 @@ components.}
 A model: a list for \code{\link[=fit]{fit()}}, \code{\link[=loglik]{loglik()}}, \code{\link[=rdata]{rdata()}} and \code{\link[=component_hazard]{component_hazard()}}.
 }
 \description{
-A system fails with the first of its independent components. \code{series_model()} gives each component
-any family. The other three are presets, which take the number of components from the data.
+A system fails with the first of its independent components. \code{series_model()} gives each
+component any family. The other three are presets, which take the number of components from the
+data.
 }
 \details{
 \tabular{lll}{
@@ -79,8 +80,8 @@ The parameters of a model go component by component. The homogeneous Weibull mod
 and then a scale for each component. There can be up to 1,000 components.
 
 Without \code{masking}, three conditions are assumed: the failed component is always a candidate (C1),
-a set is as likely whichever of its members failed (C2), and the chance of a set does not depend on
-the parameters (C3). \code{masking} takes the place of C2.
+a set is as likely whichever of its members failed (C2), and the chance of a set does not depend
+on the parameters (C3). \code{masking} takes the place of C2.
 }
 \section{Data}{
 

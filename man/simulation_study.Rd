@@ -42,11 +42,12 @@ simulation_study(
 \value{
 A data frame with a row for each combination and parameter: \code{n}, \code{tau}, \code{p}, \code{term},
 \code{truth}, \code{bias}, \code{rmse}, \code{coverage}, \code{mean_width}, the share \code{converged}, and the Monte Carlo
-standard error of each of those five as \code{bias_mcse} and so on. It has a \link[=autoplot]{plot()} method.
+standard error of each of those five as \code{bias_mcse} and so on. It has a \link[=autoplot]{plot()}
+method.
 }
 \description{
-Simulates many data sets for every combination of \code{n}, \code{tau} and \code{p}, and fits each with no start,
-as a user would.
+Simulates many data sets for every combination of \code{n}, \code{tau} and \code{p}, and fits each with no
+start, as a user would.
 }
 \details{
 A replicate counts as converged if its fit converges and determines every parameter; a rate of 0
@@ -57,8 +58,9 @@ interval.
 \section{Threads and workers}{
 
 Replicates of a series model run in parallel, on \code{getOption("maskedcauses.threads")} threads, or
-on the workers of a \code{\link[future:plan]{future::plan()}} if one is set. After one \code{\link[=set.seed]{set.seed()}} the results are the same
-either way. An observation scheme of your own runs in R, one replicate at a time on each worker.
+on the workers of a \code{\link[future:plan]{future::plan()}} if one is set. After one \code{\link[=set.seed]{set.seed()}} the results are the
+same either way. An observation scheme of your own runs in R, one replicate at a time on each
+worker.
 }
 
 \examples{

@@ -29,8 +29,8 @@ For a series model it also has a row for each component and one for the system:
 \item \code{b10}, with \code{b10_lower} and \code{b10_upper}: the age by which a tenth would fail of this cause, if
 there were no other.
 \item \code{failures}: how many of the observed failures it is expected to have caused.
-\item \code{share}: the share of all systems that it ends in the long run. Unlike \code{failures}, this rests on
-the model beyond the ages that were observed.
+\item \code{share}: the share of all systems that it ends in the long run. Unlike \code{failures}, this rests
+on the model beyond the ages that were observed.
 }
 }
 \examples{

@@ -9,7 +9,7 @@ unnamed <- authors == ""
 authors[unnamed] <- paste("The", crates$name[unnamed], "developers")
 
 writeLines(c(
-  "The source package bundles these Rust crates in src/rust/vendor.tar.xz, with their licence files.",
+  "The source package bundles these Rust crates in src/rust/vendor.tar.xz, with their licences.",
   "",
   paste0(crates$name, " ", crates$version, " (", crates$license, "): ", authors)
 ))

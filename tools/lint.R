@@ -1,5 +1,9 @@
 # Lints every R file and vignette. The package must be installed, so that its names are known.
 
+# Tests call their helpers.
+helpers <- attach(NULL, name = "test helpers")
+for (file in Sys.glob("tests/*/helper-*.R")) sys.source(file, helpers)
+
 lints <- lapply(c("R", "tests", "bench", "tools", "data-raw", "vignettes"), function(folder) {
   files <- list.files(folder, "[.]R(md)?$", recursive = TRUE, full.names = TRUE)
   lapply(setdiff(files, "R/extendr-wrappers.R"), lintr::lint)

@@ -16,7 +16,9 @@ run_page <- function(page) {
       }
     ))
     stale <- setdiff(trimws(substring(block[startsWith(block, "#>")], 3)), trimws(printed))
-    if (length(stale) > 0) stop(page, " shows what is not printed:\n", paste(stale, collapse = "\n"))
+    if (length(stale) > 0) {
+      stop(page, " shows what is not printed:\n", paste(stale, collapse = "\n"))
+    }
   }
 }
 

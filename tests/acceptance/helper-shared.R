@@ -19,8 +19,12 @@ run_page <- function(name, session = new.env(parent = globalenv())) {
   ends <- vapply(attr(expressions, "srcref"), function(place) place[3], integer(1))
   steps <- lapply(seq_along(expressions), function(i) {
     under <- lines[seq(ends[i], c(ends, length(lines))[i + 1])]
-    printed <- capture.output(suppressMessages(source(exprs = expressions[i], local = session, print.eval = TRUE)))
-    list(code = deparse1(expressions[[i]]), printed = printed, shown = under[startsWith(under, "#>")])
+    printed <- capture.output(suppressMessages(source(
+      exprs = expressions[i], local = session, print.eval = TRUE
+    )))
+    list(
+      code = deparse1(expressions[[i]]), printed = printed, shown = under[startsWith(under, "#>")]
+    )
   })
   list(session = session, steps = Filter(function(step) length(step$shown) > 0, steps))
 }
@@ -40,4 +44,6 @@ expect_as_shown <- function(steps) {
   for (step in steps) expect_figures(figures_in(step$printed), figures_in(step$shown), step$code)
 }
 
-is_about <- function(steps, pattern) vapply(steps, function(step) grepl(pattern, step$code), logical(1))
+is_about <- function(steps, pattern) {
+  vapply(steps, function(step) grepl(pattern, step$code), logical(1))
+}

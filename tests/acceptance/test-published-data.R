@@ -13,7 +13,9 @@ test_that("Guo, Niu and Szidarovszky's example gives their estimates, on the vec
 
 test_that("the three files go through read_masked() and fit_masked() as they are", {
   from_file <- function(name, ...) fit_masked(read_masked(shared("data", name), ..., quiet = TRUE))
-  expect_published(from_file("guo2013_table2.csv", "t", c("x1", "x2", "x3"), "delta"), guo, -228.6851, 1e-4)
+  expect_published(
+    from_file("guo2013_table2.csv", "t", c("x1", "x2", "x3"), "delta"), guo, -228.6851, 1e-4
+  )
   device <- from_file("device_g.csv", "kilocycles", "mode")
   expect_named(coef(device), c("Surge.shape", "Surge.scale", "Wearout.shape", "Wearout.scale"))
   expect_published(device, c(0.670993, 449.469, 4.337282, 340.384), -148.5264, 2e-6)

@@ -9,14 +9,19 @@ knit_original <- function(name, run_long) {
   callr::r(function(page) {
     session <- new.env(parent = globalenv())
     rmarkdown::render(page, envir = session, quiet = TRUE)
-    mget(intersect(c("estimate", "converged", "conv_exp", "conv_hom", "conv_het"), ls(session)), session)
+    mget(
+      intersect(c("estimate", "converged", "conv_exp", "conv_hom", "conv_het"), ls(session)),
+      session
+    )
   }, list(page))
 }
 
 test_that("exponential_series.Rmd knits, and gives the known estimate", {
   for (run_long in c(FALSE, TRUE)) {
     found <- knit_original("exponential_series.Rmd", run_long)
-    expect_equal(found$estimate$par, c(0.9618565, 1.1049763, 0.9456111, 1.1146503, 1.1114979), tolerance = 1e-6)
+    expect_equal(
+      found$estimate$par, c(0.9618565, 1.1049763, 0.9456111, 1.1146503, 1.1114979), tolerance = 1e-6
+    )
     expect_equal(found$estimate$loglik, -1392.215, tolerance = 1e-6)
   }
   expect_identical(found$converged, rep(TRUE, 200))
@@ -49,15 +54,22 @@ test_that("contributions_early.R gives its page's figures", {
   }
 })
 
-test_that("exponential_series_early.R runs, and gives its page's figures on sets drawn row by row", {
+test_that("exponential_series_early.R gives its page's figures on sets drawn row by row", {
   today <- run_page("exponential_series_early.R")$session$estimate
-  expect_equal(today$theta.hat, c(0.9618565, 1.1049763, 0.9456111, 1.1146503, 1.1114979), tolerance = 1e-6)
+  expect_equal(
+    today$theta.hat, c(0.9618565, 1.1049763, 0.9456111, 1.1146503, 1.1114979), tolerance = 1e-6
+  )
   session <- new.env(parent = globalenv())
   session$md_cand_sampler <- function(df) {
-    df[paste0("x", 1:5)] <- as.data.frame(matrix(runif(nrow(df) * 5), nrow(df), byrow = TRUE) <= as.matrix(df[paste0("q", 1:5)]))
+    df[paste0("x", 1:5)] <- as.data.frame(
+      matrix(runif(nrow(df) * 5), nrow(df), byrow = TRUE) <= as.matrix(df[paste0("q", 1:5)])
+    )
     df
   }
   page <- run_page("exponential_series_early.R", session)
   expect_as_shown(page$steps[is_about(page$steps, "^(ll|grad|cat)[(]")])
-  expect_equal(round(session$grad(session$data, session$theta), 3), c(-28.488, 12.506, -9.824, -24.504, -12.322))
+  expect_equal(
+    round(session$grad(session$data, session$theta), 3),
+    c(-28.488, 12.506, -9.824, -24.504, -12.322)
+  )
 })

@@ -2,9 +2,12 @@
 withr::local_options("rlang:::disable_trace_capture" = TRUE)
 
 bad_values <- list(
-  NULL, NA, NA_real_, NA_character_, NaN, Inf, -Inf, -1, 0, 0.5, 3L, 1e12, 1e308, 1e-320, numeric(), character(),
-  c(1, NA), c(2, 1, 3), "", "%s%n{x}", c("a", "b"), TRUE, factor("a"), list(), list(1, "a"), list(a = NULL), 1i,
-  as.raw(1), matrix(1:4, 2), data.frame(), data.frame(t = "a"), as.Date("2026-01-01"), c("%s{x}" = 1), identity,
+  NULL, NA, NA_real_, NA_character_, NaN, Inf, -Inf, -1, 0, 0.5, 3L, 1e12, 1e308, 1e-320, numeric(),
+  character(),
+  c(1, NA), c(2, 1, 3), "", "%s%n{x}", c("a", "b"), TRUE, factor("a"), list(), list(1, "a"),
+  list(a = NULL), 1i,
+  as.raw(1), matrix(1:4, 2), data.frame(), data.frame(t = "a"), as.Date("2026-01-01"),
+  c("%s{x}" = 1), identity,
   emptyenv()
 )
 
@@ -19,7 +22,9 @@ good_calls <- function() {
   contributions <- list(all = function(df, par) -sum(par - 1)^2)
   table <- data.frame(h = 1:3, why = c("a", "b", "a;b"), s = 1, n = 1, e = 0, u = 5)
   file <- system.file("extdata", "returns.csv", package = "maskedcauses")
-  steps <- md_cand_sampler(md_bernoulli_cand_c1_c2_c3(md_series_lifetime_right_censoring(data.frame(t1 = 1, t2 = 2)), 0.5))
+  steps <- md_cand_sampler(md_bernoulli_cand_c1_c2_c3(
+    md_series_lifetime_right_censoring(data.frame(t1 = 1, t2 = 2)), 0.5
+  ))
   surv <- function(t, theta) exp(-t)
   resampled <- bootstrap_fit(estimate, 5) |> suppressWarnings()
   use <- function(f, ...) list(f, list(...))
@@ -33,34 +38,54 @@ good_calls <- function() {
     score = use(with_data(score), single, lifetimes, 1),
     hess_loglik = use(with_data(hess_loglik), model, df, theta),
     fit = use(fit(model), df, theta, NULL, control = list(), fixed = NULL, lower = 0, upper = Inf),
-    fit = use(fit(model), df, theta, "L-BFGS-B", polish = TRUE, lower = 0, upper = Inf, lifetime = "t"),
-    fit = use(fit(single), lifetimes, 1, NULL, control = list(), fixed = NULL, lower = 0, upper = Inf),
+    fit = use(
+      fit(model), df, theta, "L-BFGS-B", polish = TRUE, lower = 0, upper = Inf, lifetime = "t"
+    ),
+    fit = use(
+      fit(single), lifetimes, 1, NULL, control = list(), fixed = NULL, lower = 0, upper = Inf
+    ),
     fim = use(fim(model), theta, 10, 10, tau = 5),
     rdata = use(rdata(model), theta, 5, 100, 0.3, NULL),
     rdata = use(rdata(exponential_lifetime("t", "c")), 1, 5, 2),
-    component_hazard = use(function(model, j, t, par) component_hazard(model, j)(t, par), model, 1, 1, theta),
+    component_hazard = use(
+      function(model, j, t, par) component_hazard(model, j)(t, par), model, 1, 1, theta
+    ),
     conditional_cause_probability = use(with_data(conditional_cause_probability), model, 1, theta),
     cause_probability = use(function(model, par) cause_probability(model)(par), model, theta),
     observe_right_censor = use(function(tau, t) observe_right_censor(tau)(t), 1, 1),
     observe_left_censor = use(observe_left_censor, 1),
-    observe_periodic = use(function(delta, tau) rdata(model)(theta, 3, observe = observe_periodic(delta, tau)), 1, 5),
+    observe_periodic = use(
+      function(delta, tau) rdata(model)(theta, 3, observe = observe_periodic(delta, tau)), 1, 5
+    ),
     observe_mixture = use(observe_mixture, observe_periodic(1), weights = 1),
     md_encode_matrix = use(md_encode_matrix, diag(2), "t"),
-    md_series_lifetime_right_censoring = use(md_series_lifetime_right_censoring, steps, 1, "t", "t", "d"),
+    md_series_lifetime_right_censoring = use(
+      md_series_lifetime_right_censoring, steps, 1, "t", "t", "d"
+    ),
     md_bernoulli_cand_c1_c2_c3 = use(md_bernoulli_cand_c1_c2_c3, steps, 0.5, "q", "t", "delta"),
     md_cand_sampler = use(md_cand_sampler, steps, "q", "x"),
     md_boolean_matrix_to_charsets = use(md_boolean_matrix_to_charsets, steps, "x", "c", TRUE),
-    dexp_series = use(dexp_series, 1, 1:2, FALSE), pexp_series = use(pexp_series, 1, 1:2, TRUE, FALSE),
+    dexp_series = use(dexp_series, 1, 1:2, FALSE),
+    pexp_series = use(pexp_series, 1, 1:2, TRUE, FALSE),
     qexp_series = use(qexp_series, 0.5, 1:2), surv.exp_series = use(surv.exp_series, 1, 1:2, FALSE),
-    rexp_series = use(rexp_series, 2, 1:2, TRUE), hazard_exp_series = use(hazard_exp_series, 1, 1:2, FALSE),
+    rexp_series = use(rexp_series, 2, 1:2, TRUE),
+    hazard_exp_series = use(hazard_exp_series, 1, 1:2, FALSE),
     wei_series_system_scale = use(wei_series_system_scale, 2, 1:2),
     integrate_hazard = use(function(haz, t) integrate_hazard(haz)(t), function(t) exp(-t), 1),
     qcomp = use(qcomp, 0.5, surv, 1, 1e-9, 1e9), rcomp = use(rcomp, 2, surv, 1),
-    likelihood_contr_model = use(likelihood_contr_model$new, function(df) "all", contributions, NULL, NULL, "iid", globalenv()),
+    likelihood_contr_model = use(
+      likelihood_contr_model$new, function(df) "all", contributions, NULL, NULL, "iid", globalenv()
+    ),
     likelihood_name = use(likelihood_name, "exp", "t", "c", "u"),
-    exponential_lifetime = use(function(column, df) fit(exponential_lifetime(column))(df), "t", lifetimes),
-    weibull_uncensored = use(function(column, par) score(weibull_uncensored(column))(lifetimes, par), "t", 1:2),
-    fisher_mle = use(function(...) format(summary(fisher_mle(...))), 1, matrix(1), -1, matrix(-1), 0, 5, TRUE),
+    exponential_lifetime = use(
+      function(column, df) fit(exponential_lifetime(column))(df), "t", lifetimes
+    ),
+    weibull_uncensored = use(
+      function(column, par) score(weibull_uncensored(column))(lifetimes, par), "t", 1:2
+    ),
+    fisher_mle = use(
+      function(...) format(summary(fisher_mle(...))), 1, matrix(1), -1, matrix(-1), 0, 5, TRUE
+    ),
     mle_numerical = use(mle_numerical, list(par = 1, value = 1)),
     support = use(support, estimate, theta, df, model),
     relative_likelihood = use(relative_likelihood, estimate, theta),
@@ -68,14 +93,22 @@ good_calls <- function() {
     likelihood_interval = use(likelihood_interval, estimate, df, model, 8, 1),
     profile_loglik = use(profile_loglik, estimate, NULL, NULL, 1, NULL, 3, 2),
     lrt = use(lrt, exp_series_md_c1_c2_c3(), model, df, 1:2, theta, 2),
-    sampler = use(function(model, df, par, threads, n) sampler(model, df, par, threads)(n), model, df, theta, 1, 3),
+    sampler = use(
+      function(model, df, par, threads, n) sampler(model, df, par, threads)(n), model, df, theta, 1,
+      3
+    ),
     sampler = use(function(fit, n) sampler(fit)(n), estimate, 3),
     bootstrap_fit = use(bootstrap_fit, estimate, 3, "parametric", tau = 100, p = 0.1),
-    empirical_dist = use(empirical_dist, 1:3), expectation = use(expectation, empirical_dist(1:3), identity),
+    empirical_dist = use(empirical_dist, 1:3),
+    expectation = use(expectation, empirical_dist(1:3), identity),
     simulation_study = use(simulation_study, model, theta, 30, 2, Inf, 0, NULL, 0.9, "log", NULL),
     plan_sample_size = use(plan_sample_size, exp_series_md_c1_c2_c3(), 1, 0.5, Inf, 0, NULL, 0.9),
-    masked_data = use(masked_data, table, "h", "why", "s", "u", "n", "e", NULL, NULL, NULL, NULL, NULL, TRUE),
-    read_masked = use(read_masked, file, "hours", "suspects", "status", sheet = NULL, encoding = NULL, delim = NULL),
+    masked_data = use(
+      masked_data, table, "h", "why", "s", "u", "n", "e", NULL, NULL, NULL, NULL, NULL, TRUE
+    ),
+    read_masked = use(
+      read_masked, file, "hours", "suspects", "status", sheet = NULL, encoding = NULL, delim = NULL
+    ),
     fit_masked = use(fit_masked, df, "gamma", NULL, NULL, NULL),
     forecast_failures = use(forecast_failures, estimate, 10, 0.9),
     predict = use(function(...) predict(estimate, ...), NULL, "cuminc", 5, 0.1, 1, NULL, TRUE, 0.9),
@@ -84,14 +117,18 @@ good_calls <- function() {
     confint = use(function(...) confint(resampled, ...), 1, 0.9, "basic"),
     simulate = use(function(...) simulate(estimate, ...), 1, 1, 5),
     anova = use(function(other) anova(estimate, other), fit_masked(df, "exponential")),
-    tidy = use(function(...) tidy(estimate, ...), TRUE, 0.9), glance = use(function() glance(estimate)),
+    tidy = use(function(...) tidy(estimate, ...), TRUE, 0.9),
+    glance = use(function() glance(estimate)),
     augment = use(function(data) augment(estimate, data), df),
     autoplot = use(function(...) autoplot(estimate, ...), "hazard", 1, NULL, 0.9),
     mse = use(mse, resampled, theta), bias = use(bias, resampled, theta)
   )
   of_fit <- c("se", "params", "nparams", "observed_fim", "score_val", "loglik_val", "aic", "bic")
   of_model <- c("assumptions", "ncomponents", "is_likelihood_model")
-  c(calls, lapply(mget(of_fit, inherits = TRUE), use, estimate), lapply(mget(of_model, inherits = TRUE), use, model))
+  c(
+    calls, lapply(mget(of_fit, inherits = TRUE), use, estimate),
+    lapply(mget(of_model, inherits = TRUE), use, model)
+  )
 }
 
 # NULL for an answer or one of our own errors; otherwise the message.
@@ -108,7 +145,10 @@ unclear_error <- function(code) {
 test_that("any bad argument of any export gets an answer or an error of ours", {
   withr::local_seed(1)
   calls <- good_calls()
-  expect_setequal(setdiff(names(calls), c("predict", "confint", "simulate", "anova")), getNamespaceExports("maskedcauses"))
+  expect_setequal(
+    setdiff(names(calls), c("predict", "confint", "simulate", "anova")),
+    getNamespaceExports("maskedcauses")
+  )
   unclear <- character()
   for (i in seq_along(calls)) {
     arguments <- calls[[i]][[2]]
@@ -116,7 +156,10 @@ test_that("any bad argument of any export gets an answer or an error of ours", {
     for (place in seq_along(arguments)) {
       for (bad in bad_values) {
         message <- unclear_error(do.call(calls[[i]][[1]], replace(arguments, place, list(bad))))
-        unclear <- c(unclear, sprintf("%s, argument %d = %s: %s", names(calls)[i], place, deparse1(bad), message))
+        unclear <- c(
+          unclear,
+          sprintf("%s, argument %d = %s: %s", names(calls)[i], place, deparse1(bad), message)
+        )
       }
     }
   }
@@ -130,8 +173,12 @@ test_that("edited models and columns get an answer or an error of ours", {
   df <- cbind(simulated(model, theta, 12, observe = every_row_type()), n_units = 1, t_entry = 0)
   table <- data.frame(h = 1:12, why = "a", s = 1, n = 1, from = 0)
   unclear <- character()
-  attempt <- function(field, code) unclear <<- c(unclear, sprintf("%s = %s: %s", field, deparse1(bad), unclear_error(code)))
-  with_column <- function(df, name) structure(replace(unclass(df), name, list(column)), class = "data.frame")
+  attempt <- function(field, code) {
+    unclear <<- c(unclear, sprintf("%s = %s: %s", field, deparse1(bad), unclear_error(code)))
+  }
+  with_column <- function(df, name) {
+    structure(replace(unclass(df), name, list(column)), class = "data.frame")
+  }
   for (bad in bad_values) {
     for (base in list(model, wei_series_md_c1_c2_c3())) {
       for (field in c(names(base), "common_shape")) {
@@ -141,7 +188,11 @@ test_that("edited models and columns get an answer or an error of ours", {
         attempt(field, rdata(edited)(theta, 3))
       }
     }
-    column <- if (is.atomic(bad) || is.list(bad)) rep(bad, length.out = 12 * !is.null(bad)) else list(bad)[rep(1, 12)]
+    column <- if (is.atomic(bad) || is.list(bad)) {
+      rep(bad, length.out = 12 * !is.null(bad))
+    } else {
+      list(bad)[rep(1, 12)]
+    }
     for (name in names(df)) attempt(name, summary(fit(model)(with_column(df, name))))
     for (name in names(table)) {
       attempt(name, masked_data(with_column(table, name), "h", "why", "s", count = "n"))
@@ -157,11 +208,14 @@ test_that("extreme parameters and times never crash or hang", {
   unclear <- character()
   for (round in 1:50) {
     model <- series_model(sample(names(family_theta), 2, replace = TRUE))
-    df <- masked_frame(extreme(6), sample(list(1, 2, 1:2), 6, TRUE), sample(row_types, 6, TRUE), m = 2)
+    df <- masked_frame(
+      extreme(6), sample(list(1, 2, 1:2), 6, TRUE), sample(row_types, 6, TRUE), m = 2
+    )
     df$t_upper <- df$t * (1 + extreme(6))
     par <- extreme(sum(lengths(family_theta[model$families])))
     unclear <- c(
-      unclear, unclear_error(hess_loglik(model)(df, par)), unclear_error(cause_probability(model)(par)),
+      unclear, unclear_error(hess_loglik(model)(df, par)),
+      unclear_error(cause_probability(model)(par)),
       unclear_error(stopifnot(loglik(model)(df, par) < Inf)), unclear_error(rdata(model)(par, 5)),
       unclear_error(capture.output(summary(fit(model)(df))))
     )
@@ -176,7 +230,8 @@ test_that("absurd sizes are refused at once, under a memory cap", {
     estimate <- fit(model)(rdata(model)(1, 9))
     refusal <- function(code) tryCatch(code, error = function(error) class(error)[2])
     c(
-      refusal(rdata(model)(1, 1e12)), refusal(rdata(model)(rep(1, 500), 1e8)), refusal(rexp_series(1e12, 1)),
+      refusal(rdata(model)(1, 1e12)), refusal(rdata(model)(rep(1, 500), 1e8)),
+      refusal(rexp_series(1e12, 1)),
       refusal(bootstrap_fit(estimate, 1e12)), refusal(simulate(estimate, 1e12)),
       refusal(simulation_study(model, 1, 1e12, 9)), refusal(simulation_study(model, 1, 9, 1e12)),
       refusal(fim(model)(1, 9, 1e12)), refusal(profile_loglik(estimate, param = 1, n_grid = 1e12))

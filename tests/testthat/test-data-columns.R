@@ -1,4 +1,6 @@
-value <- function(df, model = wei_series_md_c1_c2_c3(), par = c(1.5, 2, 0.8, 3)) loglik(model)(df, par)
+value <- function(df, model = wei_series_md_c1_c2_c3(), par = c(1.5, 2, 0.8, 3)) {
+  loglik(model)(df, par)
+}
 good <- masked_frame(c(1, 2, 3, 4), list(1, 1:2, NULL, 2))
 edited <- function(column, rows, to, df = good) {
   df[[column]][rows] <- to

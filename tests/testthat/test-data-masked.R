@@ -1,4 +1,6 @@
-read_table <- function(data, time = "t", cause = "why", ...) masked_data(data, time, cause, ..., quiet = TRUE)
+read_table <- function(data, time = "t", cause = "why", ...) {
+  masked_data(data, time, cause, ..., quiet = TRUE)
+}
 
 # The candidates of each row, by name.
 suspects <- function(x) {
@@ -6,11 +8,16 @@ suspects <- function(x) {
   list_candidates(x[paste0("x", seq_along(components))], components)
 }
 
-from_causes <- function(why, ...) suspects(read_table(list2DF(list(t = seq_along(why), why = why)), ...))
+from_causes <- function(why, ...) {
+  suspects(read_table(list2DF(list(t = seq_along(why), why = why)), ...))
+}
 
 test_that("causes are split on any separator, whatever their case and spacing", {
   expected <- c("fan, pump", "fan, pump", "fan, pump", "fan, pump", "fan, pump", "fan", "")
-  why <- c("pump; fan", " PUMP ,Fan", "fan|pump|fan", "pump / fan;", "pump\r\nfan", "fan\u00a0", "Suspended")
+  why <- c(
+    "pump; fan", " PUMP ,Fan", "fan|pump|fan", "pump / fan;", "pump\r\nfan", "fan\u00a0",
+    "Suspended"
+  )
   expect_identical(from_causes(why), expected)
   expect_identical(from_causes(factor(why)), expected)
   expect_identical(from_causes(list(c("pump", "fan"), "fan", "none")), expected[5:7])
@@ -23,7 +30,10 @@ test_that("causes are split on any separator, whatever their case and spacing", 
 test_that("`components` fixes names and order, and protects separators", {
   components <- c("Pump", "I/O (main)", "I/O (main), rear", "none")
   expect_identical(
-    from_causes(c("i / o (MAIN); pump", "I/O (main), rear", "{1, 4}", "none", "censored"), components = components),
+    from_causes(
+      c("i / o (MAIN); pump", "I/O (main), rear", "{1, 4}", "none", "censored"),
+      components = components
+    ),
     c("Pump, I/O (main)", "I/O (main), rear", "Pump, none", "none", "")
   )
   expect_refusal(from_causes(c("pump", "pmup"), components = "pump"), "`why`.*Row 2.*pmup")
@@ -43,7 +53,8 @@ test_that("a failure of unknown cause is never a survivor", {
 
 test_that("indicator columns are read in their usual forms", {
   df <- data.frame(
-    t = 1:4, s = c(1, 1, 1, 0), pump = c("x", "", "", "x"), fan = c(1, 1, 0, NA), seal = c("No", "yes", "no", "?")
+    t = 1:4, s = c(1, 1, 1, 0), pump = c("x", "", "", "x"), fan = c(1, 1, 0, NA),
+    seal = c("No", "yes", "no", "?")
   )
   x <- read_table(df, cause = c("pump", "fan", "seal"), status = "s")
   expect_identical(suspects(x), c("pump, fan", "fan, seal", "pump, fan, seal", ""))
@@ -55,7 +66,9 @@ test_that("indicator columns are read in their usual forms", {
 })
 
 test_that("status is read in its usual words", {
-  types <- function(s, ...) read_table(data.frame(t = seq_along(s), why = "a", s = s), status = "s", ...)$omega
+  types <- function(s, ...) {
+    read_table(data.frame(t = seq_along(s), why = "a", s = s), status = "s", ...)$omega
+  }
   spellings <- list(
     c(TRUE, FALSE), 1:0, c("Failed ", "suspended"), c("F", "S"), c("T", "F"), c("yes", "NO"),
     factor(c("exact", "right_censored")), c("1.0", "0.0")
@@ -71,12 +84,17 @@ test_that("status is read in its usual words", {
 })
 
 test_that("upper ends make intervals", {
-  df <- data.frame(t = c(1, 2, 3, NA, 5, 6), to = c(2, 2, NA, 4, Inf, NA), why = "a", s = c(1, 1, 1, 1, 1, 0))
+  df <- data.frame(
+    t = c(1, 2, 3, NA, 5, 6), to = c(2, 2, NA, 4, Inf, NA), why = "a", s = c(1, 1, 1, 1, 1, 0)
+  )
   x <- read_table(df, status = "s", time_upper = "to")
   expect_identical(x$omega, c("interval", "exact", "exact", "left", "right", "right"))
   expect_identical(cbind(x$t, x$t_upper), cbind(1:6, c(2, rep(NA, 5))))
   expect_refusal(read_table(transform(df, to = 9), status = "s", time_upper = "to"), "`to`.*Row 6")
-  expect_refusal(read_table(transform(df, to = replace(to, 1, 0.5)), status = "s", time_upper = "to"), "`to`.*Row 1")
+  expect_refusal(
+    read_table(transform(df, to = replace(to, 1, 0.5)), status = "s", time_upper = "to"),
+    "`to`.*Row 1"
+  )
 })
 
 test_that("a Surv column of any type gives the times and the status", {
@@ -88,18 +106,27 @@ test_that("a Surv column of any type gives the times and the status", {
   expect_identical(from_surv(Surv(1:2, 1:0)), list(t = c(1, 2), omega = c("exact", "right")))
   expect_identical(from_surv(Surv(1:2, 1:0, type = "left"))$omega, c("exact", "left"))
   expect_identical(from_surv(Surv(1:2, factor(c("b", "a"))))$omega, c("exact", "right"))
-  expect_identical(from_surv(Surv(0:1, 3:4, 1:0)), list(t = c(3, 4), omega = c("exact", "right"), t_entry = c(0, 1)))
+  expect_identical(
+    from_surv(Surv(0:1, 3:4, 1:0)),
+    list(t = c(3, 4), omega = c("exact", "right"), t_entry = c(0, 1))
+  )
   expect_identical(
     from_surv(Surv(c(1, NA, 3, 4), c(1, 2, NA, 6), type = "interval2")),
-    list(t = c(1, 2, 3, 4), omega = c("exact", "left", "right", "interval"), t_upper = c(NA, NA, NA, 6))
+    list(
+      t = c(1, 2, 3, 4), omega = c("exact", "left", "right", "interval"), t_upper = c(NA, NA, NA, 6)
+    )
   )
 })
 
 test_that("dates become ages in days", {
-  ages <- function(t, since, ...) read_table(data.frame(t = t, since = since, why = "a"), since = "since", ...)$t
+  ages <- function(t, since, ...) {
+    read_table(data.frame(t = t, since = since, why = "a"), since = "since", ...)$t
+  }
   spellings <- list(
-    as.Date("2026-03-31"), as.POSIXct("2026-03-31", "Asia/Tokyo"), "2026/3/31", "31/03/2026", "3/31/26", "31.03.2026",
-    "31-Mar-26", "March 31st, 2026", "Tue, 31 Mar 2026", "31. M\u00e4rz 2026", "31MAR2026", 20260331, 46112,
+    as.Date("2026-03-31"), as.POSIXct("2026-03-31", "Asia/Tokyo"), "2026/3/31", "31/03/2026",
+    "3/31/26", "31.03.2026",
+    "31-Mar-26", "March 31st, 2026", "Tue, 31 Mar 2026", "31. M\u00e4rz 2026", "31MAR2026",
+    20260331, 46112,
     "2026-03-31T02:00:00+02:00", "3/31/2026 12:00 AM"
   )
   for (t in spellings) expect_identical(ages(t, "2026-03-01"), 30)
@@ -128,7 +155,10 @@ test_that("numbers are read with any marks, unless they are ambiguous", {
 })
 
 test_that("other columns are kept, out of the model's way", {
-  df <- data.frame(Hours = 1:2, "Why not" = "a", t = c("u", "v"), x2 = 3:4, n_units = 0, site = "A", check.names = FALSE)
+  df <- data.frame(
+    Hours = 1:2, "Why not" = "a", t = c("u", "v"), x2 = 3:4, n_units = 0, site = "A",
+    check.names = FALSE
+  )
   x <- read_table(df, "hours", "why_not")
   expect_named(x, c("t", "omega", "x1", "t_original", "x2_original", "n_units_original", "site"))
   expect_identical(attr(x[2, ], "components"), "a")
@@ -138,7 +168,9 @@ test_that("other columns are kept, out of the model's way", {
 })
 
 test_that("it says what it understood, and faults name the user's own columns", {
-  df <- data.frame(h = 1:3, why = c("{a} 5%s; b", "b", "none"), n = c(2, 6, 1000), from = c(0, 1, 4))
+  df <- data.frame(
+    h = 1:3, why = c("{a} 5%s; b", "b", "none"), n = c(2, 6, 1000), from = c(0, 1, 4)
+  )
   expect_snapshot(masked_data(df, "h", "why", count = "n"))
   expect_snapshot_error(masked_data(df, "h", "why", entry = "from"))
 })

@@ -1,8 +1,13 @@
-clean <- c("hours,suspects,status", "1200.5,L\u00fcfter,failed", "30,pump|L\u00fcfter,failed", "45000,,running")
+clean <- c(
+  "hours,suspects,status", "1200.5,L\u00fcfter,failed", "30,pump|L\u00fcfter,failed",
+  "45000,,running"
+)
 
 read_lines_as <- function(lines, ..., to = "UTF-8", ending = "\n", mark = NULL) {
   file <- withr::local_tempfile()
-  writeBin(c(as.raw(mark), iconv(paste(lines, collapse = ending), "UTF-8", to, toRaw = TRUE)[[1]]), file)
+  writeBin(
+    c(as.raw(mark), iconv(paste(lines, collapse = ending), "UTF-8", to, toRaw = TRUE)[[1]]), file
+  )
   read_masked(file, "hours", "suspects", "status", ..., quiet = TRUE)
 }
 
@@ -81,7 +86,9 @@ test_that("files that are not tables of units are explained", {
   expect_refusal(read_masked(tempfile(), "a", "b"), "no file", "file")
   expect_refusal(read_lines_as(""), "empty")
   expect_refusal(read_lines_as(clean[1]), "no rows")
-  expect_refusal(read_lines_as(sub("hours", "km", clean)), "`hours`.*`km`, `suspects` and `status`", "column")
+  expect_refusal(
+    read_lines_as(sub("hours", "km", clean)), "`hours`.*`km`, `suspects` and `status`", "column"
+  )
   expect_refusal(read_lines_as(paste0(clean, ",hours")), "More than one")
   expect_refusal(read_lines_as("", mark = c(0x81, 0x8d, 0, 0x90, 1:20)), "encoding", "file")
   expect_refusal(read_lines_as("", mark = c(0x50, 0x4b, 3, 4, 1:20)), "workbook", "file")
@@ -95,7 +102,9 @@ test_that("workbooks are read as their text twins are", {
   expect_clean(read_sheets(list(units = table[c(1, NA, 2, 3), ])))
   expect_refusal(read_sheets(list(a = table, b = table)), "`sheet`", "ambiguous")
   expect_clean(read_sheets(list(a = table[1, ], b = table), sheet = "b"))
-  expect_refusal(read_sheets(list(a = transform(table, hours = c(1, -1, 1))), start_row = 3), "Line 5")
+  expect_refusal(
+    read_sheets(list(a = transform(table, hours = c(1, -1, 1))), start_row = 3), "Line 5"
+  )
   dated <- transform(table, from = as.Date("2026-01-01"), hours = as.Date("2026-01-01") + 1:3)
   expect_identical(read_sheets(list(a = dated), since = "from")$t, c(1, 2, 3))
 })

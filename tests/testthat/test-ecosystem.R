@@ -3,30 +3,46 @@ install_stand_in <- function(library) {
   source <- file.path(withr::local_tempdir(), "likelihood.model")
   dir.create(file.path(source, "R"), recursive = TRUE)
   writeLines(
-    c("Package: likelihood.model", "Version: 0.0.1", "Title: Stand-in", "Description: A stand-in.", "Imports: generics"),
+    c(
+      "Package: likelihood.model", "Version: 0.0.1", "Title: Stand-in", "Description: A stand-in.",
+      "Imports: generics"
+    ),
     file.path(source, "DESCRIPTION")
   )
   generics <- c("loglik", "score", "se", "params", "sampler", "support")
   methods <- c(
-    loglik.theirs = "function(df, par, ...) -(par - 2)^2", score.theirs = "function(df, par, ...) 'their score'",
-    score.likelihood_model = "'their fallback'", se.fisher_mle = "'their se'", se.default = "'their default'",
-    coef.fisher_mle = "'their coef'", print.fisher_mle = "cat('their print')", fit.likelihood_model = "'their fit'"
+    loglik.theirs = "function(df, par, ...) -(par - 2)^2",
+    score.theirs = "function(df, par, ...) 'their score'",
+    score.likelihood_model = "'their fallback'", se.fisher_mle = "'their se'",
+    se.default = "'their default'",
+    coef.fisher_mle = "'their coef'", print.fisher_mle = "cat('their print')",
+    fit.likelihood_model = "'their fit'"
   )
   writeLines(
-    c(sprintf("%s <- function(x, ...) UseMethod('%s')", generics, generics), paste(names(methods), "<- function(x, ...)", methods)),
+    c(
+      sprintf("%s <- function(x, ...) UseMethod('%s')", generics, generics),
+      paste(names(methods), "<- function(x, ...)", methods)
+    ),
     file.path(source, "R", "all.R")
   )
   writeLines(
-    c("importFrom(generics, fit)", "importFrom(stats, coef)", sprintf("export(%s)", generics), sprintf("S3method(%s)", sub(".", ", ", names(methods), fixed = TRUE))),
+    c(
+      "importFrom(generics, fit)", "importFrom(stats, coef)", sprintf("export(%s)", generics),
+      sprintf("S3method(%s)", sub(".", ", ", names(methods), fixed = TRUE))
+    ),
     file.path(source, "NAMESPACE")
   )
-  callr::rcmd("INSTALL", c("--no-test-load", paste0("--library=", library), source), fail_on_status = TRUE)
+  callr::rcmd(
+    "INSTALL", c("--no-test-load", paste0("--library=", library), source), fail_on_status = TRUE
+  )
 }
 
 test_that("we live beside a package with the same generics, in either order", {
   library <- withr::local_tempdir()
   install_stand_in(library)
-  for (order in list(c("likelihood.model", "maskedcauses"), c("maskedcauses", "likelihood.model"))) {
+  for (order in list(
+    c("likelihood.model", "maskedcauses"), c("maskedcauses", "likelihood.model")
+  )) {
     found <- in_new_process(attach = FALSE, library, order, f = function(path, order) {
       .libPaths(c(path, .libPaths()))
       for (package in order) library(package, character.only = TRUE)
@@ -37,13 +53,18 @@ test_that("we live beside a package with the same generics, in either order", {
       their_model <- structure(list(), class = c("theirs", "likelihood_model"))
       their_fit <- structure(list(), class = c("fisher_mle", "mle_fit"))
       lapply(order, function(package) {
-        with(mget(c("loglik", "score", "se", "params", "sampler", "support"), asNamespace(package)), list(
+        with(mget(
+          c("loglik", "score", "se", "params", "sampler", "support"), asNamespace(package)
+        ), list(
           ours = c(
-            loglik(model)(df, 1), score(model)(df, 1), score(named)(df, 1), se(estimate)^2, params(estimate),
-            coef(estimate), support(estimate, 0.5), fit(named)(df, 1)$par, nrow(sampler(model, df)(5)$t)
+            loglik(model)(df, 1), score(model)(df, 1), score(named)(df, 1), se(estimate)^2,
+            params(estimate),
+            coef(estimate), support(estimate, 0.5), fit(named)(df, 1)$par,
+            nrow(sampler(model, df)(5)$t)
           ),
           theirs = c(
-            loglik(their_model)(df, 0), score(their_model)(df, 0), se(their_fit), se(1), coef(their_fit),
+            loglik(their_model)(df, 0), score(their_model)(df, 0), se(their_fit), se(1),
+            coef(their_fit),
             capture.output(print(their_fit)), fit(their_model)
           )
         ))
@@ -51,7 +72,9 @@ test_that("we live beside a package with the same generics, in either order", {
     })
     for (results in found) {
       expect_equal(results$ours, c(-4, -2, -2, 0.125, 0.5, 0.5, 0, 0.5, 5), tolerance = 1e-6)
-      expect_identical(results$theirs, c("-4", paste("their", c("score", "se", "default", "coef", "print", "fit"))))
+      expect_identical(
+        results$theirs, c("-4", paste("their", c("score", "se", "default", "coef", "print", "fit")))
+      )
     }
   }
 })

@@ -5,7 +5,9 @@ test_that("a component of any family can vanish, and the others keep their error
   alone <- fit(weibull)(df[1:3])
   for (family in names(family_theta)) {
     model <- series_model(c(pump = "weibull", fan = family))
-    warning <- expect_warning(estimate <- fit(model)(df), "\"fan\"", class = "maskedcauses_warning_boundary")
+    warning <- expect_warning(
+      estimate <- fit(model)(df), "\"fan\"", class = "maskedcauses_warning_boundary"
+    )
     expect_identical(warning$components, "fan")
     expect_true(estimate$converged)
     expect_equal(unname(se(estimate)[1:2]), unname(se(alone)))
@@ -17,7 +19,9 @@ test_that("a component of any family can vanish, and the others keep their error
 
 test_that("a candidate that no failure needs vanishes too", {
   df <- masked_frame(1:6, list(1, 1, 1:2, 1, 1, NULL))
-  expect_warning(estimate <- fit(exp_series_md_c1_c2_c3())(df, c(1, 1)), class = "maskedcauses_warning_boundary")
+  expect_warning(
+    estimate <- fit(exp_series_md_c1_c2_c3())(df, c(1, 1)), class = "maskedcauses_warning_boundary"
+  )
   expect_equal(estimate$par, c(5 / 21, 0))
 })
 
@@ -32,11 +36,16 @@ test_that("a vanished Weibull has one-sided profile limits", {
 test_that("Weibull twins have no labels, even where the information is regular", {
   df <- simulated(weibull, c(0.5, 300, 5, 100, 1.5, 150), 500)
   df$x1 <- df$x2 <- df$x1 | df$x2
-  expect_warning(estimate <- fit(weibull)(df), "components 1 and 2", class = "maskedcauses_warning_not_identifiable")
+  expect_warning(
+    estimate <- fit(weibull)(df), "components 1 and 2",
+    class = "maskedcauses_warning_not_identifiable"
+  )
   expect_identical(unname(is.na(se(estimate))), rep(c(TRUE, FALSE), c(4, 2)))
   expect_gte(estimate$loglik, nlminb_best(weibull, df, c(0.5, 300, 5, 100, 1.5, 150)) - 1e-6)
   error <- function(...) predict(estimate, type = "quantile", conf.int = TRUE, ...)$.std_error
-  expect_identical(is.na(c(error(), error(component = 1:2), error(component = 1))), c(FALSE, FALSE, TRUE))
+  expect_identical(
+    is.na(c(error(), error(component = 1:2), error(component = 1))), c(FALSE, FALSE, TRUE)
+  )
   expect_silent(fit(weibull)(df, fixed = c(x1.shape = 0.5)))
 })
 
@@ -61,12 +70,16 @@ test_that("likelihoods without a maximum are unbounded in every family with a sh
   samples <- list(
     tied = masked_frame(c(5, 5, 5), list(1, 1, 1)),
     last = masked_frame(c(2, 4, 9), list(NULL, NULL, 1)),
-    one_interval = masked_frame(c(10, 5), list(1, NULL), c("interval", "right"), t_upper = 20, n_units = 4),
+    one_interval = masked_frame(
+      c(10, 5), list(1, NULL), c("interval", "right"), t_upper = 20, n_units = 4
+    ),
     all_before = masked_frame(c(10, 20), list(1, 1), "left")
   )
   for (family in c("weibull", "lognormal", "gamma", "loglogistic", "gompertz")) {
     for (df in samples) {
-      expect_warning(estimate <- fit(series_model(family))(df), class = "maskedcauses_warning_unbounded")
+      expect_warning(
+        estimate <- fit(series_model(family))(df), class = "maskedcauses_warning_unbounded"
+      )
       expect_false(estimate$converged)
     }
   }
@@ -81,6 +94,9 @@ test_that("a regular maximum is preferred to a spike on the last failure", {
 
 test_that("a Gompertz shape can go to 0", {
   df <- simulated(weibull, c(0.5, 100), 100)
-  expect_warning(estimate <- fit(series_model("gompertz"))(df), "exponential", class = "maskedcauses_warning_boundary")
+  expect_warning(
+    estimate <- fit(series_model("gompertz"))(df), "exponential",
+    class = "maskedcauses_warning_boundary"
+  )
   expect_equal(coef(estimate)[[2]], 100 / sum(df$t), tolerance = 1e-6)
 })

@@ -1,5 +1,7 @@
 test_that("accessors read a fit that is built from its parts", {
-  estimate <- fisher_mle(c(a = 1, b = 2), loglik_val = -10, hessian = -diag(c(4, 25)), score_val = c(0, 0), nobs = 20)
+  estimate <- fisher_mle(
+    c(a = 1, b = 2), loglik_val = -10, hessian = -diag(c(4, 25)), score_val = c(0, 0), nobs = 20
+  )
   expect_equal(se(estimate), c(a = 0.5, b = 0.2))
   expect_identical(c(params(estimate), nparams(estimate), nobs(estimate)), c(a = 1, b = 2, 2, 20))
   expect_equal(c(aic(estimate), AIC(estimate), deviance(estimate)), c(24, 24, 20))
@@ -7,8 +9,12 @@ test_that("accessors read a fit that is built from its parts", {
   expect_identical(c(loglik_val(estimate), score_val(estimate)), c(-10, 0, 0))
   expect_identical(observed_fim(estimate), diag(c(4, 25)))
   expect_equal(mse(estimate), vcov(estimate))
-  expect_equal(confint(estimate, "b", 0.9), rbind(b = c("5%" = 2, "95%" = 2) + 0.2 * qnorm(c(0.05, 0.95))))
-  expect_equal(confint(estimate, 1, method = "log")[1, ], exp(0.5 * qnorm(c(0.025, 0.975))), ignore_attr = TRUE)
+  expect_equal(
+    confint(estimate, "b", 0.9), rbind(b = c("5%" = 2, "95%" = 2) + 0.2 * qnorm(c(0.05, 0.95)))
+  )
+  expect_equal(
+    confint(estimate, 1, method = "log")[1, ], exp(0.5 * qnorm(c(0.025, 0.975))), ignore_attr = TRUE
+  )
   expect_identical(AIC(estimate, other = estimate)$df, c(2, 2))
   expect_snapshot(estimate)
   expect_refusal(confint(estimate, method = "profile"), "`data` and `model`")
@@ -16,9 +22,13 @@ test_that("accessors read a fit that is built from its parts", {
 
 test_that("mle_numerical() reads a result of optim()", {
   peak <- function(par) -2 * (par - 3)^2
-  estimate <- mle_numerical(optim(1, peak, method = "BFGS", control = list(fnscale = -1), hessian = TRUE))
+  estimate <- mle_numerical(optim(
+    1, peak, method = "BFGS", control = list(fnscale = -1), hessian = TRUE
+  ))
   expect_equal(c(coef(estimate), se(estimate)), c(3, 0.5), tolerance = 1e-6)
-  expect_warning(mle_numerical(optim(1, function(par) -peak(par), method = "BFGS", hessian = TRUE)), "maximised")
+  expect_warning(
+    mle_numerical(optim(1, function(par) -peak(par), method = "BFGS", hessian = TRUE)), "maximised"
+  )
 })
 
 test_that("a series fit is summarised by component", {
@@ -28,7 +38,9 @@ test_that("a series fit is summarised by component", {
   expect_equal(components$b10[1:3], qweibull(0.1, par[1, ], par[2, ]))
   expect_equal(sum(components$share[1:3]), 1)
   # At the maximum, each component's failures equal its total cumulative hazard.
-  expect_equal(components$failures[1:3], apply(par, 2, function(p) sum((estimate$data$t / p[2])^p[1])))
+  expect_equal(
+    components$failures[1:3], apply(par, 2, function(p) sum((estimate$data$t / p[2])^p[1]))
+  )
   expect_snapshot(summary(estimate))
   expect_snapshot(example_fit(fixed = c(pump.shape = 3)))
 })
@@ -48,7 +60,9 @@ test_that("tidy(), glance() and augment() give data frames", {
 
 test_that("fit_masked() takes families, starts and masking by name", {
   mixed <- example_fit(c(pump = "weibull", controller = "exponential", fan = "lognormal"))
-  expect_named(coef(mixed), c("controller.rate", "fan.meanlog", "fan.sdlog", "pump.shape", "pump.scale"))
+  expect_named(
+    coef(mixed), c("controller.rate", "fan.meanlog", "fan.sdlog", "pump.shape", "pump.scale")
+  )
   expect_equal(coef(example_fit(mixed$model$families, start = rev(coef(mixed)))), coef(mixed))
   common <- example_fit("weibull_homogeneous")
   expect_named(coef(common), c("shape", "controller.scale", "fan.scale", "pump.scale"))

@@ -11,7 +11,9 @@ test_that("every fit of 200 samples reaches the maximum, by any method and in an
     }
     unit <- units[seed]
     max(vapply(list(NULL, "Nelder-Mead", "BFGS"), function(method) {
-      max(shortfall(method, 1, 150), shortfall(method, unit, 150 * unit), shortfall(method, unit, 150))
+      max(
+        shortfall(method, 1, 150), shortfall(method, unit, 150 * unit), shortfall(method, unit, 150)
+      )
     }, numeric(1)))
   }, numeric(1))
   expect_lt(max(shortfalls), 1e-6)
@@ -23,7 +25,11 @@ test_that("one component agrees with survreg, for every row type", {
     lower <- ifelse(df$omega == "left" | df$t == 0, NA, df$t)
     upper <- ifelse(df$omega == "right", NA, ifelse(df$omega == "interval", df$t_upper, df$t))
     peer <- survival::survreg(survival::Surv(lower, upper, type = "interval2") ~ 1, dist = family)
-    expected <- if (family == "lognormal") c(coef(peer), peer$scale) else c(1 / peer$scale, exp(coef(peer)))
+    expected <- if (family == "lognormal") {
+      c(coef(peer), peer$scale)
+    } else {
+      c(1 / peer$scale, exp(coef(peer)))
+    }
     estimate <- fit(series_model(family))(df)
     expect_close(unname(coef(estimate)), unname(expected), 1e-6)
     expect_close(estimate$loglik, peer$loglik[1], 1e-9)
@@ -39,28 +45,41 @@ test_that("a fit has its fields, and the names of its start", {
   expect_equal(estimate$hessian, hess_loglik(weibull)(df, estimate$par))
   expect_equal(estimate$vcov, solve(-estimate$hessian), tolerance = 1e-6)
   expect_lt(max(abs(estimate$score * se(estimate))), 1e-6)
-  expect_identical(unname(estimate[c("theta.hat", "sigma", "loglike")]), unname(estimate[c("par", "vcov", "loglik")]))
+  expect_identical(
+    unname(estimate[c("theta.hat", "sigma", "loglike")]),
+    unname(estimate[c("par", "vcov", "loglik")])
+  )
   expect_identical(estimate$series$path, "vectorised Weibull")
   expect_named(coef(fit(weibull)(df, setNames(weibull_theta, letters[1:6]), "BFGS")), letters[1:6])
-  expect_named(coef(fit(wei_series_homogeneous_md_c1_c2_c3())(df)), c("shape", paste0("x", 1:3, ".scale")))
+  expect_named(
+    coef(fit(wei_series_homogeneous_md_c1_c2_c3())(df)), c("shape", paste0("x", 1:3, ".scale"))
+  )
 })
 
 test_that("every optim method serves, with its control", {
   df <- weibull_data()
   best <- fit(weibull)(df)$loglik
   for (method in c("Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SANN")) {
-    expect_equal(fit(weibull)(df, rep(c(1, 150), 3), method, control = list(maxit = 200))$loglik, best)
+    expect_equal(
+      fit(weibull)(df, rep(c(1, 150), 3), method, control = list(maxit = 200))$loglik, best
+    )
   }
   expect_equal(fit(weibull)(df, method = "BFGS")$loglik, best)
-  rate <- fit(exp_series_md_c1_c2_c3())(masked_frame(1:3, list(1, 1, 1)), 1, "Brent", lower = 0, upper = 9)
+  rate <- fit(exp_series_md_c1_c2_c3())(
+    masked_frame(1:3, list(1, 1, 1)), 1, "Brent", lower = 0, upper = 9
+  )
   expect_equal(rate$par, 0.5)
   expect_warning(
-    rough <- fit(weibull)(df, rep(c(1, 150), 3), "Nelder-Mead", control = list(maxit = 20), polish = FALSE),
+    rough <- fit(weibull)(
+      df, rep(c(1, 150), 3), "Nelder-Mead", control = list(maxit = 20), polish = FALSE
+    ),
     class = "maskedcauses_warning_not_converged"
   )
   expect_equal(rough$par, rough$optim$par)
   expect_lt(rough$loglik, best - 1)
-  expect_warning(short <- fit(weibull)(df, rep(c(1, 150), 3), control = list(maxit = 1)), "not converged")
+  expect_warning(
+    short <- fit(weibull)(df, rep(c(1, 150), 3), control = list(maxit = 1)), "not converged"
+  )
   expect_lt(short$loglik, best - 0.01)
   expect_refusal(fit(weibull)(df, weibull_theta, "Newtonian"), "one of")
 })
@@ -88,9 +107,13 @@ test_that("fixed parameters stay, and cost no degrees of freedom", {
   exponential <- fit(exp_series_md_c1_c2_c3())(df)
   expect_close(unname(coef(constant)), as.vector(rbind(1, 1 / coef(exponential))), 1e-7)
   expect_equal(AIC(constant), AIC(exponential))
-  expect_equal(unname(se(constant) / coef(constant)), as.vector(rbind(0, se(exponential) / coef(exponential))))
+  expect_equal(
+    unname(se(constant) / coef(constant)), as.vector(rbind(0, se(exponential) / coef(exponential)))
+  )
   expect_equal(unname(confint(constant, 1, method = "profile")[1, ]), c(1, 1))
-  expect_identical(coef(fit(weibull)(df, NULL, c(shape = 1, x3.shape = 2)))[c(1, 5)], c(x1.shape = 1, x3.shape = 2))
+  expect_identical(
+    coef(fit(weibull)(df, NULL, c(shape = 1, x3.shape = 2)))[c(1, 5)], c(x1.shape = 1, x3.shape = 2)
+  )
   all_fixed <- fit(weibull)(df, fixed = setNames(weibull_theta, names(coef(constant))))
   expect_equal(all_fixed$loglik, loglik(weibull)(df, weibull_theta))
   expect_refusal(fit(weibull)(df, fixed = c(slope = 1)), "slope.*x1.shape")
@@ -100,7 +123,9 @@ test_that("fixed parameters stay, and cost no degrees of freedom", {
 test_that("ordinary fits of every family converge in silence, in any unit and order", {
   for (family in names(family_theta)) {
     model <- series_model(c(a = family, b = "weibull"))
-    df <- simulated(model, c(family_theta[[family]], 0.8, 200), 400, p = 0.3, observe = every_row_type())
+    df <- simulated(
+      model, c(family_theta[[family]], 0.8, 200), 400, p = 0.3, observe = every_row_type()
+    )
     expect_silent(estimate <- fit(model)(df))
     expect_gte(estimate$loglik, loglik(model)(df, c(family_theta[[family]], 0.8, 200)))
     other <- transform(df, t = t * 1e7, t_upper = t_upper * 1e7, x1 = x2, x2 = x1)
@@ -142,7 +167,8 @@ test_that("a fit in a forked child does not hang after the parent has used threa
     options(maskedcauses.threads = 2)
     model <- wei_series_md_c1_c2_c3()
     df <- rdata(model)(c(1, 100, 2, 100), 1e5, p = 0.3)
-    c(fit(model)(df)$loglik, unlist(parallel::mclapply(1:2, function(i) fit(model)(df)$loglik, mc.cores = 2)))
+    height <- function(...) fit(model)(df)$loglik
+    c(height(), unlist(parallel::mclapply(1:2, height, mc.cores = 2)))
   })
   expect_identical(values, rep(values[1], 3))
 })
@@ -154,7 +180,9 @@ test_that("an interrupt stops native work, reaches R's handlers, and leaves the 
     df <- rdata(model)(rep(c(2, 1), 30), 3e5, p = 0.5)
     system(paste("(sleep 0.5; kill -INT", Sys.getpid(), ")"), wait = FALSE)
     where <- NULL
-    note <- function(condition) where <<- vapply(sys.calls(), function(call) deparse(call[[1]])[1], "")
+    note <- function(condition) {
+      where <<- vapply(sys.calls(), function(call) deparse(call[[1]])[1], "")
+    }
     tryCatch(withCallingHandlers(fit(model)(df), interrupt = note), interrupt = identity)
     list(where, fit(exp_series_md_c1_c2_c3())(df)$converged)
   })

@@ -4,9 +4,13 @@ lifetimes <- data.frame(t = c(2, 3, 5, 10, 4, 7))
 test_that("contributions are looked up from the caller, at the time of use", {
   model <- likelihood_contr_model$new(function(df) ifelse(df$t > 6, "survivor", "failure"))
   value <- loglik(model)
-  loglik.failure <- function(df, par) sum(dexp(df$t, par, log = TRUE)) # nolint: object_usage_linter.
+  loglik.failure <- function(df, par) {
+    sum(dexp(df$t, par, log = TRUE)) # nolint: object_usage_linter.
+  }
   expect_refusal(value(lifetimes, 1), "\"survivor\"", "contribution")
-  loglik.survivor <- function(df, par, weight = 1) -weight * par * sum(df$t) # nolint: object_usage_linter.
+  loglik.survivor <- function(df, par, weight = 1) {
+    -weight * par * sum(df$t) # nolint: object_usage_linter.
+  }
   expect_equal(value(lifetimes, 1), -31)
   expect_equal(value(lifetimes, 1, weight = 2), -48)
   expect_equal(score(model)(lifetimes, 0.5), 8 - 31)
@@ -79,11 +83,17 @@ test_that("general fits honour constraints and say what is wrong", {
   held <- fit(model)(lifetimes, c(mean = 1, sd = 1), fixed = c(mean = 0))
   expect_equal(coef(held), c(mean = 0, sd = sqrt(mean(lifetimes$t^2))))
   expect_identical(attr(logLik(held), "df"), 1L)
-  expect_warning(capped <- fit(model)(lifetimes, c(1, 1), upper = c(4, Inf)), class = "maskedcauses_warning_boundary")
+  expect_warning(
+    capped <- fit(model)(lifetimes, c(1, 1), upper = c(4, Inf)),
+    class = "maskedcauses_warning_boundary"
+  )
   expect_identical(capped$par[1], 4)
   sum_only <- own_model(function(df, par) sum(dnorm(df$t, sum(par), log = TRUE)))
   expect_warning(fit(sum_only)(lifetimes, c(1, 1)), class = "maskedcauses_warning_not_identifiable")
-  expect_warning(fit(own_model(function(df, par) log(par)))(lifetimes, 1), class = "maskedcauses_warning_not_converged")
+  expect_warning(
+    fit(own_model(function(df, par) log(par)))(lifetimes, 1),
+    class = "maskedcauses_warning_not_converged"
+  )
   expect_refusal(fit(model)(lifetimes, c(1, -1)), class = "start")
 })
 
@@ -92,7 +102,9 @@ test_that("likelihood_name() agrees with survreg on censored data", {
   lower <- ifelse(df$omega == "left" | df$t == 0, NA, df$t)
   upper <- ifelse(df$omega == "right", NA, ifelse(df$omega == "interval", df$t_upper, df$t))
   df$omega[df$omega == "exact"] <- NA
-  peer <- function(dist) survival::survreg(survival::Surv(lower, upper, type = "interval2") ~ 1, dist = dist)
+  peer <- function(dist) {
+    survival::survreg(survival::Surv(lower, upper, type = "interval2") ~ 1, dist = dist)
+  }
   ours <- function(dist, start) fit(likelihood_name(dist, "t", "omega", "t_upper"))(df, start)
   weibull <- ours("weibull", c(scale = 50, shape = 1))
   expected <- peer("weibull")
@@ -107,7 +119,9 @@ test_that("likelihood_name() agrees with survreg on censored data", {
 test_that("models for one lifetime check their rows", {
   expect_refusal(likelihood_name("nonesuch", "t"), "nonesuch")
   expect_refusal(loglik(likelihood_name("exp", "t"))(data.frame(t = c(1, NA)), 1), "Row 2")
-  expect_refusal(loglik(likelihood_name("exp", "t", "c"))(data.frame(t = 1, c = "gone"), 1), "`c`.*Row 1")
+  expect_refusal(
+    loglik(likelihood_name("exp", "t", "c"))(data.frame(t = 1, c = "gone"), 1), "`c`.*Row 1"
+  )
   expect_refusal(loglik(weibull_uncensored("t"))(data.frame(t = c(1, 0)), 1:2), "Row 2")
   far <- data.frame(t = 800, c = "interval", u = 801)
   expect_equal(loglik(likelihood_name("exp", "t", "c", "u"))(far, 1), -800 + log(1 - exp(-1)))
@@ -130,5 +144,7 @@ test_that("the uncensored Weibull has exact derivatives", {
   value <- function(par) sum(dweibull(df$t, par[1], par[2], log = TRUE))
   expect_equal(loglik(model)(df, c(1.5, 2)), value(c(1.5, 2)))
   expect_equal(score(model)(df, c(1.5, 2)), numDeriv::grad(value, c(1.5, 2)))
-  expect_equal(hess_loglik(model)(df, c(1.5, 2)), numDeriv::hessian(value, c(1.5, 2)), tolerance = 1e-7)
+  expect_equal(
+    hess_loglik(model)(df, c(1.5, 2)), numDeriv::hessian(value, c(1.5, 2)), tolerance = 1e-7
+  )
 })

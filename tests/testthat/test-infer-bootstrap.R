@@ -4,7 +4,9 @@ test_that("both bootstraps of a series fit agree with its asymptotic errors", {
   withr::local_seed(1)
   estimate <- fit(wei_series_md_c1_c2_c3())(weibull_data(2000), fixed = c(x2.shape = 1))
   expect_close(se(bootstrap_fit(estimate, 600)), se(estimate), 0.15)
-  expect_close(se(bootstrap_fit(estimate, 600, "parametric", tau = 120, p = 0.3)), se(estimate), 0.15)
+  expect_close(
+    se(bootstrap_fit(estimate, 600, "parametric", tau = 120, p = 0.3)), se(estimate), 0.15
+  )
   expect_refusal(bootstrap_fit(estimate, 10, "parametric"), "observation scheme and the masking")
   expect_refusal(bootstrap_fit(estimate, 10, tau = 120), "tau")
 })

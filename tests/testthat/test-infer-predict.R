@@ -5,7 +5,9 @@ test_that("quantiles and their errors agree with predict.survreg()", {
     df <- simulated(series_model(family), family_theta[[family]], 80, tau = 120)
     peer <- survival::survreg(survival::Surv(t, omega == "exact") ~ 1, df, dist = family)
     expected <- predict(peer, df[1, ], type = "quantile", p = c(0.01, 0.1, 0.9), se.fit = TRUE)
-    ours <- predict(fit_masked(df, family), type = "quantile", p = c(0.01, 0.1, 0.9), conf.int = TRUE)
+    ours <- predict(
+      fit_masked(df, family), type = "quantile", p = c(0.01, 0.1, 0.9), conf.int = TRUE
+    )
     expect_named(ours, c(".quantile", ".pred_quantile", ".std_error", ".pred_lower", ".pred_upper"))
     expect_close(ours$.pred_quantile, as.vector(expected$fit), 1e-6)
     expect_close(ours$.std_error, as.vector(expected$se.fit), 1e-5)
@@ -26,21 +28,28 @@ test_that("every type is as derived for exponential components", {
   expect_equal(value("cuminc", times = 3, omit = 1), pexp(3, rates[2]))
   expect_equal(value("cause"), c(1, 1, 1, 1, 0.75, 0.25, 0.75, 0.25))
   expect_equal(value("survival", newdata = df[2:3, ]), exp(-(2:3) / 6))
-  expect_equal(predict(estimate, type = "mean", conf.int = TRUE)$.std_error, sqrt(6), tolerance = 1e-6)
+  expect_equal(
+    predict(estimate, type = "mean", conf.int = TRUE)$.std_error, sqrt(6), tolerance = 1e-6
+  )
   causes <- predict(estimate, df[c(7, 5), ], "cause", component = 2, conf.int = TRUE)
   expect_identical(causes[1:2], data.frame(.row = 2L, .component = "x2"))
   expect_equal(causes$.std_error, sqrt(0.75 * 0.25 / 4), tolerance = 1e-6)
 })
 
 test_that("means are right in every family, and infinite where they should be", {
-  mean_of <- function(families, par) system_value(layout_for(series_model(families), par), par, "mean")
+  mean_of <- function(families, par) {
+    system_value(layout_for(series_model(families), par), par, "mean")
+  }
   expect_close(mean_of("weibull", c(0.1, 2)), 2 * gamma(11), 1e-9)
   expect_close(mean_of("weibull", c(300, 1e9)), 1e9 * gamma(1 + 1 / 300), 1e-9)
   expect_close(mean_of("lognormal", c(-2, 4)), exp(6), 1e-9)
   expect_close(mean_of("gamma", c(0.3, 5)), 1.5, 1e-9)
   expect_close(mean_of("pareto", c(1.01, 3)), 303, 1e-9)
   expect_close(mean_of("loglogistic", c(2, 3)), 1.5 * pi, 1e-9)
-  expect_close(mean_of("gompertz", c(1, 1)), integrate(function(t) exp(1 - exp(t)), 0, 9, rel.tol = 1e-12)$value, 1e-9)
+  expect_close(
+    mean_of("gompertz", c(1, 1)),
+    integrate(function(t) exp(1 - exp(t)), 0, 9, rel.tol = 1e-12)$value, 1e-9
+  )
   expect_close(mean_of(c("pareto", "pareto"), c(0.75, 1, 0.75, 1)), 3, 1e-9)
   heavy <- fit_masked(simulated(series_model("loglogistic"), c(0.5, 1), 50), "loglogistic")
   expect_identical(predict(heavy, type = "mean")$.pred_mean, Inf)
@@ -63,7 +72,12 @@ test_that("intervals stay inside the possible range", {
     found <- predict(estimate, type = type, times = c(1e-3, 50, 900), conf.int = TRUE)
     value <- found[[paste0(".pred_", type)]]
     top <- if (type %in% c("hazard", "cumhaz")) Inf else 1
-    expect_true(all(0 <= found$.pred_lower & found$.pred_lower <= value & value <= found$.pred_upper & found$.pred_upper <= top))
+    expect_true(
+      all(
+        0 <= found$.pred_lower & found$.pred_lower <= value & value <= found$.pred_upper &
+          found$.pred_upper <= top
+      )
+    )
   }
   expect_refusal(predict(estimate, component = "pump"), "\"x1\"")
   expect_refusal(predict(estimate, omit = 1:3), "must leave")
@@ -80,7 +94,9 @@ test_that("a forecast is the sum of the survivors' conditional chances", {
   expect_identical(forecast$.component, rep(c("x1", "system"), 2))
   expect_identical(c(forecast$.pred_lower[4], forecast$.pred_upper[4]), c(30, 30))
   known <- forecast_failures(fit_masked(df, "exponential", fixed = c(rate = 0.1)), 2)
-  expect_identical(c(known$.pred_lower[1], known$.pred_upper[1]), qbinom(c(0.025, 0.975), 30, pexp(0.2)))
+  expect_identical(
+    c(known$.pred_lower[1], known$.pred_upper[1]), qbinom(c(0.025, 0.975), 30, pexp(0.2))
+  )
   expect_identical(forecast_failures(fit_masked(df[1:3, ]), 1)$.pred_upper, c(0, 0))
 })
 
@@ -92,7 +108,10 @@ test_that("intervals for the B10 life and for forecasts cover near 95%", {
     whole <- rdata(weibull)(theta, 800)
     ages <- sample(c(40, 60, 80), 800, replace = TRUE)
     masked <- runif(800) < 0.3
-    df <- data.frame(t = pmin(whole$t, ages), delta = whole$t <= ages, x1 = whole$x1 | masked, x2 = whole$x2 | masked)
+    df <- data.frame(
+      t = pmin(whole$t, ages), delta = whole$t <= ages, x1 = whole$x1 | masked,
+      x2 = whole$x2 | masked
+    )
     estimate <- fit(weibull)(df)
     coming <- whole$t > ages & whole$t <= ages + 50
     truth <- c(b10, sum(coming & whole$x1), sum(coming & whole$x2), sum(coming))

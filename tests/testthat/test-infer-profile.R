@@ -11,7 +11,9 @@ for (case in series_cases) {
     par <- unname(coef(estimate))
     expected <- t(vapply(seq_along(par), function(i) {
       fall <- function(value) {
-        estimate$loglik - nlminb_best(case[[1]], df, replace(par, i, value), -i) - qchisq(0.95, 1) / 2
+        estimate$loglik - nlminb_best(
+          case[[1]], df, replace(par, i, value), -i
+        ) - qchisq(0.95, 1) / 2
       }
       root <- function(ends) uniroot(fall, ends * par[i], tol = 1e-10 * par[i])$root
       c(root(c(0.3, 1)), root(c(1, 6)))
@@ -24,13 +26,18 @@ test_that("a model in R and its twin in Rust have the same profiles", {
   df <- simulated(series_model("lognormal"), c(-0.1, 0.7), 30, tau = 1.5)
   in_rust <- fit(series_model("lognormal"))(df)
   in_r <- fit(likelihood_name("lnorm", "t", "omega"))(df, c(0, 1))
-  expect_equal(unname(likelihood_interval(in_r)), unname(likelihood_interval(in_rust)), tolerance = 1e-6)
+  expect_equal(
+    unname(likelihood_interval(in_r)), unname(likelihood_interval(in_rust)), tolerance = 1e-6
+  )
   grid <- list(c(-0.3, 0.1), c(0.5, 0.9, -1))
   both <- profile_loglik(in_rust, param = 1:2, grid = grid)
   expect_named(both, c("x1.meanlog", "x1.sdlog", "loglik", "support", "relative_likelihood"))
   expect_equal(both$support, support(in_rust, as.matrix(both[1:2])))
   expect_equal(profile_loglik(in_r, param = 1:2, grid = grid)$loglik, both$loglik)
-  expect_equal(profile_loglik(in_r, param = 2, n_grid = 5)$loglik, profile_loglik(in_rust, param = 2, n_grid = 5)$loglik, tolerance = 1e-6)
+  expect_equal(
+    profile_loglik(in_r, param = 2, n_grid = 5)$loglik,
+    profile_loglik(in_rust, param = 2, n_grid = 5)$loglik, tolerance = 1e-6
+  )
 })
 
 test_that("support, evidence and likelihood intervals are as derived for one rate", {
@@ -54,7 +61,9 @@ test_that("a limit that the data do not set is 0 or Inf", {
   expect_equal(4 * log(limits[[1, 2]] / 0.4) - 10 * limits[[1, 2]] + 4, -qchisq(0.95, 1) / 2)
   spike <- suppressWarnings(fit(series_model("weibull"))(masked_frame(1:3, list(NULL, NULL, 1))))
   expect_identical(confint(spike, 1, method = "profile")[[2]], Inf)
-  levelling <- likelihood_contr_model$new(function(df) "all", list(all = function(df, par) -log(par)^2 / (1 + log(par)^2)))
+  levelling <- likelihood_contr_model$new(
+    function(df) "all", list(all = function(df, par) -log(par)^2 / (1 + log(par)^2))
+  )
   expect_identical(as.vector(likelihood_interval(fit(levelling)(data.frame(t = 1), 2))), c(0, Inf))
 })
 

@@ -27,7 +27,9 @@ for (family in names(family_theta)) {
 
   test_that(paste("the", family, "likelihood is that of the definition, by integrate()"), {
     parts <- function(t) {
-      cbind(by_definition[[family]](t, family_theta[[family]]), by_definition$weibull(t, c(0.8, 200)))
+      cbind(
+        by_definition[[family]](t, family_theta[[family]]), by_definition$weibull(t, c(0.8, 200))
+      )
     }
     terms <- vapply(seq_len(nrow(df)), function(i) {
       density <- function(t) {
@@ -36,7 +38,8 @@ for (family in names(family_theta)) {
       }
       between <- function(a, b) {
         cut <- min(max(a, 30), b)
-        integrate(density, a, cut, rel.tol = 1e-11)$value + integrate(density, cut, b, rel.tol = 1e-11)$value
+        integrate(density, a, cut, rel.tol = 1e-11)$value +
+          integrate(density, cut, b, rel.tol = 1e-11)$value
       }
       switch(df$omega[i],
         exact = density(df$t[i]),
@@ -66,7 +69,9 @@ for (family in names(family_theta)) {
     df$t_entry <- ifelse(df$omega == "exact", df$t / 3, 0)
     repeated <- df[rev(rep(seq_len(nrow(df)), counts)), ]
     for (generic in c(loglik, score, hess_loglik)) {
-      expect_equal(generic(model)(cbind(df, n_units = counts), theta), generic(model)(repeated, theta))
+      expect_equal(
+        generic(model)(cbind(df, n_units = counts), theta), generic(model)(repeated, theta)
+      )
     }
   })
 }
@@ -76,7 +81,10 @@ test_that("gamma and lognormal tails match R's far past underflow", {
   for (t in 10^seq(-3, 6, 0.5)) {
     for (shape in c(0.01, 0.5, 1, 7, 400)) {
       expected <- pgamma(t, shape, lower.tail = FALSE, log.p = TRUE)
-      expect_close(loglik(series_model("gamma"))(survivor(t), c(shape, 1)), expected, 1e-10, abs(expected) + 1e-300)
+      expect_close(
+        loglik(series_model("gamma"))(survivor(t), c(shape, 1)), expected, 1e-10,
+        abs(expected) + 1e-300
+      )
     }
     expected <- plnorm(t, 0, 0.25, lower.tail = FALSE, log.p = TRUE)
     expect_close(loglik(series_model("lognormal"))(survivor(t), c(0, 0.25)), expected, 1e-12)
@@ -116,7 +124,9 @@ test_that("a parameter outside its range gives -Inf and NA, and a bad one an err
   expect_identical(hess_loglik(model)(df, c(1, -1)), matrix(NA_real_, 2, 2))
   expect_true(is.finite(loglik(series_model("lognormal"))(df, c(-1, 1))))
   for (bad in c(NA, NaN, Inf)) expect_refusal(loglik(model)(df, c(1, bad)), "finite")
-  expect_refusal(loglik(exp_series_md_c1_c2_c3())(weibull_data(), 1:2), "Expected 3 parameters but got 2")
+  expect_refusal(
+    loglik(exp_series_md_c1_c2_c3())(weibull_data(), 1:2), "Expected 3 parameters but got 2"
+  )
 })
 
 test_that("a closure never gives a stale answer", {
@@ -149,9 +159,13 @@ test_that("threads change no bit", {
     cbind(weibull_data(60000), t_upper = NA),
     weibull_data(3000, observe = function(t) list(t = t / 2, omega = "interval", t_upper = t))
   )
-  for (model in list(wei_series_md_c1_c2_c3(), series_model(c("weibull", "lognormal", "weibull")))) {
+  for (model in list(
+    wei_series_md_c1_c2_c3(), series_model(c("weibull", "lognormal", "weibull"))
+  )) {
     results <- lapply(1:2, function(threads) {
-      withr::with_options(list(maskedcauses.threads = threads), hess_loglik(model)(df, weibull_theta))
+      withr::with_options(
+        list(maskedcauses.threads = threads), hess_loglik(model)(df, weibull_theta)
+      )
     })
     expect_identical(results[[1]], results[[2]])
   }
@@ -159,6 +173,10 @@ test_that("threads change no bit", {
 
 test_that("options that cannot be used are named", {
   evaluate <- function() loglik(exp_series_md_c1_c2_c3())(masked_frame(1, list(1)), 1)
-  withr::with_options(list(maskedcauses.threads = 0), expect_refusal(evaluate(), "threads", "option"))
-  withr::with_options(list(maskedcauses.simd = "mmx"), expect_refusal(evaluate(), "portable", "option"))
+  withr::with_options(
+    list(maskedcauses.threads = 0), expect_refusal(evaluate(), "threads", "option")
+  )
+  withr::with_options(
+    list(maskedcauses.simd = "mmx"), expect_refusal(evaluate(), "portable", "option")
+  )
 })

@@ -1,6 +1,8 @@
 test_that("a model is a list of its arguments, with the promised classes", {
   model <- wei_series_homogeneous_md_c1_c2_c3(2, c(10, 20), lifetime = "hours")
-  expect_identical(model[c("shape", "scales", "lifetime")], list(shape = 2, scales = c(10, 20), lifetime = "hours"))
+  expect_identical(
+    model[c("shape", "scales", "lifetime")], list(shape = 2, scales = c(10, 20), lifetime = "hours")
+  )
   expect_identical(class(model)[1], "wei_series_homogeneous_md_c1_c2_c3")
   expect_identical(tail(class(model), 2), c("series_md", "likelihood_model"))
   expect_identical(ncomponents(model), 2L)
@@ -21,7 +23,9 @@ test_that("bad models are refused", {
 
 test_that("a masking matrix is matched to the components by its names", {
   masking <- matrix(c(1, 0.2, 0.7, 1), 2, dimnames = list(c("b", "a"), c("b", "a")))
-  expect_identical(series_model(c(a = "gamma", b = "gamma"), masking)$masking, matrix(c(1, 0.7, 0.2, 1), 2))
+  expect_identical(
+    series_model(c(a = "gamma", b = "gamma"), masking)$masking, matrix(c(1, 0.7, 0.2, 1), 2)
+  )
 })
 
 test_that("hazards and cause probabilities follow their formulas, at time 0 too", {
@@ -30,10 +34,13 @@ test_that("hazards and cause probabilities follow their formulas, at time 0 too"
   hazards <- cbind(0.7 / 200 * (t / 200)^-0.3, 1 / 150, 2 / 100 * t / 100)
   for (j in 1:3) expect_equal(component_hazard(model, j)(t, weibull_theta), hazards[, j])
   expect_equal(
-    conditional_cause_probability(model)(t, weibull_theta), rbind(c(1, 0, 0), proportions(hazards[-1, ], 1))
+    conditional_cause_probability(model)(t, weibull_theta),
+    rbind(c(1, 0, 0), proportions(hazards[-1, ], 1))
   )
   common <- wei_series_homogeneous_md_c1_c2_c3()
-  expect_equal(conditional_cause_probability(common)(c(0, 9), c(2, 1, 2)), rbind(c(0.8, 0.2), c(0.8, 0.2)))
+  expect_equal(
+    conditional_cause_probability(common)(c(0, 9), c(2, 1, 2)), rbind(c(0.8, 0.2), c(0.8, 0.2))
+  )
   expect_close(cause_probability(common)(c(2, 1e9, 2e9), n_mc = 5), c(0.8, 0.2), 1e-11)
   expect_refusal(component_hazard(model, 4)(1, weibull_theta), "from 1 to 3")
 })
@@ -76,7 +83,9 @@ test_that("the exponential helpers are the exponential at the summed rate", {
   expect_identical(c(hazard_exp_series(1:3, rates), hazard_exp_series(-1, rates)), c(2, 0))
   expect_identical(withr::with_seed(1, rexp_series(3, rates)), withr::with_seed(1, rexp(3, 2)))
   latent <- withr::with_seed(1, cbind(rexp(3, 0.5), rexp(3, 1.5)))
-  expect_identical(withr::with_seed(1, rexp_series(3, rates, TRUE)), cbind(apply(latent, 1, min), latent))
+  expect_identical(
+    withr::with_seed(1, rexp_series(3, rates, TRUE)), cbind(apply(latent, 1, min), latent)
+  )
   expect_equal(mean(structure(rates, class = "exp_series")), 0.5)
   expect_equal(mean(structure(list(total_rate = 4), class = "exp_series")), 0.25)
 })

@@ -1,7 +1,9 @@
 # Other versions of ggplot2 place things differently.
 skip_unless_drawn_alike <- function() {
   testthat::skip_if_not_installed("vdiffr")
-  testthat::skip_if(utils::packageVersion("ggplot2") != "3.4.1", "The snapshots are of ggplot2 3.4.1")
+  testthat::skip_if(
+    utils::packageVersion("ggplot2") != "3.4.1", "The snapshots are of ggplot2 3.4.1"
+  )
 }
 
 test_that("each plot of a fit looks as it did", {
@@ -24,7 +26,10 @@ test_that("the model-free curves are survival's own", {
   df <- masked_frame(c(1, 2, 3, 4), list(1, NULL, 1, NULL), n_units = c(1, 2, 1, 1))
   expect_equal(curve(df), data.frame(age = c(0, 1, 3, 4), value = c(1, 0.8, 0.4, 0.4)))
   expect_equal(curve(cbind(df, t_entry = c(0, 0, 2, 0)))$value, c(1, 0.75, 0.375, 0.375))
-  df <- simulated(series_model("weibull"), c(2, 3), 200, observe = observe_mixture(observe_periodic(1, 4), observe_periodic(1.5, 4)))
+  df <- simulated(
+    series_model("weibull"), c(2, 3), 200,
+    observe = observe_mixture(observe_periodic(1, 4), observe_periodic(1.5, 4))
+  )
   peer <- survival::survfit(survival::Surv(t, t_upper, type = "interval2") ~ 1, df)
   ours <- curve(df)
   expect_equal(ours$value, summary(peer, ours$age, extend = TRUE)$surv, tolerance = 2e-3)
@@ -33,9 +38,14 @@ test_that("the model-free curves are survival's own", {
 test_that("plots draw for awkward fits and awkward names", {
   withr::local_pdf(NULL)
   late <- transform(weibull_data(observe = observe_periodic(20, 120)), t_entry = t / 2)
-  named <- masked_data(data.frame(t = 1:9, why = c("100%s {x}", "system", "a")), "t", "why", components = c("100%s {x}", "system", "a", "never"), quiet = TRUE)
+  named <- masked_data(
+    data.frame(t = 1:9, why = c("100%s {x}", "system", "a")), "t", "why",
+    components = c("100%s {x}", "system", "a", "never"), quiet = TRUE
+  )
   many <- simulated(exp_series_md_c1_c2_c3(), 1:9, 300)
-  fits <- list(fit_masked(late), suppressWarnings(fit_masked(named)), fit_masked(many, "exponential"))
+  fits <- list(
+    fit_masked(late), suppressWarnings(fit_masked(named)), fit_masked(many, "exponential")
+  )
   for (estimate in fits) {
     for (type in plot_types) expect_silent(plot(estimate, type))
   }

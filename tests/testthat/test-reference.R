@@ -1,5 +1,7 @@
 reference_case <- function(case) {
-  field <- function(name, default) vapply(case$rows, function(row) row[[name]] %||% default, default)
+  field <- function(name, default) {
+    vapply(case$rows, function(row) row[[name]] %||% default, default)
+  }
   families <- unlist(case$families)
   df <- masked_frame(
     field("t", 0), lapply(case$rows, function(row) unlist(row$set)), field("omega", ""),

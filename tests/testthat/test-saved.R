@@ -8,14 +8,17 @@ test_that("objects of format 1 open whole in a new process, and work", {
     fresh <- fit_masked(saved$data, fixed = c(controller.shape = 0.7))
     uses <- function(fit) {
       list(
-        coef(fit), vcov(fit), summary(fit)$components, confint(fit, 6, method = "profile"), AIC(fit),
+        coef(fit), vcov(fit), summary(fit)$components, confint(fit, 6, method = "profile"),
+        AIC(fit),
         predict(fit, type = "quantile", conf.int = TRUE), forecast_failures(fit, 500),
         withr::with_seed(1, se(bootstrap_fit(fit, 10)))
       )
     }
     one_failure <- data.frame(t = 1, omega = "exact", x1 = TRUE, x2 = TRUE)
     list(
-      versions = vapply(saved, function(x) if (is.data.frame(x)) attr(x, "format_version") else x$format_version, 1L),
+      versions = vapply(
+        saved, function(x) if (is.data.frame(x)) attr(x, "format_version") else x$format_version, 1L
+      ),
       saved = uses(saved$fit), fresh = uses(fresh), components = ncomponents(saved$preset),
       loglik = loglik(saved$model)(one_failure, c(1, 1, 2)),
       limits = confint(saved$bootstrap, 6, type = "bca"), replicates = saved$bootstrap$t[, 6],

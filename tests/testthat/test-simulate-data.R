@@ -21,7 +21,10 @@ test_that("mixtures draw as sample.int() does, nested or with users' schemes, ti
   plain <- function(scheme) function(t) scheme(t)
   build <- function(wrap) {
     inner <- observe_mixture(observe_left_censor(0.2), wrap(observe_periodic(0.1)))
-    observe_mixture(inner, observe_right_censor(1), observe_left_censor(2), wrap(observe_right_censor(0.1)), weights = c(2, 1, 2, 1))
+    observe_mixture(
+      inner, observe_right_censor(1), observe_left_censor(2), wrap(observe_right_censor(0.1)),
+      weights = c(2, 1, 2, 1)
+    )
   }
   expect_identical(
     simulated(exponential, 1:2, 200, p = 0.3, observe = build(identity)),
@@ -32,9 +35,15 @@ test_that("mixtures draw as sample.int() does, nested or with users' schemes, ti
 test_that("lifetimes are R's own draws", {
   drawn <- function(family, theta) simulated(series_model(family), theta, 20)$t
   expect_identical(drawn("exponential", 0.3), withr::with_seed(1, rexp(20, 0.3)))
-  expect_equal(drawn("weibull", c(2, 3)), withr::with_seed(1, rweibull(20, 2, 3)), tolerance = 1e-15)
-  expect_equal(drawn("lognormal", c(-1, 2)), withr::with_seed(1, rlnorm(20, -1, 2)), tolerance = 1e-14)
-  expect_equal(drawn("gamma", c(2, 3)), withr::with_seed(1, rgamma(20, 2, scale = 3)), tolerance = 1e-15)
+  expect_equal(
+    drawn("weibull", c(2, 3)), withr::with_seed(1, rweibull(20, 2, 3)), tolerance = 1e-15
+  )
+  expect_equal(
+    drawn("lognormal", c(-1, 2)), withr::with_seed(1, rlnorm(20, -1, 2)), tolerance = 1e-14
+  )
+  expect_equal(
+    drawn("gamma", c(2, 3)), withr::with_seed(1, rgamma(20, 2, scale = 3)), tolerance = 1e-15
+  )
 })
 
 test_that("masking[i, j] is the chance that i is a candidate when j failed", {
@@ -47,8 +56,12 @@ test_that("rdata() refuses bad arguments in the promised words", {
   expect_refusal(rdata(exponential)(1, 5, p = 2), "p must be in")
   expect_refusal(rdata(exponential)(c(1, 0), 5), "positive")
   expect_refusal(rdata(wei_series_md_c1_c2_c3())(1:3, 5), "even length")
-  expect_refusal(rdata(wei_series_homogeneous_md_c1_c2_c3())(1, 5), "theta must have at least 2 elements")
-  expect_refusal(rdata(exponential)(1, 5, observe = function(t) t), "Rows 1, 2, 3, 4 and 5", "observe")
+  expect_refusal(
+    rdata(wei_series_homogeneous_md_c1_c2_c3())(1, 5), "theta must have at least 2 elements"
+  )
+  expect_refusal(
+    rdata(exponential)(1, 5, observe = function(t) t), "Rows 1, 2, 3, 4 and 5", "observe"
+  )
   expect_error(rdata(exponential)(1, 5, observe = function(t) stop("my 100% own")), "my 100% own")
 })
 
@@ -76,13 +89,17 @@ test_that("the pipeline adds its columns and keeps track of the latent ones", {
   expect_snapshot(print(sets, n = 2, drop_latent = TRUE))
   expect_identical(md_cand_sampler(df[0, ]), df[0, ])
   expect_identical(md_bernoulli_cand_c1_c2_c3(df[0, ], 0.5), df[0, ])
-  expect_identical(md_bernoulli_cand_c1_c2_c3(df, 0, right_censoring_indicator = NULL)$q1, c(1, 0, 1))
+  expect_identical(
+    md_bernoulli_cand_c1_c2_c3(df, 0, right_censoring_indicator = NULL)$q1, c(1, 0, 1)
+  )
 })
 
 test_that("the pipeline refuses bad input in the promised words", {
   expect_refusal(md_series_lifetime_right_censoring(data.frame(a = 1)), "comp not in colnames")
   expect_refusal(md_bernoulli_cand_c1_c2_c3(data.frame(a = 1), 0.1), "No component lifetime")
-  expect_refusal(md_bernoulli_cand_c1_c2_c3(data.frame(t1 = 1), 0.1), "right_censoring_indicator not in colnames")
+  expect_refusal(
+    md_bernoulli_cand_c1_c2_c3(data.frame(t1 = 1), 0.1), "right_censoring_indicator not in colnames"
+  )
   expect_refusal(md_cand_sampler(1), "must be a data frame")
   expect_refusal(md_cand_sampler(data.frame(a = 1)), "No component probabilities found")
   expect_refusal(md_cand_sampler(data.frame(q1 = c(0, 2))), "`q1`.*Row 2")

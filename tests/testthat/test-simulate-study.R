@@ -7,14 +7,18 @@ test_that("a study of one rate has the bias and error that theory gives", {
   expect_close(study$bias, 2 / (n - 1), 4, study$bias_mcse)
   expect_close(study$rmse, 2 * sqrt((n + 2) / ((n - 1) * (n - 2))), 4, study$rmse_mcse)
   z <- qnorm(0.975) / sqrt(n)
-  expect_close(study$coverage, pgamma(n * (1 + z), n) - pgamma(n * (1 - z), n), 4, study$coverage_mcse)
+  expect_close(
+    study$coverage, pgamma(n * (1 + z), n) - pgamma(n * (1 - z), n), 4, study$coverage_mcse
+  )
   expect_close(study$mean_width, 4 * z * n / (n - 1), 4, study$mean_width_mcse)
   expect_close(study$coverage_mcse, rep(sqrt(0.95 * 0.05 / 20000), 2), 0.1)
 })
 
 test_that("vectors make a grid, and failed replicates are counted apart", {
   withr::local_seed(1)
-  study <- simulation_study(exponential, 1, n = c(1, 2), replicates = 4000, tau = c(0.1, 1), p = c(0, 0.5))
+  study <- simulation_study(
+    exponential, 1, n = c(1, 2), replicates = 4000, tau = c(0.1, 1), p = c(0, 0.5)
+  )
   expect_identical(nrow(study), 8L)
   expect_close(study$converged, pexp(study$n * study$tau), 4, study$converged_mcse)
   expect_false(anyNA(study$bias))
@@ -52,7 +56,10 @@ test_that("a planned sample size gives the wanted width", {
   study <- simulation_study(weibull, weibull_theta, n, 200, tau = 120, p = 0.3)
   expect_close(max(study$mean_width / study$truth), 0.3, 0.04)
   expect_refusal(plan_sample_size(exponential, 1:2, 0.2, p = 1), class = "not_identifiable")
-  expect_refusal(plan_sample_size(weibull, 1:2, 0.2, observe = observe_left_censor(1)), class = "not_identifiable")
+  expect_refusal(
+    plan_sample_size(weibull, 1:2, 0.2, observe = observe_left_censor(1)),
+    class = "not_identifiable"
+  )
 })
 
 test_that("one seed gives one result on any threads and under any plan", {
@@ -79,7 +86,9 @@ test_that("one seed gives one result on any threads and under any plan", {
     on.exit(future::plan(future::sequential))
     results[[3]] <- run()
     elsewhere <- function(t) stop("process ", Sys.getpid())
-    message <- tryCatch(simulation_study(model, 1:2, 5, 2, observe = elsewhere), error = conditionMessage)
+    message <- tryCatch(
+      simulation_study(model, 1:2, 5, 2, observe = elsewhere), error = conditionMessage
+    )
     c(results, list(message, paste("process", Sys.getpid())))
   })
   expect_identical(results[[2]], results[[1]])

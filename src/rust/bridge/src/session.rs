@@ -30,7 +30,8 @@ unsafe extern "C" {
 
 const POLL_MILLISECONDS: u64 = 20;
 
-pub static INSTRUCTION_SETS: LazyLock<Vec<InstructionSet>> = LazyLock::new(InstructionSet::available);
+pub static INSTRUCTION_SETS: LazyLock<Vec<InstructionSet>> =
+    LazyLock::new(InstructionSet::available);
 /// CRAN allows two.
 static DEFAULT_THREADS: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)));

@@ -151,7 +151,10 @@ impl Search<'_> {
         self.starts_left -= 1;
         let summit = self.problem.ascend(start)?;
         let stalled = summit.climb.iterations == self.problem.limits.iterations;
-        if stalled || (self.problem.likelihood.path == Path::General && summit.space.meets_outer(&summit.climb.point)) {
+        if stalled
+            || (self.problem.likelihood.path == Path::General
+                && summit.space.meets_outer(&summit.climb.point))
+        {
             // Such climbs are slow, and where there are many the surface has nothing more to show.
             self.starts_left = self.starts_left.min(MOST_STARTS_AFTER_STALL) * 3 / 4;
         }

@@ -108,8 +108,10 @@ impl Builder {
             } else {
                 (0.0, row.upper - row.lower)
             };
-            *self.cells.entry((TimeKey(lower.to_bits()), TimeKey(upper.to_bits()), row.set)).or_default() +=
-                row.count;
+            *self
+                .cells
+                .entry((TimeKey(lower.to_bits()), TimeKey(upper.to_bits()), row.set))
+                .or_default() += row.count;
         } else {
             self.push_survival(row.lower, row.count);
         }
@@ -126,7 +128,10 @@ impl Builder {
             // Four banks, so that a run of one set does not wait on its own count.
             let mut tallies = [[0u32; FEW_SETS]; 4];
             for ids in ids.chunks(4) {
-                tallies.iter_mut().zip(ids).for_each(|(bank, &set)| bank[set as usize % FEW_SETS] += 1);
+                tallies
+                    .iter_mut()
+                    .zip(ids)
+                    .for_each(|(bank, &set)| bank[set as usize % FEW_SETS] += 1);
             }
             for (set, count) in sample.set_counts.iter_mut().enumerate() {
                 *count += f64::from(tallies.iter().map(|bank| bank[set]).sum::<u32>());
@@ -135,7 +140,8 @@ impl Builder {
             ids.iter().for_each(|&set| sample.set_counts[set as usize] += 1.0);
         }
         let empty = ids.iter().find(|&&set| sets.size(set) == 0);
-        let survived = empty.map_or(0.0, |&set| std::mem::take(&mut sample.set_counts[set as usize]));
+        let survived =
+            empty.map_or(0.0, |&set| std::mem::take(&mut sample.set_counts[set as usize]));
         sample.exact_totals[0] += times.len() as f64 - survived;
         if self.keeps_times {
             self.keep_plain_times(times, ids, sets);
@@ -144,7 +150,8 @@ impl Builder {
 
     fn keep_plain_times(&mut self, times: &[f64], ids: &[SetId], sets: &Sets) {
         let sample = &mut self.sample;
-        let (mut known, mut masked, mut survivors) = (Gathered::new(), Gathered::new(), Gathered::new());
+        let (mut known, mut masked, mut survivors) =
+            (Gathered::new(), Gathered::new(), Gathered::new());
         for (&time, &set) in times.iter().zip(ids) {
             let size = sets.size(set);
             known.offer(time, set, size == 1);

@@ -89,13 +89,15 @@ impl Frame<'_> {
 
     /// Whether all the rows are valid and fit [`Builder::push_plain`]. If so, `ids` holds their sets.
     #[inline(always)]
- fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
+    fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
         if self.counts.is_some() || self.entry.is_some() || scan.block.words > 1 {
             return false;
         }
         let CandidateBlock { bits, stray, .. } = &mut scan.block;
         let bits = &mut bits[..rows.len()];
-        let mut plain = self.time[rows.clone()].iter().fold(true, |all, &time| all & (time > 0.0) & (time < f64::INFINITY));
+        let mut plain = self.time[rows.clone()]
+            .iter()
+            .fold(true, |all, &time| all & (time > 0.0) & (time < f64::INFINITY));
         for ((bits, &kind), &stray) in bits.iter_mut().zip(&self.kinds[rows]).zip(stray.iter()) {
             // A survivor's candidates are ignored.
             *bits &= u64::from(kind == Kind::Right).wrapping_sub(1);
@@ -107,7 +109,8 @@ impl Frame<'_> {
         for (id, &bits) in ids.iter_mut().zip(bits.iter()) {
             *id = scan.sets.intern(&[bits]);
         }
-        !scan.sets.are_weighted() || ids.iter().zip(bits).all(|(&id, bits)| *bits == 0 || scan.sets.size(id) > 0)
+        !scan.sets.are_weighted()
+            || ids.iter().zip(bits).all(|(&id, bits)| *bits == 0 || scan.sets.size(id) > 0)
     }
 
     #[inline(always)]
@@ -219,7 +222,7 @@ struct CandidateBlock {
 
 impl CandidateBlock {
     #[inline(always)]
- fn read(&mut self, columns: &[&[i32]], rows: Range<usize>) {
+    fn read(&mut self, columns: &[&[i32]], rows: Range<usize>) {
         self.bits.fill(0);
         self.stray.fill(0);
         // Half words are as wide as the flags, so these loops vectorise.

@@ -1,0 +1,53 @@
+destination: build/site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: From a table to an answer
+    contents:
+      - read_masked
+      - masked_data
+      - fit_masked
+      - summary.maskedcauses_fit
+      - predict.maskedcauses_fit
+      - forecast_failures
+      - autoplot
+      - tidy.maskedcauses_fit
+  - title: Series models
+    contents:
+      - series_model
+      - fit
+      - loglik
+      - component_hazard
+      - fim
+      - assumptions
+  - title: Inference
+    contents:
+      - fisher_mle
+      - se
+      - confint.maskedcauses_fit
+      - likelihood_interval
+      - support
+      - lrt
+      - bootstrap_fit
+      - empirical_dist
+  - title: Simulation and study design
+    contents:
+      - rdata
+      - observe
+      - md_pipeline
+      - simulation_study
+      - plan_sample_size
+  - title: Other likelihood models
+    contents:
+      - likelihood_contr_model
+      - likelihood_name
+  - title: Distributions
+    contents:
+      - exp_series
+      - wei_series_system_scale
+      - integrate_hazard
+  - title: Options, conditions and saved objects
+    contents:
+      - maskedcauses-package
