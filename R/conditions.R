@@ -26,6 +26,10 @@ caution <- function(class, rule, found = NULL, remedy = NULL, ...) {
   )
 }
 
+inform <- function(news, remedy = NULL) {
+  rlang::inform(bullets(news, NULL, remedy), class = "maskedcauses_message")
+}
+
 bullets <- function(rule, found, remedy) {
   lines <- c(rule, found, remedy)
   names(lines) <- rep(c("", "x", "i"), c(length(rule), length(found), length(remedy)))
@@ -47,6 +51,7 @@ user_call <- function() {
 
 # "a, b and c", or "a, b, c and 7 more".
 enumerate <- function(items, total = length(items), most = 5, last = "and") {
+  force(total)
   items <- utils::head(items, most)
   if (total > length(items)) {
     items <- c(items, paste(format_count(total - length(items)), "more"))
@@ -61,6 +66,11 @@ enumerate <- function(items, total = length(items), most = 5, last = "and") {
 name_rows <- function(rows, total = length(rows), noun = "Row") {
   shown <- format(utils::head(rows, 5), scientific = FALSE, trim = TRUE)
   paste0(noun, if (total != 1) "s", " ", enumerate(shown, total))
+}
+
+# The same, by the rows' `lines` in a file if they have any.
+locate_rows <- function(rows, lines) {
+  if (is.null(lines)) name_rows(rows) else name_rows(lines[rows], noun = "Line")
 }
 
 format_count <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)

@@ -1,6 +1,8 @@
 # Reads the suspected components of each failure.
 
-unknown_words <- c("unknown", "unk", "?", "??", "???", "not known", "undetermined")
+unknown_words <- c(
+  "unknown", "unk", "?", "??", "???", "not known", "undetermined", "tbd", "nff", "no fault found"
+)
 
 #' The candidates of every row
 #' @param kinds The row types, or `NULL` if the causes must tell the survivors too.
@@ -56,7 +58,8 @@ read_suspects <- function(table, survivor, components) {
   }
   tokens <- split_suspects(distinct, components)
   rows_with <- function(chosen) which(place %in% tokens$cell[chosen])
-  marks <- tokens$key %in% no_cause_words & !tokens$key %in% name_key(components %||% character())
+  marks <- word_key(tokens$key) %in% no_cause_words &
+    !tokens$key %in% name_key(components %||% character())
   is_marked <- seq_along(distinct) %in% setdiff(tokens$cell[marks], tokens$cell[!marks])
   if (is.null(survivor)) {
     if (!all(seq_along(distinct) %in% tokens$cell)) {
@@ -82,6 +85,7 @@ read_suspects <- function(table, survivor, components) {
   check_suspects(table, rows_with, tokens$key, is.na(component) & !unknown, components, declared)
   anyone <- !seq_along(distinct) %in% setdiff(tokens$cell, tokens$cell[unknown])
   check_size(length(text) * as.double(length(components)), "This table")
+  if (!declared) warn_of_free_text(table, components, component, tabulate(place)[tokens$cell])
   flags <- lapply(split(tokens$cell, factor(component, seq_along(components))), function(named) {
     replace(anyone, named, TRUE)[place] & !survivor
   })
@@ -113,6 +117,18 @@ check_suspects <- function(table, rows_with, keys, unmatched, components, declar
   }
 }
 
+# `component` and `rows` give, for each distinct mention, what it names and how often it occurs.
+warn_of_free_text <- function(table, components, component, rows) {
+  once <- sum(tapply(rows, component, sum) == 1)
+  if (once > 20 && once > 0.8 * length(components)) {
+    caution(
+      "free_text", paste0("Column ", code(table$names$cause), " looks like free text."),
+      paste("It names", length(components), "components, and", once, "of them only once."),
+      "Put the names of the parts in a column of their own, or list them in `components`."
+    )
+  }
+}
+
 # A row for each suspect in each cell: its `cell`, its `text` and its `key`.
 split_suspects <- function(cells, components = NULL) {
   cells <- clean_text(gsub("[\r\n]+", ";", cells, useBytes = TRUE) |> restore_encoding(cells))
@@ -128,11 +144,15 @@ split_suspects <- function(cells, components = NULL) {
     pattern <- paste0("(?<=^|[,;|/])", literal, "(?=$|[,;|/])")
     cells <- gsub(pattern, paste0("\t", j), cells, perl = TRUE, ignore.case = TRUE)
   }
+  cells <- gsub("(?<=^|[,;|])n/a(?=$|[,;|])", "unknown", cells, perl = TRUE, ignore.case = TRUE)
   pieces <- strsplit(cells, "[,;|/]", perl = TRUE)
   text <- as.character(unlist(pieces))
   swapped <- startsWith(text, "\t")
   text[swapped] <- keys[as.integer(substring(text[swapped], 2))]
   text <- sub("^([0-9]+)[.]0+$", "\\1", text, perl = TRUE)
+  # "pump?" suspects the pump, as every entry only suspects.
+  doubted <- !tolower(text) %in% keys
+  text[doubted] <- sub("(?<=[^? ]) ?[?]+$", "", text[doubted], perl = TRUE)
   tokens <- new_frame(list(
     cell = rep(seq_along(cells), lengths(pieces)), text = text, key = tolower(text)
   ))
@@ -149,44 +169,4 @@ name_components_of <- function(tokens) {
   )
   padded <- gsub("([0-9]+)", "00000000000000000000\\1", tokens$key, perl = TRUE)
   tokens$text[order(gsub("0*([0-9]{20})", "\\1", padded, perl = TRUE), method = "radix")]
-}
-
-read_indicators <- function(table, survivor, components) {
-  names <- table$names$cause
-  check_component_count(length(names))
-  columns <- if (length(names) == 1) list(table$cells$cause) else table$cells$cause
-  words <- lapply(columns, function(cells) {
-    if (is.list(cells) || !is.null(dim(cells))) {
-      fail_argument("cause", "names of plain columns", names)
-    }
-    word_key(cells)
-  })
-  blank <- lapply(words, by_distinct, is_blank)
-  considered <- !(survivor %||% FALSE) & !Reduce(`&`, blank)
-  flags <- lapply(seq_along(names), function(j) {
-    marked <- words[[j]] %in% c(yes_words, "x", "\u2713")
-    denied <- words[[j]] %in% c(no_words, "f")
-    # A blank means no, unless the column has its own word for that.
-    unread <- which(considered & !marked & !denied & (!blank[[j]] | any(denied)))
-    if (length(unread) > 0) {
-      fail_in_cells(
-        table, "cause", unread, "each failure must have a yes or a no.",
-        "Use 1 and 0, TRUE and FALSE, or x and a blank. Say yes if it cannot be ruled out.",
-        column = names[j], cells = columns[[j]]
-      )
-    }
-    marked & considered
-  })
-  unmarked <- !Reduce(`|`, flags)
-  if (is.null(survivor) && any(unmarked)) fail_blank_cause(table, which(unmarked))
-  survivor <- survivor %||% unmarked
-  flags <- lapply(flags, function(marked) marked | (unmarked & !survivor))
-  if (!is.null(components)) {
-    if (length(components) != length(names)) {
-      fail_argument("components", "one name for each indicator column", components)
-    }
-    order <- match(header_key(components), header_key(names))
-    if (!anyNA(order) && !anyDuplicated(order)) flags <- flags[order]
-  }
-  list(components = components %||% clean_text(names), flags = flags, survivor = survivor)
 }

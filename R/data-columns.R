@@ -16,7 +16,11 @@ series_columns <- function(df, columns) {
   check_has_rows(df)
   # Without its class, `[[` and `names()` look for no methods. No column is copied.
   table <- unclass(df)
-  if (is.null(table[[columns[1]]])) fail_missing_column("lifetime variable", columns[1], df)
+  if (is.null(table[[columns[1]]])) {
+    fail_missing_column(
+      "lifetime variable", columns[1], df, "`masked_data()` prepares a raw table."
+    )
+  }
   kind <- if (is.null(table[[columns[3]]]) && !is.null(table[["delta"]])) "delta" else columns[3]
   kinds <- table[[kind]]
   if (is.null(kinds)) {

@@ -23,7 +23,7 @@ read_dates <- function(table, roles, date_order) {
   if (length(unread[[best]]) > 0) {
     refuse(
       unread[[best]], "every cell must be a date, with day and month in one order throughout.",
-      "Write dates as 2026-03-31. If the column holds ages, leave out `since`."
+      "Write dates as 2026-03-31. With `since` all times are dates; without it, all are ages."
     )
   }
   rivals <- readings[lengths(unread) == 0]

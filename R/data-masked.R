@@ -28,11 +28,12 @@
 #' @param time A string: the column with the age at failure, or at which a survivor was last seen.
 #' @param cause The name of the column of suspects, or the names of the indicator columns.
 #' @param status,time_upper,count,entry,since Strings or `NULL`: the columns with whether each unit
-#'   failed, the end of an interval, the number of units in the row, the age (or date) from which it
-#'   was watched, and the date on which it went into service.
+#'   failed, the end of an interval, the number of units in the row, the age (with `since`, the
+#'   date) from which it was watched, and the date on which it went into service.
 #' @param components `NULL`, or the names of all components, in the order wanted. Causes given as
 #'   numbers count in this order, and names that hold a separator are kept whole. The default is
 #'   those that occur, sorted. There can be at most 1,000.
+#'   Indicator columns are matched to these by name, or else in the order of `cause`.
 #' @param decimal_mark `"."` or `","`, if the numbers leave it open; otherwise `NULL`.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if the dates leave it open; otherwise `NULL`.
 #' @param failed `NULL`, or the values of `status` that mean a failure. All others then mean a
@@ -56,6 +57,7 @@ masked_data <- function(data, time, cause, status = NULL, time_upper = NULL, cou
   check_flag(quiet)
   check_has_rows(data)
   wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since)
+  if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
   table <- new_table(data, wanted)
   times <- read_times(table, decimal_mark, date_order)
   kinds <- times$kinds %||% if (!is.null(status)) read_status(table, failed)
@@ -64,14 +66,13 @@ masked_data <- function(data, time, cause, status = NULL, time_upper = NULL, cou
   candidates <- stats::setNames(causes$flags, paste0("x", seq_along(causes$flags)))
   result <- new_frame(c(columns, candidates, other_columns(data, table)), nrow(data))
   check_masked_rows(result, table)
+  if (!quiet) note_failures_at_zero(result, table)
   result <- structure(
     result,
     components = causes$components, time_label = times$label, format_version = format_version,
     class = c("masked_data", "data.frame")
   )
-  if (!quiet) {
-    rlang::inform(paste(describe_masked(result), collapse = "\n"), class = "maskedcauses_message")
-  }
+  if (!quiet) inform(paste(describe_masked(result), collapse = "\n"))
   result
 }
 
@@ -187,6 +188,22 @@ check_masked_rows <- function(result, table) {
   rust_release(native(rust_prepare(spec, found$values), source))
 }
 
+# Said here, where the user's own column and lines are known.
+note_failures_at_zero <- function(result, table) {
+  rows <- which(result$t == 0 & result$omega == "exact")
+  if (length(rows) > 0) {
+    inform(
+      paste0(
+        locate_rows(rows, table$lines), ": a failure at age 0 in ", code(table$names$time), "."
+      ),
+      paste(
+        "Only exponential components can fit that. For others, mark it \"left\" at the first age or",
+        "date at which it could have been noticed."
+      )
+    )
+  }
+}
+
 describe_masked <- function(x) {
   components <- attr(x, "components", exact = TRUE)
   counts <- x[["n_units"]] %||% rep(1, nrow(x))
@@ -196,7 +213,9 @@ describe_masked <- function(x) {
     "failed in an interval"
   )
   failures <- sum(by_type[-2])
-  masked <- sum(counts[x$omega != "right" & Reduce(`+`, x[paste0("x", seq_along(components))]) > 1])
+  candidates <- Reduce(`+`, x[paste0("x", seq_along(components))]) * (x$omega != "right")
+  masked <- sum(counts[which(candidates > 1)])
+  anyone <- sum(counts[which(candidates == max(length(components), 2))])
   c(
     paste0(
       "Masked data on ", count_of(sum(counts), "unit"), ", with ages in ", attr(x, "time_label")
@@ -208,7 +227,8 @@ describe_masked <- function(x) {
     if (failures > 0) {
       paste0(
         format_count(masked), " of ", count_of(failures, "failure"), " masked (",
-        round(100 * masked / failures), "%): more than one candidate"
+        round(100 * masked / failures), "%): more than one candidate",
+        if (anyone > 0) paste0("; for ", format_count(anyone), ", every component")
       )
     }
   )

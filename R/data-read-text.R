@@ -30,49 +30,6 @@ read_delimited <- function(file, wanted, encoding, delim) {
   list(header = header, columns = columns, lines = lines, delimiter = delimiters[chosen])
 }
 
-decode_lines <- function(bytes, encoding) {
-  assumed <- encoding %||% marked_encoding(bytes)
-  decode <- function(from) {
-    text <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA)
-    if (!is.na(text) && validUTF8(text)) text
-  }
-  text <- decode(assumed %||% "UTF-8")
-  if (is.null(text) && is.null(assumed) && !is.null(text <- decode("CP1252"))) {
-    rlang::inform(c(
-      "The file is not in UTF-8, so it was read as Windows-1252.",
-      i = "If names look wrong, give `encoding`, such as \"CP1250\" or \"Shift_JIS\"."
-    ), class = "maskedcauses_message")
-  }
-  if (is.null(text)) {
-    fail(
-      "file",
-      paste0("The file is neither a workbook nor text in ", assumed %||% "a usual encoding", "."),
-      remedy = "Give its `encoding`, or save it as CSV (UTF-8) or xlsx."
-    )
-  }
-  # Bytes, since searching a long UTF-8 string by character takes quadratic time.
-  text <- gsub("\r\n?", "\n", text, perl = TRUE, useBytes = TRUE)
-  lines <- `Encoding<-`(c(strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]], ""), "UTF-8")
-  lines[1] <- sub("^\ufeff+", "", lines[1])
-  lines[lines != "\032" | seq_along(lines) < length(lines) - 1]
-}
-
-# What a byte-order mark says, or the zero bytes of UTF-16 without one.
-marked_encoding <- function(bytes) {
-  start <- paste(utils::head(bytes, 4), collapse = "")
-  marks <- c(
-    "fffe0000" = "UTF-32LE", "0000feff" = "UTF-32BE", fffe = "UTF-16LE", feff = "UTF-16BE",
-    efbbbf = "UTF-8"
-  )
-  marked <- marks[startsWith(start, names(marks))]
-  zeros <- which(utils::head(bytes, 1000) == 0)
-  if (length(marked) > 0) {
-    marked[[1]]
-  } else if (length(zeros) > min(length(bytes), 1000) / 5) {
-    if (mean(zeros %% 2) > 0.5) "UTF-16BE" else "UTF-16LE"
-  }
-}
-
 # Patterns for a delimiter: itself, a quoted cell, and any cell. A quote inside a plain cell is
 # text.
 cell_patterns <- function(delimiter) {
@@ -101,6 +58,7 @@ join_records <- function(lines, delimiter, offset = 0L, strict = TRUE) {
       function(end) is_whole(paste(lines[first:end], collapse = "\n")), ends[ends <= first + 100]
     )
     if (!is.null(last)) {
+      if (strict) check_not_rows(lines, first:last, delimiter, offset)
       lines[first] <- paste(lines[first:last], collapse = "\n")
       kept[(first + 1):last] <- FALSE
     } else if (strict) {
@@ -111,6 +69,22 @@ join_records <- function(lines, delimiter, offset = 0L, strict = TRUE) {
     }
   }
   list(text = lines[kept], lines = which(kept) + offset)
+}
+
+# Two ditto marks are a legal quoted cell, which would swallow the rows between them.
+check_not_rows <- function(lines, joined, delimiter, offset) {
+  width <- length(split_record(lines[1], delimiter))
+  if (width > 1 && all(count_cells(lines[range(joined)], delimiter) >= width)) {
+    fail_in_rows(
+      "It is ambiguous whether these lines are rows, or one cell that spans them.", NULL,
+      seq_along(joined), "a quote opens on the first and closes on the last",
+      "Replace any ditto mark or stray quote.", joined + offset, "ambiguous"
+    )
+  }
+}
+
+count_cells <- function(text, delimiter) {
+  nchar(text, "bytes") - nchar(gsub(delimiter, "", text, fixed = TRUE), "bytes") + 1
 }
 
 split_record <- function(text, delimiter) {
@@ -131,7 +105,7 @@ split_records <- function(text, lines, delimiter, width) {
   with_quotes <- grepl("\"", text, fixed = TRUE)
   bare <- text
   bare[with_quotes] <- gsub(paste0(starts, patterns$quoted), "q", text[with_quotes], perl = TRUE)
-  cells <- nchar(bare, "bytes") - nchar(gsub(delimiter, "", bare, fixed = TRUE), "bytes") + 1
+  cells <- count_cells(bare, delimiter)
   # readr takes neither a quote inside a plain cell nor a space before a quoted one.
   irregular <- grepl("\"", bare[with_quotes], fixed = TRUE) | grepl(" \"|\" ", text[with_quotes])
   for (row in which(with_quotes)[irregular]) {
@@ -148,7 +122,10 @@ split_records <- function(text, lines, delimiter, width) {
   )
   if (nrow(columns) != length(text)) fail("file", "The rows of the file could not be told apart.")
   columns <- unname(as.list(columns))
-  spilled <- which(Reduce(`|`, lapply(columns[-seq_len(width)], function(x) nzchar(trimws(x)))))
+  # Empty cells past the header are harmless if most lines have them; on a few, cells have shifted.
+  overfull <- cells > width & mean(cells > width) <= 0.5
+  beyond <- lapply(columns[-seq_len(width)], grepl, pattern = "[^ ]")
+  spilled <- which(Reduce(`|`, beyond, overfull))
   if (length(spilled) > 0) {
     fail_in_rows(
       paste0("No line can have more cells than the header's ", width, "."), NULL, spilled,
@@ -156,6 +133,10 @@ split_records <- function(text, lines, delimiter, width) {
       paste0("Put quotes around any cell that holds ", quoted(delimiter), "."),
       lines, "file"
     )
+  }
+  if (any(cells < width)) {
+    short <- locate_rows(which(cells < width), lines)
+    inform(paste0(short, ": fewer cells than the header, so the last ones were read as blank."))
   }
   columns[seq_len(width)]
 }

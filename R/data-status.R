@@ -5,7 +5,8 @@ no_words <- c("0", "false", "no", "n", "falsch", "faux", "falso")
 
 survivor_words <- c(
   "censored", "suspended", "suspension", "running", "still running", "survived", "survivor",
-  "surviving", "working", "operating", "in service", "right censored", "unfailed", "not failed"
+  "surviving", "working", "operating", "in service", "right censored", "unfailed", "not failed",
+  "no failure", "ok", "alive"
 )
 
 # As a cause, these mark a survivor.
@@ -15,7 +16,7 @@ status_words <- list(
   exact = c(
     yes_words, "exact", "failed", "failure", "fail", "f", "event", "dead", "broken", "observed"
   ),
-  right = c(no_words, survivor_words, "right", "s", "c", "ok", "alive", "suspend", "censor"),
+  right = c(no_words, survivor_words, "right", "s", "c", "suspend", "censor"),
   left = c("left", "left censored"),
   interval = c("interval", "interval censored")
 )
@@ -54,23 +55,46 @@ chosen_status <- function(words, failed) {
   for (same in list(yes_words, c(no_words, if ("t" %in% words) "f"))) {
     if (any(keys %in% same)) keys <- c(keys, same)
   }
-  ifelse(is_blank(words), NA, ifelse(words %in% keys, "exact", "right"))
+  kinds <- ifelse(words %in% keys, "exact", "right")
+  absent <- failed[!word_key(failed) %in% c(words, yes_words, no_words)]
+  if (length(absent) > 0) {
+    caution(
+      "argument",
+      paste0("No status is ", enumerate(quoted(absent), last = "or"), ", as `failed` has it."),
+      paste0("These were read as survivors: ", enumerate(quoted(words[kinds == "right"])), ".")
+    )
+  }
+  for (kind in c("left", "interval")) kinds[words %in% status_words[[kind]]] <- kind
+  replace(kinds, is_blank(words), NA)
 }
 
 usual_status <- function(table, words) {
   # F is "false" beside T, and "failed" otherwise. Beside both T and S it could be either.
   if (any(c("t", "true") %in% words)) words[words == "f"] <- if ("s" %in% words) "?" else "false"
-  reversed <- grepl("^(is)?(right)?(censor|suspen|surviv|running)", header_key(table$names$status))
-  if (reversed && any(words %in% c(yes_words, no_words))) {
+  if (any(words %in% c(yes_words, no_words))) check_not_reversed(table)
+  rep(names(status_words), lengths(status_words))[match(words, unlist(status_words))]
+}
+
+# A yes or a 1 means a failure, unless the table suggests that it answers "is it still working?".
+check_not_reversed <- function(table) {
+  pattern <- "^(is|still)?(right)?(censor|suspen|surviv|running|working|alive|inservice|active|ok$)"
+  doubt <- if (grepl(pattern, header_key(table$names$status))) "the name of the column says"
+  if (length(table$names$cause) == 1 && is.character(table$cells$cause)) {
+    named <- by_distinct(table$cells$cause, function(cells) {
+      !is_blank(clean_text(cells)) & !word_key(cells) %in% c(no_cause_words, unknown_words)
+    })
+    denied <- word_key(table$cells$status) %in% no_words
+    if (sum(named) > 1 && !all(named) && identical(named, denied)) doubt <- "the causes say"
+  }
+  if (!is.null(doubt)) {
     fail(
       "ambiguous",
       paste0(
         "In column ", code(table$names$status), ", it is ambiguous whether 1 or yes is a failure."
       ),
-      "It usually is, but the name of the column says the opposite.",
+      paste("It usually is, but", doubt, "the opposite."),
       "Give the value that means a failure: `failed = 0` or `failed = 1`.",
       column = table$names$status
     )
   }
-  rep(names(status_words), lengths(status_words))[match(words, unlist(status_words))]
 }

@@ -28,6 +28,11 @@ ages_from_dates <- function(table, roles, date_order) {
     if (any(bad, na.rm = TRUE)) fail_in_cells(table, role, which(bad), rule, remedy)
   }
   refuse("since", is.na(dates$since), "every unit needs its date of service.", "Fill these in.")
+  for (role in names(dates)) {
+    # Before 1902 or after 2199: databases write such dates for "none".
+    placeholder <- dates[[role]] < -24837 | dates[[role]] > 84005
+    refuse(role, placeholder, "a date looks like a placeholder.", "Give the real date.")
+  }
   ages <- lapply(dates[roles], `-`, dates$since)
   refuse(
     "time", is.na(ages$time) & is.na(ages$time_upper %||% NA), "every unit needs a date.",
@@ -91,11 +96,18 @@ read_numbers <- function(table, roles, decimal_mark) {
     role <- names(which(lengths(unread[[best]]) > 0))[1]
     fail_in_cells(
       table, role, unread[[best]][[role]], "every cell must be a number.",
-      "Write plain numbers with one decimal mark. For dates, name the dates of service in `since`."
+      c(
+        "Write plain numbers, with one decimal mark. In a spreadsheet, format durations as numbers.",
+        "For dates, name the dates of service in `since`."
+      )
     )
   }
-  if (sum(faults == 0) == 2) check_one_reading(table, text, readings)
-  columns[is_text] <- readings[[best]]
+  readings <- readings[faults == 0]
+  # Counts are whole, which can rule out a mark.
+  whole <- vapply(readings, function(reading) all(reading$count %% 1 == 0, na.rm = TRUE), TRUE)
+  if (any(whole)) readings <- readings[whole]
+  if (length(readings) == 2) check_one_reading(table, text, readings)
+  columns[is_text] <- readings[[1]]
   columns
 }
 
@@ -103,8 +115,12 @@ read_numbers <- function(table, roles, decimal_mark) {
 check_one_reading <- function(table, text, readings) {
   for (role in names(text)) {
     rows <- which(readings[[1]][[role]] != readings[[2]][[role]])
-    # Where commas separate the cells, a dot does not group thousands.
-    if (identical(table$delimiter, ",")) rows <- rows[grepl(",", text[[role]][rows], fixed = TRUE)]
+    # Where commas separate the cells a dot is a decimal mark, unless it stands in a count, or in
+    # "12.500" beside "950", which no format of decimals writes.
+    padded <- any(endsWith(text[[role]][rows], "0")) && any(grepl("^[0-9]+$", text[[role]]))
+    if (identical(table$delimiter, ",") && role != "count" && !padded) {
+      rows <- rows[grepl(",", text[[role]][rows], fixed = TRUE)]
+    }
     if (length(rows) > 0) {
       values <- format(
         sort(vapply(readings, function(x) x[[role]][rows[1]], 0)), drop0trailing = TRUE, trim = TRUE

@@ -24,6 +24,7 @@
 #' @export
 fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL) {
   check_data_frame(data)
+  if (is.character(family)) family[] <- tolower(family)
   check_families(family, "family", also = "weibull_homogeneous")
   m <- series_columns(data, c("t", "t_upper", "omega", "x"))$m
   components <- attr(data, "components", exact = TRUE)

@@ -10,7 +10,7 @@
 #'   on the model beyond the ages that were observed.
 #'
 #' @param object A fit.
-#' @param level The confidence level: one number between 0 and 1.
+#' @param level,conf.level The confidence level, under either name: one number between 0 and 1.
 #' @param method The kind of interval, as in [confint()][confint.maskedcauses_fit]. The default is
 #'   `"log"` for the result of [fit_masked()], and `"wald"` otherwise.
 #' @param ... Ignored.
@@ -21,10 +21,14 @@
 #' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
 #' summary(fit_masked(returns))
 #' @export
-summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, ...) {
+summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.level = level,
+                                     ...) {
+  level <- conf.level
   summary <- basic_summary(object, level, method)
   if (!is.null(object[["series"]])) {
     summary$components <- component_summary(object, level)
+    summary$notes <- c(summary$notes, extrapolation_note(object))
+    summary$time_label <- object[["time_label"]]
     rownames(summary$coefficients) <- term_names(object)
   }
   summary
@@ -65,11 +69,23 @@ component_summary <- function(fit, level) {
     failures = c(as.vector(failures), sum(failures)),
     share = c(system_incidence(layout, fit$par, 0, Inf), 1)
   )
-  table$b10[unique(layout$owner[fit$status == "vanished"])] <- Inf
-  groups <- fit$series$confounded
-  table[unlist(groups), c("b10", "share")] <- NA
-  table$failures[unlist(groups[lengths(groups) > 1])] <- NA
+  table$b10[vanished_components(fit, layout)] <- Inf
+  table$share[unlist(fit$series$confounded)] <- NA
+  table$failures[unlist(confounded_groups(fit))] <- NA
   table
+}
+
+# A note, if the data cover too little of the system's life for the table to be taken at its word.
+extrapolation_note <- function(fit) {
+  layout <- fit_layout(fit)
+  oldest <- last_age(fit_rows(fit, layout))
+  failed <- -expm1(-system_value(layout, fit$par, "cumhaz", oldest))
+  if (fit$converged && failed < 0.25) {
+    list(paste0(
+      "Only ", signif(100 * failed, 2), "% fail by the oldest age in the data, ", signif(oldest, 4),
+      ". The shares, and any life beyond that age, are extrapolations."
+    ))
+  }
 }
 
 system_label <- function(layout) if ("system" %in% layout$components) "(system)" else "system"
@@ -88,7 +104,7 @@ print.maskedcauses_summary <- function(x, ...) {
     log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
   )
   if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
-  if (!is.null(x$components)) print_components(x$components, x$level)
+  if (!is.null(x$components)) print_components(x$components, x$level, x$time_label)
   cat("\nLog-likelihood: ", format_fit_statistic(x$loglik), "\n", sep = "")
   cat("AIC: ", format_fit_statistic(x$aic), "\n", sep = "")
   if (!is.null(x$nobs)) {
@@ -116,6 +132,8 @@ format_rows <- function(table, digits) {
     size <- floor(log10(max(abs(row[1]), 1e-300)))
     plain <- (abs(row) < 1e9 & (size > -5 | row[1] == 0)) %in% c(TRUE, NA)
     decimals <- if (isTRUE(size > -5)) max(0, digits - 1 - size) else digits - 1
+    # A value far under the estimate must not print as 0.
+    plain[which(row != 0 & abs(row) < 0.5 * 10^-decimals & row[1] != 0)] <- FALSE
     ifelse(plain, sprintf("%.*f", as.integer(decimals), row), sprintf("%.*e", digits - 2L, row))
   })
   matrix(shown, nrow(table), byrow = TRUE, dimnames = dimnames(table))
@@ -128,7 +146,7 @@ format_coefficients <- function(table, status) {
   shown
 }
 
-print_components <- function(components, level) {
+print_components <- function(components, level, unit) {
   shown <- cbind(
     Family = ifelse(is.na(components$family), "", components$family),
     format_rows(as.matrix(components[c("b10", "b10_lower", "b10_upper")]), 4L),
@@ -141,7 +159,8 @@ print_components <- function(components, level) {
   cat("\nComponents:\n")
   print(shown, quote = FALSE, right = TRUE)
   cat(
-    "B10 life: the age by which 10% would fail of this cause alone.\n",
+    "B10 life: the age", if (!is.null(unit)) paste0(" (", unit, ")"),
+    " by which 10% would fail of this cause alone.\n",
     "Failures: its expected part of those seen. Share: its part of all, in the long run.\n",
     sep = ""
   )

@@ -51,12 +51,20 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   df <- newdata %||% data %||% x$data
   causes <- row_causes(x$model, layout, x$par, df)
   spent <- function(column) system_value(layout, x$par, "cumhaz", number_column(df, column) %||% 0)
+  # Components that cannot be told apart are one cause.
+  labels <- layout$components
+  for (group in confounded_groups(x)) {
+    labels[group] <- paste(labels[group], collapse = " or ")
+    causes$component[causes$component %in% group] <- group[1]
+    key <- causes$row * (layout$m + 1) + causes$component
+    causes$chance <- as.vector(rowsum(causes$chance, key, reorder = FALSE))[match(key, unique(key))]
+  }
   df <- as.data.frame(df)
   df$.pred_survival <- exp(-spent(x$model$lifetime))
   df$.resid <- spent(x$model$lifetime) - spent("t_entry")
   likeliest <- order(causes$row, -causes$chance)
   likeliest <- likeliest[match(seq_len(nrow(df)), causes$row[likeliest])]
-  df$.pred_cause <- layout$components[causes$component[likeliest]]
+  df$.pred_cause <- labels[causes$component[likeliest]]
   df$.prob_cause <- causes$chance[likeliest]
   df
 }

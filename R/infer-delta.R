@@ -7,51 +7,72 @@ logit_scale <- list(
 )
 
 #' The delta method for `f(par)`, a vector that depends on the `chosen` components only
+#'
+#' A bootstrap gives percentile intervals from its replicates instead.
 #' @param about For each element of `f`, the one component that it is about, if any.
-#' @return A list of `estimate`, `std_error`, `lower` and `upper`. The last three are NA for
-#'   whatever the data do not determine.
+#' @return A list of `estimate`, `std_error`, `lower` and `upper`. All are NA where other parameters
+#'   that fit as well give another value, and the last three wherever they would mean nothing.
 #' @noRd
 delta_method <- function(fit, layout, chosen, scale, f, level = 0.95, about = NULL) {
-  par <- unname(fit$par)
-  estimate <- as.vector(f(par))
-  series <- fit$series
-  spread <- sqrt(diag(series$covariance))
-  used <- which(layout$owner %in% c(0, chosen) & (spread > 0 | rowSums(series$flat != 0) > 0))
-  check_size(length(estimate) * length(used), "These standard errors")
-  gradient <- vapply(used, function(i) {
-    step <- 1e-4 * min(max(spread[i], 1e-8), 1)
-    if (any(series$flat[i, ] != 0)) step <- 1e-6
-    at <- function(by) {
-      moved <- if (layout$positive[i]) par[i] * exp(by) else par[i] + by
-      scale$to(as.vector(f(replace(par, i, moved))))
-    }
-    (at(step) - at(-step)) / (2 * step)
-  }, numeric(length(estimate)))
-  gradient <- matrix(gradient, length(estimate))
+  estimate <- as.vector(f(unname(fit$par)))
   centre <- scale$to(estimate)
+  series <- fit$series
+  varies <- diag(series$covariance) > 0 | rowSums(series$flat != 0) > 0
+  used <- which(layout$owner %in% c(0, chosen) & varies)
+  check_size(length(estimate) * length(used), "These standard errors")
+  gradient <- coordinate_gradient(fit, layout, used, function(par) scale$to(f(par)), length(centre))
   # At the very end of its range, as survival is at time 0, a value is certain.
   gradient[is.infinite(centre), ] <- 0
   covariance <- series$covariance[used, used, drop = FALSE]
   error <- sqrt(pmax(rowSums((gradient %*% covariance) * gradient), 0))
+  reach <- stats::qnorm((1 + level) / 2) * error
+  spread <- if (inherits(fit, "maskedcauses_boot")) {
+    replicate_spread(fit, f, level, length(estimate))
+  } else {
+    list(error * scale$slope(estimate), scale$from(centre - reach), scale$from(centre + reach))
+  }
   flat <- series$flat[used, , drop = FALSE]
   drifts <- rowSums(abs(gradient %*% flat) > 1e-3 * (abs(gradient) %*% abs(flat)) + 1e-6) > 0
-  unknown <- drifts | undetermined(fit, layout, chosen, about)
-  error[unknown | is.infinite(estimate) | !is.finite(error)] <- NA
-  reach <- stats::qnorm((1 + level) / 2) * error
-  list(
-    estimate = estimate, std_error = error * scale$slope(estimate),
-    lower = scale$from(centre - reach), upper = scale$from(centre + reach)
+  arbitrary <- fit$converged & (drifts %in% TRUE | needs_labels(fit, chosen, about))
+  vanished <- vanished_components(fit, layout)
+  unknown <- arbitrary | !fit$converged | is.infinite(estimate) | !is.finite(error) |
+    all(chosen %in% vanished) | (about %||% 0) %in% vanished
+  spread <- lapply(spread, replace, unknown, NA)
+  stats::setNames(
+    c(list(replace(estimate, arbitrary, NA)), spread), c("estimate", "std_error", "lower", "upper")
   )
 }
 
-undetermined <- function(fit, layout, chosen, about) {
-  groups <- Filter(function(group) length(group) > 1, fit$series$confounded)
-  splits_group <- any(vapply(
-    groups, function(group) length(unique(group %in% chosen)) > 1, logical(1)
-  ))
-  vanished <- layout$owner[fit$status == "vanished"]
-  !fit$converged | splits_group | all(chosen %in% vanished) |
-    (about %||% 0) %in% c(vanished, unlist(groups))
+# A column for each `used` parameter, by central differences in its log if it is positive.
+coordinate_gradient <- function(fit, layout, used, f, size) {
+  par <- unname(fit$par)
+  columns <- vapply(used, function(i) {
+    step <- 1e-4 * min(max(sqrt(fit$series$covariance[i, i]), 1e-8), 1)
+    if (any(fit$series$flat[i, ] != 0)) step <- 1e-6
+    at <- function(by) f(replace(par, i, if (layout$positive[i]) par[i] * exp(by) else par[i] + by))
+    as.vector(at(step) - at(-step)) / (2 * step)
+  }, numeric(size))
+  matrix(columns, size)
+}
+
+replicate_spread <- function(fit, f, level, size) {
+  check_size(size * nrow(fit$replicates), "These intervals")
+  values <- apply(fit$replicates, 1, function(par) f(unname(ifelse(is.na(par), fit$par, par))))
+  values <- matrix(values, size)
+  at <- function(p) apply(values, 1, stats::quantile, p, names = FALSE, type = 6, na.rm = TRUE)
+  list(apply(values, 1, stats::sd), at((1 - level) / 2), at((1 + level) / 2))
+}
+
+vanished_components <- function(fit, layout) unique(layout$owner[fit$status == "vanished"])
+
+# The groups of components that cannot be told apart.
+confounded_groups <- function(fit) Filter(function(group) length(group) > 1, fit$series$confounded)
+
+# Whether a value depends on which is which in such a group.
+needs_labels <- function(fit, chosen, about) {
+  groups <- confounded_groups(fit)
+  is_split <- function(group) length(unique(group %in% chosen)) > 1
+  any(vapply(groups, is_split, logical(1))) | (about %||% 0) %in% unlist(groups)
 }
 
 warn_if_unreliable <- function(fit) {

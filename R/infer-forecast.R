@@ -57,6 +57,12 @@ forecast_one <- function(fit, layout, ages, counts, horizon, level) {
   limits <- vapply(seq_along(size), function(j) {
     count_limits(found$estimate[j], spread[j], size[j], sum(counts), level)
   }, numeric(2))
+  # The intervals are approximate, and the system's must not fall short of a part's.
+  limits[, layout$m + 1] <- pmax(
+    limits[, layout$m + 1], apply(cbind(limits, 0), 1, max, na.rm = TRUE)
+  )
+  expected[is.na(found$estimate)] <- NA
+  expected[vanished_components(fit, layout)] <- 0
   list(
     .pred_failures = expected, .std_error = found$std_error * sum(counts),
     .pred_lower = limits[1, ], .pred_upper = limits[2, ]

@@ -11,7 +11,9 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' | `"cause"` | For each failed row, the probability that each candidate was the cause |
 #'
 #' Intervals come from the delta method on the log or logit scale, so they stay within the possible
-#' range. They are `NA` for what the data do not determine.
+#' range; for the result of [bootstrap_fit()] they are percentiles of its replicates. A prediction
+#' that the data do not determine is `NA`, as for one of two components that cannot be told apart. A
+#' component on the boundary never fails, and has no interval.
 #'
 #' @param object The fit of a series model.
 #' @param newdata `NULL`, or a data frame like that of the fit. For `"cause"` its failures are the
@@ -40,6 +42,7 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
                                      conf.level = 0.95, ...) {
   check_dots(...)
   layout <- fit_layout(object)
+  if (missing(type) && !missing(p)) type <- "quantile"
   type <- choose_one(type, prediction_types)
   check_flag(conf.int)
   check_level(conf.level)
@@ -54,11 +57,16 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
     time_target(layout, parts, type, prediction_times(object, layout, times, newdata))
   )
   warn_if_unreliable(object)
-  found <- if (conf.int) {
+  found <- if (conf.int || length(object$series$confounded) > 0) {
     delta_method(object, layout, parts$system, target$scale, target$f, conf.level, target$about)
   } else {
     list(estimate = as.vector(target$f(object$par)))
   }
+  if (!conf.int) found <- found["estimate"]
+  # The estimate of a vanished component only stands in for a hazard of 0.
+  vanished <- vanished_components(object, layout)
+  idle <- all(parts$system %in% vanished) | (target$about %||% 0) %in% vanished
+  found$estimate[idle] <- if (type %in% c("quantile", "mean")) Inf else 0
   if (type == "survival") found <- as_survival(found)
   names(found) <- c(
     paste0(".pred_", type), if (conf.int) c(".std_error", ".pred_lower", ".pred_upper")

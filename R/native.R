@@ -10,7 +10,7 @@ native <- function(result, source = NULL) {
 
 raise_failure <- function(failure, source) {
   switch(failure$kind,
-    Interrupted = .Call(dontCheck(failure$resume)),
+    Interrupted = do.call(.Call, list(failure$resume)),
     NoFailures = fail_no_failures(),
     Impossible = fail(
       "impossible", "The data have no likelihood under any parameters that the fit could find.",
@@ -56,9 +56,8 @@ frame_source <- function(time, kind, upper, candidates, entry = "t_entry", count
 
 # Raises an error about some rows: "Rows 2 and 5 <found>".
 fail_in_rows <- function(rule, column, rows, found, remedy, lines = NULL, class = "data") {
-  where <- if (is.null(lines)) name_rows(rows) else name_rows(lines[rows], noun = "Line")
   fail(
-    class, rule, paste0(where, ": ", found, "."), remedy,
+    class, rule, paste0(locate_rows(rows, lines), ": ", found, "."), remedy,
     column = column, rows = rows, lines = lines[rows]
   )
 }

@@ -26,8 +26,7 @@ plot_types <- c("survival", "components", "hazard", "cause", "probability", "pro
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
-#' plot(fit)
-#' autoplot(fit, "hazard")
+#' plot(fit, "hazard")
 #' @name autoplot
 #' @aliases autoplot
 #' @rawNamespace export(autoplot)
@@ -63,6 +62,12 @@ plot.maskedcauses_fit <- function(x, type = NULL, ...) {
   print(autoplot.maskedcauses_fit(x, type, ...))
 }
 
+# The caption: what is wrong with the fit, and any other notes. NULL if there is nothing to say.
+fit_caption <- function(fit, ...) {
+  notes <- c(vapply(diagnoses(fit), `[[`, character(1), 2), ...)
+  if (length(notes) > 0) paste(strwrap(notes, 90), collapse = "\n")
+}
+
 # What the plots of a series fit share.
 new_scene <- function(fit, component, level) {
   layout <- fit_layout(fit)
@@ -77,7 +82,7 @@ new_scene <- function(fit, component, level) {
     fit = fit, layout = layout, rows = rows, shown = shown, level = level,
     ages = last_age(rows) * seq_len(200) / 200,
     age_label = paste0("Age", if (!is.null(fit[["time_label"]])) paste0(" (", fit$time_label, ")")),
-    caption = if (length(shown) < layout$m) {
+    subset_note = if (length(shown) < layout$m) {
       paste("Showing", length(shown), "of", layout$m, "components.")
     }
   )
@@ -104,9 +109,12 @@ component_curves <- function(scene, curve) {
   do.call(rbind, curves)
 }
 
-age_plot <- function(scene, curves, title, y) {
+age_plot <- function(scene, curves, title, y, axis = ggplot2::scale_x_continuous) {
   ggplot2::ggplot(curves, ggplot2::aes(.data$age, .data$value)) +
-    ggplot2::labs(title = title, x = scene$age_label, y = y, caption = scene$caption) +
+    axis(labels = plain_number) +
+    ggplot2::labs(
+      title = title, x = scene$age_label, y = y, caption = fit_caption(scene$fit, scene$subset_note)
+    ) +
     plot_theme()
 }
 
@@ -115,7 +123,10 @@ component_lines <- function(scene, curves = NULL) {
     ggplot2::geom_line(
       ggplot2::aes(colour = .data$component), curves, linewidth = 0.8, na.rm = TRUE
     ),
-    colour_scale(length(scene$shown), "Component")
+    colour_scale(
+      length(scene$shown), "Component", labels = function(names) shorten(names, 22),
+      guide = ggplot2::guide_legend(ncol = 4, byrow = TRUE)
+    )
   )
 }
 
@@ -126,7 +137,11 @@ band <- function(curves, mapping = NULL, ...) {
   if (nrow(curves) > 0) ggplot2::geom_ribbon(limits, curves, alpha = 0.18, ...)
 }
 
-band_label <- function(scene) paste0(signif(100 * scene$level, 6), "% confidence")
+band_note <- function(scene, curves) {
+  if (!all(is.na(curves$lower))) {
+    paste0("Shading shows ", signif(100 * scene$level, 6), "% confidence")
+  }
+}
 
 plot_survival <- function(scene) {
   curve <- curve_of(scene, "survival", c(0, scene$ages), bands = TRUE)
@@ -137,23 +152,25 @@ plot_survival <- function(scene) {
   age_plot(scene, curve, "System survival", "Still working") +
     band(curve, fill = colours[[1]]) +
     list(if (!is.null(steps$curve)) {
-      ggplot2::geom_step(ggplot2::aes(colour = names(colours)[2]), steps$curve, linewidth = 0.4)
+      # Between inspections nothing is known, and a step there would lie above any good fit.
+      join <- if (steps$name == "Turnbull") ggplot2::geom_line else ggplot2::geom_step
+      join(ggplot2::aes(colour = names(colours)[2]), steps$curve, linewidth = 0.4)
     }) +
-    ggplot2::geom_line(ggplot2::aes(colour = names(colours)[1]), linewidth = 0.8) +
+    ggplot2::geom_line(ggplot2::aes(colour = names(colours)[1]), linewidth = 0.8, na.rm = TRUE) +
     ggplot2::scale_colour_manual(NULL, values = colours) +
     ggplot2::scale_y_continuous(labels = percent) +
-    ggplot2::labs(subtitle = paste("With a", band_label(scene), "band"), caption = steps$note)
+    ggplot2::labs(subtitle = band_note(scene, curve), caption = fit_caption(scene$fit, steps$note))
 }
 
 plot_components <- function(scene) {
   curves <- component_curves(scene, function(j) {
     curve_of(scene, "survival", c(0, scene$ages), j, TRUE)
   })
-  age_plot(scene, curves, "Component survival", "Still working") +
+  age_plot(scene, curves, "Survival of each component on its own", "Still working") +
     band(curves, ggplot2::aes(fill = .data$component)) +
     component_lines(scene) +
     ggplot2::scale_y_continuous(labels = percent) +
-    ggplot2::labs(subtitle = paste("Each component on its own, with", band_label(scene), "bands"))
+    ggplot2::labs(subtitle = band_note(scene, curves))
 }
 
 plot_hazards <- function(scene) {
@@ -165,6 +182,7 @@ plot_hazards <- function(scene) {
 
 plot_causes <- function(scene) {
   chances <- matrix(system_value(scene$layout, scene$fit$par, "cause", scene$ages), scene$layout$m)
+  chances[unlist(confounded_groups(scene$fit)), ] <- NA
   curves <- component_curves(scene, function(j) data.frame(age = scene$ages, value = chances[j, ]))
   age_plot(scene, curves, "Cause of a failure, by age", "Probability of being the cause") +
     component_lines(scene) +
@@ -181,17 +199,19 @@ plot_probability <- function(scene) {
   system <- on_paper(NULL)
   heights <- c(points$value, system$value[c(1, 100)])
   heights <- range(pmin(pmax(heights, min(points$value, -7) - 1), 2.5), finite = TRUE)
-  shares <- c(10^(-8:-2), 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
-  age_plot(scene, system, "Weibull probability plot", "Failed") +
+  shares <- c(
+    outer(c(1, 3)[seq_len(1 + (diff(heights) < 6))], 10^(-8:-3)), 0.01, 0.05, 0.1, 0.25, 0.5, 0.75,
+    0.9, 0.99
+  )
+  age_plot(scene, system, "Weibull probability plot", "Failed", ggplot2::scale_x_log10) +
     component_lines(scene, component_curves(scene, on_paper)) +
     ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
     list(if (!is.null(points)) ggplot2::geom_point(data = points, shape = 1, size = 1.4)) +
-    ggplot2::scale_x_log10() +
     ggplot2::scale_y_continuous(breaks = log(-log1p(-shares)), labels = percent(shares)) +
     ggplot2::coord_cartesian(ylim = heights) +
     ggplot2::labs(
-      subtitle = "The system in black, over the data; each component on its own in colour",
-      caption = if (!is.null(c(scene$caption, steps$note))) paste(scene$caption, steps$note)
+      subtitle = "The system and the data in black; components in colour",
+      caption = fit_caption(scene$fit, scene$subset_note, steps$note)
     )
 }
 
@@ -199,35 +219,4 @@ transform_value <- function(curve, f) {
   curve$value <- f(curve$value)
   curve$value[!is.finite(curve$value)] <- NA
   curve
-}
-
-plot_profiles <- function(fit, param, level) {
-  chosen <- match_terms(fit, param %||% utils::head(which(fit$status != "fixed"), 12), "param")
-  terms <- term_names(fit)[chosen]
-  profiles <- lapply(seq_along(chosen), function(i) {
-    grid <- open_range(fit, NULL, NULL, chosen[i], 1.5 * stats::qnorm((1 + level) / 2))
-    # A limit far out would squeeze the peak into a corner.
-    reach <- 8 * se(fit)[[chosen[i]]]
-    if (isTRUE(reach > 0)) {
-      grid <- pmin(pmax(grid, fit$par[[chosen[i]]] - reach), fit$par[[chosen[i]]] + reach)
-    }
-    profile <- profile_loglik(fit, param = chosen[i], grid = seq(grid[1], grid[2], length.out = 60))
-    data.frame(
-      term = factor(terms[i], unique(terms)), at = profile[[1]], value = profile$relative_likelihood
-    )
-  })
-  ggplot2::ggplot(do.call(rbind, profiles), ggplot2::aes(.data$at, .data$value)) +
-    ggplot2::geom_hline(yintercept = exp(-stats::qchisq(level, 1) / 2), linetype = "dashed") +
-    ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8) +
-    ggplot2::facet_wrap("term", scales = "free_x", ncol = if (length(terms) > 8) 3 else 2) +
-    ggplot2::labs(
-      title = "Profile likelihoods", x = NULL, y = "Relative likelihood",
-      subtitle = paste0(
-        "Values above the dashed line are in the ", signif(100 * level, 6), "% interval"
-      )
-    ) +
-    plot_theme() +
-    ggplot2::theme(
-      panel.spacing.x = ggplot2::unit(2, "lines"), plot.margin = ggplot2::margin(6, 24, 6, 6)
-    )
 }

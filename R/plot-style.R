@@ -13,7 +13,12 @@ colour_scale <- function(count, name, ...) {
 
 plot_theme <- function() {
   ggplot2::theme_bw() +
-    ggplot2::theme(legend.position = "bottom", panel.grid.minor = ggplot2::element_blank())
+    ggplot2::theme(
+      legend.position = "bottom", panel.grid.minor = ggplot2::element_blank(),
+      plot.margin = ggplot2::margin(6, 24, 6, 6)
+    )
 }
+
+plain_number <- function(x) vapply(x, format, character(1), big.mark = ",", scientific = 5)
 
 percent <- function(share) paste0(trimws(formatC(100 * share, format = "fg", digits = 6)), "%")

@@ -2,7 +2,7 @@
 # maximum and its covariance.
 
 load_tmb <- function() {
-  folder <- file.path("build", "tmb")
+  folder <- file.path("out", "tmb")
   dir.create(folder, recursive = TRUE, showWarnings = FALSE)
   template <- file.path(folder, "series.cpp")
   file.copy(file.path("bench", "series.cpp"), template, overwrite = TRUE, copy.date = TRUE)

@@ -59,6 +59,5 @@ A ggplot; from \code{plot()}, invisibly.
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
-plot(fit)
-autoplot(fit, "hazard")
+plot(fit, "hazard")
 }

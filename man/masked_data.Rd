@@ -28,12 +28,13 @@ masked_data(
 \item{cause}{The name of the column of suspects, or the names of the indicator columns.}
 
 \item{status, time_upper, count, entry, since}{Strings or \code{NULL}: the columns with whether each unit
-failed, the end of an interval, the number of units in the row, the age (or date) from which it
-was watched, and the date on which it went into service.}
+failed, the end of an interval, the number of units in the row, the age (with \code{since}, the
+date) from which it was watched, and the date on which it went into service.}
 
 \item{components}{\code{NULL}, or the names of all components, in the order wanted. Causes given as
 numbers count in this order, and names that hold a separator are kept whole. The default is
-those that occur, sorted. There can be at most 1,000.}
+those that occur, sorted. There can be at most 1,000.
+Indicator columns are matched to these by name, or else in the order of \code{cause}.}
 
 \item{decimal_mark}{\code{"."} or \code{","}, if the numbers leave it open; otherwise \code{NULL}.}
 

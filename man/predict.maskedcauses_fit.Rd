@@ -56,7 +56,9 @@ about, where they apply, and \verb{.pred_<type>} holds the prediction.
 }
 \details{
 Intervals come from the delta method on the log or logit scale, so they stay within the possible
-range. They are \code{NA} for what the data do not determine.
+range; for the result of \code{\link[=bootstrap_fit]{bootstrap_fit()}} they are percentiles of its replicates. A prediction
+that the data do not determine is \code{NA}, as for one of two components that cannot be told apart. A
+component on the boundary never fails, and has no interval.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

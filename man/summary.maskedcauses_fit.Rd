@@ -4,12 +4,12 @@
 \alias{summary.maskedcauses_fit}
 \title{Summarise a fit}
 \usage{
-\method{summary}{maskedcauses_fit}(object, level = 0.95, method = NULL, ...)
+\method{summary}{maskedcauses_fit}(object, level = 0.95, method = NULL, conf.level = level, ...)
 }
 \arguments{
 \item{object}{A fit.}
 
-\item{level}{The confidence level: one number between 0 and 1.}
+\item{level, conf.level}{The confidence level, under either name: one number between 0 and 1.}
 
 \item{method}{The kind of interval, as in \link[=confint.maskedcauses_fit]{confint()}. The default is
 \code{"log"} for the result of \code{\link[=fit_masked]{fit_masked()}}, and \code{"wald"} otherwise.}

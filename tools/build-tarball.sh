@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds build/maskedcauses_<version>.tar.gz with the Rust crates inside, so it installs offline.
+# Builds out/maskedcauses_<version>.tar.gz with the Rust crates inside, so it installs offline.
 # Arguments go to R CMD build.
 set -e
 cd "$(dirname "$0")/.."
@@ -8,13 +8,13 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 # R CMD build would copy the large target folder before ignoring it.
-mkdir -p "$work/maskedcauses" build
-tar -cf - --exclude=./target --exclude=./build --exclude=./.git . | tar -xf - -C "$work/maskedcauses"
+mkdir -p "$work/maskedcauses" out
+tar -cf - --exclude=./target --exclude=./out --exclude=./.git . | tar -xf - -C "$work/maskedcauses"
 
 cargo vendor --quiet --locked "$work/vendor" >/dev/null
 Rscript tools/trim-crates.R "$work/vendor"
 tar -cf - -C "$work" vendor | xz -9 >"$work/maskedcauses/src/rust/vendor.tar.xz"
 
-cd build
+cd out
 rm -f maskedcauses_*.tar.gz
 R CMD build "$@" "$work/maskedcauses"

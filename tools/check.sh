@@ -1,5 +1,5 @@
 #!/bin/sh
-# Sets up, and runs every check. What it makes stays in build/ and target/.
+# Sets up, and runs every check. What it makes stays in out/ and target/.
 set -e
 cd "$(dirname "$0")/.."
 PATH="$PATH:$HOME/.cargo/bin"
@@ -23,21 +23,21 @@ sh tools/build-tarball.sh
 
 step "R CMD check, with the R tests"
 # The check must not need a network, so its repositories are an empty local one.
-mkdir -p build/repository/src/contrib
-: >build/repository/src/contrib/PACKAGES
-repository="file://$top/build/repository"
-echo "options(repos = setNames(rep('$repository', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')))" \
-  >build/check-profile.R
+mkdir -p out/repository/src/contrib
+: >out/repository/src/contrib/PACKAGES
+repository="file://$top/out/repository"
+echo "options(repos = stats::setNames(rep('$repository', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')))" \
+  >out/check-profile.R
 (
-  cd build
-  export R_PROFILE_USER="$top/build/check-profile.R" R_CRAN_WEB="$repository" R_CRAN_SRC="$repository"
+  cd out
+  export R_PROFILE_USER="$top/out/check-profile.R" R_CRAN_WEB="$repository" R_CRAN_SRC="$repository"
   export _R_CHECK_XREFS_REPOSITORIES_="$repository" _R_CHECK_CRAN_INCOMING_REMOTE_=false
   export _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 NOT_CRAN=true
   R CMD check --as-cran --no-manual maskedcauses_*.tar.gz
 )
-grep '^\[ FAIL' build/maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1
-grep -qx 'Status: OK' build/maskedcauses.Rcheck/00check.log
-export R_LIBS="$top/build/maskedcauses.Rcheck${R_LIBS:+:$R_LIBS}"
+grep '^\[ FAIL' out/maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1
+grep -qx 'Status: OK' out/maskedcauses.Rcheck/00check.log
+export R_LIBS="$top/out/maskedcauses.Rcheck${R_LIBS:+:$R_LIBS}"
 
 step "lintr"
 Rscript tools/lint.R

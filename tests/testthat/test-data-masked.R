@@ -23,6 +23,7 @@ test_that("causes are split on any separator, whatever their case and spacing", 
   expect_identical(from_causes(list(c("pump", "fan"), "fan", "none")), expected[5:7])
   expect_identical(from_causes(c("{1, 4}", "10", "[2]")), c("1, 4", "10", "2"))
   expect_identical(from_causes(c("m10;m9", "unknown")), c("m9, m10", "m9, m10"))
+  expect_identical(from_causes(c("a?", "b; n/a", "NFF", "not_failed")), c("a", "a, b", "a, b", ""))
   expect_identical(from_causes(c(2, 1)), c("2", "1"))
   expect_identical(from_causes(c("L\u00fcfter", "l\u00fcfter ")), rep("L\u00fcfter", 2))
 })
@@ -61,6 +62,9 @@ test_that("indicator columns are read in their usual forms", {
   reordered <- read_table(df, cause = c("pump", "fan"), status = "s", components = c("Fan", "Pump"))
   expect_identical(suspects(reordered)[1:2], c("Fan, Pump", "Fan"))
   expect_refusal(read_table(df[1:3, ], cause = c("pump", "fan")), "Row 3", "ambiguous")
+  renamed <- function(...) read_table(df, cause = c("pump", "fan"), status = "s", ...)
+  expect_identical(suspects(renamed(components = c("P-1", "F-1")))[2], "F-1")
+  expect_refusal(renamed(components = c("fan", "main pump")), "order of `cause`", "ambiguous")
   df$fan[1] <- NA
   expect_refusal(read_table(df, cause = c("pump", "fan"), status = "s"), "`fan`.*Row 1")
 })
@@ -81,6 +85,10 @@ test_that("status is read in its usual words", {
   expect_refusal(types(c("T", "F", "S")), "Row 2")
   df <- data.frame(t = 1:2, why = "a", censored = 0:1)
   expect_refusal(read_table(df, status = "censored"), "`failed = 0`", "ambiguous")
+  df <- data.frame(t = 1:3, why = c("a", "b", ""), s = c("no", "no", "yes"))
+  expect_refusal(read_table(df, status = "s"), "the causes say the opposite", "ambiguous")
+  expect_warning(types(c("RMA", "Scrap"), failed = c("rma", "scrapped")), "survivors: \"scrap\"")
+  expect_identical(types(c("RMA", "left", "new"), failed = "RMA"), c("exact", "left", "right"))
 })
 
 test_that("upper ends make intervals", {
@@ -136,6 +144,7 @@ test_that("dates become ages in days", {
   expect_identical(ages("03/04/2026", "01/02/2026", date_order = "mdy"), 61)
   expect_refusal(ages(c("13/04/2026", "04/13/2026"), "2026-01-01"), "one order.*Row 2")
   expect_refusal(ages("2026-02-30", "2026-01-01"), "2026-02-30")
+  expect_refusal(ages("9999-12-31", "2026-01-01"), "placeholder")
   expect_refusal(ages("2025-12-31", "2026-01-01"), "before")
   expect_refusal(ages(c("2026-02-01", ""), "2026-01-01"), "Row 2.*last known")
   expect_refusal(read_table(data.frame(t = as.Date("2026-01-01"), why = "a")), "`since`")
@@ -150,6 +159,8 @@ test_that("numbers are read with any marks, unless they are ambiguous", {
   expect_identical(times(c("1,234", "0,5")), c(1.234, 0.5))
   expect_refusal(times(c("987", "1,234")), "1.234 or 1234.*Row 2.*`decimal_mark", "ambiguous")
   expect_identical(times("1,234", decimal_mark = "."), 1234)
+  counted <- read_table(data.frame(t = 1, why = "a", n = "1.500"), count = "n")
+  expect_identical(counted$n_units, 1500)
   expect_refusal(times(c("1.5", "2.5", "3,5")), "Row 3")
   expect_refusal(times(c("12", "12 h")), "Row 2: \"12 h\"")
 })
@@ -178,4 +189,5 @@ test_that("it says what it understood, and faults name the user's own columns", 
 test_that("free text is refused at the limit of components", {
   df <- data.frame(t = 1, why = paste("the customer said", 1:20000))
   expect_refusal(read_table(df), "at most 1,000.*free text", "size")
+  expect_warning(read_table(df[1:50, ]), class = "maskedcauses_warning_free_text")
 })

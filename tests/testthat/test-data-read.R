@@ -39,6 +39,8 @@ test_that("encodings and line endings make no difference", {
   expect_clean(read_lines_as(clean, to = "UTF-16BE", mark = c(0xfe, 0xff)))
   expect_clean(read_lines_as(clean, to = "UTF-16LE"))
   expect_message(expect_clean(read_lines_as(clean, to = "CP1252")), "Windows-1252")
+  pasted <- charToRaw(paste0(clean[1:2], "\n", collapse = ""))
+  expect_message(expect_clean(read_lines_as(clean[3:4], to = "CP1252", mark = pasted)), "Line 3")
   expect_clean(read_lines_as(clean, to = "CP850", encoding = "CP850"))
 })
 
@@ -51,7 +53,7 @@ test_that("delimiters, marks, titles, empty rows and header spellings make no di
     c(clean[1:2], "", ",,", " , ,\"\"", clean[3:4], "", ""),
     replace(clean, 1, " Hours ,\"SUSPECTS\", Status"), paste0(",", clean, ",,"),
     replace(clean, 3, "30, \"pump\nL\u00fcfter\" ,failed"),
-    paste0(clean, c(",note", ",12\" pipe", ",\"said \"\"no\"\", twice\"", ""))
+    paste0(clean, c(",note", ",12\" pipe", ",\"said \"\"no\"\", twice\"", ","))
   )
   for (lines in forms) expect_clean(read_lines_as(lines))
   expect_identical(read_lines_as(forms[[10]])$note, c("12\" pipe", "said \"no\", twice", ""))
@@ -69,7 +71,10 @@ test_that("errors give the lines of the file", {
   expect_refusal(read_lines_as(c(lines, "Total,,")), "Line 8: \"Total\"")
   expect_refusal(read_lines_as(c(lines, "5,pump,fan,failed")), "more cells.*Line 8")
   expect_refusal(read_lines_as(c(lines, "5,\"pump,failed", "6,\"fan\",failed")), "quote.*Line 8")
-  expect_refusal(read_lines_as(c(lines, "5,pump")), "`status`.*Line 8")
+  expect_refusal(read_lines_as(c(lines, "5,pump,failed,")), "more cells.*Line 8")
+  expect_message(expect_refusal(read_lines_as(c(lines, "5,pump")), "`status`.*Line 8"), "Line 8")
+  dittos <- c(clean[1], "1,pump,F", "2,\",F", "3,fan,F", "4,\",F")
+  expect_refusal(read_lines_as(dittos), "Lines 3, 4 and 5.*ditto", "ambiguous")
 })
 
 test_that("an ambiguity is named with the argument that settles it", {
@@ -78,6 +83,7 @@ test_that("an ambiguity is named with the argument that settles it", {
   expect_identical(read_lines_as(semicolons, decimal_mark = ",")$t, c(1234, 987))
   expect_identical(read_lines_as(chartr(";", ",", semicolons))$t, c(1.234, 987))
   expect_refusal(read_lines_as(c(clean[1], "\"1,234\",a,F")), "decimal_mark", "ambiguous")
+  expect_refusal(read_lines_as(c(clean[1], "12.500,a,F", "950,a,F")), "decimal_mark", "ambiguous")
   dated <- c("hours,suspects,status,from", "03/04/2026,a,F,01/02/2026")
   expect_refusal(read_lines_as(dated, since = "from"), "date_order", "ambiguous")
 })

@@ -13,6 +13,7 @@ test_that("a component of any family can vanish, and the others keep their error
     expect_equal(unname(se(estimate)[1:2]), unname(se(alone)))
     expect_true(all(is.na(se(estimate)[-(1:2)])))
     expect_equal(loglik(model)(df, coef(estimate)), alone$loglik)
+    expect_identical(predict(estimate, type = "mean", component = "fan")$.pred_mean, Inf)
     expect_output(print(summary(estimate)), "on the\\s+boundary")
   }
 })
@@ -46,6 +47,12 @@ test_that("Weibull twins have no labels, even where the information is regular",
   expect_identical(
     is.na(c(error(), error(component = 1:2), error(component = 1))), c(FALSE, FALSE, TRUE)
   )
+  expect_identical(predict(estimate, p = 0.1, component = 1)$.pred_quantile, NA_real_)
+  with_survivors <- suppressWarnings(fit(weibull)(within(df, omega[1:9] <- "right")))
+  expect_identical(is.na(forecast_failures(with_survivors, 9)$.pred_failures), 1:4 < 3)
+  expect_setequal(augment(estimate)$.pred_cause, c("x1 or x2", "x3"))
+  limits <- unname(confint(estimate, c(1, 3), method = "profile"))
+  expect_identical(limits[1, ], limits[2, ])
   expect_silent(fit(weibull)(df, fixed = c(x1.shape = 0.5)))
 })
 

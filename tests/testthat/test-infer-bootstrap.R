@@ -78,6 +78,13 @@ test_that("sampler() on a fit draws from the normal, or from the replicates", {
   expect_true(all(sampler(resampled)(50)[, 1] %in% resampled$replicates[, 1]))
 })
 
+test_that("predictions from a bootstrap use its replicates", {
+  withr::local_seed(1)
+  resampled <- bootstrap_fit(fit(exponential)(weibull_data()), 199)
+  found <- predict(resampled, type = "mean", conf.int = TRUE)
+  expect_equal(c(found$.pred_lower, found$.pred_upper), sort(1 / rowSums(resampled$t))[c(5, 195)])
+})
+
 test_that("an empirical distribution averages over its rows", {
   draws <- empirical_dist(cbind(1:3, c(2, 2, 8)))
   expect_equal(expectation(draws, prod), 10)

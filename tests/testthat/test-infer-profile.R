@@ -60,7 +60,8 @@ test_that("a limit that the data do not set is 0 or Inf", {
   expect_identical(unname(limits[, 1]), c(0, 0))
   expect_equal(4 * log(limits[[1, 2]] / 0.4) - 10 * limits[[1, 2]] + 4, -qchisq(0.95, 1) / 2)
   spike <- suppressWarnings(fit(series_model("weibull"))(masked_frame(1:3, list(NULL, NULL, 1))))
-  expect_identical(confint(spike, 1, method = "profile")[[2]], Inf)
+  expect_warning(limits <- confint(spike, 1, method = "profile"), "not converged")
+  expect_identical(limits[[2]], Inf)
   levelling <- likelihood_contr_model$new(
     function(df) "all", list(all = function(df, par) -log(par)^2 / (1 + log(par)^2))
   )
@@ -79,4 +80,27 @@ test_that("nested fits are tested by their likelihood ratio", {
   expect_equal(unname(unlist(table[2, c("Chisq", "Pr(>Chisq)", "Df")])), unname(unlist(expected)))
   expect_refusal(anova(small, fit(large$model)(weibull_data(seed = 2))), "same data")
   expect_refusal(anova(large, fit(series_model(rep("gamma", 3)))(df)), "AIC")
+})
+
+test_that("a profile that levels off as the shape goes to 0 has that limit, though the scale overflows", {
+  df <- masked_frame(
+    rep(c(500, 2000), each = 2), list(1, NULL, 1, NULL), c("left", "right"),
+    n_units = c(2, 98, 5, 95)
+  )
+  estimate <- fit(series_model("weibull"))(df)
+  # At shape 0 both inspections have one chance of a failure.
+  expect_lt(estimate$loglik - (7 * log(0.035) + 193 * log(0.965)), qchisq(0.95, 1) / 2)
+  expect_identical(confint(estimate, 1, method = "profile")[[1]], 0)
+})
+
+test_that("with late entry, a held scale finds the better of two modes in the shape", {
+  model <- series_model("weibull")
+  df <- simulated(model, c(0.8, 20000), 400, tau = 6000)
+  df$t_entry <- withr::with_seed(2, runif(400, 500, 3000))
+  df <- df[df$t > df$t_entry, ]
+  best <- max(vapply(
+    c(0.05, 0.3, 1, 3), function(shape) nlminb_best(model, df, c(shape, 5000), 1), 0
+  ))
+  expect_equal(fit(model)(df, fixed = c(scale = 5000))$loglik, best)
+  expect_equal(profile_loglik(fit(model)(df), param = 2, grid = 5000)$loglik, best)
 })

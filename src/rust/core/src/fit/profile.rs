@@ -28,11 +28,27 @@ pub fn profile(
     // A climb cannot bring back a vanished component, though the new constraint may call for it.
     let lost = (0..model.components.len())
         .any(|j| problem.named[j] > 0.0 && problem.is_faint(&climb.point, j));
+    let mut starts = Vec::new();
     if lost || !climb.converged {
-        let fresh = problem.ascend(Nested::new(&problem)?.point(&problem))?.climb;
-        let is_inside = !problem.space.meets_outer(&fresh.point);
-        if fresh.evaluation.value > climb.evaluation.value && (is_inside || !climb.converged) {
-            climb = fresh;
+        starts.push(Nested::new(&problem)?.point(&problem));
+    }
+    // With its level held, a component that the data pin down loosely may do best at another shape.
+    for (j, component) in model.components.iter().enumerate() {
+        let loose = problem.sole[j] < 20.0 || problem.sample.has_late_entry();
+        if loose && problem.space.is_held(component.level()) && model.own_shape(j).is_some() {
+            for slope in [0.1, 1.0, 8.0] {
+                let mut point = climb.point.clone();
+                problem.reshape(&mut point, j, slope, 0.0, 1.0);
+                starts.push(point);
+            }
+        }
+    }
+    for start in starts {
+        let other = problem.ascend(start)?.climb;
+        if other.evaluation.value > climb.evaluation.value
+            && !(climb.converged && problem.space.meets_outer(&other.point))
+        {
+            climb = other;
         }
     }
     Ok((climb.evaluation.value, model.to_values(&climb.point, log_unit)))

@@ -1,4 +1,4 @@
-//! The search for the best regular mode, where masking can leave more than one.
+//! The search for the best regular mode, where masking or late entry can leave more than one.
 
 use super::diagnosis::diagnose;
 use super::problem::{Mode, Problem};
@@ -9,7 +9,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 /// Shapes that each component is tried at, as multiples of the system's.
-const SLOPES: [f64; 6] = [0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
+const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
 const RANDOM_STARTS_A_COMPONENT: usize = 6;
 const MOST_STARTS_AFTER_STALL: usize = 200;
 /// The work that extra starts may take, in evaluations of one Weibull component at one row.
@@ -43,7 +43,8 @@ pub fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mo
     let anchored =
         |&j: &usize| problem.sole[j] >= 20f64.max(0.2 * nested.shares[j] * problem.sample.failures);
     let unmasked = problem.named == problem.sole;
-    if best.diagnosis.is_regular() && (unmasked || shaped.iter().all(anchored)) {
+    let one_mode = (unmasked || shaped.iter().all(anchored)) && !problem.sample.has_late_entry();
+    if best.diagnosis.is_regular() && one_mode {
         return Ok(best);
     }
     let starts_left = affordable_starts(problem).max(if best.diagnosis.converged { 0 } else { 6 });

@@ -126,6 +126,10 @@ pub struct Sample {
 }
 
 impl Sample {
+    pub fn has_late_entry(&self) -> bool {
+        self.survivals.counts.iter().flatten().any(|&count| count < 0.0)
+    }
+
     /// The candidates and the count of each set that occurs.
     pub fn observed_sets(&self) -> impl Iterator<Item = (&[Member], f64)> {
         (0..)

@@ -1,0 +1,60 @@
+# Reads candidates from a column for each component.
+
+read_indicators <- function(table, survivor, components) {
+  names <- table$names$cause
+  check_component_count(length(names))
+  columns <- if (length(names) == 1) list(table$cells$cause) else table$cells$cause
+  words <- lapply(columns, function(cells) {
+    if (is.list(cells) || !is.null(dim(cells))) {
+      fail_argument("cause", "names of plain columns", names)
+    }
+    word_key(cells)
+  })
+  blank <- lapply(words, by_distinct, is_blank)
+  considered <- !(survivor %||% FALSE) & !Reduce(`&`, blank)
+  flags <- lapply(seq_along(names), function(j) {
+    marked <- words[[j]] %in% c(yes_words, "x", "\u2713")
+    denied <- words[[j]] %in% c(no_words, "f")
+    # A blank means no, unless the column has its own word for that.
+    unread <- which(considered & !marked & !denied & (!blank[[j]] | any(denied)))
+    if (length(unread) > 0) {
+      fail_in_cells(
+        table, "cause", unread, "each failure must have a yes or a no.",
+        "Use 1 and 0, TRUE and FALSE, or x and a blank. Say yes if it cannot be ruled out.",
+        column = names[j], cells = columns[[j]]
+      )
+    }
+    marked & considered
+  })
+  unmarked <- !Reduce(`|`, flags)
+  if (is.null(survivor) && any(unmarked)) fail_blank_cause(table, which(unmarked))
+  survivor <- survivor %||% unmarked
+  flags <- lapply(flags, function(marked) marked | (unmarked & !survivor))
+  if (!is.null(components)) {
+    if (length(components) != length(names)) {
+      fail_argument("components", "one name for each indicator column", components)
+    }
+    flags <- flags[indicator_order(components, names)]
+  }
+  list(components = components %||% clean_text(names), flags = flags, survivor = survivor)
+}
+
+# The column of each component: the one that holds its name, or else the one in its place.
+indicator_order <- function(components, names) {
+  columns <- header_key(names)
+  found <- vapply(header_key(components), function(key) {
+    holding <- if (key %in% columns) which(columns == key) else grep(key, columns, fixed = TRUE)
+    if (length(holding) == 1 && (nchar(key) > 1 || key %in% columns)) holding else NA_integer_
+  }, integer(1), USE.NAMES = FALSE)
+  if (!anyNA(found) && !anyDuplicated(found)) {
+    return(found)
+  }
+  if (any(found != seq_along(found), na.rm = TRUE)) {
+    fail(
+      "ambiguous", "It is ambiguous which indicator column belongs to which of `components`.",
+      paste0("Only some names match the columns ", enumerate(code(names)), "."),
+      "Give `components` in the order of `cause`."
+    )
+  }
+  seq_along(found)
+}

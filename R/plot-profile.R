@@ -1,0 +1,45 @@
+# The plot of profile likelihoods, for any model.
+
+plot_profiles <- function(fit, param, level) {
+  chosen <- match_terms(fit, param %||% utils::head(which(fit$status != "fixed"), 12), "param")
+  profiles <- suppressWarnings(
+    do.call(rbind, lapply(unique(chosen), profile_curve, fit = fit, level = level)),
+    classes = "maskedcauses_warning"
+  )
+  profiles$term <- factor(profiles$term, unique(profiles$term))
+  interval <- paste0(signif(100 * level, 6), "% interval")
+  ggplot2::ggplot(profiles, ggplot2::aes(.data$at, .data$value)) +
+    ggplot2::geom_hline(yintercept = exp(-stats::qchisq(level, 1) / 2), linetype = "dashed") +
+    ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8) +
+    ggplot2::facet_wrap("term", scales = "free_x", ncol = 2) +
+    ggplot2::scale_x_continuous(
+      labels = plain_number, guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
+    ggplot2::coord_cartesian(ylim = c(0, 1)) +
+    ggplot2::labs(
+      title = "Profile likelihoods", x = NULL, y = "Relative likelihood",
+      subtitle = paste("Values above the dashed line are in the", interval),
+      caption = fit_caption(fit)
+    ) +
+    plot_theme() +
+    ggplot2::theme(panel.spacing.x = ggplot2::unit(2, "lines"))
+}
+
+profile_curve <- function(i, fit, level) {
+  estimate <- fit$par[[i]]
+  term <- term_names(fit)[i]
+  ends <- open_range(fit, NULL, NULL, i, 1.3 * stats::qnorm((1 + level) / 2))
+  on_log <- FALSE
+  if (positive_parameters(fit)[i] && fit$status[i] != "vanished") {
+    # A limit far out would squeeze the peak into a corner.
+    ends <- pmin(pmax(range(ends, estimate), estimate / 1e3), estimate * 1e3)
+    on_log <- ends[2] > 30 * ends[1]
+  }
+  if (on_log) ends <- log10(ends)
+  at <- seq(ends[1], ends[2], length.out = 60)
+  profile <- profile_loglik(fit, param = i, grid = if (on_log) 10^at else at)
+  data.frame(
+    term = if (on_log) paste("log10 of", term) else term, at = at,
+    value = pmin(profile$relative_likelihood, 2)
+  )
+}

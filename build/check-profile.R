@@ -1,0 +1,3 @@
+options(repos = stats::setNames(
+  rep('file:///work/main/build/repository', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')
+))

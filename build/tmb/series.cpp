@@ -1,0 +1,40 @@
+// The series likelihood for exact and right-censored rows, as a TMB user would write it: in logs,
+// on unconstrained parameters, with one exp for each row and Weibull component.
+#include <TMB.hpp>
+
+enum family_code { weibull = 0, lognormal = 1, gamma_family = 2 };
+
+template <class Type>
+Type objective_function<Type>::operator()() {
+  DATA_VECTOR(log_t);
+  DATA_IVECTOR(failed);
+  DATA_IMATRIX(candidate);
+  DATA_INTEGER(family);
+  PARAMETER_VECTOR(theta);
+  vector<Type> value = exp(theta);
+  Type nll = 0;
+  for (int i = 0; i < log_t.size(); i++) {
+    Type hazard = 0;  // t times the candidates' hazard
+    for (int j = 0; j < candidate.cols(); j++) {
+      bool counts = failed(i) && candidate(i, j);
+      int a = 2 * j, b = 2 * j + 1;
+      if (family == weibull) {
+        Type cumulative = exp(value(a) * (log_t(i) - theta(b)));
+        nll += cumulative;
+        if (counts) hazard += value(a) * cumulative;
+      } else if (family == lognormal) {
+        Type z = (log_t(i) - theta(a)) / value(b);
+        Type survival = pnorm(-z);
+        nll -= log(survival);
+        if (counts) hazard += dnorm(z, Type(0), Type(1)) / (value(b) * survival);
+      } else {
+        Type t = exp(log_t(i));
+        Type survival = 1 - pgamma(t, value(a), value(b));
+        nll -= log(survival);
+        if (counts) hazard += t * dgamma(t, value(a), value(b)) / survival;
+      }
+    }
+    if (failed(i)) nll -= log(hazard) - log_t(i);
+  }
+  return nll;
+}
