@@ -6,7 +6,7 @@ rust_prepare <- function(model, columns) .Call(wrap__rust_prepare, model, column
 rust_release <- function(pointer) .Call(wrap__rust_release, pointer)
 rust_evaluate <- function(pointer, par, order) .Call(wrap__rust_evaluate, pointer, par, order)
 rust_fit <- function(pointer, start, constraints, limits, verdict) .Call(wrap__rust_fit, pointer, start, constraints, limits, verdict)
-rust_profile <- function(pointer, start, constraints) .Call(wrap__rust_profile, pointer, start, constraints)
+rust_profile <- function(pointer, start, constraints, effort) .Call(wrap__rust_profile, pointer, start, constraints, effort)
 rust_instruction_sets <- function() .Call(wrap__rust_instruction_sets)
 rust_lifetimes <- function(model, theta, n) .Call(wrap__rust_lifetimes, model, theta, n)
 rust_observe <- function(scheme, lifetimes) .Call(wrap__rust_observe, scheme, lifetimes)

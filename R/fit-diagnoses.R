@@ -30,8 +30,11 @@ diagnoses <- function(fit) {
     return(about("runaway", "unbounded", function(terms, components, has) {
       list(
         paste0("The fit has not converged: ", terms, " ", has, " no finite estimate."),
-        paste0("The likelihood keeps rising as the estimate for ", components, " runs away."),
-        "Hold the shape with `fixed`, as in `fixed = c(shape = 2)`, or get more data."
+        paste0(
+          "The likelihood keeps rising as ", components %||% "the estimate",
+          " is pushed to an extreme."
+        ),
+        "Hold a shape, or another parameter, at a known value with `fixed`; or get more data."
       )
     }) %||% list(list(
       "not_converged", "The fit has not converged, so it has no standard errors.", NULL,
@@ -49,8 +52,9 @@ diagnoses <- function(fit) {
     }),
     about("at_bound", "boundary", function(terms, components, has) {
       list(
-        paste0("The estimate of ", terms, " is on the boundary that `lower` or `upper` sets."),
-        "It has no standard error.", "Widen the bound, or hold the parameter with `fixed`."
+        paste0("The estimate of ", terms, " is on the boundary of its allowed range."),
+        "It has no standard error.",
+        "Widen any `lower` or `upper`, or hold the parameter with `fixed`."
       )
     }),
     about("at_zero", "boundary", function(terms, components, has) {
@@ -85,7 +89,7 @@ describe_confounded <- function(group, fit, layout) {
     list(
       paste0("The parameters of ", components, " are not identifiable."),
       "Other values fit as well, so their standard errors are NA.",
-      "Hold the shape with `fixed`, or inspect at more than one age."
+      "Hold one with `fixed`, or inspect at more than one age."
     )
   } else {
     list(

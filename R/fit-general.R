@@ -19,6 +19,7 @@ fit_any_model <- function(object, ...) {
     if (!is.null(method) && !polish) limits[1] <- 0
     top <- maximise(surface, optimum$par %||% par, constraints, limits)
     if (!is.null(method) && !polish) top$converged <- optimum$convergence == 0
+    if (polish && limits[1] >= 100) top <- diagnose_general(surface, top, par, constraints)
     fit <- new_general_fit(top, surface, optimum, object, df, constraints, extra)
     warn_of_diagnoses(fit)
     fit
@@ -66,114 +67,43 @@ check_start <- function(surface, par) {
   }
 }
 
-#' Climb by `nlminb()`'s Newton method, in rounds that each begin with a fresh scale
-#' @return A list: `par`, `value`, `converged`, `iterations`, and which parameters are `moving`.
-#' @noRd
-maximise <- function(surface, start, constraints, limits = c(300, 0)) {
-  space <- feasible(start, constraints)
-  top <- list(par = space$par, iterations = 0)
-  for (round in 1:12) {
-    top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
-    enough <- max(1e-13, limits[2] * abs(top$value))
-    if (top$gain < enough || top$iterations >= limits[1] || (round > 2 && top$gain < 1e-8)) break
-    if (round > 2 || !is.finite(top$gain)) {
-      # The derivatives have led nowhere, so look about without them.
-      top$par <- run_optim(surface$value, NULL, top$par, "Nelder-Mead", list(), constraints)$par
-    }
-    top <- if (top$gain < 1e-4) {
-      finish(surface, top, space)
-    } else {
-      newton_round(surface, top, space, limits)
-    }
+# Finds the parameters that ended at an edge of the space, and those that ran away.
+diagnose_general <- function(surface, top, start, constraints) {
+  outside <- function(i, value) surface$value(replace(top$par, i, value)) == -Inf
+  overflowing <- abs(top$par) > 1e150
+  at_edge <- top$moving & !overflowing & vapply(seq_along(start), function(i) {
+    at <- top$par[[i]]
+    collapsed <- abs(at) < 1e-10 * abs(start[[i]]) && outside(i, -1e-10 * start[[i]])
+    # Near 0, only the lack of any fall tells an edge from a small estimate.
+    (collapsed && surface$value(replace(top$par, i, at / 10)) > top$value - 1e-8) ||
+      outside(i, at * (1 + 1e-9)) || outside(i, at * (1 - 1e-9))
+  }, logical(1))
+  if (any(at_edge)) {
+    held <- ifelse(at_edge, top$par, constraints$fixed %||% NA)
+    top <- maximise(surface, top$par, replace(constraints, "fixed", list(held)))
   }
-  top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
-  c(top, converged = top$gain < max(1e-6, limits[2] * abs(top$value)))
-}
-
-# The value at `par`, the Newton step from there, and what that step would gain.
-assess <- function(surface, par, space) {
-  found <- list(value = surface$value(par), moving = space$free, step = NULL, gain = Inf)
-  gradient <- if (is.finite(found$value)) surface$gradient(par)[space$free] else NA
-  if (!all(is.finite(gradient))) {
-    return(found)
-  }
-  at <- par[space$free]
-  blocked <- (at <= space$lower & gradient <= 0) | (at >= space$upper & gradient >= 0)
-  found$moving[space$free] <- !blocked
-  information <- -surface$hessian(par)[found$moving, found$moving, drop = FALSE]
-  inverse <- invert_information(information)
-  if (!is.null(inverse)) {
-    found$step <- drop(inverse$matrix %*% gradient[!blocked])
-    unexplained <- crossprod(inverse$flat, gradient[!blocked])
-    # A slope with no curvature at all leads on for ever, however gentle it is.
-    endless <- any(gradient[!blocked] != 0 & diag(information) == 0)
-    found$gain <- if (endless) Inf else sum(found$step * gradient[!blocked], unexplained^2)
-  }
-  found
-}
-
-# So near the top, values are too alike to compare, but a plain Newton step still helps.
-finish <- function(surface, top, space) {
-  par <- top$par
-  par[top$moving] <- par[top$moving] + top$step
-  par[space$free] <- pmin(pmax(par[space$free], space$lower), space$upper)
-  if (surface$value(par) >= top$value - 1e-9 * (1 + abs(top$value))) top$par <- par
-  top$iterations <- top$iterations + 1
+  top$runaway <- runaways(surface, top) | overflowing
+  top$converged <- top$converged && !any(top$runaway)
   top
 }
 
-newton_round <- function(surface, top, space, limits) {
-  free <- space$free
-  whole <- function(values) replace(top$par, free, values)
-  start <- top$par[free]
-  scale <- sqrt(abs(diag(surface$hessian(top$par))[free]))
-  scale <- ifelse(is.finite(scale) & scale > 0, scale, 1 / pmax(abs(start), 1e-8))
-  best <- surface$value(top$par)
-  reached <- top$par
-  cost <- function(values) {
-    value <- surface$value(whole(values))
-    if (value > best) {
-      best <<- value
-      reached <<- whole(values)
-    }
-    -value
+# One standard error from a maximum the log-likelihood is 0.5 lower. On a plateau it is not.
+runaways <- function(surface, top) {
+  moving <- which(top$moving)
+  inverse <- invert_information(-surface$hessian(top$par)[moving, moving, drop = FALSE])
+  level <- function(par) surface$value(par) > top$value - 1e-3
+  if (is.null(inverse) || any(inverse$unknown)) {
+    scaled <- function(by) replace(top$par, moving, by * top$par[moving])
+    return(top$moving & level(scaled(2)) & !level(scaled(1e-30)))
   }
-  # nlminb() stops with an error at a derivative that is not finite; the best point so far stands.
-  result <- tryCatch(
-    stats::nlminb(
-      start, cost, function(values) -surface$gradient(whole(values))[free],
-      function(values) -surface$hessian(whole(values))[free, free, drop = FALSE],
-      scale = scale, lower = space$lower, upper = space$upper,
-      control = list(iter.max = min(50, limits[1] - top$iterations), step.max = 10, rel.tol = 1e-8)
-    ),
-    error = function(error) if (inherits(error, "maskedcauses_error")) stop(error)
-  )
-  list(par = reached, iterations = top$iterations + max(result$iterations, 1))
-}
-
-#' A generalised inverse of an information matrix, or NULL if that is no maximum's
-#' @return A list: the `matrix`, and the `flat` directions as columns.
-#' @noRd
-invert_information <- function(information) {
-  if (!all(is.finite(information))) {
-    return(NULL)
-  }
-  if (length(information) == 0) {
-    return(list(matrix = information, flat = information, unknown = logical()))
-  }
-  scale <- 1 / sqrt(abs(diag(information)))
-  scale[!is.finite(scale)] <- 1
-  parts <- eigen(information * tcrossprod(scale), symmetric = TRUE)
-  if (min(parts$values) < -1e-5) {
-    return(NULL)
-  }
-  flat <- parts$values < 1e-8
-  kept <- parts$vectors[, !flat, drop = FALSE] * scale
-  list(
-    matrix = kept %*% (t(kept) / parts$values[!flat]),
-    flat = parts$vectors[, flat, drop = FALSE] * scale,
-    unknown = rowSums(abs(parts$vectors[, flat, drop = FALSE])) > 1e-3
-  )
+  flags <- vapply(seq_along(moving), function(k) {
+    step <- inverse$matrix[, k] / sqrt(inverse$matrix[k, k])
+    any(vapply(c(-1, 1), function(sign) {
+      level(replace(top$par, moving, top$par[moving] + sign * step)) ||
+        level(replace(top$par, moving[k], top$par[moving[k]] + sign * step[k]))
+    }, logical(1)))
+  }, logical(1))
+  replace(top$moving, moving, flags)
 }
 
 new_general_fit <- function(top, surface, optimum, model, df, constraints, extra) {
@@ -184,6 +114,7 @@ new_general_fit <- function(top, surface, optimum, model, df, constraints, extra
   vcov <- matrix(0, length(par), length(par))
   vcov[top$moving, top$moving] <- inverse$matrix %||% NA
   status[top$moving][inverse$unknown & top$converged] <- "unidentified"
+  status[top$runaway] <- "runaway"
   new_fit(
     unname(par), blank_unknown(vcov, status, top$converged), top$value, hessian,
     as.vector(surface$gradient(par)), NROW(df), top$converged,

@@ -59,7 +59,9 @@ evidence.likelihood_model <- function(model, data, theta1, theta2, ...) {
 #'
 #' The profile of a parameter is the log-likelihood, maximised over the others. Its 1/k likelihood
 #' interval holds the values whose profile likelihood is at least 1/k of the maximum. A limit that
-#' the data do not set is 0 or infinite.
+#' the data do not set is 0 or infinite. The interval is the stretch around the estimate: under
+#' heavy masking, values beyond a dip can be as likely, which the profile shows. A grid of more than
+#' 200 points follows the fit's own mode and looks for no other.
 #'
 #' @inheritParams support
 #' @param k One number above 1.
@@ -118,16 +120,13 @@ profile_loglik.maskedcauses_fit <- function(x, data = NULL, model = NULL, param,
   if (length(chosen) > 2 || anyDuplicated(chosen)) {
     fail_argument("param", "one or two parameters", param)
   }
+  if (any(x$status[chosen] == "fixed")) {
+    fail_argument("param", "parameters that are not fixed", param)
+  }
   grid <- as_grid(
     grid %||% default_grid(x, data, model, chosen, n_grid, range_mult), length(chosen)
   )
-  height <- profiler(x, data, model)
-  # Outwards from the estimate, so that each point has a near one to start from.
-  spread <- pmax(apply(grid, 2, function(values) diff(range(values))), 1e-300)
-  values <- numeric(nrow(grid))
-  for (row in order(colSums(((t(grid) - x$par[chosen]) / spread)^2))) {
-    values[row] <- height(chosen, grid[row, ])
-  }
+  values <- profile_heights(x, data, model, chosen, grid)
   profile <- data.frame(grid, values, values - x$loglik, exp(values - x$loglik))
   stats::setNames(profile, c(term_names(x)[chosen], "loglik", "support", "relative_likelihood"))
 }
@@ -153,7 +152,6 @@ open_range <- function(fit, data, model, i, range_mult) {
   ends <- profile_limits(fit, data, model, i, range_mult^2 / 2)
   finite <- ends[is.finite(ends) & ends != 0]
   anchor <- if (length(finite) > 0) finite[1] else fit$par[[i]]
-  if (ends[1] == ends[2]) ends <- c(-Inf, Inf)
   c(
     if (ends[1] > -Inf) ends[1] else anchor - abs(anchor) / 2,
     if (ends[2] < Inf) ends[2] else anchor + 4 * abs(anchor)

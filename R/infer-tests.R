@@ -1,7 +1,7 @@
 #' Likelihood ratio tests
 #'
 #' `anova()` compares fits of nested models to the same data. `lrt()` compares two models at given
-#' parameters, which should be their estimates. Neither can check that the models are nested. The
+#' parameters, which should be their estimates. That the models are nested is for you to know. The
 #' chi-squared p-value is conservative if the smaller model lies on a boundary of the larger.
 #'
 #' @param null,alt Likelihood models: the smaller and the larger.
@@ -51,13 +51,29 @@ anova.maskedcauses_fit <- function(object, ...) {
       remedy = "Compare them with `AIC()`."
     )
   }
-  if (any(diff(table$logLik) < -1e-6)) {
+  fits <- fits[order(vapply(fits, function(fit) attr(logLik(fit), "df"), numeric(1)))]
+  if (!all(mapply(could_nest, fits[-length(fits)], fits[-1]))) {
+    caution(
+      "not_nested", "These families are not nested, so the test does not hold.",
+      remedy = "Use `AIC()`."
+    )
+  } else if (any(diff(table$logLik) < -1e-6)) {
     caution("not_nested", "A larger model fits worse than a smaller one, so they are not nested.")
   }
   table$Chisq <- c(NA, pmax(2 * diff(table$logLik), 0))
   table$Df <- c(NA, diff(table$npar))
   table[["Pr(>Chisq)"]] <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
   structure(table, heading = "Likelihood ratio tests\n", class = c("anova", "data.frame"))
+}
+
+could_nest <- function(small, large) {
+  if (is.null(small[["series"]]) || is.null(large[["series"]]) ||
+    small$series$m != large$series$m) {
+    return(TRUE)
+  }
+  within <- fit_layout(small)$families
+  around <- fit_layout(large)$families
+  all(within == around | (within == "exponential" & around %in% c("weibull", "gamma", "gompertz")))
 }
 
 check_comparable <- function(fits) {
@@ -69,7 +85,15 @@ check_comparable <- function(fits) {
       signif(c(sum(rows$count * rows$lower), sum((rows$count * rows$upper)[failed])), 10)
     }
   }
-  if (differ(function(fit) if (!is.null(fit$nobs)) as.double(fit$nobs)) || differ(observed)) {
+  frames <- Filter(
+    is.data.frame, lapply(fits, function(fit) if (is.null(fit[["series"]])) fit[["data"]])
+  )
+  shared <- Reduce(intersect, lapply(frames, names))
+  contents <- lapply(frames, function(df) {
+    lapply(df[shared], function(x) if (is.numeric(x)) sort(as.double(x)))
+  })
+  counted <- function(fit) if (!is.null(fit$nobs)) as.double(fit$nobs)
+  if (differ(counted) || differ(observed) || length(unique(contents)) > 1) {
     fail("not_nested", "Fits can be compared only on the same data, but these data differ.")
   }
   if (differ(function(fit) if (!is.null(fit[["series"]])) is.null(fit$model[["masking"]]))) {

@@ -7,7 +7,7 @@
 #' @return A list. `spec` is the model for Rust. `components` are names, and `named` tells whether
 #'   the user gave them. For each parameter there are its `names` in a fit, its `parameter` name in
 #'   the family, its `owner` (0 for a shared shape), and whether it is `positive`, a `threshold`,
-#'   or the one that sets the `level` of the hazard.
+#'   or the one that sets the `level` of the hazard; and the `range` that can be computed with.
 #' @noRd
 series_layout <- function(model, m, components = NULL) {
   # Making one takes as long as a small fit, and loops ask for the same one again and again.
@@ -48,7 +48,8 @@ new_layout <- function(model, m, components) {
     m = m, families = unname(families), components = components, named = named,
     names = names[kept], parameter = parameter[kept], owner = owner[kept],
     positive = field("positive")[kept], threshold = field("threshold")[kept],
-    level = field("level")[kept]
+    level = field("level")[kept],
+    range = cbind(field("least"), field("greatest"))[kept, , drop = FALSE]
   )
 }
 

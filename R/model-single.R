@@ -126,6 +126,15 @@ loglik.maskedcauses_named <- function(model, ...) {
   }
 }
 
+#' @export
+fit.maskedcauses_named <- function(object, ...) {
+  solver <- fit_any_model(object)
+  function(df, ...) {
+    if (length(single_sample(object, df)$right) == nrow(df)) fail_no_failures()
+    solver(df, ...)
+  }
+}
+
 # From whichever tail is the smaller, so that nothing cancels.
 log_chance_between <- function(lower, upper, tail) {
   difference <- function(large, small) large + log(-expm1(small - large))

@@ -26,7 +26,7 @@ row for each fit, from the smallest model up.
 }
 \description{
 \code{anova()} compares fits of nested models to the same data. \code{lrt()} compares two models at given
-parameters, which should be their estimates. Neither can check that the models are nested. The
+parameters, which should be their estimates. That the models are nested is for you to know. The
 chi-squared p-value is conservative if the smaller model lies on a boundary of the larger.
 }
 \examples{

@@ -107,3 +107,23 @@ test_that("a Gompertz shape can go to 0", {
   )
   expect_equal(coef(estimate)[[2]], 100 / sum(df$t), tolerance = 1e-6)
 })
+
+test_that("a Pareto minimum that the data leave open, or that runs away, is diagnosed", {
+  pareto <- fit(series_model("pareto"))
+  inspected <- masked_frame(
+    c(5, 5, 9, 9), list(1, NULL, 1, NULL), c("left", "right"), n_units = c(30, 70, 20, 80)
+  )
+  expect_warning(once <- pareto(inspected[1:2, ]), class = "maskedcauses_warning_not_identifiable")
+  expect_identical(unname(se(once)), c(NA_real_, NA_real_))
+  expect_warning(pareto(inspected), class = "maskedcauses_warning_unbounded")
+  expect_warning(
+    pareto(masked_frame(1:3, list(NULL, NULL, 1))), class = "maskedcauses_warning_unbounded"
+  )
+})
+
+test_that("a start with the components' roles swapped still reaches the best mode", {
+  df <- simulated(weibull, c(0.7, 10, 3, 8), 300, seed = 6, tau = 10, p = 0.85)
+  expect_equal(
+    fit(weibull)(df, c(3, 8, 0.7, 10))$loglik, nlminb_best(weibull, df, c(0.7, 10, 3, 8))
+  )
+})

@@ -92,9 +92,28 @@ test_that("general fits honour constraints and say what is wrong", {
   expect_warning(fit(sum_only)(lifetimes, c(1, 1)), class = "maskedcauses_warning_not_identifiable")
   expect_warning(
     fit(own_model(function(df, par) log(par)))(lifetimes, 1),
-    class = "maskedcauses_warning_not_converged"
+    class = "maskedcauses_warning_unbounded"
   )
   expect_refusal(fit(model)(lifetimes, c(1, -1)), class = "start")
+})
+
+test_that("an edge or a plateau of a model in R gets no standard error", {
+  for (successes in c(0, 20)) {
+    coin <- own_model(function(df, par) dbinom(successes, 20, par, log = TRUE))
+    expect_warning(estimate <- fit(coin)(lifetimes, 0.5), class = "maskedcauses_warning_boundary")
+    expect_equal(c(coef(estimate), se(estimate)), c(successes / 20, NA))
+  }
+  light_tails <- data.frame(t = qnorm(ppoints(60)) * 0.8)
+  expect_warning(
+    fit(likelihood_name("t", "t"))(light_tails, 5), class = "maskedcauses_warning_unbounded"
+  )
+  separated <- own_model(function(df, par) {
+    sum(plogis(sign(df$t - 4.5) * (par[1] + par[2] * df$t), log.p = TRUE))
+  })
+  expect_warning(fit(separated)(lifetimes, c(0, 1)), class = "maskedcauses_warning_unbounded")
+  expect_refusal(
+    fit(likelihood_name("exp", "t", "c"))(cbind(lifetimes, c = "right"), 1), "no failures"
+  )
 })
 
 test_that("likelihood_name() agrees with survreg on censored data", {

@@ -78,6 +78,11 @@ test_that("nested fits are tested by their likelihood ratio", {
   table <- anova(large, small)
   expect_identical(rownames(table), c("small", "large"))
   expect_equal(unname(unlist(table[2, c("Chisq", "Pr(>Chisq)", "Df")])), unname(unlist(expected)))
+  expect_warning(
+    anova(small, fit_masked(df, "lognormal")), class = "maskedcauses_warning_not_nested"
+  )
+  doubled <- fit(weibull_uncensored("t"))(transform(df, t = 2 * t), c(1, 100))
+  expect_refusal(anova(fit(exponential_lifetime("t"))(df), doubled), "same data")
   expect_refusal(anova(small, fit(large$model)(weibull_data(seed = 2))), "same data")
   expect_refusal(anova(large, fit(series_model(rep("gamma", 3)))(df)), "AIC")
 })
@@ -103,4 +108,45 @@ test_that("with late entry, a held scale finds the better of two modes in the sh
   ))
   expect_equal(fit(model)(df, fixed = c(scale = 5000))$loglik, best)
   expect_equal(profile_loglik(fit(model)(df), param = 2, grid = 5000)$loglik, best)
+})
+
+test_that("under heavy masking, no fit with a parameter held at its limit does better", {
+  model <- wei_series_md_c1_c2_c3()
+  for (seed in 1:8) {
+    df <- simulated(model, c(2, 10, 1.5, 12), 40, seed, tau = 8, p = 0.7)
+    estimate <- suppressWarnings(fit(model)(df))
+    limits <- confint(estimate, method = "profile")
+    for (place in which(limits > 0 & limits < Inf)) {
+      held <- setNames(
+        limits[place] * (1 + c(-1, 1)[col(limits)[place]] / 1e3),
+        rownames(limits)[row(limits)[place]]
+      )
+      expect_gt(2 * (estimate$loglik - suppressWarnings(fit(model)(df, fixed = held))$loglik), 3.8)
+    }
+  }
+})
+
+test_that("a profile finds its way when the other parameters must move to stay possible", {
+  counts <- likelihood_contr_model$new(
+    function(df) "all", list(all = function(df, par) sum(df$k * log(c(par, 1 - sum(par)))))
+  )
+  estimate <- fit(counts)(data.frame(k = c(30, 68, 2)), c(0.3, 0.3))
+  fall <- function(p) dbinom(30, 100, 0.3, log = TRUE) - dbinom(30, 100, p, log = TRUE)
+  expect_equal(
+    fall(unname(confint(estimate, 1, method = "profile")[1, ])), rep(qchisq(0.95, 1) / 2, 2),
+    tolerance = 1e-6
+  )
+  expect_equal(
+    profile_loglik(estimate, param = 1, grid = 0.6)$support, -fall(0.6), tolerance = 1e-6
+  )
+})
+
+test_that("a flat direction has no finite limits in any family", {
+  df <- masked_frame(c(5, 5), list(1, NULL), c("left", "right"), n_units = c(30, 70))
+  for (family in c("weibull", "lognormal", "gamma", "loglogistic")) {
+    estimate <- suppressWarnings(fit(series_model(family))(df))
+    shape <- if (family == "lognormal") 2 else 1
+    expect_identical(unname(confint(estimate, shape, method = "profile")[1, ]), c(0, Inf))
+    expect_identical(confint(estimate, 3 - shape, method = "profile")[[2]], Inf)
+  }
 })

@@ -53,7 +53,7 @@ test_that("a planned sample size gives the wanted width", {
   expect_close(plan_sample_size(exponential, c(1, 3), 0.2), 4 * (2 * qnorm(0.975) / 0.2)^2, 0.03)
   weibull <- wei_series_md_c1_c2_c3()
   n <- plan_sample_size(weibull, weibull_theta, 0.3, tau = 120, p = 0.3)
-  study <- simulation_study(weibull, weibull_theta, n, 200, tau = 120, p = 0.3)
+  study <- simulation_study(weibull, weibull_theta, n, 1000, tau = 120, p = 0.3)
   expect_close(max(study$mean_width / study$truth), 0.3, 0.04)
   expect_refusal(plan_sample_size(exponential, 1:2, 0.2, p = 1), class = "not_identifiable")
   expect_refusal(

@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Outcome};
 use crate::session::sampling_order;
 use extendr_api::prelude::*;
-use maskedcauses_core::family::{FAMILIES, Family, Role};
+use maskedcauses_core::family::{FAMILIES, Family, Parameter, Role};
 use maskedcauses_core::fit::{Constraints, Start};
 use maskedcauses_core::model::Model;
 use maskedcauses_core::simulate::Scheme;
@@ -88,6 +88,14 @@ pub fn scheme(spec: &Robj) -> Outcome<Scheme> {
     })
 }
 
+/// The values of a positive parameter that can be computed with, in any unit of time.
+fn plain_range(parameter: &Parameter) -> [f64; 2] {
+    match parameter.role {
+        Role::Shape(shape) if parameter.time_power == 0.0 => shape.range,
+        _ => [1e-299, 1e299],
+    }
+}
+
 /// Every family's parameters, so that R keeps no second list of them.
 #[extendr]
 fn rust_families() -> List {
@@ -98,6 +106,8 @@ fn rust_families() -> List {
             positive = each().map(|p| p.positive).collect::<Vec<_>>(),
             level =
                 each().map(|p| matches!(p.role, Role::Rate | Role::Location)).collect::<Vec<_>>(),
+            least = each().map(|p| plain_range(p)[0]).collect::<Vec<_>>(),
+            greatest = each().map(|p| plain_range(p)[1]).collect::<Vec<_>>(),
             threshold = each().map(|p| p.role == Role::Threshold).collect::<Vec<_>>()
         )
     };

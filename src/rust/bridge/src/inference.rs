@@ -78,7 +78,11 @@ fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict
                 (start, _) => start,
             };
             let limits = reals(&limits, 2)?;
-            let limits = Limits { iterations: limits[0] as usize, relative_gain: limits[1] };
+            let limits = Limits {
+                iterations: limits[0] as usize,
+                relative_gain: limits[1],
+                ..Limits::default()
+            };
             let fit = fit::fit(
                 model,
                 likelihood,
@@ -106,20 +110,15 @@ fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict
     })
 }
 
-/// The height of the profile, followed by the parameters that reach it.
+/// The height of the profile, whether it is cramped, and then the parameters that reach it.
 #[extendr]
-fn rust_profile(pointer: Robj, start: Robj, constraints: Robj) -> Robj {
+fn rust_profile(pointer: Robj, start: Robj, constraints: Robj, effort: f64) -> Robj {
     run(|runner| {
         with_prepared(pointer, |model, likelihood| {
-            let constraints = convert::constraints(model, &constraints)?;
-            let (height, values) = fit::profile(
-                model,
-                likelihood,
-                convert::values(model, &start)?,
-                &constraints,
-                runner,
-            )?;
-            Ok([vec![height], values].concat())
+            let (start, constraints) =
+                (convert::values(model, &start)?, convert::constraints(model, &constraints)?);
+            let top = fit::profile(model, likelihood, start, &constraints, effort, runner)?;
+            Ok([vec![top.height, f64::from(top.cramped)], top.values].concat())
         })
     })
 }

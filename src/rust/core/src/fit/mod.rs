@@ -11,7 +11,7 @@ mod threshold;
 
 pub use diagnosis::Status;
 pub use newton::Limits;
-pub use profile::profile;
+pub use profile::{ProfilePoint, profile};
 
 use crate::family::Role;
 use crate::likelihood::{Evaluation, Likelihood};

@@ -11,11 +11,13 @@ pub struct Limits {
     pub iterations: usize,
     /// A climb ends when the next step would gain less than this times the log-likelihood.
     pub relative_gain: f64,
+    /// The share of the usual work that a search among modes may take.
+    pub effort: f64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { iterations: 300, relative_gain: 0.0 }
+        Self { iterations: 300, relative_gain: 0.0, effort: 1.0 }
     }
 }
 

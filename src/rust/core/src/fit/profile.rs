@@ -1,55 +1,80 @@
 //! The log-likelihood, maximised over the parameters that are not fixed.
 
+use super::diagnosis::diagnose;
 use super::problem::Problem;
+use super::search::search;
 use super::start::Nested;
 use super::{Constraints, Limits};
+use crate::family::Role;
 use crate::likelihood::Likelihood;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 
-/// Returns the height, and the parameters that reach it as the start for a neighbouring point.
+pub struct ProfilePoint {
+    pub height: f64,
+    /// The start for a neighbouring point.
+    pub values: Vec<f64>,
+    /// A parameter met the end of its range, so the true profile is higher.
+    pub cramped: bool,
+}
+
+/// Climbs from `start`. With an `effort` above 0 it also searches for other modes, as a fit would.
 /// Thresholds stay where `start` has them.
 pub fn profile(
     model: &Model,
     likelihood: &Likelihood,
     start: &[f64],
     constraints: &Constraints,
+    effort: f64,
     runner: &Runner,
-) -> Interruptible<(f64, Vec<f64>)> {
+) -> Interruptible<ProfilePoint> {
     let log_unit = likelihood.sample.log_unit;
-    let mut problem = Problem::new(model, likelihood, constraints, Limits::default(), runner);
+    let mut problem = Problem::new(
+        model,
+        likelihood,
+        constraints,
+        Limits { effort, ..Limits::default() },
+        runner,
+    );
     let start = problem.space.project(model.to_coordinates(start, log_unit));
     model
         .components
         .iter()
         .filter_map(|c| c.threshold())
         .for_each(|i| problem.space.hold(i, start[i]));
-    let mut climb = problem.ascend(start)?.climb;
+    let summit = problem.ascend(start)?;
+    let mut climb = summit.climb.clone();
     // A climb cannot bring back a vanished component, though the new constraint may call for it.
-    let lost = (0..model.components.len())
-        .any(|j| problem.named[j] > 0.0 && problem.is_faint(&climb.point, j));
-    let mut starts = Vec::new();
-    if lost || !climb.converged {
-        starts.push(Nested::new(&problem)?.point(&problem));
+    let lost = (0..model.components.len()).any(|j| problem.named[j] > 0.0 && summit.vanished[j]);
+    let other = if effort > 0.0 {
+        Some(search(&problem, Some(diagnose(&problem, summit)?))?.climb)
+    } else if lost || !climb.converged {
+        Some(problem.ascend(Nested::new(&problem)?.point(&problem))?.climb)
+    } else {
+        None
+    };
+    // A spike that runs away does not replace a maximum.
+    if let Some(other) = other
+        && other.evaluation.value > climb.evaluation.value
+        && !(climb.converged && problem.space.meets_outer(&other.point))
+    {
+        climb = other;
     }
-    // With its level held, a component that the data pin down loosely may do best at another shape.
-    for (j, component) in model.components.iter().enumerate() {
-        let loose = problem.sole[j] < 20.0 || problem.sample.has_late_entry();
-        if loose && problem.space.is_held(component.level()) && model.own_shape(j).is_some() {
-            for slope in [0.1, 1.0, 8.0] {
-                let mut point = climb.point.clone();
-                problem.reshape(&mut point, j, slope, 0.0, 1.0);
-                starts.push(point);
-            }
-        }
+    let cramped = (0..climb.point.len()).any(|i| is_cramped(&problem, i, climb.point[i]));
+    Ok(ProfilePoint {
+        height: climb.evaluation.value,
+        values: model.to_values(&climb.point, log_unit),
+        cramped,
+    })
+}
+
+fn is_cramped(problem: &Problem, i: usize, at: f64) -> bool {
+    let [at_lower, at_upper] = problem.space.outer[i].map(|end| (at - end).abs() < 1e-6);
+    match problem.model.parameters[i].role {
+        _ if problem.space.is_held(i) => false,
+        // The steepest slope is as good as a step, and the flattest Gompertz as an exponential.
+        Role::Shape(shape) if shape.slope_power > 0.0 => at_lower && !shape.exponential_at_zero,
+        Role::Shape(shape) if shape.slope_power < 0.0 => at_upper,
+        _ => at_lower || at_upper,
     }
-    for start in starts {
-        let other = problem.ascend(start)?.climb;
-        if other.evaluation.value > climb.evaluation.value
-            && !(climb.converged && problem.space.meets_outer(&other.point))
-        {
-            climb = other;
-        }
-    }
-    Ok((climb.evaluation.value, model.to_values(&climb.point, log_unit)))
 }

@@ -1,8 +1,9 @@
 //! The search for the best regular mode, where masking or late entry can leave more than one.
 
+use super::Limits;
 use super::diagnosis::diagnose;
 use super::problem::{Mode, Problem};
-use super::start::{Nested, give_failures};
+use super::start::{Nested, give_failures, shares};
 use crate::likelihood::Path;
 use crate::runner::Interruptible;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -16,41 +17,56 @@ const MOST_STARTS_AFTER_STALL: usize = 200;
 const BUDGET: f64 = 1e7;
 
 pub fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> {
-    let mut best = None;
-    if let Some(start) = start {
-        let mode = problem.mode_from(start)?;
-        // A limit on iterations that the user set, and met, is not worked around.
-        let cut_short = !mode.climb.converged && mode.climb.iterations == problem.limits.iterations;
-        if mode.diagnosis.is_regular()
-            || (cut_short && problem.limits.iterations < super::Limits::default().iterations)
-        {
-            return Ok(mode);
-        }
-        best = Some(mode);
+    let Some(start) = start else { return search(problem, None) };
+    let mode = problem.mode_from(start)?;
+    // A limit on iterations that the user set, and met, is not worked around.
+    let cut_short = !mode.climb.converged && mode.climb.iterations == problem.limits.iterations;
+    if cut_short && problem.limits.iterations < Limits::default().iterations {
+        return Ok(mode);
     }
+    if !mode.diagnosis.is_regular() {
+        return search(problem, Some(mode));
+    }
+    if has_one_mode(problem) {
+        return Ok(mode);
+    }
+    // A start with the components' roles swapped leads to a regular mode, but a poor one.
+    let other = problem.mode_from(Nested::new(problem)?.point(problem))?;
+    Ok(if other.beats(&mode) { other } else { mode })
+}
+
+/// The best of a mode that is already `known` and of those that can be found with no start.
+pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
     let nested = Nested::new(problem)?;
     let from_nested = problem.mode_from(nested.point(problem))?;
-    let best = match best {
-        Some(mode) if !from_nested.beats(&mode) => mode,
-        _ => from_nested,
-    };
-    let shaped: Vec<usize> = (0..problem.named.len())
-        .filter(|&j| {
-            problem.named[j] > 0.0
-                && problem.model.own_shape(j).is_some_and(|i| !problem.space.is_held(i))
-        })
-        .collect();
-    let anchored =
-        |&j: &usize| problem.sole[j] >= 20f64.max(0.2 * nested.shares[j] * problem.sample.failures);
-    let unmasked = problem.named == problem.sole;
-    let one_mode = (unmasked || shaped.iter().all(anchored)) && !problem.sample.has_late_entry();
-    if best.diagnosis.is_regular() && one_mode {
+    let best = known.filter(|known| !from_nested.beats(known)).unwrap_or(from_nested);
+    if best.diagnosis.is_regular() && has_one_mode(problem) {
         return Ok(best);
     }
     let starts_left = affordable_starts(problem).max(if best.diagnosis.converged { 0 } else { 6 });
-    let mut search = Search { problem, nested, shaped, best, starts_left };
+    let mut search = Search { problem, nested, shaped: shaped(problem), best, starts_left };
     search.run()?;
     Ok(search.best)
+}
+
+/// The components with a shape of their own.
+fn shaped(problem: &Problem) -> Vec<usize> {
+    let has_free_shape =
+        |j: usize| problem.model.own_shape(j).is_some_and(|i| !problem.space.is_held(i));
+    (0..problem.named.len()).filter(|&j| problem.named[j] > 0.0 && has_free_shape(j)).collect()
+}
+
+/// Whether every shape is anchored by failures that only its component can have caused.
+fn has_one_mode(problem: &Problem) -> bool {
+    let (shaped, late) = (shaped(problem), problem.sample.has_late_entry());
+    if shaped.is_empty() || (problem.named == problem.sole && !late) {
+        return true;
+    }
+    if late || shaped.iter().any(|&j| problem.sole[j] < 20.0) {
+        return false;
+    }
+    let shares = shares(problem);
+    shaped.iter().all(|&j| problem.sole[j] >= 0.2 * shares[j] * problem.sample.failures)
 }
 
 fn affordable_starts(problem: &Problem) -> usize {
@@ -59,7 +75,8 @@ fn affordable_starts(problem: &Problem) -> usize {
         .map(|times| times.log_times.len());
     let rows = rows.iter().sum::<usize>() + 40 * sample.intervals.len();
     let per_row = if problem.likelihood.path == Path::General { 20.0 } else { 1.0 };
-    (BUDGET / (rows as f64 * size * (per_row + size / 8.0) + size.powi(3))) as usize
+    (problem.limits.effort * BUDGET / (rows as f64 * size * (per_row + size / 8.0) + size.powi(3)))
+        as usize
 }
 
 impl Mode {

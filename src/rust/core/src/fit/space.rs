@@ -37,6 +37,7 @@ impl Space {
         for (i, parameter) in model.parameters.iter().enumerate() {
             outer.push(match parameter.role {
                 Role::Shape(shape) => shape.range.map(f64::ln),
+                _ if !parameter.positive => [-1e6, 1e6],
                 _ => [-LOG_RANGE, LOG_RANGE].map(|end| end - parameter.time_power * log_unit),
             });
             if let Role::Shape(shape) = parameter.role

@@ -34,7 +34,7 @@ impl Nested {
         let slope = (20.0 / sample.range[1].max(1.0)).min(1.0);
         let start = vec![slope.ln(), if slope < 1.0 { 0.0 } else { -nested.intercept }];
         let objective = |point: &[f64]| SystemWeibull(sample).evaluate(point, problem.runner);
-        let limits = Limits { iterations: 30, relative_gain: 1e-4 };
+        let limits = Limits { iterations: 30, relative_gain: 1e-4, ..Limits::default() };
         let climb = Newton { objective: &objective, space: &space, limits, runner: problem.runner }
             .climb(start)?;
         if climb.evaluation.is_usable() && climb.point[0] < space.bounds[0][1] {
@@ -79,7 +79,7 @@ impl Nested {
 }
 
 /// Each component's share of the failures, by a few EM steps. None gets less than a fraction of one.
-fn shares(problem: &Problem) -> Vec<f64> {
+pub fn shares(problem: &Problem) -> Vec<f64> {
     let size = problem.named.len();
     let mut shares = vec![1.0; size];
     for _ in 0..8 {

@@ -7,6 +7,7 @@ use super::Status;
 use super::problem::{Mode, Problem};
 use super::search;
 use crate::runner::Interruptible;
+use nalgebra::DVector;
 
 /// This many candidates are tried at once; more are narrowed down from a grid of this size.
 const GRID: usize = 64;
@@ -38,8 +39,50 @@ pub fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mo
     if searched.beats(&best) {
         best = searched;
     }
-    open.iter().for_each(|(i, _)| best.diagnosis.status[*i] = Status::Threshold);
+    for (i, _) in &open {
+        best.diagnosis.status[*i] = Status::Threshold;
+        diagnose_earlier(&held, *i, problem.space.bounds[*i][0], &mut best)?;
+    }
     Ok(best)
+}
+
+/// An earlier threshold must fit worse. Otherwise it is still running away, or is not identified.
+fn diagnose_earlier(problem: &Problem, i: usize, least: f64, best: &mut Mode) -> Interruptible<()> {
+    let components = &problem.model.components;
+    let Some(j) = components.iter().position(|component| component.threshold() == Some(i)) else {
+        return Ok(());
+    };
+    let (level, earlier) = (components[j].level(), best.climb.point[i] - 0.01);
+    if !best.diagnosis.converged
+        || best.diagnosis.status[level] == Status::Vanished
+        || earlier < least
+    {
+        return Ok(());
+    }
+    let moved = problem.holding(i, earlier).ascend(best.climb.point.clone())?.climb;
+    let gain = moved.evaluation.value - best.climb.evaluation.value;
+    if gain > 1e-9 {
+        (best.diagnosis.status[i], best.diagnosis.converged) = (Status::Runaway, false);
+    } else if gain > -1e-9 {
+        best.diagnosis.status[i] = Status::Unidentified;
+        if (moved.point[level] - best.climb.point[level]).abs() > 1e-6 {
+            best.diagnosis.status[level] = Status::Unidentified;
+        }
+        // The direction of that move is flat, which predictions need to know.
+        let (flat, direction) = (
+            &mut best.diagnosis.flat,
+            DVector::from_vec(moved.point) - DVector::from_column_slice(&best.climb.point),
+        );
+        *flat = flat.clone().insert_column(0, 0.0);
+        flat.set_column(
+            0,
+            &direction.map(|change| if change.abs() > 1e-6 { change / 0.01 } else { 0.0 }),
+        );
+        if !best.diagnosis.confounded.iter().flatten().any(|&other| other == j) {
+            best.diagnosis.confounded.push(vec![j]);
+        }
+    }
+    Ok(())
 }
 
 /// The sorted log times that are worth trying for component `j`, whose threshold is in slot `i`.
@@ -64,7 +107,9 @@ fn candidates(problem: &Problem, j: usize, i: usize) -> Vec<f64> {
         }
     }
     times.retain(|&x| x <= latest);
-    times.push(sample.range[0].min(times.iter().copied().fold(latest, f64::min)));
+    if times.is_empty() {
+        times.push(sample.range[0]);
+    }
     times.iter_mut().for_each(|x| *x = problem.space.clamp(i, *x));
     times.sort_by(f64::total_cmp);
     times.dedup();

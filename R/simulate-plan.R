@@ -1,0 +1,85 @@
+#' How many systems a study needs
+#'
+#' Finds the least number of systems for which the Wald interval of every parameter is expected to
+#' be no wider than `relative_width` times the parameter. For `meanlog`, which has no natural size,
+#' that is asked of the median `exp(meanlog)`. A Pareto `minimum` is taken as known.
+#'
+#' The expected information comes from simulated systems: as many as settle the answer to 1%, up to
+#' about 20 million. It warns if they leave it uncertain by over 5%. The answer rests on
+#' large-sample theory, so check a small one with [simulation_study()].
+#'
+#' @inheritParams simulation_study
+#' @param relative_width The upper limit minus the lower, over the parameter: one positive number.
+#'   0.2 asks for about plus or minus 10%.
+#' @param tau One censoring time.
+#' @param p One probability that a component that did not fail is a candidate.
+#' @return One whole number.
+#' @examples
+#' set.seed(1)
+#' plan_sample_size(exp_series_md_c1_c2_c3(), c(1, 2), relative_width = 0.2, tau = 1, p = 0.3)
+#' @export
+plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, observe = NULL,
+                             conf.level = 0.95) {
+  layout <- layout_for(model, theta, "theta")
+  check_positive(relative_width, one = TRUE)
+  check_level(conf.level)
+  observe <- as_observer(tau, observe)
+  draw <- function(n) simulate_frame(new_design(layout, theta, n, p, observe), model_columns(model))
+  most <- if (is.null(attr(observe, "scheme"))) 1e6 else 6e7 / (layout$m + 1)
+  batch <- ceiling(min(1e4 / mean(draw(1e4)[[model$omega]] != "right"), most / 10))
+  check_identifiable(model, layout, theta, draw(3 * batch))
+  free <- !layout$threshold
+  sizes <- (as.double(theta)^layout$positive)[free]
+  needed <- function(information) {
+    inverse <- invert_information(information)
+    variance <- if (is.null(inverse) || any(inverse$unknown)) Inf else diag(inverse$matrix)
+    (2 * stats::qnorm((1 + conf.level) / 2) / relative_width)^2 * max(variance / sizes^2)
+  }
+  information_of <- function(n) -hess_loglik(model)(draw(n), theta)[free, free, drop = FALSE]
+  # Ten running sums, whose jackknife tells how far the answer has settled.
+  sums <- as.list(numeric(10))
+  drawn <- 0
+  repeat {
+    for (round in seq_len(max(drawn / batch, 1))) {
+      sums <- lapply(sums, function(sum) sum + information_of(batch))
+      drawn <- drawn + batch
+    }
+    total <- Reduce(`+`, sums)
+    answer <- needed(total / (10 * drawn))
+    others <- vapply(sums, function(sum) needed((total - sum) / (9 * drawn)), numeric(1))
+    doubt <- 0.9 * sqrt(10) * stats::sd(others) / answer
+    if (isTRUE(doubt < 0.01) || 20 * drawn > most) break
+  }
+  report_doubt(answer, doubt, 10 * drawn)
+  ceiling(answer)
+}
+
+# At the maximum, the observed information tells a flat direction from a weak one; at `theta`,
+# chance gives a flat direction some curvature.
+check_identifiable <- function(model, layout, theta, df) {
+  fixed <- stats::setNames(as.double(theta), layout$names)[layout$threshold]
+  pilot <- suppressWarnings(
+    fit(model)(df, unname(theta), fixed = fixed), classes = "maskedcauses_warning"
+  )
+  if (length(pilot$series$confounded) > 0) {
+    fail(
+      "not_identifiable", "No number of systems determines every parameter under this design.",
+      paste0("It leaves ", name_components(layout, unlist(pilot$series$confounded)), " open."),
+      "Inspect at more ages, or mask less."
+    )
+  }
+}
+
+report_doubt <- function(answer, doubt, drawn) {
+  rare <- "Some component is seldom seen to fail: observe for longer, or mask less."
+  if (!is.finite(answer)) {
+    fail(
+      "size", paste("Even", format_count(drawn), "simulated systems gave too little information."),
+      remedy = rare
+    )
+  }
+  if (!isTRUE(doubt < 0.05)) {
+    by <- if (is.finite(doubt)) paste0(" by about ", round(100 * doubt), "%")
+    caution("imprecise", paste0("The number of systems is uncertain", by, "."), remedy = rare)
+  }
+}
