@@ -15,22 +15,22 @@ start <- rep(c(1, 150), 3)
 rates <- c(1, 1.1, 0.95, 1.15, 1.1)
 quarter_left <- -log(0.25) / sum(rates)
 
-# The median time of `work()`. Collections count, as they do for users.
+# The median time of `work()` over a short while. Collections count, as they do for users.
 seconds <- function(work, threads = 1) {
   rlang::local_options(maskedcauses.threads = threads)
-  once <- function(i) as.double(bench::system_time(work())[["real"]])
-  first <- once()
-  if (first > 20) {
+  first <- as.double(bench::system_time(work())[["real"]])
+  if (first > 0.1) {
     return(first)
   }
-  if (first > 0.02) {
-    return(median(vapply(1:5, once, numeric(1))))
-  }
-  as.double(
-    bench::mark(
-      work(), min_time = 0.7, max_iterations = 2e5, memory = FALSE, filter_gc = FALSE
-    )$median
-  )
+  timed <- bench::mark(work(), min_time = 0.15, memory = FALSE, filter_gc = FALSE)
+  as.double(timed$median)
+}
+
+# The time of `work()`, and that over the time of `base()`. They take turns, as a machine's pace
+# drifts.
+in_turns <- function(work, base, threads) {
+  times <- replicate(7, c(seconds(work, threads), seconds(base, threads)))
+  c(median(times[1, ]), median(times[1, ] / times[2, ]))
 }
 
 show_time <- function(time) {
@@ -59,25 +59,23 @@ seeded <- function(model, ...) withr::with_seed(1, rdata(model)(...))
 weibull_rows <- function(n, ...) seeded(weibull, theta, n, tau = 120, p = 0.3, ...)
 
 against <- function(peer, model, df, start, ...) {
-  peer_time <- NULL
+  theirs <- peer_time <- NULL
+  run_peer <- function() theirs <<- peer(df, start, ...)
   function(threads) {
-    if (is.null(peer_time)) {
-      theirs <- NULL
-      peer_time <<- seconds(function() theirs <<- peer(df, start, ...))
-      ours <- fit(model)(df, start)
-      stopifnot(ours$converged, abs(ours$loglik - theirs$loglik) < 1e-8 * abs(ours$loglik))
+    if (is.null(theirs)) peer_time <<- system.time(run_peer())[["elapsed"]]
+    ours <- fit(model)(df, start)
+    stopifnot(ours$converged, abs(ours$loglik - theirs$loglik) < 1e-8 * abs(ours$loglik))
+    run_ours <- function() fit(model)(df, start)
+    # A peer that takes this long is timed once.
+    if (peer_time > 4) {
+      time <- median(replicate(7, seconds(run_ours, threads)))
+      return(c(time, peer_time / time))
     }
-    time <- seconds(function() fit(model)(df, start), threads)
-    c(time, peer_time / time)
+    in_turns(run_ours, run_peer, threads)^c(1, -1)
   }
 }
 
-relative <- function(work, base) {
-  function(threads) {
-    time <- seconds(work, threads)
-    c(time, time / seconds(base, threads))
-  }
-}
+relative <- function(work, base) function(threads) in_turns(work, base, threads)
 
 fitting <- function(df, start, model = weibull) {
   force(df)

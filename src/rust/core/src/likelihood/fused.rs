@@ -5,7 +5,7 @@
 use super::Pass;
 use crate::numeric::simd::{LANES, Lanes, Pack};
 use crate::runner::Interruptible;
-use crate::sample::{Sample, Times};
+use crate::sample::{Sample, SetId, Times};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
@@ -14,24 +14,26 @@ const PACKS: usize = 32;
 const BLOCK: usize = PACKS * LANES;
 static ONES: [f64; BLOCK] = [1.0; BLOCK];
 
-/// For each 64 components, a word of candidates for each masked row.
+/// For each 8 components, a byte of candidates for each masked row.
 #[derive(Default)]
-pub struct CandidateBits(Vec<Vec<u64>>);
+pub struct CandidateBits(Vec<Vec<u8>>);
 
 impl CandidateBits {
     pub fn new(sample: &Sample) -> Self {
         let sets = &sample.sets;
-        let mut by_set =
-            vec![vec![0u64; sets.count()]; if sets.are_weighted() { 0 } else { sets.words() }];
-        for set in 0..if by_set.is_empty() { 0 } else { sets.count() } {
-            for member in sets.members(set as u32) {
-                by_set[member.component / 64][set] |= 1 << (member.component % 64);
+        if sets.are_weighted() {
+            return Self::default();
+        }
+        let mut by_set = vec![vec![0u8; sets.count()]; sets.components.div_ceil(8)];
+        for set in 0..sets.count() as SetId {
+            for member in sets.members(set) {
+                by_set[member.component / 8][set as usize] |= 1 << (member.component % 8);
             }
         }
         Self(
             by_set
                 .iter()
-                .map(|words| sample.masked.sets.iter().map(|&set| words[set as usize]).collect())
+                .map(|bytes| sample.masked.sets.iter().map(|&set| bytes[set as usize]).collect())
                 .collect(),
         )
     }
@@ -231,11 +233,11 @@ impl Kernel<'_> {
         }
         let mut totals = [Aligned::default(); PACKS];
         let mut spare = Vec::new();
-        let mut words: &[[u64; LANES]] = &[];
+        let mut bytes: &[[u8; LANES]] = &[];
         for (j, hazards) in hazards.chunks_exact_mut(x.len()).enumerate() {
-            if !weighted && j % 64 == 0 {
-                let column = &bits.0[j / 64][rows.clone()];
-                words = packed(column, column[0], &mut spare);
+            if !weighted && j % 8 == 0 {
+                let column = &bits.0[j / 8][rows.clone()];
+                bytes = packed(column, column[0], &mut spare);
             }
             let [intercept, slope] = self.laws[j];
             let mut powers = Powers::new(simd);
@@ -249,7 +251,7 @@ impl Kernel<'_> {
                 let hazard = if weighted {
                     hazard * Pack::load(simd, &stored.0)
                 } else {
-                    hazard.keep(&words[i], 1 << (j % 64))
+                    hazard.keep(&bytes[i], 1 << (j % 8))
                 };
                 stored.0 = hazard.lanes;
                 total.0 = (Pack::load(simd, &total.0) + hazard).lanes;

@@ -131,10 +131,14 @@ impl<S: Simd> Pack<S> {
         by_register!(self, |simd, a, b = other| simd.min_f64s(a, b))
     }
 
-    /// Zero in the lanes whose word lacks `bit`.
+    /// Zero in the lanes whose byte lacks `bit`.
     #[inline(always)]
-    pub fn keep(self, words: &[u64; LANES], bit: u64) -> Self {
-        let words = Self::load(self.simd, bytemuck::cast_ref(words));
+    pub fn keep(self, bytes: &[u8; LANES], bit: u64) -> Self {
+        let mut words = [0u64; LANES];
+        for (word, &byte) in words.iter_mut().zip(bytes) {
+            *word = u64::from(byte);
+        }
+        let words = Self::load(self.simd, bytemuck::cast_ref(&words));
         by_register!(self, |simd, a, word = words| {
             let bit = simd.splat_u64s(bit);
             let set = simd.equal_u64s(simd.and_u64s(pulp::cast(word), bit), bit);

@@ -127,12 +127,11 @@ impl Builder {
         if sets.count() <= FEW_SETS {
             // Four banks, so that a run of one set does not wait on its own count.
             let mut tallies = [[0u32; FEW_SETS]; 4];
-            for ids in ids.chunks(4) {
-                tallies
-                    .iter_mut()
-                    .zip(ids)
-                    .for_each(|(bank, &set)| bank[set as usize % FEW_SETS] += 1);
+            let (fours, rest) = ids.as_chunks::<4>();
+            for four in fours {
+                (0..4).for_each(|bank| tallies[bank][four[bank] as usize % FEW_SETS] += 1);
             }
+            rest.iter().for_each(|&set| tallies[0][set as usize % FEW_SETS] += 1);
             for (set, count) in sample.set_counts.iter_mut().enumerate() {
                 *count += f64::from(tallies.iter().map(|bank| bank[set]).sum::<u32>());
             }

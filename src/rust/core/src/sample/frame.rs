@@ -3,6 +3,7 @@
 use super::{BLOCK, Builder, Row, Sample, SetId, Sets, Table};
 use crate::model::Model;
 use crate::runner::Runner;
+use pulp::{Simd, WithSimd};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -56,14 +57,12 @@ impl Frame<'_> {
         let (mut builder, mut scan) = (Builder::new(model, self.time.len()), Scan::new(model));
         let mut ids = [0; BLOCK];
         for rows in self.blocks() {
-            let plain = runner.instructions.run(
-                #[inline(always)]
-                || {
-                    scan.block.read(&self.candidates, rows.clone());
-                    self.is_plain(rows.clone(), &mut scan, &mut ids)
-                },
-            );
-            if plain {
+            if runner.instructions.run(ReadBlock {
+                frame: self,
+                rows: rows.clone(),
+                scan: &mut scan,
+                ids: &mut ids,
+            }) {
                 builder.push_plain(&self.time[rows.clone()], &ids[..rows.len()], &scan.sets);
             } else {
                 self.visit(rows, &mut scan, |row, sets| builder.push(row, sets));
@@ -106,9 +105,7 @@ impl Frame<'_> {
         if !plain {
             return false;
         }
-        for (id, &bits) in ids.iter_mut().zip(bits.iter()) {
-            *id = scan.sets.intern(&[bits]);
-        }
+        scan.sets.intern_all(bits, ids);
         !scan.sets.are_weighted()
             || ids.iter().zip(bits).all(|(&id, bits)| *bits == 0 || scan.sets.size(id) > 0)
     }
@@ -176,6 +173,24 @@ impl Frame<'_> {
             });
         }
         Ok(row)
+    }
+}
+
+/// Reads the candidates of a block, and tells whether it is plain. The compiler vectorises it.
+struct ReadBlock<'a> {
+    frame: &'a Frame<'a>,
+    rows: Range<usize>,
+    scan: &'a mut Scan,
+    ids: &'a mut [SetId; BLOCK],
+}
+
+impl WithSimd for ReadBlock<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> bool {
+        self.scan.block.read(&self.frame.candidates, self.rows.clone());
+        self.frame.is_plain(self.rows, self.scan, self.ids)
     }
 }
 

@@ -80,6 +80,23 @@ impl Sets {
         }
     }
 
+    /// For sets of one word each.
+    #[inline(always)]
+    pub fn intern_all(&mut self, words: &[u64], ids: &mut [SetId]) {
+        // Soon every set has been seen, and looking them up is all there is to do.
+        if let Some(last) = self.table.len().checked_sub(1) {
+            let (table, mut greatest) = (&self.table[..=last], 0);
+            for (id, &word) in ids.iter_mut().zip(words) {
+                *id = table[word as usize & last];
+                greatest = greatest.max(*id);
+            }
+            if greatest != UNSEEN {
+                return;
+            }
+        }
+        ids.iter_mut().zip(words).for_each(|(id, &word)| *id = self.intern(&[word]));
+    }
+
     fn find_or_add(&mut self, bits: &[u64]) -> SetId {
         if let Some(&set) = self.map.get(bits) {
             return set;
