@@ -197,7 +197,7 @@ note_failures_at_zero <- function(result, table) {
         locate_rows(rows, table$lines), ": a failure at age 0 in ", code(table$names$time), "."
       ),
       paste(
-        "Only exponential components can fit that. For others, mark it \"left\" at the first age or",
+        "Only exponential components can fit that. Otherwise mark it \"left\", at the first age or",
         "date at which it could have been noticed."
       )
     )

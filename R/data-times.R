@@ -97,7 +97,7 @@ read_numbers <- function(table, roles, decimal_mark) {
     fail_in_cells(
       table, role, unread[[best]][[role]], "every cell must be a number.",
       c(
-        "Write plain numbers, with one decimal mark. In a spreadsheet, format durations as numbers.",
+        "Write plain numbers, with one decimal mark. Format any durations as numbers.",
         "For dates, name the dates of service in `since`."
       )
     )

@@ -87,7 +87,7 @@ test_that("nested fits are tested by their likelihood ratio", {
   expect_refusal(anova(large, fit(series_model(rep("gamma", 3)))(df)), "AIC")
 })
 
-test_that("a profile that levels off as the shape goes to 0 has that limit, though the scale overflows", {
+test_that("a profile that levels off towards shape 0 has that limit, though scales overflow", {
   df <- masked_frame(
     rep(c(500, 2000), each = 2), list(1, NULL, 1, NULL), c("left", "right"),
     n_units = c(2, 98, 5, 95)

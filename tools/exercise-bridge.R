@@ -1,0 +1,45 @@
+# Calls every native routine, on its good and its failing paths, for tools that hunt memory faults:
+#
+#     Rscript tools/exercise-bridge.R torture
+#     R -d "valgrind --error-exitcode=1" --no-echo -f tools/exercise-bridge.R
+
+library(maskedcauses)
+
+native <- asNamespace("maskedcauses")
+model <- series_model(c("weibull", "weibull"), matrix(c(1, 0.3, 0.3, 1), 2))
+theta <- c(1, 100, 2, 100)
+observe <- observe_mixture(observe_right_censor(120), observe_periodic(30, 120))
+set.seed(1)
+df <- rdata(model)(theta, 600, observe = observe)
+spec <- native$series_layout(model, 2)$spec
+columns <- native$series_columns(df, c("t", "t_upper", "omega", "x"))$values
+job <- list(spec, theta, native$no_constraints)
+scheme <- attr(observe, "scheme")
+
+exercise <- function() {
+  set.seed(2)
+  pointer <- native$rust_prepare(spec, columns)
+  list(
+    native$rust_families(), native$rust_instruction_sets(), nchar(native$rust_fingerprint(df)) > 0,
+    lapply(0:2, function(order) native$rust_evaluate(pointer, theta, order)),
+    native$rust_fit(pointer, NULL, job[[3]], c(300, 0), NULL),
+    native$rust_profile(pointer, theta, list(c(1, NA, NA, NA), NULL, NULL), 0.1),
+    native$rust_release(pointer), native$rust_evaluate(pointer, theta, 0L),
+    native$rust_prepare(spec, replace(columns, 1, list(-df$t))), native$rust_prepare(spec, list()),
+    native$rust_system(spec, theta, 1:2, "cause", c(1, NA)),
+    native$rust_incidence(spec, theta, 1:2, 0, Inf),
+    native$rust_causes(spec, theta, columns), native$rust_rows(spec, columns),
+    native$rust_lifetimes(spec, theta, 5), native$rust_observe(scheme, c(1, 200)),
+    native$rust_candidates(spec, 0:2, 0.5), native$rust_replicate_frame(job, columns),
+    native$rust_replicate_design(job, list(theta, 200, 0, scheme), c(1, 2)),
+    native$rust_replicate_cases(job, columns, c(1, 2))
+  )
+}
+
+invisible(compiler::enableJIT(0))
+expected <- exercise()
+gctorture(identical(commandArgs(trailingOnly = TRUE), "torture"))
+found <- exercise()
+gctorture(FALSE)
+stopifnot(identical(found, expected))
+cat("The bridge gave the same", length(found), "results.\n")
