@@ -1,11 +1,15 @@
 # Maximises a log-likelihood that is written in R.
 
-#' Climb by `nlminb()`'s Newton method, in rounds that each begin with a fresh scale
+#' Climb by `nlminb()`, in rounds that each begin with a fresh scale
 #' @return A list: `par`, `value`, `converged`, `iterations`, and which parameters are `moving`.
 #' @noRd
 maximise <- function(surface, start, constraints, limits = c(300, 0)) {
   space <- feasible(start, constraints)
   top <- list(par = space$par, iterations = 0)
+  # For a few parameters, values alone come near the top at far less cost than derivatives.
+  if (sum(space$free) %in% 1:10 && limits[1] >= 100) {
+    top <- nlminb_round(surface, top, space, limits, derivatives = FALSE)
+  }
   for (round in 1:12) {
     top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
     enough <- max(1e-13, limits[2] * abs(top$value))
@@ -17,7 +21,7 @@ maximise <- function(surface, start, constraints, limits = c(300, 0)) {
     top <- if (top$gain < 1e-4) {
       finish(surface, top, space)
     } else {
-      newton_round(surface, top, space, limits)
+      nlminb_round(surface, top, space, limits)
     }
   }
   top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
@@ -56,13 +60,14 @@ finish <- function(surface, top, space) {
   top
 }
 
-newton_round <- function(surface, top, space, limits) {
+nlminb_round <- function(surface, top, space, limits, derivatives = TRUE) {
   free <- space$free
   whole <- function(values) replace(top$par, free, values)
   start <- top$par[free]
-  scale <- sqrt(abs(diag(surface$hessian(top$par))[free]))
+  scale <- if (derivatives) sqrt(abs(diag(surface$hessian(top$par))[free])) else NA * start
   scale <- ifelse(is.finite(scale) & scale > 0, scale, 1 / pmax(abs(start), 1e-8))
-  best <- surface$value(top$par)
+  # A gain within rounding is none.
+  best <- surface$value(top$par) + 1e-10
   reached <- top$par
   cost <- function(values) {
     value <- surface$value(whole(values))
@@ -75,8 +80,8 @@ newton_round <- function(surface, top, space, limits) {
   # nlminb() stops with an error at a derivative that is not finite; the best point so far stands.
   result <- tryCatch(
     stats::nlminb(
-      start, cost, function(values) -surface$gradient(whole(values))[free],
-      function(values) -surface$hessian(whole(values))[free, free, drop = FALSE],
+      start, cost, if (derivatives) function(values) -surface$gradient(whole(values))[free],
+      if (derivatives) function(values) -surface$hessian(whole(values))[free, free, drop = FALSE],
       scale = scale, lower = space$lower, upper = space$upper,
       control = list(iter.max = min(50, limits[1] - top$iterations), step.max = 10, rel.tol = 1e-8)
     ),

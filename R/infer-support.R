@@ -101,7 +101,7 @@ likelihood_interval.maskedcauses_fit <- function(x, data = NULL, model = NULL, k
 #' @export
 print.maskedcauses_interval <- function(x, ...) {
   k <- attr(x, "k")
-  cat("1/", signif(k, 4), " Likelihood Interval (R >= ", signif(1 / k, 3), ")\n", sep = "")
+  cat(sprintf("1/%.4g Likelihood Interval (R >= %.3g)\n", k, 1 / k))
   cat(strrep("-", 35), "\n", sep = "")
   print(unclass(x), ...)
   invisible(x)

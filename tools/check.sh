@@ -32,7 +32,7 @@ echo "options(repos = stats::setNames(rep('$repository', 4), c('CRAN', 'BioCsoft
   cd out
   export R_PROFILE_USER="$top/out/check-profile.R" R_CRAN_WEB="$repository" R_CRAN_SRC="$repository"
   export _R_CHECK_XREFS_REPOSITORIES_="$repository" _R_CHECK_CRAN_INCOMING_REMOTE_=false
-  export _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 NOT_CRAN=true
+  export _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 NOT_CRAN=true TESTTHAT_PARALLEL=true
   R CMD check --as-cran --no-manual maskedcauses_*.tar.gz
 )
 grep '^\[ FAIL' out/maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1

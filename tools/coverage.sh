@@ -7,7 +7,6 @@ profiles="$(pwd)/out/coverage"
 rm -rf "$profiles"
 mkdir -p "$profiles"
 export LLVM_PROFILE_FILE="$profiles/%m.profraw" NOT_CRAN=true RUSTFLAGS="-C instrument-coverage"
-export TESTTHAT_PARALLEL=false
 export MASKEDCAUSES_TARGET_DIR="$(pwd)/target/coverage"
 
 # A copy, so that no instrumented library is left in src.

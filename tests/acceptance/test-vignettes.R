@@ -35,8 +35,16 @@ test_that("framework.Rmd knits, and every fit of its three studies converges", {
 
 test_that("contributions.R prints its page", {
   steps <- run_page("contributions.R")$steps
-  expect_as_shown(steps)
-  layout <- function(lines) gsub("[-0-9.e+ ]+", " ", paste0(" ", sub("^#>", "", lines), " "))
+  is_bias <- is_about(steps, "bias[(]boot")
+  expect_as_shown(steps[!is_bias])
+  # The bias is a difference of estimates near 1, so it has the error of their fourth digit.
+  bias <- lapply(steps[is_bias][[1]][c("printed", "shown")], function(x) as.numeric(figures_in(x)))
+  expect_lt(max(abs(bias$printed - bias$shown)), 1e-3)
+  layout <- function(lines) {
+    trimws(paste(
+      gsub("(-?[0-9.]+(e[+-][0-9]+)?| )+", " ", paste0(" ", sub("^#>", "", lines))), collapse = "\n"
+    ))
+  }
   for (step in steps) expect_identical(layout(step$printed), layout(step$shown))
 })
 
