@@ -6,7 +6,8 @@
 #' @return A list of the `header`, the `columns` as text, their `lines`, and the `delimiter`.
 #' @noRd
 read_delimited <- function(file, wanted, encoding, delim) {
-  lines <- decode_lines(readr::read_file_raw(normalizePath(file)), encoding)
+  # readr's own reader of bytes would drop the byte-order mark.
+  lines <- decode_lines(readBin(normalizePath(file), "raw", file.size(file)), encoding)
   delimiters <- delim %||% c(",", ";", "\t", "|")
   top <- utils::head(lines, header_search_lines)
   tried <- lapply(delimiters, function(delimiter) {

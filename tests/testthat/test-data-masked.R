@@ -191,3 +191,11 @@ test_that("free text is refused at the limit of components", {
   expect_refusal(read_table(df), "at most 1,000.*free text", "size")
   expect_warning(read_table(df[1:50, ]), class = "maskedcauses_warning_free_text")
 })
+
+test_that("entry dates and durations in other units become ages", {
+  dated <- data.frame(t = "2026-03-01", since = c("2026-01-01", "2026-02-11"), why = "a")
+  x <- read_table(cbind(dated, from = "2026-02-01"), since = "since", entry = "from")
+  expect_identical(cbind(x$t, x$t_entry), cbind(c(59, 18), c(31, 0)))
+  timed <- data.frame(t = as.difftime(2, units = "days"), from = as.difftime(12, units = "hours"))
+  expect_identical(read_table(cbind(timed, why = "a"), entry = "from")$t_entry, 0.5)
+})

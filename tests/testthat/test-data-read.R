@@ -114,3 +114,8 @@ test_that("workbooks are read as their text twins are", {
   dated <- transform(table, from = as.Date("2026-01-01"), hours = as.Date("2026-01-01") + 1:3)
   expect_identical(read_sheets(list(a = dated), since = "from")$t, c(1, 2, 3))
 })
+
+test_that("a byte-order mark is heeded where the text has few zero bytes", {
+  title <- strrep("\u6545\u969c", 400)
+  expect_clean(read_lines_as(c(title, clean), to = "UTF-16LE", mark = c(0xff, 0xfe)))
+})

@@ -80,6 +80,7 @@ test_that("we live beside a package with the same generics, in either order", {
 })
 
 test_that("loading the package leaves the heavy ones unloaded", {
+  skip_on_covr()
   loaded <- in_new_process(function() loadedNamespaces())
   expect_length(intersect(loaded, c("ggplot2", "readr", "readxl", "survival", "future")), 0)
 })

@@ -72,3 +72,8 @@ test_that("fit_masked() takes families, starts and masking by name", {
   expect_refusal(example_fit(c("weibull", "gamma")), "3 components")
   expect_refusal(example_fit(c(pump = "gamma")), "3 components")
 })
+
+test_that("a summary says when it extrapolates", {
+  fleet <- masked_frame(c(1, 2, 3), list(1, 1, NULL), n_units = c(1, 1, 998))
+  expect_output(print(summary(fit_masked(fleet))), "Only 0.2% fail by the oldest age")
+})

@@ -189,3 +189,19 @@ test_that("an interrupt stops native work, reaches R's handlers, and leaves the 
   expect_true("rust_fit" %in% outcome[[1]])
   expect_true(outcome[[2]])
 })
+
+test_that("a fit keeps its data when a data.table is later edited in place", {
+  table <- data.table::as.data.table(weibull_data())
+  estimate <- fit(weibull)(table)
+  data.table::set(table, 1L, "t", 1e4)
+  expect_equal(support(estimate, coef(estimate)), 0)
+})
+
+test_that("bounds can be named, columns renamed, and a stray argument is reported", {
+  df <- weibull_data()
+  expect_warning(capped <- fit(weibull)(df, upper = c(x3.shape = 1.5)), "x3.shape")
+  expect_identical(coef(capped)[["x3.shape"]], 1.5)
+  names(df)[1] <- "hours"
+  expect_warning(renamed <- fit(weibull)(df, lifetime = "hours", fixd = 1), "`fixd`")
+  expect_equal(renamed$loglik, fit(weibull)(weibull_data())$loglik)
+})

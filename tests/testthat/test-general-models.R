@@ -167,3 +167,9 @@ test_that("the uncensored Weibull has exact derivatives", {
     hess_loglik(model)(df, c(1.5, 2)), numDeriv::hessian(value, c(1.5, 2)), tolerance = 1e-7
   )
 })
+
+test_that("polish = FALSE keeps the answer of optim() for a model in R", {
+  rough <- fit(weibull_uncensored("t"))(lifetimes, c(1, 1), "Nelder-Mead", polish = FALSE)
+  expect_identical(rough$par, rough$optim$par)
+  expect_lt(rough$loglik, fit(weibull_uncensored("t"))(lifetimes, c(1, 1))$loglik)
+})

@@ -122,3 +122,8 @@ test_that("intervals for the B10 life and for forecasts cover near 95%", {
   })
   expect_close(rowMeans(covered), rep(0.95, 5), 0.035, 1)
 })
+
+test_that("new data must have the components of the fit", {
+  other <- masked_data(data.frame(t = 1, why = "a; b; c"), "t", "why", quiet = TRUE)
+  expect_refusal(predict(example_fit(), other, "cause"), "controller", "model")
+})

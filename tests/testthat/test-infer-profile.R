@@ -150,3 +150,24 @@ test_that("a flat direction has no finite limits in any family", {
     expect_identical(confint(estimate, 3 - shape, method = "profile")[[2]], Inf)
   }
 })
+
+test_that("a limit goes on past a crossing that only the first mode has", {
+  # The first mode crosses at 1. A second, which only a search finds, crosses at 3.
+  at <- function(x, start, effort) {
+    mode <- if (effort > 0) 3 else start
+    list(x = x, par = mode, excess = x - mode)
+  }
+  expect_equal(find_limit(at, list(x = 0, par = 1, excess = -1), 0.7, Inf, 99, NULL), 3)
+})
+
+test_that("the interval of a Pareto minimum holds every failure time that fits well enough", {
+  model <- series_model(c("pareto", "weibull"))
+  for (seed in 1:4) {
+    df <- simulated(model, c(0.9, 30, 1, 80), 100, seed, p = 0.7)
+    estimate <- fit(model)(df)
+    support <- profile_loglik(estimate, param = 2, grid = df$t[df$x1])
+    inside <- range(support[[1]][support$support > -qchisq(0.95, 1) / 2])
+    limits <- confint(estimate, 2, method = "profile")
+    expect_true(limits[1] <= inside[1] && inside[2] <= limits[2] * (1 + 1e-9))
+  }
+})
