@@ -28,8 +28,11 @@ echo 'LDFLAGS += -Wl,-u,__llvm_profile_runtime' >"$work/Makevars"
 R_MAKEVARS_USER="$work/Makevars" R CMD INSTALL -l "$work/library" "$work/source" >/dev/null 2>&1
 # Threads would fight over the counters.
 echo 'options(maskedcauses.threads = 1)' >"$work/profile.R"
-(cd "$work/source/tests" &&
-  R_LIBS="$work/library" R_PROFILE_USER="$work/profile.R" TESTTHAT_PARALLEL=true Rscript testthat.R)
+# The tests that are left out take many minutes when instrumented.
+R_LIBS="$work/library" R_PROFILE_USER="$work/profile.R" Rscript -e '
+  testthat::test_dir("tests/testthat", "bad-input|study|plots", invert = TRUE, reporter = "check",
+    package = "maskedcauses", load_package = "installed")
+'
 tests=$(cargo test --locked --package maskedcauses-core --target-dir "$MASKEDCAUSES_TARGET_DIR" 2>&1 |
   sed -n 's/.*Running tests.*(\(.*\))/--object \1/p')
 

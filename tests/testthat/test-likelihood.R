@@ -95,6 +95,8 @@ test_that("a hazard too small for a double still gives the right log-likelihood"
   df <- masked_frame(c(1e-3, 1), list(1:2, 1))
   expected <- log(2 * 200) + 199 * log(1e-3) + log(200) - 2
   expect_close(loglik(wei_series_md_c1_c2_c3())(df, c(200, 1, 200, 1)), expected, 1e-13)
+  faint <- loglik(wei_series_homogeneous_md_c1_c2_c3())(masked_frame(1, list(2)), c(200, 1, 1e3))
+  expect_close(faint, log(200) - 200 * log(1e3) - 1, 1e-13)
 })
 
 test_that("plain rows are read as they are with counts of 1", {

@@ -100,3 +100,12 @@ test_that("the helpers for one component work in any unit", {
   expect_equal(withr::with_seed(1, rcomp(3, surv, 2)), withr::with_seed(1, -log(runif(3)) / 2))
   expect_refusal(qcomp(0.1, surv, 1, t_upper = 1), "t_upper")
 })
+
+test_that("the hazard at time 0 is its limit, in every family", {
+  at_zero <- function(family, par) component_hazard(series_model(family), 1)(0, par)
+  for (family in c("weibull", "gamma", "loglogistic")) {
+    expect_equal(vapply(c(0.5, 1, 2), function(k) at_zero(family, c(k, 4)), 0), c(Inf, 0.25, 0))
+  }
+  expect_equal(at_zero("gompertz", c(1, 3)), 3)
+  expect_identical(c(at_zero("lognormal", 0:1), at_zero("pareto", 1:2)), c(0, 0))
+})
