@@ -41,9 +41,8 @@ test_that("contributions.R prints its page", {
   bias <- lapply(steps[is_bias][[1]][c("printed", "shown")], function(x) as.numeric(figures_in(x)))
   expect_lt(max(abs(bias$printed - bias$shown)), 1e-3)
   layout <- function(lines) {
-    trimws(paste(
-      gsub("(-?[0-9.]+(e[+-][0-9]+)?| )+", " ", paste0(" ", sub("^#>", "", lines))), collapse = "\n"
-    ))
+    words <- trimws(gsub("(-?[0-9.]+(e[+-][0-9]+)?| )+", " ", sub("^#>", "", lines)))
+    trimws(paste(words, collapse = "\n"))
   }
   for (step in steps) expect_identical(layout(step$printed), layout(step$shown))
 })
