@@ -15,7 +15,8 @@ fn system(model: &Robj, par: &Robj, chosen: &Robj) -> Outcome<System> {
     let chosen =
         chosen.as_integer_slice().filter(|chosen| !chosen.is_empty() && chosen.iter().all(exists));
     let chosen = chosen.ok_or(Failure::Malformed("components"))?.iter().map(|&j| j as usize - 1);
-    Ok(System::new(&model, convert::values(&model, par)?, chosen))
+    let coordinates = model.to_coordinates(convert::values(&model, par)?, 0.0);
+    Ok(System::new(&model.map_of(chosen.collect()), &coordinates))
 }
 
 /// `what` at each of `at`. "cause" gives a value for each component at each time.
@@ -62,8 +63,8 @@ fn rust_causes(model: Robj, par: Robj, columns: Robj) -> Robj {
         let model = convert::model(&model)?;
         let size = model.components.len();
         let table = with_frame(&columns, size, |frame| Ok(frame.to_table(&model)?))?;
-        let causes =
-            System::new(&model, convert::values(&model, &par)?, 0..size).causes(&table, runner)?;
+        let coordinates = model.to_coordinates(convert::values(&model, &par)?, 0.0);
+        let causes = System::new(&model.map, &coordinates).causes(&table, runner)?;
         Ok(list!(
             row = causes.iter().map(|cause| cause.0 as i32 + 1).collect_robj(),
             component = causes.iter().map(|cause| cause.1 as i32 + 1).collect_robj(),

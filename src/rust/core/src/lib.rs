@@ -1,12 +1,13 @@
 //! Likelihood, fitting and simulation for series systems with masked causes, free of R.
 //!
-//! Each module imports only those above it in this list: `numeric`, `runner`, `family`, `model`,
-//! `sample`, `quadrature`, `system`, `likelihood`, `fit`, `simulate`.
+//! Each module imports only those above it in this list: `numeric`, `runner`, `family`, `map`,
+//! `model`, `sample`, `quadrature`, `system`, `likelihood`, `fit`, `simulate`.
 #![forbid(unsafe_code)]
 
 pub mod family;
 pub mod fit;
 pub mod likelihood;
+pub mod map;
 pub mod model;
 pub mod numeric;
 mod quadrature;

@@ -1,6 +1,7 @@
 //! A series model: its components, and how one vector of parameters is shared among them.
 
 use crate::family::{EXPONENTIAL, Family, Lifetime, Parameter, Role, WEIBULL};
+use crate::map::{Map, Term};
 
 pub struct Component {
     pub family: &'static Family,
@@ -44,6 +45,8 @@ pub struct Model {
     pub shares_shape: bool,
     /// `masking[i + m * j]` is the chance that `i` is a candidate when `j` failed.
     pub masking: Option<Vec<f64>>,
+    /// Of all the components.
+    pub map: Map,
 }
 
 impl Model {
@@ -55,7 +58,7 @@ impl Model {
             parameters.extend(family.parameters);
             components.push(Component { family, slots: (first..parameters.len()).collect() });
         }
-        Self { components, parameters, shares_shape: false, masking: None }
+        Self::of_parts(components, parameters, false)
     }
 
     /// Weibull components with one shape, followed by a scale each.
@@ -63,12 +66,21 @@ impl Model {
         let components =
             (1..=size).map(|slot| Component { family: &WEIBULL, slots: vec![0, slot] });
         let parameters = (0..=size).map(|slot| &WEIBULL.parameters[slot.min(1)]);
-        Self {
-            components: components.collect(),
-            parameters: parameters.collect(),
-            shares_shape: true,
-            masking: None,
-        }
+        Self::of_parts(components.collect(), parameters.collect(), true)
+    }
+
+    fn of_parts(
+        components: Vec<Component>,
+        parameters: Vec<&'static Parameter>,
+        shares_shape: bool,
+    ) -> Self {
+        let map = map_of(&components, (0..components.len()).collect(), parameters.len());
+        Self { components, parameters, shares_shape, masking: None, map }
+    }
+
+    /// The map of the system that the chosen components make up.
+    pub fn map_of(&self, chosen: Vec<usize>) -> Map {
+        map_of(&self.components, chosen, self.parameters.len())
     }
 
     pub fn with_masking(self, masking: Option<Vec<f64>>) -> Self {
@@ -82,10 +94,6 @@ impl Model {
     /// The shape slot of a component, unless it is shared.
     pub fn own_shape(&self, component: usize) -> Option<usize> {
         self.components[component].shape().filter(|_| !self.shares_shape)
-    }
-
-    pub fn lifetimes(&self, coordinates: &[f64]) -> Vec<Box<dyn Lifetime>> {
-        self.components.iter().map(|component| component.lifetime(coordinates)).collect()
     }
 
     /// Whether the values are inside the parameter space.
@@ -122,5 +130,17 @@ impl Model {
     /// The derivative of each value in its coordinate.
     pub fn value_slopes(&self, values: &[f64]) -> Vec<f64> {
         self.parameters.iter().zip(values).map(|(p, &v)| if p.positive { v } else { 1.0 }).collect()
+    }
+}
+
+fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
+    let terms = chosen.iter().enumerate().flat_map(|(i, &j)| {
+        (2 * i..).zip(&components[j].slots).map(|(local, &slot)| Term { local, slot, weight: 1.0 })
+    });
+    Map {
+        families: chosen.iter().map(|&j| components[j].family).collect(),
+        terms: terms.collect(),
+        components: chosen,
+        size,
     }
 }

@@ -1,7 +1,7 @@
 //! What a system with known parameters does: hazards, quantiles, mean life and causes.
 
 use crate::family::{Hazards, Lifetime};
-use crate::model::Model;
+use crate::map::Map;
 use crate::numeric::{bisect, jet::Jet, normalise_logs};
 use crate::quadrature::Quadrature;
 use crate::runner::{Interruptible, Runner};
@@ -16,15 +16,9 @@ pub struct System {
 }
 
 impl System {
-    /// The system of the chosen components only.
-    pub fn new(model: &Model, values: &[f64], chosen: impl IntoIterator<Item = usize>) -> Self {
-        let coordinates = model.to_coordinates(values, 0.0);
-        Self {
-            lifetimes: chosen
-                .into_iter()
-                .map(|j| model.components[j].lifetime(&coordinates))
-                .collect(),
-        }
+    /// The system of the map's components.
+    pub fn new(map: &Map, coordinates: &[f64]) -> Self {
+        Self { lifetimes: map.lifetimes(coordinates) }
     }
 
     pub fn size(&self) -> usize {

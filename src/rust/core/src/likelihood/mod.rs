@@ -87,7 +87,7 @@ pub struct Likelihood {
 impl Likelihood {
     /// On the fastest path that serves the model.
     pub fn new(model: &Model, sample: Sample) -> Self {
-        let lifetimes = model.lifetimes(&vec![0.0; model.parameters.len()]);
+        let lifetimes = model.map.lifetimes(&vec![0.0; model.parameters.len()]);
         let path = if model.is_exponential() {
             Path::Exponential
         } else if model.shares_shape
@@ -124,7 +124,7 @@ impl Likelihood {
             Path::Exponential => common_shape::exponential(&pass, coordinates),
             Path::CommonShape => common_shape::weibull(&pass, coordinates)?,
             Path::Weibull | Path::General => {
-                let lifetimes = model.lifetimes(coordinates);
+                let lifetimes = model.map.lifetimes(coordinates);
                 let fast = self.path == Path::Weibull;
                 let fused = if fast {
                     weibull::exact_and_survivals(&pass, &lifetimes, &self.candidate_bits)?
@@ -138,7 +138,7 @@ impl Likelihood {
                 if totals.value.is_finite() {
                     intervals::add(&pass, &lifetimes, fast, &mut totals)?;
                 }
-                totals.into_evaluation(model)
+                totals.pull_back(&model.map)
             }
         };
         evaluation.value += self.sample.constant;

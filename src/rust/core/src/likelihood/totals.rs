@@ -1,7 +1,7 @@
 //! Running sums of the log-likelihood and its derivatives, with two places for every component.
 
 use super::Evaluation;
-use crate::model::Model;
+use crate::map::Map;
 use crate::numeric::jet::{Jet, PAIRS};
 use nalgebra::{DMatrix, DVector};
 
@@ -63,21 +63,18 @@ impl Totals {
         }
     }
 
-    /// Moves the sums to the model's own parameters, some of which may be shared.
-    pub fn into_evaluation(mut self, model: &Model) -> Evaluation {
+    /// The derivatives in the model's own coordinates.
+    pub fn pull_back(mut self, map: &Map) -> Evaluation {
         if self.gradient.is_empty() {
             return Evaluation::of_value(self.value);
         }
-        let mut places = Vec::new();
-        for (j, component) in model.components.iter().enumerate() {
-            places.extend((2 * j..).zip(component.slots.iter().copied()));
-        }
-        let size = model.parameters.len();
-        let (mut gradient, mut hessian) = (DVector::zeros(size), DMatrix::zeros(size, size));
-        for &(i, column) in &places {
-            gradient[column] += self.gradient[i];
-            for &(k, row) in &places {
-                hessian[(row, column)] += *self.entry(i, k);
+        let mut gradient = DVector::zeros(map.size);
+        let mut hessian = DMatrix::zeros(map.size, map.size);
+        for column in &map.terms {
+            gradient[column.slot] += column.weight * self.gradient[column.local];
+            for row in &map.terms {
+                hessian[(row.slot, column.slot)] +=
+                    row.weight * column.weight * *self.entry(column.local, row.local);
             }
         }
         Evaluation { value: self.value, gradient, hessian }
