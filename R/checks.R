@@ -97,6 +97,27 @@ check_dots <- function(..., .allowed = character()) {
   }
 }
 
+# Programs for release 1.0 may pass such arguments, so they get a warning and no error.
+warn_of_unused <- function(names, where = NULL) {
+  if (length(names) > 0) {
+    shown <- enumerate(ifelse(is.na(names) | names == "", "one without a name", code(names)))
+    verb <- if (length(names) > 1) "arguments have" else "argument has"
+    start <- if (length(names) > 1) "Some" else "An"
+    caution(
+      "argument", paste0(paste(c(start, verb, "no effect", where), collapse = " "), "."),
+      paste0("Ignored: ", shown, "."), arguments = names
+    )
+  }
+}
+
+# `.harmless` are arguments that other packages pass to every model, and that change nothing here.
+warn_of_dots <- function(..., .harmless = character()) {
+  if (...length() > 0) {
+    given <- ...names() %||% character(...length())
+    warn_of_unused(given[!given %in% .harmless])
+  }
+}
+
 # Returns the choice. The whole vector of choices, as in a default, means the first.
 choose_one <- function(x, choices, name = deparse(substitute(x))) {
   if (identical(x, choices)) {

@@ -2,6 +2,7 @@
 
 #' @rawNamespace S3method(fit, maskedcauses_model, fit_any_model)
 fit_any_model <- function(object, ...) {
+  warn_of_dots(...)
   function(df, par, method = NULL, ..., control = list(), fixed = NULL, lower = -Inf, upper = Inf,
            polish = TRUE) {
     if (missing(par)) fail("argument", "This model needs starting values in `par`.")
@@ -9,8 +10,9 @@ fit_any_model <- function(object, ...) {
     check_flag(polish)
     extra <- list(...)
     constraints <- as_constraints(length(par), fixed, lower, upper, list(names(par)))
-    surface <- likelihood_surface(object, df, extra)
     par <- feasible(stats::setNames(as.double(par), names(par)), constraints)$par
+    extra <- heeded_arguments(object, df, par, extra)
+    surface <- likelihood_surface(object, df, extra)
     check_start(surface, par)
     optimum <- if (!is.null(method)) {
       run_optim(surface$value, surface$gradient, par, method, control, constraints)
@@ -24,6 +26,20 @@ fit_any_model <- function(object, ...) {
     warn_of_diagnoses(fit)
     fit
   }
+}
+
+# Leaves out the arguments that the log-likelihood warns of, so that it warns once and not always.
+heeded_arguments <- function(model, df, par, extra) {
+  if (length(extra) > 0) {
+    ignored <- NULL
+    suppressWarnings(withCallingHandlers(
+      do.call(loglik(model), c(list(df, par), extra)),
+      maskedcauses_warning_argument = function(warning) ignored <<- warning$arguments
+    ))
+    warn_of_unused(ignored)
+    extra <- extra[!rlang::names2(extra) %in% ignored]
+  }
+  extra
 }
 
 #' A model's log-likelihood on one data set, as functions of the parameters alone

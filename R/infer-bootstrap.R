@@ -165,6 +165,7 @@ sampler.likelihood_model <- function(model, df, par, nthreads = 1, ...) {
   }
   estimate[c("model", "data")] <- list(model, keep_data(df))
   function(n, ...) {
+    warn_of_dots(...)
     check_whole(n, least = 2, most = max_replicates)
     new_bootstrap(
       estimate, general_replicates(estimate, n, "cases", .processes = nthreads), "cases"
@@ -178,6 +179,7 @@ sampler.series_model <- function(model, df, par = NULL, nthreads = NULL, ...) {
   if (!is.null(nthreads)) check_whole(nthreads, most = 256)
   estimate <- fit(model)(df, par, ...)
   function(n, ...) {
+    warn_of_dots(...)
     if (!is.null(nthreads)) rlang::local_options(maskedcauses.threads = nthreads)
     bootstrap_fit(estimate, n)
   }
@@ -185,6 +187,7 @@ sampler.series_model <- function(model, df, par = NULL, nthreads = NULL, ...) {
 
 #' @export
 sampler.maskedcauses_fit <- function(model, ...) {
+  warn_of_dots(...)
   if (anyNA(model$vcov)) {
     fail("argument", "Drawing parameters needs a covariance matrix, but this fit's holds NA.")
   }
@@ -193,6 +196,7 @@ sampler.maskedcauses_fit <- function(model, ...) {
   parts <- eigen(model$vcov / tcrossprod(replace(scale, scale == 0, 1)), symmetric = TRUE)
   root <- t(parts$vectors * scale) * sqrt(pmax(parts$values, 0))
   function(n = 1, ...) {
+    warn_of_dots(...)
     check_whole(n, most = max_replicates)
     draws <- matrix(stats::rnorm(n * length(scale)), n) %*% root + rep(model$par, each = n)
     `colnames<-`(draws, names(model$par))
@@ -200,10 +204,14 @@ sampler.maskedcauses_fit <- function(model, ...) {
 }
 
 #' @export
-sampler.maskedcauses_boot <- function(model, ...) draw_rows(model$replicates)
+sampler.maskedcauses_boot <- function(model, ...) {
+  warn_of_dots(...)
+  draw_rows(model$replicates)
+}
 
 draw_rows <- function(rows) {
   function(n = 1, ...) {
+    warn_of_dots(...)
     check_whole(n, most = max_replicates)
     rows[sample.int(nrow(rows), n, replace = TRUE), , drop = FALSE]
   }

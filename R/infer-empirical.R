@@ -41,16 +41,26 @@ expectation.maskedcauses_empirical <- function(x, g = identity, ...) {
 }
 
 #' @export
-mean.maskedcauses_empirical <- function(x, ...) colMeans(x$data)
+mean.maskedcauses_empirical <- function(x, ...) {
+  warn_of_dots(...)
+  colMeans(x$data)
+}
 
 #' @export
-vcov.maskedcauses_empirical <- function(object, ...) stats::cov(object$data)
+vcov.maskedcauses_empirical <- function(object, ...) {
+  warn_of_dots(...)
+  stats::cov(object$data)
+}
 
 #' @export
-sampler.maskedcauses_empirical <- function(model, ...) draw_rows(model$data)
+sampler.maskedcauses_empirical <- function(model, ...) {
+  warn_of_dots(...)
+  draw_rows(model$data)
+}
 
 #' @export
 print.maskedcauses_empirical <- function(x, ...) {
+  warn_of_dots(...)
   size <- paste(count_of(nrow(x$data), "draw"), "in", count_of(ncol(x$data), "dimension"))
   cat("Empirical distribution of ", size, "\n", sep = "")
   invisible(x)

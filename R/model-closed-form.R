@@ -4,6 +4,7 @@
 closed_form <- function(statistics, size, order, formula) {
   statistics_of <- remember_last(function(df, key) statistics(df))
   function(df, par, ...) {
+    warn_of_dots(...)
     known <- statistics_of(df)
     par <- as_parameters(par, size)
     outside <- if (order == 0) -Inf else rep(NA_real_, size^order)
@@ -22,6 +23,7 @@ exponential_statistics <- function(model) {
 
 #' @export
 loglik.maskedcauses_exponential <- function(model, ...) {
+  warn_of_dots(...)
   closed_form(exponential_statistics(model), 1, 0, function(s, rate) {
     s$failures * log(rate) - rate * s$exposure
   })
@@ -29,16 +31,19 @@ loglik.maskedcauses_exponential <- function(model, ...) {
 
 #' @export
 score.maskedcauses_exponential <- function(model, ...) {
+  warn_of_dots(...)
   closed_form(exponential_statistics(model), 1, 1, function(s, rate) s$failures / rate - s$exposure)
 }
 
 #' @export
 hess_loglik.maskedcauses_exponential <- function(model, ...) {
+  warn_of_dots(...)
   closed_form(exponential_statistics(model), 1, 2, function(s, rate) -s$failures / rate^2)
 }
 
 #' @export
 fit.maskedcauses_exponential <- function(object, ...) {
+  warn_of_dots(...)
   solver <- fit_any_model(object)
   function(df, par = NULL, ...) {
     statistics <- exponential_statistics(object)(df)
@@ -52,7 +57,9 @@ fit.maskedcauses_exponential <- function(object, ...) {
 
 #' @export
 fim.maskedcauses_exponential <- function(model, ...) {
+  warn_of_dots(...)
   function(theta, n_obs, n_samples = NULL, censor_time = Inf, ...) {
+    warn_of_dots(...)
     check_positive(theta, one = TRUE)
     check_positive(n_obs, one = TRUE)
     check_positive(censor_time, one = TRUE, infinite = TRUE)
@@ -62,7 +69,9 @@ fim.maskedcauses_exponential <- function(model, ...) {
 
 #' @export
 rdata.maskedcauses_exponential <- function(model, ...) {
+  warn_of_dots(...)
   function(theta, n, censor_time = Inf, ...) {
+    warn_of_dots(...)
     check_positive(theta, one = TRUE)
     check_whole(n, most = max_cells)
     check_positive(censor_time, one = TRUE, infinite = TRUE)
@@ -90,11 +99,13 @@ weibull_form <- function(model, order, formula) {
 
 #' @export
 loglik.maskedcauses_weibull <- function(model, ...) {
+  warn_of_dots(...)
   weibull_form(model, 0, function(k, scale, z, H) sum(log(k / scale) + (k - 1) * z - H))
 }
 
 #' @export
 score.maskedcauses_weibull <- function(model, ...) {
+  warn_of_dots(...)
   weibull_form(model, 1, function(k, scale, z, H) {
     c(sum(1 / k + z * (1 - H)), k / scale * sum(H - 1))
   })
@@ -102,6 +113,7 @@ score.maskedcauses_weibull <- function(model, ...) {
 
 #' @export
 hess_loglik.maskedcauses_weibull <- function(model, ...) {
+  warn_of_dots(...)
   weibull_form(model, 2, function(k, scale, z, H) {
     across <- sum(H - 1 + k * z * H) / scale
     c(-sum(1 / k^2 + z^2 * H), across, across, k / scale^2 * sum(1 - (k + 1) * H))
@@ -110,7 +122,9 @@ hess_loglik.maskedcauses_weibull <- function(model, ...) {
 
 #' @export
 rdata.maskedcauses_weibull <- function(model, ...) {
+  warn_of_dots(...)
   function(theta, n, ...) {
+    warn_of_dots(...)
     check_positive(as_parameters(theta, 2, "theta"), "theta")
     check_whole(n, most = max_cells)
     new_frame(stats::setNames(list(stats::rweibull(n, theta[1], theta[2])), model$ob_col))

@@ -138,6 +138,11 @@ call_contribution <- function(.f, .type, .order, .df, .par, ...) {
   as.double(result)
 }
 
+warn_of_untaken <- function(contributions, given) {
+  taken <- unlist(lapply(Filter(is.function, contributions), function(f) names(formals(f))))
+  if (!"..." %in% taken) warn_of_unused(setdiff(given, taken))
+}
+
 summed_contributions <- function(model, order) {
   parts_of <- remember_last(split_by_type)
   function(df, par, ...) {
@@ -154,6 +159,7 @@ summed_contributions <- function(model, order) {
       lapply(stats::setNames(nm = types), find_contribution, model = model, order = order)
     }
     given <- find(names(parts), order)
+    if (...length() > 0) warn_of_untaken(c(given, find(names(parts), 0)), rlang::names2(list(...)))
     lacking <- vapply(given, is.null, logical(1))
     total <- add_up(given[!lacking], order, par)
     if (any(lacking)) {
@@ -165,13 +171,25 @@ summed_contributions <- function(model, order) {
 }
 
 #' @export
-loglik.maskedcauses_contributions <- function(model, ...) summed_contributions(model, 0)
+loglik.maskedcauses_contributions <- function(model, ...) {
+  warn_of_dots(...)
+  summed_contributions(model, 0)
+}
 
 #' @export
-score.maskedcauses_contributions <- function(model, ...) summed_contributions(model, 1)
+score.maskedcauses_contributions <- function(model, ...) {
+  warn_of_dots(...)
+  summed_contributions(model, 1)
+}
 
 #' @export
-hess_loglik.maskedcauses_contributions <- function(model, ...) summed_contributions(model, 2)
+hess_loglik.maskedcauses_contributions <- function(model, ...) {
+  warn_of_dots(...)
+  summed_contributions(model, 2)
+}
 
 #' @export
-assumptions.maskedcauses_contributions <- function(model, ...) model$assumptions
+assumptions.maskedcauses_contributions <- function(model, ...) {
+  warn_of_dots(...)
+  model$assumptions
+}

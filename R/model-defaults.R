@@ -32,7 +32,7 @@ fim.likelihood_model <- function(model, ...) {
   if (!is.null(method)) {
     return(method(model, ...))
   }
-  generate <- rdata(model)
+  generate <- rdata(model, ...)
   function(theta, n_obs, n_samples = 1000, ...) {
     check_positive(n_obs, one = TRUE)
     check_whole(n_samples)
@@ -44,11 +44,13 @@ fim.likelihood_model <- function(model, ...) {
 #' @export
 assumptions.likelihood_model <- function(model, ...) {
   method <- foreign_method("assumptions", class(model))
+  if (is.null(method)) warn_of_dots(...)
   if (is.null(method)) character() else method(model, ...)
 }
 
 #' @rawNamespace S3method(print, maskedcauses_model, print_any_model)
 print_any_model <- function(x, ...) {
+  warn_of_dots(...)
   kind <- class(x)[!startsWith(class(x), "maskedcauses_")][1]
   cat("Likelihood model: ", kind, "\n", sep = "")
   families <- if (inherits(x, "series_model")) x[["families"]]

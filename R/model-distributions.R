@@ -88,6 +88,7 @@ hazard_exp_series <- function(t, rates, log.p = FALSE) {
 #' @rdname exp_series
 #' @export
 mean.exp_series <- function(x, ...) {
+  warn_of_dots(...)
   1 / total_rate(if (is.list(x)) x[["total_rate"]] else unclass(x))
 }
 

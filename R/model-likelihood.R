@@ -16,7 +16,12 @@ series_function <- function(model, order) {
   defaults <- model_columns(model)
   function(df, par, lifetime = defaults[1], lifetime_upper = defaults[2], omega = defaults[3],
            candset = defaults[4], ...) {
-    columns <- if (nargs() == 2) defaults else c(lifetime, lifetime_upper, omega, candset)
+    columns <- if (nargs() == 2) {
+      defaults
+    } else {
+      warn_of_dots(...)
+      c(lifetime, lifetime_upper, omega, candset)
+    }
     prepared <- prepared_for(df, columns)
     size <- length(prepared$layout$names)
     par <- as_parameters(par, size, names = prepared$layout$names)
@@ -31,10 +36,19 @@ series_function <- function(model, order) {
 }
 
 #' @export
-loglik.series_model <- function(model, ...) series_function(model, 0L)
+loglik.series_model <- function(model, ...) {
+  warn_of_dots(...)
+  series_function(model, 0L)
+}
 
 #' @export
-score.series_model <- function(model, ...) series_function(model, 1L)
+score.series_model <- function(model, ...) {
+  warn_of_dots(...)
+  series_function(model, 1L)
+}
 
 #' @export
-hess_loglik.series_model <- function(model, ...) series_function(model, 2L)
+hess_loglik.series_model <- function(model, ...) {
+  warn_of_dots(...)
+  series_function(model, 2L)
+}

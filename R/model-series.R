@@ -160,6 +160,7 @@ model_columns <- function(model) {
 
 #' @export
 assumptions.series_model <- function(model, ...) {
+  warn_of_dots(...)
   families <- unique(model[["families"]] %||% model[["family"]])
   proper <- families %in% c("weibull", "pareto", "gompertz")
   substr(families[proper], 1, 1) <- toupper(substr(families[proper], 1, 1))

@@ -60,6 +60,7 @@ new_single_model <- function(class, ob_col, censor_col, ...) {
 
 #' @export
 assumptions.maskedcauses_single <- function(model, ...) {
+  warn_of_dots(...)
   c(
     "independent", "identically distributed", paste(model$dist_name, "distribution"),
     if (is.null(model$censor_col)) {
@@ -105,8 +106,10 @@ single_sample <- function(model, df, types = row_types, valid = is.finite, expec
 
 #' @export
 loglik.maskedcauses_named <- function(model, ...) {
+  warn_of_dots(...)
   sample_of <- remember_last(function(df, key) single_sample(model, df))
   function(df, par, ...) {
+    warn_of_dots(...)
     sample <- sample_of(df)
     if (!is.numeric(par) || length(par) == 0) fail_argument("par", "numbers", par)
     takes <- setdiff(names(formals(model$density)), "log")
@@ -128,6 +131,7 @@ loglik.maskedcauses_named <- function(model, ...) {
 
 #' @export
 fit.maskedcauses_named <- function(object, ...) {
+  warn_of_dots(...)
   solver <- fit_any_model(object)
   function(df, ...) {
     if (length(single_sample(object, df)$right) == nrow(df)) fail_no_failures()

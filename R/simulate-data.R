@@ -35,6 +35,7 @@ rdata <- function(model, ...) UseMethod("rdata")
 
 #' @export
 rdata.series_model <- function(model, ...) {
+  warn_of_dots(...)
   function(theta, n, tau = Inf, p = 0, observe = NULL, ...) {
     if (...length() > 0) model <- with_columns(model, ...)
     design <- new_design(layout_for(model, theta, "theta"), theta, n, p, as_observer(tau, observe))
