@@ -1,7 +1,7 @@
 #' Parts of a fit
 #'
 #' @param x A fit: see [fisher_mle()].
-#' @param theta The true parameters (numbers), or `NULL`.
+#' @param theta For a bootstrap, the true parameters (numbers), or `NULL`.
 #' @param ... Passed to methods.
 #' @return
 #' * `params()`, `nparams()`: the estimate, and its length.
@@ -12,6 +12,7 @@
 #' * `observed_fim()`: minus the Hessian.
 #' * `score_val()`, `loglik_val()`: the score and the log-likelihood at the estimate.
 #' * `aic()`, `bic()`: as [stats::AIC()] and [stats::BIC()]. Fixed parameters do not count.
+#'   `AIC()` and `BIC()` of several fits warn if their likelihoods are not comparable.
 #' @examples
 #' estimate <- fit(exponential_lifetime("t"))(data.frame(t = c(2, 3, 5, 10)))
 #' c(params(estimate), se(estimate), bias(estimate), mse(estimate))
@@ -58,57 +59,97 @@ aic <- function(x, ...) UseMethod("aic")
 bic <- function(x, ...) UseMethod("bic")
 
 #' @export
-se.maskedcauses_fit <- function(x, ...) stats::setNames(sqrt(diag(x$vcov)), names(x$par))
+se.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
+  stats::setNames(sqrt(diag(x$vcov)), names(x$par))
+}
 
 #' @export
-params.maskedcauses_fit <- function(x, ...) x$par
+params.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
+  x$par
+}
 
 #' @export
-nparams.maskedcauses_fit <- function(x, ...) length(x$par)
+nparams.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
+  length(x$par)
+}
 
 #' @rdname se
 #' @export
-bias.maskedcauses_fit <- function(x, theta = NULL, ...) 0 * x$par
+bias.maskedcauses_fit <- function(x, theta = NULL, ...) {
+  warn_of_dots(...)
+  if (!is.null(theta)) warn_of_unused("theta", "on the asymptotic bias, which is 0")
+  0 * x$par
+}
 
 #' @rdname se
 #' @export
 mse.maskedcauses_fit <- function(x, theta = NULL, ...) {
+  warn_of_dots(...)
   error <- x$vcov + tcrossprod(bias(x, theta))
   if (length(error) == 1) error[[1]] else error
 }
 
 #' @export
-observed_fim.maskedcauses_fit <- function(x, ...) if (!is.null(x$hessian)) -x$hessian
+observed_fim.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
+  if (!is.null(x$hessian)) -x$hessian
+}
 
 #' @export
-score_val.maskedcauses_fit <- function(x, ...) x$score
+score_val.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
+  x$score
+}
 
 #' @export
-loglik_val.maskedcauses_fit <- function(x, ...) x$loglik
+loglik_val.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
+  x$loglik
+}
 
 #' @export
-aic.maskedcauses_fit <- function(x, ...) stats::AIC(logLik(x))
+aic.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
+  stats::AIC(logLik(x))
+}
 
 #' @export
 bic.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
   if (is.null(x$nobs)) fail("argument", "BIC needs the number of observations, but `nobs` is NULL.")
   stats::BIC(logLik(x))
 }
 
 #' @export
-coef.maskedcauses_fit <- function(object, ...) object$par
+coef.maskedcauses_fit <- function(object, ...) {
+  warn_of_dots(..., .harmless = "complete")
+  object$par
+}
 
 #' @export
-vcov.maskedcauses_fit <- function(object, ...) object$vcov
+vcov.maskedcauses_fit <- function(object, ...) {
+  warn_of_dots(..., .harmless = "complete")
+  object$vcov
+}
 
 #' @export
-nobs.maskedcauses_fit <- function(object, ...) object$nobs %||% NA_integer_
+nobs.maskedcauses_fit <- function(object, ...) {
+  warn_of_dots(..., .harmless = "use.fallback")
+  object$nobs %||% NA_integer_
+}
 
 #' @export
-deviance.maskedcauses_fit <- function(object, ...) -2 * object$loglik
+deviance.maskedcauses_fit <- function(object, ...) {
+  warn_of_dots(...)
+  -2 * object$loglik
+}
 
 #' @export
 logLik.maskedcauses_fit <- function(object, ...) {
+  warn_of_dots(..., .harmless = "REML")
   structure(object$loglik, df = sum(object$status != "fixed"), nobs = object$nobs, class = "logLik")
 }
 
@@ -130,6 +171,13 @@ criterion_table <- function(fits, call, name, criterion) {
   values <- vapply(fits, criterion, numeric(1))
   if (length(fits) == 1) {
     return(values)
+  }
+  words <- incomparable(fits)
+  if (!is.null(words)) {
+    caution(
+      "not_comparable", paste("These likelihoods are not comparable, so neither are their", name, "values."),
+      words
+    )
   }
   df <- vapply(fits, function(fit) as.double(attr(logLik(fit), "df")), numeric(1))
   table <- new_frame(stats::setNames(list(df, values), c("df", name)))

@@ -77,32 +77,49 @@ could_nest <- function(small, large) {
 }
 
 check_comparable <- function(fits) {
-  differ <- function(part) length(unique(Filter(Negate(is.null), lapply(fits, part)))) > 1
-  observed <- function(fit) {
-    if (!is.null(fit[["series"]])) {
-      rows <- fit_rows(fit, fit_layout(fit))
-      failed <- rows$upper < Inf
-      signif(c(sum(rows$count * rows$lower), sum((rows$count * rows$upper)[failed])), 10)
-    }
+  words <- incomparable(fits)
+  if (!is.null(words)) fail("not_nested", words[1], words[-1])
+  if (!all(vapply(fits, `[[`, logical(1), "converged"))) {
+    caution("not_converged", "A fit has not converged, so the test may be wrong.")
   }
-  frames <- Filter(
-    is.data.frame, lapply(fits, function(fit) if (is.null(fit[["series"]])) fit[["data"]])
-  )
+}
+
+# Why the log-likelihoods of these fits cannot be compared: a rule and a reason, or NULL.
+incomparable <- function(fits) {
+  ours <- Filter(function(fit) inherits(fit, "maskedcauses_fit"), fits)
+  is_series <- vapply(ours, function(fit) !is.null(fit[["series"]]), logical(1))
+  differ <- function(values) length(unique(Filter(Negate(is.null), values))) > 1
+  counts <- lapply(fits, function(fit) {
+    count <- attr(logLik(fit), "nobs")
+    if (!is.null(count)) as.double(count)
+  })
+  frames <- Filter(is.data.frame, lapply(ours[!is_series], `[[`, "data"))
   shared <- Reduce(intersect, lapply(frames, names))
   contents <- lapply(frames, function(df) {
     lapply(df[shared], function(x) if (is.numeric(x)) sort(as.double(x)))
   })
-  counted <- function(fit) if (!is.null(fit$nobs)) as.double(fit$nobs)
-  if (differ(counted) || differ(observed) || length(unique(contents)) > 1) {
-    fail("not_nested", "Fits can be compared only on the same data, but these data differ.")
-  }
-  if (differ(function(fit) if (!is.null(fit[["series"]])) is.null(fit$model[["masking"]]))) {
-    fail(
-      "not_nested", "A fit with `masking` cannot be compared with a fit without it.",
+  sums <- lapply(ours[is_series], data_sums)
+  is_like_first <- function(own) isTRUE(all.equal(own, sums[[1]], tolerance = 1e-10))
+  if (differ(counts) || differ(contents) || !all(vapply(sums, is_like_first, logical(1)))) {
+    "Fits can be compared only on the same data, but these data differ."
+  } else if (differ(lapply(ours[is_series], function(fit) is.null(fit$model[["masking"]])))) {
+    c(
+      "A fit with `masking` cannot be compared with a fit without it.",
       "Only the first has the chance of each candidate set in its likelihood."
     )
   }
-  if (!all(vapply(fits, `[[`, logical(1), "converged"))) {
-    caution("not_converged", "A fit has not converged, so the test may be wrong.")
-  }
+}
+
+# Sums that tell a series fit's data from others, whatever the order of rows and of components.
+data_sums <- function(fit) {
+  found <- series_columns(fit$data, model_columns(fit$model))
+  rows <- native(rust_rows(fit_layout(fit)$spec, found$values), found$source)
+  failed <- rows$upper < Inf
+  ends <- rows$count[failed] * rows$upper[failed]
+  by_component <- vapply(found$values[[6]], function(flags) sum(ends[flags[failed] == 1]), 0)
+  # A component that is never a candidate adds nothing to the likelihood.
+  as.list(c(
+    sum(rows$count * rows$lower), sum(rows$count * rows$entry), sum(ends),
+    sort(unname(by_component[by_component > 0]))
+  ))
 }

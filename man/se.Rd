@@ -44,7 +44,7 @@ bic(x, ...)
 
 \item{...}{Passed to methods.}
 
-\item{theta}{The true parameters (numbers), or \code{NULL}.}
+\item{theta}{For a bootstrap, the true parameters (numbers), or \code{NULL}.}
 }
 \value{
 \itemize{
@@ -56,6 +56,7 @@ estimate (or minus \code{theta}).
 \item \code{observed_fim()}: minus the Hessian.
 \item \code{score_val()}, \code{loglik_val()}: the score and the log-likelihood at the estimate.
 \item \code{aic()}, \code{bic()}: as \code{\link[stats:AIC]{stats::AIC()}} and \code{\link[stats:AIC]{stats::BIC()}}. Fixed parameters do not count.
+\code{AIC()} and \code{BIC()} of several fits warn if their likelihoods are not comparable.
 }
 }
 \description{
