@@ -44,6 +44,13 @@ diagnoses <- function(fit) {
   profile <- "`confint(fit, method = \"profile\")` gives the limit that the data do set."
   c(
     about("vanished", "boundary", function(terms, components, has) {
+      if (length(vanished_components(fit, layout)) == layout$m) {
+        return(list(
+          "There are no failures, so the estimated hazard is 0, on the boundary.",
+          "The data bound the lives from below, but cannot estimate them.",
+          "`confint()` and `predict(conf.int = TRUE)` give exact one-sided bounds."
+        ))
+      }
       list(
         paste0("The estimate for ", components, " is on the boundary: its hazard is 0."),
         paste0("No failure needs it as the cause, so ", terms, " ", has, " no standard error."),
@@ -107,9 +114,8 @@ describe_confounded <- function(group, fit, layout) {
 # What the data do say about components that they cannot tell apart.
 joint_estimate <- function(fit, layout, group) {
   rates <- all(layout$families[group] == "exponential")
-  joint <- delta_method(fit, layout, group, log_scale, function(par) {
-    system_value(layout, par, if (rates) "hazard" else "quantile", 0.1, group)
-  })
+  curves <- new_curves(if (rates) "hazard" else "quantile", group, points = curve_points(0.1))
+  joint <- delta_method(list(fit = fit, layout = layout), curves, 0, group)
   if (!is.na(joint$std_error)) {
     paste0(
       if (rates) "Their rates sum to " else "Together they have a B10 life of ",

@@ -13,6 +13,7 @@ as_constraints <- function(size, fixed, lower, upper, namings) {
     if (is.null(values) || identical(values, none)) {
       return(NULL)
     }
+    if (is.list(values) && all(lengths(values) == 1)) values <- unlist(values)
     check_numbers(values, name, "numbers", function(values) values != -none)
     if (rlang::is_named(values) && all(names(values) %in% unlist(namings))) {
       return(by_name(values, name, rep(none, size), namings))
@@ -38,8 +39,8 @@ as_constraints <- function(size, fixed, lower, upper, namings) {
   list(fixed = values, lower = lower, upper = upper)
 }
 
-by_name <- function(values, name, into, namings) {
-  unknown <- setdiff(names(values), unlist(namings))
+check_parameter_names <- function(given, name, namings) {
+  unknown <- setdiff(given, unlist(namings))
   if (length(unknown) > 0) {
     known <- Find(Negate(is.null), namings)
     fail(
@@ -52,6 +53,10 @@ by_name <- function(values, name, into, namings) {
       }
     )
   }
+}
+
+by_name <- function(values, name, into, namings) {
+  check_parameter_names(names(values), name, namings)
   # The most specific naming comes first, so it is applied last.
   for (naming in rev(namings)) {
     found <- match(naming, names(values))

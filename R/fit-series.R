@@ -35,13 +35,16 @@
 #' * `unbounded`: the likelihood keeps rising as a parameter runs away, and there is no regular
 #'   maximum. The fit has not converged.
 #' * `not_converged`: the search stopped for another reason.
+#' * `few_failures`: a shape rests on one or two failures, or on too few for how steep it is.
+#'   Only [fit_masked()] warns of this; for `fit()` it is a note in `summary()`.
 #'
-#' Data without failures give an error of class `maskedcauses_error_no_failures`. A Pareto `minimum`
-#' that is not fixed is chosen among the observed times, and has no standard error.
+#' Data without failures give an error of class `maskedcauses_error_no_failures`, but see
+#' [fit_masked()]. A Pareto `minimum` that is not fixed is chosen among the observed times, and has
+#' no standard error.
 #'
 #' @inheritSection series_model Data
 #' @param object A likelihood model, such as a [series_model()].
-#' @param ... Ignored.
+#' @param ... Not used.
 #' @return The solver. It returns a fit: see [fisher_mle()].
 #' @examples
 #' model <- wei_series_md_c1_c2_c3()
@@ -59,6 +62,12 @@ NULL
 #' @rdname fit
 #' @export
 fit.series_model <- function(object, ...) {
+  warn_of_dots(...)
+  series_solver(object)
+}
+
+# Without failures there are limits but no estimates, and only fit_masked() leads on to those.
+series_solver <- function(object, needs_failures = TRUE) {
   function(df, par = NULL, method = NULL, ..., control = list(), fixed = NULL, lower = -Inf,
            upper = Inf, polish = TRUE) {
     # `fixed` may stand third, since a method is never a number.
@@ -75,7 +84,9 @@ fit.series_model <- function(object, ...) {
     constraints <- series_constraints(layout, labels, fixed, lower, upper)
     start <- if (!is.null(par)) as.double(par)
     climb <- function(start, limits, verdict = NULL) {
-      native(rust_fit(prepared$pointer, start, constraints, limits, verdict))
+      result <- native(rust_fit(prepared$pointer, start, constraints, limits, verdict))
+      if (needs_failures && result$failures == 0) fail_no_failures()
+      result
     }
     if (is.null(method)) {
       result <- climb(start, newton_limits(control))
@@ -97,10 +108,7 @@ with_columns <- function(.model, ...) {
     check_string(given[[name]], name)
     .model[[name]] <- given[[name]]
   }
-  unknown <- setdiff(names, c(column_arguments, "hessian"))
-  if (length(unknown) > 0) {
-    caution("argument", paste0("The fit ignores the argument ", enumerate(code(unknown)), "."))
-  }
+  warn_of_unused(setdiff(names, c(column_arguments, "hessian")))
   .model
 }
 

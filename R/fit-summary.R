@@ -4,83 +4,126 @@
 #' For a series model it also has a row for each component and one for the system:
 #'
 #' * `b10`, with `b10_lower` and `b10_upper`: the age by which a tenth would fail of this cause, if
-#'   there were no other.
+#'   there were no other. Other values of `p` give columns such as `b1` and `b50`.
 #' * `failures`: how many of the observed failures it is expected to have caused.
 #' * `share`: the share of all systems that it ends in the long run. Unlike `failures`, this rests
 #'   on the model beyond the ages that were observed.
 #'
 #' @param object A fit.
 #' @param level,conf.level The confidence level, under either name: one number between 0 and 1.
-#' @param method The kind of interval, as in [confint()][confint.maskedcauses_fit]. The default is
-#'   `"log"` for the result of [fit_masked()], and `"wald"` otherwise.
-#' @param ... Ignored.
-#' @return A list with the matrix `coefficients`, `loglik`, `aic`, `nobs`, `converged`, `notes` and,
-#'   for a series model, the data frame `components`.
+#' @param method The kind of interval, as in [confint()][confint.maskedcauses_fit]. By default the
+#'   lives have the limits of [predict()][predict.maskedcauses_fit], whatever the coefficients have.
+#' @param ... Not used.
+#' @param p The shares that have failed at the lives to show: numbers between 0 and 1.
+#' @return A list with the matrix `coefficients`, `loglik`, `aic`, `nobs`, `converged` and `notes`.
+#'   For a series model it also has the data frame `components`, and the same `lives` with a row for
+#'   each component and `p`.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
-#' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
-#' summary(fit_masked(returns))
+#' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
+#' summary(fit)
+#' summary(fit, p = c(0.01, 0.1, 0.5))$lives
 #' @export
-summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.level = level,
-                                     ...) {
-  level <- conf.level
-  summary <- basic_summary(object, level, method)
-  if (!is.null(object[["series"]])) {
-    summary$components <- component_summary(object, level)
-    summary$notes <- c(summary$notes, extrapolation_note(object))
-    summary$time_label <- object[["time_label"]]
-    rownames(summary$coefficients) <- term_names(object)
+summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.level = level, ...,
+                                     p = 0.1) {
+  warn_of_dots(...)
+  if (!missing(level) && !identical(level, conf.level)) warn_of_unused("level", "beside `conf.level`")
+  check_level(conf.level, if (missing(conf.level)) "level" else "conf.level")
+  if (is.null(object[["series"]])) {
+    if (!missing(p)) warn_of_unused("p", "for a model without components")
+    return(basic_summary(object, NULL, conf.level, method))
   }
+  check_numbers(p, "p", "numbers between 0 and 1", function(p) p > 0 & p < 1)
+  check_whole(length(p), "length(p)", most = 1000)
+  inference <- open_inference(object)
+  on.exit(close_inference(inference))
+  summary <- basic_summary(object, inference, conf.level, method)
+  if (!is.null(method)) method <- if (summary$method == "profile") "profile" else "delta"
+  confidence <- new_confidence(conf.level, method = method)
+  summary$lives <- life_table(inference, unique(as.double(p)), confidence)
+  summary$components <- component_table(inference, summary$lives)
+  summary$notes <- c(
+    summary$notes, if (!is_masked_fit(object)) as_notes(few_failures(inference)),
+    extrapolation_note(inference)
+  )
+  summary$time_label <- object[["time_label"]]
+  rownames(summary$coefficients) <- term_names(object)
   summary
 }
 
-basic_summary <- function(fit, level = 0.95, method = NULL) {
+basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
   resampled <- inherits(fit, "maskedcauses_boot")
-  method <- if (resampled) "perc" else method %||% fit[["interval"]] %||% "wald"
-  limits <- if (resampled) {
-    confint(fit, level = level)
+  if (resampled && is.null(method)) {
+    method <- "perc"
+    limits <- suppressWarnings(confint(fit, level = level), classes = "maskedcauses_warning")
+    size <- NULL
   } else {
-    confint(fit, level = level, method = method)
+    asked <- method
+    method <- parameter_method(fit, inference, level, method)
+    limits <- coefficient_limits(fit, inference, seq_along(fit$par), level, method)
+    size <- if (method == "log" && is_masked_fit(fit)) size_note(inference, asked, "delta")
+  }
+  faults <- diagnoses(fit)
+  notes <- c(as_notes(faults), as.list(size))
+  if (anyNA(limits) && length(faults) == 0) notes <- c(notes, missing_limit_reason(fit, method))
+  if (is_masked_fit(fit)) {
+    exact <- exact_bounds_note(inference, method, seq_len(fit$series$m))
+    notes <- c(notes, as_notes(few_failures(inference)), as.list(exact))
   }
   summary <- list(
     coefficients = cbind(Estimate = fit$par, "Std. Error" = se(fit), limits),
     status = fit$status, method = method, level = level, loglik = fit$loglik, aic = aic(fit),
     nobs = fit$nobs, converged = fit$converged,
-    replicates = if (resampled) c(used = nrow(fit$replicates), failed = fit$failed),
-    notes = lapply(diagnoses(fit), function(diagnosis) unname(unlist(diagnosis[2:4])))
+    replicates = if (resampled) c(used = nrow(fit$replicates), failed = fit$failed), notes = notes
   )
   structure(summary, class = c("maskedcauses_summary", "summary_fisher_mle"))
 }
 
-component_summary <- function(fit, level) {
-  layout <- fit_layout(fit)
-  everyone <- seq_len(layout$m)
-  lives <- lapply(c(as.list(everyone), list(everyone)), function(chosen) {
-    life <- function(par) system_value(layout, par, "quantile", 0.1, chosen)
-    unlist(delta_method(fit, layout, chosen, log_scale, life, level))
+as_notes <- function(diagnoses) lapply(diagnoses, function(words) unname(unlist(words[2:4])))
+
+# A row for each `p`, for each component and then for the system.
+life_table <- function(inference, p, confidence) {
+  layout <- inference$layout
+  systems <- c(as.list(seq_len(layout$m)), list(seq_len(layout$m)))
+  lives <- lapply(systems[seq_len(layout$m + (layout$m > 1))], function(system) {
+    predicted(inference, prediction_target(inference, "quantile", p = p, component = system), confidence)
   })
-  lives <- do.call(rbind, lives)
-  causes <- row_causes(fit$model, layout, fit$par, fit$data)
-  counts <- number_column(fit$data, "n_units")[causes$row] %||% 1
-  failures <- tapply(causes$chance * counts, factor(causes$component, everyone), sum, default = 0)
-  table <- data.frame(
-    component = c(layout$components, system_label(layout)), family = c(layout$families, NA),
-    b10 = lives[, "estimate"], b10_lower = lives[, "lower"], b10_upper = lives[, "upper"],
-    failures = c(as.vector(failures), sum(failures)),
-    share = c(system_incidence(layout, fit$par, 0, Inf), 1)
+  # One component is the system.
+  lives <- rep_len(lives, layout$m + 1)
+  column <- function(name) unlist(lapply(lives, function(life) rep_len(life[[name]], length(p))))
+  new_frame(list(
+    component = rep(c(layout$components, system_label(layout)), each = length(p)),
+    p = rep(p, layout$m + 1), life = column("estimate"), lower = column("lower"),
+    upper = column("upper"), method = column("method")
+  ))
+}
+
+life_names <- function(p) paste0("B", vapply(100 * p, format, "", digits = 12, scientific = FALSE))
+
+component_table <- function(inference, lives) {
+  fit <- inference$fit
+  layout <- inference$layout
+  table <- list(
+    component = c(layout$components, system_label(layout)), family = c(layout$families, NA)
   )
-  table$b10[vanished_components(fit, layout)] <- Inf
+  for (p in unique(lives$p)) {
+    names <- paste0(tolower(life_names(p)), c("", "_lower", "_upper"))
+    table[names] <- lives[lives$p == p, c("life", "lower", "upper")]
+  }
+  table$failures <- c(inference$attributed, sum(inference$attributed))
+  table$share <- c(system_value(layout, fit$par, "shares"), 1)
   table$share[unlist(fit$series$confounded)] <- NA
+  if (layout$m > 1 && sum(inference$attributed) == 0) table$share[seq_len(layout$m)] <- NA
   table$failures[unlist(confounded_groups(fit))] <- NA
-  table
+  new_frame(table)
 }
 
 # A note, if the data cover too little of the system's life for the table to be taken at its word.
-extrapolation_note <- function(fit) {
-  layout <- fit_layout(fit)
-  oldest <- last_age(fit_rows(fit, layout))
-  failed <- -expm1(-system_value(layout, fit$par, "cumhaz", oldest))
-  if (fit$converged && failed < 0.25) {
+extrapolation_note <- function(inference) {
+  fit <- inference$fit
+  oldest <- oldest_age(fit)
+  failed <- -expm1(-system_value(inference$layout, fit$par, "cumhaz", oldest))
+  if (fit$converged && failed < 0.25 && sum(inference$attributed) > 0) {
     list(paste0(
       "Only ", signif(100 * failed, 2), "% fail by the oldest age in the data, ", signif(oldest, 4),
       ". The shares, and any life beyond that age, are extrapolations."
@@ -89,79 +132,3 @@ extrapolation_note <- function(fit) {
 }
 
 system_label <- function(layout) if ("system" %in% layout$components) "(system)" else "system"
-
-#' @export
-print.maskedcauses_fit <- function(x, ...) {
-  print(basic_summary(x))
-  invisible(x)
-}
-
-#' @export
-print.maskedcauses_summary <- function(x, ...) {
-  cat("Maximum Likelihood Estimate (Fisherian)\n", strrep("-", 40), "\n\nCoefficients:\n", sep = "")
-  print(format_coefficients(x$coefficients, x$status), quote = FALSE, right = TRUE)
-  described <- c(
-    log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
-  )
-  if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
-  if (!is.null(x$components)) print_components(x$components, x$level, x$time_label)
-  cat("\nLog-likelihood: ", format_fit_statistic(x$loglik), "\n", sep = "")
-  cat("AIC: ", format_fit_statistic(x$aic), "\n", sep = "")
-  if (!is.null(x$nobs)) {
-    cat("Number of observations: ", format(x$nobs, scientific = FALSE), "\n", sep = "")
-  }
-  if (!is.null(x$replicates)) {
-    cat(
-      "Bootstrap replicates: ", x$replicates[1], " used, ", x$replicates[2], " failed\n", sep = ""
-    )
-  }
-  for (note in x$notes) {
-    cat("\n")
-    writeLines(strwrap(paste(c("Note:", note), collapse = " "), exdent = 2))
-  }
-  invisible(x)
-}
-
-format_fit_statistic <- function(value) {
-  format(value, digits = max(4, getOption("digits")), scientific = 6)
-}
-
-# Each row has the decimals that give its estimate `digits` figures, as rows differ in their units.
-format_rows <- function(table, digits) {
-  shown <- apply(table, 1, function(row) {
-    size <- floor(log10(max(abs(row[1]), 1e-300)))
-    plain <- (abs(row) < 1e9 & (size > -5 | row[1] == 0)) %in% c(TRUE, NA)
-    decimals <- if (isTRUE(size > -5)) max(0, digits - 1 - size) else digits - 1
-    # A value far under the estimate must not print as 0.
-    plain[which(row != 0 & abs(row) < 0.5 * 10^-decimals & row[1] != 0)] <- FALSE
-    ifelse(plain, sprintf("%.*f", as.integer(decimals), row), sprintf("%.*e", digits - 2L, row))
-  })
-  matrix(shown, nrow(table), byrow = TRUE, dimnames = dimnames(table))
-}
-
-format_coefficients <- function(table, status) {
-  shown <- format_rows(table, 5L)
-  shown[status == "fixed", 2] <- "fixed"
-  shown[status == "fixed", 3:4] <- ""
-  shown
-}
-
-print_components <- function(components, level, unit) {
-  shown <- cbind(
-    Family = ifelse(is.na(components$family), "", components$family),
-    format_rows(as.matrix(components[c("b10", "b10_lower", "b10_upper")]), 4L),
-    Failures = sprintf("%.1f", components$failures),
-    Share = ifelse(is.na(components$share), "NA", sprintf("%.1f%%", 100 * components$share))
-  )
-  dimnames(shown) <- list(
-    components$component, c("Family", "B10 life", limit_names(level), "Failures", "Share")
-  )
-  cat("\nComponents:\n")
-  print(shown, quote = FALSE, right = TRUE)
-  cat(
-    "B10 life: the age", if (!is.null(unit)) paste0(" (", unit, ")"),
-    " by which 10% would fail of this cause alone.\n",
-    "Failures: its expected part of those seen. Share: its part of all, in the long run.\n",
-    sep = ""
-  )
-}

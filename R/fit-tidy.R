@@ -9,9 +9,9 @@
 #' * `tidy()`: a row for each parameter, with `term`, `estimate` and `std.error`; for a series model
 #'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for.
 #' * `glance()`: one row, with `logLik`, `df`, `AIC`, `BIC`, `deviance`, `nobs` and `converged`.
-#' * `augment()`: the data, with the system's `.pred_survival` and the Cox-Snell residual `.resid`
-#'   at each row's time, and for failures the likeliest cause `.pred_cause` and its probability
-#'   `.prob_cause`.
+#' * `augment()`: the data, with the system's `.pred_survival` at each row's time, and for failures
+#'   the likeliest cause `.pred_cause` and its probability `.prob_cause`. `.resid` is the Cox-Snell
+#'   residual: the cumulative hazard since the entry, or its mean for a failure within an interval.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -25,6 +25,9 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   if (conf.int) {
     check_level(conf.level)
     table[c("conf.low", "conf.high")] <- unname(confint(x, level = conf.level, ...))
+  } else {
+    given <- c(if (!missing(conf.level)) "conf.level", rlang::names2(list(...)))
+    warn_of_unused(given, "without `conf.int = TRUE`")
   }
   if (!is.null(x[["series"]])) {
     layout <- fit_layout(x)
@@ -37,6 +40,7 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @rdname tidy.maskedcauses_fit
 #' @export
 glance.maskedcauses_fit <- function(x, ...) {
+  warn_of_dots(...)
   data.frame(
     logLik = x$loglik, df = attr(logLik(x), "df"), AIC = aic(x),
     BIC = if (is.null(x$nobs)) NA_real_ else bic(x), deviance = deviance(x), nobs = nobs(x),
@@ -48,9 +52,11 @@ glance.maskedcauses_fit <- function(x, ...) {
 #' @export
 augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   layout <- fit_layout(x, "x")
+  warn_of_dots(...)
+  if (!is.null(newdata) && !is.null(data)) warn_of_unused("data", "beside `newdata`")
   df <- newdata %||% data %||% x$data
   causes <- row_causes(x$model, layout, x$par, df)
-  spent <- function(column) system_value(layout, x$par, "cumhaz", number_column(df, column) %||% 0)
+  columns <- series_columns(df, model_columns(x$model))$values
   # Components that cannot be told apart are one cause.
   labels <- layout$components
   for (group in confounded_groups(x)) {
@@ -60,8 +66,8 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
     causes$chance <- as.vector(rowsum(causes$chance, key, reorder = FALSE))[match(key, unique(key))]
   }
   df <- as.data.frame(df)
-  df$.pred_survival <- exp(-spent(x$model$lifetime))
-  df$.resid <- spent(x$model$lifetime) - spent("t_entry")
+  df$.pred_survival <- exp(-system_value(layout, x$par, "cumhaz", columns[[1]]))
+  df$.resid <- native(rust_residuals(layout$spec, as.double(x$par), columns))
   likeliest <- order(causes$row, -causes$chance)
   likeliest <- likeliest[match(seq_len(nrow(df)), causes$row[likeliest])]
   df$.pred_cause <- labels[causes$component[likeliest]]

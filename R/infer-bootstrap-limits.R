@@ -2,6 +2,7 @@
 
 #' @export
 bias.maskedcauses_boot <- function(x, theta = NULL, ...) {
+  warn_of_dots(...)
   colMeans(x$replicates) - as_parameters(theta %||% x$par, length(x$par), "theta")
 }
 
@@ -33,6 +34,7 @@ confint.maskedcauses_boot <- function(object, parm = NULL, level = 0.95,
       bca = at(shift + (shift + z) / pmax(1 - skew[i] * (shift + z), 0))
     )
   }, numeric(2))
+  warn_of_missing_limits(object, limits, "bootstrap")
   matrix(
     limits, ncol = 2, byrow = TRUE, dimnames = list(names(object$par)[chosen], limit_names(level))
   )

@@ -1,95 +1,144 @@
-#' Forecast the failures of the surviving units
+#' Forecast the failures of a fleet
 #'
-#' Each survivor in the data runs on from its own age for `horizon` more. A unit counts once, at its
-#' first failure: replacements and new units are not included.
+#' Each unit runs on from its own age for `horizon` more, and counts once, at its first failure. The
+#' fleet is the survivors in the data, unless you give another.
 #'
-#' The prediction interval covers the number that will in fact fail. It mixes the chance variation
-#' of that number with the uncertainty of the estimates, and uses no random numbers. To stock spares
-#' that suffice 95% of the time, use the upper limit at `conf.level = 0.9`.
+#' The prediction interval covers the number that will in fact fail. It allows for the chance
+#' variation of that number and for the uncertainty of the estimates, and uses no random numbers. To
+#' stock spares that suffice 95% of the time, use `side = "upper"`.
 #'
+#' With `method = "profile"`, a count is inside the interval if the joint likelihood of the data and
+#' that count does not reject it. `"delta"` takes the log odds of the expected share as normal. The
+#' default is chosen, and the small samples corrected, as in [predict()][predict.maskedcauses_fit].
+#'
+#' @inheritSection predict.maskedcauses_fit Warnings
 #' @param fit The fit of a series model.
-#' @param horizon Positive numbers, in the unit of the data's times.
+#' @param horizon Positive numbers: in the unit of the data's times, or in that of `usage`.
 #' @param conf.level The level of the intervals: one number between 0 and 1.
+#' @param method `NULL`, `"profile"` or `"delta"`.
+#' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then
+#'   none of the units, or all.
+#' @param newdata `NULL`, or a data frame of the fleet. Its column `t` holds each unit's age, which
+#'   is 0 for a new unit; the column that the fit's ages were read from serves too. A column
+#'   `n_units` gives the number of units in each row. Rows that `omega` or `delta` marks as failed
+#'   are not at risk.
+#' @param max_age The age at which the warranty ends: one positive number. Later failures do not
+#'   count.
+#' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
+#'   number, one for each row of the fleet, or the name of a column of it.
 #' @return A data frame with, for each horizon, a row for each component and a last one for the
-#'   system: `.component`, `.horizon`, the survivors `.at_risk`, the expected number
-#'   `.pred_failures`, its `.std_error`, and the limits `.pred_lower` and `.pred_upper`.
+#'   system: `.component`, `.horizon`, the units `.at_risk`, the expected number `.pred_failures`,
+#'   its `.std_error`, and the limits `.pred_lower` and `.pred_upper`.
+#' @references Tian, Q., Nordman, D. J. and Meeker, W. Q. (2022) gave the joint likelihood interval.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
 #' forecast_failures(fit, horizon = 1000)
+#'
+#' # 500 new units that run 200 hours a month, under a warranty of 2,000 hours
+#' new_units <- data.frame(t = 0, n_units = 500)
+#' forecast_failures(fit, 12, side = "upper", newdata = new_units, max_age = 2000, usage = 200)
 #' @export
-forecast_failures <- function(fit, horizon, conf.level = 0.95) {
+forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, side = "both",
+                              newdata = NULL, max_age = Inf, usage = 1) {
   layout <- fit_layout(fit, "fit")
+  inference <- open_inference(fit, layout)
+  on.exit(close_inference(inference))
   check_positive(horizon, infinite = TRUE)
   check_whole(length(horizon), "length(horizon)", most = 1000)
-  check_level(conf.level)
-  rows <- fit_rows(fit, layout)
-  rows <- rows[rows$upper == Inf, ]
-  ages <- unique(rows$lower)
-  counts <- as.vector(rowsum(rows$count, match(rows$lower, ages)))
-  warn_if_unreliable(fit)
-  forecasts <- lapply(as.double(horizon), function(ahead) {
-    data.frame(
-      .component = c(layout$components, system_label(layout)), .horizon = ahead,
-      .at_risk = sum(counts), forecast_one(fit, layout, ages, counts, ahead, conf.level)
-    )
-  })
-  do.call(rbind, forecasts)
-}
-
-forecast_one <- function(fit, layout, ages, counts, horizon, level) {
-  if (length(ages) == 0) {
-    return(list(.pred_failures = 0, .std_error = 0, .pred_lower = 0, .pred_upper = 0))
-  }
-  chances <- function(par) {
-    by_cause <- system_incidence(layout, par, ages, ages + horizon)
-    cbind(by_cause, pmin(rowSums(by_cause), 1))
-  }
-  at_estimate <- chances(fit$par)
-  expected <- colSums(at_estimate * counts)
-  # The binomial with the mean and the variance of the sum over units of unequal risk.
-  size <- pmin(expected^2 / colSums(at_estimate^2 * counts), sum(counts), na.rm = TRUE)
-  share <- function(par) colSums(chances(par) * counts) / sum(counts)
+  check_positive(max_age, one = TRUE, infinite = TRUE)
+  confidence <- new_confidence(conf.level, side, method)
+  fleet <- new_fleet(fit, newdata, usage, max_age)
   everyone <- seq_len(layout$m)
-  found <- delta_method(fit, layout, everyone, logit_scale, share, about = c(everyone, 0))
-  spread <- found$std_error / logit_scale$slope(found$estimate)
-  spread[found$std_error == 0] <- 0
-  limits <- vapply(seq_along(size), function(j) {
-    count_limits(found$estimate[j], spread[j], size[j], sum(counts), level)
-  }, numeric(2))
-  # The intervals are approximate, and the system's must not fall short of a part's.
-  limits[, layout$m + 1] <- pmax(
-    limits[, layout$m + 1], apply(cbind(limits, 0), 1, max, na.rm = TRUE)
+  check_size(length(fleet$age) * as.double(length(horizon)), "These horizons")
+  ends <- lapply(as.double(horizon), function(ahead) pmin(fleet$age + fleet$usage * ahead, max_age))
+  curves <- do.call(c, lapply(ends, function(end) {
+    new_curves("share", everyone, everyone, list(fleet$age, end, fleet$count))
+  }))
+  about <- rep(c(everyone, 0), length(horizon))
+  units <- sum(fleet$count)
+  found <- forecast_counts(inference, curves, confidence, about, units)
+  reach <- max(0, ends[[which.max(horizon)]])
+  if (reach == Inf) reach <- late_age(inference, everyone, max(fleet$age))
+  warn_of_doubts(inference, "forecast", everyone, reach)
+  warn_of_missing_limits(fit, c(found$lower, found$upper), found$method)
+  columns <- list(
+    .component = rep(c(layout$components, system_label(layout)), length(horizon)),
+    .horizon = rep(as.double(horizon), each = layout$m + 1), .at_risk = rep(units, length(about)),
+    .pred_failures = found$estimate * units, .std_error = found$std_error * units,
+    .pred_lower = found$lower, .pred_upper = found$upper
   )
-  expected[is.na(found$estimate)] <- NA
-  expected[vanished_components(fit, layout)] <- 0
-  list(
-    .pred_failures = expected, .std_error = found$std_error * sum(counts),
-    .pred_lower = limits[1, ], .pred_upper = limits[2, ]
-  )
+  new_limits_table(columns, inference, confidence, found$method, everyone, "prediction")
 }
 
-# Quantiles of a count whose expected `share` of the `units` is normal on the logit scale.
-count_limits <- function(share, spread, size, units, level) {
-  if (is.na(spread)) {
-    return(c(NA_real_, NA_real_))
+# The expected shares and their errors, with the limits of the counts.
+forecast_counts <- function(inference, curves, confidence, about, units) {
+  everyone <- seq_len(inference$layout$m)
+  found <- delta_method(inference, curves, confidence$z, everyone, about)
+  found$method <- confidence$method %||% default_method(inference, everyone, confidence$z, found)
+  found <- with_limits(found, inference, curves, confidence)
+  if (found$method == "bootstrap") {
+    spread <- found$std_error / (found$estimate * (1 - found$estimate))
+    found$link_error <- replace(spread, which(found$std_error == 0), 0)
   }
-  means <- units * stats::plogis(
-    stats::qlogis(min(share, 1)) + spread * stats::qnorm(stats::ppoints(2000))
+  if (found$method != "profile") {
+    found[c("lower", "upper")] <- native(rust_delta_counts(
+      found$estimate, found$link_error, rep(units, length(about)), confidence$spec
+    ))
+  }
+  found$estimate[is_idle(inference$fit, inference$layout, everyone, about)] <- 0
+  # An exact bound is stricter than the system's limit, which must not fall short of a part's.
+  upper <- matrix(found$upper, length(everyone) + 1)
+  found$upper[about == 0] <- pmax(found$upper[about == 0], apply(upper, 2, max, -Inf, na.rm = TRUE))
+  found
+}
+
+# The `age`, `count` and `usage` of each row that is at risk.
+new_fleet <- function(fit, newdata, usage, max_age) {
+  if (!is.null(newdata)) {
+    check_data_frame(newdata)
+    check_has_rows(newdata)
+    warn_of_uncounted(newdata)
+  }
+  df <- newdata %||% fit$data
+  working <- working_rows(fit, df)
+  if (!is.character(usage) && length(usage) == 1) check_positive(usage, one = TRUE)
+  # What a failed unit would have done does not matter, and may be blank.
+  if (is_string(usage) && is.numeric(df[[usage]])) df[[usage]][!working] <- 0
+  fleet <- list(
+    age = unit_ages(fit, df), count = fleet_counts(df),
+    usage = unit_values(usage, "usage", df, "rates of usage", "newdata")
   )
-  sizes <- pmax(size, means)
-  at_most <- function(count) {
-    open <- sizes > count
-    # The binomial's distribution function, for a size that need not be whole.
-    chances <- stats::pbeta(1 - means[open] / sizes[open], sizes[open] - count, count + 1)
-    (sum(chances) + sum(!open)) / length(means)
+  lapply(fleet, `[`, working & fleet$age < max_age & fleet$usage > 0 & fleet$count > 0)
+}
+
+working_rows <- function(fit, df) {
+  model <- fit$model
+  if (is.null(df[[model$omega]]) && is.null(df[["delta"]])) {
+    return(rep(TRUE, nrow(df)))
   }
-  vapply((1 + c(-level, level)) / 2, function(p) {
-    range <- c(-1, units)
-    while (diff(range) > max(1, 1e-12 * units)) {
-      middle <- floor(mean(range))
-      range[1 + (at_most(middle) >= p)] <- middle
-    }
-    range[2]
-  }, numeric(1))
+  # The types are checked as a fit would check them, but a fleet needs no candidates.
+  kept <- c(model$lifetime_upper, model$omega, "delta")
+  table <- c(.subset(df, intersect(kept, names(df))), list(unit_ages(fit, df), rep(TRUE, nrow(df))))
+  names(table)[length(table) - 1:0] <- c(model$lifetime, paste0(model$candset, 1))
+  found <- series_columns(new_frame(table), model_columns(model))
+  native(rust_rows(list("exponential", FALSE, NULL), found$values), found$source)$upper == Inf
+}
+
+fleet_counts <- function(df) {
+  counts <- number_column(df, "n_units") %||% rep(1, nrow(df))
+  rows <- which(is.na(counts) | counts < 0 | counts > 1e15 | counts != round(counts))
+  if (length(rows) > 0) fail_rows("BadCount", rows, frame_source(NULL, NULL, NULL, NULL))
+  counts
+}
+
+warn_of_uncounted <- function(newdata) {
+  likely <- tolower(names(newdata)) %in% c("n", "count", "counts", "units", "quantity", "qty")
+  if (any(likely) && is.null(newdata[["n_units"]])) {
+    caution(
+      "argument", "Each row of `newdata` counts as one unit.",
+      paste0("Column ", code(names(newdata)[likely][1]), " is not used."),
+      "If it holds the numbers of units, name it `n_units`."
+    )
+  }
 }

@@ -10,150 +10,155 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' | `"cuminc"` | For each component, the probability that it has ended the system by `times` |
 #' | `"cause"` | For each failed row, the probability that each candidate was the cause |
 #'
-#' Intervals come from the delta method on the log or logit scale, so they stay within the possible
-#' range; for the result of [bootstrap_fit()] they are percentiles of its replicates. A prediction
-#' that the data do not determine is `NA`, as for one of two components that cannot be told apart. A
-#' component on the boundary never fails, and has no interval.
+#' A prediction that the data do not determine is `NA`, as for one of two components that cannot be
+#' told apart. A component on the boundary never fails, but its likelihood limits say how soon it
+#' might.
+#'
+#' @section Limits:
+#' * `"profile"`: the least and the greatest value that a likelihood ratio test does not reject.
+#'   These limits hold with few failures, and the bands of survival agree with the limits of the
+#'   quantiles. A limit that the data do not set is the end of the range, such as 0 or `Inf`.
+#' * `"delta"`: a multiple of the standard error, on the log or logit scale. It needs many failures.
+#'
+#' The default is the profile. It is the delta method where every component concerned has thousands
+#' of failures, so that the two agree to 2% of the width, and for a model so large that profiles
+#' would take minutes. For the result of [bootstrap_fit()] it is the replicates. The result prints
+#' which was used, and holds it in its attribute `method`.
+#'
+#' Two corrections serve very small samples. Where a shape rests on too few failures and is steep,
+#' the limits also take in those of the best fit without such a shape. For a component that no
+#' failure names, the one limit that there is takes all of the risk, and is exact.
+#'
+#' @section Warnings:
+#' The classes are `maskedcauses_warning_` followed by:
+#' * `few_failures`: the result depends on a shape that rests on too few failures.
+#' * `extrapolation`: it concerns ages over three times the oldest in the data.
+#' * `boundary`: it concerns a component whose estimated hazard is 0.
+#' * `no_limits`: some limits are `NA`, for the reason given.
 #'
 #' @param object The fit of a series model.
 #' @param newdata `NULL`, or a data frame like that of the fit. For `"cause"` its failures are the
-#'   ones to explain; for the types that take `times`, its time column gives them.
+#'   ones to explain. Other types give a block for each of its rows; without `times`, those that
+#'   need times take each row's own.
 #' @param type A string: see above.
 #' @param times Ages: numbers that are not negative. The default is a grid over the observed ages.
 #' @param p Probabilities.
 #' @param component The name or number of a component, to predict for it alone; several make a
 #'   subsystem. For `"cuminc"` and `"cause"`, the components whose rows to return.
 #' @param omit Names or numbers of components to leave out, as if they never failed.
-#' @param conf.int `TRUE` to add `.std_error`, `.pred_lower` and `.pred_upper`.
+#' @param conf.int `TRUE` to add `.std_error`, `.pred_lower` and `.pred_upper`. Giving `method` or
+#'   `side` does that too.
 #' @param conf.level The confidence level: one number between 0 and 1.
 #' @param ... Must be empty.
-#' @return A data frame. `.eval_time`, `.quantile`, `.row` and `.component` say what each row is
-#'   about, where they apply, and `.pred_<type>` holds the prediction.
+#' @param method `NULL`, `"profile"` or `"delta"`: see Limits.
+#' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then
+#'   the end of the range.
+#' @param age `NULL`, or the ages at which units are known to work: numbers, or the name of a column
+#'   of `newdata`. Times, quantiles and means stay ages; they are not what remains.
+#' @return A data frame. `.row`, `.age`, `.eval_time`, `.quantile` and `.component` say what each
+#'   row is about, where they apply, and `.pred_<type>` holds the prediction.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
-#' predict(fit, type = "quantile", p = 0.1, conf.int = TRUE)
+#' predict(fit, type = "quantile", p = c(0.01, 0.1), conf.int = TRUE)
+#' predict(fit, type = "survival", times = 1000, side = "lower")
 #' predict(fit, type = "quantile", p = 0.1, omit = "controller")
+#' predict(fit, type = "mean", age = c(0, 5000))
 #' predict(fit, type = "cuminc", times = 5000)
 #' head(predict(fit, type = "cause"))
 #' @export
 predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", times = NULL,
                                      p = 0.1, component = NULL, omit = NULL, conf.int = FALSE,
-                                     conf.level = 0.95, ...) {
+                                     conf.level = 0.95, ..., method = NULL, side = "both",
+                                     age = NULL) {
   check_dots(...)
-  layout <- fit_layout(object)
+  inference <- open_inference(object, fit_layout(object))
+  on.exit(close_inference(inference))
   if (missing(type) && !missing(p)) type <- "quantile"
   type <- choose_one(type, prediction_types)
   check_flag(conf.int)
-  check_level(conf.level)
+  confidence <- new_confidence(conf.level, side, method)
+  given <- c(
+    times = !is.null(times), p = !missing(p), age = !is.null(age),
+    conf.level = !missing(conf.level), method = !is.null(method), side = confidence$side != "both"
+  )
+  if (missing(conf.int)) conf.int <- any(given[c("method", "side")])
+  warn_of_unused_in_prediction(given, type, conf.int)
   if (!is.null(newdata)) check_data_frame(newdata)
-  parts <- predicted_parts(layout, type, component, omit)
-  target <- switch(type,
-    quantile = quantile_target(layout, parts$system, p),
-    mean = list(
-      scale = log_scale, f = function(par) system_value(layout, par, "mean", NULL, parts$system)
-    ),
-    cause = cause_target(object, layout, parts$shown, newdata %||% object$data),
-    time_target(layout, parts, type, prediction_times(object, layout, times, newdata))
+  target <- prediction_target(inference, type, newdata, times, p, component, omit, age)
+  found <- predicted(inference, target, if (conf.int) confidence)
+  warn_of_doubts(inference, "prediction", target$system, prediction_reach(inference, target, found))
+  columns <- c(target$keys, stats::setNames(found["estimate"], paste0(".pred_", type)))
+  if (!conf.int) {
+    return(new_frame(columns))
+  }
+  warn_of_missing_limits(object, c(found$lower, found$upper), found$method)
+  columns[c(".std_error", ".pred_lower", ".pred_upper")] <- found[c("std_error", "lower", "upper")]
+  subjects <- target$about %||% target$system
+  new_limits_table(columns, inference, confidence, found$method, subjects, "confidence")
+}
+
+warn_of_unused_in_prediction <- function(given, type, conf.int) {
+  used <- c(
+    if (type %in% c("survival", "hazard", "cumhaz", "cuminc")) "times",
+    if (type == "quantile") "p", if (type != "cause") "age"
   )
-  warn_if_unreliable(object)
-  found <- if (conf.int || length(object$series$confounded) > 0) {
-    delta_method(object, layout, parts$system, target$scale, target$f, conf.level, target$about)
+  about_limits <- c("conf.level", "method", "side")
+  given <- names(given)[given]
+  warn_of_unused(setdiff(given, c(used, about_limits)), paste0("with `type = \"", type, "\"`"))
+  if (!conf.int) warn_of_unused(intersect(given, about_limits), "without `conf.int = TRUE`")
+}
+
+#' A target's estimates and, with a `confidence`, the rest of `estimate_curves()`
+#' @noRd
+predicted <- function(inference, target, confidence = NULL) {
+  fit <- inference$fit
+  found <- if (!is.null(confidence)) {
+    estimate_curves(inference, target$curves, confidence, target$system, target$about)
+  } else if (length(fit$series$confounded) > 0) {
+    delta_method(inference, target$curves, 0, target$system, target$about)
   } else {
-    list(estimate = as.vector(target$f(object$par)))
+    list(estimate = target$estimate %||% curve_values(inference, target$curves))
   }
-  if (!conf.int) found <- found["estimate"]
+  is_life <- target$type %in% c("quantile", "mean")
   # The estimate of a vanished component only stands in for a hazard of 0.
-  vanished <- vanished_components(object, layout)
-  idle <- all(parts$system %in% vanished) | (target$about %||% 0) %in% vanished
-  found$estimate[idle] <- if (type %in% c("quantile", "mean")) Inf else 0
-  if (type == "survival") found <- as_survival(found)
-  names(found) <- c(
-    paste0(".pred_", type), if (conf.int) c(".std_error", ".pred_lower", ".pred_upper")
-  )
-  if (!is.null(target$about)) target$keys$.component <- layout$components[target$about]
-  new_frame(c(target$keys, found))
-}
-
-# The components that make up the `system`, and those whose rows are `shown`.
-predicted_parts <- function(layout, type, component, omit) {
-  if (type == "cause" && !is.null(omit)) {
-    fail("argument", "`omit` does not apply to `type = \"cause\"`, which is about past failures.")
+  idle <- is_idle(fit, inference$layout, target$system, target$about)
+  found$estimate[idle] <- if (is_life) Inf else as.double(target$type == "survival")
+  if (is.null(confidence)) {
+    return(found)
   }
-  system <- setdiff(seq_len(layout$m), if (length(omit) > 0) match_components(omit, layout, "omit"))
-  shown <- if (is.null(component)) system else match_components(component, layout, "component")
-  if (length(shown) == 0 || !all(shown %in% system)) {
-    fail("argument", "`omit` must leave some component, and any that `component` names.")
+  is_chance <- target$type %in% c("survival", "cuminc", "cause")
+  with_open_side(found, confidence$side, if (is_chance) 1 else Inf)
+}
+
+curve_values <- function(inference, curves) {
+  native(rust_values(inference$layout$spec, as.double(inference$fit$par), curves))
+}
+
+# A side without a limit reaches the end of the range, which is from 0 to `most`.
+with_open_side <- function(found, side, most) {
+  if (found$method == "profile") {
+    # An estimate on the boundary is only near the value that is reported for it.
+    known <- !is.na(found$estimate) & !is.na(found$lower)
+    found$lower[known] <- pmin(found$lower, found$estimate)[known]
+    found$upper[known] <- pmax(found$upper, found$estimate)[known]
   }
-  list(system = if (type %in% c("cuminc", "cause")) system else shown, shown = shown)
+  if (side == "upper") found$lower[] <- 0
+  if (side == "lower") found$upper[] <- most
+  found
 }
 
-prediction_times <- function(fit, layout, times, newdata) {
-  if (!is.null(newdata)) {
-    if (!is.null(times)) fail("argument", "Give the ages in `times` or in `newdata`, not in both.")
-    times <- number_column(newdata, fit$model$lifetime) %||%
-      fail_missing_column("lifetime variable", fit$model$lifetime, newdata)
+# The greatest age that a prediction says something of.
+prediction_reach <- function(inference, target, found) {
+  ages <- c(target$keys$.age, target$keys$.eval_time, if (target$type == "quantile") found$estimate)
+  is_endless <- target$type == "mean" || (target$type == "cuminc" && any(ages == Inf))
+  if (is_endless) {
+    ages <- c(ages, late_age(inference, target$system, max(target$keys$.age, 0)))
   }
-  times <- times %||% (last_age(fit_rows(fit, layout)) * seq_len(20) / 20)
-  check_numbers(times, "times", "ages that are not negative", function(times) times >= 0)
-  as.double(times)
+  max(0, ages[is.finite(ages)])
 }
 
-last_age <- function(rows) max(rows$lower, rows$upper[rows$upper < Inf])
-
-# A target is a function `f` of the parameters, the `scale` of its intervals, the columns (`keys`)
-# that label its values, and the component that each is `about`.
-time_target <- function(layout, parts, type, times) {
-  if (type != "cuminc") {
-    what <- if (type == "hazard") "hazard" else "cumhaz"
-    f <- function(par) system_value(layout, par, what, times, parts$system)
-    return(list(keys = list(.eval_time = times), scale = log_scale, f = f))
-  }
-  check_size(length(times) * layout$m, "These times")
-  columns <- match(parts$shown, parts$system)
-  list(
-    keys = list(.eval_time = rep(times, length(columns))), scale = logit_scale,
-    about = rep(parts$shown, each = length(times)),
-    f = function(par) system_incidence(layout, par, 0, times, parts$system)[, columns]
-  )
-}
-
-quantile_target <- function(layout, system, p) {
-  check_probability(p)
-  f <- function(par) system_value(layout, par, "quantile", p, system)
-  list(keys = list(.quantile = as.double(p)), scale = log_scale, f = f)
-}
-
-cause_target <- function(fit, layout, shown, df) {
-  causes <- row_causes(fit$model, layout, fit$par, df)
-  kept <- causes$component %in% shown
-  list(
-    keys = list(.row = causes$row[kept]), about = causes$component[kept], scale = logit_scale,
-    f = function(par) row_causes(fit$model, layout, par, df)$chance[kept]
-  )
-}
-
-# For each candidate of each failure: its `row`, its `component`, and the `chance` that it did it.
-row_causes <- function(model, layout, par, df) {
-  found <- series_columns(df, model_columns(model))
-  named <- attr(df, "components", exact = TRUE)
-  if (found$m != layout$m ||
-    (layout$named && !is.null(named) && !identical(named, layout$components))) {
-    fail(
-      "model", "The data must have the components of the fit, in its order.",
-      remedy = paste0(
-        "Read them with `components` set to ", enumerate(quoted(layout$components), most = 12), "."
-      )
-    )
-  }
-  native(rust_causes(layout$spec, as.double(par), found$values), found$source)
-}
-
-# From the cumulative hazard, which keeps its digits where survival is near 1.
-as_survival <- function(cumhaz) {
-  survival <- list(estimate = exp(-cumhaz$estimate))
-  if (length(cumhaz) == 1) {
-    return(survival)
-  }
-  c(survival, list(survival$estimate * cumhaz$std_error, exp(-cumhaz$upper), exp(-cumhaz$lower)))
+# The age by which most of the systems that work at `age` have failed.
+late_age <- function(inference, system, age) {
+  curve_values(inference, new_curves("quantile", system, points = curve_points(0.75, age)))
 }

@@ -14,8 +14,7 @@ fit_context <- function(fit, data, model) {
 #' The profile log-likelihood of a fit
 #' @return `function(chosen, values, start, effort)`. It climbs from `start` with the `chosen`
 #'   parameters held at `values`; with an `effort` above 0, a series model also searches for other
-#'   modes. The result is a list of the `value`, the `par` that reach it, and whether that was
-#'   `cramped` by the range of a parameter.
+#'   modes. The result is a list of the `value` and the `par` that reach it.
 #' @noRd
 profiler <- function(fit, data, model) {
   context <- fit_context(fit, data, model)
@@ -39,7 +38,7 @@ series_climber <- function(context) {
       return(list(value = -Inf, par = start))
     }
     top <- native(rust_profile(prepared$pointer, as.double(start), constraints, effort))
-    list(value = top[1], cramped = top[2] == 1, par = top[-(1:2)])
+    list(value = top[1], par = top[-1])
   }
 }
 

@@ -59,9 +59,9 @@ evidence.likelihood_model <- function(model, data, theta1, theta2, ...) {
 #'
 #' The profile of a parameter is the log-likelihood, maximised over the others. Its 1/k likelihood
 #' interval holds the values whose profile likelihood is at least 1/k of the maximum. A limit that
-#' the data do not set is 0 or infinite. The interval is the stretch around the estimate: under
-#' heavy masking, values beyond a dip can be as likely, which the profile shows. A grid of more than
-#' 200 points follows the fit's own mode and looks for no other.
+#' the data do not set is 0 or infinite. Under heavy masking a profile can have more than one peak,
+#' and the interval of a series model then spans all that are high enough. A grid of more than 200
+#' points follows the fit's own mode and looks for no other.
 #'
 #' @inheritParams support
 #' @param k One number above 1.
@@ -90,6 +90,7 @@ likelihood_interval.maskedcauses_fit <- function(x, data = NULL, model = NULL, k
   check_dots(...)
   check_numbers(k, "k", "one number above 1", function(k) k > 1 & k < 1e300, one = TRUE)
   chosen <- match_terms(x, param, "param")
+  warn_if_unreliable(x)
   structure(
     profile_limits(x, data, model, chosen, log(k)),
     dimnames = list(names(x$par)[chosen], c("lower", "upper")), k = k,

@@ -52,6 +52,7 @@ cause_probability.default <- function(model, ...) delegate("cause_probability", 
 
 #' @export
 ncomponents.series_model <- function(model, ...) {
+  warn_of_dots(...)
   values <- model[["families"]] %||% model[["rates"]] %||% model[["shapes"]] %||% model[["scales"]]
   if (!is.null(values)) length(values)
 }
@@ -61,19 +62,12 @@ system_value <- function(layout, par, what, at = NULL, chosen = seq_len(layout$m
   native(rust_system(layout$spec, as.double(par), as.integer(chosen), what, as.double(at)))
 }
 
-# A row for each span: the chance that a system that works at `lower` is ended by `upper`, by cause.
-system_incidence <- function(layout, par, lower, upper, chosen = seq_len(layout$m)) {
-  lower <- rep_len(as.double(lower), length(upper))
-  chances <- rust_incidence(
-    layout$spec, as.double(par), as.integer(chosen), lower, as.double(upper)
-  )
-  matrix(native(chances), ncol = length(chosen), byrow = TRUE)
-}
-
 #' @export
 component_hazard.series_model <- function(model, j, ...) {
+  warn_of_dots(...)
   check_whole(j, most = max_components)
   function(t, par, ...) {
+    warn_of_dots(...)
     check_numeric(t)
     layout <- layout_for(model, par)
     check_whole(j, most = layout$m)
@@ -83,7 +77,9 @@ component_hazard.series_model <- function(model, j, ...) {
 
 #' @export
 conditional_cause_probability.series_model <- function(model, ...) {
+  warn_of_dots(...)
   function(t, par, ...) {
+    warn_of_dots(...)
     check_numeric(t)
     layout <- layout_for(model, par)
     check_size(length(t) * layout$m, "These times")
@@ -93,7 +89,11 @@ conditional_cause_probability.series_model <- function(model, ...) {
 
 #' @export
 cause_probability.series_model <- function(model, ...) {
-  function(par, ...) drop(system_incidence(layout_for(model, par), par, 0, Inf))
+  warn_of_dots(...)
+  function(par, ...) {
+    warn_of_dots(..., .harmless = "n_mc")
+    system_value(layout_for(model, par), par, "shares")
+  }
 }
 
 # function(t, par, ...): a column of hazards for each component, through the public generics alone.
@@ -108,12 +108,14 @@ hazard_matrix <- function(model) {
 
 #' @export
 conditional_cause_probability.series_md <- function(model, ...) {
+  warn_of_dots(...)
   hazards <- hazard_matrix(model)
   function(t, par, ...) proportions(hazards(t, par, ...), 1)
 }
 
 #' @export
 cause_probability.series_md <- function(model, ...) {
+  warn_of_dots(...)
   hazards <- hazard_matrix(model)
   function(par, ..., n_mc = NULL) {
     at <- function(t) hazards(t, par, ...)

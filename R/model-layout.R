@@ -6,8 +6,8 @@
 #' @param components Names to use if the model has none.
 #' @return A list. `spec` is the model for Rust. `components` are names, and `named` tells whether
 #'   the user gave them. For each parameter there are its `names` in a fit, its `parameter` name in
-#'   the family, its `owner` (0 for a shared shape), and whether it is `positive`, a `threshold`,
-#'   or the one that sets the `level` of the hazard; and the `range` that can be computed with.
+#'   the family, its `owner` (0 for a shared shape), and whether it is `positive` or a `threshold`;
+#'   and for a shape, the way (-1 or 1) in which it is `steep`.
 #' @noRd
 series_layout <- function(model, m, components = NULL) {
   # Making one takes as long as a small fit, and loops ask for the same one again and again.
@@ -48,8 +48,7 @@ new_layout <- function(model, m, components) {
     m = m, families = unname(families), components = components, named = named,
     names = names[kept], parameter = parameter[kept], owner = owner[kept],
     positive = field("positive")[kept], threshold = field("threshold")[kept],
-    level = field("level")[kept],
-    range = cbind(field("least"), field("greatest"))[kept, , drop = FALSE]
+    steep = field("steep")[kept]
   )
 }
 

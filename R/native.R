@@ -39,7 +39,11 @@ raise_failure <- function(failure, source) {
 fail_no_failures <- function() {
   fail(
     "no_failures", "There are no failures, so nothing can be estimated.",
-    "Every system is still running.", "Check the column that tells failures from survivors."
+    "Every system is still running.",
+    c(
+      "Check the column that tells failures from survivors.",
+      "For a test that had no failures, `fit_masked()` gives bounds if `fixed` holds the shapes."
+    )
   )
 }
 

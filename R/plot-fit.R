@@ -1,4 +1,11 @@
-plot_types <- c("survival", "components", "hazard", "cause", "probability", "profile")
+# The arguments that each type of plot uses.
+plot_arguments <- list(
+  survival = c("conf.level", "method"), components = c("component", "conf.level", "method"),
+  hazard = "component", cause = "component", probability = "component",
+  profile = c("param", "conf.level")
+)
+
+plot_types <- names(plot_arguments)
 
 #' Plot a fit or a simulation study
 #'
@@ -21,6 +28,8 @@ plot_types <- c("survival", "components", "hazard", "cause", "probability", "pro
 #' @param param Names or numbers of the parameters to profile. The default is the first 12 free
 #'   ones.
 #' @param conf.level The level of bands and of the line in profiles: one number between 0 and 1.
+#' @param method The kind of limits in bands: `NULL`, `"profile"` or `"delta"`, as in
+#'   [predict()][predict.maskedcauses_fit].
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @examples
@@ -36,16 +45,23 @@ NULL
 #' @method autoplot maskedcauses_fit
 #' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_fit)
 autoplot.maskedcauses_fit <- function(object, type = "survival", component = NULL, param = NULL,
-                                      conf.level = 0.95, ...) {
+                                      conf.level = 0.95, ..., method = NULL) {
   check_dots(...)
   if (missing(type) && is.null(object[["series"]])) type <- "profile"
   type <- choose_one(type, plot_types)
-  check_level(conf.level)
+  confidence <- new_confidence(conf.level, method = method)
+  given <- c(
+    component = !is.null(component), param = !is.null(param), conf.level = !missing(conf.level),
+    method = !is.null(method)
+  )
+  unused <- setdiff(names(given)[given], plot_arguments[[type]])
+  warn_of_unused(unused, paste0("with `type = \"", type, "\"`"))
   warn_if_unreliable(object)
   if (type == "profile") {
     return(plot_profiles(object, param, conf.level))
   }
-  scene <- new_scene(object, component, conf.level)
+  scene <- new_scene(object, component, confidence)
+  on.exit(close_inference(scene$inference))
   switch(type,
     survival = plot_survival(scene),
     components = plot_components(scene),
@@ -69,35 +85,35 @@ fit_caption <- function(fit, ...) {
 }
 
 # What the plots of a series fit share.
-new_scene <- function(fit, component, level) {
+new_scene <- function(fit, component, confidence) {
   layout <- fit_layout(fit)
+  inference <- open_inference(fit, layout)
   rows <- fit_rows(fit, layout)
+  doubts <- vapply(few_failures(inference), `[[`, character(1), 2)
   shown <- seq_len(layout$m)
   if (!is.null(component)) {
     shown <- match_components(component, layout, "component")
   } else if (layout$m > length(palette_colours)) {
-    shown <- sort(order(-system_incidence(layout, fit$par, 0, Inf))[seq_along(palette_colours)])
+    shown <- sort(order(-system_value(layout, fit$par, "shares"))[seq_along(palette_colours)])
   }
   list(
-    fit = fit, layout = layout, rows = rows, shown = shown, level = level,
-    ages = last_age(rows) * seq_len(200) / 200,
+    fit = fit, layout = layout, rows = rows, shown = shown, inference = inference,
+    confidence = confidence, ages = oldest_age(fit) * seq_len(200) / 200,
     age_label = paste0("Age", if (!is.null(fit[["time_label"]])) paste0(" (", fit$time_label, ")")),
-    subset_note = if (length(shown) < layout$m) {
-      paste("Showing", length(shown), "of", layout$m, "components.")
-    }
+    doubts = doubts,
+    notes = c(
+      doubts,
+      if (length(shown) < layout$m) paste("Showing", length(shown), "of", layout$m, "components.")
+    )
   )
 }
 
 # A prediction for the `chosen` components, as the columns `age`, `value`, `lower` and `upper`.
 curve_of <- function(scene, type, ages, chosen = NULL, bands = FALSE) {
-  found <- suppressWarnings(
-    predict(
-      scene$fit, NULL, type, ages, component = chosen, conf.int = bands, conf.level = scene$level
-    ),
-    classes = "maskedcauses_warning"
-  )
-  curve <- data.frame(age = ages, value = found[[2]])
-  if (bands) curve[c("lower", "upper")] <- found[c(".pred_lower", ".pred_upper")]
+  target <- prediction_target(scene$inference, type, times = ages, component = chosen)
+  found <- predicted(scene$inference, target, if (bands) scene$confidence)
+  curve <- data.frame(age = ages, value = found$estimate)
+  if (bands) curve[c("lower", "upper", "method")] <- found[c("lower", "upper", "method")]
   curve
 }
 
@@ -113,7 +129,7 @@ age_plot <- function(scene, curves, title, y, axis = ggplot2::scale_x_continuous
   ggplot2::ggplot(curves, ggplot2::aes(.data$age, .data$value)) +
     axis(labels = plain_number) +
     ggplot2::labs(
-      title = title, x = scene$age_label, y = y, caption = fit_caption(scene$fit, scene$subset_note)
+      title = title, x = scene$age_label, y = y, caption = fit_caption(scene$fit, scene$notes)
     ) +
     plot_theme()
 }
@@ -139,7 +155,8 @@ band <- function(curves, mapping = NULL, ...) {
 
 band_note <- function(scene, curves) {
   if (!all(is.na(curves$lower))) {
-    paste0("Shading shows ", signif(100 * scene$level, 6), "% confidence")
+    sources <- enumerate(limit_sources[unique(curves$method)], last = "or")
+    paste0("Shading shows ", signif(100 * scene$confidence$level, 6), "% confidence, from ", sources)
   }
 }
 
@@ -159,7 +176,9 @@ plot_survival <- function(scene) {
     ggplot2::geom_line(ggplot2::aes(colour = names(colours)[1]), linewidth = 0.8, na.rm = TRUE) +
     ggplot2::scale_colour_manual(NULL, values = colours) +
     ggplot2::scale_y_continuous(labels = percent) +
-    ggplot2::labs(subtitle = band_note(scene, curve), caption = fit_caption(scene$fit, steps$note))
+    ggplot2::labs(
+      subtitle = band_note(scene, curve), caption = fit_caption(scene$fit, scene$doubts, steps$note)
+    )
 }
 
 plot_components <- function(scene) {
@@ -191,6 +210,12 @@ plot_causes <- function(scene) {
 }
 
 plot_probability <- function(scene) {
+  if (all(scene$rows$upper == Inf)) {
+    fail(
+      "no_failures", "A probability plot needs failures, but there are none.",
+      remedy = "`plot(fit)` shows the bound on survival."
+    )
+  }
   steps <- nonparametric_survival(scene)
   points <- steps$points
   seen <- c(points$age, scene$rows$upper[scene$rows$upper < Inf], max(scene$ages))
@@ -211,7 +236,7 @@ plot_probability <- function(scene) {
     ggplot2::coord_cartesian(ylim = heights) +
     ggplot2::labs(
       subtitle = "The system and the data in black; components in colour",
-      caption = fit_caption(scene$fit, scene$subset_note, steps$note)
+      caption = fit_caption(scene$fit, scene$notes, steps$note)
     )
 }
 

@@ -7,7 +7,7 @@ plot_profiles <- function(fit, param, level) {
     classes = "maskedcauses_warning"
   )
   profiles$term <- factor(profiles$term, unique(profiles$term))
-  interval <- paste0(signif(100 * level, 6), "% interval")
+  interval <- paste0(signif(100 * level, 6), "% likelihood ratio interval")
   ggplot2::ggplot(profiles, ggplot2::aes(.data$at, .data$value)) +
     ggplot2::geom_hline(yintercept = exp(-stats::qchisq(level, 1) / 2), linetype = "dashed") +
     ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8) +

@@ -14,7 +14,8 @@
   component = NULL,
   param = NULL,
   conf.level = 0.95,
-  ...
+  ...,
+  method = NULL
 )
 
 \method{plot}{maskedcauses_fit}(x, type = NULL, ...)
@@ -38,6 +39,9 @@ ones.}
 \item{conf.level}{The level of bands and of the line in profiles: one number between 0 and 1.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
+
+\item{method}{The kind of limits in bands: \code{NULL}, \code{"profile"} or \code{"delta"}, as in
+\link[=predict.maskedcauses_fit]{predict()}.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly.

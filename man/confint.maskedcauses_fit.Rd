@@ -8,7 +8,7 @@
   object,
   parm = NULL,
   level = 0.95,
-  method = c("wald", "log", "profile"),
+  method = NULL,
   data = NULL,
   model = NULL,
   ...
@@ -21,23 +21,28 @@
 
 \item{level}{The confidence level: one number between 0 and 1.}
 
-\item{method}{A string: see above.}
+\item{method}{\code{NULL}, or a string: see above.}
 
 \item{data, model}{For profiles of a fit that does not hold them, the data frame and the model.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A matrix with a row for each parameter.
+A matrix with a row for each parameter. If a limit is \code{NA}, a warning says why.
 }
 \description{
 \itemize{
 \item \code{"wald"}: the estimate plus and minus a multiple of its standard error.
-\item \code{"log"}: the same on the log scale, for the parameters that must be positive.
+\item \code{"log"}, or \code{"delta"}: the same on the log scale, for the parameters that must be positive.
 \item \code{"profile"}: the values that a likelihood ratio test does not reject. It is the most accurate
 in small samples, and it also serves parameters without a standard error. A limit that the data
 do not set is 0 or infinite.
 }
+}
+\details{
+For the result of \code{\link[=fit]{fit()}} the default is \code{"wald"}. For that of \code{\link[=fit_masked]{fit_masked()}} it is \code{"profile"},
+or \code{"log"} where the two agree; it is chosen, and small samples are corrected, as in
+\link[=predict.maskedcauses_fit]{predict()}. \code{summary()} and \code{tidy()} have the same default.
 }
 \examples{
 model <- exp_series_md_c1_c2_c3()

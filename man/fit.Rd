@@ -10,7 +10,7 @@
 \arguments{
 \item{object}{A likelihood model, such as a \code{\link[=series_model]{series_model()}}.}
 
-\item{...}{Ignored.}
+\item{...}{Not used.}
 }
 \value{
 The solver. It returns a fit: see \code{\link[=fisher_mle]{fisher_mle()}}.
@@ -51,10 +51,13 @@ together.
 \item \code{unbounded}: the likelihood keeps rising as a parameter runs away, and there is no regular
 maximum. The fit has not converged.
 \item \code{not_converged}: the search stopped for another reason.
+\item \code{few_failures}: a shape rests on one or two failures, or on too few for how steep it is.
+Only \code{\link[=fit_masked]{fit_masked()}} warns of this; for \code{fit()} it is a note in \code{summary()}.
 }
 
-Data without failures give an error of class \code{maskedcauses_error_no_failures}. A Pareto \code{minimum}
-that is not fixed is chosen among the observed times, and has no standard error.
+Data without failures give an error of class \code{maskedcauses_error_no_failures}, but see
+\code{\link[=fit_masked]{fit_masked()}}. A Pareto \code{minimum} that is not fixed is chosen among the observed times, and has
+no standard error.
 }
 
 \section{Data}{

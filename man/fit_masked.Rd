@@ -9,7 +9,9 @@ fit_masked(
   family = "weibull",
   fixed = NULL,
   masking = NULL,
-  start = NULL
+  start = NULL,
+  lower = NULL,
+  upper = NULL
 )
 }
 \arguments{
@@ -27,6 +29,9 @@ are matched to the components.}
 
 \item{start}{\code{NULL}, or numbers to start from, in the order of the coefficients or with their
 names.}
+
+\item{lower, upper}{\code{NULL}, or bounds that are named as \code{fixed} is, such as \code{c(shape = 8)}. The
+estimates and their likelihood limits stay within them.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
@@ -35,11 +40,24 @@ A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named
 }
 \description{
 Builds the \code{\link[=series_model]{series_model()}} that matches the data, and fits it. \code{\link[=fit]{fit()}} describes the warnings
-that a fit can give.
+that a fit can give. The limits of its parameters come from the likelihood: see
+\link[=confint.maskedcauses_fit]{confint()}.
 }
+\section{No failures}{
+
+A test without failures cannot estimate a life, but it bounds it. Hold every shape with \code{fixed},
+and \code{confint()}, \code{predict()} and \code{forecast_failures()} give the exact one-sided bounds of a
+demonstration test: the lives under which a test would pass with a chance of one minus the level.
+A component that is never a candidate gets such bounds too.
+}
+
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
 fit_masked(returns)
 fit_masked(returns, family = c(pump = "weibull", fan = "lognormal", controller = "exponential"))
+fit_masked(returns, lower = c(pump.shape = 1), upper = c(shape = 8))
+
+passed <- data.frame(t = c(800, 950, 1200, 1500), omega = "right", x1 = FALSE)
+confint(suppressWarnings(fit_masked(passed, fixed = c(shape = 2))))
 }

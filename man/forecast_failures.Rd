@@ -2,33 +2,80 @@
 % Please edit documentation in R/infer-forecast.R
 \name{forecast_failures}
 \alias{forecast_failures}
-\title{Forecast the failures of the surviving units}
+\title{Forecast the failures of a fleet}
 \usage{
-forecast_failures(fit, horizon, conf.level = 0.95)
+forecast_failures(
+  fit,
+  horizon,
+  conf.level = 0.95,
+  method = NULL,
+  side = "both",
+  newdata = NULL,
+  max_age = Inf,
+  usage = 1
+)
 }
 \arguments{
 \item{fit}{The fit of a series model.}
 
-\item{horizon}{Positive numbers, in the unit of the data's times.}
+\item{horizon}{Positive numbers: in the unit of the data's times, or in that of \code{usage}.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
+
+\item{method}{\code{NULL}, \code{"profile"} or \code{"delta"}.}
+
+\item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then
+none of the units, or all.}
+
+\item{newdata}{\code{NULL}, or a data frame of the fleet. Its column \code{t} holds each unit's age, which
+is 0 for a new unit; the column that the fit's ages were read from serves too. A column
+\code{n_units} gives the number of units in each row. Rows that \code{omega} or \code{delta} marks as failed
+are not at risk.}
+
+\item{max_age}{The age at which the warranty ends: one positive number. Later failures do not
+count.}
+
+\item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
+number, one for each row of the fleet, or the name of a column of it.}
 }
 \value{
 A data frame with, for each horizon, a row for each component and a last one for the
-system: \code{.component}, \code{.horizon}, the survivors \code{.at_risk}, the expected number
-\code{.pred_failures}, its \code{.std_error}, and the limits \code{.pred_lower} and \code{.pred_upper}.
+system: \code{.component}, \code{.horizon}, the units \code{.at_risk}, the expected number \code{.pred_failures},
+its \code{.std_error}, and the limits \code{.pred_lower} and \code{.pred_upper}.
 }
 \description{
-Each survivor in the data runs on from its own age for \code{horizon} more. A unit counts once, at its
-first failure: replacements and new units are not included.
+Each unit runs on from its own age for \code{horizon} more, and counts once, at its first failure. The
+fleet is the survivors in the data, unless you give another.
 }
 \details{
-The prediction interval covers the number that will in fact fail. It mixes the chance variation
-of that number with the uncertainty of the estimates, and uses no random numbers. To stock spares
-that suffice 95\% of the time, use the upper limit at \code{conf.level = 0.9}.
+The prediction interval covers the number that will in fact fail. It allows for the chance
+variation of that number and for the uncertainty of the estimates, and uses no random numbers. To
+stock spares that suffice 95\% of the time, use \code{side = "upper"}.
+
+With \code{method = "profile"}, a count is inside the interval if the joint likelihood of the data and
+that count does not reject it. \code{"delta"} takes the log odds of the expected share as normal. The
+default is chosen, and the small samples corrected, as in \link[=predict.maskedcauses_fit]{predict()}.
 }
+\section{Warnings}{
+
+The classes are \code{maskedcauses_warning_} followed by:
+\itemize{
+\item \code{few_failures}: the result depends on a shape that rests on too few failures.
+\item \code{extrapolation}: it concerns ages over three times the oldest in the data.
+\item \code{boundary}: it concerns a component whose estimated hazard is 0.
+\item \code{no_limits}: some limits are \code{NA}, for the reason given.
+}
+}
+
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
 forecast_failures(fit, horizon = 1000)
+
+# 500 new units that run 200 hours a month, under a warranty of 2,000 hours
+new_units <- data.frame(t = 0, n_units = 500)
+forecast_failures(fit, 12, side = "upper", newdata = new_units, max_age = 2000, usage = 200)
+}
+\references{
+Tian, Q., Nordman, D. J. and Meeker, W. Q. (2022) gave the joint likelihood interval.
 }

@@ -52,9 +52,9 @@ of standard errors that they reach to each side.}
 \description{
 The profile of a parameter is the log-likelihood, maximised over the others. Its 1/k likelihood
 interval holds the values whose profile likelihood is at least 1/k of the maximum. A limit that
-the data do not set is 0 or infinite. The interval is the stretch around the estimate: under
-heavy masking, values beyond a dip can be as likely, which the profile shows. A grid of more than
-200 points follows the fit's own mode and looks for no other.
+the data do not set is 0 or infinite. Under heavy masking a profile can have more than one peak,
+and the interval of a series model then spans all that are high enough. A grid of more than 200
+points follows the fit's own mode and looks for no other.
 }
 \examples{
 model <- wei_series_md_c1_c2_c3()

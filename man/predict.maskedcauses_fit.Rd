@@ -14,14 +14,18 @@
   omit = NULL,
   conf.int = FALSE,
   conf.level = 0.95,
-  ...
+  ...,
+  method = NULL,
+  side = "both",
+  age = NULL
 )
 }
 \arguments{
 \item{object}{The fit of a series model.}
 
 \item{newdata}{\code{NULL}, or a data frame like that of the fit. For \code{"cause"} its failures are the
-ones to explain; for the types that take \code{times}, its time column gives them.}
+ones to explain. Other types give a block for each of its rows; without \code{times}, those that
+need times take each row's own.}
 
 \item{type}{A string: see above.}
 
@@ -34,15 +38,24 @@ subsystem. For \code{"cuminc"} and \code{"cause"}, the components whose rows to 
 
 \item{omit}{Names or numbers of components to leave out, as if they never failed.}
 
-\item{conf.int}{\code{TRUE} to add \code{.std_error}, \code{.pred_lower} and \code{.pred_upper}.}
+\item{conf.int}{\code{TRUE} to add \code{.std_error}, \code{.pred_lower} and \code{.pred_upper}. Giving \code{method} or
+\code{side} does that too.}
 
 \item{conf.level}{The confidence level: one number between 0 and 1.}
 
 \item{...}{Must be empty.}
+
+\item{method}{\code{NULL}, \code{"profile"} or \code{"delta"}: see Limits.}
+
+\item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then
+the end of the range.}
+
+\item{age}{\code{NULL}, or the ages at which units are known to work: numbers, or the name of a column
+of \code{newdata}. Times, quantiles and means stay ages; they are not what remains.}
 }
 \value{
-A data frame. \code{.eval_time}, \code{.quantile}, \code{.row} and \code{.component} say what each row is
-about, where they apply, and \verb{.pred_<type>} holds the prediction.
+A data frame. \code{.row}, \code{.age}, \code{.eval_time}, \code{.quantile} and \code{.component} say what each
+row is about, where they apply, and \verb{.pred_<type>} holds the prediction.
 }
 \description{
 \tabular{ll}{
@@ -55,16 +68,47 @@ about, where they apply, and \verb{.pred_<type>} holds the prediction.
 }
 }
 \details{
-Intervals come from the delta method on the log or logit scale, so they stay within the possible
-range; for the result of \code{\link[=bootstrap_fit]{bootstrap_fit()}} they are percentiles of its replicates. A prediction
-that the data do not determine is \code{NA}, as for one of two components that cannot be told apart. A
-component on the boundary never fails, and has no interval.
+A prediction that the data do not determine is \code{NA}, as for one of two components that cannot be
+told apart. A component on the boundary never fails, but its likelihood limits say how soon it
+might.
 }
+\section{Limits}{
+
+\itemize{
+\item \code{"profile"}: the least and the greatest value that a likelihood ratio test does not reject.
+These limits hold with few failures, and the bands of survival agree with the limits of the
+quantiles. A limit that the data do not set is the end of the range, such as 0 or \code{Inf}.
+\item \code{"delta"}: a multiple of the standard error, on the log or logit scale. It needs many failures.
+}
+
+The default is the profile. It is the delta method where every component concerned has thousands
+of failures, so that the two agree to 2\% of the width, and for a model so large that profiles
+would take minutes. For the result of \code{\link[=bootstrap_fit]{bootstrap_fit()}} it is the replicates. The result prints
+which was used, and holds it in its attribute \code{method}.
+
+Two corrections serve very small samples. Where a shape rests on too few failures and is steep,
+the limits also take in those of the best fit without such a shape. For a component that no
+failure names, the one limit that there is takes all of the risk, and is exact.
+}
+
+\section{Warnings}{
+
+The classes are \code{maskedcauses_warning_} followed by:
+\itemize{
+\item \code{few_failures}: the result depends on a shape that rests on too few failures.
+\item \code{extrapolation}: it concerns ages over three times the oldest in the data.
+\item \code{boundary}: it concerns a component whose estimated hazard is 0.
+\item \code{no_limits}: some limits are \code{NA}, for the reason given.
+}
+}
+
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
-predict(fit, type = "quantile", p = 0.1, conf.int = TRUE)
+predict(fit, type = "quantile", p = c(0.01, 0.1), conf.int = TRUE)
+predict(fit, type = "survival", times = 1000, side = "lower")
 predict(fit, type = "quantile", p = 0.1, omit = "controller")
+predict(fit, type = "mean", age = c(0, 5000))
 predict(fit, type = "cuminc", times = 5000)
 head(predict(fit, type = "cause"))
 }

@@ -4,21 +4,24 @@
 \alias{summary.maskedcauses_fit}
 \title{Summarise a fit}
 \usage{
-\method{summary}{maskedcauses_fit}(object, level = 0.95, method = NULL, conf.level = level, ...)
+\method{summary}{maskedcauses_fit}(object, level = 0.95, method = NULL, conf.level = level, ..., p = 0.1)
 }
 \arguments{
 \item{object}{A fit.}
 
 \item{level, conf.level}{The confidence level, under either name: one number between 0 and 1.}
 
-\item{method}{The kind of interval, as in \link[=confint.maskedcauses_fit]{confint()}. The default is
-\code{"log"} for the result of \code{\link[=fit_masked]{fit_masked()}}, and \code{"wald"} otherwise.}
+\item{method}{The kind of interval, as in \link[=confint.maskedcauses_fit]{confint()}. By default the
+lives have the limits of \link[=predict.maskedcauses_fit]{predict()}, whatever the coefficients have.}
 
-\item{...}{Ignored.}
+\item{...}{Not used.}
+
+\item{p}{The shares that have failed at the lives to show: numbers between 0 and 1.}
 }
 \value{
-A list with the matrix \code{coefficients}, \code{loglik}, \code{aic}, \code{nobs}, \code{converged}, \code{notes} and,
-for a series model, the data frame \code{components}.
+A list with the matrix \code{coefficients}, \code{loglik}, \code{aic}, \code{nobs}, \code{converged} and \code{notes}.
+For a series model it also has the data frame \code{components}, and the same \code{lives} with a row for
+each component and \code{p}.
 }
 \description{
 The summary holds the coefficients with their intervals, and anything that is wrong with the fit.
@@ -27,7 +30,7 @@ For a series model it also has a row for each component and one for the system:
 \details{
 \itemize{
 \item \code{b10}, with \code{b10_lower} and \code{b10_upper}: the age by which a tenth would fail of this cause, if
-there were no other.
+there were no other. Other values of \code{p} give columns such as \code{b1} and \code{b50}.
 \item \code{failures}: how many of the observed failures it is expected to have caused.
 \item \code{share}: the share of all systems that it ends in the long run. Unlike \code{failures}, this rests
 on the model beyond the ages that were observed.
@@ -35,6 +38,7 @@ on the model beyond the ages that were observed.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")
-returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
-summary(fit_masked(returns))
+fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
+summary(fit)
+summary(fit, p = c(0.01, 0.1, 0.5))$lives
 }

@@ -15,6 +15,10 @@ spec <- native$series_layout(model, 2)$spec
 columns <- native$series_columns(df, c("t", "t_upper", "omega", "x"))$values
 job <- list(spec, theta, native$no_constraints)
 scheme <- attr(observe, "scheme")
+life <- native$new_curves("quantile", 1:2, points = list(0, 0.1))
+fleet <- native$new_curves("share", 1:2, 1:2, list(0, 50, 10))
+causes <- native$new_curves("cause", 1:2, 1:2, columns)
+level <- native$new_confidence(0.9)$spec
 
 exercise <- function() {
   set.seed(2)
@@ -24,10 +28,16 @@ exercise <- function() {
     lapply(0:2, function(order) native$rust_evaluate(pointer, theta, order)),
     native$rust_fit(pointer, NULL, job[[3]], c(300, 0), NULL),
     native$rust_profile(pointer, theta, list(c(1, NA, NA, NA), NULL, NULL), 0.1),
+    native$rust_limits(pointer, list(theta, job[[3]], 1L), life, level),
+    native$rust_limits(pointer, list(theta, job[[3]], integer()), fleet, level),
+    native$rust_tally(pointer), native$rust_attributed(pointer, theta),
+    native$rust_steepness(pointer, theta), native$rust_values(spec, theta, causes),
+    native$rust_delta(spec, list(theta, diag(4), numeric()), life, 2),
+    native$rust_delta_counts(0.5, 0.1, 10, level), native$rust_values(spec, theta, list(1)),
     native$rust_release(pointer), native$rust_evaluate(pointer, theta, 0L),
     native$rust_prepare(spec, replace(columns, 1, list(-df$t))), native$rust_prepare(spec, list()),
     native$rust_system(spec, theta, 1:2, "cause", c(1, NA)),
-    native$rust_incidence(spec, theta, 1:2, 0, Inf),
+    native$rust_residuals(spec, theta, columns),
     native$rust_causes(spec, theta, columns), native$rust_rows(spec, columns),
     native$rust_lifetimes(spec, theta, 5), native$rust_observe(scheme, c(1, 200)),
     native$rust_candidates(spec, 0:2, 0.5), native$rust_replicate_frame(job, columns),

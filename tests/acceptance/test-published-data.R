@@ -24,3 +24,11 @@ test_that("the three files go through read_masked() and fit_masked() as they are
     expect_published(absorber, c(3.383946, 31205.80, 2.822211, 40865.86), -131.1341, 2e-6)
   }
 })
+
+test_that("the bearing cage data give the published B10 life and its likelihood limits", {
+  data <- read_masked(shared("data", "bearing_cage.csv"), "hours", "event", count = "count")
+  estimate <- expect_silent(fit_masked(data))
+  life <- summary(estimate)$components[1, c("b10", "b10_lower", "b10_upper")]
+  expected <- c(2.035319, 11792.18, 3903.13, 2094.28, 22144.43)
+  expect_lt(max(abs(c(coef(estimate), unlist(life)) / expected - 1)), 2e-6)
+})

@@ -46,6 +46,10 @@ expect_refusal <- function(code, pattern = NULL, class = NULL) {
   testthat::expect_error(code, pattern, class = class)
 }
 
+quietly <- function(code) suppressWarnings(code, classes = "maskedcauses_warning")
+
+limit_columns <- function(table) cbind(table$.pred_lower, table$.pred_upper)
+
 # The best log-likelihood that nlminb() finds over the logs of the free parameters.
 nlminb_best <- function(model, df, start, free = seq_along(start)) {
   value <- loglik(model)

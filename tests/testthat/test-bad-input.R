@@ -109,10 +109,17 @@ good_calls <- function() {
     read_masked = use(
       read_masked, file, "hours", "suspects", "status", sheet = NULL, encoding = NULL, delim = NULL
     ),
-    fit_masked = use(fit_masked, df, "gamma", NULL, NULL, NULL),
-    forecast_failures = use(forecast_failures, estimate, 10, 0.9),
+    fit_masked = use(fit_masked, df, "gamma", NULL, NULL, NULL, c(shape = 0.5), c(shape = 9)),
+    forecast_failures = use(
+      forecast_failures, estimate, 10, 0.9, "delta", "upper", data.frame(t = 0:1), 50, 2
+    ),
     predict = use(function(...) predict(estimate, ...), NULL, "cuminc", 5, 0.1, 1, NULL, TRUE, 0.9),
     predict = use(function(...) predict(estimate, type = "quantile", ...), p = 0.1, omit = 1),
+    predict = use(
+      function(...) predict(estimate, ...), data.frame(t = 1), "mean", method = "profile",
+      side = "lower", age = "t"
+    ),
+    summary = use(function(...) format(summary(estimate, ...)), 0.9, "wald", p = 0.5),
     confint = use(function(...) confint(estimate, ...), 1, 0.9, "log"),
     confint = use(function(...) confint(resampled, ...), 1, 0.9, "basic"),
     simulate = use(function(...) simulate(estimate, ...), 1, 1, 5),
@@ -120,7 +127,7 @@ good_calls <- function() {
     tidy = use(function(...) tidy(estimate, ...), TRUE, 0.9),
     glance = use(function() glance(estimate)),
     augment = use(function(data) augment(estimate, data), df),
-    autoplot = use(function(...) autoplot(estimate, ...), "hazard", 1, NULL, 0.9),
+    autoplot = use(function(...) autoplot(estimate, ...), "hazard", 1, NULL, 0.9, method = NULL),
     mse = use(mse, resampled, theta), bias = use(bias, resampled, theta)
   )
   of_fit <- c("se", "params", "nparams", "observed_fim", "score_val", "loglik_val", "aic", "bic")
@@ -146,7 +153,7 @@ test_that("any bad argument of any export gets an answer or an error of ours", {
   withr::local_seed(1)
   calls <- good_calls()
   expect_setequal(
-    setdiff(names(calls), c("predict", "confint", "simulate", "anova")),
+    setdiff(names(calls), c("predict", "confint", "simulate", "anova", "summary")),
     getNamespaceExports("maskedcauses")
   )
   unclear <- character()

@@ -13,7 +13,12 @@ test_that("a component of any family can vanish, and the others keep their error
     expect_equal(unname(se(estimate)[1:2]), unname(se(alone)))
     expect_true(all(is.na(se(estimate)[-(1:2)])))
     expect_equal(loglik(model)(df, coef(estimate)), alone$loglik)
-    expect_identical(predict(estimate, type = "mean", component = "fan")$.pred_mean, Inf)
+    expect_warning(
+      life <- predict(estimate, p = 0.1, component = "fan", conf.int = TRUE),
+      class = "maskedcauses_warning_boundary"
+    )
+    expect_identical(c(life$.pred_quantile, life$.pred_upper), c(Inf, Inf))
+    expect_lt(life$.pred_lower, 1e4)
     expect_output(print(summary(estimate)), "on the\\s+boundary")
   }
 })
@@ -49,7 +54,9 @@ test_that("Weibull twins have no labels, even where the information is regular",
   )
   expect_identical(predict(estimate, p = 0.1, component = 1)$.pred_quantile, NA_real_)
   with_survivors <- suppressWarnings(fit(weibull)(within(df, omega[1:9] <- "right")))
-  expect_identical(is.na(forecast_failures(with_survivors, 9)$.pred_failures), 1:4 < 3)
+  forecast <- forecast_failures(with_survivors, 9)
+  expect_identical(is.na(forecast$.pred_failures), 1:4 < 3)
+  expect_identical(forecast$.pred_upper[1], forecast$.pred_upper[2])
   expect_setequal(augment(estimate)$.pred_cause, c("x1 or x2", "x3"))
   limits <- unname(confint(estimate, c(1, 3), method = "profile"))
   expect_identical(limits[1, ], limits[2, ])

@@ -42,6 +42,7 @@ test_that("a series fit is summarised by component", {
     components$failures[1:3], apply(par, 2, function(p) sum((estimate$data$t / p[2])^p[1]))
   )
   expect_snapshot(summary(estimate))
+  expect_snapshot(summary(estimate, p = c(0.01, 0.5)))
   expect_snapshot(example_fit(fixed = c(pump.shape = 3)))
 })
 
@@ -49,7 +50,8 @@ test_that("tidy(), glance() and augment() give data frames", {
   estimate <- example_fit()
   table <- tidy(estimate, conf.int = TRUE, conf.level = 0.9)
   expect_identical(table$term[5:6], c("pump.shape", "pump.scale"))
-  expect_equal(table$conf.high, table$estimate + qnorm(0.95) * table$std.error)
+  plain <- tidy(fit(estimate$model)(estimate$data), conf.int = TRUE, conf.level = 0.9)
+  expect_equal(plain$conf.high, plain$estimate + qnorm(0.95) * plain$std.error)
   expect_equal(glance(estimate)$BIC, -2 * estimate$loglik + 6 * log(400))
   rows <- augment(estimate)
   expect_identical(rows$serial, estimate$data$serial)
@@ -75,5 +77,5 @@ test_that("fit_masked() takes families, starts and masking by name", {
 
 test_that("a summary says when it extrapolates", {
   fleet <- masked_frame(c(1, 2, 3), list(1, 1, NULL), n_units = c(1, 1, 998))
-  expect_output(print(summary(fit_masked(fleet))), "Only 0.2% fail by the oldest age")
+  expect_output(print(summary(quietly(fit_masked(fleet)))), "Only 0.2% fail by the oldest age")
 })

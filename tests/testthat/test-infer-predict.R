@@ -19,6 +19,12 @@ test_that("every type is as derived for exponential components", {
   estimate <- fit_masked(df, "exponential")
   rates <- c(4.5, 1.5) / 36
   value <- function(type, ...) predict(estimate, type = type, ...)[[paste0(".pred_", type)]]
+  # A constant hazard has no memory.
+  expect_equal(value("survival", times = c(1, 5), age = 2), c(1, exp(-0.5)))
+  expect_equal(value("hazard", times = c(0, 1, 5), age = 2), c(0, 0, 1 / 6))
+  expect_equal(value("quantile", p = c(0, 0.5), age = 2), 2 + c(0, 6 * log(2)))
+  expect_equal(value("mean", age = c(2, 0)), c(8, 6))
+  expect_equal(value("cuminc", times = 5, age = 2), c(0.75, 0.25) * pexp(0.5))
   expect_equal(value("survival", times = c(0, 3, Inf)), c(1, exp(-0.5), 0))
   expect_equal(value("hazard", times = 3, component = "x2"), rates[2])
   expect_equal(value("cumhaz", times = 3, omit = 2), 3 * rates[1])
@@ -38,7 +44,8 @@ test_that("every type is as derived for exponential components", {
 
 test_that("means are right in every family, and infinite where they should be", {
   mean_of <- function(families, par) {
-    system_value(layout_for(series_model(families), par), par, "mean")
+    known <- list(fit = list(par = par), layout = layout_for(series_model(families), par))
+    curve_values(known, new_curves("mean", seq_along(families), points = curve_points(0)))
   }
   expect_close(mean_of("weibull", c(0.1, 2)), 2 * gamma(11), 1e-9)
   expect_close(mean_of("weibull", c(300, 1e9)), 1e9 * gamma(1 + 1 / 300), 1e-9)
@@ -52,7 +59,7 @@ test_that("means are right in every family, and infinite where they should be", 
   )
   expect_close(mean_of(c("pareto", "pareto"), c(0.75, 1, 0.75, 1)), 3, 1e-9)
   heavy <- fit_masked(simulated(series_model("loglogistic"), c(0.5, 1), 50), "loglogistic")
-  expect_identical(predict(heavy, type = "mean")$.pred_mean, Inf)
+  expect_identical(quietly(predict(heavy, type = "mean"))$.pred_mean, Inf)
 })
 
 test_that("the cause of a failure in an interval weighs the integrals and the masking", {
@@ -66,61 +73,62 @@ test_that("the cause of a failure in an interval weighs the integrals and the ma
   expect_equal(predict(estimate, row, "cause")$.pred_cause, mass / sum(mass))
 })
 
-test_that("intervals stay inside the possible range", {
+test_that("intervals stay inside the possible range, and one-sided ones reach its end", {
   estimate <- fit(weibull)(weibull_data(25, seed = 4))
   for (type in c("survival", "cuminc", "cause", "hazard", "cumhaz")) {
-    found <- predict(estimate, type = type, times = c(1e-3, 50, 900), conf.int = TRUE)
-    value <- found[[paste0(".pred_", type)]]
     top <- if (type %in% c("hazard", "cumhaz")) Inf else 1
-    expect_true(
-      all(
-        0 <= found$.pred_lower & found$.pred_lower <= value & value <= found$.pred_upper &
-          found$.pred_upper <= top
-      )
-    )
+    for (method in c("profile", "delta")) {
+      ask <- function(...) {
+        quietly(predict(estimate, type = type, times = c(1e-3, 50, 900), method = method, ...))
+      }
+      both <- ask(conf.level = 0.9)
+      ordered <- cbind(0, both$.pred_lower, both[[paste0(".pred_", type)]], both$.pred_upper, top)
+      expect_false(any(apply(ordered, 1, is.unsorted)))
+      expect_identical(attr(both, "method"), method)
+      lower <- ask(side = "lower")
+      upper <- ask(side = "upper")
+      expect_equal(c(lower$.pred_lower, upper$.pred_upper), c(both$.pred_lower, both$.pred_upper))
+      expect_identical(unique(c(lower$.pred_upper, upper$.pred_lower)), c(top, 0))
+    }
   }
+  expect_output(print(lower), "95% one-sided lower confidence limits, from the delta method")
+  expect_refusal(predict(estimate, side = "lower", conf.level = 0.4), "over 0.5")
   expect_refusal(predict(estimate, component = "pump"), "\"x1\"")
   expect_refusal(predict(estimate, omit = 1:3), "must leave")
   expect_refusal(predict(estimate, level = 0.9), "level")
 })
 
-test_that("a forecast is the sum of the survivors' conditional chances", {
-  df <- masked_frame(c(1, 2, 4, 3, 5), list(1, 1, 1, NULL, NULL), n_units = c(1, 1, 1, 10, 20))
-  estimate <- fit_masked(df)
-  survival <- function(t) pweibull(t, coef(estimate)[1], coef(estimate)[2], lower.tail = FALSE)
-  forecast <- forecast_failures(estimate, c(2, Inf))
-  expected <- sum(c(10, 20) * (1 - survival(c(5, 7)) / survival(c(3, 5))))
-  expect_equal(forecast$.pred_failures, c(expected, expected, 30, 30))
-  expect_identical(forecast$.component, rep(c("x1", "system"), 2))
-  expect_identical(c(forecast$.pred_lower[4], forecast$.pred_upper[4]), c(30, 30))
-  known <- forecast_failures(fit_masked(df, "exponential", fixed = c(rate = 0.1)), 2)
-  expect_identical(
-    c(known$.pred_lower[1], known$.pred_upper[1]), qbinom(c(0.025, 0.975), 30, pexp(0.2))
-  )
-  expect_identical(forecast_failures(fit_masked(df[1:3, ]), 1)$.pred_upper, c(0, 0))
+test_that("new data give a block of predictions for each row", {
+  estimate <- example_fit()
+  units <- data.frame(hours = c(3000, 0), life = c(3000, -1))
+  found <- predict(estimate, units, "cuminc", times = c(4000, 5000), component = 3, age = "hours")
+  expect_named(found, c(".row", ".age", ".eval_time", ".component", ".pred_cuminc"))
+  from_new <- predict(estimate, type = "cuminc", times = 3:5 * 1000, component = 3)$.pred_cuminc
+  working <- predict(estimate, units[1, ])$.pred_survival
+  expect_equal(found$.pred_cuminc, c((from_new[2:3] - from_new[1]) / working, from_new[2:3]))
+  expect_refusal(predict(estimate, units, "mean", age = "life"), "Row 2", "data")
+  expect_refusal(predict(estimate, units, "mean", age = 1:3), "each of 2 rows")
+  expect_refusal(predict(estimate, type = "mean", age = "hours"), "no `newdata`")
 })
 
-test_that("intervals for the B10 life and for forecasts cover near 95%", {
-  withr::local_seed(1)
-  theta <- c(0.9, 400, 2.5, 150)
-  b10 <- c(qweibull(0.1, 0.9, 400), qweibull(0.1, 2.5, 150))
-  covered <- replicate(400, {
-    whole <- rdata(weibull)(theta, 800)
-    ages <- sample(c(40, 60, 80), 800, replace = TRUE)
-    masked <- runif(800) < 0.3
-    df <- data.frame(
-      t = pmin(whole$t, ages), delta = whole$t <= ages, x1 = whole$x1 | masked,
-      x2 = whole$x2 | masked
-    )
-    estimate <- fit(weibull)(df)
-    coming <- whole$t > ages & whole$t <= ages + 50
-    truth <- c(b10, sum(coming & whole$x1), sum(coming & whole$x2), sum(coming))
-    limits <- c(".pred_lower", ".pred_upper")
-    life <- function(j) predict(estimate, type = "quantile", component = j, conf.int = TRUE)[limits]
-    found <- rbind(life(1), life(2), forecast_failures(estimate, 50)[limits])
-    found[[1]] <= truth & truth <= found[[2]]
-  })
-  expect_close(rowMeans(covered), rep(0.95, 5), 0.035, 1)
+test_that("a prediction far past the data says so", {
+  estimate <- example_fit()
+  expect_silent(predict(estimate, times = 2e4, conf.int = TRUE))
+  far <- "maskedcauses_warning_extrapolation"
+  expect_warning(predict(estimate, times = 1e5), "1e\\+05", class = far)
+  expect_warning(predict(estimate, p = 0.9, component = "controller"), class = far)
+  expect_warning(predict(estimate, type = "mean", component = "controller"), class = far)
+  expect_warning(forecast_failures(estimate, 1e5), class = far)
+  expect_silent(forecast_failures(estimate, 1e5, max_age = 9000))
+})
+
+test_that("a bootstrap gives the percentiles of its replicates, unless a method is named", {
+  estimate <- fit_masked(masked_frame(1:30, rep(list(1, 1, NULL), 10)), "exponential")
+  resampled <- withr::with_seed(1, bootstrap_fit(estimate, 199))
+  limits <- function(fit, ...) unlist(predict(fit, type = "mean", conf.int = TRUE, ...)[3:4])
+  expect_equal(unname(limits(resampled)), sort(1 / resampled$replicates)[c(5, 195)])
+  expect_equal(limits(resampled, method = "profile"), limits(estimate))
+  expect_output(print(forecast_failures(resampled, 5)), "from the bootstrap")
 })
 
 test_that("new data must have the components of the fit", {

@@ -151,15 +151,6 @@ test_that("a flat direction has no finite limits in any family", {
   }
 })
 
-test_that("a limit goes on past a crossing that only the first mode has", {
-  # The first mode crosses at 1. A second, which only a search finds, crosses at 3.
-  at <- function(x, start, effort) {
-    mode <- if (effort > 0) 3 else start
-    list(x = x, par = mode, excess = x - mode)
-  }
-  expect_equal(find_limit(at, list(x = 0, par = 1, excess = -1), 0.7, Inf, 99, NULL), 3)
-})
-
 test_that("the interval of a Pareto minimum holds every failure time that fits well enough", {
   model <- series_model(c("pareto", "weibull"))
   for (seed in 1:4) {

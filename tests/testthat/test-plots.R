@@ -22,7 +22,9 @@ test_that("the plot of a study looks as it did", {
 })
 
 test_that("the model-free curves are survival's own", {
-  curve <- function(df) nonparametric_survival(new_scene(fit_masked(df), NULL, 0.95))$curve
+  curve <- function(df) {
+    nonparametric_survival(new_scene(quietly(fit_masked(df)), NULL, NULL))$curve
+  }
   df <- masked_frame(c(1, 2, 3, 4), list(1, NULL, 1, NULL), n_units = c(1, 2, 1, 1))
   expect_equal(curve(df), data.frame(age = c(0, 1, 3, 4), value = c(1, 0.8, 0.4, 0.4)))
   expect_equal(curve(cbind(df, t_entry = c(0, 0, 2, 0)))$value, c(1, 0.75, 0.375, 0.375))

@@ -25,6 +25,20 @@ pub fn number(vector: &Robj) -> Outcome<f64> {
     Ok(reals(vector, 1)?[0])
 }
 
+/// Places from 0, of at least one integer from 1 to `count`.
+pub fn places(numbers: &Robj, count: usize) -> Outcome<Vec<usize>> {
+    let place = |&number: &i32| (number as usize).checked_sub(1).filter(|&place| place < count);
+    let numbers = numbers.as_integer_slice().filter(|numbers| !numbers.is_empty());
+    numbers
+        .and_then(|numbers| numbers.iter().map(place).collect())
+        .ok_or(Failure::Malformed("components"))
+}
+
+/// R's NA in place of NaN.
+pub fn with_na(values: &[f64]) -> Robj {
+    values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }).collect_robj()
+}
+
 /// From `list(families, shares_shape, masking)`.
 pub fn model(spec: &Robj) -> Outcome<Model> {
     let [names, shares_shape, masking] = fields(spec, "model")?;
@@ -88,12 +102,9 @@ pub fn scheme(spec: &Robj) -> Outcome<Scheme> {
     })
 }
 
-/// The values of a positive parameter that can be computed with, in any unit of time.
-fn plain_range(parameter: &Parameter) -> [f64; 2] {
-    match parameter.role {
-        Role::Shape(shape) if parameter.time_power == 0.0 => shape.range,
-        _ => [1e-299, 1e299],
-    }
+/// The way (-1 or 1) in which a shape makes failures cluster; 0 for other parameters.
+fn steep_side(parameter: &Parameter) -> i32 {
+    if let Role::Shape(shape) = parameter.role { [-1, 1][shape.steep_end()] } else { 0 }
 }
 
 /// Every family's parameters, so that R keeps no second list of them.
@@ -104,10 +115,7 @@ fn rust_families() -> List {
         list!(
             parameters = each().map(|p| p.name).collect::<Vec<_>>(),
             positive = each().map(|p| p.positive).collect::<Vec<_>>(),
-            level =
-                each().map(|p| matches!(p.role, Role::Rate | Role::Location)).collect::<Vec<_>>(),
-            least = each().map(|p| plain_range(p)[0]).collect::<Vec<_>>(),
-            greatest = each().map(|p| plain_range(p)[1]).collect::<Vec<_>>(),
+            steep = each().map(steep_side).collect::<Vec<_>>(),
             threshold = each().map(|p| p.role == Role::Threshold).collect::<Vec<_>>()
         )
     };

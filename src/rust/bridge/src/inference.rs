@@ -1,133 +1,171 @@
-//! The prepared sample, and the likelihood, fits and profiles on it.
+//! Estimates, standard errors and limits of the quantities that follow from a fit.
 
-use crate::columns::with_frame;
-use crate::convert::{self, reals};
+use crate::convert::{self, fields, places, reals, with_na};
+use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
+use crate::fitting::with_prepared;
 use crate::session::run;
 use extendr_api::prelude::*;
-use maskedcauses_core::fit::{self, Limits, Start};
-use maskedcauses_core::likelihood::{Evaluation, Likelihood};
-use maskedcauses_core::model::Model;
+use maskedcauses_core::inference::{self, Confidence, Estimate, Fitted, Interval, Kind, Spread};
+use maskedcauses_core::runner::{Interruptible, Runner};
+use maskedcauses_core::system::System;
 
-/// `None` once released.
-type Prepared = Option<(Model, Likelihood)>;
-
-fn with_prepared<T>(
-    pointer: Robj,
-    work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
-) -> Outcome<T> {
-    let stale = || Failure::Malformed("pointer");
-    let pointer = ExternalPtr::<Prepared>::try_from(pointer).map_err(|_| stale())?;
-    let (model, likelihood) = pointer.try_addr().ok().and_then(Option::as_ref).ok_or_else(stale)?;
-    work(model, likelihood)
+/// `work` on each item, in batches on the runner's threads.
+fn each<T: Sync, U: Send>(
+    items: &[T],
+    runner: &Runner,
+    work: impl Fn(&T) -> U + Sync,
+) -> Interruptible<Vec<U>> {
+    let batches: Vec<&[T]> = items.chunks((items.len() / 64).clamp(1, 256)).collect();
+    let done = runner
+        .map(batches.len(), |batch| Ok(batches[batch].iter().map(&work).collect::<Vec<U>>()))?;
+    Ok(done.into_iter().flatten().collect())
 }
 
+/// The curves' values under each set of parameters in turn.
 #[extendr]
-fn rust_prepare(model: Robj, columns: Robj) -> Robj {
+fn rust_values(model: Robj, parameters: Robj, curves: Robj) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let sample = with_frame(&columns, model.components.len(), |frame| {
-            Ok(frame.to_sample(&model, runner)?)
-        })?;
-        let likelihood = Likelihood::new(&model, sample);
-        Ok(ExternalPtr::<Prepared>::new(Some((model, likelihood))))
+        let curves = Curves::read(&model, &curves)?;
+        let mut all = Vec::new();
+        for values in reals(&parameters, parameters.len())?.chunks(model.parameters.len()) {
+            if !model.admits(values) {
+                return Err(Failure::Malformed("parameters"));
+            }
+            let at = model.to_coordinates(values, 0.0);
+            let found =
+                each(&curves.quantities, runner, |q| q.value(&model, &at, runner.instructions))?;
+            all.extend(curves.by_row(&found, |&value| value));
+        }
+        Ok(with_na(&all))
     })
 }
 
-/// R's collector does not see native memory, so a finished sample is freed by hand.
+/// The delta method, for `list(par, covariance, flat)`, with limits `z` standard errors away.
 #[extendr]
-fn rust_release(pointer: Robj) {
-    if let Ok(mut pointer) = ExternalPtr::<Prepared>::try_from(pointer)
-        && let Ok(prepared) = pointer.try_addr_mut()
-    {
-        *prepared = None;
+fn rust_delta(model: Robj, estimate: Robj, curves: Robj, z: f64) -> Robj {
+    run(|runner| {
+        let model = convert::model(&model)?;
+        let [par, covariance, flat] = fields(&estimate, "fit")?;
+        let estimate = Estimate {
+            model: &model,
+            coordinates: model.to_coordinates(convert::values(&model, &par)?, 0.0),
+            covariance: reals(&covariance, model.parameters.len().pow(2))?,
+            flat: reals(&flat, flat.len())?,
+        };
+        let curves = Curves::read(&model, &curves)?;
+        let found = each(&curves.quantities, runner, |q| estimate.spread(q, runner.instructions))?;
+        let column = |part: &dyn Fn(&Spread) -> f64| with_na(&curves.by_row(&found, part));
+        Ok(list!(
+            estimate = column(&|spread| spread.value),
+            std_error = column(&Spread::standard_error),
+            lower = column(&|spread| spread.limits(z)[0]),
+            upper = column(&|spread| spread.limits(z)[1]),
+            link_error = column(&|spread| spread.error),
+            drifts = curves.by_row(&found, |spread| spread.drifts)
+        ))
+    })
+}
+
+/// From `c(drop, drop without failures, lower wanted, upper wanted)`.
+fn confidence(spec: &Robj) -> Outcome<Confidence> {
+    match *reals(spec, 4)? {
+        [drop, drop_without_failures, lower, upper]
+            if drop > 0.0 && drop_without_failures > 0.0 =>
+        {
+            Ok(Confidence { drop, drop_without_failures, sides: [lower != 0.0, upper != 0.0] })
+        }
+        _ => Err(Failure::Malformed("level")),
     }
 }
 
-/// R's NA in place of NaN.
-pub fn with_na(values: &[f64]) -> Robj {
-    values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }).collect_robj()
+fn as_columns(intervals: &[Interval]) -> List {
+    let side = |side: usize| with_na(&intervals.iter().map(|ends| ends[side]).collect::<Vec<_>>());
+    list!(lower = side(0), upper = side(1))
 }
 
-/// The value, the gradient or the Hessian, for `order` 0, 1 or 2.
+/// Likelihood limits, for `list(par, constraints, weak shapes)`. Those of a fleet's shares are the
+/// prediction limits of their counts.
 #[extendr]
-fn rust_evaluate(pointer: Robj, par: Robj, order: i32) -> Robj {
+fn rust_limits(pointer: Robj, fit: Robj, curves: Robj, level: Robj) -> Robj {
     run(|runner| {
         with_prepared(pointer, |model, likelihood| {
-            let size = model.parameters.len();
-            let Evaluation { value, gradient, hessian } =
-                likelihood.at_values(model, reals(&par, size)?, order > 0, runner)?;
-            Ok(match order {
-                0 => value.into(),
-                _ if gradient.is_empty() => with_na(&vec![f64::NAN; size.pow(order as u32)]),
-                1 => with_na(gradient.as_slice()),
-                _ => with_na(hessian.as_slice()),
-            })
-        })
-    })
-}
-
-/// `limits` is the most iterations and the relative gain. `verdict` is `NULL`, or whether another
-/// optimiser converged to `start`, which then stays as it is.
-#[extendr]
-fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict: Robj) -> Robj {
-    run(|runner| {
-        with_prepared(pointer, |model, likelihood| {
-            let start = match (convert::start(model, &start)?, verdict.as_bool()) {
-                (Start::From(values), Some(converged)) => Start::Final { values, converged },
-                (start, _) => start,
-            };
-            let limits = reals(&limits, 2)?;
-            let limits = Limits {
-                iterations: limits[0] as usize,
-                relative_gain: limits[1],
-                ..Limits::default()
-            };
-            let fit = fit::fit(
+            let [par, constraints, weak] = fields(&fit, "fit")?;
+            let fitted = Fitted {
                 model,
                 likelihood,
-                &start,
-                &convert::constraints(model, &constraints)?,
-                limits,
-                runner,
-            )?;
-            let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
-            Ok(list!(
-                par = fit.values.as_slice(),
-                loglik = fit.evaluation.value,
-                score = fit.evaluation.gradient.as_slice(),
-                hessian = fit.evaluation.hessian.as_slice(),
-                covariance = fit.covariance.as_slice(),
-                flat = fit.flat.as_slice(),
-                status = fit.status.iter().map(|status| status.name()).collect::<Vec<_>>(),
-                confounded = List::from_values(fit.confounded.iter().map(number)),
-                converged = fit.converged,
-                iterations = fit.iterations as f64,
-                nobs = likelihood.sample.units,
-                path = likelihood.path.name()
-            ))
+                values: convert::values(model, &par)?,
+                constraints: &convert::constraints(model, &constraints)?,
+                weak_shapes: &if weak.is_empty() { Vec::new() } else { places(&weak, par.len())? },
+            };
+            let curves = Curves::read(model, &curves)?;
+            let are_shares = curves.quantities.iter().any(|q| matches!(q.kind, Kind::Share(..)));
+            let limits = if are_shares {
+                inference::likelihood_counts
+            } else {
+                inference::likelihood_limits
+            };
+            let found = limits(&fitted, &curves.quantities, confidence(&level)?, runner)?;
+            Ok(as_columns(&curves.by_row(&found, |&ends| ends)))
         })
     })
 }
 
-/// The height of the profile, whether it is cramped, and then the parameters that reach it.
+/// Prediction limits of counts, from their expected shares and the errors of those log odds.
 #[extendr]
-fn rust_profile(pointer: Robj, start: Robj, constraints: Robj, effort: f64) -> Robj {
+fn rust_delta_counts(shares: Robj, errors: Robj, units: Robj, level: Robj) -> Robj {
+    run(|runner| {
+        let (rows, confidence) = (shares.len(), confidence(&level)?);
+        let (shares, errors, units) =
+            (reals(&shares, rows)?, reals(&errors, rows)?, reals(&units, rows)?);
+        let found = runner
+            .map(rows, |i| inference::delta_counts(shares[i], errors[i], units[i], confidence))?;
+        Ok(as_columns(&found))
+    })
+}
+
+/// For each component, the failures that name it and that name it alone; and the work of a step.
+#[extendr]
+fn rust_tally(pointer: Robj) -> Robj {
+    run(|_| {
+        with_prepared(pointer, |_, likelihood| {
+            let [named, sole] = likelihood.sample.mentions();
+            Ok(list!(named = named, sole = sole, work = likelihood.step_cost()))
+        })
+    })
+}
+
+/// The number of the sample's failures that each component is expected to have caused.
+#[extendr]
+fn rust_attributed(pointer: Robj, par: Robj) -> Robj {
     run(|runner| {
         with_prepared(pointer, |model, likelihood| {
-            let (start, constraints) =
-                (convert::values(model, &start)?, convert::constraints(model, &constraints)?);
-            let top = fit::profile(model, likelihood, start, &constraints, effort, runner)?;
-            Ok([vec![top.height, f64::from(top.cramped)], top.values].concat())
+            let sample = &likelihood.sample;
+            let at = model.to_coordinates(convert::values(model, &par)?, sample.log_unit);
+            Ok(with_na(&System::new(&model.map, &at).attributed_failures(sample, runner)?))
+        })
+    })
+}
+
+#[extendr]
+fn rust_steepness(pointer: Robj, par: Robj) -> Robj {
+    run(|runner| {
+        with_prepared(pointer, |model, likelihood| {
+            let (values, constraints) = (convert::values(model, &par)?, &Default::default());
+            let fitted = Fitted { model, likelihood, values, constraints, weak_shapes: &[] };
+            Ok(with_na(&fitted.relative_steepness(runner)?))
         })
     })
 }
 
 extendr_module! {
     mod inference;
-    fn rust_prepare;
-    fn rust_release;
-    fn rust_evaluate;
-    fn rust_fit;
-    fn rust_profile;
+    fn rust_values;
+    fn rust_delta;
+    fn rust_limits;
+    fn rust_delta_counts;
+    fn rust_tally;
+    fn rust_attributed;
+    fn rust_steepness;
 }

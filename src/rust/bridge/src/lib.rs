@@ -4,7 +4,9 @@
 mod allocator;
 mod columns;
 mod convert;
+mod curves;
 mod failure;
+mod fitting;
 mod inference;
 mod session;
 mod simulation;
@@ -16,6 +18,7 @@ extendr_module! {
     mod maskedcauses;
     use columns;
     use convert;
+    use fitting;
     use inference;
     use session;
     use simulation;

@@ -1,9 +1,8 @@
 //! The three stages of `rdata()` on R's generator, and replicates on streams of their own.
 
 use crate::columns::with_frame;
-use crate::convert::{self, fields, number, reals};
+use crate::convert::{self, fields, number, reals, with_na};
 use crate::failure::{Failure, Outcome};
-use crate::inference::with_na;
 use crate::session::{Generator, run};
 use extendr_api::prelude::*;
 use maskedcauses_core::runner::{Interruptible, Runner};

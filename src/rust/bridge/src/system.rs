@@ -1,22 +1,26 @@
 //! Functions of a system with known parameters.
 
 use crate::columns::with_frame;
-use crate::convert::{self, reals};
+use crate::convert::{self, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
-use crate::inference::with_na;
 use crate::session::run;
 use extendr_api::prelude::*;
+use maskedcauses_core::sample::{Row, Table};
 use maskedcauses_core::system::System;
 
 /// `chosen` numbers the components from 1.
 fn system(model: &Robj, par: &Robj, chosen: &Robj) -> Outcome<System> {
     let model = convert::model(model)?;
-    let exists = |&j: &i32| (1..=model.components.len() as i32).contains(&j);
-    let chosen =
-        chosen.as_integer_slice().filter(|chosen| !chosen.is_empty() && chosen.iter().all(exists));
-    let chosen = chosen.ok_or(Failure::Malformed("components"))?.iter().map(|&j| j as usize - 1);
+    let chosen = places(chosen, model.components.len())?;
     let coordinates = model.to_coordinates(convert::values(&model, par)?, 0.0);
-    Ok(System::new(&model.map_of(chosen.collect()), &coordinates))
+    Ok(System::new(&model.map_of(chosen), &coordinates))
+}
+
+fn system_and_table(model: &Robj, par: &Robj, columns: &Robj) -> Outcome<(System, Table)> {
+    let model = convert::model(model)?;
+    let table = with_frame(columns, model.components.len(), |frame| Ok(frame.to_table(&model)?))?;
+    let coordinates = model.to_coordinates(convert::values(&model, par)?, 0.0);
+    Ok((System::new(&model.map, &coordinates), table))
 }
 
 /// `what` at each of `at`. "cause" gives a value for each component at each time.
@@ -24,8 +28,8 @@ fn system(model: &Robj, par: &Robj, chosen: &Robj) -> Outcome<System> {
 fn rust_system(model: Robj, par: Robj, chosen: Robj, what: &str, at: Robj) -> Robj {
     run(|runner| {
         let system = system(&model, &par, &chosen)?;
-        if what == "mean" {
-            return Ok(system.mean(runner).into());
+        if what == "shares" {
+            return Ok(with_na(&system.shares(runner)));
         }
         let mut results = Vec::new();
         for (index, &at) in reals(&at, at.len())?.iter().enumerate() {
@@ -40,7 +44,6 @@ fn rust_system(model: Robj, par: Robj, chosen: Robj, what: &str, at: Robj) -> Ro
                 _ if at.is_nan() => results.push(at),
                 "hazard" => results.push(system.hazard(at)),
                 "cumhaz" => results.push(system.cumulative_hazard(at)),
-                "quantile" => results.push(system.quantile(at)),
                 _ => return Err(Failure::Malformed("type")),
             }
         }
@@ -48,11 +51,16 @@ fn rust_system(model: Robj, par: Robj, chosen: Robj, what: &str, at: Robj) -> Ro
     })
 }
 
+/// For each row, the cumulative hazard since its entry: at its time, or the mean in its interval.
 #[extendr]
-fn rust_incidence(model: Robj, par: Robj, chosen: Robj, lower: Robj, upper: Robj) -> Robj {
-    run(|runner| {
-        let (lower, upper) = (reals(&lower, upper.len())?, reals(&upper, upper.len())?);
-        Ok(with_na(&system(&model, &par, &chosen)?.incidence(lower, upper, runner)?))
+fn rust_residuals(model: Robj, par: Robj, columns: Robj) -> Robj {
+    run(|_| {
+        let (system, table) = system_and_table(&model, &par, &columns)?;
+        let residual = |row: &Row| {
+            let upper = if row.upper.is_finite() { row.upper } else { row.lower };
+            system.mean_cumulative_hazard(row.lower, upper) - system.cumulative_hazard(row.entry)
+        };
+        Ok(with_na(&table.rows.iter().map(residual).collect::<Vec<_>>()))
     })
 }
 
@@ -60,11 +68,8 @@ fn rust_incidence(model: Robj, par: Robj, chosen: Robj, lower: Robj, upper: Robj
 #[extendr]
 fn rust_causes(model: Robj, par: Robj, columns: Robj) -> Robj {
     run(|runner| {
-        let model = convert::model(&model)?;
-        let size = model.components.len();
-        let table = with_frame(&columns, size, |frame| Ok(frame.to_table(&model)?))?;
-        let coordinates = model.to_coordinates(convert::values(&model, &par)?, 0.0);
-        let causes = System::new(&model.map, &coordinates).causes(&table, runner)?;
+        let (system, table) = system_and_table(&model, &par, &columns)?;
+        let causes = system.causes(&table, runner)?;
         Ok(list!(
             row = causes.iter().map(|cause| cause.0 as i32 + 1).collect_robj(),
             component = causes.iter().map(|cause| cause.1 as i32 + 1).collect_robj(),
@@ -92,7 +97,7 @@ fn rust_rows(model: Robj, columns: Robj) -> Robj {
 extendr_module! {
     mod system;
     fn rust_system;
-    fn rust_incidence;
+    fn rust_residuals;
     fn rust_causes;
     fn rust_rows;
 }

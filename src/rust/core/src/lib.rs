@@ -1,11 +1,12 @@
 //! Likelihood, fitting and simulation for series systems with masked causes, free of R.
 //!
 //! Each module imports only those above it in this list: `numeric`, `runner`, `family`, `map`,
-//! `model`, `sample`, `quadrature`, `system`, `likelihood`, `fit`, `simulate`.
+//! `model`, `sample`, `quadrature`, `system`, `likelihood`, `fit`, `inference`, `simulate`.
 #![forbid(unsafe_code)]
 
 pub mod family;
 pub mod fit;
+pub mod inference;
 pub mod likelihood;
 pub mod map;
 pub mod model;

@@ -7,9 +7,9 @@
 use crate::family::{Hazards, Lifetime, PowerLaw};
 use crate::numeric::jet::{Jet, PAIRS};
 use crate::numeric::lobatto::{RULE, Rule};
-use crate::numeric::simd::{LANES, Lanes, Pack};
-use crate::sample::Span;
-use pulp::Simd;
+use crate::numeric::simd::{InstructionSet, LANES, Lanes, Pack};
+use crate::sample::{Member, Span};
+use pulp::{Simd, WithSimd};
 
 const TOLERANCE: f64 = 1e-12;
 const MOST_PANELS: usize = 160;
@@ -30,7 +30,12 @@ impl Scaled {
     /// The value under a shift that is at least its own.
     #[inline(always)]
     pub fn under(self, shift: f64) -> f64 {
-        if self.shift == shift { self.value } else { self.value * (self.shift - shift).exp() }
+        // An `exp` that underflows is slow, and steep shapes have many such panels.
+        match self.shift - shift {
+            _ if self.shift == shift => self.value,
+            ..-745.0 => 0.0,
+            gap => self.value * gap.exp(),
+        }
     }
 
     #[inline(always)]
@@ -115,6 +120,22 @@ impl<'a> Quadrature<'a> {
     /// The first panel starts a span that has a finite start.
     pub fn panels(&self) -> &[Panel] {
         &self.panels[..self.used]
+    }
+
+    /// The weighted sum of the candidates' integrals.
+    #[inline(always)]
+    pub fn chance(&self, candidates: &[Member]) -> Scaled {
+        let mut chance = Scaled::ZERO;
+        for member in candidates {
+            let integral = self.integrals[member.component];
+            chance = chance.plus(Scaled { value: integral.value * member.weight, ..integral });
+        }
+        chance
+    }
+
+    /// [`Self::integrate`], for callers that are not vector code themselves.
+    pub fn integrate_on(&mut self, instructions: InstructionSet, span: Span) {
+        instructions.run(Integrate(self, span));
     }
 
     /// Fills `integrals` and `panels`. The span's upper end is finite.
@@ -293,6 +314,17 @@ impl<'a> Quadrature<'a> {
             }
         }
         roughest
+    }
+}
+
+struct Integrate<'a, 'b>(&'a mut Quadrature<'b>, Span);
+
+impl WithSimd for Integrate<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        self.0.integrate(simd, self.1);
     }
 }
 

@@ -1,18 +1,19 @@
-//! What a system with known parameters does: hazards, quantiles, mean life and causes.
+//! What a system with known parameters does: its hazards, and the causes of its failures.
 
-use crate::family::{Hazards, Lifetime};
+use crate::family::Lifetime;
 use crate::map::Map;
-use crate::numeric::{bisect, jet::Jet, normalise_logs};
+use crate::numeric::{find_root, normalise_logs};
 use crate::quadrature::Quadrature;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::{Row, Sets, Span, Table};
-use pulp::{Simd, WithSimd};
+use crate::sample::{Member, Sample, Span, Table};
 
-/// Log times beyond this are 0 or infinite as times.
+/// Log times beyond this are 0 or infinite as times, and so is survival beyond this hazard.
 const FAR: f64 = 750.0;
+/// Flat shapes put quantiles far beyond the range of a double, but not beyond this log time.
+const FARTHEST: f64 = 1e9;
 
 pub struct System {
-    lifetimes: Vec<Box<dyn Lifetime>>,
+    pub lifetimes: Vec<Box<dyn Lifetime>>,
 }
 
 impl System {
@@ -52,76 +53,58 @@ impl System {
         }
     }
 
-    fn cumulative_at(&self, x: f64) -> f64 {
+    /// At the log time `x`.
+    pub fn cumulative_at(&self, x: f64) -> f64 {
         self.lifetimes.iter().map(|lifetime| lifetime.at(x).cumulative.value).sum()
     }
 
-    /// The time by which the share `p` has failed.
-    pub fn quantile(&self, p: f64) -> f64 {
-        let target = -(-p).ln_1p();
-        let reached = |x: f64| if self.cumulative_at(x) <= target { -1.0 } else { 1.0 };
-        bisect(reached, -FAR, FAR, 1e-16).exp()
+    /// The mean of the cumulative hazard at a failure that is known to lie in `(lower, upper]`.
+    pub fn mean_cumulative_hazard(&self, lower: f64, upper: f64) -> f64 {
+        let spent = self.cumulative_hazard(lower);
+        let within = self.cumulative_hazard(upper) - spent;
+        // Given the interval, the rest is a standard exponential that is cut off at `within`.
+        spent
+            + match within {
+                ..1e-5 => within * (0.5 - within / 12.0),
+                FAR.. => 1.0,
+                _ => 1.0 - within / within.exp_m1(),
+            }
     }
 
-    pub fn mean(self, runner: &Runner) -> f64 {
-        if self.lifetimes.iter().map(|lifetime| lifetime.tail_index()).sum::<f64>() <= 1.0 {
-            return f64::INFINITY;
-        }
-        // t R(t) is the integrand in log time. Go on until it has fallen for good.
-        let median = self.quantile(0.5).ln();
-        if !median.is_finite() {
-            return median.exp();
-        }
-        let upper = reach(median, |x| x - self.cumulative_at(x) < median - 50.0);
-        let mut lifetimes = self.lifetimes;
-        lifetimes.push(Box::new(UnitHazard));
-        let mut quadrature = Quadrature::new(&lifetimes, true);
-        let span = Span { lower: f64::NEG_INFINITY, upper, width: f64::INFINITY };
-        runner.instructions.run(Integrate(&mut quadrature, span));
-        quadrature.integrals[lifetimes.len() - 1].ln().exp()
+    /// The log time at which the log of the cumulative hazard reaches `level`.
+    pub fn log_time_at(&self, level: f64) -> f64 {
+        let mut logs = vec![0.0; self.size()];
+        let excess = |x: f64| {
+            let mut slope = 0.0;
+            for (log, lifetime) in logs.iter_mut().zip(&self.lifetimes) {
+                *log = lifetime.log_cumulative(x).value;
+            }
+            let total = normalise_logs(&mut logs);
+            for lifetime in &self.lifetimes {
+                slope += (lifetime.at(x).log_hazard.value - total).exp();
+            }
+            [total - level, slope]
+        };
+        find_root(excess, 0.0, [-FARTHEST, FARTHEST])
     }
 
-    /// For each `(lower, upper]` and each component, the chance that a system that works at
-    /// `lower` is ended by it by `upper`. The components vary fastest.
-    pub fn incidence(
-        &self,
-        lower: &[f64],
-        upper: &[f64],
-        runner: &Runner,
-    ) -> Interruptible<Vec<f64>> {
-        let mut quadrature = Quadrature::new(&self.lifetimes, true);
-        let mut chances = Vec::with_capacity(lower.len() * self.size());
-        for (&lower, &upper) in lower.iter().zip(upper) {
-            runner.check()?;
-            chances.extend(
-                self.log_incidence(&mut quadrature, lower, upper, runner)
-                    .into_iter()
-                    .map(|log| log.exp().min(1.0)),
-            );
-        }
-        Ok(chances)
-    }
-
-    fn log_incidence(
-        &self,
-        quadrature: &mut Quadrature,
-        lower: f64,
-        upper: f64,
-        runner: &Runner,
-    ) -> Vec<f64> {
-        if upper <= lower {
-            return vec![f64::NEG_INFINITY; self.size()];
-        }
+    /// The span of `(lower, upper]`. An endless one is ended where no system is left.
+    pub fn span(&self, lower: f64, upper: f64) -> Span {
         let mut span = Span::of_times(lower, upper);
         if upper == f64::INFINITY {
             let spent = self.cumulative_hazard(lower);
-            span.upper = reach(span.lower.max(self.quantile(0.5).ln()).clamp(-FAR, FAR), |x| {
-                self.cumulative_at(x) > spent + FAR
-            });
+            let start = span.lower.max(self.log_time_at(0.0)).clamp(-FAR, FAR);
+            span.upper = reach(start, |x| self.cumulative_at(x) > spent + FAR);
             span.width = span.upper - span.lower;
         }
-        runner.instructions.run(Integrate(quadrature, span));
-        quadrature.integrals.iter().map(|integral| integral.ln()).collect()
+        span
+    }
+
+    /// For each component, the chance that it is the one that ends a system.
+    pub fn shares(&self, runner: &Runner) -> Vec<f64> {
+        let mut quadrature = Quadrature::new(&self.lifetimes, true);
+        let logs = log_incidence(&mut quadrature, self.span(0.0, f64::INFINITY), runner);
+        logs.into_iter().map(|log| log.exp().min(1.0)).collect()
     }
 
     /// The chance that each component caused a failure at `time`; NaN if none can fail then.
@@ -153,72 +136,87 @@ impl System {
         runner: &Runner,
     ) -> Interruptible<Vec<(usize, usize, f64)>> {
         let mut quadrature = Quadrature::new(&self.lifetimes, true);
-        let mut causes = Vec::new();
+        let (mut causes, mut chances) = (Vec::new(), Vec::new());
         for (index, row) in
             table.rows.iter().enumerate().filter(|(_, row)| row.upper < f64::INFINITY)
         {
             runner.check()?;
-            let chances = self.candidate_chances(row, &table.sets, &mut quadrature, runner);
-            let members = table.sets.members(row.set).iter();
+            let members = table.sets.members(row.set);
+            let logs = match members {
+                [_] => Vec::new(),
+                _ if row.lower == row.upper => self.log_hazards(row.lower),
+                _ => log_incidence(&mut quadrature, self.span(row.lower, row.upper), runner),
+            };
+            share_among(members, |j| logs[j], &mut chances);
             causes.extend(
-                members.zip(chances).map(|(member, chance)| (index, member.component, chance)),
+                members
+                    .iter()
+                    .zip(&chances)
+                    .map(|(member, &chance)| (index, member.component, chance)),
             );
         }
         Ok(causes)
     }
 
-    fn candidate_chances(
-        &self,
-        row: &Row,
-        sets: &Sets,
-        quadrature: &mut Quadrature,
-        runner: &Runner,
-    ) -> Vec<f64> {
-        let members = sets.members(row.set);
-        if members.len() == 1 {
-            return vec![1.0];
-        }
-        let logs = if row.lower == row.upper {
-            self.log_hazards(row.lower)
-        } else {
-            self.log_incidence(quadrature, row.lower, row.upper, runner)
+    /// The number of a sample's failures that each component is expected to have caused. The
+    /// system is whole, and in the sample's unit of time.
+    pub fn attributed_failures(&self, sample: &Sample, runner: &Runner) -> Interruptible<Vec<f64>> {
+        let (mut failures, mut chances) = (vec![0.0; self.size()], Vec::new());
+        let mut attribute = |members: &[Member], count: f64, log: &dyn Fn(usize) -> f64| {
+            share_among(members, log, &mut chances);
+            for (member, chance) in members.iter().zip(&chances) {
+                failures[member.component] += count * chance;
+            }
+            runner.check()
         };
-        let mut chances: Vec<f64> =
-            members.iter().map(|member| logs[member.component] + member.weight.ln()).collect();
-        normalise_logs(&mut chances);
-        chances
+        let at = |x: f64| move |j: usize| self.lifetimes[j].at(x).log_hazard.value;
+        // A sample for an exponential model keeps no times, and its causes need none.
+        let is_timeless = sample.known_totals.is_empty();
+        for (members, count) in sample.observed_sets() {
+            if is_timeless || members.len() == 1 {
+                attribute(members, count, &at(0.0))?;
+            }
+        }
+        let masked = &sample.masked;
+        for (row, (&set, &x)) in masked.sets.iter().zip(&masked.times.log_times).enumerate() {
+            attribute(sample.sets.members(set), masked.times.count(row), &at(x))?;
+        }
+        let mut quadrature = Quadrature::new(&self.lifetimes, true);
+        for interval in &sample.intervals {
+            let mut logs = None;
+            for cell in sample.cells[interval.cells.clone()].iter() {
+                if sample.sets.size(cell.set) > 1 {
+                    let logs = logs.get_or_insert_with(|| {
+                        log_incidence(&mut quadrature, interval.span, runner)
+                    });
+                    attribute(sample.sets.members(cell.set), cell.count, &|j| logs[j])?;
+                }
+            }
+        }
+        Ok(failures)
     }
 }
 
+/// The chance that each candidate was the cause, from the logs of the components' hazards.
+fn share_among(members: &[Member], log: impl Fn(usize) -> f64, chances: &mut Vec<f64>) {
+    chances.clear();
+    if members.len() == 1 {
+        return chances.push(1.0);
+    }
+    chances.extend(members.iter().map(|member| log(member.component) + member.weight.ln()));
+    normalise_logs(chances);
+}
+
+fn log_incidence(quadrature: &mut Quadrature, span: Span, runner: &Runner) -> Vec<f64> {
+    quadrature.integrate_on(runner.instructions, span);
+    quadrature.integrals.iter().map(|integral| integral.ln()).collect()
+}
+
 /// A log time after `start` at which `far_enough` holds, found by doubling.
-fn reach(start: f64, far_enough: impl Fn(f64) -> bool) -> f64 {
+pub fn reach(start: f64, far_enough: impl Fn(f64) -> bool) -> f64 {
     let mut step = 1e-3;
     while step < 1e15 && !far_enough(start + step) {
         step *= 2.0;
     }
     start + step
-}
-
-/// A hazard of 1 that ends no system, so its integral against survival is the mean life.
-struct UnitHazard;
-
-impl Lifetime for UnitHazard {
-    fn at(&self, x: f64) -> Hazards {
-        Hazards { log_hazard: Jet::constant(x), cumulative: Jet::default() }
-    }
-
-    fn hazard_near_zero(&self) -> (f64, f64) {
-        (1.0, 0.0)
-    }
-}
-
-struct Integrate<'a, 'b>(&'a mut Quadrature<'b>, Span);
-
-impl WithSimd for Integrate<'_, '_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        self.0.integrate(simd, self.1);
-    }
 }

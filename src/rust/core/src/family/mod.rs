@@ -83,6 +83,11 @@ impl Shape {
     const fn slope(slope_power: f64, range: [f64; 2]) -> Self {
         Self { slope_power, range, exponential_at_zero: false }
     }
+
+    /// The end (0 or 1) of its range at which all failures come at one age.
+    pub fn steep_end(&self) -> usize {
+        usize::from(self.slope_power >= 0.0)
+    }
 }
 
 const SLOPE: Parameter = Parameter {
@@ -107,6 +112,19 @@ pub struct Hazards {
 /// A family at given coordinates.
 pub trait Lifetime: Send + Sync {
     fn at(&self, x: f64) -> Hazards;
+
+    /// The log of the cumulative hazard. Where that is beyond the range of a double, the log hazard
+    /// stands in for it, and is off by a few units in hundreds.
+    fn log_cumulative(&self, x: f64) -> Jet {
+        let Hazards { log_hazard, cumulative } = self.at(x);
+        if (1e-290..1e290).contains(&cumulative.value) {
+            cumulative.ln()
+        } else if self.onset().is_some() {
+            Jet::constant(f64::NEG_INFINITY)
+        } else {
+            self.power_law().map_or(log_hazard, |law| log_hazard - law.slope.ln())
+        }
+    }
 
     /// The limit of `h(t)` at time 0 is this times `t` to the returned power.
     fn hazard_near_zero(&self) -> (f64, f64);

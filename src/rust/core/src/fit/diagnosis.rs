@@ -241,7 +241,7 @@ fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnos
 
 /// Groups of like components that every observed set weighs alike. Swapping two of them changes
 /// nothing, so their labels mean nothing even where the information is regular.
-fn twins(problem: &Problem) -> Vec<Vec<usize>> {
+pub fn twins(problem: &Problem) -> Vec<Vec<usize>> {
     let suspects: Vec<usize> = (0..problem.named.len())
         .filter(|&j| problem.sole[j] == 0.0 && problem.named[j] > 0.0)
         .collect();

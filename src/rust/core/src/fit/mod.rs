@@ -1,19 +1,20 @@
 //! Maximum likelihood: starts, Newton's method, the search among modes, diagnosis and profiles.
 
-mod diagnosis;
-mod newton;
-mod problem;
-mod profile;
-mod search;
-mod space;
-mod start;
+pub(crate) mod diagnosis;
+pub(crate) mod moves;
+pub(crate) mod newton;
+pub(crate) mod problem;
+pub(crate) mod profile;
+pub(crate) mod search;
+pub(crate) mod space;
+pub(crate) mod start;
 mod threshold;
 
 pub use diagnosis::Status;
 pub use newton::Limits;
 pub use profile::{ProfilePoint, profile};
 
-use crate::family::Role;
+use crate::family::{Parameter, Role};
 use crate::likelihood::{Evaluation, Likelihood};
 use crate::model::Model;
 use crate::runner::{Interrupted, Runner};
@@ -102,10 +103,17 @@ pub fn fit(
     limits: Limits,
     runner: &Runner,
 ) -> Result<Fit, FitError> {
-    if likelihood.sample.failures == 0.0 {
+    let problem = Problem::new(model, likelihood, constraints, limits, runner);
+    // Without failures the data can still bound the size of each hazard, but nothing else.
+    let is_settled = |(i, parameter): (usize, &&Parameter)| {
+        matches!(parameter.role, Role::Rate | Role::Location) || problem.space.is_held(i)
+    };
+    if likelihood.sample.failures == 0.0
+        && !(likelihood.sample.exposure > 0.0
+            && model.parameters.iter().enumerate().all(is_settled))
+    {
         return Err(FitError::NoFailures);
     }
-    let problem = Problem::new(model, likelihood, constraints, limits, runner);
     let log_unit = likelihood.sample.log_unit;
     let mode = match start {
         Start::None => threshold::best_mode(&problem, None)?,

@@ -11,13 +11,15 @@ pub struct Limits {
     pub iterations: usize,
     /// A climb ends when the next step would gain less than this times the log-likelihood.
     pub relative_gain: f64,
+    /// It also ends when that step would gain less than this.
+    pub gain: f64,
     /// The share of the usual work that a search among modes may take.
     pub effort: f64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { iterations: 300, relative_gain: 0.0, effort: 1.0 }
+        Self { iterations: 300, relative_gain: 0.0, gain: NEGLIGIBLE_GAIN, effort: 1.0 }
     }
 }
 
@@ -55,7 +57,7 @@ impl Newton<'_> {
             stalls = if gain < STALLED_GAIN && gain > 0.9 * least_gain { stalls + 1 } else { 0 };
             least_gain = if gain < STALLED_GAIN { least_gain.min(gain) } else { f64::INFINITY };
             let level = gain
-                <= NEGLIGIBLE_GAIN.max(self.limits.relative_gain * climb.evaluation.value.abs())
+                <= self.limits.gain.max(self.limits.relative_gain * climb.evaluation.value.abs())
                 || stalls > 3;
             if level && (damping == 0.0 || !self.leave_saddle(&mut climb, &local)?) {
                 climb.converged = true;

@@ -10,8 +10,8 @@ use crate::model::Model;
 use crate::numeric::bisect;
 use crate::runner::{Interruptible, Runner};
 use crate::sample::Sample;
-use std::cell::Cell;
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A vanished component is expected to cause at most this many failures in the whole sample.
 const VANISHED: f64 = 1e-13;
@@ -28,7 +28,7 @@ pub struct Problem<'a> {
     pub named: Vec<f64>,
     pub sole: Vec<f64>,
     /// Shared with the problems made from this one.
-    iterations: Rc<Cell<usize>>,
+    iterations: Arc<AtomicUsize>,
 }
 
 /// The end of a climb.
@@ -53,14 +53,7 @@ impl<'a> Problem<'a> {
         runner: &'a Runner,
     ) -> Self {
         let sample = &likelihood.sample;
-        let mut named = vec![0.0; model.components.len()];
-        let mut sole = named.clone();
-        for (members, count) in sample.observed_sets() {
-            members.iter().for_each(|member| named[member.component] += count);
-            if let [only] = members {
-                sole[only.component] += count;
-            }
-        }
+        let [named, sole] = sample.mentions();
         let space = Space::new(model, constraints, sample.log_unit);
         Self {
             model,
@@ -71,7 +64,7 @@ impl<'a> Problem<'a> {
             runner,
             named,
             sole,
-            iterations: Rc::default(),
+            iterations: Arc::default(),
         }
     }
 
@@ -81,9 +74,22 @@ impl<'a> Problem<'a> {
         problem
     }
 
+    /// Thresholds move only by a search of their own.
+    pub fn holding_thresholds(&self, point: &[f64]) -> Space {
+        let mut space = self.space.clone();
+        for i in self.model.components.iter().filter_map(|component| component.threshold()) {
+            space.hold(i, point[i]);
+        }
+        space
+    }
+
+    pub fn has_free_shape(&self, j: usize) -> bool {
+        self.model.own_shape(j).is_some_and(|i| !self.space.is_held(i))
+    }
+
     /// Of all the climbs so far.
     pub fn iterations(&self) -> usize {
-        self.iterations.get()
+        self.iterations.load(Relaxed)
     }
 
     pub fn evaluate(&self, point: &[f64], derivatives: bool) -> Interruptible<Evaluation> {
@@ -95,7 +101,7 @@ impl<'a> Problem<'a> {
         let climb =
             Newton { objective: &objective, space, limits: self.limits, runner: self.runner }
                 .climb(start)?;
-        self.iterations.set(self.iterations() + climb.iterations);
+        self.iterations.fetch_add(climb.iterations, Relaxed);
         Ok(climb)
     }
 
@@ -141,15 +147,10 @@ impl<'a> Problem<'a> {
             Climb { evaluation: self.evaluate(&point, true)?, point, iterations: 0, converged };
         let vanished: Vec<bool> =
             (0..self.named.len()).map(|j| self.is_faint(&climb.point, j)).collect();
-        let mut space = self.space.clone();
+        let mut space = self.holding_thresholds(&climb.point);
         (0..vanished.len())
             .filter(|&j| vanished[j])
             .for_each(|j| self.set_aside(&mut space, &climb.point, j));
-        self.model
-            .components
-            .iter()
-            .filter_map(|c| c.threshold())
-            .for_each(|i| space.hold(i, climb.point[i]));
         diagnose(self, Summit { climb, vanished, space })
     }
 

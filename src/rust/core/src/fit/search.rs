@@ -2,6 +2,7 @@
 
 use super::Limits;
 use super::diagnosis::diagnose;
+use super::moves::Move;
 use super::problem::{Mode, Problem};
 use super::start::{Nested, give_failures, shares};
 use crate::likelihood::Path;
@@ -9,8 +10,6 @@ use crate::runner::Interruptible;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-/// Shapes that each component is tried at, as multiples of the system's.
-const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
 const RANDOM_STARTS_A_COMPONENT: usize = 6;
 const MOST_STARTS_AFTER_STALL: usize = 200;
 /// The work that extra starts may take, in evaluations of one Weibull component at one row.
@@ -51,13 +50,13 @@ pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
 
 /// The components with a shape of their own.
 fn shaped(problem: &Problem) -> Vec<usize> {
-    let has_free_shape =
-        |j: usize| problem.model.own_shape(j).is_some_and(|i| !problem.space.is_held(i));
-    (0..problem.named.len()).filter(|&j| problem.named[j] > 0.0 && has_free_shape(j)).collect()
+    (0..problem.named.len())
+        .filter(|&j| problem.named[j] > 0.0 && problem.has_free_shape(j))
+        .collect()
 }
 
 /// Whether every shape is anchored by failures that only its component can have caused.
-fn has_one_mode(problem: &Problem) -> bool {
+pub fn has_one_mode(problem: &Problem) -> bool {
     let (shaped, late) = (shaped(problem), problem.sample.has_late_entry());
     if shaped.is_empty() || (problem.named == problem.sole && !late) {
         return true;
@@ -69,14 +68,8 @@ fn has_one_mode(problem: &Problem) -> bool {
     shaped.iter().all(|&j| problem.sole[j] >= 0.2 * shares[j] * problem.sample.failures)
 }
 
-fn affordable_starts(problem: &Problem) -> usize {
-    let (sample, size) = (problem.sample, problem.named.len() as f64);
-    let rows = [&sample.known.times, &sample.masked.times, &sample.survivals]
-        .map(|times| times.log_times.len());
-    let rows = rows.iter().sum::<usize>() + 40 * sample.intervals.len();
-    let per_row = if problem.likelihood.path == Path::General { 20.0 } else { 1.0 };
-    (problem.limits.effort * BUDGET / (rows as f64 * size * (per_row + size / 8.0) + size.powi(3)))
-        as usize
+pub fn affordable_starts(problem: &Problem) -> usize {
+    (problem.limits.effort * BUDGET / problem.likelihood.step_cost()) as usize
 }
 
 impl Mode {
@@ -107,7 +100,8 @@ impl Search<'_> {
             let mut point = self.nested.point(self.problem);
             for &j in &self.shaped {
                 let slope = self.nested.slope * rng.random_range(-1.5f64..2.5).exp();
-                let failures = self.failures_of(j) * rng.random_range(-1.0f64..0.7).exp();
+                let failures =
+                    self.nested.failures_of(self.problem, j) * rng.random_range(-1.0f64..0.7).exp();
                 give_failures(self.problem, &mut point, j, slope, failures);
             }
             improved |= self.try_from(point)?;
@@ -121,30 +115,11 @@ impl Search<'_> {
         let mut improved = true;
         while improved {
             improved = false;
-            for slope in SLOPES {
-                for &j in shaped.iter().take(self.starts_left) {
-                    let mut point = self.base();
-                    let failures =
-                        self.failures_of(j).min(self.problem.sample.failures / slope).max(1.0);
-                    give_failures(self.problem, &mut point, j, slope * self.nested.slope, failures);
-                    improved |= self.try_from(point)?;
+            for change in Move::reshapes(&shaped).chain(Move::swaps(self.problem, &shaped)) {
+                if self.starts_left == 0 {
+                    break;
                 }
-            }
-            let components = &self.problem.model.components;
-            let pairs = shaped
-                .iter()
-                .flat_map(|&j| shaped.iter().take_while(move |&&l| l < j).map(move |&l| (j, l)));
-            for (j, l) in pairs
-                .filter(|&(j, l)| components[j].family == components[l].family)
-                .take(self.starts_left)
-            {
-                let mut point = self.base();
-                components[j]
-                    .slots
-                    .iter()
-                    .zip(&components[l].slots)
-                    .for_each(|(&a, &b)| point.swap(a, b));
-                improved |= self.try_from(point)?;
+                improved |= self.try_from(change.apply(self.problem, &self.nested, self.base()))?;
             }
         }
         Ok(())
@@ -156,10 +131,6 @@ impl Search<'_> {
         } else {
             self.nested.point(self.problem)
         }
-    }
-
-    fn failures_of(&self, j: usize) -> f64 {
-        (self.nested.shares[j] * self.problem.sample.failures).max(1.0)
     }
 
     fn try_from(&mut self, start: Vec<f64>) -> Interruptible<bool> {

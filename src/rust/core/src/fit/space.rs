@@ -7,7 +7,7 @@ use crate::model::Model;
 use nalgebra::{DMatrix, DVector};
 
 /// The log of a parameter stays within this of 0, so that the parameter is a finite double.
-const LOG_RANGE: f64 = 690.0;
+pub const LOG_RANGE: f64 = 690.0;
 
 /// A shape that multiplies log time, with the locations that it multiplies too.
 ///
@@ -68,6 +68,14 @@ impl Space {
             }
         }
         space
+    }
+
+    /// Moves one end (0 or 1) of a coordinate's range. A bound of the user's within it stays.
+    pub fn set_outer(&mut self, i: usize, end: usize, to: f64) {
+        if self.bounds[i][end] == self.outer[i][end] && !self.is_held(i) {
+            self.bounds[i][end] = to;
+            self.outer[i][end] = to;
+        }
     }
 
     pub fn hold(&mut self, i: usize, at: f64) {
@@ -165,6 +173,11 @@ impl Local {
             change[i] = unit * step;
         }
         change
+    }
+
+    /// A gradient in all the coordinates, as one in the model's own.
+    pub fn gather(&self, gradient: &DVector<f64>) -> DVector<f64> {
+        DVector::from_fn(self.free.len(), |i, _| gradient[self.free[i]] * self.units[i])
     }
 
     /// How many times too long a step is. A slope may not lose more than three quarters of itself.

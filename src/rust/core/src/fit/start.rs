@@ -19,7 +19,7 @@ impl Nested {
     pub fn new(problem: &Problem) -> Interruptible<Self> {
         let sample = problem.sample;
         let mut nested = Self { slope: 1.0, intercept: 0.0, shares: shares(problem) };
-        if problem.model.is_exponential() {
+        if problem.model.is_exponential() || sample.failures == 0.0 {
             return Ok(nested);
         }
         let within: f64 = sample
@@ -42,6 +42,11 @@ impl Nested {
             nested.intercept = (-nested.slope * climb.point[1]).clamp(-600.0, 20.0);
         }
         Ok(nested)
+    }
+
+    /// The failures that a component would cause at its share, and at least one.
+    pub fn failures_of(&self, problem: &Problem, j: usize) -> f64 {
+        (self.shares[j] * problem.sample.failures).max(1.0)
     }
 
     pub fn point(&self, problem: &Problem) -> Vec<f64> {

@@ -7,7 +7,7 @@ use super::{Pass, Totals};
 use crate::family::Lifetime;
 use crate::numeric::jet::Jet;
 use crate::numeric::simd::LANES;
-use crate::quadrature::{Quadrature, Scaled};
+use crate::quadrature::Quadrature;
 use crate::runner::Interruptible;
 use crate::sample::{Cell, Interval};
 use pulp::{Simd, WithSimd};
@@ -91,7 +91,8 @@ impl WithSimd for Kernel<'_> {
         if let Some(reader) = reader.filter(|_| self.pass.derivatives) {
             reader.finish(simd, &mut self.sums);
         }
-        Ok(self.sums.finish(simd))
+        self.sums.settle(simd);
+        Ok(self.sums.totals)
     }
 }
 
@@ -116,11 +117,7 @@ impl Kernel<'_> {
         }
         for cell in cells {
             let candidates = self.pass.sample.sets.members(cell.set);
-            let mut chance = Scaled::ZERO;
-            for member in candidates {
-                let integral = quadrature.integrals[member.component];
-                chance = chance.plus(Scaled { value: integral.value * member.weight, ..integral });
-            }
+            let chance = quadrature.chance(candidates);
             sums.totals.value += cell.count * chance.ln();
             if derivatives {
                 sums.add_score(simd, quadrature, candidates, chance, cell.count);

@@ -4,19 +4,22 @@ mod antiderivative;
 mod common_shape;
 mod fused;
 mod general;
+mod incidence;
 mod intervals;
 mod posterior;
 mod totals;
 mod weibull;
 
 pub use common_shape::SystemWeibull;
+pub(crate) use incidence::Incidence;
+pub use totals::Order;
+pub(crate) use totals::Totals;
 
 use crate::family::WEIBULL;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 use crate::sample::Sample;
 use nalgebra::{DMatrix, DVector};
-use totals::Totals;
 
 /// A value, with derivatives unless they were not wanted or the value is not finite.
 #[derive(Clone, Debug)]
@@ -27,7 +30,7 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    fn of_value(value: f64) -> Self {
+    pub(crate) fn of_value(value: f64) -> Self {
         let value = if value.is_finite() { value } else { f64::NEG_INFINITY };
         Self { value, gradient: DVector::zeros(0), hessian: DMatrix::zeros(0, 0) }
     }
@@ -111,6 +114,16 @@ impl Likelihood {
         Self { sample, path, candidate_bits }
     }
 
+    /// The work of one Newton step, in evaluations of one Weibull component at one row.
+    pub fn step_cost(&self) -> f64 {
+        let (sample, size) = (&self.sample, self.sample.sets.components as f64);
+        let rows = [&sample.known.times, &sample.masked.times, &sample.survivals]
+            .map(|times| times.log_times.len());
+        let rows = rows.iter().sum::<usize>() + 40 * sample.intervals.len();
+        let per_row = if self.path == Path::General { 20.0 } else { 1.0 };
+        rows as f64 * size * (per_row + size / 8.0) + size.powi(3)
+    }
+
     /// At coordinates in the sample's unit of time.
     pub fn evaluate(
         &self,
@@ -174,7 +187,8 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     fn totals(&self) -> Totals {
-        Totals::new(if self.derivatives { self.sample.sets.components } else { 0 })
+        let order = if self.derivatives { Order::Hessian } else { Order::Value };
+        Totals::new(self.sample.sets.components, order)
     }
 
     /// Runs `work` over consecutive ranges that cover `0..rows`, each of at least `least` rows.

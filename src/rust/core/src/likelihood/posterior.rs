@@ -202,13 +202,14 @@ impl Sums {
         self.waiting_count = 0;
     }
 
+    /// Moves all that waits into `totals`.
     #[inline(always)]
-    pub fn finish<S: Simd>(mut self, simd: S) -> Totals {
+    pub fn settle<S: Simd>(&mut self, simd: S) {
         self.flush(simd);
-        for (j, own) in self.own.iter().enumerate() {
-            self.totals.add_own(j, Jet::new(0.0, [0.0; 2], own.map(|lanes| lanes.iter().sum())));
+        for (j, own) in self.own.iter_mut().enumerate() {
+            let sums = std::mem::take(own).map(|lanes| lanes.iter().sum());
+            self.totals.add_own(j, Jet::new(0.0, [0.0; 2], sums));
         }
-        self.totals
     }
 }
 

@@ -1,25 +1,51 @@
-//! Running sums of the log-likelihood and its derivatives, with two places for every component.
+//! A value with its derivatives in local coordinates, of which every component has two.
 
 use super::Evaluation;
 use crate::map::Map;
 use crate::numeric::jet::{Jet, PAIRS};
+use crate::numeric::normalise_logs;
 use nalgebra::{DMatrix, DVector};
 
+/// The highest derivative that is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Value,
+    Gradient,
+    Hessian,
+}
+
+/// Derivatives that are not wanted are empty.
+#[derive(Clone)]
 pub struct Totals {
     pub value: f64,
-    /// Empty when only the value is wanted.
     pub gradient: Vec<f64>,
     /// By rows; only the upper triangle is kept.
     hessian: Vec<f64>,
 }
 
 impl Totals {
-    pub fn new(components: usize) -> Self {
-        Self {
-            value: 0.0,
-            gradient: vec![0.0; 2 * components],
-            hessian: vec![0.0; 4 * components * components],
+    pub fn new(components: usize, order: Order) -> Self {
+        let size = if order == Order::Value { 0 } else { 2 * components };
+        let entries = if order == Order::Hessian { size * size } else { 0 };
+        Self { value: 0.0, gradient: vec![0.0; size], hessian: vec![0.0; entries] }
+    }
+
+    /// A constant, with room for the same derivatives.
+    pub fn constant_like(&self, value: f64) -> Self {
+        let zeros = |like: &[f64]| vec![0.0; like.len()];
+        Self { value, gradient: zeros(&self.gradient), hessian: zeros(&self.hessian) }
+    }
+
+    /// `ln Σ exp(term)`, where each term depends on the one component beside it.
+    pub fn log_sum(terms: &[(usize, Jet)], components: usize, order: Order) -> Self {
+        let mut shares: Vec<f64> = terms.iter().map(|(_, term)| term.value).collect();
+        let mut sum = Self::new(components, order);
+        sum.value = normalise_logs(&mut shares);
+        for (&(j, term), share) in terms.iter().zip(shares).filter(|&(_, share)| share > 0.0) {
+            sum.add_own(j, term.chain([0.0, share, share]));
         }
+        sum.add_outer(-1.0, &sum.gradient.clone());
+        sum
     }
 
     #[inline(always)]
@@ -37,44 +63,90 @@ impl Totals {
         let first = 2 * component;
         self.gradient[first] += term.gradient[0];
         self.gradient[first + 1] += term.gradient[1];
-        for ((i, k), second) in PAIRS.into_iter().zip(term.hessian) {
-            *self.entry(first + i, first + k) += second;
+        if !self.hessian.is_empty() {
+            for ((i, k), second) in PAIRS.into_iter().zip(term.hessian) {
+                *self.entry(first + i, first + k) += second;
+            }
         }
     }
 
     /// Adds `weight * vector * vector'` to the Hessian.
     #[inline(always)]
     pub fn add_outer(&mut self, weight: f64, vector: &[f64]) {
-        for (i, row) in self.hessian.chunks_exact_mut(vector.len()).enumerate() {
-            let factor = weight * vector[i];
+        self.add_product(weight, vector, vector);
+    }
+
+    /// Adds the upper triangle of `weight * left * right'` to the Hessian.
+    #[inline(always)]
+    pub fn add_product(&mut self, weight: f64, left: &[f64], right: &[f64]) {
+        for (i, row) in self.hessian.chunks_exact_mut(left.len().max(1)).enumerate() {
+            let factor = weight * left[i];
             if factor != 0.0 {
-                for (entry, other) in row[i..].iter_mut().zip(&vector[i..]) {
+                for (entry, other) in row[i..].iter_mut().zip(&right[i..]) {
                     *entry += factor * other;
                 }
             }
         }
     }
 
+    pub fn hessian_times(&self, vector: &[f64]) -> Vec<f64> {
+        let size = self.gradient.len();
+        let entry = |i: usize, k: usize| self.hessian.get(i.min(k) * size + i.max(k));
+        let row = |i| (0..size).filter_map(|k| Some(entry(i, k)? * vector[k])).sum();
+        (0..size).map(row).collect()
+    }
+
+    pub fn plus(mut self, weight: f64, other: &Self) -> Self {
+        self.add(weight, other);
+        self
+    }
+
+    fn add(&mut self, weight: f64, other: &Self) {
+        self.value += weight * other.value;
+        self.gradient.iter_mut().zip(&other.gradient).for_each(|(sum, term)| *sum += weight * term);
+        self.hessian.iter_mut().zip(&other.hessian).for_each(|(sum, term)| *sum += weight * term);
+    }
+
     pub fn merge(&mut self, parts: Vec<Self>) {
-        for part in parts {
-            self.value += part.value;
-            self.gradient.iter_mut().zip(part.gradient).for_each(|(sum, term)| *sum += term);
-            self.hessian.iter_mut().zip(part.hessian).for_each(|(sum, term)| *sum += term);
+        parts.iter().for_each(|part| self.add(1.0, part));
+    }
+
+    /// `f(self)`, given `f`, `f'` and `f''` at `self.value`.
+    pub fn chain(&self, [value, slope, curvature]: [f64; 3]) -> Self {
+        let mut result = self.constant_like(0.0).plus(slope, self);
+        result.add_outer(curvature, &self.gradient);
+        Self { value, ..result }
+    }
+
+    /// `ln(exp(self) + exp(other))`.
+    pub fn log_add(self, other: Self) -> Self {
+        let (larger, smaller) =
+            if other.value > self.value { (other, self) } else { (self, other) };
+        let ratio = (smaller.value - larger.value).exp();
+        if ratio == 0.0 || larger.value.is_infinite() {
+            return larger;
         }
+        let share = ratio / (1.0 + ratio);
+        let gain = smaller.plus(-1.0, &larger).chain([ratio.ln_1p(), share, share * (1.0 - share)]);
+        larger.plus(1.0, &gain)
     }
 
     /// The derivatives in the model's own coordinates.
     pub fn pull_back(mut self, map: &Map) -> Evaluation {
-        if self.gradient.is_empty() {
-            return Evaluation::of_value(self.value);
+        let size = |local: &[f64]| if local.is_empty() { 0 } else { map.size };
+        let mut gradient = DVector::zeros(size(&self.gradient));
+        let mut hessian = DMatrix::zeros(size(&self.hessian), size(&self.hessian));
+        if !gradient.is_empty() {
+            for term in &map.terms {
+                gradient[term.slot] += term.weight * self.gradient[term.local];
+            }
         }
-        let mut gradient = DVector::zeros(map.size);
-        let mut hessian = DMatrix::zeros(map.size, map.size);
-        for column in &map.terms {
-            gradient[column.slot] += column.weight * self.gradient[column.local];
-            for row in &map.terms {
-                hessian[(row.slot, column.slot)] +=
-                    row.weight * column.weight * *self.entry(column.local, row.local);
+        if !hessian.is_empty() {
+            for column in &map.terms {
+                for row in &map.terms {
+                    hessian[(row.slot, column.slot)] +=
+                        row.weight * column.weight * *self.entry(column.local, row.local);
+                }
             }
         }
         Evaluation { value: self.value, gradient, hessian }

@@ -63,8 +63,8 @@ impl Jet {
 
     #[inline]
     pub fn ln(self) -> Self {
-        let slope = self.value.recip();
-        self.chain([self.value.ln(), slope, -slope * slope])
+        // Dividing first keeps the square of the slope within the range of a double.
+        (self * self.value.recip()).chain([self.value.ln(), 1.0, -1.0])
     }
 
     /// `ln(1 - exp(-exp(self)))`: the log probability of failing, from the log cumulative hazard.

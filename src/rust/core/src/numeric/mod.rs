@@ -21,6 +21,36 @@ pub fn bisect(mut f: impl FnMut(f64) -> f64, mut lower: f64, mut upper: f64, wid
     }
 }
 
+/// Where an increasing function crosses zero, to rounding. `f` gives its value and its slope.
+/// Newton's steps give way to halving wherever they leave `ends` or do not shrink.
+pub fn find_root(mut f: impl FnMut(f64) -> [f64; 2], mut x: f64, mut ends: [f64; 2]) -> f64 {
+    let mut last_step = f64::INFINITY;
+    loop {
+        let [value, slope] = f(x);
+        ends[usize::from(value >= 0.0 || value.is_nan())] = x;
+        let newton = x - value / slope;
+        let rounding = 4.0 * f64::EPSILON * x.abs().max(1.0);
+        if (newton - x).abs() <= rounding && slope.is_finite() {
+            return newton;
+        }
+        let is_sound = ends[0] < newton && newton < ends[1] && (newton - x).abs() < 0.7 * last_step;
+        // The middle of the ends' magnitudes, as they can be very far apart.
+        let next =
+            if is_sound { newton } else { (0.5 * (ends[0].asinh() + ends[1].asinh())).sinh() };
+        if ends[1] - ends[0] <= rounding || !(ends[0] < next && next < ends[1]) {
+            return next;
+        }
+        (last_step, x) = ((next - x).abs(), next);
+    }
+}
+
+/// `ln(1 - exp(x))` and its two derivatives, for `x < 0`.
+pub fn ln_complement(x: f64) -> [f64; 3] {
+    let rest = -x.exp_m1();
+    let slope = -x.exp() / rest;
+    [if x < -1.0 { (-x.exp()).ln_1p() } else { rest.ln() }, slope, slope / rest]
+}
+
 /// In eight running sums, which is quicker and no less accurate than one.
 pub fn sum(values: &[f64]) -> f64 {
     let (packs, rest) = values.as_chunks::<8>();

@@ -130,6 +130,18 @@ impl Sample {
         self.survivals.counts.iter().flatten().any(|&count| count < 0.0)
     }
 
+    /// For each component, the failures in which it is a candidate, and the only candidate.
+    pub fn mentions(&self) -> [Vec<f64>; 2] {
+        let [mut named, mut sole] = [0.0; 2].map(|none| vec![none; self.sets.components]);
+        for (members, count) in self.observed_sets() {
+            members.iter().for_each(|member| named[member.component] += count);
+            if let [only] = members {
+                sole[only.component] += count;
+            }
+        }
+        [named, sole]
+    }
+
     /// The candidates and the count of each set that occurs.
     pub fn observed_sets(&self) -> impl Iterator<Item = (&[Member], f64)> {
         (0..)

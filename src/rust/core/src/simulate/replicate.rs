@@ -108,6 +108,9 @@ impl Replicates<'_> {
     }
 
     pub fn estimate(&self, sample: Sample, runner: &Runner) -> Interruptible<Option<Estimate>> {
+        if sample.failures == 0.0 {
+            return Ok(None);
+        }
         match fit(
             self.model,
             &Likelihood::new(self.model, sample),

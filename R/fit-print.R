@@ -1,0 +1,99 @@
+# Prints fits and their summaries.
+
+#' @export
+print.maskedcauses_fit <- function(x, digits = 5, ...) {
+  inference <- if (is_masked_fit(x)) open_inference(x)
+  on.exit(close_inference(inference))
+  print(basic_summary(x, inference), digits, ...)
+  invisible(x)
+}
+
+#' @export
+print.maskedcauses_summary <- function(x, digits = 5, ...) {
+  warn_of_dots(...)
+  digits <- digits %||% 5
+  check_whole(digits, most = 15)
+  cat("Maximum Likelihood Estimate (Fisherian)\n", strrep("-", 40), "\n\nCoefficients:\n", sep = "")
+  print(format_coefficients(x$coefficients, x$status, digits), quote = FALSE, right = TRUE)
+  described <- c(
+    log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
+  )
+  if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
+  if (!is.null(x$components)) print_components(x, max(digits - 1, 1))
+  cat("\nLog-likelihood: ", format_fit_statistic(x$loglik), "\n", sep = "")
+  cat("AIC: ", format_fit_statistic(x$aic), "\n", sep = "")
+  if (!is.null(x$nobs)) {
+    cat("Number of observations: ", format(x$nobs, scientific = FALSE), "\n", sep = "")
+  }
+  if (!is.null(x$replicates)) {
+    cat(
+      "Bootstrap replicates: ", x$replicates[1], " used, ", x$replicates[2], " failed\n", sep = ""
+    )
+  }
+  for (note in x$notes) {
+    cat("\n")
+    writeLines(strwrap(paste(c("Note:", note), collapse = " "), exdent = 2))
+  }
+  invisible(x)
+}
+
+format_fit_statistic <- function(value) {
+  format(value, digits = max(4, getOption("digits")), scientific = 6)
+}
+
+# Each row has the decimals that give its estimate `digits` figures, as rows differ in their units.
+format_rows <- function(table, digits) {
+  digits <- as.integer(digits)
+  shown <- apply(table, 1, function(row) {
+    size <- floor(log10(max(abs(c(row[is.finite(row)], 0)[1]), 1e-300)))
+    plain <- (abs(row) < 1e9 & (size > -5 | row[1] == 0)) %in% c(TRUE, NA)
+    decimals <- if (isTRUE(size > -5)) max(0, digits - 1 - size) else digits - 1
+    # A value far under the estimate must not print as 0.
+    plain[which(row != 0 & abs(row) < 0.5 * 10^-decimals & row[1] != 0)] <- FALSE
+    ifelse(plain, sprintf("%.*f", as.integer(decimals), row), sprintf("%.*e", max(digits - 2L, 0L), row))
+  })
+  matrix(shown, nrow(table), byrow = TRUE, dimnames = dimnames(table))
+}
+
+format_coefficients <- function(table, status, digits) {
+  shown <- format_rows(table, digits)
+  shown[status == "fixed", 2] <- "fixed"
+  shown[status == "fixed", 3:4] <- ""
+  shown
+}
+
+print_components <- function(summary, digits) {
+  components <- summary$components
+  # A summary that release 1.0 saved has its one life among the components.
+  lives <- summary$lives %||% data.frame(
+    p = 0.1, life = components$b10, lower = components$b10_lower, upper = components$b10_upper,
+    method = "delta"
+  )
+  names <- life_names(unique(lives$p))
+  shown_lives <- format_rows(as.matrix(lives[c("life", "lower", "upper")]), digits)
+  colnames(shown_lives) <- c(
+    if (length(names) == 1) paste(names, "life") else "Age", limit_names(summary$level)
+  )
+  shown <- cbind(
+    Family = ifelse(is.na(components$family), "", components$family),
+    if (length(names) == 1) shown_lives, Failures = sprintf("%.1f", components$failures),
+    Share = ifelse(is.na(components$share), "NA", sprintf("%.1f%%", 100 * components$share))
+  )
+  cat("\nComponents:\n")
+  print(`rownames<-`(shown, components$component), quote = FALSE, right = TRUE)
+  if (length(names) > 1) {
+    cat("\nLives:\n")
+    labels <- replace(lives$component, duplicated(lives$component), "")
+    print(`rownames<-`(cbind(Life = names, shown_lives), labels), quote = FALSE, right = TRUE)
+  }
+  sources <- limit_sources[names(limit_sources) %in% lives$method]
+  writeLines(c(
+    paste0(
+      names[1], " life: the age", if (!is.null(summary$time_label)) paste0(" (", summary$time_label, ")"),
+      " by which ", substring(names[1], 2), "% would fail of this cause alone."
+    ),
+    paste0("  Its limits are from ", enumerate(sources, last = "or, with many failures,"), "."),
+    "Failures: the observed failures attributed to this component.",
+    "Share: the part of all units that it would end in the long run."
+  ))
+}

@@ -1,0 +1,155 @@
+# What a fit, a prediction or a forecast says about how far it can be trusted.
+
+# A shape needs this many failures, and as many as it is times steeper than the system's. Chance
+# clusters of masked failures make steep shapes, and this rule finds nearly all: see docs/limits.md.
+least_failures_for_shape <- 2.5
+
+# A shape whose log has less variance than this is settled, whatever its failures.
+settled_variance <- 0.1
+
+# An age this many times the oldest in the data is far past them.
+far_past <- 3
+
+# Which parameters are shapes that rest on too few failures, and that the user has not bounded.
+weak_shapes <- function(inference) {
+  fit <- inference$fit
+  layout <- inference$layout
+  bounded <- (layout$steep > 0 & (fit$constraints$upper %||% Inf) < Inf) |
+    (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0)
+  open <- layout$steep != 0 & !bounded & !fit$status %in% c("fixed", "vanished", "at_zero")
+  doubtful <- open & (fit$status != "free" | diag(fit$series$covariance) > settled_variance)
+  if (!any(doubtful)) {
+    return(doubtful)
+  }
+  steepness <- c(1, native(rust_steepness(inference$pointer, as.double(fit$par))))[layout$owner + 1]
+  needed <- pmax(least_failures_for_shape, steepness, na.rm = TRUE)
+  doubtful & (!(shape_failures(inference) >= needed) %in% TRUE | fit$status == "runaway")
+}
+
+shape_failures <- function(inference) {
+  c(sum(inference$attributed), inference$attributed)[inference$layout$owner + 1]
+}
+
+#' Words for the weak shapes of the chosen components
+#' @return A list that is empty, or holds the arguments of `caution()`.
+#' @noRd
+few_failures <- function(inference, chosen = seq_len(inference$layout$m), subject = NULL) {
+  fit <- inference$fit
+  layout <- inference$layout
+  weak <- which(inference$weak & fit$status == "free" & layout$owner %in% c(0, chosen))
+  if (length(weak) == 0 || !fit$converged) {
+    return(list())
+  }
+  owners <- if (0 %in% layout$owner[weak]) seq_len(layout$m) else layout$owner[weak]
+  terms <- term_names(fit)[weak]
+  failures <- pmax(round(shape_failures(inference)[weak]), 1)
+  whose <- paste0("shape", if (length(weak) > 1) "s", " of ", name_components(layout, owners))
+  rest <- if (length(weak) > 1) "rest" else "rests"
+  bound <- if (layout$steep[weak[1]] > 0) "`upper`" else "`lower`"
+  list(list(
+    "few_failures",
+    if (is.null(subject)) {
+      paste("The", whose, rest, "on too few failures.")
+    } else {
+      paste0("This ", subject, " depends on the ", whose, ", which ", rest, " on too few failures.")
+    },
+    utils::head(paste0(
+      code(terms), " is ", signif(fit$par[weak], 3), ", from about ",
+      vapply(failures, count_of, character(1), "failure"), "."
+    ), 5),
+    c(
+      "Go by the limits, not by the estimates, above all beyond the ages in the data.",
+      paste0(
+        "If you know the shape, hold it with `fixed` or bound it with ", bound,
+        if (layout$m > 1 && length(owners) == length(weak)) {
+          "; or give all components one shape with `family = \"weibull_homogeneous\"`"
+        },
+        "."
+      )
+    ),
+    components = layout$components[owners]
+  ))
+}
+
+warn_if_unreliable <- function(fit) {
+  if (!fit$converged) {
+    caution(
+      "not_converged", "The fit has not converged, so what follows from it cannot be trusted.",
+      remedy = "`summary()` says why."
+    )
+  }
+}
+
+#' Warn of all that a prediction or a forecast about the `system` leans on
+#' @param subject `"prediction"` or `"forecast"`.
+#' @param reach The greatest age that it concerns.
+#' @noRd
+warn_of_doubts <- function(inference, subject, system, reach) {
+  fit <- inference$fit
+  warn_if_unreliable(fit)
+  for (words in few_failures(inference, system, subject)) do.call(caution, words)
+  warn_of_vanished(fit, inference$layout, subject, system)
+  oldest <- oldest_age(fit)
+  if (isTRUE(reach > far_past * oldest)) {
+    caution(
+      "extrapolation", paste("This", subject, "reaches far past the data."),
+      paste0(
+        "It concerns ages up to ", signif(reach, 3), ", and the oldest in the data is ",
+        signif(oldest, 3), "."
+      ),
+      "Its limits do not allow for a wrong family, or for a cause that has not yet been seen."
+    )
+  }
+}
+
+warn_of_vanished <- function(fit, layout, subject, system) {
+  vanished <- intersect(vanished_components(fit, layout), system)
+  if (length(vanished) == 0) {
+    return(invisible())
+  }
+  shapeless <- any(fit$status == "vanished" & layout$steep != 0 & layout$owner %in% vanished)
+  caution(
+    "boundary",
+    paste0("This ", subject, " takes the hazard of ", name_components(layout, vanished), " as 0."),
+    "No failure needs it as the cause, so the estimate is on the boundary.",
+    c(
+      "The likelihood limits show how large a hazard the data allow.",
+      if (shapeless) "Beyond the oldest age they allow any, unless you hold the shape with `fixed`."
+    ),
+    components = layout$components[vanished]
+  )
+}
+
+# Says why some of the limits that `method` gave are NA.
+warn_of_missing_limits <- function(fit, limits, method) {
+  if (anyNA(limits)) {
+    faults <- vapply(diagnoses(fit), `[[`, character(1), 2)
+    if (length(faults) == 0) faults <- missing_limit_reason(fit, method)
+    caution(
+      "no_limits", "Some limits are NA.", faults,
+      if (method != "profile" && !is.null(fit[["model"]])) {
+        "`method = \"profile\"` gives the limits that the data do set."
+      }
+    )
+  }
+}
+
+missing_limit_reason <- function(fit, method) {
+  if (method == "profile") {
+    "The quantity cannot be computed at the estimate."
+  } else if (is.null(fit[["series"]])) {
+    "The fit has no standard errors."
+  } else if (any(fit$status == "threshold")) {
+    "A Pareto minimum has no standard error, nor has an infinite estimate."
+  } else {
+    "An infinite estimate has no standard error."
+  }
+}
+
+oldest_age <- function(fit) {
+  df <- fit$data
+  counted <- function(ages) if (is.null(df[["n_units"]])) ages else ages[df[["n_units"]] > 0]
+  upper <- number_column(df, fit$model$lifetime_upper)
+  upper <- if (!is.null(upper)) counted(replace(upper, !df[[fit$model$omega]] %in% "interval", NA))
+  max(counted(number_column(df, fit$model$lifetime)), upper[upper < Inf], na.rm = TRUE)
+}

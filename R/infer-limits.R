@@ -1,0 +1,164 @@
+# Estimates and limits of the quantities that follow from a series fit.
+
+#' Describe some quantities to the core
+#' @param type `"parameter"`, `"share"` or one of `prediction_types`.
+#' @param system The components that make up the system.
+#' @param subjects Parameters, or the causes that are asked about.
+#' @param points `list(age, at)`; for `"cause"` the columns of data, and for `"share"` a fleet.
+#' @noRd
+new_curves <- function(type, system, subjects = NULL, points = NULL) {
+  if (type != "parameter" && !is.null(subjects)) subjects <- match(subjects, system)
+  list(list(type, as.integer(system), if (!is.null(subjects)) as.integer(subjects), points))
+}
+
+curve_points <- function(at, age = 0) list(rep_len(as.double(age), length(at)), as.double(at))
+
+limit_sides <- c("both", "lower", "upper")
+
+#' Check what kind of limits are wanted
+#' @return A list of the arguments, with the number `z` of standard errors to a limit, and the
+#'   `spec` for Rust.
+#' @noRd
+new_confidence <- function(conf.level, side = "both", method = NULL) {
+  check_level(conf.level)
+  side <- choose_one(side, limit_sides)
+  if (!is.null(method)) method <- choose_one(method, c("profile", "delta"))
+  if (side != "both" && conf.level <= 0.5) {
+    fail_argument("conf.level", "over 0.5 for a one-sided limit", conf.level)
+  }
+  z <- stats::qnorm((1 - conf.level) / (1 + (side == "both")), lower.tail = FALSE)
+  # Without failures there is only one limit, and it takes all of the risk.
+  drops <- pmax(c(z^2 / 2, -log1p(-conf.level)), 1e-30)
+  list(
+    level = conf.level, side = side, method = method, z = z,
+    spec = c(drops, side != "upper", side != "lower")
+  )
+}
+
+#' A series fit with its prepared data, which are made only when they are first needed
+#'
+#' Give it to `close_inference()` afterwards, as R's collector does not see native memory.
+#' @return An environment: the `fit`, its `layout`, the native `pointer`, the `tally` of
+#'   `rust_tally()`, the failures `attributed` to each component, and the `weak` shapes.
+#' @noRd
+open_inference <- function(fit, layout = fit_layout(fit)) {
+  this <- new.env(parent = emptyenv())
+  this$fit <- fit
+  this$layout <- layout
+  delayedAssign("pointer", assign.env = this, {
+    this$held <- prepare_series(fit$model, fit$data, model_columns(fit$model))$pointer
+  })
+  delayedAssign("tally", native(rust_tally(this$pointer)), assign.env = this)
+  delayedAssign(
+    "attributed", native(rust_attributed(this$pointer, as.double(fit$par))), assign.env = this
+  )
+  delayedAssign("weak", weak_shapes(this), assign.env = this)
+  this
+}
+
+close_inference <- function(inference) rust_release(inference$held)
+
+#' Estimates with their standard errors and limits
+#' @param curves From `new_curves()`.
+#' @param system,about The components that the quantities depend on, and for each quantity the one
+#'   that it is about, if any.
+#' @return A list: `estimate`, `std_error`, `lower`, `upper`, `link_error` and the `method`. The
+#'   estimate is NA where other parameters that fit as well give another, and the errors are NA
+#'   wherever they would mean nothing.
+#' @noRd
+estimate_curves <- function(inference, curves, confidence, system, about = NULL) {
+  found <- delta_method(inference, curves, confidence$z, system, about)
+  found$method <- confidence$method %||% default_method(inference, system, confidence$z, found)
+  with_limits(found, inference, curves, confidence)
+}
+
+with_limits <- function(found, inference, curves, confidence) {
+  limits <- switch(found$method,
+    profile = likelihood_limits(inference, curves, confidence$spec),
+    bootstrap = replicate_spread(inference, curves, confidence$z, found)
+  )
+  found[names(limits)] <- limits
+  found
+}
+
+delta_method <- function(inference, curves, z, system, about = NULL) {
+  fit <- inference$fit
+  estimate <- list(as.double(fit$par), fit$series$covariance, fit$series$flat)
+  found <- native(rust_delta(inference$layout$spec, estimate, curves, z))
+  arbitrary <- fit$converged & (found$drifts | needs_labels(fit, system, about))
+  unknown <- arbitrary | !fit$converged | !is.finite(found$link_error) |
+    is_idle(fit, inference$layout, system, about)
+  spread <- lapply(found[c("std_error", "lower", "upper", "link_error")], replace, unknown, NA)
+  c(list(estimate = replace(found$estimate, arbitrary, NA)), spread)
+}
+
+likelihood_limits <- function(inference, curves, spec, weak = inference$weak) {
+  fit <- inference$fit
+  fitted <- list(as.double(fit$par), fit[["constraints"]] %||% no_constraints, which(weak))
+  native(rust_limits(inference$pointer, fitted, curves, spec))
+}
+
+replicate_spread <- function(inference, curves, z, found) {
+  fit <- inference$fit
+  size <- length(found$estimate)
+  check_size(size * nrow(fit$replicates), "These intervals")
+  parameters <- t(fit$replicates)
+  parameters <- ifelse(is.na(parameters), fit$par, parameters)
+  values <- matrix(native(rust_values(inference$layout$spec, parameters, curves)), size)
+  at <- function(z) {
+    apply(values, 1, stats::quantile, stats::pnorm(z), names = FALSE, type = 6, na.rm = TRUE)
+  }
+  spread <- list(std_error = apply(values, 1, stats::sd), lower = at(-z), upper = at(z))
+  lapply(spread, replace, is.na(found$std_error), NA)
+}
+
+# With r failures, a delta-method limit is off by about z / (6 sqrt(r)) of the interval's width,
+# or by more where that is wide. This bound on z / sqrt(r) keeps that under 2%, with a margin.
+most_skew <- 0.06
+
+# Past this work of a step times the number of parameters, their profiles take about a minute.
+most_profile_work <- 1e9
+
+default_method <- function(inference, system, z, found) {
+  fit <- inference$fit
+  if (inherits(fit, "maskedcauses_boot")) {
+    return("bootstrap")
+  }
+  layout <- inference$layout
+  concerned <- layout$owner %in% c(0, system) & fit$status != "fixed"
+  if (!any(concerned)) {
+    return("delta")
+  }
+  bounds <- c(fit$constraints$lower[concerned], fit$constraints$upper[concerned])
+  if (all(fit$status[concerned] == "free") && !any(is.finite(bounds) & bounds != 0)) {
+    shapes <- diag(fit$series$covariance)[concerned & layout$steep != 0]
+    stretch <- max(1, 2 * z * found$link_error)
+    is_enough <- function(failures) isTRUE(z * stretch / sqrt(min(failures)) <= most_skew)
+    if (is_enough(c(fit$nobs, 1 / shapes)) && is_enough(inference$tally$sole[system])) {
+      return("delta")
+    }
+  }
+  if (is_too_large_to_profile(inference)) "delta" else "profile"
+}
+
+is_too_large_to_profile <- function(inference) {
+  inference$tally$work * length(inference$fit$par) > most_profile_work
+}
+
+vanished_components <- function(fit, layout) unique(layout$owner[fit$status == "vanished"])
+
+# Whether each quantity is only about components whose hazard is 0.
+is_idle <- function(fit, layout, system, about) {
+  vanished <- vanished_components(fit, layout)
+  all(system %in% vanished) | (about %||% 0) %in% vanished
+}
+
+# The groups of components that cannot be told apart.
+confounded_groups <- function(fit) Filter(function(group) length(group) > 1, fit$series$confounded)
+
+# Whether a value depends on which is which in such a group.
+needs_labels <- function(fit, chosen, about) {
+  groups <- confounded_groups(fit)
+  is_split <- function(group) length(unique(group %in% chosen)) > 1
+  any(vapply(groups, is_split, logical(1))) | (about %||% 0) %in% unlist(groups)
+}

@@ -1,0 +1,140 @@
+# Turns the arguments of predict() into the quantities that they ask for.
+
+#' What a prediction is of
+#' @return A list: its `type`; its `curves`; the columns (`keys`) that label its values; the
+#'   components of the `system`; the one that each value is `about`, if any; and the `estimate`, if
+#'   that is known already.
+#' @noRd
+prediction_target <- function(inference, type, newdata = NULL, times = NULL, p = 0.1,
+                              component = NULL, omit = NULL, age = NULL) {
+  fit <- inference$fit
+  layout <- inference$layout
+  parts <- predicted_parts(layout, type, component, omit)
+  target <- if (type == "cause") {
+    cause_target(fit, layout, parts$shown, newdata %||% fit$data)
+  } else {
+    grid_target(layout, type, parts, prediction_grid(fit, type, newdata, times, p, age))
+  }
+  if (!is.null(target$about)) target$keys$.component <- layout$components[target$about]
+  c(target, list(type = type, system = parts$system))
+}
+
+# The components that make up the `system`, and those whose rows are `shown`.
+predicted_parts <- function(layout, type, component, omit) {
+  if (type == "cause" && !is.null(omit)) {
+    fail("argument", "`omit` does not apply to `type = \"cause\"`, which is about past failures.")
+  }
+  system <- setdiff(seq_len(layout$m), if (length(omit) > 0) match_components(omit, layout, "omit"))
+  shown <- if (is.null(component)) system else match_components(component, layout, "component")
+  if (length(shown) == 0 || !all(shown %in% system)) {
+    fail("argument", "`omit` must leave some component, and any that `component` names.")
+  }
+  list(system = if (type %in% c("cuminc", "cause")) system else shown, shown = shown)
+}
+
+# The columns `.row`, `.age`, and `.eval_time` or `.quantile`, as far as they apply.
+prediction_grid <- function(fit, type, newdata, times, p, age) {
+  if (!is.null(newdata)) check_has_rows(newdata)
+  if (!is.null(age)) age <- unit_values(age, "age", newdata, "ages", data_name = "newdata")
+  takes_times <- !type %in% c("quantile", "mean")
+  if (takes_times && !is.null(newdata) && is.null(times)) {
+    return(c(if (!is.null(age)) list(.age = age), list(.eval_time = unit_ages(fit, newdata, TRUE))))
+  }
+  units <- c(
+    if (!is.null(newdata)) list(.row = seq_len(nrow(newdata))), if (!is.null(age)) list(.age = age)
+  )
+  points <- if (takes_times) {
+    times <- times %||% (oldest_age(fit) * seq_len(20) / 20)
+    check_numbers(times, "times", "ages that are not negative", function(times) times >= 0)
+    list(.eval_time = as.double(times))
+  } else if (type == "quantile") {
+    check_probability(p)
+    list(.quantile = as.double(p))
+  }
+  sizes <- c(max(lengths(units), 1), max(lengths(points), 1))
+  check_size(20 * prod(sizes), "These predictions")
+  c(lapply(units, rep, each = sizes[2]), lapply(points, rep, times = sizes[1]))
+}
+
+grid_target <- function(layout, type, parts, keys) {
+  size <- max(lengths(keys), 1)
+  points <- curve_points(keys$.eval_time %||% keys$.quantile %||% numeric(size), keys$.age %||% 0)
+  if (type != "cuminc") {
+    return(list(keys = keys, curves = new_curves(type, parts$system, points = points)))
+  }
+  check_size(20 * size * length(parts$shown), "These times")
+  list(
+    keys = lapply(keys, rep, length(parts$shown)), about = rep(parts$shown, each = size),
+    curves = new_curves(type, parts$system, parts$shown, points)
+  )
+}
+
+cause_target <- function(fit, layout, shown, df) {
+  causes <- row_causes(fit$model, layout, fit$par, df)
+  kept <- causes$component %in% shown
+  columns <- series_columns(df, model_columns(fit$model))$values
+  list(
+    keys = list(.row = causes$row[kept]), about = causes$component[kept],
+    estimate = causes$chance[kept], curves = new_curves("cause", seq_len(layout$m), shown, columns)
+  )
+}
+
+# For each candidate of each failure: its `row`, its `component`, and the `chance` that it did it.
+row_causes <- function(model, layout, par, df) {
+  found <- series_columns(df, model_columns(model))
+  named <- attr(df, "components", exact = TRUE)
+  if (found$m != layout$m ||
+    (layout$named && !is.null(named) && !identical(named, layout$components))) {
+    fail(
+      "model", "The data must have the components of the fit, in its order.",
+      remedy = paste0(
+        "Read them with `components` set to ", enumerate(quoted(layout$components), most = 12), "."
+      )
+    )
+  }
+  native(rust_causes(layout$spec, as.double(par), found$values), found$source)
+}
+
+# The ages of the rows of `df`: in the model's time column, or in the one that the fit was read from.
+unit_ages <- function(fit, df, infinite = FALSE) {
+  name <- intersect(c(fit$model$lifetime, fit[["time_label"]]), names(df))[1]
+  if (is.na(name)) {
+    fail_missing_column(
+      "lifetime variable", fit$model$lifetime, df, "Give each unit's age there, and 0 for a new one."
+    )
+  }
+  unit_column(df, name, "ages", infinite)
+}
+
+#' A number for each unit, none negative
+#' @param given Numbers, or the name of a column of `df`.
+#' @param df The units, or `NULL` if there is to be one for each number.
+#' @param noun What the numbers are, in the plural.
+#' @noRd
+unit_values <- function(given, name, df, noun, data_name) {
+  if (is_string(given)) {
+    if (is.null(df)) {
+      fail_argument(name, paste("numbers, as there is no", code(data_name)), given)
+    }
+    if (!given %in% names(df)) fail_missing_column("variable", given, df)
+    return(unit_column(df, given, noun))
+  }
+  expected <- paste(noun, "that are finite and not negative, or the name of a column")
+  check_numbers(given, name, expected, function(x) x >= 0 & x < Inf)
+  if (!is.null(df) && !length(given) %in% c(1, nrow(df))) {
+    fail_argument(name, paste("one number, or one for each of", count_of(nrow(df), "row")), given)
+  }
+  rep_len(as.double(given), if (is.null(df)) length(given) else nrow(df))
+}
+
+unit_column <- function(df, name, noun, infinite = FALSE) {
+  values <- number_column(df, name)
+  rows <- which(is.na(values) | values < 0 | (values == Inf & !infinite))
+  if (length(rows) > 0) {
+    fail_in_rows(
+      paste0("The ", noun, " in column ", code(name), " must be finite and not negative."), name,
+      rows, "missing, negative or infinite", "Correct these, or leave the rows out."
+    )
+  }
+  values
+}

@@ -1,0 +1,129 @@
+//! The prepared sample, and the likelihood, fits and profiles on it.
+
+use crate::columns::with_frame;
+use crate::convert::{self, reals, with_na};
+use crate::failure::{Failure, Outcome};
+use crate::session::run;
+use extendr_api::prelude::*;
+use maskedcauses_core::fit::{self, Limits, Start};
+use maskedcauses_core::likelihood::{Evaluation, Likelihood};
+use maskedcauses_core::model::Model;
+
+/// `None` once released.
+type Prepared = Option<(Model, Likelihood)>;
+
+pub fn with_prepared<T>(
+    pointer: Robj,
+    work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
+) -> Outcome<T> {
+    let stale = || Failure::Malformed("pointer");
+    let pointer = ExternalPtr::<Prepared>::try_from(pointer).map_err(|_| stale())?;
+    let (model, likelihood) = pointer.try_addr().ok().and_then(Option::as_ref).ok_or_else(stale)?;
+    work(model, likelihood)
+}
+
+#[extendr]
+fn rust_prepare(model: Robj, columns: Robj) -> Robj {
+    run(|runner| {
+        let model = convert::model(&model)?;
+        let sample = with_frame(&columns, model.components.len(), |frame| {
+            Ok(frame.to_sample(&model, runner)?)
+        })?;
+        let likelihood = Likelihood::new(&model, sample);
+        Ok(ExternalPtr::<Prepared>::new(Some((model, likelihood))))
+    })
+}
+
+/// R's collector does not see native memory, so a finished sample is freed by hand.
+#[extendr]
+fn rust_release(pointer: Robj) {
+    if let Ok(mut pointer) = ExternalPtr::<Prepared>::try_from(pointer)
+        && let Ok(prepared) = pointer.try_addr_mut()
+    {
+        *prepared = None;
+    }
+}
+
+/// The value, the gradient or the Hessian, for `order` 0, 1 or 2.
+#[extendr]
+fn rust_evaluate(pointer: Robj, par: Robj, order: i32) -> Robj {
+    run(|runner| {
+        with_prepared(pointer, |model, likelihood| {
+            let size = model.parameters.len();
+            let Evaluation { value, gradient, hessian } =
+                likelihood.at_values(model, reals(&par, size)?, order > 0, runner)?;
+            Ok(match order {
+                0 => value.into(),
+                _ if gradient.is_empty() => with_na(&vec![f64::NAN; size.pow(order as u32)]),
+                1 => with_na(gradient.as_slice()),
+                _ => with_na(hessian.as_slice()),
+            })
+        })
+    })
+}
+
+/// `limits` is the most iterations and the relative gain. `verdict` is `NULL`, or whether another
+/// optimiser converged to `start`, which then stays as it is.
+#[extendr]
+fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict: Robj) -> Robj {
+    run(|runner| {
+        with_prepared(pointer, |model, likelihood| {
+            let start = match (convert::start(model, &start)?, verdict.as_bool()) {
+                (Start::From(values), Some(converged)) => Start::Final { values, converged },
+                (start, _) => start,
+            };
+            let limits = reals(&limits, 2)?;
+            let limits = Limits {
+                iterations: limits[0] as usize,
+                relative_gain: limits[1],
+                ..Limits::default()
+            };
+            let fit = fit::fit(
+                model,
+                likelihood,
+                &start,
+                &convert::constraints(model, &constraints)?,
+                limits,
+                runner,
+            )?;
+            let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
+            Ok(list!(
+                par = fit.values.as_slice(),
+                loglik = fit.evaluation.value,
+                score = fit.evaluation.gradient.as_slice(),
+                hessian = fit.evaluation.hessian.as_slice(),
+                covariance = fit.covariance.as_slice(),
+                flat = fit.flat.as_slice(),
+                status = fit.status.iter().map(|status| status.name()).collect::<Vec<_>>(),
+                confounded = List::from_values(fit.confounded.iter().map(number)),
+                converged = fit.converged,
+                iterations = fit.iterations as f64,
+                nobs = likelihood.sample.units,
+                failures = likelihood.sample.failures,
+                path = likelihood.path.name()
+            ))
+        })
+    })
+}
+
+/// The height of the profile, and then the parameters that reach it.
+#[extendr]
+fn rust_profile(pointer: Robj, start: Robj, constraints: Robj, effort: f64) -> Robj {
+    run(|runner| {
+        with_prepared(pointer, |model, likelihood| {
+            let (start, constraints) =
+                (convert::values(model, &start)?, convert::constraints(model, &constraints)?);
+            let top = fit::profile(model, likelihood, start, &constraints, effort, runner)?;
+            Ok([vec![top.height], top.values].concat())
+        })
+    })
+}
+
+extendr_module! {
+    mod fitting;
+    fn rust_prepare;
+    fn rust_release;
+    fn rust_evaluate;
+    fn rust_fit;
+    fn rust_profile;
+}

@@ -1,0 +1,50 @@
+//! Changes to one or two components that can lead a climb to another mode.
+
+use super::problem::Problem;
+use super::start::{Nested, give_failures};
+
+/// Shapes that each component is tried at, as multiples of the system's.
+const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
+
+#[derive(Clone, Copy)]
+pub enum Move {
+    /// Gives a component this multiple of the system's shape.
+    Reshape(usize, f64),
+    Swap(usize, usize),
+}
+
+impl Move {
+    /// Each component at each shape in turn.
+    pub fn reshapes(components: &[usize]) -> impl Iterator<Item = Self> {
+        SLOPES
+            .into_iter()
+            .flat_map(|slope| components.iter().map(move |&j| Self::Reshape(j, slope)))
+    }
+
+    /// Of each two components of one family.
+    pub fn swaps(problem: &Problem, components: &[usize]) -> impl Iterator<Item = Self> {
+        let all = &problem.model.components;
+        let pairs = components
+            .iter()
+            .enumerate()
+            .flat_map(move |(place, &j)| components[..place].iter().map(move |&l| (j, l)));
+        pairs.filter(|&(j, l)| all[j].family == all[l].family).map(|(j, l)| Self::Swap(j, l))
+    }
+
+    pub fn apply(self, problem: &Problem, nested: &Nested, mut point: Vec<f64>) -> Vec<f64> {
+        match self {
+            Self::Reshape(j, slope) => {
+                // A steep shape can explain only the last few failures.
+                let failures = nested.failures_of(problem, j).min(problem.sample.failures / slope);
+                give_failures(problem, &mut point, j, slope * nested.slope, failures.max(1.0));
+            }
+            Self::Swap(j, l) => {
+                let components = &problem.model.components;
+                for (&a, &b) in components[j].slots.iter().zip(&components[l].slots) {
+                    point.swap(a, b);
+                }
+            }
+        }
+        point
+    }
+}

@@ -1,0 +1,206 @@
+//! The functions of a system that quantities are, with derivatives in local coordinates.
+//!
+//! All are in logs, since a limit can lie where a hazard is far beyond the range of a double.
+
+use super::Spell;
+use crate::family::{Hazards, Lifetime};
+use crate::likelihood::{Incidence, Order, Totals};
+use crate::numeric::simd::InstructionSet;
+use crate::numeric::{jet::Jet, ln_complement};
+use crate::sample::{Member, Span};
+use crate::system::{System, reach};
+
+/// The log time that stands for time 0. Rounding leaves a constant hazard good to 1e-10 there.
+const DAWN: f64 = -1e6;
+/// Past this cumulative hazard, an integral loses its digits, but what is left of life is nothing.
+const SPENT: f64 = 1e10;
+/// Above this log chance, the chance of the opposite is found directly and not as one minus it.
+const NEARLY_SURE: f64 = -0.01;
+
+pub struct Formulas {
+    pub system: System,
+    pub order: Order,
+    pub instructions: InstructionSet,
+}
+
+impl Formulas {
+    fn constant(&self, value: f64) -> Totals {
+        let mut totals = Totals::new(self.system.size(), self.order);
+        totals.value = value;
+        totals
+    }
+
+    /// The log of the weighted sum of `exp(term)` over some components.
+    fn log_sum(&self, members: &[Member], term: impl Fn(&dyn Lifetime) -> Jet) -> Totals {
+        let weighted = |&Member { component, weight }: &Member| {
+            (component, term(self.system.lifetimes[component].as_ref()) + weight.ln())
+        };
+        let terms: Vec<_> = members.iter().map(weighted).collect();
+        Totals::log_sum(&terms, self.system.size(), self.order)
+    }
+
+    fn everyone(&self) -> Vec<Member> {
+        (0..self.system.size()).map(|component| Member { component, weight: 1.0 }).collect()
+    }
+
+    /// The log of the cumulative hazard from `age` to `time`.
+    pub fn log_cumulative(&self, age: f64, time: f64) -> Totals {
+        self.log_sum(&self.everyone(), |lifetime| {
+            let later = lifetime.log_cumulative(time.ln());
+            let earlier = if age > 0.0 { lifetime.log_cumulative(age.ln()) } else { return later };
+            let ratio = earlier - later;
+            match ratio.value {
+                f64::NEG_INFINITY => later,
+                ..0.0 => later + ratio.chain(ln_complement(ratio.value)),
+                _ => Jet::constant(f64::NEG_INFINITY),
+            }
+        })
+    }
+
+    pub fn log_hazard(&self, time: f64) -> Totals {
+        self.log_hazard_of(&self.everyone(), time)
+    }
+
+    fn log_hazard_of(&self, members: &[Member], time: f64) -> Totals {
+        let x = time.min(f64::MAX).ln().max(DAWN);
+        self.log_sum(members, |lifetime| lifetime.at(x).log_hazard + -x)
+    }
+
+    /// By implicit differentiation. Moving log time is the same as moving every local coordinate
+    /// back by its `time_powers`, which gives the derivatives in time.
+    pub fn log_quantile(&self, age: f64, p: f64, time_powers: &[f64]) -> Totals {
+        let mut level = self.constant((-(-p).ln_1p()).ln());
+        if age > 0.0 {
+            level = level.log_add(self.log_cumulative(0.0, age));
+        }
+        let x = self.system.log_time_at(level.value);
+        let reached = self.log_sum(&self.everyone(), |lifetime| lifetime.log_cumulative(x));
+        let along =
+            |vector: &[f64]| vector.iter().zip(time_powers).map(|(v, d)| v * d).sum::<f64>();
+        let (slope, across) = (-along(&reached.gradient), reached.hessian_times(time_powers));
+        let mut quantile = self.constant(0.0).plus(slope.recip(), &level.plus(-1.0, &reached));
+        let gradient = quantile.gradient.clone();
+        quantile.add_product(slope.recip(), &across, &gradient);
+        quantile.add_product(slope.recip(), &gradient, &across);
+        quantile.add_outer(-along(&across) / slope, &gradient);
+        quantile.value = x;
+        quantile
+    }
+
+    pub fn log_mean(self, age: f64) -> Totals {
+        let (system, spent) = (&self.system, self.system.cumulative_hazard(age));
+        if system.lifetimes.iter().map(|lifetime| lifetime.tail_index()).sum::<f64>() <= 1.0 {
+            return self.constant(f64::INFINITY);
+        } else if spent > SPENT {
+            return self.constant(age.ln());
+        }
+        // t R(t) is the integrand in log time. Go on until it has fallen for good.
+        let typical = system.log_time_at(spent.ln_1p());
+        let upper = reach(typical, |x| x - (system.cumulative_at(x) - spent) < typical - 50.0);
+        let span = Span { lower: age.ln(), upper, width: upper - age.ln() };
+        let clock = Member { component: system.size(), weight: 1.0 };
+        let mut lifetimes = self.system.lifetimes;
+        lifetimes.push(Box::new(Clock));
+        let mut incidence = Incidence::new(&lifetimes, self.order, self.instructions);
+        incidence.integrate(span);
+        let remaining = incidence.log_chance(&[clock]);
+        remaining.constant_like(age.ln()).log_add(remaining)
+    }
+
+    /// The log odds that a unit, drawn from the spells, fails in its spell: of `cause`, or of any.
+    pub fn logit_share(&self, spells: &[Spell], cause: Option<usize>) -> Totals {
+        let mut incidence = cause.filter(|_| self.system.size() > 1).map(|cause| {
+            let (own, others): (Vec<_>, Vec<_>) =
+                self.everyone().into_iter().partition(|member| member.component == cause);
+            (self.incidence(), own, others)
+        });
+        let mut sums = [f64::NEG_INFINITY; 2].map(|none| self.constant(none));
+        for spell in spells {
+            let mut logs = match &mut incidence {
+                Some((incidence, own, others)) => self.of_cause(incidence, spell, own, others),
+                None => self.of_any(spell),
+            };
+            logs.iter_mut().for_each(|log| log.value += spell.count.ln());
+            let ([failed, spared], [fails, is_spared]) = (sums, logs);
+            sums = [failed.log_add(fails), spared.log_add(is_spared)];
+        }
+        let [failed, spared] = sums;
+        failed.plus(-1.0, &spared)
+    }
+
+    fn incidence(&self) -> Incidence<'_> {
+        Incidence::new(&self.system.lifetimes, self.order, self.instructions)
+    }
+
+    /// The logs of the chances of failing in a spell, and of not.
+    fn of_any(&self, spell: &Spell) -> [Totals; 2] {
+        let log = (spell.to < f64::INFINITY).then(|| self.log_cumulative(spell.from, spell.to));
+        let Some(log) = log.filter(|log| log.value < SPENT.ln()) else {
+            return [self.constant(0.0), self.constant(f64::NEG_INFINITY)];
+        };
+        let fails = Jet::variables([log.value, 0.0])[0].ln_failure_probability();
+        [
+            log.chain([fails.value, fails.gradient[0], fails.hessian[0]]),
+            log.chain([-log.value.exp(); 3]),
+        ]
+    }
+
+    /// The logs of the chances of failing of `own` in a spell, and of not.
+    fn of_cause(
+        &self,
+        incidence: &mut Incidence,
+        spell: &Spell,
+        own: &[Member],
+        others: &[Member],
+    ) -> [Totals; 2] {
+        if self.system.cumulative_hazard(spell.from) > SPENT {
+            let total = self.log_hazard(spell.from);
+            return [own, others]
+                .map(|some| self.log_hazard_of(some, spell.from).plus(-1.0, &total));
+        }
+        incidence.integrate(self.system.span(spell.from, spell.to));
+        let fails = incidence.log_chance(own);
+        let is_spared = match fails.value {
+            f64::NEG_INFINITY => self.constant(0.0),
+            ..NEARLY_SURE => fails.chain(ln_complement(fails.value)),
+            _ => {
+                let [_, survives] = self.of_any(spell);
+                incidence.log_chance(others).log_add(survives)
+            }
+        };
+        [fails, is_spared]
+    }
+
+    /// The log odds that `cause`, of the candidates, caused a failure in `(lower, upper]`.
+    pub fn logit_cause(
+        &self,
+        lower: f64,
+        upper: f64,
+        cause: usize,
+        candidates: &[Member],
+    ) -> Totals {
+        let (own, others): (Vec<Member>, Vec<Member>) =
+            candidates.iter().partition(|member| member.component == cause);
+        let [own, others] = if lower == upper {
+            [own, others].map(|some| self.log_hazard_of(&some, lower))
+        } else {
+            let mut incidence = self.incidence();
+            incidence.integrate(self.system.span(lower, upper));
+            [own, others].map(|some| incidence.log_chance(&some))
+        };
+        own.plus(-1.0, &others)
+    }
+}
+
+/// A hazard of 1 that ends no system, so its integral against survival is the mean life.
+struct Clock;
+
+impl Lifetime for Clock {
+    fn at(&self, x: f64) -> Hazards {
+        Hazards { log_hazard: Jet::constant(x), cumulative: Jet::default() }
+    }
+
+    fn hazard_near_zero(&self) -> (f64, f64) {
+        (1.0, 0.0)
+    }
+}

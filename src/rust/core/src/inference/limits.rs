@@ -1,0 +1,101 @@
+//! Likelihood limits of many quantities. Along a curve, each starts from its neighbour's.
+
+use super::region::{Fitted, Goal, Region};
+use super::walk::{Extreme, Walk};
+use super::{Kind, Quantity, threshold};
+use crate::family::Role;
+use crate::likelihood::Order;
+use crate::runner::{Interruptible, Runner};
+
+/// This many points of a curve get a search for other extremes; the rest follow their neighbours.
+const SEARCHED_POINTS: usize = 20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Confidence {
+    /// How far the log-likelihood falls at a limit.
+    pub drop: f64,
+    /// The same for components that never fail, where it is minus the log of the chance of that.
+    pub drop_without_failures: f64,
+    /// Whether the lower and the upper limit are wanted.
+    pub sides: [bool; 2],
+}
+
+impl Confidence {
+    pub(super) fn drop_for(&self, region: &Region, quantity: &Quantity) -> f64 {
+        if region.has_no_failures(quantity) { self.drop_without_failures } else { self.drop }
+    }
+}
+
+/// A limit that was not wanted is the end of the quantity's range. NaN means that none was found.
+pub type Interval = [f64; 2];
+
+/// Quantities of one curve must stand together, in the order of its points.
+pub fn likelihood_limits(
+    fitted: &Fitted,
+    quantities: &[Quantity],
+    confidence: Confidence,
+    runner: &Runner,
+) -> Interruptible<Vec<Interval>> {
+    let curves: Vec<&[Quantity]> = quantities.chunk_by(Quantity::shares_curve_with).collect();
+    let serial = runner.serial();
+    let regions = fitted.regions(&serial)?;
+    let sides = runner.map(2 * curves.len(), |task| {
+        let (curve, side) = (curves[task / 2], task % 2);
+        let sign = [-1.0, 1.0][side];
+        let mut farthest =
+            vec![if confidence.sides[side] { f64::NAN } else { f64::INFINITY }; curve.len()];
+        for region in regions.iter().filter(|_| confidence.sides[side]) {
+            let found = along(region, curve, sign, confidence.drop_for(region, &curve[0]))?;
+            farthest
+                .iter_mut()
+                .zip(found)
+                .for_each(|(farthest, found)| *farthest = farthest.max(found));
+        }
+        let value = |(quantity, position): (&Quantity, f64)| {
+            let certain = quantity.certain().filter(|_| confidence.sides[side]);
+            certain.unwrap_or(quantity.link(fitted.model).value(sign * position))
+        };
+        Ok(curve.iter().zip(farthest).map(value).collect::<Vec<f64>>())
+    })?;
+    let pairs = sides.chunks(2).flat_map(|sides| sides[0].iter().zip(&sides[1]));
+    Ok(pairs.map(|(&lower, &upper)| [lower, upper]).collect())
+}
+
+/// The farthest position of each point of a curve, times `sign`.
+fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interruptible<Vec<f64>> {
+    if let Kind::Parameter(slot) = curve[0].kind
+        && region.problem.model.parameters[slot].role == Role::Threshold
+    {
+        return Ok(vec![threshold::farthest(region, slot, sign, drop)?; curve.len()]);
+    }
+    let open: Vec<usize> = (0..curve.len()).filter(|&i| curve[i].certain().is_none()).collect();
+    let walk =
+        |place: usize| Walk { region, goal: Goal { quantity: &curve[open[place]], sign }, drop };
+    let stride = open.len().div_ceil(SEARCHED_POINTS);
+    let mut extremes: Vec<Extreme> = Vec::with_capacity(open.len());
+    for place in 0..open.len() {
+        let (walk, last) = (walk(place), extremes.last());
+        let extreme = walk.set_out(last.map(|last| &last.point))?;
+        // A neighbour without a limit has left for a corner of the space, and is a poor guide.
+        let is_searched = place % stride == 0
+            || place + 1 == open.len()
+            || last.is_some_and(|last| !last.position.is_finite());
+        extremes.push(if is_searched { walk.search(extreme)? } else { extreme });
+    }
+    // An arm that was found late may reach further at earlier points too.
+    for place in (1..open.len()).rev() {
+        let (walk, later) = (walk(place - 1), &extremes[place].point);
+        let earlier = &extremes[place - 1];
+        let is_further =
+            region.position(walk.goal, &later.coordinates, Order::Value).value > earlier.position;
+        if earlier.position < f64::INFINITY
+            && (is_further || walk.needs_search(earlier))
+            && let Some(other) = walk.leave(later)?
+        {
+            extremes[place - 1] = earlier.clone().or_better(other);
+        }
+    }
+    let mut positions = vec![f64::NAN; curve.len()];
+    open.into_iter().zip(extremes).for_each(|(i, extreme)| positions[i] = extreme.position);
+    Ok(positions)
+}

@@ -1,0 +1,24 @@
+//! What follows from a fit: functions of its parameters, their limits, and forecasts.
+//!
+//! A [`Quantity`] has exact derivatives. The delta method needs only its gradient. Its likelihood
+//! limits are its extremes over a `Region`, which `walk` finds.
+
+mod count;
+mod delta;
+mod fleet;
+mod forecast;
+mod formulas;
+mod limits;
+mod link;
+mod quantity;
+mod region;
+mod threshold;
+mod walk;
+
+pub use delta::{Estimate, Spread};
+pub use fleet::{Fleet, Spell};
+pub use forecast::{delta_counts, likelihood_counts};
+pub use limits::{Confidence, Interval, likelihood_limits};
+pub use link::Link;
+pub use quantity::{Kind, Quantity};
+pub use region::Fitted;

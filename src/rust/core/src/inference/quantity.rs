@@ -1,0 +1,149 @@
+//! A smooth function of a model's parameters.
+
+use super::formulas::Formulas;
+use super::{Fleet, Link, Spell};
+use crate::likelihood::{Evaluation, Order, Totals};
+use crate::map::Map;
+use crate::model::Model;
+use crate::numeric::simd::InstructionSet;
+use crate::sample::Member;
+use crate::system::System;
+use std::sync::Arc;
+
+/// Components are counted by their places in the quantity's map.
+#[derive(Clone, PartialEq)]
+pub enum Kind {
+    /// The parameter in this slot.
+    Parameter(usize),
+    Survival,
+    CumulativeHazard,
+    Hazard,
+    /// The age by which the share `at` has failed.
+    Quantile,
+    Mean,
+    /// The chance that this component has ended the system by `at`.
+    Incidence(usize),
+    /// The chance that this one of the candidates caused a failure in `(age, at]`, or at `at`.
+    Cause(usize, Arc<[Member]>),
+    /// The share of a fleet that will fail: of one component, or of any.
+    Share(Option<usize>, Arc<Fleet>),
+}
+
+/// It is about the system of the map's components, given that this works at `age`.
+#[derive(Clone)]
+pub struct Quantity {
+    pub map: Arc<Map>,
+    pub kind: Kind,
+    pub age: f64,
+    pub at: f64,
+}
+
+impl Quantity {
+    pub fn parameter(model: &Model, slot: usize) -> Self {
+        let owns = |&j: &usize| model.components[j].slots.contains(&slot);
+        let map = Arc::new(model.map_of((0..model.components.len()).filter(owns).collect()));
+        Self { map, kind: Kind::Parameter(slot), age: 0.0, at: 0.0 }
+    }
+
+    pub fn is_parameter(&self, slot: usize) -> bool {
+        self.kind == Kind::Parameter(slot)
+    }
+
+    pub fn link(&self, model: &Model) -> Link {
+        match self.kind {
+            Kind::Parameter(slot) if !model.parameters[slot].positive => Link::Identity,
+            Kind::Survival => Link::Survival,
+            Kind::Incidence(_) | Kind::Cause(..) | Kind::Share(..) => Link::Logit,
+            _ => Link::Log,
+        }
+    }
+
+    /// The components of the model that it is mainly about.
+    pub fn subjects(&self) -> &[usize] {
+        match self.kind {
+            Kind::Incidence(cause) | Kind::Cause(cause, _) | Kind::Share(Some(cause), _) => {
+                &self.map.components[cause..=cause]
+            }
+            _ => &self.map.components,
+        }
+    }
+
+    /// Whether the two differ only in `age` and `at`, so that one's limit is near the other's.
+    pub fn shares_curve_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.map, &other.map) && self.kind == other.kind
+    }
+
+    /// The value, if no parameter can change it.
+    pub fn certain(&self) -> Option<f64> {
+        let (is_past, is_endless) = (self.at <= self.age, self.at == f64::INFINITY);
+        let is_alone = self.map.components.len() == 1;
+        match &self.kind {
+            Kind::Survival if is_past || is_endless => Some(f64::from(is_past)),
+            Kind::CumulativeHazard | Kind::Incidence(_) if is_past => Some(0.0),
+            Kind::Hazard if self.at < self.age => Some(0.0),
+            Kind::CumulativeHazard if is_endless => Some(f64::INFINITY),
+            Kind::Incidence(_) if is_endless && is_alone => Some(1.0),
+            Kind::Quantile if self.at == 0.0 => Some(self.age),
+            Kind::Quantile if self.at == 1.0 => Some(f64::INFINITY),
+            Kind::Cause(_, candidates) if candidates.len() == 1 => Some(1.0),
+            Kind::Share(cause, fleet) => fleet.certain_share(cause.is_none() || is_alone),
+            _ => None,
+        }
+    }
+
+    /// At coordinates for the unit of time that `age` and `at` are in.
+    pub fn value(&self, model: &Model, coordinates: &[f64], instructions: InstructionSet) -> f64 {
+        self.certain().unwrap_or_else(|| {
+            let position = self.position(coordinates, Order::Value, instructions).value;
+            self.value_at(model, coordinates, position)
+        })
+    }
+
+    /// The value, from the position at the same coordinates.
+    pub(super) fn value_at(&self, model: &Model, coordinates: &[f64], position: f64) -> f64 {
+        if self.kind == Kind::Hazard && self.at == 0.0 {
+            // The position is only that of a time very near 0.
+            System::new(&self.map, coordinates).hazard(0.0)
+        } else {
+            self.link(model).value(position)
+        }
+    }
+
+    /// Its place on the scale of its link, with derivatives. It must not be certain.
+    pub fn position(
+        &self,
+        coordinates: &[f64],
+        order: Order,
+        instructions: InstructionSet,
+    ) -> Evaluation {
+        let (age, at) = (self.age, self.at);
+        let system = Formulas { system: System::new(&self.map, coordinates), order, instructions };
+        let negated = |totals: Totals| totals.constant_like(0.0).plus(-1.0, &totals);
+        let local = match &self.kind {
+            Kind::Parameter(slot) => return coordinate(coordinates, *slot, order),
+            Kind::Survival => negated(system.log_cumulative(age, at)),
+            Kind::CumulativeHazard => system.log_cumulative(age, at),
+            Kind::Hazard => system.log_hazard(at),
+            Kind::Quantile => system.log_quantile(age, at, &self.map.time_powers()),
+            Kind::Mean => system.log_mean(age),
+            Kind::Incidence(cause) => {
+                system.logit_share(&[Spell { from: age, to: at, count: 1.0 }], Some(*cause))
+            }
+            Kind::Cause(cause, candidates) => system.logit_cause(age, at, *cause, candidates),
+            Kind::Share(cause, fleet) => system.logit_share(&fleet.spells, *cause),
+        };
+        local.pull_back(&self.map)
+    }
+}
+
+fn coordinate(coordinates: &[f64], slot: usize, order: Order) -> Evaluation {
+    let size = coordinates.len();
+    let mut evaluation = Evaluation::of_value(coordinates[slot]);
+    if order != Order::Value {
+        evaluation.gradient = nalgebra::DVector::from_fn(size, |i, _| f64::from(i == slot));
+    }
+    if order == Order::Hessian {
+        evaluation.hessian = nalgebra::DMatrix::zeros(size, size);
+    }
+    evaluation
+}

@@ -1,0 +1,320 @@
+//! The parameters that the data do not reject, and climbs among them under a pull on a quantity.
+//!
+//! A climb maximises the log-likelihood plus a concave function of the quantity. Whatever that
+//! function is, the top lies on the quantity's profile, so no constraint has to be met exactly.
+
+use super::Quantity;
+use crate::family::{Lifetime, Role};
+use crate::fit::diagnosis::twins;
+use crate::fit::moves::Move;
+use crate::fit::newton::Newton;
+use crate::fit::problem::Problem;
+use crate::fit::search::{affordable_starts, best_mode, has_one_mode};
+use crate::fit::start::{Nested, give_failures};
+use crate::fit::{Constraints, Limits};
+use crate::likelihood::{Evaluation, Likelihood, Order};
+use crate::model::Model;
+use crate::runner::{Interruptible, Runner};
+use std::cell::RefCell;
+
+/// A shape that rests on few failures is also tried at no more than this times the system's.
+const STEEPEST_TRUSTED: f64 = 3.0;
+/// Limits stay in coordinates, so a level may go as far as the flattest shape needs it to.
+const FARTHEST_LEVEL: f64 = 1e7;
+/// A shape of 10,000 is as good as a step, and steeper ones are slow to integrate. The log of a
+/// shape may still go `LOG_ROOM` past its estimate.
+const LOG_STEP_SHAPE: f64 = 9.2;
+const LOG_ROOM: f64 = 4.0;
+/// The failures that a component on the boundary is given, to let a climb move it.
+const TRACE: f64 = 0.01;
+/// The share of a fit's search that the check of one limit may take.
+const EFFORT: f64 = 0.05;
+/// Enough to try the first component at every shape, however large the sample.
+const LEAST_VARIATIONS: usize = 7;
+const MOST_STEPS: usize = 60;
+
+/// A fit, as far as likelihood limits need it.
+pub struct Fitted<'a> {
+    pub model: &'a Model,
+    pub likelihood: &'a Likelihood,
+    pub values: &'a [f64],
+    pub constraints: &'a Constraints,
+    /// The slots of the shapes that rest on too few failures for the likelihood ratio to hold.
+    pub weak_shapes: &'a [usize],
+}
+
+impl<'a> Fitted<'a> {
+    fn problem(&self, runner: &'a Runner) -> Problem<'a> {
+        let limits = Limits { effort: EFFORT, ..Limits::default() };
+        let mut problem =
+            Problem::new(self.model, self.likelihood, self.constraints, limits, runner);
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        for (i, parameter) in self.model.parameters.iter().enumerate() {
+            match parameter.role {
+                Role::Rate | Role::Location => {
+                    problem.space.set_outer(i, 0, -FARTHEST_LEVEL);
+                    problem.space.set_outer(i, 1, FARTHEST_LEVEL);
+                }
+                Role::Shape(shape) => {
+                    let sign = [-1.0, 1.0][shape.steep_end()];
+                    let end = sign * LOG_STEP_SHAPE.max(sign * top[i] + LOG_ROOM);
+                    problem.space.set_outer(i, shape.steep_end(), problem.space.clamp(i, end));
+                }
+                Role::Threshold => {}
+            }
+        }
+        problem
+    }
+
+    /// For each component, the slope of its log cumulative hazard in log time at the oldest age,
+    /// over the shape of one Weibull for the whole system.
+    pub fn relative_steepness(&self, runner: &'a Runner) -> Interruptible<Vec<f64>> {
+        let problem = self.problem(runner);
+        let (system, last) = (Nested::new(&problem)?.slope, problem.sample.range[1]);
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let relative = |lifetime: Box<dyn Lifetime>| {
+            (lifetime.at(last).log_hazard.value - lifetime.log_cumulative(last).value).exp()
+                / system
+        };
+        Ok(self.model.map.lifetimes(&top).into_iter().map(relative).collect())
+    }
+
+    /// The region around the estimate. A chance cluster of failures can raise a steep weak shape
+    /// far above the truth, so the region around the best fit without one follows.
+    pub(super) fn regions(&self, runner: &'a Runner) -> Interruptible<Vec<Region<'a>>> {
+        let problem = self.problem(runner);
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let mut tamed = problem.clone();
+        let mut regions = vec![Region::new(problem, top.clone())?];
+        let (sample, slope) = (tamed.sample, STEEPEST_TRUSTED * regions[0].nested.slope);
+        for component in &self.model.components {
+            let Some(i) = component.shape().filter(|i| self.weak_shapes.contains(i)) else {
+                continue;
+            };
+            let parameter = self.model.parameters[i];
+            if let Role::Shape(shape) = parameter.role {
+                let cap = (component.family.shape_like)(slope, sample.units.recip())
+                    + parameter.time_power * sample.range[1];
+                tamed.space.bounds[i][shape.steep_end()] = tamed.space.clamp(i, cap);
+            }
+        }
+        if tamed.space.project(top.clone()) != regions[0].top.coordinates {
+            tamed.space = tamed.holding_thresholds(&top);
+            let mode = best_mode(&tamed, None)?;
+            if mode.climb.evaluation.is_usable() {
+                regions.push(Region::new(tamed, mode.climb.point)?);
+            }
+        }
+        Ok(regions)
+    }
+}
+
+/// Coordinates in the sample's unit of time, with the log-likelihood there.
+#[derive(Clone)]
+pub struct Point {
+    pub coordinates: Vec<f64>,
+    pub likelihood: Evaluation,
+}
+
+/// The end of a climb under a pull.
+#[derive(Clone)]
+pub struct Pulled {
+    pub point: Point,
+    /// The quantity's position, times the sign of the pull.
+    pub position: Evaluation,
+    /// The log-likelihood plus the pull.
+    pub objective: f64,
+    pub converged: bool,
+}
+
+/// A quantity, and the way in which it is pulled: 1 for up and -1 for down.
+#[derive(Clone, Copy)]
+pub struct Goal<'a> {
+    pub quantity: &'a Quantity,
+    pub sign: f64,
+}
+
+pub struct Region<'a> {
+    pub problem: Problem<'a>,
+    /// The problem's bounds before its thresholds were held.
+    pub bounds: Vec<[f64; 2]>,
+    pub top: Point,
+    /// Points about as high as the top, itself included, that a climb from it would not reach.
+    pub starts: Vec<Point>,
+    nested: Nested,
+    /// The slots of the shapes that a failure at the oldest age lets grow without end.
+    spikes: Vec<usize>,
+    is_unimodal: bool,
+}
+
+impl<'a> Region<'a> {
+    fn new(mut problem: Problem<'a>, top: Vec<f64>) -> Interruptible<Self> {
+        let top = problem.space.project(top);
+        let is_unimodal = has_one_mode(&problem) && problem.sole.iter().all(|&sole| sole > 0.0);
+        let nested = Nested::new(&problem)?;
+        let mut starts = vec![top.clone()];
+        let mut revived = top.clone();
+        for j in (0..problem.named.len()).filter(|&j| problem.is_faint(&top, j)) {
+            give_failures(
+                &problem,
+                &mut revived,
+                j,
+                nested.slope,
+                TRACE / problem.named.len() as f64,
+            );
+        }
+        starts.extend((revived != top).then_some(revived));
+        for group in twins(&problem) {
+            let mut rotated = starts[starts.len() - 1].clone();
+            for &other in &group[1..] {
+                rotated = Move::Swap(group[0], other).apply(&problem, &nested, rotated);
+                starts.push(rotated.clone());
+            }
+        }
+        let bounds = problem.space.bounds.clone();
+        problem.space = problem.holding_thresholds(&top);
+        let starts = starts.into_iter().map(|start| Self::point_of(&problem, start));
+        let starts = starts.collect::<Interruptible<Vec<Point>>>()?;
+        let spikes = if is_unimodal { Vec::new() } else { spikes(&problem) };
+        Ok(Self { top: starts[0].clone(), problem, bounds, starts, nested, spikes, is_unimodal })
+    }
+
+    fn point_of(problem: &Problem, coordinates: Vec<f64>) -> Interruptible<Point> {
+        let coordinates = problem.space.project(coordinates);
+        Ok(Point { likelihood: problem.evaluate(&coordinates, true)?, coordinates })
+    }
+
+    /// How far a log-likelihood is under that of the top.
+    pub fn fall(&self, height: f64) -> f64 {
+        self.top.likelihood.value - height
+    }
+
+    /// The coordinates for the data's own unit of time.
+    pub fn in_data_units(&self, coordinates: &[f64]) -> Vec<f64> {
+        let log_unit = self.problem.sample.log_unit;
+        let parameters = self.problem.model.parameters.iter();
+        coordinates.iter().zip(parameters).map(|(at, p)| at + p.time_power * log_unit).collect()
+    }
+
+    /// The quantity's position, times the goal's sign.
+    pub fn position(&self, goal: Goal, coordinates: &[f64], order: Order) -> Evaluation {
+        let instructions = self.problem.runner.instructions;
+        let Evaluation { value, gradient, hessian } =
+            goal.quantity.position(&self.in_data_units(coordinates), order, instructions);
+        let sign = goal.sign;
+        Evaluation { value: sign * value, gradient: gradient * sign, hessian: hessian * sign }
+    }
+
+    /// Climbs until a step would gain under `gain`. `pull` gives its value and two derivatives at
+    /// a position. It is 0 beyond its aim, so that a climb is free to go further.
+    pub fn climb(
+        &self,
+        goal: Goal,
+        pull: &dyn Fn(f64) -> [f64; 3],
+        from: &Point,
+        gain: f64,
+    ) -> Interruptible<Pulled> {
+        let parts_at = |coordinates: &[f64]| {
+            let likelihood = if coordinates == from.coordinates {
+                from.likelihood.clone()
+            } else {
+                self.problem.evaluate(coordinates, true)?
+            };
+            let position = self.position(goal, coordinates, Order::Hessian);
+            Ok((Point { coordinates: coordinates.to_vec(), likelihood }, position))
+        };
+        let last = RefCell::new(None);
+        let objective = |coordinates: &[f64]| {
+            let (point, position) = parts_at(coordinates)?;
+            let sum = with_pull(&point.likelihood, &position, pull(position.value));
+            last.replace(Some((point, position)));
+            Ok(sum)
+        };
+        let limits = Limits { iterations: MOST_STEPS, gain, ..Limits::default() };
+        let (space, runner) = (&self.problem.space, self.problem.runner);
+        let climb = Newton { objective: &objective, space, limits, runner }
+            .climb(from.coordinates.clone())?;
+        let (point, position) = match last.take() {
+            Some(parts) if parts.0.coordinates == climb.point => parts,
+            _ => parts_at(&climb.point)?,
+        };
+        Ok(Pulled {
+            point,
+            position,
+            objective: climb.evaluation.value,
+            converged: climb.converged,
+        })
+    }
+
+    /// Whether a quantity can have more than one local extreme. A sum over components can, when
+    /// it is `loose`: any one of them may be the one that makes it large.
+    pub fn needs_search(&self, quantity: &Quantity, loose: bool) -> bool {
+        !self.is_unimodal || (loose && quantity.map.components.len() > 1)
+    }
+
+    /// Starts from which a climb may find another extreme than that at `point`.
+    pub fn variations(
+        &self,
+        quantity: &Quantity,
+        point: &Point,
+    ) -> impl Iterator<Item = Interruptible<Point>> {
+        let (problem, nested) = (&self.problem, &self.nested);
+        let mut order: Vec<usize> = (0..problem.named.len()).collect();
+        // A component that is never a candidate matters only to the quantities that hold it.
+        order.retain(|j| problem.named[*j] > 0.0 || quantity.map.components.contains(j));
+        order.sort_by_key(|j| (!quantity.subjects().contains(j), problem.sole[*j] as u64));
+        let has_shape = |j: &usize| problem.has_free_shape(*j);
+        let (shaped, unshaped): (Vec<_>, Vec<_>) = order.iter().copied().partition(has_shape);
+        let most = affordable_starts(problem).max(LEAST_VARIATIONS);
+        let moves: Vec<Move> = (unshaped.iter().map(|&j| Move::Reshape(j, 1.0)))
+            .chain(shaped.chunks(1).flat_map(Move::reshapes))
+            .chain(Move::swaps(problem, &shaped))
+            .take(most)
+            .collect();
+        let moved = moves.into_iter().map(|change| {
+            Self::point_of(problem, change.apply(problem, nested, point.coordinates.clone()))
+        });
+        let fresh = std::iter::once_with(|| Self::point_of(problem, nested.point(problem)));
+        self.starts.iter().cloned().map(Ok).chain(fresh).chain(moved)
+    }
+
+    /// Whether a shape has run to where the likelihood has no bound. A fit ignores such points too.
+    pub fn is_spike(&self, point: &Point, slot: usize) -> bool {
+        self.spikes.contains(&slot)
+            && matches!(self.problem.model.parameters[slot].role, Role::Shape(shape)
+                if point.coordinates[slot] == self.problem.space.outer[slot][shape.steep_end()])
+    }
+
+    pub fn has_spike(&self, point: &Point) -> bool {
+        self.spikes.iter().any(|&slot| self.is_spike(point, slot))
+    }
+
+    /// Whether the data hold no failure that the quantity's subjects can have caused.
+    pub fn has_no_failures(&self, quantity: &Quantity) -> bool {
+        quantity.subjects().iter().all(|&j| self.problem.named[j] == 0.0)
+    }
+}
+
+fn with_pull(likelihood: &Evaluation, position: &Evaluation, pull: [f64; 3]) -> Evaluation {
+    let [value, slope, curvature] = pull;
+    if !likelihood.is_usable() || position.value.is_nan() || !value.is_finite() {
+        return Evaluation::of_value(f64::NEG_INFINITY);
+    }
+    let mut sum = likelihood.clone();
+    sum.value += value;
+    if slope != 0.0 {
+        sum.gradient.axpy(slope, &position.gradient, 1.0);
+        sum.hessian.zip_apply(&position.hessian, |entry, term| *entry += slope * term);
+        sum.hessian.ger(curvature, &position.gradient, &position.gradient, 1.0);
+    }
+    sum
+}
+
+fn spikes(problem: &Problem) -> Vec<usize> {
+    let sample = problem.sample;
+    let failures = [&sample.known, &sample.masked].into_iter().flat_map(|failures| {
+        failures.sets.iter().zip(&failures.times.log_times).filter(|&(_, &x)| x >= sample.last_seen)
+    });
+    let candidates = failures.flat_map(|(&set, _)| sample.sets.members(set));
+    candidates.filter_map(|member| problem.model.components[member.component].shape()).collect()
+}

@@ -1,0 +1,131 @@
+//! Seeded properties of the functions that follow from a model, over every family.
+
+use maskedcauses_core::family::{Draws, FAMILIES, Family};
+use maskedcauses_core::inference::{Fleet, Kind, Quantity, Spell};
+use maskedcauses_core::likelihood::{Evaluation, Order};
+use maskedcauses_core::map::Term;
+use maskedcauses_core::model::Model;
+use maskedcauses_core::runner::Runner;
+use maskedcauses_core::sample::Member;
+use maskedcauses_core::simulate::Stream;
+use std::sync::Arc;
+
+fn position(quantity: &Quantity, at: &[f64], order: Order) -> Evaluation {
+    quantity.position(at, order, Runner::default().instructions)
+}
+
+fn fleet(stream: &mut Stream, spells: usize) -> Fleet {
+    Fleet::new((0..spells).map(|_| {
+        let from = stream.uniform();
+        Spell { from, to: from + 0.1 + 0.3 * stream.uniform(), count: 3.0 }
+    }))
+}
+
+/// Each family first in a model of three, and the common shape; each kind of quantity on it.
+fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
+    let smooth: Vec<&'static Family> =
+        FAMILIES.iter().copied().filter(|family| family.name != "pareto").collect();
+    let mixed = |(i, &family)| Model::new(&[family, smooth[i % smooth.len()], smooth[1]]);
+    for (seed, model) in (0..).zip((2..).zip(FAMILIES).map(mixed).chain([Model::common_shape(3)])) {
+        let stream = &mut Stream::new(seed);
+        let at: Vec<f64> = model.parameters.iter().map(|_| 0.4 * stream.normal() - 0.2).collect();
+        let candidates: Arc<[Member]> =
+            [(1, 0.4), (2, 1.0)].map(|(component, weight)| Member { component, weight }).into();
+        let fleet = Arc::new(fleet(stream, 4));
+        let kinds = [
+            (Kind::Survival, 1.7),
+            (Kind::CumulativeHazard, 1.7),
+            (Kind::Hazard, 1.7),
+            (Kind::Quantile, 0.8),
+            (Kind::Mean, 0.0),
+            (Kind::Incidence(1), 1.7),
+            (Kind::Incidence(2), f64::INFINITY),
+            (Kind::Cause(1, Arc::clone(&candidates)), 0.6),
+            (Kind::Cause(2, candidates), 1.7),
+            (Kind::Share(None, Arc::clone(&fleet)), 0.0),
+            (Kind::Share(Some(1), fleet), 0.0),
+        ];
+        for ((kind, point), age) in kinds.iter().flat_map(|kind| [(kind, 0.0), (kind, 0.6)]) {
+            let map = Arc::new(model.map.clone());
+            check(&model, Quantity { map, kind: kind.clone(), age, at: *point }, at.clone());
+        }
+    }
+}
+
+#[track_caller]
+fn assert_derivatives(quantity: &Quantity, at: &[f64]) {
+    let exact = position(quantity, at, Order::Hessian);
+    assert!(exact.is_usable());
+    assert_eq!(exact.gradient, position(quantity, at, Order::Gradient).gradient);
+    for i in 0..at.len() {
+        let [down, up] = [-1e-5, 1e-5].map(|step| {
+            let mut moved = at.to_vec();
+            moved[i] += step;
+            position(quantity, &moved, Order::Gradient)
+        });
+        let slope = (up.value - down.value) / 2e-5;
+        assert!((exact.gradient[i] - slope).abs() < 1e-6 * (1.0 + slope.abs()));
+        let curvature = (up.gradient - down.gradient) / 2e-5;
+        assert!((exact.hessian.column(i) - &curvature).amax() < 1e-6 * (1.0 + curvature.amax()));
+    }
+}
+
+#[test]
+fn derivatives_match_central_differences() {
+    each_quantity(|_, quantity, at| assert_derivatives(&quantity, &at));
+}
+
+#[test]
+fn a_term_of_the_map_can_stretch_every_lifetime() {
+    each_quantity(|_, mut quantity, mut at| {
+        let plain = position(&quantity, &at, Order::Value).value;
+        let map = Arc::make_mut(&mut quantity.map);
+        let stretch =
+            |(local, power): (usize, f64)| Term { local, slot: at.len(), weight: 2.0 * power };
+        let terms: Vec<Term> = map.time_powers().into_iter().enumerate().map(stretch).collect();
+        map.terms.extend(terms);
+        map.size += 1;
+        at.push(-0.15);
+        assert_derivatives(&quantity, &at);
+        if matches!(quantity.kind, Kind::Quantile | Kind::Mean) && quantity.age == 0.0 {
+            assert!((position(&quantity, &at, Order::Value).value - (plain - 0.3)).abs() < 1e-10);
+        }
+    });
+}
+
+#[test]
+fn survival_and_the_incidences_sum_to_one() {
+    each_quantity(|model, quantity, at| {
+        if quantity.kind == Kind::Survival {
+            let kinds = (0..3).map(Kind::Incidence).chain([Kind::Survival]);
+            let value = |kind| {
+                Quantity { kind, ..quantity.clone() }.value(
+                    model,
+                    &at,
+                    Runner::default().instructions,
+                )
+            };
+            assert!((kinds.map(value).sum::<f64>() - 1.0).abs() < 1e-11);
+        }
+    });
+}
+
+#[test]
+fn a_condensed_fleet_is_off_by_a_factor_that_hardly_depends_on_the_parameters() {
+    let whole = fleet(&mut Stream::new(1), 300);
+    let condensed = whole.condensed(24);
+    assert_eq!((condensed.spells.len(), condensed.units), (24, 900.0));
+    each_quantity(|model, quantity, at| {
+        if matches!(quantity.kind, Kind::Mean) && model.components[0].threshold().is_none() {
+            let offset = |at: &[f64]| {
+                let [exact, near] = [&whole, &condensed].map(|fleet| {
+                    let kind = Kind::Share(Some(0), Arc::new(fleet.clone()));
+                    position(&Quantity { kind, ..quantity.clone() }, at, Order::Value).value
+                });
+                exact - near
+            };
+            let moved: Vec<f64> = at.iter().map(|at| at + 0.2).collect();
+            assert!(offset(&at).abs() < 0.03 && (offset(&at) - offset(&moved)).abs() < 0.005);
+        }
+    });
+}
