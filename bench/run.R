@@ -195,6 +195,25 @@ report("Three studies: 200 fits of 7,500 rows and 1,500 of 500", "about 1 s", fu
   time
 })
 
+example <- read_masked(
+  system.file("extdata", "returns.csv", package = "maskedcauses"), "hours", "suspects", "status",
+  quiet = TRUE
+)
+example_fit <- fit_masked(example)
+report(
+  "`summary()` of 3 components, 400 rows: cost over the fit", "at most 300",
+  relative(function() summary(example_fit), fitting(example, NULL))
+)
+report(
+  "Their three bands of 200 points: cost over the fit", "at most 3,000",
+  relative(
+    function() {
+      for (j in 1:3) predict(example_fit, times = 1:200 * 44, component = j, conf.int = TRUE)
+    },
+    fitting(example, NULL)
+  )
+)
+
 reading <- function(n) {
   df <- md_boolean_matrix_to_charsets(weibull_rows(n), cname = "suspects", drop_set = TRUE)
   file <- tempfile(fileext = ".csv")
