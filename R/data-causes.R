@@ -5,11 +5,12 @@ unknown_words <- c(
 )
 
 #' The candidates of every row
-#' @param kinds The row types, or `NULL` if the causes must tell the survivors too.
+#' @param survivor For each row, whether it is one; or `NULL` if the causes must tell that too.
+#' @param unstated In that case, what `unstated_survivors()` says.
 #' @return A list: the `components`, a logical column of `flags` for each, and which rows are those
 #'   of a `survivor`.
 #' @noRd
-read_causes <- function(table, kinds, components) {
+read_causes <- function(table, survivor, components, unstated) {
   if (!is.null(components)) {
     if (is.numeric(components) || is.factor(components)) components <- as.character(components)
     check_component_names(components, "components")
@@ -17,80 +18,99 @@ read_causes <- function(table, kinds, components) {
     check_component_names(name_key(components), "components")
   }
   cells <- table$cells$cause
+  if (is.null(cells)) {
+    if (length(components) > 1) fail_argument("components", "one name, as there is no `cause`", components)
+    survivor <- survivor %||% rep_len(unstated %in% TRUE, table$rows)
+    return(list(components = components %||% "unit", flags = list(!survivor), survivor = survivor))
+  }
   if (is.matrix(cells) || is.data.frame(cells)) {
     fail_argument("cause", "the name of a column with one value in each row", table$names$cause)
   }
-  survivor <- if (!is.null(kinds)) kinds == "right"
   indicators <- length(table$names$cause) > 1 || (is.logical(cells) && !all(is.na(cells)))
-  (if (indicators) read_indicators else read_suspects)(table, survivor, components)
+  (if (indicators) read_indicators else read_suspects)(table, survivor, components, unstated)
 }
 
-fail_blank_cause <- function(table, rows) {
-  fail_in_rows(
-    paste0(
-      "With no `status`, a blank cause in ", enumerate(code(table$names$cause)), " is ambiguous."
-    ),
-    table$names$cause, rows, "this could be a survivor, or a failure of unknown cause",
-    "Name a `status` column, or write \"suspended\" or \"unknown\" as the cause.", table$lines,
-    "ambiguous"
-  )
+# Which of the rows are survivors, of those that are `blank` in their cause and have no status.
+settle_blank_causes <- function(table, blank, unstated) {
+  rows <- which(blank & is.na(unstated))
+  if (length(rows) > 0) {
+    fail_in_rows(
+      paste0(
+        "With no `status`, a blank cause in ", enumerate(code(table$names$cause)), " is ambiguous."
+      ),
+      table$names$cause, rows, "this could be a survivor, or a failure of unknown cause",
+      "Name a `status` column, or write \"suspended\" or \"unknown\" as the cause.",
+      table$origin$lines, "ambiguous"
+    )
+  }
+  blank & unstated
 }
 
-read_suspects <- function(table, survivor, components) {
-  cells <- table$cells$cause
-  text <- if (is.list(cells)) {
-    vapply(cells, function(cell) {
+# The distinct cells of the rows that may have failed, and the places of all rows among them.
+coded_suspects <- function(cells, survivor) {
+  if (is.list(cells)) {
+    cells <- vapply(cells, function(cell) {
       if (is.list(cell)) cell <- unlist(cell)
       if (!is.atomic(cell) && !is.null(cell)) {
         fail_argument("cause", "a column of names or numbers", cell)
       }
       paste(cell[!is.na(cell)], collapse = "\n")
     }, character(1))
-  } else {
-    as.character(cells)
   }
-  text[survivor] <- ""
-  distinct <- unique(text)
-  place <- match(text, distinct)
+  coded <- as_coded(cells)
+  text <- c(as.character(coded$values), "")
+  places <- coded$places
+  places[survivor] <- length(text)
+  rows <- tabulate(places, length(text))
+  list(text = replace(text, rows == 0, ""), places = places, rows = rows)
+}
+
+read_suspects <- function(table, survivor, components, unstated) {
+  coded <- coded_suspects(table$cells$cause, survivor)
+  place <- coded$places
+  cells <- seq_along(coded$text)
   # Free text shows in its first few thousand cells.
-  if (is.null(components) && length(distinct) > 3000) {
-    name_components_of(split_suspects(distinct[1:3000]))
+  if (is.null(components) && sum(coded$rows > 0) > 3000) {
+    name_components_of(split_suspects(coded$text[coded$rows > 0][1:3000]))
   }
-  tokens <- split_suspects(distinct, components)
-  rows_with <- function(chosen) which(place %in% tokens$cell[chosen])
-  marks <- word_key(tokens$key) %in% no_cause_words &
-    !tokens$key %in% name_key(components %||% character())
-  is_marked <- seq_along(distinct) %in% setdiff(tokens$cell[marks], tokens$cell[!marks])
-  if (is.null(survivor)) {
-    if (!all(seq_along(distinct) %in% tokens$cell)) {
-      fail_blank_cause(table, which(!place %in% tokens$cell))
-    }
-    survivor <- is_marked[place]
-  }
-  conflicts <- setdiff(rows_with(marks), which(survivor))
+  tokens <- split_suspects(coded$text, components)
+  rows_with <- function(chosen) if (any(chosen)) which(place %in% tokens$cell[chosen])
+  marks <- survivor_marks(table, tokens, rows_with, survivor, components)
+  is_marked <- cells %in% setdiff(tokens$cell[marks], tokens$cell[!marks])
+  conflicts <- rows_with(marks & !(is.null(survivor) & is_marked[tokens$cell]))
   if (length(conflicts) > 0) {
     fail_in_cells(
       table, "cause", conflicts, "a failure cannot have a cause that marks a survivor.",
       "Correct the status, or write \"unknown\" if the cause was not found."
     )
   }
+  survivor <- survivor %||% survivors_by_cause(table, coded, cells %in% tokens$cell, is_marked, unstated)
   tokens <- tokens[!marks, ]
   declared <- !is.null(components)
-  components <- components %||% name_components_of(tokens)
+  components <- components %||% name_components_of(in_order_of_rows(tokens, place))
   component <- match(tokens$key, name_key(components))
   if (declared && !any(grepl("^[0-9]+$", components))) {
     component[is.na(component)] <- match(tokens$key[is.na(component)], seq_along(components))
   }
-  unknown <- is.na(component) & tokens$key %in% unknown_words
+  unknown <- is.na(component) & is_unknown(tokens$key)
   check_suspects(table, rows_with, tokens$key, is.na(component) & !unknown, components, declared)
-  anyone <- !seq_along(distinct) %in% setdiff(tokens$cell, tokens$cell[unknown])
-  check_size(length(text) * as.double(length(components)), "This table")
-  if (!declared) warn_of_free_text(table, components, component, tabulate(place)[tokens$cell])
-  flags <- lapply(split(tokens$cell, factor(component, seq_along(components))), function(named) {
-    replace(anyone, named, TRUE)[place] & !survivor
-  })
+  anyone <- !cells %in% setdiff(tokens$cell, tokens$cell[unknown])
+  check_size(length(place) * as.double(length(components)), "This table")
+  naming <- split(tokens$cell, factor(component, seq_along(components)))
+  if (!declared) warn_of_names(table, components, naming, coded$rows)
+  # The last cell is that of no row, or of the survivors.
+  place[survivor] <- length(cells)
+  anyone[length(cells)] <- FALSE
+  flags <- lapply(naming, function(named) replace(anyone, named, TRUE)[place])
   list(components = components, flags = unname(flags), survivor = survivor)
 }
+
+# A name is spelt as it first occurs. That takes a look at the rows only if it has several spellings.
+in_order_of_rows <- function(tokens, place) {
+  if (anyDuplicated(tokens$key[!duplicated(tokens$text)])) tokens[order(match(tokens$cell, place)), ] else tokens
+}
+
+is_unknown <- function(keys) keys %in% unknown_words | is_blank(keys)
 
 check_suspects <- function(table, rows_with, keys, unmatched, components, declared) {
   if (any(unmatched)) {
@@ -108,65 +128,18 @@ check_suspects <- function(table, rows_with, keys, unmatched, components, declar
       "ambiguous"
     )
   }
+  negative <- grepl("^-[0-9]+$", keys)
+  if (!declared && any(negative)) {
+    fail_in_cells(
+      table, "cause", rows_with(negative), "a negative number could mark a survivor or an unknown cause.",
+      "Write \"suspended\" or \"unknown\". If it is a component, list it in `components`.", "ambiguous"
+    )
+  }
   if (length(components) == 0) {
     fail(
       "data", paste0("Column ", code(table$names$cause), " names no component in any failure."),
-      remedy = "Check `cause` and `status`, or give the names in `components`.",
+      remedy = "Check `cause` and `status`, or give `components`. One failure mode needs no `cause`.",
       column = table$names$cause
     )
   }
-}
-
-# `component` and `rows` give, for each distinct mention, what it names and how often it occurs.
-warn_of_free_text <- function(table, components, component, rows) {
-  once <- sum(tapply(rows, component, sum) == 1)
-  if (once > 20 && once > 0.8 * length(components)) {
-    caution(
-      "free_text", paste0("Column ", code(table$names$cause), " looks like free text."),
-      paste("It names", length(components), "components, and", once, "of them only once."),
-      "Put the names of the parts in a column of their own, or list them in `components`."
-    )
-  }
-}
-
-# A row for each suspect in each cell: its `cell`, its `text` and its `key`.
-split_suspects <- function(cells, components = NULL) {
-  cells <- clean_text(gsub("[\r\n]+", ";", cells, useBytes = TRUE) |> restore_encoding(cells))
-  keys <- name_key(components %||% character())
-  wrapped <- grepl("^([{].*[}]|\\[.*\\])$", cells) & !name_key(cells) %in% keys
-  cells[wrapped] <- substr(cells[wrapped], 2, nchar(cells[wrapped]) - 1)
-  cells <- gsub(" ?([,;|/]) ?", "\\1", trimws(cells), perl = TRUE)
-  cells[is_blank(cells) & !tolower(cells) %in% keys] <- ""
-  # Names that hold a separator are swapped for their numbers, the longest first.
-  protected <- grep("[,;|/]", keys)
-  for (j in protected[order(-nchar(keys[protected]))]) {
-    literal <- gsub("([[:punct:]])", "\\\\\\1", keys[j], perl = TRUE)
-    pattern <- paste0("(?<=^|[,;|/])", literal, "(?=$|[,;|/])")
-    cells <- gsub(pattern, paste0("\t", j), cells, perl = TRUE, ignore.case = TRUE)
-  }
-  cells <- gsub("(?<=^|[,;|])n/a(?=$|[,;|])", "unknown", cells, perl = TRUE, ignore.case = TRUE)
-  pieces <- strsplit(cells, "[,;|/]", perl = TRUE)
-  text <- as.character(unlist(pieces))
-  swapped <- startsWith(text, "\t")
-  text[swapped] <- keys[as.integer(substring(text[swapped], 2))]
-  text <- sub("^([0-9]+)[.]0+$", "\\1", text, perl = TRUE)
-  # "pump?" suspects the pump, as every entry only suspects.
-  doubted <- !tolower(text) %in% keys
-  text[doubted] <- sub("(?<=[^? ]) ?[?]+$", "", text[doubted], perl = TRUE)
-  tokens <- new_frame(list(
-    cell = rep(seq_along(cells), lengths(pieces)), text = text, key = tolower(text)
-  ))
-  tokens[nzchar(text), ]
-}
-
-restore_encoding <- function(text, original) `Encoding<-`(text, Encoding(original))
-
-# The components that occur, as first spelt, with "part 9" sorted before "part 10".
-name_components_of <- function(tokens) {
-  tokens <- tokens[!duplicated(tokens$key) & !tokens$key %in% c(unknown_words, no_cause_words), ]
-  check_component_count(
-    nrow(tokens), "If the column is free text, put the names of the parts in a column of their own."
-  )
-  padded <- gsub("([0-9]+)", "00000000000000000000\\1", tokens$key, perl = TRUE)
-  tokens$text[order(gsub("0*([0-9]{20})", "\\1", padded, perl = TRUE), method = "radix")]
 }

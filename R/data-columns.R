@@ -2,6 +2,8 @@
 
 row_types <- c("exact", "right", "left", "interval")
 
+usual_columns <- c("t", "t_upper", "omega", "x")
+
 usual_candidates <- paste0("x", seq_len(max_components))
 
 #' The columns of `df`, as the native routines take them

@@ -1,33 +1,47 @@
 # Reads dates in their usual spellings, as days since 1970.
 
-# The columns in `roles`, NA where blank. Those that are text share one order of day and month.
-read_dates <- function(table, roles, date_order) {
-  columns <- table$cells[roles]
-  is_text <- !vapply(columns, inherits, logical(1), c("Date", "POSIXt"))
-  columns[!is_text] <- lapply(columns[!is_text], clock_days)
-  if (!any(is_text)) {
-    return(columns)
-  }
-  text <- lapply(columns[is_text], clean_text)
+#' Dates as windows: see data-ages.R
+#' @param columns For each, a list of its table and its role there. Those that are text share one
+#'   order of day and month.
+#' @return For each column, `from` and `to`. They are NA where it is blank.
+#' @noRd
+read_dates <- function(columns, date_order) {
+  date_order <- date_order[!is.na(date_order)]
+  cells <- lapply(columns, function(column) column[[1]]$cells[[column[[2]]]])
+  are_text <- !vapply(cells, inherits, logical(1), c("Date", "POSIXt"))
+  windows <- cells
+  windows[!are_text] <- lapply(cells[!are_text], function(x) list(from = clock_days(x), to = clock_days(x)))
+  if (any(are_text)) windows[are_text] <- read_date_text(columns[are_text], cells[are_text], date_order)
+  Map(with_firsts_settled, windows, columns, MoreArgs = list(date_order = date_order))
+}
+
+read_date_text <- function(columns, cells, date_order) {
+  text <- lapply(cells, by_distinct, clean_text)
   distinct <- unique(unlist(text, use.names = FALSE))
   parts <- date_parts(distinct)
+  orders <- setdiff(date_order, "ym")
   readings <- lapply(
-    stats::setNames(nm = date_order %||% likely_orders(parts)), date_days, parts = parts
+    stats::setNames(nm = if (length(orders) > 0) orders else likely_orders(parts)), date_days,
+    parts = parts
   )
   unread <- lapply(readings, function(days) distinct[is.na(days) & !is_blank(distinct)])
-  refuse <- function(cells, ...) {
-    role <- Find(function(role) any(text[[role]] %in% cells), names(text))
-    fail_in_cells(table, role, which(text[[role]] %in% cells), ...)
+  refuse <- function(shown, ...) {
+    i <- Position(function(cells) any(cells %in% shown), text)
+    fail_in_cells(columns[[i]][[1]], columns[[i]][[2]], which(text[[i]] %in% shown), ...)
   }
-  best <- which.min(lengths(unread))
-  if (length(unread[[best]]) > 0) {
+  if (all(lengths(unread) > 0)) {
     refuse(
-      unread[[best]], "every cell must be a date, with day and month in one order throughout.",
+      unread[[which.min(lengths(unread))]],
+      "every cell must be a date, with day and month in one order throughout.",
       "Write dates as 2026-03-31. With `since` all times are dates; without it, all are ages."
     )
   }
   rivals <- readings[lengths(unread) == 0]
-  differs <- Reduce(`|`, lapply(rivals, function(days) (days != readings[[best]]) %in% TRUE))
+  if (identical(date_order, "ym")) {
+    firsts <- vapply(rivals, function(days) sum(days == month_start(days), na.rm = TRUE), numeric(1))
+    rivals <- rivals[firsts == max(firsts)]
+  }
+  differs <- Reduce(`|`, lapply(rivals, function(days) (days != rivals[[1]]) %in% TRUE))
   if (any(differs)) {
     settings <- paste0("`date_order = \"", names(rivals), "\"`")
     refuse(
@@ -35,9 +49,37 @@ read_dates <- function(table, roles, date_order) {
       paste0("Give ", enumerate(settings, last = "or"), "."), "ambiguous"
     )
   }
-  columns[is_text] <- lapply(text, function(cells) readings[[best]][match(cells, distinct)])
-  columns
+  Map(text, columns, f = function(cells, column) {
+    # A bare day number counts from the origin of its own workbook.
+    from <- ifelse(is.na(parts$serial), rivals[[1]], parts$serial + (column[[1]]$origin$day_zero %||% -25569))
+    places <- match(cells, distinct)
+    list(from = from[places], to = ifelse(is.na(parts$month), from, next_month(from))[places])
+  })
 }
+
+# A spreadsheet turns a month that is typed into its first day.
+with_firsts_settled <- function(window, column, date_order) {
+  days <- unique(window$from[!is.na(window$from)])
+  if (length(days) == 0 || any(is_month(window)) || !isTRUE(all(days == month_start(days)))) {
+    return(window)
+  }
+  if (identical(date_order, "ym")) {
+    window$to <- next_month(window$from)
+  } else if (length(date_order) == 0 && length(days) > 2) {
+    warn_in_cells(
+      column[[1]], column[[2]], which(!is.na(window$from)),
+      "every date is the first of a month, and was read as that very day.",
+      "If they stand for whole months, give `date_order = \"ym\"`; if not, their order, such as \"ymd\"."
+    )
+  }
+  window
+}
+
+month_start <- function(days) {
+  by_distinct(floor(days), function(days) days + 1 - as.POSIXlt(.Date(days))$mday)
+}
+
+next_month <- function(first_days) month_start(first_days + 31)
 
 # By the clock on the wall, as a date without a time zone would be read.
 clock_days <- function(x) {
@@ -77,13 +119,36 @@ date_parts <- function(text) {
   # A spreadsheet's day number, which is what an unformatted date cell shows.
   serial <- grepl("^[2-6][0-9]{4}([.,][0-9]+)?$", text)
   list(
-    day = day, fields = fields, time = time,
-    serial = ifelse(serial, suppressWarnings(as.numeric(chartr(",", ".", text))) - 25569, NA)
+    day = day, fields = fields, time = time, month = month_days(text),
+    serial = ifelse(serial, suppressWarnings(as.numeric(chartr(",", ".", text))), NA)
   )
 }
 
+# The first day of a month that is written as 2026-03, 2026M03, 202603, 03/2026 or Mar-26; else NA.
+month_days <- function(text) {
+  forms <- c(
+    "^([12][0-9]{3})(?:[-/m]([0-9]{1,2}))$" = "\\1 \\2", "^((?:19|20)[0-9]{2})([01][0-9])$" = "\\1 \\2",
+    "^([12][0-9]{3})[-/ ]([^-/ 0-9]+)$" = "\\1 \\2", "^([0-9]{1,2})[-/.]([12][0-9]{3})$" = "\\2 \\1",
+    "^([^-/., 0-9]+)[-/., ']*([0-9]{4}|[0-9]{2})$" = "\\2 \\1"
+  )
+  days <- rep(NA_real_, length(text))
+  for (form in names(forms)) {
+    found <- grep(form, text, perl = TRUE)
+    both <- sub(form, forms[[form]], text[found], perl = TRUE)
+    month <- sub(".* ", "", both)
+    month <- ifelse(grepl("^[0-9]+$", month), month, month_number(month))
+    days[found] <- day_number(as.numeric(sub(" .*", "", both)), month, 1)
+  }
+  days
+}
+
+day_number <- function(year, month, day) {
+  year <- year + ifelse(year < 69, 2000, ifelse(year < 100, 1900, ifelse(year < 1800, NA, 0)))
+  as.double(as.Date(paste(year, month, day, sep = "-", recycle0 = TRUE), "%Y-%m-%d"))
+}
+
 likely_orders <- function(parts) {
-  open <- parts$day[grepl("^[0-9]{1,2}[^0-9a-z]+[0-9]", parts$day)]
+  open <- parts$day[grepl("^[0-9]{1,2}[^0-9a-z]+[0-9]", parts$day) & is.na(parts$month)]
   # Nobody writes the month first with dots.
   if (length(open) > 0 && all(grepl(".", open, fixed = TRUE))) {
     return("dmy")
@@ -103,16 +168,27 @@ date_days <- function(order, parts) {
   orders[!is.na(named[, 1])] <- "mdy"
   orders[grepl("^[0-9]{4}$", fields[, 1])] <- "ymd"
   pick <- function(letter) numbers[cbind(seq_along(orders), regexpr(letter, orders, fixed = TRUE))]
-  year <- pick("y")
-  year <- year + ifelse(year < 69, 2000, ifelse(year < 100, 1900, ifelse(year < 1800, NA, 0)))
-  day <- ifelse(pick("d") <= 31, pick("d"), NA)
-  days <- as.double(as.Date(paste(year, pick("m"), day, sep = "-"), "%Y-%m-%d"))
-  ifelse(is.na(parts$serial), days + parts$time, parts$serial)
+  days <- day_number(pick("y"), pick("m"), ifelse(pick("d") <= 31, pick("d"), NA)) + parts$time
+  ifelse(is.na(parts$serial), ifelse(is.na(parts$month), days, parts$month), parts$serial)
 }
 
+# In English, German, French, Spanish, Italian, Portuguese and Dutch.
+month_names <- c(
+  "january januar j\u00e4nner janvier enero gennaio janeiro januari",
+  "february februar f\u00e9vrier febrero febbraio fevereiro februari",
+  "march m\u00e4rz mrz mars marzo mar\u00e7o maart mrt", "april avril abril aprile",
+  "may mai mayo maggio maio mei", "june juni juin junio giugno junho",
+  "july juli juillet julio luglio julho", "august ao\u00fbt agosto augustus",
+  "september septembre septiembre settembre setembro", "october oktober octobre octubre ottobre outubro",
+  "november novembre noviembre novembro",
+  "december dezember d\u00e9cembre diciembre dicembre dezembro"
+)
+
+# A name may be cut to three or four letters, where that leaves no doubt.
 month_number <- function(words) {
-  languages <- lapply(c("en", "de", "fr", "es", "it", "pt", "nl"), readr::date_names_lang)
-  months <- tolower(unlist(lapply(languages, `[`, c("mon", "mon_ab"))))
-  months <- c(sub(".", "", months, fixed = TRUE), tolower(month.abb[1:8]), "sept")
-  (match(words, months) - 1) %% 12 + 1
+  names <- strsplit(month_names, " ", fixed = TRUE)
+  whole <- unlist(names)
+  spellings <- c(whole, substr(whole, 1, 4), substr(whole, 1, 3))
+  found <- rep(rep(1:12, lengths(names)), 3)[match(words, spellings)]
+  replace(found, words == "jui", NA)
 }

@@ -1,34 +1,34 @@
 # Reads candidates from a column for each component.
 
-read_indicators <- function(table, survivor, components) {
+read_indicators <- function(table, survivor, components, unstated) {
   names <- table$names$cause
   check_component_count(length(names))
   columns <- if (length(names) == 1) list(table$cells$cause) else table$cells$cause
-  words <- lapply(columns, function(cells) {
+  coded <- lapply(columns, function(cells) {
     if (is.list(cells) || !is.null(dim(cells))) {
       fail_argument("cause", "names of plain columns", names)
     }
-    word_key(cells)
+    as_coded(cells)
   })
-  blank <- lapply(words, by_distinct, is_blank)
+  is_among <- function(j, words) (word_key(coded[[j]]$values) %in% words)[coded[[j]]$places]
+  blank <- lapply(seq_along(names), is_among, missing_marks)
   considered <- !(survivor %||% FALSE) & !Reduce(`&`, blank)
   flags <- lapply(seq_along(names), function(j) {
-    marked <- words[[j]] %in% c(yes_words, "x", "\u2713")
-    denied <- words[[j]] %in% c(no_words, "f")
-    # A blank means no, unless the column has its own word for that.
-    unread <- which(considered & !marked & !denied & (!blank[[j]] | any(denied)))
+    marked <- is_among(j, c(yes_words, "x", "\u2713"))
+    denied <- is_among(j, c(no_words, "f"))
+    # A blank means no, unless the column has its own word for that. A star could mean either.
+    unread <- which(considered & !marked & !denied & (!blank[[j]] | any(denied) | is_among(j, "*")))
     if (length(unread) > 0) {
       fail_in_cells(
         table, "cause", unread, "each failure must have a yes or a no.",
         "Use 1 and 0, TRUE and FALSE, or x and a blank. Say yes if it cannot be ruled out.",
-        column = names[j], cells = columns[[j]]
+        which = j
       )
     }
     marked & considered
   })
   unmarked <- !Reduce(`|`, flags)
-  if (is.null(survivor) && any(unmarked)) fail_blank_cause(table, which(unmarked))
-  survivor <- survivor %||% unmarked
+  survivor <- survivor %||% settle_blank_causes(table, unmarked, unstated)
   flags <- lapply(flags, function(marked) marked | (unmarked & !survivor))
   if (!is.null(components)) {
     if (length(components) != length(names)) {

@@ -1,20 +1,29 @@
-#' Read masked data from a CSV, TSV or Excel file
+#' Read masked data from a text file or a workbook
 #'
-#' Reads a table as people save it, and passes it to [masked_data()]. The header is the first of the
-#' top 100 lines that holds the named columns, so a title above it does no harm. The delimiter, the
-#' encoding and the kind of file are found from its content. Empty rows are skipped, and errors give
-#' line numbers of the file.
+#' Reads a table as people save it, and passes it to [masked_data()]. The file may be xlsx, xls or
+#' ods, or text whose cells are split by a delimiter or lined up with spaces. The kind of file, the
+#' delimiter and the encoding are found from its content. `vignette("getting-data-in")` has an
+#' example of each layout.
 #'
-#' Text that is neither UTF-8 nor UTF-16 is read as Windows-1252, with a message. Numbers or dates
-#' that could be read in two ways, such as `1,234` or `03/04/2026` all the way down, are an error
-#' that names the argument that settles them.
+#' The header is the first of the top 100 lines that holds the named columns, so a title above it
+#' does no harm. Empty rows are skipped. A row of units under the header and a last row of totals
+#' are set aside, with a message that names their lines. Each cell of a merged block has the block's
+#' value. Errors give line numbers of the file.
+#'
+#' The encoding of text that is neither UTF-8 nor UTF-16 is guessed, with a message. Numbers or
+#' dates that could be read in two ways, such as `1,234` or `03/04/2026` all the way down, are an
+#' error that names the argument that settles them.
+#'
+#' @section Limits:
+#' A file can have 2 GB, and so can a workbook once it is unpacked. A text file can have 500 million
+#' cells, and a sheet 50 million. Past these, the error has the class `maskedcauses_error_size`.
 #'
 #' @param file The path of a file: one string.
 #' @param ... The arguments of [masked_data()], from `time` on.
 #' @param sheet The name or number of a sheet of a workbook. The default is the one that has the
 #'   columns.
 #' @param encoding A string that [iconv()] knows, or `NULL`.
-#' @param delim The character between cells, or `NULL` to try comma, semicolon, tab and bar.
+#' @param delim The character between cells, or `NULL` to try comma, semicolon, tab, bar and spaces.
 #' @inherit masked_data return
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
@@ -29,66 +38,138 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
   }
   unknown <- setdiff(...names(), c("", names(formals(masked_data))[-1]))
   if (length(unknown) > 0) fail_argument("...", "arguments of `masked_data()`", unknown)
-  wanted <- unlist(wanted_columns(...), use.names = FALSE)
+  given <- masked_arguments(...)
+  optional <- if (!is.null(given$shipped)) "count"
+  masked_data(read_table_file(file, given$wanted, optional, sheet, encoding, delim), ...)
+}
+
+# It takes the arguments of masked_data(), in their order.
+masked_arguments <- function(time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
+                             entry = NULL, since = NULL, ..., shipped = NULL) {
+  wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since)
+  list(wanted = wanted, shipped = shipped)
+}
+
+#' The table in a file
+#' @param wanted The names of columns, by role.
+#' @param optional The roles whose columns may be absent.
+#' @return A data frame whose wanted columns of text are factors. Its attribute `file_origin` holds
+#'   what `new_table()` passes on.
+#' @noRd
+read_table_file <- function(file, wanted, optional = NULL, sheet = NULL, encoding = NULL,
+                            delim = NULL) {
+  source <- open_table(file, encoding)
+  on.exit(close_table(source))
+  needed <- unlist(wanted[setdiff(names(wanted), optional)], use.names = FALSE)
+  if (is.null(source$sheets)) {
+    if (!is.null(sheet)) warn_of_unused("sheet", "for a text file")
+    header <- find_text_header(source, needed, delim)
+  } else {
+    warn_of_unused(c("encoding", "delim")[lengths(list(encoding, delim)) > 0], "for a workbook")
+    header <- find_sheet_header(source, needed, sheet)
+  }
+  body <- read_body(source, header, wanted)
+  aside <- lines_to_set_aside(body, wanted)
+  if (length(aside$lines) > 0) body <- read_body(source, header, wanted, aside$lines)
+  if (length(body$lines) == 0) fail("empty", "The file has a header, but no rows under it.")
+  report_reading(body, aside)
+  as_file_table(body, header$view, aside$unit)
+}
+
+open_table <- function(file, encoding) {
   if (!utils::file_test("-f", file) || file.access(file, 4) != 0) {
     fail(
       "file", paste0("There is no file ", encodeString(file, quote = "\""), " that can be read.")
     )
   }
-  format <- readxl::format_from_signature(file)
-  found <- if (is.na(format)) {
-    read_delimited(file, wanted, encoding, delim)
-  } else {
-    read_workbook(file, format, wanted, sheet)
+  encode <- if (.Platform$OS.type == "unix") enc2native else enc2utf8
+  source <- rust_open_table(charToRaw(encode(normalizePath(file))), encoding)
+  if (!is.object(source) || !identical(source$what, "ForeignEncoding")) {
+    return(native(source))
   }
-  if (length(found$lines) == 0) fail("empty", "The file has a header, but no rows under it.")
-  header <- clean_text(found$header)
-  # A column with neither a name nor a value is only a stray delimiter or margin.
-  kept <- nzchar(header) | !vapply(found$columns, function(x) all(is.na(x) | x %in% ""), logical(1))
-  unused <- !header_key(header) %in% header_key(wanted)
-  found$columns[unused] <- lapply(found$columns[unused], plain_numbers, found$delimiter)
-  header[!nzchar(header)] <- paste0("column", which(!nzchar(header)))
-  table <- new_frame(stats::setNames(found$columns, header)[kept])
-  attr(table, "file_origin") <- found[c("lines", "delimiter")]
-  masked_data(table, ...)
+  # Such as the code pages of DOS, which only iconv() knows.
+  text <- tryCatch(
+    iconv(list(readBin(file, "raw", file.size(file))), source$text, "UTF-8"),
+    error = function(error) NA
+  )
+  if (is.na(text)) fail_file(replace(source, "what", "NotText"))
+  copy <- tempfile()
+  writeBin(charToRaw(text), copy)
+  c(open_table(copy, "UTF-8"), copy = copy)
 }
 
-header_search_lines <- 100
-
-#' Which of some rows is the header
-#' @param rows A list of character vectors.
-#' @return The position of the first that holds all the `wanted` names, or NA.
-#' @noRd
-find_header <- function(rows, wanted) match(length(wanted), header_matches(rows, wanted))
-
-header_matches <- function(rows, wanted) {
-  vapply(rows, function(row) sum(header_key(wanted) %in% header_key(row)), numeric(1))
+close_table <- function(source) {
+  rust_close_table(source$pointer)
+  unlink(source$copy)
 }
 
-fail_no_header <- function(rows, wanted) {
-  filled <- lapply(rows, function(row) Filter(nzchar, clean_text(row)))
-  likeliest <- unlist(filled[order(-header_matches(rows, wanted), -lengths(filled))[1]])
-  absent <- wanted[!header_key(wanted) %in% header_key(likeliest)]
-  fail(
-    "column", paste0("The file has no header with the column ", enumerate(code(absent)), "."),
-    if (length(likeliest) > 0) {
-      paste0("The likeliest header has ", enumerate(code(likeliest), most = 12), ".")
+# The body under a header, with its `columns` as R's vectors and their `roles`.
+read_body <- function(source, header, wanted, skipped = integer()) {
+  roles <- column_roles(header$cells, wanted)
+  quantities <- c("count", if (is.null(wanted$since)) c("time", "time_upper", "entry"))
+  body <- native(rust_table_body(
+    source$pointer, header$view, header$line,
+    ifelse(is.na(roles), 0L, ifelse(roles %in% quantities, 1L, 2L)), skipped
+  ))
+  body$header <- clean_text(body$header)
+  body$roles <- column_roles(body$header, wanted)
+  for (j in seq_along(body$columns)) {
+    body$columns[[j]] <- as_column(body$columns[[j]], is.na(body$roles[j]))
+  }
+  body
+}
+
+# For each name of a header, the role that it is wanted for, or NA.
+column_roles <- function(header, wanted) {
+  rep(names(wanted), lengths(wanted))[match(header_key(header), header_key(unlist(wanted)))]
+}
+
+as_column <- function(column, is_unused) {
+  values <- column$values
+  switch(column$kind,
+    numbers = values,
+    flags = values == 1,
+    dates = .POSIXct(round(86400 * values, 3), "UTC"),
+    durations = .difftime(round(86400 * values, 3) / 3600, "hours"),
+    if (!is_unused) {
+      structure(column$places, levels = values, class = "factor")
+    } else if (length(values) == length(column$places)) {
+      values
     } else {
-      "It is empty."
-    },
-    "Give the names as they stand in the file. For an unusual delimiter, give `delim`.",
-    column = absent
+      values[column$places]
+    }
   )
 }
 
-# An unused column becomes numbers only where that can lose nothing, unlike "007" or "1,5".
-plain_numbers <- function(cells, delimiter) {
-  if (!is.character(cells)) {
-    return(cells)
-  }
-  pattern <- paste0(
-    "^(-?(0|[1-9][0-9]{0,14})", if (identical(delimiter, ",")) "([.][0-9]+)?", "|NA|)$"
+as_file_table <- function(body, view, unit) {
+  header <- body$header
+  # A column with neither a name nor a value is only a stray delimiter or margin.
+  has_values <- function(j) !all(is.na(body$columns[[j]]) | body$columns[[j]] %in% "")
+  kept <- Filter(function(j) nzchar(header[j]) || has_values(j), seq_along(header))
+  header[!nzchar(header)] <- paste0("column", which(!nzchar(header)))
+  table <- new_frame(stats::setNames(body$columns, header)[kept], length(body$lines))
+  attr(table, "file_origin") <- list(
+    lines = body$lines, delimiter = if (is.character(view)) view, unit = unit,
+    sheet_columns = if (!is.character(view)) kept, day_zero = if (!is.na(body$origin)) body$origin
   )
-  numeric <- all(grepl(pattern, cells, perl = TRUE)) && any(nzchar(cells))
-  if (numeric) suppressWarnings(as.numeric(cells)) else cells
+  table
+}
+
+report_reading <- function(body, aside) {
+  say <- function(lines, ..., remedy = NULL) {
+    if (length(lines) > 0) inform(paste0(name_rows(lines, noun = "Line"), ": ", ...), remedy)
+  }
+  if (nzchar(body$encoding)) {
+    news <- paste0("not UTF-8, so read as ", sub("^windows", "Windows", body$encoding), ".")
+    remedy <- "If names look wrong, give `encoding`, such as \"CP1250\" or \"Shift_JIS\"."
+    if (length(body$legacy_lines) == 0) inform(paste("The file is", news), remedy)
+    say(body$legacy_lines, news, remedy = remedy)
+  }
+  if (body$has_row_names) {
+    inform("The header is one cell short, so the first column was read as the names of the rows.")
+  }
+  for (reason in unique(aside$reasons)) {
+    say(aside$lines[aside$reasons == reason], "set aside as ", reason, ".")
+  }
+  say(body$short_lines, "fewer cells than the header, so the last ones were read as blank.")
 }

@@ -16,35 +16,57 @@ status_words <- list(
   exact = c(
     yes_words, "exact", "failed", "failure", "fail", "f", "event", "dead", "broken", "observed"
   ),
-  right = c(no_words, survivor_words, "right", "s", "c", "suspend", "censor"),
+  right = c(no_words, survivor_words, "right", "s", "c", "suspend", "susp", "censor", "cens"),
   left = c("left", "left censored"),
   interval = c("interval", "interval censored")
 )
 
-# Lower case, with "right_censored" as "right censored" and "1.0" as "1".
+# Lower case, with "right_censored" as "right censored", "failed." as "failed" and "1.0" as "1".
 word_key <- function(cells) {
   by_distinct(cells, function(cells) {
     spaced <- gsub("(?<=[a-z])[_-](?=[a-z])", " ", name_key(cells), perl = TRUE)
-    sub("^([0-9])[.,]0+$", "\\1", spaced)
+    sub("^([0-9])[.,]0+$", "\\1", sub("(?<=[a-z])[.!,;:]+$", "", spaced, perl = TRUE))
   })
 }
 
 # One of `row_types` for each row.
 read_status <- function(table, failed) {
-  words <- word_key(table$cells$status)
-  distinct <- unique(words)
-  kinds <- if (is.null(failed)) usual_status(table, distinct) else chosen_status(distinct, failed)
-  kinds <- kinds[match(words, distinct)]
+  coded <- as_coded(table$cells$status)
+  occurs <- tabulate(coded$places, length(coded$values)) > 0
+  words <- word_key(coded$values)
+  distinct <- unique(words[occurs])
+  kinds <- if (is.null(failed)) {
+    usual_status(table, distinct)
+  } else if (length(failed) > 0 && all(rlang::names2(failed) %in% row_types)) {
+    mapped_status(distinct, failed)
+  } else {
+    chosen_status(distinct, failed)
+  }
+  kinds <- kinds[match(words, distinct)][coded$places]
   if (anyNA(kinds)) {
     fail_in_cells(
       table, "status", which(is.na(kinds)), "each status must say whether the unit failed.",
-      paste(
+      c(
         "Use failed or suspended, 1 or 0, or exact, right, left or interval.",
-        "For other codes, give those that mean a failure in `failed`."
+        paste(
+          "For other codes, give the type of each in `failed`, as in",
+          "`c(right = 0, exact = 1, left = 2, interval = 3)`."
+        )
       )
     )
   }
   kinds
+}
+
+# `failed` names a type of row for each code. Unless it names the survivors, they are the rest.
+mapped_status <- function(words, failed) {
+  types <- rep(names(failed), lengths(failed))
+  codes <- unlist(failed, use.names = FALSE)
+  if (!is.atomic(codes) || length(codes) != length(types) || anyNA(codes) || anyDuplicated(word_key(codes))) {
+    fail_argument("failed", "values of `status`, each with one type of row", codes)
+  }
+  kinds <- types[match(words, word_key(codes))]
+  if ("right" %in% types) kinds else ifelse(is.na(kinds), chosen_status(words, codes), kinds)
 }
 
 chosen_status <- function(words, failed) {
@@ -77,14 +99,24 @@ usual_status <- function(table, words) {
 
 # A yes or a 1 means a failure, unless the table suggests that it answers "is it still working?".
 check_not_reversed <- function(table) {
-  pattern <- "^(is|still)?(right)?(censor|suspen|surviv|running|working|alive|inservice|active|ok$)"
-  doubt <- if (grepl(pattern, header_key(table$names$status))) "the name of the column says"
-  if (length(table$names$cause) == 1 && is.character(table$cells$cause)) {
+  name <- header_key(table$names$status)
+  pattern <- "^(is|still)?(right)?(censor|cnsr|suspen|surviv|running|working|alive|inservice|active|ok$)"
+  doubt <- if (grepl(pattern, name)) "the name of the column says"
+  if (length(table$names$cause) == 1 && is_text(table$cells$cause)) {
     named <- by_distinct(table$cells$cause, function(cells) {
       !is_blank(clean_text(cells)) & !word_key(cells) %in% c(no_cause_words, unknown_words)
     })
-    denied <- word_key(table$cells$status) %in% no_words
+    denied <- by_distinct(table$cells$status, function(cells) word_key(cells) %in% no_words)
     if (sum(named) > 1 && !all(named) && identical(named, denied)) doubt <- "the causes say"
+  }
+  # Under such names, programs differ: 1 is a failure in R, and a survivor in JMP and SAS.
+  if (is.null(doubt) && grepl("cens|cnsr|^cen$|susp|zensiert", name) && !grepl("uncens|notcens|licens", name)) {
+    caution(
+      "ambiguous", paste0("In column ", code(table$names$status), ", 1 or yes was read as a failure."),
+      "The name of the column suggests that it could mean a survivor.",
+      "Give the value that means a failure: `failed = 0` or `failed = 1`.",
+      column = table$names$status
+    )
   }
   if (!is.null(doubt)) {
     fail(

@@ -20,12 +20,40 @@ name_key <- function(x) {
 # The same for headers, where "Run hours", "run_hours" and "Run.hours" are one.
 header_key <- function(x) gsub("[ _.-]", "", name_key(x))
 
-is_blank <- function(text) {
-  tolower(text) %in% c("", "na", "n/a", "#n/a", "null", "-", "--", "\u2013", "\u2014")
+# A spreadsheet's errors, and those among them that mean a missing value, in several languages.
+error_pattern <- "^#[^0-9 ][^ ]*[!?]$|^#{3,}$|^(err|fehler): ?[0-9]+$|^#getting_data$"
+absent_errors <- c("#n/a", "#nv", "#n/d", "#n/b", "#null!")
+
+# What Minitab, JMP, SAS, Stata, pandas, databases and people write for a missing value.
+missing_marks <- c(
+  "", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "(null)", "<null>", "\\n", "nil", "missing",
+  "(missing)", "(blank)", "-", "--", "---", "\u2013", "\u2014", "*", ".", "._", paste0(".", letters),
+  "\u2022", "\u00b7", absent_errors
+)
+
+is_blank <- function(text) tolower(text) %in% missing_marks
+
+is_text <- function(x) is.character(x) || is.factor(x)
+
+#' A column as its distinct `values`, and the `places` of its rows among them
+#'
+#' A factor is that already, which spares a long column from a file any work for each row. Some of
+#' its values may not occur, or occur twice.
+#' @noRd
+as_coded <- function(x) {
+  if (!is.factor(x)) {
+    values <- unique(x)
+    return(list(values = values, places = match(x, values)))
+  }
+  places <- as.integer(x)
+  if (!anyNA(places)) {
+    return(list(values = levels(x), places = places))
+  }
+  list(values = c(levels(x), NA), places = replace(places, is.na(places), nlevels(x) + 1L))
 }
 
-# `f(x)` for a vectorised `f`, at the cost of the distinct values only.
-by_distinct <- function(x, f) {
-  distinct <- unique(x)
-  f(distinct)[match(x, distinct)]
+# `f(x, ...)` for a vectorised `f`, at the cost of the distinct values only.
+by_distinct <- function(x, f, ...) {
+  coded <- as_coded(x)
+  f(coded$values, ...)[coded$places]
 }

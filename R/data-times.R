@@ -1,50 +1,34 @@
 # Reads the ages and counts of a table, from numbers, text, dates or a Surv column.
 
 #' The numeric columns of a table
-#' @return A list of `time`, `time_upper`, `entry` and `count` where there are such, the `label` of
-#'   the unit, and the `kinds` of the rows if a Surv column gave them.
+#' @return A list of `time`, `time_upper`, `entry` and `count` where there are such, and the `label`
+#'   of the unit. A Surv column adds the `kinds` of the rows and any `states`, and dates add the
+#'   rest of `ages_from_dates()`.
 #' @noRd
-read_times <- function(table, decimal_mark, date_order) {
+read_times <- function(table, decimal_mark, date_order, as_of, shipments) {
   if (!is.null(decimal_mark)) decimal_mark <- choose_one(decimal_mark, c(".", ","))
-  if (!is.null(date_order)) date_order <- choose_one(date_order, c("dmy", "mdy", "ymd"))
+  if (!is.null(date_order)) date_order <- choose_one(date_order, c("dmy", "mdy", "ymd", "ym"))
   ages <- intersect(c("time", "time_upper", "entry"), names(table$cells))
   counts <- intersect("count", names(table$cells))
+  if (is.null(table$cells$since)) {
+    if (!is.null(as_of)) fail("argument", "`as_of` needs the dates of service in `since`.")
+    if (!is.null(date_order)) warn_of_unused("date_order", "without `since`")
+  }
   if (inherits(table$cells$time, "Surv")) {
     rest <- read_numbers(table, setdiff(c(ages, counts), "time"), decimal_mark)
     return(c(read_surv(table), rest, label = table$names$time))
   }
   if (is.null(table$cells$since)) {
-    return(c(read_numbers(table, c(ages, counts), decimal_mark), label = table$names$time))
+    durations <- read_durations(table, ages)
+    table$cells[ages] <- durations$cells
+    label <- table$origin$unit %||% table$names$time
+    if (!is.null(durations$unit) && is.null(named_clock_unit(label))) label <- durations$unit
+    return(c(read_numbers(table, c(ages, counts), decimal_mark), label = label))
   }
   c(
-    ages_from_dates(table, ages, date_order), read_numbers(table, counts, decimal_mark),
-    label = "days"
+    ages_from_dates(table, ages, date_order, as_of, shipments),
+    read_numbers(table, counts, decimal_mark), label = "days"
   )
-}
-
-ages_from_dates <- function(table, roles, date_order) {
-  dates <- read_dates(table, c("since", roles), date_order)
-  refuse <- function(role, bad, rule, remedy) {
-    if (any(bad, na.rm = TRUE)) fail_in_cells(table, role, which(bad), rule, remedy)
-  }
-  refuse("since", is.na(dates$since), "every unit needs its date of service.", "Fill these in.")
-  for (role in names(dates)) {
-    # Before 1902 or after 2199: databases write such dates for "none".
-    placeholder <- dates[[role]] < -24837 | dates[[role]] > 84005
-    refuse(role, placeholder, "a date looks like a placeholder.", "Give the real date.")
-  }
-  ages <- lapply(dates[roles], `-`, dates$since)
-  refuse(
-    "time", is.na(ages$time) & is.na(ages$time_upper %||% NA), "every unit needs a date.",
-    "For a survivor, give the date on which it was last known to work."
-  )
-  refuse(
-    "time", ages$time < 0, paste0("no date can come before that in ", code(table$names$since), "."),
-    "Correct these, or check `date_order`."
-  )
-  # A unit that went into service after the watch began was watched from new.
-  if (!is.null(ages$entry)) ages$entry <- pmax(ages$entry, 0)
-  ages
 }
 
 read_surv <- function(table) {
@@ -67,23 +51,44 @@ read_surv <- function(table) {
     c("right", "exact")[(status > 0) + 1]
   )
   times <- list(time = unname(surv[, 1 + counting]), kinds = kinds)
+  states <- attr(surv, "states")
+  if (!is.null(states)) {
+    warn_of_censoring_level(table, attr(surv, "inputAttributes")$event$levels[1], states)
+    if (!any(word_key(states) %in% no_cause_words)) times$states <- c(NA, states)[status + 1]
+  }
   if (counting) times$entry <- unname(surv[, 1])
   if ("interval" %in% kinds) times$time_upper <- ifelse(kinds == "interval", surv[, 2], NA_real_)
   times
 }
 
+# Surv() takes the first level of a factor as censored, which is often only first in the alphabet.
+warn_of_censoring_level <- function(table, level, states) {
+  if (!isTRUE(word_key(level) %in% c(status_words$right, no_cause_words))) {
+    caution(
+      "ambiguous",
+      paste0(
+        "In column ", code(table$names$time), ", the level ", quoted(level %||% "first"),
+        " is taken as censored."
+      ),
+      paste0("Its rows are survivors, and those of ", enumerate(quoted(states)), " are failures."),
+      "If that is wrong, make the survivors' level the first, or give `Surv()` TRUE for a failure.",
+      column = table$names$time
+    )
+  }
+}
+
 # The columns in `roles` as doubles, NA where blank. Those that are text share one decimal mark.
 read_numbers <- function(table, roles, decimal_mark) {
   columns <- table$cells[roles]
-  is_text <- !vapply(columns, function(x) is.numeric(x) || inherits(x, "difftime"), logical(1))
-  units <- Find(Negate(is.null), lapply(columns, attr, "units"))
-  columns[!is_text] <- lapply(columns[!is_text], function(x) {
-    if (inherits(x, "difftime")) as.double(x, units = units) else as.double(x)
-  })
-  if (!any(is_text)) {
+  are_text <- !vapply(columns, is.numeric, logical(1))
+  columns[!are_text] <- lapply(columns[!are_text], as.double)
+  if (!any(are_text)) {
     return(columns)
   }
-  text <- lapply(columns[is_text], clean_text)
+  coded <- lapply(columns[are_text], function(x) as_coded(if (is.factor(x)) x else as.character(x)))
+  # A factor's level that no row has must not count.
+  text <- lapply(coded, function(x) clean_text(replace(x$values, tabulate(x$places, length(x$values)) == 0, "")))
+  rows_with <- function(role, chosen) which(coded[[role]]$places %in% chosen)
   readings <- lapply(stats::setNames(nm = decimal_mark %||% c(".", ",")), function(mark) {
     lapply(text, parse_numbers, mark)
   })
@@ -91,13 +96,14 @@ read_numbers <- function(table, roles, decimal_mark) {
     lapply(reading, function(values) which(is.nan(values)))
   })
   faults <- vapply(unread, function(rows) sum(lengths(rows)), numeric(1))
-  best <- which.min(faults)
-  if (faults[best] > 0) {
+  if (all(faults > 0)) {
+    unread <- lapply(unread, function(chosen) Map(rows_with, names(chosen), chosen))
+    best <- which.min(vapply(unread, function(rows) sum(lengths(rows)), numeric(1)))
     role <- names(which(lengths(unread[[best]]) > 0))[1]
     fail_in_cells(
       table, role, unread[[best]][[role]], "every cell must be a number.",
       c(
-        "Write plain numbers, with one decimal mark. Format any durations as numbers.",
+        "Write plain numbers with one decimal mark, or lengths of time all as 36:45:00.",
         "For dates, name the dates of service in `since`."
       )
     )
@@ -106,27 +112,28 @@ read_numbers <- function(table, roles, decimal_mark) {
   # Counts are whole, which can rule out a mark.
   whole <- vapply(readings, function(reading) all(reading$count %% 1 == 0, na.rm = TRUE), TRUE)
   if (any(whole)) readings <- readings[whole]
-  if (length(readings) == 2) check_one_reading(table, text, readings)
-  columns[is_text] <- readings[[1]]
+  if (length(readings) == 2) check_one_reading(table, text, readings, rows_with)
+  columns[are_text] <- Map(function(values, x) values[x$places], readings[[1]], coded)
   columns
 }
 
 # Both decimal marks read every cell. They must then agree.
-check_one_reading <- function(table, text, readings) {
+check_one_reading <- function(table, text, readings, rows_with) {
   for (role in names(text)) {
-    rows <- which(readings[[1]][[role]] != readings[[2]][[role]])
+    differing <- which(readings[[1]][[role]] != readings[[2]][[role]])
     # Where commas separate the cells a dot is a decimal mark, unless it stands in a count, or in
     # "12.500" beside "950", which no format of decimals writes.
-    padded <- any(endsWith(text[[role]][rows], "0")) && any(grepl("^[0-9]+$", text[[role]]))
-    if (identical(table$delimiter, ",") && role != "count" && !padded) {
-      rows <- rows[grepl(",", text[[role]][rows], fixed = TRUE)]
+    padded <- any(endsWith(text[[role]][differing], "0")) && any(grepl("^[0-9]+$", text[[role]]))
+    if (identical(table$origin$delimiter, ",") && role != "count" && !padded) {
+      differing <- differing[grepl(",", text[[role]][differing], fixed = TRUE)]
     }
-    if (length(rows) > 0) {
+    if (length(differing) > 0) {
       values <- format(
-        sort(vapply(readings, function(x) x[[role]][rows[1]], 0)), drop0trailing = TRUE, trim = TRUE
+        sort(vapply(readings, function(x) x[[role]][differing[1]], 0)), drop0trailing = TRUE, trim = TRUE
       )
       fail_in_cells(
-        table, role, rows, paste0("the numbers are ambiguous: ", values[1], " or ", values[2], "?"),
+        table, role, rows_with(role, differing),
+        paste0("the numbers are ambiguous: ", values[1], " or ", values[2], "?"),
         "Give `decimal_mark = \".\"` or `decimal_mark = \",\"`.", "ambiguous"
       )
     }
@@ -135,20 +142,11 @@ check_one_reading <- function(table, text, readings) {
 
 # NA for a blank, and NaN for text that is no number with this decimal mark.
 parse_numbers <- function(text, mark) {
-  group <- paste0("[", if (mark == ".") "," else ".", " '\u2019]")
-  whole <- paste0(
-    "[0-9]+|[1-9][0-9]{0,2}(", group, "[0-9]{3})+|[1-9][0-9]?(", group, "[0-9]{2})+", group,
-    "[0-9]{3}"
-  )
-  pattern <- paste0(
-    "^[+-]?((", whole, ")([", mark, "][0-9]*)?|[", mark, "][0-9]+)([eE][+-]?[0-9]+)?$"
-  )
-  values <- rep(NaN, length(text))
-  valid <- grepl(pattern, text, perl = TRUE)
-  digits <- gsub(group, "", text[valid], perl = TRUE)
-  values[valid] <- as.numeric(if (mark == ",") sub(",", ".", digits, fixed = TRUE) else digits)
-  values[!valid] <- by_distinct(text[!valid], function(other) {
-    ifelse(is_blank(other), NA, ifelse(tolower(other) %in% c("inf", "infinity"), Inf, NaN))
+  values <- rust_parse_numbers(text, mark == ",")
+  other <- which(is.nan(values))
+  values[other] <- by_distinct(text[other], function(text) {
+    is_endless <- tolower(text) %in% c("inf", "+inf", "infinity", "\u221e")
+    ifelse(is_blank(text), NA, ifelse(is_endless, Inf, NaN))
   })
   values
 }

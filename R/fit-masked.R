@@ -40,7 +40,7 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
   check_data_frame(data)
   if (is.character(family)) family[] <- tolower(family)
   check_families(family, "family", also = "weibull_homogeneous")
-  m <- series_columns(data, c("t", "t_upper", "omega", "x"))$m
+  m <- series_columns(data, usual_columns)$m
   components <- attr(data, "components", exact = TRUE)
   if (length(components) != m) components <- names(family)
   if (length(components) != m) components <- NULL

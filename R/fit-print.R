@@ -89,7 +89,7 @@ print_components <- function(summary, digits) {
   sources <- limit_sources[names(limit_sources) %in% lives$method]
   writeLines(c(
     paste0(
-      names[1], " life: the age", if (!is.null(summary$time_label)) paste0(" (", summary$time_label, ")"),
+      names[1], " life: the age", in_unit(summary$time_label),
       " by which ", substring(names[1], 2), "% would fail of this cause alone."
     ),
     paste0("  Its limits are from ", enumerate(sources, last = "or, with many failures,"), "."),

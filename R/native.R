@@ -11,6 +11,7 @@ native <- function(result, source = NULL) {
 raise_failure <- function(failure, source) {
   switch(failure$kind,
     Interrupted = do.call(.Call, list(failure$resume)),
+    File = fail_file(failure),
     NoFailures = fail_no_failures(),
     Impossible = fail(
       "impossible", "The data have no likelihood under any parameters that the fit could find.",

@@ -99,7 +99,7 @@ new_scene <- function(fit, component, confidence) {
   list(
     fit = fit, layout = layout, rows = rows, shown = shown, inference = inference,
     confidence = confidence, ages = oldest_age(fit) * seq_len(200) / 200,
-    age_label = paste0("Age", if (!is.null(fit[["time_label"]])) paste0(" (", fit$time_label, ")")),
+    age_label = paste0("Age", in_unit(fit[["time_label"]])),
     doubts = doubts,
     notes = c(
       doubts,

@@ -46,9 +46,7 @@ design_replicates <- function(seeds, job, design) {
     )))
   }
   unlist(lapply(seeds, function(seed) {
-    found <- series_columns(
-      with_seed(seed, simulate_frame(design)), c("t", "t_upper", "omega", "x")
-    )
+    found <- series_columns(with_seed(seed, simulate_frame(design)), usual_columns)
     native(rust_replicate_frame(job, found$values), found$source)
   }))
 }

@@ -54,7 +54,7 @@ new_design <- function(layout, theta, n, p, observe) {
   )
 }
 
-simulate_frame <- function(design, columns = c("t", "t_upper", "omega", "x")) {
+simulate_frame <- function(design, columns = usual_columns) {
   truth <- native(rust_lifetimes(design$spec, design$theta, design$n))
   seen <- observe_all(design$observe, truth$time)
   causes <- truth$cause * (seen$omega != "right")

@@ -54,6 +54,24 @@ report <- function(name, target, measure) {
   cat("|", paste(c(name, target, cells), collapse = " | "), "|\n")
 }
 
+# The time of `work(input)` in a new process, and the bytes of its peak, its input and its result.
+peak_memory <- function(work, input, threads) {
+  callr::r(function(work, input, threads) {
+    library(maskedcauses)
+    options(maskedcauses.threads = threads)
+    bytes <- function(field) {
+      1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+    }
+    gc()
+    # Resets the peak; it needs Linux.
+    cat("5", file = "/proc/self/clear_refs")
+    before <- bytes("VmRSS")
+    time <- system.time(result <- work(input))[["elapsed"]]
+    peak <- bytes("VmHWM") - before
+    c(time = time, peak = peak, input = object.size(input), result = object.size(result))
+  }, list(rlang::set_env(work, globalenv()), input, threads))
+}
+
 seeded <- function(model, ...) withr::with_seed(1, rdata(model)(...))
 
 weibull_rows <- function(n, ...) seeded(weibull, theta, n, tau = 120, p = 0.3, ...)
@@ -159,19 +177,9 @@ report(
   relative(fitting(weibull_rows(1e7), start), fitting(weibull_rows(1e6), start))
 )
 report("10 million rows: extra peak memory over the data", "under 1", function(threads) {
-  callr::r(function(df, start, threads) {
-    options(maskedcauses.threads = threads)
-    solver <- maskedcauses::fit(maskedcauses::wei_series_md_c1_c2_c3())
-    bytes <- function(field) {
-      1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
-    }
-    gc()
-    # Resets the peak; it needs Linux.
-    cat("5", file = "/proc/self/clear_refs")
-    before <- bytes("VmRSS")
-    time <- system.time(solver(df, start))[["elapsed"]]
-    c(time, (bytes("VmHWM") - before) / as.double(object.size(df)))
-  }, list(weibull_rows(1e7), start, threads))
+  solve <- function(df) coef(fit(wei_series_md_c1_c2_c3())(df, rep(c(1, 150), 3)))
+  found <- peak_memory(solve, weibull_rows(1e7), threads)
+  c(found[["time"]], found[["peak"]] / found[["input"]])
 })
 report("50 Weibull components, 100,000 rows, no start", "converges", function(threads) {
   many <- as.vector(rbind(
@@ -214,16 +222,54 @@ report(
   )
 )
 
-reading <- function(n) {
-  df <- md_boolean_matrix_to_charsets(weibull_rows(n), cname = "suspects", drop_set = TRUE)
-  file <- tempfile(fileext = ".csv")
-  utils::write.csv(df, file, row.names = FALSE)
-  function() fit_masked(read_masked(file, "t", "suspects", "omega", quiet = TRUE))
+# A file of returns, as a company would keep it.
+returns_table <- function(n) {
+  df <- weibull_rows(n)
+  sets <- c("", "fan", "pump", "fan; pump", "seal", "fan; seal", "pump; seal", "fan; pump; seal")
+  data.frame(
+    hours = signif(df$t, 6), status = ifelse(df$omega == "exact", "failed", "running"),
+    suspects = sets[1 + df$x1 + 2 * df$x2 + 4 * df$x3]
+  )
 }
+returns_file <- function(n, table = returns_table(n)) {
+  file <- tempfile(fileext = ".csv")
+  readr::write_csv(table, file, progress = FALSE)
+  file
+}
+read_returns <- function(file) suppressMessages(read_masked(file, "hours", "suspects", "status"))
+read_by_readr <- function(file) {
+  readr::read_csv(file, num_threads = 1, lazy = FALSE, progress = FALSE, show_col_types = FALSE)
+}
+times_faster <- function(ours, theirs) function(threads) in_turns(ours, theirs, threads)^c(1, -1)
+delayedAssign("million", returns_file(1e6))
+delayedAssign("with_serials", returns_file(table = cbind(serial = paste0("CU-", 1:1e6), returns_table(1e6))))
+delayedAssign("ten_million", returns_file(1e7))
+delayedAssign("workbook", {
+  file <- tempfile(fileext = ".xlsx")
+  openxlsx::write.xlsx(returns_table(1e5), file)
+  file
+})
+
 report(
-  "Reading and fitting a file of 1 million rows: cost over 100,000", "about 10",
-  relative(reading(1e6), reading(1e5))
+  "Reading 1 million rows: times `readr::read_csv()`", "1",
+  times_faster(function() read_returns(million), function() read_by_readr(million))
 )
+report(
+  "Reading 1 million rows with serial numbers: times `readr::read_csv()`", "1",
+  times_faster(function() read_returns(with_serials), function() read_by_readr(with_serials))
+)
+report(
+  "Reading a workbook of 100,000 rows: times `readxl::read_excel()`", "1",
+  times_faster(function() read_returns(workbook), function() readxl::read_excel(workbook))
+)
+report(
+  "Reading 10 million rows: cost over 1 million", "at most 12",
+  relative(function() read_returns(ten_million), function() read_returns(million))
+)
+report("Reading 10 million rows: extra peak memory over the result", "under 3", function(threads) {
+  found <- peak_memory(read_returns, ten_million, threads)
+  c(found[["time"]], found[["peak"]] / found[["result"]])
+})
 
 if (grepl(pattern, "fused pass")) {
   command <- c(

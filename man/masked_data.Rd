@@ -7,7 +7,7 @@
 masked_data(
   data,
   time,
-  cause,
+  cause = NULL,
   status = NULL,
   time_upper = NULL,
   count = NULL,
@@ -17,7 +17,9 @@ masked_data(
   decimal_mark = NULL,
   date_order = NULL,
   failed = NULL,
-  quiet = FALSE
+  quiet = FALSE,
+  as_of = NULL,
+  shipped = NULL
 )
 }
 \arguments{
@@ -25,7 +27,8 @@ masked_data(
 
 \item{time}{A string: the column with the age at failure, or at which a survivor was last seen.}
 
-\item{cause}{The name of the column of suspects, or the names of the indicator columns.}
+\item{cause}{The name of the column of suspects, or the names of the indicator columns, or
+\code{NULL} for one failure mode.}
 
 \item{status, time_upper, count, entry, since}{Strings or \code{NULL}: the columns with whether each unit
 failed, the end of an interval, the number of units in the row, the age (with \code{since}, the
@@ -38,12 +41,19 @@ Indicator columns are matched to these by name, or else in the order of \code{ca
 
 \item{decimal_mark}{\code{"."} or \code{","}, if the numbers leave it open; otherwise \code{NULL}.}
 
-\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if the dates leave it open; otherwise \code{NULL}.}
+\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if the dates leave it open; otherwise \code{NULL}.
+\code{"ym"} takes a column whose dates all fall on the first as one of months.}
 
 \item{failed}{\code{NULL}, or the values of \code{status} that mean a failure. All others then mean a
-survivor.}
+survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2, right = 0)}.}
 
-\item{quiet}{\code{TRUE} to say nothing.}
+\item{quiet}{\code{TRUE} to leave out the report of what was understood.}
+
+\item{as_of}{\code{NULL}, or the date on which the units with no date of their own were still running:
+a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It needs \code{since}.}
+
+\item{shipped}{\code{NULL}, or a data frame or the path of a file, with the columns that \code{since} and
+\code{count} name. \code{data} then needs no such count if each of its rows is one unit.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
@@ -60,9 +70,13 @@ A cell lists the suspected components, by name or number, split on comma, semico
 or line break; braces are allowed, as in \verb{\{1, 4\}}. Case and stray spaces do not matter. \code{cause}
 may also name a list column, or several indicator columns, one for each component.
 
-A failure whose cause is blank or \code{"unknown"} has every component as a candidate. A survivor's
-cause is ignored. With no \code{status}, a cause of \code{"censored"}, \code{"suspended"} or \code{"none"} marks a
-survivor, and a blank cause is an error, as it could mean either.
+A failure whose cause is blank, \code{"unknown"} or a mark such as \code{*} has every component as a
+candidate. A survivor's cause is ignored. With no \code{status}, a cause of \code{"censored"},
+\code{"suspended"} or \code{"none"} marks a survivor; so do 0 and a lone S or C, with a warning. A blank
+cause is then an error, as it could mean either, unless the row's times settle it. Names that
+look like misspellings of each other get a warning, and are not merged.
+
+Data with one failure mode need no \code{cause}.
 }
 
 \section{Status}{
@@ -70,14 +84,26 @@ survivor, and a blank cause is an error, as it could mean either.
 A failure is \code{TRUE}, 1, or a word such as failed, F, yes or exact. A survivor is \code{FALSE}, 0, or a
 word such as suspended, S, censored, running, no or right. \code{"left"} is a failure found at an
 inspection at \code{time}, and \code{"interval"} one between \code{time} and \code{time_upper}. A failure with a
-later \code{time_upper} is an interval too.
+later \code{time_upper} is an interval too. With no \code{status}, a row without a cause is a survivor if
+its upper end is blank.
 }
 
 \section{Times}{
 
-Times are numbers, or text with any usual decimal and thousands marks. With \code{since}, they are
-dates, and ages are counted in days. \code{time} may name a \code{\link[survival:Surv]{survival::Surv()}} column of any censoring
-type, which also gives the status.
+Times are numbers, or text with any usual decimal and thousands marks. Lengths of time, such as
+36:45:00 or a \code{difftime}, are converted to the unit in the column's name. \code{time} may name a
+\code{\link[survival:Surv]{survival::Surv()}} column of any censoring type, which also gives the status.
+
+With \code{since}, times are dates, and ages are counted in days. A date may be a month, such as
+2026-03. A sale is then taken at the middle of its month, a survivor at the end of its month, and
+a failure is an interval that is one month wide.
+}
+
+\section{Warranty data}{
+
+Give the returns as \code{data}, the units that were shipped as \code{shipped}, and the cut-off date as
+\code{as_of}. The units of each date that were not returned become a row of survivors. If both tables
+have another column, such as the plant, the survivors keep it.
 }
 
 \examples{

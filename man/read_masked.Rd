@@ -2,7 +2,7 @@
 % Please edit documentation in R/data-read.R
 \name{read_masked}
 \alias{read_masked}
-\title{Read masked data from a CSV, TSV or Excel file}
+\title{Read masked data from a text file or a workbook}
 \usage{
 read_masked(file, ..., sheet = NULL, encoding = NULL, delim = NULL)
 }
@@ -16,23 +16,34 @@ columns.}
 
 \item{encoding}{A string that \code{\link[=iconv]{iconv()}} knows, or \code{NULL}.}
 
-\item{delim}{The character between cells, or \code{NULL} to try comma, semicolon, tab and bar.}
+\item{delim}{The character between cells, or \code{NULL} to try comma, semicolon, tab, bar and spaces.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
 and then the other columns of \code{data}. \code{attr(, "components")} names the components.
 }
 \description{
-Reads a table as people save it, and passes it to \code{\link[=masked_data]{masked_data()}}. The header is the first of the
-top 100 lines that holds the named columns, so a title above it does no harm. The delimiter, the
-encoding and the kind of file are found from its content. Empty rows are skipped, and errors give
-line numbers of the file.
+Reads a table as people save it, and passes it to \code{\link[=masked_data]{masked_data()}}. The file may be xlsx, xls or
+ods, or text whose cells are split by a delimiter or lined up with spaces. The kind of file, the
+delimiter and the encoding are found from its content. \code{vignette("getting-data-in")} has an
+example of each layout.
 }
 \details{
-Text that is neither UTF-8 nor UTF-16 is read as Windows-1252, with a message. Numbers or dates
-that could be read in two ways, such as \verb{1,234} or \code{03/04/2026} all the way down, are an error
-that names the argument that settles them.
+The header is the first of the top 100 lines that holds the named columns, so a title above it
+does no harm. Empty rows are skipped. A row of units under the header and a last row of totals
+are set aside, with a message that names their lines. Each cell of a merged block has the block's
+value. Errors give line numbers of the file.
+
+The encoding of text that is neither UTF-8 nor UTF-16 is guessed, with a message. Numbers or
+dates that could be read in two ways, such as \verb{1,234} or \code{03/04/2026} all the way down, are an
+error that names the argument that settles them.
 }
+\section{Limits}{
+
+A file can have 2 GB, and so can a workbook once it is unpacked. A text file can have 500 million
+cells, and a sheet 50 million. Past these, the error has the class \code{maskedcauses_error_size}.
+}
+
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 writeLines(readLines(file, n = 5))

@@ -10,7 +10,7 @@ stage="$target/stage"
 
 rm -rf "$stage"
 mkdir -p "$stage" "$build"
-cp -Rp rust/core rust/bridge rust/Cargo.lock "$stage"
+cp -Rp rust/core rust/tables rust/bridge rust/Cargo.lock "$stage"
 cp -p rust/workspace.toml "$stage/Cargo.toml"
 
 offline=""

@@ -14,7 +14,7 @@ step "Rust: format, types, lints and tests"
 cargo fmt --all --check
 cargo check --locked --workspace --all-targets
 cargo clippy --locked --workspace --all-targets -- -D warnings
-cargo test --locked --package maskedcauses-core
+cargo test --locked --package maskedcauses-core --package maskedcauses-tables
 Rscript tools/credit-crates.R | diff inst/AUTHORS -
 
 step "The source package"

@@ -8,7 +8,7 @@ sh configure
 
 # Each program is followed by the Debian package that has it.
 programs="R:r-base-dev make:r-base-dev cc:r-base-dev xz:xz-utils"
-packages="boot cli generics ggplot2 numDeriv R6 readr readxl rlang survival"
+packages="boot cli generics ggplot2 numDeriv R6 rlang survival"
 if [ "$1" = check ]; then
   programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
   packages="$packages callr codetools data.table dplyr future jsonlite knitr lintr MASS openxlsx"

@@ -26,9 +26,29 @@ test_that("the three files go through read_masked() and fit_masked() as they are
 })
 
 test_that("the bearing cage data give the published B10 life and its likelihood limits", {
-  data <- read_masked(shared("data", "bearing_cage.csv"), "hours", "event", count = "count")
+  data <- read_masked(shared("data", "bearing_cage.csv"), "hours", NULL, "event", count = "count")
   estimate <- expect_silent(fit_masked(data))
   life <- summary(estimate)$components[1, c("b10", "b10_lower", "b10_upper")]
   expected <- c(2.035319, 11792.18, 3903.13, 2094.28, 22144.43)
   expect_lt(max(abs(c(coef(estimate), unlist(life)) / expected - 1)), 2e-6)
+})
+
+test_that("every other published file is read as it is", {
+  units_of <- function(name, ...) {
+    data <- expect_silent(read_masked(shared("data", name), ..., count = "count", quiet = TRUE))
+    c(sum(data$n_units), sum(data$n_units[data$omega != "right"]))
+  }
+  counted <- function(name, survivor) {
+    table <- read.csv(shared("data", name))
+    c(sum(table$count), sum(table$count[table$event != survivor]))
+  }
+  expect_equal(units_of("lfp1370.csv", "hours", status = "event"), c(4156, 28))
+  expect_equal(units_of("device_a.csv", "hours", status = "event"), counted("device_a.csv", "Censored"))
+  expect_equal(
+    units_of("ic_device.csv", "lower", status = "event", time_upper = "upper"),
+    counted("ic_device.csv", "Right")
+  )
+  expect_equal(
+    units_of("appliance_b.csv", "days", "mode", "event"), counted("appliance_b.csv", "Censored")
+  )
 })

@@ -106,6 +106,10 @@ good_calls <- function() {
     masked_data = use(
       masked_data, table, "h", "why", "s", "u", "n", "e", NULL, NULL, NULL, NULL, NULL, TRUE
     ),
+    masked_data = use(
+      masked_data, data.frame(t = "2026-03", s = "2026-01", n = 1), "t", count = "n", since = "s",
+      date_order = "ym", as_of = "2026-04", shipped = data.frame(s = "2026-01", n = 5)
+    ),
     read_masked = use(
       read_masked, file, "hours", "suspects", "status", sheet = NULL, encoding = NULL, delim = NULL
     ),

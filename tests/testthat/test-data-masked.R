@@ -1,13 +1,3 @@
-read_table <- function(data, time = "t", cause = "why", ...) {
-  masked_data(data, time, cause, ..., quiet = TRUE)
-}
-
-# The candidates of each row, by name.
-suspects <- function(x) {
-  components <- attr(x, "components")
-  list_candidates(x[paste0("x", seq_along(components))], components)
-}
-
 from_causes <- function(why, ...) {
   suspects(read_table(list2DF(list(t = seq_along(why), why = why)), ...))
 }
@@ -113,7 +103,7 @@ test_that("a Surv column of any type gives the times and the status", {
   Surv <- survival::Surv
   expect_identical(from_surv(Surv(1:2, 1:0)), list(t = c(1, 2), omega = c("exact", "right")))
   expect_identical(from_surv(Surv(1:2, 1:0, type = "left"))$omega, c("exact", "left"))
-  expect_identical(from_surv(Surv(1:2, factor(c("b", "a"))))$omega, c("exact", "right"))
+  expect_identical(quietly(from_surv(Surv(1:2, factor(c("b", "a")))))$omega, c("exact", "right"))
   expect_identical(
     from_surv(Surv(0:1, 3:4, 1:0)),
     list(t = c(3, 4), omega = c("exact", "right"), t_entry = c(0, 1))

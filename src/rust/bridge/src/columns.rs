@@ -2,9 +2,11 @@
 
 use crate::convert::{fields, reals};
 use crate::failure::{Failure, Outcome};
-use crate::session::INSTRUCTION_SETS;
+use crate::session::{INSTRUCTION_SETS, run};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
+use maskedcauses_core::family::EXPONENTIAL;
+use maskedcauses_core::model::Model;
 use maskedcauses_core::sample::{Frame, Kind};
 use std::hash::Hasher;
 
@@ -125,7 +127,38 @@ fn rust_fingerprint(df: Robj) -> String {
     hasher.finish().to_string()
 }
 
+/// Checks masked data by the rules that hold for every model, and counts its units.
+#[extendr]
+fn rust_census(columns: Robj, components: i32) -> Robj {
+    run(|runner| {
+        let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]);
+        with_frame(&columns, model.components.len(), |frame| {
+            let sample = frame.to_sample(&model, runner)?;
+            let mut by_kind = [0.0; 5];
+            let mut at_zero = Vec::new();
+            for (row, (&kind, &time)) in frame.kinds.iter().zip(frame.time).enumerate() {
+                by_kind[kind as usize] += frame.counts.map_or(1.0, |counts| counts[row]);
+                at_zero.extend((kind == Kind::Exact && time == 0.0).then_some(row as i32 + 1));
+            }
+            let naming = |least: usize| -> f64 {
+                sample
+                    .observed_sets()
+                    .filter(|(members, _)| members.len() >= least)
+                    .map(|(_, n)| n)
+                    .sum()
+            };
+            Ok(list!(
+                by_type = &by_kind[1..],
+                masked = naming(2).abs(),
+                anyone = naming(model.components.len().max(2)).abs(),
+                at_zero = at_zero
+            ))
+        })
+    })
+}
+
 extendr_module! {
     mod columns;
+    fn rust_census;
     fn rust_fingerprint;
 }

@@ -13,6 +13,7 @@ pub enum Failure {
     Option(&'static str),
     Rows(Fault),
     Fit(FitError),
+    File(maskedcauses_tables::Fault),
 }
 
 pub type Outcome<T> = std::result::Result<T, Failure>;
@@ -20,6 +21,16 @@ pub type Outcome<T> = std::result::Result<T, Failure>;
 impl From<Fault> for Failure {
     fn from(fault: Fault) -> Self {
         Self::Rows(fault)
+    }
+}
+
+impl From<maskedcauses_tables::Fault> for Failure {
+    fn from(fault: maskedcauses_tables::Fault) -> Self {
+        if fault.kind == maskedcauses_tables::FaultKind::Interrupted {
+            Interrupted.into()
+        } else {
+            Self::File(fault)
+        }
     }
 }
 
@@ -45,6 +56,12 @@ pub fn answer<T: Into<Robj>>(work: impl FnOnce() -> Outcome<T>) -> Robj {
             list!(kind = "Interrupted", resume = session::resumer())
         }
         Err(Failure::Fit(error)) => list!(kind = format!("{error:?}")),
+        Err(Failure::File(fault)) => list!(
+            kind = "File",
+            what = format!("{:?}", fault.kind),
+            lines = fault.lines.into_iter().map(|line| line as i32).collect::<Vec<_>>(),
+            text = fault.text.replace('\0', "")
+        ),
         Err(Failure::Rows(Fault { kind, rows })) => {
             let rows: Vec<i32> = rows.into_iter().map(|row| row as i32 + 1).collect();
             list!(kind = format!("{kind:?}"), rows = rows)

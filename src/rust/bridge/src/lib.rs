@@ -11,6 +11,7 @@ mod inference;
 mod session;
 mod simulation;
 mod system;
+mod tables;
 
 use extendr_api::prelude::*;
 
@@ -23,4 +24,5 @@ extendr_module! {
     use session;
     use simulation;
     use system;
+    use tables;
 }

@@ -1,0 +1,106 @@
+# Turns dates into ages in days.
+#
+# A date is a window `from` one day `to` another. They are equal, unless only its month is known.
+
+is_month <- function(window) (window$to > window$from) %in% TRUE
+
+middle_of <- function(window, cutoff) (window$from + pmin(window$to, cutoff)) / 2
+
+#' The ages in the `roles`, counted from the middle of the window of `since`
+#' @return A list of those ages, and: which rows are `undated`; for dates known to the month, the
+#'   `lower` and `upper` ages of a failure; and the `dates` of sale, with the `cutoff`.
+#' @noRd
+ages_from_dates <- function(table, roles, date_order, as_of, shipments) {
+  cutoff <- read_cutoff(as_of, date_order)
+  columns <- lapply(stats::setNames(nm = c("since", roles)), function(role) list(table, role))
+  if (!is.null(shipments)) columns$shipped <- list(shipments, "since")
+  dates <- read_dates(columns, date_order)
+  for (name in names(dates)) check_dates(columns[[name]], dates[[name]], cutoff)
+  sale <- dates$since
+  start <- middle_of(sale, cutoff)
+  end <- dates$time
+  undated <- is.na(end$from) & is.na(dates$time_upper$from %||% NA)
+  check_order_of_dates(table, sale, end, undated & is.null(as_of))
+  age <- function(day) pmax(pmin(day, cutoff) - start, 0)
+  # A unit that went into service after the watch began was watched from new.
+  ages <- list(
+    time = age(replace(end$to, undated, cutoff)),
+    time_upper = if (!is.null(dates$time_upper)) pmin(dates$time_upper$to, cutoff) - start,
+    entry = if (!is.null(dates$entry)) age(dates$entry$from), undated = if (!is.null(as_of)) undated,
+    dates = list(since = sale, shipped = dates$shipped, cutoff = cutoff)
+  )
+  vague_end <- is_month(end)
+  vague <- vague_end | (is_month(sale) & is.na(ages$time_upper %||% NA))
+  if (any(vague)) {
+    # With an exact end, all the doubt is the sale's. That day lasts until the next begins.
+    lower <- ifelse(vague_end, age(end$from), pmax(end$from - pmin(sale$to, cutoff), 0))
+    upper <- ifelse(vague_end, ages$time, end$from - sale$from)
+    ages$months <- list(lower = replace(lower, !vague, NA), upper = pmax(upper, lower + 1))
+  }
+  Filter(Negate(is.null), ages)
+}
+
+# The day at which the watch ends, or Inf. A month is watched to its end.
+read_cutoff <- function(as_of, date_order) {
+  if (is.null(as_of)) {
+    return(Inf)
+  }
+  is_one <- length(as_of) == 1 && (is.atomic(as_of) || inherits(as_of, "POSIXlt"))
+  table <- list(cells = list(as_of = as_of), names = list(as_of = "as_of"))
+  cutoff <- if (is_one) {
+    tryCatch(
+      read_dates(list(list(table, "as_of")), setdiff(date_order, "ym")[1])[[1]]$to,
+      maskedcauses_error = function(error) NA
+    )
+  }
+  if (!isTRUE(cutoff > earliest_day && cutoff < latest_day)) {
+    fail_argument("as_of", "one date, such as \"2026-03-31\", or a month, such as \"2026-03\"", as_of)
+  }
+  cutoff
+}
+
+# Databases write dates before 1902 or after 2199 for "none".
+earliest_day <- -24837
+latest_day <- 84005
+
+check_dates <- function(column, window, cutoff) {
+  role <- column[[2]]
+  refuse <- function(bad, rule, remedy) {
+    if (any(bad, na.rm = TRUE)) fail_in_cells(column[[1]], role, which(bad), rule, remedy)
+  }
+  if (role == "since") refuse(is.na(window$from), "every unit needs its date of service.", "Fill these in.")
+  refuse(
+    window$from < earliest_day | window$from > latest_day, "a date looks like a placeholder.",
+    "Give the real date. With `as_of`, a survivor's may be blank."
+  )
+  refuse(
+    floor(window$from) > cutoff | (is_month(window) & window$from >= cutoff),
+    "no date can come after `as_of`.", "Give a later `as_of`, or leave out what happened after it."
+  )
+}
+
+check_order_of_dates <- function(table, sale, end, undated) {
+  if (any(undated)) {
+    fail_in_cells(
+      table, "time", which(undated), "every unit needs a date.",
+      "For a survivor, give the date on which it was last known to work, or one for all in `as_of`."
+    )
+  }
+  early <- which(end$to < sale$from | (is_month(end) & end$to == sale$from))
+  if (length(early) > 0) {
+    fail_in_cells(
+      table, "time", early, paste0("no date can come before that in ", code(table$names$since), "."),
+      "Correct these, or check `date_order`."
+    )
+  }
+}
+
+describe_months <- function(times) {
+  dates <- times$dates
+  if (!is.null(times$months) || any(is_month(dates$since), is_month(dates$shipped))) {
+    c(
+      "Some dates are known only to the month. Sales are taken at the middle of their month, and",
+      "survivors at the end of theirs. A failure is an interval that is one month wide."
+    )
+  }
+}

@@ -1,0 +1,145 @@
+# The user's table: finds its columns, and speaks of its cells.
+
+# The names of the columns by role.
+wanted_columns <- function(time, cause, status, time_upper, count, entry, since) {
+  if (missing(time)) fail("argument", "`time` must name the column of the ages.")
+  check_string(time)
+  is_names <- is.character(cause) && length(cause) > 0 && !anyNA(cause) && !anyDuplicated(cause)
+  if (!is.null(cause) && !is_names) fail_argument("cause", "the names of one or more columns", cause)
+  optional <- list(
+    status = status, time_upper = time_upper, count = count, entry = entry, since = since
+  )
+  for (role in names(optional)) check_string(optional[[role]], role, null = TRUE)
+  Filter(Negate(is.null), c(list(time = time, cause = cause), optional))
+}
+
+#' The user's table, with its columns found
+#' @return A list: `cells`, `names` and `places` by role, and the number of `rows`. For a file it
+#'   has the `origin`: the `lines` of the rows, and as far as they apply the `delimiter`, the `unit`
+#'   of the ages, the `sheet_columns` and the `day_zero` of the workbook's dates.
+#' @noRd
+new_table <- function(data, wanted) {
+  places <- lapply(wanted, function(names) {
+    vapply(names, find_column, integer(1), data = data, USE.NAMES = FALSE)
+  })
+  cells <- lapply(places, function(place) {
+    if (length(place) == 1) data[[place]] else .subset(data, place)
+  })
+  names <- lapply(places, function(place) names(data)[place])
+  for (role in setdiff(names(cells), "cause")) {
+    column <- cells[[role]]
+    plain <- (is.atomic(column) && is.null(dim(column))) || inherits(column, "POSIXlt")
+    if (!plain && !(role == "time" && inherits(column, "Surv"))) {
+      fail_argument(role, "the name of a column with one value in each row", names[[role]])
+    }
+  }
+  list(
+    cells = cells, names = names, places = places, rows = nrow(data),
+    origin = attr(data, "file_origin", exact = TRUE)
+  )
+}
+
+matching_columns <- function(name, data) {
+  found <- which(names(data) == name)
+  if (length(found) == 0) which(header_key(names(data)) == header_key(name)) else found
+}
+
+find_column <- function(name, data) {
+  found <- matching_columns(name, data)
+  if (length(found) == 0) fail_missing_column("variable", name, data)
+  if (length(found) > 1) {
+    fail(
+      "column", paste0("More than one column is called ", code(name), "."),
+      paste0("They are columns ", enumerate(found), "."), "Rename all but one.",
+      column = name
+    )
+  }
+  found
+}
+
+# The unused columns, renamed where a model would take them for its own.
+other_columns <- function(data, table) {
+  others <- .subset(data, setdiff(seq_along(data), unlist(table$places)))
+  names <- rlang::names2(others)
+  taken <- grepl("^(t|omega|t_upper|t_entry|n_units|x[.]?[0-9]+|)$", names)
+  stats::setNames(others, make.unique(paste0(names, ifelse(taken, "_original", ""))))
+}
+
+# An error about cells of the column in `role`; it shows the first of them.
+fail_in_cells <- function(table, role, rows, rule, remedy, class = "data", which = 1) {
+  words <- about_cells(table, role, rows, rule, which)
+  fail(
+    class, words$rule, words$found, remedy,
+    column = table$names[[role]][which], rows = rows, lines = table$origin$lines[rows]
+  )
+}
+
+# A warning about cells that can be read in two ways.
+warn_in_cells <- function(table, role, rows, rule, remedy) {
+  words <- about_cells(table, role, rows, rule, 1)
+  caution(
+    "ambiguous", words$rule, words$found, remedy,
+    column = table$names[[role]][1], rows = rows, lines = table$origin$lines[rows]
+  )
+}
+
+about_cells <- function(table, role, rows, rule, which) {
+  cells <- table$cells[[role]]
+  if (length(table$names[[role]]) > 1) cells <- cells[[which]]
+  shown <- unique(vapply(utils::head(rows, 50), function(row) toString(cells[[row]]), character(1)))
+  shown <- unique(ifelse(clean_text(shown) %in% c("", "NA"), "a blank", quoted(shown)))
+  lines <- table$origin$lines
+  letters <- column_letters(table$origin$sheet_columns[table$places[[role]][which]])
+  addresses <- if (nzchar(letters)) paste0(letters, lines[utils::head(rows, 3)])
+  list(
+    rule = paste0("In column ", code(table$names[[role]][which]), table$of, ", ", rule),
+    found = paste0(
+      locate_rows(rows, lines), ": ", enumerate(shown, most = 3),
+      if (!is.null(addresses)) paste0(", in ", enumerate(addresses, length(rows))), "."
+    )
+  )
+}
+
+# "A" for 1 and "AA" for 27, as a spreadsheet has them; "" for NULL.
+column_letters <- function(number) {
+  if (!isTRUE(number > 0)) {
+    return("")
+  }
+  paste0(column_letters((number - 1) %/% 26), LETTERS[(number - 1) %% 26 + 1])
+}
+
+#' Refuse the cells that hold a spreadsheet's error
+#' @param survivor For each row, whether its status says so; its cause and upper end do not matter.
+#' @return The table, with the errors that do not matter made blank.
+#' @noRd
+without_error_cells <- function(table, roles, survivor = NULL) {
+  for (role in intersect(roles, names(table$cells))) {
+    if (!is_text(table$cells[[role]])) next
+    coded <- as_coded(table$cells[[role]])
+    marked <- grep("^ *(#|err|fehler)", coded$values, ignore.case = TRUE, useBytes = TRUE)
+    text <- name_key(coded$values[marked])
+    is_absent <- text %in% absent_errors
+    rows_of <- function(chosen) {
+      rows <- if (any(chosen)) which(coded$places %in% marked[chosen])
+      is_moot <- length(rows) > 0 && role %in% c("cause", "time_upper") && !is.null(survivor)
+      if (is_moot) rows[!survivor[rows]] else rows
+    }
+    is_error <- grepl(error_pattern, text, perl = TRUE) & !is_absent
+    if (length(rows_of(is_error)) > 0) {
+      fail_in_cells(
+        table, role, rows_of(is_error), "a cell holds a spreadsheet's error in place of a value.",
+        "Mend the formula, or widen the column, and save the file again."
+      )
+    }
+    if (role %in% c("cause", "time_upper") && length(rows_of(is_absent)) > 0) {
+      warn_in_cells(
+        table, role, rows_of(is_absent), "a spreadsheet's mark for a missing value was read as a blank.",
+        "It may be a look-up that failed. If so, mend it; if not, leave the cell empty."
+      )
+    }
+    if (any(is_error)) {
+      table$cells[[role]] <- replace(coded$values, marked[is_error], "")[coded$places]
+    }
+  }
+  table
+}

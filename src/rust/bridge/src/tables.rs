@@ -1,0 +1,179 @@
+//! Opens files of tables, and hands their cells to R.
+
+use crate::convert::with_na;
+use crate::failure::{Failure, Outcome};
+use crate::session::run;
+use extendr_api::prelude::*;
+use maskedcauses_tables::{
+    self as tables, Body, Column, Dialect, Fault, Request, Role, Row, Source,
+};
+use std::fs::File;
+use std::path::PathBuf;
+
+/// `None` once closed.
+type Opened = Option<Source<File>>;
+
+#[cfg(unix)]
+fn path(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn path(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+/// Returns the `pointer`, and the names of the `sheets` if it is a workbook.
+#[extendr]
+fn rust_open_table(name: &[u8], encoding: Robj) -> Robj {
+    run(|runner| {
+        let file = File::open(path(name)).map_err(Fault::from)?;
+        let source = Source::open(file, encoding.as_str(), runner.should_stop)?;
+        let sheets = match &source {
+            Source::Book(book) => texts(book.sheets.iter().map(|name| name.replace('\0', ""))),
+            Source::Text(_) => ().into(),
+        };
+        Ok(list!(pointer = ExternalPtr::<Opened>::new(Some(source)), sheets = sheets))
+    })
+}
+
+#[extendr]
+fn rust_close_table(pointer: Robj) {
+    _ = with_source(pointer, |opened| Ok(opened.take()));
+}
+
+fn with_source<T>(pointer: Robj, work: impl FnOnce(&mut Opened) -> Outcome<T>) -> Outcome<T> {
+    let mut pointer =
+        ExternalPtr::<Opened>::try_from(pointer).map_err(|_| Failure::Malformed("pointer"))?;
+    work(pointer.try_addr_mut().map_err(|_| Failure::Malformed("pointer"))?)
+}
+
+/// A view of a text file is "aligned", "words" or a delimiter.
+fn dialect(view: &Robj) -> Outcome<Dialect> {
+    match view.as_str().map(str::as_bytes) {
+        Some(b"aligned") => Ok(Dialect::Aligned),
+        Some(b"words") => Ok(Dialect::Words),
+        Some(&[delimiter]) if delimiter.is_ascii() => Ok(Dialect::Delimiter(delimiter)),
+        _ => Err(Failure::Malformed("delim")),
+    }
+}
+
+/// A view of a workbook is the number of a sheet.
+fn sheet(view: &Robj) -> Outcome<usize> {
+    view.as_integer()
+        .and_then(|number| (number as usize).checked_sub(1))
+        .ok_or(Failure::Malformed("sheet"))
+}
+
+fn texts(texts: impl ExactSizeIterator<Item = impl AsRef<str>>) -> Robj {
+    Strings::from_values(texts).into()
+}
+
+fn numbers(lines: &[u32]) -> Robj {
+    lines.iter().map(|&line| line as i32).collect_robj()
+}
+
+fn rows(rows: &[Row]) -> List {
+    list!(
+        lines = rows.iter().map(|row| row.line as i32).collect::<Vec<_>>(),
+        cells = List::from_values(rows.iter().map(|row| texts(row.cells.iter())))
+    )
+}
+
+/// The `lines` and the `cells` of the rows that may be the header.
+#[extendr]
+fn rust_top_rows(pointer: Robj, view: Robj) -> Robj {
+    run(|_| {
+        with_source(pointer, |opened| {
+            Ok(rows(&match opened.as_mut().ok_or(Failure::Malformed("pointer"))? {
+                Source::Text(file) => file.top_rows(dialect(&view)?)?,
+                Source::Book(book) => book.top_rows(sheet(&view)?)?,
+            }))
+        })
+    })
+}
+
+/// Its `kind` and `values`; and for text, the `places` of the rows among those.
+fn column(column: Column) -> List {
+    let (name, values) = match column {
+        Column::Numbers(values) => ("numbers", values),
+        Column::Dates(values) => ("dates", values),
+        Column::Durations(values) => ("durations", values),
+        Column::Flags(values) => ("flags", values),
+        Column::Texts(column) => {
+            let places = column.places.iter().map(|&place| place as i32 + 1).collect_robj();
+            return list!(kind = "texts", values = texts(column.list()), places = places);
+        }
+    };
+    list!(kind = name, values = with_na(&values))
+}
+
+/// `roles` are 1 for quantities, 2 for words and 0 for columns that are only kept.
+#[extendr]
+fn rust_table_body(
+    pointer: Robj,
+    view: Robj,
+    header_line: i32,
+    roles: Robj,
+    skipped: Robj,
+) -> Robj {
+    run(|runner| {
+        let role =
+            |&number: &i32| [Role::Other, Role::Quantity, Role::Words][number.clamp(0, 2) as usize];
+        let roles: Vec<Role> = roles.as_integer_slice().unwrap_or(&[]).iter().map(role).collect();
+        let skipped: Vec<u32> =
+            skipped.as_integer_slice().unwrap_or(&[]).iter().map(|&line| line as u32).collect();
+        let request = Request {
+            header_line: header_line as u32,
+            roles: &roles,
+            skipped: &skipped,
+            stop: runner.should_stop,
+        };
+        let body = with_source(pointer, |opened| {
+            Ok(match opened.as_mut().ok_or(Failure::Malformed("pointer"))? {
+                Source::Text(file) => file.body(dialect(&view)?, &request)?,
+                Source::Book(book) => book.body(sheet(&view)?, &request)?,
+            })
+        })?;
+        let Body { header, columns, lines, edge_rows, short_lines, has_row_names, legacy, origin } =
+            body;
+        let (legacy_lines, encoding) = legacy.unwrap_or_default();
+        let row_lines = numbers(&lines);
+        drop(lines);
+        Ok(list!(
+            header = texts(header.iter()),
+            columns = List::from_values(columns.into_iter().map(column)),
+            lines = row_lines,
+            edge_rows = rows(&edge_rows),
+            short_lines = numbers(&short_lines),
+            has_row_names = has_row_names,
+            legacy_lines = numbers(&legacy_lines),
+            encoding = encoding,
+            origin = origin.unwrap_or(f64::na())
+        ))
+    })
+}
+
+/// NaN for text that is no number with this decimal mark. The text is UTF-8, and none is NA.
+#[extendr]
+fn rust_parse_numbers(text: Robj, comma: bool) -> Vec<f64> {
+    let number =
+        |text| tables::number::with_mark(text, if comma { ',' } else { '.' }).unwrap_or(f64::NAN);
+    text.as_str_iter().map(|texts| texts.map(number).collect()).unwrap_or_default()
+}
+
+/// The most bytes of a file, cells of a text file and cells of a sheet.
+#[extendr]
+fn rust_table_limits() -> Vec<f64> {
+    vec![tables::MOST_BYTES as f64, tables::MOST_CELLS as f64, tables::MOST_WORKBOOK_CELLS as f64]
+}
+
+extendr_module! {
+    mod tables;
+    fn rust_open_table;
+    fn rust_close_table;
+    fn rust_top_rows;
+    fn rust_table_body;
+    fn rust_parse_numbers;
+    fn rust_table_limits;
+}

@@ -1,0 +1,196 @@
+//! Workbooks in the formats xlsx, xls and ods.
+
+mod archive;
+mod cell;
+mod ods;
+
+use crate::table::EDGE_ROWS;
+use crate::{Body, Fault, FaultKind, Input, MOST_WORKBOOK_CELLS, Request, Row, TOP_LINES};
+use archive::damaged;
+use calamine::{Data, Dimensions, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
+use cell::{Cell, ORIGINS};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// No format has a column past this.
+const MOST_COLUMNS: u32 = 16_384;
+
+enum Format<I> {
+    /// With whether it may have merged cells.
+    Xlsx(Xlsx<I>, bool),
+    Xls(Xls<I>),
+    /// With the merged cells of each sheet.
+    Ods(Ods<I>, Vec<Vec<Dimensions>>),
+}
+
+pub struct Workbook<I> {
+    format: Format<I>,
+    pub sheets: Vec<String>,
+    origin: f64,
+}
+
+/// A damaged file can make calamine index past the end of a record.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(damaged("A record is cut short")))
+}
+
+/// The cells of a sheet that have content, by row and column from 0.
+type Cells = Vec<(u32, u32, Cell)>;
+
+impl<I: Input> Workbook<I> {
+    pub(crate) fn zipped(mut input: I, stop: &dyn Fn() -> bool) -> Result<Self, Fault> {
+        guarded(|| {
+            let survey = archive::survey(&mut input, stop)?;
+            if survey.is_ods {
+                let ods::Outline { merges, origin } = ods::outline(&mut input)?;
+                input.rewind()?;
+                let book = Ods::new(input).map_err(damaged)?;
+                return Ok(Self {
+                    sheets: book.sheet_names(),
+                    format: Format::Ods(book, merges),
+                    origin,
+                });
+            }
+            input.rewind()?;
+            let book = Xlsx::new(input).map_err(damaged)?;
+            let (sheets, origin) =
+                (book.sheet_names(), ORIGINS[usize::from(book.has_1904_epoch())]);
+            Ok(Self { sheets, format: Format::Xlsx(book, survey.has_merges), origin })
+        })
+    }
+
+    pub(crate) fn xls(input: I) -> Result<Self, Fault> {
+        guarded(|| {
+            let mut options = XlsOptions::default();
+            options.max_cells = MOST_WORKBOOK_CELLS;
+            let book = Xls::new_with_options(input, options).map_err(damaged)?;
+            let (sheets, origin) =
+                (book.sheet_names(), ORIGINS[usize::from(book.has_1904_epoch())]);
+            Ok(Self { sheets, format: Format::Xls(book), origin })
+        })
+    }
+
+    /// Those of the rows before `rows`.
+    fn cells(&mut self, sheet: usize, rows: u32, stop: &dyn Fn() -> bool) -> Result<Cells, Fault> {
+        let (name, origin) =
+            (self.sheets.get(sheet).ok_or_else(|| damaged("No such sheet"))?, self.origin);
+        let of_range = |range: Range<Data>| {
+            let (top, left) = range.start().unwrap_or((0, 0));
+            let placed = range
+                .used_cells()
+                .map(|(row, column, value)| (top + row as u32, left + column as u32, value));
+            let wanted = placed.take_while(|cell| cell.0 < rows);
+            wanted.map(|(row, column, value)| (row, column, Cell::of_data(value, origin))).collect()
+        };
+        let mut cells: Cells = guarded(|| match &mut self.format {
+            Format::Xls(book) => book.worksheet_range(name).map(of_range).map_err(damaged),
+            Format::Ods(book, _) => book.worksheet_range(name).map(of_range).map_err(damaged),
+            Format::Xlsx(book, _) => {
+                let mut cells = Vec::new();
+                let mut reader = match book.worksheet_cells_reader(name) {
+                    Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(cells),
+                    reader => reader.map_err(damaged)?,
+                };
+                while let Some(cell) = reader.next_cell().map_err(damaged)? {
+                    let (row, column) = cell.get_position();
+                    if row >= rows {
+                        break;
+                    } else if cells.len() > MOST_WORKBOOK_CELLS {
+                        return Err(FaultKind::ManyCells.into());
+                    } else if row % 1024 == 1023 && stop() {
+                        return Err(FaultKind::Interrupted.into());
+                    }
+                    let value = Cell::of(cell.get_value().clone(), origin);
+                    cells.extend((value != Cell::Empty).then_some((row, column, value)));
+                }
+                Ok(cells)
+            }
+        })?;
+        if cells.iter().any(|cell| cell.1 >= MOST_COLUMNS) {
+            return Err(damaged("A cell lies outside the sheet"));
+        }
+        cells.retain(|cell| cell.2 != Cell::Empty);
+        cells.sort_by_key(|&(row, column, _)| (row, column));
+        Ok(cells)
+    }
+
+    fn merges(&mut self, sheet: usize) -> Result<Vec<Dimensions>, Fault> {
+        let name = &self.sheets[sheet];
+        guarded(|| match &mut self.format {
+            Format::Xlsx(_, false) => Ok(Vec::new()),
+            Format::Xlsx(book, true) => book.merge_cells_by_sheet_name(name).map_err(damaged),
+            Format::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(damaged),
+            Format::Ods(_, merges) => Ok(merges.get(sheet).cloned().unwrap_or_default()),
+        })
+    }
+
+    /// Each of a sheet's top rows that has content.
+    pub fn top_rows(&mut self, sheet: usize) -> Result<Vec<Row>, Fault> {
+        let cells = self.cells(sheet, TOP_LINES, &|| false)?;
+        Ok(cells.chunk_by(|a, b| a.0 == b.0).map(as_row).collect())
+    }
+
+    pub fn body(&mut self, sheet: usize, request: &Request) -> Result<Body, Fault> {
+        let mut cells = self.cells(sheet, u32::MAX, request.stop)?;
+        cells.retain(|cell| {
+            cell.0 + 1 >= request.header_line && !request.skipped.contains(&(cell.0 + 1))
+        });
+        let width = cells.iter().map(|cell| cell.1 as usize + 1).max().unwrap_or(0);
+        let (header, under) =
+            cells.split_at(cells.partition_point(|cell| cell.0 < request.header_line));
+        let rows: Vec<_> = under.chunk_by(|a, b| a.0 == b.0).collect();
+        if rows.len() * width > MOST_WORKBOOK_CELLS {
+            return Err(FaultKind::ManyCells.into());
+        }
+        let lines: Vec<u32> = rows.iter().map(|row| row[0].0 + 1).collect();
+        let mut columns = vec![vec![Cell::Empty; rows.len()]; width];
+        for (place, row) in rows.iter().enumerate() {
+            row.iter()
+                .for_each(|(_, column, cell)| columns[*column as usize][place] = cell.clone());
+        }
+        spread(&self.merges(sheet)?, &lines, &mut columns)?;
+        let is_edge =
+            |(place, _): &(usize, _)| *place < EDGE_ROWS || place + EDGE_ROWS >= lines.len();
+        let mut header = if header.is_empty() { Vec::new() } else { as_row(header).cells };
+        header.resize(width, String::new());
+        Ok(Body {
+            header,
+            edge_rows: rows
+                .into_iter()
+                .enumerate()
+                .filter(is_edge)
+                .map(|(_, row)| as_row(row))
+                .collect(),
+            columns: (0..)
+                .zip(columns)
+                .map(|(j, cells)| cell::typed(cells, request.role(j)))
+                .collect(),
+            lines,
+            origin: Some(self.origin),
+            ..Body::default()
+        })
+    }
+}
+
+fn as_row(cells: &[(u32, u32, Cell)]) -> Row {
+    let mut texts = vec![String::new(); cells[cells.len() - 1].1 as usize + 1];
+    cells.iter().for_each(|(_, column, cell)| texts[*column as usize] = cell.text());
+    Row { line: cells[0].0 + 1, cells: texts }
+}
+
+/// Gives each cell of a merged block its value. A row with nothing of its own stays left out, since
+/// merging can serve only to make a row taller.
+fn spread(merges: &[Dimensions], lines: &[u32], columns: &mut [Vec<Cell>]) -> Result<(), Fault> {
+    let mut room = lines.len() * columns.len();
+    for Dimensions { start, end } in merges {
+        let Ok(first) = lines.binary_search(&start.0.saturating_add(1)) else { continue };
+        let last = lines.partition_point(|&line| line - 1 <= end.0).max(first);
+        let Some(value) = columns.get(start.1 as usize).map(|cells| cells[first].clone()) else {
+            continue;
+        };
+        for cells in columns.iter_mut().take(end.1 as usize + 1).skip(start.1 as usize) {
+            room = room.checked_sub(last - first).ok_or_else(|| damaged("Merged cells overlap"))?;
+            cells[first..last].fill(value.clone());
+        }
+    }
+    Ok(())
+}
