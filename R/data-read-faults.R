@@ -29,7 +29,10 @@ fail_file <- function(fault) {
         "The file is neither a workbook nor text in ",
         if (nzchar(fault$text)) fault$text else "a usual encoding", "."
       ),
-      "It holds a zero byte, or one that stands for no character.",
+      paste(
+        if (length(fault$lines) > 0) name_rows(fault$lines, noun = "Line") else "It",
+        "holds a zero byte, or one that stands for no character."
+      ),
       "Give its `encoding`, or save it as CSV (UTF-8) or xlsx."
     ),
     OpenQuote = in_lines(

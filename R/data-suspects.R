@@ -3,6 +3,7 @@
 # A row for each suspect in each cell: its `cell`, its `text` and its `key`.
 split_suspects <- function(cells, components = NULL) {
   cells <- clean_text(gsub("[\r\n]+", ";", cells, useBytes = TRUE) |> restore_encoding(cells))
+  cells <- plain_separators(cells)
   keys <- name_key(components %||% character())
   wrapped <- grepl("^([{].*[}]|\\[.*\\])$", cells) & !name_key(cells) %in% keys
   cells[wrapped] <- substr(cells[wrapped], 2, nchar(cells[wrapped]) - 1)

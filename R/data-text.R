@@ -14,7 +14,13 @@ clean_text <- function(x) {
 
 # What names have in common when they differ only in case and spacing.
 name_key <- function(x) {
-  gsub(" ?([,;|/]) ?", "\\1", tolower(clean_text(x)), perl = TRUE)
+  gsub(" ?([,;|/]) ?", "\\1", tolower(plain_separators(clean_text(x))), perl = TRUE)
+}
+
+# Chinese and Japanese have commas and other separators of their own.
+plain_separators <- function(text) {
+  wide <- grep("[^ -~]", text, useBytes = TRUE)
+  replace(text, wide, chartr("\uff0c\u3001\uff1b\uff0f\uff5c", ",,;/|", text[wide]))
 }
 
 # The same for headers, where "Run hours", "run_hours" and "Run.hours" are one.

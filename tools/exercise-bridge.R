@@ -19,11 +19,18 @@ life <- native$new_curves("quantile", 1:2, points = list(0, 0.1))
 fleet <- native$new_curves("share", 1:2, 1:2, list(0, 50, 10))
 causes <- native$new_curves("cause", 1:2, 1:2, columns)
 level <- native$new_confidence(0.9)$spec
+file <- tempfile()
+writeLines(c("t,why,note", "1,a,x", "2,b,y", "3,a,z"), file)
 
 exercise <- function() {
   set.seed(2)
   pointer <- native$rust_prepare(spec, columns)
+  table <- native$rust_open_table(charToRaw(file), NULL)$pointer
   list(
+    native$rust_top_rows(table, ","), native$rust_table_body(table, ",", 1L, 1:2, 3L),
+    native$rust_table_body(table, 1L, 1L, 1:2, NULL), native$rust_close_table(table),
+    native$rust_open_table(charToRaw(tempdir()), NULL), native$rust_parse_numbers(c("1,5", "a"), TRUE),
+    native$rust_table_limits(), native$rust_census(columns, 2L),
     native$rust_families(), native$rust_instruction_sets(), nchar(native$rust_fingerprint(df)) > 0,
     lapply(0:2, function(order) native$rust_evaluate(pointer, theta, order)),
     native$rust_fit(pointer, NULL, job[[3]], c(300, 0), NULL),

@@ -108,20 +108,22 @@ impl<'a, I: Input> Lines<'a, I> {
     pub fn next_line(&mut self) -> Result<Option<(u32, &str)>, Fault> {
         let Some(bytes) = self.raw.next_line()? else { return Ok(None) };
         self.number += 1;
+        let not_text = |name| Fault::in_lines(FaultKind::NotText, vec![self.number], name);
         let line = match (str::from_utf8(bytes), self.decoding) {
             (Ok(line), _) => line,
             (_, Decoding::Mixed(Some(encoding))) => {
                 let line = encoding.decode_without_bom_handling_and_without_replacement(bytes);
                 // Bytes that a code page leaves undefined become these controls.
                 let is_text = |line: &str| !line.contains(|c| ('\u{80}'..'\u{a0}').contains(&c));
-                self.decoded = line.filter(|line| is_text(line)).ok_or(FaultKind::NotText)?.into();
+                self.decoded =
+                    line.filter(|line| is_text(line)).ok_or_else(|| not_text(""))?.into();
                 self.legacy.push(self.number);
                 &self.decoded
             }
             (_, Decoding::Whole(encoding)) => {
-                return Err(Fault::about(FaultKind::NotText, encoding.name()));
+                return Err(not_text(encoding.name()));
             }
-            _ => return Err(FaultKind::NotText.into()),
+            _ => return Err(not_text("")),
         };
         let line = if self.number == 1 { line.trim_start_matches('\u{feff}') } else { line };
         // Old programs end a file with Ctrl-Z.
