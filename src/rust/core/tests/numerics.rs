@@ -1,6 +1,7 @@
 //! The vector functions, the quadrature rule and the runner, against independent truths.
 
 use maskedcauses_core::numeric::lobatto::RULE;
+use maskedcauses_core::numeric::normal;
 use maskedcauses_core::numeric::simd::{InstructionSet, LANES, Lanes, LnInPlace, Pack};
 use maskedcauses_core::runner::{Interrupted, Runner};
 use pulp::{Simd, WithSimd};
@@ -72,5 +73,22 @@ fn a_runner_keeps_order_and_stops_when_told() {
             Err(Interrupted)
         );
         assert!(done.into_inner() < 10 + threads);
+    }
+}
+
+#[test]
+fn the_normal_tail_matches_erfc_and_laplaces_fraction() {
+    for step in 0..4000 {
+        let u = if step < 800 { f64::from(step) / 200.0 } else { 4.0 * 1.005f64.powi(step - 800) };
+        let expected = if u < 4.0 {
+            let tail = 0.5 * libm::erfc(u / 2f64.sqrt());
+            (-0.5 * u * u).exp() / std::f64::consts::TAU.sqrt() / tail - u
+        } else {
+            (1..200).rev().fold(0.0, |rest, n| f64::from(n) / (u + rest))
+        };
+        assert!(
+            (normal::excess(u) / expected - 1.0).abs() < if u < 4.0 { 1e-13 } else { 4e-15 },
+            "at {u}"
+        );
     }
 }

@@ -147,12 +147,19 @@ fn fast_paths_match_the_general_path_on_every_instruction_set() {
         let stream = &mut Stream::new(seed);
         let mixed: Vec<&Family> =
             (0..size).map(|j| if j % 3 == 1 { &EXPONENTIAL } else { &WEIBULL }).collect();
+        let formed: Vec<&Family> = ["lognormal", "weibull", "loglogistic", "exponential"]
+            .into_iter()
+            .cycle()
+            .take(size)
+            .filter_map(Family::named)
+            .collect();
         let records = records(stream, if size < 10 { 4000 } else { 100 }, size);
         for masking in [None, Some(masking(stream, size))] {
             for model in [
                 Model::new(&vec![&EXPONENTIAL; size]),
                 Model::common_shape(size),
                 Model::new(&mixed),
+                Model::new(&formed),
             ] {
                 let model = model.with_masking(masking.clone());
                 let at = coordinates(stream, &model);
@@ -172,6 +179,31 @@ fn fast_paths_match_the_general_path_on_every_instruction_set() {
                     );
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn the_location_and_scale_path_holds_in_the_far_tails() {
+    for (seed, name) in (0..120).zip(["lognormal", "loglogistic"].into_iter().cycle()) {
+        let stream = &mut Stream::new(seed);
+        let model = Model::new(&[Family::named(name).unwrap(); 2]);
+        let mut records = records(stream, 40, 2);
+        records.retain(|record| matches!(record.kind, Kind::Exact | Kind::Right));
+        // Standardised times reach the hundreds, and for some seeds pass the range of a double.
+        let at: Vec<f64> =
+            coordinates(stream, &model).iter().map(|at| at * (1 + seed % 6) as f64).collect();
+        let general = likelihood(&model, &records, Some(Path::General));
+        let (expected, fast) = (
+            evaluate(&model, &general, &at, &Runner::default()),
+            likelihood(&model, &records, None),
+        );
+        assert_eq!(fast.path, Path::LocationScale);
+        for instructions in InstructionSet::available() {
+            assert_same(
+                &evaluate(&model, &fast, &at, &Runner { instructions, ..Runner::default() }),
+                &expected,
+            );
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Exponential: `H = rate * t`.
 
-use super::{Family, Hazards, Lifetime, PowerLaw, RATE};
+use super::standard::Standardised;
+use super::weibull::Weibull;
+use super::{Family, Hazards, Lifetime, PowerLaw, RATE, VectorForm};
 use crate::numeric::jet::Jet;
 
 pub static FAMILY: Family = Family {
@@ -20,6 +22,10 @@ impl Lifetime for Exponential {
     fn at(&self, x: f64) -> Hazards {
         let log_hazard = self.log_rate + x;
         Hazards { log_hazard, cumulative: log_hazard.exp() }
+    }
+
+    fn vector_form(&self) -> Option<VectorForm> {
+        Standardised::of(Jet::default(), -self.log_rate).vector_form::<Weibull>()
     }
 
     fn hazard_near_zero(&self) -> (f64, f64) {

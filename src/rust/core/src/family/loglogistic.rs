@@ -1,6 +1,8 @@
 //! Log-logistic: `H = ln(1 + (t / scale)^shape)`.
 
-use super::{Family, Hazards, Lifetime, SCALE, SLOPE, Standardised};
+use super::standard::{Standard, StandardHazards, Standardised};
+use super::{Family, Hazards, Lifetime, SCALE, SLOPE, VectorForm};
+use crate::numeric::real::Real;
 
 pub static FAMILY: Family = Family {
     name: "loglogistic",
@@ -15,17 +17,29 @@ pub static FAMILY: Family = Family {
 
 struct LogLogistic(Standardised);
 
+impl Standard for LogLogistic {
+    #[inline(always)]
+    fn at<R: Real>(z: R) -> StandardHazards<R> {
+        let (zero, odds) = (z.like(0.0), (z.abs() * -1.0).exp());
+        let large = z.like(1.0) / (odds + 1.0);
+        let (small, excess) = (odds * large, odds.ln_1p());
+        StandardHazards {
+            cumulative: z.if_positive(z, zero) + excess,
+            hazard: z.if_positive(large, small),
+            log_hazard: z.if_positive(zero, z) - excess,
+            slope: z.if_positive(small, large),
+            curvature: zero - large * small,
+        }
+    }
+}
+
 impl Lifetime for LogLogistic {
     fn at(&self, x: f64) -> Hazards {
-        let z = self.0.at(x);
-        let odds = (-z.value.abs()).exp();
-        let (large, small) = ((1.0 + odds).recip(), odds / (1.0 + odds));
-        let (failed, survived) = if z.value > 0.0 { (large, small) } else { (small, large) };
-        let (excess, density) = (odds.ln_1p(), large * small);
-        Hazards {
-            log_hazard: self.0.log_shape + z.chain([z.value.min(0.0) - excess, survived, -density]),
-            cumulative: z.chain([z.value.max(0.0) + excess, failed, density]),
-        }
+        self.0.hazards::<Self>(x)
+    }
+
+    fn vector_form(&self) -> Option<VectorForm> {
+        self.0.vector_form::<Self>()
     }
 
     fn hazard_near_zero(&self) -> (f64, f64) {

@@ -9,11 +9,13 @@ mod gompertz;
 mod loglogistic;
 mod lognormal;
 mod pareto;
+mod standard;
 mod weibull;
 
 use crate::numeric::jet::Jet;
 
 pub use exponential::FAMILY as EXPONENTIAL;
+pub use standard::{Packed, VectorForm};
 pub use weibull::FAMILY as WEIBULL;
 
 pub static FAMILIES: &[&Family] = &[
@@ -133,6 +135,10 @@ pub trait Lifetime: Send + Sync {
         None
     }
 
+    fn vector_form(&self) -> Option<VectorForm> {
+        None
+    }
+
     /// The log time before which the hazard is 0. It must be the second coordinate, and the log
     /// hazard after it the first.
     fn onset(&self) -> Option<f64> {
@@ -145,7 +151,7 @@ pub trait Lifetime: Send + Sync {
     }
 }
 
-/// `ln H = intercept + slope * x`. The fast paths serve these.
+/// `intercept + slope * x`. Where that is `ln H`, the fastest paths serve.
 #[derive(Clone, Copy, Debug)]
 pub struct PowerLaw {
     pub intercept: Jet,
@@ -159,26 +165,4 @@ pub trait Draws {
     fn exponential(&mut self) -> f64;
     fn normal(&mut self) -> f64;
     fn gamma(&mut self, shape: f64) -> f64;
-}
-
-/// `shape * (x - ln scale)`, for the families with the coordinates `(ln shape, ln scale)`.
-struct Standardised {
-    log_shape: Jet,
-    shape: Jet,
-    log_scale: Jet,
-}
-
-impl Standardised {
-    fn new(coordinates: [f64; 2]) -> Self {
-        let [log_shape, log_scale] = Jet::variables(coordinates);
-        Self { log_shape, shape: log_shape.exp(), log_scale }
-    }
-
-    fn at(&self, x: f64) -> Jet {
-        self.shape * (-self.log_scale + x)
-    }
-
-    fn hazard_near_zero(&self) -> (f64, f64) {
-        ((self.log_shape + self.at(0.0)).value.exp(), self.shape.value - 1.0)
-    }
 }

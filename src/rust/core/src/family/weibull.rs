@@ -1,6 +1,8 @@
 //! Weibull: `H = (t / scale)^shape`.
 
-use super::{Family, Hazards, Lifetime, PowerLaw, SCALE, SLOPE, Standardised};
+use super::standard::{Standard, StandardHazards, Standardised};
+use super::{Family, Hazards, Lifetime, PowerLaw, SCALE, SLOPE, VectorForm};
+use crate::numeric::real::Real;
 
 pub static FAMILY: Family = Family {
     name: "weibull",
@@ -10,12 +12,29 @@ pub static FAMILY: Family = Family {
     draw: |[shape, scale], draws| scale * (-draws.uniform().ln()).powf(shape.recip()),
 };
 
-struct Weibull(Standardised);
+pub struct Weibull(Standardised);
+
+impl Standard for Weibull {
+    #[inline(always)]
+    fn at<R: Real>(z: R) -> StandardHazards<R> {
+        let hazard = z.exp();
+        StandardHazards {
+            cumulative: hazard,
+            hazard,
+            log_hazard: z,
+            slope: z.like(1.0),
+            curvature: z.like(0.0),
+        }
+    }
+}
 
 impl Lifetime for Weibull {
     fn at(&self, x: f64) -> Hazards {
-        let z = self.0.at(x);
-        Hazards { log_hazard: self.0.log_shape + z, cumulative: z.exp() }
+        self.0.hazards::<Self>(x)
+    }
+
+    fn vector_form(&self) -> Option<VectorForm> {
+        self.0.vector_form::<Self>()
     }
 
     fn hazard_near_zero(&self) -> (f64, f64) {
@@ -23,6 +42,6 @@ impl Lifetime for Weibull {
     }
 
     fn power_law(&self) -> Option<PowerLaw> {
-        Some(PowerLaw { intercept: self.0.at(0.0), slope: self.0.shape })
+        Some(self.0.line())
     }
 }

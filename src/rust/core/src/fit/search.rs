@@ -141,7 +141,7 @@ impl Search<'_> {
         let summit = self.problem.ascend(start)?;
         let stalled = summit.climb.iterations == self.problem.limits.iterations;
         if stalled
-            || (self.problem.likelihood.path == Path::General
+            || (matches!(self.problem.likelihood.path, Path::General | Path::LocationScale)
                 && summit.space.meets_outer(&summit.climb.point))
         {
             // Such climbs are slow, and where there are many the surface has nothing more to show.

@@ -5,22 +5,21 @@
 use super::Pass;
 use crate::numeric::simd::{LANES, Lanes, Pack};
 use crate::runner::Interruptible;
-use crate::sample::{Sample, SetId, Times};
+use crate::sample::{SetId, Sets, Times};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
 /// The packs of a block stay in the first-level cache while all pairs of components visit them.
-const PACKS: usize = 32;
-const BLOCK: usize = PACKS * LANES;
+pub const PACKS: usize = 32;
+pub const BLOCK: usize = PACKS * LANES;
 static ONES: [f64; BLOCK] = [1.0; BLOCK];
 
-/// For each 8 components, a byte of candidates for each masked row.
+/// For each 8 components, a byte of candidates for each failure. There are none if sets have weights.
 #[derive(Default)]
-pub struct CandidateBits(Vec<Vec<u8>>);
+pub struct CandidateBits(pub Vec<Vec<u8>>);
 
 impl CandidateBits {
-    pub fn new(sample: &Sample) -> Self {
-        let sets = &sample.sets;
+    pub fn new(sets: &Sets, failures: &[SetId]) -> Self {
         if sets.are_weighted() {
             return Self::default();
         }
@@ -33,7 +32,7 @@ impl CandidateBits {
         Self(
             by_set
                 .iter()
-                .map(|bytes| sample.masked.sets.iter().map(|&set| bytes[set as usize]).collect())
+                .map(|bytes| failures.iter().map(|&set| bytes[set as usize]).collect())
                 .collect(),
         )
     }
@@ -126,11 +125,17 @@ struct Kernel<'a> {
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Aligned(Lanes);
+pub struct Aligned(pub Lanes);
+
+/// Those of at most one block of rows.
+#[inline(always)]
+pub fn counts_of(times: &Times, rows: Range<usize>) -> &[f64] {
+    times.counts.as_ref().map_or(&ONES[..rows.len()], |counts| &counts[rows])
+}
 
 /// Whole packs of a column. The last one is filled up with `filler`, in `spare`.
 #[inline(always)]
-fn packed<'a, T: Copy>(column: &'a [T], filler: T, spare: &'a mut Vec<T>) -> &'a [[T; LANES]] {
+pub fn packed<'a, T: Copy>(column: &'a [T], filler: T, spare: &'a mut Vec<T>) -> &'a [[T; LANES]] {
     if column.len().is_multiple_of(LANES) {
         return column.as_chunks().0;
     }
@@ -163,12 +168,7 @@ impl WithSimd for Kernel<'_> {
             // The filler repeats the first row with a count of 0.
             let times = &self.times.log_times[rows.clone()];
             let x = packed(times, times[0], &mut spare_times);
-            let counts = self
-                .times
-                .counts
-                .as_ref()
-                .map_or(&ONES[..rows.len()], |counts| &counts[rows.clone()]);
-            let counts = packed(counts, 0.0, &mut spare_counts);
+            let counts = packed(counts_of(self.times, rows.clone()), 0.0, &mut spare_counts);
             match self.candidates {
                 None => self.add_cumulative(simd, x, counts),
                 Some(bits) => {
@@ -181,22 +181,22 @@ impl WithSimd for Kernel<'_> {
 }
 
 /// Running sums of `term * (1, x, x²)`.
-struct Powers<S: Simd>([Pack<S>; 3]);
+pub struct Powers<S: Simd>([Pack<S>; 3]);
 
 impl<S: Simd> Powers<S> {
     #[inline(always)]
-    fn new(simd: S) -> Self {
+    pub fn new(simd: S) -> Self {
         Self([Pack::splat(simd, 0.0); 3])
     }
 
     #[inline(always)]
-    fn add(&mut self, term: Pack<S>, x: Pack<S>) {
+    pub fn add(&mut self, term: Pack<S>, x: Pack<S>) {
         let once = term * x;
         self.0 = [self.0[0] + term, self.0[1] + once, once.mul_add(x, self.0[2])];
     }
 
     #[inline(always)]
-    fn add_to<const N: usize>(self, sums: &mut [f64; N]) {
+    pub fn add_to<const N: usize>(self, sums: &mut [f64; N]) {
         for (sum, pack) in sums.iter_mut().zip(self.0) {
             *sum += pack.sum();
         }
@@ -229,7 +229,8 @@ impl Kernel<'_> {
     ) {
         let weighted = bits.0.is_empty();
         if weighted {
-            spread_weights(self.pass.sample, rows.clone(), x.len(), hazards);
+            let sample = self.pass.sample;
+            spread_weights(&sample.sets, &sample.masked.sets[rows.clone()], x.len(), hazards);
         }
         let mut totals = [Aligned::default(); PACKS];
         let mut spare = Vec::new();
@@ -311,11 +312,10 @@ impl Kernel<'_> {
 }
 
 /// Writes each component's weight in each row, for masking that depends on the cause.
-fn spread_weights(sample: &Sample, rows: Range<usize>, packs: usize, weights: &mut [Aligned]) {
+pub fn spread_weights(sets: &Sets, rows: &[SetId], packs: usize, weights: &mut [Aligned]) {
     weights.fill(Aligned::default());
-    let sets = &sample.masked.sets[rows];
     for row in 0..packs * LANES {
-        for member in sample.sets.members(*sets.get(row).unwrap_or(&sets[0])) {
+        for member in sets.members(*rows.get(row).unwrap_or(&rows[0])) {
             weights[member.component * packs + row / LANES].0[row % LANES] = member.weight;
         }
     }

@@ -6,6 +6,7 @@ mod fused;
 mod general;
 mod incidence;
 mod intervals;
+mod location_scale;
 mod posterior;
 mod totals;
 mod weibull;
@@ -18,7 +19,8 @@ pub(crate) use totals::Totals;
 use crate::family::WEIBULL;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::Sample;
+use crate::sample::{Failures, Sample};
+use fused::CandidateBits;
 use nalgebra::{DMatrix, DVector};
 
 /// A value, with derivatives unless they were not wanted or the value is not finite.
@@ -65,6 +67,8 @@ pub enum Path {
     CommonShape,
     /// Any mix of Weibull and exponential components.
     Weibull,
+    /// Any mix of those with lognormal and log-logistic components.
+    LocationScale,
     /// Any families: the plain reference for the other paths.
     General,
 }
@@ -75,6 +79,7 @@ impl Path {
             Self::Exponential => "sufficient statistics",
             Self::CommonShape => "vectorised common shape",
             Self::Weibull => "vectorised Weibull",
+            Self::LocationScale => "vectorised location and scale",
             Self::General => "general",
         }
     }
@@ -84,7 +89,8 @@ impl Path {
 pub struct Likelihood {
     pub sample: Sample,
     pub path: Path,
-    candidate_bits: fused::CandidateBits,
+    /// Of the masked and of the known failures, where the path reads them.
+    candidate_bits: [CandidateBits; 2],
 }
 
 impl Likelihood {
@@ -99,6 +105,8 @@ impl Likelihood {
             Path::CommonShape
         } else if lifetimes.iter().all(|lifetime| lifetime.power_law().is_some()) {
             Path::Weibull
+        } else if lifetimes.iter().all(|lifetime| lifetime.vector_form().is_some()) {
+            Path::LocationScale
         } else {
             Path::General
         };
@@ -106,10 +114,11 @@ impl Likelihood {
     }
 
     pub fn on_path(path: Path, sample: Sample) -> Self {
-        let candidate_bits = if path == Path::Weibull {
-            fused::CandidateBits::new(&sample)
-        } else {
-            Default::default()
+        let bits = |failures: &Failures| CandidateBits::new(&sample.sets, &failures.sets);
+        let candidate_bits = match path {
+            Path::Weibull => [bits(&sample.masked), CandidateBits::default()],
+            Path::LocationScale => [bits(&sample.masked), bits(&sample.known)],
+            _ => Default::default(),
         };
         Self { sample, path, candidate_bits }
     }
@@ -120,7 +129,12 @@ impl Likelihood {
         let rows = [&sample.known.times, &sample.masked.times, &sample.survivals]
             .map(|times| times.log_times.len());
         let rows = rows.iter().sum::<usize>() + 40 * sample.intervals.len();
-        let per_row = if self.path == Path::General { 20.0 } else { 1.0 };
+        let per_row = match self.path {
+            Path::General => 20.0,
+            Path::LocationScale if sample.intervals.is_empty() => 4.0,
+            Path::LocationScale => 20.0,
+            _ => 1.0,
+        };
         rows as f64 * size * (per_row + size / 8.0) + size.powi(3)
     }
 
@@ -136,20 +150,22 @@ impl Likelihood {
         let mut evaluation = match self.path {
             Path::Exponential => common_shape::exponential(&pass, coordinates),
             Path::CommonShape => common_shape::weibull(&pass, coordinates)?,
-            Path::Weibull | Path::General => {
+            path => {
                 let lifetimes = model.map.lifetimes(coordinates);
-                let fast = self.path == Path::Weibull;
-                let fused = if fast {
-                    weibull::exact_and_survivals(&pass, &lifetimes, &self.candidate_bits)?
-                } else {
-                    None
+                let [masked, known] = &self.candidate_bits;
+                let fused = match path {
+                    Path::Weibull => weibull::exact_and_survivals(&pass, &lifetimes, masked)?,
+                    Path::LocationScale => {
+                        location_scale::exact_and_survivals(&pass, &lifetimes, [masked, known])?
+                    }
+                    _ => None,
                 };
                 let mut totals = match fused {
                     Some(totals) => totals,
                     None => general::exact_and_survivals(&pass, &lifetimes)?,
                 };
                 if totals.value.is_finite() {
-                    intervals::add(&pass, &lifetimes, fast, &mut totals)?;
+                    intervals::add(&pass, &lifetimes, path != Path::General, &mut totals)?;
                 }
                 totals.pull_back(&model.map)
             }

@@ -4,6 +4,7 @@ pub mod gamma;
 pub mod jet;
 pub mod lobatto;
 pub mod normal;
+pub mod real;
 pub mod simd;
 
 /// Where the increasing function `f` crosses zero, or the nearer end of `[lower, upper]`.

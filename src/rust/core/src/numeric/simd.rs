@@ -131,6 +131,23 @@ impl<S: Simd> Pack<S> {
         by_register!(self, |simd, a, b = other| simd.min_f64s(a, b))
     }
 
+    #[inline(always)]
+    pub fn constant(self, value: f64) -> Self {
+        Self::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        by_register!(self, |simd, a| simd.abs_f64s(a))
+    }
+
+    #[inline(always)]
+    pub fn if_positive(self, positive: Self, otherwise: Self) -> Self {
+        by_register!(self, |simd, a, b = positive, c = otherwise| {
+            simd.select_f64s(simd.greater_than_f64s(a, simd.splat_f64s(0.0)), b, c)
+        })
+    }
+
     /// Zero in the lanes whose byte lacks `bit`.
     #[inline(always)]
     pub fn keep(self, bytes: &[u8; LANES], bit: u64) -> Self {
