@@ -55,13 +55,14 @@ acceleration <- function(fit) {
     offsets <- with_seed(1, sample.int(300, length(rows), replace = TRUE))
     removed <- function(group) ((counts %||% 1) + (offsets + group) %% 300) %/% 300
   }
+  refit <- refitter(fit)
   estimates <- vapply(which(weights > 0), function(group) {
     if (is.null(counts)) {
       kept <- removed(group) == 0
-      return(refit(fit, if (is.null(dim(df))) df[kept] else df[kept, , drop = FALSE]))
+      return(refit(if (is.null(dim(df))) df[kept] else df[kept, , drop = FALSE]))
     }
     df$n_units <- counts - removed(group)
-    refit(fit, df)
+    refit(df)
   }, numeric(length(fit$par)))
   weights <- weights[weights > 0]
   apply(matrix(estimates, length(fit$par)), 1, function(values) {

@@ -58,14 +58,22 @@ series_replicates <- function(fit, replicates, type, ...) {
   job <- list(layout$spec, unname(fit$par), fit$constraints)
   results <- if (type == "cases") {
     columns <- series_columns(fit$data, model_columns(fit$model))$values
-    run_batches(draw_seeds(replicates), case_replicates, list(job, columns))
+    run_batches(draw_seeds(replicates), case_replicates, list(job, columns, new.env(parent = emptyenv())))
   } else {
     simulated_replicates(job, observed_design(fit, layout, ...), replicates)
   }
   t(results[seq_along(fit$par), , drop = FALSE])
 }
 
-case_replicates <- function(seeds, job, columns) native(rust_replicate_cases(job, columns, seeds))
+# The rows are sorted once for all batches. A worker's copy of `kept` holds no valid pointer.
+case_replicates <- function(seeds, job, columns, kept) {
+  results <- rust_replicate_cases(job, kept$resampler, seeds)
+  if (is.object(results) && results$kind == "Malformed") {
+    kept$resampler <- native(rust_resampler(job[[1]], columns))
+    results <- rust_replicate_cases(job, kept$resampler, seeds)
+  }
+  native(results)
+}
 
 observed_design <- function(fit, layout, ...) {
   check_dots(..., .allowed = c("tau", "p", "observe"))
@@ -89,37 +97,18 @@ observed_design <- function(fit, layout, ...) {
   )
 }
 
-# The estimate from other data, or NA. A model's own `fit()` method is used if it has one.
-refit <- function(fit, df) {
-  constraints <- fit$constraints
-  held <- !is.na(constraints$fixed)
-  given <- list(
-    fixed = if (any(held)) stats::setNames(constraints$fixed, term_names(fit))[held],
-    lower = constraints$lower, upper = constraints$upper
-  )
-  arguments <- c(list(df, fit$par), Filter(Negate(is.null), given), fit[["extra"]])
-  again <- tryCatch(
-    suppressWarnings(do.call(generics::fit(fit$model), arguments)), error = function(e) NULL
-  )
-  if (!isTRUE(again$converged)) {
-    return(NA * fit$par)
-  }
-  replace(again$par, again[["status"]] == "unidentified", NA)
-}
-
 general_replicates <- function(fit, replicates, type, ..., .processes = 1) {
+  refit <- refitter(fit)
   if (type == "parametric") {
     generate <- rdata(fit$model)
-    estimates <- lapply(seq_len(replicates), function(i) {
-      refit(fit, generate(fit$par, fit$nobs, ...))
-    })
+    estimates <- lapply(seq_len(replicates), function(i) refit(generate(fit$par, fit$nobs, ...)))
     return(do.call(rbind, estimates))
   }
   check_size(replicates * NROW(fit$data), "These replicates")
   progress <- cli::cli_progress_bar("Fitting replicates", total = replicates + 1)
   statistic <- function(df, rows) {
     if (.processes == 1) cli::cli_progress_update(id = progress)
-    refit(fit, if (is.null(dim(df))) df[rows] else df[rows, , drop = FALSE])
+    refit(if (is.null(dim(df))) df[rows] else df[rows, , drop = FALSE])
   }
   parallel <- if (.processes > 1) "multicore" else "no"
   boot::boot(fit$data, statistic, replicates, parallel = parallel, ncpus = .processes)$t

@@ -50,21 +50,19 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   confidence <- new_confidence(conf.level, side, method)
   fleet <- new_fleet(fit, newdata, usage, max_age)
   everyone <- seq_len(layout$m)
-  check_size(length(fleet$age) * as.double(length(horizon)), "These horizons")
-  ends <- lapply(as.double(horizon), function(ahead) pmin(fleet$age + fleet$usage * ahead, max_age))
-  curves <- do.call(c, lapply(ends, function(end) {
-    new_curves("share", everyone, everyone, list(fleet$age, end, fleet$count))
-  }))
+  horizon <- as.double(horizon)
+  points <- c(unname(fleet), list(horizon, as.double(max_age), as.double(fit$par)))
+  curves <- new_curves("share", everyone, everyone, points)
   about <- rep(c(everyone, 0), length(horizon))
   units <- sum(fleet$count)
   found <- forecast_counts(inference, curves, confidence, about, units)
-  reach <- max(0, ends[[which.max(horizon)]])
+  reach <- min(max(0, fleet$age + fleet$usage * max(horizon)), max_age)
   if (reach == Inf) reach <- late_age(inference, everyone, max(fleet$age))
   warn_of_doubts(inference, "forecast", everyone, reach)
   warn_of_missing_limits(fit, c(found$lower, found$upper), found$method)
   columns <- list(
     .component = rep(c(layout$components, system_label(layout)), length(horizon)),
-    .horizon = rep(as.double(horizon), each = layout$m + 1), .at_risk = rep(units, length(about)),
+    .horizon = rep(horizon, each = layout$m + 1), .at_risk = rep(units, length(about)),
     .pred_failures = found$estimate * units, .std_error = found$std_error * units,
     .pred_lower = found$lower, .pred_upper = found$upper
   )
@@ -93,7 +91,7 @@ forecast_counts <- function(inference, curves, confidence, about, units) {
   found
 }
 
-# The `age`, `count` and `usage` of each row that is at risk.
+# The `age`, `usage` and `count` of each row that is at risk.
 new_fleet <- function(fit, newdata, usage, max_age) {
   if (!is.null(newdata)) {
     check_data_frame(newdata)
@@ -106,10 +104,10 @@ new_fleet <- function(fit, newdata, usage, max_age) {
   # What a failed unit would have done does not matter, and may be blank.
   if (is_string(usage) && is.numeric(df[[usage]])) df[[usage]][!working] <- 0
   fleet <- list(
-    age = unit_ages(fit, df), count = fleet_counts(df),
-    usage = unit_values(usage, "usage", df, "rates of usage", "newdata")
+    age = unit_ages(fit, df), usage = unit_values(usage, "usage", df, "rates of usage", "newdata"),
+    count = fleet_counts(df)
   )
-  lapply(fleet, `[`, working & fleet$age < max_age & fleet$usage > 0 & fleet$count > 0)
+  lapply(fleet, `[`, which(working & fleet$age < max_age & fleet$usage > 0 & fleet$count > 0))
 }
 
 working_rows <- function(fit, df) {

@@ -170,6 +170,17 @@ summed_contributions <- function(model, order) {
   }
 }
 
+# The log-likelihood of one data frame as a function of the parameters, with nothing left to look up.
+bound_contributions <- function(model, df) {
+  parts <- split_by_type(df, model$obs_type)
+  functions <- lapply(names(parts), find_contribution, model = model, order = 0)
+  function(par) {
+    total <- 0
+    for (i in seq_along(parts)) total <- total + functions[[i]](parts[[i]], par)
+    total
+  }
+}
+
 #' @export
 loglik.maskedcauses_contributions <- function(model, ...) {
   warn_of_dots(...)

@@ -5,6 +5,9 @@ plot_arguments <- list(
   profile = c("param", "conf.level")
 )
 
+# A curve needs no more points than a plot has pixels across.
+plot_width <- 2000
+
 plot_types <- names(plot_arguments)
 
 #' Plot a fit or a simulation study
@@ -88,7 +91,7 @@ fit_caption <- function(fit, ...) {
 new_scene <- function(fit, component, confidence) {
   layout <- fit_layout(fit)
   inference <- open_inference(fit, layout)
-  rows <- fit_rows(fit, layout)
+  columns <- series_columns(fit$data, model_columns(fit$model))$values
   doubts <- vapply(few_failures(inference), `[[`, character(1), 2)
   shown <- seq_len(layout$m)
   if (!is.null(component)) {
@@ -97,7 +100,8 @@ new_scene <- function(fit, component, confidence) {
     shown <- sort(order(-system_value(layout, fit$par, "shares"))[seq_along(palette_colours)])
   }
   list(
-    fit = fit, layout = layout, rows = rows, shown = shown, inference = inference,
+    fit = fit, layout = layout, steps = native(rust_steps(layout$spec, columns, plot_width)),
+    shown = shown, inference = inference,
     confidence = confidence, ages = oldest_age(fit) * seq_len(200) / 200,
     age_label = paste0("Age", in_unit(fit[["time_label"]])),
     doubts = doubts,
@@ -210,7 +214,7 @@ plot_causes <- function(scene) {
 }
 
 plot_probability <- function(scene) {
-  if (all(scene$rows$upper == Inf)) {
+  if (scene$steps$first_failure == Inf) {
     fail(
       "no_failures", "A probability plot needs failures, but there are none.",
       remedy = "`plot(fit)` shows the bound on survival."
@@ -218,7 +222,7 @@ plot_probability <- function(scene) {
   }
   steps <- nonparametric_survival(scene)
   points <- steps$points
-  seen <- c(points$age, scene$rows$upper[scene$rows$upper < Inf], max(scene$ages))
+  seen <- c(points$age, scene$steps$first_failure, max(scene$ages))
   ages <- exp(seq(log(min(seen[seen > 0]) / 1.5), log(1.2 * max(seen)), length.out = 100))
   on_paper <- function(chosen) transform_value(curve_of(scene, "cumhaz", ages, chosen), log)
   system <- on_paper(NULL)

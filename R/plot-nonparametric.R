@@ -4,53 +4,34 @@
 #'   the log cumulative hazard as `value`; and a `note` for the caption.
 #' @noRd
 nonparametric_survival <- function(scene) {
-  rows <- scene$rows
-  within <- rows$lower < rows$upper & rows$upper < Inf
-  late <- any(rows$entry > 0)
-  if (any(within) && late) {
+  steps <- scene$steps
+  if (steps$has_intervals && steps$has_late_entry) {
     return(list(note = "No model-free estimate is drawn for intervals with late entry."))
   }
-  estimate <- if (any(within)) turnbull(rows) else kaplan_meier(rows)
+  if (steps$has_intervals) {
+    estimate <- turnbull(fit_rows(scene$fit, scene$layout))
+    falls <- which(diff(c(1, estimate$surv)) < 0)
+    steps[c("times", "after")] <- list(estimate$time[falls], estimate$surv[falls])
+    steps$before <- c(1, estimate$surv)[falls]
+  }
   # With late entry the data speak only of systems that lived to the first entry.
-  start <- min(rows$entry)
+  start <- steps$first_entry
   level <- exp(-system_value(scene$layout, scene$fit$par, "cumhaz", start))
-  ages <- c(start, estimate$time)
-  survival <- level * c(1, estimate$surv)
-  before <- c(level, utils::head(survival, -1))
   # At an exact failure, the middle of the step is the usual plotting position.
-  position <- if (any(within)) survival else (before + survival) / 2
-  marked <- which(survival < before - 1e-9 & position > 1e-9 & ages > 0)
-  kept <- thin(unique(c(1, which(survival < before), length(ages))), 2000)
-  marked <- thin(marked, 300)
+  position <- level * if (steps$has_intervals) steps$after else (steps$before + steps$after) / 2
+  marked <- thin(which(steps$after < steps$before - 1e-9 & position > 1e-9 & steps$times > 0), 300)
+  curve <- data.frame(age = c(start, steps$times), value = level * c(1, steps$after))
+  if (max(scene$ages) > max(curve$age)) curve[nrow(curve) + 1, ] <- c(max(scene$ages), min(curve$value))
   list(
-    name = if (any(within)) "Turnbull" else "Kaplan-Meier",
-    curve = data.frame(age = ages[kept], value = survival[kept]),
-    points = data.frame(age = ages[marked], value = log(-log(position[marked]))),
+    name = if (steps$has_intervals) "Turnbull" else "Kaplan-Meier", curve = curve,
+    points = data.frame(age = steps$times[marked], value = log(-log(position[marked]))),
     note = if (start > 0) "The model-free estimate starts from the fit at the first entry."
   )
 }
 
-# At most `most` of them, denser at the start, where the log scales spread them out.
+# At most `most` of them, evenly spread.
 thin <- function(places, most) {
-  if (length(places) <= most) {
-    return(places)
-  }
-  places[unique(round(1 + (length(places) - 1) * seq(0, 1, length.out = most)^2))]
-}
-
-kaplan_meier <- function(rows) {
-  failed <- rows$upper < Inf
-  # A system is at risk at the very age of its entry.
-  just_before <- ifelse(rows$entry == 0, -1, rows$entry * (1 - 1e-12))
-  outcome <- if (any(rows$entry > 0)) {
-    survival::Surv(just_before, rows$lower, failed)
-  } else {
-    survival::Surv(rows$lower, failed)
-  }
-  survival::survfit(
-    outcome ~ 1, data.frame(outcome = outcome), weights = rows$count, se.fit = FALSE,
-    timefix = FALSE
-  )
+  places[unique(round(seq(1, length(places), length.out = min(most, length(places)))))]
 }
 
 # The self-consistent estimate on a grid of the observed ends; many ends are widened to 200.

@@ -271,6 +271,28 @@ report("Reading 10 million rows: extra peak memory over the result", "under 3", 
   c(found[["time"]], found[["peak"]] / found[["result"]])
 })
 
+report(
+  "From a file of 1 million rows to a summary and a forecast: times readr and TMB", "20",
+  function(threads) {
+    ours <- function() {
+      estimate <- fit_masked(read_returns(million))
+      list(summary(estimate), forecast_failures(estimate, 30))
+    }
+    theirs <- function() {
+      table <- read_by_readr(million)
+      df <- data.frame(t = table$hours, omega = ifelse(table$status == "failed", "exact", "right"))
+      df[c("x1", "x2", "x3")] <- lapply(c("fan", "pump", "seal"), grepl, table$suspects, fixed = TRUE)
+      fit_tmb(df, start)
+    }
+    peer_time <- system.time(peer <- theirs())[["elapsed"]]
+    stopifnot(abs(ours()[[1]]$loglik / peer$loglik - 1) < 1e-8)
+    time <- median(replicate(5, seconds(ours, threads)))
+    c(time, peer_time / time)
+  }
+)
+
+source(file.path("bench", "whole-job.R"))
+
 if (grepl(pattern, "fused pass")) {
   command <- c(
     "run", "--quiet", "--release", "--package", "maskedcauses-core", "--example", "pass_ratio"

@@ -16,7 +16,7 @@ columns <- native$series_columns(df, c("t", "t_upper", "omega", "x"))$values
 job <- list(spec, theta, native$no_constraints)
 scheme <- attr(observe, "scheme")
 life <- native$new_curves("quantile", 1:2, points = list(0, 0.1))
-fleet <- native$new_curves("share", 1:2, 1:2, list(0, 50, 10))
+fleet <- native$new_curves("share", 1:2, 1:2, list(0, 1, 10, 50, Inf, theta))
 causes <- native$new_curves("cause", 1:2, 1:2, columns)
 level <- native$new_confidence(0.9)$spec
 file <- tempfile()
@@ -49,7 +49,8 @@ exercise <- function() {
     native$rust_lifetimes(spec, theta, 5), native$rust_observe(scheme, c(1, 200)),
     native$rust_candidates(spec, 0:2, 0.5), native$rust_replicate_frame(job, columns),
     native$rust_replicate_design(job, list(theta, 200, 0, scheme), c(1, 2)),
-    native$rust_replicate_cases(job, columns, c(1, 2))
+    native$rust_replicate_cases(job, native$rust_resampler(spec, columns), c(1, 2)),
+    native$rust_steps(spec, columns, 5)
   )
 }
 

@@ -91,3 +91,44 @@ test_that("an empirical distribution averages over its rows", {
   expect_equal(expectation(draws, function(x) x), c(2, 4))
   expect_output(print(draws), "3 draws in 2 dimensions")
 })
+
+test_that("a replicate of a model in R reaches its maximum without the model's derivatives", {
+  df <- withr::with_seed(1, data.frame(t = rweibull(25, 2, 100)))
+  calls <- 0
+  model <- likelihood_contr_model$new(
+    function(df) "all", list(all = function(df, par) sum(dweibull(df$t, par[1], par[2], log = TRUE))),
+    list(all = function(df, par) {
+      calls <<- calls + 1
+      score(weibull_uncensored("t"))(df, par)
+    })
+  )
+  draw <- sampler(model, df, c(1, 50))
+  calls <- 0
+  ours <- withr::with_seed(2, draw(100))
+  expect_identical(calls, 0)
+  in_rust <- function(df, rows) coef(fit(series_model("weibull"))(masked_frame(df$t[rows], list(1))))
+  peer <- withr::with_seed(2, boot::boot(df, in_rust, 100))
+  expect_close(unname(ours$t), peer$t, 1e-6)
+})
+
+test_that("a replicate of a model in R that has no maximum is counted as failed", {
+  df <- data.frame(t = 1:12, seen = rep(c("exact", "right"), c(2, 10)))
+  expect_warning(
+    ours <- withr::with_seed(1, sampler(likelihood_name("exp", "t", "seen"), df, 0.1)(100)),
+    class = "maskedcauses_warning_replicates"
+  )
+  rate <- function(df, rows) sum(rows <= 2) / sum(df$t[rows])
+  rates <- withr::with_seed(1, boot::boot(df, rate, 100))$t
+  expect_identical(ours$failed, sum(rates == 0))
+  expect_close(as.vector(ours$t), rates[rates > 0], 1e-5)
+})
+
+test_that("a replicate's weights give the fit of those rows, of every type", {
+  df <- weibull_data(40, observe = every_row_type())
+  df <- cbind(df, t_entry = c(0, 0.5) * df$t)
+  # With so many units in each row, a replicate is all but the data themselves.
+  for (family in c("exponential", "weibull", "lognormal")) {
+    estimate <- quietly(fit_masked(cbind(df, n_units = 1e12), family))
+    expect_close(bootstrap_fit(estimate, 2)$t[1, ], coef(estimate), 1e-4)
+  }
+})

@@ -109,3 +109,17 @@ test_that("the hazard at time 0 is its limit, in every family", {
   expect_equal(at_zero("gompertz", c(1, 3)), 3)
   expect_identical(c(at_zero("lognormal", 0:1), at_zero("pareto", 1:2)), c(0, 0))
 })
+
+test_that("proportional hazards give the causes' shares to the last digit", {
+  rates <- c(1.1, 2.3, 0.7) * 1e-7
+  exponential <- exp_series_md_c1_c2_c3()
+  expect_close(cause_probability(exponential)(rates), rates / sum(rates), 5e-16)
+  expect_close(conditional_cause_probability(exponential)(9, rates)[1, ], rates / sum(rates), 5e-16)
+  common <- wei_series_homogeneous_md_c1_c2_c3()
+  expect_close(cause_probability(common)(c(2, 1e6, 2e6, 4e6)), c(16, 4, 1) / 21, 5e-16)
+  estimate <- fit_masked(weibull_data(), "weibull_homogeneous")
+  par <- coef(estimate)
+  failed <- pweibull(80, par[1], wei_series_system_scale(par[1], par[-1]))
+  incidence <- predict(estimate, type = "cuminc", times = 80)$.pred_cuminc
+  expect_close(incidence, failed * cause_probability(common)(par), 1e-14)
+})

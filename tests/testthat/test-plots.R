@@ -55,3 +55,12 @@ test_that("plots draw for awkward fits and awkward names", {
   expect_s3_class(plot(fit(exponential_lifetime("t"))(many)), "ggplot")
   expect_silent(plot(simulation_study(exp_series_md_c1_c2_c3(), 1, 10, 10), "rmse"))
 })
+
+test_that("a long curve is thinned to points of the Kaplan-Meier estimate", {
+  df <- transform(weibull_data(2e4), t_entry = t * (seq_along(t) %% 3) / 4)
+  ours <- nonparametric_survival(new_scene(fit_masked(df), NULL, NULL))$curve
+  outcome <- survival::Surv(df$t_entry, df$t, df$omega == "exact")
+  peer <- survival::survfit(outcome ~ 1, timefix = FALSE, se.fit = FALSE)
+  expect_lt(nrow(ours), 2010)
+  expect_equal(ours$value, c(1, peer$surv)[findInterval(ours$age, peer$time) + 1])
+})

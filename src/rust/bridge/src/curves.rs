@@ -1,13 +1,15 @@
 //! The quantities that R asks about, from the lists that its `new_curves()` makes.
 
 use crate::columns::with_frame;
-use crate::convert::{fields, places, reals};
+use crate::convert::{fields, number, places, reals, values};
 use crate::failure::{Failure, Outcome};
 use extendr_api::prelude::*;
-use maskedcauses_core::inference::{Fleet, Kind, Quantity, Spell};
+use maskedcauses_core::inference::{Cohort, Cohorts, Kind, Quantity};
 use maskedcauses_core::map::Map;
 use maskedcauses_core::model::Model;
+use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::Member;
+use maskedcauses_core::system::System;
 use std::sync::Arc;
 
 /// Distinct quantities, curve by curve, and the one that each of R's rows asks for.
@@ -21,10 +23,10 @@ pub struct Curves {
 type Asked = (usize, Quantity);
 
 impl Curves {
-    pub fn read(model: &Model, specs: &Robj) -> Outcome<Self> {
+    pub fn read(model: &Model, specs: &Robj, runner: &Runner) -> Outcome<Self> {
         let mut curves = Self::default();
         for spec in specs.as_list().ok_or(Failure::Malformed("curves"))?.values() {
-            curves.add(read_spec(model, &spec)?);
+            curves.add(read_spec(model, &spec, runner)?);
         }
         Ok(curves)
     }
@@ -49,7 +51,7 @@ impl Curves {
 }
 
 /// From `list(type, components, subjects, points)`.
-fn read_spec(model: &Model, spec: &Robj) -> Outcome<Vec<Asked>> {
+fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>> {
     let [name, components, subjects, points] = fields(spec, "curves")?;
     if name.as_str() == Some("parameter") {
         let slots = places(&subjects, model.parameters.len())?;
@@ -69,7 +71,7 @@ fn read_spec(model: &Model, spec: &Robj) -> Outcome<Vec<Asked>> {
         Some("mean") => vec![Kind::Mean],
         Some("cuminc") => subjects.into_iter().map(Kind::Incidence).collect(),
         Some("cause") => return causes(model, &subjects, &points),
-        Some("share") => return shares(&map, &subjects, &points),
+        Some("share") => return shares(model, &map, &subjects, &points, runner),
         _ => return Err(Failure::Malformed("type")),
     };
     let [ages, at] = fields(&points, "curves")?;
@@ -113,18 +115,31 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
     Ok(asked)
 }
 
-/// The share of a fleet, `list(from, to, count)`, that fails of each cause and then of any.
-fn shares(map: &Arc<Map>, causes: &[usize], fleet: &Robj) -> Outcome<Vec<Asked>> {
-    let [from, to, count] = fields(fleet, "fleet")?;
-    let rows = from.len();
-    let (from, to, count) = (reals(&from, rows)?, reals(&to, rows)?, reals(&count, rows)?);
-    let spells = (0..rows).map(|i| Spell { from: from[i] + 0.0, to: to[i], count: count[i] });
-    let fleet = Arc::new(Fleet::new(spells));
-    let share = |cause| Quantity {
-        map: Arc::clone(map),
-        kind: Kind::Share(cause, Arc::clone(&fleet)),
-        age: 0.0,
-        at: 0.0,
-    };
-    Ok(causes.iter().copied().map(Some).chain([None]).map(share).enumerate().collect())
+/// For each horizon, the share of a fleet that fails of each cause and then of any. The fleet is
+/// `list(age, usage, count, horizons, max_age, par)`.
+fn shares(
+    model: &Model,
+    map: &Arc<Map>,
+    causes: &[usize],
+    fleet: &Robj,
+    runner: &Runner,
+) -> Outcome<Vec<Asked>> {
+    let [age, usage, count, horizons, max_age, par] = fields(fleet, "fleet")?;
+    let rows = age.len();
+    let (age, usage, count) = (reals(&age, rows)?, reals(&usage, rows)?, reals(&count, rows)?);
+    let cohorts = (0..rows).map(|i| Cohort { age: age[i], usage: usage[i], count: count[i] });
+    let mut cohorts = Cohorts::new(cohorts.collect(), number(&max_age)?);
+    let system = System::new(map, &model.to_coordinates(values(model, &par)?, 0.0));
+    let mut shares = Vec::new();
+    for &horizon in reals(&horizons, horizons.len())? {
+        let fleet = Arc::new(cohorts.fleet(horizon, &system, runner)?);
+        let share = |cause| Quantity {
+            map: Arc::clone(map),
+            kind: Kind::Share(cause, Arc::clone(&fleet)),
+            age: 0.0,
+            at: 0.0,
+        };
+        shares.extend(causes.iter().copied().map(Some).chain([None]).map(share));
+    }
+    Ok(shares.into_iter().enumerate().collect())
 }

@@ -27,7 +27,7 @@ fn each<T: Sync, U: Send>(
 fn rust_values(model: Robj, parameters: Robj, curves: Robj) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let curves = Curves::read(&model, &curves)?;
+        let curves = Curves::read(&model, &curves, runner)?;
         let mut all = Vec::new();
         for values in reals(&parameters, parameters.len())?.chunks(model.parameters.len()) {
             if !model.admits(values) {
@@ -54,7 +54,7 @@ fn rust_delta(model: Robj, estimate: Robj, curves: Robj, z: f64) -> Robj {
             covariance: reals(&covariance, model.parameters.len().pow(2))?,
             flat: reals(&flat, flat.len())?,
         };
-        let curves = Curves::read(&model, &curves)?;
+        let curves = Curves::read(&model, &curves, runner)?;
         let found = each(&curves.quantities, runner, |q| estimate.spread(q, runner.instructions))?;
         let column = |part: &dyn Fn(&Spread) -> f64| with_na(&curves.by_row(&found, part));
         Ok(list!(
@@ -99,7 +99,7 @@ fn rust_limits(pointer: Robj, fit: Robj, curves: Robj, level: Robj) -> Robj {
                 constraints: &convert::constraints(model, &constraints)?,
                 weak_shapes: &if weak.is_empty() { Vec::new() } else { places(&weak, par.len())? },
             };
-            let curves = Curves::read(model, &curves)?;
+            let curves = Curves::read(model, &curves, runner)?;
             let are_shares = curves.quantities.iter().any(|q| matches!(q.kind, Kind::Share(..)));
             let limits = if are_shares {
                 inference::likelihood_counts

@@ -6,6 +6,7 @@ use crate::failure::{Failure, Outcome};
 use crate::session::{Generator, run};
 use extendr_api::prelude::*;
 use maskedcauses_core::runner::{Interruptible, Runner};
+use maskedcauses_core::sample::Resampler;
 use maskedcauses_core::simulate::{self, Design, Estimate, Replicates};
 
 #[extendr]
@@ -112,13 +113,23 @@ fn rust_replicate_design(job: Robj, design: Robj, seeds: Robj) -> Robj {
 }
 
 #[extendr]
-fn rust_replicate_cases(job: Robj, columns: Robj, seeds: Robj) -> Robj {
+fn rust_resampler(model: Robj, columns: Robj) -> Robj {
+    run(|_| {
+        let model = convert::model(&model)?;
+        let table =
+            with_frame(&columns, model.components.len(), |frame| Ok(frame.to_table(&model)?))?;
+        Ok(ExternalPtr::new(Resampler::new(table)))
+    })
+}
+
+#[extendr]
+fn rust_replicate_cases(job: Robj, resampler: Robj, seeds: Robj) -> Robj {
     run(|runner| {
+        let stale = || Failure::Malformed("pointer");
+        let resampler = ExternalPtr::<Resampler>::try_from(resampler).map_err(|_| stale())?;
+        let resampler = resampler.try_addr().map_err(|_| stale())?;
         replicate(&job, &seeds, runner, |replicates, seeds| {
-            let model = replicates.model;
-            let table =
-                with_frame(&columns, model.components.len(), |frame| Ok(frame.to_table(model)?))?;
-            Ok(replicates.resampled(&table.merged(), seeds))
+            Ok(replicates.resampled(resampler, seeds))
         })
     })
 }
@@ -143,6 +154,7 @@ extendr_module! {
     fn rust_observe;
     fn rust_candidates;
     fn rust_replicate_design;
+    fn rust_resampler;
     fn rust_replicate_cases;
     fn rust_replicate_frame;
 }

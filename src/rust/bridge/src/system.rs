@@ -5,16 +5,9 @@ use crate::convert::{self, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::session::run;
 use extendr_api::prelude::*;
+use maskedcauses_core::nonparametric::KaplanMeier;
 use maskedcauses_core::sample::{Row, Table};
 use maskedcauses_core::system::System;
-
-/// `chosen` numbers the components from 1.
-fn system(model: &Robj, par: &Robj, chosen: &Robj) -> Outcome<System> {
-    let model = convert::model(model)?;
-    let chosen = places(chosen, model.components.len())?;
-    let coordinates = model.to_coordinates(convert::values(&model, par)?, 0.0);
-    Ok(System::new(&model.map_of(chosen), &coordinates))
-}
 
 fn system_and_table(model: &Robj, par: &Robj, columns: &Robj) -> Outcome<(System, Table)> {
     let model = convert::model(model)?;
@@ -23,13 +16,21 @@ fn system_and_table(model: &Robj, par: &Robj, columns: &Robj) -> Outcome<(System
     Ok((System::new(&model.map, &coordinates), table))
 }
 
-/// `what` at each of `at`. "cause" gives a value for each component at each time.
+/// `what` at each of `at`, for the `chosen` components. "cause" gives a value for each component at each time.
 #[extendr]
 fn rust_system(model: Robj, par: Robj, chosen: Robj, what: &str, at: Robj) -> Robj {
     run(|runner| {
-        let system = system(&model, &par, &chosen)?;
+        let model = convert::model(&model)?;
+        let (values, chosen) =
+            (convert::values(&model, &par)?, places(&chosen, model.components.len())?);
+        let constant =
+            model.proportional_shares(values).filter(|shares| shares.len() == chosen.len());
+        let system = System::new(&model.map_of(chosen), &model.to_coordinates(values, 0.0));
         if what == "shares" {
-            return Ok(with_na(&system.shares(runner)));
+            let whole_life = std::iter::once([0.0, f64::INFINITY, 1.0]);
+            return Ok(with_na(
+                &constant.unwrap_or_else(|| system.expected_failures(whole_life, runner)),
+            ));
         }
         let mut results = Vec::new();
         for (index, &at) in reals(&at, at.len())?.iter().enumerate() {
@@ -40,7 +41,7 @@ fn rust_system(model: Robj, par: Robj, chosen: Robj, what: &str, at: Robj) -> Ro
                 "cause" if at.is_nan() || at < 0.0 => {
                     results.resize(results.len() + system.size(), f64::NAN)
                 }
-                "cause" => results.extend(system.cause_at(at)),
+                "cause" => results.extend(constant.clone().unwrap_or_else(|| system.cause_at(at))),
                 _ if at.is_nan() => results.push(at),
                 "hazard" => results.push(system.hazard(at)),
                 "cumhaz" => results.push(system.cumulative_hazard(at)),
@@ -94,8 +95,39 @@ fn rust_rows(model: Robj, columns: Robj) -> Robj {
     })
 }
 
+/// What a plot of the data needs. If no row is an interval, that has the Kaplan-Meier estimate:
+/// at most `most` of its `times`, denser at the start, with survival `before` and `after` each.
+#[extendr]
+fn rust_steps(model: Robj, columns: Robj, most: f64) -> Robj {
+    run(|_| {
+        let model = convert::model(&model)?;
+        let rows =
+            with_frame(&columns, model.components.len(), |frame| Ok(frame.to_table(&model)?))?.rows;
+        let counted = || rows.iter().filter(|row| row.count > 0.0);
+        let has_intervals = counted().any(|row| row.lower < row.upper && row.upper < f64::INFINITY);
+        let KaplanMeier { times, survival } =
+            KaplanMeier::new(if has_intervals { &[] } else { &rows });
+        let steps = times.len().min(most as usize);
+        let spread = |i: usize| {
+            (i as f64 / (steps - 1).max(1) as f64).powi(2) * (times.len() - steps) as f64
+        };
+        let kept = || (0..steps).map(|i| i + spread(i) as usize);
+        Ok(list!(
+            has_intervals = has_intervals,
+            first_entry = counted().map(|row| row.entry).fold(f64::INFINITY, f64::min),
+            has_late_entry = counted().any(|row| row.entry > 0.0),
+            first_failure = counted().map(|row| row.upper).fold(f64::INFINITY, f64::min),
+            times = kept().map(|i| times[i]).collect::<Vec<_>>(),
+            before =
+                kept().map(|i| i.checked_sub(1).map_or(1.0, |i| survival[i])).collect::<Vec<_>>(),
+            after = kept().map(|i| survival[i]).collect::<Vec<_>>()
+        ))
+    })
+}
+
 extendr_module! {
     mod system;
+    fn rust_steps;
     fn rust_system;
     fn rust_residuals;
     fn rust_causes;

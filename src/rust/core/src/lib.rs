@@ -1,7 +1,7 @@
 //! Likelihood, fitting and simulation for series systems with masked causes, free of R.
 //!
 //! Each module imports only those above it in this list: `numeric`, `runner`, `family`, `map`,
-//! `model`, `sample`, `quadrature`, `system`, `likelihood`, `fit`, `inference`, `simulate`.
+//! `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`, `fit`, `inference`, `simulate`.
 #![forbid(unsafe_code)]
 
 pub mod family;
@@ -10,6 +10,7 @@ pub mod inference;
 pub mod likelihood;
 pub mod map;
 pub mod model;
+pub mod nonparametric;
 pub mod numeric;
 mod quadrature;
 pub mod runner;

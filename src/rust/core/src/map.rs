@@ -22,6 +22,8 @@ pub struct Map {
     pub terms: Vec<Term>,
     /// The number of the model's coordinates.
     pub size: usize,
+    /// Whether the hazards keep the same proportions at every age, whatever the parameters.
+    pub is_proportional: bool,
 }
 
 impl Map {

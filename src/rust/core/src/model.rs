@@ -91,6 +91,23 @@ impl Model {
         self.components.iter().all(|component| *component.family == EXPONENTIAL)
     }
 
+    /// Each component's share of the failures, if the hazards are proportional. It is made from the
+    /// values themselves, since a way through logs would cost the last digits.
+    pub fn proportional_shares(&self, values: &[f64]) -> Option<Vec<f64>> {
+        let levels = self.components.iter().map(|component| values[component.level()]);
+        let sizes: Vec<f64> = match self.components[0].shape().filter(|_| self.map.is_proportional)
+        {
+            Some(shape) => {
+                let least = levels.clone().fold(f64::INFINITY, f64::min);
+                levels.map(|scale| (least / scale).powf(values[shape])).collect()
+            }
+            None if self.map.is_proportional => levels.collect(),
+            None => return None,
+        };
+        let total: f64 = sizes.iter().sum();
+        total.is_finite().then(|| sizes.iter().map(|size| size / total).collect())
+    }
+
     /// The shape slot of a component, unless it is shared.
     pub fn own_shape(&self, component: usize) -> Option<usize> {
         self.components[component].shape().filter(|_| !self.shares_shape)
@@ -140,6 +157,12 @@ fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
     Map {
         families: chosen.iter().map(|&j| components[j].family).collect(),
         terms: terms.collect(),
+        is_proportional: chosen.iter().all(|&j| {
+            let (own, first) = (&components[j], &components[chosen[0]]);
+            own.family == first.family
+                && own.shape() == first.shape()
+                && [&EXPONENTIAL, &WEIBULL].contains(&own.family)
+        }),
         components: chosen,
         size,
     }

@@ -100,11 +100,22 @@ impl System {
         span
     }
 
-    /// For each component, the chance that it is the one that ends a system.
-    pub fn shares(&self, runner: &Runner) -> Vec<f64> {
+    /// For each component, the failures of `count` systems that work at `lower`, by `upper`; summed
+    /// over each `[lower, upper, count]`.
+    pub fn expected_failures(
+        &self,
+        spans: impl Iterator<Item = [f64; 3]>,
+        runner: &Runner,
+    ) -> Vec<f64> {
         let mut quadrature = Quadrature::new(&self.lifetimes, true);
-        let logs = log_incidence(&mut quadrature, self.span(0.0, f64::INFINITY), runner);
-        logs.into_iter().map(|log| log.exp().min(1.0)).collect()
+        let mut failures = vec![0.0; self.size()];
+        for [lower, upper, count] in spans.filter(|[lower, upper, _]| upper > lower) {
+            quadrature.integrate_on(runner.instructions, self.span(lower, upper));
+            for (failures, integral) in failures.iter_mut().zip(&quadrature.integrals) {
+                *failures += count * integral.under(0.0).min(1.0);
+            }
+        }
+        failures
     }
 
     /// The chance that each component caused a failure at `time`; NaN if none can fail then.

@@ -1,13 +1,14 @@
 //! Seeded properties of the functions that follow from a model, over every family.
 
 use maskedcauses_core::family::{Draws, FAMILIES, Family};
-use maskedcauses_core::inference::{Fleet, Kind, Quantity, Spell};
+use maskedcauses_core::inference::{Cohort, Cohorts, Fleet, Kind, Quantity, Spell};
 use maskedcauses_core::likelihood::{Evaluation, Order};
 use maskedcauses_core::map::Term;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::Member;
 use maskedcauses_core::simulate::Stream;
+use maskedcauses_core::system::System;
 use std::sync::Arc;
 
 fn position(quantity: &Quantity, at: &[f64], order: Order) -> Evaluation {
@@ -15,10 +16,11 @@ fn position(quantity: &Quantity, at: &[f64], order: Order) -> Evaluation {
 }
 
 fn fleet(stream: &mut Stream, spells: usize) -> Fleet {
-    Fleet::new((0..spells).map(|_| {
+    let spell = |_| {
         let from = stream.uniform();
         Spell { from, to: from + 0.1 + 0.3 * stream.uniform(), count: 3.0 }
-    }))
+    };
+    Fleet { spells: (0..spells).map(spell).collect(), units: 3.0 * spells as f64 }
 }
 
 /// Each family first in a model of three, and the common shape; each kind of quantity on it.
@@ -128,4 +130,38 @@ fn a_condensed_fleet_is_off_by_a_factor_that_hardly_depends_on_the_parameters() 
             assert!(offset(&at).abs() < 0.03 && (offset(&at) - offset(&moved)).abs() < 0.005);
         }
     });
+}
+
+#[test]
+fn a_few_weighted_ages_give_the_failures_of_a_whole_fleet() {
+    let runner = Runner::default();
+    for (seed, &family) in (0..).zip(FAMILIES.iter().cycle().take(3 * FAMILIES.len())) {
+        let stream = &mut Stream::new(seed);
+        let model = Model::new(&[family, FAMILIES[1]]);
+        // Some shapes are steep, and the ages span several orders of magnitude.
+        let at: Vec<f64> = model.parameters.iter().map(|_| stream.normal()).collect();
+        let system = System::new(&model.map, &at);
+        let cohort = |i: usize| Cohort {
+            age: if i < 5 { 0.0 } else { stream.uniform().powi(3) },
+            usage: [1.0, 0.3][i % 2],
+            count: (50.0 * stream.uniform()).ceil(),
+        };
+        let all: Vec<Cohort> = (0..6000).map(cohort).collect();
+        let max_age = [f64::INFINITY, 0.7][seed as usize % 2];
+        let mut cohorts = Cohorts::new(all.clone(), max_age);
+        for horizon in [0.001, 0.4] {
+            let fleet = cohorts.fleet(horizon, &system, &runner).unwrap();
+            assert!(fleet.spells.len() < 1200);
+            let each = all
+                .iter()
+                .map(|one| [one.age, (one.age + one.usage * horizon).min(max_age), one.count]);
+            let few = fleet.spells.iter().map(|spell| [spell.from, spell.to, spell.count]);
+            let expected = system.expected_failures(each, &runner);
+            for (found, expected) in
+                system.expected_failures(few, &runner).into_iter().zip(expected)
+            {
+                assert!((found - expected).abs() <= 1e-9 * expected, "{found} is not {expected}");
+            }
+        }
+    }
 }

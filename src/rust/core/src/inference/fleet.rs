@@ -1,6 +1,17 @@
 //! The units whose failures are forecast.
+//!
+//! The chance of failing within a horizon is a smooth function of age, so many units of one usage
+//! are replaced by the few weighted ages of Gauss's rule.
 
+use crate::numeric::gauss::{POINTS, gauss_rule};
+use crate::runner::{Interruptible, Runner};
+use crate::system::System;
 use rustc_hash::FxHashMap;
+
+/// A rule serves if its failures of each cause differ from a finer rule's by less than this share.
+const TOLERANCE: f64 = 1e-10;
+/// A rule for more ages than this is made from the rules of their two halves.
+const MOST_AT_ONCE: usize = 512;
 
 /// Units that work at the age `from`, and are at risk until the age `to`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,81 +21,129 @@ pub struct Spell {
     pub count: f64,
 }
 
+/// The units that are at risk within one horizon.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fleet {
-    /// Distinct, and none empty.
+    /// None is empty. Their counts need not be whole.
     pub spells: Vec<Spell>,
     pub units: f64,
 }
 
 impl Fleet {
-    pub fn new(spells: impl Iterator<Item = Spell>) -> Self {
-        let mut counts = FxHashMap::<_, f64>::default();
-        for spell in spells.filter(|spell| spell.to > spell.from && spell.count > 0.0) {
-            *counts
-                .entry([spell.from, spell.to].map(|age| age.to_bits().swap_bytes()))
-                .or_default() += spell.count;
-        }
-        let spell = |(ages, count): ([u64; 2], f64)| {
-            let [from, to] = ages.map(|bits| f64::from_bits(bits.swap_bytes()));
-            Spell { from, to, count }
-        };
-        let mut spells: Vec<Spell> = counts.into_iter().map(spell).collect();
-        spells.sort_by(|a, b| a.from.total_cmp(&b.from).then(a.to.total_cmp(&b.to)));
-        Self { units: spells.iter().map(|spell| spell.count).sum(), spells }
-    }
-
     /// The share that fails, if no parameter can change it.
     pub fn certain_share(&self, of_any_cause: bool) -> Option<f64> {
         let is_endless = self.spells.iter().all(|spell| spell.to == f64::INFINITY);
         (self.spells.is_empty() || (is_endless && of_any_cause)).then(|| self.units.min(1.0))
     }
+}
 
-    /// About `most` spells, each the mean of a group of like ones. Its share of failures differs
-    /// from the fleet's by a small factor that hardly depends on the parameters.
-    pub fn condensed(&self, most: usize) -> Self {
-        let (endless, finite): (Vec<Spell>, Vec<Spell>) =
-            self.spells.iter().partition(|spell| spell.to == f64::INFINITY);
-        let mut groups: Vec<Group> =
-            [finite, endless].into_iter().filter(|some| !some.is_empty()).map(Group::new).collect();
-        while groups.len() < most {
-            let widest =
-                (0..groups.len()).max_by(|&a, &b| groups[a].spread.total_cmp(&groups[b].spread));
-            let Some(widest) = widest.filter(|&widest| groups[widest].spread > 0.0) else { break };
-            let halves = groups.swap_remove(widest).halves();
-            groups.extend(halves);
+/// `count` units of one `age`, which gain `usage` of age in each unit of a horizon.
+#[derive(Clone, Copy, Debug)]
+pub struct Cohort {
+    pub age: f64,
+    pub usage: f64,
+    pub count: f64,
+}
+
+/// All the units, whatever the horizon.
+pub struct Cohorts {
+    /// Distinct, by usage and then by age.
+    cohorts: Vec<Cohort>,
+    max_age: f64,
+    units: f64,
+    /// By range of the cohorts: the logs of some ages, with their weights.
+    rules: FxHashMap<[usize; 2], Vec<[f64; 2]>>,
+}
+
+impl Cohorts {
+    /// Units are at risk until `max_age`.
+    pub fn new(mut cohorts: Vec<Cohort>, max_age: f64) -> Self {
+        cohorts.retain(|cohort| cohort.age < max_age && cohort.usage > 0.0 && cohort.count > 0.0);
+        cohorts
+            .sort_unstable_by_key(|cohort| (cohort.usage.to_bits(), (cohort.age + 0.0).to_bits()));
+        cohorts.dedup_by(|cohort, kept| {
+            let is_equal = (cohort.usage, cohort.age) == (kept.usage, kept.age);
+            kept.count += if is_equal { cohort.count } else { 0.0 };
+            is_equal
+        });
+        let units = cohorts.iter().map(|cohort| cohort.count).sum();
+        Self { cohorts, max_age, units, rules: FxHashMap::default() }
+    }
+
+    /// Few spells, whose expected failures in that `system` are the cohorts' own.
+    pub fn fleet(
+        &mut self,
+        horizon: f64,
+        system: &System,
+        runner: &Runner,
+    ) -> Interruptible<Fleet> {
+        let key = |cohort: &Cohort| (cohort.usage, cohort.age == 0.0);
+        let (mut ranges, mut start) = (Vec::new(), 0);
+        for group in self.cohorts.chunk_by(|a, b| key(a) == key(b)) {
+            ranges.push([start, start + group.len()]);
+            start += group.len();
         }
-        Self { spells: groups.into_iter().map(|group| group.mean).collect(), units: self.units }
+        let mut spells = Vec::new();
+        while let Some(range @ [first, end]) = ranges.pop() {
+            runner.check()?;
+            let (gain, max_age) = (self.cohorts[first].usage * horizon, self.max_age);
+            let spell =
+                |from: f64, count: f64| Spell { from, to: (from + gain).min(max_age), count };
+            if end - first <= 4 * POINTS {
+                spells.extend(
+                    self.cohorts[first..end].iter().map(|cohort| spell(cohort.age, cohort.count)),
+                );
+                continue;
+            }
+            // The chance of failing has a corner at the age from which the warranty ends first.
+            let is_cut_short = |place: usize| self.cohorts[place].age + gain > max_age;
+            if is_cut_short(first) == is_cut_short(end - 1) {
+                let as_spells = |rule: Vec<[f64; 2]>| -> Vec<Spell> {
+                    rule.into_iter().map(|[log_age, weight]| spell(log_age.exp(), weight)).collect()
+                };
+                let (coarse, fine) =
+                    (as_spells(self.rule(range)), as_spells(self.rules_of_halves(range)));
+                let [coarse_failures, fine_failures] = [&coarse, &fine].map(|spells| {
+                    system.expected_failures(
+                        spells.iter().map(|spell| [spell.from, spell.to, spell.count]),
+                        runner,
+                    )
+                });
+                if coarse_failures
+                    .iter()
+                    .zip(fine_failures)
+                    .all(|(a, b)| (a - b).abs() <= TOLERANCE * b)
+                {
+                    spells.extend(fine);
+                    continue;
+                }
+            }
+            ranges.extend(halves(range));
+        }
+        spells.retain(|spell| spell.to > spell.from);
+        Ok(Fleet { spells, units: self.units })
+    }
+
+    fn rule(&mut self, range: [usize; 2]) -> Vec<[f64; 2]> {
+        if let Some(rule) = self.rules.get(&range) {
+            return rule.clone();
+        }
+        let weighted = if range[1] - range[0] > MOST_AT_ONCE {
+            self.rules_of_halves(range)
+        } else {
+            self.cohorts[range[0]..range[1]]
+                .iter()
+                .map(|cohort| [cohort.age.ln(), cohort.count])
+                .collect()
+        };
+        self.rules.entry(range).or_insert(gauss_rule(&weighted)).clone()
+    }
+
+    fn rules_of_halves(&mut self, range: [usize; 2]) -> Vec<[f64; 2]> {
+        halves(range).map(|half| self.rule(half)).concat()
     }
 }
 
-struct Group {
-    spells: Vec<Spell>,
-    mean: Spell,
-    /// Whether the spells differ more in their ends than in their starts.
-    by_end: bool,
-    /// The sum of squares of those differences, relative to the age; 0 for one spell.
-    spread: f64,
-}
-
-impl Group {
-    fn new(spells: Vec<Spell>) -> Self {
-        let total =
-            |of: &dyn Fn(&Spell) -> f64| spells.iter().map(|s| s.count * of(s)).sum::<f64>();
-        let count = total(&|_| 1.0);
-        let (from, to) = (total(&|spell| spell.from) / count, total(&|spell| spell.to) / count);
-        let age = if to.is_finite() { to } else { from };
-        let starts = total(&|spell| ((spell.from - from) / age).powi(2));
-        let ends = total(&|spell| ((spell.to - to) / age).powi(2));
-        let spread = if spells.len() > 1 { starts.max(ends).max(f64::MIN_POSITIVE) } else { 0.0 };
-        Self { mean: Spell { from, to, count }, by_end: ends > starts, spread, spells }
-    }
-
-    fn halves(mut self) -> [Self; 2] {
-        let key = |spell: &Spell| if self.by_end { spell.to } else { spell.from };
-        self.spells.sort_by(|a, b| key(a).total_cmp(&key(b)));
-        let middle = self.spells.partition_point(|spell| key(spell) < key(&self.mean));
-        let upper = self.spells.split_off(middle.clamp(1, self.spells.len() - 1));
-        [Self::new(self.spells), Self::new(upper)]
-    }
+fn halves([first, end]: [usize; 2]) -> [[usize; 2]; 2] {
+    [[first, first.midpoint(end)], [first.midpoint(end), end]]
 }

@@ -19,6 +19,8 @@ const NEARLY_SURE: f64 = -0.01;
 
 pub struct Formulas {
     pub system: System,
+    /// See [`crate::map::Map::is_proportional`]. The cause then does not depend on the age.
+    pub is_proportional: bool,
     pub order: Order,
     pub instructions: InstructionSet,
 }
@@ -153,10 +155,12 @@ impl Formulas {
         own: &[Member],
         others: &[Member],
     ) -> [Totals; 2] {
-        if self.system.cumulative_hazard(spell.from) > SPENT {
-            let total = self.log_hazard(spell.from);
-            return [own, others]
-                .map(|some| self.log_hazard_of(some, spell.from).plus(-1.0, &total));
+        if self.is_proportional || self.system.cumulative_hazard(spell.from) > SPENT {
+            let age = if self.is_proportional { 1.0 } else { spell.from };
+            let (total, [fails, survives]) = (self.log_hazard(age), self.of_any(spell));
+            let [own, others] = [own, others]
+                .map(|some| self.log_hazard_of(some, age).plus(-1.0, &total).plus(1.0, &fails));
+            return [own, others.log_add(survives)];
         }
         incidence.integrate(self.system.span(spell.from, spell.to));
         let fails = incidence.log_chance(own);
@@ -181,8 +185,9 @@ impl Formulas {
     ) -> Totals {
         let (own, others): (Vec<Member>, Vec<Member>) =
             candidates.iter().partition(|member| member.component == cause);
-        let [own, others] = if lower == upper {
-            [own, others].map(|some| self.log_hazard_of(&some, lower))
+        let [own, others] = if lower == upper || self.is_proportional {
+            let age = if self.is_proportional { 1.0 } else { lower };
+            [own, others].map(|some| self.log_hazard_of(&some, age))
         } else {
             let mut incidence = self.incidence();
             incidence.integrate(self.system.span(lower, upper));

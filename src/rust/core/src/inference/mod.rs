@@ -3,6 +3,7 @@
 //! A [`Quantity`] has exact derivatives. The delta method needs only its gradient. Its likelihood
 //! limits are its extremes over a `Region`, which `walk` finds.
 
+mod condense;
 mod count;
 mod delta;
 mod fleet;
@@ -16,7 +17,7 @@ mod threshold;
 mod walk;
 
 pub use delta::{Estimate, Spread};
-pub use fleet::{Fleet, Spell};
+pub use fleet::{Cohort, Cohorts, Fleet, Spell};
 pub use forecast::{delta_counts, likelihood_counts};
 pub use limits::{Confidence, Interval, likelihood_limits};
 pub use link::Link;

@@ -117,7 +117,12 @@ impl Quantity {
         instructions: InstructionSet,
     ) -> Evaluation {
         let (age, at) = (self.age, self.at);
-        let system = Formulas { system: System::new(&self.map, coordinates), order, instructions };
+        let system = Formulas {
+            system: System::new(&self.map, coordinates),
+            is_proportional: self.map.is_proportional,
+            order,
+            instructions,
+        };
         let negated = |totals: Totals| totals.constant_like(0.0).plus(-1.0, &totals);
         let local = match &self.kind {
             Kind::Parameter(slot) => return coordinate(coordinates, *slot, order),

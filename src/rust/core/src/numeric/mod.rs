@@ -1,6 +1,7 @@
 //! Arithmetic that knows nothing of lifetimes.
 
 pub mod gamma;
+pub mod gauss;
 pub mod jet;
 pub mod lobatto;
 pub mod normal;
@@ -57,6 +58,17 @@ pub fn sum(values: &[f64]) -> f64 {
     let (packs, rest) = values.as_chunks::<8>();
     let sums = packs.iter().fold([0.0; 8], |sums, pack| std::array::from_fn(|i| sums[i] + pack[i]));
     sums.iter().chain(rest).sum()
+}
+
+/// In eight running sums, as [`sum`] is.
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let ((packs, rest), (other_packs, other_rest)) =
+        (left.as_chunks::<8>(), right.as_chunks::<8>());
+    let add = |sums: [f64; 8], (a, b): (&[f64; 8], &[f64; 8])| {
+        std::array::from_fn(|i| sums[i] + a[i] * b[i])
+    };
+    let sums = packs.iter().zip(other_packs).fold([0.0; 8], add);
+    sums.into_iter().chain(rest.iter().zip(other_rest).map(|(a, b)| a * b)).sum()
 }
 
 /// Turns logs into shares that sum to 1, and returns the log of their total.

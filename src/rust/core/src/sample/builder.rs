@@ -1,8 +1,9 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{BLOCK, Cell, Interval, Row, Sample, SetId, Sets, Span, Times};
+use super::resampler::PlainRows;
+use super::{BLOCK, Cell, Failures, Interval, Row, Sample, SetId, Sets, Span, Times};
 use crate::model::Model;
-use crate::numeric::{simd::LnInPlace, sum};
+use crate::numeric::{dot, simd::LnInPlace, sum};
 use crate::runner::Runner;
 use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
@@ -144,6 +145,47 @@ impl Builder {
         sample.exact_totals[0] += times.len() as f64 - survived;
         if self.keeps_times {
             self.keep_plain_times(times, ids, sets);
+        }
+    }
+
+    /// Rows with no `candidates`, one, or 2 for several, before any other rows of their kind. Over a
+    /// third of a replicate's counts are 0, at random, so those rows are passed without a branch.
+    pub(super) fn push_counted<C: Copy + Into<f64>>(
+        &mut self,
+        rows: &PlainRows,
+        counts: &[C],
+        candidates: usize,
+        sets: &Sets,
+    ) {
+        let size = counts.len();
+        let (mut times, mut kept_counts, mut ids) =
+            (vec![0.0; size], vec![0.0; size], vec![0; size]);
+        let mut length = 0;
+        for ((&time, &set), &count) in rows.times.iter().zip(&rows.sets).zip(counts) {
+            (times[length], ids[length], kept_counts[length]) = (time, set, count.into());
+            length += usize::from(count.into() > 0.0);
+        }
+        times.truncate(length);
+        ids.truncate(length);
+        kept_counts.truncate(length);
+        let sample = &mut self.sample;
+        sample.units += sum(&kept_counts);
+        sample.exposure += dot(&times, &kept_counts);
+        if candidates > 0 {
+            sample.exact_totals[0] += sum(&kept_counts);
+            sample.set_counts.resize(sets.count(), 0.0);
+            ids.iter()
+                .zip(&kept_counts)
+                .for_each(|(&set, count)| sample.set_counts[set as usize] += count);
+        }
+        if self.keeps_times && candidates == 0 {
+            (sample.survivals.log_times, self.survival_counts) = (times, kept_counts);
+        } else if self.keeps_times {
+            let failures = if candidates == 1 { &mut sample.known } else { &mut sample.masked };
+            *failures = Failures {
+                times: Times { log_times: times, counts: Some(kept_counts) },
+                sets: ids,
+            };
         }
     }
 
@@ -301,7 +343,7 @@ fn known_totals(sample: &Sample) -> Vec<[f64; 2]> {
 
 fn weighted_sum(times: &Times) -> f64 {
     match &times.counts {
-        Some(counts) => times.log_times.iter().zip(counts).map(|(x, n)| x * n).sum(),
+        Some(counts) => dot(&times.log_times, counts),
         None => sum(&times.log_times),
     }
 }

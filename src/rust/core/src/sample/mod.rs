@@ -2,11 +2,13 @@
 
 mod builder;
 mod frame;
+mod resampler;
 mod sets;
 mod table;
 
 pub use builder::Builder;
 pub use frame::{Fault, FaultKind, Frame, Kind};
+pub use resampler::Resampler;
 pub use sets::{Member, SetId, Sets};
 pub use table::Table;
 

@@ -5,8 +5,11 @@ use crate::fit::{Constraints, Fit, FitError, Limits, Start, fit};
 use crate::likelihood::Likelihood;
 use crate::model::Model;
 use crate::runner::{Interrupted, Interruptible, Runner};
-use crate::sample::{Builder, Kind, Row, Sample, Sets, Table};
+use crate::sample::{Builder, Kind, Resampler, Row, Sample, Sets};
 use std::sync::Arc;
+
+/// Drawing a row's count at once costs as much as drawing this many units.
+const MOST_UNITS_A_ROW: f64 = 20.0;
 
 /// A study that can be simulated.
 pub struct Design {
@@ -84,15 +87,23 @@ impl Replicates<'_> {
         })
     }
 
-    /// The case bootstrap: each replicate is a vector of weights on the rows of one merged table.
-    pub fn resampled(&self, table: &Table, seeds: &[u64]) -> Estimates {
-        let counts: Vec<f64> = table.rows.iter().map(|row| row.count).collect();
+    /// The case bootstrap: each replicate is a vector of weights on the same rows.
+    pub fn resampled(&self, rows: &Resampler, seeds: &[u64]) -> Estimates {
+        let units: f64 = rows.counts.iter().sum();
+        let is_by_unit =
+            units <= (MOST_UNITS_A_ROW * rows.counts.len() as f64).min(f64::from(u32::MAX));
+        let running = |end: &mut u32, &count: &f64| {
+            *end += count as u32;
+            Some(*end)
+        };
+        let ends: Option<Vec<u32>> =
+            is_by_unit.then(|| rows.counts.iter().scan(0, running).collect());
         self.fit_each(seeds.len(), |replicate, runner| {
-            Ok(Some(table.reweighted(
-                &Stream::new(seeds[replicate]).resample(&counts),
-                self.model,
-                runner,
-            )))
+            let mut stream = Stream::new(seeds[replicate]);
+            Ok(Some(match &ends {
+                Some(ends) => rows.reweighted(&stream.resample_units(ends), self.model, runner),
+                None => rows.reweighted(&stream.resample_rows(&rows.counts), self.model, runner),
+            }))
         })
     }
 

@@ -13,14 +13,30 @@ impl Stream {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
-    /// How often each row is met in drawing as many systems as there are, with replacement.
-    pub fn resample(&mut self, counts: &[f64]) -> Vec<f64> {
-        let total: f64 = counts.iter().sum();
-        if total == counts.len() as f64 {
-            let mut drawn = vec![0.0; counts.len()];
-            (0..counts.len()).for_each(|_| drawn[self.0.random_range(0..counts.len())] += 1.0);
-            return drawn;
+    /// How often each row is met in drawing as many systems as there are, with replacement. `ends`
+    /// are the running sums of the rows' counts. A system is drawn 256 times with a chance of 1e-500.
+    pub fn resample_units(&mut self, ends: &[u32]) -> Vec<u32> {
+        let total = ends.last().map_or(0, |&end| end as usize);
+        let mut drawn = vec![0u8; total];
+        for _ in 0..total {
+            let unit = ((u128::from(self.0.random::<u64>()) * total as u128) >> 64) as usize;
+            drawn[unit] = drawn[unit].wrapping_add(1);
         }
+        let mut start = 0;
+        let of_row = |&end: &u32| {
+            let units = &drawn[std::mem::replace(&mut start, end as usize)..end as usize];
+            if let [only] = units {
+                u32::from(*only)
+            } else {
+                units.iter().map(|&times| u32::from(times)).sum()
+            }
+        };
+        ends.iter().map(of_row).collect()
+    }
+
+    /// The same from the `counts` themselves, for rows that stand for many systems each.
+    pub fn resample_rows(&mut self, counts: &[f64]) -> Vec<f64> {
+        let total: f64 = counts.iter().sum();
         // One binomial a row, however many systems the rows stand for.
         let (mut draws_left, mut systems_left) = (total as u64, total);
         let draw = |&count: &f64| {
