@@ -1,11 +1,14 @@
 # What a fit, a prediction or a forecast says about how far it can be trusted.
 
-# A shape needs this many failures, and as many as it is times steeper than the system's. Chance
-# clusters of masked failures make steep shapes, and this rule finds nearly all: see docs/limits.md.
+# Chance clusters of masked failures make steep shapes. To find them, a shape needs this many
+# failures, and more the steeper it is than the system's. The rule is tuned: see docs/limits.md.
 least_failures_for_shape <- 2.5
+steepest_supported <- function(failures, sole_failures) sqrt(2 * failures * (1 + sole_failures))
 
-# A shape whose log has less variance than this is settled, whatever its failures.
+# A shape is settled, whatever its failures, if its log has little variance and it is not extreme.
+# Between inspections an extreme shape can sit on a plateau, where the variance says nothing.
 settled_variance <- 0.1
+extreme_shape <- 10
 
 # An age this many times the oldest in the data is far past them.
 far_past <- 3
@@ -17,13 +20,17 @@ weak_shapes <- function(inference) {
   bounded <- (layout$steep > 0 & (fit$constraints$upper %||% Inf) < Inf) |
     (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0)
   open <- layout$steep != 0 & !bounded & !fit$status %in% c("fixed", "vanished", "at_zero")
-  doubtful <- open & (fit$status != "free" | diag(fit$series$covariance) > settled_variance)
+  settled <- diag(fit$series$covariance) <= settled_variance & fit$par^layout$steep < extreme_shape
+  doubtful <- open & (fit$status != "free" | !settled)
   if (!any(doubtful)) {
     return(doubtful)
   }
   steepness <- c(1, native(rust_steepness(inference$pointer, as.double(fit$par))))[layout$owner + 1]
-  needed <- pmax(least_failures_for_shape, steepness, na.rm = TRUE)
-  doubtful & (!(shape_failures(inference) >= needed) %in% TRUE | fit$status == "runaway")
+  failures <- shape_failures(inference)
+  sole <- c(sum(inference$attributed), inference$tally$sole)[layout$owner + 1]
+  too_steep <- (steepness > steepest_supported(failures, sole)) %in% TRUE
+  too_few <- !(failures >= least_failures_for_shape) %in% TRUE
+  doubtful & (too_few | too_steep | fit$status == "runaway")
 }
 
 shape_failures <- function(inference) {
