@@ -26,7 +26,8 @@ ages_from_dates <- function(table, roles, date_order, as_of, shipments) {
   ages <- list(
     time = age(replace(end$to, undated, cutoff)),
     time_upper = if (!is.null(dates$time_upper)) pmin(dates$time_upper$to, cutoff) - start,
-    entry = if (!is.null(dates$entry)) age(dates$entry$from), undated = if (!is.null(as_of)) undated,
+    entry = if (!is.null(dates$entry)) age(dates$entry$from),
+    undated = if (!is.null(as_of)) undated,
     dates = list(since = sale, shipped = dates$shipped, cutoff = cutoff)
   )
   vague_end <- is_month(end)
@@ -54,7 +55,9 @@ read_cutoff <- function(as_of, date_order) {
     )
   }
   if (!isTRUE(cutoff > earliest_day && cutoff < latest_day)) {
-    fail_argument("as_of", "one date, such as \"2026-03-31\", or a month, such as \"2026-03\"", as_of)
+    fail_argument(
+      "as_of", "one date, such as \"2026-03-31\", or a month, such as \"2026-03\"", as_of
+    )
   }
   cutoff
 }
@@ -68,7 +71,9 @@ check_dates <- function(column, window, cutoff) {
   refuse <- function(bad, rule, remedy) {
     if (any(bad, na.rm = TRUE)) fail_in_cells(column[[1]], role, which(bad), rule, remedy)
   }
-  if (role == "since") refuse(is.na(window$from), "every unit needs its date of service.", "Fill these in.")
+  if (role == "since") {
+    refuse(is.na(window$from), "every unit needs its date of service.", "Fill these in.")
+  }
   refuse(
     window$from < earliest_day | window$from > latest_day, "a date looks like a placeholder.",
     "Give the real date. With `as_of`, a survivor's may be blank."
@@ -89,7 +94,8 @@ check_order_of_dates <- function(table, sale, end, undated) {
   early <- which(end$to < sale$from | (is_month(end) & end$to == sale$from))
   if (length(early) > 0) {
     fail_in_cells(
-      table, "time", early, paste0("no date can come before that in ", code(table$names$since), "."),
+      table, "time", early,
+      paste0("no date can come before that in ", code(table$names$since), "."),
       "Correct these, or check `date_order`."
     )
   }

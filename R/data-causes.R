@@ -19,7 +19,9 @@ read_causes <- function(table, survivor, components, unstated) {
   }
   cells <- table$cells$cause
   if (is.null(cells)) {
-    if (length(components) > 1) fail_argument("components", "one name, as there is no `cause`", components)
+    if (length(components) > 1) {
+      fail_argument("components", "one name, as there is no `cause`", components)
+    }
     survivor <- survivor %||% rep_len(unstated %in% TRUE, table$rows)
     return(list(components = components %||% "unit", flags = list(!survivor), survivor = survivor))
   }
@@ -84,7 +86,8 @@ read_suspects <- function(table, survivor, components, unstated) {
       "Correct the status, or write \"unknown\" if the cause was not found."
     )
   }
-  survivor <- survivor %||% survivors_by_cause(table, coded, cells %in% tokens$cell, is_marked, unstated)
+  survivor <- survivor %||%
+    survivors_by_cause(table, coded, cells %in% tokens$cell, is_marked, unstated)
   tokens <- tokens[!marks, ]
   declared <- !is.null(components)
   components <- components %||% name_components_of(in_order_of_rows(tokens, place))
@@ -105,9 +108,10 @@ read_suspects <- function(table, survivor, components, unstated) {
   list(components = components, flags = unname(flags), survivor = survivor)
 }
 
-# A name is spelt as it first occurs. That takes a look at the rows only if it has several spellings.
+# A name is spelt as it first occurs, which takes a look at the rows if it has several spellings.
 in_order_of_rows <- function(tokens, place) {
-  if (anyDuplicated(tokens$key[!duplicated(tokens$text)])) tokens[order(match(tokens$cell, place)), ] else tokens
+  has_variants <- anyDuplicated(tokens$key[!duplicated(tokens$text)])
+  if (has_variants) tokens[order(match(tokens$cell, place)), ] else tokens
 }
 
 is_unknown <- function(keys) keys %in% unknown_words | is_blank(keys)
@@ -131,14 +135,16 @@ check_suspects <- function(table, rows_with, keys, unmatched, components, declar
   negative <- grepl("^-[0-9]+$", keys)
   if (!declared && any(negative)) {
     fail_in_cells(
-      table, "cause", rows_with(negative), "a negative number could mark a survivor or an unknown cause.",
-      "Write \"suspended\" or \"unknown\". If it is a component, list it in `components`.", "ambiguous"
+      table, "cause", rows_with(negative),
+      "a negative number could mark a survivor or an unknown cause.",
+      "Write \"suspended\" or \"unknown\". If it is a component, list it in `components`.",
+      "ambiguous"
     )
   }
   if (length(components) == 0) {
     fail(
       "data", paste0("Column ", code(table$names$cause), " names no component in any failure."),
-      remedy = "Check `cause` and `status`, or give `components`. One failure mode needs no `cause`.",
+      remedy = "Check `cause` and `status`, or give `components`. One mode needs no `cause`.",
       column = table$names$cause
     )
   }

@@ -10,8 +10,12 @@ read_dates <- function(columns, date_order) {
   cells <- lapply(columns, function(column) column[[1]]$cells[[column[[2]]]])
   are_text <- !vapply(cells, inherits, logical(1), c("Date", "POSIXt"))
   windows <- cells
-  windows[!are_text] <- lapply(cells[!are_text], function(x) list(from = clock_days(x), to = clock_days(x)))
-  if (any(are_text)) windows[are_text] <- read_date_text(columns[are_text], cells[are_text], date_order)
+  windows[!are_text] <- lapply(
+    cells[!are_text], function(x) list(from = clock_days(x), to = clock_days(x))
+  )
+  if (any(are_text)) {
+    windows[are_text] <- read_date_text(columns[are_text], cells[are_text], date_order)
+  }
   Map(with_firsts_settled, windows, columns, MoreArgs = list(date_order = date_order))
 }
 
@@ -38,7 +42,9 @@ read_date_text <- function(columns, cells, date_order) {
   }
   rivals <- readings[lengths(unread) == 0]
   if (identical(date_order, "ym")) {
-    firsts <- vapply(rivals, function(days) sum(days == month_start(days), na.rm = TRUE), numeric(1))
+    firsts <- vapply(
+      rivals, function(days) sum(days == month_start(days), na.rm = TRUE), numeric(1)
+    )
     rivals <- rivals[firsts == max(firsts)]
   }
   differs <- Reduce(`|`, lapply(rivals, function(days) (days != rivals[[1]]) %in% TRUE))
@@ -51,7 +57,9 @@ read_date_text <- function(columns, cells, date_order) {
   }
   Map(text, columns, f = function(cells, column) {
     # A bare day number counts from the origin of its own workbook.
-    from <- ifelse(is.na(parts$serial), rivals[[1]], parts$serial + (column[[1]]$origin$day_zero %||% -25569))
+    from <- ifelse(
+      is.na(parts$serial), rivals[[1]], parts$serial + (column[[1]]$origin$day_zero %||% -25569)
+    )
     places <- match(cells, distinct)
     list(from = from[places], to = ifelse(is.na(parts$month), from, next_month(from))[places])
   })
@@ -69,7 +77,7 @@ with_firsts_settled <- function(window, column, date_order) {
     warn_in_cells(
       column[[1]], column[[2]], which(!is.na(window$from)),
       "every date is the first of a month, and was read as that very day.",
-      "If they stand for whole months, give `date_order = \"ym\"`; if not, their order, such as \"ymd\"."
+      "For whole months give `date_order = \"ym\"`; for days give their order, such as \"ymd\"."
     )
   }
   window
@@ -127,8 +135,10 @@ date_parts <- function(text) {
 # The first day of a month that is written as 2026-03, 2026M03, 202603, 03/2026 or Mar-26; else NA.
 month_days <- function(text) {
   forms <- c(
-    "^([12][0-9]{3})(?:[-/m]([0-9]{1,2}))$" = "\\1 \\2", "^((?:19|20)[0-9]{2})([01][0-9])$" = "\\1 \\2",
-    "^([12][0-9]{3})[-/ ]([^-/ 0-9]+)$" = "\\1 \\2", "^([0-9]{1,2})[-/.]([12][0-9]{3})$" = "\\2 \\1",
+    "^([12][0-9]{3})(?:[-/m]([0-9]{1,2}))$" = "\\1 \\2",
+    "^((?:19|20)[0-9]{2})([01][0-9])$" = "\\1 \\2",
+    "^([12][0-9]{3})[-/ ]([^-/ 0-9]+)$" = "\\1 \\2",
+    "^([0-9]{1,2})[-/.]([12][0-9]{3})$" = "\\2 \\1",
     "^([^-/., 0-9]+)[-/., ']*([0-9]{4}|[0-9]{2})$" = "\\2 \\1"
   )
   days <- rep(NA_real_, length(text))
@@ -179,7 +189,8 @@ month_names <- c(
   "march m\u00e4rz mrz mars marzo mar\u00e7o maart mrt", "april avril abril aprile",
   "may mai mayo maggio maio mei", "june juni juin junio giugno junho",
   "july juli juillet julio luglio julho", "august ao\u00fbt agosto augustus",
-  "september septembre septiembre settembre setembro", "october oktober octobre octubre ottobre outubro",
+  "september septembre septiembre settembre setembro",
+  "october oktober octobre octubre ottobre outubro",
   "november novembre noviembre novembro",
   "december dezember d\u00e9cembre diciembre dicembre dezembro"
 )

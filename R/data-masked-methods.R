@@ -95,6 +95,8 @@ check_joinable <- function(tables) {
   }
   units <- unlist(distinct(lapply(each("time_label"), named_clock_unit)))
   if (length(units) > 1) {
-    caution("units", paste0("These tables have ages in ", enumerate(units), ", and none was converted."))
+    caution(
+      "units", paste0("These tables have ages in ", enumerate(units), ", and none was converted.")
+    )
   }
 }

@@ -121,7 +121,8 @@ note_failures_at_zero <- function(rows, table) {
   if (length(rows) > 0) {
     inform(
       paste0(
-        locate_rows(rows, table$origin$lines), ": a failure at age 0 in ", code(table$names$time), "."
+        locate_rows(rows, table$origin$lines), ": a failure at age 0 in ", code(table$names$time),
+        "."
       ),
       paste(
         "Only exponential components can fit that. Otherwise mark it \"left\", at the first age or",

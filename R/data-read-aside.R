@@ -15,7 +15,8 @@ lines_to_set_aside <- function(body, wanted) {
   reasons <- rep(NA_character_, length(rows))
   unit <- NULL
   for (i in utils::head(seq_along(rows), 3)) {
-    reasons[i] <- if (is_rule(rows[[i]])) "a rule" else if (is_units(rows[[i]], body$roles)) "units" else NA
+    row <- rows[[i]]
+    reasons[i] <- if (is_rule(row)) "a rule" else if (is_units(row, body$roles)) "units" else NA
     if (is.na(reasons[i])) break
     if (reasons[i] == "units") unit <- clean_text(edges$cells[[i]][match("time", body$roles)])
   }
@@ -39,7 +40,9 @@ is_units <- function(cells, roles) {
   any(is_measure) && !any(grepl("^[-+]?[0-9.,]*[0-9]", cells)) && !has_status(cells, roles)
 }
 
-has_status <- function(cells, roles) any(word_key(cells[roles %in% "status"]) %in% unlist(status_words))
+has_status <- function(cells, roles) {
+  any(word_key(cells[roles %in% "status"]) %in% unlist(status_words))
+}
 
 # `place` is the row's among those of the body.
 footer_reason <- function(cells, body, place) {
@@ -48,7 +51,8 @@ footer_reason <- function(cells, body, place) {
   if (is_rule(cells)) {
     return("a rule")
   }
-  if (grepl("^[(]?[0-9,]+ ?(rows?|records?)[a-z( )]*[.]?$", gsub("(?<=\\D) (?=\\D)", "", whole, perl = TRUE))) {
+  joined <- gsub("(?<=\\D) (?=\\D)", "", whole, perl = TRUE)
+  if (grepl("^[(]?[0-9,]+ ?(rows?|records?)[a-z( )]*[.]?$", joined)) {
     return("a count of the rows")
   }
   labels <- grepl(total_pattern, cells, perl = TRUE)
@@ -60,7 +64,8 @@ footer_reason <- function(cells, body, place) {
   is_total <- if (!any(grepl("[0-9]", cells))) {
     FALSE
   } else if (is_labelled) {
-    (all(is_open[roles %in% "cause"]) && !has_status(cells, roles)) || holds_sums(cells, body, place)
+    (all(is_open[roles %in% "cause"]) && !has_status(cells, roles)) ||
+    holds_sums(cells, body, place)
   } else {
     described <- roles %in% c("status", "cause")
     any(described) && all(is_open[described | roles %in% "since"]) && !"time_upper" %in% roles &&
@@ -74,7 +79,8 @@ holds_sums <- function(cells, body, place) {
   is_sum <- function(j) {
     column <- body$columns[[j]]
     any(vapply(c(".", ","), function(mark) {
-      values <- if (is.factor(column)) parse_numbers(clean_text(column), mark) else as.double(column)
+      values <- if (is.factor(column)) parse_numbers(clean_text(column), mark) else column
+      values <- as.double(values)
       isTRUE(all.equal(values[place], sum(values[seq_len(place - 1)], na.rm = TRUE), 1e-6))
     }, logical(1)))
   }

@@ -49,7 +49,9 @@ find_sheet_header <- function(source, wanted, sheet) {
   } else {
     match(if (is_string(sheet)) sheet else NA, sheets)
   }
-  if (anyNA(chosen)) fail_argument("sheet", enumerate(quoted(sheets), most = 12, last = "or"), sheet)
+  if (anyNA(chosen)) {
+    fail_argument("sheet", enumerate(quoted(sheets), most = 12, last = "or"), sheet)
+  }
   tried <- lapply(chosen, look_for_header, source, wanted)
   found <- which(!is.na(vapply(tried, `[[`, integer(1), "line")))
   if (length(found) == 0) fail_no_header(tried, wanted)

@@ -45,12 +45,18 @@ warn_without_status <- function(table, times, survivor, others, are_returns) {
       )
     )
   }
-  likely <- grep("status|^state$|^event$|cens|cnsr|^fail(ed|ure)?$|^delta$", header_key(names(others)))
+  likely <- grep(
+    "status|^state$|^event$|cens|cnsr|^fail(ed|ure)?$|^delta$", header_key(names(others))
+  )
   if (is.null(table$cells$cause) && length(likely) > 0 && !are_returns) {
     name <- names(others)[likely[1]]
     caution(
-      "ambiguous", paste0("Column ", code(name), " was not used, though it may tell the survivors."),
-      paste0("Without it, ", count_of(sum(!survivor), "row"), " of ", format_count(table$rows), " failed."),
+      "ambiguous",
+      paste0("Column ", code(name), " was not used, though it may tell the survivors."),
+      paste0(
+        "Without it, ", count_of(sum(!survivor), "row"), " of ", format_count(table$rows),
+        " failed."
+      ),
       paste0("If it does, give `status = ", quoted(name), "`."), column = name
     )
   }
@@ -81,7 +87,9 @@ settle_intervals <- function(table, times, kinds) {
   }
   time <- times$time
   upper <- times$time_upper
-  vague <- if (!is.null(times$months)) which(!is.na(times$months$lower) & kinds %in% c("exact", "interval"))
+  vague <- if (!is.null(times$months)) {
+    which(!is.na(times$months$lower) & kinds %in% c("exact", "interval"))
+  }
   if (length(vague) > 0) {
     upper <- upper %||% rep(NA_real_, length(time))
     time[vague] <- times$months$lower[vague]

@@ -12,7 +12,9 @@ read_shipments <- function(shipped, wanted, as_of) {
   }
   wanted <- wanted[intersect(c("since", "count"), names(wanted))]
   if (is_string(shipped)) shipped <- read_table_file(shipped, wanted)
-  if (!is.data.frame(shipped)) fail_argument("shipped", "a data frame or the path of a file", shipped)
+  if (!is.data.frame(shipped)) {
+    fail_argument("shipped", "a data frame or the path of a file", shipped)
+  }
   if (nrow(shipped) == 0) fail("empty", "`shipped` has no rows.")
   if (is.null(wanted$count)) {
     wanted$count <- names(shipped)[-find_column(wanted$since, shipped)]
@@ -42,7 +44,9 @@ with_survivors <- function(columns, table, shipments, dates, decimal_mark) {
   }
   lots <- match_lots(table, shipments, dates, columns)
   returned <- columns$n_units %||% rep(1, table$rows)
-  by_lot <- function(counts, lot) as.vector(tapply(counts, factor(lot, seq_along(lots$first)), sum, default = 0))
+  by_lot <- function(counts, lot) {
+    as.vector(tapply(counts, factor(lot, seq_along(lots$first)), sum, default = 0))
+  }
   left <- by_lot(shipped, lots$of_shipment) - by_lot(returned, lots$of_return)
   if (any(left < 0, na.rm = TRUE)) {
     lot <- which(left < 0)[1]
@@ -62,7 +66,9 @@ with_survivors <- function(columns, table, shipments, dates, decimal_mark) {
     by_lot(shipped, lots$of_shipment)
   added <- table$rows + seq_along(kept)
   columns$n_units <- returned
-  columns <- as.list(new_frame(columns)[c(seq_len(table$rows), rep(NA, length(kept))), , drop = FALSE])
+  columns <- as.list(
+    new_frame(columns)[c(seq_len(table$rows), rep(NA, length(kept))), , drop = FALSE]
+  )
   columns$t[added] <- pmax(dates$cutoff - sale[kept], 0)
   columns$omega[added] <- "right"
   columns$n_units[added] <- left[kept]

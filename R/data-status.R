@@ -62,7 +62,8 @@ read_status <- function(table, failed) {
 mapped_status <- function(words, failed) {
   types <- rep(names(failed), lengths(failed))
   codes <- unlist(failed, use.names = FALSE)
-  if (!is.atomic(codes) || length(codes) != length(types) || anyNA(codes) || anyDuplicated(word_key(codes))) {
+  is_complete <- is.atomic(codes) && length(codes) == length(types) && !anyNA(codes)
+  if (!is_complete || anyDuplicated(word_key(codes))) {
     fail_argument("failed", "values of `status`, each with one type of row", codes)
   }
   kinds <- types[match(words, word_key(codes))]
@@ -100,7 +101,8 @@ usual_status <- function(table, words) {
 # A yes or a 1 means a failure, unless the table suggests that it answers "is it still working?".
 check_not_reversed <- function(table) {
   name <- header_key(table$names$status)
-  pattern <- "^(is|still)?(right)?(censor|cnsr|suspen|surviv|running|working|alive|inservice|active|ok$)"
+  words <- "censor|cnsr|suspen|surviv|running|working|alive|inservice|active|ok$"
+  pattern <- paste0("^(is|still)?(right)?(", words, ")")
   doubt <- if (grepl(pattern, name)) "the name of the column says"
   if (length(table$names$cause) == 1 && is_text(table$cells$cause)) {
     named <- by_distinct(table$cells$cause, function(cells) {
@@ -110,9 +112,11 @@ check_not_reversed <- function(table) {
     if (sum(named) > 1 && !all(named) && identical(named, denied)) doubt <- "the causes say"
   }
   # Under such names, programs differ: 1 is a failure in R, and a survivor in JMP and SAS.
-  if (is.null(doubt) && grepl("cens|cnsr|^cen$|susp|zensiert", name) && !grepl("uncens|notcens|licens", name)) {
+  hints <- grepl("cens|cnsr|^cen$|susp|zensiert", name) && !grepl("uncens|notcens|licens", name)
+  if (is.null(doubt) && hints) {
     caution(
-      "ambiguous", paste0("In column ", code(table$names$status), ", 1 or yes was read as a failure."),
+      "ambiguous",
+      paste0("In column ", code(table$names$status), ", 1 or yes was read as a failure."),
       "The name of the column suggests that it could mean a survivor.",
       "Give the value that means a failure: `failed = 0` or `failed = 1`.",
       column = table$names$status

@@ -21,7 +21,9 @@ survivor_marks <- function(table, tokens, rows_with, survivor, components) {
     return(marks)
   }
   if (!is.null(survivor)) {
-    warn_of_failed_marks(table, rows_with(doubtful), survivor, unique(tokens$key[doubtful]), components)
+    warn_of_failed_marks(
+      table, rows_with(doubtful), survivor, unique(tokens$key[doubtful]), components
+    )
     return(marks)
   }
   if (is.null(components)) {
@@ -31,7 +33,8 @@ survivor_marks <- function(table, tokens, rows_with, survivor, components) {
       c(
         paste0(
           "If they are failures of a component, give `components = c(",
-          paste(c(quoted(utils::head(named, 8)), if (length(named) > 8) "..."), collapse = ", "), ")`."
+          paste(c(quoted(utils::head(named, 8)), if (length(named) > 8) "..."), collapse = ", "),
+          ")`."
         ),
         "If they are survivors, a `components` without that name says so."
       )
@@ -44,7 +47,8 @@ survivor_marks <- function(table, tokens, rows_with, survivor, components) {
 warn_of_failed_marks <- function(table, rows, survivor, keys, components) {
   if (is.null(components) && any(word_key(table$cells$cause[survivor]) %in% keys)) {
     warn_in_cells(
-      table, "cause", rows, "some failures have the cause that survivors have. It was read as a component.",
+      table, "cause", rows,
+      "some failures have the cause that survivors have. It was read as a component.",
       "If it is one, list it in `components`. If their cause is not known, write \"unknown\"."
     )
   }
@@ -59,11 +63,13 @@ survivors_by_cause <- function(table, coded, has_suspects, is_marked, unstated) 
   }
   # A mark for a missing value says that the unit has a cause, which is not known.
   text <- tolower(clean_text(coded$text))
-  is_unknown <- (!has_suspects & !text %in% c("", "na", "n/a", "#n/a", "null", "-", "--", "\u2013", "\u2014"))[place]
+  plain_blanks <- c("", "na", "n/a", "#n/a", "null", "-", "--", "\u2013", "\u2014")
+  is_unknown <- (!has_suspects & !text %in% plain_blanks)[place]
   doubtful <- which(is_unknown & is.na(unstated))
   if (length(doubtful) > 0 && !any(survivor)) {
     warn_in_cells(
-      table, "cause", doubtful, "a mark for a missing value was read as a failure of unknown cause.",
+      table, "cause", doubtful,
+      "a mark for a missing value was read as a failure of unknown cause.",
       "It could also be a survivor. To settle it, name a `status` column, or write \"suspended\"."
     )
   }

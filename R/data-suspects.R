@@ -35,7 +35,8 @@ restore_encoding <- function(text, original) `Encoding<-`(text, Encoding(origina
 
 # The components that occur, as first spelt, with "part 9" sorted before "part 10".
 name_components_of <- function(tokens) {
-  tokens <- tokens[!duplicated(tokens$key) & !is_unknown(tokens$key) & !tokens$key %in% no_cause_words, ]
+  is_name <- !is_unknown(tokens$key) & !tokens$key %in% no_cause_words
+  tokens <- tokens[is_name & !duplicated(tokens$key), ]
   check_component_count(
     nrow(tokens), "If the column is free text, put the names of the parts in a column of their own."
   )
@@ -62,7 +63,10 @@ warn_of_names <- function(table, components, naming, rows) {
     caution(
       "spelling",
       paste0("In column ", code(table$names$cause), ", some names may be misspellings of others."),
-      vapply(utils::head(pairs, 5), function(pair) paste0(shown[pair[1]], " is like ", shown[pair[2]], "."), ""),
+      vapply(
+        utils::head(pairs, 5),
+        function(pair) paste0(shown[pair[1]], " is like ", shown[pair[2]], "."), ""
+      ),
       "They were kept apart. Correct the spelling, or list the real parts in `components`.",
       column = table$names$cause
     )
@@ -73,7 +77,9 @@ warn_of_names <- function(table, components, naming, rows) {
 like_names <- function(keys, mentions) {
   bare <- gsub("[[:punct:] ]", "", keys)
   # Numbers and short words tell the parts of one kind apart, as in "fan 2" and "valve b".
-  tags <- vapply(regmatches(keys, gregexpr("[0-9]+|\\b[a-z]{1,2}\\b", keys, perl = TRUE)), toString, "")
+  tags <- vapply(
+    regmatches(keys, gregexpr("[0-9]+|\\b[a-z]{1,2}\\b", keys, perl = TRUE)), toString, ""
+  )
   letters <- vapply(strsplit(bare, ""), function(letters) paste(sort(letters), collapse = ""), "")
   size <- nchar(bare)
   shorter <- outer(size, size, pmin)

@@ -5,7 +5,9 @@ wanted_columns <- function(time, cause, status, time_upper, count, entry, since)
   if (missing(time)) fail("argument", "`time` must name the column of the ages.")
   check_string(time)
   is_names <- is.character(cause) && length(cause) > 0 && !anyNA(cause) && !anyDuplicated(cause)
-  if (!is.null(cause) && !is_names) fail_argument("cause", "the names of one or more columns", cause)
+  if (!is.null(cause) && !is_names) {
+    fail_argument("cause", "the names of one or more columns", cause)
+  }
   optional <- list(
     status = status, time_upper = time_upper, count = count, entry = entry, since = since
   )
@@ -133,7 +135,8 @@ without_error_cells <- function(table, roles, survivor = NULL) {
     }
     if (role %in% c("cause", "time_upper") && length(rows_of(is_absent)) > 0) {
       warn_in_cells(
-        table, role, rows_of(is_absent), "a spreadsheet's mark for a missing value was read as a blank.",
+        table, role, rows_of(is_absent),
+        "a spreadsheet's mark for a missing value was read as a blank.",
         "It may be a look-up that failed. If so, mend it; if not, leave the cell empty."
       )
     }

@@ -32,8 +32,9 @@ absent_errors <- c("#n/a", "#nv", "#n/d", "#n/b", "#null!")
 
 # What Minitab, JMP, SAS, Stata, pandas, databases and people write for a missing value.
 missing_marks <- c(
-  "", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "(null)", "<null>", "\\n", "nil", "missing",
-  "(missing)", "(blank)", "-", "--", "---", "\u2013", "\u2014", "*", ".", "._", paste0(".", letters),
+  "", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "(null)", "<null>", "\\n", "nil",
+  "missing", "(missing)", "(blank)", "-", "--", "---", "\u2013", "\u2014", "*", ".", "._",
+  paste0(".", letters),
   "\u2022", "\u00b7", absent_errors
 )
 

@@ -87,7 +87,9 @@ read_numbers <- function(table, roles, decimal_mark) {
   }
   coded <- lapply(columns[are_text], function(x) as_coded(if (is.factor(x)) x else as.character(x)))
   # A factor's level that no row has must not count.
-  text <- lapply(coded, function(x) clean_text(replace(x$values, tabulate(x$places, length(x$values)) == 0, "")))
+  text <- lapply(
+    coded, function(x) clean_text(replace(x$values, tabulate(x$places, length(x$values)) == 0, ""))
+  )
   rows_with <- function(role, chosen) which(coded[[role]]$places %in% chosen)
   readings <- lapply(stats::setNames(nm = decimal_mark %||% c(".", ",")), function(mark) {
     lapply(text, parse_numbers, mark)
@@ -129,7 +131,8 @@ check_one_reading <- function(table, text, readings, rows_with) {
     }
     if (length(differing) > 0) {
       values <- format(
-        sort(vapply(readings, function(x) x[[role]][differing[1]], 0)), drop0trailing = TRUE, trim = TRUE
+        sort(vapply(readings, function(x) x[[role]][differing[1]], 0)), drop0trailing = TRUE,
+        trim = TRUE
       )
       fail_in_cells(
         table, role, rows_with(role, differing),

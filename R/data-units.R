@@ -11,14 +11,15 @@ clock_units <- list(
 unit_seconds <- c(seconds = 1, minutes = 60, hours = 3600, days = 86400, weeks = 604800)
 
 unit_words <- c(
-  unlist(clock_units, use.names = FALSE), "month", "months", "mo", "year", "years", "yr", "yrs", "km",
-  "kilometres", "kilometers", "mi", "miles", "cycles", "kilocycles", "megacycles", "kcycles",
-  "revolutions", "revs", "operations", "starts", "landings", "flights", "rounds", "shots", "strokes",
-  "pages", "copies", "demands", "actuations", "pcs", "units"
+  unlist(clock_units, use.names = FALSE), "month", "months", "mo", "year", "years", "yr", "yrs",
+  "km", "kilometres", "kilometers", "mi", "miles", "cycles", "kilocycles", "megacycles", "kcycles",
+  "revolutions", "revs", "operations", "starts", "landings", "flights", "rounds", "shots",
+  "strokes", "pages", "copies", "demands", "actuations", "pcs", "units"
 )
 
 name_words <- function(name) {
-  unlist(strsplit(name_key(gsub("(?<=[a-z])(?=[A-Z])", " ", clean_text(name), perl = TRUE)), "[^a-z0-9]+"))
+  spaced <- gsub("(?<=[a-z])(?=[A-Z])", " ", clean_text(name), perl = TRUE)
+  unlist(strsplit(name_key(spaced), "[^a-z0-9]+"))
 }
 
 # A column's name, if it says what its ages are in; otherwise NULL.
@@ -74,14 +75,17 @@ clock_text_as_duration <- function(table, role, unit) {
     return(NULL)
   }
   part <- function(group) {
-    pmax(as.numeric(chartr(",", ".", sub(pattern, group, text[timed], perl = TRUE))), 0, na.rm = TRUE)
+    pmax(
+      as.numeric(chartr(",", ".", sub(pattern, group, text[timed], perl = TRUE))), 0, na.rm = TRUE
+    )
   }
   is_short <- !grepl(":.*:|d", text[timed])
   if (any(is_short) && !isTRUE(unit %in% c("hours", "minutes"))) {
     fail_in_cells(
       table, role, which(coded$places %in% which(timed)[is_short]),
       "it is ambiguous whether these are hours and minutes, or minutes and seconds.",
-      "Name the column \"hours\" or \"minutes\", or write all three parts, as in 36:45:00.", "ambiguous"
+      "Name the column \"hours\" or \"minutes\", or write all three parts, as in 36:45:00.",
+      "ambiguous"
     )
   }
   seconds <- 86400 * part("\\1") + 3600 * part("\\2") + 60 * part("\\3") + part("\\4")

@@ -175,7 +175,8 @@ criterion_table <- function(fits, call, name, criterion) {
   words <- incomparable(fits)
   if (!is.null(words)) {
     caution(
-      "not_comparable", paste("These likelihoods are not comparable, so neither are their", name, "values."),
+      "not_comparable",
+      paste("These likelihoods are not comparable, so neither are their", name, "values."),
       words
     )
   }

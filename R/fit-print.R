@@ -50,7 +50,9 @@ format_rows <- function(table, digits) {
     decimals <- if (isTRUE(size > -5)) max(0, digits - 1 - size) else digits - 1
     # A value far under the estimate must not print as 0.
     plain[which(row != 0 & abs(row) < 0.5 * 10^-decimals & row[1] != 0)] <- FALSE
-    ifelse(plain, sprintf("%.*f", as.integer(decimals), row), sprintf("%.*e", max(digits - 2L, 0L), row))
+    ifelse(
+      plain, sprintf("%.*f", as.integer(decimals), row), sprintf("%.*e", max(digits - 2L, 0L), row)
+    )
   })
   matrix(shown, nrow(table), byrow = TRUE, dimnames = dimnames(table))
 }

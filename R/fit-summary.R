@@ -27,7 +27,9 @@
 summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.level = level, ...,
                                      p = 0.1) {
   warn_of_dots(...)
-  if (!missing(level) && !identical(level, conf.level)) warn_of_unused("level", "beside `conf.level`")
+  if (!missing(level) && !identical(level, conf.level)) {
+    warn_of_unused("level", "beside `conf.level`")
+  }
   check_level(conf.level, if (missing(conf.level)) "level" else "conf.level")
   if (is.null(object[["series"]])) {
     if (!missing(p)) warn_of_unused("p", "for a model without components")
@@ -86,7 +88,9 @@ life_table <- function(inference, p, confidence) {
   layout <- inference$layout
   systems <- c(as.list(seq_len(layout$m)), list(seq_len(layout$m)))
   lives <- lapply(systems[seq_len(layout$m + (layout$m > 1))], function(system) {
-    predicted(inference, prediction_target(inference, "quantile", p = p, component = system), confidence)
+    predicted(
+      inference, prediction_target(inference, "quantile", p = p, component = system), confidence
+    )
   })
   # One component is the system.
   lives <- rep_len(lives, layout$m + 1)

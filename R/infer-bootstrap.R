@@ -58,7 +58,9 @@ series_replicates <- function(fit, replicates, type, ...) {
   job <- list(layout$spec, unname(fit$par), fit$constraints)
   results <- if (type == "cases") {
     columns <- series_columns(fit$data, model_columns(fit$model))$values
-    run_batches(draw_seeds(replicates), case_replicates, list(job, columns, new.env(parent = emptyenv())))
+    run_batches(
+      draw_seeds(replicates), case_replicates, list(job, columns, new.env(parent = emptyenv()))
+    )
   } else {
     simulated_replicates(job, observed_design(fit, layout, ...), replicates)
   }

@@ -89,7 +89,8 @@ climb_by_values <- function(value, par, axes) {
     if (!is.null(step) && sum(step * (last_slope - slope)) > 0) {
       change <- (last_slope - slope) / sum(step * (last_slope - slope))
       turn <- diag(size) - tcrossprod(step, change)
-      inverse <- turn %*% tcrossprod(inverse, turn) + tcrossprod(step) / sum(step * (last_slope - slope))
+      inverse <- turn %*% tcrossprod(inverse, turn) +
+        tcrossprod(step) / sum(step * (last_slope - slope))
     }
     step <- drop(inverse %*% slope)
     if (max(abs(step)) < last_step) {

@@ -95,12 +95,13 @@ row_causes <- function(model, layout, par, df) {
   native(rust_causes(layout$spec, as.double(par), found$values), found$source)
 }
 
-# The ages of the rows of `df`: in the model's time column, or in the one that the fit was read from.
+# The ages of the rows of `df`: in the model's time column, or in that of the user's own table.
 unit_ages <- function(fit, df, infinite = FALSE) {
   name <- intersect(c(fit$model$lifetime, fit[["time_label"]]), names(df))[1]
   if (is.na(name)) {
     fail_missing_column(
-      "lifetime variable", fit$model$lifetime, df, "Give each unit's age there, and 0 for a new one."
+      "lifetime variable", fit$model$lifetime, df,
+      "Give each unit's age there, and 0 for a new one."
     )
   }
   unit_column(df, name, "ages", infinite)

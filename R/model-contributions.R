@@ -170,7 +170,7 @@ summed_contributions <- function(model, order) {
   }
 }
 
-# The log-likelihood of one data frame as a function of the parameters, with nothing left to look up.
+# The log-likelihood of one data frame as a function of the parameters, with all look-ups done.
 bound_contributions <- function(model, df) {
   parts <- split_by_type(df, model$obs_type)
   functions <- lapply(names(parts), find_contribution, model = model, order = 0)

@@ -160,7 +160,9 @@ band <- function(curves, mapping = NULL, ...) {
 band_note <- function(scene, curves) {
   if (!all(is.na(curves$lower))) {
     sources <- enumerate(limit_sources[unique(curves$method)], last = "or")
-    paste0("Shading shows ", signif(100 * scene$confidence$level, 6), "% confidence, from ", sources)
+    paste0(
+      "Shading shows ", signif(100 * scene$confidence$level, 6), "% confidence, from ", sources
+    )
   }
 }
 

@@ -21,7 +21,9 @@ nonparametric_survival <- function(scene) {
   position <- level * if (steps$has_intervals) steps$after else (steps$before + steps$after) / 2
   marked <- thin(which(steps$after < steps$before - 1e-9 & position > 1e-9 & steps$times > 0), 300)
   curve <- data.frame(age = c(start, steps$times), value = level * c(1, steps$after))
-  if (max(scene$ages) > max(curve$age)) curve[nrow(curve) + 1, ] <- c(max(scene$ages), min(curve$value))
+  if (max(scene$ages) > max(curve$age)) {
+    curve[nrow(curve) + 1, ] <- c(max(scene$ages), min(curve$value))
+  }
   list(
     name = if (steps$has_intervals) "Turnbull" else "Kaplan-Meier", curve = curve,
     points = data.frame(age = steps$times[marked], value = log(-log(position[marked]))),

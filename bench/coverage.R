@@ -91,7 +91,9 @@ one_replicate <- function(seed, design) {
   }
   columns <- c(".pred_lower", ".pred_upper")
   of_each <- function(...) {
-    lapply(list(1, 2, 3, 1:3), function(j) predict(fit, component = j, conf.int = TRUE, ...)[columns])
+    lapply(
+      list(1, 2, 3, 1:3), function(j) predict(fit, component = j, conf.int = TRUE, ...)[columns]
+    )
   }
   limits <- quietly(do.call(rbind, c(
     of_each(p = 0.1), of_each(times = age), list(forecast_failures(fit, age)[columns])

@@ -242,7 +242,9 @@ read_by_readr <- function(file) {
 }
 times_faster <- function(ours, theirs) function(threads) in_turns(ours, theirs, threads)^c(1, -1)
 delayedAssign("million", returns_file(1e6))
-delayedAssign("with_serials", returns_file(table = cbind(serial = paste0("CU-", 1:1e6), returns_table(1e6))))
+delayedAssign(
+  "with_serials", returns_file(table = cbind(serial = paste0("CU-", 1:1e6), returns_table(1e6)))
+)
 delayedAssign("ten_million", returns_file(1e7))
 delayedAssign("workbook", {
   file <- tempfile(fileext = ".xlsx")
@@ -281,7 +283,9 @@ report(
     theirs <- function() {
       table <- read_by_readr(million)
       df <- data.frame(t = table$hours, omega = ifelse(table$status == "failed", "exact", "right"))
-      df[c("x1", "x2", "x3")] <- lapply(c("fan", "pump", "seal"), grepl, table$suspects, fixed = TRUE)
+      df[c("x1", "x2", "x3")] <- lapply(
+        c("fan", "pump", "seal"), grepl, table$suspects, fixed = TRUE
+      )
       fit_tmb(df, start)
     }
     peer_time <- system.time(peer <- theirs())[["elapsed"]]

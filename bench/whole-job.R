@@ -2,7 +2,7 @@
 
 # Masked rows whose survivors are all of different ages.
 field_rows <- function(n, model = weibull, par = theta) {
-  df <- seeded(model, par, n, p = 0.3)
+  df <- withr::with_seed(1, rdata(model)(par, n, p = 0.3))
   stops <- withr::with_seed(2, stats::runif(n, 1, 120))
   df$omega[df$t > stops] <- "right"
   df$t <- pmin(df$t, stops)
@@ -14,7 +14,9 @@ delayedAssign("field_fit", fit_masked(field))
 delayedAssign("large_fit", fit_masked(large_field))
 
 # The model and the data of the original's page on contributions. Its derivatives are slow.
-lifetimes <- withr::with_seed(1235, matrix(stats::rexp(450, rep(c(1.1, 1.2, 1.3), each = 150)), 150))
+lifetimes <- withr::with_seed(
+  1235, matrix(stats::rexp(450, rep(c(1.1, 1.2, 1.3), each = 150)), 150)
+)
 causes <- data.frame(lifetimes, t = apply(lifetimes, 1, min), k = apply(lifetimes, 1, which.min))
 bare <- function(df, rates) sum(log(rates[df$k])) - sum(rates) * sum(df$t)
 counted <- function(df) dplyr::count(df, df$k)$n
@@ -53,7 +55,9 @@ for (family in names(other_thetas)) {
   model <- series_model(rep(family, 3))
   report(
     paste("A", family, "fit, 200,000 rows: cost over a Weibull fit"), "at most 4",
-    relative(fitting(field_rows(2e5, model, other_thetas[[family]]), NULL, model), fitting(field, NULL))
+    relative(
+      fitting(field_rows(2e5, model, other_thetas[[family]]), NULL, model), fitting(field, NULL)
+    )
   )
 }
 report(
@@ -68,6 +72,6 @@ report(
   "`plot()` of 1 million rows: cost over 10,000", "at most 2",
   relative(plotting(large_fit), plotting(fit_masked(field_rows(1e4))))
 )
-report("A bootstrap replicate, 1 million rows: cost over the fit", "at most 0.3", function(threads) {
+report("A bootstrap replicate over the fit, 1 million rows", "at most 0.3", function(threads) {
   in_turns(function() bootstrap_fit(large_fit, 200), fitting(large_field, NULL), threads) / 200
 })

@@ -12,7 +12,9 @@ text <- function(text, more = "") {
 }
 number <- function(x) cell("float", sprintf("office:value=\"%s\"", x))
 date <- function(x) cell("date", sprintf("office:date-value=\"%s\"", x), "table:style-name=\"day\"")
-clock <- function(x) cell("time", sprintf("office:time-value=\"%s\"", x), "table:style-name=\"long\"")
+clock <- function(x) {
+  cell("time", sprintf("office:time-value=\"%s\"", x), "table:style-name=\"long\"")
+}
 formula <- function(x) sprintf("<table:table-cell table:formula=\"of:=%s\"/>", x)
 covered <- "<table:covered-table-cell/>"
 blank <- "<table:table-cell/>"
@@ -49,7 +51,9 @@ spaces <- c(
   office = "office:1.0", table = "table:1.0", text = "text:1.0", style = "style:1.0",
   number = "datastyle:1.0", of = "of:1.2"
 )
-part <- function(names) paste0("<number:", names, " number:style=\"long\"/>", collapse = "<number:text>:</number:text>")
+part <- function(names) {
+  paste0("<number:", names, " number:style=\"long\"/>", collapse = "<number:text>:</number:text>")
+}
 source <- file.path(tempdir(), "book.fods")
 writeLines(useBytes = TRUE, con = source, enc2utf8(c(
   "<?xml version=\"1.0\" encoding=\"UTF-8\"?>", "<office:document",

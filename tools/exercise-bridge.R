@@ -29,7 +29,8 @@ exercise <- function() {
   list(
     native$rust_top_rows(table, ","), native$rust_table_body(table, ",", 1L, 1:2, 3L),
     native$rust_table_body(table, 1L, 1L, 1:2, NULL), native$rust_close_table(table),
-    native$rust_open_table(charToRaw(tempdir()), NULL), native$rust_parse_numbers(c("1,5", "a"), TRUE),
+    native$rust_open_table(charToRaw(tempdir()), NULL),
+    native$rust_parse_numbers(c("1,5", "a"), TRUE),
     native$rust_table_limits(), native$rust_census(columns, 2L),
     native$rust_families(), native$rust_instruction_sets(), nchar(native$rust_fingerprint(df)) > 0,
     lapply(0:2, function(order) native$rust_evaluate(pointer, theta, order)),

@@ -43,7 +43,9 @@ test_that("every other published file is read as it is", {
     c(sum(table$count), sum(table$count[table$event != survivor]))
   }
   expect_equal(units_of("lfp1370.csv", "hours", status = "event"), c(4156, 28))
-  expect_equal(units_of("device_a.csv", "hours", status = "event"), counted("device_a.csv", "Censored"))
+  expect_equal(
+    units_of("device_a.csv", "hours", status = "event"), counted("device_a.csv", "Censored")
+  )
   expect_equal(
     units_of("ic_device.csv", "lower", status = "event", time_upper = "upper"),
     counted("ic_device.csv", "Right")

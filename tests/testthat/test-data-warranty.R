@@ -1,7 +1,9 @@
 day <- function(...) as.double(as.Date(c(...)))
 
 test_that("units with no date of their own are survivors at the cut-off", {
-  df <- data.frame(sold = c("2024-01-10", "2024-02-20"), back = c("2024-01-25", ""), why = c("a", ""))
+  df <- data.frame(
+    sold = c("2024-01-10", "2024-02-20"), back = c("2024-01-25", ""), why = c("a", "")
+  )
   read <- function(data = df, ...) read_table(data, "back", since = "sold", ...)
   for (as_of in list("2024-03-01", as.Date("2024-03-01"), "2024-02", "1 March 2024")) {
     x <- read(as_of = as_of)
@@ -29,7 +31,9 @@ test_that("dates that are known to the month make intervals, and the report says
   expect_identical(ends("2024-01-20", "2024-02"), c(12, 41))
   expect_identical(ends("2024-01", "2024-02-11"), c(10, 41))
   expect_refusal(ends("2024-02", "2024-01"), "before")
-  expect_message(masked_data(data.frame(a = "2024-01", b = "2024-03"), "b", since = "a"), "middle of their month")
+  expect_message(
+    masked_data(data.frame(a = "2024-01", b = "2024-03"), "b", since = "a"), "middle of their month"
+  )
   firsts <- as.Date(c("2024-01-01", "2024-02-01", "2024-03-01"))
   expect_doubt(ends(firsts, "2024-04-09"), "`date_order = \"ym\"`")
   months <- ends(format(firsts, "%Y-%m"), "2024-04-09")
@@ -48,7 +52,9 @@ with_shipments <- function(shipped, data = returns, as_of = "2024-03-31", ...) {
 }
 
 test_that("the units that were shipped and not returned are survivors", {
-  shipped <- data.frame(sold = c("2024-01-10", "2024-02-20", "2024-03-30", "2024-01-10"), n = c(60, 1, 7, 40))
+  shipped <- data.frame(
+    sold = c("2024-01-10", "2024-02-20", "2024-03-30", "2024-01-10"), n = c(60, 1, 7, 40)
+  )
   x <- with_shipments(shipped)
   expect_identical(as.list(x[c("t", "omega", "n_units", "serial")]), list(
     t = c(15, 60, 10, 81, 1), omega = rep(c("exact", "right"), 3:2), n_units = c(1, 1, 1, 98, 7),
@@ -71,7 +77,9 @@ test_that("the units that were shipped and not returned are survivors", {
 
 test_that("returns that the shipments cannot explain are errors that name their rows", {
   shipped <- data.frame(sold = c("2024-01-10", "2024-02-20"), n = c(5, 5))
-  expect_refusal(with_shipments(transform(shipped, n = 1)), "more units.*Rows 1 and 2.*1 unit and.*2 returns")
+  expect_refusal(
+    with_shipments(transform(shipped, n = 1)), "more units.*Rows 1 and 2.*1 unit and.*2 returns"
+  )
   expect_refusal(with_shipments(shipped[1, ]), "among those of `shipped`.*Row 3")
   expect_refusal(with_shipments(shipped, transform(returns, back = "2024-02-01")), "before.*Row 3")
   expect_refusal(with_shipments(shipped, transform(returns, back = "")), "needs its date")

@@ -5,8 +5,12 @@ boundary <- "maskedcauses_warning_boundary"
 test_that("each survivor gets its own mean life", {
   df <- masked_frame(c(310, 520, 640, 900, 1150, 1200), list(1, 1, 1, 1, NULL, NULL))
   estimate <- fit_masked(df)
-  expect_equal(round(predict(estimate, df[5:6, ], "mean")), data.frame(.row = 1:2, .pred_mean = 934))
-  expect_close(predict(estimate, df[5:6, ], "mean", age = "t")$.pred_mean, c(1579.18, 1619.34), 4e-6)
+  expect_equal(
+    round(predict(estimate, df[5:6, ], "mean")), data.frame(.row = 1:2, .pred_mean = 934)
+  )
+  expect_close(
+    predict(estimate, df[5:6, ], "mean", age = "t")$.pred_mean, c(1579.18, 1619.34), 4e-6
+  )
 })
 
 test_that("a test without failures gives the bounds of a demonstration test", {
@@ -101,7 +105,9 @@ test_that("the residual of a failure in an interval is the mean cumulative hazar
     mass / (exp(-spent(from)) - exp(-spent(to)))
   }
   residuals <- augment(estimate)$.resid
-  expected <- c(within(0, 250), within(250, 500), within(0, 500), spent(c(400, 750)), within(200, 600))
+  expected <- c(
+    within(0, 250), within(250, 500), within(0, 500), spent(c(400, 750)), within(200, 600)
+  )
   expect_equal(residuals, expected - spent(df$t_entry))
   # At the maximum they add up to the number of failures.
   expect_equal(sum(residuals), 5)

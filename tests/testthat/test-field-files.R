@@ -11,7 +11,9 @@ test_that("an open upper end is a survivor, unless the row has a cause", {
     x <- expect_silent(read_text(lines, "from", time_upper = "to", count = "count"))
     expect_close(unname(coef(fit_masked(x))), c(2.005751, 1386.468), 1e-6)
     with_modes <- function(last) {
-      read_text(paste0(lines, ",", c("mode", "a", "a", "a", last)), "from", "mode", NULL, "to", "count")
+      read_text(
+        paste0(lines, ",", c("mode", "a", "a", "a", last)), "from", "mode", NULL, "to", "count"
+      )
     }
     expect_identical(expect_silent(with_modes(""))$omega, x$omega)
     if (open != "Inf") {
@@ -32,7 +34,9 @@ test_that("cause 0, and its like, is a survivor with a warning", {
   }
   expect_doubt(other <- read_table(coded("S", c("F", "F"))), "survivor")
   expect_identical(other$omega, x$omega)
-  all_failed <- function(...) expect_identical(unique(expect_silent(read_table(...))$omega), "exact")
+  all_failed <- function(...) {
+    expect_identical(unique(expect_silent(read_table(...))$omega), "exact")
+  }
   all_failed(coded(0), components = 0:2)
   all_failed(coded("C", c("A", "B")))
   all_failed(coded(0, c("0;1", "1")))
@@ -50,7 +54,9 @@ test_that("other programs' marks for a missing value mean an unknown cause", {
     )
     x <- expect_silent(read_table(df))
     expect_identical(suspects(read_table(df, status = "s")), suspects(x))
-    expect_close(c(life(x, component = "motor"), life(x, component = "seal")), c(223.789, 145.815), 4e-6)
+    expect_close(
+      c(life(x, component = "motor"), life(x, component = "seal")), c(223.789, 145.815), 4e-6
+    )
   }
   expect_doubt(read_table(df[1:7, ]), "unknown cause.*survivor")
 })
@@ -72,7 +78,9 @@ test_that("lengths of time are in the unit that their label states", {
   expect_identical(ages("minutes", "10:30")[[1]], 10.5)
   expect_refusal(ages("age", "10:30"), "minutes and seconds", "ambiguous")
   expect_message(masked_data(data.frame(from = 1), "from"), "on 1 unit\n")
-  expect_identical(autoplot(fit_masked(read_table(data.frame(from = 1:5), "from", NULL)))$labels$x, "Age")
+  expect_identical(
+    autoplot(fit_masked(read_table(data.frame(from = 1:5), "from", NULL)))$labels$x, "Age"
+  )
 })
 
 test_that("a column that may count censoring is questioned", {
@@ -93,9 +101,12 @@ test_that("columns that spaces separate are read, with blanks, long names and na
   forms <- list(
     capture.output(print(table)), capture.output(print(table[4:1, ][4:1, ], right = FALSE)),
     capture.output(print(table, row.names = FALSE)), capture.output(write.table(table)),
-    capture.output(write.table(table, sep = ",")), capture.output(write.table(table, row.names = FALSE)),
+    capture.output(write.table(table, sep = ",")),
+    capture.output(write.table(table, row.names = FALSE)),
     capture.output(write.table(table, sep = "\t", quote = FALSE)), format(knitr::kable(table)),
-    c("A title, which spans the columns", format(knitr::kable(table, "simple")), "(4 rows affected)"),
+    c(
+      "A title, which spans the columns", format(knitr::kable(table, "simple")), "(4 rows affected)"
+    ),
     c(
       "hours  mode  status", "310 \"power supply\"   failed", "5200.5\t*  running",
       "90 \"fan; pump\" failed", "12 fan failed"
@@ -116,7 +127,10 @@ test_that("one failure mode needs no cause", {
   df <- data.frame(t = c(310, 520, 640, 900, 1150), status = c(1, 1, 1, 0, 0))
   x <- expect_silent(read_table(df, cause = NULL, status = "status"))
   expect_close(unname(coef(fit_masked(x))), c(1.687, 1008.7), 3e-4)
-  expect_named(coef(fit_masked(masked_data(df["t"], "t", components = "fan", quiet = TRUE))), c("fan.shape", "fan.scale"))
+  expect_named(
+    coef(fit_masked(masked_data(df["t"], "t", components = "fan", quiet = TRUE))),
+    c("fan.shape", "fan.scale")
+  )
   expect_doubt(read_table(df, cause = NULL), "`status = \"status\"`")
   expect_refusal(read_table(df, cause = NULL, components = 1:2), "one name")
 })
@@ -162,12 +176,18 @@ test_that("a very long line is read", {
 
 test_that("the usual Windows code pages are detected and named", {
   names <- list(
-    "Windows-1251" = c("\u041d\u0430\u0441\u043e\u0441", "\u0412\u0435\u043d\u0442\u0438\u043b\u044f\u0442\u043e\u0440"),
+    "Windows-1251" = c(
+      "\u041d\u0430\u0441\u043e\u0441",
+      "\u0412\u0435\u043d\u0442\u0438\u043b\u044f\u0442\u043e\u0440"
+    ),
     GBK = c("\u6c34\u6cf5", "\u98ce\u6247"), GBK = c("\u8f74\u627f", "\u7535\u673a"),
     Big5 = c("\u8ef8\u627f", "\u98a8\u6247"), Shift_JIS = c("\u30dd\u30f3\u30d7", "\u8ef8\u53d7"),
-    "EUC-KR" = c("\ud38c\ud504", "\ubca0\uc5b4\ub9c1"), "Windows-1250" = c("\u0141o\u017cysko", "Wa\u0142"),
+    "EUC-KR" = c("\ud38c\ud504", "\ubca0\uc5b4\ub9c1"),
+    "Windows-1250" = c("\u0141o\u017cysko", "Wa\u0142"),
     "Windows-1252" = c("V\u00e1lvula", "pi\u00e8ce \u00e0 main"),
-    "Windows-1253" = c("\u0391\u03bd\u03c4\u03bb\u03af\u03b1", "\u0392\u03b1\u03bb\u03b2\u03af\u03b4\u03b1")
+    "Windows-1253" = c(
+      "\u0391\u03bd\u03c4\u03bb\u03af\u03b1", "\u0392\u03b1\u03bb\u03b2\u03af\u03b4\u03b1"
+    )
   )
   for (i in seq_along(names)) {
     lines <- c("t,why", paste0(1:4, ",", names[[i]]))
@@ -178,10 +198,13 @@ test_that("the usual Windows code pages are detected and named", {
 
 test_that("units under the header and totals at the end are set aside, and named", {
   rows <- c("A,100,fan,failed.,1", "B,200,fan,Failed.,2", "C,400,,running,7")
-  read <- function(lines) read_text(c("id,age,mode,status,n", lines), "age", "mode", "status", count = "n")
+  read <- function(lines) {
+    read_text(c("id,age,mode,status,n", lines), "age", "mode", "status", count = "n")
+  }
   plain <- expect_silent(read(rows))
   expect_identical(plain$omega, c("exact", "exact", "right"))
-  for (last in c("Total,700,,,10", ",Total,,,10", "Summe:,,,2,10", ",700,,,10", ",,Grand total,,10")) {
+  totals <- c("Total,700,,,10", ",Total,,,10", "Summe:,,,2,10", ",700,,,10", ",,Grand total,,10")
+  for (last in totals) {
     expect_message(x <- read(c(rows, last)), "Line 5: set aside as totals")
     expect_identical(x, plain)
   }
@@ -205,7 +228,9 @@ test_that("each status code can be given its type of row", {
 })
 
 test_that("the level that Surv() takes as censored is named, and its others are causes", {
-  from <- function(...) read_table(data.frame(t = survival::Surv(1:3, factor(c(...)))), cause = NULL)
+  from <- function(...) {
+    read_table(data.frame(t = survival::Surv(1:3, factor(c(...)))), cause = NULL)
+  }
   expect_doubt(from("failed", "running", "failed"), "\"failed\" is taken as censored")
   expect_identical(suspects(expect_silent(from("pump", "censored", "fan"))), c("pump", "", "fan"))
 })
@@ -213,11 +238,15 @@ test_that("the level that Surv() takes as censored is named, and its others are 
 test_that("likely misspellings are pointed out, and not merged", {
   from <- function(...) read_table(data.frame(t = 1, why = c(...)))
   spelling <- "maskedcauses_warning_spelling"
-  expect_warning(x <- from(rep("controller", 5), "controler"), "\"controler\" \\(1 row\\)", class = spelling)
+  expect_warning(
+    x <- from(rep("controller", 5), "controler"), "\"controler\" \\(1 row\\)", class = spelling
+  )
   expect_identical(attr(x, "components"), c("controler", "controller"))
   expect_warning(from(rep("pump", 5), "pmup"), class = spelling)
   expect_warning(from("power supply", "power-supply"), class = spelling)
-  expect_silent(from(rep(c("bearing 1", "valve A", "seal", "1.1a"), 5), "bearing 2", "valve B", "seal; seat"))
+  expect_silent(
+    from(rep(c("bearing 1", "valve A", "seal", "1.1a"), 5), "bearing 2", "valve B", "seal; seat")
+  )
   expect_silent(from(rep(c("gear", "wear", "inlet", "outlet"), 3)))
 })
 
@@ -235,7 +264,10 @@ test_that("a file or a workbook that is too large is refused at once, under a me
   writeBin(bytes, bomb)
   refusals <- in_new_process(c(huge, bomb), f = function(files) {
     mem.maxVSize(100)
-    lapply(files, function(file) tryCatch(read_masked(file, "t"), maskedcauses_error_size = conditionMessage))
+    lapply(
+      files,
+      function(file) tryCatch(read_masked(file, "t"), maskedcauses_error_size = conditionMessage)
+    )
   })
   expect_match(unlist(refusals), "at most 2 GB")
 })

@@ -96,7 +96,8 @@ test_that("a replicate of a model in R reaches its maximum without the model's d
   df <- withr::with_seed(1, data.frame(t = rweibull(25, 2, 100)))
   calls <- 0
   model <- likelihood_contr_model$new(
-    function(df) "all", list(all = function(df, par) sum(dweibull(df$t, par[1], par[2], log = TRUE))),
+    function(df) "all",
+    list(all = function(df, par) sum(dweibull(df$t, par[1], par[2], log = TRUE))),
     list(all = function(df, par) {
       calls <<- calls + 1
       score(weibull_uncensored("t"))(df, par)
@@ -106,7 +107,9 @@ test_that("a replicate of a model in R reaches its maximum without the model's d
   calls <- 0
   ours <- withr::with_seed(2, draw(100))
   expect_identical(calls, 0)
-  in_rust <- function(df, rows) coef(fit(series_model("weibull"))(masked_frame(df$t[rows], list(1))))
+  in_rust <- function(df, rows) {
+    coef(fit(series_model("weibull"))(masked_frame(df$t[rows], list(1))))
+  }
   peer <- withr::with_seed(2, boot::boot(df, in_rust, 100))
   expect_close(unname(ours$t), peer$t, 1e-6)
 })

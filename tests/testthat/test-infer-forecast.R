@@ -59,7 +59,9 @@ test_that("a fleet has its own ages, counts, usage and warranty", {
   }, numeric(1))
   expect_equal(forecast$.pred_failures, c(by_cause, sum(by_cause)))
   expect_identical(forecast$.at_risk, rep(70, 4))
-  expect_equal(forecast_failures(estimate, 10, usage = 100)[-2], forecast_failures(estimate, 1e3)[-2])
+  expect_equal(
+    forecast_failures(estimate, 10, usage = 100)[-2], forecast_failures(estimate, 1e3)[-2]
+  )
   expect_equal(
     forecast_failures(estimate, 1e3, newdata = estimate$data), forecast_failures(estimate, 1e3)
   )

@@ -90,7 +90,8 @@ test_that("a mean that is infinite at the estimate can have a finite lower limit
   found <- quietly(predict(estimate, type = "mean", conf.int = TRUE))
   expect_identical(c(found$.pred_mean, found$.pred_upper), c(Inf, Inf))
   at_limit <- function(shape) {
-    loglik(estimate$model)(estimate$data, c(shape, found$.pred_lower * sinpi(1 / shape) * shape / pi))
+    scale <- found$.pred_lower * sinpi(1 / shape) * shape / pi
+    loglik(estimate$model)(estimate$data, c(shape, scale))
   }
   best <- optimize(at_limit, c(1.001, 5), maximum = TRUE, tol = 1e-9)$objective
   expect_close(estimate$loglik - best, qchisq(0.95, 1) / 2, 1e-5)

@@ -1,5 +1,7 @@
 expect_ignored <- function(code, name) {
-  testthat::expect_warning(code, paste0("Ignored: `", name), class = "maskedcauses_warning_argument")
+  testthat::expect_warning(
+    code, paste0("Ignored: `", name), class = "maskedcauses_warning_argument"
+  )
 }
 
 test_that("an argument that does not apply is named in a warning", {
@@ -36,7 +38,8 @@ test_that("no method drops an argument that it does not know", {
     maskedcauses_contributions = contributions, maskedcauses_model = contributions,
     likelihood_model = contributions, maskedcauses_exponential = exponential_lifetime("t"),
     maskedcauses_weibull = weibull_uncensored("t"), maskedcauses_single = weibull_uncensored("t"),
-    maskedcauses_named = likelihood_name("exp", "t"), exp_series = structure(1, class = "exp_series"),
+    maskedcauses_named = likelihood_name("exp", "t"),
+    exp_series = structure(1, class = "exp_series"),
     maskedcauses_study = simulation_study(series, 1:2, 9, 2)
   )
   needs <- list(
@@ -61,7 +64,8 @@ test_that("no method drops an argument that it does not know", {
   }
   expect_gt(row, 50)
   expect_identical(silent, character())
-  for (model in list(series, contributions, exponential_lifetime("t"), likelihood_name("exp", "t"))) {
+  singles <- list(exponential_lifetime("t"), likelihood_name("exp", "t"))
+  for (model in c(list(series, contributions), singles)) {
     par <- rep(1, 1 + identical(model, series))
     expect_ignored(loglik(model)(df, par, nonsense = 1), "nonsense")
     expect_length(capture_warnings(fit(model)(df, par, nonsense = 1)), 1)
