@@ -157,17 +157,22 @@ impl Builder {
         candidates: usize,
         sets: &Sets,
     ) {
-        let size = counts.len();
+        let room = || Vec::with_capacity(counts.len());
         let (mut times, mut kept_counts, mut ids) =
-            (vec![0.0; size], vec![0.0; size], vec![0; size]);
-        let mut length = 0;
-        for ((&time, &set), &count) in rows.times.iter().zip(&rows.sets).zip(counts) {
-            (times[length], ids[length], kept_counts[length]) = (time, set, count.into());
-            length += usize::from(count.into() > 0.0);
+            (room(), room(), Vec::with_capacity(counts.len()));
+        let (mut kept, mut block_counts) = (Gathered::new(), [0.0; BLOCK]);
+        let blocks =
+            rows.times.chunks(BLOCK).zip(rows.sets.chunks(BLOCK)).zip(counts.chunks(BLOCK));
+        for ((block_times, block_sets), counts) in blocks {
+            kept.length = 0;
+            for ((&time, &set), &count) in block_times.iter().zip(block_sets).zip(counts) {
+                block_counts[kept.length % BLOCK] = count.into();
+                kept.offer(time, set, count.into() > 0.0);
+            }
+            times.extend_from_slice(&kept.times[..kept.length]);
+            ids.extend_from_slice(&kept.sets[..kept.length]);
+            kept_counts.extend_from_slice(&block_counts[..kept.length]);
         }
-        times.truncate(length);
-        ids.truncate(length);
-        kept_counts.truncate(length);
         let sample = &mut self.sample;
         sample.units += sum(&kept_counts);
         sample.exposure += dot(&times, &kept_counts);

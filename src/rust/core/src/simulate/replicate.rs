@@ -11,6 +11,11 @@ use std::sync::Arc;
 /// Drawing a row's count at once costs as much as drawing this many units.
 const MOST_UNITS_A_ROW: f64 = 20.0;
 
+/// With many failures the surface is so nearly quadratic that a step of this gain, which is a
+/// twentieth of a standard error, ends on the maximum.
+const LAST_GAIN: f64 = 2e-3;
+const LARGE_SAMPLE_FAILURES: f64 = 1e4;
+
 /// A study that can be simulated.
 pub struct Design {
     pub values: Vec<f64>,
@@ -122,14 +127,13 @@ impl Replicates<'_> {
         if sample.failures == 0.0 {
             return Ok(None);
         }
-        match fit(
-            self.model,
-            &Likelihood::new(self.model, sample),
-            self.start,
-            self.constraints,
-            Limits::default(),
-            runner,
-        ) {
+        let limits = if sample.failures >= LARGE_SAMPLE_FAILURES {
+            Limits { gain: LAST_GAIN, takes_last_step: true, ..Limits::default() }
+        } else {
+            Limits::default()
+        };
+        let likelihood = Likelihood::new(self.model, sample);
+        match fit(self.model, &likelihood, self.start, self.constraints, limits, runner) {
             Ok(fit) => Ok(Estimate::of(&fit, self.model)),
             Err(FitError::Interrupted) => Err(Interrupted),
             Err(FitError::NoFailures | FitError::Impossible) => Ok(None),
