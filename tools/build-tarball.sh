@@ -13,7 +13,7 @@ tar -cf - --exclude=./target --exclude=./out --exclude=./.git . | tar -xf - -C "
 
 cargo vendor --quiet --locked "$work/vendor" >/dev/null
 Rscript tools/trim-crates.R "$work/vendor"
-tar -cf - -C "$work" vendor | xz -9 >"$work/maskedcauses/src/rust/vendor.tar.xz"
+tar -cf - -C "$work" vendor | xz --lzma2=preset=9,pb=0 >"$work/maskedcauses/src/rust/vendor.tar.xz"
 
 cd out
 rm -f maskedcauses_*.tar.gz
