@@ -14,6 +14,13 @@ reference:
       - forecast_failures
       - autoplot
       - tidy.maskedcauses_fit
+  - title: Covariates
+    contents:
+      - arrhenius
+      - acceleration_factor
+      - formula.maskedcauses_fit
+      - residuals.maskedcauses_fit
+      - sandwich-emmeans
   - title: Series models
     contents:
       - series_model

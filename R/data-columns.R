@@ -8,7 +8,8 @@ usual_candidates <- paste0("x", seq_len(max_components))
 
 #' The columns of `df`, as the native routines take them
 #' @param columns The names for `lifetime`, `lifetime_upper`, `omega` and `candset`.
-#' @return A list: `values` for Rust, the number `m` of components, and a `frame_source()`.
+#' @return A list: `values` for Rust, with room for a design matrix; the number `m` of components;
+#'   and a `frame_source()`.
 #' @noRd
 series_columns <- function(df, columns) {
   if (!is.data.frame(df)) fail_argument("df", "a data frame", df)
@@ -50,7 +51,7 @@ series_columns <- function(df, columns) {
       if (!is.null(table[[columns[2]]])) number_column(df, columns[2]),
       if (!is.null(table[["t_entry"]])) number_column(df, "t_entry"),
       if (!is.null(table[["n_units"]])) number_column(df, "n_units"),
-      flags
+      flags, NULL
     ),
     m = length(candidates), source = frame_source(columns[1], kind, columns[2], candidates)
   )

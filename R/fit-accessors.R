@@ -150,7 +150,8 @@ deviance.maskedcauses_fit <- function(object, ...) {
 #' @export
 logLik.maskedcauses_fit <- function(object, ...) {
   warn_of_dots(..., .harmless = "REML")
-  structure(object$loglik, df = sum(object$status != "fixed"), nobs = object$nobs, class = "logLik")
+  df <- sum(!object$status %in% c("fixed", "aliased"))
+  structure(object$loglik, df = df, nobs = object$nobs, class = "logLik")
 }
 
 # Without these two, another package's methods for "fisher_mle" would count fixed parameters.

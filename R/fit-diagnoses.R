@@ -71,6 +71,7 @@ diagnoses <- function(fit) {
         "Use the exponential family there, or the Weibull for a hazard that falls."
       )
     }),
+    effect_diagnoses(about),
     if (is.null(layout)) {
       about("unidentified", "not_identifiable", function(terms, components, has) {
         list(
@@ -113,6 +114,9 @@ describe_confounded <- function(group, fit, layout) {
 
 # What the data do say about components that they cannot tell apart.
 joint_estimate <- function(fit, layout, group) {
+  if (has_covariates(fit$model)) {
+    return(NULL)
+  }
   rates <- all(layout$families[group] == "exponential")
   curves <- new_curves(if (rates) "hazard" else "quantile", group, points = curve_points(0.1))
   joint <- delta_method(list(fit = fit, layout = layout), curves, 0, group)

@@ -10,6 +10,26 @@
 #' demonstration test: the lives under which a test would pass with a chance of one minus the level.
 #' A component that is never a candidate gets such bounds too.
 #'
+#' @section Covariates:
+#' With a `formula`, a component lives `exp(x'b)` times as long as it does where every term `x` is
+#' 0, as in `survival::survreg()`. The family's own parameters describe that origin. The effects `b`
+#' follow them, as `<component>.<term>`. No prediction depends on a covariate's unit or origin.
+#'
+#' Formulas may hold factors, interactions, offsets and functions such as [arrhenius()], `log()`,
+#' `poly()` and `splines::ns()`. A component can have 100 effects, and a model 1,000. A model with a
+#' Pareto component can have none.
+#'
+#' * A missing or infinite value is an error. No row is dropped.
+#' * Text that holds numbers, as with decimal commas, is read as numbers. But up to ten whole
+#'   numbers in text are levels. `factor()` and `as.numeric()` in the formula settle any doubt.
+#' * A term that is collinear with those before it gets `NA`, with a warning of class
+#'   `maskedcauses_warning_collinear`.
+#' * A level in which a component never fails has an infinite effect and one finite limit, with a
+#'   warning of class `maskedcauses_warning_infinite_effect`. The rest of the fit stands.
+#'
+#' `vignette("accelerated-tests")` has an example. See also [acceleration_factor()],
+#' [drop1()][formula.maskedcauses_fit] and [sandwich-emmeans].
+#'
 #' @param data The result of [masked_data()] or [read_masked()], or any data frame with the columns
 #'   that [series_model()] describes.
 #' @param family One family for all components, or a character vector with one for each: in their
@@ -22,6 +42,8 @@
 #'   names.
 #' @param lower,upper `NULL`, or bounds that are named as `fixed` is, such as `c(shape = 8)`. The
 #'   estimates and their likelihood limits stay within them.
+#' @param formula `NULL`; a one-sided formula for all components, such as `~ supplier`; or a list of
+#'   them named by component. A component that the list leaves out has no covariates.
 #' @return A fit (see [fisher_mle()]) whose coefficients are named `<component>.<parameter>`. Use
 #'   [summary()][summary.maskedcauses_fit], [plot()][autoplot],
 #'   [predict()][predict.maskedcauses_fit] and [forecast_failures()] on it.
@@ -36,29 +58,24 @@
 #' confint(suppressWarnings(fit_masked(passed, fixed = c(shape = 2))))
 #' @export
 fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
-                       lower = NULL, upper = NULL) {
+                       lower = NULL, upper = NULL, formula = NULL) {
   check_data_frame(data)
-  if (is.character(family)) family[] <- tolower(family)
-  check_families(family, "family", also = "weibull_homogeneous")
-  m <- series_columns(data, usual_columns)$m
-  components <- attr(data, "components", exact = TRUE)
-  if (length(components) != m) components <- names(family)
-  if (length(components) != m) components <- NULL
-  model <- masked_model(family, masking, m, components)
-  layout <- series_layout(model, m)
-  if (!is.null(start)) {
-    if (setequal(names(start), layout$names)) start <- start[layout$names]
-    check_inside(start, layout, "start")
-    names(start) <- layout$names
+  start_for <- function(layout) {
+    check_named_bounds(lower, "lower", layout)
+    check_named_bounds(upper, "upper", layout)
+    if (!is.null(start)) {
+      if (setequal(names(start), layout$names)) start <- start[layout$names]
+      check_inside(start, layout, "start")
+      stats::setNames(start, layout$names)
+    }
   }
-  check_named_bounds(lower, "lower", layout)
-  check_named_bounds(upper, "upper", layout)
-  result <- series_solver(model, needs_failures = FALSE)(
-    data, start, fixed = fixed, lower = lower %||% -Inf, upper = upper %||% Inf
+  result <- solve_series(
+    masked_model(data, family, masking, formula), data, start_for, NULL, list(), fixed,
+    lower %||% -Inf, upper %||% Inf, TRUE, needs_failures = FALSE
   )
   result$interval <- "log"
   result$time_label <- attr(data, "time_label", exact = TRUE)
-  inference <- open_inference(result, layout)
+  inference <- open_inference(result)
   on.exit(close_inference(inference))
   for (words in few_failures(inference)) do.call(caution, words)
   result
@@ -74,7 +91,16 @@ check_named_bounds <- function(bounds, name, layout) {
   }
 }
 
-masked_model <- function(family, masking, m, components) {
+masked_model <- function(data, family, masking, formula) {
+  if (inherits(family, "formula")) {
+    fail_argument("family", "the name of a family", family, "Give a formula as `formula = ~ x`.")
+  }
+  if (is.character(family)) family[] <- tolower(family)
+  check_families(family, "family", also = "weibull_homogeneous")
+  m <- series_columns(data, usual_columns)$m
+  components <- attr(data, "components", exact = TRUE)
+  if (length(components) != m) components <- names(family)
+  if (length(components) != m) components <- NULL
   if (!is.null(names(family))) {
     known <- list(m = m, components = components %||% paste0("x", seq_len(m)))
     family <- family[order(match_components(names(family), known, "names(family)"))]
@@ -89,7 +115,7 @@ masked_model <- function(family, masking, m, components) {
     fail_argument("family", "\"weibull_homogeneous\" for all components or for none", family)
   }
   families <- stats::setNames(rep_len(replace(family, common, "weibull"), m), components)
-  model <- series_model(families, masking)
+  model <- series_model(families, masking, formula = formula)
   model$common_shape <- all(common)
   model
 }

@@ -19,6 +19,7 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
     log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
   )
   if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
+  if (length(x$effects) > 0) print_effects(x)
   if (!is.null(x$components)) print_components(x, max(digits - 1, 1))
   cat("\nLog-likelihood: ", format_fit_statistic(x$loglik), "\n", sep = "")
   cat("AIC: ", format_fit_statistic(x$aic), "\n", sep = "")
@@ -81,7 +82,8 @@ print_components <- function(summary, digits) {
     if (length(names) == 1) shown_lives, Failures = sprintf("%.1f", components$failures),
     Share = ifelse(is.na(components$share), "NA", sprintf("%.1f%%", 100 * components$share))
   )
-  cat("\nComponents:\n")
+  at <- if (!is.null(summary$conditions)) paste(", at", describe_conditions(summary$conditions))
+  cat("\nComponents", at, ":\n", sep = "")
   print(`rownames<-`(shown, components$component), quote = FALSE, right = TRUE)
   if (length(names) > 1) {
     cat("\nLives:\n")

@@ -35,6 +35,7 @@
 #' * `unbounded`: the likelihood keeps rising as a parameter runs away, and there is no regular
 #'   maximum. The fit has not converged.
 #' * `not_converged`: the search stopped for another reason.
+#' * `collinear`, `infinite_effect`: see Covariates in [fit_masked()].
 #' * `few_failures`: a shape rests on one or two failures, or on too few for how steep it is.
 #'   Only [fit_masked()] warns of this; for `fit()` it is a note in `summary()`.
 #'
@@ -63,11 +64,6 @@ NULL
 #' @export
 fit.series_model <- function(object, ...) {
   warn_of_dots(...)
-  series_solver(object)
-}
-
-# Without failures there are limits but no estimates, and only fit_masked() leads on to those.
-series_solver <- function(object, needs_failures = TRUE) {
   function(df, par = NULL, method = NULL, ..., control = list(), fixed = NULL, lower = -Inf,
            upper = Inf, polish = TRUE) {
     # `fixed` may stand third, since a method is never a number.
@@ -76,28 +72,45 @@ series_solver <- function(object, needs_failures = TRUE) {
       method <- NULL
     }
     model <- if (...length() > 0) with_columns(object, ...) else object
-    prepared <- prepare_series(model, df, model_columns(model))
-    on.exit(rust_release(prepared$pointer))
-    layout <- prepared$layout
-    if (!is.null(par)) check_inside(par, layout)
-    labels <- if (is.null(par)) layout$names else names(par)
-    constraints <- series_constraints(layout, labels, fixed, lower, upper)
-    start <- if (!is.null(par)) as.double(par)
-    climb <- function(start, limits, verdict = NULL) {
-      result <- native(rust_fit(prepared$pointer, start, constraints, limits, verdict))
-      if (needs_failures && result$failures == 0) fail_no_failures()
-      result
-    }
-    if (is.null(method)) {
-      result <- climb(start, newton_limits(control))
-      return(new_series_fit(result, NULL, model, df, layout, labels, constraints))
-    }
-    check_flag(polish)
-    start <- start %||% climb(NULL, c(0, 0))$par
-    optimum <- series_optim(prepared, start, method, control, constraints)
-    result <- climb(optimum$par, newton_limits(list()), if (!polish) optimum$convergence == 0)
-    new_series_fit(result, optimum, model, df, layout, labels, constraints)
+    solve_series(model, df, function(layout) par, method, control, fixed, lower, upper, polish)
   }
+}
+
+# The parameters are known only once the formulas are settled, so `start_for(layout)` gives `par`.
+# Without failures there are limits but no estimates, and only fit_masked() leads on to those.
+solve_series <- function(model, df, start_for, method, control, fixed, lower, upper, polish,
+                         needs_failures = TRUE) {
+  labels <- par <- constraints <- NULL
+  settle <- function(layout) {
+    par <<- start_for(layout)
+    if (!is.null(par)) check_inside(par, layout)
+    labels <<- if (is.null(par)) layout$names else names(par)
+    constraints <<- series_constraints(layout, labels, fixed, lower, upper)
+  }
+  prepared <- prepare_series(model, df, model_columns(model), function(layout, matrix) {
+    if (!is.null(method)) fail_argument("method", "NULL for a model with covariates", method)
+    settle(layout)
+    new_basis(layout, matrix, number_column(df, "n_units"), is_constrained(layout, constraints))
+  })
+  on.exit(rust_release(prepared$pointer))
+  layout <- prepared$layout
+  model <- prepared$model
+  if (is.null(constraints)) settle(layout)
+  start <- if (!is.null(par)) rebase(layout, par, FALSE)
+  climb <- function(start, limits, verdict = NULL) {
+    result <- native(rust_fit(prepared$pointer, start, constraints, limits, verdict))
+    if (needs_failures && result$failures == 0) fail_no_failures()
+    result
+  }
+  if (is.null(method)) {
+    result <- climb(start, newton_limits(control))
+    return(new_series_fit(result, NULL, model, df, layout, labels, constraints))
+  }
+  check_flag(polish)
+  start <- start %||% climb(NULL, c(0, 0))$par
+  optimum <- series_optim(prepared, start, method, control, constraints)
+  result <- climb(optimum$par, newton_limits(list()), if (!polish) optimum$convergence == 0)
+  new_series_fit(result, optimum, model, df, layout, labels, constraints)
 }
 
 # The model with other column names. Programs for the original pass more, so the rest only warns.
@@ -145,6 +158,7 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
   covariance <- result$covariance
   dim(covariance) <- dim(result$hessian) <- c(size, size)
   dim(result$flat) <- c(size, length(result$flat) / size)
+  if (!is.null(result$centred)) result <- as_reported(result, layout, constraints)
   slopes <- result$par^layout$positive
   vcov <- covariance * tcrossprod(slopes)
   regular <- result$converged && all(result$status == "free")
@@ -162,8 +176,21 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
       covariance = covariance, flat = result$flat, confounded = result$confounded
     )
   )
+  if (!is.null(result$centred)) {
+    dim(result$centred$covariance) <- c(size, size)
+    fit$series$centred <- c(result$centred, basis = list(layout$spec[[4]][basis_fields]))
+  }
   if (!regular) warn_of_diagnoses(fit)
   fit
+}
+
+# Undoes the rounding that constraints suffer in another basis, and marks the aliased effects.
+as_reported <- function(result, layout, constraints) {
+  par <- pmin(pmax(result$par, constraints$lower %||% -Inf), constraints$upper %||% Inf)
+  result$par <- ifelse(is.na(constraints$fixed %||% (NA * par)), par, constraints$fixed)
+  result$par[is_aliased(layout)] <- NA
+  result$status[is_aliased(layout)] <- "aliased"
+  result
 }
 
 # The layout of a fit that must be of a series model.
@@ -173,12 +200,14 @@ fit_layout <- function(fit, name = "object") {
       name, "the fit of a series model", fit, "Make one with `fit_masked()` or `fit()`."
     )
   }
-  series_layout(fit$model, fit$series$m, fit$series$components)
+  with_basis(
+    series_layout(fit$model, fit$series$m, fit$series$components), fit$series$centred$basis
+  )
 }
 
 # The data of a series fit as the likelihood reads them: see rust_rows().
 fit_rows <- function(fit, layout) {
   found <- series_columns(fit$data, model_columns(fit$model))
-  rows <- new_frame(native(rust_rows(layout$spec, found$values), found$source))
+  rows <- new_frame(native(rust_rows(plain_spec(layout), found$values), found$source))
   if (all(rows$count > 0)) rows else rows[rows$count > 0, ]
 }

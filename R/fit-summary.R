@@ -15,9 +15,11 @@
 #'   lives have the limits of [predict()][predict.maskedcauses_fit], whatever the coefficients have.
 #' @param ... Not used.
 #' @param p The shares that have failed at the lives to show: numbers between 0 and 1.
+#' @param newdata With covariates, a data frame of one row: the conditions of the lives and the
+#'   shares. The default is the median of each number and the commonest of each level.
 #' @return A list with the matrix `coefficients`, `loglik`, `aic`, `nobs`, `converged` and `notes`.
 #'   For a series model it also has the data frame `components`, and the same `lives` with a row for
-#'   each component and `p`.
+#'   each component and `p`. With covariates it has their `conditions`, and the `effects` in words.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -25,29 +27,36 @@
 #' summary(fit, p = c(0.01, 0.1, 0.5))$lives
 #' @export
 summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.level = level, ...,
-                                     p = 0.1) {
+                                     p = 0.1, newdata = NULL) {
   warn_of_dots(...)
   if (!missing(level) && !identical(level, conf.level)) {
     warn_of_unused("level", "beside `conf.level`")
   }
   check_level(conf.level, if (missing(conf.level)) "level" else "conf.level")
   if (is.null(object[["series"]])) {
-    if (!missing(p)) warn_of_unused("p", "for a model without components")
+    unused <- c("p", "newdata")[c(!missing(p), !is.null(newdata))]
+    warn_of_unused(unused, "for a model without components")
     return(basic_summary(object, NULL, conf.level, method))
   }
   check_numbers(p, "p", "numbers between 0 and 1", function(p) p > 0 & p < 1)
   check_whole(length(p), "length(p)", most = 1000)
-  inference <- open_inference(object)
+  conditions <- one_condition(object, newdata)
+  layout <- at_conditions(fit_layout(object), design_matrix(object$model, conditions))
+  inference <- open_inference(object, layout)
   on.exit(close_inference(inference))
   summary <- basic_summary(object, inference, conf.level, method)
   if (!is.null(method)) method <- if (summary$method == "profile") "profile" else "delta"
   confidence <- new_confidence(conf.level, method = method)
-  summary$lives <- life_table(inference, unique(as.double(p)), confidence)
+  summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions)
   summary$components <- component_table(inference, summary$lives)
   summary$notes <- c(
     summary$notes, if (!is_masked_fit(object)) as_notes(few_failures(inference)),
     extrapolation_note(inference)
   )
+  if (!is.null(conditions)) {
+    summary$conditions <- conditions
+    summary$effects <- describe_effects(object, layout, summary$coefficients)
+  }
   summary$time_label <- object[["time_label"]]
   rownames(summary$coefficients) <- term_names(object)
   summary
@@ -84,13 +93,12 @@ basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
 as_notes <- function(diagnoses) lapply(diagnoses, function(words) unname(unlist(words[2:4])))
 
 # A row for each `p`, for each component and then for the system.
-life_table <- function(inference, p, confidence) {
+life_table <- function(inference, p, confidence, conditions) {
   layout <- inference$layout
   systems <- c(as.list(seq_len(layout$m)), list(seq_len(layout$m)))
   lives <- lapply(systems[seq_len(layout$m + (layout$m > 1))], function(system) {
-    predicted(
-      inference, prediction_target(inference, "quantile", p = p, component = system), confidence
-    )
+    target <- prediction_target(inference, "quantile", conditions, p = p, component = system)
+    predicted(inference, target, confidence)
   })
   # One component is the system.
   lives <- rep_len(lives, layout$m + 1)
@@ -115,7 +123,7 @@ component_table <- function(inference, lives) {
     table[names] <- lives[lives$p == p, c("life", "lower", "upper")]
   }
   table$failures <- c(inference$attributed, sum(inference$attributed))
-  table$share <- c(system_value(layout, fit$par, "shares"), 1)
+  table$share <- c(system_value(layout, core_par(fit), "shares"), 1)
   table$share[unlist(fit$series$confounded)] <- NA
   if (layout$m > 1 && sum(inference$attributed) == 0) table$share[seq_len(layout$m)] <- NA
   table$failures[unlist(confounded_groups(fit))] <- NA
@@ -126,7 +134,7 @@ component_table <- function(inference, lives) {
 extrapolation_note <- function(inference) {
   fit <- inference$fit
   oldest <- oldest_age(fit)
-  failed <- -expm1(-system_value(inference$layout, fit$par, "cumhaz", oldest))
+  failed <- -expm1(-system_value(inference$layout, core_par(fit), "cumhaz", oldest))
   if (fit$converged && failed < 0.25 && sum(inference$attributed) > 0) {
     list(paste0(
       "Only ", signif(100 * failed, 2), "% fail by the oldest age in the data, ", signif(oldest, 4),

@@ -7,7 +7,9 @@
 #' @param ... For `tidy()`, passed to [confint()][confint.maskedcauses_fit].
 #' @return
 #' * `tidy()`: a row for each parameter, with `term`, `estimate` and `std.error`; for a series model
-#'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for.
+#'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for. With
+#'   covariates, `time.ratio` is the factor on life of one unit of each term, with its limits
+#'   `time.ratio.low` and `time.ratio.high`.
 #' * `glance()`: one row, with `logLik`, `df`, `AIC`, `BIC`, `deviance`, `nobs` and `converged`.
 #' * `augment()`: the data, with the system's `.pred_survival` at each row's time, and for failures
 #'   the likeliest cause `.pred_cause` and its probability `.prob_cause`. `.resid` is the Cox-Snell
@@ -33,6 +35,13 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
     layout <- fit_layout(x)
     table$component <- c(NA, layout$components)[layout$owner + 1]
     table$parameter <- layout$parameter
+    if (has_covariates(x$model)) {
+      ratios <- c(
+        estimate = "time.ratio", conf.low = "time.ratio.low", conf.high = "time.ratio.high"
+      )
+      ratios <- ratios[names(ratios) %in% names(table)]
+      table[ratios] <- exp(table[names(ratios)] * ifelse(layout$column > 0, 1, NA))
+    }
   }
   table
 }
@@ -55,8 +64,7 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   warn_of_dots(...)
   if (!is.null(newdata) && !is.null(data)) warn_of_unused("data", "beside `newdata`")
   df <- newdata %||% data %||% x$data
-  causes <- row_causes(x$model, layout, x$par, df)
-  columns <- series_columns(df, model_columns(x$model))$values
+  causes <- row_causes(x, layout, df)
   # Components that cannot be told apart are one cause.
   labels <- layout$components
   for (group in confounded_groups(x)) {
@@ -66,8 +74,10 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
     causes$chance <- as.vector(rowsum(causes$chance, key, reorder = FALSE))[match(key, unique(key))]
   }
   df <- as.data.frame(df)
-  df$.pred_survival <- exp(-system_value(layout, x$par, "cumhaz", columns[[1]]))
-  df$.resid <- native(rust_residuals(layout$spec, as.double(x$par), columns))
+  points <- curve_points(number_column(df, x$model$lifetime))
+  curves <- new_curves("survival", seq_len(layout$m), NULL, points, design_matrix(x$model, df))
+  df$.pred_survival <- curve_values(list(fit = x, layout = layout), curves)
+  df$.resid <- colSums(row_exposures(x, layout, df))
   likeliest <- order(causes$row, -causes$chance)
   likeliest <- likeliest[match(seq_len(nrow(df)), causes$row[likeliest])]
   df$.pred_cause <- labels[causes$component[likeliest]]

@@ -3,7 +3,8 @@
 #' @export
 bias.maskedcauses_boot <- function(x, theta = NULL, ...) {
   warn_of_dots(...)
-  colMeans(x$replicates) - as_parameters(theta %||% x$par, length(x$par), "theta")
+  truth <- if (is.null(theta)) x$par else as_parameters(theta, length(x$par), "theta")
+  colMeans(x$replicates) - unname(truth)
 }
 
 #' @rdname bootstrap_fit

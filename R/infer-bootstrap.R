@@ -55,16 +55,17 @@ bootstrap_fit <- function(fit, replicates = 1000, type = c("cases", "parametric"
 
 series_replicates <- function(fit, replicates, type, ...) {
   layout <- fit_layout(fit)
-  job <- list(layout$spec, unname(fit$par), fit$constraints)
+  job <- list(layout$spec, core_par(fit), fit$constraints)
   results <- if (type == "cases") {
-    columns <- series_columns(fit$data, model_columns(fit$model))$values
+    columns <- frame_with_design(fit$model, fit$data)$values
     run_batches(
       draw_seeds(replicates), case_replicates, list(job, columns, new.env(parent = emptyenv()))
     )
   } else {
     simulated_replicates(job, observed_design(fit, layout, ...), replicates)
   }
-  t(results[seq_along(fit$par), , drop = FALSE])
+  part <- function(k) t(results[(k - 1) * length(fit$par) + seq_along(fit$par), , drop = FALSE])
+  structure(part(1), centred = if (has_covariates(fit$model)) part(3))
 }
 
 # The rows are sorted once for all batches. A worker's copy of `kept` holds no valid pointer.
@@ -94,9 +95,9 @@ observed_design <- function(fit, layout, ...) {
       remedy = "Use `type = \"cases\"`."
     )
   }
-  new_design(
-    layout, fit$par, fit$nobs, given$p %||% 0, as_observer(given$tau %||% Inf, given$observe)
-  )
+  observe <- as_observer(given$tau %||% Inf, given$observe)
+  conditions <- unit_conditions(fit$model, fit$data, fit$nobs)
+  new_design(layout, core_par(fit), fit$nobs, given$p %||% 0, observe, conditions)
 }
 
 general_replicates <- function(fit, replicates, type, ..., .processes = 1) {
@@ -117,10 +118,10 @@ general_replicates <- function(fit, replicates, type, ..., .processes = 1) {
 }
 
 new_bootstrap <- function(fit, estimates, type) {
-  determined <- !fit$status %in% c("unidentified", "vanished")
+  determined <- !fit$status %in% c("unidentified", "vanished", "infinite", "aliased")
   good <- rowSums(is.na(estimates[, determined, drop = FALSE])) == 0
   replicates <- estimates[good, , drop = FALSE]
-  replicates[, fit$status == "unidentified"] <- NA
+  replicates[, fit$status %in% c("unidentified", "infinite", "aliased")] <- NA
   dimnames(replicates) <- list(NULL, names(fit$par))
   if (sum(good) < 2) {
     fail("replicates", paste("Only", sum(good), "of", length(good), "replicates could be fitted."))
@@ -131,6 +132,9 @@ new_bootstrap <- function(fit, estimates, type) {
       remedy = "If they are many, the intervals are too narrow: prefer profile intervals.",
       failed = sum(!good)
     )
+  }
+  if (!is.null(attr(estimates, "centred"))) {
+    fit$series$centred$replicates <- attr(estimates, "centred")[good, , drop = FALSE]
   }
   fit$vcov <- fit$sigma <- blank_unknown(stats::cov(replicates), fit$status, TRUE)
   fit[c("replicates", "t", "R", "failed", "type")] <- list(

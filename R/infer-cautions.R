@@ -19,13 +19,14 @@ weak_shapes <- function(inference) {
   layout <- inference$layout
   bounded <- (layout$steep > 0 & (fit$constraints$upper %||% Inf) < Inf) |
     (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0)
-  open <- layout$steep != 0 & !bounded & !fit$status %in% c("fixed", "vanished", "at_zero")
+  held <- fit$status %in% c("fixed", "vanished", "at_zero", "infinite")
+  open <- layout$steep != 0 & !bounded & !held
   settled <- diag(fit$series$covariance) <= settled_variance & fit$par^layout$steep < extreme_shape
   doubtful <- open & (fit$status != "free" | !settled)
   if (!any(doubtful)) {
     return(doubtful)
   }
-  steepness <- c(1, native(rust_steepness(inference$pointer, as.double(fit$par))))[layout$owner + 1]
+  steepness <- c(1, native(rust_steepness(inference$pointer, core_par(fit))))[layout$owner + 1]
   failures <- shape_failures(inference)
   sole <- c(sum(inference$attributed), inference$tally$sole)[layout$owner + 1]
   too_steep <- (steepness > steepest_supported(failures, sole)) %in% TRUE
@@ -88,7 +89,7 @@ warn_if_unreliable <- function(fit) {
 }
 
 #' Warn of all that a prediction or a forecast about the `system` leans on
-#' @param subject `"prediction"` or `"forecast"`.
+#' @param subject `"prediction"`, `"forecast"` or `"factor"`.
 #' @param reach The greatest age that it concerns.
 #' @noRd
 warn_of_doubts <- function(inference, subject, system, reach) {
@@ -97,7 +98,8 @@ warn_of_doubts <- function(inference, subject, system, reach) {
   for (words in few_failures(inference, system, subject)) do.call(caution, words)
   warn_of_vanished(fit, inference$layout, subject, system)
   oldest <- oldest_age(fit)
-  if (isTRUE(reach > far_past * oldest)) {
+  # Going past the ages of its data is the purpose of an accelerated test.
+  if (isTRUE(reach > far_past * oldest) && !has_covariates(fit$model)) {
     caution(
       "extrapolation", paste("This", subject, "reaches far past the data."),
       paste0(
@@ -106,6 +108,31 @@ warn_of_doubts <- function(inference, subject, system, reach) {
       ),
       "Its limits do not allow for a wrong family, or for a cause that has not yet been seen."
     )
+  }
+}
+
+# A number this many times the range of the data outside that range is far from them.
+far_outside <- 3
+
+warn_of_far_conditions <- function(fit, newdata, subject) {
+  if (is.null(newdata) || !has_covariates(fit$model)) {
+    return(invisible())
+  }
+  seen <- Filter(is.numeric, covariate_frame(fit$model, fit$data))
+  asked <- covariate_frame(fit$model, newdata)
+  for (name in intersect(names(seen), names(Filter(is.numeric, asked)))) {
+    ends <- range(seen[[name]])
+    far <- abs(asked[[name]] - mean(ends)) > (far_outside + 0.5) * diff(ends)
+    if (any(far)) {
+      caution(
+        "extrapolation", paste0("This ", subject, " is far outside the data in ", code(name), "."),
+        paste0(
+          "It concerns ", signif(asked[[name]][far][1], 4), ", and the data run from ",
+          signif(ends[1], 4), " to ", signif(ends[2], 4), "."
+        ),
+        "Check the unit. The limits do not allow for a wrong formula."
+      )
+    }
   }
 }
 

@@ -46,7 +46,7 @@ is_masked_fit <- function(fit) !is.null(fit[["interval"]])
 parameter_method <- function(fit, inference, level, method) {
   if (identical(method, c("wald", "log", "profile"))) method <- "wald"
   if (is.null(method) && is_masked_fit(fit) && !is.null(inference)) {
-    errors <- list(link_error = sqrt(diag(fit$series$covariance)))
+    errors <- list(link_error = sqrt(diag(core_covariance(fit))))
     z <- stats::qnorm((1 + level) / 2)
     method <- default_method(inference, seq_len(fit$series$m), z, errors)
   }
@@ -87,7 +87,7 @@ positive_parameters <- function(fit, data = NULL, model = NULL, probe = TRUE) {
   data <- data %||% fit[["data"]]
   par <- fit$par
   if (probe && inherits(model, "series_model")) {
-    return(layout_for(model, par)$positive)
+    return(context_layout(fit, model)$positive)
   }
   if (!probe || is.null(model) || is.null(data)) {
     return(unname(par > 0))

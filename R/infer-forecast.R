@@ -21,7 +21,7 @@
 #' @param newdata `NULL`, or a data frame of the fleet. Its column `t` holds each unit's age, which
 #'   is 0 for a new unit; the column that the fit's ages were read from serves too. A column
 #'   `n_units` gives the number of units in each row. Rows that `omega` or `delta` marks as failed
-#'   are not at risk.
+#'   are not at risk. With covariates it holds those too, and each unit has its own.
 #' @param max_age The age at which the warranty ends: one positive number. Later failures do not
 #'   count.
 #' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
@@ -51,14 +51,15 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   fleet <- new_fleet(fit, newdata, usage, max_age)
   everyone <- seq_len(layout$m)
   horizon <- as.double(horizon)
-  points <- c(unname(fleet), list(horizon, as.double(max_age), as.double(fit$par)))
-  curves <- new_curves("share", everyone, everyone, points)
+  points <- c(unname(fleet[1:3]), list(horizon, as.double(max_age), core_par(fit)))
+  curves <- new_curves("share", everyone, everyone, points, fleet$design)
   about <- rep(c(everyone, 0), length(horizon))
   units <- sum(fleet$count)
   found <- forecast_counts(inference, curves, confidence, about, units)
   reach <- min(max(0, fleet$age + fleet$usage * max(horizon)), max_age)
-  if (reach == Inf) reach <- late_age(inference, everyone, max(fleet$age))
+  if (reach == Inf && is.null(fleet$design)) reach <- late_age(inference, everyone, max(fleet$age))
   warn_of_doubts(inference, "forecast", everyone, reach)
+  warn_of_far_conditions(fit, newdata, "forecast")
   warn_of_missing_limits(fit, c(found$lower, found$upper), found$method)
   columns <- list(
     .component = rep(c(layout$components, system_label(layout)), length(horizon)),
@@ -91,7 +92,7 @@ forecast_counts <- function(inference, curves, confidence, about, units) {
   found
 }
 
-# The `age`, `usage` and `count` of each row that is at risk.
+# The `age`, `usage`, `count` and any `design` of each row that is at risk.
 new_fleet <- function(fit, newdata, usage, max_age) {
   if (!is.null(newdata)) {
     check_data_frame(newdata)
@@ -107,7 +108,8 @@ new_fleet <- function(fit, newdata, usage, max_age) {
     age = unit_ages(fit, df), usage = unit_values(usage, "usage", df, "rates of usage", "newdata"),
     count = fleet_counts(df)
   )
-  lapply(fleet, `[`, which(working & fleet$age < max_age & fleet$usage > 0 & fleet$count > 0))
+  rows <- which(working & fleet$age < max_age & fleet$usage > 0 & fleet$count > 0)
+  c(lapply(fleet, `[`, rows), list(design = design_matrix(fit$model, df)[rows, , drop = FALSE]))
 }
 
 working_rows <- function(fit, df) {
@@ -120,11 +122,12 @@ working_rows <- function(fit, df) {
   table <- c(.subset(df, intersect(kept, names(df))), list(unit_ages(fit, df), rep(TRUE, nrow(df))))
   names(table)[length(table) - 1:0] <- c(model$lifetime, paste0(model$candset, 1))
   found <- series_columns(new_frame(table), model_columns(model))
-  native(rust_rows(list("exponential", FALSE, NULL), found$values), found$source)$upper == Inf
+  spec <- list("exponential", FALSE, NULL, NULL)
+  native(rust_rows(spec, found$values), found$source)$upper == Inf
 }
 
 fleet_counts <- function(df) {
-  counts <- number_column(df, "n_units") %||% rep(1, nrow(df))
+  counts <- unit_counts(df)
   rows <- which(is.na(counts) | counts < 0 | counts > 1e15 | counts != round(counts))
   if (length(rows) > 0) fail_rows("BadCount", rows, frame_source(NULL, NULL, NULL, NULL))
   counts

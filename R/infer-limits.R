@@ -1,14 +1,16 @@
 # Estimates and limits of the quantities that follow from a series fit.
 
 #' Describe some quantities to the core
-#' @param type `"parameter"`, `"share"` or one of `prediction_types`.
+#' @param type `"parameter"`, `"share"`, `"factor"` or one of `prediction_types`.
 #' @param system The components that make up the system.
 #' @param subjects Parameters, or the causes that are asked about.
 #' @param points `list(age, at)`; for `"cause"` the columns of data, and for `"share"` a fleet.
+#' @param design With covariates, a row of the design matrix for each point or unit.
 #' @noRd
-new_curves <- function(type, system, subjects = NULL, points = NULL) {
+new_curves <- function(type, system, subjects = NULL, points = NULL, design = NULL) {
   if (type != "parameter" && !is.null(subjects)) subjects <- match(subjects, system)
-  list(list(type, as.integer(system), if (!is.null(subjects)) as.integer(subjects), points))
+  if (!is.null(subjects)) subjects <- as.integer(subjects)
+  list(list(type, as.integer(system), subjects, points, design))
 }
 
 curve_points <- function(at, age = 0) list(rep_len(as.double(age), length(at)), as.double(at))
@@ -39,21 +41,30 @@ new_confidence <- function(conf.level, side = "both", method = NULL) {
 #'
 #' Give it to `close_inference()` afterwards, as R's collector does not see native memory.
 #' @return An environment: the `fit`, its `layout`, the native `pointer`, the `tally` of
-#'   `rust_tally()`, the failures `attributed` to each component, and the `weak` shapes.
+#'   `rust_tally()`, the failures `attributed` to each component, and the `weak` shapes. A
+#'   prediction sets the number of its distinct `conditions`.
 #' @noRd
 open_inference <- function(fit, layout = fit_layout(fit)) {
   this <- new.env(parent = emptyenv())
   this$fit <- fit
   this$layout <- layout
+  this$conditions <- 1
   delayedAssign("pointer", assign.env = this, {
-    this$held <- prepare_series(fit$model, fit$data, model_columns(fit$model))$pointer
+    same_basis <- function(...) fit$series$centred$basis
+    this$held <- prepare_series(fit$model, fit$data, model_columns(fit$model), same_basis)$pointer
   })
   delayedAssign("tally", native(rust_tally(this$pointer)), assign.env = this)
-  delayedAssign(
-    "attributed", native(rust_attributed(this$pointer, as.double(fit$par))), assign.env = this
-  )
+  delayedAssign("attributed", attributed_failures(this), assign.env = this)
   delayedAssign("weak", weak_shapes(this), assign.env = this)
   this
+}
+
+attributed_failures <- function(inference) {
+  fit <- inference$fit
+  if (has_covariates(fit$model)) {
+    return(drop(row_chances(fit, inference$layout, fit$data) %*% unit_counts(fit$data)))
+  }
+  native(rust_attributed(inference$pointer, core_par(fit)))
 }
 
 close_inference <- function(inference) rust_release(inference$held)
@@ -83,7 +94,7 @@ with_limits <- function(found, inference, curves, confidence) {
 
 delta_method <- function(inference, curves, z, system, about = NULL) {
   fit <- inference$fit
-  estimate <- list(as.double(fit$par), fit$series$covariance, fit$series$flat)
+  estimate <- list(core_par(fit), core_covariance(fit), fit$series$flat, fit$series$centred$outward)
   found <- native(rust_delta(inference$layout$spec, estimate, curves, z))
   arbitrary <- fit$converged & (found$drifts | needs_labels(fit, system, about))
   unknown <- arbitrary | !fit$converged | !is.finite(found$link_error) |
@@ -94,7 +105,7 @@ delta_method <- function(inference, curves, z, system, about = NULL) {
 
 likelihood_limits <- function(inference, curves, spec, weak = inference$weak) {
   fit <- inference$fit
-  fitted <- list(as.double(fit$par), fit[["constraints"]] %||% no_constraints, which(weak))
+  fitted <- list(core_par(fit), fit[["constraints"]] %||% no_constraints, which(weak))
   native(rust_limits(inference$pointer, fitted, curves, spec))
 }
 
@@ -102,8 +113,8 @@ replicate_spread <- function(inference, curves, z, found) {
   fit <- inference$fit
   size <- length(found$estimate)
   check_size(size * nrow(fit$replicates), "These intervals")
-  parameters <- t(fit$replicates)
-  parameters <- ifelse(is.na(parameters), fit$par, parameters)
+  parameters <- t(fit$series$centred$replicates %||% fit$replicates)
+  parameters <- ifelse(is.na(parameters), core_par(fit), parameters)
   values <- matrix(native(rust_values(inference$layout$spec, parameters, curves)), size)
   at <- function(z) {
     apply(values, 1, stats::quantile, stats::pnorm(z), names = FALSE, type = 6, na.rm = TRUE)
@@ -119,13 +130,16 @@ most_skew <- 0.06
 # Past this work of a step times the number of parameters, their profiles take about a minute.
 most_profile_work <- 1e9
 
+# Limits under other conditions start afresh, and cost as much as those of this many parameters.
+profiles_a_condition <- 10
+
 default_method <- function(inference, system, z, found) {
   fit <- inference$fit
   if (inherits(fit, "maskedcauses_boot")) {
     return("bootstrap")
   }
   layout <- inference$layout
-  concerned <- layout$owner %in% c(0, system) & fit$status != "fixed"
+  concerned <- layout$owner %in% c(0, system) & !fit$status %in% c("fixed", "aliased")
   if (!any(concerned)) {
     return("delta")
   }
@@ -134,15 +148,31 @@ default_method <- function(inference, system, z, found) {
     shapes <- diag(fit$series$covariance)[concerned & layout$steep != 0]
     stretch <- max(1, 2 * z * found$link_error)
     is_enough <- function(failures) isTRUE(z * stretch / sqrt(min(failures)) <= most_skew)
-    if (is_enough(c(fit$nobs, 1 / shapes)) && is_enough(inference$tally$sole[system])) {
+    if (is_enough(c(fit$nobs, 1 / shapes)) && is_enough(inference$tally$sole[system]) &&
+      z * loosest_effect(inference, concerned) <= most_skew) {
       return("delta")
     }
   }
   if (is_too_large_to_profile(inference)) "delta" else "profile"
 }
 
+# The largest standard error of a log hazard ratio across the range of a term. It is about one over
+# the root of the failures that the effect rests on.
+loosest_effect <- function(inference, concerned) {
+  fit <- inference$fit
+  layout <- inference$layout
+  effects <- which(concerned & layout$column > 0)
+  if (length(effects) == 0) {
+    return(0)
+  }
+  ranges <- apply(design_matrix(fit$model, fit$data), 2, function(x) max(x) - min(x))
+  errors <- sqrt(diag(fit$series$covariance))[effects] * ranges[layout$column[effects]]
+  max(errors) * max(1, (fit$par^layout$steep)[concerned & layout$time_power == 0], na.rm = TRUE)
+}
+
 is_too_large_to_profile <- function(inference) {
-  inference$tally$work * length(inference$fit$par) > most_profile_work
+  profiles <- max(length(inference$fit$par), profiles_a_condition * (inference$conditions - 1))
+  inference$tally$work * profiles > most_profile_work
 }
 
 vanished_components <- function(fit, layout) unique(layout$owner[fit$status == "vanished"])

@@ -32,14 +32,16 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' @section Warnings:
 #' The classes are `maskedcauses_warning_` followed by:
 #' * `few_failures`: the result depends on a shape that rests on too few failures.
-#' * `extrapolation`: it concerns ages over three times the oldest in the data.
+#' * `extrapolation`: it concerns ages over three times the oldest in the data. With
+#'   covariates, it concerns conditions far outside those of the data.
 #' * `boundary`: it concerns a component whose estimated hazard is 0.
 #' * `no_limits`: some limits are `NA`, for the reason given.
 #'
 #' @param object The fit of a series model.
 #' @param newdata `NULL`, or a data frame like that of the fit. For `"cause"` its failures are the
 #'   ones to explain. Other types give a block for each of its rows; without `times`, those that
-#'   need times take each row's own.
+#'   need times take each row's own. With covariates it holds those, and the default is the data
+#'   of the fit.
 #' @param type A string: see above.
 #' @param times Ages: numbers that are not negative. The default is a grid over the observed ages.
 #' @param p Probabilities.
@@ -88,6 +90,7 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   target <- prediction_target(inference, type, newdata, times, p, component, omit, age)
   found <- predicted(inference, target, if (conf.int) confidence)
   warn_of_doubts(inference, "prediction", target$system, prediction_reach(inference, target, found))
+  warn_of_far_conditions(object, newdata, "prediction")
   columns <- c(target$keys, stats::setNames(found["estimate"], paste0(".pred_", type)))
   if (!conf.int) {
     return(new_frame(columns))
@@ -115,7 +118,7 @@ predicted <- function(inference, target, confidence = NULL) {
   fit <- inference$fit
   found <- if (!is.null(confidence)) {
     estimate_curves(inference, target$curves, confidence, target$system, target$about)
-  } else if (length(fit$series$confounded) > 0) {
+  } else if (length(fit$series$confounded) > 0 || any(fit$status == "infinite")) {
     delta_method(inference, target$curves, 0, target$system, target$about)
   } else {
     list(estimate = target$estimate %||% curve_values(inference, target$curves))
@@ -132,7 +135,7 @@ predicted <- function(inference, target, confidence = NULL) {
 }
 
 curve_values <- function(inference, curves) {
-  native(rust_values(inference$layout$spec, as.double(inference$fit$par), curves))
+  native(rust_values(inference$layout$spec, core_par(inference$fit), curves))
 }
 
 # A side without a limit reaches the end of the range, which is from 0 to `most`.
@@ -152,7 +155,7 @@ with_open_side <- function(found, side, most) {
 prediction_reach <- function(inference, target, found) {
   ages <- c(target$keys$.age, target$keys$.eval_time, if (target$type == "quantile") found$estimate)
   is_endless <- target$type == "mean" || (target$type == "cuminc" && any(ages == Inf))
-  if (is_endless) {
+  if (is_endless && !has_covariates(inference$fit$model)) {
     ages <- c(ages, late_age(inference, target$system, max(target$keys$.age, 0)))
   }
   max(0, ages[is.finite(ages)])

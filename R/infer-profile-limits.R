@@ -5,7 +5,7 @@ profile_limits <- function(fit, data, model, chosen, drop) {
   context <- fit_context(fit, data, model)
   if (inherits(context$model, "series_model")) {
     fit[c("data", "model")] <- context
-    inference <- open_inference(fit, layout_for(context$model, fit$par))
+    inference <- open_inference(fit, context_layout(fit, context$model))
     on.exit(close_inference(inference))
     return(parameter_limits(inference, chosen, c(drop, drop, TRUE, TRUE), weak = FALSE))
   }
@@ -14,17 +14,24 @@ profile_limits <- function(fit, data, model, chosen, drop) {
   t(vapply(chosen, function(i) limits_in_r(fit, i, height, drop, positive[i]), numeric(2)))
 }
 
+context_layout <- function(fit, model) {
+  if (has_covariates(model)) fit_layout(fit) else layout_for(model, fit$par)
+}
+
 parameter_limits <- function(inference, chosen, spec, weak = inference$weak) {
   fit <- inference$fit
   limits <- cbind(fit$par[chosen], fit$par[chosen])
-  open <- fit$status[chosen] != "fixed"
+  open <- !fit$status[chosen] %in% c("fixed", "aliased")
   if (any(open)) {
     found <- likelihood_limits(inference, new_curves("parameter", NULL, chosen[open]), spec, weak)
     # A bound is rounded on its way through a log.
     limits[open, 1] <- pmax(found$lower, fit$constraints$lower[chosen[open]] %||% -Inf)
     limits[open, 2] <- pmin(found$upper, fit$constraints$upper[chosen[open]] %||% Inf)
   }
-  unname(limits)
+  # The estimate of an infinite effect is one of its own limits.
+  endless <- fit$status[chosen] == "infinite"
+  ends <- cbind(which(endless), 1 + (fit$par[chosen][endless] > 0))
+  unname(replace(limits, ends, fit$par[chosen][endless]))
 }
 
 # The core cannot call a log-likelihood that is written in R, so its limits are found here.

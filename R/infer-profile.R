@@ -32,13 +32,24 @@ profiler <- function(fit, data, model) {
 }
 
 series_climber <- function(context) {
-  prepared <- prepare_series(context$model, context$data, model_columns(context$model))
+  check_data_frame(context$data, "data")
+  counts <- number_column(context$data, "n_units")
+  # With covariates, the basis depends on which parameters are held.
+  prepared_for <- remember_last(function(df, constrained) {
+    prepare_series(context$model, df, model_columns(context$model), function(layout, matrix) {
+      new_basis(layout, matrix, counts, constrained)
+    })
+  })
+  layout <- prepared_for(context$data, FALSE)$layout
   function(start, constraints, effort) {
-    if (any(prepared$layout$positive & constraints$fixed <= 0, na.rm = TRUE)) {
+    if (any(layout$positive & constraints$fixed <= 0, na.rm = TRUE)) {
       return(list(value = -Inf, par = start))
     }
-    top <- native(rust_profile(prepared$pointer, as.double(start), constraints, effort))
-    list(value = top[1], par = top[-1])
+    constrained <- has_covariates(context$model) & is_constrained(layout, constraints)
+    prepared <- prepared_for(context$data, if (any(constrained)) constrained else FALSE)
+    start <- rebase(prepared$layout, start, FALSE)
+    top <- native(rust_profile(prepared$pointer, start, constraints, effort))
+    list(value = top[1], par = rebase(prepared$layout, top[-1], TRUE))
   }
 }
 
@@ -77,9 +88,10 @@ general_climber <- function(surface, estimate) {
 profile_heights <- function(fit, data, model, chosen, grid) {
   height <- profiler(fit, data, model)
   spread <- pmax(apply(grid, 2, function(values) diff(range(values))), 1e-300)
-  starts <- matrix(fit$par, length(fit$par), nrow(grid) + 1)
+  estimate <- finite_par(fit)
+  starts <- matrix(estimate, length(fit$par), nrow(grid) + 1)
   values <- numeric(nrow(grid))
-  for (row in order(colSums(((t(grid) - fit$par[chosen]) / spread)^2))) {
+  for (row in order(colSums(((t(grid) - estimate[chosen]) / spread)^2))) {
     nearest <- which.min(colSums(((starts[chosen, , drop = FALSE] - grid[row, ]) / spread)^2))
     top <- height(chosen, grid[row, ], starts[, nearest], if (nrow(grid) <= 200) 0.02 else 0)
     values[row] <- top$value

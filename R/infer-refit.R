@@ -11,11 +11,12 @@ refitter <- function(fit) {
     fixed = if (any(held)) stats::setNames(constraints$fixed, term_names(fit))[held],
     lower = constraints$lower, upper = constraints$upper
   ))
+  start <- finite_par(fit)
   attempt <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
   whole_fit <- function(df) {
-    again <- attempt(do.call(generics::fit(fit$model), c(list(df, fit$par), given, fit[["extra"]])))
+    again <- attempt(do.call(generics::fit(fit$model), c(list(df, start), given, fit[["extra"]])))
     if (isTRUE(again$converged)) {
-      replace(again$par, again[["status"]] == "unidentified", NA)
+      replace(again$par, again[["status"]] %in% c("unidentified", "infinite"), NA)
     } else {
       NA * fit$par
     }

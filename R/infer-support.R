@@ -121,8 +121,8 @@ profile_loglik.maskedcauses_fit <- function(x, data = NULL, model = NULL, param,
   if (length(chosen) > 2 || anyDuplicated(chosen)) {
     fail_argument("param", "one or two parameters", param)
   }
-  if (any(x$status[chosen] == "fixed")) {
-    fail_argument("param", "parameters that are not fixed", param)
+  if (any(x$status[chosen] %in% c("fixed", "aliased"))) {
+    fail_argument("param", "parameters that are not fixed or collinear", param)
   }
   grid <- as_grid(
     grid %||% default_grid(x, data, model, chosen, n_grid, range_mult), length(chosen)

@@ -13,7 +13,14 @@ prediction_target <- function(inference, type, newdata = NULL, times = NULL, p =
   target <- if (type == "cause") {
     cause_target(fit, layout, parts$shown, newdata %||% fit$data)
   } else {
-    grid_target(layout, type, parts, prediction_grid(fit, type, newdata, times, p, age))
+    if (has_covariates(fit$model)) newdata <- newdata %||% fit$data
+    keys <- prediction_grid(fit, type, newdata, times, p, age)
+    design <- design_matrix(fit$model, newdata)
+    if (!is.null(design)) {
+      # One number a row is far quicker to compare, and serves for a count.
+      inference$conditions <- length(unique(drop(design %*% sqrt(1 + seq_len(ncol(design))))))
+    }
+    grid_target(layout, type, parts, keys, design[keys$.row, , drop = FALSE])
   }
   if (!is.null(target$about)) target$keys$.component <- layout$components[target$about]
   c(target, list(type = type, system = parts$system))
@@ -37,12 +44,15 @@ prediction_grid <- function(fit, type, newdata, times, p, age) {
   if (!is.null(newdata)) check_has_rows(newdata)
   if (!is.null(age)) age <- unit_values(age, "age", newdata, "ages", data_name = "newdata")
   takes_times <- !type %in% c("quantile", "mean")
-  if (takes_times && !is.null(newdata) && is.null(times)) {
-    return(c(if (!is.null(age)) list(.age = age), list(.eval_time = unit_ages(fit, newdata, TRUE))))
-  }
   units <- c(
     if (!is.null(newdata)) list(.row = seq_len(nrow(newdata))), if (!is.null(age)) list(.age = age)
   )
+  is_varied <- has_covariates(fit$model)
+  has_ages <- !is_varied || any(c(fit$model$lifetime, fit[["time_label"]]) %in% names(newdata))
+  if (takes_times && !is.null(newdata) && is.null(times) && has_ages) {
+    if (!is_varied) units$.row <- NULL
+    return(c(units, list(.eval_time = unit_ages(fit, newdata, TRUE))))
+  }
   points <- if (takes_times) {
     times <- times %||% (oldest_age(fit) * seq_len(20) / 20)
     check_numbers(times, "times", "ages that are not negative", function(times) times >= 0)
@@ -56,43 +66,27 @@ prediction_grid <- function(fit, type, newdata, times, p, age) {
   c(lapply(units, rep, each = sizes[2]), lapply(points, rep, times = sizes[1]))
 }
 
-grid_target <- function(layout, type, parts, keys) {
+grid_target <- function(layout, type, parts, keys, design) {
   size <- max(lengths(keys), 1)
   points <- curve_points(keys$.eval_time %||% keys$.quantile %||% numeric(size), keys$.age %||% 0)
   if (type != "cuminc") {
-    return(list(keys = keys, curves = new_curves(type, parts$system, points = points)))
+    return(list(keys = keys, curves = new_curves(type, parts$system, NULL, points, design)))
   }
   check_size(20 * size * length(parts$shown), "These times")
   list(
     keys = lapply(keys, rep, length(parts$shown)), about = rep(parts$shown, each = size),
-    curves = new_curves(type, parts$system, parts$shown, points)
+    curves = new_curves(type, parts$system, parts$shown, points, design)
   )
 }
 
 cause_target <- function(fit, layout, shown, df) {
-  causes <- row_causes(fit$model, layout, fit$par, df)
+  causes <- row_causes(fit, layout, df)
   kept <- causes$component %in% shown
-  columns <- series_columns(df, model_columns(fit$model))$values
+  columns <- frame_with_design(fit$model, df)$values
   list(
     keys = list(.row = causes$row[kept]), about = causes$component[kept],
     estimate = causes$chance[kept], curves = new_curves("cause", seq_len(layout$m), shown, columns)
   )
-}
-
-# For each candidate of each failure: its `row`, its `component`, and the `chance` that it did it.
-row_causes <- function(model, layout, par, df) {
-  found <- series_columns(df, model_columns(model))
-  named <- attr(df, "components", exact = TRUE)
-  if (found$m != layout$m ||
-    (layout$named && !is.null(named) && !identical(named, layout$components))) {
-    fail(
-      "model", "The data must have the components of the fit, in its order.",
-      remedy = paste0(
-        "Read them with `components` set to ", enumerate(quoted(layout$components), most = 12), "."
-      )
-    )
-  }
-  native(rust_causes(layout$spec, as.double(par), found$values), found$source)
 }
 
 # The ages of the rows of `df`: in the model's time column, or in that of the user's own table.

@@ -54,7 +54,7 @@ anova.maskedcauses_fit <- function(object, ...) {
   fits <- fits[order(vapply(fits, function(fit) attr(logLik(fit), "df"), numeric(1)))]
   if (!all(mapply(could_nest, fits[-length(fits)], fits[-1]))) {
     caution(
-      "not_nested", "These families are not nested, so the test does not hold.",
+      "not_nested", "These models are not nested, so the test does not hold.",
       remedy = "Use `AIC()`."
     )
   } else if (any(diff(table$logLik) < -1e-6)) {
@@ -73,12 +73,20 @@ could_nest <- function(small, large) {
   }
   within <- fit_layout(small)$families
   around <- fit_layout(large)$families
-  all(within == around | (within == "exponential" & around %in% c("weibull", "gamma", "gompertz")))
+  variables <- function(fit) lapply(component_formulas(fit, "object"), all.vars)
+  all(lengths(Map(setdiff, variables(small), variables(large))) == 0) &&
+    all(
+      within == around | (within == "exponential" & around %in% c("weibull", "gamma", "gompertz"))
+    )
 }
 
 check_comparable <- function(fits) {
   words <- incomparable(fits)
   if (!is.null(words)) fail("not_nested", words[1], words[-1])
+  check_converged(fits)
+}
+
+check_converged <- function(fits) {
   if (!all(vapply(fits, `[[`, logical(1), "converged"))) {
     caution("not_converged", "A fit has not converged, so the test may be wrong.")
   }
@@ -113,7 +121,7 @@ incomparable <- function(fits) {
 # Sums that tell a series fit's data from others, whatever the order of rows and of components.
 data_sums <- function(fit) {
   found <- series_columns(fit$data, model_columns(fit$model))
-  rows <- native(rust_rows(fit_layout(fit)$spec, found$values), found$source)
+  rows <- native(rust_rows(plain_spec(fit_layout(fit)), found$values), found$source)
   failed <- rows$upper < Inf
   ends <- rows$count[failed] * rows$upper[failed]
   by_component <- vapply(found$values[[6]], function(flags) sum(ends[flags[failed] == 1]), 0)

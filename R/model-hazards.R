@@ -62,6 +62,16 @@ system_value <- function(layout, par, what, at = NULL, chosen = seq_len(layout$m
   native(rust_system(layout$spec, as.double(par), as.integer(chosen), what, as.double(at)))
 }
 
+plain_layout_for <- function(model, par) {
+  if (has_covariates(model)) {
+    fail(
+      "model", "The hazards of a model with covariates depend on them.",
+      remedy = "Use `predict()` on a fit, with `newdata`."
+    )
+  }
+  layout_for(model, par)
+}
+
 #' @export
 component_hazard.series_model <- function(model, j, ...) {
   warn_of_dots(...)
@@ -69,7 +79,7 @@ component_hazard.series_model <- function(model, j, ...) {
   function(t, par, ...) {
     warn_of_dots(...)
     check_numeric(t)
-    layout <- layout_for(model, par)
+    layout <- plain_layout_for(model, par)
     check_whole(j, most = layout$m)
     system_value(layout, par, "hazard", t, j)
   }
@@ -81,7 +91,7 @@ conditional_cause_probability.series_model <- function(model, ...) {
   function(t, par, ...) {
     warn_of_dots(...)
     check_numeric(t)
-    layout <- layout_for(model, par)
+    layout <- plain_layout_for(model, par)
     check_size(length(t) * layout$m, "These times")
     matrix(system_value(layout, par, "cause", t), ncol = layout$m, byrow = TRUE)
   }
@@ -92,7 +102,7 @@ cause_probability.series_model <- function(model, ...) {
   warn_of_dots(...)
   function(par, ...) {
     warn_of_dots(..., .harmless = "n_mc")
-    system_value(layout_for(model, par), par, "shares")
+    system_value(plain_layout_for(model, par), par, "shares")
   }
 }
 

@@ -7,7 +7,9 @@
 #' @return A list. `spec` is the model for Rust. `components` are names, and `named` tells whether
 #'   the user gave them. For each parameter there are its `names` in a fit, its `parameter` name in
 #'   the family, its `owner` (0 for a shared shape), and whether it is `positive` or a `threshold`;
-#'   and for a shape, the way (-1 or 1) in which it is `steep`.
+#'   and for a shape, the way (-1 or 1) in which it is `steep`. Each has a `time_power`, by which
+#'   its coordinate moves with the log of a factor on life. An effect has its `column` of the
+#'   design, and the others have 0.
 #' @noRd
 series_layout <- function(model, m, components = NULL) {
   # Making one takes as long as a small fit, and loops ask for the same one again and again.
@@ -43,18 +45,20 @@ new_layout <- function(model, m, components) {
     names[1] <- "shape"
     owner[1] <- 0L
   }
-  list(
-    spec = list(families, common, as_masking(model[["masking"]], as.integer(m))),
+  layout <- list(
+    spec = list(families, common, as_masking(model[["masking"]], as.integer(m)), NULL),
     m = m, families = unname(families), components = components, named = named,
     names = names[kept], parameter = parameter[kept], owner = owner[kept],
     positive = field("positive")[kept], threshold = field("threshold")[kept],
-    steep = field("steep")[kept]
+    steep = field("steep")[kept], time_power = field("time_power")[kept], column = 0L * kept
   )
+  if (is.null(model[["blocks"]])) layout else with_effects(layout, model$blocks)
 }
 
 # The layout that a vector of parameters implies, when there are no data.
 layout_for <- function(model, par, name = "par") {
   if (!inherits(model, "series_model")) fail_argument("model", "a series model", model)
+  if (has_covariates(model) && is.null(model[["blocks"]])) fail_without_conditions()
   check_numbers(par, name, "finite numbers")
   size <- length(par)
   m <- if (!is.null(model[["families"]])) {
@@ -76,6 +80,13 @@ layout_for <- function(model, par, name = "par") {
   layout <- series_layout(model, m)
   check_inside(par, layout, name)
   layout
+}
+
+fail_without_conditions <- function() {
+  fail(
+    "argument", "A model with covariates needs the conditions of its systems.",
+    remedy = "Give `newdata`; or use `predict()` on a fit."
+  )
 }
 
 # Returns plain doubles.

@@ -1,12 +1,24 @@
 # The log-likelihood of a series model and its derivatives, as functions of the data.
 
 #' Check and group the data, once
-#' @return A list: the native `pointer`, which is only ever a cache, and the `layout`.
+#' @param choose_basis `NULL` for the user's own parameters, or `function(layout, design matrix)`.
+#' @return A list: the native `pointer`, which is only ever a cache; the `layout`; and the `model`,
+#'   with its formulas settled.
 #' @noRd
-prepare_series <- function(model, df, columns) {
+prepare_series <- function(model, df, columns, choose_basis = NULL) {
   found <- series_columns(df, columns)
+  matrix <- NULL
+  if (has_covariates(model)) {
+    settled <- settle_formulas(model, df)
+    model <- settled$model
+    found$values[[7]] <- matrix <- settled$matrix
+  }
   layout <- series_layout(model, found$m, attr(df, "components", exact = TRUE))
-  list(pointer = native(rust_prepare(layout$spec, found$values), found$source), layout = layout)
+  if (!is.null(matrix) && !is.null(choose_basis)) {
+    layout <- with_basis(layout, choose_basis(layout, matrix))
+  }
+  pointer <- native(rust_prepare(layout$spec, found$values), found$source)
+  list(pointer = pointer, layout = layout, model = model)
 }
 
 # `order` is 0 for the value, 1 for the score and 2 for the Hessian.

@@ -40,6 +40,8 @@
 #'   [ncomponents()] its size.
 #' @param lifetime,lifetime_upper,omega,candset Strings: the names of the columns `t`, `t_upper` and
 #'   `omega`, and the prefix of the candidate columns.
+#' @param formula `NULL`, or covariates as in [fit_masked()]. [rdata()] and [simulation_study()]
+#'   then take the conditions as `newdata`.
 #' @return A model: a list for [fit()], [loglik()], [rdata()] and [component_hazard()].
 #' @examples
 #' model <- series_model(c(pump = "weibull", seal = "lognormal"))
@@ -53,10 +55,14 @@
 #' wei_series_md_c1_c2_c3(lifetime = "hours")
 #' @export
 series_model <- function(families, masking = NULL, lifetime = "t", lifetime_upper = "t_upper",
-                         omega = "omega", candset = "x") {
+                         omega = "omega", candset = "x", formula = NULL) {
   check_families(families)
   masking <- as_masking(masking, length(families), names(families))
   fields <- list(families = families, masking = masking)
+  check_string(candset)
+  m <- length(families)
+  known <- list(m = m, components = names(families) %||% paste0(candset, seq_len(m)))
+  fields$formulas <- as_formulas(formula, known, families)
   new_series_model(NULL, fields, lifetime, lifetime_upper, omega, candset)
 }
 
@@ -165,10 +171,11 @@ assumptions.series_model <- function(model, ...) {
   proper <- families %in% c("weibull", "pareto", "gompertz")
   substr(families[proper], 1, 1) <- toupper(substr(families[proper], 1, 1))
   c(
-    "iid systems",
+    if (has_covariates(model)) "independent systems" else "iid systems",
     "series system: it fails with the first of its independent components",
     paste(enumerate(families, most = 20), "component lifetimes"),
     if (isTRUE(model[["common_shape"]])) "a COMMON shape for all components",
+    if (has_covariates(model)) "covariates multiply a component's life, and leave its shape alone",
     "censoring that says nothing about the lifetimes",
     "C1: the failed component is always a candidate",
     if (is.null(model[["masking"]])) {

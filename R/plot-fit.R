@@ -2,13 +2,14 @@
 plot_arguments <- list(
   survival = c("conf.level", "method"), components = c("component", "conf.level", "method"),
   hazard = "component", cause = "component", probability = "component",
-  profile = c("param", "conf.level")
+  profile = c("param", "conf.level"), residuals = c("component", "conf.level"),
+  stress = c("component", "conf.level", "method", "stress", "p")
 )
 
 # A curve needs no more points than a plot has pixels across.
 plot_width <- 2000
 
-plot_types <- names(plot_arguments)
+covariate_plots <- c("stress", "residuals")
 
 #' Plot a fit or a simulation study
 #'
@@ -22,6 +23,11 @@ plot_types <- names(plot_arguments)
 #' | `"cause"` | The probability that each component is the cause of a failure at each age |
 #' | `"probability"` | The data and the fit on Weibull paper, where Weibull parts are straight |
 #' | `"profile"` | The profile likelihood of each parameter. This type serves any model |
+#' | `"stress"` | Each component's life against a covariate, with limits and the data |
+#' | `"residuals"` | Each component's mean [residual][residuals.maskedcauses_fit] by covariate |
+#'
+#' With covariates, `"survival"` and `"probability"` show the system at each level in the data, and
+#' at `newdata`. Data with more than six levels are put in four groups by their fitted lives.
 #'
 #' @param object,x A fit, or the result of [simulation_study()].
 #' @param type A string. For a study: `"coverage"`, `"bias"`, `"rmse"`, `"mean_width"` or
@@ -33,6 +39,10 @@ plot_types <- names(plot_arguments)
 #' @param conf.level The level of bands and of the line in profiles: one number between 0 and 1.
 #' @param method The kind of limits in bands: `NULL`, `"profile"` or `"delta"`, as in
 #'   [predict()][predict.maskedcauses_fit].
+#' @param newdata With covariates, the use condition: a data frame of one row. The default is the
+#'   median of each number and the commonest of each level.
+#' @param stress The name of the covariate on the horizontal axis. The default is the first number.
+#' @param p The shares that have failed at the lives to show against it.
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @examples
@@ -48,29 +58,42 @@ NULL
 #' @method autoplot maskedcauses_fit
 #' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_fit)
 autoplot.maskedcauses_fit <- function(object, type = "survival", component = NULL, param = NULL,
-                                      conf.level = 0.95, ..., method = NULL) {
+                                      conf.level = 0.95, ..., method = NULL, newdata = NULL,
+                                      stress = NULL, p = 0.1) {
   check_dots(...)
   if (missing(type) && is.null(object[["series"]])) type <- "profile"
-  type <- choose_one(type, plot_types)
+  type <- choose_one(type, names(plot_arguments))
   confidence <- new_confidence(conf.level, method = method)
   given <- c(
     component = !is.null(component), param = !is.null(param), conf.level = !missing(conf.level),
-    method = !is.null(method)
+    method = !is.null(method), newdata = !is.null(newdata), stress = !is.null(stress),
+    p = !missing(p)
   )
-  unused <- setdiff(names(given)[given], plot_arguments[[type]])
+  by_level <- has_covariates(object[["model"]]) && type %in% c("survival", "probability")
+  used <- c(
+    if (by_level) c("conf.level", "method")[given[["newdata"]]] else plot_arguments[[type]],
+    if (!type %in% c("profile", "residuals")) "newdata"
+  )
+  unused <- setdiff(names(given)[given], used)
   warn_of_unused(unused, paste0("with `type = \"", type, "\"`"))
   warn_if_unreliable(object)
   if (type == "profile") {
     return(plot_profiles(object, param, conf.level))
   }
-  scene <- new_scene(object, component, confidence)
+  if (type %in% covariate_plots) covariate_layout(object, "object")
+  scene <- new_scene(object, component, confidence, newdata)
   on.exit(close_inference(scene$inference))
+  if (by_level) {
+    return(plot_levels(scene, type == "probability", given[["newdata"]]))
+  }
   switch(type,
     survival = plot_survival(scene),
     components = plot_components(scene),
     hazard = plot_hazards(scene),
     cause = plot_causes(scene),
-    probability = plot_probability(scene)
+    probability = plot_probability(scene),
+    stress = plot_stress(scene, stress, p, given[["newdata"]]),
+    residuals = plot_residuals(scene)
   )
 }
 
@@ -88,33 +111,38 @@ fit_caption <- function(fit, ...) {
 }
 
 # What the plots of a series fit share.
-new_scene <- function(fit, component, confidence) {
+new_scene <- function(fit, component, confidence, newdata = NULL) {
   layout <- fit_layout(fit)
+  condition <- one_condition(fit, newdata)
+  layout <- at_conditions(layout, design_matrix(fit$model, condition))
   inference <- open_inference(fit, layout)
-  columns <- series_columns(fit$data, model_columns(fit$model))$values
   doubts <- vapply(few_failures(inference), `[[`, character(1), 2)
   shown <- seq_len(layout$m)
   if (!is.null(component)) {
     shown <- match_components(component, layout, "component")
   } else if (layout$m > length(palette_colours)) {
-    shown <- sort(order(-system_value(layout, fit$par, "shares"))[seq_along(palette_colours)])
+    shown <- sort(order(-system_value(layout, core_par(fit), "shares"))[seq_along(palette_colours)])
   }
   list(
-    fit = fit, layout = layout, steps = native(rust_steps(layout$spec, columns, plot_width)),
+    fit = fit, layout = layout, steps = data_steps(fit, layout), condition = condition,
     shown = shown, inference = inference,
     confidence = confidence, ages = oldest_age(fit) * seq_len(200) / 200,
     age_label = paste0("Age", in_unit(fit[["time_label"]])),
     doubts = doubts,
     notes = c(
-      doubts,
+      doubts, if (!is.null(condition)) paste0("At ", describe_conditions(condition), "."),
       if (length(shown) < layout$m) paste("Showing", length(shown), "of", layout$m, "components.")
     )
   )
 }
 
+scene_target <- function(scene, type, ...) {
+  prediction_target(scene$inference, type, scene$condition, ...)
+}
+
 # A prediction for the `chosen` components, as the columns `age`, `value`, `lower` and `upper`.
 curve_of <- function(scene, type, ages, chosen = NULL, bands = FALSE) {
-  target <- prediction_target(scene$inference, type, times = ages, component = chosen)
+  target <- scene_target(scene, type, times = ages, component = chosen)
   found <- predicted(scene$inference, target, if (bands) scene$confidence)
   curve <- data.frame(age = ages, value = found$estimate)
   if (bands) curve[c("lower", "upper", "method")] <- found[c("lower", "upper", "method")]
@@ -168,7 +196,7 @@ band_note <- function(scene, curves) {
 
 plot_survival <- function(scene) {
   curve <- curve_of(scene, "survival", c(0, scene$ages), bands = TRUE)
-  steps <- nonparametric_survival(scene)
+  steps <- system_steps(scene)
   colours <- stats::setNames(
     c(palette_colours[1], "black"), c("Fitted model", steps$name %||% "Data")
   )
@@ -206,7 +234,8 @@ plot_hazards <- function(scene) {
 }
 
 plot_causes <- function(scene) {
-  chances <- matrix(system_value(scene$layout, scene$fit$par, "cause", scene$ages), scene$layout$m)
+  chances <- system_value(scene$layout, core_par(scene$fit), "cause", scene$ages)
+  chances <- matrix(chances, scene$layout$m)
   chances[unlist(confounded_groups(scene$fit)), ] <- NA
   curves <- component_curves(scene, function(j) data.frame(age = scene$ages, value = chances[j, ]))
   age_plot(scene, curves, "Cause of a failure, by age", "Probability of being the cause") +
@@ -216,34 +245,43 @@ plot_causes <- function(scene) {
 }
 
 plot_probability <- function(scene) {
+  steps <- system_steps(scene)
+  points <- steps$points
+  ages <- paper_ages(scene, points$age)
+  on_paper <- function(chosen) transform_value(curve_of(scene, "cumhaz", ages, chosen), log)
+  weibull_paper(scene, on_paper(NULL), points) +
+    component_lines(scene, component_curves(scene, on_paper)) +
+    ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
+    list(if (!is.null(points)) ggplot2::geom_point(data = points, shape = 1, size = 1.4)) +
+    ggplot2::labs(
+      subtitle = "The system and the data in black; components in colour",
+      caption = fit_caption(scene$fit, scene$notes, steps$note)
+    )
+}
+
+# Ages for the lines on probability paper. They span the data, and `others`.
+paper_ages <- function(scene, others) {
   if (scene$steps$first_failure == Inf) {
     fail(
       "no_failures", "A probability plot needs failures, but there are none.",
       remedy = "`plot(fit)` shows the bound on survival."
     )
   }
-  steps <- nonparametric_survival(scene)
-  points <- steps$points
-  seen <- c(points$age, scene$steps$first_failure, max(scene$ages))
-  ages <- exp(seq(log(min(seen[seen > 0]) / 1.5), log(1.2 * max(seen)), length.out = 100))
-  on_paper <- function(chosen) transform_value(curve_of(scene, "cumhaz", ages, chosen), log)
-  system <- on_paper(NULL)
-  heights <- c(points$value, system$value[c(1, 100)])
+  seen <- c(others, scene$steps$first_failure, max(scene$ages))
+  exp(seq(log(min(seen[seen > 0]) / 1.5), log(1.2 * max(seen)), length.out = 100))
+}
+
+# Empty paper, with room for the `fitted` lines and the `points`.
+weibull_paper <- function(scene, fitted, points) {
+  heights <- c(points$value, fitted$value[fitted$age %in% range(fitted$age)])
   heights <- range(pmin(pmax(heights, min(points$value, -7) - 1), 2.5), finite = TRUE)
   shares <- c(
     outer(c(1, 3)[seq_len(1 + (diff(heights) < 6))], 10^(-8:-3)), 0.01, 0.05, 0.1, 0.25, 0.5, 0.75,
     0.9, 0.99
   )
-  age_plot(scene, system, "Weibull probability plot", "Failed", ggplot2::scale_x_log10) +
-    component_lines(scene, component_curves(scene, on_paper)) +
-    ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
-    list(if (!is.null(points)) ggplot2::geom_point(data = points, shape = 1, size = 1.4)) +
+  age_plot(scene, fitted, "Weibull probability plot", "Failed", ggplot2::scale_x_log10) +
     ggplot2::scale_y_continuous(breaks = log(-log1p(-shares)), labels = percent(shares)) +
-    ggplot2::coord_cartesian(ylim = heights) +
-    ggplot2::labs(
-      subtitle = "The system and the data in black; components in colour",
-      caption = fit_caption(scene$fit, scene$notes, steps$note)
-    )
+    ggplot2::coord_cartesian(ylim = heights)
 }
 
 transform_value <- function(curve, f) {

@@ -1,9 +1,11 @@
 # The estimate of system survival that assumes no model, for plots to compare the fit with.
 
+#' @param level The fitted survival at the first entry. With late entry the data speak only of
+#'   systems that lived to then.
 #' @return A list: its `name`; its `curve` of `age` and `value`; the `points` of Weibull paper, with
 #'   the log cumulative hazard as `value`; and a `note` for the caption.
 #' @noRd
-nonparametric_survival <- function(scene) {
+nonparametric_survival <- function(scene, level) {
   steps <- scene$steps
   if (steps$has_intervals && steps$has_late_entry) {
     return(list(note = "No model-free estimate is drawn for intervals with late entry."))
@@ -14,9 +16,7 @@ nonparametric_survival <- function(scene) {
     steps[c("times", "after")] <- list(estimate$time[falls], estimate$surv[falls])
     steps$before <- c(1, estimate$surv)[falls]
   }
-  # With late entry the data speak only of systems that lived to the first entry.
   start <- steps$first_entry
-  level <- exp(-system_value(scene$layout, scene$fit$par, "cumhaz", start))
   # At an exact failure, the middle of the step is the usual plotting position.
   position <- level * if (steps$has_intervals) steps$after else (steps$before + steps$after) / 2
   marked <- thin(which(steps$after < steps$before - 1e-9 & position > 1e-9 & steps$times > 0), 300)
@@ -29,6 +29,16 @@ nonparametric_survival <- function(scene) {
     points = data.frame(age = steps$times[marked], value = log(-log(position[marked]))),
     note = if (start > 0) "The model-free estimate starts from the fit at the first entry."
   )
+}
+
+data_steps <- function(fit, layout) {
+  columns <- series_columns(fit$data, model_columns(fit$model))$values
+  native(rust_steps(plain_spec(layout), columns, plot_width))
+}
+
+system_steps <- function(scene) {
+  spent <- system_value(scene$layout, core_par(scene$fit), "cumhaz", scene$steps$first_entry)
+  nonparametric_survival(scene, exp(-spent))
 }
 
 # At most `most` of them, evenly spread.

@@ -1,7 +1,8 @@
 # The plot of profile likelihoods, for any model.
 
 plot_profiles <- function(fit, param, level) {
-  chosen <- match_terms(fit, param %||% utils::head(which(fit$status != "fixed"), 12), "param")
+  open <- which(!fit$status %in% c("fixed", "aliased"))
+  chosen <- match_terms(fit, param %||% utils::head(open, 12), "param")
   profiles <- suppressWarnings(
     do.call(rbind, lapply(unique(chosen), profile_curve, fit = fit, level = level)),
     classes = "maskedcauses_warning"
@@ -30,7 +31,7 @@ profile_curve <- function(i, fit, level) {
   term <- term_names(fit)[i]
   ends <- open_range(fit, NULL, NULL, i, 1.3 * stats::qnorm((1 + level) / 2))
   on_log <- FALSE
-  if (positive_parameters(fit)[i] && fit$status[i] != "vanished") {
+  if (positive_parameters(fit)[i] && !fit$status[i] %in% c("vanished", "infinite")) {
     # A limit far out would squeeze the peak into a corner.
     ends <- pmin(pmax(range(ends, estimate), estimate / 1e3), estimate * 1e3)
     on_log <- ends[2] > 30 * ends[1]

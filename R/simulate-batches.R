@@ -32,7 +32,8 @@ with_seed <- function(seed, expr) {
 
 #' Fit simulated data sets
 #' @param job `list(spec, start, constraints)`: what to fit to each.
-#' @return A column for each replicate: its estimates and then their standard errors.
+#' @return A column for each replicate: its estimates and then their standard errors, and with
+#'   covariates the core's own estimates.
 #' @noRd
 simulated_replicates <- function(job, design, replicates, label = "Fitting replicates") {
   run_batches(draw_seeds(replicates), design_replicates, list(job, design), design$observe, label)
@@ -42,11 +43,12 @@ design_replicates <- function(seeds, job, design) {
   scheme <- attr(design$observe, "scheme")
   if (!is.null(scheme)) {
     return(native(rust_replicate_design(
-      job, list(design$theta, design$n, design$p, scheme), seeds
+      job, list(design$theta, design$n, design$p, scheme, design$conditions$matrix), seeds
     )))
   }
   unlist(lapply(seeds, function(seed) {
     found <- series_columns(with_seed(seed, simulate_frame(design)), usual_columns)
+    found$values[7] <- list(design$conditions$matrix)
     native(rust_replicate_frame(job, found$values), found$source)
   }))
 }

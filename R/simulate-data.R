@@ -1,7 +1,7 @@
 #' Simulate data from a model
 #'
 #' For a series model, `rdata()` returns
-#' `function(theta, n, tau = Inf, p = 0, observe = NULL, ...)`:
+#' `function(theta, n, tau = Inf, p = 0, observe = NULL, ..., newdata = NULL)`:
 #'
 #' * `theta`: the parameters.
 #' * `n`: the number of systems.
@@ -9,12 +9,15 @@
 #' * `p`: the probability that a component that did not fail is a candidate. The model's `masking`,
 #'   if it has one, takes its place.
 #' * `observe`: an [observation scheme][observe], which takes the place of `tau`.
+#' * `newdata`: for a model with a formula, a data frame of the conditions. The systems are shared
+#'   among its rows, equally or in proportion to a column `n_units`.
 #'
 #' It draws from R's generator in a fixed order, so a seed always gives the same data: `n` lifetimes
 #' for each component in turn; then the scheme, row by row; then, for each failed row, one uniform
 #' number for each other component (none if `p` is 0).
 #'
-#' `simulate()` does the same at the estimate of a fit, for as many systems as the fit had. A fit
+#' `simulate()` does the same at the estimate of a fit, for as many systems as the fit had and
+#' under their conditions. A fit
 #' does not model how its data were censored or masked, so give `tau` or `observe`, and `p`.
 #'
 #' @param model A likelihood model.
@@ -23,7 +26,8 @@
 #' @param seed One number to seed the generator with for this call, or `NULL`.
 #' @param ... For `simulate()`, the arguments above, from `n` on.
 #' @return The generator returns a data frame with `t`, `omega`, `t_upper` (if there is an interval)
-#'   and `x1`, `x2`, ... `simulate()` returns a list of `nsim` such frames.
+#'   and `x1`, `x2`, ..., and any covariates.
+#'   `simulate()` returns a list of `nsim` such frames.
 #' @examples
 #' model <- wei_series_md_c1_c2_c3()
 #' set.seed(1)
@@ -36,32 +40,67 @@ rdata <- function(model, ...) UseMethod("rdata")
 #' @export
 rdata.series_model <- function(model, ...) {
   warn_of_dots(...)
-  function(theta, n, tau = Inf, p = 0, observe = NULL, ...) {
+  function(theta, n, tau = Inf, p = 0, observe = NULL, ..., newdata = NULL) {
     if (...length() > 0) model <- with_columns(model, ...)
-    design <- new_design(layout_for(model, theta, "theta"), theta, n, p, as_observer(tau, observe))
+    model <- planned_model(model, newdata)
+    layout <- layout_for(model, theta, "theta")
+    observe <- as_observer(tau, observe)
+    design <- new_design(layout, theta, n, p, observe, unit_conditions(model, newdata, n))
     simulate_frame(design, model_columns(model))
   }
 }
 
+# The model with its formulas settled on the conditions of a planned study.
+planned_model <- function(model, newdata) {
+  if (!inherits(model, "series_model")) fail_argument("model", "a series model", model)
+  if (!has_covariates(model)) {
+    if (!is.null(newdata)) warn_of_unused("newdata", "for a model without covariates")
+    return(model)
+  }
+  if (is.null(newdata)) fail_without_conditions()
+  check_data_frame(newdata)
+  check_has_rows(newdata)
+  settle_formulas(model, newdata)$model
+}
+
+# For `n` systems that are shared among the rows of `df`, their design `matrix` and covariates.
+unit_conditions <- function(model, df, n) {
+  if (!has_covariates(model)) {
+    return(NULL)
+  }
+  check_whole(n)
+  matrix <- design_matrix(model, df)
+  check_size(as.double(n) * ncol(matrix), "This `n`")
+  ends <- cumsum(fleet_counts(df))
+  if (ends[nrow(df)] == 0) fail("empty", "Every count in `n_units` is 0.")
+  rows <- findInterval((seq_len(n) - 0.5) * ends[nrow(df)] / n, ends) + 1
+  list(
+    matrix = matrix[rows, , drop = FALSE],
+    covariates = covariate_frame(model, df)[rows, , drop = FALSE]
+  )
+}
+
 # Everything that is needed to simulate one study.
-new_design <- function(layout, theta, n, p, observe) {
+new_design <- function(layout, theta, n, p, observe, conditions = NULL) {
   check_whole(n)
   check_size(as.double(n) * (layout$m + 4), "This `n`")
   check_probability(p, one = TRUE)
   list(
     spec = layout$spec, theta = as.double(theta), n = as.double(n), p = as.double(p),
-    observe = observe
+    observe = observe, conditions = conditions
   )
 }
 
 simulate_frame <- function(design, columns = usual_columns) {
-  truth <- native(rust_lifetimes(design$spec, design$theta, design$n))
+  truth <- native(rust_lifetimes(design$spec, design$theta, design$n, design$conditions$matrix))
   seen <- observe_all(design$observe, truth$time)
   causes <- truth$cause * (seen$omega != "right")
   candidates <- native(rust_candidates(design$spec, causes, design$p))
   names(candidates) <- paste0(columns[4], seq_along(candidates))
   names(seen) <- columns[c(1, 3, 2)]
-  new_frame(c(seen[c(TRUE, TRUE, "interval" %in% seen[[2]])], candidates))
+  new_frame(
+    c(seen[c(TRUE, TRUE, "interval" %in% seen[[2]])], candidates, design$conditions$covariates)
+  )
 }
 
 #' @rdname rdata
@@ -74,6 +113,11 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
   check_whole(n)
   check_size(as.double(nsim) * n * length(object$par), "These data sets")
   generate <- rdata(object$model)
+  if (has_covariates(object$model)) {
+    generate <- function(theta, n, ..., newdata = object$data) {
+      rdata(object$model)(finite_par(object), n, ..., newdata = newdata)
+    }
+  }
   draw <- function() {
     frames <- lapply(seq_len(nsim), function(i) {
       structure(generate(object$par, n, ...), components = object[["series"]]$components)

@@ -4,6 +4,9 @@
 #' be no wider than `relative_width` times the parameter. For `meanlog`, which has no natural size,
 #' that is asked of the median `exp(meanlog)`. A Pareto `minimum` is taken as known.
 #'
+#' With covariates it is asked of the shapes, and of each component's scale at the `use` condition
+#' or else at every planned one. The origin of the covariates does not matter.
+#'
 #' The expected information comes from simulated systems: as many as settle the answer to 1%, up to
 #' about 20 million. It warns if they leave it uncertain by over 5%. The answer rests on
 #' large-sample theory, so check a small one with [simulation_study()].
@@ -13,29 +16,43 @@
 #'   0.2 asks for about plus or minus 10%.
 #' @param tau One censoring time.
 #' @param p One probability that a component that did not fail is a candidate.
+#' @param use `NULL`, or a data frame of the conditions at which life is to be known.
 #' @return One whole number.
 #' @examples
 #' set.seed(1)
 #' plan_sample_size(exp_series_md_c1_c2_c3(), c(1, 2), relative_width = 0.2, tau = 1, p = 0.3)
 #' @export
 plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, observe = NULL,
-                             conf.level = 0.95) {
+                             conf.level = 0.95, newdata = NULL, use = NULL) {
+  model <- planned_model(model, newdata)
   layout <- layout_for(model, theta, "theta")
   check_positive(relative_width, one = TRUE)
   check_level(conf.level)
   observe <- as_observer(tau, observe)
-  draw <- function(n) simulate_frame(new_design(layout, theta, n, p, observe), model_columns(model))
-  most <- if (is.null(attr(observe, "scheme"))) 1e6 else 6e7 / (layout$m + 1)
+  draw <- function(n) {
+    conditions <- unit_conditions(model, newdata, n)
+    simulate_frame(new_design(layout, theta, n, p, observe, conditions), model_columns(model))
+  }
+  centred <- planned_layout(model, layout, newdata)
+  at <- rebase(centred, theta, FALSE)
+  slopes <- planned_slopes(model, centred, at, use, newdata)
+  work <- layout$m + 1 + 3 * sum(layout$column > 0)
+  most <- if (is.null(attr(observe, "scheme"))) 1e6 else 6e7 / work
   batch <- ceiling(min(1e4 / mean(draw(1e4)[[model$omega]] != "right"), most / 10))
   check_identifiable(model, layout, theta, draw(3 * batch))
   free <- !layout$threshold
-  sizes <- (as.double(theta)^layout$positive)[free]
   needed <- function(information) {
     inverse <- invert_information(information)
-    variance <- if (is.null(inverse) || any(inverse$unknown)) Inf else diag(inverse$matrix)
-    (2 * stats::qnorm((1 + conf.level) / 2) / relative_width)^2 * max(variance / sizes^2)
+    is_known <- !is.null(inverse) && !any(inverse$unknown)
+    variance <- if (is_known) rowSums(slopes %*% inverse$matrix * slopes) else Inf
+    (2 * stats::qnorm((1 + conf.level) / 2) / relative_width)^2 * max(variance)
   }
-  information_of <- function(n) -hess_loglik(model)(draw(n), theta)[free, free, drop = FALSE]
+  information_of <- function(n) {
+    same_basis <- function(...) centred$spec[[4]][basis_fields]
+    pointer <- prepare_series(model, draw(n), model_columns(model), same_basis)$pointer
+    on.exit(rust_release(pointer))
+    -matrix(native(rust_evaluate(pointer, at, 2L)), length(at))[free, free, drop = FALSE]
+  }
   # Ten running sums, whose jackknife tells how far the answer has settled.
   sums <- as.list(numeric(10))
   drawn <- 0
@@ -52,6 +69,23 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
   }
   report_doubt(answer, doubt, 10 * drawn)
   ceiling(answer)
+}
+
+# A row for the log of each quantity that is to be precise: its slopes in the core's parameters.
+planned_slopes <- function(model, layout, at, use, newdata) {
+  own <- diag(1 / at^layout$positive, length(at))
+  if (!has_covariates(model)) {
+    if (!is.null(use)) warn_of_unused("use", "for a model without covariates")
+    return(own[!layout$threshold, !layout$threshold, drop = FALSE])
+  }
+  if (!is.null(use)) check_data_frame(use)
+  conditions <- unique(core_conditions(layout, design_matrix(model, use %||% newdata)))
+  do.call(rbind, lapply(which(layout$column == 0), function(i) {
+    effects <- which(layout$owner == layout$owner[i] & layout$column > 0)
+    rows <- matrix(own[i, ], nrow(conditions), length(at), byrow = TRUE)
+    rows[, effects] <- layout$time_power[i] * conditions[, layout$column[effects]]
+    rows
+  }))
 }
 
 # At the maximum, the observed information tells a flat direction from a weak one; at `theta`,

@@ -25,6 +25,8 @@
 #' @param method The kind of interval: `"wald"` or `"log"`, as in
 #'   [confint()][confint.maskedcauses_fit].
 #' @param fixed Named numbers to hold in each fit, as in [fit()], or `NULL`.
+#' @param newdata For a model with a formula, the planned conditions: a data frame among whose rows
+#'   the systems are shared, equally or in proportion to a column `n_units`.
 #' @return A data frame with a row for each combination and parameter: `n`, `tau`, `p`, `term`,
 #'   `truth`, `bias`, `rmse`, `coverage`, `mean_width`, the share `converged`, and the Monte Carlo
 #'   standard error of each of those five as `bias_mcse` and so on. It has a [plot()][autoplot]
@@ -36,7 +38,9 @@
 #' study[c("n", "term", "bias", "rmse", "coverage")]
 #' @export
 simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, observe = NULL,
-                             conf.level = 0.95, method = c("wald", "log"), fixed = NULL) {
+                             conf.level = 0.95, method = c("wald", "log"), fixed = NULL,
+                             newdata = NULL) {
+  model <- planned_model(model, newdata)
   layout <- layout_for(model, theta, "theta")
   check_positive(n)
   check_positive(tau, infinite = TRUE)
@@ -47,13 +51,18 @@ simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, obse
   check_level(conf.level)
   on_log <- choose_one(method, c("wald", "log")) == "log" & layout$positive
   terms <- if (rlang::is_named(theta)) names(theta) else layout$names
-  job <- list(layout$spec, NULL, series_constraints(layout, terms, fixed, -Inf, Inf))
+  constraints <- series_constraints(layout, terms, fixed, -Inf, Inf)
+  layout <- planned_layout(model, layout, newdata, is_constrained(layout, constraints))
+  job <- list(layout$spec, NULL, constraints)
   cells <- expand.grid(
     n = as.double(n), tau = if (is.null(observe)) as.double(tau) else NA_real_,
     p = if (is.null(model[["masking"]])) as.double(p) else NA_real_
   )
   designs <- Map(function(n, tau, p) {
-    new_design(layout, theta, n, if (is.na(p)) 0 else p, as_observer(tau, observe))
+    new_design(
+      layout, rebase(layout, theta, FALSE), n, if (is.na(p)) 0 else p, as_observer(tau, observe),
+      unit_conditions(model, newdata, n)
+    )
   }, cells$n, cells$tau, cells$p)
   summaries <- lapply(seq_along(designs), function(cell) {
     label <- paste("Combination", cell, "of", length(designs))
@@ -69,6 +78,23 @@ simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, obse
     conf.level = conf.level, format_version = format_version,
     class = c("maskedcauses_study", "data.frame")
   )
+}
+
+# The layout in the basis of a planned design, which must determine every effect.
+planned_layout <- function(model, layout, newdata, constrained = FALSE) {
+  if (!has_covariates(model)) {
+    return(layout)
+  }
+  matrix <- design_matrix(model, newdata)
+  layout <- with_basis(layout, new_basis(layout, matrix, fleet_counts(newdata), constrained))
+  if (any(is_aliased(layout))) {
+    fail(
+      "not_identifiable", "The planned conditions do not determine every effect.",
+      paste0("They leave ", enumerate(code(layout$names[is_aliased(layout)])), " open."),
+      "Add rows to `newdata` that vary these terms on their own."
+    )
+  }
+  layout
 }
 
 summarise_replicates <- function(results, theta, level, on_log) {

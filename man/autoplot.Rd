@@ -15,7 +15,10 @@
   param = NULL,
   conf.level = 0.95,
   ...,
-  method = NULL
+  method = NULL,
+  newdata = NULL,
+  stress = NULL,
+  p = 0.1
 )
 
 \method{plot}{maskedcauses_fit}(x, type = NULL, ...)
@@ -42,6 +45,13 @@ ones.}
 
 \item{method}{The kind of limits in bands: \code{NULL}, \code{"profile"} or \code{"delta"}, as in
 \link[=predict.maskedcauses_fit]{predict()}.}
+
+\item{newdata}{With covariates, the use condition: a data frame of one row. The default is the
+median of each number and the commonest of each level.}
+
+\item{stress}{The name of the covariate on the horizontal axis. The default is the first number.}
+
+\item{p}{The shares that have failed at the lives to show against it.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly.
@@ -58,7 +68,13 @@ A ggplot; from \code{plot()}, invisibly.
    \code{"cause"} \tab The probability that each component is the cause of a failure at each age \cr
    \code{"probability"} \tab The data and the fit on Weibull paper, where Weibull parts are straight \cr
    \code{"profile"} \tab The profile likelihood of each parameter. This type serves any model \cr
+   \code{"stress"} \tab Each component's life against a covariate, with limits and the data \cr
+   \code{"residuals"} \tab Each component's mean \link[=residuals.maskedcauses_fit]{residual} by covariate \cr
 }
+
+
+With covariates, \code{"survival"} and \code{"probability"} show the system at each level in the data, and
+at \code{newdata}. Data with more than six levels are put in four groups by their fitted lives.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

@@ -51,6 +51,7 @@ together.
 \item \code{unbounded}: the likelihood keeps rising as a parameter runs away, and there is no regular
 maximum. The fit has not converged.
 \item \code{not_converged}: the search stopped for another reason.
+\item \code{collinear}, \code{infinite_effect}: see Covariates in \code{\link[=fit_masked]{fit_masked()}}.
 \item \code{few_failures}: a shape rests on one or two failures, or on too few for how steep it is.
 Only \code{\link[=fit_masked]{fit_masked()}} warns of this; for \code{fit()} it is a note in \code{summary()}.
 }

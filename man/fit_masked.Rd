@@ -11,7 +11,8 @@ fit_masked(
   masking = NULL,
   start = NULL,
   lower = NULL,
-  upper = NULL
+  upper = NULL,
+  formula = NULL
 )
 }
 \arguments{
@@ -32,6 +33,9 @@ names.}
 
 \item{lower, upper}{\code{NULL}, or bounds that are named as \code{fixed} is, such as \code{c(shape = 8)}. The
 estimates and their likelihood limits stay within them.}
+
+\item{formula}{\code{NULL}; a one-sided formula for all components, such as \code{~ supplier}; or a list of
+them named by component. A component that the list leaves out has no covariates.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
@@ -49,6 +53,29 @@ A test without failures cannot estimate a life, but it bounds it. Hold every sha
 and \code{confint()}, \code{predict()} and \code{forecast_failures()} give the exact one-sided bounds of a
 demonstration test: the lives under which a test would pass with a chance of one minus the level.
 A component that is never a candidate gets such bounds too.
+}
+
+\section{Covariates}{
+
+With a \code{formula}, a component lives \verb{exp(x'b)} times as long as it does where every term \code{x} is
+0, as in \code{survival::survreg()}. The family's own parameters describe that origin. The effects \code{b}
+follow them, as \verb{<component>.<term>}. No prediction depends on a covariate's unit or origin.
+
+Formulas may hold factors, interactions, offsets and functions such as \code{\link[=arrhenius]{arrhenius()}}, \code{log()},
+\code{poly()} and \code{splines::ns()}. A component can have 100 effects, and a model 1,000. A model with a
+Pareto component can have none.
+\itemize{
+\item A missing or infinite value is an error. No row is dropped.
+\item Text that holds numbers, as with decimal commas, is read as numbers. But up to ten whole
+numbers in text are levels. \code{factor()} and \code{as.numeric()} in the formula settle any doubt.
+\item A term that is collinear with those before it gets \code{NA}, with a warning of class
+\code{maskedcauses_warning_collinear}.
+\item A level in which a component never fails has an infinite effect and one finite limit, with a
+warning of class \code{maskedcauses_warning_infinite_effect}. The rest of the fit stands.
+}
+
+\code{vignette("accelerated-tests")} has an example. See also \code{\link[=acceleration_factor]{acceleration_factor()}},
+\link[=formula.maskedcauses_fit]{drop1()} and \link{sandwich-emmeans}.
 }
 
 \examples{

@@ -30,7 +30,7 @@ none of the units, or all.}
 \item{newdata}{\code{NULL}, or a data frame of the fleet. Its column \code{t} holds each unit's age, which
 is 0 for a new unit; the column that the fit's ages were read from serves too. A column
 \code{n_units} gives the number of units in each row. Rows that \code{omega} or \code{delta} marks as failed
-are not at risk.}
+are not at risk. With covariates it holds those too, and each unit has its own.}
 
 \item{max_age}{The age at which the warranty ends: one positive number. Later failures do not
 count.}
@@ -61,7 +61,8 @@ default is chosen, and the small samples corrected, as in \link[=predict.maskedc
 The classes are \code{maskedcauses_warning_} followed by:
 \itemize{
 \item \code{few_failures}: the result depends on a shape that rests on too few failures.
-\item \code{extrapolation}: it concerns ages over three times the oldest in the data.
+\item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
+covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }

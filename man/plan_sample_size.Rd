@@ -11,7 +11,9 @@ plan_sample_size(
   tau = Inf,
   p = 0,
   observe = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  newdata = NULL,
+  use = NULL
 )
 }
 \arguments{
@@ -29,6 +31,11 @@ plan_sample_size(
 \item{observe}{An \link[=observe]{observation scheme} to use in place of \code{tau}, or \code{NULL}.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
+
+\item{newdata}{For a model with a formula, the planned conditions: a data frame among whose rows
+the systems are shared, equally or in proportion to a column \code{n_units}.}
+
+\item{use}{\code{NULL}, or a data frame of the conditions at which life is to be known.}
 }
 \value{
 One whole number.
@@ -39,6 +46,9 @@ be no wider than \code{relative_width} times the parameter. For \code{meanlog}, 
 that is asked of the median \code{exp(meanlog)}. A Pareto \code{minimum} is taken as known.
 }
 \details{
+With covariates it is asked of the shapes, and of each component's scale at the \code{use} condition
+or else at every planned one. The origin of the covariates does not matter.
+
 The expected information comes from simulated systems: as many as settle the answer to 1\%, up to
 about 20 million. It warns if they leave it uncertain by over 5\%. The answer rests on
 large-sample theory, so check a small one with \code{\link[=simulation_study]{simulation_study()}}.

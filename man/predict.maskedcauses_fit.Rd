@@ -25,7 +25,8 @@
 
 \item{newdata}{\code{NULL}, or a data frame like that of the fit. For \code{"cause"} its failures are the
 ones to explain. Other types give a block for each of its rows; without \code{times}, those that
-need times take each row's own.}
+need times take each row's own. With covariates it holds those, and the default is the data
+of the fit.}
 
 \item{type}{A string: see above.}
 
@@ -96,7 +97,8 @@ failure names, the one limit that there is takes all of the risk, and is exact.
 The classes are \code{maskedcauses_warning_} followed by:
 \itemize{
 \item \code{few_failures}: the result depends on a shape that rests on too few failures.
-\item \code{extrapolation}: it concerns ages over three times the oldest in the data.
+\item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
+covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }

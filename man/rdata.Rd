@@ -24,11 +24,12 @@ rdata(model, ...)
 }
 \value{
 The generator returns a data frame with \code{t}, \code{omega}, \code{t_upper} (if there is an interval)
-and \code{x1}, \code{x2}, ... \code{simulate()} returns a list of \code{nsim} such frames.
+and \code{x1}, \code{x2}, ..., and any covariates.
+\code{simulate()} returns a list of \code{nsim} such frames.
 }
 \description{
 For a series model, \code{rdata()} returns
-\verb{function(theta, n, tau = Inf, p = 0, observe = NULL, ...)}:
+\verb{function(theta, n, tau = Inf, p = 0, observe = NULL, ..., newdata = NULL)}:
 }
 \details{
 \itemize{
@@ -38,13 +39,16 @@ For a series model, \code{rdata()} returns
 \item \code{p}: the probability that a component that did not fail is a candidate. The model's \code{masking},
 if it has one, takes its place.
 \item \code{observe}: an \link[=observe]{observation scheme}, which takes the place of \code{tau}.
+\item \code{newdata}: for a model with a formula, a data frame of the conditions. The systems are shared
+among its rows, equally or in proportion to a column \code{n_units}.
 }
 
 It draws from R's generator in a fixed order, so a seed always gives the same data: \code{n} lifetimes
 for each component in turn; then the scheme, row by row; then, for each failed row, one uniform
 number for each other component (none if \code{p} is 0).
 
-\code{simulate()} does the same at the estimate of a fit, for as many systems as the fit had. A fit
+\code{simulate()} does the same at the estimate of a fit, for as many systems as the fit had and
+under their conditions. A fit
 does not model how its data were censored or masked, so give \code{tau} or \code{observe}, and \code{p}.
 }
 \examples{

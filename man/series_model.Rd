@@ -13,7 +13,8 @@ series_model(
   lifetime = "t",
   lifetime_upper = "t_upper",
   omega = "omega",
-  candset = "x"
+  candset = "x",
+  formula = NULL
 )
 
 exp_series_md_c1_c2_c3(
@@ -51,6 +52,9 @@ components.}
 
 \item{lifetime, lifetime_upper, omega, candset}{Strings: the names of the columns \code{t}, \code{t_upper} and
 \code{omega}, and the prefix of the candidate columns.}
+
+\item{formula}{\code{NULL}, or covariates as in \code{\link[=fit_masked]{fit_masked()}}. \code{\link[=rdata]{rdata()}} and \code{\link[=simulation_study]{simulation_study()}}
+then take the conditions as \code{newdata}.}
 
 \item{rates, shape, shapes, scales}{Positive numbers, or \code{NULL}. They are kept in the model and tell
 \code{\link[=ncomponents]{ncomponents()}} its size.}

@@ -14,7 +14,8 @@ simulation_study(
   observe = NULL,
   conf.level = 0.95,
   method = c("wald", "log"),
-  fixed = NULL
+  fixed = NULL,
+  newdata = NULL
 )
 }
 \arguments{
@@ -38,6 +39,9 @@ simulation_study(
 \link[=confint.maskedcauses_fit]{confint()}.}
 
 \item{fixed}{Named numbers to hold in each fit, as in \code{\link[=fit]{fit()}}, or \code{NULL}.}
+
+\item{newdata}{For a model with a formula, the planned conditions: a data frame among whose rows
+the systems are shared, equally or in proportion to a column \code{n_units}.}
 }
 \value{
 A data frame with a row for each combination and parameter: \code{n}, \code{tau}, \code{p}, \code{term},

@@ -4,7 +4,15 @@
 \alias{summary.maskedcauses_fit}
 \title{Summarise a fit}
 \usage{
-\method{summary}{maskedcauses_fit}(object, level = 0.95, method = NULL, conf.level = level, ..., p = 0.1)
+\method{summary}{maskedcauses_fit}(
+  object,
+  level = 0.95,
+  method = NULL,
+  conf.level = level,
+  ...,
+  p = 0.1,
+  newdata = NULL
+)
 }
 \arguments{
 \item{object}{A fit.}
@@ -17,11 +25,14 @@ lives have the limits of \link[=predict.maskedcauses_fit]{predict()}, whatever t
 \item{...}{Not used.}
 
 \item{p}{The shares that have failed at the lives to show: numbers between 0 and 1.}
+
+\item{newdata}{With covariates, a data frame of one row: the conditions of the lives and the
+shares. The default is the median of each number and the commonest of each level.}
 }
 \value{
 A list with the matrix \code{coefficients}, \code{loglik}, \code{aic}, \code{nobs}, \code{converged} and \code{notes}.
 For a series model it also has the data frame \code{components}, and the same \code{lives} with a row for
-each component and \code{p}.
+each component and \code{p}. With covariates it has their \code{conditions}, and the \code{effects} in words.
 }
 \description{
 The summary holds the coefficients with their intervals, and anything that is wrong with the fit.

@@ -19,6 +19,9 @@ life <- native$new_curves("quantile", 1:2, points = list(0, 0.1))
 fleet <- native$new_curves("share", 1:2, 1:2, list(0, 1, 10, 50, Inf, theta))
 causes <- native$new_curves("cause", 1:2, 1:2, columns)
 level <- native$new_confidence(0.9)$spec
+varied <- fit_masked(transform(df, z = sin(t)), formula = ~z)
+varied_spec <- native$fit_layout(varied)$spec
+varied_columns <- native$frame_with_design(varied$model, varied$data)$values
 file <- tempfile()
 writeLines(c("t,why,note", "1,a,x", "2,b,y", "3,a,z"), file)
 
@@ -40,18 +43,22 @@ exercise <- function() {
     native$rust_limits(pointer, list(theta, job[[3]], integer()), fleet, level),
     native$rust_tally(pointer), native$rust_attributed(pointer, theta),
     native$rust_steepness(pointer, theta), native$rust_values(spec, theta, causes),
-    native$rust_delta(spec, list(theta, diag(4), numeric()), life, 2),
+    native$rust_delta(spec, list(theta, diag(4), numeric(), NULL), life, 2),
     native$rust_delta_counts(0.5, 0.1, 10, level), native$rust_values(spec, theta, list(1)),
     native$rust_release(pointer), native$rust_evaluate(pointer, theta, 0L),
     native$rust_prepare(spec, replace(columns, 1, list(-df$t))), native$rust_prepare(spec, list()),
     native$rust_system(spec, theta, 1:2, "cause", c(1, NA)),
     native$rust_residuals(spec, theta, columns),
     native$rust_causes(spec, theta, columns), native$rust_rows(spec, columns),
-    native$rust_lifetimes(spec, theta, 5), native$rust_observe(scheme, c(1, 200)),
+    native$rust_lifetimes(spec, theta, 5, NULL), native$rust_observe(scheme, c(1, 200)),
     native$rust_candidates(spec, 0:2, 0.5), native$rust_replicate_frame(job, columns),
-    native$rust_replicate_design(job, list(theta, 200, 0, scheme), c(1, 2)),
+    native$rust_replicate_design(job, list(theta, 200, 0, scheme, NULL), c(1, 2)),
     native$rust_replicate_cases(job, native$rust_resampler(spec, columns), c(1, 2)),
-    native$rust_steps(spec, columns, 5)
+    native$rust_steps(spec, columns, 5), native$rust_are_finite(df$t),
+    native$rust_basis(df$t, 300, 1:2, c(0, 1), TRUE),
+    native$rust_rebase(varied_spec, coef(varied), FALSE),
+    native$rust_scores(varied_spec, native$core_par(varied), varied_columns),
+    native$rust_fit(native$rust_prepare(varied_spec, varied_columns), NULL, job[[3]], c(9, 0), NULL)
   )
 }
 

@@ -11,8 +11,8 @@ programs="R:r-base-dev make:r-base-dev cc:r-base-dev xz:xz-utils"
 packages="boot cli generics ggplot2 numDeriv R6 rlang survival"
 if [ "$1" = check ]; then
   programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
-  packages="$packages callr codetools data.table dplyr future jsonlite knitr lintr MASS openxlsx"
-  packages="$packages rmarkdown testthat tibble vdiffr withr"
+  packages="$packages callr codetools data.table dplyr emmeans future jsonlite knitr lintr MASS openxlsx"
+  packages="$packages rmarkdown sandwich testthat tibble vdiffr withr"
   cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
   cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 fi

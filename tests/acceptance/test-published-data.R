@@ -54,3 +54,24 @@ test_that("every other published file is read as it is", {
     units_of("appliance_b.csv", "days", "mode", "event"), counted("appliance_b.csv", "Censored")
   )
 })
+
+test_that("the accelerated tests give the published effects", {
+  from_file <- function(name, ...) {
+    read_masked(shared("data", name), ..., status = "event", count = "count", quiet = TRUE)
+  }
+  heated <- function(data) fit_masked(data, "lognormal", formula = ~ arrhenius(celsius))
+  device <- heated(from_file("device_a.csv", "hours"))
+  expect_published(device, c(-13.46865, 0.977823, 0.627879), -321.7028, 1e-6)
+  life <- predict(device, data.frame(celsius = 10), p = 0.1)$.pred_quantile
+  expect_lt(abs(life / 60535.7 - 1), 1e-6)
+  circuit <- heated(from_file("ic_device.csv", "lower", time_upper = "upper"))
+  expect_published(circuit, c(-10.17184, 0.516508, 0.826531), -88.3578, 1e-6)
+  data <- from_file("appliance_b.csv", "days", "mode")
+  data$source <- relevel(factor(data$source), "Field")
+  expect_warning(
+    appliance <- fit_masked(data, formula = ~source), class = "maskedcauses_warning_infinite_effect"
+  )
+  wear <- coef(appliance)[startsWith(names(coef(appliance)), "Wear")]
+  expect_lt(max(abs(wear / c(1.76035, exp(7.430254), -0.428113, -1.786377) - 1)), 3e-6)
+  expect_identical(unname(coef(appliance)[4]), Inf)
+})

@@ -71,3 +71,20 @@ in_new_process <- function(f, ..., attach = TRUE) {
     do.call(f, arguments)
   }, list(f, list(...), attach), timeout = 120)
 }
+
+oven_data <- function() {
+  file <- system.file("extdata", "oven.csv", package = "maskedcauses")
+  read_masked(file, "hours", "suspects", "status", count = "units", quiet = TRUE)
+}
+
+oven_fit <- function(...) fit_masked(oven_data(), formula = ~ arrhenius(celsius) + supplier, ...)
+
+# Two Weibull components, whose lives depend on a number `z` and a level `g`.
+varied_data <- function(n = 300, p = 0.3, seed = 1, tau = 150, ...) {
+  conditions <- withr::with_seed(seed, data.frame(z = rnorm(n), g = sample(letters[1:3], n, TRUE)))
+  model <- series_model(c("weibull", "weibull"), formula = ~ z + g)
+  theta <- c(1.2, 150, 0.5, -0.3, 0.2, 2.5, 120, -0.2, 0.1, 0.4)
+  simulated(model, theta, n, seed, tau = tau, p = p, newdata = conditions, ...)
+}
+
+plot_types <- setdiff(names(maskedcauses:::plot_arguments), maskedcauses:::covariate_plots)

@@ -29,6 +29,8 @@ good_calls <- function() {
   resampled <- bootstrap_fit(estimate, 5) |> suppressWarnings()
   use <- function(f, ...) list(f, list(...))
   with_data <- function(generic) function(model, df, par) generic(model)(df, par)
+  heated <- fit_masked(oven_data(), formula = ~celsius)
+  cool <- data.frame(celsius = 60)
   calls <- list(
     series_model = use(series_model, c("gamma", "pareto"), diag(2), "t", "u", "o", "x"),
     exp_series_md_c1_c2_c3 = use(exp_series_md_c1_c2_c3, 1:2),
@@ -114,6 +116,20 @@ good_calls <- function() {
       read_masked, file, "hours", "suspects", "status", sheet = NULL, encoding = NULL, delim = NULL
     ),
     fit_masked = use(fit_masked, df, "gamma", NULL, NULL, NULL, c(shape = 0.5), c(shape = 9)),
+    fit_masked = use(function(formula) fit_masked(oven_data(), formula = formula), ~supplier),
+    arrhenius = use(arrhenius, 20),
+    acceleration_factor = use(acceleration_factor, heated, cool, cool + 9, 0.9, "delta", "lower"),
+    predict = use(function(newdata) predict(heated, newdata, p = 0.1), cool),
+    summary = use(function(newdata) summary(heated, method = "log", newdata = newdata), cool),
+    update = use(function(change) update(heated, change), ~ . + supplier),
+    drop1 = use(function(...) drop1(heated, ...), "celsius", "none", 2),
+    residuals = use(function(...) residuals(heated, ...), "martingale", 1),
+    model.matrix = use(function(...) model.matrix(heated, ...), cool, 1),
+    autoplot = use(
+      function(...) autoplot(heated, "stress", method = "delta", ...), newdata = cool,
+      stress = "celsius", p = 0.5
+    ),
+    rdata = use(function(newdata) rdata(heated$model)(coef(heated), 5, newdata = newdata), cool),
     forecast_failures = use(
       forecast_failures, estimate, 10, 0.9, "delta", "upper", data.frame(t = 0:1), 50, 2
     ),
@@ -157,7 +173,7 @@ test_that("any bad argument of any export gets an answer or an error of ours", {
   withr::local_seed(1)
   calls <- good_calls()
   expect_setequal(
-    setdiff(names(calls), c("predict", "confint", "simulate", "anova", "summary")),
+    setdiff(names(calls), c("summary", getNamespaceExports("stats"))),
     getNamespaceExports("maskedcauses")
   )
   unclear <- character()

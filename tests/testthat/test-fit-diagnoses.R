@@ -59,7 +59,7 @@ test_that("Weibull twins have no labels, even where the information is regular",
   expect_identical(forecast$.pred_upper[1], forecast$.pred_upper[2])
   expect_setequal(augment(estimate)$.pred_cause, c("x1 or x2", "x3"))
   limits <- unname(confint(estimate, c(1, 3), method = "profile"))
-  expect_identical(limits[1, ], limits[2, ])
+  expect_close(limits[1, ], limits[2, ], 1e-12)
   expect_silent(fit(weibull)(df, fixed = c(x1.shape = 0.5)))
 })
 

@@ -7,19 +7,6 @@ test_that("the exponential likelihood and its derivatives are as worked by hand"
   expect_equal(hess_loglik(model)(df, par), -matrix(c(4.25, 0.25, 0.25, 0.25), 2))
 })
 
-# Density and survival from R's own functions or from the definitions.
-by_definition <- list(
-  exponential = function(t, p) cbind(dexp(t, p), pexp(t, p, FALSE)),
-  weibull = function(t, p) cbind(dweibull(t, p[1], p[2]), pweibull(t, p[1], p[2], FALSE)),
-  lognormal = function(t, p) cbind(dlnorm(t, p[1], p[2]), plnorm(t, p[1], p[2], FALSE)),
-  gamma = function(t, p) cbind(dgamma(t / p[2], p[1]) / p[2], 1 - pgamma(t / p[2], p[1])),
-  pareto = function(t, p) cbind((t >= p[2]) * p[1] / t, 1) * pmin(1, (p[2] / t)^p[1]),
-  loglogistic = function(t, p) {
-    cbind(dlogis(log(t), log(p[2]), 1 / p[1]) / t, plogis(log(t), log(p[2]), 1 / p[1], FALSE))
-  },
-  gompertz = function(t, p) cbind(p[2] * exp(p[1] * t), 1) * exp(-p[2] / p[1] * expm1(p[1] * t))
-)
-
 for (family in names(family_theta)) {
   model <- series_model(c(family, "weibull"))
   theta <- c(family_theta[[family]], 0.8, 200)

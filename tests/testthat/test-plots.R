@@ -23,7 +23,7 @@ test_that("the plot of a study looks as it did", {
 
 test_that("the model-free curves are survival's own", {
   curve <- function(df) {
-    nonparametric_survival(new_scene(quietly(fit_masked(df)), NULL, NULL))$curve
+    system_steps(new_scene(quietly(fit_masked(df)), NULL, NULL))$curve
   }
   df <- masked_frame(c(1, 2, 3, 4), list(1, NULL, 1, NULL), n_units = c(1, 2, 1, 1))
   expect_equal(curve(df), data.frame(age = c(0, 1, 3, 4), value = c(1, 0.8, 0.4, 0.4)))
@@ -58,7 +58,7 @@ test_that("plots draw for awkward fits and awkward names", {
 
 test_that("a long curve is thinned to points of the Kaplan-Meier estimate", {
   df <- transform(weibull_data(2e4), t_entry = t * (seq_along(t) %% 3) / 4)
-  ours <- nonparametric_survival(new_scene(fit_masked(df), NULL, NULL))$curve
+  ours <- system_steps(new_scene(fit_masked(df), NULL, NULL))$curve
   outcome <- survival::Surv(df$t_entry, df$t, df$omega == "exact")
   peer <- survival::survfit(outcome ~ 1, timefix = FALSE, se.fit = FALSE)
   expect_lt(nrow(ours), 2010)

@@ -47,8 +47,8 @@ test_that("no method drops an argument that it does not know", {
     profile_loglik = list(param = 1), evidence = list(df, 1, 2)
   )
   methods <- getNamespaceInfo("maskedcauses", "S3methods")
-  # These hand their arguments on: to other fits, to the user's function or to print().
-  hands_on <- methods[, 1] %in% c("AIC", "BIC", "anova", "expectation")
+  # These hand their arguments on, to other fits or to the user's function; or emmeans calls them.
+  hands_on <- methods[, 1] %in% c("AIC", "BIC", "anova", "expectation", "emm_basis", "recover_data")
   silent <- character()
   for (row in which(methods[, 2] %in% names(objects) & !hands_on)) {
     object <- objects[[methods[row, 2]]]

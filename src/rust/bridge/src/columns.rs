@@ -75,11 +75,11 @@ fn kinds(column: &Robj) -> Option<Vec<Kind>> {
 /// Lends `work` the frame that R's `series_columns()` describes.
 pub fn with_frame<T>(
     columns: &Robj,
-    components: usize,
+    model: &Model,
     work: impl FnOnce(&Frame) -> Outcome<T>,
 ) -> Outcome<T> {
     let malformed = || Failure::Malformed("df");
-    let [time, kind, upper, entry, counts, candidates] = fields(columns, "df")?;
+    let [time, kind, upper, entry, counts, candidates, design] = fields(columns, "df")?;
     let kinds = kinds(&kind).ok_or_else(malformed)?;
     let rows = kinds.len();
     let optional = |column| -> Outcome<Option<&[f64]>> {
@@ -95,8 +95,9 @@ pub fn with_frame<T>(
         entry: optional(&entry)?,
         counts: optional(&counts)?,
         candidates: candidates
-            .filter(|columns| columns.len() == components)
+            .filter(|columns| columns.len() == model.components.len())
             .ok_or_else(malformed)?,
+        design: reals(&design, rows * model.width())?,
     })
 }
 
@@ -132,7 +133,7 @@ fn rust_fingerprint(df: Robj) -> String {
 fn rust_census(columns: Robj, components: i32) -> Robj {
     run(|runner| {
         let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]);
-        with_frame(&columns, model.components.len(), |frame| {
+        with_frame(&columns, &model, |frame| {
             let sample = frame.to_sample(&model, runner)?;
             let mut by_kind = [0.0; 5];
             let mut at_zero = Vec::new();

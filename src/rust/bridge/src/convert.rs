@@ -1,5 +1,6 @@
 //! Models, constraints and schemes, from the plain lists that R makes of them.
 
+use crate::covariates::with_effects;
 use crate::failure::{Failure, Outcome};
 use crate::session::sampling_order;
 use extendr_api::prelude::*;
@@ -39,9 +40,9 @@ pub fn with_na(values: &[f64]) -> Robj {
     values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }).collect_robj()
 }
 
-/// From `list(families, shares_shape, masking)`.
+/// From `list(families, shares_shape, masking, covariates)`.
 pub fn model(spec: &Robj) -> Outcome<Model> {
-    let [names, shares_shape, masking] = fields(spec, "model")?;
+    let [names, shares_shape, masking, covariates] = fields(spec, "model")?;
     let families: Option<Vec<_>> =
         names.as_str_iter().and_then(|names| names.map(Family::named).collect());
     let families =
@@ -56,7 +57,8 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
     } else {
         Model::new(&families)
     };
-    Ok(model.with_masking(masking))
+    let model = model.with_masking(masking);
+    if covariates.is_null() { Ok(model) } else { with_effects(model, &covariates) }
 }
 
 /// Parameters that are inside the model's space.
@@ -71,11 +73,12 @@ pub fn start(model: &Model, start: &Robj) -> Outcome<Start> {
 }
 
 /// From `list(fixed, lower, upper)`, each `NULL` or complete. `fixed` is NA where a value is free.
+/// They are of the user's parameters.
 pub fn constraints(model: &Model, spec: &Robj) -> Outcome<Constraints> {
     let [fixed, lower, upper] = fields(spec, "constraints")?;
-    let read = |vector: &Robj| {
-        reals(vector, if vector.is_null() { 0 } else { model.parameters.len() })
-            .map(<[f64]>::to_vec)
+    let read = |vector: &Robj| -> Outcome<Vec<f64>> {
+        let bounds = reals(vector, if vector.is_null() { 0 } else { model.parameters.len() })?;
+        Ok(bounds.iter().enumerate().map(|(i, &bound)| model.bound_from_origin(i, bound)).collect())
     };
     let fixed = read(&fixed)?.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect();
     Ok(Constraints { fixed, lower: read(&lower)?, upper: read(&upper)? })
@@ -116,6 +119,7 @@ fn rust_families() -> List {
             parameters = each().map(|p| p.name).collect::<Vec<_>>(),
             positive = each().map(|p| p.positive).collect::<Vec<_>>(),
             steep = each().map(steep_side).collect::<Vec<_>>(),
+            time_power = each().map(|p| p.time_power).collect::<Vec<_>>(),
             threshold = each().map(|p| p.role == Role::Threshold).collect::<Vec<_>>()
         )
     };

@@ -2,14 +2,15 @@
 
 use crate::columns::with_frame;
 use crate::convert::{fields, number, places, reals, values};
+use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
 use extendr_api::prelude::*;
+use maskedcauses_core::covariates::Conditions;
 use maskedcauses_core::inference::{Cohort, Cohorts, Kind, Quantity};
 use maskedcauses_core::map::Map;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::Member;
-use maskedcauses_core::system::System;
 use std::sync::Arc;
 
 /// Distinct quantities, curve by curve, and the one that each of R's rows asks for.
@@ -50,9 +51,10 @@ impl Curves {
     }
 }
 
-/// From `list(type, components, subjects, points)`.
+/// From `list(type, components, subjects, points, design)`. The design matrix has a row for each
+/// point or unit of a fleet, and for a factor the two rows between which it is taken.
 fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>> {
-    let [name, components, subjects, points] = fields(spec, "curves")?;
+    let [name, components, subjects, points, design] = fields(spec, "curves")?;
     if name.as_str() == Some("parameter") {
         let slots = places(&subjects, model.parameters.len())?;
         return Ok(slots
@@ -71,45 +73,61 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
         Some("mean") => vec![Kind::Mean],
         Some("cuminc") => subjects.into_iter().map(Kind::Incidence).collect(),
         Some("cause") => return causes(model, &subjects, &points),
-        Some("share") => return shares(model, &map, &subjects, &points, runner),
+        Some("share") => return shares(model, &map, &subjects, [&points, &design], runner),
+        Some("factor") => return Ok(factors(model, &map, &conditions(model, &design, 2)?)),
         _ => return Err(Failure::Malformed("type")),
     };
     let [ages, at] = fields(&points, "curves")?;
     let (ages, at) = (reals(&ages, at.len())?, reals(&at, at.len())?);
+    let (maps, numbers) = maps_by_row(&map, &conditions(model, &design, at.len())?, at.len());
     let mut asked = Vec::with_capacity(kinds.len() * at.len());
     for (curve, kind) in kinds.into_iter().enumerate() {
-        let quantity = |(&age, &at): (&f64, &f64)| {
+        asked.extend(numbers.iter().enumerate().map(|(row, &number)| {
             // Adding 0 turns -0 into 0, so that bits sort as numbers do.
-            (
-                curve,
-                Quantity {
-                    map: Arc::clone(&map),
-                    kind: kind.clone(),
-                    age: age + 0.0,
-                    at: at + 0.0,
-                },
-            )
-        };
-        asked.extend(ages.iter().zip(at).map(quantity));
+            let (map, age, at) = (Arc::clone(&maps[number]), ages[row] + 0.0, at[row] + 0.0);
+            (curve * maps.len() + number, Quantity { map, kind: kind.clone(), age, at })
+        }));
     }
     Ok(asked)
+}
+
+/// The map under each distinct set of conditions, and each row's number among those.
+fn maps_by_row(map: &Map, conditions: &Conditions, rows: usize) -> (Vec<Arc<Map>>, Vec<usize>) {
+    let (mut maps, mut numbers) = (Vec::new(), vec![0; rows]);
+    for group in conditions.groups(rows) {
+        group.iter().for_each(|&row| numbers[row] = maps.len());
+        maps.push(Arc::new(map.at(&conditions.row(group[0]))));
+    }
+    (maps, numbers)
+}
+
+/// For each of the map's components, its life under the second conditions over that under the
+/// first.
+fn factors(model: &Model, map: &Map, ends: &Conditions) -> Vec<Asked> {
+    let factor = |&j: &usize| {
+        let kind = Kind::Factor(model.shift_between(j, &ends.row(0), &ends.row(1)));
+        (j, Quantity { map: Arc::new(model.map_of(vec![j])), kind, age: 0.0, at: 0.0 })
+    };
+    map.components.iter().map(factor).collect()
 }
 
 /// For each failed row of a frame, each of its candidates that is `shown`.
 fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>> {
     let size = model.components.len();
-    let table = with_frame(columns, size, |frame| Ok(frame.to_table(model)?))?;
-    let map = Arc::new(model.map.clone());
+    let table = with_frame(columns, model, |frame| Ok(frame.to_table(model)?))?;
+    let (maps, numbers) = maps_by_row(&model.map, &table.conditions, table.rows.len());
     let sets: Vec<Arc<[Member]>> =
         (0..table.sets.count()).map(|set| table.sets.members(set as u32).into()).collect();
     let mut asked = Vec::new();
-    for row in table.rows.iter().filter(|row| row.upper < f64::INFINITY) {
+    for (row, number) in table.rows.iter().zip(numbers).filter(|(row, _)| row.upper < f64::INFINITY)
+    {
         let candidates = &sets[row.set as usize];
         for cause in candidates.iter().map(|member| member.component).filter(|j| shown.contains(j))
         {
             let kind = Kind::Cause(cause, Arc::clone(candidates));
-            let quantity = Quantity { map: Arc::clone(&map), kind, age: row.lower, at: row.upper };
-            asked.push((row.set as usize * size + cause, quantity));
+            let quantity =
+                Quantity { map: Arc::clone(&maps[number]), kind, age: row.lower, at: row.upper };
+            asked.push(((number * sets.len() + row.set as usize) * size + cause, quantity));
         }
     }
     Ok(asked)
@@ -121,18 +139,27 @@ fn shares(
     model: &Model,
     map: &Arc<Map>,
     causes: &[usize],
-    fleet: &Robj,
+    [fleet, design]: [&Robj; 2],
     runner: &Runner,
 ) -> Outcome<Vec<Asked>> {
     let [age, usage, count, horizons, max_age, par] = fields(fleet, "fleet")?;
     let rows = age.len();
     let (age, usage, count) = (reals(&age, rows)?, reals(&usage, rows)?, reals(&count, rows)?);
-    let cohorts = (0..rows).map(|i| Cohort { age: age[i], usage: usage[i], count: count[i] });
-    let mut cohorts = Cohorts::new(cohorts.collect(), number(&max_age)?);
-    let system = System::new(map, &model.to_coordinates(values(model, &par)?, 0.0));
+    let conditions = conditions(model, design, rows)?;
+    let firsts =
+        if model.width() > 0 { conditions.firsts(rows, |_, _| true) } else { vec![0; rows] };
+    let cohort = |(i, condition): (usize, usize)| Cohort {
+        age: age[i],
+        usage: usage[i],
+        count: count[i],
+        condition,
+    };
+    let cohorts = firsts.into_iter().enumerate().map(cohort).collect();
+    let mut cohorts = Cohorts::new(cohorts, conditions, number(&max_age)?);
+    let at = model.to_coordinates(values(model, &par)?, 0.0);
     let mut shares = Vec::new();
     for &horizon in reals(&horizons, horizons.len())? {
-        let fleet = Arc::new(cohorts.fleet(horizon, &system, runner)?);
+        let fleet = Arc::new(cohorts.fleet(horizon, map, &at, runner)?);
         let share = |cause| Quantity {
             map: Arc::clone(map),
             kind: Kind::Share(cause, Arc::clone(&fleet)),

@@ -26,10 +26,8 @@ pub fn with_prepared<T>(
 fn rust_prepare(model: Robj, columns: Robj) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let sample = with_frame(&columns, model.components.len(), |frame| {
-            Ok(frame.to_sample(&model, runner)?)
-        })?;
-        let likelihood = Likelihood::new(&model, sample);
+        let likelihood =
+            with_frame(&columns, &model, |frame| Ok(Likelihood::of_frame(&model, frame, runner)?))?;
         Ok(ExternalPtr::<Prepared>::new(Some((model, likelihood))))
     })
 }
@@ -63,7 +61,8 @@ fn rust_evaluate(pointer: Robj, par: Robj, order: i32) -> Robj {
 }
 
 /// `limits` is the most iterations and the relative gain. `verdict` is `NULL`, or whether another
-/// optimiser converged to `start`, which then stays as it is.
+/// optimiser converged to `start`, which then stays as it is. With covariates the result is in the
+/// user's parameters, but for `flat` and `centred`.
 #[extendr]
 fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict: Robj) -> Robj {
     run(|runner| {
@@ -87,6 +86,16 @@ fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict
                 runner,
             )?;
             let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
+            let origin = model.covariates.as_ref().map(|_| fit.at_origin(model));
+            let centred = origin.as_ref().map_or(().into(), |_| {
+                let (par, covariance) = (fit.values.as_slice(), fit.covariance.as_slice());
+                Robj::from(list!(
+                    par = par,
+                    covariance = covariance,
+                    outward = fit.outward.as_slice()
+                ))
+            });
+            let fit = origin.unwrap_or(fit);
             Ok(list!(
                 par = fit.values.as_slice(),
                 loglik = fit.evaluation.value,
@@ -94,6 +103,7 @@ fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict
                 hessian = fit.evaluation.hessian.as_slice(),
                 covariance = fit.covariance.as_slice(),
                 flat = fit.flat.as_slice(),
+                centred = centred,
                 status = fit.status.iter().map(|status| status.name()).collect::<Vec<_>>(),
                 confounded = List::from_values(fit.confounded.iter().map(number)),
                 converged = fit.converged,

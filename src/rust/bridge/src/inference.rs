@@ -34,25 +34,25 @@ fn rust_values(model: Robj, parameters: Robj, curves: Robj) -> Robj {
                 return Err(Failure::Malformed("parameters"));
             }
             let at = model.to_coordinates(values, 0.0);
-            let found =
-                each(&curves.quantities, runner, |q| q.value(&model, &at, runner.instructions))?;
+            let found = each(&curves.quantities, runner, |q| q.value(&at, runner.instructions))?;
             all.extend(curves.by_row(&found, |&value| value));
         }
         Ok(with_na(&all))
     })
 }
 
-/// The delta method, for `list(par, covariance, flat)`, with limits `z` standard errors away.
+/// The delta method, for `list(par, covariance, flat, outward)`, with limits `z` standard errors
+/// away.
 #[extendr]
 fn rust_delta(model: Robj, estimate: Robj, curves: Robj, z: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let [par, covariance, flat] = fields(&estimate, "fit")?;
+        let [par, covariance, flat, outward] = fields(&estimate, "fit")?;
         let estimate = Estimate {
-            model: &model,
             coordinates: model.to_coordinates(convert::values(&model, &par)?, 0.0),
             covariance: reals(&covariance, model.parameters.len().pow(2))?,
             flat: reals(&flat, flat.len())?,
+            outward: reals(&outward, outward.len())?,
         };
         let curves = Curves::read(&model, &curves, runner)?;
         let found = each(&curves.quantities, runner, |q| estimate.spread(q, runner.instructions))?;
@@ -136,7 +136,8 @@ fn rust_tally(pointer: Robj) -> Robj {
     })
 }
 
-/// The number of the sample's failures that each component is expected to have caused.
+/// The number of the sample's failures that each component is expected to have caused, in a model
+/// without covariates.
 #[extendr]
 fn rust_attributed(pointer: Robj, par: Robj) -> Robj {
     run(|runner| {

@@ -4,10 +4,12 @@
 mod allocator;
 mod columns;
 mod convert;
+mod covariates;
 mod curves;
 mod failure;
 mod fitting;
 mod inference;
+mod rows;
 mod session;
 mod simulation;
 mod system;
@@ -19,7 +21,9 @@ extendr_module! {
     mod maskedcauses;
     use columns;
     use convert;
+    use covariates;
     use fitting;
+    use rows;
     use inference;
     use session;
     use simulation;

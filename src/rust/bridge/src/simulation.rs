@@ -2,21 +2,23 @@
 
 use crate::columns::with_frame;
 use crate::convert::{self, fields, number, reals, with_na};
+use crate::covariates::all_conditions;
 use crate::failure::{Failure, Outcome};
 use crate::session::{Generator, run};
 use extendr_api::prelude::*;
+use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::runner::{Interruptible, Runner};
-use maskedcauses_core::sample::Resampler;
-use maskedcauses_core::simulate::{self, Design, Estimate, Replicates};
+use maskedcauses_core::simulate::{self, Cases, Design, Estimate, Replicates};
 
 #[extendr]
-fn rust_lifetimes(model: Robj, theta: Robj, n: f64) -> Robj {
+fn rust_lifetimes(model: Robj, theta: Robj, n: f64, design: Robj) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
         let (times, causes) = simulate::lifetimes(
             &model,
             convert::values(&model, &theta)?,
             n as usize,
+            &all_conditions(&model, &design)?,
             &mut Generator::open(),
             runner,
         )?;
@@ -71,7 +73,7 @@ fn rust_candidates(model: Robj, causes: &[i32], p: f64) -> Robj {
 }
 
 /// Runs replicates for `list(model, start, constraints)`. Each gives its values and then their
-/// standard errors, all NA if it failed.
+/// standard errors, and with covariates the core's own values; all NA if it failed.
 fn replicate(
     job: &Robj,
     seeds: &Robj,
@@ -87,23 +89,25 @@ fn replicate(
         &Replicates { model: &model, start: &start, constraints: &constraints, runner },
         &seeds,
     )??;
-    let failed = || vec![f64::NAN; 2 * model.parameters.len()];
+    let parts = if model.covariates.is_some() { 3 } else { 2 };
+    let failed = || vec![f64::NAN; parts * model.parameters.len()];
     let flatten = |estimate: Option<Estimate>| {
-        estimate.map_or_else(failed, |e| [e.values, e.standard_errors].concat())
+        estimate.map_or_else(failed, |e| [e.values, e.standard_errors, e.centred].concat())
     };
     Ok(with_na(&estimates.into_iter().flat_map(flatten).collect::<Vec<_>>()))
 }
 
-/// `design` is `list(theta, n, p, scheme)`.
+/// `design` is `list(theta, n, p, scheme, design matrix)`.
 #[extendr]
 fn rust_replicate_design(job: Robj, design: Robj, seeds: Robj) -> Robj {
     run(|runner| {
         replicate(&job, &seeds, runner, |replicates, seeds| {
-            let [theta, n, p, scheme] = fields(&design, "design")?;
+            let [theta, n, p, scheme, matrix] = fields(&design, "design")?;
             let values = convert::values(replicates.model, &theta)?.to_vec();
             let design = Design {
                 values,
                 n: number(&n)? as usize,
+                conditions: all_conditions(replicates.model, &matrix)?,
                 p: number(&p)?,
                 scheme: convert::scheme(&scheme)?,
             };
@@ -116,9 +120,8 @@ fn rust_replicate_design(job: Robj, design: Robj, seeds: Robj) -> Robj {
 fn rust_resampler(model: Robj, columns: Robj) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
-        let table =
-            with_frame(&columns, model.components.len(), |frame| Ok(frame.to_table(&model)?))?;
-        Ok(ExternalPtr::new(Resampler::new(table)))
+        let table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
+        Ok(ExternalPtr::new(Cases::new(table)))
     })
 }
 
@@ -126,7 +129,7 @@ fn rust_resampler(model: Robj, columns: Robj) -> Robj {
 fn rust_replicate_cases(job: Robj, resampler: Robj, seeds: Robj) -> Robj {
     run(|runner| {
         let stale = || Failure::Malformed("pointer");
-        let resampler = ExternalPtr::<Resampler>::try_from(resampler).map_err(|_| stale())?;
+        let resampler = ExternalPtr::<Cases>::try_from(resampler).map_err(|_| stale())?;
         let resampler = resampler.try_addr().map_err(|_| stale())?;
         replicate(&job, &seeds, runner, |replicates, seeds| {
             Ok(replicates.resampled(resampler, seeds))
@@ -140,10 +143,10 @@ fn rust_replicate_frame(job: Robj, columns: Robj) -> Robj {
     run(|runner| {
         replicate(&job, &Robj::from(()), runner, |replicates, _| {
             let model = replicates.model;
-            let sample = with_frame(&columns, model.components.len(), |frame| {
-                frame.to_sample(model, runner).map_err(Failure::from)
+            let likelihood = with_frame(&columns, model, |frame| {
+                Ok(Likelihood::of_frame(model, frame, runner)?)
             })?;
-            Ok(replicates.estimate(sample, runner).map(|estimate| vec![estimate]))
+            Ok(replicates.estimate(&likelihood, runner).map(|estimate| vec![estimate]))
         })
     })
 }

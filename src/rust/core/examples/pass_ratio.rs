@@ -3,7 +3,6 @@
 //! It prints a CSV row for each instruction set. bench/run.R runs it.
 
 use maskedcauses_core::family::WEIBULL;
-use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::numeric::simd::{InstructionSet, LANES, Lanes, Pack};
 use maskedcauses_core::runner::Runner;
@@ -45,6 +44,7 @@ fn main() {
     let design = Design {
         values: values.clone(),
         n: ROWS,
+        conditions: Default::default(),
         p: 0.3,
         scheme: Scheme::Continuous { tau: f64::INFINITY },
     };
@@ -53,12 +53,11 @@ fn main() {
     println!("instructions,pass,exp");
     for instructions in InstructionSet::available() {
         let runner = Runner { instructions, ..Runner::default() };
-        let sample = design
-            .sample(&model, &mut Stream::new(1), &runner)
+        let likelihood = design
+            .likelihood(&model, &mut Stream::new(1), &runner)
             .ok()
             .flatten()
             .expect("finite times");
-        let likelihood = Likelihood::new(&model, sample);
         let pass = median_seconds(|| {
             drop(black_box(likelihood.at_values(&model, &values, true, &runner)))
         });

@@ -1,9 +1,11 @@
 //! Likelihood, fitting and simulation for series systems with masked causes, free of R.
 //!
-//! Each module imports only those above it in this list: `numeric`, `runner`, `family`, `map`,
-//! `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`, `fit`, `inference`, `simulate`.
+//! Each module imports only those above it in this list: `numeric`, `runner`, `family`,
+//! `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`,
+//! `rowwise`, `fit`, `inference`, `simulate`.
 #![forbid(unsafe_code)]
 
+pub mod covariates;
 pub mod family;
 pub mod fit;
 pub mod inference;
@@ -13,6 +15,7 @@ pub mod model;
 pub mod nonparametric;
 pub mod numeric;
 mod quadrature;
+pub mod rowwise;
 pub mod runner;
 pub mod sample;
 pub mod simulate;

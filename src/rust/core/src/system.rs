@@ -140,16 +140,18 @@ impl System {
             .collect()
     }
 
-    /// `(row, component, chance)` for each candidate of each failed row. The system is whole.
+    /// `(row, component, chance)` for each candidate of each failure in the `chosen` rows. The
+    /// system is whole.
     pub fn causes(
         &self,
         table: &Table,
+        chosen: &[usize],
         runner: &Runner,
     ) -> Interruptible<Vec<(usize, usize, f64)>> {
         let mut quadrature = Quadrature::new(&self.lifetimes, true);
         let (mut causes, mut chances) = (Vec::new(), Vec::new());
         for (index, row) in
-            table.rows.iter().enumerate().filter(|(_, row)| row.upper < f64::INFINITY)
+            chosen.iter().map(|&i| (i, table.rows[i])).filter(|(_, row)| row.upper < f64::INFINITY)
         {
             runner.check()?;
             let members = table.sets.members(row.set);

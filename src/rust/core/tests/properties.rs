@@ -1,8 +1,9 @@
 //! Seeded properties of the likelihood, over every family and row type.
 
+use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{Draws, EXPONENTIAL, FAMILIES, Family, WEIBULL};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
-use maskedcauses_core::model::Model;
+use maskedcauses_core::model::{Model, Terms};
 use maskedcauses_core::numeric::simd::InstructionSet;
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::{Frame, Kind};
@@ -16,6 +17,7 @@ struct Record {
     entry: f64,
     count: f64,
     candidates: Vec<i32>,
+    conditions: [f64; 3],
 }
 
 fn below(stream: &mut Stream, count: usize) -> usize {
@@ -37,6 +39,7 @@ fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Record> {
             entry: if stream.uniform() < 0.3 { time * stream.uniform() } else { 0.0 },
             count: [1.0, 1.0, 0.0, 4.0][below(stream, 4)],
             candidates,
+            conditions: [0.0; 3],
         }
     };
     (0..rows).map(record).collect()
@@ -55,9 +58,12 @@ fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Likeliho
         entry: Some(&column(|record| record.entry)),
         counts: Some(&column(|record| record.count)),
         candidates: flags.iter().map(Vec::as_slice).collect(),
+        design: &(0..model.width())
+            .flat_map(|k| records.iter().map(move |record| record.conditions[k]))
+            .collect::<Vec<_>>(),
     };
     let Some(path) = path else {
-        return Likelihood::new(model, frame.to_sample(model, &Runner::default()).unwrap());
+        return Likelihood::of_frame(model, &frame, &Runner::default()).unwrap();
     };
     // An exponential model's own sample keeps no times, which the other paths need.
     let keeper = Model::common_shape(flags.len()).with_masking(model.masking.clone());
@@ -120,24 +126,28 @@ fn assert_same(actual: &Evaluation, expected: &Evaluation) {
     assert_close(actual.hessian.as_slice(), expected.hessian.as_slice(), 1e-8);
 }
 
+fn assert_exact_derivatives(model: &Model, records: &[Record], at: &[f64]) {
+    let exact = plainly(model, records, at);
+    for i in 0..at.len() {
+        let [down, up] = [-1e-5, 1e-5].map(|step| {
+            let mut moved = at.to_vec();
+            moved[i] += step;
+            plainly(model, records, &moved)
+        });
+        let mut numerical = exact.gradient.clone();
+        numerical[i] = (up.value - down.value) / 2e-5;
+        assert_close(exact.gradient.as_slice(), numerical.as_slice(), 1e-6);
+        let mut numerical = exact.hessian.clone();
+        numerical.set_column(i, &((up.gradient - down.gradient) / 2e-5));
+        assert_close(exact.hessian.as_slice(), numerical.as_slice(), 1e-6);
+    }
+}
+
 #[test]
 fn derivatives_match_central_differences() {
     each_case(|stream, model, at| {
         let records = records(stream, 30, 3);
-        let exact = plainly(&model, &records, &at);
-        for i in 0..at.len() {
-            let [down, up] = [-1e-5, 1e-5].map(|step| {
-                let mut moved = at.clone();
-                moved[i] += step;
-                plainly(&model, &records, &moved)
-            });
-            let mut numerical = exact.gradient.clone();
-            numerical[i] = (up.value - down.value) / 2e-5;
-            assert_close(exact.gradient.as_slice(), numerical.as_slice(), 1e-6);
-            let mut numerical = exact.hessian.clone();
-            numerical.set_column(i, &((up.gradient - down.gradient) / 2e-5));
-            assert_close(exact.hessian.as_slice(), numerical.as_slice(), 1e-6);
-        }
+        assert_exact_derivatives(&model, &records, &at);
     });
 }
 
@@ -300,6 +310,7 @@ fn the_chances_of_all_outcomes_of_inspections_sum_to_one() {
             entry,
             count: 1.0,
             candidates: vec![set & 1, set >> 1 & 1, set >> 2],
+            conditions: [0.0; 3],
         };
         let failures = sets.flat_map(|set| {
             ends.windows(2).map(move |span| record(Kind::Interval, span[0], span[1], set))
@@ -324,4 +335,39 @@ fn threads_change_no_bit() {
         (one.value, one.gradient, one.hessian),
         (three.value, three.gradient, three.hessian)
     );
+}
+
+/// The first component has two effects and an offset, the second one effect, and the third none.
+fn with_effects(model: Model) -> Model {
+    let terms = [(vec![0, 1], Some(2)), (vec![1], None), (Vec::new(), None)]
+        .map(|(columns, offset)| Terms { columns, offset });
+    let identity = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
+    model.with_effects(Basis::new(&[0.0; 3], &identity), &[0.0; 3], &terms)
+}
+
+#[test]
+fn rows_with_their_own_conditions_give_what_strata_do() {
+    let check = |stream: &mut Stream, model: Model, _| {
+        if model.components[0].threshold().is_some() {
+            return;
+        }
+        let model = with_effects(model);
+        let at = coordinates(stream, &model);
+        let mut records = records(stream, 24, 3);
+        for record in &mut records {
+            record.conditions = [(); 3].map(|()| 0.5 * stream.normal());
+        }
+        assert_exact_derivatives(&model, &records, &at);
+        // So many equal rows make a stratum, which takes the paths of the plain model.
+        let repeated: Vec<Record> = records.iter().cycle().take(24 * 64).cloned().collect();
+        records.iter_mut().for_each(|record| record.count *= 64.0);
+        let (expected, scattered) =
+            (plainly(&model, &repeated, &at), likelihood(&model, &records, None));
+        for instructions in InstructionSet::available() {
+            let runner = Runner { instructions, ..Runner::default() };
+            assert_same(&evaluate(&model, &scattered, &at, &runner), &expected);
+        }
+    };
+    check(&mut Stream::new(1), Model::common_shape(3), Vec::new());
+    each_case(check);
 }

@@ -1,10 +1,11 @@
 //! Seeded properties of the functions that follow from a model, over every family.
 
+use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{Draws, FAMILIES, Family};
 use maskedcauses_core::inference::{Cohort, Cohorts, Fleet, Kind, Quantity, Spell};
 use maskedcauses_core::likelihood::{Evaluation, Order};
 use maskedcauses_core::map::Term;
-use maskedcauses_core::model::Model;
+use maskedcauses_core::model::{Model, Terms};
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::Member;
 use maskedcauses_core::simulate::Stream;
@@ -18,9 +19,13 @@ fn position(quantity: &Quantity, at: &[f64], order: Order) -> Evaluation {
 fn fleet(stream: &mut Stream, spells: usize) -> Fleet {
     let spell = |_| {
         let from = stream.uniform();
-        Spell { from, to: from + 0.1 + 0.3 * stream.uniform(), count: 3.0 }
+        Spell { from, to: from + 0.1 + 0.3 * stream.uniform(), count: 3.0, condition: 0 }
     };
-    Fleet { spells: (0..spells).map(spell).collect(), units: 3.0 * spells as f64 }
+    Fleet {
+        spells: (0..spells).map(spell).collect(),
+        units: 3.0 * spells as f64,
+        conditions: Arc::default(),
+    }
 }
 
 /// Each family first in a model of three, and the common shape; each kind of quantity on it.
@@ -96,16 +101,29 @@ fn a_term_of_the_map_can_stretch_every_lifetime() {
 }
 
 #[test]
+fn a_fleet_under_varied_conditions_has_exact_derivatives() {
+    let stream = &mut Stream::new(1);
+    let terms = [0, 1].map(|column| Terms { columns: vec![column], offset: Some(1 - column) });
+    let basis = Basis::new(&[0.0; 2], &[1.0, 0.0, 0.0, 1.0]);
+    let model = Model::new(&[FAMILIES[2], FAMILIES[6]]).with_effects(basis, &[0.0; 2], &terms);
+    let mut fleet = fleet(stream, 4);
+    fleet.spells.iter_mut().zip([0, 0, 1, 2]).for_each(|(spell, row)| spell.condition = row);
+    fleet.conditions = Arc::new(model.conditions(&[0.3, -1.0, 0.8, 0.1, 0.5, -0.4]));
+    let at: Vec<f64> = model.parameters.iter().map(|_| 0.4 * stream.normal()).collect();
+    for cause in [None, Some(1)] {
+        let (map, kind) =
+            (Arc::new(model.map.clone()), Kind::Share(cause, Arc::new(fleet.clone())));
+        assert_derivatives(&Quantity { map, kind, age: 0.0, at: 0.0 }, &at);
+    }
+}
+
+#[test]
 fn survival_and_the_incidences_sum_to_one() {
-    each_quantity(|model, quantity, at| {
+    each_quantity(|_, quantity, at| {
         if quantity.kind == Kind::Survival {
             let kinds = (0..3).map(Kind::Incidence).chain([Kind::Survival]);
             let value = |kind| {
-                Quantity { kind, ..quantity.clone() }.value(
-                    model,
-                    &at,
-                    Runner::default().instructions,
-                )
+                Quantity { kind, ..quantity.clone() }.value(&at, Runner::default().instructions)
             };
             assert!((kinds.map(value).sum::<f64>() - 1.0).abs() < 1e-11);
         }
@@ -115,7 +133,7 @@ fn survival_and_the_incidences_sum_to_one() {
 #[test]
 fn a_condensed_fleet_is_off_by_a_factor_that_hardly_depends_on_the_parameters() {
     let whole = fleet(&mut Stream::new(1), 300);
-    let condensed = whole.condensed(24);
+    let condensed = whole.condensed(24, &[]);
     assert_eq!((condensed.spells.len(), condensed.units), (24, 900.0));
     each_quantity(|model, quantity, at| {
         if matches!(quantity.kind, Kind::Mean) && model.components[0].threshold().is_none() {
@@ -145,12 +163,13 @@ fn a_few_weighted_ages_give_the_failures_of_a_whole_fleet() {
             age: if i < 5 { 0.0 } else { stream.uniform().powi(3) },
             usage: [1.0, 0.3][i % 2],
             count: (50.0 * stream.uniform()).ceil(),
+            condition: 0,
         };
         let all: Vec<Cohort> = (0..6000).map(cohort).collect();
         let max_age = [f64::INFINITY, 0.7][seed as usize % 2];
-        let mut cohorts = Cohorts::new(all.clone(), max_age);
+        let mut cohorts = Cohorts::new(all.clone(), Default::default(), max_age);
         for horizon in [0.001, 0.4] {
-            let fleet = cohorts.fleet(horizon, &system, &runner).unwrap();
+            let fleet = cohorts.fleet(horizon, &model.map, &at, &runner).unwrap();
             assert!(fleet.spells.len() < 1200);
             let each = all
                 .iter()

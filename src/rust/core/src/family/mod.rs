@@ -69,6 +69,8 @@ pub enum Role {
     Shape(Shape),
     /// No failure comes before it. The likelihood jumps there.
     Threshold,
+    /// It shifts the distribution in proportion to a covariate. No family has one of its own.
+    Effect,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,6 +92,11 @@ impl Shape {
     pub fn steep_end(&self) -> usize {
         usize::from(self.slope_power >= 0.0)
     }
+
+    /// The way (-1 or 1) to that end.
+    pub fn steep_sign(&self) -> f64 {
+        [-1.0, 1.0][self.steep_end()]
+    }
 }
 
 const SLOPE: Parameter = Parameter {
@@ -102,6 +109,9 @@ const SCALE: Parameter =
     Parameter { name: "scale", positive: true, time_power: 1.0, role: Role::Location };
 const RATE: Parameter =
     Parameter { name: "rate", positive: true, time_power: -1.0, role: Role::Rate };
+
+pub static EFFECT: Parameter =
+    Parameter { name: "effect", positive: false, time_power: 0.0, role: Role::Effect };
 
 /// The hazards at one time, as jets in the coordinates.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,5 +1,6 @@
 //! What a climb ended on, and which of its standard errors mean something.
 
+use super::infinite::find_infinite;
 use super::newton::{Climb, with_ridge};
 use super::problem::{Mode, Problem, Summit};
 use super::space::{Local, Space};
@@ -28,6 +29,8 @@ pub enum Status {
     Unidentified,
     /// The likelihood rises for as long as it grows or shrinks.
     Runaway,
+    /// It is carried along by an infinite effect, which leaves the rest of the fit sound.
+    Infinite,
 }
 
 impl Status {
@@ -42,6 +45,7 @@ impl Status {
             Self::AtZero => "at_zero",
             Self::Unidentified => "unidentified",
             Self::Runaway => "runaway",
+            Self::Infinite => "infinite",
         }
     }
 }
@@ -51,16 +55,16 @@ pub struct Diagnosis {
     pub status: Vec<Status>,
     pub covariance: DMatrix<f64>,
     pub flat: DMatrix<f64>,
+    pub outward: Vec<f64>,
     pub confounded: Vec<Vec<usize>>,
 }
 
 impl Diagnosis {
     pub fn is_regular(&self) -> bool {
         self.converged
-            && self
-                .status
-                .iter()
-                .all(|status| matches!(status, Status::Free | Status::Fixed | Status::AtBound))
+            && self.status.iter().all(|status| {
+                matches!(status, Status::Free | Status::Fixed | Status::AtBound | Status::Infinite)
+            })
     }
 
     pub fn has_runaway(&self) -> bool {
@@ -76,6 +80,7 @@ pub fn diagnose(problem: &Problem, summit: Summit) -> Interruptible<Mode> {
         status: vec![Status::Free; size],
         covariance: DMatrix::zeros(size, size),
         flat: DMatrix::zeros(size, 0),
+        outward: vec![0.0; size],
         confounded: Vec::new(),
     };
     if !climb.evaluation.is_usable() {
@@ -89,6 +94,7 @@ pub fn diagnose(problem: &Problem, summit: Summit) -> Interruptible<Mode> {
     }
     let concave = invert(&space.local(&climb.point, &climb.evaluation), &mut diagnosis);
     if !diagnosis.has_runaway() {
+        find_infinite(problem, &climb, &mut diagnosis)?;
         find_plateaus(problem, &space, &climb, &mut diagnosis)?;
     }
     diagnosis.converged = climb.converged && concave && !diagnosis.has_runaway();
@@ -205,9 +211,8 @@ fn loses(
 
 fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnosis) {
     let model = problem.model;
-    let own_slots = |j: usize| {
-        model.components[j].slots.iter().copied().filter(|&i| !(model.shares_shape && i == 0))
-    };
+    let own_slots =
+        |j: usize| model.components[j].all_slots().filter(|&i| !(model.shares_shape && i == 0));
     let mut groups = twins(problem);
     groups.retain(|group| group.iter().any(|&j| !vanished[j]));
     for i in groups.iter().flatten().flat_map(|&j| own_slots(j)) {
@@ -219,7 +224,7 @@ fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnos
     if !diagnosis.flat.is_empty() {
         let basis = diagnosis.flat.clone().qr().q();
         let is_flat = |&j: &usize| {
-            model.components[j].slots.iter().any(|&i| diagnosis.status[i] == Status::Unidentified)
+            model.components[j].all_slots().any(|i| diagnosis.status[i] == Status::Unidentified)
         };
         let flat: Vec<usize> = (0..vanished.len()).filter(is_flat).collect();
         let tied = |j: usize, l: usize| {
@@ -258,8 +263,9 @@ pub fn twins(problem: &Problem) -> Vec<Vec<usize>> {
     for j in suspects {
         let component = &problem.model.components[j];
         let bounds: Vec<_> =
-            component.slots.iter().map(|&i| problem.space.bounds[i].map(f64::to_bits)).collect();
-        groups.entry((component.family.name, bounds, &patterns[j])).or_default().push(j);
+            component.all_slots().map(|i| problem.space.bounds[i].map(f64::to_bits)).collect();
+        let columns: Vec<usize> = component.effects.iter().map(|effect| effect.column).collect();
+        groups.entry((component.family.name, bounds, columns, &patterns[j])).or_default().push(j);
     }
     groups.into_values().filter(|group| group.len() > 1).collect()
 }

@@ -1,8 +1,10 @@
 //! Maximum likelihood: starts, Newton's method, the search among modes, diagnosis and profiles.
 
 pub(crate) mod diagnosis;
+mod infinite;
 pub(crate) mod moves;
 pub(crate) mod newton;
+mod origin;
 pub(crate) mod problem;
 pub(crate) mod profile;
 pub(crate) mod search;
@@ -54,6 +56,7 @@ impl From<Interrupted> for FitError {
     }
 }
 
+#[derive(Clone)]
 pub struct Fit {
     pub values: Vec<f64>,
     /// With derivatives in the parameters themselves.
@@ -65,7 +68,10 @@ pub struct Fit {
     pub covariance: DMatrix<f64>,
     /// Its columns are the directions, in coordinates, along which the likelihood is constant.
     pub flat: DMatrix<f64>,
-    /// Groups of components that the data cannot tell apart, or single ones that they do not settle.
+    /// The direction in which it rises for ever to a limit, because effects are infinite; or zeros.
+    pub outward: Vec<f64>,
+    /// Groups of components that the data cannot tell apart, or single ones that they do not
+    /// settle.
     pub confounded: Vec<Vec<usize>>,
 }
 
@@ -74,7 +80,7 @@ impl Fit {
     pub fn meaningful_values(&self, model: &Model) -> Vec<f64> {
         let meaningful = |i: usize| match self.status[i] {
             Status::Vanished => model.parameters[i].role == Role::Rate,
-            status => !matches!(status, Status::Unidentified | Status::Runaway),
+            status => !matches!(status, Status::Unidentified | Status::Runaway | Status::Infinite),
         };
         self.values
             .iter()
@@ -128,7 +134,8 @@ pub fn fit(
         return Err(FitError::Impossible);
     }
     let values = constraints.restore(model.to_values(&mode.climb.point, log_unit));
-    let diagnosis::Diagnosis { status, covariance, flat, confounded, converged } = mode.diagnosis;
+    let diagnosis::Diagnosis { status, covariance, flat, outward, confounded, converged } =
+        mode.diagnosis;
     Ok(Fit {
         evaluation: mode.climb.evaluation.in_values(model, &values),
         iterations: problem.iterations(),
@@ -137,6 +144,7 @@ pub fn fit(
         status,
         covariance,
         flat,
+        outward,
         confounded,
     })
 }

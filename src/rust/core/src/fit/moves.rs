@@ -21,14 +21,14 @@ impl Move {
             .flat_map(|slope| components.iter().map(move |&j| Self::Reshape(j, slope)))
     }
 
-    /// Of each two components of one family.
+    /// Of each two components that are alike.
     pub fn swaps(problem: &Problem, components: &[usize]) -> impl Iterator<Item = Self> {
         let all = &problem.model.components;
         let pairs = components
             .iter()
             .enumerate()
             .flat_map(move |(place, &j)| components[..place].iter().map(move |&l| (j, l)));
-        pairs.filter(|&(j, l)| all[j].family == all[l].family).map(|(j, l)| Self::Swap(j, l))
+        pairs.filter(|&(j, l)| all[j].is_like(&all[l])).map(|(j, l)| Self::Swap(j, l))
     }
 
     pub fn apply(self, problem: &Problem, nested: &Nested, mut point: Vec<f64>) -> Vec<f64> {
@@ -40,7 +40,7 @@ impl Move {
             }
             Self::Swap(j, l) => {
                 let components = &problem.model.components;
-                for (&a, &b) in components[j].slots.iter().zip(&components[l].slots) {
+                for (a, b) in components[j].all_slots().zip(components[l].all_slots()) {
                     point.swap(a, b);
                 }
             }

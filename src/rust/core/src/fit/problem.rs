@@ -156,14 +156,14 @@ impl<'a> Problem<'a> {
 
     /// An upper bound on the failures that a component is expected to cause in the sample.
     fn reach(&self, point: &[f64], j: usize) -> f64 {
-        self.sample.units
-            * self.model.components[j].lifetime(point).at(self.sample.range[1]).cumulative.value
+        self.sample.units * self.model.lifetime(j, point).at(self.sample.range[1]).cumulative.value
     }
 
     pub fn is_faint(&self, point: &[f64], j: usize) -> bool {
         let component = &self.model.components[j];
         // A threshold at the last failure leaves a hazard but no cumulative hazard.
-        let hazard = || component.lifetime(point).at(self.sample.range[1]).log_hazard.value.exp();
+        let hazard =
+            || self.model.lifetime(j, point).at(self.sample.range[1]).log_hazard.value.exp();
         self.sole[j] == 0.0
             && self.reach(point, j) < 1e-3
             && (component.threshold().is_none() || hazard() < 1e-3)
@@ -186,13 +186,15 @@ impl<'a> Problem<'a> {
     }
 
     fn set_aside(&self, space: &mut Space, point: &[f64], j: usize) {
-        for i in self.model.own_shape(j).into_iter().chain([self.model.components[j].level()]) {
+        let component = &self.model.components[j];
+        for i in component.effect_slots().chain(self.model.own_shape(j)).chain([component.level()])
+        {
             space.hold(i, point[i]);
         }
     }
 
     /// Makes a component like a Weibull of shape `slope` whose cumulative hazard at log time `x` is
-    /// `cumulative`, as far as the constraints allow.
+    /// `cumulative`, as far as the constraints allow. It has no more effects than that takes.
     pub fn reshape(&self, point: &mut [f64], j: usize, slope: f64, mut x: f64, cumulative: f64) {
         let component = &self.model.components[j];
         if let Some(i) = self.model.own_shape(j) {
@@ -200,21 +202,39 @@ impl<'a> Problem<'a> {
                 + self.model.parameters[i].time_power * x;
             point[i] = self.space.clamp(i, shape);
         }
+        component.effect_slots().for_each(|i| point[i] = self.space.clamp(i, 0.0));
         if let Some(i) = component.threshold() {
             x = x.max(point[i] + 0.5);
         }
         let level = component.level();
         let sign = if self.model.parameters[level].role == Role::Rate { 1.0 } else { -1.0 };
         point[level] = 0.0;
-        let found = if let Some(law) = component.lifetime(point).power_law() {
-            sign * (cumulative.ln() - law.slope.value * x) / law.slope.value
+        let found = if let Some(law) = self.model.lifetime(j, point).power_law() {
+            sign * (cumulative.ln() - law.intercept.value - law.slope.value * x) / law.slope.value
         } else {
             let excess = |at: f64| {
                 point[level] = at;
-                sign * (component.lifetime(point).at(x).cumulative.value - cumulative)
+                sign * (self.model.lifetime(j, point).at(x).cumulative.value - cumulative)
             };
             bisect(excess, self.space.outer[level][0], self.space.outer[level][1], 1e-9)
         };
         point[level] = self.space.clamp(level, found);
+        self.shift_by_effects(point, j, -sign * (found - point[level]));
+    }
+
+    /// Shifts a component's log life under the typical conditions, by its free effects alone.
+    fn shift_by_effects(&self, point: &mut [f64], j: usize, shift: f64) {
+        let effects = self.model.components[j].effects.iter();
+        let free = effects.filter_map(|effect| {
+            Some((
+                effect.slot.filter(|&i| !self.space.is_held(i))?,
+                self.model.typical()[effect.column],
+            ))
+        });
+        let square: f64 = free.clone().map(|(_, typical)| typical * typical).sum();
+        // In a centred basis, no effect changes the typical life.
+        for (i, typical) in free.filter(|_| square > 1e-6) {
+            point[i] = self.space.clamp(i, point[i] + shift * typical / square);
+        }
     }
 }

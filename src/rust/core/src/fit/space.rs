@@ -3,11 +3,14 @@
 use super::Constraints;
 use crate::family::Role;
 use crate::likelihood::Evaluation;
-use crate::model::Model;
+use crate::model::{Component, Model};
 use nalgebra::{DMatrix, DVector};
 
 /// The log of a parameter stays within this of 0, so that the parameter is a finite double.
 pub const LOG_RANGE: f64 = 690.0;
+
+/// One standard deviation of a covariate changes a log life by no more than this.
+const LARGEST_EFFECT: f64 = 1e3;
 
 /// A shape that multiplies log time, with the locations that it multiplies too.
 ///
@@ -37,17 +40,18 @@ impl Space {
         for (i, parameter) in model.parameters.iter().enumerate() {
             outer.push(match parameter.role {
                 Role::Shape(shape) => shape.range.map(f64::ln),
+                Role::Effect => [-LARGEST_EFFECT, LARGEST_EFFECT],
                 _ if !parameter.positive => [-1e6, 1e6],
                 _ => [-LOG_RANGE, LOG_RANGE].map(|end| end - parameter.time_power * log_unit),
             });
             if let Role::Shape(shape) = parameter.role
                 && shape.slope_power != 0.0
             {
-                let levels =
-                    model.components.iter().filter(|c| c.slots.contains(&i)).map(|c| c.level());
-                let locations = levels
-                    .filter(|&level| model.parameters[level].role == Role::Location)
-                    .collect();
+                let is_location =
+                    |c: &&Component| model.parameters[c.level()].role == Role::Location;
+                let owners =
+                    model.components.iter().filter(|c| c.slots.contains(&i)).filter(is_location);
+                let locations = owners.flat_map(|c| c.effect_slots().chain([c.level()])).collect();
                 slopes.push(Slope { shape: i, power: shape.slope_power, locations });
             }
         }
@@ -67,6 +71,7 @@ impl Space {
                 space.hold(i, coordinate);
             }
         }
+        model.aliased_slots().into_iter().for_each(|i| space.hold(i, 0.0));
         space
     }
 
@@ -106,6 +111,12 @@ impl Space {
     pub fn blocking_end(&self, i: usize, point: &[f64], gradient: &DVector<f64>) -> Option<usize> {
         let end = usize::from(gradient[i] > 0.0);
         (self.is_held(i) || (point[i] - self.bounds[i][end]).abs() < 1e-9).then_some(end)
+    }
+
+    /// The change of a level that changes its hazard about e-fold.
+    pub fn unit_of(&self, level: usize, point: &[f64]) -> f64 {
+        let slope = self.slopes.iter().find(|slope| slope.locations.contains(&level));
+        slope.map_or(1.0, |slope| (-slope.power * point[slope.shape]).exp())
     }
 
     /// The quadratic model in the coordinates that can move.
@@ -188,7 +199,8 @@ impl Local {
             .fold(0.0, f64::max)
     }
 
-    /// The information with its diagonal brought down to 1 where it is larger, and the factors used.
+    /// The information with its diagonal brought down to 1 where it is larger, and the factors
+    /// used.
     pub fn standardised(&self) -> (DMatrix<f64>, DVector<f64>) {
         let factors = self.information.diagonal().map(|entry| entry.abs().max(1.0).sqrt().recip());
         (

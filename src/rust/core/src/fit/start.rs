@@ -83,7 +83,8 @@ impl Nested {
     }
 }
 
-/// Each component's share of the failures, by a few EM steps. None gets less than a fraction of one.
+/// Each component's share of the failures, by a few EM steps. None gets less than a fraction of
+/// one.
 pub fn shares(problem: &Problem) -> Vec<f64> {
     let size = problem.named.len();
     let mut shares = vec![1.0; size];
@@ -108,7 +109,7 @@ pub fn give_failures(problem: &Problem, point: &mut [f64], j: usize, slope: f64,
     let last = sample.range[1];
     problem.reshape(point, j, slope, last, failures / sample.units);
     // The constraints or the family may have overruled the slope.
-    let hazards = problem.model.components[j].lifetime(point).at(last);
+    let hazards = problem.model.lifetime(j, point).at(last);
     let actual = hazards.log_hazard.value.exp() / hazards.cumulative.value;
     let actual = if actual.is_finite() { actual } else { slope };
     let mut exposure: f64 =

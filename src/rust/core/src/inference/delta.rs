@@ -2,7 +2,6 @@
 
 use super::{Link, Quantity};
 use crate::likelihood::Order;
-use crate::model::Model;
 use crate::numeric::simd::InstructionSet;
 
 /// A quantity drifts if the terms of its slope along a flat direction cancel to less than this.
@@ -12,12 +11,13 @@ const LEVEL: f64 = 1e-6;
 
 /// A fit, as far as the delta method needs it. See [`crate::fit::Fit`].
 pub struct Estimate<'a> {
-    pub model: &'a Model,
     /// In the data's own unit of time.
     pub coordinates: Vec<f64>,
     /// These two are matrices, by columns, with a row for each coordinate.
     pub covariance: &'a [f64],
     pub flat: &'a [f64],
+    /// It may be empty.
+    pub outward: &'a [f64],
 }
 
 /// A quantity's estimate and its standard error.
@@ -36,7 +36,7 @@ impl Estimate<'_> {
     pub fn spread(&self, quantity: &Quantity, instructions: InstructionSet) -> Spread {
         let exactly = |value: f64| Spread {
             value,
-            link: Link::Identity,
+            link: Link::Linear(1.0),
             position: value,
             error: 0.0,
             drifts: false,
@@ -44,9 +44,9 @@ impl Estimate<'_> {
         if let Some(value) = quantity.certain() {
             return exactly(value);
         }
-        let link = quantity.link(self.model);
+        let link = quantity.link();
         let found = quantity.position(&self.coordinates, Order::Gradient, instructions);
-        let value = quantity.value_at(self.model, &self.coordinates, found.value);
+        let value = quantity.value_at(&self.coordinates, found.value);
         if found.value.is_infinite() || value.is_infinite() {
             // At the very end of its range, a value has no slope.
             return Spread {
@@ -60,10 +60,18 @@ impl Estimate<'_> {
         let row =
             |i: usize| slopes.iter().map(|&(k, b)| b * self.covariance[k + size * i]).sum::<f64>();
         let variance: f64 = slopes.iter().map(|&(i, a)| a * row(i)).sum();
-        let drifts = self.flat.chunks_exact(size).any(|direction| {
+        let drift = |direction: &[f64]| {
             let terms = || slopes.iter().map(|&(i, slope)| slope * direction[i]);
-            terms().sum::<f64>().abs() > CANCELLED * terms().map(f64::abs).sum::<f64>() + LEVEL
-        });
+            let drift = terms().sum::<f64>();
+            (drift.abs() > CANCELLED * terms().map(f64::abs).sum::<f64>() + LEVEL).then_some(drift)
+        };
+        if let Some(drift) = self.outward.chunks_exact(size).find_map(drift) {
+            return Spread {
+                error: f64::NAN,
+                ..exactly(link.value(f64::INFINITY.copysign(drift)))
+            };
+        }
+        let drifts = self.flat.chunks_exact(size).find_map(drift).is_some();
         Spread { value, link, position: found.value, error: variance.abs().sqrt(), drifts }
     }
 }

@@ -1,12 +1,15 @@
 //! The units whose failures are forecast.
 //!
 //! The chance of failing within a horizon is a smooth function of age, so many units of one usage
-//! are replaced by the few weighted ages of Gauss's rule.
+//! and one set of conditions are replaced by the few weighted ages of Gauss's rule.
 
+use crate::covariates::Conditions;
+use crate::map::Map;
 use crate::numeric::gauss::{POINTS, gauss_rule};
 use crate::runner::{Interruptible, Runner};
 use crate::system::System;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// A rule serves if its failures of each cause differ from a finer rule's by less than this share.
 const TOLERANCE: f64 = 1e-10;
@@ -19,6 +22,8 @@ pub struct Spell {
     pub from: f64,
     pub to: f64,
     pub count: f64,
+    /// A row of the fleet's conditions, or 0 if it has none.
+    pub condition: usize,
 }
 
 /// The units that are at risk within one horizon.
@@ -27,6 +32,7 @@ pub struct Fleet {
     /// None is empty. Their counts need not be whole.
     pub spells: Vec<Spell>,
     pub units: f64,
+    pub conditions: Arc<Conditions>,
 }
 
 impl Fleet {
@@ -43,12 +49,14 @@ pub struct Cohort {
     pub age: f64,
     pub usage: f64,
     pub count: f64,
+    pub condition: usize,
 }
 
 /// All the units, whatever the horizon.
 pub struct Cohorts {
-    /// Distinct, by usage and then by age.
+    /// Distinct, by conditions, by usage and then by age.
     cohorts: Vec<Cohort>,
+    conditions: Arc<Conditions>,
     max_age: f64,
     units: f64,
     /// By range of the cohorts: the logs of some ages, with their weights.
@@ -57,27 +65,34 @@ pub struct Cohorts {
 
 impl Cohorts {
     /// Units are at risk until `max_age`.
-    pub fn new(mut cohorts: Vec<Cohort>, max_age: f64) -> Self {
+    pub fn new(mut cohorts: Vec<Cohort>, conditions: Conditions, max_age: f64) -> Self {
         cohorts.retain(|cohort| cohort.age < max_age && cohort.usage > 0.0 && cohort.count > 0.0);
-        cohorts
-            .sort_unstable_by_key(|cohort| (cohort.usage.to_bits(), (cohort.age + 0.0).to_bits()));
+        let key = |c: &Cohort| (c.condition, c.usage.to_bits(), (c.age + 0.0).to_bits());
+        cohorts.sort_unstable_by_key(key);
         cohorts.dedup_by(|cohort, kept| {
-            let is_equal = (cohort.usage, cohort.age) == (kept.usage, kept.age);
+            let is_equal = key(cohort) == key(kept);
             kept.count += if is_equal { cohort.count } else { 0.0 };
             is_equal
         });
         let units = cohorts.iter().map(|cohort| cohort.count).sum();
-        Self { cohorts, max_age, units, rules: FxHashMap::default() }
+        Self {
+            cohorts,
+            conditions: Arc::new(conditions),
+            max_age,
+            units,
+            rules: FxHashMap::default(),
+        }
     }
 
-    /// Few spells, whose expected failures in that `system` are the cohorts' own.
+    /// Few spells, whose expected failures at these coordinates are the cohorts' own.
     pub fn fleet(
         &mut self,
         horizon: f64,
-        system: &System,
+        map: &Map,
+        coordinates: &[f64],
         runner: &Runner,
     ) -> Interruptible<Fleet> {
-        let key = |cohort: &Cohort| (cohort.usage, cohort.age == 0.0);
+        let key = |cohort: &Cohort| (cohort.condition, cohort.usage, cohort.age == 0.0);
         let (mut ranges, mut start) = (Vec::new(), 0);
         for group in self.cohorts.chunk_by(|a, b| key(a) == key(b)) {
             ranges.push([start, start + group.len()]);
@@ -87,8 +102,13 @@ impl Cohorts {
         while let Some(range @ [first, end]) = ranges.pop() {
             runner.check()?;
             let (gain, max_age) = (self.cohorts[first].usage * horizon, self.max_age);
-            let spell =
-                |from: f64, count: f64| Spell { from, to: (from + gain).min(max_age), count };
+            let condition = self.cohorts[first].condition;
+            let spell = |from: f64, count: f64| Spell {
+                from,
+                to: (from + gain).min(max_age),
+                count,
+                condition,
+            };
             if end - first <= 4 * POINTS {
                 spells.extend(
                     self.cohorts[first..end].iter().map(|cohort| spell(cohort.age, cohort.count)),
@@ -103,6 +123,7 @@ impl Cohorts {
                 };
                 let (coarse, fine) =
                     (as_spells(self.rule(range)), as_spells(self.rules_of_halves(range)));
+                let system = System::new(&map.at(&self.conditions.row(condition)), coordinates);
                 let [coarse_failures, fine_failures] = [&coarse, &fine].map(|spells| {
                     system.expected_failures(
                         spells.iter().map(|spell| [spell.from, spell.to, spell.count]),
@@ -121,7 +142,7 @@ impl Cohorts {
             ranges.extend(halves(range));
         }
         spells.retain(|spell| spell.to > spell.from);
-        Ok(Fleet { spells, units: self.units })
+        Ok(Fleet { spells, units: self.units, conditions: Arc::clone(&self.conditions) })
     }
 
     fn rule(&mut self, range: [usize; 2]) -> Vec<[f64; 2]> {

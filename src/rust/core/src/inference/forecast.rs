@@ -6,16 +6,17 @@
 use super::count::{Count, last_accepted};
 use super::region::{Fitted, Goal, Point, Region};
 use super::walk::ROUGH_GAIN;
-use super::{Confidence, Interval, Kind, Link, Quantity};
+use super::{Confidence, Fleet, Interval, Kind, Link, Quantity};
 use crate::likelihood::Order;
+use crate::model::{Component, Model};
 use crate::numeric::bisect;
 use crate::runner::{Interruptible, Runner};
 use std::sync::Arc;
 
-/// A climb works on this many spells, in place of a fleet's own.
-const SPELLS: usize = 24;
+/// A climb works on this many spells, in place of a fleet's own: without covariates, and with them.
+const SPELLS: [usize; 2] = [24, 64];
 /// Condensing changes the log odds by less than this, unless a hazard is nearly a step.
-const LARGEST_OFFSET: f64 = 0.1;
+const LARGEST_OFFSET: [f64; 2] = [0.1, 1.0];
 /// Enough to settle on which side of the drop a count lies.
 const GAIN: f64 = 1e-7;
 /// Limits further apart than this factor are loose: see [`Region::needs_search`].
@@ -62,7 +63,9 @@ pub fn likelihood_counts(
         if let Some(certain) = share.certain() {
             return Ok([certain * units; 2]);
         }
-        let kind = Kind::Share(*cause, Arc::new(fleet.condensed(SPELLS)));
+        let varied = usize::from(fitted.model.covariates.is_some());
+        let shifts = shifts_in(fleet, fitted.model, &regions[0].top.coordinates);
+        let kind = Kind::Share(*cause, Arc::new(fleet.condensed(SPELLS[varied], &shifts)));
         let condensed = Quantity { kind, ..share.clone() };
         let mut farthest = confidence.sides.map(|wanted| if wanted { 0.0 } else { units });
         for region in &regions {
@@ -71,9 +74,12 @@ pub fn likelihood_counts(
                     .position(Goal { quantity, sign: 1.0 }, &region.top.coordinates, Order::Value)
                     .value
             };
-            let offset =
-                if fleet.spells.len() > SPELLS { at_top(share) - at_top(&condensed) } else { 0.0 };
-            let offset = if offset.abs() < LARGEST_OFFSET { offset } else { 0.0 };
+            let offset = if fleet.spells.len() > SPELLS[varied] {
+                at_top(share) - at_top(&condensed)
+            } else {
+                0.0
+            };
+            let offset = if offset.abs() < LARGEST_OFFSET[varied] { offset } else { 0.0 };
             for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
                 if farthest[side] < units {
                     let goal = Goal { quantity: &condensed, sign };
@@ -85,6 +91,15 @@ pub fn likelihood_counts(
         }
         Ok([units - farthest[0], farthest[1]])
     })
+}
+
+/// For each component with effects, the shift of its log life under each of a fleet's conditions.
+fn shifts_in(fleet: &Fleet, model: &Model, coordinates: &[f64]) -> Vec<Vec<f64>> {
+    let rows = 0..fleet.conditions.columns.first().map_or(0, Vec::len);
+    let shifts = |component: &Component| {
+        rows.clone().map(|row| component.shift(coordinates, &fleet.conditions.row(row))).collect()
+    };
+    model.components.iter().filter(|component| !component.effects.is_empty()).map(shifts).collect()
 }
 
 /// The search for the most units that can fail, or be spared if the goal's sign is negative.

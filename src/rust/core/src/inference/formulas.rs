@@ -111,6 +111,12 @@ impl Formulas {
 
     /// The log odds that a unit, drawn from the spells, fails in its spell: of `cause`, or of any.
     pub fn logit_share(&self, spells: &[Spell], cause: Option<usize>) -> Totals {
+        let [failed, spared] = self.log_counts(spells, cause);
+        failed.plus(-1.0, &spared)
+    }
+
+    /// The logs of the numbers of those units that are expected to fail so, and not to.
+    pub fn log_counts(&self, spells: &[Spell], cause: Option<usize>) -> [Totals; 2] {
         let mut incidence = cause.filter(|_| self.system.size() > 1).map(|cause| {
             let (own, others): (Vec<_>, Vec<_>) =
                 self.everyone().into_iter().partition(|member| member.component == cause);
@@ -126,8 +132,7 @@ impl Formulas {
             let ([failed, spared], [fails, is_spared]) = (sums, logs);
             sums = [failed.log_add(fails), spared.log_add(is_spared)];
         }
-        let [failed, spared] = sums;
-        failed.plus(-1.0, &spared)
+        sums
     }
 
     fn incidence(&self) -> Incidence<'_> {

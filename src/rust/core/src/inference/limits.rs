@@ -53,7 +53,7 @@ pub fn likelihood_limits(
         }
         let value = |(quantity, position): (&Quantity, f64)| {
             let certain = quantity.certain().filter(|_| confidence.sides[side]);
-            certain.unwrap_or(quantity.link(fitted.model).value(sign * position))
+            certain.unwrap_or(quantity.link().value(sign * position))
         };
         Ok(curve.iter().zip(farthest).map(value).collect::<Vec<f64>>())
     })?;
@@ -63,7 +63,7 @@ pub fn likelihood_limits(
 
 /// The farthest position of each point of a curve, times `sign`.
 fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interruptible<Vec<f64>> {
-    if let Kind::Parameter(slot) = curve[0].kind
+    if let Kind::Parameter(slot, ..) = curve[0].kind
         && region.problem.model.parameters[slot].role == Role::Threshold
     {
         return Ok(vec![threshold::farthest(region, slot, sign, drop)?; curve.len()]);

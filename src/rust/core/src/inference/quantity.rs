@@ -4,7 +4,7 @@ use super::formulas::Formulas;
 use super::{Fleet, Link, Spell};
 use crate::likelihood::{Evaluation, Order, Totals};
 use crate::map::Map;
-use crate::model::Model;
+use crate::model::{Form, Model};
 use crate::numeric::simd::InstructionSet;
 use crate::sample::Member;
 use crate::system::System;
@@ -13,8 +13,10 @@ use std::sync::Arc;
 /// Components are counted by their places in the quantity's map.
 #[derive(Clone, PartialEq)]
 pub enum Kind {
-    /// The parameter in this slot.
-    Parameter(usize),
+    /// The user's parameter in this slot, with its coordinate and its link.
+    Parameter(usize, Form, Link),
+    /// The factor whose log this is.
+    Factor(Form),
     Survival,
     CumulativeHazard,
     Hazard,
@@ -40,18 +42,21 @@ pub struct Quantity {
 
 impl Quantity {
     pub fn parameter(model: &Model, slot: usize) -> Self {
-        let owns = |&j: &usize| model.components[j].slots.contains(&slot);
+        let owns = |&j: &usize| model.components[j].all_slots().any(|i| i == slot);
         let map = Arc::new(model.map_of((0..model.components.len()).filter(owns).collect()));
-        Self { map, kind: Kind::Parameter(slot), age: 0.0, at: 0.0 }
+        let form = model.origin_form(slot);
+        let link =
+            if model.parameters[slot].positive { Link::Log } else { Link::Linear(form.size()) };
+        Self { map, kind: Kind::Parameter(slot, form, link), age: 0.0, at: 0.0 }
     }
 
     pub fn is_parameter(&self, slot: usize) -> bool {
-        self.kind == Kind::Parameter(slot)
+        matches!(self.kind, Kind::Parameter(own, ..) if own == slot)
     }
 
-    pub fn link(&self, model: &Model) -> Link {
+    pub fn link(&self) -> Link {
         match self.kind {
-            Kind::Parameter(slot) if !model.parameters[slot].positive => Link::Identity,
+            Kind::Parameter(_, _, link) => link,
             Kind::Survival => Link::Survival,
             Kind::Incidence(_) | Kind::Cause(..) | Kind::Share(..) => Link::Logit,
             _ => Link::Log,
@@ -86,26 +91,27 @@ impl Quantity {
             Kind::Quantile if self.at == 0.0 => Some(self.age),
             Kind::Quantile if self.at == 1.0 => Some(f64::INFINITY),
             Kind::Cause(_, candidates) if candidates.len() == 1 => Some(1.0),
+            Kind::Factor(form) if form.size() == 0.0 => Some(form.constant.exp()),
             Kind::Share(cause, fleet) => fleet.certain_share(cause.is_none() || is_alone),
             _ => None,
         }
     }
 
     /// At coordinates for the unit of time that `age` and `at` are in.
-    pub fn value(&self, model: &Model, coordinates: &[f64], instructions: InstructionSet) -> f64 {
+    pub fn value(&self, coordinates: &[f64], instructions: InstructionSet) -> f64 {
         self.certain().unwrap_or_else(|| {
             let position = self.position(coordinates, Order::Value, instructions).value;
-            self.value_at(model, coordinates, position)
+            self.value_at(coordinates, position)
         })
     }
 
     /// The value, from the position at the same coordinates.
-    pub(super) fn value_at(&self, model: &Model, coordinates: &[f64], position: f64) -> f64 {
+    pub(super) fn value_at(&self, coordinates: &[f64], position: f64) -> f64 {
         if self.kind == Kind::Hazard && self.at == 0.0 {
             // The position is only that of a time very near 0.
             System::new(&self.map, coordinates).hazard(0.0)
         } else {
-            self.link(model).value(position)
+            self.link().value(position)
         }
     }
 
@@ -117,35 +123,58 @@ impl Quantity {
         instructions: InstructionSet,
     ) -> Evaluation {
         let (age, at) = (self.age, self.at);
-        let system = Formulas {
-            system: System::new(&self.map, coordinates),
-            is_proportional: self.map.is_proportional,
+        let formulas = |map: &Map| Formulas {
+            system: System::new(map, coordinates),
+            is_proportional: map.is_proportional,
             order,
             instructions,
         };
+        let system = formulas(&self.map);
         let negated = |totals: Totals| totals.constant_like(0.0).plus(-1.0, &totals);
         let local = match &self.kind {
-            Kind::Parameter(slot) => return coordinate(coordinates, *slot, order),
+            Kind::Parameter(_, form, Link::Linear(unit)) => {
+                return linear(form, *unit, coordinates, order);
+            }
+            Kind::Parameter(_, form, _) | Kind::Factor(form) => {
+                return linear(form, 1.0, coordinates, order);
+            }
             Kind::Survival => negated(system.log_cumulative(age, at)),
             Kind::CumulativeHazard => system.log_cumulative(age, at),
             Kind::Hazard => system.log_hazard(at),
             Kind::Quantile => system.log_quantile(age, at, &self.map.time_powers()),
             Kind::Mean => system.log_mean(age),
-            Kind::Incidence(cause) => {
-                system.logit_share(&[Spell { from: age, to: at, count: 1.0 }], Some(*cause))
-            }
+            Kind::Incidence(cause) => system.logit_share(
+                &[Spell { from: age, to: at, count: 1.0, condition: 0 }],
+                Some(*cause),
+            ),
             Kind::Cause(cause, candidates) => system.logit_cause(age, at, *cause, candidates),
-            Kind::Share(cause, fleet) => system.logit_share(&fleet.spells, *cause),
+            Kind::Share(cause, fleet) if fleet.conditions.columns.is_empty() => {
+                system.logit_share(&fleet.spells, *cause)
+            }
+            Kind::Share(cause, fleet) => {
+                let parts =
+                    fleet.spells.chunk_by(|a, b| a.condition == b.condition).map(|spells| {
+                        let map = self.map.at(&fleet.conditions.row(spells[0].condition));
+                        formulas(&map).log_counts(spells, *cause).map(|log| log.pulled(&map))
+                    });
+                let sums =
+                    parts.reduce(|[failed, spared], [a, b]| [failed.log_add(a), spared.log_add(b)]);
+                let odds =
+                    sums.map(|[failed, spared]| failed.plus(-1.0, &spared).into_evaluation());
+                return odds.unwrap_or(Evaluation::of_value(f64::NEG_INFINITY));
+            }
         };
         local.pull_back(&self.map)
     }
 }
 
-fn coordinate(coordinates: &[f64], slot: usize, order: Order) -> Evaluation {
+/// A form, in multiples of `unit`.
+fn linear(form: &Form, unit: f64, coordinates: &[f64], order: Order) -> Evaluation {
     let size = coordinates.len();
-    let mut evaluation = Evaluation::of_value(coordinates[slot]);
+    let mut evaluation = Evaluation::of_value(form.at(coordinates) / unit);
     if order != Order::Value {
-        evaluation.gradient = nalgebra::DVector::from_fn(size, |i, _| f64::from(i == slot));
+        evaluation.gradient = nalgebra::DVector::zeros(size);
+        form.weights.iter().for_each(|&(slot, weight)| evaluation.gradient[slot] = weight / unit);
     }
     if order == Order::Hessian {
         evaluation.hessian = nalgebra::DMatrix::zeros(size, size);

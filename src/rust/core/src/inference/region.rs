@@ -56,11 +56,11 @@ impl<'a> Fitted<'a> {
                     problem.space.set_outer(i, 1, FARTHEST_LEVEL);
                 }
                 Role::Shape(shape) => {
-                    let sign = [-1.0, 1.0][shape.steep_end()];
+                    let sign = shape.steep_sign();
                     let end = sign * LOG_STEP_SHAPE.max(sign * top[i] + LOG_ROOM);
                     problem.space.set_outer(i, shape.steep_end(), problem.space.clamp(i, end));
                 }
-                Role::Threshold => {}
+                Role::Threshold | Role::Effect => {}
             }
         }
         problem
@@ -311,6 +311,10 @@ fn with_pull(likelihood: &Evaluation, position: &Evaluation, pull: [f64; 3]) -> 
 }
 
 fn spikes(problem: &Problem) -> Vec<usize> {
+    if problem.model.covariates.is_some() {
+        // Effects can put any few failures exactly on their component's life.
+        return problem.model.components.iter().filter_map(|component| component.shape()).collect();
+    }
     let sample = problem.sample;
     let failures = [&sample.known, &sample.masked].into_iter().flat_map(|failures| {
         failures.sets.iter().zip(&failures.times.log_times).filter(|&(_, &x)| x >= sample.last_seen)

@@ -1,4 +1,5 @@
-//! The limits of a threshold. Its profile jumps at every failure time, so it has no slope to follow.
+//! The limits of a threshold. Its profile jumps at every failure time, so it has no slope to
+//! follow.
 
 use super::region::Region;
 use crate::fit::profile::highest;

@@ -119,7 +119,7 @@ impl Walk<'_> {
 
     /// The positions beyond which the quantity is at an end of its range: behind, and ahead.
     fn range(&self) -> [f64; 2] {
-        let [lower, upper] = self.goal.quantity.link(self.region.problem.model).range();
+        let [lower, upper] = self.goal.quantity.link().range();
         if self.goal.sign > 0.0 { [lower, upper] } else { [-upper, -lower] }
     }
 

@@ -218,7 +218,8 @@ impl<'a> Reader<'a> {
         true
     }
 
-    /// Adds the second moments of all the rows at once, by handing their leverage back to the nodes.
+    /// Adds the second moments of all the rows at once, by handing their leverage back to the
+    /// nodes.
     #[inline(always)]
     pub fn finish<S: Simd>(self, simd: S, sums: &mut Sums) {
         let quadrature = &self.table.quadrature;

@@ -14,7 +14,8 @@ pub const PACKS: usize = 32;
 pub const BLOCK: usize = PACKS * LANES;
 static ONES: [f64; BLOCK] = [1.0; BLOCK];
 
-/// For each 8 components, a byte of candidates for each failure. There are none if sets have weights.
+/// For each 8 components, a byte of candidates for each failure. There are none if sets have
+/// weights.
 #[derive(Default)]
 pub struct CandidateBits(pub Vec<Vec<u8>>);
 
@@ -38,7 +39,8 @@ impl CandidateBits {
     }
 }
 
-/// Sums over rows, each row times its count. `s_j` is component j's share of the candidates' hazard.
+/// Sums over rows, each row times its count. `s_j` is component j's share of the candidates'
+/// hazard.
 #[derive(Default)]
 pub struct Moments {
     /// `H_j * (1, x, x²)`.

@@ -9,18 +9,17 @@ use crate::family::{Lifetime, Packed, VectorForm};
 use crate::numeric::jet::Jet;
 use crate::numeric::simd::{LANES, Lanes, Pack};
 use crate::runner::Interruptible;
-use crate::sample::{SetId, Times};
+use crate::sample::{SetId, Sets, Times};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
 /// A sum of hazards outside this range has lost its digits.
-const SOUND: Range<f64> = 1e-280..1e280;
+pub const SOUND: Range<f64> = 1e-280..1e280;
 
 /// Sums over rows, each row times its count, with derivatives in each line's intercept and slope.
 #[derive(Clone)]
 struct Sums {
     value: f64,
-    is_sound: bool,
     /// By component: the gradient, and the three entries of the Hessian.
     own: Vec<([f64; 2], [f64; 3])>,
     /// For each `j` and then each `l < j`: the products of their two terms of a row's gradient.
@@ -48,7 +47,6 @@ pub fn exact_and_survivals(
             let pairs = if is_masked && pass.derivatives { size * (size - 1) / 2 } else { 0 };
             let sums = Sums {
                 value: 0.0,
-                is_sound: true,
                 own: vec![Default::default(); size],
                 pairs: vec![[0.0; 4]; pairs],
             };
@@ -62,7 +60,7 @@ pub fn exact_and_survivals(
             })
         })?;
         for part in parts {
-            if !(part.is_sound && part.value.abs() < SOUND.end) {
+            if part.value.is_nan() || part.value.abs() >= SOUND.end {
                 return Ok(None);
             }
             part.add_to(&mut totals, &forms);
@@ -131,8 +129,11 @@ impl WithSimd for Kernel<'_> {
                 let line = [form.line.intercept.value, form.line.slope.value];
                 (form.fill)(self.pass.runner.instructions, line, x, hazards);
             }
-            if let Some((sets, bits)) = self.candidates {
-                self.share_out(simd, &mut block, &sets[rows.clone()], bits, rows);
+            if let Some((ids, bits)) = self.candidates {
+                let candidates = Candidates { sets: &self.pass.sample.sets, ids, bits, rows };
+                let logs =
+                    share_out(simd, self.forms, candidates, counts, block.hazards, block.shares);
+                self.sums.value += logs.unwrap_or(f64::NAN);
             }
             self.add_own(simd, &mut block);
             if !self.sums.pairs.is_empty() {
@@ -143,57 +144,65 @@ impl WithSimd for Kernel<'_> {
     }
 }
 
-impl Kernel<'_> {
-    /// Adds the log of the candidates' hazard, and fills in each one's share of it.
-    #[inline(always)]
-    fn share_out<S: Simd>(
-        &mut self,
-        simd: S,
-        block: &mut Block,
-        sets: &[SetId],
-        bits: &CandidateBits,
-        rows: Range<usize>,
-    ) {
-        let packs = block.x.len();
-        let weighted = bits.0.is_empty();
-        if weighted {
-            spread_weights(&self.pass.sample.sets, sets, packs, block.shares);
-        }
-        let (mut totals, mut spare) = ([Aligned::default(); PACKS], Vec::new());
-        let mut bytes: &[[u8; LANES]] = &[];
-        let columns = block.hazards.chunks_exact(packs).zip(block.shares.chunks_exact_mut(packs));
-        for (j, (hazards, shares)) in columns.enumerate() {
-            if !weighted && j % 8 == 0 {
-                let column = &bits.0[j / 8][rows.clone()];
-                bytes = packed(column, column[0], &mut spare);
-            }
-            for (i, ((hazards, share), total)) in
-                hazards.iter().zip(shares).zip(&mut totals).enumerate()
-            {
-                let hazard = Pack::load(simd, &hazards.0[1]) * self.forms[j].line.slope.value;
-                let hazard = if weighted {
-                    hazard * Pack::load(simd, &share.0)
-                } else {
-                    hazard.keep(&bytes[i], 1 << (j % 8))
-                };
-                share.0 = hazard.lanes;
-                total.0 = (Pack::load(simd, &total.0) + hazard).lanes;
-            }
-        }
-        let (mut logs, mut least) = (Pack::splat(simd, 0.0), Pack::splat(simd, 1.0));
-        for (i, (total, count)) in totals.iter().zip(block.counts).enumerate() {
-            let total = Pack::load(simd, &total.0);
-            logs = total.ln().mul_add(Pack::load(simd, count), logs);
-            let inverse = Pack::splat(simd, 1.0) / total;
-            least = least.min(total).min(inverse);
-            for share in block.shares[i..].iter_mut().step_by(packs) {
-                share.0 = (Pack::load(simd, &share.0) * inverse).lanes;
-            }
-        }
-        self.sums.value += logs.sum();
-        self.sums.is_sound &= least.lanes.iter().all(|&least| least > SOUND.start);
-    }
+/// The candidates of some `rows`, among the sets `ids` of a group of failures.
+pub struct Candidates<'a> {
+    pub sets: &'a Sets,
+    pub ids: &'a [SetId],
+    pub bits: &'a CandidateBits,
+    pub rows: Range<usize>,
+}
 
+/// Fills in each candidate's share of their hazard. Returns the sum of the logs of that hazard,
+/// unless it has lost its digits.
+#[inline(always)]
+pub fn share_out<S: Simd>(
+    simd: S,
+    forms: &[VectorForm],
+    Candidates { sets, ids, bits, rows }: Candidates,
+    counts: &[Lanes],
+    all_hazards: &[Packed],
+    all_shares: &mut [Aligned],
+) -> Option<f64> {
+    let packs = counts.len();
+    let weighted = bits.0.is_empty();
+    if weighted {
+        spread_weights(sets, &ids[rows.clone()], packs, all_shares);
+    }
+    let (mut totals, mut spare) = ([Aligned::default(); PACKS], Vec::new());
+    let mut bytes: &[[u8; LANES]] = &[];
+    let columns = all_hazards.chunks_exact(packs).zip(all_shares.chunks_exact_mut(packs));
+    for (j, (hazards, shares)) in columns.enumerate() {
+        if !weighted && j % 8 == 0 {
+            let column = &bits.0[j / 8][rows.clone()];
+            bytes = packed(column, column[0], &mut spare);
+        }
+        for (i, ((hazards, share), total)) in
+            hazards.iter().zip(shares).zip(&mut totals).enumerate()
+        {
+            let hazard = Pack::load(simd, &hazards.0[1]) * forms[j].line.slope.value;
+            let hazard = if weighted {
+                hazard * Pack::load(simd, &share.0)
+            } else {
+                hazard.keep(&bytes[i], 1 << (j % 8))
+            };
+            share.0 = hazard.lanes;
+            total.0 = (Pack::load(simd, &total.0) + hazard).lanes;
+        }
+    }
+    let (mut logs, mut least) = (Pack::splat(simd, 0.0), Pack::splat(simd, 1.0));
+    for (i, (total, count)) in totals.iter().zip(counts).enumerate() {
+        let total = Pack::load(simd, &total.0);
+        logs = total.ln().mul_add(Pack::load(simd, count), logs);
+        let inverse = Pack::splat(simd, 1.0) / total;
+        least = least.min(total).min(inverse);
+        for share in all_shares[i..].iter_mut().step_by(packs) {
+            share.0 = (Pack::load(simd, &share.0) * inverse).lanes;
+        }
+    }
+    least.lanes.iter().all(|&least| least > SOUND.start).then_some(logs.sum())
+}
+
+impl Kernel<'_> {
     /// Adds the terms in one component alone. Its two terms of each row's gradient of the log
     /// hazard take the place of its first two hazards.
     #[inline(always)]

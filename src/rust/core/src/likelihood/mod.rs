@@ -1,65 +1,34 @@
 //! The log-likelihood with its gradient and Hessian, in one pass.
 
 mod antiderivative;
+mod channels;
 mod common_shape;
+mod evaluation;
 mod fused;
 mod general;
 mod incidence;
 mod intervals;
 mod location_scale;
 mod posterior;
+mod scattered;
+mod strata;
 mod totals;
 mod weibull;
 
 pub use common_shape::SystemWeibull;
+pub use evaluation::Evaluation;
 pub(crate) use incidence::Incidence;
 pub use totals::Order;
 pub(crate) use totals::Totals;
 
+use crate::covariates::Conditions;
 use crate::family::WEIBULL;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::{Failures, Sample};
+use crate::sample::{Builder, Failures, Fault, Frame, Row, Sample, Sets};
 use fused::CandidateBits;
-use nalgebra::{DMatrix, DVector};
-
-/// A value, with derivatives unless they were not wanted or the value is not finite.
-#[derive(Clone, Debug)]
-pub struct Evaluation {
-    pub value: f64,
-    pub gradient: DVector<f64>,
-    pub hessian: DMatrix<f64>,
-}
-
-impl Evaluation {
-    pub(crate) fn of_value(value: f64) -> Self {
-        let value = if value.is_finite() { value } else { f64::NEG_INFINITY };
-        Self { value, gradient: DVector::zeros(0), hessian: DMatrix::zeros(0, 0) }
-    }
-
-    /// Whether the value and the derivatives are all there and finite.
-    pub fn is_usable(&self) -> bool {
-        self.value.is_finite()
-            && !self.gradient.is_empty()
-            && self.gradient.iter().chain(&self.hessian).all(|d| d.is_finite())
-    }
-
-    /// Turns derivatives in coordinates into derivatives in the parameters themselves.
-    pub fn in_values(mut self, model: &Model, values: &[f64]) -> Self {
-        let slopes = model.value_slopes(values);
-        for i in 0..self.gradient.len() {
-            if model.parameters[i].positive {
-                self.hessian[(i, i)] -= self.gradient[i];
-            }
-            self.gradient[i] /= slopes[i];
-            for k in 0..=i {
-                self.hessian[(k, i)] = self.hessian[(k, i)] / slopes[i] / slopes[k];
-                self.hessian[(i, k)] = self.hessian[(k, i)];
-            }
-        }
-        self
-    }
-}
+use std::sync::Arc;
+use strata::Strata;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
@@ -87,17 +56,55 @@ impl Path {
 
 /// A model joined to a sample that was built for it.
 pub struct Likelihood {
+    /// With covariates it pools the rows, and serves only for starts and diagnoses.
     pub sample: Sample,
     pub path: Path,
     /// Of the masked and of the known failures, where the path reads them.
     candidate_bits: [CandidateBits; 2],
+    strata: Option<Box<Strata>>,
 }
 
 impl Likelihood {
-    /// On the fastest path that serves the model.
+    pub fn of_frame(model: &Model, frame: &Frame, runner: &Runner) -> Result<Self, Fault> {
+        if model.covariates.is_none() {
+            return Ok(Self::new(model, frame.to_sample(model, runner)?));
+        }
+        let table = frame.to_table(model)?;
+        Ok(Self::of_rows(model, &table.rows, &table.conditions, &table.sets, runner))
+    }
+
+    pub fn of_rows(
+        model: &Model,
+        rows: &[Row],
+        conditions: &Conditions,
+        sets: &Arc<Sets>,
+        runner: &Runner,
+    ) -> Self {
+        let mut builder = Builder::new(model, rows.len());
+        rows.iter().for_each(|&row| builder.push(row, sets));
+        let sample = builder.finish(Arc::clone(sets), runner);
+        let Some(covariates) = &model.covariates else { return Self::new(model, sample) };
+        let plain = &covariates.plain;
+        let strata = Strata::new(model, plain, (rows, conditions, sets), sample.log_unit, runner);
+        let (path, candidate_bits) = (Self::fastest_path(plain), Default::default());
+        Self { sample, path, candidate_bits, strata: Some(Box::new(strata)) }
+    }
+
+    /// For a model without covariates.
     pub fn new(model: &Model, sample: Sample) -> Self {
+        Self::on_path(Self::fastest_path(model), sample)
+    }
+
+    /// Visits each set of conditions in the data, at least once.
+    pub fn visit_conditions(&self, visit: impl FnMut(&[f64])) {
+        if let Some(strata) = &self.strata {
+            strata.visit_conditions(visit);
+        }
+    }
+
+    fn fastest_path(model: &Model) -> Path {
         let lifetimes = model.map.lifetimes(&vec![0.0; model.parameters.len()]);
-        let path = if model.is_exponential() {
+        if model.is_exponential() {
             Path::Exponential
         } else if model.shares_shape
             || (lifetimes.len() == 1 && *model.components[0].family == WEIBULL)
@@ -109,8 +116,7 @@ impl Likelihood {
             Path::LocationScale
         } else {
             Path::General
-        };
-        Self::on_path(path, sample)
+        }
     }
 
     pub fn on_path(path: Path, sample: Sample) -> Self {
@@ -120,11 +126,14 @@ impl Likelihood {
             Path::LocationScale => [bits(&sample.masked), bits(&sample.known)],
             _ => Default::default(),
         };
-        Self { sample, path, candidate_bits }
+        Self { sample, path, candidate_bits, strata: None }
     }
 
     /// The work of one Newton step, in evaluations of one Weibull component at one row.
     pub fn step_cost(&self) -> f64 {
+        if let Some(strata) = &self.strata {
+            return strata.step_cost;
+        }
         let (sample, size) = (&self.sample, self.sample.sets.components as f64);
         let rows = [&sample.known.times, &sample.masked.times, &sample.survivals]
             .map(|times| times.log_times.len());
@@ -146,6 +155,11 @@ impl Likelihood {
         derivatives: bool,
         runner: &Runner,
     ) -> Interruptible<Evaluation> {
+        if let (Some(strata), Some(covariates)) = (&self.strata, &model.covariates) {
+            let found =
+                strata.evaluate(model, &covariates.plain, coordinates, derivatives, runner)?;
+            return Ok(found.if_finite());
+        }
         let pass = Pass { sample: &self.sample, derivatives, runner };
         let mut evaluation = match self.path {
             Path::Exponential => common_shape::exponential(&pass, coordinates),
@@ -171,11 +185,7 @@ impl Likelihood {
             }
         };
         evaluation.value += self.sample.constant;
-        Ok(if evaluation.value.is_finite() {
-            evaluation
-        } else {
-            Evaluation::of_value(evaluation.value)
-        })
+        Ok(evaluation.if_finite())
     }
 
     /// At the parameters themselves, with derivatives in them.
@@ -216,9 +226,13 @@ impl Pass<'_> {
         least: usize,
         work: impl Fn(std::ops::Range<usize>) -> Interruptible<T> + Sync,
     ) -> Interruptible<Vec<T>> {
-        // Each chunk returns a Hessian, so a large model gets few.
-        let most = ((1 << 22) / self.sample.sets.components.pow(2)).clamp(2, 64);
+        let most = most_tasks(self.sample.sets.components);
         let chunks = (rows / least.max(1)).clamp(1, most).min(rows);
         self.runner.map(chunks, |chunk| work(chunk * rows / chunks..(chunk + 1) * rows / chunks))
     }
+}
+
+/// Each task returns a Hessian, so a model of a large `size` gets few.
+fn most_tasks(size: usize) -> usize {
+    ((1 << 22) / size.max(1).pow(2)).clamp(2, 64)
 }

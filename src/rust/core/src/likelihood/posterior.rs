@@ -12,7 +12,8 @@ use crate::quadrature::{Panel, Quadrature, Scaled};
 use crate::sample::Member;
 use pulp::Simd;
 
-/// Panels wait until there are this many, so that each entry of the Hessian is touched once for all.
+/// Panels wait until there are this many, so that each entry of the Hessian is touched once for
+/// all.
 const BATCH: usize = 16;
 
 pub struct Sums {

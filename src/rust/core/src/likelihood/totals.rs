@@ -131,6 +131,20 @@ impl Totals {
         larger.plus(1.0, &gain)
     }
 
+    /// The same in the model's own coordinates, so that terms under different maps can be joined.
+    pub fn pulled(self, map: &Map) -> Self {
+        let Evaluation { value, gradient, hessian } = self.pull_back(map);
+        Self { value, gradient: gradient.data.into(), hessian: hessian.data.into() }
+    }
+
+    /// Of a result of [`Totals::pulled`].
+    pub fn into_evaluation(self) -> Evaluation {
+        let size = if self.hessian.is_empty() { 0 } else { self.gradient.len() };
+        let mut hessian = DMatrix::from_vec(size, size, self.hessian);
+        hessian.fill_upper_triangle_with_lower_triangle();
+        Evaluation { value: self.value, gradient: self.gradient.into(), hessian }
+    }
+
     /// The derivatives in the model's own coordinates.
     pub fn pull_back(mut self, map: &Map) -> Evaluation {
         let size = |local: &[f64]| if local.is_empty() { 0 } else { map.size };

@@ -7,9 +7,11 @@ use std::sync::LazyLock;
 pub struct Rule {
     pub nodes: Lanes,
     pub weights: Lanes,
-    /// The two highest Legendre polynomials at the nodes, times 15. Their integrals measure roughness.
+    /// The two highest Legendre polynomials at the nodes, times 15. Their integrals measure
+    /// roughness.
     pub probes: [Lanes; 2],
-    /// For each node, what its term of the integral adds to the Legendre series of the antiderivative.
+    /// For each node, what its term of the integral adds to the Legendre series of the
+    /// antiderivative.
     pub antiderivative: [Lanes; LANES],
 }
 

@@ -4,8 +4,8 @@ use super::real::Real;
 
 const SHIFT: f64 = 4.0;
 
-/// `excess(u) * (u + SHIFT)` as a polynomial in `(u - SHIFT) / (u + SHIFT)`, the highest power first.
-/// It interpolates 60-digit values at the Chebyshev points, and is good to 1e-15.
+/// `excess(u) * (u + SHIFT)` as a polynomial in `(u - SHIFT) / (u + SHIFT)`, the highest power
+/// first. It interpolates 60-digit values at the Chebyshev points, and is good to 1e-15.
 const SERIES: [f64; 26] = [
     -3.906712967328505e-08,
     1.2092741813969258e-07,

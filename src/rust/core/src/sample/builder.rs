@@ -148,8 +148,8 @@ impl Builder {
         }
     }
 
-    /// Rows with no `candidates`, one, or 2 for several, before any other rows of their kind. Over a
-    /// third of a replicate's counts are 0, at random, so those rows are passed without a branch.
+    /// Rows with no `candidates`, one, or 2 for several, before any other rows of their kind. Over
+    /// a third of a replicate's counts are 0, at random, so those rows are passed without a branch.
     pub(super) fn push_counted<C: Copy + Into<f64>>(
         &mut self,
         rows: &PlainRows,

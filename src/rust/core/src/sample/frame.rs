@@ -50,6 +50,8 @@ pub struct Frame<'a> {
     pub counts: Option<&'a [f64]>,
     /// One column a component: 1 for a candidate, 0 for none; anything else is bad.
     pub candidates: Vec<&'a [i32]>,
+    /// The design matrix, by columns. It is empty if the model has no covariates.
+    pub design: &'a [f64],
 }
 
 impl Frame<'_> {
@@ -78,7 +80,7 @@ impl Frame<'_> {
             scan.block.read(&self.candidates, rows.clone());
             self.visit(rows, &mut scan, |row, _| kept.push(row));
         }
-        Ok(Table { rows: kept, sets: scan.finish()? })
+        Ok(Table { rows: kept, conditions: model.conditions(self.design), sets: scan.finish()? })
     }
 
     fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
@@ -86,7 +88,8 @@ impl Frame<'_> {
         (0..rows).step_by(BLOCK).map(move |start| start..rows.min(start + BLOCK))
     }
 
-    /// Whether all the rows are valid and fit [`Builder::push_plain`]. If so, `ids` holds their sets.
+    /// Whether all the rows are valid and fit [`Builder::push_plain`]. If so, `ids` holds their
+    /// sets.
     #[inline(always)]
     fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
         if self.counts.is_some() || self.entry.is_some() || scan.block.words > 1 {

@@ -24,7 +24,7 @@ pub struct Resampler {
 impl Resampler {
     /// Sorts the rows and merges equal ones, so that counts and repeated rows become one thing.
     pub fn new(table: Table) -> Self {
-        let Table { mut rows, sets } = table;
+        let Table { mut rows, sets, .. } = table;
         let group = |row: &Row| match row.upper {
             _ if row.entry > 0.0 || row.lower == 0.0 => 3,
             f64::INFINITY => 0,

@@ -6,29 +6,37 @@ mod replicate;
 mod scheme;
 mod stream;
 
-pub use replicate::{Design, Estimate, Replicates};
+pub use replicate::{Cases, Design, Estimate, Replicates};
 pub use scheme::{Observation, Scheme};
 pub use stream::Stream;
 
+use crate::covariates::Conditions;
 use crate::family::Draws;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 
-/// For each system, its lifetime and the component that ended it.
+/// For each system, its lifetime and the component that ended it. The systems take the
+/// `conditions` in turn.
 pub fn lifetimes(
     model: &Model,
     values: &[f64],
     n: usize,
+    conditions: &Conditions,
     draws: &mut dyn Draws,
     runner: &Runner,
 ) -> Interruptible<(Vec<f64>, Vec<u32>)> {
     let (mut times, mut causes) = (vec![f64::INFINITY; n], vec![0; n]);
     for (j, component) in (0..).zip(&model.components) {
         let parameters = component.pick(values);
+        let rows = 0..conditions.columns.first().map_or(0, Vec::len);
+        let factors: Vec<f64> =
+            rows.map(|row| component.shift(values, &conditions.row(row)).exp()).collect();
+        let mut factors = factors.iter().cycle();
         for (times, causes) in times.chunks_mut(1 << 14).zip(causes.chunks_mut(1 << 14)) {
             runner.check()?;
             for (time, cause) in times.iter_mut().zip(causes) {
-                let drawn = (component.family.draw)(parameters, draws);
+                let drawn =
+                    (component.family.draw)(parameters, draws) * factors.next().unwrap_or(&1.0);
                 (*time, *cause) = if drawn < *time { (drawn, j) } else { (*time, *cause) };
             }
         }

@@ -1,11 +1,12 @@
 //! Many fits at once, to simulated or resampled data.
 
 use super::{Scheme, Stream, candidates, lifetimes};
+use crate::covariates::Conditions;
 use crate::fit::{Constraints, Fit, FitError, Limits, Start, fit};
 use crate::likelihood::Likelihood;
 use crate::model::Model;
 use crate::runner::{Interrupted, Interruptible, Runner};
-use crate::sample::{Builder, Kind, Resampler, Row, Sample, Sets};
+use crate::sample::{Kind, Resampler, Row, Sets, Table};
 use std::sync::Arc;
 
 /// Drawing a row's count at once costs as much as drawing this many units.
@@ -20,20 +21,23 @@ const LARGE_SAMPLE_FAILURES: f64 = 1e4;
 pub struct Design {
     pub values: Vec<f64>,
     pub n: usize,
+    /// The systems take them in turn.
+    pub conditions: Conditions,
     pub p: f64,
     pub scheme: Scheme,
 }
 
 impl Design {
     /// `None` if a time is 0 or infinite in double precision, which no likelihood can take.
-    pub fn sample(
+    pub fn likelihood(
         &self,
         model: &Model,
         stream: &mut Stream,
         runner: &Runner,
-    ) -> Interruptible<Option<Sample>> {
-        let (times, causes) = lifetimes(model, &self.values, self.n, stream, runner)?;
-        let (mut sets, mut builder) = (Sets::new(model), Builder::new(model, self.n));
+    ) -> Interruptible<Option<Likelihood>> {
+        let (times, causes) =
+            lifetimes(model, &self.values, self.n, &self.conditions, stream, runner)?;
+        let (mut sets, mut rows) = (Sets::new(model), Vec::with_capacity(self.n));
         let mut bits = vec![0; sets.words()];
         for (lifetime, cause) in times.into_iter().zip(causes) {
             let seen = self.scheme.observe(lifetime, stream);
@@ -53,9 +57,52 @@ impl Design {
                 });
                 set = sets.intern(&bits);
             }
-            builder.push(Row { lower, upper, entry: 0.0, count: 1.0, set }, &sets);
+            rows.push(Row { lower, upper, entry: 0.0, count: 1.0, set });
         }
-        Ok(Some(builder.finish(Arc::new(sets), runner)))
+        let in_turn = |column: &Vec<f64>| column.iter().copied().cycle().take(self.n).collect();
+        let conditions =
+            Conditions { columns: self.conditions.columns.iter().map(in_turn).collect() };
+        Ok(Some(Likelihood::of_rows(model, &rows, &conditions, &Arc::new(sets), runner)))
+    }
+}
+
+/// The rows that a case bootstrap draws from.
+pub enum Cases {
+    Plain(Box<Resampler>),
+    /// With the rows' own counts.
+    WithConditions(Table, Vec<f64>),
+}
+
+impl Cases {
+    pub fn new(table: Table) -> Self {
+        if table.conditions.columns.is_empty() {
+            return Self::Plain(Box::new(Resampler::new(table)));
+        }
+        let counts = table.rows.iter().map(|row| row.count).collect();
+        Self::WithConditions(table, counts)
+    }
+
+    fn counts(&self) -> &[f64] {
+        match self {
+            Self::Plain(resampler) => &resampler.counts,
+            Self::WithConditions(_, counts) => counts,
+        }
+    }
+
+    fn reweighted<C: Copy + Into<f64>>(
+        &self,
+        counts: &[C],
+        model: &Model,
+        runner: &Runner,
+    ) -> Likelihood {
+        match self {
+            Self::Plain(rows) => Likelihood::new(model, rows.reweighted(counts, model, runner)),
+            Self::WithConditions(Table { rows, conditions, sets }, _) => {
+                let counted = |(&row, &count): (&Row, &C)| Row { count: count.into(), ..row };
+                let rows: Vec<Row> = rows.iter().zip(counts).map(counted).collect();
+                Likelihood::of_rows(model, &rows, conditions, sets, runner)
+            }
+        }
     }
 }
 
@@ -63,14 +110,20 @@ impl Design {
 pub struct Estimate {
     pub values: Vec<f64>,
     pub standard_errors: Vec<f64>,
+    /// With covariates, the core's own values, from which predictions are made.
+    pub centred: Vec<f64>,
 }
 
 impl Estimate {
     /// `None` unless the fit converged.
     pub fn of(fit: &Fit, model: &Model) -> Option<Self> {
+        let origin =
+            model.covariates.as_ref().filter(|_| fit.converged).map(|_| fit.at_origin(model));
+        let shown = origin.as_ref().unwrap_or(fit);
         fit.converged.then(|| Self {
-            values: fit.meaningful_values(model),
-            standard_errors: fit.standard_errors(model),
+            values: shown.meaningful_values(model),
+            standard_errors: shown.standard_errors(model),
+            centred: if origin.is_some() { fit.values.clone() } else { Vec::new() },
         })
     }
 }
@@ -88,26 +141,25 @@ type Estimates = Interruptible<Vec<Option<Estimate>>>;
 impl Replicates<'_> {
     pub fn simulated(&self, design: &Design, seeds: &[u64]) -> Estimates {
         self.fit_each(seeds.len(), |replicate, runner| {
-            design.sample(self.model, &mut Stream::new(seeds[replicate]), runner)
+            design.likelihood(self.model, &mut Stream::new(seeds[replicate]), runner)
         })
     }
 
     /// The case bootstrap: each replicate is a vector of weights on the same rows.
-    pub fn resampled(&self, rows: &Resampler, seeds: &[u64]) -> Estimates {
-        let units: f64 = rows.counts.iter().sum();
-        let is_by_unit =
-            units <= (MOST_UNITS_A_ROW * rows.counts.len() as f64).min(f64::from(u32::MAX));
+    pub fn resampled(&self, cases: &Cases, seeds: &[u64]) -> Estimates {
+        let counts = cases.counts();
+        let units: f64 = counts.iter().sum();
+        let is_by_unit = units <= (MOST_UNITS_A_ROW * counts.len() as f64).min(f64::from(u32::MAX));
         let running = |end: &mut u32, &count: &f64| {
             *end += count as u32;
             Some(*end)
         };
-        let ends: Option<Vec<u32>> =
-            is_by_unit.then(|| rows.counts.iter().scan(0, running).collect());
+        let ends: Option<Vec<u32>> = is_by_unit.then(|| counts.iter().scan(0, running).collect());
         self.fit_each(seeds.len(), |replicate, runner| {
             let mut stream = Stream::new(seeds[replicate]);
             Ok(Some(match &ends {
-                Some(ends) => rows.reweighted(&stream.resample_units(ends), self.model, runner),
-                None => rows.reweighted(&stream.resample_rows(&rows.counts), self.model, runner),
+                Some(ends) => cases.reweighted(&stream.resample_units(ends), self.model, runner),
+                None => cases.reweighted(&stream.resample_rows(counts), self.model, runner),
             }))
         })
     }
@@ -115,15 +167,20 @@ impl Replicates<'_> {
     fn fit_each(
         &self,
         count: usize,
-        sample: impl Fn(usize, &Runner) -> Interruptible<Option<Sample>> + Sync,
+        sample: impl Fn(usize, &Runner) -> Interruptible<Option<Likelihood>> + Sync,
     ) -> Estimates {
         let serial = self.runner.serial();
         self.runner.map(count, |replicate| {
-            sample(replicate, &serial)?.map_or(Ok(None), |sample| self.estimate(sample, &serial))
+            sample(replicate, &serial)?.map_or(Ok(None), |sample| self.estimate(&sample, &serial))
         })
     }
 
-    pub fn estimate(&self, sample: Sample, runner: &Runner) -> Interruptible<Option<Estimate>> {
+    pub fn estimate(
+        &self,
+        likelihood: &Likelihood,
+        runner: &Runner,
+    ) -> Interruptible<Option<Estimate>> {
+        let sample = &likelihood.sample;
         if sample.failures == 0.0 {
             return Ok(None);
         }
@@ -132,8 +189,7 @@ impl Replicates<'_> {
         } else {
             Limits::default()
         };
-        let likelihood = Likelihood::new(self.model, sample);
-        match fit(self.model, &likelihood, self.start, self.constraints, limits, runner) {
+        match fit(self.model, likelihood, self.start, self.constraints, limits, runner) {
             Ok(fit) => Ok(Estimate::of(&fit, self.model)),
             Err(FitError::Interrupted) => Err(Interrupted),
             Err(FitError::NoFailures | FitError::Impossible) => Ok(None),

@@ -14,7 +14,8 @@ impl Stream {
     }
 
     /// How often each row is met in drawing as many systems as there are, with replacement. `ends`
-    /// are the running sums of the rows' counts. A system is drawn 256 times with a chance of 1e-500.
+    /// are the running sums of the rows' counts. A system is drawn 256 times with a chance of
+    /// 1e-500.
     pub fn resample_units(&mut self, ends: &[u32]) -> Vec<u32> {
         let total = ends.last().map_or(0, |&end| end as usize);
         let mut drawn = vec![0u8; total];

@@ -26,8 +26,8 @@ impl Ink {
         mark(&mut self.rows, row);
     }
 
-    /// The stretches between the places that every line leaves blank. One without a name, or without
-    /// values, is a word of its nearer neighbour's; but row names have no name.
+    /// The stretches between the places that every line leaves blank. One without a name, or
+    /// without values, is a word of its nearer neighbour's; but row names have no name.
     pub fn columns(&self) -> Vec<Range<usize>> {
         let has = |ink: &[bool], places: &Range<usize>| {
             places.clone().any(|place| ink.get(place) == Some(&true))

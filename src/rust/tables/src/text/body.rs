@@ -138,7 +138,8 @@ impl Pass {
         Ok(())
     }
 
-    /// Empty cells past the header are harmless if most lines have them; on a few, cells have shifted.
+    /// Empty cells past the header are harmless if most lines have them; on a few, cells have
+    /// shifted.
     fn spill(&self) -> Option<Fault> {
         let are_few = 2 * (self.overfull.len() + self.spilled.len()) <= self.body.lines.len();
         let mut lines = [if are_few { &self.overfull[..] } else { &[] }, &self.spilled].concat();

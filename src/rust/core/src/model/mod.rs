@@ -1,12 +1,17 @@
 //! A series model: its components, and how one vector of parameters is shared among them.
 
+mod effects;
+
+pub use effects::{Covariates, Form, Terms};
+
 use crate::family::{EXPONENTIAL, Family, Lifetime, Parameter, Role, WEIBULL};
-use crate::map::{Map, Term};
+use crate::map::{Effect, Map, Term};
 
 pub struct Component {
     pub family: &'static Family,
     /// The places of its parameters in the model's vector.
     pub slots: Vec<usize>,
+    pub effects: Vec<Effect>,
 }
 
 impl Component {
@@ -33,8 +38,24 @@ impl Component {
         self.slot_with(|role| role == Role::Threshold)
     }
 
-    pub fn lifetime(&self, coordinates: &[f64]) -> Box<dyn Lifetime> {
-        (self.family.lifetime)(self.pick(coordinates))
+    pub fn effect_slots(&self) -> impl Iterator<Item = usize> {
+        self.effects.iter().filter_map(|effect| effect.slot)
+    }
+
+    pub fn all_slots(&self) -> impl Iterator<Item = usize> {
+        self.slots.iter().copied().chain(self.effect_slots())
+    }
+
+    /// Whether the two could trade their parameters.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let column = |effect: &Effect| effect.column;
+        self.family == other.family
+            && self.effects.iter().map(column).eq(other.effects.iter().map(column))
+    }
+
+    /// The log of the factor on its life under some conditions.
+    pub fn shift(&self, coordinates: &[f64], conditions: &[f64]) -> f64 {
+        self.effects.iter().map(|effect| effect.size(coordinates) * conditions[effect.column]).sum()
     }
 }
 
@@ -45,8 +66,9 @@ pub struct Model {
     pub shares_shape: bool,
     /// `masking[i + m * j]` is the chance that `i` is a candidate when `j` failed.
     pub masking: Option<Vec<f64>>,
-    /// Of all the components.
+    /// Of all the components, under the typical conditions.
     pub map: Map,
+    pub covariates: Option<Box<Covariates>>,
 }
 
 impl Model {
@@ -56,15 +78,19 @@ impl Model {
         for &family in families {
             let first = parameters.len();
             parameters.extend(family.parameters);
-            components.push(Component { family, slots: (first..parameters.len()).collect() });
+            let slots = (first..parameters.len()).collect();
+            components.push(Component { family, slots, effects: Vec::new() });
         }
         Self::of_parts(components, parameters, false)
     }
 
     /// Weibull components with one shape, followed by a scale each.
     pub fn common_shape(size: usize) -> Self {
-        let components =
-            (1..=size).map(|slot| Component { family: &WEIBULL, slots: vec![0, slot] });
+        let components = (1..=size).map(|slot| Component {
+            family: &WEIBULL,
+            slots: vec![0, slot],
+            effects: Vec::new(),
+        });
         let parameters = (0..=size).map(|slot| &WEIBULL.parameters[slot.min(1)]);
         Self::of_parts(components.collect(), parameters.collect(), true)
     }
@@ -75,25 +101,41 @@ impl Model {
         shares_shape: bool,
     ) -> Self {
         let map = map_of(&components, (0..components.len()).collect(), parameters.len());
-        Self { components, parameters, shares_shape, masking: None, map }
+        Self { components, parameters, shares_shape, masking: None, map, covariates: None }
     }
 
-    /// The map of the system that the chosen components make up.
+    /// The map of the system that the chosen components make up, under the typical conditions.
     pub fn map_of(&self, chosen: Vec<usize>) -> Map {
-        map_of(&self.components, chosen, self.parameters.len())
+        map_of(&self.components, chosen, self.parameters.len()).at(self.typical())
+    }
+
+    /// Of one component, under the typical conditions.
+    pub fn lifetime(&self, component: usize, coordinates: &[f64]) -> Box<dyn Lifetime> {
+        let component = &self.components[component];
+        let (mut own, shift) =
+            (component.pick(coordinates), component.shift(coordinates, self.typical()));
+        for (own, parameter) in own.iter_mut().zip(component.family.parameters) {
+            *own += parameter.time_power * shift;
+        }
+        (component.family.lifetime)(own)
     }
 
     pub fn with_masking(self, masking: Option<Vec<f64>>) -> Self {
         Self { masking, ..self }
     }
 
+    /// Whether every unit has the same constant hazards.
     pub fn is_exponential(&self) -> bool {
-        self.components.iter().all(|component| *component.family == EXPONENTIAL)
+        self.covariates.is_none()
+            && self.components.iter().all(|component| *component.family == EXPONENTIAL)
     }
 
     /// Each component's share of the failures, if the hazards are proportional. It is made from the
     /// values themselves, since a way through logs would cost the last digits.
     pub fn proportional_shares(&self, values: &[f64]) -> Option<Vec<f64>> {
+        if self.covariates.is_some() {
+            return None;
+        }
         let levels = self.components.iter().map(|component| values[component.level()]);
         let sizes: Vec<f64> = match self.components[0].shape().filter(|_| self.map.is_proportional)
         {
@@ -154,7 +196,13 @@ fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
     let terms = chosen.iter().enumerate().flat_map(|(i, &j)| {
         (2 * i..).zip(&components[j].slots).map(|(local, &slot)| Term { local, slot, weight: 1.0 })
     });
+    let effects = chosen
+        .iter()
+        .enumerate()
+        .flat_map(|(i, &j)| components[j].effects.iter().map(move |&effect| (i, effect)));
     Map {
+        effects: effects.collect(),
+        constants: Vec::new(),
         families: chosen.iter().map(|&j| components[j].family).collect(),
         terms: terms.collect(),
         is_proportional: chosen.iter().all(|&j| {

@@ -1,0 +1,81 @@
+//! The basis of a design matrix, and the user's parameters beside the core's.
+
+use crate::convert::{self, fields, places, reals, with_na};
+use crate::failure::{Failure, Outcome};
+use crate::session::run;
+use extendr_api::prelude::*;
+use maskedcauses_core::covariates::{Basis, Conditions, mean};
+use maskedcauses_core::model::{Model, Terms};
+
+/// From `list(columns, offsets, centre, transform, typical)`. The first two have an entry for each
+/// component, which may be empty.
+pub fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
+    let [columns, offsets, centre, transform, typical] = fields(spec, "formula")?;
+    let (width, malformed) = (centre.len(), || Failure::Malformed("formula"));
+    let some =
+        |numbers: Robj| if numbers.is_empty() { Ok(Vec::new()) } else { places(&numbers, width) };
+    let entries = |list: Robj| {
+        list.as_list().ok_or_else(malformed)?.values().map(some).collect::<Outcome<Vec<_>>>()
+    };
+    let pairs = entries(columns)?.into_iter().zip(entries(offsets)?);
+    let terms: Vec<Terms> =
+        pairs.map(|(columns, offset)| Terms { columns, offset: offset.first().copied() }).collect();
+    let has_threshold = model.components.iter().any(|component| component.threshold().is_some());
+    if width == 0 || terms.len() != model.components.len() || has_threshold {
+        return Err(malformed());
+    }
+    let basis = Basis::new(reals(&centre, width)?, reals(&transform, width * width)?);
+    Ok(model.with_effects(basis, reals(&typical, width)?, &terms))
+}
+
+/// The conditions of a design matrix, which is `NULL` for a model without covariates.
+pub fn conditions(model: &Model, design: &Robj, rows: usize) -> Outcome<Conditions> {
+    Ok(model.conditions(reals(design, rows * model.width())?))
+}
+
+/// The same for any number of rows.
+pub fn all_conditions(model: &Model, design: &Robj) -> Outcome<Conditions> {
+    conditions(model, design, (design.len() / model.width().max(1)).max(1))
+}
+
+/// The `centre`, the `transform` and the `mean` of the `chosen` columns of a matrix of `rows` rows.
+#[extendr]
+fn rust_basis(design: Robj, rows: f64, chosen: Robj, constrained: Robj, is_centred: bool) -> Robj {
+    run(|_| {
+        let all: Vec<&[f64]> =
+            reals(&design, design.len())?.chunks_exact((rows as usize).max(1)).collect();
+        let columns: Vec<&[f64]> =
+            places(&chosen, all.len())?.into_iter().map(|k| all[k]).collect();
+        let constrained: Vec<bool> =
+            reals(&constrained, columns.len())?.iter().map(|&flag| flag != 0.0).collect();
+        let basis = Basis::orthogonal(&columns, &constrained, is_centred);
+        let means =
+            if is_centred { basis.centre.clone() } else { columns.into_iter().map(mean).collect() };
+        Ok(list!(centre = basis.centre, transform = basis.transform.as_slice(), mean = means))
+    })
+}
+
+/// The user's parameters from the core's if `to_origin`, and otherwise the core's from the user's.
+#[extendr]
+fn rust_rebase(model: Robj, par: Robj, to_origin: bool) -> Robj {
+    run(|_| {
+        let model = convert::model(&model)?;
+        let par = convert::values(&model, &par)?;
+        let moved = if to_origin { Some(model.to_origin(par)) } else { model.from_origin(par) };
+        Ok(with_na(&moved.ok_or(Failure::Malformed("formula"))?))
+    })
+}
+
+/// R's own ways to tell take as long as a pass of the likelihood.
+#[extendr]
+fn rust_are_finite(values: Robj) -> bool {
+    let values = reals(&values, values.len()).unwrap_or(&[f64::NAN]);
+    values.iter().fold(true, |all, value| all & value.is_finite())
+}
+
+extendr_module! {
+    mod covariates;
+    fn rust_are_finite;
+    fn rust_basis;
+    fn rust_rebase;
+}

@@ -1,0 +1,84 @@
+//! A value with its derivatives in a model's coordinates.
+
+use crate::map::Term;
+use crate::model::Model;
+use nalgebra::{DMatrix, DVector};
+
+/// A value, with derivatives unless they were not wanted or the value is not finite.
+#[derive(Clone, Debug)]
+pub struct Evaluation {
+    pub value: f64,
+    pub gradient: DVector<f64>,
+    pub hessian: DMatrix<f64>,
+}
+
+impl Evaluation {
+    pub(crate) fn of_value(value: f64) -> Self {
+        let value = if value.is_finite() { value } else { f64::NEG_INFINITY };
+        Self { value, gradient: DVector::zeros(0), hessian: DMatrix::zeros(0, 0) }
+    }
+
+    /// Without its derivatives unless the value is finite.
+    pub(super) fn if_finite(self) -> Self {
+        if self.value.is_finite() { self } else { Self::of_value(self.value) }
+    }
+
+    /// Whether the value and the derivatives are all there and finite.
+    pub fn is_usable(&self) -> bool {
+        self.value.is_finite()
+            && !self.gradient.is_empty()
+            && self.gradient.iter().chain(&self.hessian).all(|d| d.is_finite())
+    }
+
+    /// Turns derivatives in coordinates into derivatives in the parameters themselves.
+    pub fn in_values(mut self, model: &Model, values: &[f64]) -> Self {
+        let slopes = model.value_slopes(values);
+        for i in 0..self.gradient.len() {
+            if model.parameters[i].positive {
+                self.hessian[(i, i)] -= self.gradient[i];
+            }
+            self.gradient[i] /= slopes[i];
+            for k in 0..=i {
+                self.hessian[(k, i)] = self.hessian[(k, i)] / slopes[i] / slopes[k];
+                self.hessian[(i, k)] = self.hessian[(k, i)];
+            }
+        }
+        self
+    }
+
+    /// Undoes [`Evaluation::in_values`].
+    pub fn in_coordinates(mut self, model: &Model, values: &[f64]) -> Self {
+        let slopes = model.value_slopes(values);
+        for i in 0..self.gradient.len() {
+            self.gradient[i] *= slopes[i];
+            (0..slopes.len()).for_each(|k| self.hessian[(k, i)] *= slopes[i] * slopes[k]);
+            if model.parameters[i].positive {
+                self.hessian[(i, i)] += self.gradient[i];
+            }
+        }
+        self
+    }
+
+    /// With derivatives in `size` coordinates.
+    pub(super) fn zero(size: usize) -> Self {
+        Self { value: 0.0, gradient: DVector::zeros(size), hessian: DMatrix::zeros(size, size) }
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.value += other.value;
+        self.gradient += &other.gradient;
+        self.hessian += &other.hessian;
+    }
+
+    /// Adds another, whose coordinates follow from this one's by the `terms`.
+    pub(super) fn add_pulled(&mut self, other: &Self, terms: &[Term]) {
+        self.value += other.value;
+        for column in terms.iter().filter(|_| !other.gradient.is_empty()) {
+            self.gradient[column.slot] += column.weight * other.gradient[column.local];
+            for row in terms {
+                self.hessian[(row.slot, column.slot)] +=
+                    row.weight * column.weight * other.hessian[(row.local, column.local)];
+            }
+        }
+    }
+}
