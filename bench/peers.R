@@ -13,24 +13,30 @@ load_tmb <- function() {
 candidate_matrix <- function(df) do.call(cbind, df[startsWith(names(df), "x")])
 
 fit_tmb <- function(df, start, family = "weibull") {
+  design <- as.matrix(df[startsWith(names(df), "z")]) + 0
+  start <- matrix(start, 2 + ncol(design))
+  effects <- start[-(1:2), , drop = FALSE]
+  start <- as.vector(start[1:2, ])
   theta <- log(start)
   if (family == "lognormal") theta[c(TRUE, FALSE)] <- start[c(TRUE, FALSE)]
   data <- list(
     log_t = log(df$t), failed = as.integer(df$omega == "exact"),
-    candidate = candidate_matrix(df) + 0L,
+    candidate = candidate_matrix(df) + 0L, design = design,
     family = match(family, c("weibull", "lognormal", "gamma")) - 1L
   )
-  objective <- TMB::MakeADFun(data, list(theta = theta), DLL = "series", silent = TRUE)
+  parameters <- list(theta = theta, effects = effects)
+  objective <- TMB::MakeADFun(data, parameters, DLL = "series", silent = TRUE)
   top <- suppressWarnings(nlminb(objective$par, objective$fn, objective$gr))
   list(loglik = -top$objective, vcov = solve(objective$he(top$par)))
 }
 
 fit_survreg <- function(df, start) {
+  terms <- c("1", names(df)[startsWith(names(df), "z")])
   top <- survival::survreg(
-    survival::Surv(t, omega == "exact") ~ 1, df,
-    dist = "weibull", init = c(log(start[2]), -log(start[1]))
+    stats::reformulate(terms, quote(survival::Surv(t, omega == "exact"))), df,
+    dist = "weibull", init = c(log(start[2]), start[-(1:2)], -log(start[1]))
   )
-  list(loglik = top$loglik[1], vcov = vcov(top))
+  list(loglik = top$loglik[2], vcov = vcov(top))
 }
 
 fit_exponential_in_r <- function(df, start) {

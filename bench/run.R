@@ -137,6 +137,23 @@ for (family in names(others)) {
   )
 }
 
+against_with_covariates <- function(peer, par) {
+  conditions <- withr::with_seed(2, data.frame(z = matrix(stats::rnorm(5e5), ncol = 5)))
+  m <- length(par) / 2
+  model <- series_model(rep("weibull", m), formula = stats::reformulate(names(conditions)))
+  effects <- matrix(sin(seq_len(5 * m)) / 4, 5)
+  df <- seeded(model, c(rbind(matrix(par, 2), effects)), 1e5, 120, 0.3, newdata = conditions)
+  against(peer, model, df, rep(c(1, 150, numeric(5)), m))
+}
+report(
+  "Weibull, 3 components, 5 covariates, 100,000 rows: times TMB", "50",
+  against_with_covariates(fit_tmb, theta)
+)
+report(
+  "One Weibull component, 5 covariates, 100,000 rows: times survreg", "15",
+  against_with_covariates(fit_survreg, c(1.5, 100))
+)
+
 exact_fit <- fitting(seeded(weibull, theta, 1e4, p = 0.3), start)
 report(
   "Periodic inspection, 10,000 rows: cost over as many exact rows", "at most 1",

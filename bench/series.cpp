@@ -10,8 +10,12 @@ Type objective_function<Type>::operator()() {
   DATA_IVECTOR(failed);
   DATA_IMATRIX(candidate);
   DATA_INTEGER(family);
+  DATA_MATRIX(design);  // Only Weibull components have covariates.
   PARAMETER_VECTOR(theta);
+  PARAMETER_MATRIX(effects);
   vector<Type> value = exp(theta);
+  matrix<Type> shift;
+  if (design.cols() > 0) shift = design * effects;
   Type nll = 0;
   for (int i = 0; i < log_t.size(); i++) {
     Type hazard = 0;  // t times the candidates' hazard
@@ -19,7 +23,8 @@ Type objective_function<Type>::operator()() {
       bool counts = failed(i) && candidate(i, j);
       int a = 2 * j, b = 2 * j + 1;
       if (family == weibull) {
-        Type cumulative = exp(value(a) * (log_t(i) - theta(b)));
+        Type age = design.cols() > 0 ? log_t(i) - shift(i, j) : log_t(i);
+        Type cumulative = exp(value(a) * (age - theta(b)));
         nll += cumulative;
         if (counts) hazard += value(a) * cumulative;
       } else if (family == lognormal) {
