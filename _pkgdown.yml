@@ -14,6 +14,11 @@ reference:
       - forecast_failures
       - autoplot
       - tidy.maskedcauses_fit
+  - title: Checking a fit
+    contents:
+      - check_fit
+      - compare_families
+      - masking_sensitivity
   - title: Covariates
     contents:
       - arrhenius

@@ -99,3 +99,12 @@ describe <- function(x) {
     enumerate(if (is.character(x)) quoted(shown) else as.character(shown), length(x))
   }
 }
+
+quietly <- function(expr) suppressWarnings(expr, classes = "maskedcauses_warning")
+
+# Prints paragraphs. Code between backticks stays on one line, so that it can be copied.
+write_notes <- function(notes) {
+  spans <- gregexpr("`[^`]*`", notes)
+  regmatches(notes, spans) <- lapply(regmatches(notes, spans), chartr, old = " ", new = "\x1f")
+  writeLines(chartr("\x1f", " ", strwrap(notes, exdent = 2)))
+}

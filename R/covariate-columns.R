@@ -6,7 +6,10 @@ most_codes <- 10
 # The names in a formula that are columns of `df`.
 formula_variables <- function(formula, df, model) {
   names <- all.vars(formula)
-  own <- c(model_columns(model)[1:3], "n_units", numbered_columns(names(df), model$candset))
+  own <- c(
+    model_columns(model)[1:3], "n_units", "cause_confirmed",
+    numbered_columns(names(df), model$candset)
+  )
   taken <- intersect(names, intersect(own, names(df)))
   if (length(taken) > 0) {
     renamed <- intersect(paste0(taken[1], "_original"), names(df))

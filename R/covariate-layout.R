@@ -16,21 +16,7 @@ with_effects <- function(layout, blocks) {
     offsets[served] <- list(as.integer(starts[b + 1][blocks[[b]]$offset]))
   }
   owner <- rep(seq_len(layout$m), lengths(terms))
-  none <- logical(length(owner))
-  added <- list(
-    names = paste0(layout$components[owner], rep(".", length(owner)), unlist(terms)),
-    parameter = unlist(terms), owner = owner, positive = none, threshold = none, steep = 0 * none,
-    time_power = 0 * none, column = unlist(columns)
-  )
-  sorted <- order(c(layout$owner, owner))
-  layout[names(added)] <- Map(function(own, more) c(own, more)[sorted], layout[names(added)], added)
-  repeated <- layout$names[duplicated(layout$names)]
-  if (length(repeated) > 0) {
-    fail(
-      "formula", paste0("Two parameters would be called ", code(repeated[1]), "."),
-      remedy = "Rename the covariate."
-    )
-  }
+  layout <- add_parameters(layout, owner, unlist(terms), unlist(terms), column = unlist(columns))
   width <- sum(widths)
   layout$blocks <- split(seq_len(width), rep(seq_along(blocks), widths))
   layout$spec[[4]] <- list(
@@ -86,7 +72,7 @@ with_basis <- function(layout, basis) {
 at_conditions <- function(layout, row) with_basis(layout, if (!is.null(row)) list(typical = c(row)))
 
 # The model without its effects, for the routines that only read rows.
-plain_spec <- function(layout) c(layout$spec[1:3], list(NULL))
+plain_spec <- function(layout) c(layout$spec[1:3], list(NULL, NULL))
 
 # A design matrix in the core's basis.
 core_conditions <- function(layout, matrix) {

@@ -51,7 +51,7 @@ series_columns <- function(df, columns) {
       if (!is.null(table[[columns[2]]])) number_column(df, columns[2]),
       if (!is.null(table[["t_entry"]])) number_column(df, "t_entry"),
       if (!is.null(table[["n_units"]])) number_column(df, "n_units"),
-      flags, NULL
+      flags, NULL, if (!is.null(table[["cause_confirmed"]])) confirmed_numbers(df, candidates)
     ),
     m = length(candidates), source = frame_source(columns[1], kind, columns[2], candidates)
   )

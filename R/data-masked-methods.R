@@ -25,6 +25,9 @@ describe_masked <- function(x, census, notes = NULL) {
         if (census$anyone > 0) paste0("; for ", format_count(census$anyone), ", every component")
       )
     },
+    if (count_teardowns(x) > 0) {
+      paste("Teardowns confirmed the cause of", count_of(count_teardowns(x), "failure"))
+    },
     notes
   )
 }

@@ -59,6 +59,9 @@
 #'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`.
 #' @param shipped `NULL`, or a data frame or the path of a file, with the columns that `since` and
 #'   `count` name. `data` then needs no such count if each of its rows is one unit.
+#' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
+#'   It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
+#'   were first reported: [fit_masked()] can then estimate the masking.
 #' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
 #'   and then the other columns of `data`. `attr(, "components")` names the components.
 #' @examples
@@ -73,11 +76,11 @@
 masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
                         entry = NULL, since = NULL, components = NULL, decimal_mark = NULL,
                         date_order = NULL, failed = NULL, quiet = FALSE, as_of = NULL,
-                        shipped = NULL) {
+                        shipped = NULL, confirmed = NULL) {
   check_data_frame(data)
   check_flag(quiet)
   check_has_rows(data)
-  wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since)
+  wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since, confirmed)
   if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
   shipments <- if (!is.null(shipped)) read_shipments(shipped, wanted, as_of)
   if (!is.null(shipped) && length(matching_columns(count %||% "", data)) == 0) wanted$count <- NULL
@@ -89,11 +92,13 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
   times <- read_times(table, decimal_mark, date_order, as_of, shipments)
   others <- other_columns(data, table)
   rows <- read_rows(table, times, kinds, survivor, components, others, !is.null(shipped))
-  census <- take_census(new_frame(rows$columns), table_source(table))
+  if (!is.null(confirmed)) rows$columns$cause_confirmed <- read_confirmed(table, rows$components)
+  as_frame <- function(columns) structure(new_frame(columns), components = rows$components)
+  census <- take_census(as_frame(rows$columns), table_source(table))
   columns <- c(rows$columns, others)
   if (!is.null(shipped)) {
     columns <- with_survivors(columns, table, shipments, times$dates, decimal_mark)
-    census <- take_census(new_frame(columns))
+    census <- take_census(as_frame(columns))
   }
   result <- structure(
     new_frame(columns),
@@ -112,7 +117,7 @@ table_source <- function(table) {
   named <- function(role) table$names[[role]] %||% if (role == "entry") table$names$time else role
   frame_source(
     named("time"), named("status"), named("time_upper"), named("cause"), named("entry"),
-    named("count"), table$origin$lines
+    named("count"), table$origin$lines, named("confirmed")
   )
 }
 

@@ -45,8 +45,8 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
 
 # It takes the arguments of masked_data(), in their order.
 masked_arguments <- function(time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
-                             entry = NULL, since = NULL, ..., shipped = NULL) {
-  wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since)
+                             entry = NULL, since = NULL, ..., shipped = NULL, confirmed = NULL) {
+  wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since, confirmed)
   list(wanted = wanted, shipped = shipped)
 }
 

@@ -1,7 +1,7 @@
 # The user's table: finds its columns, and speaks of its cells.
 
 # The names of the columns by role.
-wanted_columns <- function(time, cause, status, time_upper, count, entry, since) {
+wanted_columns <- function(time, cause, status, time_upper, count, entry, since, confirmed) {
   if (missing(time)) fail("argument", "`time` must name the column of the ages.")
   check_string(time)
   is_names <- is.character(cause) && length(cause) > 0 && !anyNA(cause) && !anyDuplicated(cause)
@@ -9,7 +9,8 @@ wanted_columns <- function(time, cause, status, time_upper, count, entry, since)
     fail_argument("cause", "the names of one or more columns", cause)
   }
   optional <- list(
-    status = status, time_upper = time_upper, count = count, entry = entry, since = since
+    status = status, time_upper = time_upper, count = count, entry = entry, since = since,
+    confirmed = confirmed
   )
   for (role in names(optional)) check_string(optional[[role]], role, null = TRUE)
   Filter(Negate(is.null), c(list(time = time, cause = cause), optional))
@@ -63,7 +64,7 @@ find_column <- function(name, data) {
 other_columns <- function(data, table) {
   others <- .subset(data, setdiff(seq_along(data), unlist(table$places)))
   names <- rlang::names2(others)
-  taken <- grepl("^(t|omega|t_upper|t_entry|n_units|x[.]?[0-9]+|)$", names)
+  taken <- grepl("^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x[.]?[0-9]+|)$", names)
   stats::setNames(others, make.unique(paste0(names, ifelse(taken, "_original", ""))))
 }
 

@@ -13,9 +13,15 @@ diagnoses <- function(fit) {
   }
   layout <- if (!is.null(fit[["series"]])) fit_layout(fit)
   terms <- term_names(fit)
+  outcomes <- fit$status
+  if (!is.null(layout)) {
+    is_share <- outcomes == "at_bound" & layout$most == 1
+    outcomes[is_share & layout$positive & fit$par == 1] <- "all_units"
+    outcomes[is_share & fit$par == 0] <- "no_chance"
+  }
   # `describe` gets the parameters with that status, their components, and a verb to match.
   about <- function(status, class, describe) {
-    concerned <- fit$status == status
+    concerned <- outcomes == status
     if (any(concerned)) {
       owners <- unique(layout$owner[concerned])
       if (0 %in% owners) owners <- seq_len(layout$m)
@@ -71,7 +77,7 @@ diagnoses <- function(fit) {
         "Use the exponential family there, or the Weibull for a hazard that falls."
       )
     }),
-    effect_diagnoses(about),
+    effect_diagnoses(about), share_diagnoses(about),
     if (is.null(layout)) {
       about("unidentified", "not_identifiable", function(terms, components, has) {
         list(

@@ -30,20 +30,45 @@
 #' `vignette("accelerated-tests")` has an example. See also [acceleration_factor()],
 #' [drop1()][formula.maskedcauses_fit] and [sandwich-emmeans].
 #'
+#' @section Defective fractions:
+#' If only some units have a flaw, its failures level off, and a plain family forecasts far too
+#' many. A component in `defective` survives with `1 - f F(t)`, where `F` is its family. The
+#' parameter `<component>.fraction` is `f`, and follows the component's others. Covariates act on
+#' the life, not on the fraction. A quantile past the fraction is `Inf`, and so is the mean life.
+#'
+#' Until the failures level off, a small fraction with a short life looks like a large one with a
+#' long life. The fit then warns, with the class `maskedcauses_warning_fraction`.
+#'
+#' @section Masking:
+#' By default a candidate set is taken to be equally likely whichever of its members failed. If a
+#' failed pump casts suspicion on the valve more often than the reverse, that blames the valve
+#' unfairly, and no plot will show it. Only teardowns can: see `confirmed` in [masked_data()].
+#'
+#' With `masking = "estimate"`, the chance of each set that occurs, given each of its members as the
+#' cause, is a parameter such as `pump.masking{pump, valve}`. These come after all the others. A
+#' component's chances sum to 1, so that of being the only candidate is left out. They must not
+#' depend on age, and the choice of failures to tear down must not depend on their hidden causes.
+#'
+#' Each set needs teardowns. Those without any are named in a warning of class
+#' `maskedcauses_warning_teardowns`, or in an error if nothing can be estimated. See also
+#' [check_fit()] and [masking_sensitivity()].
+#'
 #' @param data The result of [masked_data()] or [read_masked()], or any data frame with the columns
 #'   that [series_model()] describes.
 #' @param family One family for all components, or a character vector with one for each: in their
 #'   order, or named by them. `"weibull_homogeneous"` gives Weibull components one shape.
 #' @param fixed Named numbers to hold, such as `c(pump.shape = 2)`, or `NULL`. A bare name such as
 #'   `shape` holds that parameter in every component.
-#' @param masking `NULL`, or a matrix as in [series_model()]. Row and column names, if it has any,
-#'   are matched to the components.
+#' @param masking `NULL`, `"estimate"`, or a matrix as in [series_model()]. Row and column names, if
+#'   it has any, are matched to the components.
 #' @param start `NULL`, or numbers to start from, in the order of the coefficients or with their
 #'   names.
 #' @param lower,upper `NULL`, or bounds that are named as `fixed` is, such as `c(shape = 8)`. The
 #'   estimates and their likelihood limits stay within them.
 #' @param formula `NULL`; a one-sided formula for all components, such as `~ supplier`; or a list of
 #'   them named by component. A component that the list leaves out has no covariates.
+#' @param defective `NULL`, or the names or numbers of the components that only a fraction of the
+#'   units can ever fail of.
 #' @return A fit (see [fisher_mle()]) whose coefficients are named `<component>.<parameter>`. Use
 #'   [summary()][summary.maskedcauses_fit], [plot()][autoplot],
 #'   [predict()][predict.maskedcauses_fit] and [forecast_failures()] on it.
@@ -58,7 +83,17 @@
 #' confint(suppressWarnings(fit_masked(passed, fixed = c(shape = 2))))
 #' @export
 fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
-                       lower = NULL, upper = NULL, formula = NULL) {
+                       lower = NULL, upper = NULL, formula = NULL, defective = NULL) {
+  result <- solve_masked(data, family, fixed, masking, start, lower, upper, formula, defective)
+  inference <- open_inference(result)
+  on.exit(close_inference(inference))
+  for (words in fit_doubts(inference)) do.call(caution, words)
+  result
+}
+
+# The fit alone, without the work of finding what is doubtful about it.
+solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
+                         lower = NULL, upper = NULL, formula = NULL, defective = NULL) {
   check_data_frame(data)
   start_for <- function(layout) {
     check_named_bounds(lower, "lower", layout)
@@ -70,14 +105,11 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
     }
   }
   result <- solve_series(
-    masked_model(data, family, masking, formula), data, start_for, NULL, list(), fixed,
+    masked_model(data, family, masking, formula, defective), data, start_for, NULL, list(), fixed,
     lower %||% -Inf, upper %||% Inf, TRUE, needs_failures = FALSE
   )
   result$interval <- "log"
   result$time_label <- attr(data, "time_label", exact = TRUE)
-  inference <- open_inference(result)
-  on.exit(close_inference(inference))
-  for (words in few_failures(inference)) do.call(caution, words)
   result
 }
 
@@ -91,7 +123,7 @@ check_named_bounds <- function(bounds, name, layout) {
   }
 }
 
-masked_model <- function(data, family, masking, formula) {
+masked_model <- function(data, family, masking, formula, defective) {
   if (inherits(family, "formula")) {
     fail_argument("family", "the name of a family", family, "Give a formula as `formula = ~ x`.")
   }
@@ -115,7 +147,7 @@ masked_model <- function(data, family, masking, formula) {
     fail_argument("family", "\"weibull_homogeneous\" for all components or for none", family)
   }
   families <- stats::setNames(rep_len(replace(family, common, "weibull"), m), components)
-  model <- series_model(families, masking, formula = formula)
+  model <- series_model(families, masking, formula = formula, defective = defective)
   model$common_shape <- all(common)
   model
 }

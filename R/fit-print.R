@@ -33,7 +33,7 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
   }
   for (note in x$notes) {
     cat("\n")
-    writeLines(strwrap(paste(c("Note:", note), collapse = " "), exdent = 2))
+    write_notes(paste(c("Note:", note), collapse = " "))
   }
   invisible(x)
 }
@@ -98,6 +98,7 @@ print_components <- function(summary, digits) {
     ),
     paste0("  Its limits are from ", enumerate(sources, last = "or, with many failures,"), "."),
     "Failures: the observed failures attributed to this component.",
-    "Share: the part of all units that it would end in the long run."
+    "Share: the share of all units that would eventually fail because of it."
   ))
+  if (!is.null(summary$masking)) write_notes(paste("Masking:", summary$masking))
 }

@@ -35,7 +35,7 @@
 #' * `unbounded`: the likelihood keeps rising as a parameter runs away, and there is no regular
 #'   maximum. The fit has not converged.
 #' * `not_converged`: the search stopped for another reason.
-#' * `collinear`, `infinite_effect`: see Covariates in [fit_masked()].
+#' * `collinear`, `infinite_effect`, `fraction`, `teardowns`: see [fit_masked()].
 #' * `few_failures`: a shape rests on one or two failures, or on too few for how steep it is.
 #'   Only [fit_masked()] warns of this; for `fit()` it is a note in `summary()`.
 #'

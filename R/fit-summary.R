@@ -20,6 +20,7 @@
 #' @return A list with the matrix `coefficients`, `loglik`, `aic`, `nobs`, `converged` and `notes`.
 #'   For a series model it also has the data frame `components`, and the same `lives` with a row for
 #'   each component and `p`. With covariates it has their `conditions`, and the `effects` in words.
+#'   If any failure is masked, `masking` says what was assumed about that.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -50,13 +51,14 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
   summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions)
   summary$components <- component_table(inference, summary$lives)
   summary$notes <- c(
-    summary$notes, if (!is_masked_fit(object)) as_notes(few_failures(inference)),
+    summary$notes, if (!is_masked_fit(object)) as_notes(fit_doubts(inference)),
     extrapolation_note(inference)
   )
   if (!is.null(conditions)) {
     summary$conditions <- conditions
     summary$effects <- describe_effects(object, layout, summary$coefficients)
   }
+  if (has_masked_failures(inference)) summary$masking <- masking_statement(object$model)
   summary$time_label <- object[["time_label"]]
   rownames(summary$coefficients) <- term_names(object)
   summary
@@ -66,7 +68,7 @@ basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
   resampled <- inherits(fit, "maskedcauses_boot")
   if (resampled && is.null(method)) {
     method <- "perc"
-    limits <- suppressWarnings(confint(fit, level = level), classes = "maskedcauses_warning")
+    limits <- quietly(confint(fit, level = level))
     size <- NULL
   } else {
     asked <- method
@@ -79,7 +81,7 @@ basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
   if (anyNA(limits) && length(faults) == 0) notes <- c(notes, missing_limit_reason(fit, method))
   if (is_masked_fit(fit)) {
     exact <- exact_bounds_note(inference, method, seq_len(fit$series$m))
-    notes <- c(notes, as_notes(few_failures(inference)), as.list(exact))
+    notes <- c(notes, as_notes(fit_doubts(inference)), as.list(exact))
   }
   summary <- list(
     coefficients = cbind(Estimate = fit$par, "Std. Error" = se(fit), limits),
@@ -123,7 +125,8 @@ component_table <- function(inference, lives) {
     table[names] <- lives[lives$p == p, c("life", "lower", "upper")]
   }
   table$failures <- c(inference$attributed, sum(inference$attributed))
-  table$share <- c(system_value(layout, core_par(fit), "shares"), 1)
+  lasting <- exp(-system_value(layout, core_par(fit), "cumhaz", Inf))
+  table$share <- c(system_value(layout, core_par(fit), "shares"), 1 - lasting)
   table$share[unlist(fit$series$confounded)] <- NA
   if (layout$m > 1 && sum(inference$attributed) == 0) table$share[seq_len(layout$m)] <- NA
   table$failures[unlist(confounded_groups(fit))] <- NA

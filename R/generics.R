@@ -53,6 +53,7 @@ fim <- function(model, ...) UseMethod("fim")
 
 #' What a model assumes
 #'
+#' @param model A likelihood model, or a fit of one.
 #' @inheritParams loglik
 #' @return A character vector.
 #' @examples

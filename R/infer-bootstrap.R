@@ -95,6 +95,12 @@ observed_design <- function(fit, layout, ...) {
       remedy = "Use `type = \"cases\"`."
     )
   }
+  if (count_teardowns(fit$data) > 0 && !estimates_masking(fit$model)) {
+    fail(
+      "argument", "The parametric bootstrap simulates teardowns only with estimated masking.",
+      remedy = "Use `type = \"cases\"`."
+    )
+  }
   observe <- as_observer(given$tau %||% Inf, given$observe)
   conditions <- unit_conditions(fit$model, fit$data, fit$nobs)
   new_design(layout, core_par(fit), fit$nobs, given$p %||% 0, observe, conditions)

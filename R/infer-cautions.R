@@ -79,6 +79,14 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
   ))
 }
 
+# All that is doubtful about a fit that is otherwise sound, as lists for `caution()`.
+fit_doubts <- function(inference) {
+  c(
+    few_failures(inference), open_fractions(inference),
+    missing_teardowns(inference$fit, inference$layout)
+  )
+}
+
 warn_if_unreliable <- function(fit) {
   if (!fit$converged) {
     caution(

@@ -59,7 +59,9 @@ coefficient_limits <- function(fit, inference, chosen, level, method, data = NUL
     on_log <- method == "log" & positive_parameters(fit, data, model, probe = method == "log")
     limits <- wald_limits(fit$par, se(fit), level, on_log)
     if (method == "log" && is_masked_fit(fit)) {
-      limits <- pmin(pmax(limits, fit$constraints$lower %||% -Inf), fit$constraints$upper %||% Inf)
+      most <- fit_layout(fit)$most
+      limits <- pmax(limits, fit$constraints$lower %||% -Inf, ifelse(most == 1, 0, -Inf))
+      limits <- pmin(limits, fit$constraints$upper %||% Inf, most)
     }
     limits[chosen, , drop = FALSE]
   } else if (is_masked_fit(fit) && !is.null(inference)) {

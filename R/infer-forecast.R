@@ -122,7 +122,7 @@ working_rows <- function(fit, df) {
   table <- c(.subset(df, intersect(kept, names(df))), list(unit_ages(fit, df), rep(TRUE, nrow(df))))
   names(table)[length(table) - 1:0] <- c(model$lifetime, paste0(model$candset, 1))
   found <- series_columns(new_frame(table), model_columns(model))
-  spec <- list("exponential", FALSE, NULL, NULL)
+  spec <- list("exponential", FALSE, NULL, NULL, NULL)
   native(rust_rows(spec, found$values), found$source)$upper == Inf
 }
 

@@ -1,7 +1,7 @@
 # Estimates and limits of the quantities that follow from a series fit.
 
 #' Describe some quantities to the core
-#' @param type `"parameter"`, `"share"`, `"factor"` or one of `prediction_types`.
+#' @param type `"parameter"`, `"share"`, `"factor"`, `"cause_by_age"` or one of `prediction_types`.
 #' @param system The components that make up the system.
 #' @param subjects Parameters, or the causes that are asked about.
 #' @param points `list(age, at)`; for `"cause"` the columns of data, and for `"share"` a fleet.
@@ -61,7 +61,7 @@ open_inference <- function(fit, layout = fit_layout(fit)) {
 
 attributed_failures <- function(inference) {
   fit <- inference$fit
-  if (has_covariates(fit$model)) {
+  if (has_covariates(fit$model) || estimates_masking(fit$model)) {
     return(drop(row_chances(fit, inference$layout, fit$data) %*% unit_counts(fit$data)))
   }
   native(rust_attributed(inference$pointer, core_par(fit)))
@@ -145,10 +145,12 @@ default_method <- function(inference, system, z, found) {
   }
   bounds <- c(fit$constraints$lower[concerned], fit$constraints$upper[concerned])
   if (all(fit$status[concerned] == "free") && !any(is.finite(bounds) & bounds != 0)) {
-    shapes <- diag(fit$series$covariance)[concerned & layout$steep != 0]
+    # The variance of the log of a shape, a fraction or a chance is about one over its failures.
+    variances <- diag(fit$series$covariance) / ifelse(layout$positive, 1, fit$par^2)
+    variances <- variances[concerned & (layout$steep != 0 | layout$most == 1)]
     stretch <- max(1, 2 * z * found$link_error)
     is_enough <- function(failures) isTRUE(z * stretch / sqrt(min(failures)) <= most_skew)
-    if (is_enough(c(fit$nobs, 1 / shapes)) && is_enough(inference$tally$sole[system]) &&
+    if (is_enough(c(fit$nobs, 1 / variances)) && is_enough(inference$tally$sole[system]) &&
       z * loosest_effect(inference, concerned) <= most_skew) {
       return("delta")
     }

@@ -5,7 +5,7 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' | `type` | Gives |
 #' |---|---|
 #' | `"survival"`, `"hazard"`, `"cumhaz"` | Survival, hazard or cumulative hazard at `times` |
-#' | `"quantile"` | The age by which the share `p` has failed; 0.1 gives the B10 life |
+#' | `"quantile"` | The age by which the share `p` has failed, or `Inf`; 0.1 gives the B10 life |
 #' | `"mean"` | The mean life, which may be `Inf` |
 #' | `"cuminc"` | For each component, the probability that it has ended the system by `times` |
 #' | `"cause"` | For each failed row, the probability that each candidate was the cause |

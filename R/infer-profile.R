@@ -42,7 +42,8 @@ series_climber <- function(context) {
   })
   layout <- prepared_for(context$data, FALSE)$layout
   function(start, constraints, effort) {
-    if (any(layout$positive & constraints$fixed <= 0, na.rm = TRUE)) {
+    held <- constraints$fixed
+    if (any(layout$positive & held <= 0 | layout$most == 1 & (held < 0 | held > 1), na.rm = TRUE)) {
       return(list(value = -Inf, par = start))
     }
     constrained <- has_covariates(context$model) & is_constrained(layout, constraints)

@@ -1,4 +1,13 @@
-# The data frames of predictions and forecasts, which say how their limits were found.
+# Data frames that print a note: how their limits were found, or what they mean.
+
+new_noted_table <- function(table, note, class = NULL) {
+  structure(
+    table,
+    note = list(rows = nrow(table), text = note), class = c(
+      class, "maskedcauses_table", "data.frame"
+    )
+  )
+}
 
 new_limits_table <- function(columns, inference, confidence, method, subjects, noun) {
   table <- new_frame(columns)
@@ -6,11 +15,7 @@ new_limits_table <- function(columns, inference, confidence, method, subjects, n
     describe_limits(confidence, method, noun), exact_bounds_note(inference, method, subjects),
     size_note(inference, confidence$method, method)
   )
-  structure(
-    table,
-    method = method, limits_note = list(rows = nrow(table), text = note),
-    class = c("maskedcauses_limits", "data.frame")
-  )
+  structure(new_noted_table(table, note), method = method)
 }
 
 limit_sources <- c(
@@ -43,18 +48,19 @@ size_note <- function(inference, asked, method) {
 }
 
 #' @export
-print.maskedcauses_limits <- function(x, ...) {
-  note <- attr(x, "limits_note", exact = TRUE)
-  print(as_plain_table(x), ...)
-  # Rows that were added later may have other limits.
-  if (identical(note$rows, nrow(x))) writeLines(strwrap(note$text))
+print.maskedcauses_table <- function(x, ...) {
+  note <- attr(x, "note", exact = TRUE)
+  is_formatted <- inherits(x, c("maskedcauses_checks", "maskedcauses_sensitivity"))
+  print(if (is_formatted && ...length() == 0) format(x) else as_plain_table(x), ...)
+  # The note may not hold for rows that were added later.
+  if (identical(note$rows, nrow(x))) write_notes(note$text)
   invisible(x)
 }
 
 #' @export
-`[.maskedcauses_limits` <- function(x, ...) {
+`[.maskedcauses_table` <- function(x, ...) {
   x <- as_plain_table(x)
   NextMethod()
 }
 
-as_plain_table <- function(x) structure(x, method = NULL, limits_note = NULL, class = "data.frame")
+as_plain_table <- function(x) `attr<-`(new_frame(c(x), nrow(x)), "row.names", attr(x, "row.names"))

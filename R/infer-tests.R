@@ -74,7 +74,8 @@ could_nest <- function(small, large) {
   within <- fit_layout(small)$families
   around <- fit_layout(large)$families
   variables <- function(fit) lapply(component_formulas(fit, "object"), all.vars)
-  all(lengths(Map(setdiff, variables(small), variables(large))) == 0) &&
+  all(small$model[["defective"]] %in% large$model[["defective"]]) &&
+    all(lengths(Map(setdiff, variables(small), variables(large))) == 0) &&
     all(
       within == around | (within == "exponential" & around %in% c("weibull", "gamma", "gompertz"))
     )
@@ -128,6 +129,6 @@ data_sums <- function(fit) {
   # A component that is never a candidate adds nothing to the likelihood.
   as.list(c(
     sum(rows$count * rows$lower), sum(rows$count * rows$entry), sum(ends),
-    sort(unname(by_component[by_component > 0]))
+    count_teardowns(fit$data), sort(unname(by_component[by_component > 0]))
   ))
 }

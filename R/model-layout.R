@@ -9,7 +9,7 @@
 #'   the family, its `owner` (0 for a shared shape), and whether it is `positive` or a `threshold`;
 #'   and for a shape, the way (-1 or 1) in which it is `steep`. Each has a `time_power`, by which
 #'   its coordinate moves with the log of a factor on life. An effect has its `column` of the
-#'   design, and the others have 0.
+#'   design, and the others have 0. `most` is 1 for a fraction or a chance, and otherwise infinite.
 #' @noRd
 series_layout <- function(model, m, components = NULL) {
   # Making one takes as long as a small fit, and loops ask for the same one again and again.
@@ -46,13 +46,37 @@ new_layout <- function(model, m, components) {
     owner[1] <- 0L
   }
   layout <- list(
-    spec = list(families, common, as_masking(model[["masking"]], as.integer(m)), NULL),
+    spec = list(families, common, as_masking(model[["masking"]], as.integer(m)), NULL, NULL),
     m = m, families = unname(families), components = components, named = named,
     names = names[kept], parameter = parameter[kept], owner = owner[kept],
     positive = field("positive")[kept], threshold = field("threshold")[kept],
-    steep = field("steep")[kept], time_power = field("time_power")[kept], column = 0L * kept
+    steep = field("steep")[kept], time_power = field("time_power")[kept], column = 0L * kept,
+    most = rep(Inf, length(kept))
   )
-  if (is.null(model[["blocks"]])) layout else with_effects(layout, model$blocks)
+  if (!is.null(model[["blocks"]])) layout <- with_effects(layout, model$blocks)
+  if (!is.null(model[["defective"]])) layout <- with_fractions(layout, model$defective)
+  if (estimates_masking(model)) with_chances(layout, model[["sets"]]) else layout
+}
+
+# A layout with more parameters, each after the others of its `owner` or `at_end`.
+add_parameters <- function(layout, owner, labels, parameter, positive = FALSE, column = 0L,
+                           most = Inf, at_end = FALSE) {
+  added <- list(
+    names = sprintf("%s.%s", layout$components[owner], labels), parameter = parameter,
+    owner = owner, positive = positive, threshold = FALSE, steep = 0, time_power = 0,
+    column = column, most = most
+  )
+  sorted <- order(c(layout$owner, owner + at_end * layout$m))
+  join <- function(own, more) c(own, rep_len(more, length(owner)))[sorted]
+  layout[names(added)] <- Map(join, layout[names(added)], added)
+  repeated <- layout$names[duplicated(layout$names)]
+  if (length(repeated) > 0) {
+    fail(
+      "formula", paste0("Two parameters would be called ", code(repeated[1]), "."),
+      remedy = "Rename the covariate."
+    )
+  }
+  layout
 }
 
 # The layout that a vector of parameters implies, when there are no data.
@@ -107,6 +131,13 @@ check_inside <- function(par, layout, name = "par") {
   if (any(outside)) {
     fail(
       "parameters", paste0("Rates, shapes and scales in ", code(name), " must be positive."),
+      paste0("Not so: ", enumerate(paste(layout$names[outside], "=", par[outside])), ".")
+    )
+  }
+  outside <- layout$most == 1 & (par < 0 | par > 1)
+  if (any(outside)) {
+    fail(
+      "parameters", paste0("Fractions and chances in ", code(name), " must be from 0 to 1."),
       paste0("Not so: ", enumerate(paste(layout$names[outside], "=", par[outside])), ".")
     )
   }

@@ -3,11 +3,12 @@
 #' Check and group the data, once
 #' @param choose_basis `NULL` for the user's own parameters, or `function(layout, design matrix)`.
 #' @return A list: the native `pointer`, which is only ever a cache; the `layout`; and the `model`,
-#'   with its formulas settled.
+#'   with its formulas and its masking settled.
 #' @noRd
 prepare_series <- function(model, df, columns, choose_basis = NULL) {
   found <- series_columns(df, columns)
   matrix <- NULL
+  model <- settle_masking(model, found, names(model[["families"]]) %||% found$source$candidates)
   if (has_covariates(model)) {
     settled <- settle_formulas(model, df)
     model <- settled$model

@@ -31,17 +31,19 @@
 #' * `x1`, `x2`, ...: whether each component is a candidate. They are ignored for survivors.
 #' * `n_units` (optional): the number of systems that the row stands for.
 #' * `t_entry` (optional): the age from which the system was watched.
+#' * `cause_confirmed` (optional): the name or number of the cause that a teardown found, or `NA`.
 #'
 #' @param families A character vector with a family for each component. Its names, if any, name the
 #'   components.
 #' @param masking `NULL`, or a matrix whose entry `[i, j]` is the known probability that component
-#'   `i` is a candidate when `j` failed. Its diagonal is 1.
+#'   `i` is a candidate when `j` failed. Its diagonal is 1. Or `"estimate"`: see [fit_masked()].
 #' @param rates,shape,shapes,scales Positive numbers, or `NULL`. They are kept in the model and tell
 #'   [ncomponents()] its size.
 #' @param lifetime,lifetime_upper,omega,candset Strings: the names of the columns `t`, `t_upper` and
 #'   `omega`, and the prefix of the candidate columns.
 #' @param formula `NULL`, or covariates as in [fit_masked()]. [rdata()] and [simulation_study()]
 #'   then take the conditions as `newdata`.
+#' @param defective `NULL`, or the components that have a defective fraction, as in [fit_masked()].
 #' @return A model: a list for [fit()], [loglik()], [rdata()] and [component_hazard()].
 #' @examples
 #' model <- series_model(c(pump = "weibull", seal = "lognormal"))
@@ -55,7 +57,7 @@
 #' wei_series_md_c1_c2_c3(lifetime = "hours")
 #' @export
 series_model <- function(families, masking = NULL, lifetime = "t", lifetime_upper = "t_upper",
-                         omega = "omega", candset = "x", formula = NULL) {
+                         omega = "omega", candset = "x", formula = NULL, defective = NULL) {
   check_families(families)
   masking <- as_masking(masking, length(families), names(families))
   fields <- list(families = families, masking = masking)
@@ -63,6 +65,7 @@ series_model <- function(families, masking = NULL, lifetime = "t", lifetime_uppe
   m <- length(families)
   known <- list(m = m, components = names(families) %||% paste0(candset, seq_len(m)))
   fields$formulas <- as_formulas(formula, known, families)
+  fields$defective <- as_defective(defective, known)
   new_series_model(NULL, fields, lifetime, lifetime_upper, omega, candset)
 }
 
@@ -131,31 +134,11 @@ check_component_names <- function(components, name) {
   }
 }
 
-# Returns the matrix in the order of the components, without names.
-as_masking <- function(masking, m, components = NULL) {
-  if (is.null(masking)) {
-    return(NULL)
-  }
-  if (!is.numeric(masking) || !identical(dim(masking), c(m, m))) {
-    fail_argument("masking", paste("a numeric matrix of", m, "rows and columns"), masking)
-  }
-  in_order <- function(given) {
-    if (is.null(given) || is.null(components)) {
-      return(seq_len(m))
-    }
-    if (!setequal(given, components)) {
-      fail_argument(
-        "dimnames(masking)", paste("the components", enumerate(quoted(components))), given
-      )
-    }
-    match(components, given)
-  }
-  masking <- masking[in_order(rownames(masking)), in_order(colnames(masking)), drop = FALSE]
-  check_probability(as.vector(masking), "Each entry of masking")
-  if (any(diag(masking) != 1)) {
-    fail_argument("diag(masking)", "all 1, as the failed component is a candidate", diag(masking))
-  }
-  matrix(as.double(masking), m, m)
+family_label <- function(families) {
+  proper <- c(
+    weibull = "Weibull", pareto = "Pareto", gompertz = "Gompertz", loglogistic = "log-logistic"
+  )
+  unname(ifelse(families %in% names(proper), proper[families], families))
 }
 
 column_arguments <- c("lifetime", "lifetime_upper", "omega", "candset")
@@ -167,22 +150,37 @@ model_columns <- function(model) {
 #' @export
 assumptions.series_model <- function(model, ...) {
   warn_of_dots(...)
-  families <- unique(model[["families"]] %||% model[["family"]])
-  proper <- families %in% c("weibull", "pareto", "gompertz")
-  substr(families[proper], 1, 1) <- toupper(substr(families[proper], 1, 1))
+  families <- family_label(unique(model[["families"]] %||% model[["family"]]))
   c(
     if (has_covariates(model)) "independent systems" else "iid systems",
     "series system: it fails with the first of its independent components",
     paste(enumerate(families, most = 20), "component lifetimes"),
     if (isTRUE(model[["common_shape"]])) "a COMMON shape for all components",
     if (has_covariates(model)) "covariates multiply a component's life, and leave its shape alone",
+    if (!is.null(model[["defective"]])) {
+      "only a fraction of the units can fail of a defective component"
+    },
     "censoring that says nothing about the lifetimes",
     "C1: the failed component is always a candidate",
     if (is.null(model[["masking"]])) {
       "C2: a candidate set is as likely whichever of its members failed"
+    } else if (estimates_masking(model)) {
+      "in place of C2: each set has its own chance for each cause, the same at every age"
     } else {
       "in place of C2: candidates are drawn independently, with known chances for each cause"
     },
     "C3: the chance of a candidate set does not depend on the parameters"
+  )
+}
+
+#' @export
+assumptions.maskedcauses_fit <- function(model, ...) {
+  if (is.null(model[["model"]])) {
+    fail_argument("model", "a model, or a fit that holds its own", model)
+  }
+  is_torn_down <- !is.null(model[["series"]]) && count_teardowns(model$data) > 0
+  c(
+    assumptions(model$model, ...),
+    if (is_torn_down) "which failures are torn down does not depend on their hidden causes"
   )
 }

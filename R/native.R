@@ -52,10 +52,10 @@ fail_no_failures <- function() {
 #' @param lines For each row its line in a file, or `NULL` to speak of rows.
 #' @noRd
 frame_source <- function(time, kind, upper, candidates, entry = "t_entry", count = "n_units",
-                         lines = NULL) {
+                         lines = NULL, confirmed = "cause_confirmed") {
   list(
     time = time, kind = kind, upper = upper, candidates = candidates, entry = entry, count = count,
-    lines = lines
+    lines = lines, confirmed = confirmed
   )
 }
 
@@ -129,9 +129,19 @@ fail_rows <- function(kind, rows, source) {
       "A left- or interval-censored failure needs a non-empty candidate set in @.",
       "no candidates", no_cause
     ),
+    ConfirmedSurvivor = list(
+      source$confirmed, "Only a failure can have a confirmed cause in column @.",
+      "a survivor with such a cause", "Leave the cell blank, or correct the status."
+    ),
+    ConfirmedOutsideSet = list(
+      source$confirmed, "A confirmed cause in column @ must be among the failure's candidates.",
+      "a cause that was not a suspect",
+      "Correct it, or add it to the suspects. The model takes the true cause to be among them."
+    ),
     ImpossibleSet = list(
       source$candidates, "Every candidate set in @ must be possible under `masking`.",
-      "a set that no cause can give", "Move the entries of `masking` that are 0 or 1 inside (0, 1)."
+      "a set that no cause can give",
+      "Move a matrix's entries of 0 or 1 inside (0, 1). Estimated masking knows only its own sets."
     )
   )
   parts <- strsplit(fault[[2]], "@", fixed = TRUE)[[1]]

@@ -1,13 +1,19 @@
 # The arguments that each type of plot uses.
-plot_arguments <- list(
-  survival = c("conf.level", "method"), components = c("component", "conf.level", "method"),
-  hazard = "component", cause = "component", probability = "component",
-  profile = c("param", "conf.level"), residuals = c("component", "conf.level"),
-  stress = c("component", "conf.level", "method", "stress", "p")
-)
+plot_arguments <- local({
+  banded <- c("conf.level", "method", "newdata")
+  by_age <- c(banded, "ages", "component")
+  list(
+    survival = c(banded, "ages"), components = by_age, hazard = by_age, cause = by_age,
+    probability = by_age, profile = c("param", "conf.level"),
+    residuals = c("component", "conf.level"), stress = c(banded, "component", "stress", "p")
+  )
+})
 
-# A curve needs no more points than a plot has pixels across.
-plot_width <- 2000
+# The ages at which a curve with a band is computed.
+banded_points <- 80
+
+# More panels than this are too small to read.
+most_panels <- 24
 
 covariate_plots <- c("stress", "residuals")
 
@@ -18,13 +24,18 @@ covariate_plots <- c("stress", "residuals")
 #' | `type` | Shows |
 #' |---|---|
 #' | `"survival"` | The system's survival, over the Kaplan-Meier or Turnbull estimate |
-#' | `"components"` | Each component's survival, with a confidence band |
+#' | `"components"` | Each component's survival |
 #' | `"hazard"` | Each component's hazard |
 #' | `"cause"` | The probability that each component is the cause of a failure at each age |
-#' | `"probability"` | The data and the fit on Weibull paper, where Weibull parts are straight |
+#' | `"probability"` | Each component's failures and fit, on the probability paper of its family |
 #' | `"profile"` | The profile likelihood of each parameter. This type serves any model |
 #' | `"stress"` | Each component's life against a covariate, with limits and the data |
 #' | `"residuals"` | Each component's mean [residual][residuals.maskedcauses_fit] by covariate |
+#'
+#' Each component has a panel, and each fitted line a confidence band. The points of a probability
+#' plot assume no family. With known causes and exact ages they are the Kaplan-Meier estimate for
+#' that cause. A masked failure is split among its candidates as the failures of about the same age
+#' are, and one found at an inspection is spread over its interval.
 #'
 #' With covariates, `"survival"` and `"probability"` show the system at each level in the data, and
 #' at `newdata`. Data with more than six levels are put in four groups by their fitted lives.
@@ -33,8 +44,8 @@ covariate_plots <- c("stress", "residuals")
 #' @param type A string. For a study: `"coverage"`, `"bias"`, `"rmse"`, `"mean_width"` or
 #'   `"converged"`.
 #' @param component Names or numbers of the components to show. The default is all, or of more than
-#'   seven, those that end most systems.
-#' @param param Names or numbers of the parameters to profile. The default is the first 12 free
+#'   24, those that end most systems.
+#' @param param Names or numbers of the parameters to profile. The default is the first 24 free
 #'   ones.
 #' @param conf.level The level of bands and of the line in profiles: one number between 0 and 1.
 #' @param method The kind of limits in bands: `NULL`, `"profile"` or `"delta"`, as in
@@ -43,6 +54,7 @@ covariate_plots <- c("stress", "residuals")
 #'   median of each number and the commonest of each level.
 #' @param stress The name of the covariate on the horizontal axis. The default is the first number.
 #' @param p The shares that have failed at the lives to show against it.
+#' @param ages `NULL`, or the least and the greatest age to show. The default is those of the data.
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @examples
@@ -59,7 +71,7 @@ NULL
 #' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_fit)
 autoplot.maskedcauses_fit <- function(object, type = "survival", component = NULL, param = NULL,
                                       conf.level = 0.95, ..., method = NULL, newdata = NULL,
-                                      stress = NULL, p = 0.1) {
+                                      stress = NULL, p = 0.1, ages = NULL) {
   check_dots(...)
   if (missing(type) && is.null(object[["series"]])) type <- "profile"
   type <- choose_one(type, names(plot_arguments))
@@ -67,13 +79,11 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
   given <- c(
     component = !is.null(component), param = !is.null(param), conf.level = !missing(conf.level),
     method = !is.null(method), newdata = !is.null(newdata), stress = !is.null(stress),
-    p = !missing(p)
+    p = !missing(p), ages = !is.null(ages)
   )
   by_level <- has_covariates(object[["model"]]) && type %in% c("survival", "probability")
-  used <- c(
-    if (by_level) c("conf.level", "method")[given[["newdata"]]] else plot_arguments[[type]],
-    if (!type %in% c("profile", "residuals")) "newdata"
-  )
+  used <- plot_arguments[[type]]
+  if (by_level) used <- c("newdata", "ages", if (given[["newdata"]]) c("conf.level", "method"))
   unused <- setdiff(names(given)[given], used)
   warn_of_unused(unused, paste0("with `type = \"", type, "\"`"))
   warn_if_unreliable(object)
@@ -81,19 +91,19 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
     return(plot_profiles(object, param, conf.level))
   }
   if (type %in% covariate_plots) covariate_layout(object, "object")
-  scene <- new_scene(object, component, confidence, newdata)
-  on.exit(close_inference(scene$inference))
+  context <- plot_context(object, component, confidence, newdata, ages)
+  on.exit(close_inference(context$inference))
   if (by_level) {
-    return(plot_levels(scene, type == "probability", given[["newdata"]]))
+    return(plot_levels(context, type == "probability", given[["newdata"]]))
   }
   switch(type,
-    survival = plot_survival(scene),
-    components = plot_components(scene),
-    hazard = plot_hazards(scene),
-    cause = plot_causes(scene),
-    probability = plot_probability(scene),
-    stress = plot_stress(scene, stress, p, given[["newdata"]]),
-    residuals = plot_residuals(scene)
+    survival = plot_survival(context),
+    components = plot_components(context),
+    hazard = plot_hazards(context),
+    cause = plot_causes(context),
+    probability = plot_probability(context),
+    stress = plot_stress(context, stress, p, given[["newdata"]]),
+    residuals = plot_residuals(context)
   )
 }
 
@@ -105,30 +115,37 @@ plot.maskedcauses_fit <- function(x, type = NULL, ...) {
 }
 
 # The caption: what is wrong with the fit, and any other notes. NULL if there is nothing to say.
-fit_caption <- function(fit, ...) {
-  notes <- c(vapply(diagnoses(fit), `[[`, character(1), 2), ...)
-  if (length(notes) > 0) paste(strwrap(notes, 90), collapse = "\n")
-}
+fit_caption <- function(fit, ...) wrap_caption(vapply(diagnoses(fit), `[[`, character(1), 2), ...)
 
 # What the plots of a series fit share.
-new_scene <- function(fit, component, confidence, newdata = NULL) {
+plot_context <- function(fit, component, confidence, newdata, ages) {
   layout <- fit_layout(fit)
+  if (!is.null(ages)) {
+    is_range <- function(ages) {
+      length(ages) == 2 && ages[1] >= 0 && ages[1] < ages[2] && ages[2] < Inf
+    }
+    check_numbers(ages, "ages", "two finite ages, the lesser first", is_range)
+  }
+  ends <- ages %||% c(0, oldest_age(fit))
   condition <- one_condition(fit, newdata)
   layout <- at_conditions(layout, design_matrix(fit$model, condition))
-  inference <- open_inference(fit, layout)
-  doubts <- vapply(few_failures(inference), `[[`, character(1), 2)
   shown <- seq_len(layout$m)
   if (!is.null(component)) {
     shown <- match_components(component, layout, "component")
-  } else if (layout$m > length(palette_colours)) {
-    shown <- sort(order(-system_value(layout, core_par(fit), "shares"))[seq_along(palette_colours)])
+  } else if (layout$m > most_panels) {
+    shown <- sort(order(-system_value(layout, core_par(fit), "shares"))[seq_len(most_panels)])
   }
+  inference <- open_inference(fit, layout)
+  doubts <- c(
+    vapply(few_failures(inference), `[[`, character(1), 2),
+    if (ends[2] > far_past * oldest_age(fit)) {
+      paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
+    }
+  )
   list(
-    fit = fit, layout = layout, steps = data_steps(fit, layout), condition = condition,
-    shown = shown, inference = inference,
-    confidence = confidence, ages = oldest_age(fit) * seq_len(200) / 200,
-    age_label = paste0("Age", in_unit(fit[["time_label"]])),
-    doubts = doubts,
+    fit = fit, layout = layout, condition = condition, shown = shown, inference = inference,
+    confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = banded_points),
+    age_label = paste0("Age", in_unit(fit[["time_label"]])), doubts = doubts,
     notes = c(
       doubts, if (!is.null(condition)) paste0("At ", describe_conditions(condition), "."),
       if (length(shown) < layout$m) paste("Showing", length(shown), "of", layout$m, "components.")
@@ -136,156 +153,6 @@ new_scene <- function(fit, component, confidence, newdata = NULL) {
   )
 }
 
-scene_target <- function(scene, type, ...) {
-  prediction_target(scene$inference, type, scene$condition, ...)
-}
-
-# A prediction for the `chosen` components, as the columns `age`, `value`, `lower` and `upper`.
-curve_of <- function(scene, type, ages, chosen = NULL, bands = FALSE) {
-  target <- scene_target(scene, type, times = ages, component = chosen)
-  found <- predicted(scene$inference, target, if (bands) scene$confidence)
-  curve <- data.frame(age = ages, value = found$estimate)
-  if (bands) curve[c("lower", "upper", "method")] <- found[c("lower", "upper", "method")]
-  curve
-}
-
-component_curves <- function(scene, curve) {
-  names <- scene$layout$components[scene$shown]
-  curves <- lapply(seq_along(names), function(i) {
-    cbind(curve(scene$shown[i]), component = factor(names[i], names))
-  })
-  do.call(rbind, curves)
-}
-
-age_plot <- function(scene, curves, title, y, axis = ggplot2::scale_x_continuous) {
-  ggplot2::ggplot(curves, ggplot2::aes(.data$age, .data$value)) +
-    axis(labels = plain_number) +
-    ggplot2::labs(
-      title = title, x = scene$age_label, y = y, caption = fit_caption(scene$fit, scene$notes)
-    ) +
-    plot_theme()
-}
-
-component_lines <- function(scene, curves = NULL) {
-  list(
-    ggplot2::geom_line(
-      ggplot2::aes(colour = .data$component), curves, linewidth = 0.8, na.rm = TRUE
-    ),
-    colour_scale(
-      length(scene$shown), "Component", labels = function(names) shorten(names, 22),
-      guide = ggplot2::guide_legend(ncol = 4, byrow = TRUE)
-    )
-  )
-}
-
-band <- function(curves, mapping = NULL, ...) {
-  curves <- curves[!is.na(curves$lower), ]
-  limits <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
-  limits[names(mapping)] <- mapping
-  if (nrow(curves) > 0) ggplot2::geom_ribbon(limits, curves, alpha = 0.18, ...)
-}
-
-band_note <- function(scene, curves) {
-  if (!all(is.na(curves$lower))) {
-    sources <- enumerate(limit_sources[unique(curves$method)], last = "or")
-    paste0(
-      "Shading shows ", signif(100 * scene$confidence$level, 6), "% confidence, from ", sources
-    )
-  }
-}
-
-plot_survival <- function(scene) {
-  curve <- curve_of(scene, "survival", c(0, scene$ages), bands = TRUE)
-  steps <- system_steps(scene)
-  colours <- stats::setNames(
-    c(palette_colours[1], "black"), c("Fitted model", steps$name %||% "Data")
-  )
-  age_plot(scene, curve, "System survival", "Still working") +
-    band(curve, fill = colours[[1]]) +
-    list(if (!is.null(steps$curve)) {
-      # Between inspections nothing is known, and a step there would lie above any good fit.
-      join <- if (steps$name == "Turnbull") ggplot2::geom_line else ggplot2::geom_step
-      join(ggplot2::aes(colour = names(colours)[2]), steps$curve, linewidth = 0.4)
-    }) +
-    ggplot2::geom_line(ggplot2::aes(colour = names(colours)[1]), linewidth = 0.8, na.rm = TRUE) +
-    ggplot2::scale_colour_manual(NULL, values = colours) +
-    ggplot2::scale_y_continuous(labels = percent) +
-    ggplot2::labs(
-      subtitle = band_note(scene, curve), caption = fit_caption(scene$fit, scene$doubts, steps$note)
-    )
-}
-
-plot_components <- function(scene) {
-  curves <- component_curves(scene, function(j) {
-    curve_of(scene, "survival", c(0, scene$ages), j, TRUE)
-  })
-  age_plot(scene, curves, "Survival of each component on its own", "Still working") +
-    band(curves, ggplot2::aes(fill = .data$component)) +
-    component_lines(scene) +
-    ggplot2::scale_y_continuous(labels = percent) +
-    ggplot2::labs(subtitle = band_note(scene, curves))
-}
-
-plot_hazards <- function(scene) {
-  curves <- component_curves(scene, function(j) curve_of(scene, "hazard", scene$ages, j))
-  age_plot(scene, curves, "Component hazards", "Failures per unit of age") +
-    component_lines(scene) +
-    ggplot2::expand_limits(x = 0, y = 0)
-}
-
-plot_causes <- function(scene) {
-  chances <- system_value(scene$layout, core_par(scene$fit), "cause", scene$ages)
-  chances <- matrix(chances, scene$layout$m)
-  chances[unlist(confounded_groups(scene$fit)), ] <- NA
-  curves <- component_curves(scene, function(j) data.frame(age = scene$ages, value = chances[j, ]))
-  age_plot(scene, curves, "Cause of a failure, by age", "Probability of being the cause") +
-    component_lines(scene) +
-    ggplot2::scale_y_continuous(labels = percent) +
-    ggplot2::expand_limits(x = 0, y = c(0, 1))
-}
-
-plot_probability <- function(scene) {
-  steps <- system_steps(scene)
-  points <- steps$points
-  ages <- paper_ages(scene, points$age)
-  on_paper <- function(chosen) transform_value(curve_of(scene, "cumhaz", ages, chosen), log)
-  weibull_paper(scene, on_paper(NULL), points) +
-    component_lines(scene, component_curves(scene, on_paper)) +
-    ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
-    list(if (!is.null(points)) ggplot2::geom_point(data = points, shape = 1, size = 1.4)) +
-    ggplot2::labs(
-      subtitle = "The system and the data in black; components in colour",
-      caption = fit_caption(scene$fit, scene$notes, steps$note)
-    )
-}
-
-# Ages for the lines on probability paper. They span the data, and `others`.
-paper_ages <- function(scene, others) {
-  if (scene$steps$first_failure == Inf) {
-    fail(
-      "no_failures", "A probability plot needs failures, but there are none.",
-      remedy = "`plot(fit)` shows the bound on survival."
-    )
-  }
-  seen <- c(others, scene$steps$first_failure, max(scene$ages))
-  exp(seq(log(min(seen[seen > 0]) / 1.5), log(1.2 * max(seen)), length.out = 100))
-}
-
-# Empty paper, with room for the `fitted` lines and the `points`.
-weibull_paper <- function(scene, fitted, points) {
-  heights <- c(points$value, fitted$value[fitted$age %in% range(fitted$age)])
-  heights <- range(pmin(pmax(heights, min(points$value, -7) - 1), 2.5), finite = TRUE)
-  shares <- c(
-    outer(c(1, 3)[seq_len(1 + (diff(heights) < 6))], 10^(-8:-3)), 0.01, 0.05, 0.1, 0.25, 0.5, 0.75,
-    0.9, 0.99
-  )
-  age_plot(scene, fitted, "Weibull probability plot", "Failed", ggplot2::scale_x_log10) +
-    ggplot2::scale_y_continuous(breaks = log(-log1p(-shares)), labels = percent(shares)) +
-    ggplot2::coord_cartesian(ylim = heights)
-}
-
-transform_value <- function(curve, f) {
-  curve$value <- f(curve$value)
-  curve$value[!is.finite(curve$value)] <- NA
-  curve
+context_target <- function(context, type, ...) {
+  prediction_target(context$inference, type, context$condition, ...)
 }

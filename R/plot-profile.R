@@ -2,7 +2,7 @@
 
 plot_profiles <- function(fit, param, level) {
   open <- which(!fit$status %in% c("fixed", "aliased"))
-  chosen <- match_terms(fit, param %||% utils::head(open, 12), "param")
+  chosen <- match_terms(fit, param %||% utils::head(open, most_panels), "param")
   profiles <- suppressWarnings(
     do.call(rbind, lapply(unique(chosen), profile_curve, fit = fit, level = level)),
     classes = "maskedcauses_warning"
@@ -12,18 +12,17 @@ plot_profiles <- function(fit, param, level) {
   ggplot2::ggplot(profiles, ggplot2::aes(.data$at, .data$value)) +
     ggplot2::geom_hline(yintercept = exp(-stats::qchisq(level, 1) / 2), linetype = "dashed") +
     ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8) +
-    ggplot2::facet_wrap("term", scales = "free_x", ncol = 2) +
-    ggplot2::scale_x_continuous(
-      labels = plain_number, guide = ggplot2::guide_axis(check.overlap = TRUE)
-    ) +
+    panels("term", nlevels(profiles$term), "free_x") +
+    number_axis(n.breaks = if (nlevels(profiles$term) > 9) 3 else 4) +
     ggplot2::coord_cartesian(ylim = c(0, 1)) +
     ggplot2::labs(
       title = "Profile likelihoods", x = NULL, y = "Relative likelihood",
       subtitle = paste("Values above the dashed line are in the", interval),
-      caption = fit_caption(fit)
+      caption = fit_caption(fit, if (is.null(param) && length(open) > most_panels) {
+        paste("Showing", most_panels, "of", length(open), "parameters; `param` chooses others.")
+      })
     ) +
-    plot_theme() +
-    ggplot2::theme(panel.spacing.x = ggplot2::unit(2, "lines"))
+    plot_theme()
 }
 
 profile_curve <- function(i, fit, level) {
@@ -36,6 +35,7 @@ profile_curve <- function(i, fit, level) {
     ends <- pmin(pmax(range(ends, estimate), estimate / 1e3), estimate * 1e3)
     on_log <- ends[2] > 30 * ends[1]
   }
+  if (!is.null(fit[["series"]])) ends <- pmin(ends, fit_layout(fit)$most[i])
   if (on_log) ends <- log10(ends)
   at <- seq(ends[1], ends[2], length.out = 60)
   profile <- profile_loglik(fit, param = i, grid = if (on_log) 10^at else at)

@@ -30,6 +30,7 @@ autoplot.maskedcauses_study <- function(object, type = "coverage", ...) {
   )
   is_share <- type %in% c("coverage", "converged")
   if (is_share) points$upper <- pmin(points$upper, 1)
+  if (!is_share) points <- with_outliers_at_edge(points)
   target <- switch(type, coverage = attr(object, "conf.level"), converged = 1, 0)
   dodge <- ggplot2::position_dodge(0.3)
   ggplot2::ggplot(
@@ -41,16 +42,30 @@ autoplot.maskedcauses_study <- function(object, type = "coverage", ...) {
       ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, size = 0.25,
       na.rm = TRUE
     ) +
-    ggplot2::facet_wrap("term", scales = if (is_share) "fixed" else "free_y") +
+    panels("term", nlevels(points$term), if (is_share) "fixed" else "free_y") +
     colour_scale(
       length(unique(points$group)), NULL, guide = if (length(others) > 0) "legend" else "none"
     ) +
     list(if (is_share) ggplot2::scale_y_continuous(labels = percent)) +
     ggplot2::labs(
       title = "Simulation study", subtitle = "Bars reach two Monte Carlo standard errors",
-      x = settings[[along]], y = study_measures[[type]]
+      x = settings[[along]], y = study_measures[[type]],
+      caption = if (any(is.infinite(points$value))) off_scale_note
     ) +
     plot_theme()
+}
+
+# A few wild estimates in one small design can be many orders of magnitude over all the others.
+with_outliers_at_edge <- function(points) {
+  sizes <- pmax(abs(points$lower), abs(points$upper))
+  usual <- stats::ave(sizes, points$term, FUN = function(sizes) {
+    stats::quantile(sizes, 0.5, na.rm = TRUE, type = 1)
+  })
+  for (name in c("value", "lower", "upper")) {
+    far <- which(abs(points[[name]]) > far_beyond * usual)
+    points[[name]][far] <- Inf * points[[name]][far]
+  }
+  points
 }
 
 #' @rdname autoplot

@@ -95,8 +95,14 @@ simulate_frame <- function(design, columns = usual_columns) {
   truth <- native(rust_lifetimes(design$spec, design$theta, design$n, design$conditions$matrix))
   seen <- observe_all(design$observe, truth$time)
   causes <- truth$cause * (seen$omega != "right")
-  candidates <- native(rust_candidates(design$spec, causes, design$p))
-  names(candidates) <- paste0(columns[4], seq_along(candidates))
+  if (any(seen[[1]] == Inf) && !is.null(design$spec[[5]])) {
+    fail("argument", "Some of these systems never fail.", remedy = "Give a finite `tau`.")
+  }
+  flags <- native(rust_candidates(design$spec, design$theta, causes, design$p))
+  candidates <- stats::setNames(flags[-length(flags)], paste0(columns[4], seq_along(flags[-1])))
+  if (is.list(design$spec[[3]])) {
+    candidates$cause_confirmed <- replace(causes, !flags[[length(flags)]], NA)
+  }
   names(seen) <- columns[c(1, 3, 2)]
   new_frame(
     c(seen[c(TRUE, TRUE, "interval" %in% seen[[2]])], candidates, design$conditions$covariates)

@@ -7,7 +7,7 @@
 assumptions(model, ...)
 }
 \arguments{
-\item{model}{A likelihood model, such as a \code{\link[=series_model]{series_model()}}.}
+\item{model}{A likelihood model, or a fit of one.}
 
 \item{...}{Passed to methods.}
 }

@@ -18,7 +18,8 @@
   method = NULL,
   newdata = NULL,
   stress = NULL,
-  p = 0.1
+  p = 0.1,
+  ages = NULL
 )
 
 \method{plot}{maskedcauses_fit}(x, type = NULL, ...)
@@ -34,9 +35,9 @@
 \code{"converged"}.}
 
 \item{component}{Names or numbers of the components to show. The default is all, or of more than
-seven, those that end most systems.}
+24, those that end most systems.}
 
-\item{param}{Names or numbers of the parameters to profile. The default is the first 12 free
+\item{param}{Names or numbers of the parameters to profile. The default is the first 24 free
 ones.}
 
 \item{conf.level}{The level of bands and of the line in profiles: one number between 0 and 1.}
@@ -52,6 +53,8 @@ median of each number and the commonest of each level.}
 \item{stress}{The name of the covariate on the horizontal axis. The default is the first number.}
 
 \item{p}{The shares that have failed at the lives to show against it.}
+
+\item{ages}{\code{NULL}, or the least and the greatest age to show. The default is those of the data.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly.
@@ -63,15 +66,20 @@ A ggplot; from \code{plot()}, invisibly.
 \tabular{ll}{
    \code{type} \tab Shows \cr
    \code{"survival"} \tab The system's survival, over the Kaplan-Meier or Turnbull estimate \cr
-   \code{"components"} \tab Each component's survival, with a confidence band \cr
+   \code{"components"} \tab Each component's survival \cr
    \code{"hazard"} \tab Each component's hazard \cr
    \code{"cause"} \tab The probability that each component is the cause of a failure at each age \cr
-   \code{"probability"} \tab The data and the fit on Weibull paper, where Weibull parts are straight \cr
+   \code{"probability"} \tab Each component's failures and fit, on the probability paper of its family \cr
    \code{"profile"} \tab The profile likelihood of each parameter. This type serves any model \cr
    \code{"stress"} \tab Each component's life against a covariate, with limits and the data \cr
    \code{"residuals"} \tab Each component's mean \link[=residuals.maskedcauses_fit]{residual} by covariate \cr
 }
 
+
+Each component has a panel, and each fitted line a confidence band. The points of a probability
+plot assume no family. With known causes and exact ages they are the Kaplan-Meier estimate for
+that cause. A masked failure is split among its candidates as the failures of about the same age
+are, and one found at an inspection is spread over its interval.
 
 With covariates, \code{"survival"} and \code{"probability"} show the system at each level in the data, and
 at \code{newdata}. Data with more than six levels are put in four groups by their fitted lives.

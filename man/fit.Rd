@@ -51,7 +51,7 @@ together.
 \item \code{unbounded}: the likelihood keeps rising as a parameter runs away, and there is no regular
 maximum. The fit has not converged.
 \item \code{not_converged}: the search stopped for another reason.
-\item \code{collinear}, \code{infinite_effect}: see Covariates in \code{\link[=fit_masked]{fit_masked()}}.
+\item \code{collinear}, \code{infinite_effect}, \code{fraction}, \code{teardowns}: see \code{\link[=fit_masked]{fit_masked()}}.
 \item \code{few_failures}: a shape rests on one or two failures, or on too few for how steep it is.
 Only \code{\link[=fit_masked]{fit_masked()}} warns of this; for \code{fit()} it is a note in \code{summary()}.
 }
@@ -73,6 +73,7 @@ true for an exact failure and false for a survivor.
 \item \code{x1}, \code{x2}, ...: whether each component is a candidate. They are ignored for survivors.
 \item \code{n_units} (optional): the number of systems that the row stands for.
 \item \code{t_entry} (optional): the age from which the system was watched.
+\item \code{cause_confirmed} (optional): the name or number of the cause that a teardown found, or \code{NA}.
 }
 }
 

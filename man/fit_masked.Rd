@@ -12,7 +12,8 @@ fit_masked(
   start = NULL,
   lower = NULL,
   upper = NULL,
-  formula = NULL
+  formula = NULL,
+  defective = NULL
 )
 }
 \arguments{
@@ -25,8 +26,8 @@ order, or named by them. \code{"weibull_homogeneous"} gives Weibull components o
 \item{fixed}{Named numbers to hold, such as \code{c(pump.shape = 2)}, or \code{NULL}. A bare name such as
 \code{shape} holds that parameter in every component.}
 
-\item{masking}{\code{NULL}, or a matrix as in \code{\link[=series_model]{series_model()}}. Row and column names, if it has any,
-are matched to the components.}
+\item{masking}{\code{NULL}, \code{"estimate"}, or a matrix as in \code{\link[=series_model]{series_model()}}. Row and column names, if
+it has any, are matched to the components.}
 
 \item{start}{\code{NULL}, or numbers to start from, in the order of the coefficients or with their
 names.}
@@ -36,6 +37,9 @@ estimates and their likelihood limits stay within them.}
 
 \item{formula}{\code{NULL}; a one-sided formula for all components, such as \code{~ supplier}; or a list of
 them named by component. A component that the list leaves out has no covariates.}
+
+\item{defective}{\code{NULL}, or the names or numbers of the components that only a fraction of the
+units can ever fail of.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
@@ -76,6 +80,33 @@ warning of class \code{maskedcauses_warning_infinite_effect}. The rest of the fi
 
 \code{vignette("accelerated-tests")} has an example. See also \code{\link[=acceleration_factor]{acceleration_factor()}},
 \link[=formula.maskedcauses_fit]{drop1()} and \link{sandwich-emmeans}.
+}
+
+\section{Defective fractions}{
+
+If only some units have a flaw, its failures level off, and a plain family forecasts far too
+many. A component in \code{defective} survives with \verb{1 - f F(t)}, where \code{F} is its family. The
+parameter \verb{<component>.fraction} is \code{f}, and follows the component's others. Covariates act on
+the life, not on the fraction. A quantile past the fraction is \code{Inf}, and so is the mean life.
+
+Until the failures level off, a small fraction with a short life looks like a large one with a
+long life. The fit then warns, with the class \code{maskedcauses_warning_fraction}.
+}
+
+\section{Masking}{
+
+By default a candidate set is taken to be equally likely whichever of its members failed. If a
+failed pump casts suspicion on the valve more often than the reverse, that blames the valve
+unfairly, and no plot will show it. Only teardowns can: see \code{confirmed} in \code{\link[=masked_data]{masked_data()}}.
+
+With \code{masking = "estimate"}, the chance of each set that occurs, given each of its members as the
+cause, is a parameter such as \verb{pump.masking\{pump, valve\}}. These come after all the others. A
+component's chances sum to 1, so that of being the only candidate is left out. They must not
+depend on age, and the choice of failures to tear down must not depend on their hidden causes.
+
+Each set needs teardowns. Those without any are named in a warning of class
+\code{maskedcauses_warning_teardowns}, or in an error if nothing can be estimated. See also
+\code{\link[=check_fit]{check_fit()}} and \code{\link[=masking_sensitivity]{masking_sensitivity()}}.
 }
 
 \examples{

@@ -47,6 +47,7 @@ true for an exact failure and false for a survivor.
 \item \code{x1}, \code{x2}, ...: whether each component is a candidate. They are ignored for survivors.
 \item \code{n_units} (optional): the number of systems that the row stands for.
 \item \code{t_entry} (optional): the age from which the system was watched.
+\item \code{cause_confirmed} (optional): the name or number of the cause that a teardown found, or \code{NA}.
 }
 }
 

@@ -19,7 +19,8 @@ masked_data(
   failed = NULL,
   quiet = FALSE,
   as_of = NULL,
-  shipped = NULL
+  shipped = NULL,
+  confirmed = NULL
 )
 }
 \arguments{
@@ -54,6 +55,10 @@ a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It n
 
 \item{shipped}{\code{NULL}, or a data frame or the path of a file, with the columns that \code{since} and
 \code{count} name. \code{data} then needs no such count if each of its rows is one unit.}
+
+\item{confirmed}{\code{NULL}, or the column with the true cause of the failures that were torn down.
+It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
+were first reported: \code{\link[=fit_masked]{fit_masked()}} can then estimate the masking.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes

@@ -62,7 +62,7 @@ row is about, where they apply, and \verb{.pred_<type>} holds the prediction.
 \tabular{ll}{
    \code{type} \tab Gives \cr
    \code{"survival"}, \code{"hazard"}, \code{"cumhaz"} \tab Survival, hazard or cumulative hazard at \code{times} \cr
-   \code{"quantile"} \tab The age by which the share \code{p} has failed; 0.1 gives the B10 life \cr
+   \code{"quantile"} \tab The age by which the share \code{p} has failed, or \code{Inf}; 0.1 gives the B10 life \cr
    \code{"mean"} \tab The mean life, which may be \code{Inf} \cr
    \code{"cuminc"} \tab For each component, the probability that it has ended the system by \code{times} \cr
    \code{"cause"} \tab For each failed row, the probability that each candidate was the cause \cr

@@ -14,7 +14,8 @@ series_model(
   lifetime_upper = "t_upper",
   omega = "omega",
   candset = "x",
-  formula = NULL
+  formula = NULL,
+  defective = NULL
 )
 
 exp_series_md_c1_c2_c3(
@@ -48,13 +49,15 @@ wei_series_md_c1_c2_c3(
 components.}
 
 \item{masking}{\code{NULL}, or a matrix whose entry \verb{[i, j]} is the known probability that component
-\code{i} is a candidate when \code{j} failed. Its diagonal is 1.}
+\code{i} is a candidate when \code{j} failed. Its diagonal is 1. Or \code{"estimate"}: see \code{\link[=fit_masked]{fit_masked()}}.}
 
 \item{lifetime, lifetime_upper, omega, candset}{Strings: the names of the columns \code{t}, \code{t_upper} and
 \code{omega}, and the prefix of the candidate columns.}
 
 \item{formula}{\code{NULL}, or covariates as in \code{\link[=fit_masked]{fit_masked()}}. \code{\link[=rdata]{rdata()}} and \code{\link[=simulation_study]{simulation_study()}}
 then take the conditions as \code{newdata}.}
+
+\item{defective}{\code{NULL}, or the components that have a defective fraction, as in \code{\link[=fit_masked]{fit_masked()}}.}
 
 \item{rates, shape, shapes, scales}{Positive numbers, or \code{NULL}. They are kept in the model and tell
 \code{\link[=ncomponents]{ncomponents()}} its size.}
@@ -99,6 +102,7 @@ true for an exact failure and false for a survivor.
 \item \code{x1}, \code{x2}, ...: whether each component is a candidate. They are ignored for survivors.
 \item \code{n_units} (optional): the number of systems that the row stands for.
 \item \code{t_entry} (optional): the age from which the system was watched.
+\item \code{cause_confirmed} (optional): the name or number of the cause that a teardown found, or \code{NA}.
 }
 }
 

@@ -33,6 +33,7 @@ shares. The default is the median of each number and the commonest of each level
 A list with the matrix \code{coefficients}, \code{loglik}, \code{aic}, \code{nobs}, \code{converged} and \code{notes}.
 For a series model it also has the data frame \code{components}, and the same \code{lives} with a row for
 each component and \code{p}. With covariates it has their \code{conditions}, and the \code{effects} in words.
+If any failure is masked, \code{masking} says what was assumed about that.
 }
 \description{
 The summary holds the coefficients with their intervals, and anything that is wrong with the fit.

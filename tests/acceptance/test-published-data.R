@@ -75,3 +75,11 @@ test_that("the accelerated tests give the published effects", {
   expect_lt(max(abs(wear / c(1.76035, exp(7.430254), -0.428113, -1.786377) - 1)), 3e-6)
   expect_identical(unname(coef(appliance)[4]), Inf)
 })
+
+test_that("the circuits give the published defective fraction, with no start", {
+  data <- read_masked(
+    shared("data", "lfp1370.csv"), "hours", NULL, "event", count = "count", quiet = TRUE
+  )
+  estimate <- expect_silent(fit_masked(data, defective = 1))
+  expect_published(estimate, c(0.495976, 28.3672, 0.00674445), -293.0329, 2e-6)
+})

@@ -46,8 +46,6 @@ expect_refusal <- function(code, pattern = NULL, class = NULL) {
   testthat::expect_error(code, pattern, class = class)
 }
 
-quietly <- function(code) suppressWarnings(code, classes = "maskedcauses_warning")
-
 limit_columns <- function(table) cbind(table$.pred_lower, table$.pred_upper)
 
 # The best log-likelihood that nlminb() finds over the logs of the free parameters.
@@ -88,3 +86,32 @@ varied_data <- function(n = 300, p = 0.3, seed = 1, tau = 150, ...) {
 }
 
 plot_types <- setdiff(names(maskedcauses:::plot_arguments), maskedcauses:::covariate_plots)
+
+# A few bad solder joints, a bearing that wears out and a supply that fails at random.
+solder_data <- function(seed = 1, n = 5000) {
+  withr::local_seed(seed)
+  bad_joints <- ifelse(runif(n) < 0.04, rweibull(n, 2, 120), Inf)
+  lives <- cbind(bad_joints, rweibull(n, 3, 3000), rexp(n, 1 / 40000))
+  life <- apply(lives, 1, min)
+  age <- 10 * sample(3:110, n, TRUE)
+  df <- data.frame(t = pmin(life, age), omega = ifelse(life < age, "exact", "right"))
+  df[c("x1", "x2", "x3")] <- life < age & (lives == life | runif(3 * n) < 0.3)
+  structure(df, components = c("solder", "bearing", "supply"))
+}
+
+# A failed pump makes the valve a suspect far more often than the reverse.
+valve_data <- function(seed = 1, n = 2000, chances = c(0.8, 0.1), torn_down = 0.2) {
+  withr::local_seed(seed)
+  lives <- cbind(rweibull(n, 2, 1000), rweibull(n, 1.2, 4500))
+  cause <- max.col(-lives)
+  life <- apply(lives, 1, min)
+  is_masked <- runif(n) < chances[cause]
+  names <- c("pump", "valve")[cause]
+  table <- data.frame(
+    hours = pmin(life, 700), failed = life < 700, suspects = ifelse(
+      is_masked, "pump; valve", names
+    ),
+    found = ifelse(life < 700 & is_masked & runif(n) < torn_down, names, "")
+  )
+  masked_data(table, "hours", "suspects", "failed", quiet = TRUE, confirmed = "found")
+}

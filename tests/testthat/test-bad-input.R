@@ -30,6 +30,7 @@ good_calls <- function() {
   use <- function(f, ...) list(f, list(...))
   with_data <- function(generic) function(model, df, par) generic(model)(df, par)
   heated <- fit_masked(oven_data(), formula = ~celsius)
+  torn_down <- valve_data(n = 100, torn_down = 0.5)
   cool <- data.frame(celsius = 60)
   calls <- list(
     series_model = use(series_model, c("gamma", "pareto"), diag(2), "t", "u", "o", "x"),
@@ -117,6 +118,19 @@ good_calls <- function() {
     ),
     fit_masked = use(fit_masked, df, "gamma", NULL, NULL, NULL, c(shape = 0.5), c(shape = 9)),
     fit_masked = use(function(formula) fit_masked(oven_data(), formula = formula), ~supplier),
+    fit_masked = use(function(...) fit_masked(torn_down, ...), masking = "estimate", defective = 1),
+    masked_data = use(
+      function(x) masked_data(cbind(table, found = NA), "h", "why", "s", confirmed = x), "found"
+    ),
+    series_model = use(function(...) series_model("weibull", ...), formula = ~z, defective = 1),
+    check_fit = use(check_fit, estimate),
+    compare_families = use(compare_families, df, "exponential", fixed = NULL),
+    masking_sensitivity = use(masking_sensitivity, heated, 0.5, cool),
+    autoplot = use(function(ages) autoplot(estimate, method = "delta", ages = ages), c(0, 9)),
+    plan_sample_size = use(
+      function(...) plan_sample_size(series_model("exponential", formula = ~z), 1:2, 1, ...),
+      newdata = data.frame(z = 0:1), use = data.frame(z = 2)
+    ),
     arrhenius = use(arrhenius, 20),
     acceleration_factor = use(acceleration_factor, heated, cool, cool + 9, 0.9, "delta", "lower"),
     predict = use(function(newdata) predict(heated, newdata, p = 0.1), cool),

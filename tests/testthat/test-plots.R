@@ -1,29 +1,70 @@
-# Other versions of ggplot2 place things differently.
-skip_unless_drawn_alike <- function() {
+# A skipped test must announce its snapshots, or testthat deletes them.
+skip_unless_drawn_alike <- function(names) {
+  for (name in names) testthat::announce_snapshot_file(name = paste0(name, ".svg"))
   testthat::skip_if_not_installed("vdiffr")
   testthat::skip_if(
-    utils::packageVersion("ggplot2") != "3.4.1", "The snapshots are of ggplot2 3.4.1"
+    utils::packageVersion("ggplot2") != "3.4.1", "Other versions of ggplot2 draw differently"
   )
 }
 
 test_that("each plot of a fit looks as it did", {
-  skip_unless_drawn_alike()
+  skip_unless_drawn_alike(c(plot_types, "turnbull", "sensitivity"))
   estimate <- example_fit()
   for (type in plot_types) vdiffr::expect_doppelganger(type, autoplot(estimate, type))
   inspected <- fit_masked(weibull_data(observe = every_row_type()))
   vdiffr::expect_doppelganger("turnbull", autoplot(inspected))
+  vdiffr::expect_doppelganger("sensitivity", autoplot(masking_sensitivity(estimate)))
 })
 
 test_that("the plot of a study looks as it did", {
-  skip_unless_drawn_alike()
+  skip_unless_drawn_alike("study")
   withr::local_seed(1)
   study <- simulation_study(exp_series_md_c1_c2_c3(), 1:2, c(20, 50, 200), 400, p = c(0, 0.5))
   vdiffr::expect_doppelganger("study", autoplot(study))
 })
 
+test_that("eight components with long names each get a panel with the whole name", {
+  names <- paste0(strrep("relief_valve_", 3), 1:8)
+  df <- structure(simulated(exp_series_md_c1_c2_c3(), 1:8, 400), components = names)
+  estimate <- fit_masked(df)
+  for (type in c("components", "hazard", "cause", "probability")) {
+    expect_identical(levels(autoplot(estimate, type, method = "delta")$data$component), names)
+  }
+  expect_identical(nlevels(autoplot(estimate, "profile")$data$term), 16L)
+  lines <- strsplit(wrap_names(c(names, strrep("x", 45))), "\n")
+  expect_identical(vapply(lines, paste, "", collapse = ""), c(names, strrep("x", 45)))
+  expect_lte(max(nchar(unlist(lines))), name_width + 1)
+})
+
+test_that("bands are the limits of predict(), over the ages that were asked for", {
+  estimate <- example_fit()
+  hazard <- autoplot(estimate, "hazard", "fan", ages = c(100, 5000))$data
+  expect_identical(range(hazard$age), c(100, 5000))
+  expected <- predict(estimate, type = "hazard", times = 100, component = "fan", conf.int = TRUE)
+  expect_close(c(hazard$lower[1], hazard$upper[1]), c(limit_columns(expected)), 1e-5)
+  cause <- autoplot(estimate, "cause", "fan", ages = c(100, 5000))$data
+  unknown <- masked_frame(100, list(1:3))
+  expected <- predict(estimate, unknown, "cause", component = "fan", conf.int = TRUE)
+  expect_close(c(cause$lower[1], cause$upper[1]), c(limit_columns(expected)), 1e-5)
+})
+
+test_that("each family is straight on its own paper", {
+  for (family in names(family_theta)) {
+    df <- simulated(series_model(family), family_theta[[family]], 200)
+    line <- na.omit(autoplot(fit_masked(df, family), "probability", method = "delta")$data[1:2])
+    expect_lt(max(abs(residuals(lm(value ~ log(age), line)))), 1e-6)
+  }
+})
+
+test_that("one wild design does not flatten the plot of a study", {
+  study <- withr::with_seed(1, simulation_study(exp_series_md_c1_c2_c3(), 1, 1:4 * 20, 50))
+  study$rmse[1] <- 1e30
+  expect_identical(autoplot(study, "rmse")$data$value, c(Inf, study$rmse[-1]))
+})
+
 test_that("the model-free curves are survival's own", {
   curve <- function(df) {
-    system_steps(new_scene(quietly(fit_masked(df)), NULL, NULL))$curve
+    system_steps(quietly(fit_masked(df)))$curve
   }
   df <- masked_frame(c(1, 2, 3, 4), list(1, NULL, 1, NULL), n_units = c(1, 2, 1, 1))
   expect_equal(curve(df), data.frame(age = c(0, 1, 3, 4), value = c(1, 0.8, 0.4, 0.4)))
@@ -58,7 +99,7 @@ test_that("plots draw for awkward fits and awkward names", {
 
 test_that("a long curve is thinned to points of the Kaplan-Meier estimate", {
   df <- transform(weibull_data(2e4), t_entry = t * (seq_along(t) %% 3) / 4)
-  ours <- system_steps(new_scene(fit_masked(df), NULL, NULL))$curve
+  ours <- system_steps(fit_masked(df))$curve
   outcome <- survival::Surv(df$t_entry, df$t, df$omega == "exact")
   peer <- survival::survfit(outcome ~ 1, timefix = FALSE, se.fit = FALSE)
   expect_lt(nrow(ours), 2010)

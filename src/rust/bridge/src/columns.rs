@@ -79,7 +79,7 @@ pub fn with_frame<T>(
     work: impl FnOnce(&Frame) -> Outcome<T>,
 ) -> Outcome<T> {
     let malformed = || Failure::Malformed("df");
-    let [time, kind, upper, entry, counts, candidates, design] = fields(columns, "df")?;
+    let [time, kind, upper, entry, counts, candidates, design, confirmed] = fields(columns, "df")?;
     let kinds = kinds(&kind).ok_or_else(malformed)?;
     let rows = kinds.len();
     let optional = |column| -> Outcome<Option<&[f64]>> {
@@ -97,6 +97,9 @@ pub fn with_frame<T>(
         candidates: candidates
             .filter(|columns| columns.len() == model.components.len())
             .ok_or_else(malformed)?,
+        confirmed: (!confirmed.is_null())
+            .then(|| flags(&confirmed).filter(|causes| causes.len() == rows).ok_or_else(malformed))
+            .transpose()?,
         design: reals(&design, rows * model.width())?,
     })
 }

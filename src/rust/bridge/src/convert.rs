@@ -4,10 +4,11 @@ use crate::covariates::with_effects;
 use crate::failure::{Failure, Outcome};
 use crate::session::sampling_order;
 use extendr_api::prelude::*;
-use maskedcauses_core::family::{FAMILIES, Family, Parameter, Role};
+use maskedcauses_core::family::{FAMILIES, Family, Modifier, Parameter, Role};
 use maskedcauses_core::fit::{Constraints, Start};
-use maskedcauses_core::model::Model;
+use maskedcauses_core::model::{Model, SetList};
 use maskedcauses_core::simulate::Scheme;
+use std::sync::Arc;
 
 /// The elements of a list of known length.
 pub fn fields<const N: usize>(list: &Robj, what: &'static str) -> Outcome<[Robj; N]> {
@@ -40,25 +41,47 @@ pub fn with_na(values: &[f64]) -> Robj {
     values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }).collect_robj()
 }
 
-/// From `list(families, shares_shape, masking, covariates)`.
+/// From `list(families, shares_shape, masking, covariates, defective)`. The masking is `NULL`, a
+/// matrix, or the list of sets of estimated masking.
 pub fn model(spec: &Robj) -> Outcome<Model> {
-    let [names, shares_shape, masking, covariates] = fields(spec, "model")?;
+    let [names, shares_shape, masking, covariates, defective] = fields(spec, "model")?;
     let families: Option<Vec<_>> =
         names.as_str_iter().and_then(|names| names.map(Family::named).collect());
     let families =
         families.filter(|families| !families.is_empty()).ok_or(Failure::Malformed("model"))?;
-    let masking = if masking.is_null() {
-        None
-    } else {
-        Some(reals(&masking, families.len().pow(2))?.to_vec())
-    };
-    let model = if shares_shape.as_bool() == Some(true) {
-        Model::common_shape(families.len())
+    let (size, is_estimated) = (families.len(), masking.rtype() == Rtype::List);
+    let mut model = if shares_shape.as_bool() == Some(true) {
+        Model::common_shape(size)
     } else {
         Model::new(&families)
     };
-    let model = model.with_masking(masking);
-    if covariates.is_null() { Ok(model) } else { with_effects(model, &covariates) }
+    if !masking.is_null() && !is_estimated {
+        model = model.with_masking(Some(reals(&masking, size * size)?.to_vec()));
+    }
+    if !covariates.is_null() {
+        model = with_effects(model, &covariates)?;
+    }
+    for j in if defective.is_empty() { Vec::new() } else { places(&defective, size)? } {
+        model = model.with_modifier(j, Modifier::Fraction);
+    }
+    Ok(if is_estimated { model.with_estimated_masking(set_list(&masking, size)?) } else { model })
+}
+
+/// From `list(members, references, teardowns)`.
+fn set_list(spec: &Robj, components: usize) -> Outcome<Arc<SetList>> {
+    let [members, references, teardowns] = fields(spec, "masking")?;
+    let members = members.as_list().ok_or(Failure::Malformed("masking"))?;
+    let members: Vec<Vec<usize>> =
+        members.values().map(|set| places(&set, components)).collect::<Outcome<_>>()?;
+    let references = places(&references, members.len())?;
+    let has_reference = |&j: &usize| references.get(j).is_some_and(|&c| members[c].contains(&j));
+    let is_sound =
+        |set: &Vec<usize>| set.is_sorted_by(|a, b| a < b) && set.iter().all(has_reference);
+    if references.len() != components || !members.iter().all(is_sound) {
+        return Err(Failure::Malformed("masking"));
+    }
+    let teardowns = reals(&teardowns, members.len())?.to_vec();
+    Ok(Arc::new(SetList { members, references, teardowns }))
 }
 
 /// Parameters that are inside the model's space.

@@ -11,6 +11,7 @@ use maskedcauses_core::map::Map;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::Member;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Distinct quantities, curve by curve, and the one that each of R's rows asks for.
@@ -72,6 +73,11 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
         Some("quantile") => vec![Kind::Quantile],
         Some("mean") => vec![Kind::Mean],
         Some("cuminc") => subjects.into_iter().map(Kind::Incidence).collect(),
+        Some("cause_by_age") => {
+            let anyone = (0..map.families.len()).map(|component| Member { component, weight: 1.0 });
+            let anyone: Arc<[Member]> = anyone.collect();
+            subjects.into_iter().map(|cause| Kind::Cause(cause, Arc::clone(&anyone))).collect()
+        }
         Some("cause") => return causes(model, &subjects, &points),
         Some("share") => return shares(model, &map, &subjects, [&points, &design], runner),
         Some("factor") => return Ok(factors(model, &map, &conditions(model, &design, 2)?)),
@@ -118,15 +124,18 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
     let (maps, numbers) = maps_by_row(&model.map, &table.conditions, table.rows.len());
     let sets: Vec<Arc<[Member]>> =
         (0..table.sets.count()).map(|set| table.sets.members(set as u32).into()).collect();
-    let mut asked = Vec::new();
+    let (mut asked, mut weighted) = (Vec::new(), FxHashMap::default());
     for (row, number) in table.rows.iter().zip(numbers).filter(|(row, _)| row.upper < f64::INFINITY)
     {
         let candidates = &sets[row.set as usize];
+        let listed = table.sets.listed(row.set);
+        let map: &Arc<Map> = weighted
+            .entry((number, listed))
+            .or_insert_with(|| Arc::new(model.weigh(&maps[number], listed)));
         for cause in candidates.iter().map(|member| member.component).filter(|j| shown.contains(j))
         {
             let kind = Kind::Cause(cause, Arc::clone(candidates));
-            let quantity =
-                Quantity { map: Arc::clone(&maps[number]), kind, age: row.lower, at: row.upper };
+            let quantity = Quantity { map: Arc::clone(map), kind, age: row.lower, at: row.upper };
             asked.push(((number * sets.len() + row.set as usize) * size + cause, quantity));
         }
     }

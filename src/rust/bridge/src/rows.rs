@@ -1,12 +1,13 @@
 //! What a model with known parameters says of each row of a frame.
 
 use crate::columns::with_frame;
-use crate::convert::{self, with_na};
+use crate::convert::{self, places, with_na};
 use crate::failure::Outcome;
 use crate::session::run;
 use extendr_api::prelude::*;
+use maskedcauses_core::fit::test_family;
 use maskedcauses_core::model::Model;
-use maskedcauses_core::nonparametric::KaplanMeier;
+use maskedcauses_core::nonparametric::Curves;
 use maskedcauses_core::rowwise::Rowwise;
 use maskedcauses_core::sample::Table;
 
@@ -64,33 +65,78 @@ fn rust_rows(model: Robj, columns: Robj) -> Robj {
     })
 }
 
-/// What a plot of the data needs. If no row is an interval, that has the Kaplan-Meier estimate:
-/// at most `most` of its `times`, denser at the start, with survival `before` and `after` each.
+/// The likelihood ratio test of each chosen component's family: its statistic and its degrees.
 #[extendr]
-fn rust_steps(model: Robj, columns: Robj, most: f64) -> Robj {
-    run(|_| {
+fn rust_family_tests(
+    model: Robj,
+    par: Robj,
+    columns: Robj,
+    constraints: Robj,
+    flat: f64,
+    chosen: Robj,
+) -> Robj {
+    run(|runner| {
+        with_rows(&model, &par, &columns, |fitted| {
+            let constraints = convert::constraints(fitted.model, &constraints)?;
+            let mut found = Vec::new();
+            for j in places(&chosen, fitted.model.components.len())? {
+                let test = test_family(&fitted, &constraints, flat as usize, j, runner)?;
+                found.extend([test.statistic, test.degrees as f64]);
+            }
+            Ok(with_na(&found))
+        })
+    })
+}
+
+/// What a plot of the data needs. Its `curves` assume no family: the system's, or with `par` each
+/// component's.
+#[extendr]
+fn rust_steps(model: Robj, par: Robj, columns: Robj, most: f64) -> Robj {
+    run(|runner| {
         let model = convert::model(&model)?;
-        let rows = table(&model, &columns)?.rows;
+        let Table { rows, sets, .. } = table(&model, &columns)?;
+        let sets = if par.is_null() {
+            None
+        } else {
+            Some(sets.weighted(&model, convert::values(&model, &par)?))
+        };
         let counted = || rows.iter().filter(|row| row.count > 0.0);
         let has_intervals = counted().any(|row| row.lower < row.upper && row.upper < f64::INFINITY);
-        let KaplanMeier { times, survival } =
-            KaplanMeier::new(if has_intervals { &[] } else { &rows });
-        let steps = times.len().min(most as usize);
-        let spread = |i: usize| {
-            (i as f64 / (steps - 1).max(1) as f64).powi(2) * (times.len() - steps) as f64
-        };
-        let kept = || (0..steps).map(|i| i + spread(i) as usize);
+        let first_entry = counted().map(|row| row.entry).fold(f64::INFINITY, f64::min);
+        let Curves { times, survival, failures } = Curves::new(rows, sets.as_ref(), runner)?;
         Ok(list!(
             has_intervals = has_intervals,
-            first_entry = counted().map(|row| row.entry).fold(f64::INFINITY, f64::min),
-            has_late_entry = counted().any(|row| row.entry > 0.0),
-            first_failure = counted().map(|row| row.upper).fold(f64::INFINITY, f64::min),
-            times = kept().map(|i| times[i]).collect::<Vec<_>>(),
-            before =
-                kept().map(|i| i.checked_sub(1).map_or(1.0, |i| survival[i])).collect::<Vec<_>>(),
-            after = kept().map(|i| survival[i]).collect::<Vec<_>>()
+            first_entry = first_entry,
+            first_failure = times.first().copied().unwrap_or(f64::INFINITY),
+            curves =
+                List::from_values(survival.iter().zip(&failures).map(|(own, failures)| thinned(
+                    &times,
+                    own,
+                    failures,
+                    most as usize
+                )))
         ))
     })
+}
+
+/// At most `most` of the `times` at which a curve falls, denser at the start, with its survival
+/// `before` and `after` each, and its `failures` so far.
+fn thinned(times: &[f64], survival: &[f64], failures: &[f64], most: usize) -> List {
+    let before = |i: usize| i.checked_sub(1).map_or(1.0, |i| survival[i]);
+    let falls: Vec<usize> = (0..times.len()).filter(|&i| survival[i] < before(i)).collect();
+    let steps = falls.len().min(most);
+    let skipped =
+        |i: usize| (i as f64 / (steps - 1).max(1) as f64).powi(2) * (falls.len() - steps) as f64;
+    let kept = || (0..steps).map(|i| falls[i + skipped(i) as usize]);
+    let add =
+        |sum: &mut f64, failures: &f64| Some(std::mem::replace(sum, *sum + failures) + failures);
+    let so_far: Vec<f64> = failures.iter().scan(0.0, add).collect();
+    list!(
+        failures = kept().map(|i| so_far[i]).collect::<Vec<_>>(),
+        times = kept().map(|i| times[i]).collect::<Vec<_>>(),
+        before = kept().map(before).collect::<Vec<_>>(),
+        after = kept().map(|i| survival[i]).collect::<Vec<_>>()
+    )
 }
 
 extendr_module! {
@@ -99,5 +145,6 @@ extendr_module! {
     fn rust_causes;
     fn rust_scores;
     fn rust_rows;
+    fn rust_family_tests;
     fn rust_steps;
 }

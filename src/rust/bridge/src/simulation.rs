@@ -50,21 +50,29 @@ fn rust_observe(scheme: Robj, lifetimes: Robj) -> Robj {
     })
 }
 
-/// A logical column for each component. `causes` numbers them from 1, and is 0 for a survivor.
+/// A logical column for each component, and a last one of the failures that are torn down.
+/// `causes` numbers the components from 1, and is 0 for a survivor.
 #[extendr]
-fn rust_candidates(model: Robj, causes: &[i32], p: f64) -> Robj {
+fn rust_candidates(model: Robj, theta: Robj, causes: &[i32], p: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let mut columns = vec![vec![false; causes.len()]; model.components.len()];
+        let (values, size) = (convert::values(&model, &theta)?, model.components.len());
+        let mut columns = vec![vec![false; causes.len()]; size + 1];
         let mut generator = Generator::open();
         for (row, &cause) in causes.iter().enumerate() {
             if row % 4096 == 0 {
                 runner.check()?;
             }
-            if (1..=columns.len() as i32).contains(&cause) {
-                simulate::candidates(&model, p, cause as usize - 1, &mut generator, |j, chosen| {
-                    columns[j][row] = chosen
-                });
+            if (1..=size as i32).contains(&cause) {
+                let mark = |j: usize, chosen| columns[j][row] = chosen;
+                columns[size][row] = simulate::candidates(
+                    &model,
+                    values,
+                    p,
+                    cause as usize - 1,
+                    &mut generator,
+                    mark,
+                );
             }
         }
         drop(generator);
@@ -121,7 +129,7 @@ fn rust_resampler(model: Robj, columns: Robj) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
-        Ok(ExternalPtr::new(Cases::new(table)))
+        Ok(ExternalPtr::new(Cases::new(table, &model)))
     })
 }
 

@@ -22,6 +22,11 @@ impl Conditions {
         self.columns.iter().map(|column| column[row]).collect()
     }
 
+    pub fn select(&self, rows: &[usize]) -> Self {
+        let chosen = |column: &Vec<f64>| rows.iter().map(|&row| column[row]).collect();
+        Self { columns: self.columns.iter().map(chosen).collect() }
+    }
+
     /// For each of `rows` rows, the first with equal conditions. A row that is like none so far
     /// is remembered only if `is_tracked(row, number remembered)`.
     pub fn firsts(&self, rows: usize, is_tracked: impl Fn(usize, usize) -> bool) -> Vec<usize> {

@@ -83,7 +83,7 @@ pub struct Panel {
 }
 
 pub struct Quadrature<'a> {
-    lifetimes: &'a [Box<dyn Lifetime>],
+    pub lifetimes: &'a [Box<dyn Lifetime>],
     /// For the components that are evaluated by vector, with the log of the slope.
     power_laws: Vec<Option<(PowerLaw, Jet)>>,
     pub onsets: Vec<(usize, f64)>,

@@ -1,12 +1,12 @@
 //! What a model with known parameters says of each row, under that row's own conditions.
 
-use crate::covariates::Conditions;
 use crate::likelihood::Likelihood;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 use crate::sample::{Row, Table};
 use crate::system::System;
 
+#[derive(Clone, Copy)]
 pub struct Rowwise<'a> {
     pub model: &'a Model,
     pub values: &'a [f64],
@@ -26,9 +26,9 @@ impl Rowwise<'_> {
 
     /// `(row, component, chance)` for each candidate of each failed row, in the order of the rows.
     pub fn causes(&self, runner: &Runner) -> Interruptible<Vec<(usize, usize, f64)>> {
-        let mut causes = Vec::new();
+        let (mut causes, sets) = (Vec::new(), self.table.sets.weighted(self.model, self.values));
         for (system, rows) in self.systems() {
-            causes.extend(system.causes(self.table, &rows, runner)?);
+            causes.extend(system.causes(&self.table.rows, &sets, &rows, runner)?);
         }
         causes.sort_by_key(|&(row, ..)| row);
         Ok(causes)
@@ -69,8 +69,7 @@ impl Rowwise<'_> {
         let (size, slopes) = (self.values.len(), model.value_slopes(&model.to_origin(self.values)));
         let (change, serial) = (model.origin_matrix().transpose().lu(), runner.serial());
         let scores = runner.map(rows.len(), |i| {
-            let own =
-                Conditions { columns: conditions.row(i).into_iter().map(|z| vec![z]).collect() };
+            let own = conditions.select(&[i]);
             let one =
                 Likelihood::of_rows(model, &[Row { count: 1.0, ..rows[i] }], &own, sets, &serial);
             let at = model.to_coordinates(self.values, one.sample.log_unit);

@@ -5,12 +5,14 @@ use crate::map::Map;
 use crate::numeric::{find_root, normalise_logs};
 use crate::quadrature::Quadrature;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::{Member, Sample, Span, Table};
+use crate::sample::{Member, Row, Sample, Sets, Span};
 
 /// Log times beyond this are 0 or infinite as times, and so is survival beyond this hazard.
 const FAR: f64 = 750.0;
 /// Flat shapes put quantiles far beyond the range of a double, but not beyond this log time.
 const FARTHEST: f64 = 1e9;
+/// A cumulative hazard that is within this share of its limit has reached it.
+const ROUNDING: f64 = 1e-14;
 
 pub struct System {
     pub lifetimes: Vec<Box<dyn Lifetime>>,
@@ -47,7 +49,7 @@ impl System {
 
     pub fn cumulative_hazard(&self, time: f64) -> f64 {
         match time {
-            f64::INFINITY => time,
+            f64::INFINITY => self.lifetimes.iter().map(|lifetime| lifetime.total_hazard()).sum(),
             ..=0.0 => 0.0,
             _ => self.cumulative_at(time.ln()),
         }
@@ -88,13 +90,16 @@ impl System {
         find_root(excess, 0.0, [-FARTHEST, FARTHEST])
     }
 
-    /// The span of `(lower, upper]`. An endless one is ended where no system is left.
+    /// The span of `(lower, upper]`. An endless one is ended where no system is left to fail.
     pub fn span(&self, lower: f64, upper: f64) -> Span {
         let mut span = Span::of_times(lower, upper);
         if upper == f64::INFINITY {
             let spent = self.cumulative_hazard(lower);
-            let start = span.lower.max(self.log_time_at(0.0)).clamp(-FAR, FAR);
-            span.upper = reach(start, |x| self.cumulative_at(x) > spent + FAR);
+            let total = self.cumulative_hazard(upper);
+            let typical = self.log_time_at((0.5 * total).min(1.0).ln());
+            let start = span.lower.max(typical).clamp(-FAR, FAR);
+            let end = (spent + FAR).min(total * (1.0 - ROUNDING));
+            span.upper = reach(start, |x| self.cumulative_at(x) > end);
             span.width = span.upper - span.lower;
         }
         span
@@ -144,17 +149,18 @@ impl System {
     /// system is whole.
     pub fn causes(
         &self,
-        table: &Table,
+        rows: &[Row],
+        sets: &Sets,
         chosen: &[usize],
         runner: &Runner,
     ) -> Interruptible<Vec<(usize, usize, f64)>> {
         let mut quadrature = Quadrature::new(&self.lifetimes, true);
         let (mut causes, mut chances) = (Vec::new(), Vec::new());
         for (index, row) in
-            chosen.iter().map(|&i| (i, table.rows[i])).filter(|(_, row)| row.upper < f64::INFINITY)
+            chosen.iter().map(|&i| (i, rows[i])).filter(|(_, row)| row.upper < f64::INFINITY)
         {
             runner.check()?;
-            let members = table.sets.members(row.set);
+            let members = sets.members(row.set);
             let logs = match members {
                 [_] => Vec::new(),
                 _ if row.lower == row.upper => self.log_hazards(row.lower),

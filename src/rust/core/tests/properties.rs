@@ -1,13 +1,14 @@
 //! Seeded properties of the likelihood, over every family and row type.
 
 use maskedcauses_core::covariates::Basis;
-use maskedcauses_core::family::{Draws, EXPONENTIAL, FAMILIES, Family, WEIBULL};
+use maskedcauses_core::family::{Draws, EXPONENTIAL, FAMILIES, Family, Modifier, Role, WEIBULL};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
-use maskedcauses_core::model::{Model, Terms};
+use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::numeric::simd::InstructionSet;
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::{Frame, Kind};
 use maskedcauses_core::simulate::Stream;
+use std::sync::Arc;
 
 #[derive(Clone)]
 struct Record {
@@ -18,6 +19,7 @@ struct Record {
     count: f64,
     candidates: Vec<i32>,
     conditions: [f64; 3],
+    confirmed: i32,
 }
 
 fn below(stream: &mut Stream, count: usize) -> usize {
@@ -40,6 +42,7 @@ fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Record> {
             count: [1.0, 1.0, 0.0, 4.0][below(stream, 4)],
             candidates,
             conditions: [0.0; 3],
+            confirmed: 0,
         }
     };
     (0..rows).map(record).collect()
@@ -58,6 +61,7 @@ fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Likeliho
         entry: Some(&column(|record| record.entry)),
         counts: Some(&column(|record| record.count)),
         candidates: flags.iter().map(Vec::as_slice).collect(),
+        confirmed: Some(&records.iter().map(|record| record.confirmed).collect::<Vec<_>>()),
         design: &(0..model.width())
             .flat_map(|k| records.iter().map(move |record| record.conditions[k]))
             .collect::<Vec<_>>(),
@@ -311,6 +315,7 @@ fn the_chances_of_all_outcomes_of_inspections_sum_to_one() {
             count: 1.0,
             candidates: vec![set & 1, set >> 1 & 1, set >> 2],
             conditions: [0.0; 3],
+            confirmed: 0,
         };
         let failures = sets.flat_map(|set| {
             ends.windows(2).map(move |span| record(Kind::Interval, span[0], span[1], set))
@@ -370,4 +375,41 @@ fn rows_with_their_own_conditions_give_what_strata_do() {
     };
     check(&mut Stream::new(1), Model::common_shape(3), Vec::new());
     each_case(check);
+}
+
+#[test]
+fn modifiers_have_exact_derivatives_in_any_combination() {
+    let members = (1..8).map(|bits: usize| (0..3).filter(|j| bits >> j & 1 == 1).collect());
+    let sets = SetList { members: members.collect(), references: vec![0, 1, 3], teardowns: vec![] };
+    let (sets, mut case) = (Arc::new(sets), 0);
+    each_case(|stream, model, _| {
+        case += 1;
+        let is_varied = case % 2 == 0 && model.components[0].threshold().is_none();
+        let mut model = if is_varied { with_effects(model) } else { model };
+        model = model.with_modifier(0, Modifier::Fraction).with_modifier(2, Modifier::Fraction);
+        if case % 3 == 0 {
+            model = model
+                .with_modifier(case % 2, Modifier::Ends)
+                .with_modifier(case % 2, Modifier::Late);
+            model.set_midlife(0.3);
+        }
+        if model.masking.is_none() || case % 4 == 0 {
+            model = model.with_masking(None).with_estimated_masking(Arc::clone(&sets));
+        }
+        let mut at = coordinates(stream, &model);
+        for (at, parameter) in at.iter_mut().zip(&model.parameters) {
+            match parameter.role {
+                Role::Fraction => *at = -0.01 - at.abs(),
+                Role::Chance => *at = 0.05 + 0.25 * stream.uniform(),
+                _ => {}
+            }
+        }
+        let mut records = records(stream, 20, 3);
+        for record in &mut records {
+            record.conditions = [(); 3].map(|()| 0.5 * stream.normal());
+            let is_torn_down = record.kind != Kind::Right && stream.uniform() < 0.3;
+            record.confirmed = 3 * record.candidates[2] * i32::from(is_torn_down);
+        }
+        assert_exact_derivatives(&model, &records, &at);
+    });
 }

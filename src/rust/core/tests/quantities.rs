@@ -1,7 +1,7 @@
 //! Seeded properties of the functions that follow from a model, over every family.
 
 use maskedcauses_core::covariates::Basis;
-use maskedcauses_core::family::{Draws, FAMILIES, Family};
+use maskedcauses_core::family::{Draws, FAMILIES, Family, Modifier, Role};
 use maskedcauses_core::inference::{Cohort, Cohorts, Fleet, Kind, Quantity, Spell};
 use maskedcauses_core::likelihood::{Evaluation, Order};
 use maskedcauses_core::map::Term;
@@ -28,14 +28,19 @@ fn fleet(stream: &mut Stream, spells: usize) -> Fleet {
     }
 }
 
-/// Each family first in a model of three, and the common shape; each kind of quantity on it.
+/// Each family first in a model of three, and the common shape, plain and defective; each kind of
+/// quantity on it.
 fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
     let smooth: Vec<&'static Family> =
         FAMILIES.iter().copied().filter(|family| family.name != "pareto").collect();
     let mixed = |(i, &family)| Model::new(&[family, smooth[i % smooth.len()], smooth[1]]);
-    for (seed, model) in (0..).zip((2..).zip(FAMILIES).map(mixed).chain([Model::common_shape(3)])) {
+    let plain = || (2..).zip(FAMILIES).map(mixed).chain([Model::common_shape(3)]);
+    let defective = plain().map(|model| model.with_modifier(0, Modifier::Fraction));
+    for (seed, model) in (0..).zip(plain().chain(defective)) {
         let stream = &mut Stream::new(seed);
-        let at: Vec<f64> = model.parameters.iter().map(|_| 0.4 * stream.normal() - 0.2).collect();
+        let at: Vec<f64> = (model.parameters.iter())
+            .map(|p| if p.role == Role::Fraction { -0.7 } else { 0.4 * stream.normal() - 0.2 })
+            .collect();
         let candidates: Arc<[Member]> =
             [(1, 0.4), (2, 1.0)].map(|(component, weight)| Member { component, weight }).into();
         let fleet = Arc::new(fleet(stream, 4));

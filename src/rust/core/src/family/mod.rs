@@ -8,6 +8,7 @@ mod gamma;
 mod gompertz;
 mod loglogistic;
 mod lognormal;
+mod modifiers;
 mod pareto;
 mod standard;
 mod weibull;
@@ -15,6 +16,7 @@ mod weibull;
 use crate::numeric::jet::Jet;
 
 pub use exponential::FAMILY as EXPONENTIAL;
+pub use modifiers::{ByModifier, Modifier, Modifiers, OWN_VIEW, View, views};
 pub use standard::{Packed, VectorForm};
 pub use weibull::FAMILY as WEIBULL;
 
@@ -71,7 +73,26 @@ pub enum Role {
     Threshold,
     /// It shifts the distribution in proportion to a covariate. No family has one of its own.
     Effect,
+    /// These three are the roles of [`Modifier`]s.
+    Fraction,
+    Factor,
+    Chance,
 }
+
+impl Role {
+    /// The least and the greatest coordinate that make sense. Either can be the estimate.
+    pub fn range(self) -> [f64; 2] {
+        match self {
+            Self::Fraction => [f64::NEG_INFINITY, 0.0],
+            Self::Factor => [-LOG_LARGEST_FACTOR, LOG_LARGEST_FACTOR],
+            Self::Chance => [0.0, 1.0],
+            _ => [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+}
+
+/// A factor of 1,000 on a hazard is as good as any larger one.
+const LOG_LARGEST_FACTOR: f64 = 6.9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shape {
@@ -149,10 +170,24 @@ pub trait Lifetime: Send + Sync {
         None
     }
 
-    /// The log time before which the hazard is 0. It must be the second coordinate, and the log
-    /// hazard after it the first.
+    /// The log time before which the hazard is 0. The hazards depend on the log time since.
     fn onset(&self) -> Option<f64> {
         None
+    }
+
+    /// Whether the onset, if there is one, is the second variable of the jets.
+    fn is_onset_variable(&self) -> bool {
+        true
+    }
+
+    /// A factor that the hazard holds and the cumulative hazard does not.
+    fn weight(&self) -> f64 {
+        1.0
+    }
+
+    /// The cumulative hazard at the end of time. It is finite if some units never fail.
+    fn total_hazard(&self) -> f64 {
+        f64::INFINITY
     }
 
     /// Survival falls like `t` to minus this power; infinite if it falls faster than any.

@@ -33,7 +33,7 @@ pub fn find_infinite(
         let (flat, level) = (&diagnosis.flat, component.level());
         let mut normal = DMatrix::zeros(flat.ncols(), flat.ncols());
         let mut sum = DVector::zeros(flat.ncols());
-        problem.likelihood.visit_conditions(|conditions| {
+        problem.likelihood.visit_conditions(&mut |conditions| {
             let shifts = DVector::from_fn(flat.ncols(), |k, _| {
                 let effects = component.effects.iter();
                 let moved = effects.filter_map(|e| Some(flat[(e.slot?, k)] * conditions[e.column]));

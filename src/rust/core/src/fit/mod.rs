@@ -1,6 +1,7 @@
 //! Maximum likelihood: starts, Newton's method, the search among modes, diagnosis and profiles.
 
 pub(crate) mod diagnosis;
+mod family_test;
 mod infinite;
 pub(crate) mod moves;
 pub(crate) mod newton;
@@ -13,6 +14,7 @@ pub(crate) mod start;
 mod threshold;
 
 pub use diagnosis::Status;
+pub use family_test::{FamilyTest, test_family};
 pub use newton::Limits;
 pub use profile::{ProfilePoint, profile};
 
@@ -150,6 +152,17 @@ pub fn fit(
 }
 
 impl Constraints {
+    fn insert_free(&mut self, slot: usize) {
+        fn insert<T>(values: &mut Vec<T>, slot: usize, free: T) {
+            if !values.is_empty() {
+                values.insert(slot, free);
+            }
+        }
+        insert(&mut self.fixed, slot, None);
+        insert(&mut self.lower, slot, f64::NEG_INFINITY);
+        insert(&mut self.upper, slot, f64::INFINITY);
+    }
+
     /// Undoes the rounding that a fixed or bounded value suffers on its way through a log.
     fn restore(&self, mut values: Vec<f64>) -> Vec<f64> {
         for (i, value) in values.iter_mut().enumerate() {

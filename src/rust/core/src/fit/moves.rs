@@ -10,6 +10,8 @@ const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
 pub enum Move {
     /// Gives a component this multiple of the system's shape.
     Reshape(usize, f64),
+    /// Confines a component to few units, which fail with this slope around this log time.
+    Confine(usize, f64, f64),
     Swap(usize, usize),
 }
 
@@ -19,6 +21,14 @@ impl Move {
         SLOPES
             .into_iter()
             .flat_map(|slope| components.iter().map(move |&j| Self::Reshape(j, slope)))
+    }
+
+    /// Each component with a fraction: spread over all the units, and confined to early failures.
+    pub fn confinements(problem: &Problem) -> impl Iterator<Item = Self> {
+        let defective = (0..problem.named.len()).filter(|&j| problem.has_free_fraction(j));
+        defective.flat_map(|j| {
+            [Self::Reshape(j, 1.0), Self::Confine(j, 2.0, -1.0), Self::Confine(j, 0.7, -2.0)]
+        })
     }
 
     /// Of each two components that are alike.
@@ -38,6 +48,7 @@ impl Move {
                 let failures = nested.failures_of(problem, j).min(problem.sample.failures / slope);
                 give_failures(problem, &mut point, j, slope * nested.slope, failures.max(1.0));
             }
+            Self::Confine(j, slope, x) => nested.confine(problem, &mut point, j, slope, x),
             Self::Swap(j, l) => {
                 let components = &problem.model.components;
                 for (a, b) in components[j].all_slots().zip(components[l].all_slots()) {

@@ -156,7 +156,17 @@ impl<'a> Problem<'a> {
 
     /// An upper bound on the failures that a component is expected to cause in the sample.
     fn reach(&self, point: &[f64], j: usize) -> f64 {
-        self.sample.units * self.model.lifetime(j, point).at(self.sample.range[1]).cumulative.value
+        let spent = self.model.lifetime(j, point).at(self.sample.range[1]).cumulative.value;
+        self.sample.units * spent * self.fraction(point, j)
+    }
+
+    /// The share of the units that can fail of a component.
+    fn fraction(&self, point: &[f64], j: usize) -> f64 {
+        self.model.components[j].fraction().map_or(1.0, |i| point[i].exp())
+    }
+
+    pub fn has_free_fraction(&self, j: usize) -> bool {
+        self.model.components[j].fraction().is_some_and(|i| !self.space.is_held(i))
     }
 
     pub fn is_faint(&self, point: &[f64], j: usize) -> bool {
@@ -187,16 +197,34 @@ impl<'a> Problem<'a> {
 
     fn set_aside(&self, space: &mut Space, point: &[f64], j: usize) {
         let component = &self.model.components[j];
-        for i in component.effect_slots().chain(self.model.own_shape(j)).chain([component.level()])
-        {
+        let others = component.effect_slots().chain(component.modifier_slots());
+        for i in others.chain(self.model.own_shape(j)).chain([component.level()]) {
             space.hold(i, point[i]);
         }
     }
 
     /// Makes a component like a Weibull of shape `slope` whose cumulative hazard at log time `x` is
     /// `cumulative`, as far as the constraints allow. It has no more effects than that takes.
-    pub fn reshape(&self, point: &mut [f64], j: usize, slope: f64, mut x: f64, cumulative: f64) {
+    pub fn reshape(&self, point: &mut [f64], j: usize, slope: f64, x: f64, cumulative: f64) {
+        self.reshape_part(point, j, 1.0, slope, x, cumulative);
+    }
+
+    /// The same, where a `fraction` of the units have all of that hazard, if the component has one.
+    pub fn reshape_part(
+        &self,
+        point: &mut [f64],
+        j: usize,
+        fraction: f64,
+        slope: f64,
+        mut x: f64,
+        cumulative: f64,
+    ) {
         let component = &self.model.components[j];
+        component
+            .fraction()
+            .into_iter()
+            .for_each(|i| point[i] = self.space.clamp(i, fraction.ln()));
+        let cumulative = cumulative / self.fraction(point, j);
         if let Some(i) = self.model.own_shape(j) {
             let shape = (component.family.shape_like)(slope, cumulative)
                 + self.model.parameters[i].time_power * x;

@@ -42,7 +42,8 @@ pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
     if best.diagnosis.is_regular() && has_one_mode(problem) {
         return Ok(best);
     }
-    let starts_left = affordable_starts(problem).max(if best.diagnosis.converged { 0 } else { 6 });
+    let least = Move::confinements(problem).count() + if best.diagnosis.converged { 0 } else { 6 };
+    let starts_left = affordable_starts(problem).max(least);
     let mut search = Search { problem, nested, shaped: shaped(problem), best, starts_left };
     search.run()?;
     Ok(search.best)
@@ -58,6 +59,9 @@ fn shaped(problem: &Problem) -> Vec<usize> {
 /// Whether every shape is anchored by failures that only its component can have caused.
 pub fn has_one_mode(problem: &Problem) -> bool {
     let (shaped, late) = (shaped(problem), problem.sample.has_late_entry());
+    if Move::confinements(problem).next().is_some() {
+        return false;
+    }
     if shaped.is_empty() || (problem.named == problem.sole && !late) {
         return true;
     }
@@ -115,7 +119,8 @@ impl Search<'_> {
         let mut improved = true;
         while improved {
             improved = false;
-            for change in Move::reshapes(&shaped).chain(Move::swaps(self.problem, &shaped)) {
+            let changes = Move::confinements(self.problem).chain(Move::reshapes(&shaped));
+            for change in changes.chain(Move::swaps(self.problem, &shaped)) {
                 if self.starts_left == 0 {
                     break;
                 }

@@ -1,7 +1,7 @@
 //! The region that a fit may search, and the paths along which it steps.
 
 use super::Constraints;
-use crate::family::Role;
+use crate::family::{Parameter, Role};
 use crate::likelihood::Evaluation;
 use crate::model::{Component, Model};
 use nalgebra::{DMatrix, DVector};
@@ -55,7 +55,12 @@ impl Space {
                 slopes.push(Slope { shape: i, power: shape.slope_power, locations });
             }
         }
-        let mut space = Self { bounds: outer.clone(), outer, slopes };
+        let within = |(ends, parameter): (&[f64; 2], &&Parameter)| {
+            let [least, most] = parameter.role.range();
+            ends.map(|end| end.clamp(least, most))
+        };
+        let bounds = outer.iter().zip(&model.parameters).map(within).collect();
+        let mut space = Self { bounds, outer, slopes };
         for (i, lower) in model.to_coordinates(&constraints.lower, log_unit).into_iter().enumerate()
         {
             space.bounds[i] = space.bounds[i].map(|end| end.max(lower));

@@ -49,19 +49,28 @@ impl Nested {
         (self.shares[j] * problem.sample.failures).max(1.0)
     }
 
+    /// Confines a component to a few more units than it made fail, most of them by log time `x`.
+    pub fn confine(&self, problem: &Problem, point: &mut [f64], j: usize, slope: f64, x: f64) {
+        let fraction = (1.5 * self.failures_of(problem, j) / problem.sample.units).min(0.9);
+        problem.reshape_part(point, j, fraction, slope, x, 0.5 * fraction);
+    }
+
     pub fn point(&self, problem: &Problem) -> Vec<f64> {
         let model = problem.model;
         let mut point = vec![0.0; model.parameters.len()];
         if model.shares_shape {
             point[0] = self.slope.ln();
         }
+        problem.likelihood.start_masking(model, &mut point);
         point = problem.space.project(point);
         for (j, component) in model.components.iter().enumerate() {
             // A component that cannot take the common shape is matched by its number of failures.
             let takes_slope = component
                 .shape()
                 .is_some_and(|i| problem.space.bounds[i] == problem.space.outer[i]);
-            if takes_slope || model.is_exponential() {
+            if problem.has_free_fraction(j) {
+                self.confine(problem, &mut point, j, self.slope.max(1.0), 0.0);
+            } else if takes_slope || model.is_exponential() {
                 problem.reshape(
                     &mut point,
                     j,

@@ -68,25 +68,15 @@ impl Formulas {
         self.log_sum(members, |lifetime| lifetime.at(x).log_hazard + -x)
     }
 
-    /// By implicit differentiation. Moving log time is the same as moving every local coordinate
-    /// back by its `time_powers`, which gives the derivatives in time.
-    pub fn log_quantile(&self, age: f64, p: f64, time_powers: &[f64]) -> Totals {
-        let mut level = self.constant((-(-p).ln_1p()).ln());
-        if age > 0.0 {
-            level = level.log_add(self.log_cumulative(0.0, age));
-        }
-        let x = self.system.log_time_at(level.value);
-        let reached = self.log_sum(&self.everyone(), |lifetime| lifetime.log_cumulative(x));
-        let along =
-            |vector: &[f64]| vector.iter().zip(time_powers).map(|(v, d)| v * d).sum::<f64>();
-        let (slope, across) = (-along(&reached.gradient), reached.hessian_times(time_powers));
-        let mut quantile = self.constant(0.0).plus(slope.recip(), &level.plus(-1.0, &reached));
-        let gradient = quantile.gradient.clone();
-        quantile.add_product(slope.recip(), &across, &gradient);
-        quantile.add_product(slope.recip(), &gradient, &across);
-        quantile.add_outer(-along(&across) / slope, &gradient);
-        quantile.value = x;
-        quantile
+    /// The log of the cumulative hazard at which the share `p` of those that work at `age` fail.
+    pub fn quantile_level(&self, age: f64, p: f64) -> Totals {
+        let level = self.constant((-(-p).ln_1p()).ln());
+        if age > 0.0 { level.log_add(self.log_cumulative(0.0, age)) } else { level }
+    }
+
+    /// At the log time `x`.
+    pub fn log_cumulative_at(&self, x: f64) -> Totals {
+        self.log_sum(&self.everyone(), |lifetime| lifetime.log_cumulative(x))
     }
 
     pub fn log_mean(self, age: f64) -> Totals {
@@ -141,7 +131,9 @@ impl Formulas {
 
     /// The logs of the chances of failing in a spell, and of not.
     fn of_any(&self, spell: &Spell) -> [Totals; 2] {
-        let log = (spell.to < f64::INFINITY).then(|| self.log_cumulative(spell.from, spell.to));
+        let can_survive =
+            spell.to < f64::INFINITY || self.system.cumulative_hazard(spell.to) < SPENT;
+        let log = can_survive.then(|| self.log_cumulative(spell.from, spell.to));
         let Some(log) = log.filter(|log| log.value < SPENT.ln()) else {
             return [self.constant(0.0), self.constant(f64::NEG_INFINITY)];
         };
@@ -200,6 +192,21 @@ impl Formulas {
         };
         own.plus(-1.0, &others)
     }
+}
+
+/// The log time `x` at which the log cumulative hazard has `reached` a `level`, by implicit
+/// differentiation. Moving log time is the same as moving every local coordinate back by its
+/// `time_powers`, which gives the derivatives in time.
+pub fn log_quantile(x: f64, level: Totals, reached: &Totals, time_powers: &[f64]) -> Totals {
+    let along = |vector: &[f64]| vector.iter().zip(time_powers).map(|(v, d)| v * d).sum::<f64>();
+    let (slope, across) = (-along(&reached.gradient), reached.hessian_times(time_powers));
+    let mut quantile = level.constant_like(0.0).plus(slope.recip(), &level.plus(-1.0, reached));
+    let gradient = quantile.gradient.clone();
+    quantile.add_product(slope.recip(), &across, &gradient);
+    quantile.add_product(slope.recip(), &gradient, &across);
+    quantile.add_outer(-along(&across) / slope, &gradient);
+    quantile.value = x;
+    quantile
 }
 
 /// A hazard of 1 that ends no system, so its integral against survival is the mean life.

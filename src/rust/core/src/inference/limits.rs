@@ -75,7 +75,14 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interrupt
     let mut extremes: Vec<Extreme> = Vec::with_capacity(open.len());
     for place in 0..open.len() {
         let (walk, last) = (walk(place), extremes.last());
-        let extreme = walk.set_out(last.map(|last| &last.point))?;
+        // Whether such a life has a limit is settled where the most units, or the fewest, last.
+        let lasting = curve[open[place]].chance_of_lasting().map(|quantity| {
+            let lasting = Walk { goal: Goal { quantity: &quantity, sign }, ..walk };
+            lasting.search(lasting.set_out(&[])?)
+        });
+        let lasting = lasting.transpose()?;
+        let hints: Vec<_> = last.into_iter().chain(&lasting).map(|own| &own.point).collect();
+        let extreme = walk.set_out(&hints)?;
         // A neighbour without a limit has left for a corner of the space, and is a poor guide.
         let is_searched = place % stride == 0
             || place + 1 == open.len()

@@ -1,13 +1,15 @@
 //! A smooth function of a model's parameters.
 
-use super::formulas::Formulas;
+use super::formulas::{Formulas, log_quantile};
 use super::{Fleet, Link, Spell};
+use crate::family::{Role, View};
 use crate::likelihood::{Evaluation, Order, Totals};
 use crate::map::Map;
 use crate::model::{Form, Model};
 use crate::numeric::simd::InstructionSet;
 use crate::sample::Member;
 use crate::system::System;
+use std::convert::Infallible;
 use std::sync::Arc;
 
 /// Components are counted by their places in the quantity's map.
@@ -42,7 +44,8 @@ pub struct Quantity {
 
 impl Quantity {
     pub fn parameter(model: &Model, slot: usize) -> Self {
-        let owns = |&j: &usize| model.components[j].all_slots().any(|i| i == slot);
+        let is_shared = model.parameters[slot].role == Role::Chance;
+        let owns = |&j: &usize| is_shared || model.components[j].all_slots().any(|i| i == slot);
         let map = Arc::new(model.map_of((0..model.components.len()).filter(owns).collect()));
         let form = model.origin_form(slot);
         let link =
@@ -78,9 +81,16 @@ impl Quantity {
         Arc::ptr_eq(&self.map, &other.map) && self.kind == other.kind
     }
 
+    /// For a life that is infinite where too few units can fail: the chance of never failing.
+    pub fn chance_of_lasting(&self) -> Option<Self> {
+        (self.map.is_defective() && matches!(self.kind, Kind::Quantile | Kind::Mean))
+            .then(|| Self { kind: Kind::Survival, at: f64::INFINITY, ..self.clone() })
+    }
+
     /// The value, if no parameter can change it.
     pub fn certain(&self) -> Option<f64> {
-        let (is_past, is_endless) = (self.at <= self.age, self.at == f64::INFINITY);
+        let (is_past, all_fail) = (self.at <= self.age, !self.map.is_defective());
+        let is_endless = self.at == f64::INFINITY && all_fail;
         let is_alone = self.map.components.len() == 1;
         match &self.kind {
             Kind::Survival if is_past || is_endless => Some(f64::from(is_past)),
@@ -92,7 +102,9 @@ impl Quantity {
             Kind::Quantile if self.at == 1.0 => Some(f64::INFINITY),
             Kind::Cause(_, candidates) if candidates.len() == 1 => Some(1.0),
             Kind::Factor(form) if form.size() == 0.0 => Some(form.constant.exp()),
-            Kind::Share(cause, fleet) => fleet.certain_share(cause.is_none() || is_alone),
+            Kind::Share(cause, fleet) => {
+                fleet.certain_share(all_fail && (cause.is_none() || is_alone))
+            }
             _ => None,
         }
     }
@@ -123,13 +135,17 @@ impl Quantity {
         instructions: InstructionSet,
     ) -> Evaluation {
         let (age, at) = (self.age, self.at);
-        let formulas = |map: &Map| Formulas {
-            system: System::new(map, coordinates),
+        let formulas = |map: &Map, view: View| Formulas {
+            system: System { lifetimes: map.lifetimes_in(coordinates, view) },
             is_proportional: map.is_proportional,
             order,
             instructions,
         };
-        let system = formulas(&self.map);
+        let of_system = |formula: &dyn Fn(Formulas) -> Totals| {
+            let in_view = |view| Ok::<_, Infallible>([formula(formulas(&self.map, view))]);
+            let Ok([totals]) = Totals::over_views(&self.map, order, in_view);
+            totals
+        };
         let negated = |totals: Totals| totals.constant_like(0.0).plus(-1.0, &totals);
         let local = match &self.kind {
             Kind::Parameter(_, form, Link::Linear(unit)) => {
@@ -138,24 +154,40 @@ impl Quantity {
             Kind::Parameter(_, form, _) | Kind::Factor(form) => {
                 return linear(form, 1.0, coordinates, order);
             }
-            Kind::Survival => negated(system.log_cumulative(age, at)),
-            Kind::CumulativeHazard => system.log_cumulative(age, at),
-            Kind::Hazard => system.log_hazard(at),
-            Kind::Quantile => system.log_quantile(age, at, &self.map.time_powers()),
-            Kind::Mean => system.log_mean(age),
-            Kind::Incidence(cause) => system.logit_share(
-                &[Spell { from: age, to: at, count: 1.0, condition: 0 }],
-                Some(*cause),
-            ),
-            Kind::Cause(cause, candidates) => system.logit_cause(age, at, *cause, candidates),
+            Kind::Survival => negated(of_system(&|own| own.log_cumulative(age, at))),
+            Kind::CumulativeHazard => of_system(&|own| own.log_cumulative(age, at)),
+            Kind::Hazard => of_system(&|own| own.log_hazard(at)),
+            Kind::Quantile => {
+                let level = of_system(&|own| own.quantile_level(age, at));
+                let system = System::new(&self.map, coordinates);
+                if level.value >= system.cumulative_hazard(f64::INFINITY).ln() {
+                    level.constant_like(f64::INFINITY)
+                } else {
+                    let x = system.log_time_at(level.value);
+                    let reached = of_system(&|own| own.log_cumulative_at(x));
+                    log_quantile(x, level, &reached, &self.map.time_powers())
+                }
+            }
+            Kind::Mean => of_system(&|own| own.log_mean(age)),
+            Kind::Incidence(cause) => {
+                let spell = Spell { from: age, to: at, count: 1.0, condition: 0 };
+                of_system(&|own| own.logit_share(&[spell], Some(*cause)))
+            }
+            Kind::Cause(cause, candidates) => {
+                of_system(&|own| own.logit_cause(age, at, *cause, candidates))
+            }
             Kind::Share(cause, fleet) if fleet.conditions.columns.is_empty() => {
-                system.logit_share(&fleet.spells, *cause)
+                of_system(&|own| own.logit_share(&fleet.spells, *cause))
             }
             Kind::Share(cause, fleet) => {
                 let parts =
                     fleet.spells.chunk_by(|a, b| a.condition == b.condition).map(|spells| {
                         let map = self.map.at(&fleet.conditions.row(spells[0].condition));
-                        formulas(&map).log_counts(spells, *cause).map(|log| log.pulled(&map))
+                        let in_view = |view| {
+                            Ok::<_, Infallible>(formulas(&map, view).log_counts(spells, *cause))
+                        };
+                        let Ok(logs) = Totals::over_views(&map, order, in_view);
+                        logs.map(|log| log.pulled(&map))
                     });
                 let sums =
                     parts.reduce(|[failed, spared], [a, b]| [failed.log_add(a), spared.log_add(b)]);

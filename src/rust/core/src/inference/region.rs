@@ -60,7 +60,7 @@ impl<'a> Fitted<'a> {
                     let end = sign * LOG_STEP_SHAPE.max(sign * top[i] + LOG_ROOM);
                     problem.space.set_outer(i, shape.steep_end(), problem.space.clamp(i, end));
                 }
-                Role::Threshold | Role::Effect => {}
+                _ => {}
             }
         }
         problem
@@ -267,6 +267,7 @@ impl<'a> Region<'a> {
         let (shaped, unshaped): (Vec<_>, Vec<_>) = order.iter().copied().partition(has_shape);
         let most = affordable_starts(problem).max(LEAST_VARIATIONS);
         let moves: Vec<Move> = (unshaped.iter().map(|&j| Move::Reshape(j, 1.0)))
+            .chain(Move::confinements(problem))
             .chain(shaped.chunks(1).flat_map(Move::reshapes))
             .chain(Move::swaps(problem, &shaped))
             .take(most)

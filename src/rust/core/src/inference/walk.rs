@@ -89,10 +89,10 @@ pub struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// The extreme that is reached from the farthest of the region's starts and `hint`.
-    pub fn set_out(&self, hint: Option<&Point>) -> Interruptible<Extreme> {
+    /// The extreme that is reached from the farthest of the region's starts and the `hints`.
+    pub fn set_out(&self, hints: &[&Point]) -> Interruptible<Extreme> {
         let region = self.region;
-        let placed = (region.starts.iter().chain(hint))
+        let placed = (region.starts.iter().chain(hints.iter().copied()))
             .filter(|point| self.is_inside(point))
             .map(|point| {
                 (region.position(self.goal, &point.coordinates, Order::Value).value, point)

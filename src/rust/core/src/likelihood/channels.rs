@@ -4,7 +4,7 @@
 use super::fused::{Aligned, PACKS};
 use super::location_scale::{Candidates, SOUND, share_out};
 use super::scattered::Group;
-use crate::family::{Family, Hazards, Lifetime, Packed, Role, VectorForm};
+use crate::family::{Family, Hazards, Lifetime, Modifiers, Packed, Role, VectorForm, View};
 use crate::model::Model;
 use crate::numeric::jet::{Jet, PAIRS};
 use crate::numeric::normalise_logs;
@@ -46,6 +46,7 @@ pub struct Channels<'a> {
     /// At the centre of the basis.
     lifetimes: &'a [Box<dyn Lifetime>],
     forms: Option<&'a [VectorForm]>,
+    view: View,
     /// Each of these holds the packs of each component in turn. `ages` are log times less shifts.
     ages: Vec<Lanes>,
     hazards: Vec<Packed>,
@@ -59,6 +60,7 @@ impl<'a> Channels<'a> {
         coordinates: &'a [f64],
         lifetimes: &'a [Box<dyn Lifetime>],
         forms: Option<&'a [VectorForm]>,
+        view: View,
         packs: usize,
     ) -> Self {
         let room = lifetimes.len() * packs.min(PACKS);
@@ -67,6 +69,7 @@ impl<'a> Channels<'a> {
             coordinates,
             lifetimes,
             forms,
+            view,
             ages: vec![[0.0; LANES]; room],
             hazards: vec![Packed::default(); room],
             shares: vec![Aligned::default(); room],
@@ -182,6 +185,12 @@ impl<'a> Channels<'a> {
         let (group, rows) = (block.group, block.rows.len());
         let axes: Vec<[Jet; 2]> =
             self.model.map.families.iter().map(|family| axes(family)).collect();
+        let modifiers = self.model.components.iter().map(|component| Modifiers {
+            coordinates: component.modifiers.map(|slot| Some(self.coordinates[slot?])),
+            midlife: self.model.midlife,
+            view: self.view,
+        });
+        let modifiers: Vec<Modifiers> = modifiers.collect();
         let (ages, slopes) = (self.ages.as_flattened(), self.slopes.as_flattened_mut());
         slopes.fill(0.0);
         let (mut value, mut hazards, mut logs) = (0.0, Vec::<Hazards>::new(), Vec::new());
@@ -190,9 +199,13 @@ impl<'a> Channels<'a> {
         {
             let count = group.counts[row];
             hazards.clear();
-            hazards.extend(
-                self.lifetimes.iter().enumerate().map(|(j, own)| own.at(ages[j * rows + i])),
-            );
+            hazards.extend(self.lifetimes.iter().enumerate().map(|(j, lifetime)| {
+                let Hazards { log_hazard, cumulative } = lifetime.at(ages[j * rows + i]);
+                let [log_hazard, cumulative] =
+                    [log_hazard, cumulative].map(|jet| jet.compose(axes[j]));
+                let own = Hazards { log_hazard, cumulative };
+                if modifiers[j].are_present() { modifiers[j].apply(own) } else { own }
+            }));
             value -= count * hazards.iter().map(|own| own.cumulative.value).sum::<f64>();
             if let Some(&set) = group.sets.get(row) {
                 let members = block.sets.members(set);
@@ -214,8 +227,7 @@ impl<'a> Channels<'a> {
                 } else {
                     Jet::default()
                 };
-                let (pull, spent) = (pull.compose(axes[j]), own.cumulative.compose(axes[j]));
-                let term = pull - spent;
+                let term = pull - own.cumulative;
                 let mut set = |k: usize, slope: f64| slopes[(j * ARRAYS + k) * rows + i] = slope;
                 for a in 0..2 {
                     set(a, count * term.gradient[a]);

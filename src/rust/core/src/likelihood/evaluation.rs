@@ -70,6 +70,18 @@ impl Evaluation {
         self.hessian += &other.hessian;
     }
 
+    /// Takes the value and the derivatives of another, whose coordinates are at these places here.
+    pub(super) fn take(&mut self, other: &Self, places: &[Option<usize>]) {
+        self.value = other.value;
+        let shared = || places.iter().enumerate().filter_map(|(from, to)| Some((from, (*to)?)));
+        for (column, to_column) in shared().filter(|_| !other.gradient.is_empty()) {
+            self.gradient[to_column] = other.gradient[column];
+            for (row, to_row) in shared().filter(|_| !other.hessian.is_empty()) {
+                self.hessian[(to_row, to_column)] = other.hessian[(row, column)];
+            }
+        }
+    }
+
     /// Adds another, whose coordinates follow from this one's by the `terms`.
     pub(super) fn add_pulled(&mut self, other: &Self, terms: &[Term]) {
         self.value += other.value;

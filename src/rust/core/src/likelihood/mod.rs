@@ -1,6 +1,7 @@
 //! The log-likelihood with its gradient and Hessian, in one pass.
 
 mod antiderivative;
+mod by_set;
 mod channels;
 mod common_shape;
 mod evaluation;
@@ -22,10 +23,11 @@ pub use totals::Order;
 pub(crate) use totals::Totals;
 
 use crate::covariates::Conditions;
-use crate::family::WEIBULL;
+use crate::family::{Lifetime, WEIBULL};
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 use crate::sample::{Builder, Failures, Fault, Frame, Row, Sample, Sets};
+use by_set::BySet;
 use fused::CandidateBits;
 use std::sync::Arc;
 use strata::Strata;
@@ -56,17 +58,23 @@ impl Path {
 
 /// A model joined to a sample that was built for it.
 pub struct Likelihood {
-    /// With covariates it pools the rows, and serves only for starts and diagnoses.
+    /// Where there are `parts` it pools their rows, and serves only for starts and diagnoses.
     pub sample: Sample,
     pub path: Path,
     /// Of the masked and of the known failures, where the path reads them.
     candidate_bits: [CandidateBits; 2],
-    strata: Option<Box<Strata>>,
+    parts: Parts,
+}
+
+enum Parts {
+    None,
+    ByConditions(Box<Strata>),
+    BySet(Box<BySet>),
 }
 
 impl Likelihood {
     pub fn of_frame(model: &Model, frame: &Frame, runner: &Runner) -> Result<Self, Fault> {
-        if model.covariates.is_none() {
+        if !model.needs_rows() {
             return Ok(Self::new(model, frame.to_sample(model, runner)?));
         }
         let table = frame.to_table(model)?;
@@ -83,28 +91,45 @@ impl Likelihood {
         let mut builder = Builder::new(model, rows.len());
         rows.iter().for_each(|&row| builder.push(row, sets));
         let sample = builder.finish(Arc::clone(sets), runner);
-        let Some(covariates) = &model.covariates else { return Self::new(model, sample) };
-        let plain = &covariates.plain;
-        let strata = Strata::new(model, plain, (rows, conditions, sets), sample.log_unit, runner);
-        let (path, candidate_bits) = (Self::fastest_path(plain), Default::default());
-        Self { sample, path, candidate_bits, strata: Some(Box::new(strata)) }
+        let (table, log_unit) = ((rows, conditions, sets), sample.log_unit);
+        let (path, parts) = if let Some(masking) = &model.estimated {
+            let by_set = BySet::new(masking, table, log_unit, runner);
+            (by_set.settled.path, Parts::BySet(Box::new(by_set)))
+        } else if let Some(covariates) = &model.covariates {
+            let strata = Strata::new(model, &covariates.plain, table, log_unit, runner);
+            (Self::fastest_path(&covariates.plain), Parts::ByConditions(Box::new(strata)))
+        } else {
+            return Self::new(model, sample);
+        };
+        Self { sample, path, candidate_bits: Default::default(), parts }
     }
 
-    /// For a model without covariates.
+    /// For a model that does not need rows.
     pub fn new(model: &Model, sample: Sample) -> Self {
         Self::on_path(Self::fastest_path(model), sample)
     }
 
     /// Visits each set of conditions in the data, at least once.
-    pub fn visit_conditions(&self, visit: impl FnMut(&[f64])) {
-        if let Some(strata) = &self.strata {
-            strata.visit_conditions(visit);
+    pub fn visit_conditions(&self, visit: &mut dyn FnMut(&[f64])) {
+        match &self.parts {
+            Parts::None => {}
+            Parts::ByConditions(strata) => strata.visit_conditions(visit),
+            Parts::BySet(by_set) => by_set.parts().for_each(|part| part.visit_conditions(visit)),
+        }
+    }
+
+    /// Gives any chances of estimated masking a start.
+    pub fn start_masking(&self, model: &Model, point: &mut [f64]) {
+        if let (Parts::BySet(by_set), Some(masking)) = (&self.parts, &model.estimated) {
+            by_set.start(masking, point);
         }
     }
 
     fn fastest_path(model: &Model) -> Path {
         let lifetimes = model.map.lifetimes(&vec![0.0; model.parameters.len()]);
-        if model.is_exponential() {
+        if !model.map.modifiers.is_empty() {
+            Path::General
+        } else if model.is_exponential() {
             Path::Exponential
         } else if model.shares_shape
             || (lifetimes.len() == 1 && *model.components[0].family == WEIBULL)
@@ -126,13 +151,15 @@ impl Likelihood {
             Path::LocationScale => [bits(&sample.masked), bits(&sample.known)],
             _ => Default::default(),
         };
-        Self { sample, path, candidate_bits, strata: None }
+        Self { sample, path, candidate_bits, parts: Parts::None }
     }
 
     /// The work of one Newton step, in evaluations of one Weibull component at one row.
     pub fn step_cost(&self) -> f64 {
-        if let Some(strata) = &self.strata {
-            return strata.step_cost;
+        match &self.parts {
+            Parts::None => {}
+            Parts::ByConditions(strata) => return strata.step_cost,
+            Parts::BySet(by_set) => return by_set.parts().map(Self::step_cost).sum(),
         }
         let (sample, size) = (&self.sample, self.sample.sets.components as f64);
         let rows = [&sample.known.times, &sample.masked.times, &sample.survivals]
@@ -155,7 +182,10 @@ impl Likelihood {
         derivatives: bool,
         runner: &Runner,
     ) -> Interruptible<Evaluation> {
-        if let (Some(strata), Some(covariates)) = (&self.strata, &model.covariates) {
+        if let (Parts::BySet(by_set), Some(masking)) = (&self.parts, &model.estimated) {
+            return Ok(by_set.evaluate(masking, coordinates, derivatives, runner)?.if_finite());
+        }
+        if let (Parts::ByConditions(strata), Some(covariates)) = (&self.parts, &model.covariates) {
             let found =
                 strata.evaluate(model, &covariates.plain, coordinates, derivatives, runner)?;
             return Ok(found.if_finite());
@@ -164,28 +194,34 @@ impl Likelihood {
         let mut evaluation = match self.path {
             Path::Exponential => common_shape::exponential(&pass, coordinates),
             Path::CommonShape => common_shape::weibull(&pass, coordinates)?,
-            path => {
-                let lifetimes = model.map.lifetimes(coordinates);
-                let [masked, known] = &self.candidate_bits;
-                let fused = match path {
-                    Path::Weibull => weibull::exact_and_survivals(&pass, &lifetimes, masked)?,
-                    Path::LocationScale => {
-                        location_scale::exact_and_survivals(&pass, &lifetimes, [masked, known])?
-                    }
-                    _ => None,
-                };
-                let mut totals = match fused {
-                    Some(totals) => totals,
-                    None => general::exact_and_survivals(&pass, &lifetimes)?,
-                };
-                if totals.value.is_finite() {
-                    intervals::add(&pass, &lifetimes, path != Path::General, &mut totals)?;
-                }
+            _ => {
+                let in_view =
+                    |view| Ok([self.sum_rows(&pass, &model.map.lifetimes_in(coordinates, view))?]);
+                let [totals] = Totals::over_views(&model.map, pass.order(), in_view)?;
                 totals.pull_back(&model.map)
             }
         };
         evaluation.value += self.sample.constant;
         Ok(evaluation.if_finite())
+    }
+
+    fn sum_rows(&self, pass: &Pass, lifetimes: &[Box<dyn Lifetime>]) -> Interruptible<Totals> {
+        let [masked, known] = &self.candidate_bits;
+        let fused = match self.path {
+            Path::Weibull => weibull::exact_and_survivals(pass, lifetimes, masked)?,
+            Path::LocationScale => {
+                location_scale::exact_and_survivals(pass, lifetimes, [masked, known])?
+            }
+            _ => None,
+        };
+        let mut totals = match fused {
+            Some(totals) => totals,
+            None => general::exact_and_survivals(pass, lifetimes)?,
+        };
+        if totals.value.is_finite() {
+            intervals::add(pass, lifetimes, self.path != Path::General, &mut totals)?;
+        }
+        Ok(totals)
     }
 
     /// At the parameters themselves, with derivatives in them.
@@ -212,9 +248,12 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
+    fn order(&self) -> Order {
+        if self.derivatives { Order::Hessian } else { Order::Value }
+    }
+
     fn totals(&self) -> Totals {
-        let order = if self.derivatives { Order::Hessian } else { Order::Value };
-        Totals::new(self.sample.sets.components, order)
+        Totals::new(self.sample.sets.components, self.order())
     }
 
     /// Runs `work` over consecutive ranges that cover `0..rows`, each of at least `least` rows.

@@ -173,11 +173,12 @@ impl Sums {
         let (panel, size) = (&quadrature.panels()[index], self.start.len());
         let density =
             |j: usize| self.posterior[index * size + j][0] / (RULE.weights[0] * panel.width);
-        let hazard = |j: usize| panel.curves[j].log_hazard[0][0].exp();
+        let hazard =
+            |j: usize| panel.curves[j].log_hazard[0][0].exp() / quadrature.lifetimes[j].weight();
         for j in (0..size).filter(|&j| starts_at_onset(quadrature, panel, j)) {
-            let onset = 2 * j + 1;
-            *self.totals.entry(2 * j, onset) -= density(j);
-            *self.totals.entry(onset, onset) -= hazard(j) * density(j);
+            let (onset, log_hazard) = (2 * j + 1, &panel.curves[j].log_hazard);
+            *self.totals.entry(2 * j, onset) -= log_hazard[1][0] * density(j);
+            *self.totals.entry(onset, onset) -= (hazard(j) + log_hazard[2][0]) * density(j);
             for l in (0..size).filter(|&l| l != j) {
                 *self.totals.entry(onset, onset) += density(j) * hazard(l) - hazard(j) * density(l);
                 for i in 0..2 {
@@ -219,5 +220,6 @@ impl Sums {
 fn starts_at_onset(quadrature: &Quadrature, panel: &Panel, component: usize) -> bool {
     !quadrature.onsets.is_empty()
         && quadrature.onsets.contains(&(component, panel.lower))
+        && quadrature.lifetimes[component].is_onset_variable()
         && quadrature.panels().iter().any(|other| other.lower < panel.lower)
 }

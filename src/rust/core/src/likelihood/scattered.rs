@@ -7,7 +7,7 @@ use super::channels::{Block, Channels};
 use super::fused::{CandidateBits, PACKS};
 use super::{Evaluation, most_tasks};
 use crate::covariates::Conditions;
-use crate::family::{Lifetime, Role, VectorForm};
+use crate::family::{Lifetime, Role, VectorForm, View};
 use crate::map::Term;
 use crate::model::Model;
 use crate::numeric::dot;
@@ -119,10 +119,44 @@ impl Scattered {
         if self.groups.is_empty() {
             return Ok(total);
         }
+        let (starts, mut terms) = layout(model);
+        // The coordinates of any modifiers follow, as they do the local ones of the map.
+        let (own, plain) = (starts[starts.len() - 1], 2 * model.components.len());
+        let modifiers = model.map.terms.iter().filter(|term| term.local >= plain);
+        terms.extend(modifiers.map(|&term| Term { local: term.local - plain + own, ..term }));
+        let mut sums =
+            Evaluation::zero(if derivatives { model.map.locals - plain + own } else { 0 });
+        for view in model.map.views().into_iter().take(if derivatives { usize::MAX } else { 1 }) {
+            let mut places: Vec<Option<usize>> = (0..own).map(Some).collect();
+            for (variable, local) in model.map.locals_in(view).into_iter().enumerate() {
+                if local != Some(variable) {
+                    let (j, channel) = (variable / 2, variable % 2);
+                    // The effects go with the second channel.
+                    places[starts[j] + channel..[starts[j] + 1, starts[j + 1]][channel]].fill(None);
+                    places[starts[j] + channel] = local.map(|local| local - plain + own);
+                }
+            }
+            sums.take(
+                &self.in_view(model, coordinates, view, &starts, derivatives, runner)?,
+                &places,
+            );
+        }
+        total.add_pulled(&sums, &terms);
+        Ok(total)
+    }
+
+    fn in_view(
+        &self,
+        model: &Model,
+        coordinates: &[f64],
+        view: View,
+        starts: &[usize],
+        derivatives: bool,
+        runner: &Runner,
+    ) -> Interruptible<Evaluation> {
         let lifetimes: Vec<_> =
             model.components.iter().map(|c| (c.family.lifetime)(c.pick(coordinates))).collect();
-        let forms = vector_forms(&lifetimes);
-        let (starts, terms) = layout(model);
+        let forms = vector_forms(&lifetimes).filter(|_| model.map.modifiers.is_empty());
         let size = if derivatives { starts[starts.len() - 1] } else { 0 };
         let mut sums = Evaluation::zero(size);
         for group in &self.groups {
@@ -130,10 +164,16 @@ impl Scattered {
             let tasks = (packs * lifetimes.len() / 1024).clamp(1, most_tasks(size)).min(packs);
             let parts = runner.map(tasks, |task| {
                 let packs = task * packs / tasks..(task + 1) * packs / tasks;
-                let channels =
-                    Channels::new(model, coordinates, &lifetimes, forms.as_deref(), packs.len());
+                let channels = Channels::new(
+                    model,
+                    coordinates,
+                    &lifetimes,
+                    forms.as_deref(),
+                    view,
+                    packs.len(),
+                );
                 let sums = Evaluation::zero(size);
-                let (sets, starts) = (&self.sets, &starts);
+                let sets = &self.sets;
                 runner.instructions.run(Kernel {
                     model,
                     group,
@@ -148,8 +188,7 @@ impl Scattered {
             parts.iter().for_each(|part| sums.add(part));
         }
         sums.hessian.fill_lower_triangle_with_upper_triangle();
-        total.add_pulled(&sums, &terms);
-        Ok(total)
+        Ok(sums)
     }
 }
 

@@ -112,7 +112,10 @@ fn as_plain(
     let (mut own, mut terms) = (vec![0.0; plain.parameters.len()], Vec::new());
     for (j, (component, within)) in model.components.iter().zip(&plain.components).enumerate() {
         let shift = component.shift(coordinates, conditions) + change_of_unit;
-        for (&slot, &local) in component.slots.iter().zip(&within.slots) {
+        let own_slots = component.slots.iter().copied().zip(within.slots.iter().copied());
+        for (slot, local) in
+            own_slots.chain(component.modifier_slots().zip(within.modifier_slots()))
+        {
             if model.shares_shape && slot == 0 && j > 0 {
                 continue;
             }

@@ -1,6 +1,7 @@
 //! A value with its derivatives in local coordinates, of which every component has two.
 
 use super::Evaluation;
+use crate::family::{OWN_VIEW, View};
 use crate::map::Map;
 use crate::numeric::jet::{Jet, PAIRS};
 use crate::numeric::normalise_logs;
@@ -28,6 +29,28 @@ impl Totals {
         let size = if order == Order::Value { 0 } else { 2 * components };
         let entries = if order == Order::Hessian { size * size } else { 0 };
         Self { value: 0.0, gradient: vec![0.0; size], hessian: vec![0.0; entries] }
+    }
+
+    /// Some functions in all the local coordinates of a map, from their values in each view.
+    pub fn over_views<const N: usize, E>(
+        map: &Map,
+        order: Order,
+        mut in_view: impl FnMut(View) -> Result<[Self; N], E>,
+    ) -> Result<[Self; N], E> {
+        if map.modifiers.is_empty() || order == Order::Value {
+            return in_view(OWN_VIEW);
+        }
+        let mut wholes = [(); N].map(|()| Evaluation::zero(map.locals));
+        for view in map.views() {
+            for (whole, part) in wholes.iter_mut().zip(in_view(view)?) {
+                whole.take(&part.into_evaluation(), &map.locals_in(view));
+            }
+        }
+        Ok(wholes.map(|Evaluation { value, gradient, hessian }| Self {
+            value,
+            gradient: gradient.data.into(),
+            hessian: if order == Order::Hessian { hessian.data.into() } else { Vec::new() },
+        }))
     }
 
     /// A constant, with room for the same derivatives.
@@ -137,7 +160,6 @@ impl Totals {
         Self { value, gradient: gradient.data.into(), hessian: hessian.data.into() }
     }
 
-    /// Of a result of [`Totals::pulled`].
     pub fn into_evaluation(self) -> Evaluation {
         let size = if self.hessian.is_empty() { 0 } else { self.gradient.len() };
         let mut hessian = DMatrix::from_vec(size, size, self.hessian);

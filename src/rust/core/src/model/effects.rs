@@ -7,7 +7,7 @@
 use super::{Component, Model};
 use crate::covariates::{Basis, Conditions};
 use crate::family::{EFFECT, Role};
-use crate::map::Effect;
+use crate::map::{Effect, Term};
 use nalgebra::DMatrix;
 
 /// The columns of the design that act on one component.
@@ -16,6 +16,7 @@ pub struct Terms {
     pub offset: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Covariates {
     pub basis: Basis,
     /// The conditions that stand for all, where only one set can be used.
@@ -42,6 +43,11 @@ impl Form {
         self.weights.iter().map(|&(slot, weight)| weight * direction[slot]).sum()
     }
 
+    /// As the terms of a local coordinate.
+    pub fn terms(&self, local: usize) -> impl Iterator<Item = Term> {
+        self.weights.iter().map(move |&(slot, weight)| Term { local, slot, weight })
+    }
+
     pub fn size(&self) -> f64 {
         self.weights.iter().fold(0.0, |size, (_, weight)| weight.hypot(size))
     }
@@ -49,6 +55,7 @@ impl Form {
 
 impl Model {
     /// Each component's effects follow its own parameters. `typical` is a row of the design.
+    /// Modifiers and estimated masking are added afterwards.
     pub fn with_effects(self, basis: Basis, typical: &[f64], terms: &[Terms]) -> Self {
         let (mut parameters, mut components) = (Vec::new(), Vec::new());
         let mut moved = vec![None; self.parameters.len()];
@@ -64,9 +71,8 @@ impl Model {
                 terms.columns.iter().map(|&column| Effect { column, slot: Some(add(&EFFECT)) });
             let effects = free.chain(terms.offset.map(|column| Effect { column, slot: None }));
             components.push(Component {
-                family: component.family,
-                slots,
                 effects: effects.collect(),
+                ..Component::new(component.family, slots)
             });
         }
         let mut model = Self::of_parts(components, parameters, self.shares_shape);

@@ -1,20 +1,40 @@
 //! A series model: its components, and how one vector of parameters is shared among them.
 
 mod effects;
+mod masking;
+mod modified;
 
 pub use effects::{Covariates, Form, Terms};
+pub use masking::{EstimatedMasking, SetList};
 
-use crate::family::{EXPONENTIAL, Family, Lifetime, Parameter, Role, WEIBULL};
+use crate::family::{
+    ByModifier, EXPONENTIAL, Family, Lifetime, Modifier, Parameter, Role, WEIBULL,
+};
 use crate::map::{Effect, Map, Term};
 
+#[derive(Clone)]
 pub struct Component {
     pub family: &'static Family,
     /// The places of its parameters in the model's vector.
     pub slots: Vec<usize>,
     pub effects: Vec<Effect>,
+    /// The slots of its modifiers.
+    pub modifiers: ByModifier<usize>,
 }
 
 impl Component {
+    fn new(family: &'static Family, slots: Vec<usize>) -> Self {
+        Self { family, slots, effects: Vec::new(), modifiers: Default::default() }
+    }
+
+    pub fn fraction(&self) -> Option<usize> {
+        self.modifiers[Modifier::Fraction as usize]
+    }
+
+    pub fn modifier_slots(&self) -> impl Iterator<Item = usize> {
+        self.modifiers.into_iter().flatten()
+    }
+
     /// Its own values out of the model's, padded to two.
     pub fn pick(&self, values: &[f64]) -> [f64; 2] {
         [values[self.slots[0]], self.slots.get(1).map_or(0.0, |&slot| values[slot])]
@@ -43,13 +63,14 @@ impl Component {
     }
 
     pub fn all_slots(&self) -> impl Iterator<Item = usize> {
-        self.slots.iter().copied().chain(self.effect_slots())
+        self.slots.iter().copied().chain(self.effect_slots()).chain(self.modifier_slots())
     }
 
     /// Whether the two could trade their parameters.
     pub fn is_like(&self, other: &Self) -> bool {
         let column = |effect: &Effect| effect.column;
         self.family == other.family
+            && self.modifiers.map(|own| own.is_some()) == other.modifiers.map(|own| own.is_some())
             && self.effects.iter().map(column).eq(other.effects.iter().map(column))
     }
 
@@ -59,6 +80,7 @@ impl Component {
     }
 }
 
+#[derive(Clone)]
 pub struct Model {
     pub components: Vec<Component>,
     pub parameters: Vec<&'static Parameter>,
@@ -66,6 +88,9 @@ pub struct Model {
     pub shares_shape: bool,
     /// `masking[i + m * j]` is the chance that `i` is a candidate when `j` failed.
     pub masking: Option<Vec<f64>>,
+    pub estimated: Option<Box<EstimatedMasking>>,
+    /// See [`crate::family::Modifiers::midlife`].
+    pub midlife: f64,
     /// Of all the components, under the typical conditions.
     pub map: Map,
     pub covariates: Option<Box<Covariates>>,
@@ -79,18 +104,14 @@ impl Model {
             let first = parameters.len();
             parameters.extend(family.parameters);
             let slots = (first..parameters.len()).collect();
-            components.push(Component { family, slots, effects: Vec::new() });
+            components.push(Component::new(family, slots));
         }
         Self::of_parts(components, parameters, false)
     }
 
     /// Weibull components with one shape, followed by a scale each.
     pub fn common_shape(size: usize) -> Self {
-        let components = (1..=size).map(|slot| Component {
-            family: &WEIBULL,
-            slots: vec![0, slot],
-            effects: Vec::new(),
-        });
+        let components = (1..=size).map(|slot| Component::new(&WEIBULL, vec![0, slot]));
         let parameters = (0..=size).map(|slot| &WEIBULL.parameters[slot.min(1)]);
         Self::of_parts(components.collect(), parameters.collect(), true)
     }
@@ -101,15 +122,25 @@ impl Model {
         shares_shape: bool,
     ) -> Self {
         let map = map_of(&components, (0..components.len()).collect(), parameters.len());
-        Self { components, parameters, shares_shape, masking: None, map, covariates: None }
+        Self {
+            components,
+            parameters,
+            shares_shape,
+            masking: None,
+            estimated: None,
+            midlife: 1.0,
+            map,
+            covariates: None,
+        }
     }
 
     /// The map of the system that the chosen components make up, under the typical conditions.
     pub fn map_of(&self, chosen: Vec<usize>) -> Map {
-        map_of(&self.components, chosen, self.parameters.len()).at(self.typical())
+        let map = map_of(&self.components, chosen, self.parameters.len());
+        Map { midlife: self.midlife, ..map }.at(self.typical())
     }
 
-    /// Of one component, under the typical conditions.
+    /// Of one component under the typical conditions, without its modifiers.
     pub fn lifetime(&self, component: usize, coordinates: &[f64]) -> Box<dyn Lifetime> {
         let component = &self.components[component];
         let (mut own, shift) =
@@ -124,9 +155,15 @@ impl Model {
         Self { masking, ..self }
     }
 
+    /// Whether its likelihood is made from a table of rows, and not from one sample.
+    pub fn needs_rows(&self) -> bool {
+        self.covariates.is_some() || self.estimated.is_some()
+    }
+
     /// Whether every unit has the same constant hazards.
     pub fn is_exponential(&self) -> bool {
-        self.covariates.is_none()
+        !self.needs_rows()
+            && self.map.modifiers.is_empty()
             && self.components.iter().all(|component| *component.family == EXPONENTIAL)
     }
 
@@ -157,12 +194,11 @@ impl Model {
 
     /// Whether the values are inside the parameter space.
     pub fn admits(&self, values: &[f64]) -> bool {
-        values.len() == self.parameters.len()
-            && self
-                .parameters
-                .iter()
-                .zip(values)
-                .all(|(p, &v)| v.is_finite() && (v > 0.0 || !p.positive))
+        let admits = |(p, &value): (&&Parameter, &f64)| {
+            let ([least, most], at) = (p.role.range(), if p.positive { value.ln() } else { value });
+            at.is_finite() && (least..=most).contains(&at)
+        };
+        values.len() == self.parameters.len() && self.parameters.iter().zip(values).all(admits)
     }
 
     /// Coordinates for times measured in units of `exp(log_unit)`. Values under 0 map as 0 does.
@@ -200,7 +236,10 @@ fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
         .iter()
         .enumerate()
         .flat_map(|(i, &j)| components[j].effects.iter().map(move |&effect| (i, effect)));
-    Map {
+    let mut map = Map {
+        modifiers: Vec::new(),
+        midlife: 1.0,
+        locals: 2 * chosen.len(),
         effects: effects.collect(),
         constants: Vec::new(),
         families: chosen.iter().map(|&j| components[j].family).collect(),
@@ -211,7 +250,13 @@ fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
                 && own.shape() == first.shape()
                 && [&EXPONENTIAL, &WEIBULL].contains(&own.family)
         }),
-        components: chosen,
+        components: Vec::new(),
         size,
+    };
+    for (place, &j) in chosen.iter().enumerate() {
+        for (kind, slot) in Modifier::ALL.into_iter().zip(components[j].modifiers) {
+            slot.into_iter().for_each(|slot| map.add_modifier(place, kind, &[(slot, 1.0)], 0.0));
+        }
     }
+    Map { components: chosen, ..map }
 }

@@ -31,6 +31,8 @@ pub enum FaultKind {
     BadCandidate,
     ExactWithoutCandidates,
     CensoredWithoutCandidates,
+    ConfirmedSurvivor,
+    ConfirmedOutsideSet,
     ImpossibleSet,
 }
 
@@ -50,6 +52,8 @@ pub struct Frame<'a> {
     pub counts: Option<&'a [f64]>,
     /// One column a component: 1 for a candidate, 0 for none; anything else is bad.
     pub candidates: Vec<&'a [i32]>,
+    /// The true cause of a failure that was torn down, counted from 1; otherwise 0.
+    pub confirmed: Option<&'a [i32]>,
     /// The design matrix, by columns. It is empty if the model has no covariates.
     pub design: &'a [f64],
 }
@@ -92,7 +96,8 @@ impl Frame<'_> {
     /// sets.
     #[inline(always)]
     fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
-        if self.counts.is_some() || self.entry.is_some() || scan.block.words > 1 {
+        if self.counts.or(self.entry).is_some() || self.confirmed.is_some() || scan.block.words > 1
+        {
             return false;
         }
         let CandidateBlock { bits, stray, .. } = &mut scan.block;
@@ -152,7 +157,9 @@ impl Frame<'_> {
             require(is_time(row.entry), FaultKind::BadEntry)?;
             require(row.entry <= time, FaultKind::EntryAfterTime)?;
         }
+        let cause = self.confirmed.and_then(|causes| (causes[i] as usize).checked_sub(1));
         if kind == Kind::Right {
+            require(cause.is_none(), FaultKind::ConfirmedSurvivor)?;
             return Ok(Row { upper: f64::INFINITY, ..row });
         } else if kind == Kind::Exact {
             require(time > 0.0 || allows_zero, FaultKind::FailureAtZero)?;
@@ -163,11 +170,17 @@ impl Frame<'_> {
             row.upper = self.upper.ok_or(FaultKind::NoUpper)?[i];
             require(row.upper > time, FaultKind::EmptyInterval)?;
             if row.upper == f64::INFINITY {
-                return Ok(row);
+                return require(cause.is_none(), FaultKind::ConfirmedSurvivor).map(|()| row);
             }
         }
         let bits = bits.ok_or(FaultKind::BadCandidate)?;
         row.set = sets.intern(bits);
+        if let Some(cause) = cause {
+            let is_candidate =
+                bits.get(cause / 64).is_some_and(|word| word >> (cause % 64) & 1 == 1);
+            require(is_candidate, FaultKind::ConfirmedOutsideSet)?;
+            row.set = sets.confirm(row.set, cause);
+        }
         if sets.size(row.set) == 0 {
             return Err(match (bits.iter().any(|&word| word != 0), kind) {
                 (true, _) => FaultKind::ImpossibleSet,

@@ -1,7 +1,8 @@
 //! The distinct candidate sets, each with the weight that it gives to each possible cause.
 
-use crate::model::Model;
+use crate::model::{Model, SetList};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 pub type SetId = u32;
 
@@ -16,10 +17,15 @@ pub struct Member {
     pub weight: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sets {
     pub components: usize,
     masking: Option<Vec<f64>>,
+    /// With estimated masking: the sets that can occur, and the place of each set among those.
+    list: Option<Arc<SetList>>,
+    places: Vec<Option<usize>>,
+    /// By the set and the cause.
+    confirmed: FxHashMap<(SetId, usize), SetId>,
     members: Vec<Member>,
     starts: Vec<usize>,
     sizes: Vec<u16>,
@@ -36,6 +42,7 @@ impl Sets {
         Self {
             components,
             masking: model.masking.clone(),
+            list: model.estimated.as_ref().map(|masking| Arc::clone(&masking.sets)),
             starts: vec![0],
             table,
             ..Self::default()
@@ -49,6 +56,46 @@ impl Sets {
 
     pub fn count(&self) -> usize {
         self.log_factors.len()
+    }
+
+    /// With estimated masking, the place in the model's list of the set that was reported.
+    pub fn listed(&self, set: SetId) -> Option<usize> {
+        self.places[set as usize]
+    }
+
+    /// The same sets, with the weights that estimated masking has at these values.
+    pub fn weighted(&self, model: &Model, values: &[f64]) -> Self {
+        let mut sets = self.clone();
+        for (place, ends) in self.places.iter().zip(self.starts.windows(2)) {
+            let members = &mut sets.members[ends[0]..ends[1]];
+            if let (Some(masking), Some(place), 2..) = (&model.estimated, *place, members.len()) {
+                for (member, chance) in members.iter_mut().zip(&masking.chances[place]) {
+                    member.weight = chance.at(values).max(f64::MIN_POSITIVE);
+                }
+            }
+        }
+        sets
+    }
+
+    /// The set of a failure that was reported with `set`, and whose cause was then found.
+    pub fn confirm(&mut self, set: SetId, cause: usize) -> SetId {
+        if let Some(&found) = self.confirmed.get(&(set, cause)) {
+            return found;
+        }
+        let own = self.members(set).iter().find(|member| member.component == cause).copied();
+        self.members.extend(own.map(|own| Member { weight: 1.0, ..own }));
+        let log_factor = self.log_factor(set) + own.map_or(0.0, |own| own.weight.ln());
+        let found = self.close(log_factor, self.listed(set));
+        *self.confirmed.entry((set, cause)).or_insert(found)
+    }
+
+    /// Makes a set of the members that were added last.
+    fn close(&mut self, log_factor: f64, place: Option<usize>) -> SetId {
+        self.sizes.push((self.members.len() - self.starts[self.count()]) as u16);
+        self.starts.push(self.members.len());
+        self.places.push(place);
+        self.log_factors.push(log_factor);
+        self.count() as SetId - 1
     }
 
     /// Whether a weight can be other than 1.
@@ -110,6 +157,8 @@ impl Sets {
         let has = |i: usize| bits[i / 64] >> (i % 64) & 1 == 1;
         let candidates = (0..size).filter(|&j| has(j));
         let mut log_factor = 0.0;
+        let is_same = |members: &Vec<usize>| members.iter().copied().eq(candidates.clone());
+        let place = self.list.as_ref().and_then(|list| list.members.iter().position(is_same));
         if let Some(masking) = &self.masking {
             let chance = |i: usize, j: usize| {
                 if has(i) { masking[i + size * j] } else { 1.0 - masking[i + size * j] }
@@ -121,12 +170,9 @@ impl Sets {
                 .iter()
                 .map(|&(component, log)| Member { component, weight: (log - log_factor).exp() });
             self.members.extend(weighted.filter(|member| member.weight > 0.0));
-        } else {
+        } else if self.list.is_none() || place.is_some() {
             self.members.extend(candidates.map(|component| Member { component, weight: 1.0 }));
         }
-        self.sizes.push((self.members.len() - self.starts[set as usize]) as u16);
-        self.starts.push(self.members.len());
-        self.log_factors.push(log_factor);
-        set
+        self.close(log_factor, place)
     }
 }

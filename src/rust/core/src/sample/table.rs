@@ -4,6 +4,7 @@ use super::{Row, Sets};
 use crate::covariates::Conditions;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Table {
     pub rows: Vec<Row>,
     pub conditions: Conditions,

@@ -37,6 +37,8 @@ pub fn lifetimes(
             for (time, cause) in times.iter_mut().zip(causes) {
                 let drawn =
                     (component.family.draw)(parameters, draws) * factors.next().unwrap_or(&1.0);
+                let is_spared = component.fraction().is_some_and(|i| draws.uniform() >= values[i]);
+                let drawn = if is_spared { f64::INFINITY } else { drawn };
                 (*time, *cause) = if drawn < *time { (drawn, j) } else { (*time, *cause) };
             }
         }
@@ -45,16 +47,29 @@ pub fn lifetimes(
 }
 
 /// Calls `mark` for each component with whether it is a candidate for a failure of `cause`.
-/// The model's masking, if it has one, takes the place of `p`.
+/// The model's masking, if it has one, takes the place of `p`. Returns whether the failure is then
+/// torn down.
 #[inline]
 pub fn candidates(
     model: &Model,
+    values: &[f64],
     p: f64,
     cause: usize,
     draws: &mut impl Draws,
     mut mark: impl FnMut(usize, bool),
-) {
+) -> bool {
     let size = model.components.len();
+    if let Some(masking) = &model.estimated {
+        let mut left = draws.uniform();
+        let is_drawn = |&set: &usize| {
+            left -= masking.chance(set, cause).map_or(0.0, |chance| chance.at(values));
+            left < 0.0
+        };
+        let set =
+            (0..masking.chances.len()).find(is_drawn).unwrap_or(masking.sets.references[cause]);
+        (0..size).for_each(|i| mark(i, masking.sets.members[set].contains(&i)));
+        return draws.uniform() < masking.sets.teardowns[set];
+    }
     for i in 0..size {
         let chosen = match &model.masking {
             _ if i == cause => true,
@@ -63,4 +78,5 @@ pub fn candidates(
         };
         mark(i, chosen);
     }
+    false
 }

@@ -52,10 +52,14 @@ impl Design {
             let mut set = 0;
             if seen.kind != Kind::Right {
                 bits.fill(0);
-                candidates(model, self.p, cause as usize, stream, |i, chosen| {
-                    bits[i / 64] |= u64::from(chosen) << (i % 64)
-                });
+                let is_torn_down =
+                    candidates(model, &self.values, self.p, cause as usize, stream, |i, chosen| {
+                        bits[i / 64] |= u64::from(chosen) << (i % 64)
+                    });
                 set = sets.intern(&bits);
+                if is_torn_down {
+                    set = sets.confirm(set, cause as usize);
+                }
             }
             rows.push(Row { lower, upper, entry: 0.0, count: 1.0, set });
         }
@@ -70,22 +74,22 @@ impl Design {
 pub enum Cases {
     Plain(Box<Resampler>),
     /// With the rows' own counts.
-    WithConditions(Table, Vec<f64>),
+    Rows(Table, Vec<f64>),
 }
 
 impl Cases {
-    pub fn new(table: Table) -> Self {
-        if table.conditions.columns.is_empty() {
+    pub fn new(table: Table, model: &Model) -> Self {
+        if !model.needs_rows() {
             return Self::Plain(Box::new(Resampler::new(table)));
         }
         let counts = table.rows.iter().map(|row| row.count).collect();
-        Self::WithConditions(table, counts)
+        Self::Rows(table, counts)
     }
 
     fn counts(&self) -> &[f64] {
         match self {
             Self::Plain(resampler) => &resampler.counts,
-            Self::WithConditions(_, counts) => counts,
+            Self::Rows(_, counts) => counts,
         }
     }
 
@@ -97,7 +101,7 @@ impl Cases {
     ) -> Likelihood {
         match self {
             Self::Plain(rows) => Likelihood::new(model, rows.reweighted(counts, model, runner)),
-            Self::WithConditions(Table { rows, conditions, sets }, _) => {
+            Self::Rows(Table { rows, conditions, sets }, _) => {
                 let counted = |(&row, &count): (&Row, &C)| Row { count: count.into(), ..row };
                 let rows: Vec<Row> = rows.iter().zip(counts).map(counted).collect();
                 Likelihood::of_rows(model, &rows, conditions, sets, runner)

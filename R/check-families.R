@@ -1,0 +1,83 @@
+# A family within this much AIC of the best fits about as well.
+near_aic <- 2
+
+#' Find the best family for each component
+#'
+#' Tries each family for one component at a time, keeping the best for the others, until no change
+#' lowers the AIC. That takes a few fits for each component and family, not one for every
+#' combination.
+#'
+#' Families that fit the data equally well can differ greatly beyond them. If several are near the
+#' best, compare the predictions that matter to you.
+#'
+#' @inheritParams fit_masked
+#' @param families The names of the families to try: see [series_model()].
+#' @param ... Other arguments of [fit_masked()], such as `formula` or `defective`.
+#' @return A data frame with `component`, `family` and `delta_aic`: how much the AIC rises if that
+#'   component alone takes that family. It is `NA` if the fit does not converge. The attribute
+#'   `best` can be given to [fit_masked()] as `family`.
+#' @examples
+#' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
+#' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
+#' compared <- compare_families(returns, c("exponential", "weibull", "lognormal"))
+#' compared
+#' coef(fit_masked(returns, attr(compared, "best")))
+#' @export
+compare_families <- function(data,
+                             families = c("exponential", "weibull", "lognormal", "gamma",
+                                          "loglogistic", "gompertz"),
+                             ...) {
+  check_data_frame(data)
+  if (is.character(families)) families <- unique(tolower(families))
+  check_families(families)
+  check_dots(..., .allowed = setdiff(names(formals(fit_masked)), c("data", "family", "start")))
+  first <- quietly(solve_masked(data, c(intersect("weibull", families), families)[1], ...))
+  layout <- fit_layout(first)
+  tried <- new.env(parent = emptyenv())
+  aic_of <- function(chosen) {
+    key <- toString(match(chosen, families))
+    if (is.null(tried[[key]])) {
+      fit <- quietly(solve_masked(data, chosen, ...))
+      tried[[key]] <- if (fit$converged) aic(fit) else NA_real_
+    }
+    tried[[key]]
+  }
+  aics_for <- function(j) vapply(families, function(own) aic_of(replace(best, j, own)), numeric(1))
+  best <- layout$families
+  repeat {
+    before <- best
+    for (j in seq_len(layout$m)) {
+      aics <- aics_for(j)
+      if (any(aics < min(aic_of(best) - 1e-6, Inf, na.rm = TRUE), na.rm = TRUE)) {
+        best[j] <- families[which.min(aics)]
+      }
+    }
+    if (identical(best, before)) break
+  }
+  if (is.na(aic_of(best))) {
+    fail("not_converged", "No fit converged.", remedy = "`fit_masked()` says why.")
+  }
+  rises <- pmax(matrix(sapply(seq_len(layout$m), aics_for), ncol = layout$m) - aic_of(best), 0)
+  table <- data.frame(
+    component = layout$components[col(rises)], family = families[row(rises)], delta_aic = c(rises)
+  )[order(col(rises), rises), ]
+  rownames(table) <- NULL
+  notes <- vapply(seq_len(layout$m), function(j) {
+    family_ranking(layout$components[j], best[j], families[which(rises[, j] < near_aic)])
+  }, character(1))
+  if (anyNA(rises)) notes <- c(notes, "NA marks a fit that did not converge.")
+  structure(new_noted_table(table, notes), best = stats::setNames(best, layout$components))
+}
+
+family_ranking <- function(component, best, near) {
+  near <- family_label(setdiff(near, best))
+  paste0(
+    component, ": the ", family_label(best), " fits best",
+    if (length(near) > 0) {
+      paste0(
+        "; the ", enumerate(near, most = 20), " fit", if (length(near) == 1) "s", " about as well"
+      )
+    },
+    "."
+  )
+}

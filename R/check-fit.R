@@ -1,0 +1,191 @@
+# A component with fewer failures is not tested.
+least_failures_to_test <- 10
+
+# The printed verdicts are at this level.
+check_level_of_tests <- 0.05
+
+#' Test a fit's families and its masking
+#'
+#' Each component's family is tested against a wider one, in which the hazard may be higher or lower
+#' at both ends of life than in between. Without a free shape of its own, it may also differ between
+#' the ends. That finds a hazard that levels off, as when only some units are defective, and a curve
+#' on probability paper. A component with under ten failures is not tested.
+#'
+#' If the data hold teardowns (see `confirmed` in [masked_data()]), the masking is tested too: the
+#' usual assumption, or the matrix that the fit was given, against estimated masking. Without
+#' teardowns no test can tell whether masking favours a component: see [masking_sensitivity()].
+#'
+#' All are likelihood ratio tests, and those of the families are corrected for few failures. A test
+#' that passes shows only that the data do not contradict the model, at the ages that they cover.
+#'
+#' @param fit The fit of a series model.
+#' @return A data frame with a row for each test: `component` (`NA` for the masking), `test`
+#'   (`"family"` or `"masking"`), `statistic`, `df` and `p.value`. It prints a verdict and the next
+#'   step.
+#' @examples
+#' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
+#' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
+#' check_fit(fit_masked(returns))
+#' check_fit(fit_masked(returns, "exponential"))
+#' @export
+check_fit <- function(fit) {
+  inference <- open_inference(fit, fit_layout(fit, "fit"))
+  on.exit(close_inference(inference))
+  if (!fit$converged) {
+    fail("not_converged", "Only a converged fit can be checked.", remedy = "`summary()` says why.")
+  }
+  masking <- test_masking(fit)
+  table <- rbind(test_families(inference), masking$row)
+  table$statistic[table$df %in% 0] <- NA
+  table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
+  verdict <- c(
+    family_verdicts(inference, table[table$test == "family", ]),
+    masking$note %||% masking_verdict(inference, table$p.value[table$test == "masking"])
+  )
+  new_noted_table(table, verdict, "maskedcauses_checks")
+}
+
+test_families <- function(inference) {
+  fit <- inference$fit
+  layout <- inference$layout
+  enough <- which(inference$attributed >= least_failures_to_test - 1e-6)
+  tested <- setdiff(enough, unlist(confounded_groups(fit)))
+  found <- matrix(NA_real_, 2, layout$m)
+  if (length(tested) > 0) {
+    found[, tested] <- native(rust_family_tests(
+      layout$spec, core_par(fit), frame_with_design(fit$model, fit$data)$values,
+      fit[["constraints"]] %||% no_constraints, as.double(ncol(fit$series$flat)), tested
+    ))
+  }
+  data.frame(
+    component = layout$components, test = "family", statistic = found[1, ], df = found[2, ]
+  )
+}
+
+# A list with the test's `row`, or with a `note` of why it cannot be made; or NULL without
+# teardowns.
+test_masking <- function(fit) {
+  if (count_teardowns(fit$data) == 0) {
+    return(NULL)
+  }
+  tally <- tally_sets(series_columns(fit$data, model_columns(fit$model)))
+  if (all(lengths(tally$members) == 1)) {
+    return(NULL)
+  }
+  free <- if (estimates_masking(fit$model)) {
+    fit
+  } else {
+    tryCatch(refit(fit, masking = "estimate"), maskedcauses_error_teardowns = identity)
+  }
+  if (inherits(free, "error")) {
+    labels <- set_labels(lapply(free$sets, match, unlist(free$sets)), unlist(free$sets))
+    return(
+      list(note = paste0("The masking is not tested: tear down some of ", enumerate(labels), "."))
+    )
+  }
+  is_known <- is.matrix(fit$model[["masking"]])
+  tied <- if (estimates_masking(fit$model)) refit(fit, masking = NULL) else fit
+  height <- tied$loglik + if (is_known) 0 else even_masking_loglik(tally)
+  chances <- sum(lengths(tally$members)) - length(unique(unlist(tally$members)))
+  df <- if (is_known) chances else sum(lengths(tally$members) - 1)
+  row <- data.frame(
+    component = NA, test = "masking",
+    statistic = if (free$converged && tied$converged) max(2 * (free$loglik - height), 0) else NA,
+    df = df - (ncol(free$series$flat) - ncol(tied$series$flat))
+  )
+  list(row = row)
+}
+
+# The part of the log-likelihood that the usual assumption leaves out: that of the sets' own
+# chances. At the maximum, a set's chance is its share of the failures over its members' share of
+# them.
+even_masking_loglik <- function(tally) {
+  flags <- lapply(seq_len(ncol(tally$confirmed)), function(j) {
+    vapply(tally$members, is.element, logical(1), el = j)
+  })
+  names(flags) <- paste0("x", seq_along(flags))
+  sets <- data.frame(t = 1, omega = "exact", n_units = tally$failures, flags)
+  rates <- coef(quietly(fit(exp_series_md_c1_c2_c3())(sets)))
+  members_share <- vapply(tally$members, function(set) sum(rates[set]), numeric(1))
+  sum(tally$failures * log(proportions(tally$failures) / members_share))
+}
+
+family_verdicts <- function(inference, table) {
+  layout <- inference$layout
+  untested <- which(is.na(table$p.value))
+  rejected <- intersect(order(table$p.value), which(table$p.value < check_level_of_tests))
+  c(
+    if (length(rejected) > 0) next_step(inference, rejected[1]),
+    if (length(rejected) > 1) {
+      paste0(
+        "The test also rejects the family of ", name_components(layout, rejected[-1]),
+        ". Check again after that step, as masked failures spread one component's misfit to others."
+      )
+    },
+    if (length(rejected) == 0 && length(untested) < layout$m) {
+      "No family is rejected at the 5% level. That holds for the ages in the data, not beyond them."
+    },
+    if (length(untested) > 0) {
+      paste0(
+        "There are too few failures, or too few ages, to test ",
+        name_components(layout, untested), "."
+      )
+    }
+  )
+}
+
+# What is wrong with a component's family, and what to try.
+next_step <- function(inference, j) {
+  fit <- inference$fit
+  layout <- inference$layout
+  defective <- union(fit$model[["defective"]], j)
+  confined <- if (!j %in% fit$model[["defective"]]) refit(fit, defective = defective)
+  helps <- isTRUE(confined$converged) && confined$loglik - fit$loglik > stats::qchisq(0.95, 1) / 2
+  paste0(
+    "The ", family_label(layout$families[j]), " family does not fit ",
+    name_components(layout, j), ". ",
+    if (helps) {
+      fraction <- coef(confined)[[paste0(layout$components[j], ".fraction")]]
+      paste0(
+        "Its failures level off, as if only ", percent(signif(fraction, 2)),
+        " of the units could have them. Try `defective = ", deparse1(layout$components[defective]),
+        "`, and `compare_families()`."
+      )
+    } else {
+      "Look at `plot(fit, \"probability\")` and try `compare_families()`. It may have two modes."
+    }
+  )
+}
+
+masking_verdict <- function(inference, p_value) {
+  model <- inference$fit$model
+  if (length(p_value) == 0 || is.na(p_value)) {
+    return(if (has_masked_failures(inference)) {
+      paste(
+        "The masking is not tested, as that takes teardowns.", masking_statement(model),
+        "`masking_sensitivity()` shows how much that matters."
+      )
+    })
+  }
+  tested <- if (is.matrix(model[["masking"]])) {
+    "the chances in `masking`"
+  } else {
+    "the assumption that a candidate set is equally likely whichever of its members failed"
+  }
+  if (p_value >= check_level_of_tests) {
+    paste0("The teardowns do not contradict ", tested, ".")
+  } else {
+    step <- if (estimates_masking(model)) "Keep" else "Fit again with"
+    paste0("The teardowns reject ", tested, ". ", step, " `masking = \"estimate\"`.")
+  }
+}
+
+has_masked_failures <- function(inference) any(inference$tally$named > inference$tally$sole)
+
+#' @export
+format.maskedcauses_checks <- function(x, ...) {
+  x$component[is.na(x$component)] <- ""
+  x$statistic <- round(x$statistic, 2)
+  x$p.value <- vapply(x$p.value, format.pval, "", digits = 2, eps = 1e-4)
+  format(as_plain_table(x), ...)
+}

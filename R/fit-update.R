@@ -1,0 +1,113 @@
+# Fits the data of a fit again, with changes.
+
+#' @rdname formula.maskedcauses_fit
+#' @export
+update.maskedcauses_fit <- function(object, formula. = NULL, ...) {
+  check_dots(..., .allowed = names(formals(fit_masked)))
+  do.call(
+    function(...) fit_masked(...), changed_arguments(object, formula., list(...)), quote = TRUE
+  )
+}
+
+# As update(), but without a word of what is doubtful.
+refit <- function(fit, formula. = NULL, ...) {
+  quietly(do.call(solve_masked, changed_arguments(fit, formula., list(...)), quote = TRUE))
+}
+
+# The arguments of fit_masked() that made a fit, with some `changes`.
+changed_arguments <- function(fit, formula., changes) {
+  layout <- fit_layout(fit)
+  formula. <- formula. %||% changes[["formula"]]
+  formulas <- changed_formulas(component_formulas(fit, "object"), formula., layout)
+  families <- if (layout$spec[[2]]) rep("weibull_homogeneous", layout$m) else layout$families
+  arguments <- list(
+    data = fit$data, family = stats::setNames(families, if (layout$named) layout$components),
+    masking = fit$model[["masking"]], defective = fit$model[["defective"]]
+  )
+  arguments[names(changes)] <- changes
+  arguments$formula <- unname(formulas)
+  check_data_frame(arguments$data, "data")
+  arguments$data <- with_usual_columns(arguments$data, fit$model)
+  constraints <- setdiff(c("fixed", "lower", "upper"), names(changes))
+  if (all(lengths(fit$constraints[constraints]) == 0)) {
+    return(arguments)
+  }
+  # What was held or bounded stays so, as long as it is still a parameter.
+  model <- do.call(masked_model, arguments[names(formals(masked_model))], quote = TRUE)
+  prepared <- prepare_series(model, arguments$data, usual_columns)
+  rust_release(prepared$pointer)
+  for (name in constraints) {
+    values <- fit$constraints[[name]]
+    chosen <- is.finite(values %||% NA) & layout$names %in% prepared$layout$names
+    if (any(chosen)) arguments[[name]] <- stats::setNames(values, layout$names)[chosen]
+  }
+  arguments
+}
+
+# The data of a model with other names for its columns, as fit_masked() takes them.
+with_usual_columns <- function(df, model) {
+  own <- model_columns(model)
+  if (!identical(own, usual_columns)) {
+    candidates <- numbered_columns(names(df), own[4])
+    places <- match(c(own[1:3], candidates), names(df))
+    usual <- c(usual_columns[1:3], usual_candidates[seq_along(candidates)])
+    names(df)[names(df) %in% usual] <- paste0(names(df)[names(df) %in% usual], "_original")
+    names(df)[places[!is.na(places)]] <- usual[!is.na(places)]
+  }
+  df
+}
+
+changed_formulas <- function(formulas, changes, layout) {
+  if (is.null(changes)) {
+    return(formulas)
+  }
+  if (inherits(changes, "formula")) changes <- rep(list(changes), layout$m)
+  if (!is.list(changes) || !all(vapply(changes, rlang::is_formula, logical(1)))) {
+    fail_argument("formula.", "a formula, or a list of formulas named by component", changes)
+  }
+  places <- match_components(names(changes) %||% seq_along(changes), layout, "names(formula.)")
+  if (length(places) < length(changes) || (is.null(names(changes)) && length(places) < layout$m)) {
+    fail_argument("names(formula.)", "different components", names(changes))
+  }
+  formulas[places] <- Map(function(old, change) {
+    if (length(change) == 3 && identical(change[[2]], quote(.))) change <- change[-2]
+    new <- stats::update.formula(old, change)
+    if (!"." %in% all.vars(change) || !check_terms(old)) environment(new) <- environment(change)
+    new
+  }, formulas[places], changes)
+  formulas
+}
+
+#' @rdname formula.maskedcauses_fit
+#' @export
+drop1.maskedcauses_fit <- function(object, scope = NULL, test = "Chisq", k = 2, ...) {
+  warn_of_dots(...)
+  covariate_layout(object, "object")
+  test <- choose_one(test, c("Chisq", "LRT", "none"))
+  check_positive(k, one = TRUE)
+  formulas <- component_formulas(object, "object")
+  if (inherits(scope, "formula")) scope <- attr(terms(scope), "term.labels")
+  if (!is.null(scope) && !is.character(scope)) fail_argument("scope", "a formula or labels", scope)
+  labels <- lapply(formulas, function(own) {
+    if (is.null(scope)) stats::drop.scope(terms(own)) else intersect(scope, labels(terms(own)))
+  })
+  if (!all(scope %in% unlist(labels))) fail_argument("scope", "among the terms of the fit", scope)
+  owners <- rep(names(labels), lengths(labels))
+  smaller <- Map(function(owner, label) {
+    change <- stats::setNames(list(stats::as.formula(paste("~ . -", label))), owner)
+    refit(object, change)
+  }, owners, unlist(labels))
+  fits <- c(list(object), unname(smaller))
+  check_converged(fits)
+  found <- do.call(rbind, lapply(fits, glance))
+  table <- data.frame(Df = found$df[1] - found$df, AIC = found$deviance + k * found$df)
+  table$Df[1] <- NA
+  if (test != "none") {
+    table$LRT <- c(NA, pmax(found$deviance - found$deviance[1], 0)[-1])
+    table[["Pr(>Chi)"]] <- ifelse(
+      table$Df > 0, stats::pchisq(table$LRT, table$Df, lower.tail = FALSE), NA
+    )
+  }
+  rownames(table) <- c("<none>", sprintf("%s: %s", owners, unlist(labels)))
+  structure(table, heading = "Single term deletions\n", class = c("anova", "data.frame"))
+}

@@ -1,0 +1,121 @@
+test_that("the test of a family is the likelihood ratio of a bent hazard", {
+  df <- simulated(series_model("lognormal"), c(4, 0.6), 150, tau = 90)
+  estimate <- fit_masked(df)
+  failed <- df$omega == "exact"
+  midlife <- mean((df$t[failed] / coef(estimate)[2])^coef(estimate)[1])
+  bent <- function(logs) {
+    par <- exp(logs)
+    factor <- function(spent) {
+      s <- 1 - exp(-spent / midlife)
+      (par[3] * (1 - 2 * s)^2 + 4 * s * (1 - s)) * 3 / (par[3] + 2)
+    }
+    spent <- (df$t / par[2])^par[1]
+    total <- vapply(spent, function(to) integrate(factor, 0, to, rel.tol = 1e-11)$value, 0)
+    sum(log(factor(spent) * par[1] * spent / df$t)[failed]) - sum(total)
+  }
+  top <- nlminb(c(log(coef(estimate)), 0), function(x) -bent(x), lower = -6.9, upper = 6.9)
+  checks <- check_fit(estimate)
+  expect_named(checks, c("component", "test", "statistic", "df", "p.value"))
+  expect_close(
+    checks$statistic, 2 * (-top$objective - estimate$loglik) / (1 + 5 / sum(failed)), 1e-5
+  )
+  expect_equal(checks$p.value, 2 * pnorm(-sqrt(checks$statistic)))
+})
+
+test_that("the check names the solder and the next step, and passes the right model", {
+  families <- c("weibull", "weibull", "exponential")
+  wrong <- check_fit(quietly(fit_masked(solder_data(), families)))
+  expect_lt(wrong$p.value[1], 1e-6)
+  printed <- gsub("\\s+", " ", capture_output(print(wrong)))
+  expect_match(printed, "does not fit component \"solder\".*defective = \"solder\"")
+  expect_match(printed, "masking is not tested")
+  right <- check_fit(fit_masked(solder_data(), families, defective = "solder"))
+  expect_gt(min(right$p.value), 0.05)
+  expect_output(print(right), "No family is rejected")
+})
+
+test_that("the check rejects masking that favours the valve, but not the true matrix", {
+  checks <- check_fit(fit_masked(valve_data()))
+  expect_lt(checks$p.value[checks$test == "masking"], 1e-6)
+  expect_output(print(checks), "masking = \"estimate\"")
+  known <- check_fit(fit_masked(valve_data(), masking = matrix(c(1, 0.8, 0.1, 1), 2)))
+  expect_true(known$p.value[3] > 0.05 && known$df[3] == 2)
+})
+
+test_that("what the data cannot test is not tested", {
+  few <- check_fit(quietly(fit_masked(weibull_data(12))))
+  expect_true(all(is.na(few$p.value)))
+  expect_output(print(few), "too few failures")
+  inspected <- function(step, family = "weibull") {
+    df <- simulated(series_model("weibull"), c(1, 100), 500, observe = observe_periodic(step, 120))
+    check_fit(fit_masked(df, family))
+  }
+  expect_identical(c(inspected(60)$df, inspected(40)$df), c(0, 1))
+  expect_identical(c(inspected(60, "exponential")$df, inspected(40, "exponential")$df), c(1, 2))
+  expect_identical(inspected(60)$p.value, NA_real_)
+  expect_gt(min(check_fit(oven_fit())$p.value), 0.01)
+})
+
+test_that("compare_families() finds what trying every combination does", {
+  df <- simulated(series_model(c("lognormal", "weibull")), c(4.5, 0.8, 3, 120), 1500, p = 0.3)
+  families <- c("exponential", "weibull", "lognormal")
+  aics <- outer(families, families, Vectorize(function(a, b) AIC(quietly(fit_masked(df, c(a, b))))))
+  compared <- compare_families(df, families)
+  expect_identical(attr(compared, "best"), c(x1 = "lognormal", x2 = "weibull"))
+  expect_equal(AIC(fit_masked(df, attr(compared, "best"))), min(aics))
+  expect_equal(compared$delta_aic, c(sort(aics[, 2]), sort(aics[3, ])) - min(aics))
+  expect_output(print(compared), "x1: the lognormal fits best")
+  heated <- compare_families(oven_data(), "weibull", formula = ~ arrhenius(celsius))
+  expect_identical(heated$delta_aic, c(0, 0))
+  expect_refusal(compare_families(df, nonsense = 1), "`nonsense`")
+})
+
+test_that("the extremes of masking_sensitivity() are fits of one cause", {
+  data <- valve_data(torn_down = 0)
+  ranges <- masking_sensitivity(fit_masked(data))
+  b10 <- function(failed) {
+    predict(survival::survreg(survival::Surv(data$t, failed) ~ 1), type = "quantile", p = 0.1)[[1]]
+  }
+  alone <- data$x2 & !data$x1
+  expect_equal(c(ranges$failures_none[2], ranges$failures_all[2]), c(sum(alone), sum(data$x2)))
+  expect_close(c(ranges$life_none[2], ranges$life_all[2]), c(b10(alone), b10(data$x2)), 1e-6)
+  expect_false(attr(ranges, "stays_worst"))
+  expect_output(print(ranges), "could be the\\s+worst")
+  clear <- masking_sensitivity(fit_masked(valve_data(chances = c(0.1, 0.1))))
+  expect_identical(
+    attributes(clear)[c("worst", "stays_worst")], list(worst = "pump", stays_worst = TRUE)
+  )
+  settled <- masking_sensitivity(fit_masked(valve_data(torn_down = 1), masking = "estimate"))
+  expect_equal(settled$life_none, settled$life_all)
+  use <- data.frame(celsius = 55, supplier = "A")
+  expect_equal(
+    masking_sensitivity(oven_fit(), 0.01, use)$life[2],
+    predict(oven_fit(), use, p = 0.01, component = 2)$.pred_quantile
+  )
+})
+
+test_that("without masking, a component's model-free curve is that cause's Kaplan-Meier", {
+  df <- with_counts_and_entry(simulated(wei_series_md_c1_c2_c3(), weibull_theta, 300, tau = 120))
+  df[c("t", "t_entry")] <- list(ceiling(df$t), floor(df$t_entry))
+  steps <- component_steps(fit_masked(df))
+  for (j in 1:3) {
+    outcome <- survival::Surv(df$t_entry, df$t, df[[paste0("x", j)]])
+    peer <- survival::survfit(outcome ~ 1, weights = df$n_units)
+    expect_equal(steps[[j]]$curve$value, summary(peer, steps[[j]]$curve$age, extend = TRUE)$surv)
+  }
+})
+
+test_that("with masking, inspections and late entry it finds the truth, whatever the family", {
+  for (observe in list(observe_right_censor(120), observe_periodic(5, 120))) {
+    df <- simulated(wei_series_md_c1_c2_c3(), weibull_theta, 4e4, p = 0.5, observe = observe)
+    df$t_entry <- rep_len(c(0, 20), nrow(df))
+    df <- df[df$t >= df$t_entry, ]
+    steps <- component_steps(fit_masked(df, "exponential"))
+    for (j in 1:3) {
+      curve <- steps[[j]]$curve
+      truth <- pweibull(curve$age, weibull_theta[2 * j - 1], weibull_theta[2 * j], FALSE)
+      expect_close(curve$value, truth, 0.015, 1)
+    }
+    expect_equal(steps, component_steps(fit_masked(df, "lognormal")))
+  }
+})
