@@ -1,6 +1,5 @@
 //! Failures go back to R as values. extendr would raise them through a printf format.
 
-use crate::session;
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::FitError;
 use maskedcauses_core::runner::Interrupted;
@@ -46,27 +45,28 @@ impl From<Interrupted> for Failure {
     }
 }
 
-/// The result of `work`, or a classed list for R's `native()`. No other result has a class.
-pub fn answer<T: Into<Robj>>(work: impl FnOnce() -> Outcome<T>) -> Robj {
-    let mut failure = match work() {
-        Ok(result) => return result.into(),
-        Err(Failure::Malformed(what)) => list!(kind = "Malformed", what = what),
-        Err(Failure::Option(what)) => list!(kind = "Option", what = what),
-        Err(Failure::Fit(FitError::Interrupted)) => {
-            list!(kind = "Interrupted", resume = session::resumer())
-        }
-        Err(Failure::Fit(error)) => list!(kind = format!("{error:?}")),
-        Err(Failure::File(fault)) => list!(
-            kind = "File",
-            what = format!("{:?}", fault.kind),
-            lines = fault.lines.into_iter().map(|line| line as i32).collect::<Vec<_>>(),
-            text = fault.text.replace('\0', "")
-        ),
-        Err(Failure::Rows(Fault { kind, rows })) => {
-            let rows: Vec<i32> = rows.into_iter().map(|row| row as i32 + 1).collect();
-            list!(kind = format!("{kind:?}"), rows = rows)
-        }
-    };
-    _ = failure.set_class(["maskedcauses_failure"]);
-    failure.into()
+impl Failure {
+    /// A classed list for R's `native()`. `resumer` gives the routine that carries on an interrupt.
+    pub fn into_list(self, resumer: impl FnOnce() -> Robj) -> Robj {
+        let mut list = match self {
+            Self::Malformed(what) => list!(kind = "Malformed", what = what),
+            Self::Option(what) => list!(kind = "Option", what = what),
+            Self::Fit(FitError::Interrupted) => {
+                list!(kind = "Interrupted", resume = resumer())
+            }
+            Self::Fit(error) => list!(kind = format!("{error:?}")),
+            Self::File(fault) => list!(
+                kind = "File",
+                what = format!("{:?}", fault.kind),
+                lines = fault.lines.into_iter().map(|line| line as i32).collect::<Vec<_>>(),
+                text = fault.text.replace('\0', "")
+            ),
+            Self::Rows(Fault { kind, rows }) => {
+                let rows: Vec<i32> = rows.into_iter().map(|row| row as i32 + 1).collect();
+                list!(kind = format!("{kind:?}"), rows = rows)
+            }
+        };
+        _ = list.set_class(["maskedcauses_failure"]);
+        list.into()
+    }
 }

@@ -88,11 +88,12 @@ fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict
             let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
             let origin = model.covariates.as_ref().map(|_| fit.at_origin(model));
             let centred = origin.as_ref().map_or(().into(), |_| {
-                let (par, covariance) = (fit.values.as_slice(), fit.covariance.as_slice());
+                let (par, covariance) =
+                    (fit.values.as_slice(), fit.diagnosis.covariance.as_slice());
                 Robj::from(list!(
                     par = par,
                     covariance = covariance,
-                    outward = fit.outward.as_slice()
+                    outward = fit.diagnosis.outward.as_slice()
                 ))
             });
             let fit = origin.unwrap_or(fit);
@@ -101,12 +102,13 @@ fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict
                 loglik = fit.evaluation.value,
                 score = fit.evaluation.gradient.as_slice(),
                 hessian = fit.evaluation.hessian.as_slice(),
-                covariance = fit.covariance.as_slice(),
-                flat = fit.flat.as_slice(),
+                covariance = fit.diagnosis.covariance.as_slice(),
+                flat = fit.diagnosis.flat.as_slice(),
                 centred = centred,
-                status = fit.status.iter().map(|status| status.name()).collect::<Vec<_>>(),
-                confounded = List::from_values(fit.confounded.iter().map(number)),
-                converged = fit.converged,
+                status =
+                    fit.diagnosis.status.iter().map(|status| status.name()).collect::<Vec<_>>(),
+                confounded = List::from_values(fit.diagnosis.confounded.iter().map(number)),
+                converged = fit.diagnosis.converged,
                 iterations = fit.iterations as f64,
                 nobs = likelihood.sample.units,
                 failures = likelihood.sample.failures,

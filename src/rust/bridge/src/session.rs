@@ -1,6 +1,6 @@
 //! What the core borrows from the R process: options, interrupts and the random generator.
 
-use crate::failure::{Failure, Outcome, answer};
+use crate::failure::{Failure, Outcome};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::Draws;
@@ -78,8 +78,13 @@ pub fn run<T: Into<Robj>>(work: impl FnOnce(&Runner) -> Outcome<T>) -> Robj {
     })
 }
 
+/// The result of `work`, or its failure. No other result has a class.
+pub fn answer<T: Into<Robj>>(work: impl FnOnce() -> Outcome<T>) -> Robj {
+    work().map_or_else(|failure| failure.into_list(resumer), Into::into)
+}
+
 /// A native routine that carries on the jump that an interrupt began.
-pub fn resumer() -> Robj {
+fn resumer() -> Robj {
     // SAFETY: called on R's thread.
     unsafe { Robj::from_sexp(maskedcauses_resumer()) }
 }

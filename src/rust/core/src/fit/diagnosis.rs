@@ -2,8 +2,9 @@
 
 use super::infinite::find_infinite;
 use super::newton::{Climb, with_ridge};
-use super::problem::{Mode, Problem, Summit};
+use super::problem::{LocalMaximum, Problem, SAME_HEIGHT};
 use super::space::{Local, Space};
+use super::status::{Diagnosis, Status};
 use crate::family::Role;
 use crate::runner::Interruptible;
 use nalgebra::DMatrix;
@@ -11,69 +12,19 @@ use rustc_hash::FxHashMap;
 
 /// A direction with less standardised information than this is flat.
 const FLAT: f64 = 3e-7;
+/// More negative information than this is no rounding, so the point is a saddle.
+const SADDLE: f64 = -1e-4;
+/// A parameter with less of a flat direction than this is not moved by it.
+const LEAST_LOADING: f64 = 1e-4;
+/// Two parameters are tied by the flat directions if the projector on those links them this much.
+const LEAST_TIE: f64 = 1e-6;
+/// A coordinate this near an end of its range has run away to it.
+const AT_END: f64 = 1e-6;
+/// A Gompertz hazard whose log growth over the data is under this is constant to six digits.
+const LOG_NO_GROWTH: f64 = -14.0;
 
-/// What became of one parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Free,
-    Fixed,
-    /// Chosen among the observed times.
-    Threshold,
-    /// Its component's hazard went to 0.
-    Vanished,
-    /// Stopped by the user's bound.
-    AtBound,
-    /// A shape that went to 0, leaving the exponential.
-    AtZero,
-    /// Other values of it fit as well.
-    Unidentified,
-    /// The likelihood rises for as long as it grows or shrinks.
-    Runaway,
-    /// It is carried along by an infinite effect, which leaves the rest of the fit sound.
-    Infinite,
-}
-
-impl Status {
-    /// Saved fits hold these names.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Free => "free",
-            Self::Fixed => "fixed",
-            Self::Threshold => "threshold",
-            Self::Vanished => "vanished",
-            Self::AtBound => "at_bound",
-            Self::AtZero => "at_zero",
-            Self::Unidentified => "unidentified",
-            Self::Runaway => "runaway",
-            Self::Infinite => "infinite",
-        }
-    }
-}
-
-pub struct Diagnosis {
-    pub converged: bool,
-    pub status: Vec<Status>,
-    pub covariance: DMatrix<f64>,
-    pub flat: DMatrix<f64>,
-    pub outward: Vec<f64>,
-    pub confounded: Vec<Vec<usize>>,
-}
-
-impl Diagnosis {
-    pub fn is_regular(&self) -> bool {
-        self.converged
-            && self.status.iter().all(|status| {
-                matches!(status, Status::Free | Status::Fixed | Status::AtBound | Status::Infinite)
-            })
-    }
-
-    pub fn has_runaway(&self) -> bool {
-        self.status.contains(&Status::Runaway)
-    }
-}
-
-pub fn diagnose(problem: &Problem, summit: Summit) -> Interruptible<Mode> {
-    let Summit { climb, vanished, mut space } = summit;
+pub fn diagnose(problem: &Problem, maximum: &LocalMaximum) -> Interruptible<Diagnosis> {
+    let (climb, vanished, mut space) = (&maximum.climb, &maximum.vanished, maximum.space.clone());
     let size = climb.point.len();
     let mut diagnosis = Diagnosis {
         converged: false,
@@ -84,27 +35,27 @@ pub fn diagnose(problem: &Problem, summit: Summit) -> Interruptible<Mode> {
         confounded: Vec::new(),
     };
     if !climb.evaluation.is_usable() {
-        return Ok(Mode { climb, diagnosis });
+        return Ok(diagnosis);
     }
     for (i, status) in diagnosis.status.iter_mut().enumerate() {
-        *status = status_at_bounds(problem, &space, &climb, i);
+        *status = status_at_bounds(problem, &space, climb, i);
         if *status != Status::Free {
             space.hold(i, climb.point[i]);
         }
     }
     let concave = invert(&space.local(&climb.point, &climb.evaluation), &mut diagnosis);
     if !diagnosis.has_runaway() {
-        find_infinite(problem, &climb, &mut diagnosis)?;
-        find_plateaus(problem, &space, &climb, &mut diagnosis)?;
+        find_infinite(problem, climb, &mut diagnosis)?;
+        find_plateaus(problem, &space, climb, &mut diagnosis)?;
     }
     diagnosis.converged = climb.converged && concave && !diagnosis.has_runaway();
-    find_confounded(problem, &vanished, &mut diagnosis);
-    Ok(Mode { climb, diagnosis })
+    find_confounded(problem, vanished, &mut diagnosis);
+    Ok(diagnosis)
 }
 
 fn status_at_bounds(problem: &Problem, space: &Space, climb: &Climb, i: usize) -> Status {
     let role = problem.model.parameters[i].role;
-    let at_end = |ends: [f64; 2]| ends.iter().any(|end| (climb.point[i] - end).abs() < 1e-6);
+    let at_end = |ends: [f64; 2]| ends.iter().any(|end| (climb.point[i] - end).abs() < AT_END);
     if problem.space.is_held(i) {
         Status::Fixed
     } else if role == Role::Threshold {
@@ -112,7 +63,7 @@ fn status_at_bounds(problem: &Problem, space: &Space, climb: &Climb, i: usize) -
     } else if space.is_held(i) {
         Status::Vanished
     } else if matches!(role, Role::Shape(shape) if shape.exponential_at_zero)
-        && climb.point[i] + problem.sample.range[1] < -14.0
+        && climb.point[i] + problem.sample.range[1] < LOG_NO_GROWTH
     {
         Status::AtZero
     } else if at_end(space.outer[i]) {
@@ -137,7 +88,7 @@ fn invert(local: &Local, diagnosis: &mut Diagnosis) -> bool {
         .and_then(|_| information.clone().cholesky());
     let inverse = regular.map(|factor| factor.inverse()).unwrap_or_else(|| {
         let eigen = information.symmetric_eigen();
-        concave = eigen.eigenvalues.min() > -1e-4;
+        concave = eigen.eigenvalues.min() > SADDLE;
         let mut directions = Vec::new();
         for (vector, _) in eigen
             .eigenvectors
@@ -147,7 +98,8 @@ fn invert(local: &Local, diagnosis: &mut Diagnosis) -> bool {
         {
             let step = vector.component_mul(&factors).normalize();
             directions.extend(local.spread(step.as_slice(), size));
-            for (&i, _) in local.free.iter().zip(&step).filter(|&(_, loading)| loading.abs() > 1e-4)
+            for (&i, _) in
+                local.free.iter().zip(&step).filter(|&(_, loading)| loading.abs() > LEAST_LOADING)
             {
                 diagnosis.status[i] = Status::Unidentified;
             }
@@ -201,7 +153,7 @@ fn loses(
     while (point[i] + step).abs() < 3.0 || point[i] * step < 0.0 {
         moved_space.hold(i, point[i] + step);
         let moved = problem.climb(&moved_space, point)?;
-        if moved.evaluation.value < climb.evaluation.value - 1e-7 {
+        if moved.evaluation.value < climb.evaluation.value - SAME_HEIGHT {
             return Ok(true);
         }
         point = moved.point;
@@ -228,7 +180,8 @@ fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnos
         };
         let flat: Vec<usize> = (0..vanished.len()).filter(is_flat).collect();
         let tied = |j: usize, l: usize| {
-            own_slots(j).any(|i| own_slots(l).any(|k| basis.row(i).dot(&basis.row(k)).abs() > 1e-6))
+            own_slots(j)
+                .any(|i| own_slots(l).any(|k| basis.row(i).dot(&basis.row(k)).abs() > LEAST_TIE))
         };
         for &j in &flat {
             let (linked, apart): (Vec<_>, _) =

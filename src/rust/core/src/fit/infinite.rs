@@ -2,9 +2,9 @@
 //!
 //! A climb follows such an effect until the likelihood is flat. The rest of the fit is then sound.
 
-use super::diagnosis::{Diagnosis, Status};
 use super::newton::Climb;
 use super::problem::Problem;
+use super::status::{Diagnosis, Status};
 use crate::runner::Interruptible;
 use nalgebra::{DMatrix, DVector};
 
@@ -12,6 +12,8 @@ use nalgebra::{DMatrix, DVector};
 const FAR: f64 = 200.0;
 /// A log-likelihood that falls by less than this has not fallen.
 const NO_FALL: f64 = 1e-6;
+/// A flat direction that shifts this component's life so little belongs to another.
+const RANK_TOLERANCE: f64 = 1e-10;
 
 /// Turns the flat directions that are flat one way only into the diagnosis's `outward`.
 pub fn find_infinite(
@@ -42,7 +44,8 @@ pub fn find_infinite(
             normal.ger(1.0, &shifts, &shifts, 1.0);
             sum += shifts;
         });
-        let Ok(mix) = normal.clone().svd(true, true).solve(&sum, 1e-10 * normal.amax()) else {
+        let Ok(mix) = normal.clone().svd(true, true).solve(&sum, RANK_TOLERANCE * normal.amax())
+        else {
             continue;
         };
         let (mixed, mut direction) = (flat * mix, vec![0.0; climb.point.len()]);

@@ -3,6 +3,7 @@
 pub(crate) mod diagnosis;
 mod family_test;
 mod infinite;
+pub(crate) mod mode;
 pub(crate) mod moves;
 pub(crate) mod newton;
 mod origin;
@@ -11,19 +12,22 @@ pub(crate) mod profile;
 pub(crate) mod search;
 pub(crate) mod space;
 pub(crate) mod start;
+mod status;
 mod threshold;
 
-pub use diagnosis::Status;
 pub use family_test::{FamilyTest, test_family};
 pub use newton::Limits;
 pub use profile::{ProfilePoint, profile};
+pub use status::{Diagnosis, Status};
 
 use crate::family::{Parameter, Role};
 use crate::likelihood::{Evaluation, Likelihood};
 use crate::model::Model;
 use crate::runner::{Interrupted, Runner};
-use nalgebra::DMatrix;
 use problem::Problem;
+
+/// The relative error of a value that has been through a log and back.
+const ROUNDING: f64 = 1e-13;
 
 /// What is known of the parameters beforehand. An empty vector says nothing.
 #[derive(Clone, Debug, Default)]
@@ -63,24 +67,14 @@ pub struct Fit {
     pub values: Vec<f64>,
     /// With derivatives in the parameters themselves.
     pub evaluation: Evaluation,
-    pub converged: bool,
     pub iterations: usize,
-    pub status: Vec<Status>,
-    /// Of the coordinates. It is 0 for those that are held, and along `flat`.
-    pub covariance: DMatrix<f64>,
-    /// Its columns are the directions, in coordinates, along which the likelihood is constant.
-    pub flat: DMatrix<f64>,
-    /// The direction in which it rises for ever to a limit, because effects are infinite; or zeros.
-    pub outward: Vec<f64>,
-    /// Groups of components that the data cannot tell apart, or single ones that they do not
-    /// settle.
-    pub confounded: Vec<Vec<usize>>,
+    pub diagnosis: Diagnosis,
 }
 
 impl Fit {
     /// NaN in place of a value that others would serve as well. A rate of 0 is a real estimate.
     pub fn meaningful_values(&self, model: &Model) -> Vec<f64> {
-        let meaningful = |i: usize| match self.status[i] {
+        let meaningful = |i: usize| match self.diagnosis.status[i] {
             Status::Vanished => model.parameters[i].role == Role::Rate,
             status => !matches!(status, Status::Unidentified | Status::Runaway | Status::Infinite),
         };
@@ -95,11 +89,13 @@ impl Fit {
     pub fn standard_errors(&self, model: &Model) -> Vec<f64> {
         let slopes = model.value_slopes(&self.values);
         let error = |(i, status): (usize, &Status)| match status {
-            Status::Free if self.converged => slopes[i] * self.covariance[(i, i)].sqrt(),
+            Status::Free if self.diagnosis.converged => {
+                slopes[i] * self.diagnosis.covariance[(i, i)].sqrt()
+            }
             Status::Fixed => 0.0,
             _ => f64::NAN,
         };
-        self.status.iter().enumerate().map(error).collect()
+        self.diagnosis.status.iter().enumerate().map(error).collect()
     }
 }
 
@@ -136,18 +132,11 @@ pub fn fit(
         return Err(FitError::Impossible);
     }
     let values = constraints.restore(model.to_values(&mode.climb.point, log_unit));
-    let diagnosis::Diagnosis { status, covariance, flat, outward, confounded, converged } =
-        mode.diagnosis;
     Ok(Fit {
         evaluation: mode.climb.evaluation.in_values(model, &values),
         iterations: problem.iterations(),
         values,
-        converged,
-        status,
-        covariance,
-        flat,
-        outward,
-        confounded,
+        diagnosis: mode.diagnosis,
     })
 }
 
@@ -167,7 +156,7 @@ impl Constraints {
     fn restore(&self, mut values: Vec<f64>) -> Vec<f64> {
         for (i, value) in values.iter_mut().enumerate() {
             for &bound in [self.lower.get(i), self.upper.get(i)].into_iter().flatten() {
-                if (*value - bound).abs() < 1e-13 * bound.abs() {
+                if (*value - bound).abs() < ROUNDING * bound.abs() {
                     *value = bound;
                 }
             }

@@ -35,6 +35,21 @@ impl Default for Limits {
 const NEGLIGIBLE_GAIN: f64 = 1e-15;
 /// A gain under this counts as none if rounding keeps it from falling further.
 const STALLED_GAIN: f64 = 1e-8;
+/// The least and the greatest length of a trusted step, in e-folds of a hazard.
+const RADIUS: [f64; 2] = [1e-3, 64.0];
+/// The first damping that is tried, as a share of the gradient.
+const FIRST_DAMPING: f64 = 1e-3;
+/// These ridges, relative and absolute, let an information that is singular by rounding be
+/// factored.
+const RIDGE: [f64; 2] = [1e-12, 1e-14];
+/// The relative rounding of a log-likelihood that is summed over many rows.
+const ROUNDING: f64 = 1e-11;
+/// Armijo's rule: a step must gain this share of what its slope promises.
+const SUFFICIENT_GAIN: f64 = 1e-4;
+/// A step that must be cut to this share leads nowhere.
+const SHORTEST_STEP: f64 = 1e-10;
+/// A saddle has more negative information than the first, and leaving it gains over the second.
+const SADDLE: [f64; 2] = [1e-6, 1e-10];
 
 #[derive(Clone)]
 pub struct Climb {
@@ -82,8 +97,8 @@ impl Newton<'_> {
                 continue;
             }
             match self.back_off(&mut climb, &local, &step)? {
-                Some(1.0) => radius = (2.0 * step.amax()).clamp(radius, 64.0),
-                Some(fraction) => radius = (fraction * step.amax()).max(1e-3),
+                Some(1.0) => radius = (2.0 * step.amax()).clamp(radius, RADIUS[1]),
+                Some(fraction) => radius = (fraction * step.amax()).max(RADIUS[0]),
                 None => {
                     climb.converged = gain < STALLED_GAIN;
                     break;
@@ -105,13 +120,15 @@ impl Newton<'_> {
             *damping = 0.0;
             return Ok(Some(DVector::zeros(0)));
         }
-        let hint = if *damping > 0.0 { *damping / 16.0 } else { 1e-3 * local.gradient.amax() };
+        let hint =
+            if *damping > 0.0 { *damping / 16.0 } else { FIRST_DAMPING * local.gradient.amax() };
         *damping = 0.0;
         for _ in 0..400 {
             self.runner.check()?;
-            let Some(factor) = with_ridge(&local.information, 1e-12, *damping + 1e-14).cholesky()
+            let Some(factor) =
+                with_ridge(&local.information, RIDGE[0], *damping + RIDGE[1]).cholesky()
             else {
-                *damping = (4.0 * *damping).max(hint).max(1e-12);
+                *damping = (4.0 * *damping).max(hint).max(RIDGE[0]);
                 continue;
             };
             let step = factor.solve(&local.gradient);
@@ -120,7 +137,8 @@ impl Newton<'_> {
                 return Ok(Some(step));
             }
             let curvature = step.dot(&local.gradient) / step.norm_squared();
-            *damping = (1.2 * *damping).max(*damping + curvature * (1.1 * excess - 1.0)).max(1e-14);
+            *damping =
+                (1.2 * *damping).max(*damping + curvature * (1.1 * excess - 1.0)).max(RIDGE[1]);
         }
         Ok(None)
     }
@@ -134,14 +152,15 @@ impl Newton<'_> {
     ) -> Interruptible<Option<f64>> {
         let gain = step.dot(&local.gradient);
         // Near the top, the gain is smaller than the rounding of the value.
-        let noise = 1e-11 * (1.0 + climb.evaluation.value.abs());
+        let noise = ROUNDING * (1.0 + climb.evaluation.value.abs());
         let mut fraction = 1.0;
-        while fraction > 1e-10 {
+        while fraction > SHORTEST_STEP {
             let point = self.space.step(&climb.point, local, &(step * fraction));
             let evaluation = (self.objective)(&point)?;
             let rise = evaluation.value - climb.evaluation.value;
             if evaluation.is_usable()
-                && (rise > 1e-4 * fraction * gain || (gain < 100.0 * noise && rise > -noise))
+                && (rise > SUFFICIENT_GAIN * fraction * gain
+                    || (gain < 100.0 * noise && rise > -noise))
             {
                 (climb.point, climb.evaluation) = (point, evaluation);
                 return Ok(Some(fraction));
@@ -157,7 +176,7 @@ impl Newton<'_> {
     /// lead straight to a saddle.
     fn leave_saddle(&self, climb: &mut Climb, local: &Local) -> Interruptible<bool> {
         let (information, factors) = local.standardised();
-        if with_ridge(&information, 0.0, 1e-6).cholesky().is_some() {
+        if with_ridge(&information, 0.0, SADDLE[0]).cholesky().is_some() {
             return Ok(false);
         }
         let eigen = information.symmetric_eigen();
@@ -166,7 +185,7 @@ impl Newton<'_> {
             let point =
                 self.space.step(&climb.point, local, &(&direction * (length / direction.amax())));
             let evaluation = (self.objective)(&point)?;
-            if evaluation.is_usable() && evaluation.value > climb.evaluation.value + 1e-10 {
+            if evaluation.is_usable() && evaluation.value > climb.evaluation.value + SADDLE[1] {
                 (climb.point, climb.evaluation) = (point, evaluation);
                 return Ok(true);
             }

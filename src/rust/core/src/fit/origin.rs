@@ -1,6 +1,6 @@
 //! A fit with covariates, in the user's parameters: see [`Model::origin_form`].
 
-use super::{Fit, Status};
+use super::{Diagnosis, Fit, Status};
 use crate::likelihood::Evaluation;
 use crate::model::{Form, Model};
 use nalgebra::DMatrix;
@@ -12,18 +12,18 @@ impl Fit {
     /// An infinite parameter gets the end of its range. `flat` and `outward` stay the core's.
     pub fn at_origin(&self, model: &Model) -> Self {
         let mut at = model.to_coordinates(&model.to_origin(&self.values), 0.0);
-        let mut status = self.status.clone();
+        let mut status = self.diagnosis.status.clone();
         for (i, status) in status.iter_mut().enumerate() {
             if matches!(status, Status::Free | Status::Infinite | Status::Unidentified) {
                 let form = model.origin_form(i);
                 *status = self.status_of(&form);
                 if *status == Status::Infinite {
-                    at[i] = f64::INFINITY.copysign(form.along(&self.outward));
+                    at[i] = f64::INFINITY.copysign(form.along(&self.diagnosis.outward));
                 }
             }
         }
         let matrix = model.origin_matrix();
-        let covariance = &matrix * &self.covariance * matrix.transpose();
+        let covariance = &matrix * &self.diagnosis.covariance * matrix.transpose();
         let values = model.to_values(&at, 0.0);
         let size = values.len();
         let inverse = matrix.try_inverse().unwrap_or(DMatrix::from_element(size, size, f64::NAN));
@@ -36,9 +36,12 @@ impl Fit {
         Self {
             evaluation: evaluation.in_values(model, &values),
             values,
-            status,
-            covariance: (&covariance + covariance.transpose()) * 0.5,
-            ..self.clone()
+            iterations: self.iterations,
+            diagnosis: Diagnosis {
+                status,
+                covariance: (&covariance + covariance.transpose()) * 0.5,
+                ..self.diagnosis.clone()
+            },
         }
     }
 
@@ -48,10 +51,12 @@ impl Fit {
             form.along(direction).abs() > UNMOVED * form.size() * length.max(UNMOVED.sqrt())
         };
         let is_arbitrary =
-            form.weights.iter().any(|&(i, _)| self.status[i] == Status::Unidentified);
-        if moves(&self.outward) {
+            form.weights.iter().any(|&(i, _)| self.diagnosis.status[i] == Status::Unidentified);
+        if moves(&self.diagnosis.outward) {
             Status::Infinite
-        } else if is_arbitrary || self.flat.as_slice().chunks(self.values.len()).any(moves) {
+        } else if is_arbitrary
+            || self.diagnosis.flat.as_slice().chunks(self.values.len()).any(moves)
+        {
             Status::Unidentified
         } else {
             Status::Free

@@ -1,7 +1,6 @@
 //! One maximisation, and the climb to one of its modes, where a component may vanish on the way.
 
 use super::Constraints;
-use super::diagnosis::{Diagnosis, diagnose};
 use super::newton::{Climb, Limits, Newton};
 use super::space::Space;
 use crate::family::Role;
@@ -15,6 +14,16 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A vanished component is expected to cause at most this many failures in the whole sample.
 const VANISHED: f64 = 1e-13;
+/// Bounds may keep a component from vanishing so far. Up to this many failures still count as none.
+const NEARLY_VANISHED: f64 = 1e-9;
+/// A component that is expected to cause fewer failures than this may be on its way to 0.
+const NEGLIGIBLE: f64 = 1e-3;
+/// Log-likelihoods that differ by less than this are equal, to the precision of a climb.
+pub const SAME_HEIGHT: f64 = 1e-7;
+/// A start needs its level no more closely than this.
+const LEVEL_PRECISION: f64 = 1e-9;
+/// Typical conditions whose squares sum to less than this are the centre.
+const CENTRED: f64 = 1e-6;
 
 #[derive(Clone)]
 pub struct Problem<'a> {
@@ -32,16 +41,11 @@ pub struct Problem<'a> {
 }
 
 /// The end of a climb.
-pub struct Summit {
+pub struct LocalMaximum {
     pub climb: Climb,
     pub vanished: Vec<bool>,
     /// The problem's space, with the vanished components held.
     pub space: Space,
-}
-
-pub struct Mode {
-    pub climb: Climb,
-    pub diagnosis: Diagnosis,
 }
 
 impl<'a> Problem<'a> {
@@ -106,7 +110,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Climbs, and sets aside each component whose hazard goes to 0.
-    pub fn ascend(&self, start: Vec<f64>) -> Interruptible<Summit> {
+    pub fn ascend(&self, start: Vec<f64>) -> Interruptible<LocalMaximum> {
         let mut space = self.space.clone();
         let mut point = space.project(start);
         let mut vanished = vec![false; self.named.len()];
@@ -123,39 +127,22 @@ impl<'a> Problem<'a> {
             point = climb.point.clone();
             for (j, vanished) in vanished.iter_mut().enumerate() {
                 if !*vanished
-                    && self.is_faint(&point, j)
+                    && self.has_negligible_hazard(&point, j)
                     && let Some(without) = self.without(&point, j)
-                    && self.evaluate(&without, false)?.value > climb.evaluation.value - 1e-7
+                    && self.evaluate(&without, false)?.value > climb.evaluation.value - SAME_HEIGHT
                 {
                     (point, *vanished, changed) = (without, true, true);
                     self.set_aside(&mut space, &point, j);
                 }
             }
             if !changed {
-                return Ok(Summit { climb, vanished, space });
+                return Ok(LocalMaximum { climb, vanished, space });
             }
         }
     }
 
-    pub fn mode_from(&self, start: Vec<f64>) -> Interruptible<Mode> {
-        diagnose(self, self.ascend(start)?)
-    }
-
-    /// Takes a point as it is, on another optimiser's word.
-    pub fn accept(&self, point: Vec<f64>, converged: bool) -> Interruptible<Mode> {
-        let climb =
-            Climb { evaluation: self.evaluate(&point, true)?, point, iterations: 0, converged };
-        let vanished: Vec<bool> =
-            (0..self.named.len()).map(|j| self.is_faint(&climb.point, j)).collect();
-        let mut space = self.holding_thresholds(&climb.point);
-        (0..vanished.len())
-            .filter(|&j| vanished[j])
-            .for_each(|j| self.set_aside(&mut space, &climb.point, j));
-        diagnose(self, Summit { climb, vanished, space })
-    }
-
     /// An upper bound on the failures that a component is expected to cause in the sample.
-    fn reach(&self, point: &[f64], j: usize) -> f64 {
+    fn most_failures(&self, point: &[f64], j: usize) -> f64 {
         let spent = self.model.lifetime(j, point).at(self.sample.range[1]).cumulative.value;
         self.sample.units * spent * self.fraction(point, j)
     }
@@ -169,14 +156,14 @@ impl<'a> Problem<'a> {
         self.model.components[j].fraction().is_some_and(|i| !self.space.is_held(i))
     }
 
-    pub fn is_faint(&self, point: &[f64], j: usize) -> bool {
+    pub fn has_negligible_hazard(&self, point: &[f64], j: usize) -> bool {
         let component = &self.model.components[j];
         // A threshold at the last failure leaves a hazard but no cumulative hazard.
         let hazard =
             || self.model.lifetime(j, point).at(self.sample.range[1]).log_hazard.value.exp();
         self.sole[j] == 0.0
-            && self.reach(point, j) < 1e-3
-            && (component.threshold().is_none() || hazard() < 1e-3)
+            && self.most_failures(point, j) < NEGLIGIBLE
+            && (component.threshold().is_none() || hazard() < NEGLIGIBLE)
     }
 
     /// The point with a component's hazard as good as 0, if the constraints allow that.
@@ -188,14 +175,15 @@ impl<'a> Problem<'a> {
             return None;
         }
         if component.threshold().is_some() {
-            point[level] = self.space.clamp(level, (1e-3 * VANISHED / self.sample.units).ln());
+            point[level] =
+                self.space.clamp(level, (NEGLIGIBLE * VANISHED / self.sample.units).ln());
         } else {
             self.reshape(&mut point, j, 1.0, self.sample.range[1], VANISHED / self.sample.units);
         }
-        (self.reach(&point, j) < 1e4 * VANISHED).then_some(point)
+        (self.most_failures(&point, j) < NEARLY_VANISHED).then_some(point)
     }
 
-    fn set_aside(&self, space: &mut Space, point: &[f64], j: usize) {
+    pub fn set_aside(&self, space: &mut Space, point: &[f64], j: usize) {
         let component = &self.model.components[j];
         let others = component.effect_slots().chain(component.modifier_slots());
         for i in others.chain(self.model.own_shape(j)).chain([component.level()]) {
@@ -244,7 +232,7 @@ impl<'a> Problem<'a> {
                 point[level] = at;
                 sign * (self.model.lifetime(j, point).at(x).cumulative.value - cumulative)
             };
-            bisect(excess, self.space.outer[level][0], self.space.outer[level][1], 1e-9)
+            bisect(excess, self.space.outer[level][0], self.space.outer[level][1], LEVEL_PRECISION)
         };
         point[level] = self.space.clamp(level, found);
         self.shift_by_effects(point, j, -sign * (found - point[level]));
@@ -261,7 +249,7 @@ impl<'a> Problem<'a> {
         });
         let square: f64 = free.clone().map(|(_, typical)| typical * typical).sum();
         // In a centred basis, no effect changes the typical life.
-        for (i, typical) in free.filter(|_| square > 1e-6) {
+        for (i, typical) in free.filter(|_| square > CENTRED) {
             point[i] = self.space.clamp(i, point[i] + shift * typical / square);
         }
     }

@@ -1,6 +1,6 @@
 //! The log-likelihood, maximised over the parameters that are not fixed.
 
-use super::diagnosis::diagnose;
+use super::mode::Mode;
 use super::newton::Climb;
 use super::problem::Problem;
 use super::search::search;
@@ -40,12 +40,12 @@ pub fn profile(
 pub fn highest(mut problem: Problem, start: Vec<f64>) -> Interruptible<Climb> {
     let start = problem.space.project(start);
     problem.space = problem.holding_thresholds(&start);
-    let summit = problem.ascend(start)?;
-    let mut climb = summit.climb.clone();
+    let maximum = problem.ascend(start)?;
+    let mut climb = maximum.climb.clone();
     // A climb cannot bring back a vanished component, though the new constraint may call for it.
-    let lost = (0..problem.named.len()).any(|j| problem.named[j] > 0.0 && summit.vanished[j]);
+    let lost = (0..problem.named.len()).any(|j| problem.named[j] > 0.0 && maximum.vanished[j]);
     let other = if problem.limits.effort > 0.0 {
-        Some(search(&problem, Some(diagnose(&problem, summit)?))?.climb)
+        Some(search(&problem, Some(Mode::of(&problem, maximum)?))?.climb)
     } else if lost || !climb.converged {
         Some(problem.ascend(Nested::new(&problem)?.point(&problem))?.climb)
     } else {

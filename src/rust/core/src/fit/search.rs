@@ -1,9 +1,9 @@
 //! The search for the best regular mode, where masking or late entry can leave more than one.
 
 use super::Limits;
-use super::diagnosis::diagnose;
+use super::mode::Mode;
 use super::moves::Move;
-use super::problem::{Mode, Problem};
+use super::problem::{Problem, SAME_HEIGHT};
 use super::start::{Nested, give_failures, shares};
 use crate::likelihood::Path;
 use crate::runner::Interruptible;
@@ -14,6 +14,11 @@ const RANDOM_STARTS_A_COMPONENT: usize = 6;
 const MOST_STARTS_AFTER_STALL: usize = 200;
 /// The work that extra starts may take, in evaluations of one Weibull component at one row.
 const BUDGET: f64 = 1e7;
+/// A fit that has not converged gets this many extra starts, whatever they cost.
+const LEAST_STARTS: usize = 6;
+/// A shape is anchored by this many failures that name it alone, if they are this share of its own.
+const ANCHORING_FAILURES: f64 = 20.0;
+const ANCHORING_SHARE: f64 = 0.2;
 
 pub fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> {
     let Some(start) = start else { return search(problem, None) };
@@ -42,7 +47,8 @@ pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
     if best.diagnosis.is_regular() && has_one_mode(problem) {
         return Ok(best);
     }
-    let least = Move::confinements(problem).count() + if best.diagnosis.converged { 0 } else { 6 };
+    let least = Move::confinements(problem).count()
+        + if best.diagnosis.converged { 0 } else { LEAST_STARTS };
     let starts_left = affordable_starts(problem).max(least);
     let mut search = Search { problem, nested, shaped: shaped(problem), best, starts_left };
     search.run()?;
@@ -65,24 +71,15 @@ pub fn has_one_mode(problem: &Problem) -> bool {
     if shaped.is_empty() || (problem.named == problem.sole && !late) {
         return true;
     }
-    if late || shaped.iter().any(|&j| problem.sole[j] < 20.0) {
+    if late || shaped.iter().any(|&j| problem.sole[j] < ANCHORING_FAILURES) {
         return false;
     }
     let shares = shares(problem);
-    shaped.iter().all(|&j| problem.sole[j] >= 0.2 * shares[j] * problem.sample.failures)
+    shaped.iter().all(|&j| problem.sole[j] >= ANCHORING_SHARE * shares[j] * problem.sample.failures)
 }
 
 pub fn affordable_starts(problem: &Problem) -> usize {
     (problem.limits.effort * BUDGET / problem.likelihood.step_cost()) as usize
-}
-
-impl Mode {
-    /// A maximum beats a climb that never ended, however high that went.
-    pub fn beats(&self, other: &Self) -> bool {
-        let rank = |mode: &Self| (mode.diagnosis.converged, mode.diagnosis.has_runaway());
-        let (own, others) = (self.climb.evaluation.value, other.climb.evaluation.value);
-        rank(self) > rank(other) || (rank(self) == rank(other) && own > others + 1e-7)
-    }
 }
 
 struct Search<'a> {
@@ -143,21 +140,21 @@ impl Search<'_> {
             return Ok(false);
         }
         self.starts_left -= 1;
-        let summit = self.problem.ascend(start)?;
-        let stalled = summit.climb.iterations == self.problem.limits.iterations;
+        let maximum = self.problem.ascend(start)?;
+        let stalled = maximum.climb.iterations == self.problem.limits.iterations;
         if stalled
             || (matches!(self.problem.likelihood.path, Path::General | Path::LocationScale)
-                && summit.space.meets_outer(&summit.climb.point))
+                && maximum.space.meets_outer(&maximum.climb.point))
         {
             // Such climbs are slow, and where there are many the surface has nothing more to show.
             self.starts_left = self.starts_left.min(MOST_STARTS_AFTER_STALL) * 3 / 4;
         }
         if self.best.diagnosis.converged
-            && summit.climb.evaluation.value <= self.best.climb.evaluation.value + 1e-9
+            && maximum.climb.evaluation.value <= self.best.climb.evaluation.value + SAME_HEIGHT
         {
             return Ok(false);
         }
-        let mode = diagnose(self.problem, summit)?;
+        let mode = Mode::of(self.problem, maximum)?;
         let better = mode.beats(&self.best);
         if better {
             self.best = mode;

@@ -11,6 +11,10 @@ pub const LOG_RANGE: f64 = 690.0;
 
 /// One standard deviation of a covariate changes a log life by no more than this.
 const LARGEST_EFFECT: f64 = 1e3;
+/// A mean log life beyond this has run away, however flat its shape.
+const LARGEST_LOCATION: f64 = 1e6;
+/// A coordinate this near a bound is at it, but for the rounding of a log.
+const AT_BOUND: f64 = 1e-9;
 
 /// A shape that multiplies log time, with the locations that it multiplies too.
 ///
@@ -41,7 +45,7 @@ impl Space {
             outer.push(match parameter.role {
                 Role::Shape(shape) => shape.range.map(f64::ln),
                 Role::Effect => [-LARGEST_EFFECT, LARGEST_EFFECT],
-                _ if !parameter.positive => [-1e6, 1e6],
+                _ if !parameter.positive => [-LARGEST_LOCATION, LARGEST_LOCATION],
                 _ => [-LOG_RANGE, LOG_RANGE].map(|end| end - parameter.time_power * log_unit),
             });
             if let Role::Shape(shape) = parameter.role
@@ -115,7 +119,7 @@ impl Space {
     /// The end (0 or 1) of its bounds that stops a coordinate from following its gradient.
     pub fn blocking_end(&self, i: usize, point: &[f64], gradient: &DVector<f64>) -> Option<usize> {
         let end = usize::from(gradient[i] > 0.0);
-        (self.is_held(i) || (point[i] - self.bounds[i][end]).abs() < 1e-9).then_some(end)
+        (self.is_held(i) || (point[i] - self.bounds[i][end]).abs() < AT_BOUND).then_some(end)
     }
 
     /// The change of a level that changes its hazard about e-fold.

@@ -8,6 +8,10 @@ use crate::likelihood::SystemWeibull;
 use crate::model::Model;
 use crate::runner::Interruptible;
 
+/// A start needs the system's shape only roughly, and never outside this range.
+const SLOPES: [f64; 2] = [0.02, 1e4];
+const ROUGH_GAIN: f64 = 1e-4;
+
 /// The system has `ln H = intercept + slope * x`, and each component its share of that.
 pub struct Nested {
     pub slope: f64,
@@ -29,12 +33,12 @@ impl Nested {
             .sum();
         nested.intercept = (sample.failures / (sample.exposure + within)).ln().clamp(-600.0, 20.0);
         let mut space = Space::new(&Model::new(&[&WEIBULL]), &Default::default(), sample.log_unit);
-        space.bounds[0] = [0.02f64.ln(), 1e4f64.ln()];
+        space.bounds[0] = SLOPES.map(f64::ln);
         // Times that span many orders of magnitude need a shape under 1 to start from.
         let slope = (20.0 / sample.range[1].max(1.0)).min(1.0);
         let start = vec![slope.ln(), if slope < 1.0 { 0.0 } else { -nested.intercept }];
         let objective = |point: &[f64]| SystemWeibull(sample).evaluate(point, problem.runner);
-        let limits = Limits { iterations: 30, relative_gain: 1e-4, ..Limits::default() };
+        let limits = Limits { iterations: 30, relative_gain: ROUGH_GAIN, ..Limits::default() };
         let climb = Newton { objective: &objective, space: &space, limits, runner: problem.runner }
             .climb(start)?;
         if climb.evaluation.is_usable() && climb.point[0] < space.bounds[0][1] {

@@ -4,13 +4,21 @@
 //! time. Intervals can put it between observed times, and it is then refined.
 
 use super::Status;
-use super::problem::{Mode, Problem};
+use super::mode::Mode;
+use super::problem::Problem;
 use super::search;
 use crate::runner::Interruptible;
 use nalgebra::DVector;
 
 /// This many candidates are tried at once; more are narrowed down from a grid of this size.
 const GRID: usize = 64;
+/// How much earlier, in log time, a threshold is tried to see whether it is a maximum.
+const STEP_BACK: f64 = 0.01;
+/// Under these, that step has changed neither the log-likelihood nor another coordinate.
+const NO_GAIN: f64 = 1e-9;
+const NO_CHANGE: f64 = 1e-6;
+/// A threshold between observed times is refined to this width in log time.
+const PRECISION: f64 = 1e-8;
 
 pub fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> {
     let thresholds =
@@ -52,7 +60,7 @@ fn diagnose_earlier(problem: &Problem, i: usize, least: f64, best: &mut Mode) ->
     let Some(j) = components.iter().position(|component| component.threshold() == Some(i)) else {
         return Ok(());
     };
-    let (level, earlier) = (components[j].level(), best.climb.point[i] - 0.01);
+    let (level, earlier) = (components[j].level(), best.climb.point[i] - STEP_BACK);
     if !best.diagnosis.converged
         || best.diagnosis.status[level] == Status::Vanished
         || earlier < least
@@ -61,11 +69,11 @@ fn diagnose_earlier(problem: &Problem, i: usize, least: f64, best: &mut Mode) ->
     }
     let moved = problem.holding(i, earlier).ascend(best.climb.point.clone())?.climb;
     let gain = moved.evaluation.value - best.climb.evaluation.value;
-    if gain > 1e-9 {
+    if gain > NO_GAIN {
         (best.diagnosis.status[i], best.diagnosis.converged) = (Status::Runaway, false);
-    } else if gain > -1e-9 {
+    } else if gain > -NO_GAIN {
         best.diagnosis.status[i] = Status::Unidentified;
-        if (moved.point[level] - best.climb.point[level]).abs() > 1e-6 {
+        if (moved.point[level] - best.climb.point[level]).abs() > NO_CHANGE {
             best.diagnosis.status[level] = Status::Unidentified;
         }
         // The direction of that move is flat, which predictions need to know.
@@ -76,7 +84,8 @@ fn diagnose_earlier(problem: &Problem, i: usize, least: f64, best: &mut Mode) ->
         *flat = flat.clone().insert_column(0, 0.0);
         flat.set_column(
             0,
-            &direction.map(|change| if change.abs() > 1e-6 { change / 0.01 } else { 0.0 }),
+            &direction
+                .map(|change| if change.abs() > NO_CHANGE { change / STEP_BACK } else { 0.0 }),
         );
         if !best.diagnosis.confounded.iter().flatten().any(|&other| other == j) {
             best.diagnosis.confounded.push(vec![j]);
@@ -158,7 +167,7 @@ fn refine(
     let mut lower =
         place.checked_sub(1).map_or(times[0] - 10.0, |before| times[before]).max(bounds[0]);
     let mut upper = times.get(place + 1).copied().unwrap_or(problem.sample.range[1]).min(bounds[1]);
-    while upper - lower > 1e-8 {
+    while upper - lower > PRECISION {
         let (at, height) = (best.climb.point[i], best.climb.evaluation.value);
         let probe = at + 0.382 * if upper - at > at - lower { upper - at } else { lower - at };
         try_at(problem, i, probe, best)?;

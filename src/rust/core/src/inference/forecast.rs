@@ -19,6 +19,8 @@ const SPELLS: [usize; 2] = [24, 64];
 const LARGEST_OFFSET: [f64; 2] = [0.1, 1.0];
 /// Enough to settle on which side of the drop a count lies.
 const GAIN: f64 = 1e-7;
+/// Another arm of the region must add this share to a count, or one unit if that is more.
+const FURTHER: f64 = 1e-6;
 /// Limits further apart than this factor are loose: see [`Region::needs_search`].
 const LOOSE: f64 = 1.5;
 
@@ -139,7 +141,7 @@ impl CountSearch<'_> {
             if accepted >= units || !region.needs_search(self.goal.quantity, is_loose) {
                 return Ok(accepted);
             }
-            let next = accepted + 1.0f64.max(1e-6 * failing(accepted)).floor();
+            let next = accepted + 1.0f64.max(FURTHER * failing(accepted)).floor();
             for start in region.variations(self.goal.quantity, &inside.clone()) {
                 let found = climb(next.min(units), &start?, ROUGH_GAIN)?;
                 if region.fall(found.objective) <= self.drop && !region.has_spike(&found.point) {

@@ -154,7 +154,7 @@ impl<'a> Region<'a> {
         let nested = Nested::new(&problem)?;
         let mut starts = vec![top.clone()];
         let mut revived = top.clone();
-        for j in (0..problem.named.len()).filter(|&j| problem.is_faint(&top, j)) {
+        for j in (0..problem.named.len()).filter(|&j| problem.has_negligible_hazard(&top, j)) {
             give_failures(
                 &problem,
                 &mut revived,

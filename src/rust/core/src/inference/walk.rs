@@ -23,6 +23,10 @@ const LEAST_SEARCH_SCALE: f64 = 0.02;
 const LOOSE: f64 = 0.5;
 /// A quantity that moves by this much with a coordinate at the end of its range has no limit.
 const STILL_MOVING: f64 = 0.01;
+/// An extreme beats another only by this share of the distance over which the profile falls.
+const FURTHER: f64 = 1e-7;
+/// A distance under this share of the position is rounding.
+const ROUNDING: f64 = 1e-11;
 const MOST_CLIMBS: usize = 80;
 const MOST_SEARCHES: usize = 6;
 
@@ -52,7 +56,7 @@ pub struct Extreme {
 
 impl Extreme {
     fn beats(&self, other: &Self) -> bool {
-        self.position > other.position + 1e-7 * self.scale.min(1.0)
+        self.position > other.position + FURTHER * self.scale.min(1.0)
     }
 
     pub fn or_better(self, other: Self) -> Self {
@@ -171,7 +175,7 @@ impl Walk<'_> {
             let wanted = -excess(&base) / base.slope * 2.0 * share / (1.0 + share);
             let step = if base.slope > 0.0 { wanted.clamp(-reach, reach) } else { reach };
             scale = reach.min(2.0 * drop / base.slope);
-            if scale < 1e-11 * (1.0 + base.position().abs()) || !base.position().is_finite() {
+            if scale < ROUNDING * (1.0 + base.position().abs()) || !base.position().is_finite() {
                 break;
             }
             let slope = if step == reach { 2.0 * drop / scale } else { base.slope / share };

@@ -7,6 +7,9 @@ use pulp::{Simd, WithSimd};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// Whole numbers up to this, and sums of a few, are exact in a double.
+const LARGEST_COUNT: f64 = 1e15;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Kind {
@@ -148,7 +151,7 @@ impl Frame<'_> {
         if let Some(counts) = self.counts {
             row.count = counts[i];
             require(
-                row.count <= 1e15 && row.count == row.count as u64 as f64,
+                row.count <= LARGEST_COUNT && row.count == row.count as u64 as f64,
                 FaultKind::BadCount,
             )?;
         }

@@ -121,10 +121,13 @@ pub struct Estimate {
 impl Estimate {
     /// `None` unless the fit converged.
     pub fn of(fit: &Fit, model: &Model) -> Option<Self> {
-        let origin =
-            model.covariates.as_ref().filter(|_| fit.converged).map(|_| fit.at_origin(model));
+        let origin = model
+            .covariates
+            .as_ref()
+            .filter(|_| fit.diagnosis.converged)
+            .map(|_| fit.at_origin(model));
         let shown = origin.as_ref().unwrap_or(fit);
-        fit.converged.then(|| Self {
+        fit.diagnosis.converged.then(|| Self {
             values: shown.meaningful_values(model),
             standard_errors: shown.standard_errors(model),
             centred: if origin.is_some() { fit.values.clone() } else { Vec::new() },
