@@ -7,6 +7,9 @@ max_cells <- 5e8
 
 max_replicates <- 1e7
 
+# Whole numbers up to this, and sums of a few, are exact in a double.
+max_count <- 1e15
+
 fail_argument <- function(name, expected, value, remedy = NULL) {
   fail(
     "argument", paste0(code(name), " must be ", expected, "."),

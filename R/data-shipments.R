@@ -35,7 +35,7 @@ read_shipments <- function(shipped, wanted, as_of) {
 #' @noRd
 with_survivors <- function(columns, table, shipments, dates, decimal_mark) {
   shipped <- read_numbers(shipments, "count", decimal_mark)$count
-  bad <- which(is.na(shipped) | shipped < 0 | shipped != round(shipped) | shipped > 1e15)
+  bad <- which(is.na(shipped) | shipped < 0 | shipped != round(shipped) | shipped > max_count)
   if (length(bad) > 0) {
     fail_in_cells(
       shipments, "count", bad, "every cell must be a whole number, 0 or more.",

@@ -18,10 +18,16 @@ fit_any_model <- function(object, ...) {
       run_optim(surface$value, surface$gradient, par, method, control, constraints)
     }
     limits <- newton_limits(if (is.null(method)) control else list())
-    if (!is.null(method) && !polish) limits[1] <- 0
+    is_final <- !is.null(method) && !polish
+    if (is_final) limits[1] <- 0
     top <- maximise(surface, optimum$par %||% par, constraints, limits)
-    if (!is.null(method) && !polish) top$converged <- optimum$convergence == 0
-    if (polish && limits[1] >= 100) top <- diagnose_general(surface, top, par, constraints)
+    # A climb that the user's limit stopped has not ended anywhere that could be diagnosed.
+    is_cut_short <- !top$converged && top$iterations >= limits[1] && limits[1] < usual_iterations
+    if (is_final) {
+      top$converged <- optimum$convergence == 0
+      is_cut_short <- !top$converged
+    }
+    if (!is_cut_short) top <- diagnose_general(surface, top, par, constraints, limits)
     fit <- new_general_fit(top, surface, optimum, object, df, constraints, extra)
     warn_of_diagnoses(fit)
     fit
@@ -83,20 +89,34 @@ check_start <- function(surface, par) {
   }
 }
 
+# A parameter past this size has run away, and one under this share of its start has collapsed to 0.
+overflowed_size <- 1e150
+collapsed_share <- 1e-10
+
+# A parameter is at an edge if this relative change takes it outside the space.
+edge_step <- 1e-9
+
+# On a plateau, a step of one standard error loses less than this.
+plateau_fall <- 1e-3
+
 # Finds the parameters that ended at an edge of the space, and those that ran away.
-diagnose_general <- function(surface, top, start, constraints) {
+diagnose_general <- function(surface, top, start, constraints, limits) {
   outside <- function(i, value) surface$value(replace(top$par, i, value)) == -Inf
-  overflowing <- abs(top$par) > 1e150
+  overflowing <- abs(top$par) > overflowed_size
   at_edge <- top$moving & !overflowing & vapply(seq_along(start), function(i) {
     at <- top$par[[i]]
-    collapsed <- abs(at) < 1e-10 * abs(start[[i]]) && outside(i, -1e-10 * start[[i]])
+    collapsed <- abs(at) < collapsed_share * abs(start[[i]]) && outside(
+      i, -collapsed_share * start[[i]]
+    )
     # Near 0, only the lack of any fall tells an edge from a small estimate.
-    (collapsed && surface$value(replace(top$par, i, at / 10)) > top$value - 1e-8) ||
-      outside(i, at * (1 + 1e-9)) || outside(i, at * (1 - 1e-9))
+    (collapsed && surface$value(replace(top$par, i, at / 10)) > top$value - gains$stalled) ||
+      outside(i, at * (1 + edge_step)) || outside(i, at * (1 - edge_step))
   }, logical(1))
   if (any(at_edge)) {
     held <- ifelse(at_edge, top$par, constraints$fixed %||% NA)
-    top <- maximise(surface, top$par, replace(constraints, "fixed", list(held)))
+    is_settled <- top$converged
+    top <- maximise(surface, top$par, replace(constraints, "fixed", list(held)), limits)
+    top$converged <- top$converged || (is_settled && limits[1] == 0)
   }
   top$runaway <- runaways(surface, top) | overflowing
   top$converged <- top$converged && !any(top$runaway)
@@ -107,7 +127,7 @@ diagnose_general <- function(surface, top, start, constraints) {
 runaways <- function(surface, top) {
   moving <- which(top$moving)
   inverse <- invert_information(-surface$hessian(top$par)[moving, moving, drop = FALSE])
-  level <- function(par) surface$value(par) > top$value - 1e-3
+  level <- function(par) surface$value(par) > top$value - plateau_fall
   if (is.null(inverse) || any(inverse$unknown)) {
     scaled <- function(by) replace(top$par, moving, by * top$par[moving])
     return(top$moving & level(scaled(2)) & !level(scaled(1e-30)))

@@ -1,31 +1,46 @@
 # Maximises a log-likelihood that is written in R.
 
+usual_iterations <- 300
+
+# What a Newton step would gain: so little that the climb ends; that rounding may keep it from
+# falling further; that the climb has converged; and that values are too alike to compare.
+gains <- list(negligible = 1e-13, stalled = 1e-8, converged = 1e-6, near = 1e-4)
+
+# Eigenvalues of a standardised information: under the first it is a saddle's, and under the second
+# flat. A parameter with more of a flat direction than the third is unknown.
+eigen_limits <- list(saddle = -1e-5, flat = 1e-8, loading = 1e-3)
+
+# The most iterations of one round of nlminb().
+round_iterations <- 50
+
 #' Climb by `nlminb()`, in rounds that each begin with a fresh scale
 #' @return A list: `par`, `value`, `converged`, `iterations`, and which parameters are `moving`.
 #' @noRd
-maximise <- function(surface, start, constraints, limits = c(300, 0)) {
+maximise <- function(surface, start, constraints, limits = c(usual_iterations, 0)) {
   space <- feasible(start, constraints)
   top <- list(par = space$par, iterations = 0)
   # For a few parameters, values alone come near the top at far less cost than derivatives.
-  if (sum(space$free) %in% 1:10 && limits[1] >= 100) {
+  # That round must leave iterations for those that follow.
+  if (sum(space$free) %in% 1:10 && limits[1] >= 2 * round_iterations) {
     top <- nlminb_round(surface, top, space, limits, derivatives = FALSE)
   }
   for (round in 1:12) {
     top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
-    enough <- max(1e-13, limits[2] * abs(top$value))
-    if (top$gain < enough || top$iterations >= limits[1] || (round > 2 && top$gain < 1e-8)) break
+    enough <- max(gains$negligible, limits[2] * abs(top$value))
+    is_stalled <- round > 2 && top$gain < gains$stalled
+    if (top$gain < enough || top$iterations >= limits[1] || is_stalled) break
     if (round > 2 || !is.finite(top$gain)) {
       # The derivatives have led nowhere, so look about without them.
       top$par <- run_optim(surface$value, NULL, top$par, "Nelder-Mead", list(), constraints)$par
     }
-    top <- if (top$gain < 1e-4) {
+    top <- if (top$gain < gains$near) {
       finish(surface, top, space)
     } else {
       nlminb_round(surface, top, space, limits)
     }
   }
   top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
-  c(top, converged = top$gain < max(1e-6, limits[2] * abs(top$value)))
+  c(top, converged = top$gain < max(gains$converged, limits[2] * abs(top$value)))
 }
 
 # The value at `par`, the Newton step from there, and what that step would gain.
@@ -83,7 +98,9 @@ nlminb_round <- function(surface, top, space, limits, derivatives = TRUE) {
       start, cost, if (derivatives) function(values) -surface$gradient(whole(values))[free],
       if (derivatives) function(values) -surface$hessian(whole(values))[free, free, drop = FALSE],
       scale = scale, lower = space$lower, upper = space$upper,
-      control = list(iter.max = min(50, limits[1] - top$iterations), step.max = 10, rel.tol = 1e-8)
+      control = list(
+        iter.max = min(round_iterations, limits[1] - top$iterations), step.max = 10, rel.tol = 1e-8
+      )
     ),
     error = function(error) if (inherits(error, "maskedcauses_error")) stop(error)
   )
@@ -103,14 +120,14 @@ invert_information <- function(information) {
   scale <- 1 / sqrt(abs(diag(information)))
   scale[!is.finite(scale)] <- 1
   parts <- eigen(information * tcrossprod(scale), symmetric = TRUE)
-  if (min(parts$values) < -1e-5) {
+  if (min(parts$values) < eigen_limits$saddle) {
     return(NULL)
   }
-  flat <- parts$values < 1e-8
+  flat <- parts$values < eigen_limits$flat
   kept <- parts$vectors[, !flat, drop = FALSE] * scale
   list(
     matrix = kept %*% (t(kept) / parts$values[!flat]),
     flat = parts$vectors[, flat, drop = FALSE] * scale,
-    unknown = rowSums(abs(parts$vectors[, flat, drop = FALSE])) > 1e-3
+    unknown = rowSums(abs(parts$vectors[, flat, drop = FALSE])) > eigen_limits$loading
   )
 }

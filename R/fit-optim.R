@@ -85,10 +85,10 @@ check_control <- function(control) {
 # The most iterations, and the relative gain at which to stop.
 newton_limits <- function(control) {
   if (identical(control, list())) {
-    return(c(300, 0))
+    return(c(usual_iterations, 0))
   }
   check_control(control)
-  maxit <- control[["maxit"]] %||% 300
+  maxit <- control[["maxit"]] %||% usual_iterations
   reltol <- control[["reltol"]] %||% 0
   check_whole(maxit, "control$maxit", least = 0)
   check_numbers(reltol, "control$reltol", "one number, 0 or more", function(x) x >= 0, one = TRUE)

@@ -147,7 +147,7 @@ series_optim <- function(prepared, start, method, control, constraints) {
   }
   positive <- prepared$layout$positive
   if (identical(method, "L-BFGS-B")) {
-    least <- pmin(1e-10 * start, constraints$upper %||% Inf)
+    least <- pmin(collapsed_share * start, constraints$upper %||% Inf)
     constraints$lower <- pmax(constraints$lower %||% -Inf, ifelse(positive, least, -Inf))
   }
   run_optim(evaluate(0L), evaluate(1L), start, method, control, constraints)

@@ -128,7 +128,7 @@ working_rows <- function(fit, df) {
 
 fleet_counts <- function(df) {
   counts <- unit_counts(df)
-  rows <- which(is.na(counts) | counts < 0 | counts > 1e15 | counts != round(counts))
+  rows <- which(is.na(counts) | counts < 0 | counts > max_count | counts != round(counts))
   if (length(rows) > 0) fail_rows("BadCount", rows, frame_source(NULL, NULL, NULL, NULL))
   counts
 }

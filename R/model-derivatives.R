@@ -11,6 +11,9 @@ guarded <- function(f) {
   }
 }
 
+# A second difference under this share of the value has lost half of its digits to rounding.
+least_bend <- 1e-7
+
 # For each parameter, a step that is small beside it, changes `f`, and is well inside the space.
 safe_steps <- function(f, par, value) {
   vapply(seq_along(par), function(i) {
@@ -21,10 +24,10 @@ safe_steps <- function(f, par, value) {
     step <- if (par[i] == 0) 1e-3 else 0.02 * abs(par[i])
     bend <- change(step)
     # A location near 0 needs steps larger than itself, which are tried only if nothing else shows.
-    if (bend < 1e-7 * abs(value) && max(abs(rises(30 * step))) < 1e-4 * abs(value)) {
+    if (bend < least_bend * abs(value) && max(abs(rises(30 * step))) < 1e-4 * abs(value)) {
       for (attempt in 1:12) {
         wider <- change(10 * step)
-        if (!is.finite(wider) || bend > 1e-7 * abs(value)) break
+        if (!is.finite(wider) || bend > least_bend * abs(value)) break
         step <- 10 * step
         bend <- wider
       }

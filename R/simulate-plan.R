@@ -1,3 +1,10 @@
+# The most systems to simulate with a scheme in R; and otherwise, the most systems times their work.
+most_systems_in_r <- 1e6
+most_planning_work <- 6e7
+
+# A batch of simulated systems has about this many failures.
+failures_a_batch <- 1e4
+
 #' How many systems a study needs
 #'
 #' Finds the least number of systems for which the Wald interval of every parameter is expected to
@@ -37,8 +44,9 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
   at <- rebase(centred, theta, FALSE)
   slopes <- planned_slopes(model, centred, at, use, newdata)
   work <- layout$m + 1 + 3 * sum(layout$column > 0)
-  most <- if (is.null(attr(observe, "scheme"))) 1e6 else 6e7 / work
-  batch <- ceiling(min(1e4 / mean(draw(1e4)[[model$omega]] != "right"), most / 10))
+  most <- if (is.null(attr(observe, "scheme"))) most_systems_in_r else most_planning_work / work
+  failing <- mean(draw(failures_a_batch)[[model$omega]] != "right")
+  batch <- ceiling(min(failures_a_batch / failing, most / 10))
   check_identifiable(model, layout, theta, draw(3 * batch))
   free <- !layout$threshold
   needed <- function(information) {
@@ -92,9 +100,7 @@ planned_slopes <- function(model, layout, at, use, newdata) {
 # chance gives a flat direction some curvature.
 check_identifiable <- function(model, layout, theta, df) {
   fixed <- stats::setNames(as.double(theta), layout$names)[layout$threshold]
-  pilot <- suppressWarnings(
-    fit(model)(df, unname(theta), fixed = fixed), classes = "maskedcauses_warning"
-  )
+  pilot <- quietly(fit(model)(df, unname(theta), fixed = fixed))
   if (length(pilot$series$confounded) > 0) {
     fail(
       "not_identifiable", "No number of systems determines every parameter under this design.",

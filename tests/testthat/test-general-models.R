@@ -173,3 +173,13 @@ test_that("polish = FALSE keeps the answer of optim() for a model in R", {
   expect_identical(rough$par, rough$optim$par)
   expect_lt(rough$loglik, fit(weibull_uncensored("t"))(lifetimes, c(1, 1))$loglik)
 })
+
+test_that("a plateau is found whatever the limit on iterations, and without polishing", {
+  model <- likelihood_contr_model$new(
+    function(df) "all", list(all = function(df, par) -exp(-par[1]) - (par[2] - 1)^2)
+  )
+  solve <- function(...) fit(model)(data.frame(t = 1), c(a = 1, b = 0), ...)
+  for (options in list(list(control = list(maxit = 90)), list(method = "BFGS", polish = FALSE))) {
+    expect_warning(do.call(solve, options), "`a`", class = "maskedcauses_warning_unbounded")
+  }
+})
