@@ -117,6 +117,7 @@ test_that("an edge or a plateau of a model in R gets no standard error", {
 })
 
 test_that("likelihood_name() agrees with survreg on censored data", {
+  skip_if_not_installed("survival")
   df <- simulated(series_model("weibull"), c(1.8, 110), 200, observe = every_row_type())
   lower <- ifelse(df$omega == "left" | df$t == 0, NA, df$t)
   upper <- ifelse(df$omega == "right", NA, ifelse(df$omega == "interval", df$t_upper, df$t))
@@ -179,7 +180,7 @@ test_that("a plateau is found whatever the limit on iterations, and without poli
     function(df) "all", list(all = function(df, par) -exp(-par[1]) - (par[2] - 1)^2)
   )
   solve <- function(...) fit(model)(data.frame(t = 1), c(a = 1, b = 0), ...)
-  for (options in list(list(control = list(maxit = 90)), list(method = "BFGS", polish = FALSE))) {
+  for (options in list(list(control = list(maxit = 90)), list(method = "Nelder-Mead", polish = FALSE))) {
     expect_warning(do.call(solve, options), "`a`", class = "maskedcauses_warning_unbounded")
   }
 })
