@@ -1,8 +1,10 @@
 #!/bin/sh
-# Builds src/.build/libmaskedcauses.a. Makevars runs it from src, with a target triple on Windows.
+# Builds src/.build/libmaskedcauses.a. Makevars runs it from src, with a target and a linker on Windows.
 # MASKEDCAUSES_TARGET_DIR keeps the compiled crates between builds.
 set -e
-PATH="$PATH:$HOME/.cargo/bin"
+cd ..
+. ./tools/find-rust.sh
+cd src
 triple="$1"
 build="$(pwd)/.build"
 target="${MASKEDCAUSES_TARGET_DIR:-$build/target}"
@@ -15,12 +17,18 @@ cp -p rust/workspace.toml "$stage/Cargo.toml"
 
 offline=""
 if [ -f rust/vendor.tar.xz ]; then
-  xz -dc rust/vendor.tar.xz | (cd "$stage" && tar -xf -)
+  # macOS has no xz, but its tar reads the format. Windows' would take "C:" for a host.
+  cp rust/vendor.tar.xz "$stage"
+  (cd "$stage" && tar -xf vendor.tar.xz && rm vendor.tar.xz)
   mkdir "$stage/.cargo"
   printf '[source.crates-io]\nreplace-with = "bundled"\n[source.bundled]\ndirectory = "vendor"\n' \
     >"$stage/.cargo/config.toml"
   export CARGO_HOME="$build/cargo-home"
   offline="--offline"
+fi
+
+if [ -n "$triple" ]; then
+  export "CARGO_TARGET_$(echo "$triple" | tr 'a-z-' 'A-Z_')_LINKER=$2"
 fi
 
 cd "$stage"

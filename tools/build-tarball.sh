@@ -3,7 +3,7 @@
 # Arguments go to R CMD build.
 set -e
 cd "$(dirname "$0")/.."
-PATH="$PATH:$HOME/.cargo/bin"
+. ./tools/find-rust.sh
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -13,7 +13,7 @@ tar -cf - --exclude=./target --exclude=./out --exclude=./.git . | tar -xf - -C "
 
 cargo vendor --quiet --locked "$work/vendor" >/dev/null
 Rscript tools/trim-crates.R "$work/vendor"
-tar -cf - -C "$work" vendor | xz --lzma2=preset=9,pb=0 >"$work/maskedcauses/src/rust/vendor.tar.xz"
+XZ_OPT=--lzma2=preset=9,pb=0 tar -cJf "$work/maskedcauses/src/rust/vendor.tar.xz" -C "$work" vendor
 
 cd out
 rm -f maskedcauses_*.tar.gz

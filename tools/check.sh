@@ -2,13 +2,13 @@
 # Sets up, and runs every check. What it makes stays in out/ and target/.
 set -e
 cd "$(dirname "$0")/.."
-PATH="$PATH:$HOME/.cargo/bin"
 top=$(pwd)
 export LANG=C.UTF-8 LC_ALL=C.UTF-8
 step() { printf '\n== %s\n' "$1"; }
 
 step "Set-up"
 sh tools/setup.sh check
+. ./tools/find-rust.sh
 
 step "Rust: format, types, lints and tests"
 cargo fmt --all --check
@@ -38,6 +38,9 @@ echo "options(repos = stats::setNames(rep('$repository', 4), c('CRAN', 'BioCsoft
 grep '^\[ FAIL' out/maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1
 grep -qx 'Status: OK' out/maskedcauses.Rcheck/00check.log
 export R_LIBS="$top/out/maskedcauses.Rcheck${R_LIBS:+:$R_LIBS}"
+
+step "The install scripts, against stand-in toolchains"
+Rscript -e 'testthat::test_dir("tests/install", reporter = "check")'
 
 step "lintr"
 Rscript tools/lint.R

@@ -4,7 +4,8 @@
 helpers <- attach(NULL, name = "test helpers")
 for (file in Sys.glob("tests/*/helper-*.R")) sys.source(file, helpers)
 
-lints <- lapply(c("R", "tests", "bench", "tools", "data-raw", "vignettes"), function(folder) {
+folders <- c("R", "tests", "bench", "tools", "data-raw", "vignettes", "inst")
+lints <- lapply(folders, function(folder) {
   files <- list.files(folder, "[.]R(md)?$", recursive = TRUE, full.names = TRUE)
   lapply(setdiff(files, "R/extendr-wrappers.R"), lintr::lint)
 })

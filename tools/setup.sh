@@ -1,20 +1,19 @@
 #!/bin/sh
 # Installs what is missing, on Debian and Ubuntu; elsewhere it says what that is.
-# Usage: sh tools/setup.sh use|check
+# Usage: sh tools/setup.sh use|site|check
 set -e
 cd "$(dirname "$0")/.."
-PATH="$PATH:$HOME/.cargo/bin"
-sh configure
+sh tools/setup-rust.sh "$1"
 
 # Each program is followed by the Debian package that has it.
-programs="R:r-base-dev make:r-base-dev cc:r-base-dev xz:xz-utils"
-packages="boot cli generics ggplot2 numDeriv R6 rlang survival"
+programs="R:r-base-dev make:r-base-dev cc:r-base-dev pandoc:pandoc"
+[ "$(uname)" = Darwin ] || programs="$programs xz:xz-utils"
+packages="boot cli generics ggplot2 knitr numDeriv R6 rlang rmarkdown survival"
+[ "$1" != site ] || packages="$packages emmeans pkgdown sandwich"
 if [ "$1" = check ]; then
-  programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
-  packages="$packages callr codetools data.table dplyr emmeans future jsonlite knitr lintr MASS openxlsx"
-  packages="$packages rmarkdown sandwich testthat tibble vdiffr withr"
-  cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
-  cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
+  programs="$programs qpdf:qpdf checkbashisms:devscripts"
+  packages="$packages callr codetools data.table dplyr emmeans future jsonlite lintr MASS openxlsx"
+  packages="$packages sandwich testthat tibble vdiffr withr"
 fi
 
 missing=""
