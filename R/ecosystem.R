@@ -3,12 +3,13 @@
 # Our methods are on classes of our own, so neither side overwrites the other's. Ours are added to
 # their generics when they load, and our fallbacks look for theirs at each call.
 
-ecosystem <- c("likelihood.model", "algebraic.mle", "algebraic.dist")
+ecosystem <- c("likelihood.model", "algebraic.mle", "algebraic.dist", "dist.structure")
 
 shared_generics <- c(
   "loglik", "score", "hess_loglik", "fim", "assumptions", "rdata", "sampler", "expectation",
   "se", "params", "nparams", "bias", "mse", "observed_fim", "score_val", "loglik_val", "aic", "bic",
-  "support", "relative_likelihood", "evidence", "likelihood_interval", "profile_loglik"
+  "support", "relative_likelihood", "evidence", "likelihood_interval", "profile_loglik",
+  "ncomponents"
 )
 
 methods_table <- function(generic) topenv(environment(generic))[[".__S3MethodsTable__."]]
@@ -42,6 +43,19 @@ lend_methods <- function(package) {
     own_classes <- paste0("^", name, "\\.(maskedcauses_|series_model$)")
     for (key in grep(own_classes, ls(ours), value = TRUE)) {
       register_if_absent(generic, name, substring(key, nchar(name) + 2), ours[[key]])
+    }
+  }
+  if (package == "dist.structure") share_exp_series(foreign_generic(package, "ncomponents"))
+}
+
+# That package has a class of the same name. Its objects are lists, and ours are numbers.
+share_exp_series <- function(generic) {
+  registerS3method("mean", "exp_series", mean.exp_series)
+  if (!is.null(generic)) {
+    table <- methods_table(generic)
+    theirs <- table[["ncomponents.exp_series"]]
+    table[["ncomponents.exp_series"]] <- function(x, ...) {
+      if (!is.list(x)) length(x) else if (is.null(theirs)) NextMethod() else theirs(x, ...)
     }
   }
 }

@@ -92,6 +92,17 @@ mean.exp_series <- function(x, ...) {
   1 / total_rate(if (is.list(x)) x[["total_rate"]] else unclass(x))
 }
 
+#' @export
+ncomponents.exp_series <- function(model, ...) {
+  theirs <- if (is.list(model)) foreign_generic("dist.structure", "ncomponents")
+  if (!is.null(theirs)) {
+    # Called from here, their generic would find this very method.
+    return(do.call(theirs, list(model, ...), envir = baseenv()))
+  }
+  warn_of_dots(...)
+  if (is.list(model)) delegate("ncomponents", model) else length(model)
+}
+
 #' The scale of a series system of Weibull components with one shape
 #'
 #' Such a system is itself Weibull, with that shape.

@@ -1,22 +1,14 @@
-# A tiny package with generics of our names, and with methods of its own for the shared classes.
-install_stand_in <- function(library) {
-  source <- file.path(withr::local_tempdir(), "likelihood.model")
+# A tiny package with these generics, and with methods that are given as code.
+install_stand_in <- function(library, name, generics, methods) {
+  testthat::skip_if_not_installed("callr")
+  source <- file.path(withr::local_tempdir(), name)
   dir.create(file.path(source, "R"), recursive = TRUE)
   writeLines(
     c(
-      "Package: likelihood.model", "Version: 0.0.1", "Title: Stand-in", "Description: A stand-in.",
+      paste("Package:", name), "Version: 0.0.1", "Title: Stand-in", "Description: A stand-in.",
       "Imports: generics"
     ),
     file.path(source, "DESCRIPTION")
-  )
-  generics <- c("loglik", "score", "se", "params", "sampler", "support")
-  methods <- c(
-    loglik.theirs = "function(df, par, ...) -(par - 2)^2",
-    score.theirs = "function(df, par, ...) 'their score'",
-    score.likelihood_model = "'their fallback'", se.fisher_mle = "'their se'",
-    se.default = "'their default'",
-    coef.fisher_mle = "'their coef'", print.fisher_mle = "cat('their print')",
-    fit.likelihood_model = "'their fit'"
   )
   writeLines(
     c(
@@ -39,7 +31,16 @@ install_stand_in <- function(library) {
 
 test_that("we live beside a package with the same generics, in either order", {
   library <- withr::local_tempdir()
-  install_stand_in(library)
+  generics <- c("loglik", "score", "se", "params", "sampler", "support")
+  methods <- c(
+    loglik.theirs = "function(df, par, ...) -(par - 2)^2",
+    score.theirs = "function(df, par, ...) 'their score'",
+    score.likelihood_model = "'their fallback'", se.fisher_mle = "'their se'",
+    se.default = "'their default'",
+    coef.fisher_mle = "'their coef'", print.fisher_mle = "cat('their print')",
+    fit.likelihood_model = "'their fit'"
+  )
+  install_stand_in(library, "likelihood.model", generics, methods)
   for (order in list(
     c("likelihood.model", "maskedcauses"), c("maskedcauses", "likelihood.model")
   )) {
@@ -76,6 +77,29 @@ test_that("we live beside a package with the same generics, in either order", {
         results$theirs, c("-4", paste("their", c("score", "se", "default", "coef", "print", "fit")))
       )
     }
+  }
+})
+
+test_that("beside dist.structure, both kinds of exp_series have a size and a mean", {
+  library <- withr::local_tempdir()
+  methods <- c(ncomponents.their_series = "length(x$rates)", mean.exp_series = "1 / x$total_rate")
+  install_stand_in(library, "dist.structure", "ncomponents", methods)
+  packages <- c("dist.structure", "maskedcauses")
+  for (order in list(packages, rev(packages))) {
+    found <- in_new_process(attach = FALSE, library, order, f = function(path, order) {
+      .libPaths(c(path, .libPaths()))
+      for (package in order) library(package, character.only = TRUE)
+      ours <- structure(c(1, 3), class = "exp_series")
+      theirs <- structure(
+        list(rates = 1:3, total_rate = 6), class = c("exp_series", "their_series")
+      )
+      objects <- list(ours, theirs, series_model("weibull"))
+      sizes <- lapply(
+        order, function(package) lapply(objects, getExportedValue(package, "ncomponents"))
+      )
+      c(mean(ours), mean(theirs), unlist(sizes))
+    })
+    expect_equal(found, c(1 / 4, 1 / 6, 2, 3, 1, 2, 3, 1))
   }
 })
 
