@@ -17,7 +17,8 @@
 #'
 #' @section Saved objects:
 #' Models, data, fits, bootstraps and studies are plain R data, and [saveRDS()] keeps them whole.
-#' They carry a `format_version` (a field of lists, an attribute of data frames), which is 1.
+#' They carry a `format_version` (a field of lists, an attribute of data frames), which is 2.
+#' Objects of format 1, from release 1.0, work as they are.
 #'
 #' @useDynLib maskedcauses, .registration = TRUE
 #' @importFrom rlang .data is_reference
@@ -25,7 +26,7 @@
 #' @keywords internal
 "_PACKAGE"
 
-format_version <- 1L
+format_version <- 2L
 
 # The families, as the native library describes them, and the last layout of a model.
 registry <- new.env(parent = emptyenv())

@@ -31,6 +31,7 @@ example_fit <- function(...) {
 }
 
 reference <- function(name, ...) {
+  testthat::skip_if_not_installed("jsonlite")
   jsonlite::fromJSON(testthat::test_path("reference", paste0(name, ".json")), ...)
 }
 
@@ -63,6 +64,7 @@ nlminb_best <- function(model, df, start, free = seq_along(start)) {
 
 # Runs `f` in a new R process that has this package attached.
 in_new_process <- function(f, ..., attach = TRUE) {
+  testthat::skip_if_not_installed("callr")
   environment(f) <- globalenv()
   callr::r(function(f, arguments, attach) {
     if (attach) library(maskedcauses)

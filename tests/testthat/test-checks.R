@@ -71,6 +71,7 @@ test_that("compare_families() finds what trying every combination does", {
 })
 
 test_that("the extremes of masking_sensitivity() are fits of one cause", {
+  skip_if_not_installed("survival")
   data <- valve_data(torn_down = 0)
   ranges <- masking_sensitivity(fit_masked(data))
   b10 <- function(failed) {
@@ -95,6 +96,7 @@ test_that("the extremes of masking_sensitivity() are fits of one cause", {
 })
 
 test_that("without masking, a component's model-free curve is that cause's Kaplan-Meier", {
+  skip_if_not_installed("survival")
   df <- with_counts_and_entry(simulated(wei_series_md_c1_c2_c3(), weibull_theta, 300, tau = 120))
   df[c("t", "t_entry")] <- list(ceiling(df$t), floor(df$t_entry))
   steps <- component_steps(fit_masked(df))

@@ -24,6 +24,7 @@ for (family in setdiff(names(family_theta), "pareto")) {
 }
 
 survreg_of <- function(df, j, dist, formula = ~ z + g) {
+  testthat::skip_if_not_installed("survival")
   failed <- df[[paste0("x", j)]] & df$omega != "right"
   df$outcome <- survival::Surv(df$t, failed)
   survival::survreg(

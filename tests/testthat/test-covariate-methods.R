@@ -128,6 +128,7 @@ test_that("simulations, studies and sample sizes take a planned design", {
 })
 
 test_that("sandwich gives survreg()'s robust errors, and counts are repeated rows", {
+  skip_if_not_installed("survival")
   skip_if_not_installed("sandwich")
   df <- transform(varied_data(p = 0), site = rep(1:30, 10), n_units = rep(1:3, each = 100))
   repeated <- df[rep(seq_len(nrow(df)), df$n_units), names(df) != "n_units"]
@@ -143,6 +144,7 @@ test_that("sandwich gives survreg()'s robust errors, and counts are repeated row
 })
 
 test_that("emmeans gives survreg()'s means", {
+  skip_if_not_installed("survival")
   skip_if_not_installed("emmeans")
   df <- varied_data(p = 0)
   ours <- summary(emmeans::emmeans(fit_masked(df, formula = ~ z + g), ~ g | component))
@@ -153,7 +155,6 @@ test_that("emmeans gives survreg()'s means", {
 })
 
 test_that("a saved fit with covariates predicts the same in a new process", {
-  skip_if_not_installed("callr")
   formula <- as.formula("~ splines::ns(celsius, df = 2) + supplier", globalenv())
   estimate <- fit_masked(oven_data(), formula = formula)
   file <- withr::local_tempfile()

@@ -45,6 +45,8 @@ test_that("candidate columns are ordered by number, and may have no gap", {
 })
 
 test_that("other types of column and of table give the same answer", {
+  skip_if_not_installed("data.table")
+  skip_if_not_installed("tibble")
   forms <- list(
     transform(good, t = as.integer(t)), transform(good, omega = factor(omega)),
     transform(good, x1 = as.numeric(x1), x2 = as.integer(x2)), transform(good, x1 = factor(x1)),

@@ -97,6 +97,7 @@ test_that("upper ends make intervals", {
 })
 
 test_that("a Surv column of any type gives the times and the status", {
+  skip_if_not_installed("survival")
   from_surv <- function(surv) {
     x <- read_table(data.frame(t = surv, why = "a"))
     lapply(x[setdiff(names(x), "x1")], identity)

@@ -228,6 +228,7 @@ test_that("each status code can be given its type of row", {
 })
 
 test_that("the level that Surv() takes as censored is named, and its others are causes", {
+  skip_if_not_installed("survival")
   from <- function(...) {
     read_table(data.frame(t = survival::Surv(1:3, factor(c(...)))), cause = NULL)
   }

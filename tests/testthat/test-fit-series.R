@@ -20,6 +20,7 @@ test_that("every fit of 200 samples reaches the maximum, by any method and in an
 })
 
 test_that("one component agrees with survreg, for every row type", {
+  skip_if_not_installed("survival")
   for (family in c("weibull", "lognormal", "loglogistic")) {
     df <- simulated(series_model(family), family_theta[[family]], 200, observe = every_row_type())
     lower <- ifelse(df$omega == "left" | df$t == 0, NA, df$t)
@@ -191,6 +192,7 @@ test_that("an interrupt stops native work, reaches R's handlers, and leaves the 
 })
 
 test_that("a fit keeps its data when a data.table is later edited in place", {
+  skip_if_not_installed("data.table")
   table <- data.table::as.data.table(weibull_data())
   estimate <- fit(weibull)(table)
   data.table::set(table, 1L, "t", 1e4)

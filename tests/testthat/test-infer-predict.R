@@ -1,6 +1,7 @@
 weibull <- wei_series_md_c1_c2_c3()
 
 test_that("quantiles and their errors agree with predict.survreg()", {
+  skip_if_not_installed("survival")
   for (family in c("weibull", "lognormal", "loglogistic")) {
     df <- simulated(series_model(family), family_theta[[family]], 80, tau = 120)
     peer <- survival::survreg(survival::Surv(t, omega == "exact") ~ 1, df, dist = family)

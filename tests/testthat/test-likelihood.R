@@ -119,6 +119,7 @@ test_that("a parameter outside its range gives -Inf and NA, and a bad one an err
 })
 
 test_that("a closure never gives a stale answer", {
+  skip_if_not_installed("data.table")
   value <- loglik(exp_series_md_c1_c2_c3())
   df <- masked_frame(c(1, 2), list(1, 1), u = c(5, 5))
   expect_equal(value(df, 1), -3)

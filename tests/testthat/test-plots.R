@@ -63,6 +63,7 @@ test_that("one wild design does not flatten the plot of a study", {
 })
 
 test_that("the model-free curves are survival's own", {
+  skip_if_not_installed("survival")
   curve <- function(df) {
     system_steps(quietly(fit_masked(df)))$curve
   }
@@ -98,6 +99,7 @@ test_that("plots draw for awkward fits and awkward names", {
 })
 
 test_that("a long curve is thinned to points of the Kaplan-Meier estimate", {
+  skip_if_not_installed("survival")
   df <- transform(weibull_data(2e4), t_entry = t * (seq_along(t) %% 3) / 4)
   ours <- system_steps(fit_masked(df))$curve
   outcome <- survival::Surv(df$t_entry, df$t, df$omega == "exact")

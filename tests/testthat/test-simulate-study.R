@@ -63,6 +63,7 @@ test_that("a planned sample size gives the wanted width", {
 })
 
 test_that("one seed gives one result on any threads and under any plan", {
+  skip_if_not_installed("future")
   results <- in_new_process(function() {
     assign("study_end", 120, globalenv())
     own <- function(t) observe_right_censor(study_end * runif(1, 0.8, 1))(t)
