@@ -3,6 +3,21 @@ destination: out/site
 template:
   bootstrap: 5
 
+articles:
+  - title: Analysing data
+    navbar: ~
+    contents:
+      - maskedcauses
+      - getting-data-in
+      - field-returns
+      - accelerated-tests
+      - when-to-distrust
+  - title: Models and simulation
+    navbar: Models and simulation
+    contents:
+      - original-interface
+      - own-models
+
 reference:
   - title: From a table to an answer
     contents:
