@@ -12,7 +12,8 @@ near_aic <- 2
 #'
 #' @inheritParams fit_masked
 #' @param families The names of the families to try: see [series_model()].
-#' @param ... Other arguments of [fit_masked()], such as `formula` or `defective`.
+#' @param ... Other arguments of [fit_masked()], such as `formula` or `defective`. The families' own
+#'   parameters cannot be fixed or bounded.
 #' @return A data frame with `component`, `family` and `delta_aic`: how much the AIC rises if that
 #'   component alone takes that family. It is `NA` if the fit does not converge. The attribute
 #'   `best` can be given to [fit_masked()] as `family`.
@@ -31,6 +32,7 @@ compare_families <- function(data,
   if (is.character(families)) families <- unique(tolower(families))
   check_families(families)
   check_dots(..., .allowed = setdiff(names(formals(fit_masked)), c("data", "family", "start")))
+  check_shared_constraints(list(...), families)
   first <- quietly(solve_masked(data, c(intersect("weibull", families), families)[1], ...))
   layout <- fit_layout(first)
   tried <- new.env(parent = emptyenv())
@@ -67,6 +69,19 @@ compare_families <- function(data,
   }, character(1))
   if (anyNA(rises)) notes <- c(notes, "NA marks a fit that did not converge.")
   structure(new_noted_table(table, notes), best = stats::setNames(best, layout$components))
+}
+
+# A shape of 2 means one thing to the Weibull, another to the gamma, and nothing to the exponential.
+check_shared_constraints <- function(arguments, families) {
+  own <- unlist(lapply(registry$families[families], `[[`, "parameters"))
+  for (name in if (length(families) > 1) c("fixed", "lower", "upper")) {
+    if (any(sub(".*[.]", "", names(arguments[[name]])) %in% own)) {
+      fail_argument(
+        name, "about effects, fractions or masking only", arguments[[name]],
+        "A family's parameter means something else in another. Compare such fits with `AIC()`."
+      )
+    }
+  }
 }
 
 family_ranking <- function(component, best, near) {

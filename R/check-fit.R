@@ -2,7 +2,7 @@
 least_failures_to_test <- 10
 
 # The printed verdicts are at this level.
-check_level_of_tests <- 0.05
+significance_level <- 0.05
 
 #' Test a fit's families and its masking
 #'
@@ -113,7 +113,8 @@ even_masking_loglik <- function(tally) {
 family_verdicts <- function(inference, table) {
   layout <- inference$layout
   untested <- which(is.na(table$p.value))
-  rejected <- intersect(order(table$p.value), which(table$p.value < check_level_of_tests))
+  twins <- unlist(confounded_groups(inference$fit))
+  rejected <- intersect(order(table$p.value), which(table$p.value < significance_level))
   c(
     if (length(rejected) > 0) next_step(inference, rejected[1]),
     if (length(rejected) > 1) {
@@ -125,10 +126,15 @@ family_verdicts <- function(inference, table) {
     if (length(rejected) == 0 && length(untested) < layout$m) {
       "No family is rejected at the 5% level. That holds for the ages in the data, not beyond them."
     },
-    if (length(untested) > 0) {
+    if (length(twins) > 0) {
+      paste0(
+        "There is no test of ", name_components(layout, twins), ", which cannot be told apart."
+      )
+    },
+    if (length(untested) > length(twins)) {
       paste0(
         "There are too few failures, or too few ages, to test ",
-        name_components(layout, untested), "."
+        name_components(layout, setdiff(untested, twins)), "."
       )
     }
   )
@@ -152,7 +158,7 @@ next_step <- function(inference, j) {
         "`, and `compare_families()`."
       )
     } else {
-      "Look at `plot(fit, \"probability\")` and try `compare_families()`. It may have two modes."
+      "Look at `plot(fit, \"probability\")` and try `compare_families()`. It may fail in two ways."
     }
   )
 }
@@ -160,9 +166,10 @@ next_step <- function(inference, j) {
 masking_verdict <- function(inference, p_value) {
   model <- inference$fit$model
   if (length(p_value) == 0 || is.na(p_value)) {
+    why <- if (length(p_value) == 0) "that takes teardowns." else "the teardowns are too few."
     return(if (has_masked_failures(inference)) {
       paste(
-        "The masking is not tested, as that takes teardowns.", masking_statement(model),
+        "The masking is not tested, as", why, masking_statement(model),
         "`masking_sensitivity()` shows how much that matters."
       )
     })
@@ -172,7 +179,7 @@ masking_verdict <- function(inference, p_value) {
   } else {
     "the assumption that a candidate set is equally likely whichever of its members failed"
   }
-  if (p_value >= check_level_of_tests) {
+  if (p_value >= significance_level) {
     paste0("The teardowns do not contradict ", tested, ".")
   } else {
     step <- if (estimates_masking(model)) "Keep" else "Fit again with"

@@ -108,7 +108,7 @@ autoplot.maskedcauses_sensitivity <- function(object, ...) {
   points$value <- unlist(as_plain_table(object)[columns], use.names = FALSE)
   # A life that is far longer than the shortest would squeeze the others together.
   lives <- points$measure == measures[["life"]]
-  edge <- far_beyond * min(Inf, object$life, na.rm = TRUE)
+  edge <- off_scale_ratio * min(Inf, object$life, na.rm = TRUE)
   is_cut <- lives & points$value > edge & !is.na(points$value)
   points$value[is_cut] <- Inf
   ggplot2::ggplot(points, ggplot2::aes(.data$value, .data$component)) +

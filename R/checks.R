@@ -20,6 +20,8 @@ fail_argument <- function(name, expected, value, remedy = NULL) {
 
 is_number <- function(x) is.numeric(x) && length(x) == 1 && is.null(dim(x)) && !is.na(x)
 
+is_count <- function(x) !is.na(x) & x >= 0 & x <= max_count & x == round(x)
+
 is_string <- function(x) is.character(x) && length(x) == 1 && !is.na(x) && nzchar(x)
 
 check_string <- function(x, name = deparse(substitute(x)), null = FALSE) {

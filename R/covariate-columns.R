@@ -116,8 +116,6 @@ check_complete <- function(column, name) {
   }
 }
 
-model_variables <- function(model) unique(unlist(lapply(model[["blocks"]], `[[`, "variables")))
-
 # The covariates of some data, as the model reads them.
 covariate_frame <- function(model, df) {
   frames <- lapply(model$blocks, function(block) {

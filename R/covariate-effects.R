@@ -29,7 +29,7 @@ acceleration_factor <- function(fit, from, to, conf.level = 0.95, method = NULL,
   everyone <- seq_len(inference$layout$m)
   curves <- new_curves("factor", everyone, design = design)
   found <- estimate_curves(inference, curves, confidence, everyone, everyone)
-  found$estimate[is_idle(fit, inference$layout, everyone, everyone)] <- NA
+  found$estimate[has_zero_hazard(fit, inference$layout, everyone, everyone)] <- NA
   found <- with_open_side(found, confidence$side, Inf)
   warn_of_doubts(inference, "factor", everyone, 0)
   for (end in ends) warn_of_far_conditions(fit, end, "factor")
@@ -108,7 +108,9 @@ effect_diagnoses <- function(about) {
     about("infinite", "infinite_effect", function(terms, components, has) {
       list(
         paste0("An effect is infinite, so ", terms, " ", has, " no finite estimate."),
-        paste0("Under some conditions no failure needs ", components, ", or none outlives it."),
+        paste0(
+          "At some level, no failure is attributed to ", components, ", or no unit survived it."
+        ),
         "The rest of the fit stands, and `confint()` gives the one limit that the data set."
       )
     })

@@ -53,7 +53,7 @@ as_formulas <- function(formula, known, families) {
   if (any(has_terms) && "pareto" %in% families) {
     fail(
       "model", "A model with a Pareto component cannot have covariates.",
-      "Its minimum is one of the observed times, and covariates would move it between them.",
+      "Its likelihood jumps at the minimum, so the effects could not be estimated.",
       "Use the log-logistic or the lognormal for a long tail."
     )
   }

@@ -73,7 +73,7 @@ read_suspects <- function(table, survivor, components, unstated) {
   cells <- seq_along(coded$text)
   # Free text shows in its first few thousand cells.
   if (is.null(components) && sum(coded$rows > 0) > 3000) {
-    name_components_of(split_suspects(coded$text[coded$rows > 0][1:3000]))
+    components_in(split_suspects(coded$text[coded$rows > 0][1:3000]))
   }
   tokens <- split_suspects(coded$text, components)
   rows_with <- function(chosen) if (any(chosen)) which(place %in% tokens$cell[chosen])
@@ -90,11 +90,8 @@ read_suspects <- function(table, survivor, components, unstated) {
     survivors_by_cause(table, coded, cells %in% tokens$cell, is_marked, unstated)
   tokens <- tokens[!marks, ]
   declared <- !is.null(components)
-  components <- components %||% name_components_of(in_order_of_rows(tokens, place))
-  component <- match(tokens$key, name_key(components))
-  if (declared && !any(grepl("^[0-9]+$", components))) {
-    component[is.na(component)] <- match(tokens$key[is.na(component)], seq_along(components))
-  }
+  components <- components %||% components_in(in_order_of_rows(tokens, place))
+  component <- component_numbers(tokens$key, components, by_number = declared)
   unknown <- is.na(component) & is_unknown(tokens$key)
   check_suspects(table, rows_with, tokens$key, is.na(component) & !unknown, components, declared)
   anyone <- !cells %in% setdiff(tokens$cell, tokens$cell[unknown])
@@ -112,6 +109,15 @@ read_suspects <- function(table, survivor, components, unstated) {
 in_order_of_rows <- function(tokens, place) {
   has_variants <- anyDuplicated(tokens$key[!duplicated(tokens$text)])
   if (has_variants) tokens[order(match(tokens$cell, place)), ] else tokens
+}
+
+# A number counts the components, unless some are named by numbers.
+component_numbers <- function(keys, components, by_number = TRUE) {
+  found <- match(keys, name_key(components))
+  if (by_number && !any(grepl("^[0-9]+$", components))) {
+    found[is.na(found)] <- match(keys[is.na(found)], seq_along(components))
+  }
+  found
 }
 
 is_unknown <- function(keys) keys %in% unknown_words | is_blank(keys)
@@ -144,7 +150,7 @@ check_suspects <- function(table, rows_with, keys, unmatched, components, declar
   if (length(components) == 0) {
     fail(
       "data", paste0("Column ", code(table$names$cause), " names no component in any failure."),
-      remedy = "Check `cause` and `status`, or give `components`. One mode needs no `cause`.",
+      remedy = "Check `cause` and `status`. With one failure mode, leave `cause` out.",
       column = table$names$cause
     )
   }

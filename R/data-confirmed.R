@@ -7,10 +7,7 @@ untorn_words <- c("no", "none", "not torn down", "not examined", "not analysed",
 read_confirmed <- function(table, components) {
   coded <- as_coded(table$cells$confirmed)
   keys <- name_key(coded$values)
-  found <- match(keys, name_key(components))
-  if (!any(grepl("^[0-9]+$", components))) {
-    found[is.na(found)] <- match(keys[is.na(found)], seq_along(components))
-  }
+  found <- component_numbers(keys, components)
   is_absent <- is.na(coded$values) | is_unknown(keys) | keys %in% untorn_words
   rows <- which((is.na(found) & !is_absent)[coded$places])
   if (length(rows) > 0) {
@@ -35,10 +32,26 @@ confirmed_numbers <- function(df, candidates) {
   if (!is.atomic(column) || !is.null(dim(column))) {
     fail_argument("cause_confirmed", "a column with one value in each row", column)
   }
-  known <- if (is.numeric(column)) seq_along(candidates) else attr(df, "components", exact = TRUE)
-  if (length(known) != length(candidates)) known <- candidates
-  # What is no component is outside every set.
-  replace(match(column, known, length(known) + 1L), is.na(column) | column %in% "", 0L)
+  if (is.numeric(column)) {
+    # What is no component is outside every set.
+    return(
+      replace(match(column, seq_along(candidates), length(candidates) + 1L), is.na(column), 0L)
+    )
+  }
+  # A factor from masked_data() keeps the names where a data frame has lost its attributes.
+  lists <- list(attr(df, "components", exact = TRUE), levels(column), candidates)
+  known <- Find(function(names) length(names) == length(candidates), lists)
+  found <- replace(match(column, known), is.na(column) | column %in% "", 0L)
+  if (anyNA(found)) {
+    fail_in_rows(
+      "Column `cause_confirmed` must hold the names or the numbers of components.",
+      "cause_confirmed", which(is.na(found)), paste(
+        "not one of", enumerate(quoted(known), most = 12)
+      ),
+      "Correct these, or let `masked_data()` read the column."
+    )
+  }
+  found
 }
 
 count_teardowns <- function(df) {

@@ -16,7 +16,7 @@ read_dates <- function(columns, date_order) {
   if (any(are_text)) {
     windows[are_text] <- read_date_text(columns[are_text], cells[are_text], date_order)
   }
-  Map(with_firsts_settled, windows, columns, MoreArgs = list(date_order = date_order))
+  Map(first_days_as_months, windows, columns, MoreArgs = list(date_order = date_order))
 }
 
 read_date_text <- function(columns, cells, date_order) {
@@ -66,7 +66,7 @@ read_date_text <- function(columns, cells, date_order) {
 }
 
 # A spreadsheet turns a month that is typed into its first day.
-with_firsts_settled <- function(window, column, date_order) {
+first_days_as_months <- function(window, column, date_order) {
   days <- unique(window$from[!is.na(window$from)])
   if (length(days) == 0 || any(is_month(window)) || !isTRUE(all(days == month_start(days)))) {
     return(window)

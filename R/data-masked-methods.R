@@ -38,14 +38,16 @@ take_census <- function(x, source = NULL) {
 }
 
 # Whether the columns that make it masked data are all there.
-is_whole <- function(x, components = attr(x, "components", exact = TRUE)) {
+has_masked_columns <- function(x, components = attr(x, "components", exact = TRUE)) {
   length(components) > 0 && all(c("t", "omega", paste0("x", seq_along(components))) %in% names(x))
 }
 
 #' @export
 print.masked_data <- function(x, n = 10, ...) {
   # Rows that were edited into something invalid must still be seen.
-  census <- if (is_whole(x)) tryCatch(take_census(x), maskedcauses_error = function(error) NULL)
+  census <- if (has_masked_columns(x)) tryCatch(
+    take_census(x), maskedcauses_error = function(error) NULL
+  )
   if (!is.null(census)) writeLines(c(describe_masked(x, census), ""))
   print_head(as.data.frame(x), n, ...)
   invisible(x)
@@ -57,7 +59,7 @@ print.masked_data <- function(x, n = 10, ...) {
   if (!is.data.frame(part)) {
     return(part)
   }
-  whole <- is_whole(part, attr(x, "components", exact = TRUE))
+  whole <- has_masked_columns(part, attr(x, "components", exact = TRUE))
   for (name in c("components", "time_label", "format_version")) {
     attr(part, name) <- if (whole) attr(x, name)
   }
@@ -66,8 +68,31 @@ print.masked_data <- function(x, n = 10, ...) {
 
 #' @export
 rbind.masked_data <- function(...) {
-  check_joinable(list(...))
-  rbind.data.frame(...)
+  parts <- list(...)
+  check_joinable(parts)
+  tables <- vapply(parts, is.data.frame, logical(1))
+  parts[tables] <- with_same_columns(parts[tables])
+  do.call(rbind.data.frame, parts)
+}
+
+# A table without teardowns has none. Any other column that some table lacks is an error.
+with_same_columns <- function(tables) {
+  confirmed <- Find(Negate(is.null), lapply(tables, `[[`, "cause_confirmed"))
+  all_names <- unique(unlist(lapply(tables, names)))
+  lapply(tables, function(table) {
+    if (is.null(table[["cause_confirmed"]])) {
+      table$cause_confirmed <- confirmed[rep(NA_integer_, nrow(table))]
+    }
+    absent <- setdiff(all_names, names(table))
+    if (length(absent) > 0 && ncol(table) > 0) {
+      fail(
+        "column", "Masked data can be joined only if they have the same columns.",
+        paste0("One table lacks ", enumerate(code(absent)), "."),
+        "Add those columns, or leave them out of the others.", column = absent
+      )
+    }
+    table
+  })
 }
 
 # dplyr::bind_rows() and its like ask for the type that two tables have in common.

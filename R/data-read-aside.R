@@ -9,7 +9,7 @@ total_pattern <- paste0(
 #' @param body From `read_body()`.
 #' @return A list of `lines`, the `reasons` for them, and the `unit` of the ages if a line gave it.
 #' @noRd
-lines_to_set_aside <- function(body, wanted) {
+lines_to_set_aside <- function(body) {
   edges <- body$edge_rows
   rows <- lapply(edges$cells, function(cells) name_key(cells[seq_along(body$roles)]))
   reasons <- rep(NA_character_, length(rows))

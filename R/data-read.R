@@ -16,7 +16,8 @@
 #'
 #' @section Limits:
 #' A file can have 2 GB, and so can a workbook once it is unpacked. A text file can have 500 million
-#' cells, and a sheet 50 million. Past these, the error has the class `maskedcauses_error_size`.
+#' cells, and a sheet 50 million (in an ods file, all sheets together). Past these, the error has
+#' the class `maskedcauses_error_size`.
 #'
 #' @param file The path of a file: one string.
 #' @param ... The arguments of [masked_data()], from `time` on.
@@ -69,7 +70,7 @@ read_table_file <- function(file, wanted, optional = NULL, sheet = NULL, encodin
     header <- find_sheet_header(source, needed, sheet)
   }
   body <- read_body(source, header, wanted)
-  aside <- lines_to_set_aside(body, wanted)
+  aside <- lines_to_set_aside(body)
   if (length(aside$lines) > 0) body <- read_body(source, header, wanted, aside$lines)
   if (length(body$lines) == 0) fail("empty", "The file has a header, but no rows under it.")
   report_reading(body, aside)

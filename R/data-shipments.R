@@ -11,7 +11,7 @@ read_shipments <- function(shipped, wanted, as_of) {
     fail("argument", "`shipped` cannot be used with `entry`: its survivors would have no entry.")
   }
   wanted <- wanted[intersect(c("since", "count"), names(wanted))]
-  if (is_string(shipped)) shipped <- read_table_file(shipped, wanted)
+  if (is_string(shipped)) shipped <- read_shipments_file(shipped, wanted)
   if (!is.data.frame(shipped)) {
     fail_argument("shipped", "a data frame or the path of a file", shipped)
   }
@@ -29,13 +29,24 @@ read_shipments <- function(shipped, wanted, as_of) {
   without_error_cells(table, names(wanted))
 }
 
+# The arguments that say how to read the returns' file do not apply to this one.
+read_shipments_file <- function(file, wanted) {
+  withCallingHandlers(read_table_file(file, wanted), maskedcauses_error = function(error) {
+    remedy <- "If it needs `sheet`, `encoding` or `delim`, read it first and give the data frame."
+    rlang::abort(
+      bullets("The file in `shipped` could not be read.", NULL, remedy),
+      class = grep("^maskedcauses_", class(error), value = TRUE), parent = error, call = NULL
+    )
+  })
+}
+
 #' Add a row of survivors for each date of shipment
 #' @param columns The columns of the returns, as masked data have them.
 #' @param dates From `ages_from_dates()`: the windows `since` and `shipped`, and the `cutoff`.
 #' @noRd
 with_survivors <- function(columns, table, shipments, dates, decimal_mark) {
   shipped <- read_numbers(shipments, "count", decimal_mark)$count
-  bad <- which(is.na(shipped) | shipped < 0 | shipped != round(shipped) | shipped > max_count)
+  bad <- which(!is_count(shipped))
   if (length(bad) > 0) {
     fail_in_cells(
       shipments, "count", bad, "every cell must be a whole number, 0 or more.",
@@ -105,6 +116,15 @@ match_lots <- function(table, shipments, dates, columns) {
     if (is.atomic(columns[[name]]) && all(finer$returns %in% finer$shipments)) {
       keys <- finer
       shared <- c(shared, name)
+    } else if (is.atomic(columns[[name]]) && any(finer$returns %in% finer$shipments)) {
+      rows <- which(!finer$returns %in% finer$shipments)
+      caution(
+        "ambiguous", paste0(
+          "The survivors have no ", code(name), ", though `shipped` has that column."
+        ),
+        paste0(locate_rows(rows, table$origin$lines), ": no shipment of that date has that value."),
+        "Correct these, or rename the column in one table.", column = name, rows = rows
+      )
     }
   }
   lots <- unique(keys$shipments)

@@ -83,7 +83,9 @@ chosen_status <- function(words, failed) {
   if (length(absent) > 0) {
     caution(
       "argument",
-      paste0("No status is ", enumerate(quoted(absent), last = "or"), ", as `failed` has it."),
+      paste0(
+        "No status is ", enumerate(quoted(absent), last = "or"), ", though `failed` lists it."
+      ),
       paste0("These were read as survivors: ", enumerate(quoted(words[kinds == "right"])), ".")
     )
   }

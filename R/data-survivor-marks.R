@@ -27,7 +27,7 @@ survivor_marks <- function(table, tokens, rows_with, survivor, components) {
     return(marks)
   }
   if (is.null(components)) {
-    named <- name_components_of(tokens[!marks, ])
+    named <- components_in(tokens[!marks, ])
     warn_in_cells(
       table, "cause", rows_with(doubtful), "some causes were read as the mark of a survivor.",
       c(
@@ -36,7 +36,7 @@ survivor_marks <- function(table, tokens, rows_with, survivor, components) {
           paste(c(quoted(utils::head(named, 8)), if (length(named) > 8) "..."), collapse = ", "),
           ")`."
         ),
-        "If they are survivors, a `components` without that name says so."
+        "If they are survivors, list only the real parts in `components` to silence this."
       )
     )
   }

@@ -34,7 +34,7 @@ split_suspects <- function(cells, components = NULL) {
 restore_encoding <- function(text, original) `Encoding<-`(text, Encoding(original))
 
 # The components that occur, as first spelt, with "part 9" sorted before "part 10".
-name_components_of <- function(tokens) {
+components_in <- function(tokens) {
   is_name <- !is_unknown(tokens$key) & !tokens$key %in% no_cause_words
   tokens <- tokens[is_name & !duplicated(tokens$key), ]
   check_component_count(

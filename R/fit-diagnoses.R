@@ -59,7 +59,7 @@ diagnoses <- function(fit) {
       }
       list(
         paste0("The estimate for ", components, " is on the boundary: its hazard is 0."),
-        paste0("No failure needs it as the cause, so ", terms, " ", has, " no standard error."),
+        paste0("No failure is attributed to it, so ", terms, " ", has, " no standard error."),
         profile
       )
     }),

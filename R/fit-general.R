@@ -8,6 +8,7 @@ fit_any_model <- function(object, ...) {
     if (missing(par)) fail("argument", "This model needs starting values in `par`.")
     check_numbers(par, "par", "finite numbers")
     check_flag(polish)
+    if (!polish && is.null(method)) warn_of_unused("polish", "without `method`")
     extra <- list(...)
     constraints <- as_constraints(length(par), fixed, lower, upper, list(names(par)))
     par <- feasible(stats::setNames(as.double(par), names(par)), constraints)$par
@@ -154,10 +155,7 @@ new_general_fit <- function(top, surface, optimum, model, df, constraints, extra
   new_fit(
     unname(par), blank_unknown(vcov, status, top$converged), top$value, hessian,
     as.vector(surface$gradient(par)), NROW(df), top$converged,
-    optimum %||% list(
-      par = par, value = top$value, counts = c(iterations = top$iterations),
-      convergence = as.integer(!top$converged), message = "Newton"
-    ),
+    optimum %||% as_optim_result(par, top$value, top$iterations, top$converged),
     labels = names(par), status = status, model = model, data = keep_data(df),
     constraints = constraints, extra = extra
   )

@@ -144,3 +144,11 @@ run_optim <- function(value, gradient, start, method, control, constraints) {
   optimum$value <- value(optimum$par)
   optimum
 }
+
+# What Newton's method found, in the form that optim() returns.
+as_optim_result <- function(par, value, iterations, converged) {
+  list(
+    par = par, value = value, counts = c(iterations = iterations),
+    convergence = as.integer(!converged), message = "Newton"
+  )
+}

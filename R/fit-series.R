@@ -12,7 +12,8 @@
 #' * `par`: numbers to start from; the estimate keeps their names. A series model needs none: it
 #'   then starts from simpler models, and from many points where masking can leave more than one
 #'   mode.
-#' * `method`: `NULL` for Newton's method, or the name of any method of [stats::optim()].
+#' * `method`: `NULL` for Newton's method, or the name of any method of [stats::optim()]. With
+#'   covariates it must be `NULL`.
 #' * `...`: for a series model, column names as in its constructor. For others, arguments of the
 #'   log-likelihood.
 #' * `control`: a list for `optim()`. Newton's method heeds `maxit` and `reltol`.
@@ -40,8 +41,8 @@
 #'   Only [fit_masked()] warns of this; for `fit()` it is a note in `summary()`.
 #'
 #' Data without failures give an error of class `maskedcauses_error_no_failures`, but see
-#' [fit_masked()]. A Pareto `minimum` that is not fixed is chosen among the observed times, and has
-#' no standard error.
+#' [fit_masked()]. A Pareto `minimum` that is not fixed is found among the observed times, or
+#' between them if there are intervals. It has no standard error.
 #'
 #' @inheritSection series_model Data
 #' @param object A likelihood model, such as a [series_model()].
@@ -103,6 +104,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
     result
   }
   if (is.null(method)) {
+    if (!isTRUE(polish)) warn_of_unused("polish", "without `method`")
     result <- climb(start, newton_limits(control))
     return(new_series_fit(result, NULL, model, df, layout, labels, constraints))
   }
@@ -165,10 +167,7 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
   if (!regular) vcov <- blank_unknown(vcov, result$status, result$converged)
   fit <- new_fit(
     result$par, vcov, result$loglik, result$hessian, result$score, result$nobs, result$converged,
-    optimum %||% list(
-      par = result$par, value = result$loglik, counts = c(iterations = result$iterations),
-      convergence = as.integer(!result$converged), message = "Newton"
-    ),
+    optimum %||% as_optim_result(result$par, result$loglik, result$iterations, result$converged),
     labels = labels, status = result$status, model = model, data = keep_data(df),
     constraints = constraints,
     series = list(

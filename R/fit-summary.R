@@ -5,9 +5,9 @@
 #'
 #' * `b10`, with `b10_lower` and `b10_upper`: the age by which a tenth would fail of this cause, if
 #'   there were no other. Other values of `p` give columns such as `b1` and `b50`.
-#' * `failures`: how many of the observed failures it is expected to have caused.
-#' * `share`: the share of all systems that it ends in the long run. Unlike `failures`, this rests
-#'   on the model beyond the ages that were observed.
+#' * `failures`: the observed failures attributed to this component.
+#' * `share`: the share of all units that would eventually fail because of it. Unlike `failures`,
+#'   this rests on the model beyond the ages that were observed.
 #'
 #' @param object A fit.
 #' @param level,conf.level The confidence level, under either name: one number between 0 and 1.

@@ -17,7 +17,7 @@ refit <- function(fit, formula. = NULL, ...) {
 # The arguments of fit_masked() that made a fit, with some `changes`.
 changed_arguments <- function(fit, formula., changes) {
   layout <- fit_layout(fit)
-  formula. <- formula. %||% changes[["formula"]]
+  if ("formula" %in% names(changes)) formula. <- formula. %||% changes[["formula"]] %||% no_terms()
   formulas <- changed_formulas(component_formulas(fit, "object"), formula., layout)
   families <- if (layout$spec[[2]]) rep("weibull_homogeneous", layout$m) else layout$families
   arguments <- list(
@@ -27,28 +27,45 @@ changed_arguments <- function(fit, formula., changes) {
   arguments[names(changes)] <- changes
   arguments$formula <- unname(formulas)
   check_data_frame(arguments$data, "data")
-  arguments$data <- with_usual_columns(arguments$data, fit$model)
+  arguments$data <- with_usual_columns(arguments$data, fit$model, layout$components)
   constraints <- setdiff(c("fixed", "lower", "upper"), names(changes))
   if (all(lengths(fit$constraints[constraints]) == 0)) {
     return(arguments)
   }
-  # What was held or bounded stays so, as long as it is still a parameter.
   model <- do.call(masked_model, arguments[names(formals(masked_model))], quote = TRUE)
   prepared <- prepare_series(model, arguments$data, usual_columns)
   rust_release(prepared$pointer)
   for (name in constraints) {
-    values <- fit$constraints[[name]]
-    chosen <- is.finite(values %||% NA) & layout$names %in% prepared$layout$names
-    if (any(chosen)) arguments[[name]] <- stats::setNames(values, layout$names)[chosen]
+    arguments[[name]] <- kept_constraint(fit$constraints[[name]], name, layout, prepared$layout)
   }
   arguments
 }
 
+# What was held or bounded stays so, if the `new` layout has that parameter in the same family.
+kept_constraint <- function(values, name, old, new) {
+  is_of_family <- old$column == 0 & old$most == Inf
+  family_of <- function(layout) layout$families[pmax(layout$owner, 1)]
+  same_family <- family_of(old) == family_of(new)[match(old$names, new$names)]
+  # A common shape's name holds the shape of every component.
+  is_shared <- old$owner == 0 & all(new$families == "weibull")
+  kept <- (old$names %in% new$names & (same_family | !is_of_family)) | is_shared
+  given <- is.finite(values %||% NA)
+  if (any(given & is_of_family & !kept)) {
+    caution(
+      "argument", paste0("The new family does not keep ", code(name), "."),
+      paste0("It was set for ", enumerate(code(old$names[given & is_of_family & !kept])), "."),
+      paste0("Give ", code(name), " again, or as `NULL`.")
+    )
+  }
+  if (any(given & kept)) stats::setNames(values, old$names)[given & kept]
+}
+
 # The data of a model with other names for its columns, as fit_masked() takes them.
-with_usual_columns <- function(df, model) {
+with_usual_columns <- function(df, model, components) {
   own <- model_columns(model)
-  if (!identical(own, usual_columns)) {
-    candidates <- numbered_columns(names(df), own[4])
+  candidates <- numbered_columns(names(df), own[4])
+  if (!identical(own, usual_columns) && length(candidates) > 0) {
+    attr(df, "components") <- components
     places <- match(c(own[1:3], candidates), names(df))
     usual <- c(usual_columns[1:3], usual_candidates[seq_along(candidates)])
     names(df)[names(df) %in% usual] <- paste0(names(df)[names(df) %in% usual], "_original")

@@ -11,7 +11,7 @@ settled_variance <- 0.1
 extreme_shape <- 10
 
 # An age this many times the oldest in the data is far past them.
-far_past <- 3
+extrapolated_age_ratio <- 3
 
 # Which parameters are shapes that rest on too few failures, and that the user has not bounded.
 weak_shapes <- function(inference) {
@@ -82,7 +82,7 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
 # All that is doubtful about a fit that is otherwise sound, as lists for `caution()`.
 fit_doubts <- function(inference) {
   c(
-    few_failures(inference), open_fractions(inference),
+    few_failures(inference), unidentified_fractions(inference),
     missing_teardowns(inference$fit, inference$layout)
   )
 }
@@ -107,7 +107,7 @@ warn_of_doubts <- function(inference, subject, system, reach) {
   warn_of_vanished(fit, inference$layout, subject, system)
   oldest <- oldest_age(fit)
   # Going past the ages of its data is the purpose of an accelerated test.
-  if (isTRUE(reach > far_past * oldest) && !has_covariates(fit$model)) {
+  if (isTRUE(reach > extrapolated_age_ratio * oldest) && !has_covariates(fit$model)) {
     caution(
       "extrapolation", paste("This", subject, "reaches far past the data."),
       paste0(
@@ -120,7 +120,7 @@ warn_of_doubts <- function(inference, subject, system, reach) {
 }
 
 # A number this many times the range of the data outside that range is far from them.
-far_outside <- 3
+extrapolated_range_ratio <- 3
 
 warn_of_far_conditions <- function(fit, newdata, subject) {
   if (is.null(newdata) || !has_covariates(fit$model)) {
@@ -130,7 +130,7 @@ warn_of_far_conditions <- function(fit, newdata, subject) {
   asked <- covariate_frame(fit$model, newdata)
   for (name in intersect(names(seen), names(Filter(is.numeric, asked)))) {
     ends <- range(seen[[name]])
-    far <- abs(asked[[name]] - mean(ends)) > (far_outside + 0.5) * diff(ends)
+    far <- abs(asked[[name]] - mean(ends)) > (extrapolated_range_ratio + 0.5) * diff(ends)
     if (any(far)) {
       caution(
         "extrapolation", paste0("This ", subject, " is far outside the data in ", code(name), "."),
@@ -153,10 +153,12 @@ warn_of_vanished <- function(fit, layout, subject, system) {
   caution(
     "boundary",
     paste0("This ", subject, " takes the hazard of ", name_components(layout, vanished), " as 0."),
-    "No failure needs it as the cause, so the estimate is on the boundary.",
+    "No failure is attributed to it, so the estimate is on the boundary.",
     c(
       "The likelihood limits show how large a hazard the data allow.",
-      if (shapeless) "Beyond the oldest age they allow any, unless you hold the shape with `fixed`."
+      if (shapeless) {
+        "Beyond the oldest age it has no limit, unless you hold the shape with `fixed`."
+      }
     ),
     components = layout$components[vanished]
   )
@@ -170,7 +172,10 @@ warn_of_missing_limits <- function(fit, limits, method) {
     caution(
       "no_limits", "Some limits are NA.", faults,
       if (method != "profile" && !is.null(fit[["model"]])) {
-        "`method = \"profile\"` gives the limits that the data do set."
+        paste0(
+          if (method == "bootstrap") "On the original fit, ",
+          "`method = \"profile\"` gives the limits that the data do set."
+        )
       }
     )
   }

@@ -16,12 +16,12 @@
 #' @param horizon Positive numbers: in the unit of the data's times, or in that of `usage`.
 #' @param conf.level The level of the intervals: one number between 0 and 1.
 #' @param method `NULL`, `"profile"` or `"delta"`.
-#' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then
-#'   none of the units, or all.
+#' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then 0,
+#'   or the number of units at risk.
 #' @param newdata `NULL`, or a data frame of the fleet. Its column `t` holds each unit's age, which
 #'   is 0 for a new unit; the column that the fit's ages were read from serves too. A column
 #'   `n_units` gives the number of units in each row. Rows that `omega` or `delta` marks as failed
-#'   are not at risk. With covariates it holds those too, and each unit has its own.
+#'   are not at risk. If the fit has covariates, it needs their columns too.
 #' @param max_age The age at which the warranty ends: one positive number. Later failures do not
 #'   count.
 #' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
@@ -85,7 +85,7 @@ forecast_counts <- function(inference, curves, confidence, about, units) {
       found$estimate, found$link_error, rep(units, length(about)), confidence$spec
     ))
   }
-  found$estimate[is_idle(inference$fit, inference$layout, everyone, about)] <- 0
+  found$estimate[has_zero_hazard(inference$fit, inference$layout, everyone, about)] <- 0
   # An exact bound is stricter than the system's limit, which must not fall short of a part's.
   upper <- matrix(found$upper, length(everyone) + 1)
   found$upper[about == 0] <- pmax(found$upper[about == 0], apply(upper, 2, max, -Inf, na.rm = TRUE))
@@ -128,7 +128,7 @@ working_rows <- function(fit, df) {
 
 fleet_counts <- function(df) {
   counts <- unit_counts(df)
-  rows <- which(is.na(counts) | counts < 0 | counts > max_count | counts != round(counts))
+  rows <- which(!is_count(counts))
   if (length(rows) > 0) fail_rows("BadCount", rows, frame_source(NULL, NULL, NULL, NULL))
   counts
 }

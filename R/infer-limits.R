@@ -96,9 +96,9 @@ delta_method <- function(inference, curves, z, system, about = NULL) {
   fit <- inference$fit
   estimate <- list(core_par(fit), core_covariance(fit), fit$series$flat, fit$series$centred$outward)
   found <- native(rust_delta(inference$layout$spec, estimate, curves, z))
-  arbitrary <- fit$converged & (found$drifts | needs_labels(fit, system, about))
+  arbitrary <- fit$converged & (found$drifts | splits_confounded_group(fit, system, about))
   unknown <- arbitrary | !fit$converged | !is.finite(found$link_error) |
-    is_idle(fit, inference$layout, system, about)
+    has_zero_hazard(fit, inference$layout, system, about)
   spread <- lapply(found[c("std_error", "lower", "upper", "link_error")], replace, unknown, NA)
   c(list(estimate = replace(found$estimate, arbitrary, NA)), spread)
 }
@@ -180,7 +180,7 @@ is_too_large_to_profile <- function(inference) {
 vanished_components <- function(fit, layout) unique(layout$owner[fit$status == "vanished"])
 
 # Whether each quantity is only about components whose hazard is 0.
-is_idle <- function(fit, layout, system, about) {
+has_zero_hazard <- function(fit, layout, system, about) {
   vanished <- vanished_components(fit, layout)
   all(system %in% vanished) | (about %||% 0) %in% vanished
 }
@@ -189,7 +189,7 @@ is_idle <- function(fit, layout, system, about) {
 confounded_groups <- function(fit) Filter(function(group) length(group) > 1, fit$series$confounded)
 
 # Whether a value depends on which is which in such a group.
-needs_labels <- function(fit, chosen, about) {
+splits_confounded_group <- function(fit, chosen, about) {
   groups <- confounded_groups(fit)
   is_split <- function(group) length(unique(group %in% chosen)) > 1
   any(vapply(groups, is_split, logical(1))) | (about %||% 0) %in% unlist(groups)

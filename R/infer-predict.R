@@ -7,7 +7,7 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' | `"survival"`, `"hazard"`, `"cumhaz"` | Survival, hazard or cumulative hazard at `times` |
 #' | `"quantile"` | The age by which the share `p` has failed, or `Inf`; 0.1 gives the B10 life |
 #' | `"mean"` | The mean life, which may be `Inf` |
-#' | `"cuminc"` | For each component, the probability that it has ended the system by `times` |
+#' | `"cuminc"` | For each component, the probability that the system has failed of it by `times` |
 #' | `"cause"` | For each failed row, the probability that each candidate was the cause |
 #'
 #' A prediction that the data do not determine is `NA`, as for one of two components that cannot be
@@ -20,14 +20,14 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #'   quantiles. A limit that the data do not set is the end of the range, such as 0 or `Inf`.
 #' * `"delta"`: a multiple of the standard error, on the log or logit scale. It needs many failures.
 #'
-#' The default is the profile. It is the delta method where every component concerned has thousands
-#' of failures, so that the two agree to 2% of the width, and for a model so large that profiles
-#' would take minutes. For the result of [bootstrap_fit()] it is the replicates. The result prints
-#' which was used, and holds it in its attribute `method`.
+#' The default is the profile. It is the delta method where every component concerned has over about
+#' 1,100 failures of known cause, so that the two agree to 2% of the width, and for a model so large
+#' that profiles would take minutes. For the result of [bootstrap_fit()] it is the replicates. The
+#' result prints which was used, and holds it in its attribute `method`.
 #'
 #' Two corrections serve very small samples. Where a shape rests on too few failures and is steep,
-#' the limits also take in those of the best fit without such a shape. For a component that no
-#' failure names, the one limit that there is takes all of the risk, and is exact.
+#' the limits also take in those of the best fit without such a shape. A component that is never a
+#' candidate gets an exact one-sided bound.
 #'
 #' @section Warnings:
 #' The classes are `maskedcauses_warning_` followed by:
@@ -40,8 +40,8 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' @param object The fit of a series model.
 #' @param newdata `NULL`, or a data frame like that of the fit. For `"cause"` its failures are the
 #'   ones to explain. Other types give a block for each of its rows; without `times`, those that
-#'   need times take each row's own. With covariates it holds those, and the default is the data
-#'   of the fit.
+#'   need times take each row's own. If the fit has covariates it needs their columns, and the
+#'   default is the data of the fit.
 #' @param type A string: see above.
 #' @param times Ages: numbers that are not negative. The default is a grid over the observed ages.
 #' @param p Probabilities.
@@ -56,7 +56,7 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then
 #'   the end of the range.
 #' @param age `NULL`, or the ages at which units are known to work: numbers, or the name of a column
-#'   of `newdata`. Times, quantiles and means stay ages; they are not what remains.
+#'   of `newdata`. Times, quantiles and means are total ages, not remaining life.
 #' @return A data frame. `.row`, `.age`, `.eval_time`, `.quantile` and `.component` say what each
 #'   row is about, where they apply, and `.pred_<type>` holds the prediction.
 #' @examples
@@ -125,7 +125,7 @@ predicted <- function(inference, target, confidence = NULL) {
   }
   is_life <- target$type %in% c("quantile", "mean")
   # The estimate of a vanished component only stands in for a hazard of 0.
-  idle <- is_idle(fit, inference$layout, target$system, target$about)
+  idle <- has_zero_hazard(fit, inference$layout, target$system, target$about)
   found$estimate[idle] <- if (is_life) Inf else as.double(target$type == "survival")
   if (is.null(confidence)) {
     return(found)

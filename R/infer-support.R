@@ -144,6 +144,7 @@ default_grid <- function(fit, data, model, chosen, n_grid, range_mult) {
     if (positive[i] && ends[1] <= 0) {
       ends[1] <- max(estimate * exp(-reach / estimate), 1e-3 * ends[2], na.rm = TRUE)
     }
+    if (!is.null(fit[["series"]]) && fit_layout(fit)$most[i] == 1) ends <- pmin(pmax(ends, 0), 1)
     seq(ends[1], ends[2], length.out = n_grid)
   })
 }

@@ -36,7 +36,7 @@ exact_bounds_note <- function(inference, method, subjects) {
   if (length(idle) > 0) {
     paste0(
       "No failure names ", name_components(inference$layout, idle),
-      ": the limits there are exact one-sided bounds, at the full level."
+      ", so the limits there are exact one-sided bounds at the stated level."
     )
   }
 }

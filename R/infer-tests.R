@@ -1,8 +1,9 @@
 #' Likelihood ratio tests
 #'
 #' `anova()` compares fits of nested models to the same data. `lrt()` compares two models at given
-#' parameters, which should be their estimates. That the models are nested is for you to know. The
-#' chi-squared p-value is conservative if the smaller model lies on a boundary of the larger.
+#' parameters, which should be their estimates. `anova()` warns if the models are plainly not
+#' nested; `lrt()` does not check. The chi-squared p-value is conservative if the smaller model lies
+#' on a boundary of the larger.
 #'
 #' @param null,alt Likelihood models: the smaller and the larger.
 #' @param data A data frame.

@@ -18,7 +18,7 @@ is_fraction <- function(layout) layout$most == 1 & layout$positive
 clearly_under_one <- 20
 
 # Words for the fractions that could as well be 1: a list for `caution()`, or an empty one.
-open_fractions <- function(inference) {
+unidentified_fractions <- function(inference) {
   fit <- inference$fit
   layout <- inference$layout
   chosen <- which(is_fraction(layout) & fit$status == "free" & fit$converged)

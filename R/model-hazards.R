@@ -12,8 +12,8 @@
 #' * `component_hazard()`: `function(t, par, ...)`, the hazard of component `j` at each time.
 #' * `conditional_cause_probability()`: `function(t, par, ...)`, a matrix with a row for each time:
 #'   the probability that each component is the cause of a failure at that time.
-#' * `cause_probability()`: `function(par, ...)`, the probability that each component is the one
-#'   that ends a system.
+#' * `cause_probability()`: `function(par, ...)`, the probability that each component is the cause
+#'   of a system's failure.
 #' @examples
 #' model <- wei_series_md_c1_c2_c3(shapes = c(0.7, 2), scales = c(200, 100))
 #' par <- c(0.7, 200, 2, 100)

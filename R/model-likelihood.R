@@ -7,6 +7,7 @@
 #' @noRd
 prepare_series <- function(model, df, columns, choose_basis = NULL) {
   found <- series_columns(df, columns)
+  check_component_order(names(model[["families"]]), attr(df, "components", exact = TRUE))
   matrix <- NULL
   model <- settle_masking(model, found, names(model[["families"]]) %||% found$source$candidates)
   if (has_covariates(model)) {
@@ -20,6 +21,18 @@ prepare_series <- function(model, df, columns, choose_basis = NULL) {
   }
   pointer <- native(rust_prepare(layout$spec, found$values), found$source)
   list(pointer = pointer, layout = layout, model = model)
+}
+
+# Components are matched by position, so a name in another place would get another's failures.
+check_component_order <- function(of_model, of_data) {
+  places <- match(of_model, of_data)
+  if (any(places != seq_along(places), na.rm = TRUE)) {
+    fail(
+      "model", "The model and the data must have their components in the same order.",
+      paste0("The data have ", enumerate(quoted(of_data), most = 12), "."),
+      "Use that order in `series_model()`, or call `fit_masked()`, which matches the names."
+    )
+  }
 }
 
 # `order` is 0 for the value, 1 for the score and 2 for the Hessian.

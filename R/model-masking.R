@@ -126,7 +126,7 @@ missing_teardowns <- function(fit, layout) {
     paste0(
       "These sets need some: ", enumerate(set_labels(needy, layout$components), most = 12), "."
     ),
-    "Until then only the families split those failures. Go by the limits.",
+    "Until then, only the shapes of the lives decide the causes there. Rely on the limits.",
     sets = lapply(needy, function(set) layout$components[set])
   ))
 }

@@ -14,7 +14,7 @@ raise_failure <- function(failure, source) {
     File = fail_file(failure),
     NoFailures = fail_no_failures(),
     Impossible = fail(
-      "impossible", "The data have no likelihood under any parameters that the fit could find.",
+      "impossible", "The data are impossible under all the parameters that the fit tried.",
       remedy = paste(
         "Check `fixed`, `lower` and `upper`.",
         "A Pareto minimum cannot come after a failure that only its component explains."
@@ -96,7 +96,7 @@ fail_rows <- function(kind, rows, source) {
     ),
     EntryAfterTime = list(
       source$entry, "An entry in column @ cannot come after the row's time.",
-      paste("later than", code(source$time)), "Give the age at which the watch began."
+      paste("later than", code(source$time)), "Give the age at which records of the unit began."
     ),
     NoUpper = list(
       source$upper, "Intervals need their upper ends (t_upper) in a column @.",
@@ -108,7 +108,7 @@ fail_rows <- function(kind, rows, source) {
       "If the time is known exactly, make the row exact."
     ),
     EmptyLeft = list(
-      source$time, "A left-censored time in column @ must come after the start of the watch.",
+      source$time, "A left-censored time in column @ must come after the entry age, or after 0.",
       "no time in which to fail", "Give the time of the inspection that found the failure."
     ),
     FailureAtZero = list(
@@ -141,7 +141,7 @@ fail_rows <- function(kind, rows, source) {
     ImpossibleSet = list(
       source$candidates, "Every candidate set in @ must be possible under `masking`.",
       "a set that no cause can give",
-      "Move a matrix's entries of 0 or 1 inside (0, 1). Estimated masking knows only its own sets."
+      "In a matrix, use 0.01 and 0.99 for 0 and 1. Estimated masking covers only the fitted sets."
     )
   )
   parts <- strsplit(fault[[2]], "@", fixed = TRUE)[[1]]

@@ -42,7 +42,7 @@ band_note <- function(context, curves) {
   if (!all(is.na(curves$lower))) {
     sources <- enumerate(limit_sources[unique(curves$method)], last = "or")
     paste0(
-      "Shading shows ", signif(100 * context$confidence$level, 6), "% confidence, from ", sources
+      "With ", signif(100 * context$confidence$level, 6), "% confidence limits, from ", sources
     )
   }
 }

@@ -44,7 +44,7 @@ covariate_plots <- c("stress", "residuals")
 #' @param type A string. For a study: `"coverage"`, `"bias"`, `"rmse"`, `"mean_width"` or
 #'   `"converged"`.
 #' @param component Names or numbers of the components to show. The default is all, or of more than
-#'   24, those that end most systems.
+#'   24, those that cause the most failures.
 #' @param param Names or numbers of the parameters to profile. The default is the first 24 free
 #'   ones.
 #' @param conf.level The level of bands and of the line in profiles: one number between 0 and 1.
@@ -138,7 +138,7 @@ plot_context <- function(fit, component, confidence, newdata, ages) {
   inference <- open_inference(fit, layout)
   doubts <- c(
     vapply(few_failures(inference), `[[`, character(1), 2),
-    if (ends[2] > far_past * oldest_age(fit)) {
+    if (ends[2] > extrapolated_age_ratio * oldest_age(fit)) {
       paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
     }
   )

@@ -62,7 +62,7 @@ with_outliers_at_edge <- function(points) {
     stats::quantile(sizes, 0.5, na.rm = TRUE, type = 1)
   })
   for (name in c("value", "lower", "upper")) {
-    far <- which(abs(points[[name]]) > far_beyond * usual)
+    far <- which(abs(points[[name]]) > off_scale_ratio * usual)
     points[[name]][far] <- Inf * points[[name]][far]
   }
   points

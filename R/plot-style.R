@@ -4,7 +4,7 @@
 palette_colours <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#999999")
 
 # A value this many times the usual ones is drawn at the edge, so that it cannot flatten them.
-far_beyond <- 10
+off_scale_ratio <- 10
 off_scale_note <- "A point on the edge lies beyond it."
 
 # The letters in a line of a panel's title and of a caption, in a plot that is 7 inches wide.

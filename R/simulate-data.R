@@ -85,6 +85,7 @@ new_design <- function(layout, theta, n, p, observe, conditions = NULL) {
   check_whole(n)
   check_size(as.double(n) * (layout$m + 4), "This `n`")
   check_probability(p, one = TRUE)
+  if (!is.null(layout$spec[[3]]) && p > 0) warn_of_unused("p", "beside the model's `masking`")
   list(
     spec = layout$spec, theta = as.double(theta), n = as.double(n), p = as.double(p),
     observe = observe, conditions = conditions

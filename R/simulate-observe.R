@@ -83,6 +83,7 @@ as_observer <- function(tau, observe) {
     return(observe_right_censor(tau))
   }
   check_function(observe)
+  if (!identical(tau, Inf)) warn_of_unused("tau", "beside `observe`")
   observe
 }
 

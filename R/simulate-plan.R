@@ -36,6 +36,10 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
   check_positive(relative_width, one = TRUE)
   check_level(conf.level)
   observe <- as_observer(tau, observe)
+  if (!is.null(model[["masking"]]) && !identical(p, 0)) {
+    warn_of_unused("p", "beside the model's `masking`")
+    p <- 0
+  }
   draw <- function(n) {
     conditions <- unit_conditions(model, newdata, n)
     simulate_frame(new_design(layout, theta, n, p, observe, conditions), model_columns(model))
@@ -104,7 +108,7 @@ check_identifiable <- function(model, layout, theta, df) {
   if (length(pilot$series$confounded) > 0) {
     fail(
       "not_identifiable", "No number of systems determines every parameter under this design.",
-      paste0("It leaves ", name_components(layout, unlist(pilot$series$confounded)), " open."),
+      paste0("It cannot estimate ", name_components(layout, unlist(pilot$series$confounded)), "."),
       "Inspect at more ages, or mask less."
     )
   }

@@ -54,13 +54,19 @@ simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, obse
   constraints <- series_constraints(layout, terms, fixed, -Inf, Inf)
   layout <- planned_layout(model, layout, newdata, is_constrained(layout, constraints))
   job <- list(layout$spec, NULL, constraints)
+  if (!is.null(observe) && !identical(tau, Inf)) warn_of_unused("tau", "beside `observe`")
+  if (!is.null(model[["masking"]]) && any(p > 0)) {
+    warn_of_unused("p", "beside the model's `masking`")
+  }
   cells <- expand.grid(
     n = as.double(n), tau = if (is.null(observe)) as.double(tau) else NA_real_,
     p = if (is.null(model[["masking"]])) as.double(p) else NA_real_
   )
   designs <- Map(function(n, tau, p) {
     new_design(
-      layout, rebase(layout, theta, FALSE), n, if (is.na(p)) 0 else p, as_observer(tau, observe),
+      layout, rebase(layout, theta, FALSE), n, if (is.na(p)) 0 else p, as_observer(
+        if (is.na(tau)) Inf else tau, observe
+      ),
       unit_conditions(model, newdata, n)
     )
   }, cells$n, cells$tau, cells$p)
@@ -90,7 +96,7 @@ planned_layout <- function(model, layout, newdata, constrained = FALSE) {
   if (any(is_aliased(layout))) {
     fail(
       "not_identifiable", "The planned conditions do not determine every effect.",
-      paste0("They leave ", enumerate(code(layout$names[is_aliased(layout)])), " open."),
+      paste0("They cannot estimate ", enumerate(code(layout$names[is_aliased(layout)])), "."),
       "Add rows to `newdata` that vary these terms on their own."
     )
   }

@@ -35,7 +35,7 @@
 \code{"converged"}.}
 
 \item{component}{Names or numbers of the components to show. The default is all, or of more than
-24, those that end most systems.}
+24, those that cause the most failures.}
 
 \item{param}{Names or numbers of the parameters to profile. The default is the first 24 free
 ones.}

@@ -16,7 +16,8 @@ that \code{\link[=series_model]{series_model()}} describes.}
 
 \item{families}{The names of the families to try: see \code{\link[=series_model]{series_model()}}.}
 
-\item{...}{Other arguments of \code{\link[=fit_masked]{fit_masked()}}, such as \code{formula} or \code{defective}.}
+\item{...}{Other arguments of \code{\link[=fit_masked]{fit_masked()}}, such as \code{formula} or \code{defective}. The families' own
+parameters cannot be fixed or bounded.}
 }
 \value{
 A data frame with \code{component}, \code{family} and \code{delta_aic}: how much the AIC rises if that

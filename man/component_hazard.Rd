@@ -28,8 +28,8 @@ cause_probability(model, ...)
 \item \code{component_hazard()}: \verb{function(t, par, ...)}, the hazard of component \code{j} at each time.
 \item \code{conditional_cause_probability()}: \verb{function(t, par, ...)}, a matrix with a row for each time:
 the probability that each component is the cause of a failure at that time.
-\item \code{cause_probability()}: \verb{function(par, ...)}, the probability that each component is the one
-that ends a system.
+\item \code{cause_probability()}: \verb{function(par, ...)}, the probability that each component is the cause
+of a system's failure.
 }
 }
 \description{

@@ -26,7 +26,8 @@ The solver. It returns a fit: see \code{\link[=fisher_mle]{fisher_mle()}}.
 \item \code{par}: numbers to start from; the estimate keeps their names. A series model needs none: it
 then starts from simpler models, and from many points where masking can leave more than one
 mode.
-\item \code{method}: \code{NULL} for Newton's method, or the name of any method of \code{\link[stats:optim]{stats::optim()}}.
+\item \code{method}: \code{NULL} for Newton's method, or the name of any method of \code{\link[stats:optim]{stats::optim()}}. With
+covariates it must be \code{NULL}.
 \item \code{...}: for a series model, column names as in its constructor. For others, arguments of the
 log-likelihood.
 \item \code{control}: a list for \code{optim()}. Newton's method heeds \code{maxit} and \code{reltol}.
@@ -57,8 +58,8 @@ Only \code{\link[=fit_masked]{fit_masked()}} warns of this; for \code{fit()} it 
 }
 
 Data without failures give an error of class \code{maskedcauses_error_no_failures}, but see
-\code{\link[=fit_masked]{fit_masked()}}. A Pareto \code{minimum} that is not fixed is chosen among the observed times, and has
-no standard error.
+\code{\link[=fit_masked]{fit_masked()}}. A Pareto \code{minimum} that is not fixed is found among the observed times, or
+between them if there are intervals. It has no standard error.
 }
 
 \section{Data}{

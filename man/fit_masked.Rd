@@ -101,8 +101,9 @@ unfairly, and no plot will show it. Only teardowns can: see \code{confirmed} in 
 
 With \code{masking = "estimate"}, the chance of each set that occurs, given each of its members as the
 cause, is a parameter such as \verb{pump.masking\{pump, valve\}}. These come after all the others. A
-component's chances sum to 1, so that of being the only candidate is left out. They must not
-depend on age, and the choice of failures to tear down must not depend on their hidden causes.
+component's chances sum to 1, so one is no parameter: usually its chance of being the only
+candidate. They must not depend on age, and the choice of failures to tear down must not depend
+on their hidden causes.
 
 Each set needs teardowns. Those without any are named in a warning of class
 \code{maskedcauses_warning_teardowns}, or in an error if nothing can be estimated. See also

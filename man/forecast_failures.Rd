@@ -24,13 +24,13 @@ forecast_failures(
 
 \item{method}{\code{NULL}, \code{"profile"} or \code{"delta"}.}
 
-\item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then
-none of the units, or all.}
+\item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then 0,
+or the number of units at risk.}
 
 \item{newdata}{\code{NULL}, or a data frame of the fleet. Its column \code{t} holds each unit's age, which
 is 0 for a new unit; the column that the fit's ages were read from serves too. A column
 \code{n_units} gives the number of units in each row. Rows that \code{omega} or \code{delta} marks as failed
-are not at risk. With covariates it holds those too, and each unit has its own.}
+are not at risk. If the fit has covariates, it needs their columns too.}
 
 \item{max_age}{The age at which the warranty ends: one positive number. Later failures do not
 count.}

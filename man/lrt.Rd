@@ -26,8 +26,9 @@ row for each fit, from the smallest model up.
 }
 \description{
 \code{anova()} compares fits of nested models to the same data. \code{lrt()} compares two models at given
-parameters, which should be their estimates. That the models are nested is for you to know. The
-chi-squared p-value is conservative if the smaller model lies on a boundary of the larger.
+parameters, which should be their estimates. \code{anova()} warns if the models are plainly not
+nested; \code{lrt()} does not check. The chi-squared p-value is conservative if the smaller model lies
+on a boundary of the larger.
 }
 \examples{
 weibull <- wei_series_md_c1_c2_c3()

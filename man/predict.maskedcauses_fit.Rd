@@ -25,8 +25,8 @@
 
 \item{newdata}{\code{NULL}, or a data frame like that of the fit. For \code{"cause"} its failures are the
 ones to explain. Other types give a block for each of its rows; without \code{times}, those that
-need times take each row's own. With covariates it holds those, and the default is the data
-of the fit.}
+need times take each row's own. If the fit has covariates it needs their columns, and the
+default is the data of the fit.}
 
 \item{type}{A string: see above.}
 
@@ -52,7 +52,7 @@ subsystem. For \code{"cuminc"} and \code{"cause"}, the components whose rows to 
 the end of the range.}
 
 \item{age}{\code{NULL}, or the ages at which units are known to work: numbers, or the name of a column
-of \code{newdata}. Times, quantiles and means stay ages; they are not what remains.}
+of \code{newdata}. Times, quantiles and means are total ages, not remaining life.}
 }
 \value{
 A data frame. \code{.row}, \code{.age}, \code{.eval_time}, \code{.quantile} and \code{.component} say what each
@@ -64,7 +64,7 @@ row is about, where they apply, and \verb{.pred_<type>} holds the prediction.
    \code{"survival"}, \code{"hazard"}, \code{"cumhaz"} \tab Survival, hazard or cumulative hazard at \code{times} \cr
    \code{"quantile"} \tab The age by which the share \code{p} has failed, or \code{Inf}; 0.1 gives the B10 life \cr
    \code{"mean"} \tab The mean life, which may be \code{Inf} \cr
-   \code{"cuminc"} \tab For each component, the probability that it has ended the system by \code{times} \cr
+   \code{"cuminc"} \tab For each component, the probability that the system has failed of it by \code{times} \cr
    \code{"cause"} \tab For each failed row, the probability that each candidate was the cause \cr
 }
 }
@@ -82,14 +82,14 @@ quantiles. A limit that the data do not set is the end of the range, such as 0 o
 \item \code{"delta"}: a multiple of the standard error, on the log or logit scale. It needs many failures.
 }
 
-The default is the profile. It is the delta method where every component concerned has thousands
-of failures, so that the two agree to 2\% of the width, and for a model so large that profiles
-would take minutes. For the result of \code{\link[=bootstrap_fit]{bootstrap_fit()}} it is the replicates. The result prints
-which was used, and holds it in its attribute \code{method}.
+The default is the profile. It is the delta method where every component concerned has over about
+1,100 failures of known cause, so that the two agree to 2\% of the width, and for a model so large
+that profiles would take minutes. For the result of \code{\link[=bootstrap_fit]{bootstrap_fit()}} it is the replicates. The
+result prints which was used, and holds it in its attribute \code{method}.
 
 Two corrections serve very small samples. Where a shape rests on too few failures and is steep,
-the limits also take in those of the best fit without such a shape. For a component that no
-failure names, the one limit that there is takes all of the risk, and is exact.
+the limits also take in those of the best fit without such a shape. A component that is never a
+candidate gets an exact one-sided bound.
 }
 
 \section{Warnings}{

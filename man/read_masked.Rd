@@ -41,7 +41,8 @@ error that names the argument that settles them.
 \section{Limits}{
 
 A file can have 2 GB, and so can a workbook once it is unpacked. A text file can have 500 million
-cells, and a sheet 50 million. Past these, the error has the class \code{maskedcauses_error_size}.
+cells, and a sheet 50 million (in an ods file, all sheets together). Past these, the error has
+the class \code{maskedcauses_error_size}.
 }
 
 \examples{

@@ -43,9 +43,9 @@ For a series model it also has a row for each component and one for the system:
 \itemize{
 \item \code{b10}, with \code{b10_lower} and \code{b10_upper}: the age by which a tenth would fail of this cause, if
 there were no other. Other values of \code{p} give columns such as \code{b1} and \code{b50}.
-\item \code{failures}: how many of the observed failures it is expected to have caused.
-\item \code{share}: the share of all systems that it ends in the long run. Unlike \code{failures}, this rests
-on the model beyond the ages that were observed.
+\item \code{failures}: the observed failures attributed to this component.
+\item \code{share}: the share of all units that would eventually fail because of it. Unlike \code{failures},
+this rests on the model beyond the ages that were observed.
 }
 }
 \examples{

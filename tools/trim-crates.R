@@ -5,6 +5,10 @@ systems <- c(
   outer(c("x86_64", "aarch64"), c("-unknown-linux-gnu", "-apple-darwin"), paste0),
   "x86_64-pc-windows-gnu", "aarch64-pc-windows-gnullvm", "x86_64-unknown-freebsd"
 )
+without_r <- c(
+  "android", "emscripten", "fuchsia", "haiku", "hurd", "l4re", "newlib", "nto", "qurt", "redox",
+  "solid", "teeos", "uclibc", "vxworks", "wasi"
+)
 built <- system2("cargo", stdout = TRUE, c(
   "tree --locked --package maskedcauses --edges normal,build --prefix none --format '{p}|{f}'",
   paste("--target", systems)
@@ -35,7 +39,10 @@ for (crate in list.dirs(commandArgs(trailingOnly = TRUE), recursive = FALSE)) {
     unused <- modules[!gsub("/", "_", modules) %in% features]
     unread <- c(unread, file.path(crate, "src", "Windows", unused))
   }
+  if (basename(crate) == "libc") unread <- c(unread, folders[basename(folders) %in% without_r])
   unlink(unread, recursive = TRUE)
+  # A crate may include its README as documentation, so the file must stay.
+  file.create(list.files(crate, "^(readme|changelog)[.]md$", full.names = TRUE, ignore.case = TRUE))
   if (is.null(features)) {
     file.create(list.files(crate, "[.]rs$", recursive = TRUE, full.names = TRUE))
   }

@@ -103,7 +103,7 @@ test_that("no prediction depends on a covariate's unit or origin", {
 })
 
 test_that("equal rows of the design collapse, and change nothing", {
-  df <- varied_data(1000, observe = observe_right_censor(150))
+  df <- varied_data(1000)
   collapsed <- fit_masked(df, formula = ~g)
   df$nudge <- seq_len(nrow(df)) * 1e-14
   apart <- fit_masked(df, formula = ~ g + offset(nudge))

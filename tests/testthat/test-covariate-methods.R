@@ -82,6 +82,7 @@ test_that("R's usual methods work on the formulas", {
   expect_named(formula(smaller), c("capacitor", "solder"))
   expect_named(model.frame(smaller), c("arrhenius(celsius)", "supplier"))
   expect_refusal(model.matrix(smaller), "component")
+  expect_length(coef(update(estimate, formula = NULL)), 4)
   tests <- drop1(estimate)
   expect_equal(tests["solder: supplier", "LRT"], 2 * (estimate$loglik - smaller$loglik))
   expect_equal(tests["solder: supplier", "Pr(>Chi)"], anova(smaller, estimate)[2, "Pr(>Chisq)"])
@@ -178,4 +179,17 @@ test_that("the plots of an accelerated test show what predict() gives", {
     }
   }
   expect_refusal(autoplot(example_fit(), "stress"), "covariates")
+})
+
+test_that("update() keeps names and constraints where they still mean the same", {
+  df <- setNames(weibull_data(), c("age", "omega", "c1", "c2", "c3"))
+  model <- wei_series_md_c1_c2_c3(lifetime = "age", candset = "c")
+  held <- fit(model)(df, fixed = c(c3.shape = 1))
+  expect_equal(coef(update(held)), coef(held))
+  expect_output(print(check_fit(held)), "does not fit component")
+  ranges <- masking_sensitivity(held)
+  expect_true(all(ranges$life_all < ranges$life & ranges$life < ranges$life_none))
+  expect_warning(update(held, family = "gompertz"), "does not keep `fixed`")
+  common <- fit_masked(weibull_data(), "weibull_homogeneous", fixed = c(shape = 2))
+  expect_identical(unname(coef(update(common, family = "weibull"))[c(1, 3, 5)]), rep(2, 3))
 })

@@ -102,3 +102,15 @@ test_that("monthly returns and shipments give back the life that made them", {
   )
   expect_close(unname(coef(fit_masked(x))), c(1.5, 900), 0.02)
 })
+
+test_that("a column that the survivors cannot keep is named, with the rows that prevent it", {
+  returns <- data.frame(sold = "2026-01-05", failed = "2026-02-01", plant = c("A", "B", "C"))
+  shipped <- data.frame(sold = "2026-01-05", plant = c("A", "B"), n = 50)
+  expect_warning(
+    masked_data(
+      returns, "failed", since = "sold", count = "n", as_of = "2026-03-01", shipped = shipped,
+      quiet = TRUE
+    ),
+    "Row 3", class = "maskedcauses_warning_ambiguous"
+  )
+})

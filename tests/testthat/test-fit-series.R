@@ -207,3 +207,12 @@ test_that("bounds can be named, columns renamed, and a stray argument is reporte
   expect_warning(renamed <- fit(weibull)(df, lifetime = "hours", fixd = 1), "`fixd`")
   expect_equal(renamed$loglik, fit(weibull)(weibull_data())$loglik)
 })
+
+test_that("a model cannot give one component's name to another's failures", {
+  data <- example_fit()$data
+  shuffled <- c(pump = "weibull", fan = "lognormal", controller = "exponential")
+  expect_refusal(fit(series_model(shuffled))(data), "same order", "model")
+  expect_equal(
+    coef(fit(series_model(rev(shuffled)))(data)), coef(fit_masked(data, shuffled))
+  )
+})

@@ -55,6 +55,7 @@ test_that("a confirmed cause is a known one, with the chance of its set", {
   found <- !is.na(data$cause_confirmed)
   known[found, c("x1", "x2")] <- outer(as.integer(data$cause_confirmed[found]), 1:2, `==`)
   expect_equal(coef(fit_masked(data)), coef(fit_masked(known)))
+  expect_equal(fit_masked(transform(data, z = 1))$loglik, fit_masked(data)$loglik)
   model <- series_model(c("weibull", "weibull"), matrix(c(1, 0.8, 0.1, 1), 2))
   par <- c(2, 1000, 1, 4000)
   odds <- c(0.8 / 0.2, 0.1 / 0.9)[data$cause_confirmed[found]]
@@ -112,6 +113,9 @@ test_that("confirmed causes are read from a file, and bad ones are refused by th
   data <- read("4,F,unknown,pump", "5,F,fan; pump,no")
   expect_identical(as.character(data$cause_confirmed), c(NA, "fan", NA, "pump", NA))
   expect_output(print(data), "Teardowns confirmed the cause of 2 failures")
+  untorn <- data[names(data) != "cause_confirmed"]
+  expect_identical(count_teardowns(rbind(untorn, data, untorn)), 2)
+  expect_refusal(rbind(data, cbind(data, plant = "A")), "lacks `plant`")
   error <- expect_refusal(read("4,F,pump,fan", "5,F,fan,pump"), "Lines 5 and 6", "data")
   expect_identical(error$column, "Lab result")
   expect_refusal(read("4,S,,pump"), "Only a failure")

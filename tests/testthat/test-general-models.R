@@ -180,7 +180,8 @@ test_that("a plateau is found whatever the limit on iterations, and without poli
     function(df) "all", list(all = function(df, par) -exp(-par[1]) - (par[2] - 1)^2)
   )
   solve <- function(...) fit(model)(data.frame(t = 1), c(a = 1, b = 0), ...)
-  for (options in list(list(control = list(maxit = 90)), list(method = "Nelder-Mead", polish = FALSE))) {
+  limited <- list(control = list(maxit = 90))
+  for (options in list(limited, list(method = "Nelder-Mead", polish = FALSE))) {
     expect_warning(do.call(solve, options), "`a`", class = "maskedcauses_warning_unbounded")
   }
 })

@@ -75,3 +75,12 @@ test_that("no method drops an argument that it does not know", {
   expect_ignored(component_hazard(series, 1)(1, 1:2, nonsense = 1), "nonsense")
   expect_silent(cause_probability(series)(1:2, n_mc = 10))
 })
+
+test_that("an argument that another overrides is named in a warning", {
+  model <- series_model(c("exponential", "exponential"), matrix(c(1, 0.2, 0.4, 1), 2))
+  expect_ignored(rdata(model)(1:2, 5, tau = 1, observe = observe_left_censor(1)), "tau")
+  expect_ignored(df <- rdata(model)(1:2, 50, p = 0.3), "p")
+  expect_ignored(simulation_study(model, 1:2, 50, 2, p = 0.3), "p")
+  expect_ignored(simulation_study(model, 1:2, 50, 2, 1, observe = observe_left_censor(1)), "tau")
+  expect_ignored(fit(model)(df, polish = FALSE), "polish")
+})

@@ -1,12 +1,12 @@
 //! Models, constraints and schemes, from the plain lists that R makes of them.
 
-use crate::covariates::with_effects;
 use crate::failure::{Failure, Outcome};
 use crate::session::sampling_order;
 use extendr_api::prelude::*;
+use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{FAMILIES, Family, Modifier, Parameter, Role};
 use maskedcauses_core::fit::{Constraints, Start};
-use maskedcauses_core::model::{Model, SetList};
+use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::simulate::Scheme;
 use std::sync::Arc;
 
@@ -65,6 +65,27 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
         model = model.with_modifier(j, Modifier::Fraction);
     }
     Ok(if is_estimated { model.with_estimated_masking(set_list(&masking, size)?) } else { model })
+}
+
+/// From `list(columns, offsets, centre, transform, typical)`. The first two have an entry for each
+/// component, which may be empty.
+fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
+    let [columns, offsets, centre, transform, typical] = fields(spec, "formula")?;
+    let (width, malformed) = (centre.len(), || Failure::Malformed("formula"));
+    let some =
+        |numbers: Robj| if numbers.is_empty() { Ok(Vec::new()) } else { places(&numbers, width) };
+    let entries = |list: Robj| {
+        list.as_list().ok_or_else(malformed)?.values().map(some).collect::<Outcome<Vec<_>>>()
+    };
+    let pairs = entries(columns)?.into_iter().zip(entries(offsets)?);
+    let terms: Vec<Terms> =
+        pairs.map(|(columns, offset)| Terms { columns, offset: offset.first().copied() }).collect();
+    let has_threshold = model.components.iter().any(|component| component.threshold().is_some());
+    if width == 0 || terms.len() != model.components.len() || has_threshold {
+        return Err(malformed());
+    }
+    let basis = Basis::new(reals(&centre, width)?, reals(&transform, width * width)?);
+    Ok(model.with_effects(basis, reals(&typical, width)?, &terms))
 }
 
 /// From `list(members, references, teardowns)`.

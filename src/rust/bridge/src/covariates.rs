@@ -1,32 +1,11 @@
 //! The basis of a design matrix, and the user's parameters beside the core's.
 
-use crate::convert::{self, fields, places, reals, with_na};
+use crate::convert::{self, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::session::run;
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::{Basis, Conditions, mean};
-use maskedcauses_core::model::{Model, Terms};
-
-/// From `list(columns, offsets, centre, transform, typical)`. The first two have an entry for each
-/// component, which may be empty.
-pub fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
-    let [columns, offsets, centre, transform, typical] = fields(spec, "formula")?;
-    let (width, malformed) = (centre.len(), || Failure::Malformed("formula"));
-    let some =
-        |numbers: Robj| if numbers.is_empty() { Ok(Vec::new()) } else { places(&numbers, width) };
-    let entries = |list: Robj| {
-        list.as_list().ok_or_else(malformed)?.values().map(some).collect::<Outcome<Vec<_>>>()
-    };
-    let pairs = entries(columns)?.into_iter().zip(entries(offsets)?);
-    let terms: Vec<Terms> =
-        pairs.map(|(columns, offset)| Terms { columns, offset: offset.first().copied() }).collect();
-    let has_threshold = model.components.iter().any(|component| component.threshold().is_some());
-    if width == 0 || terms.len() != model.components.len() || has_threshold {
-        return Err(malformed());
-    }
-    let basis = Basis::new(reals(&centre, width)?, reals(&transform, width * width)?);
-    Ok(model.with_effects(basis, reals(&typical, width)?, &terms))
-}
+use maskedcauses_core::model::Model;
 
 /// The conditions of a design matrix, which is `NULL` for a model without covariates.
 pub fn conditions(model: &Model, design: &Robj, rows: usize) -> Outcome<Conditions> {

@@ -159,7 +159,7 @@ pub trait Lifetime: Send + Sync {
         }
     }
 
-    /// The limit of `h(t)` at time 0 is this times `t` to the returned power.
+    /// `(c, k)`, such that `h(t)` approaches `c t^k` as `t` goes to 0.
     fn hazard_near_zero(&self) -> (f64, f64);
 
     fn power_law(&self) -> Option<PowerLaw> {

@@ -92,7 +92,7 @@ impl Modifiers {
         let mut hazards = if cumulative.value < HUGE {
             Hazards { log_hazard: self.restrict(log_hazard), cumulative: self.restrict(cumulative) }
         } else {
-            SPENT
+            NO_SURVIVORS
         };
         if let Some(log_fraction) = self.variable(Modifier::Fraction) {
             hazards = defective(hazards, log_fraction);
@@ -115,7 +115,8 @@ impl Modifiers {
 }
 
 /// The hazards at an age that no unit survives.
-const SPENT: Hazards = Hazards { log_hazard: Jet::constant(0.0), cumulative: Jet::constant(HUGE) };
+const NO_SURVIVORS: Hazards =
+    Hazards { log_hazard: Jet::constant(0.0), cumulative: Jet::constant(HUGE) };
 
 /// Survival is `1 - f F`. The hazard is the family's, times the share of survivors that can fail.
 fn defective(Hazards { log_hazard, cumulative }: Hazards, log_fraction: Jet) -> Hazards {
@@ -170,7 +171,7 @@ struct Modified(Box<dyn Lifetime>, Modifiers);
 
 impl Lifetime for Modified {
     fn at(&self, x: f64) -> Hazards {
-        self.1.apply(if x == f64::INFINITY { SPENT } else { self.0.at(x) })
+        self.1.apply(if x == f64::INFINITY { NO_SURVIVORS } else { self.0.at(x) })
     }
 
     fn hazard_near_zero(&self) -> (f64, f64) {

@@ -24,7 +24,7 @@ impl Move {
     }
 
     /// Each component with a fraction: spread over all the units, and confined to early failures.
-    pub fn confinements(problem: &Problem) -> impl Iterator<Item = Self> {
+    pub fn fraction_starts(problem: &Problem) -> impl Iterator<Item = Self> {
         let defective = (0..problem.named.len()).filter(|&j| problem.has_free_fraction(j));
         defective.flat_map(|j| {
             [Self::Reshape(j, 1.0), Self::Confine(j, 2.0, -1.0), Self::Confine(j, 0.7, -2.0)]

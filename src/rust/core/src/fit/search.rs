@@ -47,7 +47,9 @@ pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
     if best.diagnosis.is_regular() && has_one_mode(problem) {
         return Ok(best);
     }
-    let least = Move::confinements(problem).count()
+    // A point of a profile has a neighbour to start from, and need not try each fraction afresh.
+    let is_whole_fit = problem.limits.effort >= 1.0;
+    let least = Move::fraction_starts(problem).filter(|_| is_whole_fit).count()
         + if best.diagnosis.converged { 0 } else { LEAST_STARTS };
     let starts_left = affordable_starts(problem).max(least);
     let mut search = Search { problem, nested, shaped: shaped(problem), best, starts_left };
@@ -65,7 +67,7 @@ fn shaped(problem: &Problem) -> Vec<usize> {
 /// Whether every shape is anchored by failures that only its component can have caused.
 pub fn has_one_mode(problem: &Problem) -> bool {
     let (shaped, late) = (shaped(problem), problem.sample.has_late_entry());
-    if Move::confinements(problem).next().is_some() {
+    if Move::fraction_starts(problem).next().is_some() {
         return false;
     }
     if shaped.is_empty() || (problem.named == problem.sole && !late) {
@@ -116,7 +118,7 @@ impl Search<'_> {
         let mut improved = true;
         while improved {
             improved = false;
-            let changes = Move::confinements(self.problem).chain(Move::reshapes(&shaped));
+            let changes = Move::fraction_starts(self.problem).chain(Move::reshapes(&shaped));
             for change in changes.chain(Move::swaps(self.problem, &shaped)) {
                 if self.starts_left == 0 {
                     break;

@@ -11,9 +11,9 @@ use crate::sample::{Member, Span};
 use crate::system::{System, reach};
 
 /// The log time that stands for time 0. Rounding leaves a constant hazard good to 1e-10 there.
-const DAWN: f64 = -1e6;
+const LOG_TIME_ZERO: f64 = -1e6;
 /// Past this cumulative hazard, an integral loses its digits, but what is left of life is nothing.
-const SPENT: f64 = 1e10;
+const MOST_CUMULATIVE_HAZARD: f64 = 1e10;
 /// Above this log chance, the chance of the opposite is found directly and not as one minus it.
 const NEARLY_SURE: f64 = -0.01;
 
@@ -64,7 +64,7 @@ impl Formulas {
     }
 
     fn log_hazard_of(&self, members: &[Member], time: f64) -> Totals {
-        let x = time.min(f64::MAX).ln().max(DAWN);
+        let x = time.min(f64::MAX).ln().max(LOG_TIME_ZERO);
         self.log_sum(members, |lifetime| lifetime.at(x).log_hazard + -x)
     }
 
@@ -83,7 +83,7 @@ impl Formulas {
         let (system, spent) = (&self.system, self.system.cumulative_hazard(age));
         if system.lifetimes.iter().map(|lifetime| lifetime.tail_index()).sum::<f64>() <= 1.0 {
             return self.constant(f64::INFINITY);
-        } else if spent > SPENT {
+        } else if spent > MOST_CUMULATIVE_HAZARD {
             return self.constant(age.ln());
         }
         // t R(t) is the integrand in log time. Go on until it has fallen for good.
@@ -92,7 +92,7 @@ impl Formulas {
         let span = Span { lower: age.ln(), upper, width: upper - age.ln() };
         let clock = Member { component: system.size(), weight: 1.0 };
         let mut lifetimes = self.system.lifetimes;
-        lifetimes.push(Box::new(Clock));
+        lifetimes.push(Box::new(UnitHazard));
         let mut incidence = Incidence::new(&lifetimes, self.order, self.instructions);
         incidence.integrate(span);
         let remaining = incidence.log_chance(&[clock]);
@@ -131,10 +131,10 @@ impl Formulas {
 
     /// The logs of the chances of failing in a spell, and of not.
     fn of_any(&self, spell: &Spell) -> [Totals; 2] {
-        let can_survive =
-            spell.to < f64::INFINITY || self.system.cumulative_hazard(spell.to) < SPENT;
+        let can_survive = spell.to < f64::INFINITY
+            || self.system.cumulative_hazard(spell.to) < MOST_CUMULATIVE_HAZARD;
         let log = can_survive.then(|| self.log_cumulative(spell.from, spell.to));
-        let Some(log) = log.filter(|log| log.value < SPENT.ln()) else {
+        let Some(log) = log.filter(|log| log.value < MOST_CUMULATIVE_HAZARD.ln()) else {
             return [self.constant(0.0), self.constant(f64::NEG_INFINITY)];
         };
         let fails = Jet::variables([log.value, 0.0])[0].ln_failure_probability();
@@ -152,7 +152,9 @@ impl Formulas {
         own: &[Member],
         others: &[Member],
     ) -> [Totals; 2] {
-        if self.is_proportional || self.system.cumulative_hazard(spell.from) > SPENT {
+        if self.is_proportional
+            || self.system.cumulative_hazard(spell.from) > MOST_CUMULATIVE_HAZARD
+        {
             let age = if self.is_proportional { 1.0 } else { spell.from };
             let (total, [fails, survives]) = (self.log_hazard(age), self.of_any(spell));
             let [own, others] = [own, others]
@@ -210,9 +212,9 @@ pub fn log_quantile(x: f64, level: Totals, reached: &Totals, time_powers: &[f64]
 }
 
 /// A hazard of 1 that ends no system, so its integral against survival is the mean life.
-struct Clock;
+struct UnitHazard;
 
-impl Lifetime for Clock {
+impl Lifetime for UnitHazard {
     fn at(&self, x: f64) -> Hazards {
         Hazards { log_hazard: Jet::constant(x), cumulative: Jet::default() }
     }

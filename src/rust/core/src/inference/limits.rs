@@ -1,7 +1,7 @@
 //! Likelihood limits of many quantities. Along a curve, each starts from its neighbour's.
 
 use super::region::{Fitted, Goal, Region};
-use super::walk::{Extreme, Walk};
+use super::walk::{Extreme, LimitSearch};
 use super::{Kind, Quantity, threshold};
 use crate::family::Role;
 use crate::likelihood::Order;
@@ -69,15 +69,18 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interrupt
         return Ok(vec![threshold::farthest(region, slot, sign, drop)?; curve.len()]);
     }
     let open: Vec<usize> = (0..curve.len()).filter(|&i| curve[i].certain().is_none()).collect();
-    let walk =
-        |place: usize| Walk { region, goal: Goal { quantity: &curve[open[place]], sign }, drop };
+    let walk = |place: usize| LimitSearch {
+        region,
+        goal: Goal { quantity: &curve[open[place]], sign },
+        drop,
+    };
     let stride = open.len().div_ceil(SEARCHED_POINTS);
     let mut extremes: Vec<Extreme> = Vec::with_capacity(open.len());
     for place in 0..open.len() {
         let (walk, last) = (walk(place), extremes.last());
         // Whether such a life has a limit is settled where the most units, or the fewest, last.
         let lasting = curve[open[place]].chance_of_lasting().map(|quantity| {
-            let lasting = Walk { goal: Goal { quantity: &quantity, sign }, ..walk };
+            let lasting = LimitSearch { goal: Goal { quantity: &quantity, sign }, ..walk };
             lasting.search(lasting.set_out(&[])?)
         });
         let lasting = lasting.transpose()?;

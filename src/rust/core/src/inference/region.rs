@@ -118,7 +118,7 @@ pub struct Point {
 
 /// The end of a climb under a pull.
 #[derive(Clone)]
-pub struct Pulled {
+pub struct PenalisedMaximum {
     pub point: Point,
     /// The quantity's position, times the sign of the pull.
     pub position: Evaluation,
@@ -213,7 +213,7 @@ impl<'a> Region<'a> {
         pull: &dyn Fn(f64) -> [f64; 3],
         from: &Point,
         gain: f64,
-    ) -> Interruptible<Pulled> {
+    ) -> Interruptible<PenalisedMaximum> {
         let parts_at = |coordinates: &[f64]| {
             let likelihood = if coordinates == from.coordinates {
                 from.likelihood.clone()
@@ -238,7 +238,7 @@ impl<'a> Region<'a> {
             Some(parts) if parts.0.coordinates == climb.point => parts,
             _ => parts_at(&climb.point)?,
         };
-        Ok(Pulled {
+        Ok(PenalisedMaximum {
             point,
             position,
             objective: climb.evaluation.value,
@@ -267,7 +267,7 @@ impl<'a> Region<'a> {
         let (shaped, unshaped): (Vec<_>, Vec<_>) = order.iter().copied().partition(has_shape);
         let most = affordable_starts(problem).max(LEAST_VARIATIONS);
         let moves: Vec<Move> = (unshaped.iter().map(|&j| Move::Reshape(j, 1.0)))
-            .chain(Move::confinements(problem))
+            .chain(Move::fraction_starts(problem))
             .chain(shaped.chunks(1).flat_map(Move::reshapes))
             .chain(Move::swaps(problem, &shaped))
             .take(most)

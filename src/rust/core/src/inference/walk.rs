@@ -1,6 +1,6 @@
 //! The walk along a quantity's profile, to where the log-likelihood has fallen by a given drop.
 
-use super::region::{Goal, Point, Pulled, Region};
+use super::region::{Goal, PenalisedMaximum, Point, Region};
 use crate::fit::newton::with_ridge;
 use crate::likelihood::Order;
 use crate::runner::Interruptible;
@@ -32,13 +32,13 @@ const MOST_SEARCHES: usize = 6;
 
 /// A point of the profile.
 #[derive(Clone)]
-struct Station {
-    found: Pulled,
+struct Waypoint {
+    found: PenalisedMaximum,
     /// How fast the log-likelihood falls as the position grows.
     slope: f64,
 }
 
-impl Station {
+impl Waypoint {
     fn position(&self) -> f64 {
         self.found.position.value
     }
@@ -66,12 +66,12 @@ impl Extreme {
 
 /// A quadratic pull whose top is at `target` if the profile has the given slope there.
 #[derive(Clone, Copy)]
-struct Spring {
+struct Penalty {
     aim: f64,
     stiffness: f64,
 }
 
-impl Spring {
+impl Penalty {
     fn new(target: f64, slope: f64, scale: f64) -> Self {
         let stiffness = (WIDTH * scale).powi(-2);
         Self { aim: target + slope / stiffness, stiffness }
@@ -86,13 +86,13 @@ impl Spring {
     }
 }
 
-pub struct Walk<'a> {
+pub struct LimitSearch<'a> {
     pub region: &'a Region<'a>,
     pub goal: Goal<'a>,
     pub drop: f64,
 }
 
-impl Walk<'_> {
+impl LimitSearch<'_> {
     /// The extreme that is reached from the farthest of the region's starts and the `hints`.
     pub fn set_out(&self, hints: &[&Point]) -> Interruptible<Extreme> {
         let region = self.region;
@@ -127,9 +127,9 @@ impl Walk<'_> {
         if self.goal.sign > 0.0 { [lower, upper] } else { [-upper, -lower] }
     }
 
-    fn climb(&self, spring: Spring, from: &Point, gain: f64) -> Interruptible<Station> {
-        let found = self.region.climb(self.goal, &|position| spring.at(position), from, gain)?;
-        Ok(Station { slope: spring.at(found.position.value)[1], found })
+    fn climb(&self, penalty: Penalty, from: &Point, gain: f64) -> Interruptible<Waypoint> {
+        let found = self.region.climb(self.goal, &|position| penalty.at(position), from, gain)?;
+        Ok(Waypoint { slope: penalty.at(found.position.value)[1], found })
     }
 
     /// The extreme that is reached from a point, unless the way never enters the region.
@@ -138,15 +138,19 @@ impl Walk<'_> {
         if !(position.value > f64::NEG_INFINITY && point.likelihood.is_usable()) {
             return Ok(None);
         }
-        let found =
-            Pulled { point: point.clone(), position, objective: f64::NAN, converged: false };
+        let found = PenalisedMaximum {
+            point: point.clone(),
+            position,
+            objective: f64::NAN,
+            converged: false,
+        };
         let (slope, reach) = self.first_guess(&found);
-        self.follow(Station { found, slope }, reach)
+        self.follow(Waypoint { found, slope }, reach)
     }
 
     /// The profile's slope and the distance to the drop, from the curvature at a point. Each
     /// coordinate is given one more unit of information, so that a flat one counts for little.
-    fn first_guess(&self, found: &Pulled) -> (f64, f64) {
+    fn first_guess(&self, found: &PenalisedMaximum) -> (f64, f64) {
         let point = &found.point;
         let local = self.region.problem.space.local(&point.coordinates, &point.likelihood);
         let toward = local.gather(&found.position.gradient);
@@ -160,10 +164,10 @@ impl Walk<'_> {
     }
 
     /// Newton's method on the root of the fall, which is nearly straight, within a trusted `reach`.
-    fn follow(&self, mut base: Station, mut reach: f64) -> Interruptible<Option<Extreme>> {
+    fn follow(&self, mut base: Waypoint, mut reach: f64) -> Interruptible<Option<Extreme>> {
         let (drop, [behind, ahead]) = (self.drop, self.range());
         let excess =
-            |station: &Station| self.region.fall(station.found.point.likelihood.value) - drop;
+            |waypoint: &Waypoint| self.region.fall(waypoint.found.point.likelihood.value) - drop;
         let mut inside = self.is_inside(&base.found.point).then(|| base.clone());
         let mut scale = reach;
         for _ in 0..MOST_CLIMBS {
@@ -179,8 +183,8 @@ impl Walk<'_> {
                 break;
             }
             let slope = if step == reach { 2.0 * drop / scale } else { base.slope / share };
-            let spring = Spring::new(base.position() + step, slope, scale);
-            let next = self.climb(spring, &base.found.point, FINE_GAIN)?;
+            let penalty = Penalty::new(base.position() + step, slope, scale);
+            let next = self.climb(penalty, &base.found.point, FINE_GAIN)?;
             if excess(&next).abs() < NEAR && next.slope > 0.0 && next.found.converged {
                 let position = next.position() - excess(&next) / next.slope;
                 if inside.as_ref().is_none_or(|inside| position > inside.position() - NEAR * scale)
@@ -210,8 +214,9 @@ impl Walk<'_> {
         Ok(inside.map(|inside| self.extreme(inside.clone(), inside.position(), scale)))
     }
 
-    fn extreme(&self, station: Station, position: f64, scale: f64) -> Extreme {
-        let Station { found: Pulled { point, position: quantity, .. }, slope } = station;
+    fn extreme(&self, waypoint: Waypoint, position: f64, scale: f64) -> Extreme {
+        let Waypoint { found: PenalisedMaximum { point, position: quantity, .. }, slope } =
+            waypoint;
         let outer = &self.region.problem.space.outer;
         // What the position would gain if a coordinate could go on past the end of its range.
         let would_go_on = |i: usize| {
@@ -246,10 +251,10 @@ impl Walk<'_> {
             return Ok(None);
         }
         let scale = best.scale.max(LEAST_SEARCH_SCALE);
-        let spring = Spring::new(best.position, best.slope.min(2.0 * self.drop / scale), scale);
-        let mut tops = vec![self.climb(spring, &best.point, ROUGH_GAIN)?.found.objective];
+        let penalty = Penalty::new(best.position, best.slope.min(2.0 * self.drop / scale), scale);
+        let mut tops = vec![self.climb(penalty, &best.point, ROUGH_GAIN)?.found.objective];
         for start in self.region.variations(self.goal.quantity, &best.point) {
-            let other = self.climb(spring, &start?, ROUGH_GAIN)?;
+            let other = self.climb(penalty, &start?, ROUGH_GAIN)?;
             let height = other.found.objective;
             if height > tops[0] - HOPELESS
                 && tops.iter().all(|top| (top - height).abs() > SAME_TOP)

@@ -1,20 +1,30 @@
 //! The derivatives of a block of scattered rows in each component's two channels: by vector
 //! arithmetic if every family has a [`VectorForm`], and otherwise row by row.
 
-use super::fused::{Aligned, PACKS};
+use super::fused::{Aligned, CandidateBits, PACKS};
 use super::location_scale::{Candidates, SOUND, share_out};
-use super::scattered::Group;
 use crate::family::{Family, Hazards, Lifetime, Modifiers, Packed, Role, VectorForm, View};
 use crate::model::Model;
 use crate::numeric::jet::{Jet, PAIRS};
 use crate::numeric::normalise_logs;
 use crate::numeric::simd::{InstructionSet, LANES, Lanes, Pack};
-use crate::sample::Sets;
+use crate::sample::{SetId, Sets};
 use pulp::Simd;
 use std::ops::Range;
 
 /// The number of arrays in [`Slopes`].
 const ARRAYS: usize = 7;
+
+/// Rows of one kind, filled up to whole packs with rows whose count is 0.
+pub(super) struct Group {
+    pub log_times: Vec<f64>,
+    pub counts: Vec<f64>,
+    /// Empty for survivals.
+    pub sets: Vec<SetId>,
+    pub bits: CandidateBits,
+    pub columns: Vec<Vec<f64>>,
+    pub is_masked: bool,
+}
 
 pub(super) struct Block<'a> {
     pub group: &'a Group,

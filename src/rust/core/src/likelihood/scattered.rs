@@ -3,7 +3,7 @@
 //! Each row is differentiated in two *channels* a component: the log of its slope, and the shift of
 //! its log life. An effect's derivatives are then sums of the shift's, times its column.
 
-use super::channels::{Block, Channels};
+use super::channels::{Block, Channels, Group};
 use super::fused::{CandidateBits, PACKS};
 use super::{Evaluation, most_tasks};
 use crate::covariates::Conditions;
@@ -19,17 +19,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 static ONES: [Lanes; PACKS] = [[1.0; LANES]; PACKS];
-
-/// Rows of one kind, filled up to whole packs with rows whose count is 0.
-pub(super) struct Group {
-    pub log_times: Vec<f64>,
-    pub counts: Vec<f64>,
-    /// Empty for survivals.
-    pub sets: Vec<SetId>,
-    pub bits: CandidateBits,
-    pub columns: Vec<Vec<f64>>,
-    is_masked: bool,
-}
 
 pub struct Scattered {
     groups: Vec<Group>,

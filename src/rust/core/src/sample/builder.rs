@@ -1,6 +1,5 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::resampler::PlainRows;
 use super::{BLOCK, Cell, Failures, Interval, Row, Sample, SetId, Sets, Span, Times};
 use crate::model::Model;
 use crate::numeric::{dot, simd::LnInPlace, sum};
@@ -44,6 +43,13 @@ impl Gathered {
         (self.times[self.length % BLOCK], self.sets[self.length % BLOCK]) = (time, set);
         self.length += usize::from(taken);
     }
+}
+
+/// The rows that were watched from new and are survivors, known failures or masked ones.
+#[derive(Default)]
+pub(super) struct PlainRows {
+    pub times: Vec<f64>,
+    pub sets: Vec<SetId>,
 }
 
 pub struct Builder {

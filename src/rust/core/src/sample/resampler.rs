@@ -1,17 +1,11 @@
 //! The rows of a case bootstrap, laid out so that a replicate only gives each a new count.
 
-use super::{Builder, Row, Sample, SetId, Sets, Table};
+use super::builder::PlainRows;
+use super::{Builder, Row, Sample, Sets, Table};
 use crate::model::Model;
 use crate::runner::Runner;
 use std::cmp::Ordering;
 use std::sync::Arc;
-
-/// The rows that were watched from new and are survivors, known failures or masked ones.
-#[derive(Default)]
-pub(super) struct PlainRows {
-    pub times: Vec<f64>,
-    pub sets: Vec<SetId>,
-}
 
 pub struct Resampler {
     plain: [PlainRows; 3],

@@ -3,23 +3,23 @@
 use std::ops::Range;
 
 /// The places in a line, counted in characters, that the header and the rows write on.
-pub struct Ink {
+pub struct OccupiedPositions {
     header: Vec<bool>,
     rows: Vec<bool>,
 }
 
-fn mark(ink: &mut Vec<bool>, line: &str) {
+fn mark(occupied: &mut Vec<bool>, line: &str) {
     for (place, _) in line.chars().enumerate().filter(|(_, c)| *c != ' ') {
-        ink.resize(ink.len().max(place + 1), false);
-        ink[place] = true;
+        occupied.resize(occupied.len().max(place + 1), false);
+        occupied[place] = true;
     }
 }
 
-impl Ink {
+impl OccupiedPositions {
     pub fn new(header: &str) -> Self {
-        let mut ink = Self { header: Vec::new(), rows: Vec::new() };
-        mark(&mut ink.header, header);
-        ink
+        let mut occupied = Self { header: Vec::new(), rows: Vec::new() };
+        mark(&mut occupied.header, header);
+        occupied
     }
 
     pub fn add(&mut self, row: &str) {
@@ -29,8 +29,8 @@ impl Ink {
     /// The stretches between the places that every line leaves blank. One without a name, or
     /// without values, is a word of its nearer neighbour's; but row names have no name.
     pub fn columns(&self) -> Vec<Range<usize>> {
-        let has = |ink: &[bool], places: &Range<usize>| {
-            places.clone().any(|place| ink.get(place) == Some(&true))
+        let has = |occupied: &[bool], places: &Range<usize>| {
+            places.clone().any(|place| occupied.get(place) == Some(&true))
         };
         let mut columns: Vec<Range<usize>> = Vec::new();
         for place in 0..self.header.len().max(self.rows.len()) {

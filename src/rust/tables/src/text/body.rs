@@ -183,6 +183,6 @@ impl Pass {
     }
 }
 
-fn as_row(record: &Record) -> Row {
+pub(super) fn as_row(record: &Record) -> Row {
     Row { line: record.line, cells: record.cells().map(String::from).collect() }
 }

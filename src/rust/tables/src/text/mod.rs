@@ -9,7 +9,7 @@ mod records;
 
 use crate::table::is_empty;
 use crate::{Body, Fault, FaultKind, Input, Request, Row, TOP_LINES};
-use aligned::Ink;
+use aligned::OccupiedPositions;
 use encoding_rs::Encoding;
 use lines::{Decoding, Lines, RawLines};
 use records::{Layout, Record, Splitter};
@@ -120,21 +120,18 @@ impl<I: Input> TextFile<I> {
                     return None;
                 }
                 Dialect::Aligned => {
-                    let mut ink = Ink::new(&top[first]);
+                    let mut occupied = OccupiedPositions::new(&top[first]);
                     top[first + 1..]
                         .iter()
                         .filter(|line| !is_aside(line))
-                        .for_each(|line| ink.add(line));
-                    Layout::Columns(ink.columns())
+                        .for_each(|line| occupied.add(line));
+                    Layout::Columns(occupied.columns())
                 }
             };
             let (mut splitter, mut record) = (Splitter::new(layout), Record::default());
             for (number, line) in (1..).zip(&top).skip(first) {
                 if splitter.feed(number, line, &mut record).ok()? {
-                    return Some(Row {
-                        line: record.line,
-                        cells: record.cells().map(String::from).collect(),
-                    });
+                    return Some(body::as_row(&record));
                 }
             }
             None
@@ -163,18 +160,19 @@ impl<I: Input> TextFile<I> {
     }
 
     fn aligned_layout(&mut self, request: &Request) -> Result<Layout, Fault> {
-        let (mut lines, mut ink) = (Lines::new(&mut self.input, self.decoding)?, Ink::new(""));
+        let (mut lines, mut occupied) =
+            (Lines::new(&mut self.input, self.decoding)?, OccupiedPositions::new(""));
         while let Some((number, line)) = lines.next_line()? {
             if number == request.header_line {
-                ink = Ink::new(line);
+                occupied = OccupiedPositions::new(line);
             } else if number > request.header_line
                 && !is_aside(line)
                 && !request.skipped.contains(&number)
             {
-                ink.add(line);
+                occupied.add(line);
             }
         }
-        Ok(Layout::Columns(ink.columns()))
+        Ok(Layout::Columns(occupied.columns()))
     }
 }
 
