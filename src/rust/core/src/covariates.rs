@@ -109,10 +109,9 @@ impl Basis {
         let width = design.len();
         let mut basis =
             Self { centre: vec![0.0; width], transform: DMatrix::identity(width, width) };
-        let mut order: Vec<usize> = (0..width).collect();
-        order.sort_by_key(|&k| constrained[k]);
+        let (held, free): (Vec<usize>, Vec<usize>) = (0..width).partition(|&k| constrained[k]);
         let mut done: Vec<(usize, Vec<f64>)> = Vec::new();
-        for k in order {
+        for k in [free, held].concat() {
             let rows = design[k].len() as f64;
             let centre = if is_centred { mean(design[k]) } else { 0.0 };
             // In units of the largest entry, so that no square overflows or underflows.

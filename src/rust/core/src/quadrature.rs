@@ -175,7 +175,7 @@ impl<'a> Quadrature<'a> {
     /// integrands can be interpolated there, not only integrated.
     #[inline(always)]
     pub fn sharpen<S: Simd>(&mut self, simd: S, from: f64) {
-        self.panels[..self.used].sort_by(|a, b| a.lower.total_cmp(&b.lower));
+        self.panels[..self.used].sort_unstable_by(|a, b| a.lower.total_cmp(&b.lower));
         let mut before = vec![0.0; self.lifetimes.len()];
         let mut index = 0;
         while index < self.used {

@@ -2,8 +2,8 @@
 
 use crate::numeric::simd::InstructionSet;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 /// The user asked to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,26 +46,35 @@ impl Runner<'_> {
         let Some(pool) = (helpers > 0).then(|| pool(self.threads - 1)).flatten() else {
             return (0..tasks).map(|task| self.check().and_then(|()| work(task))).collect();
         };
+        let results: Vec<Mutex<_>> = (0..tasks).map(|_| Mutex::new(Err(Interrupted))).collect();
+        self.share_out(pool, helpers, tasks, &|task| {
+            let result = work(task);
+            *results[task].lock().unwrap_or_else(PoisonError::into_inner) = result;
+        });
+        self.check()?;
+        results.into_iter().map(|slot| slot.into_inner().unwrap_or(Err(Interrupted))).collect()
+    }
+
+    /// It is not generic, so that the library holds one copy of it.
+    fn share_out(
+        &self,
+        pool: &ThreadPool,
+        helpers: usize,
+        tasks: usize,
+        work: &(dyn Fn(usize) + Sync),
+    ) {
         let next = AtomicUsize::new(0);
-        let take_tasks = |done: &mut Vec<(usize, Interruptible<T>)>| loop {
+        let take_tasks = || loop {
             let task = next.fetch_add(1, Ordering::Relaxed);
             if task >= tasks || self.check().is_err() {
                 return;
             }
-            done.push((task, work(task)));
+            work(task);
         };
-        let mut own = Vec::new();
-        let mut others: Vec<_> = (0..helpers).map(|_| Vec::new()).collect();
         pool.in_place_scope(|scope| {
-            for done in &mut others {
-                scope.spawn(|_| take_tasks(done));
-            }
-            take_tasks(&mut own);
+            (0..helpers).for_each(|_| scope.spawn(|_| take_tasks()));
+            take_tasks();
         });
-        self.check()?;
-        own.extend(others.into_iter().flatten());
-        own.sort_by_key(|&(task, _)| task);
-        own.into_iter().map(|(_, result)| result).collect()
     }
 }
 

@@ -193,7 +193,7 @@ fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnos
             groups.push(joined);
         }
     }
-    groups.sort();
+    groups.sort_unstable();
     diagnosis.confounded = groups;
 }
 

@@ -120,7 +120,7 @@ fn candidates(problem: &Problem, j: usize, i: usize) -> Vec<f64> {
         times.push(sample.range[0]);
     }
     times.iter_mut().for_each(|x| *x = problem.space.clamp(i, *x));
-    times.sort_by(f64::total_cmp);
+    times.sort_unstable_by(f64::total_cmp);
     times.dedup();
     times
 }

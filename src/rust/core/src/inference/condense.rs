@@ -79,7 +79,7 @@ impl Group {
 
     fn halves(mut self, shifts: &[Vec<f64>]) -> [Self; 2] {
         let key = |spell: &Spell| place(spell, self.axis, shifts);
-        self.spells.sort_by(|a, b| key(a).total_cmp(&key(b)));
+        self.spells.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)));
         let middle = mean(&self.spells, key);
         let middle = self.spells.partition_point(|spell| key(spell) < middle);
         let upper = self.spells.split_off(middle.clamp(1, self.spells.len() - 1));

@@ -262,7 +262,9 @@ impl<'a> Region<'a> {
         let mut order: Vec<usize> = (0..problem.named.len()).collect();
         // A component that is never a candidate matters only to the quantities that hold it.
         order.retain(|j| problem.named[*j] > 0.0 || quantity.map.components.contains(j));
-        order.sort_by_key(|j| (!quantity.subjects().contains(j), problem.sole[*j] as u64));
+        order.sort_unstable_by_key(|j| {
+            (!quantity.subjects().contains(j), problem.sole[*j] as u64, *j)
+        });
         let has_shape = |j: &usize| problem.has_free_shape(*j);
         let (shaped, unshaped): (Vec<_>, Vec<_>) = order.iter().copied().partition(has_shape);
         let most = affordable_starts(problem).max(LEAST_VARIATIONS);

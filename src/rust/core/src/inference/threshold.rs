@@ -28,7 +28,7 @@ pub fn farthest(region: &Region, slot: usize, sign: f64, drop: f64) -> Interrupt
     };
     let failures = [&sample.known, &sample.masked].map(|failures| &failures.times.log_times);
     let mut peaks: Vec<f64> = failures.into_iter().flatten().map(|x| sign * x).collect();
-    peaks.sort_by(f64::total_cmp);
+    peaks.sort_unstable_by(f64::total_cmp);
     peaks.dedup();
     let mut step = FIRST_STEP;
     while sign * inside[slot] < end {

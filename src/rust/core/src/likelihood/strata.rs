@@ -50,7 +50,7 @@ impl Strata {
         let counted = (0..rows.len()).filter(|&i| rows[i].count > 0.0);
         let (mut grouped, alone): (Vec<usize>, Vec<usize>) =
             counted.partition(|&i| usize::from(sizes[firsts[i]]) >= LEAST_ROWS);
-        grouped.sort_by_key(|&i| firsts[i]);
+        grouped.sort_unstable_by_key(|&i| (firsts[i], i));
         let stratum = |members: &[usize]| {
             let mut builder = Builder::new(plain, members.len());
             members.iter().for_each(|&i| builder.push(rows[i], sets));

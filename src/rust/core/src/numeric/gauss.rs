@@ -42,6 +42,6 @@ pub fn gauss_rule(weighted: &[[f64; 2]]) -> Vec<[f64; 2]> {
         ]
     };
     let mut rule: Vec<[f64; 2]> = (0..size).map(node).filter(|[_, weight]| *weight > 0.0).collect();
-    rule.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    rule.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
     rule
 }
