@@ -6,52 +6,80 @@ top=$(pwd)
 export LANG=C.UTF-8 LC_ALL=C.UTF-8
 step() { printf '\n== %s\n' "$1"; }
 
-step "Set-up"
-sh tools/setup.sh check
-. ./tools/find-rust.sh
+# Runs two functions at once, and shows the second's output afterwards. Either alone would leave a
+# core idle for much of its time.
+side_by_side() {
+  ("$2") >"out/$2.log" 2>&1 &
+  second=$!
+  ("$1") &
+  status=0
+  wait $! || status=1
+  wait $second || status=1
+  cat "out/$2.log"
+  return $status
+}
 
-step "Rust: format, types, lints and tests"
-cargo fmt --all --check
-cargo check --locked --workspace --all-targets
-cargo clippy --locked --workspace --all-targets -- -D warnings
-cargo test --locked --package maskedcauses-core --package maskedcauses-tables
-Rscript tools/credit-crates.R | diff inst/AUTHORS -
+check_rust() {
+  step "Rust: format, types, lints and tests"
+  cargo fmt --all --check
+  cargo check --quiet --locked --workspace --all-targets
+  cargo clippy --quiet --locked --workspace --all-targets -- -D warnings
+  cargo test --quiet --locked --package maskedcauses-core --package maskedcauses-tables
+  Rscript tools/credit-crates.R | diff inst/AUTHORS -
+}
 
-step "The source package"
-export MASKEDCAUSES_TARGET_DIR="$top/target/package"
-sh tools/build-tarball.sh
+build_package() {
+  step "The source package, and its installation with no network"
+  export MASKEDCAUSES_TARGET_DIR="$top/target/package"
+  sh tools/build-tarball.sh
+  rm -rf out/library
+  mkdir out/library
+  R CMD INSTALL --library=out/library out/maskedcauses_*.tar.gz >out/install.log 2>&1 ||
+    { cat out/install.log && false; }
+}
 
-step "R CMD check, with the R tests"
-# The check must not need a network, so its repositories are an empty local one.
-mkdir -p out/repository/src/contrib
-: >out/repository/src/contrib/PACKAGES
-repository="file://$top/out/repository"
-echo "options(repos = stats::setNames(rep('$repository', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')))" \
-  >out/check-profile.R
-(
+check_package() {
+  step "R CMD check, with the R tests"
+  # The check must not need a network, so its repositories are an empty local one.
+  mkdir -p out/repository/src/contrib
+  : >out/repository/src/contrib/PACKAGES
+  repository="file://$top/out/repository"
+  echo "options(repos = stats::setNames(rep('$repository', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')))" \
+    >out/check-profile.R
   cd out
   export R_PROFILE_USER="$top/out/check-profile.R" R_CRAN_WEB="$repository" R_CRAN_SRC="$repository"
   export _R_CHECK_XREFS_REPOSITORIES_="$repository" _R_CHECK_CRAN_INCOMING_REMOTE_=false
   export _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 NOT_CRAN=true TESTTHAT_PARALLEL=true
-  R CMD check --as-cran --no-manual maskedcauses_*.tar.gz
-)
-grep '^\[ FAIL' out/maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1
-grep -qx 'Status: OK' out/maskedcauses.Rcheck/00check.log
-export R_LIBS="$top/out/maskedcauses.Rcheck${R_LIBS:+:$R_LIBS}"
+  R CMD check --as-cran --no-manual --install=check:install.log --library=library maskedcauses_*.tar.gz
+  grep '^\[ FAIL' maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1
+  grep -qx 'Status: OK' maskedcauses.Rcheck/00check.log
+}
 
-step "The install scripts, against stand-in toolchains"
-Rscript -e 'testthat::test_dir("tests/install", reporter = "check")'
+check_the_rest() {
+  step "The install scripts, against stand-in toolchains"
+  Rscript -e 'testthat::test_dir("tests/install", reporter = "check")'
 
-step "lintr"
-Rscript tools/lint.R
+  step "lintr"
+  Rscript tools/lint.R
 
-step "The main job and the README's examples"
-Rscript tools/demo.R
-Rscript tools/run-examples.R README.md docs/*.md
+  step "The main job and the README's examples"
+  Rscript tools/demo.R
+  Rscript tools/run-examples.R README.md docs/*.md
 
-if [ -d ../shared/vignettes ]; then
-  step "The original vignettes and the published data"
-  MASKEDCAUSES_SHARED="$top/../shared" Rscript -e 'testthat::test_dir("tests/acceptance", reporter = "check")'
-fi
+  if [ -d ../shared/vignettes ]; then
+    step "The original vignettes and the published data"
+    MASKEDCAUSES_SHARED="$top/../shared" Rscript -e 'testthat::test_dir("tests/acceptance", reporter = "check")'
+  fi
+}
+
+step "Set-up"
+sh tools/setup.sh check
+. ./tools/find-rust.sh
+mkdir -p out
+cargo fetch --quiet --locked
+
+side_by_side build_package check_rust
+export R_LIBS="$top/out/library${R_LIBS:+:$R_LIBS}"
+side_by_side check_package check_the_rest
 
 step "All checks passed"
