@@ -10,7 +10,7 @@
 #'   different formulas; `formula()` and `terms()` otherwise give a list.
 #' @param data A data frame to use in place of that of the fit, or `NULL`.
 #' @param formula. A change such as `~ . + humidity` for every component, or a list of changes named
-#'   by component.
+#'   by component. `NULL`, if given, removes all covariates.
 #' @param scope `NULL`, or the terms that may be left out: a formula, or their labels.
 #' @param test `"Chisq"` or `"LRT"`, which are the same; or `"none"`.
 #' @param k The penalty of a parameter in the AIC: one number.

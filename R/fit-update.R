@@ -3,6 +3,8 @@
 #' @rdname formula.maskedcauses_fit
 #' @export
 update.maskedcauses_fit <- function(object, formula. = NULL, ...) {
+  # `formula = NULL` is matched to `formula.`.
+  if (!missing(formula.) && is.null(formula.)) formula. <- no_terms()
   check_dots(..., .allowed = names(formals(fit_masked)))
   do.call(
     function(...) fit_masked(...), changed_arguments(object, formula., list(...)), quote = TRUE
@@ -17,7 +19,7 @@ refit <- function(fit, formula. = NULL, ...) {
 # The arguments of fit_masked() that made a fit, with some `changes`.
 changed_arguments <- function(fit, formula., changes) {
   layout <- fit_layout(fit)
-  if ("formula" %in% names(changes)) formula. <- formula. %||% changes[["formula"]] %||% no_terms()
+  formula. <- formula. %||% changes[["formula"]]
   formulas <- changed_formulas(component_formulas(fit, "object"), formula., layout)
   families <- if (layout$spec[[2]]) rep("weibull_homogeneous", layout$m) else layout$families
   arguments <- list(

@@ -74,7 +74,9 @@ peak_memory <- function(work, input, threads) {
 
 seeded <- function(model, ...) withr::with_seed(1, rdata(model)(...))
 
-weibull_rows <- function(n, ...) seeded(weibull, theta, n, tau = 120, p = 0.3, ...)
+weibull_rows <- function(n, observe = observe_right_censor(120)) {
+  seeded(weibull, theta, n, p = 0.3, observe = observe)
+}
 
 against <- function(peer, model, df, start, ...) {
   theirs <- peer_time <- NULL

@@ -32,7 +32,7 @@ different formulas; \code{formula()} and \code{terms()} otherwise give a list.}
 \item{data}{A data frame to use in place of that of the fit, or \code{NULL}.}
 
 \item{formula.}{A change such as \code{~ . + humidity} for every component, or a list of changes named
-by component.}
+by component. \code{NULL}, if given, removes all covariates.}
 
 \item{scope}{\code{NULL}, or the terms that may be left out: a formula, or their labels.}
 

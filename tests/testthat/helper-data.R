@@ -13,8 +13,8 @@ simulated <- function(model, theta, n, seed = 1, ...) {
   withr::with_seed(seed, rdata(model)(theta, n, ...))
 }
 
-weibull_data <- function(n = 300, seed = 1, ...) {
-  simulated(wei_series_md_c1_c2_c3(), weibull_theta, n, seed, tau = 120, p = 0.3, ...)
+weibull_data <- function(n = 300, seed = 1, observe = observe_right_censor(120)) {
+  simulated(wei_series_md_c1_c2_c3(), weibull_theta, n, seed, p = 0.3, observe = observe)
 }
 
 # Each of `sets` lists a row's candidates.

@@ -95,7 +95,7 @@ test_that("a fit says when the data cannot tell the fraction from the scale", {
     class = "maskedcauses_warning_fraction"
   )
   expect_identical(confint(estimate)[3, 2], 1)
-  expect_identical(max(profile_loglik(estimate, param = 3, n_grid = 3)[[1]]), 1)
+  expect_identical(max(profile_loglik(estimate, param = 3, n_grid = 3, range_mult = 99)[[1]]), 1)
   expect_output(print(summary(estimate)), "cannot tell the fraction")
   complete <- simulated(series_model("weibull"), c(2, 100), 100)
   expect_warning(

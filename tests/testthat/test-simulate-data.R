@@ -48,7 +48,7 @@ test_that("lifetimes are R's own draws", {
 
 test_that("masking[i, j] is the chance that i is a candidate when j failed", {
   model <- series_model(rep("exponential", 2), matrix(c(1, 0.2, 0.7, 1), 2))
-  expect_close(mean(simulated(model, c(1, 1e-12), 2e4, p = 1)$x2), 0.2, 0.05)
+  expect_close(mean(simulated(model, c(1, 1e-12), 2e4)$x2), 0.2, 0.05)
   expect_close(mean(simulated(model, c(1e-12, 1), 2e4)$x1), 0.7, 0.02)
 })
 
