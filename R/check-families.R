@@ -35,12 +35,12 @@ compare_families <- function(data,
   check_shared_constraints(list(...), families)
   first <- quietly(solve_masked(data, c(intersect("weibull", families), families)[1], ...))
   layout <- fit_layout(first)
-  tried <- new.env(parent = emptyenv())
+  tried <- list()
   aic_of <- function(chosen) {
     key <- toString(match(chosen, families))
     if (is.null(tried[[key]])) {
       fit <- quietly(solve_masked(data, chosen, ...))
-      tried[[key]] <- if (fit$converged) aic(fit) else NA_real_
+      tried[[key]] <<- if (fit$converged) aic(fit) else NA_real_
     }
     tried[[key]]
   }

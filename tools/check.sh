@@ -34,7 +34,9 @@ build_package() {
   sh tools/build-tarball.sh
   rm -rf out/library
   mkdir out/library
-  R CMD INSTALL --library=out/library out/maskedcauses_*.tar.gz >out/install.log 2>&1 ||
+  # The check reads the symbols of the C file from a table that this asks for.
+  _R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_=true \
+    R CMD INSTALL --library=out/library out/maskedcauses_*.tar.gz >out/install.log 2>&1 ||
     { cat out/install.log && false; }
 }
 

@@ -47,7 +47,8 @@ impl From<Interrupted> for Failure {
 
 impl Failure {
     /// A classed list for R's `native()`. `resumer` gives the routine that carries on an interrupt.
-    pub fn into_list(self, resumer: impl FnOnce() -> Robj) -> Robj {
+    #[inline(never)]
+    pub fn into_list(self, resumer: fn() -> Robj) -> Robj {
         let mut list = match self {
             Self::Malformed(what) => list!(kind = "Malformed", what = what),
             Self::Option(what) => list!(kind = "Option", what = what),

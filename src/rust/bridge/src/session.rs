@@ -57,6 +57,14 @@ fn instructions() -> Option<InstructionSet> {
 
 /// Answers with `work`, which gets a runner that follows R's options and hears R's interrupts.
 pub fn run<T: Into<Robj>>(work: impl FnOnce(&Runner) -> Outcome<T>) -> Robj {
+    run_boxed(Box::new(|runner| work(runner).map(Into::into)))
+}
+
+type Work<'a> = Box<dyn FnOnce(&Runner) -> Outcome<Robj> + 'a>;
+
+/// It is not generic, so that the library holds one copy of it.
+#[inline(never)]
+fn run_boxed(work: Work) -> Robj {
     let (r_thread, began) = (std::thread::current().id(), Instant::now());
     let (stopped, next_poll) = (AtomicBool::new(false), AtomicU64::new(POLL_MILLISECONDS));
     let should_stop = || {

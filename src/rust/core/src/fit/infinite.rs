@@ -2,7 +2,7 @@
 //!
 //! A climb follows such an effect until the likelihood is flat. The rest of the fit is then sound.
 
-use super::newton::Climb;
+use super::newton::{Climb, with_ridge};
 use super::problem::Problem;
 use super::status::{Diagnosis, Status};
 use crate::runner::Interruptible;
@@ -12,8 +12,8 @@ use nalgebra::{DMatrix, DVector};
 const FAR: f64 = 200.0;
 /// A log-likelihood that falls by less than this has not fallen.
 const NO_FALL: f64 = 1e-6;
-/// A flat direction that shifts this component's life so little belongs to another.
-const RANK_TOLERANCE: f64 = 1e-10;
+/// It keeps out of the mix the flat directions that belong to other components.
+const RIDGE: f64 = 1e-10;
 
 /// Turns the flat directions that are flat one way only into the diagnosis's `outward`.
 pub fn find_infinite(
@@ -44,10 +44,9 @@ pub fn find_infinite(
             normal.ger(1.0, &shifts, &shifts, 1.0);
             sum += shifts;
         });
-        let Ok(mix) = normal.clone().svd(true, true).solve(&sum, RANK_TOLERANCE * normal.amax())
-        else {
-            continue;
-        };
+        let ridge = RIDGE * normal.amax();
+        let Some(factor) = with_ridge(&normal, 0.0, ridge).cholesky() else { continue };
+        let mix = factor.solve(&sum);
         let (mixed, mut direction) = (flat * mix, vec![0.0; climb.point.len()]);
         let moved: Vec<usize> = component.all_slots().filter(|&i| is_flat(i)).collect();
         let is_moved = |i: usize| Some(i) != component.shape() || is_flat(i);
