@@ -91,7 +91,8 @@ with_formula_errors <- function(expr, formula) {
   })
 }
 
-has_covariates <- function(model) !is.null(model[["formulas"]])
+# `[[` would look for a method, which takes a share of a small fit's time.
+has_covariates <- function(model) !is.null(.subset2(model, "formulas"))
 
 #' The model with its formulas settled on some data, and their design matrix
 #'
@@ -127,15 +128,14 @@ new_block <- function(formula, components, df, model) {
   terms <- attr(frame, "terms")
   levels <- stats::.getXlevels(terms, frame)
   if (length(levels) > 0) check_levels(levels, terms, frame)
-  matrix <- stats::model.matrix(terms, frame)
-  if (ncol(matrix) > max_terms + 1) fail_many_terms(ncol(matrix) - 1)
+  design <- term_columns(terms, frame, NULL, nrow(df))
+  if (length(design$names) > max_terms) fail_many_terms(length(design$names))
   block <- list(
-    terms = terms, levels = levels, contrasts = attr(matrix, "contrasts"), variables = variables,
-    text_numbers = attr(data, "text_numbers"), names = colnames(matrix)[-1],
-    assigned = attr(matrix, "assign")[-1], offset = !is.null(attr(terms, "offset")),
-    components = components
+    terms = terms, levels = levels, contrasts = design$contrasts, variables = variables,
+    text_numbers = attr(data, "text_numbers"), names = design$names, assigned = design$assigned,
+    offset = !is.null(attr(terms, "offset")), components = components
   )
-  list(block = block, matrix = block_columns(matrix, frame, nrow(df)))
+  list(block = block, matrix = design$matrix)
 }
 
 # Looks before the matrix is made, which could be huge.
@@ -169,16 +169,27 @@ fail_many_terms <- function(count, most = max_terms, whose = "A component", foun
   )
 }
 
-# The columns of a model matrix but for its intercept, and then any offset.
-block_columns <- function(matrix, frame, rows) {
+#' The model matrix without its intercept, and then any offset
+#' @return A list: that `matrix`; the `names` of the terms' columns and the terms that they are
+#'   `assigned` to; and the `contrasts`.
+#' @noRd
+term_columns <- function(terms, frame, contrasts, rows) {
+  # Only levels need the intercept for their coding, and taking it out again is a copy.
+  has_levels <- !all(vapply(frame, is.numeric, logical(1)))
+  attr(terms, "intercept") <- as.integer(has_levels)
+  matrix <- stats::model.matrix(terms, frame, contrasts)
   if (nrow(matrix) != rows) stop("Its variables do not have one value for each row.")
-  # As a vector, since the names of the rows would be made only to be dropped.
-  columns <- matrix[seq.int(rows + 1L, length.out = length(matrix) - rows)]
+  kept <- attr(matrix, "assign") > 0
+  design <- list(
+    names = as.character(colnames(matrix)[kept]), assigned = attr(matrix, "assign")[kept],
+    contrasts = attr(matrix, "contrasts")
+  )
+  attributes(matrix) <- list(dim = dim(matrix))
+  if (has_levels) matrix <- matrix[, kept, drop = FALSE]
   offset <- stats::model.offset(frame)
-  if (!is.null(offset)) columns <- c(columns, as.double(offset))
-  dim(columns) <- c(rows, length(columns) / rows)
-  if (!rust_are_finite(columns)) check_finite_terms(columns, c(colnames(matrix)[-1], "offset"))
-  columns
+  if (!is.null(offset)) matrix <- cbind(matrix, as.double(offset))
+  if (!rust_are_finite(matrix)) check_finite_terms(matrix, c(design$names, "offset"))
+  c(design, list(matrix = matrix))
 }
 
 check_finite_terms <- function(columns, names) {
@@ -201,9 +212,7 @@ join_blocks <- function(matrices) {
 design_matrix <- function(model, df) {
   if (has_covariates(model)) {
     join_blocks(lapply(model$blocks, function(block) {
-      frame <- block_frame(block, df)
-      matrix <- stats::model.matrix(block$terms, frame, block$contrasts)
-      block_columns(matrix, frame, nrow(df))
+      term_columns(block$terms, block_frame(block, df), block$contrasts, nrow(df))$matrix
     }))
   }
 }

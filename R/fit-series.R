@@ -81,22 +81,22 @@ fit.series_model <- function(object, ...) {
 # Without failures there are limits but no estimates, and only fit_masked() leads on to those.
 solve_series <- function(model, df, start_for, method, control, fixed, lower, upper, polish,
                          needs_failures = TRUE) {
-  labels <- par <- constraints <- NULL
-  settle <- function(layout) {
-    par <<- start_for(layout)
-    if (!is.null(par)) check_inside(par, layout)
-    labels <<- if (is.null(par)) layout$names else names(par)
-    constraints <<- series_constraints(layout, labels, fixed, lower, upper)
-  }
-  prepared <- prepare_series(model, df, model_columns(model), function(layout, matrix) {
+  choose_basis <- if (has_covariates(model)) {
     if (!is.null(method)) fail_argument("method", "NULL for a model with covariates", method)
-    settle(layout)
-    new_basis(layout, matrix, number_column(df, "n_units"), is_constrained(layout, constraints))
-  })
+    function(layout, matrix) {
+      labels <- names(start_for(layout)) %||% layout$names
+      held <- is_constrained(layout, series_constraints(layout, labels, fixed, lower, upper))
+      new_basis(layout, matrix, number_column(df, "n_units"), held)
+    }
+  }
+  prepared <- prepare_series(model, df, model_columns(model), choose_basis)
   on.exit(rust_release(prepared$pointer))
   layout <- prepared$layout
   model <- prepared$model
-  if (is.null(constraints)) settle(layout)
+  par <- start_for(layout)
+  if (!is.null(par)) check_inside(par, layout)
+  labels <- if (is.null(par)) layout$names else names(par)
+  constraints <- series_constraints(layout, labels, fixed, lower, upper)
   start <- if (!is.null(par)) rebase(layout, par, FALSE)
   climb <- function(start, limits, verdict = NULL) {
     result <- native(rust_fit(prepared$pointer, start, constraints, limits, verdict))

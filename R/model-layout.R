@@ -134,7 +134,7 @@ check_inside <- function(par, layout, name = "par") {
       paste0("Not so: ", enumerate(paste(layout$names[outside], "=", par[outside])), ".")
     )
   }
-  outside <- layout$most == 1 & (par < 0 | par > 1)
+  outside <- if (min(layout$most) == 1) layout$most == 1 & (par < 0 | par > 1)
   if (any(outside)) {
     fail(
       "parameters", paste0("Fractions and chances in ", code(name), " must be from 0 to 1."),

@@ -7,15 +7,16 @@
 #' @noRd
 prepare_series <- function(model, df, columns, choose_basis = NULL) {
   found <- series_columns(df, columns)
-  check_component_order(names(model[["families"]]), attr(df, "components", exact = TRUE))
+  components <- attr(df, "components", exact = TRUE)
+  if (!is.null(components)) check_component_order(names(model[["families"]]), components)
+  if (estimates_masking(model)) model <- settle_masking(model, found)
   matrix <- NULL
-  model <- settle_masking(model, found, names(model[["families"]]) %||% found$source$candidates)
   if (has_covariates(model)) {
     settled <- settle_formulas(model, df)
     model <- settled$model
     found$values[[7]] <- matrix <- settled$matrix
   }
-  layout <- series_layout(model, found$m, attr(df, "components", exact = TRUE))
+  layout <- series_layout(model, found$m, components)
   if (!is.null(matrix) && !is.null(choose_basis)) {
     layout <- with_basis(layout, choose_basis(layout, matrix))
   }

@@ -3,7 +3,7 @@
 # The most chances of candidate sets that a model can estimate.
 max_chances <- 1000L
 
-estimates_masking <- function(model) identical(model[["masking"]], "estimate")
+estimates_masking <- function(model) is.character(.subset2(model, "masking"))
 
 # Returns `NULL`, `"estimate"`, or the matrix in the order of the components and without names.
 as_masking <- function(masking, m, components = NULL) {
@@ -60,10 +60,11 @@ tally_sets <- function(found) {
 #' They are the `members` of each set; for each component, the set that is its `reference`, whose
 #' chance is what the others leave; and the share of each set's failures that had `teardowns`.
 #' @noRd
-settle_masking <- function(model, found, components) {
-  if (!estimates_masking(model) || !is.null(model[["sets"]])) {
+settle_masking <- function(model, found) {
+  if (!is.null(model[["sets"]])) {
     return(model)
   }
+  components <- names(model[["families"]]) %||% found$source$candidates
   tally <- tally_sets(found)
   members <- tally$members
   known <- tally$confirmed

@@ -37,7 +37,11 @@ impl Scattered {
         runner: &Runner,
     ) -> Self {
         // For no candidates, one and several: each row's number, time and count.
-        let mut kinds: [(Vec<usize>, Vec<f64>, Vec<f64>); 3] = Default::default();
+        // Room that is never written costs no memory.
+        let room = chosen.len() + LANES;
+        let mut kinds: [(Vec<usize>, Vec<f64>, Vec<f64>); 3] = std::array::from_fn(|_| {
+            (Vec::with_capacity(room), Vec::with_capacity(room), Vec::with_capacity(room))
+        });
         let mut push = |kind: usize, i: usize, time: f64, count: f64| {
             if time > 0.0 {
                 let (places, times, counts) = &mut kinds[kind];

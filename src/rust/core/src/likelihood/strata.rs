@@ -39,18 +39,7 @@ impl Strata {
         log_unit: f64,
         runner: &Runner,
     ) -> Self {
-        // Only a stratum can integrate over an interval.
-        let is_interval = |i: usize| rows[i].lower < rows[i].upper && rows[i].upper < f64::INFINITY;
-        let firsts = conditions.firsts(rows.len(), |i, seen| seen < MOST_TRACKED || is_interval(i));
-        let mut sizes = vec![0u8; rows.len()];
-        for (i, &first) in firsts.iter().enumerate() {
-            let weight = if is_interval(i) { u8::MAX } else { 1 };
-            sizes[first] = sizes[first].saturating_add(weight);
-        }
-        let counted = (0..rows.len()).filter(|&i| rows[i].count > 0.0);
-        let (mut grouped, alone): (Vec<usize>, Vec<usize>) =
-            counted.partition(|&i| usize::from(sizes[firsts[i]]) >= LEAST_ROWS);
-        grouped.sort_unstable_by_key(|&i| (firsts[i], i));
+        let (firsts, grouped, alone) = group_rows(rows, conditions);
         let stratum = |members: &[usize]| {
             let mut builder = Builder::new(plain, members.len());
             members.iter().for_each(|&i| builder.push(rows[i], sets));
@@ -99,6 +88,29 @@ impl Strata {
         parts.iter().for_each(|part| total.add(part));
         Ok(total)
     }
+}
+
+/// For each row the first with its conditions; the rows of the strata, in order; and the others.
+fn group_rows(rows: &[Row], conditions: &Conditions) -> (Vec<usize>, Vec<usize>, Vec<usize>) {
+    // Only a stratum can integrate over an interval.
+    let is_interval = |i: usize| (rows[i].lower < rows[i].upper) & (rows[i].upper < f64::INFINITY);
+    let mut alone = Vec::with_capacity(rows.len());
+    alone.extend((0..rows.len()).filter(|&i| rows[i].count > 0.0));
+    // Where the first rows all differ, a covariate is continuous and nothing will collapse.
+    let opening = conditions.firsts(rows.len().min(MOST_TRACKED), |_, _| true);
+    if opening.into_iter().eq(0..MOST_TRACKED) && !(0..rows.len()).any(is_interval) {
+        return (Vec::new(), Vec::new(), alone);
+    }
+    let firsts = conditions.firsts(rows.len(), |i, seen| seen < MOST_TRACKED || is_interval(i));
+    let mut sizes = vec![0u8; rows.len()];
+    for (i, &first) in firsts.iter().enumerate() {
+        let weight = if is_interval(i) { u8::MAX } else { 1 };
+        sizes[first] = sizes[first].saturating_add(weight);
+    }
+    let is_grouped = |i: &mut usize| usize::from(sizes[firsts[*i]]) >= LEAST_ROWS;
+    let mut grouped: Vec<usize> = alone.extract_if(.., is_grouped).collect();
+    grouped.sort_unstable_by_key(|&i| (firsts[i], i));
+    (firsts, grouped, alone)
 }
 
 /// The plain model's coordinates under some conditions, and how they follow from the model's.
