@@ -7,6 +7,7 @@
 library(maskedcauses)
 source(file.path("bench", "peers.R"))
 
+options(cli.progress_show_after = Inf)
 pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
 weibull <- wei_series_md_c1_c2_c3()
 exponential <- exp_series_md_c1_c2_c3()

@@ -174,6 +174,8 @@ good_calls <- function() {
 
 # NULL for an answer or one of our own errors; otherwise the message.
 unclear_error <- function(code) {
+  # Backtraces of thousands of errors would take most of the time.
+  rlang::local_options("rlang:::disable_trace_capture" = TRUE)
   tryCatch(
     {
       suppressMessages(suppressWarnings(code))
