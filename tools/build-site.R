@@ -6,6 +6,7 @@ site <- pkgdown::as_pkgdown()
 pkgdown::build_site(site, preview = FALSE, install = FALSE, new_process = FALSE)
 
 # The README links to the pages under docs/, and to the sources of the vignettes.
+dir.create(file.path(site$dst_path, "docs"), showWarnings = FALSE)
 for (page in Sys.glob(file.path("docs", "*.md"))) {
   lines <- readLines(page)
   body <- system2("pandoc", c("--from=gfm", "--to=html", "--section-divs"), TRUE, input = lines[-1])
