@@ -1,6 +1,6 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{BLOCK, Cell, Failures, Interval, Row, Sample, SetId, Sets, Span, Times};
+use super::{BLOCK, Cell, Count, Failures, Interval, Row, Sample, SetId, Sets, Span, Times};
 use crate::model::Model;
 use crate::numeric::{dot, simd::LnInPlace, sum};
 use crate::runner::Runner;
@@ -156,7 +156,7 @@ impl Builder {
 
     /// Rows with no `candidates`, one, or 2 for several, before any other rows of their kind. Over
     /// a third of a replicate's counts are 0, at random, so those rows are passed without a branch.
-    pub(super) fn push_counted<C: Copy + Into<f64>>(
+    pub(super) fn push_counted<C: Count>(
         &mut self,
         rows: &PlainRows,
         counts: &[C],
@@ -166,28 +166,31 @@ impl Builder {
         let room = || Vec::with_capacity(counts.len());
         let (mut times, mut kept_counts, mut ids) =
             (room(), room(), Vec::with_capacity(counts.len()));
-        let (mut kept, mut block_counts) = (Gathered::new(), [0.0; BLOCK]);
         let blocks =
             rows.times.chunks(BLOCK).zip(rows.sets.chunks(BLOCK)).zip(counts.chunks(BLOCK));
+        let (sample, mut places) = (&mut self.sample, [0u16; BLOCK]);
+        sample.set_counts.resize(sets.count(), 0.0);
         for ((block_times, block_sets), counts) in blocks {
-            kept.length = 0;
-            for ((&time, &set), &count) in block_times.iter().zip(block_sets).zip(counts) {
-                block_counts[kept.length % BLOCK] = count.into();
-                kept.offer(time, set, count.into() > 0.0);
+            let mut length = 0;
+            for (place, &count) in (0..).zip(counts) {
+                places[length % BLOCK] = place;
+                length += usize::from(count != C::default());
             }
-            times.extend_from_slice(&kept.times[..kept.length]);
-            ids.extend_from_slice(&kept.sets[..kept.length]);
-            kept_counts.extend_from_slice(&block_counts[..kept.length]);
-        }
-        let sample = &mut self.sample;
-        sample.units += sum(&kept_counts);
-        sample.exposure += dot(&times, &kept_counts);
-        if candidates > 0 {
-            sample.exact_totals[0] += sum(&kept_counts);
-            sample.set_counts.resize(sets.count(), 0.0);
-            ids.iter()
-                .zip(&kept_counts)
-                .for_each(|(&set, count)| sample.set_counts[set as usize] += count);
+            let (kept, first) = (places[..length].iter().map(|&i| usize::from(i)), times.len());
+            times.extend(kept.clone().map(|i| block_times[i]));
+            kept_counts.extend(kept.clone().map(|i| counts[i].into()));
+            // The totals are taken while the block is in the cache.
+            let counts = &kept_counts[first..];
+            let units = sum(counts);
+            sample.units += units;
+            sample.exposure += dot(&times[first..], counts);
+            if candidates > 0 {
+                sample.exact_totals[0] += units;
+                ids.extend(kept.map(|i| block_sets[i]));
+                for (&set, count) in ids[first..].iter().zip(counts) {
+                    sample.set_counts[set as usize] += count;
+                }
+            }
         }
         if self.keeps_times && candidates == 0 {
             (sample.survivals.log_times, self.survival_counts) = (times, kept_counts);

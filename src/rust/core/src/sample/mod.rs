@@ -18,6 +18,12 @@ use std::sync::Arc;
 /// Rows are read this many at a time.
 const BLOCK: usize = 512;
 
+/// How often a replicate holds a row. The default is 0.
+pub trait Count: Copy + Default + PartialEq + Into<f64> {}
+
+impl Count for u32 {}
+impl Count for f64 {}
+
 /// `count` systems, watched from `entry`, that failed in `(lower, upper]`.
 ///
 /// Equal ends are an exact failure. An infinite `upper` is a survivor, whose `set` means nothing.

@@ -1,7 +1,7 @@
 //! The rows of a case bootstrap, laid out so that a replicate only gives each a new count.
 
 use super::builder::PlainRows;
-use super::{Builder, Row, Sample, Sets, Table};
+use super::{Builder, Count, Row, Sample, Sets, Table};
 use crate::model::Model;
 use crate::runner::Runner;
 use std::cmp::Ordering;
@@ -54,12 +54,7 @@ impl Resampler {
     }
 
     /// The sample in which each row has the given count in place of its own.
-    pub fn reweighted<C: Copy + Into<f64>>(
-        &self,
-        mut counts: &[C],
-        model: &Model,
-        runner: &Runner,
-    ) -> Sample {
+    pub fn reweighted<C: Count>(&self, mut counts: &[C], model: &Model, runner: &Runner) -> Sample {
         let mut builder = Builder::new(model, 0);
         for (candidates, rows) in self.plain.iter().enumerate() {
             let own;

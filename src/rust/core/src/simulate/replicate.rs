@@ -6,7 +6,7 @@ use crate::fit::{Constraints, Fit, FitError, Limits, Start, fit};
 use crate::likelihood::Likelihood;
 use crate::model::Model;
 use crate::runner::{Interrupted, Interruptible, Runner};
-use crate::sample::{Kind, Resampler, Row, Sets, Table};
+use crate::sample::{Count, Kind, Resampler, Row, Sets, Table};
 use std::sync::Arc;
 
 /// Drawing a row's count at once costs as much as drawing this many units.
@@ -93,12 +93,7 @@ impl Cases {
         }
     }
 
-    fn reweighted<C: Copy + Into<f64>>(
-        &self,
-        counts: &[C],
-        model: &Model,
-        runner: &Runner,
-    ) -> Likelihood {
+    fn reweighted<C: Count>(&self, counts: &[C], model: &Model, runner: &Runner) -> Likelihood {
         match self {
             Self::Plain(rows) => Likelihood::new(model, rows.reweighted(counts, model, runner)),
             Self::Rows(Table { rows, conditions, sets }, _) => {
