@@ -122,13 +122,13 @@ impl Pass {
         for builder in &mut self.builders {
             builder.push(cells.next().unwrap_or(""));
         }
-        if record.width < width {
+        if record.width() < width {
             self.body.short_lines.push(record.line);
-        } else if record.width > width {
+        } else if record.width() > width {
             let has_content = cells.any(|cell| !cell.trim_matches(' ').is_empty());
             [&mut self.overfull, &mut self.spilled][usize::from(has_content)].push(record.line);
             self.examples[usize::from(has_content)].get_or_insert_with(|| line.into());
-            self.one_cell_over += usize::from(record.width == width + 1);
+            self.one_cell_over += usize::from(record.width() == width + 1);
         }
         if self.body.lines.len() < EDGE_ROWS {
             self.body.edge_rows.push(as_row(record));

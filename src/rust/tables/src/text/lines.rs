@@ -35,6 +35,8 @@ impl<'a, I: Input> RawLines<'a, I> {
         Ok(Self { input, decoder, buffer: Vec::new(), start: 0, is_spent: false })
     }
 
+    /// Inlined, its block would make every line pay for a large stack frame.
+    #[inline(never)]
     fn fill(&mut self) -> Result<(), Fault> {
         self.buffer.drain(..self.start);
         self.start = 0;

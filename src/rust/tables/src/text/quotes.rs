@@ -13,7 +13,6 @@ pub enum Quotes {
     Broken,
 }
 
-#[inline]
 pub fn check(record: &str, delimiter: u8) -> Quotes {
     let bytes = record.as_bytes();
     let is_padding = |&&byte: &&u8| byte == b' ' && delimiter != b' ';

@@ -20,38 +20,62 @@ pub enum Layout {
 #[derive(Clone, Default)]
 pub struct Record {
     pub line: u32,
-    /// Only as far as the last of `ends`.
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-    pub width: usize,
+    text: String,
+    /// Where each cell lies in `text`.
+    spans: Vec<Range<usize>>,
     pub starts_with_quote: bool,
 }
 
 impl Record {
+    pub fn width(&self) -> usize {
+        self.spans.len()
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
-        let ends = &self.ends[..self.width];
         // Cells are cut from UTF-8 at ASCII characters.
-        let text =
-            str::from_utf8(&self.bytes[..ends.last().map_or(0, |&end| end)]).unwrap_or_default();
-        let mut start = 0;
-        ends.iter()
-            .map(move |&end| text.get(std::mem::replace(&mut start, end)..end).unwrap_or_default())
+        self.spans.iter().map(|span| self.text.get(span.clone()).unwrap_or_default())
     }
 
     fn fill<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
-        self.bytes.clear();
-        self.ends.clear();
+        self.text.clear();
+        self.spans.clear();
         for cell in cells {
-            self.bytes.extend_from_slice(cell.as_bytes());
-            self.ends.push(self.bytes.len());
+            self.spans.push(self.text.len()..self.text.len() + cell.len());
+            self.text.push_str(cell);
         }
-        self.width = self.ends.len();
+    }
+
+    /// Takes a line whose quotes only wrap whole cells, and tells whether it is one. Nearly every
+    /// line is, and its cells need no more than to be found.
+    #[inline]
+    fn fill_verbatim(&mut self, line: &str, delimiter: u8) -> bool {
+        let bytes = line.as_bytes();
+        self.spans.clear();
+        let mut start = 0;
+        while start <= bytes.len() && !line.is_empty() {
+            let quotes = usize::from(bytes.get(start) == Some(&b'"'));
+            let (first, closer) = (start + quotes, if quotes == 1 { b'"' } else { delimiter });
+            let length = bytes[first..].iter().position(|&byte| byte == closer || byte == b'"');
+            let end = length.map_or(bytes.len(), |length| first + length);
+            let next = end + quotes;
+            if next > bytes.len() || bytes.get(next).is_some_and(|&byte| byte != delimiter) {
+                return false;
+            }
+            self.spans.push(first..end);
+            start = next + 1;
+        }
+        self.text.clear();
+        self.text.push_str(line);
+        true
     }
 }
 
 pub struct Splitter {
     layout: Layout,
-    reader: Reader,
+    /// It is slow to build, and most files never need it.
+    reader: Option<Reader>,
+    /// The reader's output: the cells without their quotes, and where each ends.
+    unquoted: (Vec<u8>, Vec<usize>),
     /// The lines of a record whose quoted cell is still open, and the number of the first.
     open: Vec<String>,
     first_line: u32,
@@ -61,11 +85,8 @@ pub struct Splitter {
 
 impl Splitter {
     pub fn new(layout: Layout) -> Self {
-        let delimiter = if let Layout::Delimiter(delimiter) = layout { delimiter } else { b',' };
-        let mut reader = ReaderBuilder::new().delimiter(delimiter).build();
-        // The reader would take a byte-order mark off the first record that it sees.
-        reader.read_record(b"\n", &mut [0], &mut [0]);
-        Self { layout, reader, open: Vec::new(), first_line: 0, width: 0 }
+        let unquoted = Default::default();
+        Self { layout, reader: None, unquoted, open: Vec::new(), first_line: 0, width: 0 }
     }
 
     /// Takes a line, and tells whether that completed `record`.
@@ -79,7 +100,7 @@ impl Splitter {
             Layout::Words => record.fill(aligned::words(line)),
             &Layout::Delimiter(delimiter) if self.open.is_empty() => {
                 self.first_line = number;
-                if !self.split(line, delimiter, record)? {
+                if !record.fill_verbatim(line, delimiter) && !self.split(line, delimiter, record)? {
                     self.open.push(line.into());
                 }
             }
@@ -109,7 +130,6 @@ impl Splitter {
     }
 
     /// False if a quoted cell is still open.
-    #[inline]
     fn split(&mut self, text: &str, delimiter: u8, record: &mut Record) -> Result<bool, Fault> {
         let tight;
         let text = match quotes::check(text, delimiter) {
@@ -121,18 +141,20 @@ impl Splitter {
             Quotes::Open => return Ok(false),
             Quotes::Broken => return Err(self.open_quote(text)),
         };
-        if record.bytes.len().min(record.ends.len()) < text.len() + 2 {
-            record.bytes.resize(text.len() + 2, 0);
-            record.ends.resize(text.len() + 2, 0);
-        }
-        record.width = 0;
-        if !text.is_empty() {
-            let Record { bytes, ends, .. } = record;
-            let (_, _, written, ended) = self.reader.read_record(text.as_bytes(), bytes, ends);
-            let (.., last) =
-                self.reader.read_record(b"\n", &mut bytes[written..], &mut ends[ended..]);
-            record.width = ended + last;
-        }
+        let reader = self.reader.get_or_insert_with(|| {
+            let mut reader = ReaderBuilder::new().delimiter(delimiter).build();
+            // The reader would take a byte-order mark off the first record that it sees.
+            reader.read_record(b"\n", &mut [0], &mut [0]);
+            reader
+        });
+        let (bytes, ends) = &mut self.unquoted;
+        bytes.resize(text.len() + 2, 0);
+        ends.resize(text.len() + 2, 0);
+        let (_, _, written, ended) = reader.read_record(text.as_bytes(), bytes, ends);
+        let (.., last) = reader.read_record(b"\n", &mut bytes[written..], &mut ends[ended..]);
+        let mut start = 0;
+        let cell = |&end| str::from_utf8(&bytes[std::mem::replace(&mut start, end)..end]);
+        record.fill(ends[..ended + last].iter().map(cell).map(Result::unwrap_or_default));
         Ok(true)
     }
 
