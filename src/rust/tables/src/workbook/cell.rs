@@ -2,6 +2,7 @@
 
 use crate::{Column, Role, Texts};
 use calamine::{Data, DataRef, ExcelDateTime};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// The days since 1970 that the two date systems number 0.
@@ -24,12 +25,22 @@ pub enum Cell {
     Error(Rc<str>),
 }
 
+/// The cells that a workbook's shared strings have made, by the strings' addresses.
+pub type SharedTexts = FxHashMap<*const u8, Cell>;
+
 impl Cell {
-    pub fn of(value: DataRef, origin: f64) -> Self {
+    pub fn of(value: &DataRef, origin: f64, shared: &mut SharedTexts) -> Self {
         match value {
-            DataRef::SharedString(text) => Self::of_text(text),
-            other => Self::of_data(&other.into(), origin),
+            &DataRef::Float(number) => Self::Number(number),
+            DataRef::SharedString(text) => {
+                shared.entry(text.as_ptr()).or_insert_with(|| Self::of_text(text)).clone()
+            }
+            other => Self::of_data(&other.clone().into(), origin),
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Empty)
     }
 
     pub fn of_data(value: &Data, origin: f64) -> Self {
@@ -97,7 +108,7 @@ pub fn typed(mut cells: Vec<Cell>, role: Role) -> Column {
             .filter(|cell| matches!(cell, Cell::Error(_)))
             .for_each(|cell| *cell = Cell::Empty);
     }
-    let first = cells.iter().find(|cell| **cell != Cell::Empty).unwrap_or(&Cell::Empty);
+    let first = cells.iter().find(|cell| !cell.is_empty()).unwrap_or(&Cell::Empty);
     let value = |cell: &Cell| match *cell {
         Cell::Empty => Some(f64::NAN),
         _ if std::mem::discriminant(cell) != std::mem::discriminant(first) => None,

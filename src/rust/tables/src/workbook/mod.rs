@@ -8,7 +8,7 @@ use crate::table::EDGE_ROWS;
 use crate::{Body, Fault, FaultKind, Input, MOST_WORKBOOK_CELLS, Request, Row, TOP_LINES};
 use archive::damaged;
 use calamine::{Data, Dimensions, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
-use cell::{Cell, ORIGINS};
+use cell::{Cell, ORIGINS, SharedTexts};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// No format has a column past this.
@@ -85,7 +85,7 @@ impl<I: Input> Workbook<I> {
             Format::Xls(book) => book.worksheet_range(name).map(of_range).map_err(damaged),
             Format::Ods(book, _) => book.worksheet_range(name).map(of_range).map_err(damaged),
             Format::Xlsx(book, _) => {
-                let mut cells = Vec::new();
+                let (mut cells, mut shared) = (Vec::new(), SharedTexts::default());
                 let mut reader = match book.worksheet_cells_reader(name) {
                     Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(cells),
                     reader => reader.map_err(damaged)?,
@@ -99,8 +99,10 @@ impl<I: Input> Workbook<I> {
                     } else if row % 1024 == 1023 && stop() {
                         return Err(FaultKind::Interrupted.into());
                     }
-                    let value = Cell::of(cell.get_value().clone(), origin);
-                    cells.extend((value != Cell::Empty).then_some((row, column, value)));
+                    let value = Cell::of(cell.get_value(), origin, &mut shared);
+                    if !value.is_empty() {
+                        cells.push((row, column, value));
+                    }
                 }
                 Ok(cells)
             }
@@ -108,7 +110,7 @@ impl<I: Input> Workbook<I> {
         if cells.iter().any(|cell| cell.1 >= MOST_COLUMNS) {
             return Err(damaged("A cell lies outside the sheet"));
         }
-        cells.retain(|cell| cell.2 != Cell::Empty);
+        cells.retain(|cell| !cell.2.is_empty());
         cells.sort_by_key(|&(row, column, _)| (row, column));
         Ok(cells)
     }
@@ -142,24 +144,22 @@ impl<I: Input> Workbook<I> {
             return Err(FaultKind::ManyCells.into());
         }
         let lines: Vec<u32> = rows.iter().map(|row| row[0].0 + 1).collect();
-        let mut columns = vec![vec![Cell::Empty; rows.len()]; width];
-        for (place, row) in rows.iter().enumerate() {
-            row.iter()
-                .for_each(|(_, column, cell)| columns[*column as usize][place] = cell.clone());
-        }
-        spread(&self.merges(sheet)?, &lines, &mut columns)?;
         let is_edge =
             |(place, _): &(usize, _)| *place < EDGE_ROWS || place + EDGE_ROWS >= lines.len();
+        let edges = rows.into_iter().enumerate().filter(is_edge);
+        let edge_rows = edges.map(|(_, row)| as_row(row)).collect();
+        let first_under = header.len();
         let mut header = if header.is_empty() { Vec::new() } else { as_row(header).cells };
         header.resize(width, String::new());
+        let (mut columns, mut place) = (vec![vec![Cell::Empty; lines.len()]; width], 0);
+        for (row, column, cell) in cells.into_iter().skip(first_under) {
+            place += usize::from(lines[place] != row + 1);
+            columns[column as usize][place] = cell;
+        }
+        spread(&self.merges(sheet)?, &lines, &mut columns)?;
         Ok(Body {
             header,
-            edge_rows: rows
-                .into_iter()
-                .enumerate()
-                .filter(is_edge)
-                .map(|(_, row)| as_row(row))
-                .collect(),
+            edge_rows,
             columns: (0..)
                 .zip(columns)
                 .map(|(j, cells)| cell::typed(cells, request.role(j)))
