@@ -61,10 +61,9 @@ coded_suspects <- function(cells, survivor) {
   }
   coded <- as_coded(cells)
   text <- c(as.character(coded$values), "")
-  places <- coded$places
-  places[survivor] <- length(text)
-  rows <- tabulate(places, length(text))
-  list(text = replace(text, rows == 0, ""), places = places, rows = rows)
+  coded$places[survivor] <- length(text)
+  rows <- tabulate(coded$places, length(text))
+  list(text = replace(text, rows == 0, ""), places = coded$places, rows = rows)
 }
 
 read_suspects <- function(table, survivor, components, unstated) {
@@ -86,8 +85,10 @@ read_suspects <- function(table, survivor, components, unstated) {
       "Correct the status, or write \"unknown\" if the cause was not found."
     )
   }
-  survivor <- survivor %||%
-    survivors_by_cause(table, coded, cells %in% tokens$cell, is_marked, unstated)
+  if (is.null(survivor)) {
+    survivor <- survivors_by_cause(table, coded, cells %in% tokens$cell, is_marked, unstated)
+    place <- replace(place, survivor, length(cells))
+  }
   tokens <- tokens[!marks, ]
   declared <- !is.null(components)
   components <- components %||% components_in(in_order_of_rows(tokens, place))
@@ -99,7 +100,6 @@ read_suspects <- function(table, survivor, components, unstated) {
   naming <- split(tokens$cell, factor(component, seq_along(components)))
   if (!declared) warn_of_names(table, components, naming, coded$rows)
   # The last cell is that of no row, or of the survivors.
-  place[survivor] <- length(cells)
   anyone[length(cells)] <- FALSE
   flags <- lapply(naming, function(named) replace(anyone, named, TRUE)[place])
   list(components = components, flags = unname(flags), survivor = survivor)

@@ -145,10 +145,10 @@ as_flags <- function(column) {
   }
 }
 
-# A data frame from a named list of columns, without the cost of data.frame().
-new_frame <- function(columns, rows = length(columns[[1]])) {
+# A data frame from a named list of columns and any attributes, without the cost of data.frame().
+new_frame <- function(columns, rows = length(columns[[1]]), ...) {
   attributes(columns) <- list(
-    names = names(columns), class = "data.frame", row.names = .set_row_names(as.integer(rows))
+    names = names(columns), class = "data.frame", row.names = .set_row_names(as.integer(rows)), ...
   )
   columns
 }

@@ -56,5 +56,5 @@ confirmed_numbers <- function(df, candidates) {
 
 count_teardowns <- function(df) {
   column <- df[["cause_confirmed"]]
-  sum(unit_counts(df)[!is.na(column) & !column %in% ""])
+  if (is.null(column)) 0 else sum(unit_counts(df)[!is.na(column) & !column %in% ""])
 }

@@ -86,25 +86,24 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
   if (!is.null(shipped) && length(matching_columns(count %||% "", data)) == 0) wanted$count <- NULL
   table <- without_error_cells(new_table(data, wanted), "status")
   # Faults in the times are told first, unless an error cell makes the status matter sooner.
-  delayedAssign("kinds", if (!is.null(status)) read_status(table, failed))
-  delayedAssign("survivor", if (!is.null(kinds)) kinds == "right")
-  table <- without_error_cells(table, setdiff(names(wanted), "status"), survivor)
+  delayedAssign("stated", if (!is.null(status)) read_status(table, failed))
+  table <- without_error_cells(table, setdiff(names(wanted), "status"), stated$survivor)
   times <- read_times(table, decimal_mark, date_order, as_of, shipments)
   others <- other_columns(data, table)
-  rows <- read_rows(table, times, kinds, survivor, components, others, !is.null(shipped))
+  rows <- read_rows(table, times, stated, components, others, !is.null(shipped))
   if (!is.null(confirmed)) rows$columns$cause_confirmed <- read_confirmed(table, rows$components)
-  as_frame <- function(columns) structure(new_frame(columns), components = rows$components)
+  as_frame <- function(columns) new_frame(columns, components = rows$components)
   census <- take_census(as_frame(rows$columns), table_source(table))
   columns <- c(rows$columns, others)
   if (!is.null(shipped)) {
     columns <- with_survivors(columns, table, shipments, times$dates, decimal_mark)
     census <- take_census(as_frame(columns))
   }
-  result <- structure(
-    new_frame(columns),
-    components = rows$components, time_label = times$label, format_version = format_version,
-    class = c("masked_data", "data.frame")
+  result <- new_frame(
+    columns,
+    components = rows$components, time_label = times$label, format_version = format_version
   )
+  class(result) <- c("masked_data", "data.frame")
   if (!quiet) {
     note_failures_at_zero(census$at_zero, table)
     inform(paste(describe_masked(result, census, describe_months(times)), collapse = "\n"))

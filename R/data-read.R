@@ -133,11 +133,11 @@ as_column <- function(column, is_unused) {
     dates = .POSIXct(round(86400 * values, 3), "UTC"),
     durations = .difftime(round(86400 * values, 3) / 3600, "hours"),
     if (!is_unused) {
-      structure(column$places, levels = values, class = "factor")
-    } else if (length(values) == length(column$places)) {
       values
+    } else if (nlevels(values) == length(values)) {
+      levels(values)
     } else {
-      values[column$places]
+      levels(values)[values]
     }
   )
 }

@@ -1,17 +1,16 @@
 # Settles the type of each row, from its status, its cause and its times.
 
-# The `components`, and the `columns` that a model reads.
-read_rows <- function(table, times, kinds, survivor, components, others, are_returns) {
-  if (!is.null(times$kinds)) {
-    kinds <- times$kinds
-    survivor <- kinds == "right"
-  }
+# The `components`, and the `columns` that a model reads. `stated` is from read_status(), or NULL.
+read_rows <- function(table, times, stated, components, others, are_returns) {
+  survivor <- if (is.null(times$kinds)) stated$survivor else times$kinds == "right"
   if (is.null(table$cells$cause) && !is.null(times$states)) {
     table$cells$cause <- times$states
     table$names$cause <- table$names$time
   }
-  unstated <- if (is.null(kinds)) unstated_survivors(times, are_returns)
+  unstated <- if (is.null(survivor)) unstated_survivors(times, are_returns)
   causes <- read_causes(table, survivor, components, unstated)
+  # R's collector walks through a column of text, so this one is made last.
+  kinds <- times$kinds %||% stated$kinds[stated$places]
   if (is.null(kinds)) {
     kinds <- c("exact", "right")[causes$survivor + 1L]
     warn_without_status(table, times, causes$survivor, others, are_returns)

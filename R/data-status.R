@@ -29,7 +29,8 @@ word_key <- function(cells) {
   })
 }
 
-# One of `row_types` for each row.
+# The `kinds` (of `row_types`) of the distinct cells, each row's place among those in `places`, and
+# whether it is a `survivor`.
 read_status <- function(table, failed) {
   coded <- as_coded(table$cells$status)
   occurs <- tabulate(coded$places, length(coded$values)) > 0
@@ -42,10 +43,11 @@ read_status <- function(table, failed) {
   } else {
     chosen_status(distinct, failed)
   }
-  kinds <- kinds[match(words, distinct)][coded$places]
-  if (anyNA(kinds)) {
+  kinds <- kinds[match(words, distinct)]
+  if (anyNA(kinds[occurs])) {
     fail_in_cells(
-      table, "status", which(is.na(kinds)), "each status must say whether the unit failed.",
+      table, "status", which(is.na(kinds)[coded$places]),
+      "each status must say whether the unit failed.",
       c(
         "Use failed or suspended, 1 or 0, or exact, right, left or interval.",
         paste(
@@ -55,7 +57,7 @@ read_status <- function(table, failed) {
       )
     )
   }
-  kinds
+  list(kinds = kinds, places = coded$places, survivor = (kinds == "right")[coded$places])
 }
 
 # `failed` names a type of row for each code. Unless it names the survivors, they are the rest.

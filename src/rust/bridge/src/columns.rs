@@ -138,12 +138,16 @@ fn rust_census(columns: Robj, components: i32) -> Robj {
         let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]);
         with_frame(&columns, &model, |frame| {
             let sample = frame.to_sample(&model, runner)?;
-            let mut by_kind = [0.0; 5];
-            let mut at_zero = Vec::new();
-            for (row, (&kind, &time)) in frame.kinds.iter().zip(frame.time).enumerate() {
-                by_kind[kind as usize] += frame.counts.map_or(1.0, |counts| counts[row]);
-                at_zero.extend((kind == Kind::Exact && time == 0.0).then_some(row as i32 + 1));
-            }
+            let of_kind = |wanted: Kind| match frame.counts {
+                None => frame.kinds.iter().filter(|&&kind| kind == wanted).count() as f64,
+                Some(counts) => {
+                    let rows = frame.kinds.iter().zip(counts);
+                    rows.fold(0.0, |sum, (&kind, n)| sum + f64::from(kind == wanted) * n)
+                }
+            };
+            let is_at_zero =
+                |&row: &usize| frame.time[row] == 0.0 && frame.kinds[row] == Kind::Exact;
+            let at_zero = (0..frame.time.len()).filter(is_at_zero).map(|row| row as i32 + 1);
             let naming = |least: usize| -> f64 {
                 sample
                     .observed_sets()
@@ -152,10 +156,10 @@ fn rust_census(columns: Robj, components: i32) -> Robj {
                     .sum()
             };
             Ok(list!(
-                by_type = &by_kind[1..],
+                by_type = [Kind::Exact, Kind::Right, Kind::Left, Kind::Interval].map(of_kind),
                 masked = naming(2).abs(),
                 anyone = naming(model.components.len().max(2)).abs(),
-                at_zero = at_zero
+                at_zero = at_zero.collect::<Vec<_>>()
             ))
         })
     })

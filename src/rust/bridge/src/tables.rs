@@ -93,7 +93,7 @@ fn rust_top_rows(pointer: Robj, view: Robj) -> Robj {
     })
 }
 
-/// Its `kind` and `values`; and for text, the `places` of the rows among those.
+/// Its `kind` and `values`. Texts are a factor, whose levels may repeat.
 fn column(column: Column) -> List {
     let (name, values) = match column {
         Column::Numbers(values) => ("numbers", values),
@@ -101,8 +101,11 @@ fn column(column: Column) -> List {
         Column::Durations(values) => ("durations", values),
         Column::Flags(values) => ("flags", values),
         Column::Texts(column) => {
-            let places = column.places.iter().map(|&place| place as i32 + 1).collect_robj();
-            return list!(kind = "texts", values = texts(column.list()), places = places);
+            let mut places = column.places.iter().map(|&place| place as i32 + 1).collect_robj();
+            // Setting them in R would copy the column.
+            _ = places.set_attrib(levels_symbol(), texts(column.list()));
+            _ = places.set_class(["factor"]);
+            return list!(kind = "texts", values = places);
         }
     };
     list!(kind = name, values = with_na(&values))
