@@ -4,32 +4,49 @@ row_types <- c("exact", "right", "left", "interval")
 
 usual_columns <- c("t", "t_upper", "omega", "x")
 
-usual_candidates <- paste0("x", seq_len(max_components))
-
 #' The columns of `df`, as the native routines take them
 #' @param columns The names for `lifetime`, `lifetime_upper`, `omega` and `candset`.
 #' @return A list: `values` for Rust, with room for a design matrix; the number `m` of components;
 #'   and a `frame_source()`.
 #' @noRd
 series_columns <- function(df, columns) {
-  if (!is.data.frame(df)) fail_argument("df", "a data frame", df)
+  if (!inherits(df, "data.frame")) fail_argument("df", "a data frame", df)
+  check_has_rows(df)
+  # Finding them takes as long as a small fit, and loops give the same names again and again.
+  key <- list(attr(df, "names"), columns)
+  if (!identical(key, registry$last_columns$key)) {
+    registry$last_columns <- c(find_series_columns(df, columns), key = list(key))
+  }
+  found <- registry$last_columns
+  values <- vector("list", 8)
+  for (i in found$numbers) values[i] <- list(number_column(df, found$names[i]))
+  kinds <- .subset2(df, found$source$kind)
+  is_flags <- found$source$kind == "delta" && !any(row_types %in% kinds[1])
+  values[[2]] <- if (is_flags) as_flags(kinds) else as.character(kinds)
+  flags <- .subset(df, found$candidates)
+  for (j in seq_along(flags)) if (!is.logical(flags[[j]])) flags[[j]] <- as_flags(flags[[j]])
+  values[[6]] <- flags
+  if (found$has_confirmed) values[8] <- list(confirmed_numbers(df, found$source$candidates))
+  list(values = values, m = length(flags), source = found$source)
+}
+
+# What the names of `df` alone tell. `numbers` are the places of its numeric columns among the
+# values for Rust, and `names` their names.
+find_series_columns <- function(df, columns) {
   if (!is.character(columns) || length(columns) != 4 || anyNA(columns)) {
     fail("argument", "`lifetime`, `lifetime_upper`, `omega` and `candset` must each be one string.")
   }
-  check_has_rows(df)
-  # Without its class, `[[` and `names()` look for no methods. No column is copied.
-  table <- unclass(df)
-  if (is.null(table[[columns[1]]])) {
+  has <- function(name) name %in% names(df) & nzchar(name)
+  if (!has(columns[1])) {
     fail_missing_column(
       "lifetime variable", columns[1], df, "`masked_data()` prepares a raw table."
     )
   }
-  kind <- if (is.null(table[[columns[3]]]) && !is.null(table[["delta"]])) "delta" else columns[3]
-  kinds <- table[[kind]]
-  if (is.null(kinds)) {
+  kind <- if (!has(columns[3]) && has("delta")) "delta" else columns[3]
+  if (!has(kind)) {
     fail_missing_column("omega variable", kind, df, "A logical column `delta` serves too.")
   }
-  candidates <- numbered_columns(names(table), columns[4])
+  candidates <- numbered_columns(names(df), columns[4])
   if (length(candidates) == 0) {
     fail(
       "column", "The data have no candidate set columns.",
@@ -38,22 +55,11 @@ series_columns <- function(df, columns) {
       column = columns[4]
     )
   }
-  flags <- table[candidates]
-  for (j in seq_along(flags)) if (!is.logical(flags[[j]])) flags[[j]] <- as_flags(flags[[j]])
+  names <- c(columns[1], "", columns[2], "t_entry", "n_units")
   list(
-    values = list(
-      number_column(df, columns[1]),
-      if (kind == "delta" && !any(row_types %in% kinds[1])) {
-        as_flags(kinds)
-      } else {
-        as.character(kinds)
-      },
-      if (!is.null(table[[columns[2]]])) number_column(df, columns[2]),
-      if (!is.null(table[["t_entry"]])) number_column(df, "t_entry"),
-      if (!is.null(table[["n_units"]])) number_column(df, "n_units"),
-      flags, NULL, if (!is.null(table[["cause_confirmed"]])) confirmed_numbers(df, candidates)
-    ),
-    m = length(candidates), source = frame_source(columns[1], kind, columns[2], candidates)
+    names = names, numbers = which(has(names)),
+    candidates = match(candidates, names(df)), has_confirmed = has("cause_confirmed"),
+    source = frame_source(columns[1], kind, columns[2], candidates)
   )
 }
 
@@ -74,11 +80,7 @@ fail_missing_column <- function(role, name, df, remedy = NULL) {
 # The names `<prefix>1`, `<prefix>2`, ... (or `<prefix>.1`, ...) in the order of their numbers.
 numbered_columns <- function(names, prefix) {
   names <- names[startsWith(names, prefix) & !is.na(names)]
-  expected <- if (prefix == "x") {
-    usual_candidates[seq_along(names)]
-  } else {
-    paste0(prefix, seq_along(names))
-  }
+  expected <- paste0(prefix, seq_along(names))
   if (length(names) > max_components || !identical(names, expected)) {
     suffix <- substring(names, nchar(prefix) + 1)
     numbered <- grepl("^[.]?[0-9]+$", suffix)

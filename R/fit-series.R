@@ -156,13 +156,8 @@ series_optim <- function(prepared, start, method, control, constraints) {
 }
 
 new_series_fit <- function(result, optimum, model, df, layout, labels, constraints) {
-  size <- length(result$par)
-  covariance <- result$covariance
-  dim(covariance) <- dim(result$hessian) <- c(size, size)
-  dim(result$flat) <- c(size, length(result$flat) / size)
   if (!is.null(result$centred)) result <- as_reported(result, layout, constraints)
-  slopes <- result$par^layout$positive
-  vcov <- covariance * tcrossprod(slopes)
+  vcov <- result$vcov
   regular <- result$converged && all(result$status == "free")
   if (!regular) vcov <- blank_unknown(vcov, result$status, result$converged)
   fit <- new_fit(
@@ -172,11 +167,10 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
     constraints = constraints,
     series = list(
       components = if (layout$named) layout$components, m = layout$m, path = result$path,
-      covariance = covariance, flat = result$flat, confounded = result$confounded
+      covariance = result$covariance, flat = result$flat, confounded = result$confounded
     )
   )
   if (!is.null(result$centred)) {
-    dim(result$centred$covariance) <- c(size, size)
     fit$series$centred <- c(result$centred, basis = list(layout$spec[[4]][basis_fields]))
   }
   if (!regular) warn_of_diagnoses(fit)

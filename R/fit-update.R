@@ -69,7 +69,7 @@ with_usual_columns <- function(df, model, components) {
   if (!identical(own, usual_columns) && length(candidates) > 0) {
     attr(df, "components") <- components
     places <- match(c(own[1:3], candidates), names(df))
-    usual <- c(usual_columns[1:3], usual_candidates[seq_along(candidates)])
+    usual <- c(usual_columns[1:3], paste0("x", seq_along(candidates)))
     names(df)[names(df) %in% usual] <- paste0(names(df)[names(df) %in% usual], "_original")
     names(df)[places[!is.na(places)]] <- usual[!is.na(places)]
   }

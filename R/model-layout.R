@@ -127,6 +127,10 @@ as_parameters <- function(par, size, name = "par", names = NULL) {
 
 check_inside <- function(par, layout, name = "par") {
   par <- as_parameters(par, length(layout$names), name, layout$names)
+  if (any(par <= 0, par > layout$most)) check_ranges(par, layout, name)
+}
+
+check_ranges <- function(par, layout, name) {
   outside <- layout$positive & par <= 0
   if (any(outside)) {
     fail(
@@ -134,7 +138,7 @@ check_inside <- function(par, layout, name = "par") {
       paste0("Not so: ", enumerate(paste(layout$names[outside], "=", par[outside])), ".")
     )
   }
-  outside <- if (min(layout$most) == 1) layout$most == 1 & (par < 0 | par > 1)
+  outside <- layout$most == 1 & (par < 0 | par > 1)
   if (any(outside)) {
     fail(
       "parameters", paste0("Fractions and chances in ", code(name), " must be from 0 to 1."),

@@ -1,7 +1,7 @@
 //! The prepared sample, and the likelihood, fits and profiles on it.
 
 use crate::columns::with_frame;
-use crate::convert::{self, reals, with_na};
+use crate::convert::{self, matrix, named, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::session::run;
 use extendr_api::prelude::*;
@@ -87,33 +87,38 @@ fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict
             )?;
             let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
             let origin = model.covariates.as_ref().map(|_| fit.at_origin(model));
+            let size = model.parameters.len();
             let centred = origin.as_ref().map_or(().into(), |_| {
-                let (par, covariance) =
-                    (fit.values.as_slice(), fit.diagnosis.covariance.as_slice());
-                Robj::from(list!(
-                    par = par,
-                    covariance = covariance,
-                    outward = fit.diagnosis.outward.as_slice()
-                ))
+                named([
+                    ("par", fit.values.as_slice().into()),
+                    ("covariance", matrix(size, fit.diagnosis.covariance.as_slice())),
+                    ("outward", fit.diagnosis.outward.as_slice().into()),
+                ])
             });
             let fit = origin.unwrap_or(fit);
-            Ok(list!(
-                par = fit.values.as_slice(),
-                loglik = fit.evaluation.value,
-                score = fit.evaluation.gradient.as_slice(),
-                hessian = fit.evaluation.hessian.as_slice(),
-                covariance = fit.diagnosis.covariance.as_slice(),
-                flat = fit.diagnosis.flat.as_slice(),
-                centred = centred,
-                status =
-                    fit.diagnosis.status.iter().map(|status| status.name()).collect::<Vec<_>>(),
-                confounded = List::from_values(fit.diagnosis.confounded.iter().map(number)),
-                converged = fit.diagnosis.converged,
-                iterations = fit.iterations as f64,
-                nobs = likelihood.sample.units,
-                failures = likelihood.sample.failures,
-                path = likelihood.path.name()
-            ))
+            let (covariance, slopes) = (&fit.diagnosis.covariance, model.value_slopes(&fit.values));
+            let in_values = covariance.map_with_location(|i, j, x| x * (slopes[i] * slopes[j]));
+            let statuses = fit.diagnosis.status.iter().map(|status| status.name());
+            Ok(named([
+                ("par", fit.values.as_slice().into()),
+                ("loglik", fit.evaluation.value.into()),
+                ("score", fit.evaluation.gradient.as_slice().into()),
+                ("hessian", matrix(size, fit.evaluation.hessian.as_slice())),
+                ("covariance", matrix(size, covariance.as_slice())),
+                ("vcov", matrix(size, in_values.as_slice())),
+                ("flat", matrix(size, fit.diagnosis.flat.as_slice())),
+                ("centred", centred),
+                ("status", statuses.collect_robj()),
+                (
+                    "confounded",
+                    List::from_values(fit.diagnosis.confounded.iter().map(number)).into(),
+                ),
+                ("converged", fit.diagnosis.converged.into()),
+                ("iterations", (fit.iterations as f64).into()),
+                ("nobs", likelihood.sample.units.into()),
+                ("failures", likelihood.sample.failures.into()),
+                ("path", likelihood.path.name().into()),
+            ]))
         })
     })
 }
