@@ -10,7 +10,9 @@ pub const ORIGINS: [f64; 2] = [-25569.0, -24107.0];
 /// A "date" with a lower number is a length of time in the format of a clock.
 const FIRST_DATE: f64 = 731.0;
 
+/// A tag of a whole word makes the cells quicker to move.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[repr(u64)]
 pub enum Cell {
     #[default]
     Empty,
