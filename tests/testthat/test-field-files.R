@@ -93,6 +93,7 @@ test_that("a column that may count censoring is questioned", {
 })
 
 test_that("columns that spaces separate are read, with blanks, long names and names of rows", {
+  skip_if_not_installed("knitr")
   table <- data.frame(
     hours = c(310, 5200.5, 90, 12), mode = c("power supply", "", "fan; pump", "fan"),
     status = c("failed", "running", "failed", "failed")
