@@ -155,10 +155,13 @@ next_step <- function(inference, j) {
       paste0(
         "Its failures level off, as if only ", percent(signif(fraction, 2)),
         " of the units could have them. Try `defective = ", deparse1(layout$components[defective]),
-        "`, and `compare_families()`."
+        "`, and `compare_families()` on the data."
       )
     } else {
-      "Look at `plot(fit, \"probability\")` and try `compare_families()`. It may fail in two ways."
+      paste(
+        "It may fail in two ways. Look at `plot(fit, \"probability\")`, and try",
+        "`compare_families()` on the data."
+      )
     }
   )
 }

@@ -37,7 +37,10 @@ check_function <- function(x, name = deparse(substitute(x))) {
 }
 
 check_data_frame <- function(x, name = deparse(substitute(x))) {
-  if (!is.data.frame(x)) fail_argument(name, "a data frame", x)
+  if (!is.data.frame(x)) {
+    remedy <- if (inherits(x, "maskedcauses_fit")) "Give the data that were fitted, not the fit."
+    fail_argument(name, "a data frame", x, remedy)
+  }
 }
 
 check_whole <- function(x, name = deparse(substitute(x)), least = 1, most = .Machine$integer.max) {

@@ -68,6 +68,7 @@ test_that("compare_families() finds what trying every combination does", {
   heated <- compare_families(oven_data(), "weibull", formula = ~ arrhenius(celsius))
   expect_identical(heated$delta_aic, c(0, 0))
   expect_refusal(compare_families(df, upper = c(shape = 8)), "something else")
+  expect_refusal(compare_families(fit_masked(df)), "not the fit")
   expect_refusal(compare_families(df, nonsense = 1), "`nonsense`")
 })
 
