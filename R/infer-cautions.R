@@ -1,9 +1,19 @@
 # What a fit, a prediction or a forecast says about how far it can be trusted.
 
-# Chance clusters of masked failures make steep shapes. To find them, a shape needs this many
-# failures, and more the steeper it is than the system's. The rule is tuned: see docs/limits.md.
-least_failures_for_shape <- 2.5
-steepest_supported <- function(failures, sole_failures) sqrt(2 * failures * (1 + sole_failures))
+# Chance clusters of masked failures make steep shapes. To tell the two apart, a shape needs over
+# this many failures, and more the steeper it is than the system's. docs/limits.md has the tuning.
+too_few_for_shape <- 2.001
+
+# With fewer failures than this in all, a cluster also raises the system's own steepness.
+failures_for_system_shape <- 25
+
+# A component that is under this many times as steep as the system holds no cluster.
+ordinary_steepness <- 1.5
+
+steepest_supported <- function(failures, sole_failures, all_failures) {
+  trust_in_system <- min(all_failures / failures_for_system_shape, 1)^2
+  pmax(trust_in_system * sqrt(5 * failures * (1 + sole_failures)), ordinary_steepness)
+}
 
 # A shape is settled, whatever its failures, if its log has little variance and it is not extreme.
 # Between inspections an extreme shape can sit on a plateau, where the variance says nothing.
@@ -29,8 +39,8 @@ weak_shapes <- function(inference) {
   steepness <- c(1, native(rust_steepness(inference$pointer, core_par(fit))))[layout$owner + 1]
   failures <- shape_failures(inference)
   sole <- c(sum(inference$attributed), inference$tally$sole)[layout$owner + 1]
-  too_steep <- (steepness > steepest_supported(failures, sole)) %in% TRUE
-  too_few <- !(failures >= least_failures_for_shape) %in% TRUE
+  too_steep <- (steepness > steepest_supported(failures, sole, sum(inference$attributed))) %in% TRUE
+  too_few <- !(failures > too_few_for_shape) %in% TRUE
   doubtful & (too_few | too_steep | fit$status == "runaway")
 }
 

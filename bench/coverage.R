@@ -132,6 +132,12 @@ percent <- function(columns) sprintf("%.1f", 100 * colMeans(columns))
 print_table(c("B10", "Survival", "Forecast", "Warned", "Steep and silent"), function(rows) {
   c(in_threes(percent(rows[, 1:12])), percent(rows[, 25:26]))
 })
+pooled <- function(pattern, column) {
+  chosen <- results[grep(pattern, names(results))]
+  100 * mean(vapply(chosen, function(rows) mean(rows[, column]), numeric(1)))
+}
+cat(sprintf("\nSteep and silent, over all designs: %.2f%%\n", pooled("", 26)))
+cat(sprintf("Warned, over the designs with 30 failures: %.2f%%\n", pooled("^30,", 25)))
 print_table(c("B10: upper over lower", "Survival: points", "Forecast: units"), function(rows) {
   widths <- apply(rows[, 13:24], 2, stats::median, na.rm = TRUE) * rep(c(1, 100, 1), each = 4)
   in_threes(vapply(signif(widths, 2), format, "", big.mark = ",", scientific = 3))
