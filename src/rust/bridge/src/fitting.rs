@@ -24,6 +24,8 @@ pub fn with_prepared<T>(
 
 #[extendr]
 fn rust_prepare(model: Robj, columns: Robj) -> Robj {
+    #[cfg(target_os = "linux")]
+    crate::allocator::keep_freed_memory();
     run(|runner| {
         let model = convert::model(&model)?;
         let likelihood =
