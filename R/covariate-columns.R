@@ -55,7 +55,7 @@ read_covariates <- function(df, variables, formula, text_numbers = NULL) {
     check_complete(column, name)
     columns[[name]] <- column
   }
-  structure(new_frame(columns, nrow(df)), text_numbers = marks)
+  new_frame(columns, nrow(df), text_numbers = marks)
 }
 
 # Whether an expression says what type a variable is to have.

@@ -173,6 +173,7 @@ fail_many_terms <- function(count, most = max_terms, whose = "A component", foun
 #' @return A list: that `matrix`; the `names` of the terms' columns and the terms that they are
 #'   `assigned` to; and the `contrasts`.
 #' @noRd
+# The matrix keeps the names that R gave it, as removing them would copy it.
 term_columns <- function(terms, frame, contrasts, rows) {
   # Only levels need the intercept for their coding, and taking it out again is a copy.
   has_levels <- !all(vapply(frame, is.numeric, logical(1)))
@@ -184,7 +185,6 @@ term_columns <- function(terms, frame, contrasts, rows) {
     names = as.character(colnames(matrix)[kept]), assigned = attr(matrix, "assign")[kept],
     contrasts = attr(matrix, "contrasts")
   )
-  attributes(matrix) <- list(dim = dim(matrix))
   if (has_levels) matrix <- matrix[, kept, drop = FALSE]
   offset <- stats::model.offset(frame)
   if (!is.null(offset)) matrix <- cbind(matrix, as.double(offset))
@@ -212,7 +212,8 @@ join_blocks <- function(matrices) {
 design_matrix <- function(model, df) {
   if (has_covariates(model)) {
     join_blocks(lapply(model$blocks, function(block) {
-      term_columns(block$terms, block_frame(block, df), block$contrasts, nrow(df))$matrix
+      matrix <- term_columns(block$terms, block_frame(block, df), block$contrasts, nrow(df))$matrix
+      array(matrix, dim(matrix))
     }))
   }
 }

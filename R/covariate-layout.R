@@ -44,7 +44,7 @@ new_basis <- function(layout, matrix, counts = NULL, constrained = FALSE) {
     served <- vapply(Map(c, basis$columns, basis$offsets), function(own) block[1] %in% own, TRUE)
     is_centred <- !any(constrained & layout$time_power != 0 & layout$owner %in% which(served))
     offset <- intersect(block, unlist(basis$offsets))
-    basis$typical[offset] <- mean(matrix[, offset])
+    if (length(offset) > 0) basis$typical[offset] <- mean(matrix[, offset])
     basis$centre[offset] <- is_centred * basis$typical[offset]
     free <- setdiff(block, offset)
     if (length(free) == 0) next

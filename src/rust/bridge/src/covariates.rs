@@ -6,6 +6,7 @@ use crate::session::run;
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::{Basis, Conditions, mean};
 use maskedcauses_core::model::Model;
+use maskedcauses_core::numeric::sum;
 
 /// The conditions of a design matrix, which is `NULL` for a model without covariates.
 pub fn conditions(model: &Model, design: &Robj, rows: usize) -> Outcome<Conditions> {
@@ -49,7 +50,8 @@ fn rust_rebase(model: Robj, par: Robj, to_origin: bool) -> Robj {
 #[extendr]
 fn rust_are_finite(values: Robj) -> bool {
     let values = reals(&values, values.len()).unwrap_or(&[f64::NAN]);
-    values.iter().fold(true, |all, value| all & value.is_finite())
+    // The sum is the quicker test, but finite values can overflow it.
+    sum(values).is_finite() || values.iter().all(|value| value.is_finite())
 }
 
 extendr_module! {
