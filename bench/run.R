@@ -16,11 +16,14 @@ start <- rep(c(1, 150), 3)
 rates <- c(1, 1.1, 0.95, 1.15, 1.1)
 quarter_left <- -log(0.25) / sum(rates)
 
+# Work that takes longer than this is timed by one call.
+long_time <- 0.1
+
 # The median time of `work()` over a short while. Collections count, as they do for users.
 seconds <- function(work, threads = 1) {
   rlang::local_options(maskedcauses.threads = threads)
   first <- as.double(bench::system_time(work())[["real"]])
-  if (first > 0.1) {
+  if (first > long_time) {
     return(first)
   }
   timed <- bench::mark(work(), min_time = 0.15, memory = FALSE, filter_gc = FALSE)
@@ -28,9 +31,14 @@ seconds <- function(work, threads = 1) {
 }
 
 # The time of `work()`, and that over the time of `base()`. They take turns, as a machine's pace
-# drifts.
+# drifts. Before long work the other's garbage is cleared, so that each pays only for its own.
 in_turns <- function(work, base, threads) {
-  times <- replicate(7, c(seconds(work, threads), seconds(base, threads)))
+  is_long <- max(seconds(work, threads), seconds(base, threads)) > long_time
+  turn <- function(work) {
+    if (is_long) gc()
+    seconds(work, threads)
+  }
+  times <- replicate(7, c(turn(work), turn(base)))
   c(median(times[1, ]), median(times[1, ] / times[2, ]))
 }
 
@@ -56,13 +64,15 @@ report <- function(name, target, measure) {
 }
 
 # The time of `work(input)` in a new process, and the bytes of its peak, its input and its result.
-peak_memory <- function(work, input, threads) {
-  callr::r(function(work, input, threads) {
+# A small input to `rehearse` with first loads the code.
+in_new_process <- function(work, input, threads, rehearse = NULL) {
+  callr::r(function(work, input, threads, rehearse) {
     library(maskedcauses)
     options(maskedcauses.threads = threads)
     bytes <- function(field) {
       1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
     }
+    if (!is.null(rehearse)) work(rehearse)
     gc()
     # Resets the peak; it needs Linux.
     cat("5", file = "/proc/self/clear_refs")
@@ -70,7 +80,7 @@ peak_memory <- function(work, input, threads) {
     time <- system.time(result <- work(input))[["elapsed"]]
     peak <- bytes("VmHWM") - before
     c(time = time, peak = peak, input = object.size(input), result = object.size(result))
-  }, list(rlang::set_env(work, globalenv()), input, threads))
+  }, list(rlang::set_env(work, globalenv()), input, threads, rehearse))
 }
 
 seeded <- function(model, ...) withr::with_seed(1, rdata(model)(...))
@@ -198,7 +208,7 @@ report(
 )
 report("10 million rows: extra peak memory over the data", "under 1", function(threads) {
   solve <- function(df) coef(fit(wei_series_md_c1_c2_c3())(df, rep(c(1, 150), 3)))
-  found <- peak_memory(solve, weibull_rows(1e7), threads)
+  found <- in_new_process(solve, weibull_rows(1e7), threads)
   c(found[["time"]], found[["peak"]] / found[["input"]])
 })
 report("50 Weibull components, 100,000 rows, no start", "converges", function(threads) {
@@ -284,12 +294,19 @@ report(
   "Reading a workbook of 100,000 rows: times `readxl::read_excel()`", "1",
   times_faster(function() read_returns(workbook), function() readxl::read_excel(workbook))
 )
+# In one process, only the larger file would pay for growing R's heap, and the smaller would use it.
+report("Reading 10 million rows: cost over 1 million", "at most 12", function(threads) {
+  few <- returns_file(100)
+  time_of <- function(file) in_new_process(read_returns, file, threads, few)[["time"]]
+  times <- replicate(7, c(time_of(ten_million), time_of(million)))
+  c(median(times[1, ]), median(times[1, ] / times[2, ]))
+})
 report(
-  "Reading 10 million rows: cost over 1 million", "at most 12",
+  "Reading 10 million rows: cost over 1 million that are read into the same heap", "",
   relative(function() read_returns(ten_million), function() read_returns(million))
 )
 report("Reading 10 million rows: extra peak memory over the result", "under 3", function(threads) {
-  found <- peak_memory(read_returns, ten_million, threads)
+  found <- in_new_process(read_returns, ten_million, threads)
   c(found[["time"]], found[["peak"]] / found[["result"]])
 })
 
