@@ -6,6 +6,9 @@ clean_text <- function(x) {
   x[is.na(x)] <- ""
   # Most cells need nothing, and finding that out is quick.
   odd <- grepl("[^ -~]|^ | $|  ", x, perl = TRUE, useBytes = TRUE)
+  if (!any(odd)) {
+    return(x)
+  }
   text <- iconv(enc2utf8(x[odd]), "UTF-8", "UTF-8", sub = "byte")
   text <- gsub("[\u200b\u200e\u200f\ufeff]", "", text, perl = TRUE)
   x[odd] <- trimws(gsub("[\\s\u00a0\u2007\u2009\u202f\u3000]+", " ", text, perl = TRUE))
@@ -20,7 +23,8 @@ name_key <- function(x) {
 # Chinese and Japanese have commas and other separators of their own.
 plain_separators <- function(text) {
   wide <- grep("[^ -~]", text, useBytes = TRUE)
-  replace(text, wide, chartr("\uff0c\u3001\uff1b\uff0f\uff5c", ",,;/|", text[wide]))
+  if (length(wide) > 0) text[wide] <- chartr("\uff0c\u3001\uff1b\uff0f\uff5c", ",,;/|", text[wide])
+  text
 }
 
 # The same for headers, where "Run hours", "run_hours" and "Run.hours" are one.
