@@ -27,10 +27,10 @@ impl<T: Read + Seek> Input for T {}
 
 pub enum Source<I: Input> {
     Text(TextFile<I>),
-    Book(Box<Workbook<I>>),
+    Book(Box<Workbook>),
 }
 
-impl<I: Input> Source<I> {
+impl<I: Input + 'static> Source<I> {
     /// The kind of file is found from its content. `encoding` is a label of the Encoding Standard.
     pub fn open(
         mut input: I,
@@ -45,8 +45,10 @@ impl<I: Input> Source<I> {
         input.by_ref().take(1000).read_to_end(&mut start)?;
         input.rewind()?;
         Ok(match start.as_slice() {
-            [b'P', b'K', 3, 4, ..] => Self::Book(Box::new(Workbook::zipped(input, stop)?)),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => Self::Book(Box::new(Workbook::xls(input)?)),
+            [b'P', b'K', 3, 4, ..] => {
+                Self::Book(Box::new(Workbook::zipped(Box::new(input), stop)?))
+            }
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Self::Book(Box::new(Workbook::xls(Box::new(input))?)),
             _ => Self::Text(TextFile::open(input, &start, encoding)?),
         })
     }

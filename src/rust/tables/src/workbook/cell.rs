@@ -1,8 +1,7 @@
 //! The cells of a sheet, and the columns that they make.
 
 use crate::{Column, Role, Texts};
-use calamine::{Data, DataRef, ExcelDateTime};
-use rustc_hash::FxHashMap;
+use calamine::{Data, DataRef};
 use std::rc::Rc;
 
 /// The days since 1970 that the two date systems number 0.
@@ -27,16 +26,10 @@ pub enum Cell {
     Error(Rc<str>),
 }
 
-/// The cells that a workbook's shared strings have made, by the strings' addresses.
-pub type SharedTexts = FxHashMap<*const u8, Cell>;
-
 impl Cell {
-    pub fn of(value: &DataRef, origin: f64, shared: &mut SharedTexts) -> Self {
+    pub fn of(value: &DataRef, origin: f64) -> Self {
         match value {
-            &DataRef::Float(number) => Self::Number(number),
-            DataRef::SharedString(text) => {
-                shared.entry(text.as_ptr()).or_insert_with(|| Self::of_text(text)).clone()
-            }
+            DataRef::SharedString(text) => Self::of_text(text),
             other => Self::of_data(&other.clone().into(), origin),
         }
     }
@@ -53,7 +46,7 @@ impl Cell {
             Data::Float(number) => Self::Number(*number),
             Data::Bool(flag) => Self::Flag(*flag),
             Data::String(text) => Self::of_text(text),
-            Data::DateTime(time) => Self::of_serial(time, origin),
+            Data::DateTime(time) => Self::of_serial(time.as_f64(), time.is_duration(), origin),
             Data::DateTimeIso(text) => or_text(iso_date(text).map(Self::Date), text),
             Data::DurationIso(text) => or_text(iso_duration(text).map(Self::Duration), text),
             Data::Error(error) => Self::Error(error.to_string().into()),
@@ -65,10 +58,10 @@ impl Cell {
         if text.is_empty() { Self::Empty } else { Self::Text(text.replace('\0', "").into()) }
     }
 
-    fn of_serial(time: &ExcelDateTime, origin: f64) -> Self {
+    pub fn of_serial(serial: f64, is_duration: bool, origin: f64) -> Self {
         // A day's fraction holds a time only to rounding.
-        let days = (time.as_f64() * 86_400_000.0).round() / 86_400_000.0;
-        if time.is_duration() || days < FIRST_DATE {
+        let days = (serial * 86_400_000.0).round() / 86_400_000.0;
+        if is_duration || days < FIRST_DATE {
             Self::Duration(days)
         } else {
             Self::Date(days + origin)

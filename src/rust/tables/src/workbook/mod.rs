@@ -2,28 +2,34 @@
 
 mod archive;
 mod cell;
+mod condensed;
 mod ods;
+mod stored;
+mod xlsx;
 
 use crate::table::EDGE_ROWS;
 use crate::{Body, Fault, FaultKind, Input, MOST_WORKBOOK_CELLS, Request, Row, TOP_LINES};
 use archive::damaged;
 use calamine::{Data, Dimensions, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
-use cell::{Cell, ORIGINS, SharedTexts};
+use cell::{Cell, ORIGINS};
+use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// No format has a column past this.
 const MOST_COLUMNS: u32 = 16_384;
 
-enum Format<I> {
-    /// With whether it may have merged cells.
-    Xlsx(Xlsx<I>, bool),
-    Xls(Xls<I>),
+/// A file, or a copy in memory. One type for both keeps calamine in the library only once.
+type Bytes = Box<dyn Input>;
+
+enum Format {
+    Xlsx(Box<xlsx::Book>),
+    Xls(Xls<Bytes>),
     /// With the merged cells of each sheet.
-    Ods(Ods<I>, Vec<Vec<Dimensions>>),
+    Ods(Ods<Bytes>, Vec<Vec<Dimensions>>),
 }
 
-pub struct Workbook<I> {
-    format: Format<I>,
+pub struct Workbook {
+    format: Format,
     pub sheets: Vec<String>,
     origin: f64,
 }
@@ -36,8 +42,8 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
 /// The cells of a sheet that have content, by row and column from 0.
 type Cells = Vec<(u32, u32, Cell)>;
 
-impl<I: Input> Workbook<I> {
-    pub(crate) fn zipped(mut input: I, stop: &dyn Fn() -> bool) -> Result<Self, Fault> {
+impl Workbook {
+    pub(crate) fn zipped(mut input: Bytes, stop: &dyn Fn() -> bool) -> Result<Self, Fault> {
         guarded(|| {
             let survey = archive::survey(&mut input, stop)?;
             if survey.is_ods {
@@ -51,14 +57,19 @@ impl<I: Input> Workbook<I> {
                 });
             }
             input.rewind()?;
-            let book = Xlsx::new(input).map_err(damaged)?;
+            let (input, condensed): (Bytes, _) = match survey.copy {
+                Some((copy, condensed)) => (Box::new(Cursor::new(copy)), condensed),
+                None => (input, Vec::new()),
+            };
+            let reader = Xlsx::new(input).map_err(damaged)?;
             let (sheets, origin) =
-                (book.sheet_names(), ORIGINS[usize::from(book.has_1904_epoch())]);
-            Ok(Self { sheets, format: Format::Xlsx(book, survey.has_merges), origin })
+                (reader.sheet_names(), ORIGINS[usize::from(reader.has_1904_epoch())]);
+            let book = xlsx::Book { reader, has_merges: survey.has_merges, condensed };
+            Ok(Self { sheets, format: Format::Xlsx(Box::new(book)), origin })
         })
     }
 
-    pub(crate) fn xls(input: I) -> Result<Self, Fault> {
+    pub(crate) fn xls(input: Bytes) -> Result<Self, Fault> {
         guarded(|| {
             let mut options = XlsOptions::default();
             options.max_cells = MOST_WORKBOOK_CELLS;
@@ -84,28 +95,7 @@ impl<I: Input> Workbook<I> {
         let mut cells: Cells = guarded(|| match &mut self.format {
             Format::Xls(book) => book.worksheet_range(name).map(of_range).map_err(damaged),
             Format::Ods(book, _) => book.worksheet_range(name).map(of_range).map_err(damaged),
-            Format::Xlsx(book, _) => {
-                let (mut cells, mut shared) = (Vec::new(), SharedTexts::default());
-                let mut reader = match book.worksheet_cells_reader(name) {
-                    Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(cells),
-                    reader => reader.map_err(damaged)?,
-                };
-                while let Some(cell) = reader.next_cell().map_err(damaged)? {
-                    let (row, column) = cell.get_position();
-                    if row >= rows {
-                        break;
-                    } else if cells.len() > MOST_WORKBOOK_CELLS {
-                        return Err(FaultKind::ManyCells.into());
-                    } else if row % 1024 == 1023 && stop() {
-                        return Err(FaultKind::Interrupted.into());
-                    }
-                    let value = Cell::of(cell.get_value(), origin, &mut shared);
-                    if !value.is_empty() {
-                        cells.push((row, column, value));
-                    }
-                }
-                Ok(cells)
-            }
+            Format::Xlsx(book) => book.cells(name, rows, origin, stop),
         })?;
         if cells.iter().any(|cell| cell.1 >= MOST_COLUMNS) {
             return Err(damaged("A cell lies outside the sheet"));
@@ -118,8 +108,8 @@ impl<I: Input> Workbook<I> {
     fn merges(&mut self, sheet: usize) -> Result<Vec<Dimensions>, Fault> {
         let name = &self.sheets[sheet];
         guarded(|| match &mut self.format {
-            Format::Xlsx(_, false) => Ok(Vec::new()),
-            Format::Xlsx(book, true) => book.merge_cells_by_sheet_name(name).map_err(damaged),
+            Format::Xlsx(book) if !book.has_merges => Ok(Vec::new()),
+            Format::Xlsx(book) => book.reader.merge_cells_by_sheet_name(name).map_err(damaged),
             Format::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(damaged),
             Format::Ods(_, merges) => Ok(merges.get(sheet).cloned().unwrap_or_default()),
         })
