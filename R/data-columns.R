@@ -15,6 +15,8 @@ series_columns <- function(df, columns) {
   # Finding them takes as long as a small fit, and loops give the same names again and again.
   key <- list(attr(df, "names"), columns)
   if (!identical(key, registry$last_columns$key)) {
+    # A copy is kept, since data.table changes the names in place.
+    key[[1]] <- c(key[[1]])
     registry$last_columns <- c(find_series_columns(df, columns), key = list(key))
   }
   found <- registry$last_columns

@@ -87,3 +87,17 @@ test_that("there can be 1,000 components and no more", {
   expect_equal(value(df, par = rep(c(1, 1000), 1000)), 1000 * log(1e-3) - 1000)
   expect_refusal(value(cbind(df, x1001 = FALSE), model, 1), "at most 1,000", "size")
 })
+
+test_that("columns that data.table reorders or renames in place are found anew", {
+  skip_if_not_installed("data.table")
+  model <- exp_series_md_c1_c2_c3()
+  df <- simulated(model, c(1, 3), 200, p = 0.2)
+  expected <- coef(fit(model)(df))
+  table <- data.table::as.data.table(df)
+  data.table::set(table, j = "note", value = 1)
+  expect_equal(coef(fit(model)(table)), expected)
+  data.table::setcolorder(table, c("t", "omega", "x2", "x1"))
+  expect_equal(coef(fit(model)(table)), expected)
+  data.table::setnames(table, c("x1", "x2"), c("x2", "x1"))
+  expect_equal(unname(coef(fit(model)(table))), unname(rev(expected)))
+})
