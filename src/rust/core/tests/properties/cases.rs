@@ -1,0 +1,120 @@
+//! Random rows and models, and their likelihoods.
+
+use maskedcauses_core::covariates::Basis;
+use maskedcauses_core::family::{Draws, FAMILIES, Family};
+use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
+use maskedcauses_core::model::{Model, Terms};
+use maskedcauses_core::runner::Runner;
+use maskedcauses_core::sample::{Frame, Kind};
+use maskedcauses_core::simulate::Stream;
+
+#[derive(Clone)]
+pub struct Record {
+    pub kind: Kind,
+    pub time: f64,
+    pub upper: f64,
+    pub entry: f64,
+    pub count: f64,
+    pub candidates: Vec<i32>,
+    pub conditions: [f64; 3],
+    pub confirmed: i32,
+}
+
+fn below(stream: &mut Stream, count: usize) -> usize {
+    (stream.uniform() * count as f64) as usize
+}
+
+/// The last component is a candidate whenever no other is, so it must be able to fail at any time.
+pub fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Record> {
+    let record = |_| {
+        let time = (stream.normal() - 0.5).exp();
+        let mut candidates: Vec<i32> =
+            (0..components).map(|_| i32::from(stream.uniform() < 0.4)).collect();
+        candidates[components - 1] |= i32::from(!candidates[1..].contains(&1));
+        Record {
+            kind: [Kind::Exact, Kind::Exact, Kind::Right, Kind::Left, Kind::Interval]
+                [below(stream, 5)],
+            time,
+            upper: time * (1.0 + (3.0 * stream.normal() - 2.0).exp()),
+            entry: if stream.uniform() < 0.3 { time * stream.uniform() } else { 0.0 },
+            count: [1.0, 1.0, 0.0, 4.0][below(stream, 4)],
+            candidates,
+            conditions: [0.0; 3],
+            confirmed: 0,
+        }
+    };
+    (0..rows).map(record).collect()
+}
+
+pub fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Likelihood {
+    let column = |pick: fn(&Record) -> f64| records.iter().map(pick).collect::<Vec<_>>();
+    let kinds: Vec<Kind> = records.iter().map(|record| record.kind).collect();
+    let flags: Vec<Vec<i32>> = (0..model.components.len())
+        .map(|j| records.iter().map(|record| record.candidates[j]).collect())
+        .collect();
+    let frame = Frame {
+        kinds: &kinds,
+        time: &column(|record| record.time),
+        upper: Some(&column(|record| record.upper)),
+        entry: Some(&column(|record| record.entry)),
+        counts: Some(&column(|record| record.count)),
+        candidates: flags.iter().map(Vec::as_slice).collect(),
+        confirmed: Some(&records.iter().map(|record| record.confirmed).collect::<Vec<_>>()),
+        design: &(0..model.width())
+            .flat_map(|k| records.iter().map(move |record| record.conditions[k]))
+            .collect::<Vec<_>>(),
+    };
+    let Some(path) = path else {
+        return Likelihood::of_frame(model, &frame, &Runner::default()).unwrap();
+    };
+    // An exponential model's own sample keeps no times, which the other paths need.
+    let keeper = Model::common_shape(flags.len()).with_masking(model.masking.clone());
+    Likelihood::on_path(path, frame.to_sample(&keeper, &Runner::default()).unwrap())
+}
+
+/// At coordinates for a unit of time of 1.
+pub fn evaluate(
+    model: &Model,
+    likelihood: &Likelihood,
+    coordinates: &[f64],
+    runner: &Runner,
+) -> Evaluation {
+    let own = model.to_coordinates(&model.to_values(coordinates, 0.0), likelihood.sample.log_unit);
+    likelihood.evaluate(model, &own, true, runner).unwrap()
+}
+
+pub fn plainly(model: &Model, records: &[Record], coordinates: &[f64]) -> Evaluation {
+    evaluate(model, &likelihood(model, records, None), coordinates, &Runner::default())
+}
+
+pub fn coordinates(stream: &mut Stream, model: &Model) -> Vec<f64> {
+    model.parameters.iter().map(|_| 0.5 * stream.normal()).collect()
+}
+
+pub fn masking(stream: &mut Stream, size: usize) -> Vec<f64> {
+    (0..size * size)
+        .map(|i| if i % (size + 1) == 0 { 1.0 } else { 0.1 + 0.8 * stream.uniform() })
+        .collect()
+}
+
+/// Each family, first in a model of three; the other two are of any family without a threshold.
+pub fn each_case(mut check: impl FnMut(&mut Stream, Model, Vec<f64>)) {
+    let smooth: Vec<&'static Family> =
+        FAMILIES.iter().copied().filter(|family| family.name != "pareto").collect();
+    for (seed, &family) in (0..).zip(FAMILIES.iter().cycle().take(8 * FAMILIES.len())) {
+        let stream = &mut Stream::new(seed);
+        let families =
+            [family, smooth[below(stream, smooth.len())], smooth[below(stream, smooth.len())]];
+        let model = Model::new(&families).with_masking((seed % 2 == 0).then(|| masking(stream, 3)));
+        let at = coordinates(stream, &model);
+        check(stream, model, at);
+    }
+}
+
+/// The first component has two effects and an offset, the second one effect, and the third none.
+pub fn with_effects(model: Model) -> Model {
+    let terms = [(vec![0, 1], Some(2)), (vec![1], None), (Vec::new(), None)]
+        .map(|(columns, offset)| Terms { columns, offset });
+    let identity = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
+    model.with_effects(Basis::new(&[0.0; 3], &identity), &[0.0; 3], &terms)
+}

@@ -1,0 +1,7 @@
+//! Seeded properties of the likelihood, over every family and row type.
+
+mod assertions;
+mod cases;
+mod derivatives;
+mod invariance;
+mod paths;
