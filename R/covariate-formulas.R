@@ -171,9 +171,8 @@ fail_many_terms <- function(count, most = max_terms, whose = "A component", foun
 
 #' The model matrix without its intercept, and then any offset
 #' @return A list: that `matrix`; the `names` of the terms' columns and the terms that they are
-#'   `assigned` to; and the `contrasts`.
+#'   `assigned` to; and the `contrasts`. The matrix keeps R's names, as removing them would copy it.
 #' @noRd
-# The matrix keeps the names that R gave it, as removing them would copy it.
 term_columns <- function(terms, frame, contrasts, rows) {
   # Only levels need the intercept for their coding, and taking it out again is a copy.
   has_levels <- !all(vapply(frame, is.numeric, logical(1)))

@@ -2,6 +2,7 @@
 
 # Chance clusters of masked failures make steep shapes. To tell the two apart, a shape needs over
 # this many failures, and more the steeper it is than the system's. docs/limits.md has the tuning.
+# Attributed failures are sums of shares, so two of them can come to a little over 2.
 too_few_for_shape <- 2.001
 
 # With fewer failures than this in all, a cluster also raises the system's own steepness.
