@@ -45,7 +45,7 @@ fn kinds(column: &Robj) -> Option<Vec<Kind>> {
     if let Some(given) = addresses(column) {
         let names = Robj::from(["exact", "right", "left", "interval"]);
         let [exact, right, left, interval] = addresses(&names)?.try_into().ok()?;
-        let kind = |&name: &usize| {
+        let kind = move |name: usize| {
             let within = pick(
                 name == left,
                 Kind::Left,
@@ -53,16 +53,17 @@ fn kinds(column: &Robj) -> Option<Vec<Kind>> {
             );
             pick(name == exact, Kind::Exact, pick(name == right, Kind::Right, within))
         };
-        let mut kinds = vec![Kind::Unknown; given.len()];
-        INSTRUCTION_SETS[0].run(
+        return Some(INSTRUCTION_SETS[0].run(
             #[inline(always)]
-            || {
-                for (slot, name) in kinds.iter_mut().zip(given) {
+            move || {
+                // A copy, or the addresses are read anew for each row and the loop stays scalar.
+                let (kind, mut kinds) = (kind, vec![Kind::Unknown; given.len()]);
+                for (slot, &name) in kinds.iter_mut().zip(given) {
                     *slot = kind(name);
                 }
+                kinds
             },
-        );
-        return Some(kinds);
+        ));
     }
     Some(
         flags(column)?
