@@ -63,8 +63,8 @@ masking_sensitivity <- function(fit, p = 0.1, newdata = NULL) {
 with_masked_settled <- function(fit, j, is_own) {
   df <- fit$data
   found <- series_columns(df, model_columns(fit$model))
-  flags <- lapply(found$values[[6]], function(flags) flags %in% 1)
-  open <- flags[[j]] & Reduce(`+`, flags) > 1 & (found$values[[8]] %||% 0) == 0
+  flags <- lapply(found$values$candidates, function(flags) flags %in% 1)
+  open <- flags[[j]] & Reduce(`+`, flags) > 1 & (found$values$confirmed %||% 0) == 0
   for (l in if (is_own) setdiff(seq_along(flags), j) else j) {
     df[[found$source$candidates[l]]] <- flags[[l]] & !open
   }

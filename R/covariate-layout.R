@@ -106,6 +106,6 @@ finite_par <- function(fit) {
 # The columns of `df` for Rust, with the design matrix of a settled model.
 frame_with_design <- function(model, df) {
   found <- series_columns(df, model_columns(model))
-  found$values[7] <- list(design_matrix(model, df))
+  found$values["design"] <- list(design_matrix(model, df))
   found
 }

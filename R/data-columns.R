@@ -20,20 +20,24 @@ series_columns <- function(df, columns) {
     registry$last_columns <- c(find_series_columns(df, columns), key = list(key))
   }
   found <- registry$last_columns
-  values <- vector("list", 8)
-  for (i in found$numbers) values[i] <- list(number_column(df, found$names[i]))
-  kinds <- .subset2(df, found$source$kind)
-  is_flags <- found$source$kind == "delta" && !any(row_types %in% kinds[1])
-  values[[2]] <- if (is_flags) as_flags(kinds) else as.character(kinds)
+  source <- found$source
+  kinds <- .subset2(df, source$kind)
+  is_flags <- source$kind == "delta" && !any(row_types %in% kinds[1])
   flags <- .subset(df, found$candidates)
   for (j in seq_along(flags)) if (!is.logical(flags[[j]])) flags[[j]] <- as_flags(flags[[j]])
-  values[[6]] <- flags
-  if (found$has_confirmed) values[8] <- list(confirmed_numbers(df, found$source$candidates))
-  list(values = values, m = length(flags), source = found$source)
+  values <- list(
+    time = number_column(df, source$time),
+    kinds = if (is_flags) as_flags(kinds) else as.character(kinds),
+    upper = if (found$has_upper) number_column(df, source$upper),
+    entry = if (found$has_entry) number_column(df, source$entry),
+    counts = if (found$has_counts) number_column(df, source$count),
+    candidates = flags, design = NULL,
+    confirmed = if (found$has_confirmed) confirmed_numbers(df, source$candidates)
+  )
+  list(values = values, m = length(flags), source = source)
 }
 
-# What the names of `df` alone tell. `numbers` are the places of its numeric columns among the
-# values for Rust, and `names` their names.
+# What the names of `df` alone tell.
 find_series_columns <- function(df, columns) {
   if (!is.character(columns) || length(columns) != 4 || anyNA(columns)) {
     fail("argument", "`lifetime`, `lifetime_upper`, `omega` and `candset` must each be one string.")
@@ -57,11 +61,11 @@ find_series_columns <- function(df, columns) {
       column = columns[4]
     )
   }
-  names <- c(columns[1], "", columns[2], "t_entry", "n_units")
+  source <- frame_source(columns[1], kind, columns[2], candidates)
   list(
-    names = names, numbers = which(has(names)),
-    candidates = match(candidates, names(df)), has_confirmed = has("cause_confirmed"),
-    source = frame_source(columns[1], kind, columns[2], candidates)
+    source = source, candidates = match(candidates, names(df)), has_upper = has(source$upper),
+    has_entry = has(source$entry), has_counts = has(source$count),
+    has_confirmed = has(source$confirmed)
   )
 }
 

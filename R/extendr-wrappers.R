@@ -9,7 +9,7 @@ rust_rebase <- function(model, par, to_origin) .Call(wrap__rust_rebase, model, p
 rust_prepare <- function(model, columns) .Call(wrap__rust_prepare, model, columns)
 rust_release <- function(pointer) .Call(wrap__rust_release, pointer)
 rust_evaluate <- function(pointer, par, order) .Call(wrap__rust_evaluate, pointer, par, order)
-rust_fit <- function(pointer, start, constraints, limits, verdict) .Call(wrap__rust_fit, pointer, start, constraints, limits, verdict)
+rust_fit <- function(sample, start, constraints, limits, verdict) .Call(wrap__rust_fit, sample, start, constraints, limits, verdict)
 rust_profile <- function(pointer, start, constraints, effort) .Call(wrap__rust_profile, pointer, start, constraints, effort)
 rust_residuals <- function(model, par, columns) .Call(wrap__rust_residuals, model, par, columns)
 rust_causes <- function(model, par, columns) .Call(wrap__rust_causes, model, par, columns)

@@ -152,11 +152,13 @@ new_general_fit <- function(top, surface, optimum, model, df, constraints, extra
   vcov[top$moving, top$moving] <- inverse$matrix %||% NA
   status[top$moving][inverse$unknown & top$converged] <- "unidentified"
   status[top$runaway] <- "runaway"
+  estimate <- list(
+    par = par, vcov = blank_unknown(vcov, status, top$converged), loglik = top$value,
+    hessian = hessian, score = as.vector(surface$gradient(par)), nobs = NROW(df),
+    converged = top$converged, status = status, iterations = top$iterations
+  )
   new_fit(
-    unname(par), blank_unknown(vcov, status, top$converged), top$value, hessian,
-    as.vector(surface$gradient(par)), NROW(df), top$converged,
-    optimum %||% as_optim_result(par, top$value, top$iterations, top$converged),
-    labels = names(par), status = status, model = model, data = keep_data(df),
-    constraints = constraints, extra = extra
+    estimate, optimum %||% as_optim_result(estimate), names(par),
+    list(model = model, data = keep_data(df), constraints = constraints, extra = extra)
   )
 }

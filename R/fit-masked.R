@@ -107,7 +107,7 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
   }
   result <- solve_series(
     masked_model(data, family, masking, formula, defective), data, start_for, NULL, list(), fixed,
-    lower %||% -Inf, upper %||% Inf, TRUE, needs_failures = FALSE
+    lower, upper, TRUE, needs_failures = FALSE
   )
   result$interval <- "log"
   result$time_label <- attr(data, "time_label", exact = TRUE)

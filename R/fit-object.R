@@ -39,10 +39,11 @@ fisher_mle <- function(par, vcov = NULL, loglik_val, hessian = NULL, score_val =
   check_flag(converged)
   hessian <- as_square(hessian, size)
   vcov <- as_square(vcov, size) %||% covariance_from(hessian, size)
-  new_fit(
-    as.double(par), vcov, loglik_val, hessian, score_val, nobs, converged, optim_result,
-    labels = names(par), status = rep("free", size)
+  estimate <- list(
+    par = as.double(par), vcov = vcov, loglik = loglik_val, hessian = hessian, score = score_val,
+    nobs = nobs, converged = converged, status = rep("free", size)
   )
+  new_fit(estimate, optim_result, names(par))
 }
 
 #' @rdname fisher_mle
@@ -82,18 +83,22 @@ covariance_from <- function(hessian, size) {
   blank_unknown(inverse$matrix, ifelse(inverse$unknown, "unidentified", "free"), TRUE)
 }
 
-# `status` says what became of each parameter: see `Status` in the core.
-new_fit <- function(par, vcov, loglik, hessian, score, nobs, converged, optim, labels, status,
-                    ...) {
+#' @param estimate A list of `par`, `vcov`, `loglik`, `hessian`, `score`, `nobs`, `converged` and
+#'   `status`. The last says what became of each parameter: see `Status` in the core.
+#' @param more A list of further fields.
+#' @noRd
+new_fit <- function(estimate, optim, labels, more = NULL) {
+  par <- estimate$par
+  vcov <- estimate$vcov
   if (!is.null(labels)) {
     names(par) <- labels
     dimnames(vcov) <- list(labels, labels)
   }
-  fit <- list(
-    par = par, vcov = vcov, loglik = loglik, hessian = hessian, score = score, nobs = nobs,
-    converged = converged, optim = optim, theta.hat = par, sigma = vcov, loglike = loglik,
-    status = status, ..., format_version = format_version
-  )
+  fit <- c(list(
+    par = par, vcov = vcov, loglik = estimate$loglik, hessian = estimate$hessian,
+    score = estimate$score, nobs = estimate$nobs, converged = estimate$converged, optim = optim,
+    theta.hat = par, sigma = vcov, loglike = estimate$loglik, status = estimate$status
+  ), more, format_version = format_version)
   class(fit) <- c("maskedcauses_fit", "fisher_mle", "mle_fit")
   fit
 }

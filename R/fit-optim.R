@@ -84,7 +84,7 @@ check_control <- function(control) {
 
 # The most iterations, and the relative gain at which to stop.
 newton_limits <- function(control) {
-  if (identical(control, list())) {
+  if (is.list(control) && length(control) == 0) {
     return(c(usual_iterations, 0))
   }
   check_control(control)
@@ -146,9 +146,9 @@ run_optim <- function(value, gradient, start, method, control, constraints) {
 }
 
 # What Newton's method found, in the form that optim() returns.
-as_optim_result <- function(par, value, iterations, converged) {
+as_optim_result <- function(estimate) {
   list(
-    par = par, value = value, counts = c(iterations = iterations),
-    convergence = as.integer(!converged), message = "Newton"
+    par = estimate$par, value = estimate$loglik, counts = c(iterations = estimate$iterations),
+    convergence = as.integer(!estimate$converged), message = "Newton"
   )
 }

@@ -73,7 +73,10 @@ fit.series_model <- function(object, ...) {
       method <- NULL
     }
     model <- if (...length() > 0) with_columns(object, ...) else object
-    solve_series(model, df, function(layout) par, method, control, fixed, lower, upper, polish)
+    solve_series(
+      model, df, function(layout) par, method, control, fixed, if (!missing(lower)) lower,
+      if (!missing(upper)) upper, polish
+    )
   }
 }
 
@@ -81,38 +84,40 @@ fit.series_model <- function(object, ...) {
 # Without failures there are limits but no estimates, and only fit_masked() leads on to those.
 solve_series <- function(model, df, start_for, method, control, fixed, lower, upper, polish,
                          needs_failures = TRUE) {
-  choose_basis <- if (has_covariates(model)) {
-    if (!is.null(method)) fail_argument("method", "NULL for a model with covariates", method)
-    function(layout, matrix) {
-      labels <- names(start_for(layout)) %||% layout$names
-      held <- is_constrained(layout, series_constraints(layout, labels, fixed, lower, upper))
-      new_basis(layout, matrix, number_column(df, "n_units"), held)
-    }
+  if (!is.null(method) && has_covariates(model)) {
+    fail_argument("method", "NULL for a model with covariates", method)
   }
-  prepared <- prepare_series(model, df, model_columns(model), choose_basis)
-  on.exit(rust_release(prepared$pointer))
-  layout <- prepared$layout
-  model <- prepared$model
+  settled <- settle_series(model, df, model_columns(model))
+  layout <- settled$layout
   par <- start_for(layout)
   if (!is.null(par)) check_inside(par, layout)
   labels <- if (is.null(par)) layout$names else names(par)
   constraints <- series_constraints(layout, labels, fixed, lower, upper)
+  design <- settled$values$design
+  if (!is.null(design)) {
+    held <- is_constrained(layout, constraints)
+    layout <- with_basis(layout, new_basis(layout, design, settled$values$counts, held))
+  }
   start <- if (!is.null(par)) rebase(layout, par, FALSE)
+  sample <- list(layout$spec, settled$values)
   climb <- function(start, limits, verdict = NULL) {
-    result <- native(rust_fit(prepared$pointer, start, constraints, limits, verdict))
+    result <- native(rust_fit(sample, start, constraints, limits, verdict), settled$source)
     if (needs_failures && result$failures == 0) fail_no_failures()
     result
   }
   if (is.null(method)) {
     if (!isTRUE(polish)) warn_of_unused("polish", "without `method`")
     result <- climb(start, newton_limits(control))
-    return(new_series_fit(result, NULL, model, df, layout, labels, constraints))
+    return(new_series_fit(result, NULL, settled$model, df, layout, labels, constraints))
   }
   check_flag(polish)
+  # optim() asks again and again, so the rows are grouped once.
+  sample <- native(rust_prepare(layout$spec, settled$values), settled$source)
+  on.exit(rust_release(sample))
   start <- start %||% climb(NULL, c(0, 0))$par
-  optimum <- series_optim(prepared, start, method, control, constraints)
+  optimum <- series_optim(sample, layout$positive, start, method, control, constraints)
   result <- climb(optimum$par, newton_limits(list()), if (!polish) optimum$convergence == 0)
-  new_series_fit(result, optimum, model, df, layout, labels, constraints)
+  new_series_fit(result, optimum, settled$model, df, layout, labels, constraints)
 }
 
 # The model with other column names. Programs for the original pass more, so the rest only warns.
@@ -128,7 +133,7 @@ with_columns <- function(.model, ...) {
 }
 
 series_constraints <- function(layout, labels, fixed, lower, upper) {
-  if (identical(list(fixed, lower, upper), list(NULL, -Inf, Inf))) {
+  if (is.null(fixed) && is.null(lower) && is.null(upper)) {
     return(no_constraints)
   }
   constraints <- as_constraints(
@@ -143,11 +148,10 @@ series_constraints <- function(layout, labels, fixed, lower, upper) {
   constraints
 }
 
-series_optim <- function(prepared, start, method, control, constraints) {
+series_optim <- function(pointer, positive, start, method, control, constraints) {
   evaluate <- function(order) {
-    function(par) native(rust_evaluate(prepared$pointer, as.double(par), order))
+    function(par) native(rust_evaluate(pointer, as.double(par), order))
   }
-  positive <- prepared$layout$positive
   if (identical(method, "L-BFGS-B")) {
     least <- pmin(collapsed_share * start, constraints$upper %||% Inf)
     constraints$lower <- pmax(constraints$lower %||% -Inf, ifelse(positive, least, -Inf))
@@ -157,19 +161,15 @@ series_optim <- function(prepared, start, method, control, constraints) {
 
 new_series_fit <- function(result, optimum, model, df, layout, labels, constraints) {
   if (!is.null(result$centred)) result <- as_reported(result, layout, constraints)
-  vcov <- result$vcov
   regular <- result$converged && all(result$status == "free")
-  if (!regular) vcov <- blank_unknown(vcov, result$status, result$converged)
-  fit <- new_fit(
-    result$par, vcov, result$loglik, result$hessian, result$score, result$nobs, result$converged,
-    optimum %||% as_optim_result(result$par, result$loglik, result$iterations, result$converged),
-    labels = labels, status = result$status, model = model, data = keep_data(df),
-    constraints = constraints,
+  if (!regular) result$vcov <- blank_unknown(result$vcov, result$status, result$converged)
+  fit <- new_fit(result, if (is.null(optimum)) as_optim_result(result) else optimum, labels, list(
+    model = model, data = keep_data(df), constraints = constraints,
     series = list(
       components = if (layout$named) layout$components, m = layout$m, path = result$path,
       covariance = result$covariance, flat = result$flat, confounded = result$confounded
     )
-  )
+  ))
   if (!is.null(result$centred)) {
     fit$series$centred <- c(result$centred, basis = list(layout$spec[[4]][basis_fields]))
   }

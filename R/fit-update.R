@@ -35,10 +35,9 @@ changed_arguments <- function(fit, formula., changes) {
     return(arguments)
   }
   model <- do.call(masked_model, arguments[names(formals(masked_model))], quote = TRUE)
-  prepared <- prepare_series(model, arguments$data, usual_columns)
-  rust_release(prepared$pointer)
+  updated <- settle_series(model, arguments$data, usual_columns)$layout
   for (name in constraints) {
-    arguments[[name]] <- kept_constraint(fit$constraints[[name]], name, layout, prepared$layout)
+    arguments[[name]] <- kept_constraint(fit$constraints[[name]], name, layout, updated)
   }
   arguments
 }

@@ -126,7 +126,7 @@ data_sums <- function(fit) {
   rows <- native(rust_rows(plain_spec(fit_layout(fit)), found$values), found$source)
   failed <- rows$upper < Inf
   ends <- rows$count[failed] * rows$upper[failed]
-  by_component <- vapply(found$values[[6]], function(flags) sum(ends[flags[failed] == 1]), 0)
+  by_component <- vapply(found$values$candidates, function(flags) sum(ends[flags[failed] == 1]), 0)
   # A component that is never a candidate adds nothing to the likelihood.
   as.list(c(
     sum(rows$count * rows$lower), sum(rows$count * rows$entry), sum(ends),

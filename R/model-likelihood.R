@@ -1,27 +1,34 @@
 # The log-likelihood of a series model and its derivatives, as functions of the data.
 
-#' Check and group the data, once
-#' @param choose_basis `NULL` for the user's own parameters, or `function(layout, design matrix)`.
-#' @return A list: the native `pointer`, which is only ever a cache; the `layout`; and the `model`,
-#'   with its formulas and its masking settled.
+#' What a model and its data settle between them, before the rows are read
+#' @return What `series_columns()` finds, with the design matrix among the `values`; the `model`,
+#'   with its formulas and its masking settled; and the `layout`.
 #' @noRd
-prepare_series <- function(model, df, columns, choose_basis = NULL) {
+settle_series <- function(model, df, columns) {
   found <- series_columns(df, columns)
   components <- attr(df, "components", exact = TRUE)
   if (!is.null(components)) check_component_order(names(model[["families"]]), components)
   if (estimates_masking(model)) model <- settle_masking(model, found)
-  matrix <- NULL
   if (has_covariates(model)) {
     settled <- settle_formulas(model, df)
     model <- settled$model
-    found$values[[7]] <- matrix <- settled$matrix
+    found$values["design"] <- list(settled$matrix)
   }
-  layout <- series_layout(model, found$m, components)
-  if (!is.null(matrix) && !is.null(choose_basis)) {
-    layout <- with_basis(layout, choose_basis(layout, matrix))
+  c(found, list(model = model, layout = series_layout(model, found$m, components)))
+}
+
+#' Check and group the data, once
+#' @param choose_basis `NULL` for the user's own parameters, or `function(layout, design matrix)`.
+#' @return A list: the native `pointer`, which is only ever a cache; the `layout`; and the `model`.
+#' @noRd
+prepare_series <- function(model, df, columns, choose_basis = NULL) {
+  settled <- settle_series(model, df, columns)
+  layout <- settled$layout
+  if (!is.null(settled$values$design) && !is.null(choose_basis)) {
+    layout <- with_basis(layout, choose_basis(layout, settled$values$design))
   }
-  pointer <- native(rust_prepare(layout$spec, found$values), found$source)
-  list(pointer = pointer, layout = layout, model = model)
+  pointer <- native(rust_prepare(layout$spec, settled$values), settled$source)
+  list(pointer = pointer, layout = layout, model = settled$model)
 }
 
 # Components are matched by position, so a name in another place would get another's failures.

@@ -43,11 +43,11 @@ tally_sets <- function(found) {
   rows <- native(rust_rows(spec, found$values), found$source)
   failed <- which(rows$upper < Inf & rows$count > 0)
   if (length(failed) == 0) fail_no_failures()
-  flags <- lapply(found$values[[6]], function(flags) flags[failed] == 1)
+  flags <- lapply(found$values$candidates, function(flags) flags[failed] == 1)
   keys <- do.call(paste0, lapply(unname(flags), function(flags) c("1", "0")[flags + 1]))
   distinct <- unique(keys[order(Reduce(`+`, flags), keys, method = "radix")])
   set <- factor(keys, distinct)
-  cause <- factor(found$values[[8]][failed] %||% rep(0, length(failed)), seq_len(found$m))
+  cause <- factor(found$values$confirmed[failed] %||% rep(0, length(failed)), seq_len(found$m))
   list(
     members = lapply(strsplit(distinct, ""), function(marks) which(marks == "0")),
     failures = as.vector(tapply(rows$count[failed], set, sum)),

@@ -48,7 +48,7 @@ design_replicates <- function(seeds, job, design) {
   }
   unlist(lapply(seeds, function(seed) {
     found <- series_columns(with_seed(seed, simulate_frame(design)), usual_columns)
-    found$values[7] <- list(design$conditions$matrix)
+    found$values["design"] <- list(design$conditions$matrix)
     native(rust_replicate_frame(job, found$values), found$source)
   }))
 }

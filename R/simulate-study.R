@@ -51,7 +51,7 @@ simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, obse
   check_level(conf.level)
   on_log <- choose_one(method, c("wald", "log")) == "log" & layout$positive
   terms <- if (rlang::is_named(theta)) names(theta) else layout$names
-  constraints <- series_constraints(layout, terms, fixed, -Inf, Inf)
+  constraints <- series_constraints(layout, terms, fixed, NULL, NULL)
   layout <- planned_layout(model, layout, newdata, is_constrained(layout, constraints))
   job <- list(layout$spec, NULL, constraints)
   if (!is.null(observe) && !identical(tau, Inf)) warn_of_unused("tau", "beside `observe`")

@@ -59,7 +59,7 @@ exercise <- function() {
     native$rust_basis(df$t, 300, 1:2, c(0, 1), TRUE),
     native$rust_rebase(varied_spec, coef(varied), FALSE),
     native$rust_scores(varied_spec, native$core_par(varied), varied_columns),
-    native$rust_fit(native$rust_prepare(varied_spec, varied_columns), NULL, job[[3]], c(9, 0), NULL)
+    native$rust_fit(list(varied_spec, varied_columns), NULL, job[[3]], c(9, 0), NULL)
   )
 }
 

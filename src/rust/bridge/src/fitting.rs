@@ -1,16 +1,26 @@
 //! The prepared sample, and the likelihood, fits and profiles on it.
 
 use crate::columns::with_frame;
-use crate::convert::{self, matrix, named, reals, with_na};
+use crate::convert::{self, fields, matrix, named, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::session::run;
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::{self, Limits, Start};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood};
 use maskedcauses_core::model::Model;
+use maskedcauses_core::runner::Runner;
 
 /// `None` once released.
 type Prepared = Option<(Model, Likelihood)>;
+
+fn prepare(model: &Robj, columns: &Robj, runner: &Runner) -> Outcome<(Model, Likelihood)> {
+    #[cfg(target_os = "linux")]
+    crate::allocator::keep_freed_memory();
+    let model = convert::model(model)?;
+    let likelihood =
+        with_frame(columns, &model, |frame| Ok(Likelihood::of_frame(&model, frame, runner)?))?;
+    Ok((model, likelihood))
+}
 
 pub fn with_prepared<T>(
     pointer: Robj,
@@ -22,16 +32,23 @@ pub fn with_prepared<T>(
     work(model, likelihood)
 }
 
+/// `sample` is a pointer from `rust_prepare`, or for a single use the list of its two arguments.
+fn with_sample<T>(
+    sample: Robj,
+    runner: &Runner,
+    work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
+) -> Outcome<T> {
+    if !sample.is_list() {
+        return with_prepared(sample, work);
+    }
+    let [model, columns] = fields(&sample, "df")?;
+    let (model, likelihood) = prepare(&model, &columns, runner)?;
+    work(&model, &likelihood)
+}
+
 #[extendr]
 fn rust_prepare(model: Robj, columns: Robj) -> Robj {
-    #[cfg(target_os = "linux")]
-    crate::allocator::keep_freed_memory();
-    run(|runner| {
-        let model = convert::model(&model)?;
-        let likelihood =
-            with_frame(&columns, &model, |frame| Ok(Likelihood::of_frame(&model, frame, runner)?))?;
-        Ok(ExternalPtr::<Prepared>::new(Some((model, likelihood))))
-    })
+    run(|runner| Ok(ExternalPtr::<Prepared>::new(Some(prepare(&model, &columns, runner)?))))
 }
 
 /// R's collector does not see native memory, so a finished sample is freed by hand.
@@ -66,9 +83,9 @@ fn rust_evaluate(pointer: Robj, par: Robj, order: i32) -> Robj {
 /// optimiser converged to `start`, which then stays as it is. With covariates the result is in the
 /// user's parameters, but for `flat` and `centred`.
 #[extendr]
-fn rust_fit(pointer: Robj, start: Robj, constraints: Robj, limits: Robj, verdict: Robj) -> Robj {
+fn rust_fit(sample: Robj, start: Robj, constraints: Robj, limits: Robj, verdict: Robj) -> Robj {
     run(|runner| {
-        with_prepared(pointer, |model, likelihood| {
+        with_sample(sample, runner, |model, likelihood| {
             let start = match (convert::start(model, &start)?, verdict.as_bool()) {
                 (Start::From(values), Some(converged)) => Start::Final { values, converged },
                 (start, _) => start,
