@@ -41,18 +41,6 @@ pub fn with_na(values: &[f64]) -> Robj {
     values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }).collect_robj()
 }
 
-/// A matrix of so many rows, from its values by columns.
-pub fn matrix(rows: usize, values: &[f64]) -> Robj {
-    RMatrix::new_matrix(rows, values.len() / rows, |i, j| values[i + rows * j]).into()
-}
-
-/// As `list!`, which protects each value twice. That is felt in a small fit.
-pub fn named<const N: usize>(fields: [(&str, Robj); N]) -> Robj {
-    let names = fields.each_ref().map(|field| field.0);
-    let list = List::from_names_and_values(names, fields.map(|field| field.1));
-    list.map_or(().into(), Into::into)
-}
-
 /// From `list(families, shares_shape, masking, covariates, defective)`. The masking is `NULL`, a
 /// matrix, or the list of sets of estimated masking.
 pub fn model(spec: &Robj) -> Outcome<Model> {

@@ -1,11 +1,13 @@
 //! The prepared sample, and the likelihood, fits and profiles on it.
 
 use crate::columns::with_frame;
-use crate::convert::{self, fields, matrix, named, reals, with_na};
+use crate::convert::{self, fields, reals, with_na};
 use crate::failure::{Failure, Outcome};
+use crate::record::Field::{Matrix, Numbers, Object};
+use crate::record::record;
 use crate::session::run;
 use extendr_api::prelude::*;
-use maskedcauses_core::fit::{self, Limits, Start};
+use maskedcauses_core::fit::{self, Fit, Limits, Start};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood};
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::Runner;
@@ -80,8 +82,7 @@ fn rust_evaluate(pointer: Robj, par: Robj, order: i32) -> Robj {
 }
 
 /// `limits` is the most iterations and the relative gain. `verdict` is `NULL`, or whether another
-/// optimiser converged to `start`, which then stays as it is. With covariates the result is in the
-/// user's parameters, but for `flat` and `centred`.
+/// optimiser converged to `start`, which then stays as it is.
 #[extendr]
 fn rust_fit(sample: Robj, start: Robj, constraints: Robj, limits: Robj, verdict: Robj) -> Robj {
     run(|runner| {
@@ -96,50 +97,46 @@ fn rust_fit(sample: Robj, start: Robj, constraints: Robj, limits: Robj, verdict:
                 relative_gain: limits[1],
                 ..Limits::default()
             };
-            let fit = fit::fit(
-                model,
-                likelihood,
-                &start,
-                &convert::constraints(model, &constraints)?,
-                limits,
-                runner,
-            )?;
-            let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
-            let origin = model.covariates.as_ref().map(|_| fit.at_origin(model));
-            let size = model.parameters.len();
-            let centred = origin.as_ref().map_or(().into(), |_| {
-                named([
-                    ("par", fit.values.as_slice().into()),
-                    ("covariance", matrix(size, fit.diagnosis.covariance.as_slice())),
-                    ("outward", fit.diagnosis.outward.as_slice().into()),
-                ])
-            });
-            let fit = origin.unwrap_or(fit);
-            let (covariance, slopes) = (&fit.diagnosis.covariance, model.value_slopes(&fit.values));
-            let in_values = covariance.map_with_location(|i, j, x| x * (slopes[i] * slopes[j]));
-            let statuses = fit.diagnosis.status.iter().map(|status| status.name());
-            Ok(named([
-                ("par", fit.values.as_slice().into()),
-                ("loglik", fit.evaluation.value.into()),
-                ("score", fit.evaluation.gradient.as_slice().into()),
-                ("hessian", matrix(size, fit.evaluation.hessian.as_slice())),
-                ("covariance", matrix(size, covariance.as_slice())),
-                ("vcov", matrix(size, in_values.as_slice())),
-                ("flat", matrix(size, fit.diagnosis.flat.as_slice())),
-                ("centred", centred),
-                ("status", statuses.collect_robj()),
-                (
-                    "confounded",
-                    List::from_values(fit.diagnosis.confounded.iter().map(number)).into(),
-                ),
-                ("converged", fit.diagnosis.converged.into()),
-                ("iterations", (fit.iterations as f64).into()),
-                ("nobs", likelihood.sample.units.into()),
-                ("failures", likelihood.sample.failures.into()),
-                ("path", likelihood.path.name().into()),
-            ]))
+            let constraints = convert::constraints(model, &constraints)?;
+            let fit = fit::fit(model, likelihood, &start, &constraints, limits, runner)?;
+            Ok(fit_record(fit, model, likelihood))
         })
     })
+}
+
+/// With covariates it is in the user's parameters, but for `flat` and `centred`.
+fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> Robj {
+    let size = model.parameters.len();
+    let (centred, fit) = if model.covariates.is_some() {
+        let centred = record(&[
+            ("par", Numbers(&fit.values)),
+            ("covariance", Matrix(size, fit.diagnosis.covariance.as_slice())),
+            ("outward", Numbers(&fit.diagnosis.outward)),
+        ]);
+        (centred, fit.at_origin(model))
+    } else {
+        (().into(), fit)
+    };
+    let (diagnosis, slopes) = (&fit.diagnosis, model.value_slopes(&fit.values));
+    let in_values = diagnosis.covariance.map_with_location(|i, j, x| x * (slopes[i] * slopes[j]));
+    let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
+    record(&[
+        ("par", Numbers(&fit.values)),
+        ("loglik", Numbers(&[fit.evaluation.value])),
+        ("score", Numbers(fit.evaluation.gradient.as_slice())),
+        ("hessian", Matrix(size, fit.evaluation.hessian.as_slice())),
+        ("covariance", Matrix(size, diagnosis.covariance.as_slice())),
+        ("vcov", Matrix(size, in_values.as_slice())),
+        ("flat", Matrix(size, diagnosis.flat.as_slice())),
+        ("centred", Object(centred)),
+        ("status", Object(diagnosis.status.iter().map(|status| status.name()).collect_robj())),
+        ("confounded", Object(List::from_values(diagnosis.confounded.iter().map(number)).into())),
+        ("converged", Object(diagnosis.converged.into())),
+        ("iterations", Numbers(&[fit.iterations as f64])),
+        ("nobs", Numbers(&[likelihood.sample.units])),
+        ("failures", Numbers(&[likelihood.sample.failures])),
+        ("path", Object(likelihood.path.name().into())),
+    ])
 }
 
 /// The height of the profile, and then the parameters that reach it.

@@ -9,6 +9,7 @@ mod curves;
 mod failure;
 mod fitting;
 mod inference;
+mod record;
 mod rows;
 mod session;
 mod simulation;
