@@ -44,7 +44,7 @@ impl Curves {
     /// Without `sets`, the system is the one component.
     pub fn new(mut rows: Vec<Row>, sets: Option<&Sets>, runner: &Runner) -> Interruptible<Self> {
         rows.retain(|row| row.count > 0.0);
-        // In order, the searches below stay in the cache. The bits of an age sort as it does.
+        // The bits of an age sort as it does.
         rows.sort_unstable_by_key(|row| row.lower.to_bits());
         let failed = || rows.iter().filter(|row| row.upper < f64::INFINITY);
         let mut times: Vec<f64> = failed().map(|row| row.upper).collect();
@@ -82,11 +82,14 @@ fn total(deaths: &ByCell, cell: usize) -> f64 {
 }
 
 impl<'a> Cells<'a> {
+    /// The rows are in the order of their lower ends, so one walk finds the cells of those.
     fn new(rows: &[Row], times: &[f64], sets: Option<&'a Sets>) -> Self {
         let after = |age: f64| times.partition_point(|&time| time <= age);
-        let (mut failures, mut arrivals) = (Vec::new(), vec![0.0; times.len() + 1]);
+        let mut failures = Vec::with_capacity(times.len());
+        let (mut arrivals, mut passed) = (vec![0.0; times.len() + 1], 0);
         for row in rows {
-            let first = after(row.lower) - usize::from(row.lower == row.upper);
+            passed += times[passed..].iter().take_while(|&&time| time <= row.lower).count();
+            let first = passed - usize::from(row.lower == row.upper);
             arrivals[if row.entry > 0.0 { after(row.entry).min(first) } else { 0 }] += row.count;
             if row.upper == f64::INFINITY {
                 arrivals[first] -= row.count;
