@@ -22,7 +22,7 @@ pub(super) struct Group {
     /// Empty for survivals.
     pub sets: Vec<SetId>,
     pub bits: CandidateBits,
-    pub columns: Vec<Vec<f64>>,
+    pub columns: Vec<Vec<Aligned>>,
     pub is_masked: bool,
 }
 
@@ -34,20 +34,25 @@ pub(super) struct Block<'a> {
     pub derivatives: bool,
 }
 
-impl Block<'_> {
+impl<'a> Block<'a> {
     #[inline(always)]
     pub fn packs<'c>(&self, column: &'c [f64]) -> &'c [Lanes] {
         column[self.rows.clone()].as_chunks().0
+    }
+
+    #[inline(always)]
+    pub fn conditions(&self, column: usize) -> &'a [Aligned] {
+        &self.group.columns[column][self.rows.start / LANES..self.rows.end / LANES]
     }
 }
 
 /// One component's derivatives, row by row.
 pub struct Slopes<'a> {
     /// These two are of the log-likelihood, times the row's count.
-    pub gradient: [&'a [Lanes]; 2],
-    pub hessian: [&'a [Lanes]; 3],
+    pub gradient: [&'a [Aligned]; 2],
+    pub hessian: [&'a [Aligned]; 3],
     /// The gradient of the log of the candidates' hazard.
-    pub pull: [&'a [Lanes]; 2],
+    pub pull: [&'a [Aligned]; 2],
 }
 
 pub struct Channels<'a> {
@@ -61,7 +66,7 @@ pub struct Channels<'a> {
     ages: Vec<Lanes>,
     hazards: Vec<Packed>,
     shares: Vec<Aligned>,
-    slopes: Vec<Lanes>,
+    slopes: Vec<Aligned>,
 }
 
 impl<'a> Channels<'a> {
@@ -83,7 +88,7 @@ impl<'a> Channels<'a> {
             ages: vec![[0.0; LANES]; room],
             hazards: vec![Packed::default(); room],
             shares: vec![Aligned::default(); room],
-            slopes: vec![[0.0; LANES]; ARRAYS * room],
+            slopes: vec![Aligned::default(); ARRAYS * room],
         }
     }
 
@@ -109,14 +114,16 @@ impl<'a> Channels<'a> {
         for (component, ages) in
             self.model.components.iter().zip(self.ages.chunks_exact_mut(x.len()))
         {
-            ages.copy_from_slice(x);
-            for effect in &component.effects {
-                let size = Pack::splat(simd, -effect.size(self.coordinates));
-                for (age, z) in
-                    ages.iter_mut().zip(block.packs(&block.group.columns[effect.column]))
-                {
-                    Pack::load(simd, z).accumulate(size, age);
+            let effects = component.effects.iter();
+            let shifts: Vec<(f64, &[Aligned])> =
+                effects.map(|e| (-e.size(self.coordinates), block.conditions(e.column))).collect();
+            // The columns come from memory, which serves them faster side by side than in turn.
+            for (i, (age, x)) in ages.iter_mut().zip(x).enumerate() {
+                let mut sum = Pack::load(simd, x);
+                for &(size, column) in &shifts {
+                    sum = Pack::load(simd, &column[i].0).mul_add(Pack::splat(simd, size), sum);
                 }
+                *age = sum.lanes;
             }
         }
         if let Some(forms) = self.forms
@@ -184,7 +191,7 @@ impl<'a> Channels<'a> {
                     share * slope * -steepness,
                 ];
                 for (k, slope) in slopes.iter().enumerate() {
-                    self.slopes[(j * ARRAYS + k) * packs + i] = slope.lanes;
+                    self.slopes[(j * ARRAYS + k) * packs + i].0 = slope.lanes;
                 }
             }
         }
@@ -201,8 +208,8 @@ impl<'a> Channels<'a> {
             view: self.view,
         });
         let modifiers: Vec<Modifiers> = modifiers.collect();
-        let (ages, slopes) = (self.ages.as_flattened(), self.slopes.as_flattened_mut());
-        slopes.fill(0.0);
+        let (ages, slopes) = (self.ages.as_flattened(), &mut self.slopes);
+        slopes.fill(Aligned::default());
         let (mut value, mut hazards, mut logs) = (0.0, Vec::<Hazards>::new(), Vec::new());
         let mut shares = vec![0.0; axes.len()];
         for (i, row) in block.rows.clone().enumerate().filter(|&(_, row)| group.counts[row] != 0.0)
@@ -238,7 +245,9 @@ impl<'a> Channels<'a> {
                     Jet::default()
                 };
                 let term = pull - own.cumulative;
-                let mut set = |k: usize, slope: f64| slopes[(j * ARRAYS + k) * rows + i] = slope;
+                let mut set = |k: usize, slope: f64| {
+                    slopes[((j * ARRAYS + k) * rows + i) / LANES].0[i % LANES] = slope
+                };
                 for a in 0..2 {
                     set(a, count * term.gradient[a]);
                     set(5 + a, pull.gradient[a]);

@@ -125,6 +125,7 @@ struct Kernel<'a> {
     sums: &'a mut Moments,
 }
 
+/// A pack that lies on cache lines. One that straddles them takes twice as long to load.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Aligned(pub Lanes);

@@ -4,21 +4,21 @@
 //! its log life. An effect's derivatives are then sums of the shift's, times its column.
 
 use super::channels::{Block, Channels, Group};
-use super::fused::{CandidateBits, PACKS};
+use super::fused::{Aligned, CandidateBits, PACKS};
 use super::{Evaluation, most_tasks};
 use crate::covariates::Conditions;
 use crate::family::{Lifetime, Role, VectorForm, View};
 use crate::map::Term;
 use crate::model::Model;
 use crate::numeric::dot;
-use crate::numeric::simd::{LANES, Lanes, LnInPlace, Pack};
+use crate::numeric::simd::{LANES, LnInPlace, Pack};
 use crate::runner::{Interruptible, Runner};
 use crate::sample::{Row, SetId, Sets};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 use std::sync::Arc;
 
-static ONES: [Lanes; PACKS] = [[1.0; LANES]; PACKS];
+static ONES: [Aligned; PACKS] = [Aligned([1.0; LANES]); PACKS];
 
 pub struct Scattered {
     groups: Vec<Group>,
@@ -71,7 +71,10 @@ impl Scattered {
                 constant += weights.sum::<f64>() - dot(&log_times, &counts);
             }
             log_times.iter_mut().for_each(|x| *x -= log_unit);
-            let gather = |column: &Vec<f64>| places.iter().map(|&i| column[i]).collect();
+            let gather = |column: &Vec<f64>| {
+                let packs = places.as_chunks::<LANES>().0.iter();
+                packs.map(|pack| Aligned(std::array::from_fn(|i| column[pack[i]]))).collect()
+            };
             groups.push(Group {
                 log_times,
                 counts,
@@ -87,7 +90,8 @@ impl Scattered {
     pub fn visit_conditions(&self, mut visit: impl FnMut(&[f64])) {
         for group in &self.groups {
             for row in 0..group.counts.len() {
-                visit(&group.columns.iter().map(|column| column[row]).collect::<Vec<_>>());
+                let at_row = |column: &Vec<Aligned>| column[row / LANES].0[row % LANES];
+                visit(&group.columns.iter().map(at_row).collect::<Vec<_>>());
             }
         }
     }
@@ -227,7 +231,7 @@ struct Kernel<'a> {
 /// The columns that multiply a channel, and the place of the first among the sums.
 struct Factors<'a> {
     start: usize,
-    columns: Vec<&'a [Lanes]>,
+    columns: Vec<&'a [Aligned]>,
 }
 
 impl WithSimd for Kernel<'_> {
@@ -263,9 +267,9 @@ impl WithSimd for Kernel<'_> {
                     let other_pull = self.channels.slopes(l, counts.len()).pull;
                     for (a, b) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                         for (i, (product, count)) in product.iter_mut().zip(counts).enumerate() {
-                            let pulls = Pack::load(simd, &slopes.pull[a][i])
-                                * Pack::load(simd, &other_pull[b][i]);
-                            *product = (pulls * Pack::load(simd, count) * -1.0).lanes;
+                            let pulls = Pack::load(simd, &slopes.pull[a][i].0)
+                                * Pack::load(simd, &other_pull[b][i].0);
+                            product.0 = (pulls * Pack::load(simd, count) * -1.0).lanes;
                         }
                         let weights = &product[..counts.len()];
                         add_products(
@@ -284,11 +288,10 @@ impl WithSimd for Kernel<'_> {
 }
 
 impl<'a> Kernel<'a> {
-    fn factors(&self, block: &Block) -> Vec<[Factors<'a>; 2]> {
-        let group = self.group;
+    fn factors(&self, block: &Block<'a>) -> Vec<[Factors<'a>; 2]> {
         let of_component = |(component, &start): (&crate::model::Component, &usize)| {
             let effects = component.effects.iter().filter(|effect| effect.slot.is_some());
-            let columns = effects.map(|effect| block.packs(&group.columns[effect.column]));
+            let columns = effects.map(|effect| block.conditions(effect.column));
             [
                 Factors { start, columns: vec![&ONES] },
                 Factors {
@@ -306,15 +309,15 @@ impl<'a> Kernel<'a> {
 fn add_products<S: Simd>(
     simd: S,
     sums: &mut Evaluation,
-    weights: &[Lanes],
+    weights: &[Aligned],
     [left, right]: [&Factors; 2],
-    scaled: &mut [Lanes; PACKS],
+    scaled: &mut [Aligned; PACKS],
 ) {
     for (i, column) in (left.start..).zip(&left.columns) {
         let mut weighted = weights;
         if i > left.start {
             for ((scaled, weight), factor) in scaled.iter_mut().zip(weights).zip(*column) {
-                *scaled = (Pack::load(simd, weight) * Pack::load(simd, factor)).lanes;
+                scaled.0 = (Pack::load(simd, &weight.0) * Pack::load(simd, &factor.0)).lanes;
             }
             weighted = &scaled[..weights.len()];
         }
@@ -327,10 +330,10 @@ fn add_products<S: Simd>(
 }
 
 #[inline(always)]
-fn dot_packs<S: Simd>(simd: S, left: &[Lanes], right: &[Lanes]) -> f64 {
+fn dot_packs<S: Simd>(simd: S, left: &[Aligned], right: &[Aligned]) -> f64 {
     let mut sum = Pack::splat(simd, 0.0);
     for (a, b) in left.iter().zip(right) {
-        sum = Pack::load(simd, a).mul_add(Pack::load(simd, b), sum);
+        sum = Pack::load(simd, &a.0).mul_add(Pack::load(simd, &b.0), sum);
     }
     sum.sum()
 }
