@@ -123,3 +123,10 @@ test_that("confirmed causes are read from a file, and bad ones are refused by th
   df <- masked_frame(1:3, list(1, 2, 1:2), cause_confirmed = c(2, 7, 1))
   expect_refusal(fit_masked(df), "Rows 1 and 2", "data")
 })
+
+test_that("a set that the fitted masking has never seen is refused by its row", {
+  df <- masked_frame(1:5, list(1, 2, 3, 1:2, 1:2), cause_confirmed = c(NA, NA, NA, 1, 2))
+  estimate <- quietly(fit_masked(df, "exponential", masking = "estimate"))
+  later <- masked_frame(1:3, list(1, 2:3, 1:2))
+  expect_refusal(loglik(estimate$model)(later, coef(estimate)), "`masking`.*Row 2", "data")
+})

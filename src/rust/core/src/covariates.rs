@@ -11,9 +11,6 @@ use std::hash::Hasher;
 /// A column of which the earlier ones leave less than this share is a combination of them.
 const ALIASED: f64 = 1e-12;
 
-/// So many rows of a design stay in the cache while each column is made from the others.
-const CACHED_ROWS: usize = 512;
-
 /// Columns of one length, in a model's basis. A model without covariates has none.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Conditions {
@@ -91,21 +88,17 @@ impl Basis {
     /// From the user's own design matrix, by columns.
     pub fn conditions(&self, design: &[f64]) -> Conditions {
         let rows = design.len() / self.width().max(1);
-        let mut columns: Vec<Vec<f64>> =
-            (0..self.width()).map(|_| Vec::with_capacity(rows)).collect();
-        for start in (0..rows).step_by(CACHED_ROWS) {
-            for (k, column) in columns.iter_mut().enumerate() {
-                column.resize(rows.min(start + CACHED_ROWS), 0.0);
-                for (l, own) in design.chunks_exact(rows).enumerate() {
-                    let (weight, centre) = (self.transform[(l, k)], self.centre[l]);
-                    if weight != 0.0 {
-                        let pairs = column[start..].iter_mut().zip(&own[start..]);
-                        pairs.for_each(|(z, x)| *z += (x - centre) * weight);
-                    }
+        let column = |k: usize| {
+            let mut column = vec![0.0; rows];
+            for (l, own) in design.chunks_exact(rows.max(1)).enumerate() {
+                let (weight, centre) = (self.transform[(l, k)], self.centre[l]);
+                if weight != 0.0 {
+                    column.iter_mut().zip(own).for_each(|(z, x)| *z += (x - centre) * weight);
                 }
             }
-        }
-        Conditions { columns }
+            column
+        };
+        Conditions { columns: (0..self.width()).map(column).collect() }
     }
 
     /// By the modified Gram-Schmidt method. An aliased column gets a transform of 0.

@@ -2,6 +2,7 @@
 
 mod antiderivative;
 mod by_set;
+mod channel_sums;
 mod channels;
 mod common_shape;
 mod evaluation;
@@ -74,11 +75,12 @@ enum Parts {
 
 impl Likelihood {
     pub fn of_frame(model: &Model, frame: &Frame, runner: &Runner) -> Result<Self, Fault> {
+        let sample = frame.to_sample(model, runner)?;
         if !model.needs_rows() {
-            return Ok(Self::new(model, frame.to_sample(model, runner)?));
+            return Ok(Self::new(model, sample));
         }
         let table = frame.to_table(model)?;
-        Ok(Self::of_rows(model, &table.rows, &table.conditions, &table.sets, runner))
+        Ok(Self::with_parts(model, sample, (&table.rows, &table.conditions, &table.sets), runner))
     }
 
     pub fn of_rows(
@@ -91,7 +93,17 @@ impl Likelihood {
         let mut builder = Builder::new(model, rows.len());
         rows.iter().for_each(|&row| builder.push(row, sets));
         let sample = builder.finish(Arc::clone(sets), runner);
-        let (table, log_unit) = ((rows, conditions, sets), sample.log_unit);
+        Self::with_parts(model, sample, (rows, conditions, sets), runner)
+    }
+
+    /// The `sample` pools the rows of the `table`.
+    fn with_parts(
+        model: &Model,
+        sample: Sample,
+        table: (&[Row], &Conditions, &Arc<Sets>),
+        runner: &Runner,
+    ) -> Self {
+        let log_unit = sample.log_unit;
         let (path, parts) = if let Some(masking) = &model.estimated {
             let by_set = BySet::new(masking, table, log_unit, runner);
             (by_set.settled.path, Parts::BySet(Box::new(by_set)))

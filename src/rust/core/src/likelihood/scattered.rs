@@ -3,27 +3,57 @@
 //! Each row is differentiated in two *channels* a component: the log of its slope, and the shift of
 //! its log life. An effect's derivatives are then sums of the shift's, times its column.
 
-use super::channels::{Block, Channels, Group};
-use super::fused::{Aligned, CandidateBits, PACKS};
+use super::channel_sums::Kernel;
+use super::channels::{Channels, Group};
+use super::fused::{Aligned, CandidateBits};
 use super::{Evaluation, most_tasks};
 use crate::covariates::Conditions;
 use crate::family::{Lifetime, Role, VectorForm, View};
 use crate::map::Term;
 use crate::model::Model;
 use crate::numeric::dot;
-use crate::numeric::simd::{LANES, LnInPlace, Pack};
+use crate::numeric::simd::{LANES, LnInPlace};
 use crate::runner::{Interruptible, Runner};
 use crate::sample::{Row, SetId, Sets};
-use pulp::{Simd, WithSimd};
-use std::ops::Range;
 use std::sync::Arc;
-
-static ONES: [Aligned; PACKS] = [Aligned([1.0; LANES]); PACKS];
 
 pub struct Scattered {
     groups: Vec<Group>,
     sets: Arc<Sets>,
     constant: f64,
+}
+
+/// Rows of one kind, with their places in the table.
+struct Chosen {
+    places: Vec<usize>,
+    times: Vec<f64>,
+    counts: Vec<f64>,
+    sets: Vec<SetId>,
+}
+
+impl Chosen {
+    fn new(room: usize) -> Self {
+        let (times, counts) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        Self { places: Vec::with_capacity(room), times, counts, sets: Vec::with_capacity(room) }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, place: usize, time: f64, count: f64, set: SetId) {
+        if time > 0.0 {
+            self.places.push(place);
+            self.times.push(time);
+            self.counts.push(count);
+            self.sets.push(set);
+        }
+    }
+
+    /// With copies of the last row that count for nothing.
+    fn fill_last_pack(&mut self) {
+        while !self.places.len().is_multiple_of(LANES) {
+            let last = self.places.len() - 1;
+            self.push(self.places[last], self.times[last], 0.0, self.sets[last]);
+        }
+    }
 }
 
 impl Scattered {
@@ -36,36 +66,27 @@ impl Scattered {
         log_unit: f64,
         runner: &Runner,
     ) -> Self {
-        // For no candidates, one and several: each row's number, time and count.
-        // Room that is never written costs no memory.
-        let room = chosen.len() + LANES;
-        let mut kinds: [(Vec<usize>, Vec<f64>, Vec<f64>); 3] = std::array::from_fn(|_| {
-            (Vec::with_capacity(room), Vec::with_capacity(room), Vec::with_capacity(room))
-        });
-        let mut push = |kind: usize, i: usize, time: f64, count: f64| {
-            if time > 0.0 {
-                let (places, times, counts) = &mut kinds[kind];
-                places.push(i);
-                times.push(time);
-                counts.push(count);
-            }
-        };
+        // For no candidates, one and several. Room that is never written costs no memory.
+        let mut kinds: [Chosen; 3] = std::array::from_fn(|_| Chosen::new(chosen.len() + LANES));
+        let has_sets = sets.count() > 0;
         for &i in chosen {
             let Row { lower, upper, entry, count, set } = rows[i];
-            push(if lower == upper { sets.size(set).min(2).into() } else { 0 }, i, lower, count);
-            push(0, i, entry, -count);
+            // The type of a row is random, so it picks the list by arithmetic and not by a branch.
+            let size = if has_sets { sets.size(set).min(2) } else { 0 };
+            kinds[usize::from(lower == upper) * usize::from(size)].push(i, lower, count, set);
+            kinds[0].push(i, entry, -count, set);
         }
         let (mut groups, mut constant) = (Vec::new(), 0.0);
-        for (kind, (mut places, mut log_times, mut counts)) in kinds.into_iter().enumerate() {
-            let Some(&last) = places.last() else { continue };
-            let length = places.len().next_multiple_of(LANES);
-            log_times.resize(length, log_times[places.len() - 1]);
-            places.resize(length, last);
-            counts.resize(length, 0.0);
+        for (kind, mut own) in kinds.into_iter().enumerate() {
+            own.fill_last_pack();
+            let Chosen { places, times: mut log_times, counts, sets: mut own_sets } = own;
+            if places.is_empty() {
+                continue;
+            }
             runner.instructions.run(LnInPlace(&mut log_times));
-            let failed = places.iter().filter(|_| kind > 0);
-            let own_sets: Vec<SetId> = failed.map(|&i| rows[i].set).collect();
-            if kind > 0 {
+            if kind == 0 {
+                own_sets = Vec::new();
+            } else {
                 let weights =
                     own_sets.iter().zip(&counts).map(|(&set, n)| n * sets.log_factor(set));
                 constant += weights.sum::<f64>() - dot(&log_times, &counts);
@@ -214,126 +235,4 @@ fn layout(model: &Model) -> (Vec<usize>, Vec<Term>) {
         starts.push(start + 2 + component.effect_slots().count());
     }
     (starts, terms)
-}
-
-struct Kernel<'a> {
-    model: &'a Model,
-    group: &'a Group,
-    sets: &'a Sets,
-    starts: &'a [usize],
-    packs: Range<usize>,
-    channels: Channels<'a>,
-    /// Only the upper triangle of its Hessian is filled.
-    sums: Evaluation,
-    runner: &'a Runner<'a>,
-}
-
-/// The columns that multiply a channel, and the place of the first among the sums.
-struct Factors<'a> {
-    start: usize,
-    columns: Vec<&'a [Aligned]>,
-}
-
-impl WithSimd for Kernel<'_> {
-    type Output = Interruptible<Evaluation>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) -> Self::Output {
-        let derivatives = !self.sums.gradient.is_empty();
-        let (mut product, mut scaled) = (ONES, ONES);
-        for start in self.packs.clone().step_by(PACKS) {
-            self.runner.check()?;
-            let rows = start * LANES..self.packs.end.min(start + PACKS) * LANES;
-            let block = Block { group: self.group, sets: self.sets, rows, derivatives };
-            self.sums.value += self.channels.fill(simd, &block, self.runner.instructions);
-            if !derivatives {
-                continue;
-            }
-            let (factors, counts) = (self.factors(&block), block.packs(&self.group.counts));
-            for (j, own) in factors.iter().enumerate() {
-                let slopes = self.channels.slopes(j, counts.len());
-                for (gradient, own) in slopes.gradient.into_iter().zip(own) {
-                    for (i, column) in (own.start..).zip(&own.columns) {
-                        self.sums.gradient[i] += dot_packs(simd, gradient, column);
-                    }
-                }
-                for (weights, (a, b)) in slopes.hessian.into_iter().zip([(0, 0), (0, 1), (1, 1)]) {
-                    add_products(simd, &mut self.sums, weights, [&own[a], &own[b]], &mut scaled);
-                }
-                // The log of a sum of hazards ties each two candidates together.
-                for (l, other) in
-                    factors.iter().enumerate().skip(j + 1).filter(|_| self.group.is_masked)
-                {
-                    let other_pull = self.channels.slopes(l, counts.len()).pull;
-                    for (a, b) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                        for (i, (product, count)) in product.iter_mut().zip(counts).enumerate() {
-                            let pulls = Pack::load(simd, &slopes.pull[a][i].0)
-                                * Pack::load(simd, &other_pull[b][i].0);
-                            product.0 = (pulls * Pack::load(simd, count) * -1.0).lanes;
-                        }
-                        let weights = &product[..counts.len()];
-                        add_products(
-                            simd,
-                            &mut self.sums,
-                            weights,
-                            [&own[a], &other[b]],
-                            &mut scaled,
-                        );
-                    }
-                }
-            }
-        }
-        Ok(self.sums)
-    }
-}
-
-impl<'a> Kernel<'a> {
-    fn factors(&self, block: &Block<'a>) -> Vec<[Factors<'a>; 2]> {
-        let of_component = |(component, &start): (&crate::model::Component, &usize)| {
-            let effects = component.effects.iter().filter(|effect| effect.slot.is_some());
-            let columns = effects.map(|effect| block.conditions(effect.column));
-            [
-                Factors { start, columns: vec![&ONES] },
-                Factors {
-                    start: start + 1,
-                    columns: [&ONES[..]].into_iter().chain(columns).collect(),
-                },
-            ]
-        };
-        self.model.components.iter().zip(self.starts).map(of_component).collect()
-    }
-}
-
-/// Adds `Σ weight * a * b` to the Hessian, for each column `a` on the left and `b` on the right.
-#[inline(always)]
-fn add_products<S: Simd>(
-    simd: S,
-    sums: &mut Evaluation,
-    weights: &[Aligned],
-    [left, right]: [&Factors; 2],
-    scaled: &mut [Aligned; PACKS],
-) {
-    for (i, column) in (left.start..).zip(&left.columns) {
-        let mut weighted = weights;
-        if i > left.start {
-            for ((scaled, weight), factor) in scaled.iter_mut().zip(weights).zip(*column) {
-                scaled.0 = (Pack::load(simd, &weight.0) * Pack::load(simd, &factor.0)).lanes;
-            }
-            weighted = &scaled[..weights.len()];
-        }
-        for (k, other) in (right.start..).zip(&right.columns) {
-            if k >= i {
-                sums.hessian[(i, k)] += dot_packs(simd, weighted, other);
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn dot_packs<S: Simd>(simd: S, left: &[Aligned], right: &[Aligned]) -> f64 {
-    let mut sum = Pack::splat(simd, 0.0);
-    for (a, b) in left.iter().zip(right) {
-        sum = Pack::load(simd, &a.0).mul_add(Pack::load(simd, &b.0), sum);
-    }
-    sum.sum()
 }

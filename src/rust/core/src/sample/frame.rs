@@ -117,7 +117,7 @@ impl Frame<'_> {
             return false;
         }
         scan.sets.intern_all(bits, ids);
-        !scan.sets.are_weighted()
+        !scan.sets.can_be_impossible()
             || ids.iter().zip(bits).all(|(&id, bits)| *bits == 0 || scan.sets.size(id) > 0)
     }
 

@@ -103,6 +103,11 @@ impl Sets {
         self.masking.is_some()
     }
 
+    /// Whether a set with candidates can be one that no cause gives.
+    pub fn can_be_impossible(&self) -> bool {
+        self.masking.is_some() || self.list.is_some()
+    }
+
     /// The causes that can give this set, in order. There are none if the set is impossible.
     #[inline]
     pub fn members(&self, set: SetId) -> &[Member] {
