@@ -161,7 +161,9 @@ good_calls <- function() {
     tidy = use(function(...) tidy(estimate, ...), TRUE, 0.9),
     glance = use(function() glance(estimate)),
     augment = use(function(data) augment(estimate, data), df),
-    autoplot = use(function(...) autoplot(estimate, ...), "hazard", 1, NULL, 0.9, method = NULL),
+    autoplot = use(
+      function(...) autoplot(estimate, ...), "hazard", 1, NULL, 0.9, method = "delta"
+    ),
     mse = use(mse, resampled, theta), bias = use(bias, resampled, theta)
   )
   of_fit <- c("se", "params", "nparams", "observed_fim", "score_val", "loglik_val", "aic", "bic")

@@ -18,7 +18,8 @@ test_that("the likelihood with estimated masking is that of the definition", {
       own <- ifelse(rowSums(flags) == 1, rest, chances[paste0("x", j, ".masking", labels)])
       ifelse(flags[, j] & df$cause_confirmed %in% c(NA, j), own, 0)
     }, numeric(50))
-    parts <- function(i, t) Map(function(f, p) f(t, p), by_definition[families], relist(par, lives))
+    by_family <- relist(par, lives)
+    parts <- function(i, t) Map(function(f, p) f(t, p), by_definition[families], by_family)
     sum(df$n_units * defined_terms(df, parts, weights))
   }
   expect_length(names, 9)
