@@ -19,12 +19,18 @@ side_by_side() {
   return $status
 }
 
-check_rust() {
-  step "Rust: format, types, lints and tests"
+test_rust() {
+  step "Rust: tests"
+  cargo test --quiet --locked --package maskedcauses-core --package maskedcauses-tables
+}
+
+# The bridge needs R. A folder of its own keeps this from waiting for the tests to be built.
+lint_rust() {
+  step "Rust: format, types and lints"
+  export CARGO_TARGET_DIR="$top/target/lint"
   cargo fmt --all --check
   cargo check --quiet --locked --workspace --all-targets
   cargo clippy --quiet --locked --workspace --all-targets -- -D warnings
-  cargo test --quiet --locked --package maskedcauses-core --package maskedcauses-tables
   Rscript tools/credit-crates.R | diff inst/AUTHORS -
 }
 
@@ -74,14 +80,21 @@ check_the_rest() {
   fi
 }
 
+check_with_r() {
+  sh tools/setup.sh check
+  side_by_side build_package lint_rust
+  export R_LIBS="$top/out/library${R_LIBS:+:$R_LIBS}"
+  side_by_side check_package check_the_rest
+}
+
 step "Set-up"
-sh tools/setup.sh check
+sh tools/setup-rust.sh check
 . ./tools/find-rust.sh
 mkdir -p out
 cargo fetch --quiet --locked
 
-side_by_side build_package check_rust
-export R_LIBS="$top/out/library${R_LIBS:+:$R_LIBS}"
-side_by_side check_package check_the_rest
+# The Rust tests need only a linker, so on a fresh machine they run while R is installed.
+command -v cc >/dev/null || sh tools/setup.sh check
+side_by_side check_with_r test_rust
 
 step "All checks passed"
