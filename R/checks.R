@@ -37,7 +37,7 @@ check_function <- function(x, name = deparse(substitute(x))) {
 }
 
 check_data_frame <- function(x, name = deparse(substitute(x))) {
-  if (!is.data.frame(x)) {
+  if (!inherits(x, "data.frame")) {
     remedy <- if (inherits(x, "maskedcauses_fit")) "Give the data that were fitted, not the fit."
     fail_argument(name, "a data frame", x, remedy)
   }

@@ -10,7 +10,7 @@ usual_columns <- c("t", "t_upper", "omega", "x")
 #'   and a `frame_source()`.
 #' @noRd
 series_columns <- function(df, columns) {
-  if (!inherits(df, "data.frame")) fail_argument("df", "a data frame", df)
+  check_data_frame(df)
   check_has_rows(df)
   # Finding them takes as long as a small fit, and loops give the same names again and again.
   key <- list(attr(df, "names"), columns)

@@ -83,6 +83,7 @@ covariance_from <- function(hessian, size) {
   blank_unknown(inverse$matrix, ifelse(inverse$unknown, "unidentified", "free"), TRUE)
 }
 
+#' The one constructor of fits
 #' @param estimate A list of `par`, `vcov`, `loglik`, `hessian`, `score`, `nobs`, `converged` and
 #'   `status`. The last says what became of each parameter: see `Status` in the core.
 #' @param more A list of further fields.

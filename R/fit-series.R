@@ -73,6 +73,7 @@ fit.series_model <- function(object, ...) {
       method <- NULL
     }
     model <- if (...length() > 0) with_columns(object, ...) else object
+    # NULL is no bound too, and quicker to recognise than the defaults.
     solve_series(
       model, df, function(layout) par, method, control, fixed, if (!missing(lower)) lower,
       if (!missing(upper)) upper, polish
@@ -163,13 +164,14 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
   if (!is.null(result$centred)) result <- as_reported(result, layout, constraints)
   regular <- result$converged && all(result$status == "free")
   if (!regular) result$vcov <- blank_unknown(result$vcov, result$status, result$converged)
-  fit <- new_fit(result, if (is.null(optimum)) as_optim_result(result) else optimum, labels, list(
+  more <- list(
     model = model, data = keep_data(df), constraints = constraints,
     series = list(
       components = if (layout$named) layout$components, m = layout$m, path = result$path,
       covariance = result$covariance, flat = result$flat, confounded = result$confounded
     )
-  ))
+  )
+  fit <- new_fit(result, optimum %||% as_optim_result(result), labels, more)
   if (!is.null(result$centred)) {
     fit$series$centred <- c(result$centred, basis = list(layout$spec[[4]][basis_fields]))
   }
