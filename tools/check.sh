@@ -4,6 +4,8 @@ set -e
 cd "$(dirname "$0")/.."
 top=$(pwd)
 export LANG=C.UTF-8 LC_ALL=C.UTF-8
+# R starts with a small heap, and lintr would spend a third of its time collecting it.
+export R_NSIZE=5000000 R_VSIZE=200M
 step() { printf '\n== %s\n' "$1"; }
 
 # Runs two functions at once, and shows the second's output afterwards. Either alone would leave a
@@ -21,7 +23,9 @@ side_by_side() {
 
 test_rust() {
   step "Rust: tests"
-  cargo test --quiet --locked --package maskedcauses-core --package maskedcauses-tables
+  # For one run, optimising the other crates takes longer than it saves.
+  cargo test --quiet --locked --config 'profile.test.package."*".opt-level=0' \
+    --package maskedcauses-core --package maskedcauses-tables
 }
 
 # The bridge needs R. A folder of its own keeps this from waiting for the tests to be built.
