@@ -107,3 +107,15 @@ test_that("a long curve is thinned to points of the Kaplan-Meier estimate", {
   expect_lt(nrow(ours), 2010)
   expect_equal(ours$value, c(1, peer$surv)[findInterval(ours$age, peer$time) + 1])
 })
+
+test_that("a thinned curve is nowhere a pixel from the whole, though few units reach its tail", {
+  skip_if_not_installed("survival")
+  df <- weibull_data(5e4)
+  stops <- seq(1, 120, length.out = nrow(df))
+  df <- transform(df, omega = ifelse(t > stops, "right", omega), t = pmin(t, stops))
+  ours <- system_steps(fit_masked(df))$curve
+  outcome <- survival::Surv(df$t, df$omega == "exact")
+  peer <- survival::survfit(outcome ~ 1, timefix = FALSE, se.fit = FALSE)
+  expect_lt(nrow(ours), 2010)
+  expect_lt(max(abs(ours$value[findInterval(peer$time, ours$age)] - peer$surv)), 1e-3)
+})

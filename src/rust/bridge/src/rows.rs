@@ -119,15 +119,22 @@ fn rust_steps(model: Robj, par: Robj, columns: Robj, most: f64) -> Robj {
     })
 }
 
-/// At most `most` of the `times` at which a curve falls, denser at the start, with its survival
-/// `before` and `after` each, and its `failures` so far.
+/// At most `most` of the `times` at which a curve falls, with its survival `before` and `after`
+/// each, and its `failures` so far. Half are spread evenly over the fall, so that no step shows
+/// that is not there. The others are denser at the start, which probability paper stretches.
 fn thinned(times: &[f64], survival: &[f64], failures: &[f64], most: usize) -> List {
     let before = |i: usize| i.checked_sub(1).map_or(1.0, |i| survival[i]);
     let falls: Vec<usize> = (0..times.len()).filter(|&i| survival[i] < before(i)).collect();
-    let steps = falls.len().min(most);
-    let skipped =
-        |i: usize| (i as f64 / (steps - 1).max(1) as f64).powi(2) * (falls.len() - steps) as f64;
-    let kept = || (0..steps).map(|i| falls[i + skipped(i) as usize]);
+    let (last, lowest) = (falls.len().max(2) - 1, survival.last().map_or(0.0, |&end| end));
+    let level = |place: usize| {
+        let fallen = (1.0 - survival[falls[place]]) / (1.0 - lowest);
+        let progress = 0.5 * (fallen + (place as f64 / last as f64).sqrt());
+        (progress * most.saturating_sub(1) as f64) as usize
+    };
+    let is_kept =
+        |&place: &usize| falls.len() <= most || place == 0 || level(place) > level(place - 1);
+    let places: Vec<usize> = (0..falls.len()).filter(is_kept).collect();
+    let kept = || places.iter().map(|&place| falls[place]);
     let add =
         |sum: &mut f64, failures: &f64| Some(std::mem::replace(sum, *sum + failures) + failures);
     let so_far: Vec<f64> = failures.iter().scan(0.0, add).collect();
