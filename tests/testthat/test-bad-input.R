@@ -161,9 +161,7 @@ good_calls <- function() {
     tidy = use(function(...) tidy(estimate, ...), TRUE, 0.9),
     glance = use(function() glance(estimate)),
     augment = use(function(data) augment(estimate, data), df),
-    autoplot = use(
-      function(...) autoplot(estimate, ...), "hazard", 1, NULL, 0.9, method = "delta"
-    ),
+    autoplot = use(function(...) autoplot(estimate, ...), "hazard", 1, NULL, 0.9, method = NULL),
     mse = use(mse, resampled, theta), bias = use(bias, resampled, theta)
   )
   of_fit <- c("se", "params", "nparams", "observed_fim", "score_val", "loglik_val", "aic", "bic")
