@@ -79,6 +79,7 @@ impl Likelihood {
         if !model.needs_rows() {
             return Ok(Self::new(model, sample));
         }
+        // A second reading is quicker than pooling the table's rows one by one.
         let table = frame.to_table(model)?;
         Ok(Self::with_parts(model, sample, (&table.rows, &table.conditions, &table.sets), runner))
     }
