@@ -37,8 +37,9 @@ fisher_mle <- function(par, vcov = NULL, loglik_val, hessian = NULL, score_val =
   }
   if (!is.null(nobs)) check_whole(nobs, most = Inf)
   check_flag(converged)
-  hessian <- as_square(hessian, size)
-  vcov <- as_square(vcov, size) %||% covariance_from(hessian, size)
+  score_val <- in_named_order(score_val, names(par), "score_val")
+  hessian <- as_square(hessian, par)
+  vcov <- as_square(vcov, par) %||% covariance_from(hessian, size)
   estimate <- list(
     par = as.double(par), vcov = vcov, loglik = loglik_val, hessian = hessian, score = score_val,
     nobs = nobs, converged = converged, status = rep("free", size)
@@ -59,14 +60,15 @@ mle_numerical <- function(sol) {
   )
 }
 
-as_square <- function(x, size, name = deparse(substitute(x))) {
+as_square <- function(x, par, name = deparse(substitute(x))) {
+  size <- length(par)
   if (is.null(x)) {
     return(NULL)
   }
   if (!is.numeric(x) || length(x) != size^2 || NROW(x) != size) {
     fail_argument(name, paste("a", size, "by", size, "matrix"), x)
   }
-  matrix(as.double(x), size)
+  matrix(as.double(in_named_square(as.matrix(x), names(par), name)), size)
 }
 
 covariance_from <- function(hessian, size) {
@@ -116,6 +118,17 @@ blank_unknown <- function(vcov, status, converged) {
 term_names <- function(fit) {
   names(fit$par) %||%
     if (is.null(fit[["series"]])) paste0("par", seq_along(fit$par)) else fit_layout(fit)$names
+}
+
+# Other values of a fit's parameters, as plain numbers in its order.
+as_fit_parameters <- function(theta, fit) {
+  values <- as_parameters(theta, length(fit$par), "theta")
+  places <- if (is.null(fit[["series"]]) || setequal(names(theta), term_names(fit))) {
+    named_places(names(theta), list(term_names(fit)), "theta")
+  } else {
+    parameter_places(theta, fit_layout(fit), "theta")
+  }
+  values[places %||% seq_along(values)]
 }
 
 # Positions of parameters, from their names or numbers; all of them for NULL.

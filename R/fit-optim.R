@@ -15,7 +15,7 @@ as_constraints <- function(size, fixed, lower, upper, namings) {
     }
     if (is.list(values) && all(lengths(values) == 1)) values <- unlist(values)
     check_numbers(values, name, "numbers", function(values) values != -none)
-    if (rlang::is_named(values) && all(names(values) %in% unlist(namings))) {
+    if (any(names(values) %in% unlist(namings))) {
       return(by_name(values, name, rep(none, size), namings))
     }
     if (!length(values) %in% c(1, size)) fail_argument(name, paste("1 or", size, "numbers"), values)

@@ -14,7 +14,9 @@
 #' @param ... Passed to methods.
 #' @return `function(df, par, ...)`, which returns a number, a vector or a matrix without names. For
 #'   a series model it also takes the column names of the constructor, and a parameter outside its
-#'   range gives `-Inf`, or `NA` for derivatives. `is_likelihood_model()` returns `TRUE` or `FALSE`.
+#'   range gives `-Inf`, or `NA` for derivatives. Names of `par` that are the model's own are
+#'   matched, and the derivatives are in the order of `par`. `is_likelihood_model()` returns `TRUE`
+#'   or `FALSE`.
 #' @examples
 #' model <- exp_series_md_c1_c2_c3()
 #' df <- data.frame(t = c(1, 2, 3), omega = c("exact", "exact", "right"),

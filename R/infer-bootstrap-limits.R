@@ -3,7 +3,7 @@
 #' @export
 bias.maskedcauses_boot <- function(x, theta = NULL, ...) {
   warn_of_dots(...)
-  truth <- if (is.null(theta)) x$par else as_parameters(theta, length(x$par), "theta")
+  truth <- if (is.null(theta)) x$par else as_fit_parameters(theta, x)
   colMeans(x$replicates) - unname(truth)
 }
 

@@ -15,7 +15,7 @@ profile_limits <- function(fit, data, model, chosen, drop) {
 }
 
 context_layout <- function(fit, model) {
-  if (has_covariates(model)) fit_layout(fit) else layout_for(model, fit$par)
+  if (has_covariates(model)) fit_layout(fit) else layout_for(model, unname(fit$par))
 }
 
 parameter_limits <- function(inference, chosen, spec, weak = inference$weak) {

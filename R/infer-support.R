@@ -26,7 +26,8 @@ support.maskedcauses_fit <- function(x, theta, data = NULL, model = NULL, ...) {
   context <- fit_context(x, data, model)
   value <- likelihood_surface(context$model, context$data, c(list(...), x[["extra"]]))$raw
   at <- function(theta) {
-    value(stats::setNames(as_parameters(theta, length(x$par), "theta"), names(x$par))) - x$loglik
+    theta <- as_fit_parameters(theta, x)
+    value(if (is.null(x[["series"]])) stats::setNames(theta, names(x$par)) else theta) - x$loglik
   }
   unname(if (is.matrix(theta)) apply(theta, 1, at) else at(theta))
 }
@@ -125,7 +126,7 @@ profile_loglik.maskedcauses_fit <- function(x, data = NULL, model = NULL, param,
     fail_argument("param", "parameters that are not fixed or collinear", param)
   }
   grid <- as_grid(
-    grid %||% default_grid(x, data, model, chosen, n_grid, range_mult), length(chosen)
+    grid %||% default_grid(x, data, model, chosen, n_grid, range_mult), term_names(x)[chosen]
   )
   values <- profile_heights(x, data, model, chosen, grid)
   profile <- data.frame(grid, values, values - x$loglik, exp(values - x$loglik))
@@ -160,13 +161,17 @@ open_range <- function(fit, data, model, i, range_mult) {
   )
 }
 
-as_grid <- function(grid, columns) {
+as_grid <- function(grid, terms) {
+  columns <- length(terms)
   is_axes <- is.list(grid) && !is.data.frame(grid) && all(vapply(grid, is.numeric, logical(1)))
-  if (is_axes && prod(lengths(grid)) <= 1e6) grid <- expand.grid(unname(grid))
-  points <- if (is.data.frame(grid) || is.numeric(grid)) unname(as.matrix(grid))
+  if (is_axes && prod(lengths(grid)) <= 1e6) {
+    grid <- expand.grid(unname(in_named_order(grid, terms, "grid")))
+  }
+  points <- if (is.data.frame(grid) || is.numeric(grid)) as.matrix(grid)
   if (!is.numeric(points) || ncol(points) != columns || nrow(points) == 0 ||
     !all(is.finite(points))) {
     fail_argument("grid", paste("finite numbers for", count_of(columns, "parameter")), grid)
   }
-  points
+  places <- named_places(colnames(points), list(terms), "grid")
+  unname(points[, places %||% seq_len(columns), drop = FALSE])
 }

@@ -1,15 +1,16 @@
 # The formulas of exponential_lifetime() and weibull_uncensored().
 
 # function(df, par): `formula(statistics, par)` for a derivative of the given order.
-closed_form <- function(statistics, size, order, formula) {
+closed_form <- function(statistics, names, order, formula) {
+  size <- length(names)
   statistics_of <- remember_last(function(df, key) statistics(df))
   function(df, par, ...) {
     warn_of_dots(...)
     known <- statistics_of(df)
-    par <- as_parameters(par, size)
+    places <- named_places(names(par), list(names)) %||% seq_len(size)
+    par <- as_parameters(par, size)[places]
     outside <- if (order == 0) -Inf else rep(NA_real_, size^order)
-    result <- if (all(par > 0)) formula(known, par) else outside
-    if (order == 2) matrix(result, size) else result
+    as_given(if (all(par > 0)) formula(known, par) else outside, order, places)
   }
 }
 
@@ -24,7 +25,7 @@ exponential_statistics <- function(model) {
 #' @export
 loglik.maskedcauses_exponential <- function(model, ...) {
   warn_of_dots(...)
-  closed_form(exponential_statistics(model), 1, 0, function(s, rate) {
+  closed_form(exponential_statistics(model), "rate", 0, function(s, rate) {
     s$failures * log(rate) - rate * s$exposure
   })
 }
@@ -32,13 +33,15 @@ loglik.maskedcauses_exponential <- function(model, ...) {
 #' @export
 score.maskedcauses_exponential <- function(model, ...) {
   warn_of_dots(...)
-  closed_form(exponential_statistics(model), 1, 1, function(s, rate) s$failures / rate - s$exposure)
+  closed_form(exponential_statistics(model), "rate", 1, function(s, rate) {
+    s$failures / rate - s$exposure
+  })
 }
 
 #' @export
 hess_loglik.maskedcauses_exponential <- function(model, ...) {
   warn_of_dots(...)
-  closed_form(exponential_statistics(model), 1, 2, function(s, rate) -s$failures / rate^2)
+  closed_form(exponential_statistics(model), "rate", 2, function(s, rate) -s$failures / rate^2)
 }
 
 #' @export
@@ -91,7 +94,7 @@ weibull_form <- function(model, order, formula) {
     valid <- function(x) is.finite(x) & x > 0
     log(single_sample(model, df, "exact", valid, "finite and positive")$exact)
   }
-  closed_form(log_times, 2, order, function(log_times, par) {
+  closed_form(log_times, c("shape", "scale"), order, function(log_times, par) {
     z <- log_times - log(par[2])
     formula(par[1], par[2], z, exp(par[1] * z))
   })
@@ -127,6 +130,7 @@ rdata.maskedcauses_weibull <- function(model, ...) {
     warn_of_dots(...)
     check_positive(as_parameters(theta, 2, "theta"), "theta")
     check_whole(n, most = max_cells)
+    theta <- in_named_order(theta, c("shape", "scale"), "theta")
     new_frame(stats::setNames(list(stats::rweibull(n, theta[1], theta[2])), model$ob_col))
   }
 }

@@ -81,7 +81,7 @@ component_hazard.series_model <- function(model, j, ...) {
     check_numeric(t)
     layout <- plain_layout_for(model, par)
     check_whole(j, most = layout$m)
-    system_value(layout, par, "hazard", t, j)
+    system_value(layout, layout$par, "hazard", t, j)
   }
 }
 
@@ -93,7 +93,7 @@ conditional_cause_probability.series_model <- function(model, ...) {
     check_numeric(t)
     layout <- plain_layout_for(model, par)
     check_size(length(t) * layout$m, "These times")
-    matrix(system_value(layout, par, "cause", t), ncol = layout$m, byrow = TRUE)
+    matrix(system_value(layout, layout$par, "cause", t), ncol = layout$m, byrow = TRUE)
   }
 }
 
@@ -102,7 +102,8 @@ cause_probability.series_model <- function(model, ...) {
   warn_of_dots(...)
   function(par, ...) {
     warn_of_dots(..., .harmless = "n_mc")
-    system_value(plain_layout_for(model, par), par, "shares")
+    layout <- plain_layout_for(model, par)
+    system_value(layout, layout$par, "shares")
   }
 }
 

@@ -46,7 +46,7 @@ new_layout <- function(model, m, components) {
     owner[1] <- 0L
   }
   layout <- list(
-    spec = list(families, common, as_masking(model[["masking"]], as.integer(m)), NULL, NULL),
+    spec = list(families, common, placed_masking(model[["masking"]], components), NULL, NULL),
     m = m, families = unname(families), components = components, named = named,
     names = names[kept], parameter = parameter[kept], owner = owner[kept],
     positive = field("positive")[kept], threshold = field("threshold")[kept],
@@ -79,7 +79,7 @@ add_parameters <- function(layout, owner, labels, parameter, positive = FALSE, c
   layout
 }
 
-# The layout that a vector of parameters implies, when there are no data.
+# The layout that some parameters imply when there are no data, and those as its `par`, in order.
 layout_for <- function(model, par, name = "par") {
   if (!inherits(model, "series_model")) fail_argument("model", "a series model", model)
   if (has_covariates(model) && is.null(model[["blocks"]])) fail_without_conditions()
@@ -102,7 +102,7 @@ layout_for <- function(model, par, name = "par") {
   }
   check_component_count(m)
   layout <- series_layout(model, m)
-  check_inside(par, layout, name)
+  layout$par <- as_model_parameters(par, layout, name)
   layout
 }
 

@@ -5,7 +5,8 @@ max_chances <- 1000L
 
 estimates_masking <- function(model) is.character(.subset2(model, "masking"))
 
-# Returns `NULL`, `"estimate"`, or the matrix in the order of the components and without names.
+# Returns `NULL`, `"estimate"`, or the matrix in the order of the components. It keeps the names of
+# its rows only while those of the components are not known.
 as_masking <- function(masking, m, components = NULL) {
   if (is.null(masking) || identical(masking, "estimate")) {
     return(masking)
@@ -14,6 +15,9 @@ as_masking <- function(masking, m, components = NULL) {
     expected <- paste("\"estimate\", or a numeric matrix of", m, "rows and columns")
     fail_argument("masking", expected, masking)
   }
+  labels <- if (is.null(components)) rownames(masking) %||% colnames(masking)
+  if (anyDuplicated(labels)) labels <- NULL
+  if (setequal(rownames(masking), colnames(masking))) components <- components %||% labels
   in_order <- function(given) {
     if (is.null(given) || is.null(components)) {
       return(seq_len(m))
@@ -30,7 +34,13 @@ as_masking <- function(masking, m, components = NULL) {
   if (any(diag(masking) != 1)) {
     fail_argument("diag(masking)", "all 1, as the failed component is a candidate", diag(masking))
   }
-  matrix(as.double(masking), m, m)
+  name_matrix(matrix(as.double(masking), m, m), labels)
+}
+
+# A model's masking for the core, once the names of the components are known.
+placed_masking <- function(masking, components) {
+  masking <- as_masking(masking, length(components))
+  if (is.matrix(masking)) unname(in_named_square(masking, components, "masking")) else masking
 }
 
 #' The candidate sets that occur in some data, from the smallest up

@@ -114,9 +114,9 @@ loglik.maskedcauses_named <- function(model, ...) {
     if (!is.numeric(par) || length(par) == 0) fail_argument("par", "numbers", par)
     takes <- setdiff(names(formals(model$density)), "log")
     if (!"..." %in% takes && length(par) >= length(takes)) as_parameters(par, length(takes) - 1)
-    arguments <- as.list(
-      if (all(names(par) %in% names(formals(model$density)))) par else unname(par)
-    )
+    is_own <- all(names(par) %in% c("", names(formals(model$density))))
+    if (!is_own) named_places(names(par), list(takes[1 + seq_along(par)]))
+    arguments <- as.list(if (is_own) par else unname(par))
     tail <- function(x, lower) {
       do.call(model$probability, c(list(x), arguments, lower.tail = lower, log.p = TRUE))
     }

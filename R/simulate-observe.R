@@ -14,6 +14,7 @@
 #' @param delta One positive number.
 #' @param ... Schemes.
 #' @param weights A number for each scheme, in proportion to its chance; `NULL` for equal chances.
+#'   They are matched by name if the schemes have names.
 #' @return A function of one lifetime. It returns a list of `t`, `omega` (`"exact"`, `"right"`,
 #'   `"left"` or `"interval"`) and `t_upper`, which is `NA` outside intervals.
 #' @examples
@@ -58,6 +59,7 @@ observe_mixture <- function(..., weights = NULL) {
   }
   valid <- function(weights) weights >= 0 & is.finite(sum(weights)) & sum(weights) > 0
   check_numbers(weights, "weights", "finite, not negative, and not all 0", valid)
+  if (rlang::is_named(parts)) weights <- in_named_order(weights, names(parts), "weights")
   weights <- weights / sum(weights)
   schemes <- lapply(parts, attr, "scheme")
   # Beyond 200 chances, sample.int() may draw by another method.

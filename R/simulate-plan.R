@@ -33,6 +33,7 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
                              conf.level = 0.95, newdata = NULL, use = NULL) {
   model <- planned_model(model, newdata)
   layout <- layout_for(model, theta, "theta")
+  theta <- layout$par
   check_positive(relative_width, one = TRUE)
   check_level(conf.level)
   observe <- as_observer(tau, observe)

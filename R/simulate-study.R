@@ -42,6 +42,7 @@ simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, obse
                              newdata = NULL) {
   model <- planned_model(model, newdata)
   layout <- layout_for(model, theta, "theta")
+  theta <- layout$par
   check_positive(n)
   check_positive(tau, infinite = TRUE)
   check_probability(p)

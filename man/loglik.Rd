@@ -25,7 +25,9 @@ is_likelihood_model(x)
 \value{
 \verb{function(df, par, ...)}, which returns a number, a vector or a matrix without names. For
 a series model it also takes the column names of the constructor, and a parameter outside its
-range gives \code{-Inf}, or \code{NA} for derivatives. \code{is_likelihood_model()} returns \code{TRUE} or \code{FALSE}.
+range gives \code{-Inf}, or \code{NA} for derivatives. Names of \code{par} that are the model's own are
+matched, and the derivatives are in the order of \code{par}. \code{is_likelihood_model()} returns \code{TRUE}
+or \code{FALSE}.
 }
 \description{
 Each generic turns a model into a function of the data and the parameters.

@@ -23,7 +23,8 @@ observe_mixture(..., weights = NULL)
 
 \item{...}{Schemes.}
 
-\item{weights}{A number for each scheme, in proportion to its chance; \code{NULL} for equal chances.}
+\item{weights}{A number for each scheme, in proportion to its chance; \code{NULL} for equal chances.
+They are matched by name if the schemes have names.}
 }
 \value{
 A function of one lifetime. It returns a list of \code{t}, \code{omega} (\code{"exact"}, \code{"right"},
