@@ -28,8 +28,8 @@ series_columns <- function(df, columns) {
   values <- list(
     time = number_column(df, source$time),
     kinds = if (is_flags) as_flags(kinds) else as.character(kinds),
-    upper = if (found$has_upper) number_column(df, source$upper),
-    entry = if (found$has_entry) number_column(df, source$entry),
+    upper = if (found$has_upper) number_column(df, source$upper, source$time),
+    entry = if (found$has_entry) number_column(df, source$entry, source$time),
     counts = if (found$has_counts) number_column(df, source$count),
     candidates = flags, design = NULL,
     confirmed = if (found$has_confirmed) confirmed_numbers(df, source$candidates)
@@ -39,9 +39,7 @@ series_columns <- function(df, columns) {
 
 # What the names of `df` alone tell.
 find_series_columns <- function(df, columns) {
-  if (!is.character(columns) || length(columns) != 4 || anyNA(columns)) {
-    fail("argument", "`lifetime`, `lifetime_upper`, `omega` and `candset` must each be one string.")
-  }
+  check_column_names(columns)
   has <- function(name) name %in% names(df) & nzchar(name)
   if (!has(columns[1])) {
     fail_missing_column(
@@ -67,6 +65,12 @@ find_series_columns <- function(df, columns) {
     has_entry = has(source$entry), has_counts = has(source$count),
     has_confirmed = has(source$confirmed)
   )
+}
+
+check_column_names <- function(columns) {
+  if (!is.character(columns) || length(columns) != 4 || anyNA(columns)) {
+    fail("argument", "`lifetime`, `lifetime_upper`, `omega` and `candset` must each be one string.")
+  }
 }
 
 check_has_rows <- function(df) {
@@ -122,15 +126,15 @@ check_component_count <- function(m, remedy = "Merge rare components into one.")
   }
 }
 
-# A double vector, or NULL if the column is absent.
-number_column <- function(df, name) {
+# A double vector, or NULL if the column is absent. Lengths of time take the unit of column `like`.
+number_column <- function(df, name, like = name) {
   column <- .subset2(df, name)
   if (is.null(column) || (is.double(column) && is.null(attributes(column)))) {
     return(column)
   }
   is_numbers <- is.numeric(column) || inherits(column, "difftime") || all(is.na(column))
   if (is_numbers && NCOL(column) == 1 && is.atomic(column)) {
-    return(as.double(column))
+    return(as_doubles(column, name, attr(.subset2(df, like), "units", exact = TRUE)))
   }
   text <- if (is.atomic(column) && is.null(dim(column))) as.character(column) else character()
   rows <- which(!is.na(text) & is.na(suppressWarnings(as.numeric(text))))
@@ -140,6 +144,19 @@ number_column <- function(df, name) {
     rows, if (length(text) > 0) paste("text such as", quoted(text[rows[1]])) else "not numbers",
     "Convert the column, or let `masked_data()` read it."
   )
+}
+
+# Plain doubles. A `difftime` is counted in `units`, if they are given.
+as_doubles <- function(column, name, units = NULL) {
+  # Without its package, a 64-bit integer would be read as the bits of a double.
+  if (inherits(column, "integer64") && !requireNamespace("bit64", quietly = TRUE)) {
+    fail(
+      "column", paste0("Column ", code(name), " holds 64-bit integers, which need a package."),
+      remedy = "Install bit64.", column = name
+    )
+  }
+  if (inherits(column, "difftime") && is_string(units)) units(column) <- units
+  as.double(column)
 }
 
 # 1 for true and 0 for false. Anything else becomes NA, which Rust refuses where it matters.

@@ -38,8 +38,10 @@ confirmed_numbers <- function(df, candidates) {
       replace(match(column, seq_along(candidates), length(candidates) + 1L), is.na(column), 0L)
     )
   }
-  # A factor from masked_data() keeps the names where a data frame has lost its attributes.
-  lists <- list(attr(df, "components", exact = TRUE), levels(column), candidates)
+  lists <- list(
+    attr(df, "components", exact = TRUE), if (has_ordered_levels(df, candidates)) levels(column),
+    candidates
+  )
   known <- Find(function(names) length(names) == length(candidates), lists)
   found <- replace(match(column, known), is.na(column) | column %in% "", 0L)
   if (anyNA(found)) {
@@ -48,10 +50,35 @@ confirmed_numbers <- function(df, candidates) {
       "cause_confirmed", which(is.na(found)), paste(
         "not one of", enumerate(quoted(known), most = 12)
       ),
-      "Correct these, or let `masked_data()` read the column."
+      c(
+        "Correct these, or let `masked_data()` read the column.",
+        if (identical(known, candidates)) {
+          "Names need the order of the candidate columns: give it as the names of `family`."
+        }
+      )
     )
   }
   found
+}
+
+# Whether the levels of the confirmed causes are in the order of the candidate columns. Sorted
+# levels are only R's default, so the candidate sets must then rule out every other order.
+has_ordered_levels <- function(df, candidates) {
+  column <- .subset2(df, "cause_confirmed")
+  if (nlevels(column) != length(candidates) || !identical(levels(column), sort(levels(column)))) {
+    return(nlevels(column) == length(candidates))
+  }
+  possible <- vapply(.subset(df, candidates), function(flags) {
+    tabulate(column[!as_flags(flags) %in% 1], nlevels(column)) == 0
+  }, logical(length(candidates)))
+  open <- seq_along(candidates)
+  repeat {
+    among <- as.matrix(possible)[open, open, drop = FALSE]
+    is_settled <- diag(among) & rowSums(among) == 1
+    open <- open[!is_settled]
+    if (!any(is_settled) || length(open) == 0) break
+  }
+  length(open) == 0
 }
 
 count_teardowns <- function(df) {

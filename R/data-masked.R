@@ -38,6 +38,12 @@
 #' `as_of`. The units of each date that were not returned become a row of survivors. If both tables
 #' have another column, such as the plant, the survivors keep it.
 #'
+#' @section Changing the result:
+#' The result keeps its components and its unit of age through `merge()`, `transform()`, `cbind()`,
+#' `rbind()` and dplyr's verbs, even where these return a plain frame: each candidate column carries
+#' a copy of them. If candidate columns are renamed so that this is in doubt, a fit refuses the
+#' table. A text file keeps none of it, so save masked data with [saveRDS()].
+#'
 #' @param data A data frame.
 #' @param time A string: the column with the age at failure, or at which a survivor was last seen.
 #' @param cause The name of the column of suspects, or the names of the indicator columns, or
@@ -99,11 +105,14 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
     columns <- with_survivors(columns, table, shipments, times$dates, decimal_mark)
     census <- take_census(as_frame(columns))
   }
-  result <- new_frame(
-    columns,
-    components = rows$components, time_label = times$label, format_version = format_version
+  reading <- list(
+    columns = table$names, failed = failed, decimal_mark = decimal_mark, date_order = date_order,
+    as_of = as_of
   )
-  class(result) <- c("masked_data", "data.frame")
+  result <- as_masked(new_frame(columns), list(
+    components = rows$components, time_label = times$label, reading = reading,
+    format_version = format_version
+  ))
   if (!quiet) {
     note_failures_at_zero(census$at_zero, table)
     inform(paste(describe_masked(result, census, describe_months(times)), collapse = "\n"))

@@ -19,13 +19,24 @@
 #' `poly()` and `splines::ns()`. A component can have 100 effects, and a model 1,000. A model with a
 #' Pareto component can have none.
 #'
+#' * Columns are matched whatever their case and spacing.
 #' * A missing or infinite value is an error. No row is dropped.
-#' * Text that holds numbers, as with decimal commas, is read as numbers. But up to ten whole
-#'   numbers in text are levels. `factor()` and `as.numeric()` in the formula settle any doubt.
+#' * Text that holds numbers, as with decimal commas, is read as numbers, and `85%` as 85. But up to
+#'   ten whole numbers in text are levels. Text that holds dates is read as dates, whose effect is
+#'   per day. `factor()` and `as.numeric()` in the formula settle any doubt.
+#' * Levels in text that differ only in case are one level. Likely misspellings get a warning.
 #' * A term that is collinear with those before it gets `NA`, with a warning of class
-#'   `maskedcauses_warning_collinear`.
+#'   `maskedcauses_warning_collinear`. So does any prediction that would need it.
 #' * A level in which a component never fails has an infinite effect and one finite limit, with a
-#'   warning of class `maskedcauses_warning_infinite_effect`. The rest of the fit stands.
+#'   warning of class `maskedcauses_warning_infinite_effect`. The rest of the fit stands. The effect
+#'   of one such level against another is `NA`.
+#' * `strata()`, `cluster()`, `frailty()` and penalised terms are errors.
+#'
+#' A fit keeps the constants and the functions that its formulas name, their contrasts, and the
+#' units of their columns. It also keeps summaries such as `mean(volts)`, in which a row counts once
+#' for each of its units; past a million units, the counts are thinned in proportion. So a row's
+#' prediction depends on that row alone. A term such as `rank(volts)` cannot be carried to a new
+#' row, and is an error there.
 #'
 #' `vignette("accelerated-tests")` has an example. See also [acceleration_factor()],
 #' [drop1()][formula.maskedcauses_fit] and [sandwich-emmeans].
@@ -96,21 +107,18 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
 solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
                          lower = NULL, upper = NULL, formula = NULL, defective = NULL) {
   check_data_frame(data)
+  meaning <- table_meaning(data)
   start_for <- function(layout) {
     check_named_bounds(lower, "lower", layout)
     check_named_bounds(upper, "upper", layout)
-    if (!is.null(start)) {
-      if (setequal(names(start), layout$names)) start <- start[layout$names]
-      check_inside(start, layout, "start")
-      stats::setNames(start, layout$names)
-    }
+    if (!is.null(start)) stats::setNames(as_model_parameters(start, layout, "start"), layout$names)
   }
   result <- solve_series(
     masked_model(data, family, masking, formula, defective), data, start_for, NULL, list(), fixed,
     lower, upper, TRUE, needs_failures = FALSE
   )
   result$interval <- "log"
-  result$time_label <- attr(data, "time_label", exact = TRUE)
+  result$time_label <- meaning[["time_label"]]
   result
 }
 
@@ -130,8 +138,12 @@ masked_model <- function(data, family, masking, formula, defective) {
   }
   if (is.character(family)) family[] <- tolower(family)
   check_families(family, "family", also = "weibull_homogeneous")
-  m <- series_columns(data, usual_columns)$m
-  components <- attr(data, "components", exact = TRUE)
+  check_has_rows(data)
+  m <- length(find_series_columns(data, usual_columns)$candidates)
+  components <- table_meaning(data)[["components"]]
+  if (length(components) != m && any(names(family) %in% components)) {
+    fail_lost_components(paste0("x", seq_len(m)))
+  }
   if (length(components) != m) components <- names(family)
   if (length(components) != m) components <- NULL
   if (!is.null(names(family))) {

@@ -11,7 +11,7 @@
 #' * `df`: the data frame.
 #' * `par`: numbers to start from; the estimate keeps their names. A series model needs none: it
 #'   then starts from simpler models, and from many points where masking can leave more than one
-#'   mode.
+#'   mode. It matches names that are its own, and gives the estimate in its own order.
 #' * `method`: `NULL` for Newton's method, or the name of any method of [stats::optim()]. With
 #'   covariates it must be `NULL`.
 #' * `...`: for a series model, column names as in its constructor. For others, arguments of the
@@ -90,10 +90,12 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   }
   settled <- settle_series(model, df, model_columns(model))
   layout <- settled$layout
+  df <- settled$data
   par <- start_for(layout)
-  if (!is.null(par)) check_inside(par, layout)
+  places <- if (!is.null(par)) parameter_places(par, layout)
+  if (!is.null(par)) par <- as_model_parameters(par, layout)
   labels <- if (is.null(par)) layout$names else names(par)
-  constraints <- series_constraints(layout, labels, fixed, lower, upper)
+  constraints <- series_constraints(layout, labels, fixed, lower, upper, places)
   design <- settled$values$design
   if (!is.null(design)) {
     held <- is_constrained(layout, constraints)
@@ -133,12 +135,17 @@ with_columns <- function(.model, ...) {
   .model
 }
 
-series_constraints <- function(layout, labels, fixed, lower, upper) {
+# `places` are those of the start's numbers, whose order is also that of bounds without names.
+series_constraints <- function(layout, labels, fixed, lower, upper, places = NULL) {
   if (is.null(fixed) && is.null(lower) && is.null(upper)) {
     return(no_constraints)
   }
+  in_order <- function(bounds) {
+    if (is.null(names(bounds)) && length(bounds) == length(places)) bounds[places] else bounds
+  }
   constraints <- as_constraints(
-    length(layout$names), fixed, lower, upper, list(labels, layout$names, layout$parameter)
+    length(layout$names), fixed, in_order(lower), in_order(upper),
+    list(labels, layout$names, layout$parameter)
   )
   if (length(fixed) > 0) {
     check_inside(replace(constraints$fixed, is.na(constraints$fixed), 1), layout, "fixed")
@@ -179,13 +186,19 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
   fit
 }
 
-# Undoes the rounding that constraints suffer in another basis, and marks the aliased effects.
+# Undoes the rounding that constraints suffer in another basis, and marks the effects without value.
 as_reported <- function(result, layout, constraints) {
   par <- pmin(pmax(result$par, constraints$lower %||% -Inf), constraints$upper %||% Inf)
   result$par <- ifelse(is.na(constraints$fixed %||% (NA * par)), par, constraints$fixed)
   result$par[is_aliased(layout)] <- NA
   result$status[is_aliased(layout)] <- "aliased"
+  result$par[is_arbitrary_effect(result$status, layout, result$confounded)] <- NA
   result
+}
+
+# The effects that could have any value, though the rest of their component is settled.
+is_arbitrary_effect <- function(status, layout, confounded) {
+  status == "unidentified" & layout$column > 0 & !layout$owner %in% unlist(confounded)
 }
 
 # The layout of a fit that must be of a series model.

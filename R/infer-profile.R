@@ -8,6 +8,11 @@ fit_context <- function(fit, data, model) {
       "argument", "This fit does not hold its data and model.", remedy = "Give `data` and `model`."
     )
   }
+  if (!is.null(fit[["series"]]) && inherits(context$model, "series_model") && !is.null(data)) {
+    check_data_frame(data)
+    components <- names(context$model[["families"]]) %||% fit$series$components
+    context$data <- in_order_of(data, components, context$model$candset)
+  }
   context
 }
 

@@ -17,8 +17,8 @@
 #'
 #' @section Saved objects:
 #' Models, data, fits, bootstraps and studies are plain R data, and [saveRDS()] keeps them whole.
-#' They carry a `format_version` (a field of lists, an attribute of data frames), which is 2.
-#' Objects of format 1, from release 1.0, work as they are.
+#' They carry a `format_version` (a field of lists, an attribute of data frames), which is 3.
+#' Objects of formats 1 and 2, from releases 1.0 and 1.1, work as they are.
 #'
 #' @useDynLib maskedcauses, .registration = TRUE
 #' @importFrom rlang .data is_reference
@@ -26,7 +26,7 @@
 #' @keywords internal
 "_PACKAGE"
 
-format_version <- 2L
+format_version <- 3L
 
 # The families, as the native library describes them, and the last layout of a model.
 registry <- new.env(parent = emptyenv())

@@ -2,19 +2,22 @@
 
 #' What a model and its data settle between them, before the rows are read
 #' @return What `series_columns()` finds, with the design matrix among the `values`; the `model`,
-#'   with its formulas and its masking settled; and the `layout`.
+#'   with its formulas and its masking settled; the `layout`; and the `data`, with their components
+#'   in the model's order.
 #' @noRd
 settle_series <- function(model, df, columns) {
+  check_data_frame(df)
+  check_column_names(columns)
+  df <- in_order_of(df, names(model[["families"]]), columns[4])
   found <- series_columns(df, columns)
   components <- attr(df, "components", exact = TRUE)
-  if (!is.null(components)) check_component_order(names(model[["families"]]), components)
   if (estimates_masking(model)) model <- settle_masking(model, found)
   if (has_covariates(model)) {
     settled <- settle_formulas(model, df)
     model <- settled$model
     found$values["design"] <- list(settled$matrix)
   }
-  c(found, list(model = model, layout = series_layout(model, found$m, components)))
+  c(found, list(model = model, data = df, layout = series_layout(model, found$m, components)))
 }
 
 #' Check and group the data, once
@@ -29,18 +32,6 @@ prepare_series <- function(model, df, columns, choose_basis = NULL) {
   }
   pointer <- native(rust_prepare(layout$spec, settled$values), settled$source)
   list(pointer = pointer, layout = layout, model = settled$model)
-}
-
-# Components are matched by position, so a name in another place would get another's failures.
-check_component_order <- function(of_model, of_data) {
-  places <- match(of_model, of_data)
-  if (any(places != seq_along(places), na.rm = TRUE)) {
-    fail(
-      "model", "The model and the data must have their components in the same order.",
-      paste0("The data have ", enumerate(quoted(of_data), most = 12), "."),
-      "Use that order in `series_model()`, or call `fit_masked()`, which matches the names."
-    )
-  }
 }
 
 # `order` is 0 for the value, 1 for the score and 2 for the Hessian.
@@ -58,14 +49,14 @@ series_function <- function(model, order) {
     }
     prepared <- prepared_for(df, columns)
     size <- length(prepared$layout$names)
-    par <- as_parameters(par, size, names = prepared$layout$names)
+    places <- parameter_places(par, prepared$layout)
+    par <- as_parameters(par, size, names = prepared$layout$names)[places]
     result <- rust_evaluate(prepared$pointer, par, order)
     if (is.object(result)) {
       if (result$kind != "Malformed") native(result)
       result <- native(rust_evaluate(prepared_for(df, columns, refresh = TRUE)$pointer, par, order))
     }
-    if (order == 2L) dim(result) <- c(size, size)
-    result
+    as_given(result, order, places)
   }
 }
 

@@ -3,7 +3,7 @@
 #' For a series model, `rdata()` returns
 #' `function(theta, n, tau = Inf, p = 0, observe = NULL, ..., newdata = NULL)`:
 #'
-#' * `theta`: the parameters.
+#' * `theta`: the parameters, in the model's order or with its names.
 #' * `n`: the number of systems.
 #' * `tau`: the time at which survivors are right-censored.
 #' * `p`: the probability that a component that did not fail is a candidate. The model's `masking`,
@@ -45,7 +45,7 @@ rdata.series_model <- function(model, ...) {
     model <- planned_model(model, newdata)
     layout <- layout_for(model, theta, "theta")
     observe <- as_observer(tau, observe)
-    design <- new_design(layout, theta, n, p, observe, unit_conditions(model, newdata, n))
+    design <- new_design(layout, layout$par, n, p, observe, unit_conditions(model, newdata, n))
     simulate_frame(design, model_columns(model))
   }
 }
@@ -110,11 +110,21 @@ simulate_frame <- function(design, columns = usual_columns) {
   )
 }
 
+# Simulated data with the components of a fit: as masked data, if its own data are.
+like_fitted <- function(df, fit) {
+  components <- fit[["series"]]$components
+  if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
+    return(as_masked(df, table_meaning(fit$data)))
+  }
+  structure(df, components = components)
+}
+
 #' @rdname rdata
 #' @param n The number of systems, or `NULL` for that of the fit.
 #' @export
 simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
   if (is.null(object[["model"]])) fail_argument("object", "a fit that holds its model", object)
+  object <- up_to_date(object)
   n <- n %||% object$nobs
   check_whole(nsim, most = max_replicates)
   check_whole(n)
@@ -122,13 +132,12 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
   generate <- rdata(object$model)
   if (has_covariates(object$model)) {
     generate <- function(theta, n, ..., newdata = object$data) {
-      rdata(object$model)(finite_par(object), n, ..., newdata = newdata)
+      rdata(object$model)(unname(finite_par(object)), n, ..., newdata = newdata)
     }
   }
+  theta <- if (is.null(object[["series"]])) object$par else unname(object$par)
   draw <- function() {
-    frames <- lapply(seq_len(nsim), function(i) {
-      structure(generate(object$par, n, ...), components = object[["series"]]$components)
-    })
+    frames <- lapply(seq_len(nsim), function(i) like_fitted(generate(theta, n, ...), object))
     stats::setNames(frames, paste0("sim_", seq_len(nsim)))
   }
   if (is.null(seed)) {

@@ -25,7 +25,7 @@ The solver. It returns a fit: see \code{\link[=fisher_mle]{fisher_mle()}}.
 \item \code{df}: the data frame.
 \item \code{par}: numbers to start from; the estimate keeps their names. A series model needs none: it
 then starts from simpler models, and from many points where masking can leave more than one
-mode.
+mode. It matches names that are its own, and gives the estimate in its own order.
 \item \code{method}: \code{NULL} for Newton's method, or the name of any method of \code{\link[stats:optim]{stats::optim()}}. With
 covariates it must be \code{NULL}.
 \item \code{...}: for a series model, column names as in its constructor. For others, arguments of the

@@ -69,14 +69,25 @@ Formulas may hold factors, interactions, offsets and functions such as \code{\li
 \code{poly()} and \code{splines::ns()}. A component can have 100 effects, and a model 1,000. A model with a
 Pareto component can have none.
 \itemize{
+\item Columns are matched whatever their case and spacing.
 \item A missing or infinite value is an error. No row is dropped.
-\item Text that holds numbers, as with decimal commas, is read as numbers. But up to ten whole
-numbers in text are levels. \code{factor()} and \code{as.numeric()} in the formula settle any doubt.
+\item Text that holds numbers, as with decimal commas, is read as numbers, and \verb{85\%} as 85. But up to
+ten whole numbers in text are levels. Text that holds dates is read as dates, whose effect is
+per day. \code{factor()} and \code{as.numeric()} in the formula settle any doubt.
+\item Levels in text that differ only in case are one level. Likely misspellings get a warning.
 \item A term that is collinear with those before it gets \code{NA}, with a warning of class
-\code{maskedcauses_warning_collinear}.
+\code{maskedcauses_warning_collinear}. So does any prediction that would need it.
 \item A level in which a component never fails has an infinite effect and one finite limit, with a
-warning of class \code{maskedcauses_warning_infinite_effect}. The rest of the fit stands.
+warning of class \code{maskedcauses_warning_infinite_effect}. The rest of the fit stands. The effect
+of one such level against another is \code{NA}.
+\item \code{strata()}, \code{cluster()}, \code{frailty()} and penalised terms are errors.
 }
+
+A fit keeps the constants and the functions that its formulas name, their contrasts, and the
+units of their columns. It also keeps summaries such as \code{mean(volts)}, in which a row counts once
+for each of its units; past a million units, the counts are thinned in proportion. So a row's
+prediction depends on that row alone. A term such as \code{rank(volts)} cannot be carried to a new
+row, and is an error there.
 
 \code{vignette("accelerated-tests")} has an example. See also \code{\link[=acceleration_factor]{acceleration_factor()}},
 \link[=formula.maskedcauses_fit]{drop1()} and \link{sandwich-emmeans}.

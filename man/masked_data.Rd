@@ -111,6 +111,14 @@ Give the returns as \code{data}, the units that were shipped as \code{shipped}, 
 have another column, such as the plant, the survivors keep it.
 }
 
+\section{Changing the result}{
+
+The result keeps its components and its unit of age through \code{merge()}, \code{transform()}, \code{cbind()},
+\code{rbind()} and dplyr's verbs, even where these return a plain frame: each candidate column carries
+a copy of them. If candidate columns are renamed so that this is in doubt, a fit refuses the
+table. A text file keeps none of it, so save masked data with \code{\link[=saveRDS]{saveRDS()}}.
+}
+
 \examples{
 units <- data.frame(
   hours = c(120, 340, 410, 500, 500),

@@ -33,7 +33,7 @@ For a series model, \code{rdata()} returns
 }
 \details{
 \itemize{
-\item \code{theta}: the parameters.
+\item \code{theta}: the parameters, in the model's order or with its names.
 \item \code{n}: the number of systems.
 \item \code{tau}: the time at which survivors are right-censored.
 \item \code{p}: the probability that a component that did not fail is a candidate. The model's \code{masking},

@@ -8,11 +8,11 @@ sh tools/setup-rust.sh "$1"
 # Each program is followed by the Debian package that has it.
 programs="R:r-base-dev make:r-base-dev cc:r-base-dev pandoc:pandoc"
 [ "$(uname)" = Darwin ] || programs="$programs xz:xz-utils"
-packages="boot cli generics ggplot2 knitr numDeriv R6 rlang rmarkdown survival"
+packages="boot cli codetools generics ggplot2 knitr numDeriv R6 rlang rmarkdown survival"
 [ "$1" != site ] || packages="$packages emmeans pkgdown sandwich"
 if [ "$1" = check ]; then
   programs="$programs qpdf:qpdf checkbashisms:devscripts"
-  packages="$packages callr codetools data.table dplyr emmeans future jsonlite lintr MASS openxlsx"
+  packages="$packages bit64 callr data.table dplyr emmeans future jsonlite lintr MASS openxlsx"
   packages="$packages sandwich testthat tibble vdiffr withr"
 fi
 
