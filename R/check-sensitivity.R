@@ -25,6 +25,7 @@
 #' plot(ranges)
 #' @export
 masking_sensitivity <- function(fit, p = 0.1, newdata = NULL) {
+  fit <- up_to_date(fit)
   layout <- fit_layout(fit, "fit")
   check_level(p)
   conditions <- one_condition(fit, newdata)

@@ -100,7 +100,11 @@ describe <- function(x) {
   }
 }
 
-quietly <- function(expr) suppressWarnings(expr, classes = "maskedcauses_warning")
+quietly <- function(expr) {
+  suppressMessages(
+    suppressWarnings(expr, classes = "maskedcauses_warning"), classes = "maskedcauses_message"
+  )
+}
 
 # Prints paragraphs. Code between backticks stays on one line, so that it can be copied.
 write_notes <- function(notes) {

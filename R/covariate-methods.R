@@ -3,7 +3,8 @@
 #' The formulas of a fit, and fits with other formulas
 #'
 #' `update()` fits the data of a fit again, with the arguments of [fit_masked()] changed. `drop1()`
-#' leaves out each term of each component in turn, and gives its likelihood ratio test.
+#' leaves out each term of each component in turn, and gives its likelihood ratio test. Both use the
+#' constants and the contrasts that the fit was made with.
 #'
 #' @param x,object,formula The fit of a series model.
 #' @param component The name or number of one component. It is needed only if the components have
@@ -78,8 +79,9 @@ component_formulas <- function(fit, name) {
 }
 
 component_blocks <- function(fit, name) {
-  blocks <- lapply(component_formulas(fit, name), function(own) list(terms = terms(no_terms())))
-  for (block in fit$model[["blocks"]]) blocks[block$components] <- list(block)
+  none <- list(terms = terms(no_terms()), kinds = list())
+  blocks <- lapply(component_formulas(fit, name), function(own) none)
+  for (block in up_to_date(fit)$model[["blocks"]]) blocks[block$components] <- list(block)
   blocks
 }
 

@@ -20,17 +20,20 @@ refit <- function(fit, formula. = NULL, ...) {
 changed_arguments <- function(fit, formula., changes) {
   layout <- fit_layout(fit)
   formula. <- formula. %||% changes[["formula"]]
-  formulas <- changed_formulas(component_formulas(fit, "object"), formula., layout)
+  formulas <- changed_formulas(kept_formulas(up_to_date(fit)), formula., layout)
   families <- if (layout$spec[[2]]) rep("weibull_homogeneous", layout$m) else layout$families
   arguments <- list(
     data = fit$data, family = stats::setNames(families, if (layout$named) layout$components),
-    masking = fit$model[["masking"]], defective = fit$model[["defective"]]
+    masking = if (estimates_masking(fit$model)) "estimate" else layout$spec[[3]],
+    defective = fit$model[["defective"]]
   )
   arguments[names(changes)] <- changes
   arguments$formula <- unname(formulas)
   check_data_frame(arguments$data, "data")
-  arguments$data <- with_usual_columns(arguments$data, fit$model, layout$components)
-  constraints <- setdiff(c("fixed", "lower", "upper"), names(changes))
+  # All else is in the fit's order of the components, so other data are put in that order.
+  data <- in_order_of(arguments$data, fit$series$components, fit$model$candset)
+  arguments$data <- with_usual_columns(data, fit$model, layout$components)
+  constraints <- setdiff(constraint_arguments, names(changes))
   if (all(lengths(fit$constraints[constraints]) == 0)) {
     return(arguments)
   }
@@ -38,8 +41,31 @@ changed_arguments <- function(fit, formula., changes) {
   updated <- settle_series(model, arguments$data, usual_columns)$layout
   for (name in constraints) {
     arguments[[name]] <- kept_constraint(fit$constraints[[name]], name, layout, updated)
+    if (is.null(formula.)) warn_of_lost_effects(fit$constraints[[name]], name, layout, updated)
   }
   arguments
+}
+
+# Each component's formula, with the constants and the options that the fit has kept.
+kept_formulas <- function(fit) {
+  formulas <- component_formulas(fit, "object")
+  for (block in fit$model[["blocks"]]) {
+    environment(formulas[[block$components[1]]]) <- environment(block$terms)
+    formulas[block$components] <- formulas[block$components[1]]
+  }
+  formulas
+}
+
+# Other data can have other levels.
+warn_of_lost_effects <- function(values, name, old, new) {
+  lost <- is.finite(values %||% NA) & old$column > 0 & !old$names %in% new$names
+  if (any(lost)) {
+    caution(
+      "argument", paste0("These data do not keep ", code(name), "."),
+      paste0("It was set for ", enumerate(code(old$names[lost])), ", which they do not have."),
+      paste0("Give ", code(name), " again, or as `NULL`.")
+    )
+  }
 }
 
 # What was held or bounded stays so, if the `new` layout has that parameter in the same family.
@@ -87,13 +113,21 @@ changed_formulas <- function(formulas, changes, layout) {
   if (length(places) < length(changes) || (is.null(names(changes)) && length(places) < layout$m)) {
     fail_argument("names(formula.)", "different components", names(changes))
   }
-  formulas[places] <- Map(function(old, change) {
-    if (length(change) == 3 && identical(change[[2]], quote(.))) change <- change[-2]
-    new <- stats::update.formula(old, change)
-    if (!"." %in% all.vars(change) || !check_terms(old)) environment(new) <- environment(change)
-    new
-  }, formulas[places], changes)
+  options <- Find(Negate(is.null), lapply(formulas, function(own) environment(own)$.options))
+  # Components that share a formula and its change go on sharing it.
+  first <- first_identical(Map(list, formulas[places], changes))
+  changed <- Map(changed_formula, formulas[places], changes, list(options))
+  formulas[places] <- changed[first]
   formulas
+}
+
+# What the old formula has kept comes before what the change would find.
+changed_formula <- function(old, change, options) {
+  if (length(change) == 3 && identical(change[[2]], quote(.))) change <- change[-2]
+  new <- stats::update.formula(old, change)
+  kept <- if ("." %in% all.vars(change) && check_terms(old)) as.list(environment(old))
+  environment(new) <- list2env(c(kept, .options = list(options)), parent = environment(change))
+  new
 }
 
 #' @rdname formula.maskedcauses_fit

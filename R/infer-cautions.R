@@ -137,17 +137,19 @@ warn_of_far_conditions <- function(fit, newdata, subject) {
   if (is.null(newdata) || !has_covariates(fit$model)) {
     return(invisible())
   }
-  seen <- Filter(is.numeric, covariate_frame(fit$model, fit$data))
+  seen <- Filter(is_quantity, covariate_frame(fit$model, fit$data))
   asked <- covariate_frame(fit$model, newdata)
-  for (name in intersect(names(seen), names(Filter(is.numeric, asked)))) {
-    ends <- range(seen[[name]])
-    far <- abs(asked[[name]] - mean(ends)) > (extrapolated_range_ratio + 0.5) * diff(ends)
+  shown <- function(x) format_cells(if (is.numeric(x)) signif(x, 4) else x)
+  for (name in intersect(names(seen), names(Filter(is_quantity, asked)))) {
+    ends <- range(take_rows(seen[[name]], unit_counts(fit$data) > 0))
+    reach <- (extrapolated_range_ratio + 0.5) * diff(as.double(ends))
+    far <- abs(unclass(asked[[name]]) - mean(as.double(ends))) > reach
     if (any(far)) {
       caution(
         "extrapolation", paste0("This ", subject, " is far outside the data in ", code(name), "."),
         paste0(
-          "It concerns ", signif(asked[[name]][far][1], 4), ", and the data run from ",
-          signif(ends[1], 4), " to ", signif(ends[2], 4), "."
+          "It concerns ", shown(asked[[name]][far][1]), ", and the data run from ", shown(ends[1]),
+          " to ", shown(ends[2]), "."
         ),
         "Check the unit. The limits do not allow for a wrong formula."
       )
@@ -207,7 +209,7 @@ missing_limit_reason <- function(fit, method) {
 oldest_age <- function(fit) {
   df <- fit$data
   counted <- function(ages) if (is.null(df[["n_units"]])) ages else ages[df[["n_units"]] > 0]
-  upper <- number_column(df, fit$model$lifetime_upper)
+  upper <- number_column(df, fit$model$lifetime_upper, fit$model$lifetime)
   upper <- if (!is.null(upper)) counted(replace(upper, !df[[fit$model$omega]] %in% "interval", NA))
   max(counted(number_column(df, fit$model$lifetime)), upper[upper < Inf], na.rm = TRUE)
 }

@@ -7,7 +7,7 @@ most_points <- 2000
 choose_stress <- function(covariates, stress) {
   plain <- Filter(Negate(is.matrix), covariates)
   choose_one(
-    stress %||% c(names(Filter(is.numeric, plain)), names(plain))[1], names(plain), "stress"
+    stress %||% c(names(Filter(is_quantity, plain)), names(plain))[1], names(plain), "stress"
   )
 }
 
@@ -18,10 +18,10 @@ plot_stress <- function(context, stress, p, is_use) {
   covariates <- covariate_frame(fit$model, fit$data)
   stress <- choose_stress(covariates, stress)
   values <- c(
-    covariates[[stress]], if (is.numeric(covariates[[stress]])) context$condition[[stress]]
+    covariates[[stress]], if (is_quantity(covariates[[stress]])) context$condition[[stress]]
   )
-  is_graded <- is.numeric(values) && !is_level(stress, fit$model)
-  grid <- if (is_graded) seq(min(values), max(values), length.out = 25) else sort(unique(values))
+  is_graded <- is_quantity(values) && !is_level(stress, fit$model)
+  grid <- if (is_graded) min(values) + diff(range(values)) * 0:24 / 24 else sort(unique(values))
   position <- if (is_graded) identity else function(x) factor(as.character(x), as.character(grid))
   lives_at <- function(values, bands) {
     conditions <- context$condition[rep(1, length(values)), , drop = FALSE]
@@ -146,10 +146,10 @@ plot_residuals <- function(context) {
 
 # A factor of a covariate's values. Many numbers are put in ten bins, each named by its median.
 residual_bins <- function(column) {
-  if (!is.numeric(column) || length(unique(column)) <= 10) {
+  if (!is_quantity(column) || length(unique(column)) <= 10) {
     return(factor(column))
   }
   bin <- ceiling(10 * rank(column, ties.method = "min") / length(column))
-  middles <- tapply(column, bin, stats::median)
+  middles <- do.call(c, unname(lapply(split(column, bin), stats::median)))
   factor(bin, labels = make.unique(format(middles, digits = 3, trim = TRUE)))
 }

@@ -91,7 +91,7 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
     return(plot_profiles(object, param, conf.level))
   }
   if (type %in% covariate_plots) covariate_layout(object, "object")
-  context <- plot_context(object, component, confidence, newdata, ages)
+  context <- plot_context(up_to_date(object), component, confidence, newdata, ages)
   on.exit(close_inference(context$inference))
   if (by_level) {
     return(plot_levels(context, type == "probability", given[["newdata"]]))
