@@ -30,7 +30,7 @@ residuals.maskedcauses_fit <- function(object, type = c("coxsnell", "martingale"
 
 # These two have a row for each component and a column for each row of `df`.
 row_exposures <- function(fit, layout, df) {
-  found <- frame_with_design(fit$model, df)
+  found <- frame_with_design(fit$model, with_fit_components(fit, df))
   matrix(native(rust_residuals(layout$spec, core_par(fit), found$values), found$source), layout$m)
 }
 
@@ -45,17 +45,7 @@ martingale_residuals <- function(fit, layout, df) {
 
 # For each candidate of each failure: its `row`, its `component`, and the `chance` that it did it.
 row_causes <- function(fit, layout, df) {
-  found <- frame_with_design(fit$model, df)
-  named <- attr(df, "components", exact = TRUE)
-  if (found$m != layout$m ||
-    (layout$named && !is.null(named) && !identical(named, layout$components))) {
-    fail(
-      "model", "The data must have the components of the fit, in its order.",
-      remedy = paste0(
-        "Read them with `components` set to ", enumerate(quoted(layout$components), most = 12), "."
-      )
-    )
-  }
+  found <- frame_with_design(fit$model, with_fit_components(fit, df))
   native(rust_causes(layout$spec, core_par(fit), found$values), found$source)
 }
 

@@ -11,7 +11,7 @@ prediction_target <- function(inference, type, newdata = NULL, times = NULL, p =
   layout <- inference$layout
   parts <- predicted_parts(layout, type, component, omit)
   target <- if (type == "cause") {
-    cause_target(fit, layout, parts$shown, newdata %||% fit$data)
+    cause_target(fit, layout, parts$shown, as_fit_table(fit, newdata %||% fit$data))
   } else {
     if (has_covariates(fit$model)) newdata <- newdata %||% fit$data
     keys <- prediction_grid(fit, type, newdata, times, p, age)
@@ -48,7 +48,7 @@ prediction_grid <- function(fit, type, newdata, times, p, age) {
     if (!is.null(newdata)) list(.row = seq_len(nrow(newdata))), if (!is.null(age)) list(.age = age)
   )
   is_varied <- has_covariates(fit$model)
-  has_ages <- !is_varied || any(c(fit$model$lifetime, fit[["time_label"]]) %in% names(newdata))
+  has_ages <- !is_varied || !is.na(age_column(fit, newdata))
   if (takes_times && !is.null(newdata) && is.null(times) && has_ages) {
     if (!is_varied) units$.row <- NULL
     return(c(units, list(.eval_time = unit_ages(fit, newdata, TRUE))))
@@ -82,23 +82,11 @@ grid_target <- function(layout, type, parts, keys, design) {
 cause_target <- function(fit, layout, shown, df) {
   causes <- row_causes(fit, layout, df)
   kept <- causes$component %in% shown
-  columns <- frame_with_design(fit$model, df)$values
+  columns <- frame_with_design(fit$model, with_fit_components(fit, df))$values
   list(
     keys = list(.row = causes$row[kept]), about = causes$component[kept],
     estimate = causes$chance[kept], curves = new_curves("cause", seq_len(layout$m), shown, columns)
   )
-}
-
-# The ages of the rows of `df`: in the model's time column, or in that of the user's own table.
-unit_ages <- function(fit, df, infinite = FALSE) {
-  name <- intersect(c(fit$model$lifetime, fit[["time_label"]]), names(df))[1]
-  if (is.na(name)) {
-    fail_missing_column(
-      "lifetime variable", fit$model$lifetime, df,
-      "Give each unit's age there, and 0 for a new one."
-    )
-  }
-  unit_column(df, name, "ages", infinite)
 }
 
 #' A number for each unit, none negative

@@ -211,7 +211,9 @@ test_that("bounds can be named, columns renamed, and a stray argument is reporte
 test_that("a model cannot give one component's name to another's failures", {
   data <- example_fit()$data
   shuffled <- c(pump = "weibull", fan = "lognormal", controller = "exponential")
-  expect_refusal(fit(series_model(shuffled))(data), "same order", "model")
+  expect_equal(fit(series_model(shuffled))(data)$loglik, fit_masked(data, shuffled)$loglik)
+  partly <- series_model(c(pump = "weibull", fan = "weibull", seal = "weibull"))
+  expect_refusal(fit(partly)(data), "same components", "model")
   expect_equal(
     coef(fit(series_model(rev(shuffled)))(data)), coef(fit_masked(data, shuffled))
   )
