@@ -18,6 +18,7 @@
 #' acceleration_factor(fit, from = data.frame(celsius = 125), to = data.frame(celsius = 55))
 #' @export
 acceleration_factor <- function(fit, from, to, conf.level = 0.95, method = NULL, side = "both") {
+  fit <- up_to_date(fit)
   inference <- open_inference(fit, covariate_layout(fit, "fit"))
   on.exit(close_inference(inference))
   confidence <- new_confidence(conf.level, side, method)
@@ -30,10 +31,11 @@ acceleration_factor <- function(fit, from, to, conf.level = 0.95, method = NULL,
   curves <- new_curves("factor", everyone, design = design)
   found <- estimate_curves(inference, curves, confidence, everyone, everyone)
   found$estimate[has_zero_hazard(fit, inference$layout, everyone, everyone)] <- NA
-  found <- with_open_side(found, confidence$side, Inf)
+  found <- without_undetermined(with_open_side(found, confidence$side, Inf), inference, curves)
+  warn_of_undetermined(fit, found$undetermined, "factor")
   warn_of_doubts(inference, "factor", everyone, 0)
   for (end in ends) warn_of_far_conditions(fit, end, "factor")
-  warn_of_missing_limits(fit, c(found$lower, found$upper), found$method)
+  warn_of_missing_limits(fit, c(found$lower, found$upper)[!found$undetermined], found$method)
   columns <- list(
     .component = inference$layout$components, .pred_factor = found$estimate,
     .std_error = found$std_error, .pred_lower = found$lower, .pred_upper = found$upper
@@ -83,11 +85,18 @@ effect_subjects <- function(block) {
     } else if (is_alone && name == label && grepl("^(maskedcauses::)?arrhenius[(]", label)) {
       "the activation energy is"
     } else if (name == label && label %in% rownames(factors)) {
-      paste0(base, "each unit more of ", variable, " multiplies life by")
+      step <- step_name(block$kinds[[variable]])
+      paste0(base, "each ", step, " more of ", variable, " multiplies life by")
     } else {
       paste0("each unit more of the term ", name, " multiplies life by")
     }
   }, block$names, labels), use.names = FALSE)
+}
+
+# What 1 is, in a column of that kind.
+step_name <- function(kind) {
+  steps <- c(secs = "second", mins = "minute", hours = "hour", days = "day", weeks = "week")
+  switch(kind$type %||% "", date = "day", moment = "second", duration = steps[[kind$units]], "unit")
 }
 
 print_effects <- function(summary) {
@@ -102,7 +111,14 @@ effect_diagnoses <- function(about) {
       list(
         paste0("Some terms are collinear, so ", terms, " ", has, " the estimate NA."),
         "Such a term is constant in the data, or a combination of the terms before it.",
-        "Leave it out. Predictions hold only for rows in which the same relation holds."
+        "Leave it out. A prediction is NA for a row in which that relation does not hold."
+      )
+    }),
+    about("undetermined", "not_identifiable", function(terms, components, has) {
+      list(
+        paste0("The data do not determine some effects, so ", terms, " ", has, " the estimate NA."),
+        "Other values fit as well, as they do between two levels that both have no failure.",
+        "Merge those levels, or make a level with failures the first."
       )
     }),
     about("infinite", "infinite_effect", function(terms, components, has) {

@@ -18,6 +18,7 @@ diagnoses <- function(fit) {
     is_share <- outcomes == "at_bound" & layout$most == 1
     outcomes[is_share & layout$positive & fit$par == 1] <- "all_units"
     outcomes[is_share & fit$par == 0] <- "no_chance"
+    outcomes[is_arbitrary_effect(fit$status, layout, fit$series$confounded)] <- "undetermined"
   }
   # `describe` gets the parameters with that status, their components, and a verb to match.
   about <- function(status, class, describe) {

@@ -41,6 +41,7 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
   }
   check_numbers(p, "p", "numbers between 0 and 1", function(p) p > 0 & p < 1)
   check_whole(length(p), "length(p)", most = 1000)
+  object <- up_to_date(object)
   conditions <- one_condition(object, newdata)
   layout <- at_conditions(fit_layout(object), design_matrix(object$model, conditions))
   inference <- open_inference(object, layout)
@@ -54,6 +55,14 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
     summary$notes, if (!is_masked_fit(object)) as_notes(fit_doubts(inference)),
     extrapolation_note(inference)
   )
+  whole <- new_curves(
+    "cumhaz", seq_len(layout$m), NULL, curve_points(oldest_age(object)),
+    design_matrix(object$model, conditions)
+  )
+  if (any(is_undetermined(inference, whole))) {
+    summary$components$share <- NA_real_
+    summary$notes <- c(summary$notes, as_notes(list(undetermined_words(object, "summary"))))
+  }
   if (!is.null(conditions)) {
     summary$conditions <- conditions
     summary$effects <- describe_effects(object, layout, summary$coefficients)
@@ -138,7 +147,7 @@ extrapolation_note <- function(inference) {
   fit <- inference$fit
   oldest <- oldest_age(fit)
   failed <- -expm1(-system_value(inference$layout, core_par(fit), "cumhaz", oldest))
-  if (fit$converged && failed < 0.25 && sum(inference$attributed) > 0) {
+  if (fit$converged && failed < 0.25 && failed * fit$nobs > 1e-6 && sum(inference$attributed) > 0) {
     list(paste0(
       "Only ", signif(100 * failed, 2), "% fail by the oldest age in the data, ", signif(oldest, 4),
       ". The shares, and any life beyond that age, are extrapolations."

@@ -5,6 +5,8 @@
 #' @param conf.level The confidence level: one number between 0 and 1.
 #' @param data,newdata A data frame to add to, in place of the data of the fit.
 #' @param ... For `tidy()`, passed to [confint()][confint.maskedcauses_fit].
+#' @param exponentiate `TRUE` to give the exponentials of the estimates and their limits, as broom
+#'   does; the standard errors stay as they are. In a series model this concerns only the effects.
 #' @return
 #' * `tidy()`: a row for each parameter, with `term`, `estimate` and `std.error`; for a series model
 #'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for. With
@@ -21,8 +23,10 @@
 #' glance(fit)
 #' head(augment(fit))
 #' @export
-tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
+                                  exponentiate = FALSE) {
   check_flag(conf.int)
+  check_flag(exponentiate)
   table <- data.frame(term = term_names(x), estimate = unname(x$par), std.error = unname(se(x)))
   if (conf.int) {
     check_level(conf.level)
@@ -43,6 +47,15 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
       table[ratios] <- exp(table[names(ratios)] * ifelse(layout$column > 0, 1, NA))
     }
   }
+  if (exponentiate) exponentiated(table, x) else table
+}
+
+# Of a series model, only the effects are logs of ratios.
+exponentiated <- function(table, fit) {
+  rows <- if (is.null(fit[["series"]])) TRUE else fit_layout(fit)$column > 0
+  if (!any(rows)) warn_of_unused("exponentiate", "for a fit without effects")
+  columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+  table[rows, columns] <- exp(table[rows, columns])
   table
 }
 
@@ -60,10 +73,13 @@ glance.maskedcauses_fit <- function(x, ...) {
 #' @rdname tidy.maskedcauses_fit
 #' @export
 augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
+  x <- up_to_date(x)
   layout <- fit_layout(x, "x")
   warn_of_dots(...)
   if (!is.null(newdata) && !is.null(data)) warn_of_unused("data", "beside `newdata`")
-  df <- newdata %||% data %||% x$data
+  given <- newdata %||% data %||% x$data
+  check_data_frame(given, if (is.null(newdata)) "data" else "newdata")
+  df <- as_fit_table(x, given)
   causes <- row_causes(x, layout, df)
   # Components that cannot be told apart are one cause.
   labels <- layout$components
@@ -73,14 +89,17 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
     key <- causes$row * (layout$m + 1) + causes$component
     causes$chance <- as.vector(rowsum(causes$chance, key, reorder = FALSE))[match(key, unique(key))]
   }
-  df <- as.data.frame(df)
   points <- curve_points(number_column(df, x$model$lifetime))
   curves <- new_curves("survival", seq_len(layout$m), NULL, points, design_matrix(x$model, df))
-  df$.pred_survival <- curve_values(list(fit = x, layout = layout), curves)
-  df$.resid <- colSums(row_exposures(x, layout, df))
+  inference <- list(fit = x, layout = layout)
+  unknown <- is_undetermined(inference, curves)
+  warn_of_undetermined(x, unknown, "prediction")
   likeliest <- order(causes$row, -causes$chance)
-  likeliest <- likeliest[match(seq_len(nrow(df)), causes$row[likeliest])]
-  df$.pred_cause <- labels[causes$component[likeliest]]
-  df$.prob_cause <- causes$chance[likeliest]
-  df
+  likeliest <- replace(likeliest[match(seq_len(nrow(df)), causes$row[likeliest])], unknown, NA)
+  given <- as.data.frame(given)
+  given$.pred_survival <- replace(curve_values(inference, curves), unknown, NA)
+  given$.resid <- replace(colSums(row_exposures(x, layout, df)), unknown, NA)
+  given$.pred_cause <- labels[causes$component[likeliest]]
+  given$.prob_cause <- causes$chance[likeliest]
+  given
 }

@@ -19,9 +19,9 @@
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then 0,
 #'   or the number of units at risk.
 #' @param newdata `NULL`, or a data frame of the fleet. Its column `t` holds each unit's age, which
-#'   is 0 for a new unit; the column that the fit's ages were read from serves too. A column
-#'   `n_units` gives the number of units in each row. Rows that `omega` or `delta` marks as failed
-#'   are not at risk. If the fit has covariates, it needs their columns too.
+#'   is 0 for a new unit, and a column `n_units` the number of units in each row. Rows that `omega`
+#'   or `delta` marks as failed are not at risk. The columns that the fit's data were read from
+#'   serve too, and are read in the same way. If the fit has covariates, it needs their columns.
 #' @param max_age The age at which the warranty ends: one positive number. Later failures do not
 #'   count.
 #' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
@@ -41,6 +41,7 @@
 #' @export
 forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, side = "both",
                               newdata = NULL, max_age = Inf, usage = 1) {
+  fit <- up_to_date(fit)
   layout <- fit_layout(fit, "fit")
   inference <- open_inference(fit, layout)
   on.exit(close_inference(inference))
@@ -56,11 +57,13 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   about <- rep(c(everyone, 0), length(horizon))
   units <- sum(fleet$count)
   found <- forecast_counts(inference, curves, confidence, about, units)
+  found <- without_undetermined(found, inference, curves)
+  warn_of_undetermined(fit, found$undetermined, "forecast")
   reach <- min(max(0, fleet$age + fleet$usage * max(horizon)), max_age)
   if (reach == Inf && is.null(fleet$design)) reach <- late_age(inference, everyone, max(fleet$age))
   warn_of_doubts(inference, "forecast", everyone, reach)
   warn_of_far_conditions(fit, newdata, "forecast")
-  warn_of_missing_limits(fit, c(found$lower, found$upper), found$method)
+  warn_of_missing_limits(fit, c(found$lower, found$upper)[!found$undetermined], found$method)
   columns <- list(
     .component = rep(c(layout$components, system_label(layout)), length(horizon)),
     .horizon = rep(horizon, each = layout$m + 1), .at_risk = rep(units, length(about)),
@@ -97,6 +100,7 @@ new_fleet <- function(fit, newdata, usage, max_age) {
   if (!is.null(newdata)) {
     check_data_frame(newdata)
     check_has_rows(newdata)
+    newdata <- as_fit_table(fit, newdata)
     warn_of_uncounted(newdata)
   }
   df <- newdata %||% fit$data

@@ -35,6 +35,8 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' * `extrapolation`: it concerns ages over three times the oldest in the data. With
 #'   covariates, it concerns conditions far outside those of the data.
 #' * `boundary`: it concerns a component whose estimated hazard is 0.
+#' * `undetermined`: it is `NA` for conditions in which collinear terms part, or in a combination of
+#'   levels that the data do not have.
 #' * `no_limits`: some limits are `NA`, for the reason given.
 #'
 #' @param object The fit of a series model.
@@ -74,6 +76,7 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
                                      conf.level = 0.95, ..., method = NULL, side = "both",
                                      age = NULL) {
   check_dots(...)
+  object <- up_to_date(object)
   inference <- open_inference(object, fit_layout(object))
   on.exit(close_inference(inference))
   if (missing(type) && !missing(p)) type <- "quantile"
@@ -91,11 +94,12 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   found <- predicted(inference, target, if (conf.int) confidence)
   warn_of_doubts(inference, "prediction", target$system, prediction_reach(inference, target, found))
   warn_of_far_conditions(object, newdata, "prediction")
+  warn_of_undetermined(object, found$undetermined, "prediction")
   columns <- c(target$keys, stats::setNames(found["estimate"], paste0(".pred_", type)))
   if (!conf.int) {
     return(new_frame(columns))
   }
-  warn_of_missing_limits(object, c(found$lower, found$upper), found$method)
+  warn_of_missing_limits(object, c(found$lower, found$upper)[!found$undetermined], found$method)
   columns[c(".std_error", ".pred_lower", ".pred_upper")] <- found[c("std_error", "lower", "upper")]
   subjects <- target$about %||% target$system
   new_limits_table(columns, inference, confidence, found$method, subjects, "confidence")
@@ -127,11 +131,9 @@ predicted <- function(inference, target, confidence = NULL) {
   # The estimate of a vanished component only stands in for a hazard of 0.
   idle <- has_zero_hazard(fit, inference$layout, target$system, target$about)
   found$estimate[idle] <- if (is_life) Inf else as.double(target$type == "survival")
-  if (is.null(confidence)) {
-    return(found)
-  }
-  is_chance <- target$type %in% c("survival", "cuminc", "cause")
-  with_open_side(found, confidence$side, if (is_chance) 1 else Inf)
+  most <- if (target$type %in% c("survival", "cuminc", "cause")) 1 else Inf
+  if (!is.null(confidence)) found <- with_open_side(found, confidence$side, most)
+  without_undetermined(found, inference, target$curves)
 }
 
 curve_values <- function(inference, curves) {

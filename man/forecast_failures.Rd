@@ -28,9 +28,9 @@ forecast_failures(
 or the number of units at risk.}
 
 \item{newdata}{\code{NULL}, or a data frame of the fleet. Its column \code{t} holds each unit's age, which
-is 0 for a new unit; the column that the fit's ages were read from serves too. A column
-\code{n_units} gives the number of units in each row. Rows that \code{omega} or \code{delta} marks as failed
-are not at risk. If the fit has covariates, it needs their columns too.}
+is 0 for a new unit, and a column \code{n_units} the number of units in each row. Rows that \code{omega}
+or \code{delta} marks as failed are not at risk. The columns that the fit's data were read from
+serve too, and are read in the same way. If the fit has covariates, it needs their columns.}
 
 \item{max_age}{The age at which the warranty ends: one positive number. Later failures do not
 count.}
@@ -64,6 +64,8 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
+\item \code{undetermined}: it is \code{NA} for conditions in which collinear terms part, or in a combination of
+levels that the data do not have.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }
 }

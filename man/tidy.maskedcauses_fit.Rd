@@ -6,7 +6,7 @@
 \alias{augment.maskedcauses_fit}
 \title{A fit as data frames}
 \usage{
-\method{tidy}{maskedcauses_fit}(x, conf.int = FALSE, conf.level = 0.95, ...)
+\method{tidy}{maskedcauses_fit}(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE)
 
 \method{glance}{maskedcauses_fit}(x, ...)
 
@@ -20,6 +20,9 @@
 \item{conf.level}{The confidence level: one number between 0 and 1.}
 
 \item{...}{For \code{tidy()}, passed to \link[=confint.maskedcauses_fit]{confint()}.}
+
+\item{exponentiate}{\code{TRUE} to give the exponentials of the estimates and their limits, as broom
+does; the standard errors stay as they are. In a series model this concerns only the effects.}
 
 \item{data, newdata}{A data frame to add to, in place of the data of the fit.}
 }
