@@ -8,13 +8,18 @@ Series fits work with the packages sandwich and emmeans, if those are installed.
 }
 \details{
 \code{sandwich::sandwich(fit)} gives a robust covariance of the free parameters, and
-\code{sandwich::vcovCL(fit, cluster = data$site)} one that allows for clusters. Give \code{cluster} as a
-vector with a value for each row of the data, not as a formula. A row with a count stands for
-that many units, all in the row's cluster.
+\code{sandwich::vcovCL(fit, cluster = ~ site)} one that allows for clusters. \code{cluster} and \code{order.by}
+are formulas in the columns of the data, or have a value for each row. A row with a count stands
+for that many rows.
+
+A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
+even be a finite number. That scale is then taken at the mean of the covariates, and its name
+ends in "at centre". The effects are not concerned.
 
 \code{emmeans::emmeans(fit, ~ supplier | component)} gives means of the log scale: \code{meanlog}, the log
 of \code{scale}, or minus the log of \code{rate}. Their differences are logs of ratios of lives. The factor
-\code{component} is there if the fit has several.
+\code{component} is there if the fit has several. Its argument \code{vcov.} takes any of sandwich's
+covariances, or one like that of \code{vcov()}.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich") && requireNamespace("emmeans")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
