@@ -67,21 +67,6 @@ anova.maskedcauses_fit <- function(object, ...) {
   structure(table, heading = "Likelihood ratio tests\n", class = c("anova", "data.frame"))
 }
 
-could_nest <- function(small, large) {
-  if (is.null(small[["series"]]) || is.null(large[["series"]]) ||
-    small$series$m != large$series$m) {
-    return(TRUE)
-  }
-  within <- fit_layout(small)$families
-  around <- fit_layout(large)$families
-  variables <- function(fit) lapply(component_formulas(fit, "object"), all.vars)
-  all(small$model[["defective"]] %in% large$model[["defective"]]) &&
-    all(lengths(Map(setdiff, variables(small), variables(large))) == 0) &&
-    all(
-      within == around | (within == "exponential" & around %in% c("weibull", "gamma", "gompertz"))
-    )
-}
-
 check_comparable <- function(fits) {
   words <- incomparable(fits)
   if (!is.null(words)) fail("not_nested", words[1], words[-1])
