@@ -12,8 +12,9 @@ near_aic <- 2
 #'
 #' @inheritParams fit_masked
 #' @param families The names of the families to try: see [series_model()].
-#' @param ... Other arguments of [fit_masked()], such as `formula` or `defective`. The families' own
-#'   parameters cannot be fixed or bounded.
+#' @param ... Other arguments of [fit_masked()], such as `formula` or `defective`. A parameter in
+#'   `fixed`, `lower` or `upper` is held in each family that has one of that name. A shape means
+#'   something else in each family, so the result says which those are.
 #' @return A data frame with `component`, `family` and `delta_aic`: how much the AIC rises if that
 #'   component alone takes that family. It is `NA` if the fit does not converge. The attribute
 #'   `best` can be given to [fit_masked()] as `family`.
@@ -32,14 +33,27 @@ compare_families <- function(data,
   if (is.character(families)) families <- unique(tolower(families))
   check_families(families)
   check_dots(..., .allowed = setdiff(names(formals(fit_masked)), c("data", "family", "start")))
-  check_shared_constraints(list(...), families)
-  first <- quietly(solve_masked(data, c(intersect("weibull", families), families)[1], ...))
-  layout <- fit_layout(first)
+  arguments <- list(...)
+  layout_of <- function(chosen) {
+    model <- masked_model(data, chosen, arguments$masking, arguments$formula, arguments$defective)
+    settle_series(model, data, usual_columns)$layout
+  }
+  layout <- layout_of(c(intersect("weibull", families), families)[1])
+  held <- held_by_family(arguments, quietly(lapply(families, layout_of)))
+  solve <- function(chosen) {
+    own <- layout_of(chosen)
+    for (name in intersect(constraint_arguments, names(arguments))) {
+      values <- arguments[[name]]
+      values <- values[names(values) %in% c(own$names, own$parameter)]
+      arguments[name] <- list(if (length(values) > 0) values)
+    }
+    do.call(solve_masked, c(list(data, chosen), arguments), quote = TRUE)
+  }
   tried <- list()
   aic_of <- function(chosen) {
     key <- toString(match(chosen, families))
     if (is.null(tried[[key]])) {
-      fit <- quietly(solve_masked(data, chosen, ...))
+      fit <- quietly(solve(chosen))
       tried[[key]] <<- if (fit$converged) aic(fit) else NA_real_
     }
     tried[[key]]
@@ -68,20 +82,34 @@ compare_families <- function(data,
     family_ranking(layout$components[j], best[j], families[which(rises[, j] < near_aic)])
   }, character(1))
   if (anyNA(rises)) notes <- c(notes, "NA marks a fit that did not converge.")
-  structure(new_noted_table(table, notes), best = stats::setNames(best, layout$components))
+  structure(new_noted_table(table, c(notes, held)), best = stats::setNames(best, layout$components))
 }
 
-# A shape of 2 means one thing to the Weibull, another to the gamma, and nothing to the exponential.
-check_shared_constraints <- function(arguments, families) {
-  own <- unlist(lapply(registry$families[families], `[[`, "parameters"))
-  for (name in if (length(families) > 1) c("fixed", "lower", "upper")) {
-    if (any(sub(".*[.]", "", names(arguments[[name]])) %in% own)) {
-      fail_argument(
-        name, "about effects, fractions or masking only", arguments[[name]],
-        "A family's parameter means something else in another. Compare such fits with `AIC()`."
-      )
+constraint_arguments <- c("fixed", "lower", "upper")
+
+#' Check the constraints against the `layouts` of the families, and say where each holds
+#'
+#' A shape of 2 means one thing to the Weibull, another to the gamma, and nothing to the lognormal.
+#' @return A sentence for each that concerns a family's own parameter.
+#' @noRd
+held_by_family <- function(arguments, layouts) {
+  namings <- lapply(layouts, function(layout) c(layout$names, layout$parameter))
+  families <- vapply(layouts, function(layout) layout$families[1], character(1))
+  own <- unlist(lapply(layouts, function(layout) {
+    is_own <- layout$column == 0 & layout$most == Inf
+    c(layout$names[is_own], layout$parameter[is_own])
+  }))
+  unlist(lapply(constraint_arguments, function(name) {
+    values <- arguments[[name]]
+    if (!is.null(values) && !(is.vector(values) && rlang::is_named2(values))) {
+      fail_argument(name, "named, with each name once", values, "Use the names of `coef()`.")
     }
-  }
+    check_parameter_names(names(values), name, namings)
+    vapply(intersect(names(values), own), function(parameter) {
+      having <- family_label(families[vapply(namings, is.element, logical(1), el = parameter)])
+      paste0(code(name), " holds ", code(parameter), " in the ", enumerate(having, most = 20), ".")
+    }, character(1), USE.NAMES = FALSE)
+  }))
 }
 
 family_ranking <- function(component, best, near) {
