@@ -1,7 +1,7 @@
 # A component with fewer failures is not tested.
 least_failures_to_test <- 10
 
-# The printed verdicts are at this level.
+# The chance that the verdict on a right model rejects any part of it.
 significance_level <- 0.05
 
 #' Test a fit's families and its masking
@@ -18,10 +18,13 @@ significance_level <- 0.05
 #' All are likelihood ratio tests, and those of the families are corrected for few failures. A test
 #' that passes shows only that the data do not contradict the model, at the ages that they cover.
 #'
+#' Among many tests, one is often small by chance. So the verdict goes by the p-values after Holm's
+#' adjustment, which are printed as `p.adjusted`. It faults a right model one time in twenty.
+#'
 #' @param fit The fit of a series model.
 #' @return A data frame with a row for each test: `component` (`NA` for the masking), `test`
 #'   (`"family"` or `"masking"`), `statistic`, `df` and `p.value`. It prints a verdict and the next
-#'   step.
+#'   step. The attribute `rejected` says which rows the verdict rejects.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
@@ -38,12 +41,19 @@ check_fit <- function(fit) {
   table <- rbind(test_families(inference), masking$row)
   table$statistic[table$df %in% 0] <- NA
   table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
+  adjusted <- adjusted_p_values(table)
+  is_family <- table$test == "family"
   verdict <- c(
-    family_verdicts(inference, table[table$test == "family", ]),
-    masking$note %||% masking_verdict(inference, table$p.value[table$test == "masking"])
+    family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
+    masking$note %||% masking_verdict(inference, adjusted[!is_family])
   )
-  new_noted_table(table, verdict, "maskedcauses_checks")
+  structure(
+    new_noted_table(table, verdict, "maskedcauses_checks"),
+    rejected = (adjusted < significance_level) %in% TRUE
+  )
 }
+
+adjusted_p_values <- function(table) stats::p.adjust(table$p.value, "holm")
 
 test_families <- function(inference) {
   fit <- inference$fit
@@ -73,7 +83,7 @@ test_masking <- function(fit) {
     return(NULL)
   }
   free <- if (estimates_masking(fit$model)) {
-    fit
+    with_free_chances(fit)
   } else {
     tryCatch(refit(fit, masking = "estimate"), maskedcauses_error_teardowns = identity)
   }
@@ -96,6 +106,17 @@ test_masking <- function(fit) {
   list(row = row)
 }
 
+# The test counts a degree of freedom for every chance, so none may be held or bounded.
+with_free_chances <- function(fit) {
+  layout <- fit_layout(fit)
+  is_chance <- layout$parameter == "masking" & layout$column == 0
+  if (!any(is_constrained(layout, fit$constraints) & is_chance)) {
+    return(fit)
+  }
+  fit$constraints <- lapply(Filter(length, fit$constraints), replace, is_chance, NA)
+  refit(fit)
+}
+
 # The part of the log-likelihood that the usual assumption leaves out: that of the sets' own
 # chances. At the maximum, a set's chance is its share of the failures over its members' share of
 # them.
@@ -110,11 +131,11 @@ even_masking_loglik <- function(tally) {
   sum(tally$failures * log(proportions(tally$failures) / members_share))
 }
 
-family_verdicts <- function(inference, table) {
+family_verdicts <- function(inference, p_values, adjusted) {
   layout <- inference$layout
-  untested <- which(is.na(table$p.value))
+  untested <- which(is.na(p_values))
   twins <- unlist(confounded_groups(inference$fit))
-  rejected <- intersect(order(table$p.value), which(table$p.value < significance_level))
+  rejected <- intersect(order(p_values), which(adjusted < significance_level))
   c(
     if (length(rejected) > 0) next_step(inference, rejected[1]),
     if (length(rejected) > 1) {
@@ -124,7 +145,11 @@ family_verdicts <- function(inference, table) {
       )
     },
     if (length(rejected) == 0 && length(untested) < layout$m) {
-      "No family is rejected at the 5% level. That holds for the ages in the data, not beyond them."
+      paste0(
+        "No family is rejected at the 5% level",
+        if (any(p_values < significance_level, na.rm = TRUE)) ", given the number of tests",
+        ". That holds for the ages in the data, not beyond them."
+      )
     },
     if (length(twins) > 0) {
       paste0(
@@ -154,15 +179,17 @@ next_step <- function(inference, j) {
       fraction <- coef(confined)[[paste0(layout$components[j], ".fraction")]]
       paste0(
         "Its failures level off, as if only ", percent(signif(fraction, 2)),
-        " of the units could have them. Try `defective = ", deparse1(layout$components[defective]),
-        "`, and `compare_families()` on the data."
+        " of the units could have them. If so, try `defective = ",
+        deparse1(layout$components[defective]), "`. Wrong records can look the same, as when",
+        " later failures were not reported. "
       )
     } else {
       paste(
-        "It may fail in two ways. Look at `plot(fit, \"probability\")`, and try",
-        "`compare_families()` on the data."
+        "It may have another family, or fail in two ways. The units may differ in lot or in use.",
+        "Or some records may be wrong in their ages or their causes. "
       )
-    }
+    },
+    "Look at `plot(fit, \"probability\")`, and try `compare_families()` on the data."
   )
 }
 
@@ -196,6 +223,9 @@ has_masked_failures <- function(inference) any(inference$tally$named > inference
 format.maskedcauses_checks <- function(x, ...) {
   x$component[is.na(x$component)] <- ""
   x$statistic <- round(x$statistic, 2)
-  x$p.value <- vapply(x$p.value, format.pval, "", digits = 2, eps = 1e-4)
+  if (sum(!is.na(x$p.value)) > 1) x$p.adjusted <- adjusted_p_values(x)
+  for (name in intersect(c("p.value", "p.adjusted"), names(x))) {
+    x[[name]] <- vapply(x[[name]], format.pval, "", digits = 2, eps = 1e-4)
+  }
   format(as_plain_table(x), ...)
 }

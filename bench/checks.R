@@ -57,6 +57,18 @@ for (name in names(right_models)) {
   }
 }
 
+# The verdict is wrong if it rejects any test of a right model.
+for (m in c(1, 3, 14)) {
+  for (failures in c(15, 50) * m) {
+    report(paste("Verdict,", m, "components,", failures, "failures"), function() {
+      shapes <- rep(rep_len(c(1.5, 0.8, 3), m), each = 5 * failures)
+      lives <- matrix(stats::rweibull(length(shapes), shapes, (0.223 / m)^(-1 / shapes)), ncol = m)
+      checks <- check_fit(fit_masked(observe(lives, 1, rep(min(0.3, 0.6 / (m - 1)), m), 0.2)))
+      c(wrong = any(attr(checks, "rejected")), unadjusted = any(checks$p.value < 0.05))
+    })
+  }
+}
+
 report("Solder", function() {
   n <- 5000
   bad_joints <- ifelse(stats::runif(n) < 0.04, stats::rweibull(n, 2, 120), Inf)
@@ -65,14 +77,14 @@ report("Solder", function() {
   df <- observe(lives, ages, rep(0.3, 3))
   families <- c("weibull", "weibull", "exponential")
   plain <- fit_masked(df, families)
-  p_values <- check_fit(plain)$p.value
+  checks <- check_fit(plain)
   coming <- observe(lives, ages + 365, numeric(3))[!df$delta, c("x.1", "x.2", "x.3", "delta")]
   covers <- function(fit) {
     forecast <- forecast_failures(fit, 365)
     forecast$.pred_lower <= colSums(coming) & colSums(coming) <= forecast$.pred_upper
   }
   c(
-    "names the solder" = p_values[1] < 0.05 && which.min(p_values) == 1,
+    "names the solder" = attr(checks, "rejected")[1] && which.min(checks$p.value) == 1,
     "plain forecast of the solder" = covers(plain)[[1]],
     stats::setNames(
       covers(fit_masked(df, families, defective = 1)), c("solder", "bearing", "supply", "system")
@@ -96,5 +108,6 @@ report("Valve", function() {
   fit <- fit_masked(df, masking = "estimate")
   lives <- summary(fit)$components[1:2, c("b10_lower", "b10_upper")]
   limits <- rbind(confint(fit), `rownames<-`(as.matrix(lives), c("x1 B10", "x2 B10")))
-  c(rejects = check_fit(fit)$p.value[3] < 0.05, limits[, 1] <= truth & truth <= limits[, 2])
+  rejected <- attr(check_fit(fit), "rejected")
+  c(rejects = rejected[3], limits[, 1] <= truth & truth <= limits[, 2])
 })

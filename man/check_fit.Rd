@@ -12,7 +12,7 @@ check_fit(fit)
 \value{
 A data frame with a row for each test: \code{component} (\code{NA} for the masking), \code{test}
 (\code{"family"} or \code{"masking"}), \code{statistic}, \code{df} and \code{p.value}. It prints a verdict and the next
-step.
+step. The attribute \code{rejected} says which rows the verdict rejects.
 }
 \description{
 Each component's family is tested against a wider one, in which the hazard may be higher or lower
@@ -27,6 +27,9 @@ teardowns no test can tell whether masking favours a component: see \code{\link[
 
 All are likelihood ratio tests, and those of the families are corrected for few failures. A test
 that passes shows only that the data do not contradict the model, at the ages that they cover.
+
+Among many tests, one is often small by chance. So the verdict goes by the p-values after Holm's
+adjustment, which are printed as \code{p.adjusted}. It faults a right model one time in twenty.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

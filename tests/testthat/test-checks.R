@@ -67,7 +67,6 @@ test_that("compare_families() finds what trying every combination does", {
   expect_output(print(compared), "x1: the lognormal fits best")
   heated <- compare_families(oven_data(), "weibull", formula = ~ arrhenius(celsius))
   expect_identical(heated$delta_aic, c(0, 0))
-  expect_refusal(compare_families(df, upper = c(shape = 8)), "something else")
   expect_refusal(compare_families(fit_masked(df)), "not the fit")
   expect_refusal(compare_families(df, nonsense = 1), "`nonsense`")
 })
@@ -122,4 +121,66 @@ test_that("with masking, inspections and late entry it finds the truth, whatever
     }
     expect_equal(steps, component_steps(fit_masked(df, "lognormal")))
   }
+})
+
+test_that("compare_families() holds a parameter in each family that has it", {
+  df <- simulated(series_model(c("lognormal", "weibull")), c(4.5, 0.8, 3, 120), 300, p = 0.3)
+  families <- c("weibull", "lognormal")
+  compared <- compare_families(df, families, fixed = c(x2.shape = 2), upper = c(sdlog = 0.7))
+  aic_of <- function(first, second) {
+    AIC(quietly(fit_masked(
+      df, c(first, second), fixed = if (second == "weibull") c(x2.shape = 2),
+      upper = if ("lognormal" %in% c(first, second)) c(sdlog = 0.7)
+    )))
+  }
+  aics <- outer(families, families, Vectorize(aic_of))
+  best <- which(aics == min(aics), arr.ind = TRUE)
+  expect_equal(compared$delta_aic, c(sort(aics[, best[2]]), sort(aics[best[1], ])) - min(aics))
+  expect_output(print(compared), "`fixed` holds `x2.shape` in the Weibull")
+  expect_refusal(compare_families(df, families, fixed = c(slope = 1)), "slope")
+})
+
+test_that("the test of the masking is that of the free fit, whatever chance is held", {
+  free <- check_fit(fit_masked(valve_data(), masking = "estimate"))[3, ]
+  expect_gt(free$statistic, 50)
+  held <- list(fixed = c(masking = 0.5), upper = c("pump.masking{pump, valve}" = 0.3))
+  for (name in names(held)) {
+    arguments <- c(list(valve_data(), masking = "estimate"), held[name])
+    estimate <- quietly(do.call(fit_masked, arguments))
+    expect_equal(check_fit(estimate)[3, ], free, tolerance = 1e-6)
+  }
+})
+
+test_that("the verdict allows for the number of tests, and lists possible causes", {
+  df <- simulated(wei_series_md_c1_c2_c3(), rep(c(1.5, 100), 14), 420, seed = 3)
+  checks <- check_fit(fit_masked(df))
+  expect_true(min(checks$p.value) < 0.05 && min(checks$p.value) > 0.05 / 14)
+  expect_false(any(attr(checks, "rejected")))
+  expect_output(print(checks), "p.adjusted.*No family is rejected at the 5% level, given")
+  wrong <- check_fit(example_fit("exponential"))
+  expect_identical(attr(wrong, "rejected"), p.adjust(wrong$p.value, "holm") < 0.05)
+  expect_match(attr(wrong, "note")$text[1], "another family.*records may be wrong")
+})
+
+test_that("anova() warns unless the smaller model is a special case of the larger", {
+  data <- transform(varied_data(), w = exp(z))
+  fit_of <- function(...) fit_masked(data, ...)
+  apart <- list(
+    list(fit_of(), fit_of("weibull_homogeneous", formula = ~z)),
+    list(fit_of(formula = ~ I(z^2)), fit_of(formula = ~ z + g)),
+    list(fit_of(), fit_of(formula = ~z, fixed = c(x1.shape = 1.2))),
+    list(fit_of("exponential"), fit_of(formula = ~z, fixed = c(shape = 1.5))),
+    list(fit_of(formula = ~ offset(z / 9)), fit_of(formula = ~g))
+  )
+  for (fits in apart) {
+    expect_warning(anova(fits[[1]], fits[[2]]), class = "maskedcauses_warning_not_nested")
+  }
+  nested <- list(
+    list(fit_of("weibull_homogeneous"), fit_of(formula = ~z)),
+    list(fit_of("exponential"), fit_of("weibull_homogeneous")),
+    list(fit_of(formula = ~ log(w)), fit_of(formula = ~ poly(z, 2))),
+    list(fit_of(fixed = c(shape = 2)), fit_of(fixed = c(x2.shape = 2))),
+    list(fit_of(formula = ~ offset(z)), fit_of(formula = ~z))
+  )
+  for (fits in nested) expect_silent(anova(fits[[1]], fits[[2]]))
 })
