@@ -51,7 +51,8 @@ by component. \code{NULL}, if given, removes all covariates.}
 }
 \description{
 \code{update()} fits the data of a fit again, with the arguments of \code{\link[=fit_masked]{fit_masked()}} changed. \code{drop1()}
-leaves out each term of each component in turn, and gives its likelihood ratio test.
+leaves out each term of each component in turn, and gives its likelihood ratio test. Both use the
+constants and the contrasts that the fit was made with.
 }
 \examples{
 file <- system.file("extdata", "oven.csv", package = "maskedcauses")
