@@ -1,20 +1,13 @@
 //! Looks over a zipped workbook before calamine is given it.
 
-use super::condensed::{Placed, condense};
-use super::stored::Stored;
 use crate::{Fault, FaultKind, Input, MOST_BYTES};
 use std::io::Read;
 use zip::ZipArchive;
-
-/// A workbook that unpacks to more than this is never held in memory.
-const MOST_HELD: u64 = 128 << 20;
 
 pub struct Survey {
     pub is_ods: bool,
     /// Whether any sheet may have merged cells. Finding them takes a second reading.
     pub has_merges: bool,
-    /// An xlsx workbook with its sheets condensed, and their cells.
-    pub copy: Option<(Vec<u8>, Vec<Vec<Placed>>)>,
 }
 
 pub fn damaged(error: impl ToString) -> Fault {
@@ -34,13 +27,11 @@ pub fn survey<I: Input>(input: &mut I, stop: &dyn Fn() -> bool) -> Result<Survey
         return Err(FaultKind::LargeWorkbook.into());
     }
     let is_ods = archive.index_for_name("content.xml").is_some();
-    let (mut has_merges, mut condensed) = (false, Vec::new());
-    let mut copy = (stated <= MOST_HELD && !is_ods).then(Stored::default);
+    let mut has_merges = false;
     let mut block = vec![0; 1 << 16];
     for index in 0..archive.len() {
         let mut part = archive.by_index(index).map_err(damaged)?;
         let mut left = part.size();
-        let mut content = copy.as_ref().map(|_| Vec::with_capacity(left as usize));
         loop {
             // The end of the last block stays in front, in case the word lies across the two.
             let length = part.read(&mut block[MERGE.len()..]).map_err(damaged)?;
@@ -53,16 +44,8 @@ pub fn survey<I: Input>(input: &mut I, stop: &dyn Fn() -> bool) -> Result<Survey
                 break;
             }
             has_merges |= memchr::memmem::find(&block[..MERGE.len() + length], MERGE).is_some();
-            content.iter_mut().for_each(|content| content.extend(&block[MERGE.len()..][..length]));
             block.copy_within(length..length + MERGE.len(), 0);
         }
-        copy = copy.zip(content).and_then(|(copy, mut content)| {
-            if let Some((sheet, cells)) = condense(&content, condensed.len()) {
-                content = sheet;
-                condensed.push(cells);
-            }
-            copy.with(&part.name().ok()?, &content)
-        });
     }
-    Ok(Survey { is_ods, has_merges, copy: copy.map(|copy| (copy.finish(), condensed)) })
+    Ok(Survey { is_ods, has_merges })
 }

@@ -1,7 +1,7 @@
 //! The cells of a sheet, and the columns that they make.
 
 use crate::{Column, Role, Texts};
-use calamine::{Data, DataRef};
+use calamine::Data;
 use std::rc::Rc;
 
 /// The days since 1970 that the two date systems number 0.
@@ -9,9 +9,7 @@ pub const ORIGINS: [f64; 2] = [-25569.0, -24107.0];
 /// A "date" with a lower number is a length of time in the format of a clock.
 const FIRST_DATE: f64 = 731.0;
 
-/// A tag of a whole word makes the cells quicker to move.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[repr(u64)]
 pub enum Cell {
     #[default]
     Empty,
@@ -27,18 +25,11 @@ pub enum Cell {
 }
 
 impl Cell {
-    pub fn of(value: &DataRef, origin: f64) -> Self {
-        match value {
-            DataRef::SharedString(text) => Self::of_text(text),
-            other => Self::of_data(&other.clone().into(), origin),
-        }
-    }
-
     pub fn is_empty(&self) -> bool {
         matches!(self, Self::Empty)
     }
 
-    pub fn of_data(value: &Data, origin: f64) -> Self {
+    pub fn of(value: &Data, origin: f64) -> Self {
         let or_text = |cell: Option<Self>, text: &str| cell.unwrap_or_else(|| Self::of_text(text));
         match value {
             Data::Empty => Self::Empty,
@@ -58,7 +49,7 @@ impl Cell {
         if text.is_empty() { Self::Empty } else { Self::Text(text.replace('\0', "").into()) }
     }
 
-    pub fn of_serial(serial: f64, is_duration: bool, origin: f64) -> Self {
+    fn of_serial(serial: f64, is_duration: bool, origin: f64) -> Self {
         // A day's fraction holds a time only to rounding.
         let days = (serial * 86_400_000.0).round() / 86_400_000.0;
         if is_duration || days < FIRST_DATE {

@@ -2,9 +2,7 @@
 
 mod archive;
 mod cell;
-mod condensed;
 mod ods;
-mod stored;
 mod xlsx;
 
 use crate::table::EDGE_ROWS;
@@ -12,13 +10,11 @@ use crate::{Body, Fault, FaultKind, Input, MOST_WORKBOOK_CELLS, Request, Row, TO
 use archive::damaged;
 use calamine::{Data, Dimensions, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
 use cell::{Cell, ORIGINS};
-use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// No format has a column past this.
 const MOST_COLUMNS: u32 = 16_384;
 
-/// A file, or a copy in memory. One type for both keeps calamine in the library only once.
 type Bytes = Box<dyn Input>;
 
 enum Format {
@@ -57,14 +53,10 @@ impl Workbook {
                 });
             }
             input.rewind()?;
-            let (input, condensed): (Bytes, _) = match survey.copy {
-                Some((copy, condensed)) => (Box::new(Cursor::new(copy)), condensed),
-                None => (input, Vec::new()),
-            };
             let reader = Xlsx::new(input).map_err(damaged)?;
             let (sheets, origin) =
                 (reader.sheet_names(), ORIGINS[usize::from(reader.has_1904_epoch())]);
-            let book = xlsx::Book { reader, has_merges: survey.has_merges, condensed };
+            let book = xlsx::Book { reader, has_merges: survey.has_merges };
             Ok(Self { sheets, format: Format::Xlsx(Box::new(book)), origin })
         })
     }
@@ -90,7 +82,7 @@ impl Workbook {
                 .used_cells()
                 .map(|(row, column, value)| (top + row as u32, left + column as u32, value));
             let wanted = placed.take_while(|cell| cell.0 < rows);
-            wanted.map(|(row, column, value)| (row, column, Cell::of_data(value, origin))).collect()
+            wanted.map(|(row, column, value)| (row, column, Cell::of(value, origin))).collect()
         };
         let mut cells: Cells = guarded(|| match &mut self.format {
             Format::Xls(book) => book.worksheet_range(name).map(of_range).map_err(damaged),
