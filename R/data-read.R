@@ -132,13 +132,7 @@ as_column <- function(column, is_unused) {
     flags = values == 1,
     dates = .POSIXct(round(86400 * values, 3), "UTC"),
     durations = .difftime(round(86400 * values, 3) / 3600, "hours"),
-    if (!is_unused) {
-      values
-    } else if (nlevels(values) == length(values)) {
-      levels(values)
-    } else {
-      levels(values)[values]
-    }
+    if (is_unused) levels(values)[values] else values
   )
 }
 

@@ -118,11 +118,8 @@ column_letters <- function(number) {
 without_error_cells <- function(table, roles, survivor = NULL) {
   for (role in intersect(roles, names(table$cells))) {
     if (!is_text(table$cells[[role]])) next
-    cells <- table$cells[[role]]
-    values <- if (is.factor(cells)) levels(cells) else unique(cells)
-    marked <- grep("^ *(#|err|fehler)", values, ignore.case = TRUE, useBytes = TRUE)
-    if (length(marked) == 0) next
-    coded <- as_coded(cells)
+    coded <- as_coded(table$cells[[role]])
+    marked <- grep("^ *(#|err|fehler)", coded$values, ignore.case = TRUE, useBytes = TRUE)
     text <- name_key(coded$values[marked])
     is_absent <- text %in% absent_errors
     rows_of <- function(chosen) {
