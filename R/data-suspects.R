@@ -4,6 +4,7 @@
 split_suspects <- function(cells, components = NULL) {
   cells <- clean_text(gsub("[\r\n]+", ";", cells, useBytes = TRUE) |> restore_encoding(cells))
   cells <- plain_separators(cells)
+  if (!is.null(components)) cells <- plain_width(cells)
   keys <- name_key(components %||% character())
   wrapped <- grepl("^([{].*[}]|\\[.*\\])$", cells) & !name_key(cells) %in% keys
   cells[wrapped] <- substr(cells[wrapped], 2, nchar(cells[wrapped]) - 1)

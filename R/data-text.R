@@ -1,6 +1,6 @@
 # Text as people type it.
 
-# Valid UTF-8, without stray or unusual spaces. NA becomes "".
+# Valid UTF-8 with its accents composed (NFC), and without stray or unusual spaces. NA becomes "".
 clean_text <- function(x) {
   x <- as.character(x)
   x[is.na(x)] <- ""
@@ -9,21 +9,31 @@ clean_text <- function(x) {
   if (!any(odd)) {
     return(x)
   }
-  text <- iconv(enc2utf8(x[odd]), "UTF-8", "UTF-8", sub = "byte")
-  text <- gsub("[\u200b\u200e\u200f\ufeff]", "", text, perl = TRUE)
+  text <- rust_composed(gsub("[\u200b\u200e\u200f\ufeff]", "", valid_utf8(x[odd]), perl = TRUE))
   x[odd] <- trimws(gsub("[\\s\u00a0\u2007\u2009\u202f\u3000]+", " ", text, perl = TRUE))
   x
 }
 
-# What names have in common when they differ only in case and spacing.
+valid_utf8 <- function(text) iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+
+# What names have in common when they differ only in case, width and spacing.
 name_key <- function(x) {
-  gsub(" ?([,;|/]) ?", "\\1", tolower(plain_separators(clean_text(x))), perl = TRUE)
+  gsub(" ?([,;|/]) ?", "\\1", tolower(plain_width(plain_separators(clean_text(x)))), perl = TRUE)
 }
 
 # Chinese and Japanese have commas and other separators of their own.
 plain_separators <- function(text) {
   wide <- grep("[^ -~]", text, useBytes = TRUE)
   if (length(wide) > 0) text[wide] <- chartr("\uff0c\u3001\uff1b\uff0f\uff5c", ",,;/|", text[wide])
+  text
+}
+
+# They have letters and digits of full width too.
+plain_width <- function(text) {
+  wide <- grep("[^ -~]", text, useBytes = TRUE)
+  if (length(wide) > 0) {
+    text[wide] <- chartr("\uff10-\uff19\uff21-\uff3a\uff41-\uff5a", "0-9A-Za-z", text[wide])
+  }
   text
 }
 

@@ -165,6 +165,23 @@ fn rust_parse_numbers(text: Robj, comma: bool) -> Vec<f64> {
     text.as_str_iter().map(|texts| texts.map(number).collect()).unwrap_or_default()
 }
 
+fn rewritten(text: &Robj, rewrite: fn(&str) -> String) -> Robj {
+    let all: Vec<String> = text.as_str_iter().into_iter().flatten().map(rewrite).collect();
+    texts(all.iter())
+}
+
+/// In NFC. The text is UTF-8, and none is NA.
+#[extendr]
+fn rust_composed(text: Robj) -> Robj {
+    rewritten(&text, tables::characters::composed)
+}
+
+/// With HTML's entities decoded. The text is UTF-8, and none is NA.
+#[extendr]
+fn rust_without_entities(text: Robj) -> Robj {
+    rewritten(&text, tables::characters::without_entities)
+}
+
 /// The most bytes of a file, cells of a text file and cells of a sheet.
 #[extendr]
 fn rust_table_limits() -> Vec<f64> {
@@ -178,5 +195,7 @@ extendr_module! {
     fn rust_top_rows;
     fn rust_table_body;
     fn rust_parse_numbers;
+    fn rust_composed;
+    fn rust_without_entities;
     fn rust_table_limits;
 }

@@ -4,6 +4,7 @@
 //! [`Body`] under it. This crate splits and types cells; what they mean is for the caller to say.
 #![forbid(unsafe_code)]
 
+pub mod characters;
 mod column;
 mod fault;
 pub mod number;
