@@ -46,15 +46,42 @@ fail_file <- function(fault) {
     ),
     ExtraCells = in_lines(
       "No line can have more cells than the header.", quoted(fault$text),
-      "Put quotes around any cell that holds the delimiter."
+      if (grepl("\t\t", fault$text, fixed = TRUE)) {
+        "Put one tab between cells, or write NA in each blank cell."
+      } else {
+        "Put quotes around any cell that holds the delimiter."
+      }
     ),
     MissingCells = in_lines(
-      "Where spaces separate cells that are not lined up, no cell can be blank.",
+      "Where spaces or tabs separate cells that are not lined up, no cell can be blank.",
       "fewer cells than the header", "Write NA in each blank cell, or line up the columns."
     ),
     fail(
       "file", "The workbook cannot be read.", shorten(fault$text, 200),
       "If it opens in a spreadsheet program, save it from there as xlsx or CSV, without a password."
     )
+  )
+}
+
+# A formula with no stored value would pass for a blank. Only in a column that is not read can it.
+check_calculated <- function(body) {
+  lines <- body$uncalculated_lines
+  columns <- body$uncalculated_columns
+  is_wanted <- !is.na(body$roles[columns])
+  first <- columns[c(which(is_wanted), which(lines %in% body$lines))[1]]
+  if (is.na(first)) {
+    return(invisible())
+  }
+  name <- c(Filter(nzchar, stats::na.omit(body$header[first])), column_letters(first))[1]
+  lines <- lines[columns == first & (is_wanted | lines %in% body$lines)]
+  addresses <- paste0(column_letters(first), utils::head(lines, 3))
+  (if (any(is_wanted)) fail else caution)(
+    "file", paste0("In column ", code(name), ", the workbook holds no value for some formulas."),
+    paste0(
+      name_rows(lines, noun = "Line"), ": in ", enumerate(addresses, length(lines)), ".",
+      if (!any(is_wanted)) " They were read as blank."
+    ),
+    "Open the workbook in a spreadsheet program, let it calculate, and save it.",
+    column = name, lines = lines
   )
 }

@@ -47,7 +47,7 @@ find_sheet_header <- function(source, wanted, sheet) {
   } else if (is_number(sheet)) {
     match(sheet, seq_along(sheets))
   } else {
-    match(if (is_string(sheet)) sheet else NA, sheets)
+    if (is_string(sheet)) match(sheet, sheets, match(clean_text(sheet), clean_text(sheets))) else NA
   }
   if (anyNA(chosen)) {
     fail_argument("sheet", enumerate(quoted(sheets), most = 12, last = "or"), sheet)
@@ -55,6 +55,17 @@ find_sheet_header <- function(source, wanted, sheet) {
   tried <- lapply(chosen, look_for_header, source, wanted)
   found <- which(!is.na(vapply(tried, `[[`, integer(1), "line")))
   if (length(found) == 0) fail_no_header(tried, wanted)
+  hidden <- found[source$are_hidden[chosen[found]]]
+  if (length(hidden) > 0 && length(found) == length(hidden) + 1) {
+    found <- setdiff(found, hidden)
+    inform(
+      paste0(
+        "The sheet ", quoted(sheets[found]), " was read. The same columns are hidden in ",
+        enumerate(quoted(sheets[hidden])), "."
+      ),
+      "To choose a sheet yourself, give `sheet`."
+    )
+  }
   if (length(found) > 1) {
     fail(
       "ambiguous", "It is ambiguous which sheet to read, as more than one has these columns.",

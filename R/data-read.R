@@ -1,14 +1,18 @@
 #' Read masked data from a text file or a workbook
 #'
 #' Reads a table as people save it, and passes it to [masked_data()]. The file may be xlsx, xls or
-#' ods, or text whose cells are split by a delimiter or lined up with spaces. The kind of file, the
-#' delimiter and the encoding are found from its content. `vignette("getting-data-in")` has an
-#' example of each layout.
+#' ods, or text whose cells are split by a delimiter or lined up with spaces or tabs. The kind of
+#' file, the delimiter and the encoding are found from its content. `vignette("getting-data-in")`
+#' has an example of each layout.
 #'
 #' The header is the first of the top 100 lines that holds the named columns, so a title above it
 #' does no harm. Empty rows are skipped. A row of units under the header and a last row of totals
 #' are set aside, with a message that names their lines. Each cell of a merged block has the block's
 #' value. Errors give line numbers of the file.
+#'
+#' Hidden rows are read, with a message. A formula whose value the workbook does not hold is an
+#' error: open the workbook and save it. A quoted cell may span lines, and gets a warning if they
+#' look like rows.
 #'
 #' The encoding of text that is neither UTF-8 nor UTF-16 is guessed, with a message. Numbers or
 #' dates that could be read in two ways, such as `1,234` or `03/04/2026` all the way down, are an
@@ -22,7 +26,7 @@
 #' @param file The path of a file: one string.
 #' @param ... The arguments of [masked_data()], from `time` on.
 #' @param sheet The name or number of a sheet of a workbook. The default is the one that has the
-#'   columns.
+#'   columns; a hidden sheet gives way to a visible one.
 #' @param encoding A string that [iconv()] knows, or `NULL`.
 #' @param delim The character between cells, or `NULL` to try comma, semicolon, tab, bar and spaces.
 #' @inherit masked_data return
@@ -72,6 +76,7 @@ read_table_file <- function(file, wanted, optional = NULL, sheet = NULL, encodin
   body <- read_body(source, header, wanted)
   aside <- lines_to_set_aside(body)
   if (length(aside$lines) > 0) body <- read_body(source, header, wanted, aside$lines)
+  check_calculated(body)
   if (length(body$lines) == 0) fail("empty", "The file has a header, but no rows under it.")
   report_reading(body, aside)
   as_file_table(body, header$view, aside$unit)
@@ -84,6 +89,8 @@ open_table <- function(file, encoding) {
     )
   }
   encode <- if (.Platform$OS.type == "unix") enc2native else enc2utf8
+  # R and Python name the byte-order mark too, which is skipped in any case.
+  if (!is.null(encoding)) encoding <- sub("[-_ ]?(bom|sig)$", "", encoding, ignore.case = TRUE)
   source <- rust_open_table(charToRaw(encode(normalizePath(file))), encoding)
   if (!is.object(source) || !identical(source$what, "ForeignEncoding")) {
     return(native(source))
@@ -91,7 +98,12 @@ open_table <- function(file, encoding) {
   # Such as the code pages of DOS, which only iconv() knows.
   text <- tryCatch(
     iconv(list(readBin(file, "raw", file.size(file))), source$text, "UTF-8"),
-    error = function(error) NA
+    error = function(error) {
+      fail(
+        "file", paste0("The encoding ", quoted(source$text), " is not known."),
+        remedy = "Give a name from `iconvlist()` as `encoding`, or leave it out."
+      )
+    }
   )
   if (is.na(text)) fail_file(replace(source, "what", "NotText"))
   copy <- tempfile()
@@ -167,4 +179,17 @@ report_reading <- function(body, aside) {
     say(aside$lines[aside$reasons == reason], "set aside as ", reason, ".")
   }
   say(body$short_lines, "fewer cells than the header, so the last ones were read as blank.")
+  if (body$has_tab_runs) inform("Tabs line the columns up, so a run of them was read as one gap.")
+  say(
+    body$hidden_lines, "hidden in the sheet, but read like the others.",
+    remedy = "To leave out rows that are hidden or filtered, delete them."
+  )
+  if (length(body$spanning_lines) > 0) {
+    caution(
+      "ambiguous", "Lines that look like rows were read as part of a quoted cell.",
+      paste0(name_rows(body$spanning_lines, noun = "Line"), ": such a cell opens here."),
+      "That is right for a note of several lines. If they are rows, remove the stray quotes.",
+      lines = body$spanning_lines
+    )
+  }
 }

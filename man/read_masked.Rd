@@ -12,7 +12,7 @@ read_masked(file, ..., sheet = NULL, encoding = NULL, delim = NULL)
 \item{...}{The arguments of \code{\link[=masked_data]{masked_data()}}, from \code{time} on.}
 
 \item{sheet}{The name or number of a sheet of a workbook. The default is the one that has the
-columns.}
+columns; a hidden sheet gives way to a visible one.}
 
 \item{encoding}{A string that \code{\link[=iconv]{iconv()}} knows, or \code{NULL}.}
 
@@ -24,15 +24,19 @@ and then the other columns of \code{data}. \code{attr(, "components")} names the
 }
 \description{
 Reads a table as people save it, and passes it to \code{\link[=masked_data]{masked_data()}}. The file may be xlsx, xls or
-ods, or text whose cells are split by a delimiter or lined up with spaces. The kind of file, the
-delimiter and the encoding are found from its content. \code{vignette("getting-data-in")} has an
-example of each layout.
+ods, or text whose cells are split by a delimiter or lined up with spaces or tabs. The kind of
+file, the delimiter and the encoding are found from its content. \code{vignette("getting-data-in")}
+has an example of each layout.
 }
 \details{
 The header is the first of the top 100 lines that holds the named columns, so a title above it
 does no harm. Empty rows are skipped. A row of units under the header and a last row of totals
 are set aside, with a message that names their lines. Each cell of a merged block has the block's
 value. Errors give line numbers of the file.
+
+Hidden rows are read, with a message. A formula whose value the workbook does not hold is an
+error: open the workbook and save it. A quoted cell may span lines, and gets a warning if they
+look like rows.
 
 The encoding of text that is neither UTF-8 nor UTF-16 is guessed, with a message. Numbers or
 dates that could be read in two ways, such as \verb{1,234} or \code{03/04/2026} all the way down, are an

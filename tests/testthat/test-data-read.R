@@ -119,3 +119,45 @@ test_that("a byte-order mark is heeded where the text has few zero bytes", {
   title <- strrep("\u6545\u969c", 400)
   expect_clean(read_lines_as(c(title, clean), to = "UTF-16LE", mark = c(0xff, 0xfe)))
 })
+
+test_that("an encoding may name its byte-order mark", {
+  for (encoding in c("UTF-8-BOM", "utf-8-sig", "UTF8BOM")) {
+    expect_clean(read_lines_as(clean, mark = c(0xef, 0xbb, 0xbf), encoding = encoding))
+  }
+  expect_refusal(read_lines_as(clean, encoding = "UTF-9"), "\"UTF-9\" is not known", "file")
+})
+
+test_that("a tab at the end of a line is no cell", {
+  tabbed <- chartr(",", "\t", clean)
+  quoted <- sub("([a-z]+)$", "\"\\1\"", clean)
+  for (lines in list(tabbed, quoted)) {
+    for (i in 1:4) {
+      expect_clean(expect_silent(read_lines_as(replace(lines, i, paste0(lines[i], "\t")))))
+    }
+  }
+})
+
+test_that("tabs that line columns up are one gap, unless a cell's column is in doubt", {
+  rows <- c("1200.5\t\tL\u00fcfter\t\tfailed", "30\t\tpump|L\u00fcfter\tfailed")
+  header <- "hours\t\tsuspects\tstatus"
+  forms <- list(
+    c(header, rows, "45000\t\t\t\trunning"),
+    c("hours\tsuspects\tstatus", rows, "45000\tNA\trunning")
+  )
+  for (lines in forms) expect_message(expect_clean(read_lines_as(lines)), "Tabs line")
+  expect_refusal(read_lines_as(c(forms[[2]], "7\t\t\t\t\t\tfailed")), "one tab between", "file")
+  expect_clean(expect_silent(read_lines_as(gsub(",", "\t\t", clean))))
+})
+
+test_that("a quoted cell can have any lines, with a warning if they look like rows", {
+  with_note <- function(note) {
+    read_lines_as(paste0(clean, c(",note", paste0(",\"", note, "\""), ",", ",")))
+  }
+  long <- paste(rep("said \"\"no\"\"", 5000), collapse = "\n")
+  expect_clean(x <- expect_silent(with_note(long)))
+  expect_identical(x$note[1], gsub("\"\"", "\"", long))
+  listing <- "checked:\nseal, shaft, fan, cable"
+  expect_doubt(x <- with_note(listing), "look like rows.*Line 2")
+  expect_clean(x)
+  expect_identical(x$note[1], listing)
+})

@@ -4,9 +4,7 @@ use crate::convert::with_na;
 use crate::failure::{Failure, Outcome};
 use crate::session::run;
 use extendr_api::prelude::*;
-use maskedcauses_tables::{
-    self as tables, Body, Column, Dialect, Fault, Request, Role, Row, Source,
-};
+use maskedcauses_tables::{self as tables, Column, Dialect, Fault, Request, Role, Row, Source};
 use std::fs::File;
 use std::path::PathBuf;
 
@@ -23,17 +21,21 @@ fn path(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
-/// Returns the `pointer`, and the names of the `sheets` if it is a workbook.
+/// Returns the `pointer`, and for a workbook the names of its `sheets` and which `are_hidden`.
 #[extendr]
 fn rust_open_table(name: &[u8], encoding: Robj) -> Robj {
     run(|runner| {
         let file = File::open(path(name)).map_err(Fault::from)?;
         let source = Source::open(file, encoding.as_str(), runner.should_stop)?;
-        let sheets = match &source {
-            Source::Book(book) => texts(book.sheets.iter().map(|name| name.replace('\0', ""))),
-            Source::Text(_) => ().into(),
+        let (sheets, are_hidden) = match &source {
+            Source::Book(book) => (
+                texts(book.sheets.iter().map(|name| name.replace('\0', ""))),
+                book.are_hidden.clone(),
+            ),
+            Source::Text(_) => (().into(), Vec::new()),
         };
-        Ok(list!(pointer = ExternalPtr::<Opened>::new(Some(source)), sheets = sheets))
+        let pointer = ExternalPtr::<Opened>::new(Some(source));
+        Ok(list!(pointer = pointer, sheets = sheets, are_hidden = are_hidden))
     })
 }
 
@@ -138,21 +140,24 @@ fn rust_table_body(
                 Source::Book(book) => book.body(sheet(&view)?, &request)?,
             })
         })?;
-        let Body { header, columns, lines, edge_rows, short_lines, has_row_names, legacy, origin } =
-            body;
-        let (legacy_lines, encoding) = legacy.unwrap_or_default();
-        let row_lines = numbers(&lines);
-        drop(lines);
+        let (legacy_lines, encoding) = body.legacy.unwrap_or_default();
+        let row_lines = numbers(&body.lines);
+        drop(body.lines);
         Ok(list!(
-            header = texts(header.iter()),
-            columns = List::from_values(columns.into_iter().map(column)),
+            header = texts(body.header.iter()),
+            columns = List::from_values(body.columns.into_iter().map(column)),
             lines = row_lines,
-            edge_rows = rows(&edge_rows),
-            short_lines = numbers(&short_lines),
-            has_row_names = has_row_names,
+            edge_rows = rows(&body.edge_rows),
+            short_lines = numbers(&body.short_lines),
+            hidden_lines = numbers(&body.hidden_lines),
+            uncalculated_lines = numbers(&body.uncalculated.0),
+            uncalculated_columns = numbers(&body.uncalculated.1),
+            spanning_lines = numbers(&body.spanning_lines),
+            has_tab_runs = body.has_tab_runs,
+            has_row_names = body.has_row_names,
             legacy_lines = numbers(&legacy_lines),
             encoding = encoding,
-            origin = origin.unwrap_or(f64::na())
+            origin = body.origin.unwrap_or(f64::na())
         ))
     })
 }

@@ -20,10 +20,10 @@ pub enum FaultKind {
     /// The caller must convert the file from the encoding that `text` names.
     ForeignEncoding,
     OpenQuote,
-    /// Two ditto marks make one legal quoted cell of the rows between them.
+    /// Two ditto marks would make one legal quoted cell of the rows between them.
     Ditto,
     ExtraCells,
-    /// Cells that only spaces separate cannot be blank, since their places would be lost.
+    /// Cells that only spaces or tabs separate cannot be blank, since their places would be lost.
     MissingCells,
     Damaged,
     Interrupted,

@@ -38,6 +38,14 @@ pub struct Body {
     pub edge_rows: Vec<Row>,
     /// Lines with fewer cells than the header.
     pub short_lines: Vec<u32>,
+    /// Lines that the spreadsheet does not show. They are read like the others.
+    pub hidden_lines: Vec<u32>,
+    /// The lines and the columns, from 1, of the formulas that have no value. They are blank.
+    pub uncalculated: (Vec<u32>, Vec<u32>),
+    /// The first lines of the quoted cells whose own lines look like rows.
+    pub spanning_lines: Vec<u32>,
+    /// Runs of tabs line the columns up, and were each read as one.
+    pub has_tab_runs: bool,
     /// The first column holds the rows' names, and had none in the header.
     pub has_row_names: bool,
     /// Lines that are not UTF-8, and the encoding that they were read in.

@@ -8,7 +8,8 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use std::io::{Cursor, Read, Write};
 
-const TEXTS: [&str; 3] = [
+const TEXTS: [&str; 4] = [
+    "hours\t\tmode\t\tstate\n310\t\tpower supply\tfailed\n5200\t\t\t\trunning\t\n",
     "Title\nhours,suspects,status\n1200.5,\"Lüfter, \"\"a\"\"\nb\",failed\r\n30, \"pump\" ,F\n45000,,S\n",
     "  hours mode          state\n----- ----\n1   310 power supply  failed\n2  5200               running\n",
     "\"a\" \"b\"\n\"1\" 1.234 \"насос\"\n\"2\" NA \"x y\"\n",
@@ -67,8 +68,8 @@ fn with_damaged_part(rng: &mut Rng, parts: &[(String, Vec<u8>)]) -> Vec<u8> {
 /// Reads a file under a header, view and roles that are drawn at random. Returns its rows.
 fn read(rng: &mut Rng, bytes: Vec<u8>) -> Result<usize, Fault> {
     let roles = [(); 4].map(|()| *[Role::Quantity, Role::Words, Role::Other].choose(rng).unwrap());
-    let dialects =
-        [Dialect::Delimiter(b','), Dialect::Delimiter(b' '), Dialect::Aligned, Dialect::Words];
+    let dialects = [b',', b' ', b'\t'].map(Dialect::Delimiter);
+    let dialects = [&dialects[..], &[Dialect::Aligned, Dialect::Words]].concat();
     let (dialect, sheet) = (*dialects.choose(rng).unwrap(), rng.random_range(0..3));
     let mut request = |rows: Vec<Row>| Request {
         header_line: rows.choose(rng).map_or(1, |row| row.line),

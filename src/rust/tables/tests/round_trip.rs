@@ -95,17 +95,28 @@ fn delimited_text_comes_back_with_its_lines() {
             next += (line.matches('\n').count() + blank.len() + 1) as u32;
             lines.push(line + blank);
         }
-        // A cell of two lines that each look like a whole row is refused, which R's tests cover.
-        let is_ditto = |line: &String| {
-            let parts: Vec<_> = line.trim_end_matches('\n').split('\n').collect();
-            let is_row = |part: &str| part.split(delimiter).count() >= table[0].len();
-            parts.len() > 1 && is_row(parts[0]) && is_row(parts[parts.len() - 1])
-        };
-        if !lines.iter().any(is_ditto) {
-            let body = read(encoded(rng, &lines), Dialect::Delimiter(delimiter as u8), &table[0]);
-            assert_holds(&body, &table);
-            assert_eq!(body.lines, expected[1..]);
-        }
+        let body = read(encoded(rng, &lines), Dialect::Delimiter(delimiter as u8), &table[0]);
+        assert_holds(&body, &table);
+        assert_eq!(body.lines, expected[1..]);
+    }
+}
+
+#[test]
+fn text_that_tabs_line_up_comes_back() {
+    for seed in 0..500 {
+        let rng = &mut Rng::seed_from_u64(seed);
+        let table = table(rng, &[&WORDS[..], &[""]].concat());
+        let tab = *[4, 8].choose(rng).unwrap();
+        let pad =
+            |cell: &String| cell.clone() + &"\t".repeat(16 / tab - cell.chars().count() / tab);
+        let line = |row: &Vec<String>| row.iter().map(pad).collect::<String>().trim_end().into();
+        let lines: Vec<String> = table.iter().map(line).collect();
+        let header: Vec<String> = lines[0].split('\t').map(String::from).collect();
+        let mut body = read(encoded(rng, &lines), Dialect::Delimiter(b'\t'), &header);
+        let mut names = header.iter();
+        body.columns.retain(|_| names.next().is_some_and(|name| !name.is_empty()));
+        body.header.retain(|name| !name.is_empty());
+        assert_holds(&body, &table);
     }
 }
 

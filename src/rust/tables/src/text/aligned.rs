@@ -83,6 +83,6 @@ pub fn words(line: &str) -> impl Iterator<Item = &str> {
     line.split(is_gap).filter(|word| !word.is_empty()).map(unquoted)
 }
 
-fn unquoted(cell: &str) -> &str {
+pub fn unquoted(cell: &str) -> &str {
     cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
 }

@@ -19,7 +19,7 @@ pub fn read<I: Input>(
     loop {
         let mut lines = Lines::new(input, decoding)?;
         let mut pass = Pass::run(&mut lines, layout, request, &plan)?;
-        if let Some(fault) = pass.spill() {
+        if let Some(fault) = pass.spill(layout) {
             if plan.has_row_names || !pass.may_have_row_names() {
                 return Err(spill.unwrap_or(fault));
             }
@@ -93,6 +93,7 @@ impl Pass {
             }
         }
         splitter.finish()?;
+        pass.body.spanning_lines = splitter.spanning;
         let rows = pass.body.lines.len();
         let last = (rows.saturating_sub(EDGE_ROWS).max(EDGE_ROWS)..rows)
             .map(|row| &records[row % (EDGE_ROWS + 1)]);
@@ -122,10 +123,10 @@ impl Pass {
         for builder in &mut self.builders {
             builder.push(cells.next().unwrap_or(""));
         }
-        if record.width() < width {
+        if self.body.header.iter().skip(record.width()).any(|name| !is_empty(name)) {
             self.body.short_lines.push(record.line);
         } else if record.width() > width {
-            let has_content = cells.any(|cell| !cell.trim_matches(' ').is_empty());
+            let has_content = cells.any(|cell| !cell.trim_ascii().is_empty());
             [&mut self.overfull, &mut self.spilled][usize::from(has_content)].push(record.line);
             self.examples[usize::from(has_content)].get_or_insert_with(|| line.into());
             self.one_cell_over += usize::from(record.width() == width + 1);
@@ -138,10 +139,11 @@ impl Pass {
         Ok(())
     }
 
-    /// Empty cells past the header are harmless if most lines have them; on a few, cells have
-    /// shifted.
-    fn spill(&self) -> Option<Fault> {
-        let are_few = 2 * (self.overfull.len() + self.spilled.len()) <= self.body.lines.len();
+    /// Empty cells past the header are harmless if most lines have them. On a few, a delimiter
+    /// in a cell has shifted the others; but a tab is seldom in a cell, and often left at the end.
+    fn spill(&self, layout: &Layout) -> Option<Fault> {
+        let are_few = 2 * (self.overfull.len() + self.spilled.len()) <= self.body.lines.len()
+            && !matches!(layout, Layout::Delimiter(b'\t'));
         let mut lines = [if are_few { &self.overfull[..] } else { &[] }, &self.spilled].concat();
         lines.sort_unstable();
         let example = &self.examples[usize::from(self.spilled.first() == Some(lines.first()?))];

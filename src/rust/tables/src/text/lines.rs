@@ -5,7 +5,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 
 const BLOCK: usize = 1 << 16;
 /// No table has such a line, and a file without line ends must not be held whole.
-const LONGEST_LINE: usize = 1 << 26;
+pub const LONGEST_LINE: usize = 1 << 26;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decoding {

@@ -6,6 +6,7 @@ mod encoding;
 mod lines;
 mod quotes;
 mod records;
+mod tabs;
 
 use crate::table::is_empty;
 use crate::{Body, Fault, FaultKind, Input, Request, Row, TOP_LINES};
@@ -147,7 +148,17 @@ impl<I: Input> TextFile<I> {
                 Dialect::Words => Layout::Words,
                 Dialect::Aligned => file.aligned_layout(request)?,
             };
-            let (mut body, legacy) = body::read(&mut file.input, file.decoding, &layout, request)?;
+            let mut read = body::read(&mut file.input, file.decoding, &layout, request);
+            if dialect == Dialect::Delimiter(b'\t')
+                && tabs::has_shifted_cells(read.as_ref().map(|(body, _)| body))
+                && let lines = Lines::new(&mut file.input, file.decoding)?
+                && let Some(stops) = tabs::find_stops(lines, request)?
+            {
+                let layout = Layout::Tabs(stops);
+                read = body::read(&mut file.input, file.decoding, &layout, request);
+                read.iter_mut().for_each(|(body, _)| body.has_tab_runs = true);
+            }
+            let (mut body, legacy) = read?;
             body.legacy = match file.decoding {
                 Decoding::Mixed(Some(encoding)) if !legacy.is_empty() => {
                     Some((legacy, encoding.name()))

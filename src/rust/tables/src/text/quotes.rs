@@ -15,7 +15,7 @@ pub enum Quotes {
 
 pub fn check(record: &str, delimiter: u8) -> Quotes {
     let bytes = record.as_bytes();
-    let is_padding = |&&byte: &&u8| byte == b' ' && delimiter != b' ';
+    let is_padding = |&&byte: &&u8| matches!(byte, b' ' | b'\t') && byte != delimiter;
     let mut padding = Vec::new();
     let mut next = 0;
     let quote_from =

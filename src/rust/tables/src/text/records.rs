@@ -1,19 +1,19 @@
 //! Splits lines into cells, and joins the lines of a cell that holds line breaks.
 
 use super::aligned;
+use super::lines::LONGEST_LINE;
 use super::quotes::{self, Quotes};
+use super::tabs::TabStops;
 use crate::{Fault, FaultKind};
 use csv_core::{Reader, ReaderBuilder};
 use std::ops::Range;
-
-/// A quoted cell that is still open after this many lines was never meant as one.
-const MOST_LINES_OF_CELL: usize = 100;
 
 #[derive(Clone)]
 pub enum Layout {
     Delimiter(u8),
     Columns(Vec<Range<usize>>),
     Words,
+    Tabs(TabStops),
 }
 
 /// The cells of one record.
@@ -77,16 +77,18 @@ pub struct Splitter {
     /// The reader's output: the cells without their quotes, and where each ends.
     unquoted: (Vec<u8>, Vec<usize>),
     /// The lines of a record whose quoted cell is still open, and the number of the first.
-    open: Vec<String>,
+    open: String,
     first_line: u32,
     /// The header's. Until it is known, no record is taken for a pair of ditto marks.
     pub width: usize,
+    /// The first lines of the records whose own lines look like rows.
+    pub spanning: Vec<u32>,
 }
 
 impl Splitter {
     pub fn new(layout: Layout) -> Self {
-        let unquoted = Default::default();
-        Self { layout, reader: None, unquoted, open: Vec::new(), first_line: 0, width: 0 }
+        let (unquoted, open, spanning) = Default::default();
+        Self { layout, reader: None, unquoted, open, spanning, first_line: 0, width: 0 }
     }
 
     /// Takes a line, and tells whether that completed `record`.
@@ -98,18 +100,21 @@ impl Splitter {
         match &self.layout {
             Layout::Columns(columns) => record.fill(aligned::cut(line, columns)),
             Layout::Words => record.fill(aligned::words(line)),
+            Layout::Tabs(stops) => record.fill(stops.cut(line).into_iter()),
             &Layout::Delimiter(delimiter) if self.open.is_empty() => {
                 self.first_line = number;
                 if !record.fill_verbatim(line, delimiter) && !self.split(line, delimiter, record)? {
-                    self.open.push(line.into());
+                    self.open.push_str(line);
                 }
             }
             &Layout::Delimiter(delimiter) => {
-                self.open.push(line.into());
-                if line.contains('"') && self.split(&self.open.join("\n"), delimiter, record)? {
-                    self.check_not_rows(delimiter)?;
-                    self.open.clear();
-                } else if self.open.len() > MOST_LINES_OF_CELL {
+                self.open.extend(["\n", line]);
+                // The line starts within quotes, so it alone tells whether the record ends.
+                if quotes::check(&format!("\"{line}"), delimiter) != Quotes::Open {
+                    let text = std::mem::take(&mut self.open);
+                    self.split(&text, delimiter, record)?;
+                    self.check_not_rows(&text, char::from(delimiter))?;
+                } else if self.open.len() > LONGEST_LINE {
                     self.finish()?;
                 }
             }
@@ -118,7 +123,7 @@ impl Splitter {
     }
 
     pub fn finish(&self) -> Result<(), Fault> {
-        self.open.first().map_or(Ok(()), |line| Err(self.open_quote(line)))
+        if self.open.is_empty() { Ok(()) } else { Err(self.open_quote(&self.open)) }
     }
 
     fn open_quote(&self, text: &str) -> Fault {
@@ -149,7 +154,7 @@ impl Splitter {
         });
         let (bytes, ends) = &mut self.unquoted;
         bytes.resize(text.len() + 2, 0);
-        ends.resize(text.len() + 2, 0);
+        ends.resize(memchr::memchr_iter(delimiter, text.as_bytes()).count() + 2, 0);
         let (_, _, written, ended) = reader.read_record(text.as_bytes(), bytes, ends);
         let (.., last) = reader.read_record(b"\n", &mut bytes[written..], &mut ends[ended..]);
         let mut start = 0;
@@ -158,14 +163,19 @@ impl Splitter {
         Ok(true)
     }
 
-    fn check_not_rows(&self, delimiter: u8) -> Result<(), Fault> {
-        let is_row = |line: Option<&String>| {
-            line.is_some_and(|line| line.split(char::from(delimiter)).count() >= self.width)
-        };
-        if self.width > 1 && is_row(self.open.first()) && is_row(self.open.last()) {
-            let lines = (self.first_line..).take(self.open.len()).collect();
+    /// Two stray quotes make one valid cell of the rows between them. Where each quote is a whole
+    /// cell, in one column, they are ditto marks.
+    fn check_not_rows(&mut self, text: &str, delimiter: char) -> Result<(), Fault> {
+        let ends = [text.lines().next(), text.lines().next_back()]
+            .map(|line| line.unwrap_or("").split(delimiter).map(str::trim).collect::<Vec<_>>());
+        let has_dittos = ends[0].iter().zip(&ends[1]).any(|pair| pair == (&"\"", &"\""));
+        if self.width < 2 || ends.iter().any(|cells| cells.len() < self.width) {
+            return Ok(());
+        } else if has_dittos && ends[0].len() == ends[1].len() {
+            let lines = (self.first_line..).take(text.lines().count()).collect();
             return Err(Fault::in_lines(FaultKind::Ditto, lines, ""));
         }
+        self.spanning.push(self.first_line);
         Ok(())
     }
 }

@@ -22,6 +22,8 @@ pub enum Cell {
     Text(Rc<str>),
     /// Such as `#REF!`.
     Error(Rc<str>),
+    /// A formula whose value the file does not hold.
+    Uncalculated,
 }
 
 impl Cell {
@@ -61,7 +63,7 @@ impl Cell {
 
     pub fn text(&self) -> String {
         match self {
-            Self::Empty => String::new(),
+            Self::Empty | Self::Uncalculated => String::new(),
             Self::Number(number) => {
                 let rounded: f64 = format!("{number:.14e}").parse().unwrap_or(*number);
                 let text = rounded.to_string();

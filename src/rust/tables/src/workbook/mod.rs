@@ -2,13 +2,15 @@
 
 mod archive;
 mod cell;
+mod formats;
 mod ods;
+mod xls;
 mod xlsx;
 
 use crate::table::EDGE_ROWS;
 use crate::{Body, Fault, FaultKind, Input, MOST_WORKBOOK_CELLS, Request, Row, TOP_LINES};
 use archive::damaged;
-use calamine::{Data, Dimensions, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
+use calamine::{Data, Dimensions, Ods, Range, Reader, Sheet, SheetVisible, Xls, XlsOptions, Xlsx};
 use cell::{Cell, ORIGINS};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -20,13 +22,14 @@ type Bytes = Box<dyn Input>;
 enum Format {
     Xlsx(Box<xlsx::Book>),
     Xls(Xls<Bytes>),
-    /// With the merged cells of each sheet.
-    Ods(Ods<Bytes>, Vec<Vec<Dimensions>>),
+    Ods(Ods<Bytes>, Vec<ods::Sheet>),
 }
 
 pub struct Workbook {
     format: Format,
     pub sheets: Vec<String>,
+    pub are_hidden: Vec<bool>,
+    hidden_rows: Vec<HiddenRows>,
     origin: f64,
 }
 
@@ -38,37 +41,49 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
 /// The cells of a sheet that have content, by row and column from 0.
 type Cells = Vec<(u32, u32, Cell)>;
 
+/// Stretches of a sheet's rows, from 0 and in order.
+type HiddenRows = Vec<std::ops::Range<u32>>;
+
 impl Workbook {
+    fn new(format: Format, hidden_rows: Vec<HiddenRows>, origin: f64) -> Self {
+        let listed = match &format {
+            Format::Xlsx(book) => book.reader.sheets_metadata(),
+            Format::Xls(book) => book.sheets_metadata(),
+            Format::Ods(book, _) => book.sheets_metadata(),
+        };
+        let describe = |sheet: &Sheet| (sheet.name.clone(), sheet.visible != SheetVisible::Visible);
+        let (sheets, are_hidden) = listed.iter().map(describe).unzip();
+        Self { format, sheets, are_hidden, hidden_rows, origin }
+    }
+
     pub(crate) fn zipped(mut input: Bytes, stop: &dyn Fn() -> bool) -> Result<Self, Fault> {
         guarded(|| {
             let survey = archive::survey(&mut input, stop)?;
             if survey.is_ods {
-                let ods::Outline { merges, origin } = ods::outline(&mut input)?;
+                let ods::Outline { sheets, hidden_rows, origin } = ods::outline(&mut input)?;
                 input.rewind()?;
                 let book = Ods::new(input).map_err(damaged)?;
-                return Ok(Self {
-                    sheets: book.sheet_names(),
-                    format: Format::Ods(book, merges),
-                    origin,
-                });
+                return Ok(Self::new(Format::Ods(book, sheets), hidden_rows, origin));
             }
+            let (hidden_rows, awaits_calculation) = xlsx::outline(&mut input, &survey)?;
             input.rewind()?;
             let reader = Xlsx::new(input).map_err(damaged)?;
-            let (sheets, origin) =
-                (reader.sheet_names(), ORIGINS[usize::from(reader.has_1904_epoch())]);
-            let book = xlsx::Book { reader, has_merges: survey.has_merges };
-            Ok(Self { sheets, format: Format::Xlsx(Box::new(book)), origin })
+            let origin = ORIGINS[usize::from(reader.has_1904_epoch())];
+            let book = xlsx::Book { reader, has_merges: survey.has_merges, awaits_calculation };
+            Ok(Self::new(Format::Xlsx(Box::new(book)), hidden_rows, origin))
         })
     }
 
-    pub(crate) fn xls(input: Bytes) -> Result<Self, Fault> {
+    pub(crate) fn xls(mut input: Bytes) -> Result<Self, Fault> {
         guarded(|| {
+            // It fails on a format older than Excel 97, and on damage, which calamine words better.
+            let hidden_rows = xls::prepare(&mut input).unwrap_or_default();
+            input.rewind()?;
             let mut options = XlsOptions::default();
             options.max_cells = MOST_WORKBOOK_CELLS;
             let book = Xls::new_with_options(input, options).map_err(damaged)?;
-            let (sheets, origin) =
-                (book.sheet_names(), ORIGINS[usize::from(book.has_1904_epoch())]);
-            Ok(Self { sheets, format: Format::Xls(book), origin })
+            let origin = ORIGINS[usize::from(book.has_1904_epoch())];
+            Ok(Self::new(Format::Xls(book), hidden_rows, origin))
         })
     }
 
@@ -89,6 +104,11 @@ impl Workbook {
             Format::Ods(book, _) => book.worksheet_range(name).map(of_range).map_err(damaged),
             Format::Xlsx(book) => book.cells(name, rows, origin, stop),
         })?;
+        if let Format::Ods(_, sheets) = &self.format {
+            let places = sheets.get(sheet).into_iter().flat_map(|sheet| &sheet.uncalculated);
+            let places = places.take_while(|place| place.0 < rows);
+            cells.extend(places.map(|&(row, column)| (row, column, Cell::Uncalculated)));
+        }
         if cells.iter().any(|cell| cell.1 >= MOST_COLUMNS) {
             return Err(damaged("A cell lies outside the sheet"));
         }
@@ -103,7 +123,9 @@ impl Workbook {
             Format::Xlsx(book) if !book.has_merges => Ok(Vec::new()),
             Format::Xlsx(book) => book.reader.merge_cells_by_sheet_name(name).map_err(damaged),
             Format::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(damaged),
-            Format::Ods(_, merges) => Ok(merges.get(sheet).cloned().unwrap_or_default()),
+            Format::Ods(_, sheets) => {
+                Ok(sheets.get(sheet).map(|sheet| sheet.merges.clone()).unwrap_or_default())
+            }
         })
     }
 
@@ -118,6 +140,8 @@ impl Workbook {
         cells.retain(|cell| {
             cell.0 + 1 >= request.header_line && !request.skipped.contains(&(cell.0 + 1))
         });
+        let uncalculated = cells.extract_if(.., |cell| cell.2 == Cell::Uncalculated);
+        let uncalculated = uncalculated.map(|(row, column, _)| (row + 1, column + 1)).unzip();
         let width = cells.iter().map(|cell| cell.1 as usize + 1).max().unwrap_or(0);
         let (header, under) =
             cells.split_at(cells.partition_point(|cell| cell.0 < request.header_line));
@@ -139,7 +163,14 @@ impl Workbook {
             columns[column as usize][place] = cell;
         }
         spread(&self.merges(sheet)?, &lines, &mut columns)?;
+        let hidden = self.hidden_rows.get(sheet).map_or(&[][..], Vec::as_slice);
+        let is_hidden = |line: &u32| {
+            let next = hidden.partition_point(|rows| rows.end < *line);
+            hidden.get(next).is_some_and(|rows| rows.start < *line)
+        };
         Ok(Body {
+            hidden_lines: lines.iter().copied().filter(is_hidden).collect(),
+            uncalculated,
             header,
             edge_rows,
             columns: (0..)
