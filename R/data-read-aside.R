@@ -31,7 +31,7 @@ lines_to_set_aside <- function(body) {
   )
 }
 
-is_rule <- function(cells) all(grepl("^[-=_+: ]*$", cells)) && any(grepl("[-=_]", cells))
+is_rule <- function(cells) all(grepl("^[-=_+:` ]*$", cells)) && any(grepl("[-=_`]", cells))
 
 is_units <- function(cells, roles) {
   measured <- cells[roles %in% c("time", "count", "since")]

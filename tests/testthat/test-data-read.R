@@ -161,3 +161,7 @@ test_that("a quoted cell can have any lines, with a warning if they look like ro
   expect_clean(x)
   expect_identical(x$note[1], listing)
 })
+
+test_that("a fence of Markdown around a table is set aside", {
+  expect_message(expect_clean(read_lines_as(c("```csv", clean, "```"))), "Line 6: set aside")
+})
