@@ -61,8 +61,32 @@ read_date_text <- function(columns, cells, date_order) {
       is.na(parts$serial), rivals[[1]], parts$serial + (column[[1]]$origin$day_zero %||% -25569)
     )
     places <- match(cells, distinct)
+    warn_of_swapped_dates(column, parts, from, places)
     list(from = from[places], to = ifelse(is.na(parts$month), from, next_month(from))[places])
   })
+}
+
+# A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest
+# as text. `places` are those of the column's cells among the `parts` and their `days`.
+warn_of_swapped_dates <- function(column, parts, days, places) {
+  dates <- as.POSIXlt(.Date(days))
+  occurs <- tabulate(places, length(days)) > 0 & !is.na(days)
+  is_converted <- occurs & (!is.na(parts$serial) | grepl("^[0-9]{4}$", parts$fields[, 1]))
+  is_left <- occurs & grepl("^[0-9]{1,2}[-/. ]+[0-9]{1,2}[-/. ]", parts$day) & dates$mday > 12
+  differs <- is_converted & dates$mday != dates$mon + 1
+  if (any(is_left) && any(differs) && all(dates$mday[is_converted] <= 12)) {
+    warn_in_cells(
+      column[[1]], column[[2]], which(differs[places]),
+      "a spreadsheet may have swapped the day and the month of some dates.",
+      c(
+        paste0(
+          "None has a day past 12, and dates such as ", quoted(parts$day[is_left][1]),
+          " were left as text. They were read as they stand."
+        ),
+        "Check them against their source. If they are swapped, import that column as text."
+      )
+    )
+  }
 }
 
 # A spreadsheet turns a month that is typed into its first day.

@@ -72,3 +72,22 @@ test_that("a hidden sheet gives way to a visible one", {
   expect_identical(nrow(read_units(book("visible"), sheet = "Ma\u0308rz")), 3L)
   expect_refusal(read_units(book("hidden")), "`sheet`", "ambiguous")
 })
+
+test_that("dates whose day and month a spreadsheet may have swapped are questioned", {
+  read <- function(...) {
+    dates <- c(...)
+    serial <- as.Date(dates, "%Y-%m-%d") - as.Date("1899-12-30")
+    cells <- ifelse(is.na(serial), dates, sprintf("<c s='1'><v>%d</v></c>", as.integer(serial)))
+    rows <- c(list(c("sold", "back")), lapply(cells, function(cell) c("2024-12-31", cell)))
+    read_bytes(xlsx_of(list(a = rows), format = "dd/mm/yyyy"), "back", since = "sold")$t
+  }
+  expect_doubt(
+    ages <- read("2025-02-01", "01/17/2025", "2025-01-01"), "`back`.*swapped.*Line 2:.*01/17/2025"
+  )
+  expect_identical(ages, c(32, 17, 1))
+  expect_doubt(read("2025-02-01", "17.01.2025"), "swapped")
+  expect_silent(read("2025-02-01", "01/17/2025", "2025-01-13"))
+  expect_silent(read("2025-02-01", "17 Jan 2025"))
+  as_imported <- data.frame(sold = "2024-12-31", t = c("45689", "01/17/2025"))
+  expect_doubt(read_table(as_imported, cause = NULL, since = "sold"), "swapped.*Row 1")
+})
