@@ -16,7 +16,22 @@ read_rows <- function(table, times, stated, components, others, are_returns) {
     warn_without_status(table, times, causes$survivor, others, are_returns)
   }
   flags <- stats::setNames(causes$flags, paste0("x", seq_along(causes$flags)))
-  list(components = causes$components, columns = c(settle_intervals(table, times, kinds), flags))
+  columns <- settle_intervals(table, times, kinds)
+  if (!is.null(times$count)) warn_of_uncounted_survivors(table, times$count, columns$omega)
+  list(components = causes$components, columns = c(columns, flags))
+}
+
+warn_of_uncounted_survivors <- function(table, counts, kinds) {
+  rows <- which(kinds == "right")
+  if (length(rows) > 0 && isTRUE(all(counts[rows] == 0))) {
+    warn_in_cells(
+      table, "count", rows, "every survivor's row has a count of 0, so no survivor is counted.",
+      c(
+        "`count` is the number of units in a row. If this column counts parts, leave `count` out.",
+        "If no unit survived, remove these rows to silence this."
+      )
+    )
+  }
 }
 
 # Whether each row is a survivor if it has neither a status nor a cause; NA where nothing tells.

@@ -273,3 +273,12 @@ test_that("a file or a workbook that is too large is refused at once, under a me
   })
   expect_match(unlist(refusals), "at most 2 GB")
 })
+
+test_that("a count that leaves no survivor is questioned", {
+  df <- data.frame(t = 1:4, why = "a", s = c(1, 1, 0, 0), parts = c(1, 2, 0, 0))
+  expect_doubt(read_table(df, status = "s", count = "parts"), "`parts`.*Rows 3 and 4.*`count` out")
+  df$why[3:4] <- "running"
+  expect_doubt(read_table(df, count = "parts"), "no survivor is counted")
+  expect_silent(read_table(transform(df, parts = c(1, 2, 0, 5)), count = "parts"))
+  expect_silent(read_table(df[1:2, ], count = "parts"))
+})
