@@ -33,7 +33,7 @@ read_causes <- function(table, survivor, components, unstated) {
 }
 
 # Which of the rows are survivors, of those that are `blank` in their cause and have no status.
-settle_blank_causes <- function(table, blank, unstated) {
+settle_blank_causes <- function(table, blank, unstated, remedy) {
   rows <- which(blank & is.na(unstated))
   if (length(rows) > 0) {
     fail_in_rows(
@@ -41,8 +41,7 @@ settle_blank_causes <- function(table, blank, unstated) {
         "With no `status`, a blank cause in ", enumerate(code(table$names$cause)), " is ambiguous."
       ),
       table$names$cause, rows, "this could be a survivor, or a failure of unknown cause",
-      "Name a `status` column, or write \"suspended\" or \"unknown\" as the cause.",
-      table$origin$lines, "ambiguous"
+      paste("Name a `status` column, or", remedy), table$origin$lines, "ambiguous"
     )
   }
   blank & unstated

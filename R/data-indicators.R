@@ -13,9 +13,10 @@ read_indicators <- function(table, survivor, components, unstated) {
   is_among <- function(j, words) (word_key(coded[[j]]$values) %in% words)[coded[[j]]$places]
   blank <- lapply(seq_along(names), is_among, missing_marks)
   considered <- !(survivor %||% FALSE) & !Reduce(`&`, blank)
+  denials <- lapply(seq_along(names), is_among, c(no_words, "f"))
   flags <- lapply(seq_along(names), function(j) {
     marked <- is_among(j, c(yes_words, "x", "\u2713"))
-    denied <- is_among(j, c(no_words, "f"))
+    denied <- denials[[j]]
     # A blank means no, unless the column has its own word for that. A star could mean either.
     unread <- which(considered & !marked & !denied & (!blank[[j]] | any(denied) | is_among(j, "*")))
     if (length(unread) > 0) {
@@ -28,7 +29,7 @@ read_indicators <- function(table, survivor, components, unstated) {
     marked & considered
   })
   unmarked <- !Reduce(`|`, flags)
-  survivor <- survivor %||% settle_blank_causes(table, unmarked, unstated)
+  survivor <- survivor %||% survivors_by_indicators(table, unmarked, Reduce(`&`, denials), unstated)
   flags <- lapply(flags, function(marked) marked | (unmarked & !survivor))
   if (!is.null(components)) {
     if (length(components) != length(names)) {
@@ -37,6 +38,25 @@ read_indicators <- function(table, survivor, components, unstated) {
     flags <- flags[indicator_order(components, names)]
   }
   list(components = components %||% clean_text(names), flags = flags, survivor = survivor)
+}
+
+# With no status, a no in every column marks a survivor as a cause of 0 does, unless the times tell.
+survivors_by_indicators <- function(table, unmarked, all_denied, unstated) {
+  doubtful <- which(all_denied & is.na(unstated))
+  survivor <- settle_blank_causes(
+    table, unmarked, replace(rep_len(unstated, table$rows), doubtful, TRUE),
+    "fill in every cell: all 0 for a survivor, and all 1 for a failure of unknown cause."
+  )
+  if (length(doubtful) > 0) {
+    warn_in_cells(
+      table, "cause", doubtful, "rows with a no in every indicator column were read as survivors.",
+      c(
+        "If they are failures of unknown cause, say yes in every column.",
+        "If they are survivors, name a `status` column to silence this."
+      )
+    )
+  }
+  survivor
 }
 
 # The column of each component: the one that holds its name, or else the one in its place.

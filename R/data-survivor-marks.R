@@ -74,5 +74,6 @@ survivors_by_cause <- function(table, coded, has_suspects, is_marked, unstated) 
     )
   }
   unstated <- replace(rep_len(unstated, length(place)), doubtful, FALSE)
-  survivor | settle_blank_causes(table, !has_suspects[place], unstated)
+  remedy <- "write \"suspended\" or \"unknown\" as the cause."
+  survivor | settle_blank_causes(table, !has_suspects[place], unstated, remedy)
 }

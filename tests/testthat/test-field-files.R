@@ -282,3 +282,16 @@ test_that("a count that leaves no survivor is questioned", {
   expect_silent(read_table(transform(df, parts = c(1, 2, 0, 5)), count = "parts"))
   expect_silent(read_table(df[1:2, ], count = "parts"))
 })
+
+test_that("with no status, a no in every indicator column is a survivor", {
+  df <- data.frame(t = 1:5, fan = c(1, 0, 1, 0, 0), pump = c(0, 1, 1, 0, 0))
+  read <- function(df, ...) read_table(df, cause = c("fan", "pump"), ...)
+  for (form in list(df, transform(df, fan = fan == 1, pump = c("no", "yes")[pump + 1]))) {
+    expect_doubt(x <- read(form), "survivors.*Rows 4 and 5.*`status`")
+    expect_identical(x$omega, rep(c("exact", "right"), 3:2))
+    expect_identical(suspects(x), c("fan", "pump", "fan, pump", "", ""))
+  }
+  inspected <- expect_silent(read(cbind(df, to = c(2:5, NA)), time_upper = "to"))
+  expect_identical(inspected$omega[4:5], c("interval", "right"))
+  expect_refusal(read(rbind(df, c(6, NA, NA))), "Row 6.*all 0 for a survivor", "ambiguous")
+})
