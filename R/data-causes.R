@@ -67,6 +67,8 @@ coded_suspects <- function(cells, survivor) {
 
 read_suspects <- function(table, survivor, components, unstated) {
   coded <- coded_suspects(table$cells$cause, survivor)
+  # What looks like markup is text if the user's own names have it.
+  if (all(without_markup(components) == components)) coded$text <- without_markup(coded$text)
   place <- coded$places
   cells <- seq_along(coded$text)
   # Free text shows in its first few thousand cells.
@@ -112,7 +114,9 @@ in_order_of_rows <- function(tokens, place) {
 
 # A number counts the components, unless some are named by numbers.
 component_numbers <- function(keys, components, by_number = TRUE) {
-  found <- match(keys, name_key(components))
+  names <- name_key(components)
+  found <- match(keys, names)
+  found[is.na(found)] <- match(name_key(without_markup(keys[is.na(found)])), names)
   if (by_number && !any(grepl("^[0-9]+$", components))) {
     found[is.na(found)] <- match(keys[is.na(found)], seq_along(components))
   }

@@ -24,7 +24,7 @@ status_words <- list(
 # Lower case, with "right_censored" as "right censored", "failed." as "failed" and "1.0" as "1".
 word_key <- function(cells) {
   by_distinct(cells, function(cells) {
-    spaced <- gsub("(?<=[a-z])[_-](?=[a-z])", " ", name_key(cells), perl = TRUE)
+    spaced <- gsub("(?<=[a-z])[_-](?=[a-z])", " ", name_key(without_markup(cells)), perl = TRUE)
     sub("^([0-9])[.,]0+$", "\\1", sub("(?<=[a-z])[.!,;:]+$", "", spaced, perl = TRUE))
   })
 }
