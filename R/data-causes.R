@@ -76,6 +76,7 @@ read_suspects <- function(table, survivor, components, unstated) {
     components_in(split_suspects(coded$text[coded$rows > 0][1:3000]))
   }
   tokens <- split_suspects(coded$text, components)
+  if (is.null(components)) tokens <- with_slashed_names(table, tokens)
   rows_with <- function(chosen) if (any(chosen)) which(place %in% tokens$cell[chosen])
   marks <- survivor_marks(table, tokens, rows_with, survivor, components)
   is_marked <- cells %in% setdiff(tokens$cell[marks], tokens$cell[!marks])
@@ -99,7 +100,10 @@ read_suspects <- function(table, survivor, components, unstated) {
   anyone <- !cells %in% setdiff(tokens$cell, tokens$cell[unknown])
   check_size(length(place) * as.double(length(components)), "This table")
   naming <- split(tokens$cell, factor(component, seq_along(components)))
-  if (!declared) warn_of_names(table, components, naming, coded$rows)
+  if (!declared) {
+    warn_of_names(table, components, naming, coded$rows)
+    warn_of_split_names(table, tokens, rows_with)
+  }
   # The last cell is that of no row, or of the survivors.
   anyone[length(cells)] <- FALSE
   flags <- lapply(naming, function(named) replace(anyone, named, TRUE)[place])

@@ -31,11 +31,7 @@ survivor_marks <- function(table, tokens, rows_with, survivor, components) {
     warn_in_cells(
       table, "cause", rows_with(doubtful), "some causes were read as the mark of a survivor.",
       c(
-        paste0(
-          "If they are failures of a component, give `components = c(",
-          paste(c(quoted(utils::head(named, 8)), if (length(named) > 8) "..."), collapse = ", "),
-          ")`."
-        ),
+        paste0("If they are failures of a component, give ", components_argument(named), "."),
         "If they are survivors, list only the real parts in `components` to silence this."
       )
     )

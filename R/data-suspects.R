@@ -1,8 +1,9 @@
 # Splits cells into the names of their suspects, and looks over those names.
 
-# A row for each suspect in each cell: its `cell`, its `text` and its `key`.
+# A row for each suspect in each cell: its `cell`, `text` and `key`, and any `separator` before it.
 split_suspects <- function(cells, components = NULL) {
   cells <- clean_text(gsub("[\r\n]+", ";", cells, useBytes = TRUE) |> restore_encoding(cells))
+  has_list_comma <- grepl("\u3001", cells, fixed = TRUE)
   cells <- plain_separators(cells)
   if (!is.null(components)) cells <- plain_width(cells)
   keys <- name_key(components %||% character())
@@ -26,9 +27,13 @@ split_suspects <- function(cells, components = NULL) {
   # "pump?" suspects the pump, as every entry only suspects.
   doubted <- !tolower(text) %in% keys
   text[doubted] <- sub("(?<=[^? ]) ?[?]+$", "", text[doubted], perl = TRUE)
-  tokens <- new_frame(list(
-    cell = rep(seq_along(cells), lengths(pieces)), text = text, key = tolower(text)
-  ))
+  cell <- rep(seq_along(cells), lengths(pieces))
+  separators <- paste0(";", gsub("[^,;|/]", "", cells, perl = TRUE))[cell]
+  place <- sequence(lengths(pieces))
+  # Braces and the Chinese comma for lists never lie within a name, and an empty piece ends one.
+  is_apart <- (wrapped | has_list_comma)[cell] | !nzchar(c("", text)[seq_along(text)])
+  separator <- replace(substr(separators, place, place), is_apart, ";")
+  tokens <- new_frame(list(cell = cell, text = text, key = name_key(text), separator = separator))
   tokens[nzchar(text), ]
 }
 
@@ -43,6 +48,11 @@ components_in <- function(tokens) {
   )
   padded <- gsub("([0-9]+)", "00000000000000000000\\1", tokens$key, perl = TRUE)
   tokens$text[order(gsub("0*([0-9]{20})", "\\1", padded, perl = TRUE), method = "radix")]
+}
+
+components_argument <- function(names) {
+  shown <- c(quoted(utils::head(names, 8)), if (length(names) > 8) "...")
+  paste0("`components = c(", paste(shown, collapse = ", "), ")`")
 }
 
 # `naming` lists the distinct cells that name each component, and `rows` counts each cell's rows.

@@ -3,6 +3,41 @@
 from <- function(why, ...) read_table(data.frame(t = seq_along(why), why = why), ...)
 named <- function(...) attr(from(...), "components")
 
+test_that("pieces that only occur together across a slash are one name", {
+  skip_if_not_installed("survival")
+  df <- data.frame(
+    t = c(120, 310, 520, 260, 450, 690), why = rep(c("A/D converter", "relay"), each = 3)
+  )
+  expect_message(x <- read_table(df), "\"A/D converter\".*`components = c\\(\"A\", ")
+  expect_identical(suspects(x), df$why)
+  alone <- survival::survreg(survival::Surv(t, why != "relay") ~ 1, df)
+  expect_close(unname(coef(quietly(fit_masked(x)))[2]), exp(unname(coef(alone))), 1e-6)
+  expect_identical(
+    suspects(suppressMessages(from(c("relay/AC/DC unit", "relay", "ac / dc unit, fan", "fan")))),
+    c("AC/DC unit, relay", "relay", "AC/DC unit, fan", "fan")
+  )
+})
+
+test_that("a list is not taken for a name", {
+  expect_identical(expect_silent(named(c("fan/pump", "pump"))), c("fan", "pump"))
+  expect_identical(expect_silent(named(c("fan/pump", "pump/fan"))), c("fan", "pump"))
+  expect_identical(expect_silent(named(c("1/2", "{a, b}", "d/unknown"))), c(1:2, "a", "b", "d"))
+  expect_identical(expect_silent(named(c("a, b", "a, d", "b, d"))), c("a", "b", "d"))
+  expect_identical(expect_silent(named("a/b", components = c("a", "b"))), c("a", "b"))
+  torn <- data.frame(t = 1:2, why = "fan/pump", found = c("fan", ""))
+  expect_identical(suspects(expect_silent(read_table(torn, confirmed = "found")))[1], "fan, pump")
+})
+
+test_that("other pieces that never occur alone get a warning with the whole names", {
+  doubts <- list(
+    c("bearing, front", "relay"), c("bearing, front", "bearing, rear"), c("I/O board", "I/O cable")
+  )
+  for (why in doubts) {
+    expect_doubt(from(why), sprintf("`components = c\\(\"%s\", \"%s\"\\)`", why[1], why[2]))
+    expect_identical(suspects(expect_silent(from(why, components = why))), why)
+  }
+})
+
 test_that("markup is no part of a name", {
   pumps <- c(
     "<b>pump</b>", "<B>pump</B>", "<span style=\"color: red; a: b/c\">pump</span>", "<b>pump",
@@ -44,4 +79,10 @@ test_that("an accent is the same however it is composed", {
   expect_identical(suspects(from(composed, components = apart)), apart)
   lines <- c(paste0("t,", apart[1]), "1,a")
   expect_identical(suspects(read_text(lines, "t", composed[1])), "a")
+})
+
+test_that("letters and digits of full width are the usual ones", {
+  wide <- c("\uff26an \uff12", "\uff21\uff0f\uff24")
+  expect_identical(named(c(wide[1], "fan 2")), wide[1])
+  expect_identical(suspects(from(c(wide[2], "a/d"), components = wide[2])), rep(wide[2], 2))
 })
