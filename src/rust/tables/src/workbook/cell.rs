@@ -46,9 +46,13 @@ impl Cell {
         }
     }
 
-    fn of_text(text: &str) -> Self {
+    pub fn of_text(text: &str) -> Self {
         let text = text.trim_matches([' ', '\t']);
-        if text.is_empty() { Self::Empty } else { Self::Text(text.replace('\0', "").into()) }
+        match text {
+            "" => Self::Empty,
+            _ if text.contains('\0') => Self::Text(text.replace('\0', "").into()),
+            _ => Self::Text(text.into()),
+        }
     }
 
     fn of_serial(serial: f64, is_duration: bool, origin: f64) -> Self {

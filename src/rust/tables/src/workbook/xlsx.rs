@@ -91,6 +91,7 @@ impl Book {
                 DataRef::DateTime(time) if false_dates.contains(&read.pos) => {
                     Cell::Number(time.as_f64())
                 }
+                DataRef::SharedString(text) => Cell::of_text(text),
                 value => Cell::of(&Data::from(value), origin),
             };
             if is_formula {
