@@ -3,8 +3,6 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::{c_int, c_void};
-use std::hint::black_box;
-use std::sync::Once;
 
 const HUGE_PAGE: usize = 2 << 20;
 const LARGE_BLOCK: usize = 4 * HUGE_PAGE;
@@ -57,13 +55,4 @@ unsafe impl GlobalAlloc for HugePages {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         unsafe { System.dealloc(block, layout) }
     }
-}
-
-/// glibc returns freed memory to the system once there is twice as much as the largest block that
-/// it has seen freed, and the next fit then spends half its time on page faults. So it is shown a
-/// block, which is never touched, of nearly the largest size that it heeds.
-pub fn keep_freed_memory() {
-    const HEEDED_BLOCK: usize = 30 << 20;
-    static SHOWN: Once = Once::new();
-    SHOWN.call_once(|| drop(black_box(Vec::<u8>::with_capacity(HEEDED_BLOCK))));
 }

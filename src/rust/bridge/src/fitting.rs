@@ -16,8 +16,6 @@ use maskedcauses_core::runner::Runner;
 type Prepared = Option<(Model, Likelihood)>;
 
 fn prepare(model: &Robj, columns: &Robj, runner: &Runner) -> Outcome<(Model, Likelihood)> {
-    #[cfg(target_os = "linux")]
-    crate::allocator::keep_freed_memory();
     let model = convert::model(model)?;
     let likelihood =
         with_frame(columns, &model, |frame| Ok(Likelihood::of_frame(&model, frame, runner)?))?;
