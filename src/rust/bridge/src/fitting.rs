@@ -3,8 +3,6 @@
 use crate::columns::with_frame;
 use crate::convert::{self, fields, reals, with_na};
 use crate::failure::{Failure, Outcome};
-use crate::record::Field::{Matrix, Numbers, Object};
-use crate::record::record;
 use crate::session::run;
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::{self, Fit, Limits, Start};
@@ -103,38 +101,41 @@ fn rust_fit(sample: Robj, start: Robj, constraints: Robj, limits: Robj, verdict:
 }
 
 /// With covariates it is in the user's parameters, but for `flat` and `centred`.
-fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> Robj {
+fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> List {
     let size = model.parameters.len();
+    let matrix = |values: &[f64]| {
+        RMatrix::new_matrix(size, values.len() / size, |i, j| values[i + size * j])
+    };
     let (centred, fit) = if model.covariates.is_some() {
-        let centred = record(&[
-            ("par", Numbers(&fit.values)),
-            ("covariance", Matrix(size, fit.diagnosis.covariance.as_slice())),
-            ("outward", Numbers(&fit.diagnosis.outward)),
-        ]);
-        (centred, fit.at_origin(model))
+        let centred = list!(
+            par = fit.values.as_slice(),
+            covariance = matrix(fit.diagnosis.covariance.as_slice()),
+            outward = fit.diagnosis.outward.as_slice()
+        );
+        (Some(centred), fit.at_origin(model))
     } else {
-        (().into(), fit)
+        (None, fit)
     };
     let (diagnosis, slopes) = (&fit.diagnosis, model.value_slopes(&fit.values));
     let in_values = diagnosis.covariance.map_with_location(|i, j, x| x * (slopes[i] * slopes[j]));
     let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
-    record(&[
-        ("par", Numbers(&fit.values)),
-        ("loglik", Numbers(&[fit.evaluation.value])),
-        ("score", Numbers(fit.evaluation.gradient.as_slice())),
-        ("hessian", Matrix(size, fit.evaluation.hessian.as_slice())),
-        ("covariance", Matrix(size, diagnosis.covariance.as_slice())),
-        ("vcov", Matrix(size, in_values.as_slice())),
-        ("flat", Matrix(size, diagnosis.flat.as_slice())),
-        ("centred", Object(centred)),
-        ("status", Object(diagnosis.status.iter().map(|status| status.name()).collect_robj())),
-        ("confounded", Object(List::from_values(diagnosis.confounded.iter().map(number)).into())),
-        ("converged", Object(diagnosis.converged.into())),
-        ("iterations", Numbers(&[fit.iterations as f64])),
-        ("nobs", Numbers(&[likelihood.sample.units])),
-        ("failures", Numbers(&[likelihood.sample.failures])),
-        ("path", Object(likelihood.path.name().into())),
-    ])
+    list!(
+        par = fit.values.as_slice(),
+        loglik = fit.evaluation.value,
+        score = fit.evaluation.gradient.as_slice(),
+        hessian = matrix(fit.evaluation.hessian.as_slice()),
+        covariance = matrix(diagnosis.covariance.as_slice()),
+        vcov = matrix(in_values.as_slice()),
+        flat = matrix(diagnosis.flat.as_slice()),
+        centred = centred.map_or(Robj::from(()), Robj::from),
+        status = diagnosis.status.iter().map(|status| status.name()).collect_robj(),
+        confounded = List::from_values(diagnosis.confounded.iter().map(number)),
+        converged = diagnosis.converged,
+        iterations = fit.iterations as f64,
+        nobs = likelihood.sample.units,
+        failures = likelihood.sample.failures,
+        path = likelihood.path.name()
+    )
 }
 
 /// The height of the profile, and then the parameters that reach it.

@@ -9,7 +9,6 @@ mod curves;
 mod failure;
 mod fitting;
 mod inference;
-mod record;
 mod rows;
 mod session;
 mod simulation;
