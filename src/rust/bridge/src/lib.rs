@@ -1,7 +1,5 @@
 //! Converts values between R and the core. R checks the arguments first, and words every error.
 
-#[cfg(target_os = "linux")]
-mod allocator;
 mod columns;
 mod convert;
 mod covariates;
