@@ -10,7 +10,7 @@ native <- function(result, source = NULL) {
 
 raise_failure <- function(failure, source) {
   switch(failure$kind,
-    Interrupted = do.call(.Call, list(failure$resume)),
+    Paused = do.call(.Call, list(failure$resume)),
     File = fail_file(failure),
     NoFailures = fail_no_failures(),
     Impossible = fail(
@@ -26,7 +26,7 @@ raise_failure <- function(failure, source) {
       if (failure$what == "maskedcauses.threads") {
         "Use a whole number from 1 to 256."
       } else {
-        paste0("This processor has ", enumerate(quoted(rust_instruction_sets())), ".")
+        paste0("This processor has ", enumerate(quoted(native(rust_instruction_sets()))), ".")
       }
     ),
     Malformed = fail(

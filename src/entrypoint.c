@@ -1,4 +1,4 @@
-// Registers the Rust routines, and catches R's jumps before they can cross Rust frames.
+// Registers the Rust routines, and pauses R's jumps while Rust winds down.
 #include <setjmp.h>
 
 #include <R.h>
@@ -8,38 +8,64 @@
 void R_init_maskedcauses_extendr(void *dll);
 void register_extendr_panic_hook(void);
 
-// Holds the jump of an interrupt while Rust winds down.
-static SEXP paused_jump;
+// One holds the paused jump, so calls into R on the way out must use the other.
+static SEXP jumps[2];
+static int paused;
 
-void R_init_maskedcauses(void *dll) {
-  paused_jump = R_MakeUnwindCont();
-  R_PreserveObject(paused_jump);
-  register_extendr_panic_hook();
-  R_init_maskedcauses_extendr(dll);
+// What a routine returns after a jump. It is made ahead, since R may then have no memory for it.
+SEXP maskedcauses_paused_failure;
+
+static SEXP preserved(SEXP object) {
+  R_PreserveObject(object);
+  return object;
 }
 
-static SEXP check_interrupt(void *unused) {
-  R_CheckUserInterrupt();
+// Carrying on the same jump keeps the user's handlers and time limits working as they do in R code.
+static SEXP resume(void) {
+  R_ContinueUnwind(jumps[paused]);
   return R_NilValue;
+}
+
+void R_init_maskedcauses(void *dll) {
+  for (int i = 0; i < 2; i++) jumps[i] = preserved(R_MakeUnwindCont());
+  const char *names[] = {"kind", "resume", ""};
+  SEXP failure = maskedcauses_paused_failure = preserved(Rf_mkNamed(VECSXP, names));
+  SEXP tag = Rf_install("native symbol");
+  SET_VECTOR_ELT(failure, 0, Rf_mkString("Paused"));
+  SET_VECTOR_ELT(failure, 1, R_MakeExternalPtrFn((DL_FUNC)resume, tag, R_NilValue));
+  Rf_setAttrib(failure, R_ClassSymbol, preserved(Rf_mkString("maskedcauses_failure")));
+  register_extendr_panic_hook();
+  R_init_maskedcauses_extendr(dll);
 }
 
 static void catch_jump(void *landing, Rboolean jumping) {
   if (jumping) longjmp(*(jmp_buf *)landing, 1);
 }
 
-int maskedcauses_interrupted(void) {
+// Returns even if R jumps out of `call`.
+void maskedcauses_guard(SEXP (*call)(void *), void *data) {
+  const int spare = !paused;
   jmp_buf landing;
-  if (setjmp(landing)) return 1;
-  R_UnwindProtect(check_interrupt, NULL, catch_jump, &landing, paused_jump);
-  return 0;
+  if (setjmp(landing)) {
+    paused = spare;
+  } else {
+    R_UnwindProtect(call, data, catch_jump, &landing, jumps[spare]);
+  }
 }
 
-// Carrying on the same jump keeps the user's handlers and time limits working as they do in R code.
-static SEXP resume(void) {
-  R_ContinueUnwind(paused_jump);
-  return R_NilValue;
-}
-
-SEXP maskedcauses_resumer(void) {
-  return R_MakeExternalPtrFn((DL_FUNC)resume, Rf_install("native symbol"), R_NilValue);
+// Expands every compact or deferred vector in `object`, so that reading it allocates nothing.
+void maskedcauses_materialise(SEXP object) {
+  R_CheckStack();
+  PROTECT(object);
+  if (TYPEOF(object) == VECSXP) {
+    for (R_xlen_t i = 0; i < XLENGTH(object); i++) maskedcauses_materialise(VECTOR_ELT(object, i));
+  } else if (ALTREP(object)) {
+    // extendr reads numbers through these writable pointers, for which a wrapper copies its data.
+    if (TYPEOF(object) == REALSXP) (void)REAL(object);
+    if (TYPEOF(object) == INTSXP) (void)INTEGER(object);
+    if (TYPEOF(object) == LGLSXP) (void)LOGICAL(object);
+    if (TYPEOF(object) == RAWSXP) (void)RAW(object);
+    if (TYPEOF(object) == STRSXP) (void)STRING_PTR_RO(object);
+  }
+  UNPROTECT(1);
 }

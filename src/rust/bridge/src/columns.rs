@@ -2,7 +2,9 @@
 
 use crate::convert::{fields, reals};
 use crate::failure::{Failure, Outcome};
-use crate::session::{INSTRUCTION_SETS, run};
+use crate::guard::{Input, materialised};
+use crate::session::{INSTRUCTION_SETS, answer, run};
+use crate::value::{record, vector};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::EXPONENTIAL;
@@ -13,6 +15,7 @@ use std::hash::Hasher;
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
 unsafe extern "C" {
     fn STRING_PTR_RO(strings: SEXP) -> *const usize;
+    fn Rf_getAttrib(object: SEXP, name: SEXP) -> SEXP;
 }
 
 /// R keeps one copy of each string, so equal ASCII strings have equal addresses.
@@ -43,7 +46,7 @@ fn kinds(column: &Robj) -> Option<Vec<Kind>> {
         std::hint::select_unpredictable(found, kind, otherwise)
     };
     if let Some(given) = addresses(column) {
-        let names = Robj::from(["exact", "right", "left", "interval"]);
+        let names = vector(["exact", "right", "left", "interval"]).0;
         let [exact, right, left, interval] = addresses(&names)?.try_into().ok()?;
         let kind = move |name: usize| {
             let within = pick(
@@ -118,7 +121,9 @@ fn digest(object: &Robj, hasher: &mut impl Hasher) {
         hasher.write(bytemuck::cast_slice(values));
     }
     for attribute in [names_symbol(), levels_symbol()] {
-        if let Some(value) = object.get_attrib(attribute) {
+        // SAFETY: both objects are protected.
+        let value = materialised(|| unsafe { Rf_getAttrib(object.get(), attribute.get()) });
+        if !value.is_null() {
             digest(&value, hasher);
         }
     }
@@ -126,15 +131,17 @@ fn digest(object: &Robj, hasher: &mut impl Hasher) {
 
 /// Changes when a data frame is edited in place. It means nothing in another process.
 #[extendr]
-fn rust_fingerprint(df: Robj) -> String {
-    let mut hasher = rustc_hash::FxHasher::default();
-    digest(&df, &mut hasher);
-    hasher.finish().to_string()
+fn rust_fingerprint(df: Input) -> Robj {
+    answer(|| {
+        let mut hasher = rustc_hash::FxHasher::default();
+        digest(&df, &mut hasher);
+        Ok(vector([hasher.finish().to_string().as_str()]))
+    })
 }
 
 /// Checks masked data by the rules that hold for every model, and counts its units.
 #[extendr]
-fn rust_census(columns: Robj, components: i32) -> Robj {
+fn rust_census(columns: Input, components: i32) -> Robj {
     run(|runner| {
         let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]);
         with_frame(&columns, &model, |frame| {
@@ -156,8 +163,9 @@ fn rust_census(columns: Robj, components: i32) -> Robj {
                     .map(|(_, n)| n)
                     .sum()
             };
-            Ok(list!(
-                by_type = [Kind::Exact, Kind::Right, Kind::Left, Kind::Interval].map(of_kind),
+            Ok(record!(
+                by_type =
+                    vector([Kind::Exact, Kind::Right, Kind::Left, Kind::Interval].map(of_kind)),
                 masked = naming(2).abs(),
                 anyone = naming(model.components.len().max(2)).abs(),
                 at_zero = at_zero.collect::<Vec<_>>()

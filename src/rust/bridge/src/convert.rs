@@ -1,7 +1,8 @@
 //! Models, constraints and schemes, from the plain lists that R makes of them.
 
 use crate::failure::{Failure, Outcome};
-use crate::session::sampling_order;
+use crate::session::{answer, sampling_order};
+use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{FAMILIES, Family, Modifier, Parameter, Role};
@@ -37,8 +38,8 @@ pub fn places(numbers: &Robj, count: usize) -> Outcome<Vec<usize>> {
 }
 
 /// R's NA in place of NaN.
-pub fn with_na(values: &[f64]) -> Robj {
-    values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }).collect_robj()
+pub fn with_na(values: &[f64]) -> Value {
+    vector(values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }))
 }
 
 /// From `list(families, shares_shape, masking, covariates, defective)`. The masking is `NULL`, a
@@ -156,23 +157,19 @@ fn steep_side(parameter: &Parameter) -> i32 {
 
 /// Every family's parameters, so that R keeps no second list of them.
 #[extendr]
-fn rust_families() -> List {
+fn rust_families() -> Robj {
     let describe = |family: &Family| {
         let each = || family.parameters.iter();
-        list!(
-            parameters = each().map(|p| p.name).collect::<Vec<_>>(),
-            positive = each().map(|p| p.positive).collect::<Vec<_>>(),
-            steep = each().map(steep_side).collect::<Vec<_>>(),
-            time_power = each().map(|p| p.time_power).collect::<Vec<_>>(),
-            threshold = each().map(|p| p.role == Role::Threshold).collect::<Vec<_>>()
+        record!(
+            parameters = vector(each().map(|p| p.name)),
+            positive = vector(each().map(|p| p.positive)),
+            steep = vector(each().map(steep_side)),
+            time_power = vector(each().map(|p| p.time_power)),
+            threshold = vector(each().map(|p| p.role == Role::Threshold))
         )
     };
-    List::from_pairs(
-        FAMILIES
-            .iter()
-            .map(|family| (family.name, describe(family).into()))
-            .collect::<Vec<(_, Robj)>>(),
-    )
+    let names = || vector(FAMILIES.iter().map(|family| family.name));
+    answer(|| Ok(list_of(FAMILIES.iter().map(|family| describe(family))).with(c"names", names())))
 }
 
 extendr_module! {

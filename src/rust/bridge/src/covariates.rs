@@ -2,7 +2,9 @@
 
 use crate::convert::{self, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
-use crate::session::run;
+use crate::guard::Input;
+use crate::session::{answer, run};
+use crate::value::record;
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::{Basis, Conditions, mean};
 use maskedcauses_core::model::Model;
@@ -20,7 +22,13 @@ pub fn all_conditions(model: &Model, design: &Robj) -> Outcome<Conditions> {
 
 /// The `centre`, the `transform` and the `mean` of the `chosen` columns of a matrix of `rows` rows.
 #[extendr]
-fn rust_basis(design: Robj, rows: f64, chosen: Robj, constrained: Robj, is_centred: bool) -> Robj {
+fn rust_basis(
+    design: Input,
+    rows: f64,
+    chosen: Input,
+    constrained: Input,
+    is_centred: bool,
+) -> Robj {
     run(|_| {
         let all: Vec<&[f64]> =
             reals(&design, design.len())?.chunks_exact((rows as usize).max(1)).collect();
@@ -31,13 +39,17 @@ fn rust_basis(design: Robj, rows: f64, chosen: Robj, constrained: Robj, is_centr
         let basis = Basis::orthogonal(&columns, &constrained, is_centred);
         let means =
             if is_centred { basis.centre.clone() } else { columns.into_iter().map(mean).collect() };
-        Ok(list!(centre = basis.centre, transform = basis.transform.as_slice(), mean = means))
+        Ok(record!(
+            centre = basis.centre,
+            transform = basis.transform.as_slice().to_vec(),
+            mean = means
+        ))
     })
 }
 
 /// The user's parameters from the core's if `to_origin`, and otherwise the core's from the user's.
 #[extendr]
-fn rust_rebase(model: Robj, par: Robj, to_origin: bool) -> Robj {
+fn rust_rebase(model: Input, par: Input, to_origin: bool) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let par = convert::values(&model, &par)?;
@@ -48,10 +60,12 @@ fn rust_rebase(model: Robj, par: Robj, to_origin: bool) -> Robj {
 
 /// R's own ways to tell take as long as a pass of the likelihood.
 #[extendr]
-fn rust_are_finite(values: Robj) -> bool {
-    let values = reals(&values, values.len()).unwrap_or(&[f64::NAN]);
-    // The sum is the quicker test, but finite values can overflow it.
-    sum(values).is_finite() || values.iter().all(|value| value.is_finite())
+fn rust_are_finite(values: Input) -> Robj {
+    answer(|| {
+        let values = reals(&values, values.len()).unwrap_or(&[f64::NAN]);
+        // The sum is the quicker test, but finite values can overflow it.
+        Ok(sum(values).is_finite() || values.iter().all(|value| value.is_finite()))
+    })
 }
 
 extendr_module! {

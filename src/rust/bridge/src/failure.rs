@@ -1,6 +1,7 @@
 //! Failures go back to R as values. extendr would raise them through a printf format.
 
-use extendr_api::prelude::*;
+use crate::guard::paused_failure;
+use crate::value::{Value, record, vector};
 use maskedcauses_core::fit::FitError;
 use maskedcauses_core::runner::Interrupted;
 use maskedcauses_core::sample::Fault;
@@ -45,29 +46,25 @@ impl From<Interrupted> for Failure {
     }
 }
 
-impl Failure {
-    /// A classed list for R's `native()`. `resumer` gives the routine that carries on an interrupt.
-    #[inline(never)]
-    pub fn into_list(self, resumer: fn() -> Robj) -> Robj {
-        let mut list = match self {
-            Self::Malformed(what) => list!(kind = "Malformed", what = what),
-            Self::Option(what) => list!(kind = "Option", what = what),
-            Self::Fit(FitError::Interrupted) => {
-                list!(kind = "Interrupted", resume = resumer())
-            }
-            Self::Fit(error) => list!(kind = format!("{error:?}")),
-            Self::File(fault) => list!(
+/// A classed list for R's `native()`.
+impl From<Failure> for Value {
+    fn from(failure: Failure) -> Self {
+        let list = match failure {
+            Failure::Malformed(what) => record!(kind = "Malformed", what = what),
+            Failure::Option(what) => record!(kind = "Option", what = what),
+            Failure::Fit(FitError::Interrupted) => return Self(paused_failure()),
+            Failure::Fit(error) => record!(kind = &*format!("{error:?}")),
+            Failure::File(fault) => record!(
                 kind = "File",
-                what = format!("{:?}", fault.kind),
-                lines = fault.lines.into_iter().map(|line| line as i32).collect::<Vec<_>>(),
-                text = fault.text.replace('\0', "")
+                what = &*format!("{:?}", fault.kind),
+                lines = vector(fault.lines.iter().map(|&line| line as i32)),
+                text = &*fault.text.replace('\0', "")
             ),
-            Self::Rows(Fault { kind, rows }) => {
-                let rows: Vec<i32> = rows.into_iter().map(|row| row as i32 + 1).collect();
-                list!(kind = format!("{kind:?}"), rows = rows)
-            }
+            Failure::Rows(Fault { kind, rows }) => record!(
+                kind = &*format!("{kind:?}"),
+                rows = vector(rows.iter().map(|&row| row as i32 + 1))
+            ),
         };
-        _ = list.set_class(["maskedcauses_failure"]);
-        list.into()
+        list.with(c"class", "maskedcauses_failure")
     }
 }

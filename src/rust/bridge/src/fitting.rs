@@ -2,18 +2,19 @@
 
 use crate::columns::with_frame;
 use crate::convert::{self, fields, reals, with_na};
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
+use crate::guard::Input;
 use crate::session::run;
+use crate::value::{Value, content, list_of, pointer_to, record, release, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::{self, Fit, Limits, Start};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood};
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::Runner;
 
-/// `None` once released.
-type Prepared = Option<(Model, Likelihood)>;
+type Prepared = (Model, Likelihood);
 
-fn prepare(model: &Robj, columns: &Robj, runner: &Runner) -> Outcome<(Model, Likelihood)> {
+fn prepare(model: &Robj, columns: &Robj, runner: &Runner) -> Outcome<Prepared> {
     let model = convert::model(model)?;
     let likelihood =
         with_frame(columns, &model, |frame| Ok(Likelihood::of_frame(&model, frame, runner)?))?;
@@ -21,49 +22,43 @@ fn prepare(model: &Robj, columns: &Robj, runner: &Runner) -> Outcome<(Model, Lik
 }
 
 pub fn with_prepared<T>(
-    pointer: Robj,
+    pointer: &Robj,
     work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
 ) -> Outcome<T> {
-    let stale = || Failure::Malformed("pointer");
-    let pointer = ExternalPtr::<Prepared>::try_from(pointer).map_err(|_| stale())?;
-    let (model, likelihood) = pointer.try_addr().ok().and_then(Option::as_ref).ok_or_else(stale)?;
+    let (model, likelihood) = content::<Prepared>(pointer)?;
     work(model, likelihood)
 }
 
 /// `sample` is a pointer from `rust_prepare`, or for a single use the list of its two arguments.
 fn with_sample<T>(
-    sample: Robj,
+    sample: &Robj,
     runner: &Runner,
     work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
 ) -> Outcome<T> {
     if !sample.is_list() {
         return with_prepared(sample, work);
     }
-    let [model, columns] = fields(&sample, "df")?;
+    let [model, columns] = fields(sample, "df")?;
     let (model, likelihood) = prepare(&model, &columns, runner)?;
     work(&model, &likelihood)
 }
 
 #[extendr]
-fn rust_prepare(model: Robj, columns: Robj) -> Robj {
-    run(|runner| Ok(ExternalPtr::<Prepared>::new(Some(prepare(&model, &columns, runner)?))))
+fn rust_prepare(model: Input, columns: Input) -> Robj {
+    run(|runner| Ok(pointer_to(prepare(&model, &columns, runner)?)))
 }
 
 /// R's collector does not see native memory, so a finished sample is freed by hand.
 #[extendr]
 fn rust_release(pointer: Robj) {
-    if let Ok(mut pointer) = ExternalPtr::<Prepared>::try_from(pointer)
-        && let Ok(prepared) = pointer.try_addr_mut()
-    {
-        *prepared = None;
-    }
+    release(&pointer);
 }
 
 /// The value, the gradient or the Hessian, for `order` 0, 1 or 2.
 #[extendr]
-fn rust_evaluate(pointer: Robj, par: Robj, order: i32) -> Robj {
+fn rust_evaluate(pointer: Input, par: Input, order: i32) -> Robj {
     run(|runner| {
-        with_prepared(pointer, |model, likelihood| {
+        with_prepared(&pointer, |model, likelihood| {
             let size = model.parameters.len();
             let Evaluation { value, gradient, hessian } =
                 likelihood.at_values(model, reals(&par, size)?, order > 0, runner)?;
@@ -80,9 +75,15 @@ fn rust_evaluate(pointer: Robj, par: Robj, order: i32) -> Robj {
 /// `limits` is the most iterations and the relative gain. `verdict` is `NULL`, or whether another
 /// optimiser converged to `start`, which then stays as it is.
 #[extendr]
-fn rust_fit(sample: Robj, start: Robj, constraints: Robj, limits: Robj, verdict: Robj) -> Robj {
+fn rust_fit(
+    sample: Input,
+    start: Input,
+    constraints: Input,
+    limits: Input,
+    verdict: Input,
+) -> Robj {
     run(|runner| {
-        with_sample(sample, runner, |model, likelihood| {
+        with_sample(&sample, runner, |model, likelihood| {
             let start = match (convert::start(model, &start)?, verdict.as_bool()) {
                 (Start::From(values), Some(converged)) => Start::Final { values, converged },
                 (start, _) => start,
@@ -101,35 +102,36 @@ fn rust_fit(sample: Robj, start: Robj, constraints: Robj, limits: Robj, verdict:
 }
 
 /// With covariates it is in the user's parameters, but for `flat` and `centred`.
-fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> List {
+fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> Value {
     let size = model.parameters.len();
+    let numbers = |values: &[f64]| vector(values.iter().copied());
     let matrix = |values: &[f64]| {
-        RMatrix::new_matrix(size, values.len() / size, |i, j| values[i + size * j])
+        numbers(values).with(c"dim", vec![size as i32, (values.len() / size) as i32])
     };
     let (centred, fit) = if model.covariates.is_some() {
-        let centred = list!(
-            par = fit.values.as_slice(),
+        let centred = record!(
+            par = numbers(&fit.values),
             covariance = matrix(fit.diagnosis.covariance.as_slice()),
-            outward = fit.diagnosis.outward.as_slice()
+            outward = numbers(&fit.diagnosis.outward)
         );
-        (Some(centred), fit.at_origin(model))
+        (centred, fit.at_origin(model))
     } else {
-        (None, fit)
+        (().into(), fit)
     };
     let (diagnosis, slopes) = (&fit.diagnosis, model.value_slopes(&fit.values));
     let in_values = diagnosis.covariance.map_with_location(|i, j, x| x * (slopes[i] * slopes[j]));
-    let number = |group: &Vec<usize>| group.iter().map(|&j| j as i32 + 1).collect_robj();
-    list!(
-        par = fit.values.as_slice(),
+    let number = |group: &Vec<usize>| vector(group.iter().map(|&j| j as i32 + 1));
+    record!(
+        par = numbers(&fit.values),
         loglik = fit.evaluation.value,
-        score = fit.evaluation.gradient.as_slice(),
+        score = numbers(fit.evaluation.gradient.as_slice()),
         hessian = matrix(fit.evaluation.hessian.as_slice()),
         covariance = matrix(diagnosis.covariance.as_slice()),
         vcov = matrix(in_values.as_slice()),
         flat = matrix(diagnosis.flat.as_slice()),
-        centred = centred.map_or(Robj::from(()), Robj::from),
-        status = diagnosis.status.iter().map(|status| status.name()).collect_robj(),
-        confounded = List::from_values(diagnosis.confounded.iter().map(number)),
+        centred = centred,
+        status = vector(diagnosis.status.iter().map(|status| status.name())),
+        confounded = list_of(diagnosis.confounded.iter().map(number)),
         converged = diagnosis.converged,
         iterations = fit.iterations as f64,
         nobs = likelihood.sample.units,
@@ -140,9 +142,9 @@ fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> List {
 
 /// The height of the profile, and then the parameters that reach it.
 #[extendr]
-fn rust_profile(pointer: Robj, start: Robj, constraints: Robj, effort: f64) -> Robj {
+fn rust_profile(pointer: Input, start: Input, constraints: Input, effort: f64) -> Robj {
     run(|runner| {
-        with_prepared(pointer, |model, likelihood| {
+        with_prepared(&pointer, |model, likelihood| {
             let (start, constraints) =
                 (convert::values(model, &start)?, convert::constraints(model, &constraints)?);
             let top = fit::profile(model, likelihood, start, &constraints, effort, runner)?;

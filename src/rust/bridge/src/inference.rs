@@ -4,7 +4,9 @@ use crate::convert::{self, fields, places, reals, with_na};
 use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::fitting::with_prepared;
+use crate::guard::Input;
 use crate::session::run;
+use crate::value::{Value, record};
 use extendr_api::prelude::*;
 use maskedcauses_core::inference::{self, Confidence, Estimate, Fitted, Interval, Kind, Spread};
 use maskedcauses_core::runner::{Interruptible, Runner};
@@ -24,7 +26,7 @@ fn each<T: Sync, U: Send>(
 
 /// The curves' values under each set of parameters in turn.
 #[extendr]
-fn rust_values(model: Robj, parameters: Robj, curves: Robj) -> Robj {
+fn rust_values(model: Input, parameters: Input, curves: Input) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
         let curves = Curves::read(&model, &curves, runner)?;
@@ -44,7 +46,7 @@ fn rust_values(model: Robj, parameters: Robj, curves: Robj) -> Robj {
 /// The delta method, for `list(par, covariance, flat, outward)`, with limits `z` standard errors
 /// away.
 #[extendr]
-fn rust_delta(model: Robj, estimate: Robj, curves: Robj, z: f64) -> Robj {
+fn rust_delta(model: Input, estimate: Input, curves: Input, z: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
         let [par, covariance, flat, outward] = fields(&estimate, "fit")?;
@@ -57,7 +59,7 @@ fn rust_delta(model: Robj, estimate: Robj, curves: Robj, z: f64) -> Robj {
         let curves = Curves::read(&model, &curves, runner)?;
         let found = each(&curves.quantities, runner, |q| estimate.spread(q, runner.instructions))?;
         let column = |part: &dyn Fn(&Spread) -> f64| with_na(&curves.by_row(&found, part));
-        Ok(list!(
+        Ok(record!(
             estimate = column(&|spread| spread.value),
             std_error = column(&Spread::standard_error),
             lower = column(&|spread| spread.limits(z)[0]),
@@ -80,17 +82,17 @@ fn confidence(spec: &Robj) -> Outcome<Confidence> {
     }
 }
 
-fn as_columns(intervals: &[Interval]) -> List {
+fn as_columns(intervals: &[Interval]) -> Value {
     let side = |side: usize| with_na(&intervals.iter().map(|ends| ends[side]).collect::<Vec<_>>());
-    list!(lower = side(0), upper = side(1))
+    record!(lower = side(0), upper = side(1))
 }
 
 /// Likelihood limits, for `list(par, constraints, weak shapes)`. Those of a fleet's shares are the
 /// prediction limits of their counts.
 #[extendr]
-fn rust_limits(pointer: Robj, fit: Robj, curves: Robj, level: Robj) -> Robj {
+fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj {
     run(|runner| {
-        with_prepared(pointer, |model, likelihood| {
+        with_prepared(&pointer, |model, likelihood| {
             let [par, constraints, weak] = fields(&fit, "fit")?;
             let fitted = Fitted {
                 model,
@@ -114,7 +116,7 @@ fn rust_limits(pointer: Robj, fit: Robj, curves: Robj, level: Robj) -> Robj {
 
 /// Prediction limits of counts, from their expected shares and the errors of those log odds.
 #[extendr]
-fn rust_delta_counts(shares: Robj, errors: Robj, units: Robj, level: Robj) -> Robj {
+fn rust_delta_counts(shares: Input, errors: Input, units: Input, level: Input) -> Robj {
     run(|runner| {
         let (rows, confidence) = (shares.len(), confidence(&level)?);
         let (shares, errors, units) =
@@ -127,11 +129,11 @@ fn rust_delta_counts(shares: Robj, errors: Robj, units: Robj, level: Robj) -> Ro
 
 /// For each component, the failures that name it and that name it alone; and the work of a step.
 #[extendr]
-fn rust_tally(pointer: Robj) -> Robj {
+fn rust_tally(pointer: Input) -> Robj {
     run(|_| {
-        with_prepared(pointer, |_, likelihood| {
+        with_prepared(&pointer, |_, likelihood| {
             let [named, sole] = likelihood.sample.mentions();
-            Ok(list!(named = named, sole = sole, work = likelihood.step_cost()))
+            Ok(record!(named = named, sole = sole, work = likelihood.step_cost()))
         })
     })
 }
@@ -139,9 +141,9 @@ fn rust_tally(pointer: Robj) -> Robj {
 /// The number of the sample's failures that each component is expected to have caused, in a model
 /// without covariates.
 #[extendr]
-fn rust_attributed(pointer: Robj, par: Robj) -> Robj {
+fn rust_attributed(pointer: Input, par: Input) -> Robj {
     run(|runner| {
-        with_prepared(pointer, |model, likelihood| {
+        with_prepared(&pointer, |model, likelihood| {
             let sample = &likelihood.sample;
             let at = model.to_coordinates(convert::values(model, &par)?, sample.log_unit);
             Ok(with_na(&System::new(&model.map, &at).attributed_failures(sample, runner)?))
@@ -150,9 +152,9 @@ fn rust_attributed(pointer: Robj, par: Robj) -> Robj {
 }
 
 #[extendr]
-fn rust_steepness(pointer: Robj, par: Robj) -> Robj {
+fn rust_steepness(pointer: Input, par: Input) -> Robj {
     run(|runner| {
-        with_prepared(pointer, |model, likelihood| {
+        with_prepared(&pointer, |model, likelihood| {
             let (values, constraints) = (convert::values(model, &par)?, &Default::default());
             let fitted = Fitted { model, likelihood, values, constraints, weak_shapes: &[] };
             Ok(with_na(&fitted.relative_steepness(runner)?))

@@ -6,12 +6,14 @@ mod covariates;
 mod curves;
 mod failure;
 mod fitting;
+mod guard;
 mod inference;
 mod rows;
 mod session;
 mod simulation;
 mod system;
 mod tables;
+mod value;
 
 use extendr_api::prelude::*;
 

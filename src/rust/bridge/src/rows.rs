@@ -3,7 +3,9 @@
 use crate::columns::with_frame;
 use crate::convert::{self, places, with_na};
 use crate::failure::Outcome;
+use crate::guard::Input;
 use crate::session::run;
+use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::test_family;
 use maskedcauses_core::model::Model;
@@ -27,18 +29,18 @@ fn with_rows<T>(
 
 /// For each row in turn, each component's cumulative hazard since the entry.
 #[extendr]
-fn rust_residuals(model: Robj, par: Robj, columns: Robj) -> Robj {
+fn rust_residuals(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| with_rows(&model, &par, &columns, |rows| Ok(with_na(&rows.exposures(runner)?))))
 }
 
 /// For each candidate of each failed row, the chance that it was the cause.
 #[extendr]
-fn rust_causes(model: Robj, par: Robj, columns: Robj) -> Robj {
+fn rust_causes(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {
         let causes = with_rows(&model, &par, &columns, |rows| Ok(rows.causes(runner)?))?;
-        Ok(list!(
-            row = causes.iter().map(|cause| cause.0 as i32 + 1).collect_robj(),
-            component = causes.iter().map(|cause| cause.1 as i32 + 1).collect_robj(),
+        Ok(record!(
+            row = vector(causes.iter().map(|cause| cause.0 as i32 + 1)),
+            component = vector(causes.iter().map(|cause| cause.1 as i32 + 1)),
             chance = with_na(&causes.iter().map(|cause| cause.2).collect::<Vec<_>>())
         ))
     })
@@ -46,21 +48,21 @@ fn rust_causes(model: Robj, par: Robj, columns: Robj) -> Robj {
 
 /// For each row in turn, the score of one of its units in the user's parameters.
 #[extendr]
-fn rust_scores(model: Robj, par: Robj, columns: Robj) -> Robj {
+fn rust_scores(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| with_rows(&model, &par, &columns, |rows| Ok(with_na(&rows.scores(runner)?))))
 }
 
 /// The rows as the likelihood reads them: each failed within `(lower, upper]`.
 #[extendr]
-fn rust_rows(model: Robj, columns: Robj) -> Robj {
+fn rust_rows(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let rows = table(&model, &columns)?.rows;
-        Ok(list!(
-            lower = rows.iter().map(|row| row.lower).collect_robj(),
-            upper = rows.iter().map(|row| row.upper).collect_robj(),
-            entry = rows.iter().map(|row| row.entry).collect_robj(),
-            count = rows.iter().map(|row| row.count).collect_robj()
+        Ok(record!(
+            lower = vector(rows.iter().map(|row| row.lower)),
+            upper = vector(rows.iter().map(|row| row.upper)),
+            entry = vector(rows.iter().map(|row| row.entry)),
+            count = vector(rows.iter().map(|row| row.count))
         ))
     })
 }
@@ -68,12 +70,12 @@ fn rust_rows(model: Robj, columns: Robj) -> Robj {
 /// The likelihood ratio test of each chosen component's family: its statistic and its degrees.
 #[extendr]
 fn rust_family_tests(
-    model: Robj,
-    par: Robj,
-    columns: Robj,
-    constraints: Robj,
+    model: Input,
+    par: Input,
+    columns: Input,
+    constraints: Input,
     flat: f64,
-    chosen: Robj,
+    chosen: Input,
 ) -> Robj {
     run(|runner| {
         with_rows(&model, &par, &columns, |fitted| {
@@ -91,7 +93,7 @@ fn rust_family_tests(
 /// What a plot of the data needs. Its `curves` assume no family: the system's, or with `par` each
 /// component's.
 #[extendr]
-fn rust_steps(model: Robj, par: Robj, columns: Robj, most: f64) -> Robj {
+fn rust_steps(model: Input, par: Input, columns: Input, most: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
         let Table { rows, sets, .. } = table(&model, &columns)?;
@@ -104,17 +106,16 @@ fn rust_steps(model: Robj, par: Robj, columns: Robj, most: f64) -> Robj {
         let has_intervals = counted().any(|row| row.lower < row.upper && row.upper < f64::INFINITY);
         let first_entry = counted().map(|row| row.entry).fold(f64::INFINITY, f64::min);
         let Curves { times, survival, failures } = Curves::new(rows, sets.as_ref(), runner)?;
-        Ok(list!(
+        Ok(record!(
             has_intervals = has_intervals,
             first_entry = first_entry,
             first_failure = times.first().copied().unwrap_or(f64::INFINITY),
-            curves =
-                List::from_values(survival.iter().zip(&failures).map(|(own, failures)| thinned(
-                    &times,
-                    own,
-                    failures,
-                    most as usize
-                )))
+            curves = list_of(survival.iter().zip(&failures).map(|(own, failures)| thinned(
+                &times,
+                own,
+                failures,
+                most as usize
+            )))
         ))
     })
 }
@@ -122,7 +123,7 @@ fn rust_steps(model: Robj, par: Robj, columns: Robj, most: f64) -> Robj {
 /// At most `most` of the `times` at which a curve falls, with its survival `before` and `after`
 /// each, and its `failures` so far. Half are spread evenly over the fall, so that no step shows
 /// that is not there. The others are denser at the start, which probability paper stretches.
-fn thinned(times: &[f64], survival: &[f64], failures: &[f64], most: usize) -> List {
+fn thinned(times: &[f64], survival: &[f64], failures: &[f64], most: usize) -> Value {
     let before = |i: usize| i.checked_sub(1).map_or(1.0, |i| survival[i]);
     let falls: Vec<usize> = (0..times.len()).filter(|&i| survival[i] < before(i)).collect();
     let (last, lowest) = (falls.len().max(2) - 1, survival.last().map_or(0.0, |&end| end));
@@ -138,11 +139,11 @@ fn thinned(times: &[f64], survival: &[f64], failures: &[f64], most: usize) -> Li
     let add =
         |sum: &mut f64, failures: &f64| Some(std::mem::replace(sum, *sum + failures) + failures);
     let so_far: Vec<f64> = failures.iter().scan(0.0, add).collect();
-    list!(
-        failures = kept().map(|i| so_far[i]).collect::<Vec<_>>(),
-        times = kept().map(|i| times[i]).collect::<Vec<_>>(),
-        before = kept().map(before).collect::<Vec<_>>(),
-        after = kept().map(|i| survival[i]).collect::<Vec<_>>()
+    record!(
+        failures = vector(kept().map(|i| so_far[i])),
+        times = vector(kept().map(|i| times[i])),
+        before = vector(kept().map(before)),
+        after = vector(kept().map(|i| survival[i]))
     )
 }
 

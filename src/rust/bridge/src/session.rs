@@ -1,22 +1,22 @@
 //! What the core borrows from the R process: options, interrupts and the random generator.
 
 use crate::failure::{Failure, Outcome};
+use crate::guard::{attempt, guarded, materialised, paused_failure};
+use crate::value::{Value, vector};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::Draws;
 use maskedcauses_core::numeric::simd::InstructionSet;
-use maskedcauses_core::runner::Runner;
+use maskedcauses_core::runner::{Interrupted, Runner};
 use std::ffi::{CStr, c_char, c_int};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
 unsafe extern "C" {
-    // In entrypoint.c.
-    fn maskedcauses_interrupted() -> c_int;
-    fn maskedcauses_resumer() -> SEXP;
-    // In R.
+    fn R_CheckUserInterrupt();
     fn Rf_install(name: *const c_char) -> SEXP;
     fn Rf_GetOption1(name: SEXP) -> SEXP;
     fn Rf_revsort(values: *mut f64, places: *mut c_int, length: c_int);
@@ -38,7 +38,7 @@ static DEFAULT_THREADS: LazyLock<usize> =
 
 fn option(name: &CStr) -> Robj {
     // SAFETY: called on R's thread, with a terminated string.
-    unsafe { Robj::from_sexp(Rf_GetOption1(Rf_install(name.as_ptr()))) }
+    materialised(|| unsafe { Rf_GetOption1(Rf_install(name.as_ptr())) })
 }
 
 fn threads() -> Option<usize> {
@@ -56,11 +56,11 @@ fn instructions() -> Option<InstructionSet> {
 }
 
 /// Answers with `work`, which gets a runner that follows R's options and hears R's interrupts.
-pub fn run<T: Into<Robj>>(work: impl FnOnce(&Runner) -> Outcome<T>) -> Robj {
+pub fn run<T: Into<Value>>(work: impl FnOnce(&Runner) -> Outcome<T>) -> Robj {
     run_boxed(Box::new(|runner| work(runner).map(Into::into)))
 }
 
-type Work<'a> = Box<dyn FnOnce(&Runner) -> Outcome<Robj> + 'a>;
+type Work<'a> = Box<dyn FnOnce(&Runner) -> Outcome<Value> + 'a>;
 
 /// It is not generic, so that the library holds one copy of it.
 #[inline(never)]
@@ -74,8 +74,8 @@ fn run_boxed(work: Work) -> Robj {
             && std::thread::current().id() == r_thread
         {
             next_poll.store(now + POLL_MILLISECONDS, Relaxed);
-            // SAFETY: this is R's thread, and the C function catches R's jump.
-            stopped.store(unsafe { maskedcauses_interrupted() } != 0, Relaxed);
+            // SAFETY: this is R's thread.
+            stopped.store(attempt(|| unsafe { R_CheckUserInterrupt() }).is_none(), Relaxed);
         }
         stopped.load(Relaxed)
     };
@@ -87,31 +87,23 @@ fn run_boxed(work: Work) -> Robj {
 }
 
 /// The result of `work`, or its failure. No other result has a class.
-pub fn answer<T: Into<Robj>>(work: impl FnOnce() -> Outcome<T>) -> Robj {
-    work().map_or_else(|failure| failure.into_list(resumer), Into::into)
+pub fn answer<T: Into<Value>>(work: impl FnOnce() -> Outcome<T>) -> Robj {
+    match catch_unwind(AssertUnwindSafe(|| work().map_or_else(Value::from, Into::into))) {
+        Ok(value) => value.into(),
+        Err(reason) if reason.is::<Interrupted>() => paused_failure(),
+        Err(panic) => resume_unwind(panic),
+    }
 }
 
-/// A native routine that carries on the jump that an interrupt began.
-fn resumer() -> Robj {
-    // SAFETY: called on R's thread.
-    unsafe { Robj::from_sexp(maskedcauses_resumer()) }
-}
-
-/// R's own random stream, for as long as this lives. It cannot leave R's thread.
+/// R's own random stream. It cannot leave R's thread.
 pub struct Generator(std::marker::PhantomData<*const ()>);
 
-// SAFETY, for the calls below: they are on R's thread, between GetRNGstate and PutRNGstate.
-impl Generator {
-    pub fn open() -> Self {
-        unsafe { GetRNGstate() };
-        Self(std::marker::PhantomData)
-    }
-}
-
-impl Drop for Generator {
-    fn drop(&mut self) {
-        unsafe { PutRNGstate() }
-    }
+// SAFETY, here and for the draws: they are on R's thread, between GetRNGstate and PutRNGstate.
+pub fn with_generator<T>(work: impl FnOnce(&mut Generator) -> T) -> T {
+    guarded(|| unsafe { GetRNGstate() });
+    let result = work(&mut Generator(std::marker::PhantomData));
+    guarded(|| unsafe { PutRNGstate() });
+    result
 }
 
 impl Draws for Generator {
@@ -142,8 +134,8 @@ pub fn sampling_order(chances: &[f64]) -> Vec<usize> {
 }
 
 #[extendr]
-fn rust_instruction_sets() -> Vec<&'static str> {
-    INSTRUCTION_SETS.iter().map(|set| set.name).collect()
+fn rust_instruction_sets() -> Robj {
+    answer(|| Ok(vector(INSTRUCTION_SETS.iter().map(|set| set.name))))
 }
 
 extendr_module! {

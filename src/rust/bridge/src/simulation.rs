@@ -4,79 +4,74 @@ use crate::columns::with_frame;
 use crate::convert::{self, fields, number, reals, with_na};
 use crate::covariates::all_conditions;
 use crate::failure::{Failure, Outcome};
-use crate::session::{Generator, run};
+use crate::guard::Input;
+use crate::session::{Generator, run, with_generator};
+use crate::value::{Value, content, list_of, pointer_to, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::runner::{Interruptible, Runner};
 use maskedcauses_core::simulate::{self, Cases, Design, Estimate, Replicates};
 
 #[extendr]
-fn rust_lifetimes(model: Robj, theta: Robj, n: f64, design: Robj) -> Robj {
+fn rust_lifetimes(model: Input, theta: Input, n: f64, design: Input) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let (times, causes) = simulate::lifetimes(
-            &model,
-            convert::values(&model, &theta)?,
-            n as usize,
-            &all_conditions(&model, &design)?,
-            &mut Generator::open(),
-            runner,
-        )?;
-        Ok(list!(
-            time = times,
-            cause = causes.into_iter().map(|cause| cause as i32 + 1).collect_robj()
-        ))
+        let (values, conditions) =
+            (convert::values(&model, &theta)?, all_conditions(&model, &design)?);
+        let (times, causes) = with_generator(|generator| {
+            simulate::lifetimes(&model, values, n as usize, &conditions, generator, runner)
+        })?;
+        Ok(record!(time = times, cause = vector(causes.iter().map(|&cause| cause as i32 + 1))))
+    })
+}
+
+fn draw_rows(
+    rows: usize,
+    runner: &Runner,
+    mut draw: impl FnMut(usize, &mut Generator),
+) -> Interruptible<()> {
+    with_generator(|generator| {
+        (0..rows).step_by(4096).try_for_each(|first| {
+            (first..rows.min(first + 4096)).for_each(|row| draw(row, generator));
+            runner.check()
+        })
     })
 }
 
 /// `kind` numbers the types from 1: exact, right, left, interval.
 #[extendr]
-fn rust_observe(scheme: Robj, lifetimes: Robj) -> Robj {
+fn rust_observe(scheme: Input, lifetimes: Input) -> Robj {
     run(|runner| {
         let scheme = convert::scheme(&scheme)?;
-        let (mut times, mut kinds, mut uppers) = (Vec::new(), Vec::new(), Vec::new());
-        let mut generator = Generator::open();
-        for lifetimes in reals(&lifetimes, lifetimes.len())?.chunks(1 << 14) {
-            runner.check()?;
-            for &lifetime in lifetimes {
-                let seen = scheme.observe(lifetime, &mut generator);
-                times.push(seen.time);
-                kinds.push(seen.kind as i32);
-                uppers.push(seen.upper.unwrap_or(f64::na()));
-            }
-        }
-        drop(generator);
-        Ok(list!(t = times, kind = kinds, t_upper = uppers))
+        let lifetimes = reals(&lifetimes, lifetimes.len())?;
+        let rows = lifetimes.len();
+        let (mut times, mut kinds, mut uppers) = (vec![0.0; rows], vec![0; rows], vec![0.0; rows]);
+        draw_rows(rows, runner, |row, generator| {
+            let seen = scheme.observe(lifetimes[row], generator);
+            (times[row], kinds[row]) = (seen.time, seen.kind as i32);
+            uppers[row] = seen.upper.unwrap_or(f64::na());
+        })?;
+        Ok(record!(t = times, kind = kinds, t_upper = uppers))
     })
 }
 
 /// A logical column for each component, and a last one of the failures that are torn down.
 /// `causes` numbers the components from 1, and is 0 for a survivor.
 #[extendr]
-fn rust_candidates(model: Robj, theta: Robj, causes: &[i32], p: f64) -> Robj {
+fn rust_candidates(model: Input, theta: Input, causes: Input, p: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
         let (values, size) = (convert::values(&model, &theta)?, model.components.len());
-        let mut columns = vec![vec![false; causes.len()]; size + 1];
-        let mut generator = Generator::open();
-        for (row, &cause) in causes.iter().enumerate() {
-            if row % 4096 == 0 {
-                runner.check()?;
+        let causes = causes.as_integer_slice().ok_or(Failure::Malformed("components"))?;
+        let mut columns: Vec<_> = (0..=size).map(|_| vec![false; causes.len()]).collect();
+        draw_rows(causes.len(), runner, |row, generator| {
+            if (1..=size as i32).contains(&causes[row]) {
+                let (cause, mark) = (causes[row] as usize - 1, |j: usize, is| columns[j][row] = is);
+                columns[size][row] =
+                    simulate::candidates(&model, values, p, cause, generator, mark);
             }
-            if (1..=size as i32).contains(&cause) {
-                let mark = |j: usize, chosen| columns[j][row] = chosen;
-                columns[size][row] = simulate::candidates(
-                    &model,
-                    values,
-                    p,
-                    cause as usize - 1,
-                    &mut generator,
-                    mark,
-                );
-            }
-        }
-        drop(generator);
-        Ok(List::from_values(columns))
+        })?;
+        Ok(list_of(columns))
     })
 }
 
@@ -87,7 +82,7 @@ fn replicate(
     seeds: &Robj,
     runner: &Runner,
     work: impl FnOnce(&Replicates, &[u64]) -> Outcome<Interruptible<Vec<Option<Estimate>>>>,
-) -> Outcome<Robj> {
+) -> Outcome<Value> {
     let [model, start, constraints] = fields(job, "job")?;
     let model = convert::model(&model)?;
     let (start, constraints) =
@@ -107,7 +102,7 @@ fn replicate(
 
 /// `design` is `list(theta, n, p, scheme, design matrix)`.
 #[extendr]
-fn rust_replicate_design(job: Robj, design: Robj, seeds: Robj) -> Robj {
+fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
     run(|runner| {
         replicate(&job, &seeds, runner, |replicates, seeds| {
             let [theta, n, p, scheme, matrix] = fields(&design, "design")?;
@@ -125,29 +120,25 @@ fn rust_replicate_design(job: Robj, design: Robj, seeds: Robj) -> Robj {
 }
 
 #[extendr]
-fn rust_resampler(model: Robj, columns: Robj) -> Robj {
+fn rust_resampler(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
-        Ok(ExternalPtr::new(Cases::new(table, &model)))
+        Ok(pointer_to(Cases::new(table, &model)))
     })
 }
 
 #[extendr]
-fn rust_replicate_cases(job: Robj, resampler: Robj, seeds: Robj) -> Robj {
+fn rust_replicate_cases(job: Input, resampler: Input, seeds: Input) -> Robj {
     run(|runner| {
-        let stale = || Failure::Malformed("pointer");
-        let resampler = ExternalPtr::<Cases>::try_from(resampler).map_err(|_| stale())?;
-        let resampler = resampler.try_addr().map_err(|_| stale())?;
-        replicate(&job, &seeds, runner, |replicates, seeds| {
-            Ok(replicates.resampled(resampler, seeds))
-        })
+        let cases = content::<Cases>(&resampler)?;
+        replicate(&job, &seeds, runner, |replicates, seeds| Ok(replicates.resampled(cases, seeds)))
     })
 }
 
 /// One replicate, of data that R made.
 #[extendr]
-fn rust_replicate_frame(job: Robj, columns: Robj) -> Robj {
+fn rust_replicate_frame(job: Input, columns: Input) -> Robj {
     run(|runner| {
         replicate(&job, &Robj::from(()), runner, |replicates, _| {
             let model = replicates.model;

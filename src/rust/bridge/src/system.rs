@@ -2,6 +2,7 @@
 
 use crate::convert::{self, places, reals, with_na};
 use crate::failure::Failure;
+use crate::guard::Input;
 use crate::session::run;
 use extendr_api::prelude::*;
 use maskedcauses_core::system::System;
@@ -9,8 +10,9 @@ use maskedcauses_core::system::System;
 /// `what` at each of `at`, for the `chosen` components. "cause" gives a value for each component at
 /// each time.
 #[extendr]
-fn rust_system(model: Robj, par: Robj, chosen: Robj, what: &str, at: Robj) -> Robj {
+fn rust_system(model: Input, par: Input, chosen: Input, what: Input, at: Input) -> Robj {
     run(|runner| {
+        let what = what.as_str().ok_or(Failure::Malformed("type"))?;
         let model = convert::model(&model)?;
         let (values, chosen) =
             (convert::values(&model, &par)?, places(&chosen, model.components.len())?);
