@@ -12,6 +12,12 @@ raise_failure <- function(failure, source) {
   switch(failure$kind,
     Paused = do.call(.Call, list(failure$resume)),
     File = fail_file(failure),
+    Memory = fail(
+      "memory", "There is not enough memory for this call.",
+      paste0("It may need ", format_count(ceiling(failure$bytes / 2^20)), " MB more."),
+      "Ask for fewer rows, points or threads at a time, remove large objects, or allow R more.",
+      bytes = failure$bytes
+    ),
     NoFailures = fail_no_failures(),
     Impossible = fail(
       "impossible", "The data are impossible under all the parameters that the fit tried.",

@@ -54,7 +54,7 @@ exercise <- function() {
     native$rust_candidates(spec, theta, 0:2, 0.5), native$rust_replicate_frame(job, columns),
     native$rust_replicate_design(job, list(theta, 200, 0, scheme, NULL), c(1, 2)),
     native$rust_replicate_cases(job, native$rust_resampler(spec, columns), c(1, 2)),
-    native$rust_steps(spec, theta, columns, 5),
+    native$rust_lifetimes(spec, theta, 1e17, NULL), native$rust_steps(spec, theta, columns, 5),
     native$rust_family_tests(spec, theta, columns, job[[3]], 0, 1L), native$rust_are_finite(df$t),
     native$rust_basis(df$t, 300, 1:2, c(0, 1), TRUE),
     native$rust_rebase(varied_spec, coef(varied), FALSE),

@@ -2,12 +2,14 @@
 
 use crate::convert::{fields, reals};
 use crate::failure::{Failure, Outcome};
+use crate::footprint;
 use crate::guard::{Input, materialised};
 use crate::session::{INSTRUCTION_SETS, answer, run};
 use crate::value::{record, vector};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::EXPONENTIAL;
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::sample::{Frame, Kind};
 use std::hash::Hasher;
@@ -84,8 +86,11 @@ pub fn with_frame<T>(
 ) -> Outcome<T> {
     let malformed = || Failure::Malformed("df");
     let [time, kind, upper, entry, counts, candidates, design, confirmed] = fields(columns, "df")?;
+    reserve(kind.len())?;
     let kinds = kinds(&kind).ok_or_else(malformed)?;
     let rows = kinds.len();
+    let intervals = kinds.iter().filter(|kind| matches!(kind, Kind::Left | Kind::Interval)).count();
+    reserve(footprint::sample(model, rows, intervals))?;
     let optional = |column| -> Outcome<Option<&[f64]>> {
         if Robj::is_null(column) { Ok(None) } else { reals(column, rows).map(Some) }
     };

@@ -7,6 +7,7 @@ use extendr_api::prelude::*;
 use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{FAMILIES, Family, Modifier, Parameter, Role};
 use maskedcauses_core::fit::{Constraints, Start};
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::simulate::Scheme;
 use std::sync::Arc;
@@ -51,6 +52,7 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
     let families =
         families.filter(|families| !families.is_empty()).ok_or(Failure::Malformed("model"))?;
     let (size, is_estimated) = (families.len(), masking.rtype() == Rtype::List);
+    reserve(2000 * size + 32 * masking.len())?;
     let mut model = if shares_shape.as_bool() == Some(true) {
         Model::common_shape(size)
     } else {
@@ -85,6 +87,7 @@ fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
     if width == 0 || terms.len() != model.components.len() || has_threshold {
         return Err(malformed());
     }
+    reserve(64 * width * width + 400 * width * terms.len())?;
     let basis = Basis::new(reals(&centre, width)?, reals(&transform, width * width)?);
     Ok(model.with_effects(basis, reals(&typical, width)?, &terms))
 }

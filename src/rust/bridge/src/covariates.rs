@@ -2,16 +2,19 @@
 
 use crate::convert::{self, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
+use crate::footprint;
 use crate::guard::Input;
 use crate::session::{answer, run};
 use crate::value::record;
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::{Basis, Conditions, mean};
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::numeric::sum;
 
 /// The conditions of a design matrix, which is `NULL` for a model without covariates.
 pub fn conditions(model: &Model, design: &Robj, rows: usize) -> Outcome<Conditions> {
+    reserve(16 * design.len())?;
     Ok(model.conditions(reals(design, rows * model.width())?))
 }
 
@@ -36,6 +39,7 @@ fn rust_basis(
             places(&chosen, all.len())?.into_iter().map(|k| all[k]).collect();
         let constrained: Vec<bool> =
             reals(&constrained, columns.len())?.iter().map(|&flag| flag != 0.0).collect();
+        reserve(16 * columns.len() * (rows as usize + 4 * columns.len()))?;
         let basis = Basis::orthogonal(&columns, &constrained, is_centred);
         let means =
             if is_centred { basis.centre.clone() } else { columns.into_iter().map(mean).collect() };
@@ -53,6 +57,7 @@ fn rust_rebase(model: Input, par: Input, to_origin: bool) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let par = convert::values(&model, &par)?;
+        reserve(footprint::search(&model))?;
         let moved = if to_origin { Some(model.to_origin(par)) } else { model.from_origin(par) };
         Ok(with_na(&moved.ok_or(Failure::Malformed("formula"))?))
     })

@@ -4,10 +4,12 @@ use crate::columns::with_frame;
 use crate::convert::{fields, number, places, reals, values};
 use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
+use crate::footprint;
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::Conditions;
 use maskedcauses_core::inference::{Cohort, Cohorts, Kind, Quantity};
 use maskedcauses_core::map::Map;
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::Member;
@@ -18,7 +20,7 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Curves {
     pub quantities: Vec<Quantity>,
-    rows: Vec<usize>,
+    pub rows: Vec<usize>,
 }
 
 /// A row of R's: the number of its curve, and its quantity.
@@ -58,6 +60,7 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
     let [name, components, subjects, points, design] = fields(spec, "curves")?;
     if name.as_str() == Some("parameter") {
         let slots = places(&subjects, model.parameters.len())?;
+        reserve(slots.len() * footprint::maps(model, 1))?;
         return Ok(slots
             .into_iter()
             .map(|slot| (slot, Quantity::parameter(model, slot)))
@@ -85,6 +88,7 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
     };
     let [ages, at] = fields(&points, "curves")?;
     let (ages, at) = (reals(&ages, at.len())?, reals(&at, at.len())?);
+    reserve(footprint::quantities(kinds.len() * at.len()) + footprint::maps(model, at.len()))?;
     let (maps, numbers) = maps_by_row(&map, &conditions(model, &design, at.len())?, at.len());
     let mut asked = Vec::with_capacity(kinds.len() * at.len());
     for (curve, kind) in kinds.into_iter().enumerate() {
@@ -121,6 +125,10 @@ fn factors(model: &Model, map: &Map, ends: &Conditions) -> Vec<Asked> {
 fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>> {
     let size = model.components.len();
     let table = with_frame(columns, model, |frame| Ok(frame.to_table(model)?))?;
+    reserve(
+        footprint::quantities(footprint::candidates(&table))
+            + 2 * footprint::maps(model, table.rows.len()),
+    )?;
     let (maps, numbers) = maps_by_row(&model.map, &table.conditions, table.rows.len());
     let sets: Vec<Arc<[Member]>> =
         (0..table.sets.count()).map(|set| table.sets.members(set as u32).into()).collect();
@@ -154,6 +162,7 @@ fn shares(
     let [age, usage, count, horizons, max_age, par] = fields(fleet, "fleet")?;
     let rows = age.len();
     let (age, usage, count) = (reals(&age, rows)?, reals(&usage, rows)?, reals(&count, rows)?);
+    reserve(300 * rows + footprint::quantities(horizons.len() * (causes.len() + 1)))?;
     let conditions = conditions(model, design, rows)?;
     let firsts =
         if model.width() > 0 { conditions.firsts(rows, |_, _| true) } else { vec![0; rows] };
@@ -169,6 +178,8 @@ fn shares(
     let mut shares = Vec::new();
     for &horizon in reals(&horizons, horizons.len())? {
         let fleet = Arc::new(cohorts.fleet(horizon, map, &at, runner)?);
+        // Only now is it known how far the fleet condenses.
+        reserve(size_of_val(&fleet.spells[..]) * 2)?;
         let share = |cause| Quantity {
             map: Arc::clone(map),
             kind: Kind::Share(cause, Arc::clone(&fleet)),

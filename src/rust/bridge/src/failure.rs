@@ -3,6 +3,7 @@
 use crate::guard::paused_failure;
 use crate::value::{Value, record, vector};
 use maskedcauses_core::fit::FitError;
+use maskedcauses_core::memory::OutOfMemory;
 use maskedcauses_core::runner::Interrupted;
 use maskedcauses_core::sample::Fault;
 
@@ -11,6 +12,7 @@ pub enum Failure {
     Malformed(&'static str),
     /// The named option has a value that cannot be used.
     Option(&'static str),
+    Memory(OutOfMemory),
     Rows(Fault),
     Fit(FitError),
     File(maskedcauses_tables::Fault),
@@ -34,6 +36,12 @@ impl From<maskedcauses_tables::Fault> for Failure {
     }
 }
 
+impl From<OutOfMemory> for Failure {
+    fn from(shortage: OutOfMemory) -> Self {
+        Self::Memory(shortage)
+    }
+}
+
 impl From<FitError> for Failure {
     fn from(error: FitError) -> Self {
         Self::Fit(error)
@@ -52,6 +60,7 @@ impl From<Failure> for Value {
         let list = match failure {
             Failure::Malformed(what) => record!(kind = "Malformed", what = what),
             Failure::Option(what) => record!(kind = "Option", what = what),
+            Failure::Memory(OutOfMemory(bytes)) => record!(kind = "Memory", bytes = bytes as f64),
             Failure::Fit(FitError::Interrupted) => return Self(paused_failure()),
             Failure::Fit(error) => record!(kind = &*format!("{error:?}")),
             Failure::File(fault) => record!(

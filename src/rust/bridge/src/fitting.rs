@@ -3,12 +3,14 @@
 use crate::columns::with_frame;
 use crate::convert::{self, fields, reals, with_na};
 use crate::failure::Outcome;
+use crate::footprint;
 use crate::guard::Input;
 use crate::session::run;
 use crate::value::{Value, content, list_of, pointer_to, record, release, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::{self, Fit, Limits, Start};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood};
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::Runner;
 
@@ -26,6 +28,7 @@ pub fn with_prepared<T>(
     work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
 ) -> Outcome<T> {
     let (model, likelihood) = content::<Prepared>(pointer)?;
+    reserve(footprint::search(model))?;
     work(model, likelihood)
 }
 
@@ -40,6 +43,7 @@ fn with_sample<T>(
     }
     let [model, columns] = fields(sample, "df")?;
     let (model, likelihood) = prepare(&model, &columns, runner)?;
+    reserve(footprint::search(&model))?;
     work(&model, &likelihood)
 }
 

@@ -4,11 +4,13 @@ use crate::convert::{self, fields, places, reals, with_na};
 use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::fitting::with_prepared;
+use crate::footprint;
 use crate::guard::Input;
 use crate::session::run;
 use crate::value::{Value, record};
 use extendr_api::prelude::*;
 use maskedcauses_core::inference::{self, Confidence, Estimate, Fitted, Interval, Kind, Spread};
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
 use maskedcauses_core::system::System;
 
@@ -30,7 +32,9 @@ fn rust_values(model: Input, parameters: Input, curves: Input) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
         let curves = Curves::read(&model, &curves, runner)?;
-        let mut all = Vec::new();
+        let results = curves.rows.len() * parameters.len().div_ceil(model.parameters.len());
+        reserve(8 * results)?;
+        let mut all = Vec::with_capacity(results);
         for values in reals(&parameters, parameters.len())?.chunks(model.parameters.len()) {
             if !model.admits(values) {
                 return Err(Failure::Malformed("parameters"));
@@ -57,6 +61,7 @@ fn rust_delta(model: Input, estimate: Input, curves: Input, z: f64) -> Robj {
             outward: reals(&outward, outward.len())?,
         };
         let curves = Curves::read(&model, &curves, runner)?;
+        reserve(footprint::search(&model))?;
         let found = each(&curves.quantities, runner, |q| estimate.spread(q, runner.instructions))?;
         let column = |part: &dyn Fn(&Spread) -> f64| with_na(&curves.by_row(&found, part));
         Ok(record!(
@@ -108,6 +113,8 @@ fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj 
             } else {
                 inference::likelihood_limits
             };
+            let searches = runner.threads.min(2 * curves.quantities.len());
+            reserve(searches * footprint::search(model))?;
             let found = limits(&fitted, &curves.quantities, confidence(&level)?, runner)?;
             Ok(as_columns(&curves.by_row(&found, |&ends| ends)))
         })
@@ -121,6 +128,7 @@ fn rust_delta_counts(shares: Input, errors: Input, units: Input, level: Input) -
         let (rows, confidence) = (shares.len(), confidence(&level)?);
         let (shares, errors, units) =
             (reals(&shares, rows)?, reals(&errors, rows)?, reals(&units, rows)?);
+        reserve(footprint::quantities(rows))?;
         let found = runner
             .map(rows, |i| inference::delta_counts(shares[i], errors[i], units[i], confidence))?;
         Ok(as_columns(&found))

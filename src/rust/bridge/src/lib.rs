@@ -6,6 +6,7 @@ mod covariates;
 mod curves;
 mod failure;
 mod fitting;
+mod footprint;
 mod guard;
 mod inference;
 mod rows;

@@ -3,11 +3,13 @@
 use crate::columns::with_frame;
 use crate::convert::{self, places, with_na};
 use crate::failure::Outcome;
+use crate::footprint;
 use crate::guard::Input;
 use crate::session::run;
 use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::test_family;
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::nonparametric::Curves;
 use maskedcauses_core::rowwise::Rowwise;
@@ -30,14 +32,22 @@ fn with_rows<T>(
 /// For each row in turn, each component's cumulative hazard since the entry.
 #[extendr]
 fn rust_residuals(model: Input, par: Input, columns: Input) -> Robj {
-    run(|runner| with_rows(&model, &par, &columns, |rows| Ok(with_na(&rows.exposures(runner)?))))
+    run(|runner| {
+        with_rows(&model, &par, &columns, |rows| {
+            reserve(8 * rows.table.rows.len() * rows.model.components.len())?;
+            Ok(with_na(&rows.exposures(runner)?))
+        })
+    })
 }
 
 /// For each candidate of each failed row, the chance that it was the cause.
 #[extendr]
 fn rust_causes(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {
-        let causes = with_rows(&model, &par, &columns, |rows| Ok(rows.causes(runner)?))?;
+        let causes = with_rows(&model, &par, &columns, |rows| {
+            reserve(120 * footprint::candidates(rows.table))?;
+            Ok(rows.causes(runner)?)
+        })?;
         Ok(record!(
             row = vector(causes.iter().map(|cause| cause.0 as i32 + 1)),
             component = vector(causes.iter().map(|cause| cause.1 as i32 + 1)),
@@ -49,7 +59,14 @@ fn rust_causes(model: Input, par: Input, columns: Input) -> Robj {
 /// For each row in turn, the score of one of its units in the user's parameters.
 #[extendr]
 fn rust_scores(model: Input, par: Input, columns: Input) -> Robj {
-    run(|runner| with_rows(&model, &par, &columns, |rows| Ok(with_na(&rows.scores(runner)?))))
+    run(|runner| {
+        with_rows(&model, &par, &columns, |rows| {
+            reserve(
+                rows.table.rows.len() * (100 + 16 * par.len()) + footprint::search(rows.model),
+            )?;
+            Ok(with_na(&rows.scores(runner)?))
+        })
+    })
 }
 
 /// The rows as the likelihood reads them: each failed within `(lower, upper]`.
@@ -80,6 +97,7 @@ fn rust_family_tests(
     run(|runner| {
         with_rows(&model, &par, &columns, |fitted| {
             let constraints = convert::constraints(fitted.model, &constraints)?;
+            reserve(2 * footprint::search(fitted.model))?;
             let mut found = Vec::new();
             for j in places(&chosen, fitted.model.components.len())? {
                 let test = test_family(&fitted, &constraints, flat as usize, j, runner)?;
@@ -102,6 +120,7 @@ fn rust_steps(model: Input, par: Input, columns: Input, most: f64) -> Robj {
         } else {
             Some(sets.weighted(&model, convert::values(&model, &par)?))
         };
+        reserve(40 * rows.len() * sets.as_ref().map_or(1, |sets| sets.components))?;
         let counted = || rows.iter().filter(|row| row.count > 0.0);
         let has_intervals = counted().any(|row| row.lower < row.upper && row.upper < f64::INFINITY);
         let first_entry = counted().map(|row| row.entry).fold(f64::INFINITY, f64::min);

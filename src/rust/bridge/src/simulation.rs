@@ -4,13 +4,16 @@ use crate::columns::with_frame;
 use crate::convert::{self, fields, number, reals, with_na};
 use crate::covariates::all_conditions;
 use crate::failure::{Failure, Outcome};
+use crate::footprint;
 use crate::guard::Input;
 use crate::session::{Generator, run, with_generator};
 use crate::value::{Value, content, list_of, pointer_to, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::likelihood::Likelihood;
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
-use maskedcauses_core::simulate::{self, Cases, Design, Estimate, Replicates};
+use maskedcauses_core::sample::Row;
+use maskedcauses_core::simulate::{self, Cases, Design, Estimate, Replicates, Scheme};
 
 #[extendr]
 fn rust_lifetimes(model: Input, theta: Input, n: f64, design: Input) -> Robj {
@@ -18,6 +21,7 @@ fn rust_lifetimes(model: Input, theta: Input, n: f64, design: Input) -> Robj {
         let model = convert::model(&model)?;
         let (values, conditions) =
             (convert::values(&model, &theta)?, all_conditions(&model, &design)?);
+        reserve(12 * n as usize)?;
         let (times, causes) = with_generator(|generator| {
             simulate::lifetimes(&model, values, n as usize, &conditions, generator, runner)
         })?;
@@ -45,6 +49,7 @@ fn rust_observe(scheme: Input, lifetimes: Input) -> Robj {
         let scheme = convert::scheme(&scheme)?;
         let lifetimes = reals(&lifetimes, lifetimes.len())?;
         let rows = lifetimes.len();
+        reserve(20 * rows)?;
         let (mut times, mut kinds, mut uppers) = (vec![0.0; rows], vec![0; rows], vec![0.0; rows]);
         draw_rows(rows, runner, |row, generator| {
             let seen = scheme.observe(lifetimes[row], generator);
@@ -63,6 +68,7 @@ fn rust_candidates(model: Input, theta: Input, causes: Input, p: f64) -> Robj {
         let model = convert::model(&model)?;
         let (values, size) = (convert::values(&model, &theta)?, model.components.len());
         let causes = causes.as_integer_slice().ok_or(Failure::Malformed("components"))?;
+        reserve((size + 1) * causes.len())?;
         let mut columns: Vec<_> = (0..=size).map(|_| vec![false; causes.len()]).collect();
         draw_rows(causes.len(), runner, |row, generator| {
             if (1..=size as i32).contains(&causes[row]) {
@@ -87,6 +93,10 @@ fn replicate(
     let model = convert::model(&model)?;
     let (start, constraints) =
         (convert::start(&model, &start)?, convert::constraints(&model, &constraints)?);
+    reserve(
+        seeds.len() * (300 + 100 * model.parameters.len())
+            + runner.threads.min(seeds.len().max(1)) * footprint::search(&model),
+    )?;
     let seeds: Vec<u64> = reals(seeds, seeds.len())?.iter().map(|&seed| seed as u64).collect();
     let estimates = work(
         &Replicates { model: &model, start: &start, constraints: &constraints, runner },
@@ -114,6 +124,10 @@ fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
                 p: number(&p)?,
                 scheme: convert::scheme(&scheme)?,
             };
+            let intervals =
+                if matches!(design.scheme, Scheme::Continuous { .. }) { 0 } else { design.n };
+            let sample_bytes = footprint::sample(replicates.model, design.n, intervals);
+            reserve(runner.threads.min(seeds.len()) * sample_bytes)?;
             Ok(replicates.simulated(&design, seeds))
         })
     })
@@ -124,15 +138,21 @@ fn rust_resampler(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
-        Ok(pointer_to(Cases::new(table, &model)))
+        let is_interval = |row: &&Row| row.lower < row.upper && row.upper < f64::INFINITY;
+        let intervals = table.rows.iter().filter(is_interval).count();
+        let sample_bytes = footprint::sample(&model, table.rows.len(), intervals);
+        Ok(pointer_to((Cases::new(table, &model), sample_bytes)))
     })
 }
 
 #[extendr]
 fn rust_replicate_cases(job: Input, resampler: Input, seeds: Input) -> Robj {
     run(|runner| {
-        let cases = content::<Cases>(&resampler)?;
-        replicate(&job, &seeds, runner, |replicates, seeds| Ok(replicates.resampled(cases, seeds)))
+        let (cases, sample_bytes) = content::<(Cases, usize)>(&resampler)?;
+        replicate(&job, &seeds, runner, |replicates, seeds| {
+            reserve(runner.threads.min(seeds.len()) * sample_bytes)?;
+            Ok(replicates.resampled(cases, seeds))
+        })
     })
 }
 

@@ -5,6 +5,7 @@ use crate::failure::Failure;
 use crate::guard::Input;
 use crate::session::run;
 use extendr_api::prelude::*;
+use maskedcauses_core::memory::reserve;
 use maskedcauses_core::system::System;
 
 /// `what` at each of `at`, for the `chosen` components. "cause" gives a value for each component at
@@ -25,7 +26,9 @@ fn rust_system(model: Input, par: Input, chosen: Input, what: Input, at: Input) 
                 &constant.unwrap_or_else(|| system.expected_failures(whole_life, runner)),
             ));
         }
-        let mut results = Vec::new();
+        let count = at.len() * if what == "cause" { system.size() } else { 1 };
+        reserve(8 * count)?;
+        let mut results = Vec::with_capacity(count);
         for (index, &at) in reals(&at, at.len())?.iter().enumerate() {
             if index % 64 == 63 {
                 runner.check()?;

@@ -1,6 +1,6 @@
 //! Likelihood, fitting and simulation for series systems with masked causes, free of R.
 //!
-//! Each module imports only those above it in this list: `numeric`, `runner`, `family`,
+//! Each module imports only those above it in this list: `numeric`, `memory`, `runner`, `family`,
 //! `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`,
 //! `rowwise`, `fit`, `inference`, `simulate`.
 #![forbid(unsafe_code)]
@@ -11,6 +11,7 @@ pub mod fit;
 pub mod inference;
 pub mod likelihood;
 pub mod map;
+pub mod memory;
 pub mod model;
 pub mod nonparametric;
 pub mod numeric;

@@ -1,5 +1,6 @@
 //! Where work runs: the threads, the vector instructions, and the way to be told to stop.
 
+use crate::memory::has_room_for_threads;
 use crate::numeric::simd::InstructionSet;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -78,8 +79,8 @@ impl Runner<'_> {
     }
 }
 
-/// A pool of this process. A forked child inherits its parent's pools without their threads, so
-/// pools are kept by process id and never dropped.
+/// A pool of this process, or `None` if its threads cannot start. A forked child inherits its
+/// parent's pools without their threads, so pools are kept by process id and never dropped.
 fn pool(threads: usize) -> Option<&'static ThreadPool> {
     static POOLS: Mutex<Vec<(u32, &'static ThreadPool)>> = Mutex::new(Vec::new());
     let mut pools = POOLS.lock().ok()?;
@@ -89,6 +90,9 @@ fn pool(threads: usize) -> Option<&'static ThreadPool> {
     };
     if let Some(&(_, pool)) = pools.iter().find(fits) {
         return Some(pool);
+    }
+    if !has_room_for_threads(threads) {
+        return None;
     }
     let pool = Box::leak(Box::new(ThreadPoolBuilder::new().num_threads(threads).build().ok()?));
     pools.push((process, pool));
