@@ -277,7 +277,7 @@ check_complete <- function(column, name) {
     fail_argument(name, "a column with one value in each row", column)
   }
   is_numbers <- is.double(column)
-  if (if (is_numbers) !rust_are_finite(column) else anyNA(column)) {
+  if (if (is_numbers) !native(rust_are_finite(column)) else anyNA(column)) {
     bad <- if (is_numbers) !is.finite(column) else is.na(column)
     rows <- which(rowSums(as.matrix(bad)) > 0)
     if (length(rows) > 0) {

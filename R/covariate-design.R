@@ -107,7 +107,7 @@ term_columns <- function(terms, frame, contrasts, rows) {
   if (has_levels) matrix <- matrix[, kept, drop = FALSE]
   offset <- stats::model.offset(frame)
   if (!is.null(offset)) matrix <- cbind(matrix, as.double(offset))
-  if (!rust_are_finite(matrix)) check_finite_terms(matrix, c(design$names, "offset"))
+  if (!native(rust_are_finite(matrix))) check_finite_terms(matrix, c(design$names, "offset"))
   c(design, list(matrix = matrix))
 }
 

@@ -9,7 +9,7 @@
 remember_last <- function(prepare) {
   last_df <- last_key <- last_print <- result <- NULL
   function(df, key = NULL, refresh = FALSE) {
-    print <- if (isNamespaceLoaded("data.table")) rust_fingerprint(df)
+    print <- if (isNamespaceLoaded("data.table")) native(rust_fingerprint(df))
     same <- is_reference(df, last_df) && identical(key, last_key) && identical(print, last_print)
     if (refresh || !same || is.null(result)) {
       result <<- NULL

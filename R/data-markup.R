@@ -45,7 +45,7 @@ without_markup <- function(x) {
   # Markup can be nested, or escaped twice.
   for (pass in 1:3) {
     before <- text
-    text <- rust_without_entities(text)
+    text <- native(rust_without_entities(text))
     for (i in seq_len(nrow(markup_patterns))) {
       text <- gsub(markup_patterns[i, 1], markup_patterns[i, 2], text, perl = TRUE)
     }

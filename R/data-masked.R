@@ -15,6 +15,10 @@
 #' cause is then an error, as it could mean either, unless the row's times settle it. Names that
 #' look like misspellings of each other get a warning, and are not merged.
 #'
+#' Pieces that only occur together across a slash, as in `A/D converter`, are one name. Markup such
+#' as `<b>` or `**` is no part of a name. With no `status`, a row with 0 in every indicator column
+#' is a survivor, with a warning.
+#'
 #' Data with one failure mode need no `cause`.
 #'
 #' @section Status:

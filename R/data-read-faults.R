@@ -1,7 +1,7 @@
 # Words for the faults that the reader of tables returns.
 
 fail_file <- function(fault) {
-  limits <- rust_table_limits()
+  limits <- native(rust_table_limits())
   gigabytes <- paste(limits[1] / 1e9, "GB")
   smaller <- "Leave out the columns that are not needed, or count equal rows in a column."
   in_lines <- function(rule, found, remedy, class = "file") {

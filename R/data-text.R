@@ -9,7 +9,8 @@ clean_text <- function(x) {
   if (!any(odd)) {
     return(x)
   }
-  text <- rust_composed(gsub("[\u200b\u200e\u200f\ufeff]", "", valid_utf8(x[odd]), perl = TRUE))
+  text <- gsub("[\u200b\u200e\u200f\ufeff]", "", valid_utf8(x[odd]), perl = TRUE)
+  text <- native(rust_composed(text))
   x[odd] <- trimws(gsub("[\\s\u00a0\u2007\u2009\u202f\u3000]+", " ", text, perl = TRUE))
   x
 }

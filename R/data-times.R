@@ -81,7 +81,7 @@ warn_of_censoring_level <- function(table, level, states) {
 read_numbers <- function(table, roles, decimal_mark) {
   columns <- table$cells[roles]
   are_text <- !vapply(columns, is.numeric, logical(1))
-  columns[!are_text] <- lapply(columns[!are_text], as.double)
+  columns[!are_text] <- Map(as_doubles, columns[!are_text], table$names[roles][!are_text])
   if (!any(are_text)) {
     return(columns)
   }
@@ -145,7 +145,7 @@ check_one_reading <- function(table, text, readings, rows_with) {
 
 # NA for a blank, and NaN for text that is no number with this decimal mark.
 parse_numbers <- function(text, mark) {
-  values <- rust_parse_numbers(text, mark == ",")
+  values <- native(rust_parse_numbers(text, mark == ","))
   other <- which(is.nan(values))
   values[other] <- by_distinct(text[other], function(text) {
     is_endless <- tolower(text) %in% c("inf", "+inf", "infinity", "\u221e")

@@ -32,7 +32,7 @@ format_version <- 3L
 registry <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
-  registry$families <- rust_families()
+  registry$families <- native(rust_families())
   # Re-exported as a promise, so that ggplot2 loads only when it is needed.
   delayedAssign("autoplot", ggplot2::autoplot, assign.env = topenv())
   join_ecosystem()

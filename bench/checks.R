@@ -30,7 +30,8 @@ observe <- function(lives, ages, chances, torn_down = 0) {
   life <- do.call(pmin, as.data.frame(lives))
   cause <- max.col(lives == life, "first")
   flags <- life < ages & (lives == life | stats::runif(length(lives)) < chances[cause])
-  df <- data.frame(t = pmin(life, ages), delta = life < ages, x = unname(flags))
+  df <- data.frame(t = pmin(life, ages), delta = life < ages)
+  df[paste0("x.", seq_len(ncol(flags)))] <- flags
   df$cause_confirmed <- ifelse(rowSums(flags) > 1 & stats::runif(nrow(df)) < torn_down, cause, NA)
   df
 }

@@ -2,14 +2,19 @@
 
 use crate::convert::with_na;
 use crate::failure::{Failure, Outcome};
-use crate::session::run;
+use crate::guard::Input;
+use crate::session::{answer, run};
+use crate::value::{Value, content, list_of, pointer_to, record, release, vector};
 use extendr_api::prelude::*;
+use maskedcauses_core::memory::reserve;
 use maskedcauses_tables::{self as tables, Column, Dialect, Fault, Request, Role, Row, Source};
+use std::cell::RefCell;
 use std::fs::File;
+use std::io::Read;
 use std::path::PathBuf;
 
-/// `None` once closed.
-type Opened = Option<Source<File>>;
+/// With the memory that reading it may take.
+type Opened = (RefCell<Source<File>>, usize);
 
 #[cfg(unix)]
 fn path(bytes: &[u8]) -> PathBuf {
@@ -21,11 +26,23 @@ fn path(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
+/// A generous guess at the memory that reading takes. Zipped files hold more in a byte.
+fn footprint(file: &mut File) -> std::io::Result<usize> {
+    let mut start = [0; 2];
+    let per_byte = if file.read_exact(&mut start).is_ok() && start == *b"PK" { 50 } else { 10 };
+    let length = file.metadata()?.len();
+    // A larger file is refused unread.
+    Ok((1 << 20) + if length > tables::MOST_BYTES { 0 } else { per_byte * length as usize })
+}
+
 /// Returns the `pointer`, and for a workbook the names of its `sheets` and which `are_hidden`.
 #[extendr]
-fn rust_open_table(name: &[u8], encoding: Robj) -> Robj {
+fn rust_open_table(name: Input, encoding: Input) -> Robj {
     run(|runner| {
-        let file = File::open(path(name)).map_err(Fault::from)?;
+        let name = name.as_raw_slice().ok_or(Failure::Malformed("file"))?;
+        let mut file = File::open(path(name)).map_err(Fault::from)?;
+        let bytes = footprint(&mut file).map_err(Fault::from)?;
+        reserve(bytes)?;
         let source = Source::open(file, encoding.as_str(), runner.should_stop)?;
         let (sheets, are_hidden) = match &source {
             Source::Book(book) => (
@@ -34,20 +51,23 @@ fn rust_open_table(name: &[u8], encoding: Robj) -> Robj {
             ),
             Source::Text(_) => (().into(), Vec::new()),
         };
-        let pointer = ExternalPtr::<Opened>::new(Some(source));
-        Ok(list!(pointer = pointer, sheets = sheets, are_hidden = are_hidden))
+        let pointer = pointer_to((RefCell::new(source), bytes));
+        Ok(record!(pointer = pointer, sheets = sheets, are_hidden = are_hidden))
     })
 }
 
 #[extendr]
 fn rust_close_table(pointer: Robj) {
-    _ = with_source(pointer, |opened| Ok(opened.take()));
+    release(&pointer);
 }
 
-fn with_source<T>(pointer: Robj, work: impl FnOnce(&mut Opened) -> Outcome<T>) -> Outcome<T> {
-    let mut pointer =
-        ExternalPtr::<Opened>::try_from(pointer).map_err(|_| Failure::Malformed("pointer"))?;
-    work(pointer.try_addr_mut().map_err(|_| Failure::Malformed("pointer"))?)
+fn with_source<T>(
+    pointer: &Robj,
+    work: impl FnOnce(&mut Source<File>) -> Outcome<T>,
+) -> Outcome<T> {
+    let (source, bytes) = content::<Opened>(pointer)?;
+    reserve(*bytes)?;
+    work(&mut *source.try_borrow_mut().map_err(|_| Failure::Malformed("pointer"))?)
 }
 
 /// A view of a text file is "aligned", "words" or a delimiter.
@@ -67,27 +87,27 @@ fn sheet(view: &Robj) -> Outcome<usize> {
         .ok_or(Failure::Malformed("sheet"))
 }
 
-fn texts(texts: impl ExactSizeIterator<Item = impl AsRef<str>>) -> Robj {
-    Strings::from_values(texts).into()
+fn texts(texts: impl Iterator<Item = impl AsRef<str>>) -> Value {
+    vector(texts.collect::<Vec<_>>().iter().map(AsRef::as_ref))
 }
 
-fn numbers(lines: &[u32]) -> Robj {
-    lines.iter().map(|&line| line as i32).collect_robj()
+fn numbers(lines: &[u32]) -> Value {
+    vector(lines.iter().map(|&line| line as i32))
 }
 
-fn rows(rows: &[Row]) -> List {
-    list!(
+fn rows(rows: &[Row]) -> Value {
+    record!(
         lines = rows.iter().map(|row| row.line as i32).collect::<Vec<_>>(),
-        cells = List::from_values(rows.iter().map(|row| texts(row.cells.iter())))
+        cells = list_of(rows.iter().map(|row| texts(row.cells.iter())))
     )
 }
 
 /// The `lines` and the `cells` of the rows that may be the header.
 #[extendr]
-fn rust_top_rows(pointer: Robj, view: Robj) -> Robj {
+fn rust_top_rows(pointer: Input, view: Input) -> Robj {
     run(|_| {
-        with_source(pointer, |opened| {
-            Ok(rows(&match opened.as_mut().ok_or(Failure::Malformed("pointer"))? {
+        with_source(&pointer, |source| {
+            Ok(rows(&match source {
                 Source::Text(file) => file.top_rows(dialect(&view)?)?,
                 Source::Book(book) => book.top_rows(sheet(&view)?)?,
             }))
@@ -96,31 +116,31 @@ fn rust_top_rows(pointer: Robj, view: Robj) -> Robj {
 }
 
 /// Its `kind` and `values`. Texts are a factor, whose levels may repeat.
-fn column(column: Column) -> List {
+fn column(column: Column) -> Value {
     let (name, values) = match column {
         Column::Numbers(values) => ("numbers", values),
         Column::Dates(values) => ("dates", values),
         Column::Durations(values) => ("durations", values),
         Column::Flags(values) => ("flags", values),
         Column::Texts(column) => {
-            let mut places = column.places.iter().map(|&place| place as i32 + 1).collect_robj();
             // Setting them in R would copy the column.
-            _ = places.set_attrib(levels_symbol(), texts(column.list()));
-            _ = places.set_class(["factor"]);
-            return list!(kind = "texts", values = places);
+            let places = vector(column.places.iter().map(|&place| place as i32 + 1))
+                .with(c"levels", texts(column.list()))
+                .with(c"class", "factor");
+            return record!(kind = "texts", values = places);
         }
     };
-    list!(kind = name, values = with_na(&values))
+    record!(kind = name, values = with_na(&values))
 }
 
 /// `roles` are 1 for quantities, 2 for words and 0 for columns that are only kept.
 #[extendr]
 fn rust_table_body(
-    pointer: Robj,
-    view: Robj,
+    pointer: Input,
+    view: Input,
     header_line: i32,
-    roles: Robj,
-    skipped: Robj,
+    roles: Input,
+    skipped: Input,
 ) -> Robj {
     run(|runner| {
         let role =
@@ -134,8 +154,8 @@ fn rust_table_body(
             skipped: &skipped,
             stop: runner.should_stop,
         };
-        let body = with_source(pointer, |opened| {
-            Ok(match opened.as_mut().ok_or(Failure::Malformed("pointer"))? {
+        let body = with_source(&pointer, |source| {
+            Ok(match source {
                 Source::Text(file) => file.body(dialect(&view)?, &request)?,
                 Source::Book(book) => book.body(sheet(&view)?, &request)?,
             })
@@ -143,9 +163,9 @@ fn rust_table_body(
         let (legacy_lines, encoding) = body.legacy.unwrap_or_default();
         let row_lines = numbers(&body.lines);
         drop(body.lines);
-        Ok(list!(
+        Ok(record!(
             header = texts(body.header.iter()),
-            columns = List::from_values(body.columns.into_iter().map(column)),
+            columns = list_of(body.columns.into_iter().map(column)),
             lines = row_lines,
             edge_rows = rows(&body.edge_rows),
             short_lines = numbers(&body.short_lines),
@@ -164,33 +184,38 @@ fn rust_table_body(
 
 /// NaN for text that is no number with this decimal mark. The text is UTF-8, and none is NA.
 #[extendr]
-fn rust_parse_numbers(text: Robj, comma: bool) -> Vec<f64> {
+fn rust_parse_numbers(text: Input, comma: bool) -> Robj {
     let number =
         |text| tables::number::with_mark(text, if comma { ',' } else { '.' }).unwrap_or(f64::NAN);
-    text.as_str_iter().map(|texts| texts.map(number).collect()).unwrap_or_default()
+    answer(|| Ok(vector(text.as_str_iter().unwrap_or_default().map(number))))
 }
 
-fn rewritten(text: &Robj, rewrite: fn(&str) -> String) -> Robj {
-    let all: Vec<String> = text.as_str_iter().into_iter().flatten().map(rewrite).collect();
-    texts(all.iter())
+fn rewritten(text: &Input, rewrite: fn(&str) -> String) -> Robj {
+    answer(|| {
+        let all = text.as_str_iter().unwrap_or_default();
+        reserve(all.clone().map(|text| 64 + 4 * text.len()).sum())?;
+        Ok(texts(all.map(rewrite)))
+    })
 }
 
 /// In NFC. The text is UTF-8, and none is NA.
 #[extendr]
-fn rust_composed(text: Robj) -> Robj {
+fn rust_composed(text: Input) -> Robj {
     rewritten(&text, tables::characters::composed)
 }
 
 /// With HTML's entities decoded. The text is UTF-8, and none is NA.
 #[extendr]
-fn rust_without_entities(text: Robj) -> Robj {
+fn rust_without_entities(text: Input) -> Robj {
     rewritten(&text, tables::characters::without_entities)
 }
 
 /// The most bytes of a file, cells of a text file and cells of a sheet.
 #[extendr]
-fn rust_table_limits() -> Vec<f64> {
-    vec![tables::MOST_BYTES as f64, tables::MOST_CELLS as f64, tables::MOST_WORKBOOK_CELLS as f64]
+fn rust_table_limits() -> Robj {
+    let limits =
+        [tables::MOST_BYTES as f64, tables::MOST_CELLS as f64, tables::MOST_WORKBOOK_CELLS as f64];
+    answer(|| Ok(vector(limits)))
 }
 
 extendr_module! {

@@ -132,12 +132,6 @@ impl From<()> for Value {
     }
 }
 
-impl From<List> for Value {
-    fn from(list: List) -> Self {
-        Self(list.into())
-    }
-}
-
 impl From<Value> for Robj {
     fn from(value: Value) -> Self {
         value.0
