@@ -62,6 +62,7 @@ learn_kind <- function(column, name, formula, counts) {
   if (!is.null(found)) {
     return(found)
   }
+  if (is_open) text <- by_distinct(text, function(cells) clean_text(without_markup(cells)))
   units <- rowsum(counts %||% rep(1, length(text)), text)[, 1]
   units <- units[nzchar(names(units))]
   units <- units[order(-units, names(units), method = "radix")]
@@ -159,9 +160,19 @@ merged_spellings <- function(units, name) {
   stats::setNames(rowsum(units, first)[, 1], names(units)[unique(first)])
 }
 
+# Pairs of the places of a rare level and a common one that it only adds words to, as a note does.
+noted_levels <- function(keys, units) {
+  words <- paste0(" ", trimws(gsub("[[:punct:] ]+", " ", keys)), " ")
+  holds <- vapply(words, grepl, logical(length(words)), x = words, fixed = TRUE)
+  is_rare <- outer(units, units, function(own, other) own <= pmax(other / 4, 1) & own < other)
+  asplit(which(holds & is_rare, arr.ind = TRUE), 1)
+}
+
 warn_of_levels <- function(units, name, text) {
   levels <- names(units)
-  pairs <- if (length(levels) > 1) like_names(name_key(levels), unname(units))
+  keys <- name_key(levels)
+  pairs <- if (length(levels) > 1) c(like_names(keys, unname(units)), noted_levels(keys, units))
+  pairs <- unique(lapply(pairs, as.vector))
   if (length(pairs) > 0) {
     caution(
       "spelling", paste0("In the covariate ", code(name), ", some levels may be misspellings."),
@@ -257,7 +268,7 @@ read_moments <- function(column, kind, name) {
 as_spelt <- function(cells, levels) {
   text <- clean_text(cells)
   found <- match(cells, levels)
-  for (key in list(clean_text, name_key)) {
+  for (key in list(clean_text, name_key, function(x) name_key(without_markup(x)))) {
     found[is.na(found)] <- match(key(text[is.na(found)]), key(levels))
   }
   replace(ifelse(is.na(found), text, as.character(levels)[found]), text == "", NA)

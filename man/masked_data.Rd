@@ -81,6 +81,10 @@ candidate. A survivor's cause is ignored. With no \code{status}, a cause of \cod
 cause is then an error, as it could mean either, unless the row's times settle it. Names that
 look like misspellings of each other get a warning, and are not merged.
 
+Pieces that only occur together across a slash, as in \verb{A/D converter}, are one name. Markup such
+as \verb{<b>} or \verb{**} is no part of a name. With no \code{status}, a row with 0 in every indicator column
+is a survivor, with a warning.
+
 Data with one failure mode need no \code{cause}.
 }
 

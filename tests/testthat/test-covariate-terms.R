@@ -166,11 +166,12 @@ test_that("covariate cells are read by the rules for causes and times", {
   fit_of <- function(cells, formula = ~x) fit_masked(volts_data(x = cells), formula = formula)
   places <- rep(c("Nord", "S\u00fcd"), 6)
   clean <- fit_of(places)
-  varied <- replace(places, c(1, 2, 4), c("NORD", "Su\u0308d", " S\u00fcd"))
+  varied <- replace(places, 1:4, c("NORD", "Su\u0308d", "<b>Nord</b>", " S\u00fcd"))
   expect_message(merged <- fit_of(varied), "\"NORD\" as \"Nord\"")
   expect_equal(coef(merged), coef(clean))
   expect_identical(b10(clean, x = "nord "), b10(clean, x = "Nord"))
-  for (cells in list(replace(places, 1, "Nord."), factor(replace(places, 1, "NORD")))) {
+  slips <- lapply(c("Nord.", "Nord\nsee note", "NORD"), replace, x = places, list = 1)
+  for (cells in c(slips[1:2], list(factor(slips[[3]])))) {
     expect_warning(fit_of(cells), "is like \"Nord\"", class = "maskedcauses_warning_spelling")
   }
   expect_doubt(fit_of(replace(places, c(1, 5), "n/a")), "Rows 1 and 5")
