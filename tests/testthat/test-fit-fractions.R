@@ -121,3 +121,20 @@ test_that("fractions work with the common shape, the Pareto, both bootstraps and
   long_tail <- simulated(series_model("pareto", defective = 1), c(2, 5, 0.3), 2000, tau = 100)
   expect_close(unname(coef(fit_masked(long_tail, "pareto", defective = 1))), c(2, 5, 0.3), 0.1)
 })
+
+test_that("a refit at each limit of a small fit has fallen by the whole drop", {
+  # With the last seed, two branches of the fraction's profile cross just at its upper limit.
+  for (seed in c(1:6, 539)) {
+    withr::local_seed(seed)
+    n <- sample(c(30, 60, 150), 1)
+    model <- series_model(c("weibull", "weibull"), defective = 1)
+    theta <- c(runif(1, 0.7, 3), 50, runif(1, 0.1, 0.6), runif(1, 1, 3), 250)
+    df <- rdata(model)(theta, n, tau = sample(c(50, 100, 200), 1), p = 0.3)
+    estimate <- quietly(fit(model)(df))
+    limits <- confint(estimate, 1:3, method = "profile")
+    for (i in which(limits > 0 & limits < c(Inf, Inf, 1 - 1e-9))) {
+      held <- stats::setNames(limits[i], rownames(limits)[row(limits)[i]])
+      expect_gt(estimate$loglik - quietly(fit(model)(df, fixed = held))$loglik, 1.92)
+    }
+  }
+})

@@ -106,6 +106,10 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interrupt
         }
     }
     let mut positions = vec![f64::NAN; curve.len()];
-    open.into_iter().zip(extremes).for_each(|(i, extreme)| positions[i] = extreme.position);
+    for (i, extreme) in open.into_iter().zip(extremes) {
+        if !extreme.has_stalled || extreme.position == f64::INFINITY {
+            positions[i] = extreme.position;
+        }
+    }
     Ok(positions)
 }

@@ -27,7 +27,9 @@ const STILL_MOVING: f64 = 0.01;
 const FURTHER: f64 = 1e-7;
 /// A distance under this share of the position is rounding.
 const ROUNDING: f64 = 1e-11;
-const MOST_CLIMBS: usize = 80;
+/// A walk that ends this far short of the drop has found no limit.
+const STALLED: f64 = 0.01;
+const MOST_CLIMBS: usize = 120;
 const MOST_SEARCHES: usize = 6;
 
 /// A point of the profile.
@@ -52,6 +54,8 @@ pub struct Extreme {
     slope: f64,
     /// The distance over which the profile falls there.
     scale: f64,
+    /// The walk ran out of climbs before it met the drop or an end of the range.
+    pub has_stalled: bool,
 }
 
 impl Extreme {
@@ -104,7 +108,8 @@ impl LimitSearch<'_> {
             .filter(|(position, _)| !position.is_nan());
         let (position, point) =
             placed.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::NAN, &region.top));
-        let standing = Extreme { position, point: point.clone(), slope: 0.0, scale: 1.0 };
+        let standing =
+            Extreme { position, point: point.clone(), slope: 0.0, scale: 1.0, has_stalled: false };
         if position > f64::NEG_INFINITY {
             return Ok(self.leave(point)?.unwrap_or(standing));
         }
@@ -169,8 +174,8 @@ impl LimitSearch<'_> {
         let excess =
             |waypoint: &Waypoint| self.region.fall(waypoint.found.point.likelihood.value) - drop;
         let mut inside = self.is_inside(&base.found.point).then(|| base.clone());
-        let mut scale = reach;
-        for _ in 0..MOST_CLIMBS {
+        let (mut scale, mut least_excess, mut climbs) = (reach, f64::INFINITY, 0);
+        while climbs < MOST_CLIMBS {
             if inside.as_ref().map_or(base.position() < behind, |inside| inside.position() >= ahead)
             {
                 break;
@@ -185,6 +190,7 @@ impl LimitSearch<'_> {
             let slope = if step == reach { 2.0 * drop / scale } else { base.slope / share };
             let penalty = Penalty::new(base.position() + step, slope, scale);
             let next = self.climb(penalty, &base.found.point, FINE_GAIN)?;
+            climbs += 1;
             if excess(&next).abs() < NEAR && next.slope > 0.0 && next.found.converged {
                 let position = next.position() - excess(&next) / next.slope;
                 if inside.as_ref().is_none_or(|inside| position > inside.position() - NEAR * scale)
@@ -202,7 +208,10 @@ impl LimitSearch<'_> {
             } else if next.slope > 0.0
                 && excess(&next).is_finite()
                 && (inside.is_none() || excess(&next) < drop.min(0.9 * excess(&base).abs()))
+                // Where two branches cross, a walk could step from one to the other for ever.
+                && (inside.is_none() || excess(&next) < 0.5 * least_excess)
             {
+                least_excess = excess(&next);
                 reach *= if step == -reach { 2.5 } else { 1.0 };
                 base = next;
             } else {
@@ -211,7 +220,10 @@ impl LimitSearch<'_> {
                 base = last;
             }
         }
-        Ok(inside.map(|inside| self.extreme(inside.clone(), inside.position(), scale)))
+        Ok(inside.map(|inside| {
+            let has_stalled = climbs == MOST_CLIMBS && excess(&inside) < -STALLED;
+            Extreme { has_stalled, ..self.extreme(inside.clone(), inside.position(), scale) }
+        }))
     }
 
     fn extreme(&self, waypoint: Waypoint, position: f64, scale: f64) -> Extreme {
@@ -228,7 +240,8 @@ impl LimitSearch<'_> {
         };
         let is_endless =
             position >= self.range()[1] || (slope > 0.0 && (0..outer.len()).any(would_go_on));
-        Extreme { position: if is_endless { f64::INFINITY } else { position }, point, slope, scale }
+        let position = if is_endless { f64::INFINITY } else { position };
+        Extreme { position, point, slope, scale, has_stalled: false }
     }
 
     pub fn needs_search(&self, extreme: &Extreme) -> bool {
