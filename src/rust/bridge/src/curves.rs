@@ -68,7 +68,7 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
     }
     let map = Arc::new(model.map_of(places(&components, model.components.len())?));
     let subjects =
-        if subjects.is_null() { Vec::new() } else { places(&subjects, map.families.len())? };
+        if subjects.is_null() { Vec::new() } else { places(&subjects, map.components.len())? };
     let kinds = match name.as_str() {
         Some("survival") => vec![Kind::Survival],
         Some("cumhaz") => vec![Kind::CumulativeHazard],
@@ -77,7 +77,8 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
         Some("mean") => vec![Kind::Mean],
         Some("cuminc") => subjects.into_iter().map(Kind::Incidence).collect(),
         Some("cause_by_age") => {
-            let anyone = (0..map.families.len()).map(|component| Member { component, weight: 1.0 });
+            let anyone =
+                (0..map.components.len()).map(|component| Member { component, weight: 1.0 });
             let anyone: Arc<[Member]> = anyone.collect();
             subjects.into_iter().map(|cause| Kind::Cause(cause, Arc::clone(&anyone))).collect()
         }

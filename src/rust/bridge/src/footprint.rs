@@ -8,16 +8,16 @@ use maskedcauses_core::sample::Table;
 pub fn sample(model: &Model, rows: usize, intervals: usize) -> usize {
     let size = model.components.len();
     let sets = rows.min(2usize.saturating_pow(size as u32));
-    // With covariates, each interval can be a sample of its own.
-    let per_interval = if model.width() > 0 { 3000 + 100 * model.width() } else { 400 };
+    // With covariates, each interval can be a stratum of its own.
+    let per_interval = if model.width() > 0 { 1000 + 50 * model.width() } else { 600 };
     rows * (200 + 48 * model.width()) + intervals * per_interval + sets * (200 + 32 * size)
 }
 
 /// The matrices of one search for a maximum or a limit.
 pub fn search(model: &Model) -> usize {
-    let hessian = 8 * model.parameters.len().max(model.map.locals).pow(2);
+    let hessian = 8 * model.parameters.len().max(model.map.locals()).pow(2);
     // The tasks of a pass each return a Hessian, and are fewer for a large model.
-    (1 << 18) + 32 * hessian + (64 * hessian).min(1 << 27)
+    (1 << 18) + 40_000 * model.parameters.len() + 32 * hessian + (64 * hessian).min(1 << 27)
 }
 
 /// Quantities with their results.
@@ -28,7 +28,7 @@ pub fn quantities(count: usize) -> usize {
 /// A map or a system for each row's conditions.
 pub fn maps(model: &Model, rows: usize) -> usize {
     let distinct = if model.width() > 0 { rows } else { 1 };
-    distinct * (400 + 150 * model.parameters.len() + 100 * model.map.effects.len())
+    distinct * (400 + 150 * (model.parameters.len() + model.map.terms.len()))
 }
 
 /// The number of candidates of all the failed rows.

@@ -141,7 +141,8 @@ fn rust_tally(pointer: Input) -> Robj {
     run(|_| {
         with_prepared(&pointer, |_, likelihood| {
             let [named, sole] = likelihood.sample.mentions();
-            Ok(record!(named = named, sole = sole, work = likelihood.step_cost()))
+            let work = likelihood.step_cost(likelihood.condensed().unwrap_or(&likelihood.sample));
+            Ok(record!(named = named, sole = sole, work = work))
         })
     })
 }

@@ -8,7 +8,7 @@ use crate::guard::Input;
 use crate::session::run;
 use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
-use maskedcauses_core::fit::test_family;
+use maskedcauses_core::fit::test_families;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::nonparametric::Curves;
@@ -97,13 +97,11 @@ fn rust_family_tests(
     run(|runner| {
         with_rows(&model, &par, &columns, |fitted| {
             let constraints = convert::constraints(fitted.model, &constraints)?;
-            reserve(2 * footprint::search(fitted.model))?;
-            let mut found = Vec::new();
-            for j in places(&chosen, fitted.model.components.len())? {
-                let test = test_family(&fitted, &constraints, flat as usize, j, runner)?;
-                found.extend([test.statistic, test.degrees as f64]);
-            }
-            Ok(with_na(&found))
+            let chosen = places(&chosen, fitted.model.components.len())?;
+            reserve(2 * runner.threads.min(chosen.len()) * footprint::search(fitted.model))?;
+            let tests = test_families(&fitted, &constraints, flat as usize, &chosen, runner)?;
+            let found = tests.iter().flat_map(|test| [test.statistic, test.degrees as f64]);
+            Ok(with_na(&found.collect::<Vec<_>>()))
         })
     })
 }

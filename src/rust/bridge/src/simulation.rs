@@ -12,8 +12,8 @@ use extendr_api::prelude::*;
 use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
-use maskedcauses_core::sample::Row;
-use maskedcauses_core::simulate::{self, Cases, Design, Estimate, Replicates, Scheme};
+use maskedcauses_core::sample::{Row, Table};
+use maskedcauses_core::simulate::{self, Design, Estimate, Replicates, Scheme};
 
 #[extendr]
 fn rust_lifetimes(model: Input, theta: Input, n: f64, design: Input) -> Robj {
@@ -21,7 +21,7 @@ fn rust_lifetimes(model: Input, theta: Input, n: f64, design: Input) -> Robj {
         let model = convert::model(&model)?;
         let (values, conditions) =
             (convert::values(&model, &theta)?, all_conditions(&model, &design)?);
-        reserve(12 * n as usize)?;
+        reserve(12 * n as usize + 100 * design.len())?;
         let (times, causes) = with_generator(|generator| {
             simulate::lifetimes(&model, values, n as usize, &conditions, generator, runner)
         })?;
@@ -137,18 +137,21 @@ fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
 fn rust_resampler(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
-        let table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
+        let mut table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
+        if model.covariates.is_none() && model.estimated.is_none() {
+            table.merge_rows();
+        }
         let is_interval = |row: &&Row| row.lower < row.upper && row.upper < f64::INFINITY;
         let intervals = table.rows.iter().filter(is_interval).count();
         let sample_bytes = footprint::sample(&model, table.rows.len(), intervals);
-        Ok(pointer_to((Cases::new(table, &model), sample_bytes)))
+        Ok(pointer_to((table, sample_bytes)))
     })
 }
 
 #[extendr]
 fn rust_replicate_cases(job: Input, resampler: Input, seeds: Input) -> Robj {
     run(|runner| {
-        let (cases, sample_bytes) = content::<(Cases, usize)>(&resampler)?;
+        let (cases, sample_bytes) = content::<(Table, usize)>(&resampler)?;
         replicate(&job, &seeds, runner, |replicates, seeds| {
             reserve(runner.threads.min(seeds.len()) * sample_bytes)?;
             Ok(replicates.resampled(cases, seeds))

@@ -115,7 +115,8 @@ impl Basis {
             let rows = design[k].len() as f64;
             let centre = if is_centred { mean(design[k]) } else { 0.0 };
             // In units of the largest entry, so that no square overflows or underflows.
-            let unit = largest_size(design[k]).recip();
+            let unit =
+                design[k].iter().fold(f64::MIN_POSITIVE, |most, x| x.abs().max(most)).recip();
             let mut column: Vec<f64> = design[k].iter().map(|x| (x - centre) * unit).collect();
             (basis.centre[k], basis.transform[(k, k)]) = (centre, unit);
             for (l, earlier) in &done {
@@ -138,20 +139,6 @@ impl Basis {
         }
         basis
     }
-}
-
-/// Eight maxima are kept, so that no comparison waits for the last.
-fn largest_size(values: &[f64]) -> f64 {
-    let mut most = [f64::MIN_POSITIVE; 8];
-    let mut compare = |lanes: &[f64]| {
-        for (most, x) in most.iter_mut().zip(lanes) {
-            *most = if x.abs() > *most { x.abs() } else { *most };
-        }
-    };
-    let (packs, rest) = values.as_chunks::<8>();
-    packs.iter().for_each(|lanes| compare(lanes));
-    compare(rest);
-    most.into_iter().fold(0.0, f64::max)
 }
 
 /// Taken from the first value, so that a distant origin costs no digits.

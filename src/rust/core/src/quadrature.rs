@@ -4,18 +4,16 @@
 //! The variable is log time, in which nothing is singular at 0. Panels are halved until every
 //! component's integral is good to [`TOLERANCE`], relative to itself, however small it is.
 
-use crate::family::{Hazards, Lifetime, PowerLaw};
-use crate::numeric::jet::{Jet, PAIRS};
-use crate::numeric::lobatto::{RULE, Rule};
-use crate::numeric::simd::{InstructionSet, LANES, Lanes, Pack};
+use crate::family::table::{MOST_LOCALS, cap, entries};
+use crate::family::{Hazards, Lifetime, Packs};
+use crate::numeric::lobatto::{self, RULE, Rule};
+use crate::numeric::real::Real;
+use crate::numeric::simd::{Aligned, InstructionSet, LANES, Lanes, Pack};
 use crate::sample::{Member, Span};
 use pulp::{Simd, WithSimd};
 
 const TOLERANCE: f64 = 1e-12;
 const MOST_PANELS: usize = 160;
-/// Cumulative hazards are capped at `exp` of this. Survival is 0 long before, and 0 times a
-/// finite derivative is 0.
-const LOG_CAP: f64 = 230.0;
 
 /// `value * exp(shift)`. The shift is 0 unless the value would leave the range of a double.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,25 +52,40 @@ impl Scaled {
     }
 }
 
-/// One component over one panel. The hazards are laid out as [`Jet::entries`].
+/// One component over one panel.
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
 pub struct Curves {
-    pub log_hazard: [Lanes; 6],
-    pub cumulative: [Lanes; 6],
     /// The terms of `integral`, under its shift.
     pub mass: Lanes,
+    pub table: Vec<Hazards<Aligned>>,
     pub integral: Scaled,
     /// The size of the highest terms of the integrand's series, under the same shift.
     pub roughness: f64,
 }
 
 impl Curves {
-    /// The rule is exact to twice the degree of those terms, so once they are small its error is
-    /// about their square.
     #[inline(always)]
     pub fn error(&self) -> f64 {
-        self.roughness * (10.0 * self.roughness / self.integral.value).min(1.0)
+        lobatto::error(self.roughness, self.integral.value)
+    }
+
+    /// An entry of its table.
+    #[inline(always)]
+    pub fn log_hazard<S: Simd>(&self, simd: S, entry: usize) -> Pack<S> {
+        Pack::load(simd, &self.table[entry].log_hazard.0)
+    }
+
+    #[inline(always)]
+    pub fn cumulative<S: Simd>(&self, simd: S, entry: usize) -> Pack<S> {
+        Pack::load(simd, &self.table[entry].cumulative.0)
+    }
+
+    /// An entry of its table at the panel's first node.
+    #[inline(always)]
+    pub fn at_start(&self, entry: usize) -> Hazards<f64> {
+        let Hazards { log_hazard, cumulative } = &self.table[entry];
+        Hazards { log_hazard: log_hazard.0[0], cumulative: cumulative.0[0] }
     }
 }
 
@@ -83,9 +96,11 @@ pub struct Panel {
 }
 
 pub struct Quadrature<'a> {
-    pub lifetimes: &'a [Box<dyn Lifetime>],
-    /// For the components that are evaluated by vector, with the log of the slope.
-    power_laws: Vec<Option<(PowerLaw, Jet)>>,
+    pub lifetimes: &'a [Lifetime],
+    instructions: InstructionSet,
+    /// By component, its local coordinates in every lane.
+    coordinates: Vec<[Aligned; MOST_LOCALS]>,
+    /// The components that have one, with its log time.
     pub onsets: Vec<(usize, f64)>,
     rule: &'static Rule,
     /// Kept between spans; the first `used` are current.
@@ -97,18 +112,14 @@ pub struct Quadrature<'a> {
 }
 
 impl<'a> Quadrature<'a> {
-    pub fn new(lifetimes: &'a [Box<dyn Lifetime>], vectorised: bool) -> Self {
-        let power_law = |lifetime: &dyn Lifetime| {
-            lifetime.power_law().filter(|_| vectorised).map(|law| (law, law.slope.ln()))
-        };
+    pub fn new(lifetimes: &'a [Lifetime], instructions: InstructionSet) -> Self {
+        let onset = |(j, own): (usize, &Lifetime)| Some((j, own.coordinates[own.onset()?]));
+        let in_lanes = |own: &Lifetime| own.coordinates.map(|at| Aligned([at; LANES]));
         Self {
             lifetimes,
-            power_laws: lifetimes.iter().map(|lifetime| power_law(lifetime.as_ref())).collect(),
-            onsets: lifetimes
-                .iter()
-                .enumerate()
-                .filter_map(|(j, lifetime)| Some((j, lifetime.onset()?)))
-                .collect(),
+            instructions,
+            coordinates: lifetimes.iter().map(in_lanes).collect(),
+            onsets: lifetimes.iter().enumerate().filter_map(onset).collect(),
             rule: &RULE,
             panels: Vec::new(),
             used: 0,
@@ -134,8 +145,8 @@ impl<'a> Quadrature<'a> {
     }
 
     /// [`Self::integrate`], for callers that are not vector code themselves.
-    pub fn integrate_on(&mut self, instructions: InstructionSet, span: Span) {
-        instructions.run(Integrate(self, span));
+    pub fn cover(&mut self, span: Span) {
+        self.instructions.run(Integrate(self, span));
     }
 
     /// Fills `integrals` and `panels`. The span's upper end is finite.
@@ -227,11 +238,12 @@ impl<'a> Quadrature<'a> {
 
     fn push(&mut self, lower: f64, width: f64) {
         if self.used == self.panels.len() {
-            self.panels.push(Panel {
-                lower,
-                width,
-                curves: vec![Curves::default(); self.lifetimes.len()],
-            });
+            let curves = |own: &Lifetime| Curves {
+                table: vec![Hazards::default(); entries(own.locals.len())],
+                ..Curves::default()
+            };
+            let curves = self.lifetimes.iter().map(curves).collect();
+            self.panels.push(Panel { lower, width, curves });
         }
         (self.panels[self.used].lower, self.panels[self.used].width) = (lower, width);
         self.used += 1;
@@ -242,14 +254,17 @@ impl<'a> Quadrature<'a> {
         let panel = &mut self.panels[index];
         let x = Pack::load(simd, &self.rule.nodes).affine(panel.width, panel.lower);
         let mut cumulative = Pack::splat(simd, 0.0);
-        for ((curves, law), lifetime) in
-            panel.curves.iter_mut().zip(&self.power_laws).zip(self.lifetimes)
+        for ((curves, lifetime), at) in
+            panel.curves.iter_mut().zip(self.lifetimes).zip(&self.coordinates)
         {
-            match law {
-                Some((law, log_slope)) => fill_power_law(simd, x, law, log_slope, curves),
-                None => fill(&x.lanes, lifetime.as_ref(), curves),
-            }
-            cumulative = cumulative + Pack::load(simd, &curves.cumulative[0]);
+            // A panel that ends at an onset lies before it, at its last node too.
+            let dormant = lifetime.onset().is_some_and(|i| x.lanes[LANES / 2] < at[i].0[0]);
+            let log_ages = &[if dormant { x.like(f64::NEG_INFINITY) } else { x }.stored()];
+            let (locals, tables) = (lifetime.locals.len(), &mut curves.table[..]);
+            let packs = &mut Packs { log_ages, locals, coordinates: &at[..locals], tables };
+            lifetime.fill(self.instructions, packs);
+            cap(x, &mut curves.table);
+            cumulative = cumulative + curves.cumulative(simd, 0);
         }
         if starts_span {
             self.spent = cumulative.lanes[0];
@@ -257,7 +272,7 @@ impl<'a> Quadrature<'a> {
         let cumulative = cumulative - self.spent;
         let weights = Pack::load(simd, &self.rule.weights) * panel.width;
         for curves in &mut panel.curves {
-            let log_density = Pack::load(simd, &curves.log_hazard[0]) - cumulative;
+            let log_density = curves.log_hazard(simd, 0) - cumulative;
             let mut mass = log_density.min(Pack::splat(simd, 600.0)).exp() * weights;
             curves.integral = Scaled { value: mass.sum(), shift: 0.0 };
             if !(1e-150..1e150).contains(&curves.integral.value) {
@@ -267,11 +282,7 @@ impl<'a> Quadrature<'a> {
                 curves.integral = Scaled { value: mass.sum(), shift };
             }
             curves.mass = mass.lanes;
-            let mut roughness = 0.0;
-            for probe in &self.rule.probes {
-                roughness += (mass * Pack::load(simd, probe)).sum().abs();
-            }
-            curves.roughness = roughness;
+            curves.roughness = self.rule.roughness(simd, mass);
         }
     }
 
@@ -290,9 +301,9 @@ impl<'a> Quadrature<'a> {
     fn matters_below(&self, lowest: usize) -> bool {
         self.panels[lowest].curves.iter().zip(&self.integrals).any(|(curves, integral)| {
             let negligible = 0.1 * TOLERANCE * integral.value;
-            Scaled { value: curves.cumulative[0][0], shift: 0.0 }.under(integral.shift) > negligible
-                || (curves.cumulative[0][0] == 0.0
-                    && (curves.log_hazard[0][0] - integral.shift).exp() > negligible)
+            let Hazards { log_hazard, cumulative } = curves.at_start(0);
+            Scaled { value: cumulative, shift: 0.0 }.under(integral.shift) > negligible
+                || (cumulative == 0.0 && (log_hazard - integral.shift).exp() > negligible)
         })
     }
 
@@ -325,48 +336,5 @@ impl WithSimd for Integrate<'_, '_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         self.0.integrate(simd, self.1);
-    }
-}
-
-fn fill(x: &Lanes, lifetime: &dyn Lifetime, curves: &mut Curves) {
-    // A panel that ends at an onset lies before it, at its last node too.
-    let dormant = lifetime.onset().is_some_and(|onset| x[LANES / 2] < onset);
-    for (node, &x) in x.iter().enumerate() {
-        let mut hazards = lifetime.at(if dormant { f64::NEG_INFINITY } else { x });
-        if hazards.cumulative.value >= LOG_CAP.exp() || hazards.cumulative.value.is_nan() {
-            hazards =
-                Hazards { log_hazard: Jet::default(), cumulative: Jet::constant(LOG_CAP.exp()) };
-        }
-        let (log_hazard, cumulative) = (hazards.log_hazard.entries(), hazards.cumulative.entries());
-        for entry in 0..6 {
-            curves.log_hazard[entry][node] = log_hazard[entry];
-            curves.cumulative[entry][node] = cumulative[entry];
-        }
-    }
-}
-
-#[inline(always)]
-fn fill_power_law<S: Simd>(
-    simd: S,
-    x: Pack<S>,
-    law: &PowerLaw,
-    log_slope: &Jet,
-    curves: &mut Curves,
-) {
-    let (intercept, slope, log_slope) =
-        (law.intercept.entries(), law.slope.entries(), log_slope.entries());
-    let z = x.affine(slope[0], intercept[0]);
-    let cumulative = z.min(Pack::splat(simd, LOG_CAP)).exp();
-    curves.log_hazard[0] = (z + log_slope[0]).lanes;
-    curves.cumulative[0] = cumulative.lanes;
-    let first = [x.affine(slope[1], intercept[1]), x.affine(slope[2], intercept[2])];
-    for (entry, first) in (1..3).zip(first) {
-        curves.log_hazard[entry] = (first + log_slope[entry]).lanes;
-        curves.cumulative[entry] = (first * cumulative).lanes;
-    }
-    for (entry, (i, k)) in (3..6).zip(PAIRS) {
-        let second = x.affine(slope[entry], intercept[entry]);
-        curves.log_hazard[entry] = (second + log_slope[entry]).lanes;
-        curves.cumulative[entry] = (first[i].mul_add(first[k], second) * cumulative).lanes;
     }
 }

@@ -49,8 +49,7 @@ impl Rowwise<'_> {
                 let part = within / (system.cumulative_hazard(upper) - spent);
                 for (exposure, lifetime) in exposures[i * size..].iter_mut().zip(&system.lifetimes)
                 {
-                    let at =
-                        |t: f64| if t > 0.0 { lifetime.at(t.ln()).cumulative.value } else { 0.0 };
+                    let at = |t: f64| if t > 0.0 { lifetime.at(t.ln()).cumulative } else { 0.0 };
                     let later = if part > 0.0 {
                         part * (at(upper) - at(lower))
                     } else {
@@ -70,8 +69,8 @@ impl Rowwise<'_> {
         let (change, serial) = (model.origin_matrix().transpose().lu(), runner.serial());
         let scores = runner.map(rows.len(), |i| {
             let own = conditions.select(&[i]);
-            let one =
-                Likelihood::of_rows(model, &[Row { count: 1.0, ..rows[i] }], &own, sets, &serial);
+            let row = std::iter::once(Row { count: 1.0, ..rows[i] });
+            let one = Likelihood::of_rows(model, row, &own, sets, &serial);
             let at = model.to_coordinates(self.values, one.sample.log_unit);
             let found = one.evaluate(model, &at, true, &serial)?;
             let score = found.is_usable().then(|| change.solve(&found.gradient)).flatten();

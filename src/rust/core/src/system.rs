@@ -1,6 +1,6 @@
 //! What a system with known parameters does: its hazards, and the causes of its failures.
 
-use crate::family::Lifetime;
+use crate::family::{Hazards, Lifetime};
 use crate::map::Map;
 use crate::numeric::{find_root, normalise_logs};
 use crate::quadrature::Quadrature;
@@ -15,7 +15,7 @@ const FARTHEST: f64 = 1e9;
 const ROUNDING: f64 = 1e-14;
 
 pub struct System {
-    pub lifetimes: Vec<Box<dyn Lifetime>>,
+    pub lifetimes: Vec<Lifetime>,
 }
 
 impl System {
@@ -28,8 +28,13 @@ impl System {
         self.lifetimes.len()
     }
 
+    /// The number of its local coordinates.
+    pub fn locals(&self) -> usize {
+        self.lifetimes.last().map_or(0, |last| last.locals.end)
+    }
+
     pub fn hazard(&self, time: f64) -> f64 {
-        let hazard = |lifetime: &dyn Lifetime| match lifetime.hazard_near_zero() {
+        let hazard = |lifetime: &Lifetime| match lifetime.hazard_near_zero() {
             _ if time < 0.0 => 0.0,
             (level, 0.0) if time == 0.0 => level,
             (_, power) if time == 0.0 => {
@@ -41,10 +46,10 @@ impl System {
             }
             _ => {
                 let x = time.min(f64::MAX).ln();
-                (lifetime.at(x).log_hazard.value - x).exp()
+                (lifetime.at(x).log_hazard - x).exp()
             }
         };
-        self.lifetimes.iter().map(|lifetime| hazard(lifetime.as_ref())).sum()
+        self.lifetimes.iter().map(hazard).sum()
     }
 
     pub fn cumulative_hazard(&self, time: f64) -> f64 {
@@ -57,7 +62,7 @@ impl System {
 
     /// At the log time `x`.
     pub fn cumulative_at(&self, x: f64) -> f64 {
-        self.lifetimes.iter().map(|lifetime| lifetime.at(x).cumulative.value).sum()
+        self.lifetimes.iter().map(|lifetime| lifetime.at(x).cumulative).sum()
     }
 
     /// The mean of the cumulative hazard at a failure that is known to lie in `(lower, upper]`.
@@ -77,15 +82,20 @@ impl System {
     pub fn log_time_at(&self, level: f64) -> f64 {
         let mut logs = vec![0.0; self.size()];
         let excess = |x: f64| {
-            let mut slope = 0.0;
+            // Plain sums are quicker, but can leave the range of a double.
+            let hazards = self.lifetimes.iter().map(|lifetime| lifetime.at(x));
+            let add = |[spent, rise]: [f64; 2], own: Hazards<f64>| {
+                [spent + own.cumulative, rise + own.log_hazard.exp()]
+            };
+            let [spent, rise] = hazards.clone().fold([0.0; 2], add);
+            if (1e-270..1e270).contains(&spent) {
+                return [spent.ln() - level, rise / spent];
+            }
             for (log, lifetime) in logs.iter_mut().zip(&self.lifetimes) {
                 *log = lifetime.log_cumulative(x).value;
             }
             let total = normalise_logs(&mut logs);
-            for lifetime in &self.lifetimes {
-                slope += (lifetime.at(x).log_hazard.value - total).exp();
-            }
-            [total - level, slope]
+            [total - level, hazards.map(|own| (own.log_hazard - total).exp()).sum()]
         };
         find_root(excess, 0.0, [-FARTHEST, FARTHEST])
     }
@@ -112,10 +122,10 @@ impl System {
         spans: impl Iterator<Item = [f64; 3]>,
         runner: &Runner,
     ) -> Vec<f64> {
-        let mut quadrature = Quadrature::new(&self.lifetimes, true);
+        let mut quadrature = Quadrature::new(&self.lifetimes, runner.instructions);
         let mut failures = vec![0.0; self.size()];
         for [lower, upper, count] in spans.filter(|[lower, upper, _]| upper > lower) {
-            quadrature.integrate_on(runner.instructions, self.span(lower, upper));
+            quadrature.cover(self.span(lower, upper));
             for (failures, integral) in failures.iter_mut().zip(&quadrature.integrals) {
                 *failures += count * integral.under(0.0).min(1.0);
             }
@@ -134,7 +144,7 @@ impl System {
     fn log_hazards(&self, time: f64) -> Vec<f64> {
         if time != 0.0 {
             let x = if time == f64::INFINITY { f64::MAX } else { time }.ln();
-            return self.lifetimes.iter().map(|lifetime| lifetime.at(x).log_hazard.value).collect();
+            return self.lifetimes.iter().map(|lifetime| lifetime.at(x).log_hazard).collect();
         }
         let limits: Vec<_> =
             self.lifetimes.iter().map(|lifetime| lifetime.hazard_near_zero()).collect();
@@ -154,7 +164,7 @@ impl System {
         chosen: &[usize],
         runner: &Runner,
     ) -> Interruptible<Vec<(usize, usize, f64)>> {
-        let mut quadrature = Quadrature::new(&self.lifetimes, true);
+        let mut quadrature = Quadrature::new(&self.lifetimes, runner.instructions);
         let (mut causes, mut chances) = (Vec::new(), Vec::new());
         for (index, row) in
             chosen.iter().map(|&i| (i, rows[i])).filter(|(_, row)| row.upper < f64::INFINITY)
@@ -164,7 +174,7 @@ impl System {
             let logs = match members {
                 [_] => Vec::new(),
                 _ if row.lower == row.upper => self.log_hazards(row.lower),
-                _ => log_incidence(&mut quadrature, self.span(row.lower, row.upper), runner),
+                _ => log_incidence(&mut quadrature, self.span(row.lower, row.upper)),
             };
             share_among(members, |j| logs[j], &mut chances);
             causes.extend(
@@ -188,7 +198,7 @@ impl System {
             }
             runner.check()
         };
-        let at = |x: f64| move |j: usize| self.lifetimes[j].at(x).log_hazard.value;
+        let at = |x: f64| move |j: usize| self.lifetimes[j].at(x).log_hazard;
         // A sample for an exponential model keeps no times, and its causes need none.
         let is_timeless = sample.known_totals.is_empty();
         for (members, count) in sample.observed_sets() {
@@ -197,17 +207,16 @@ impl System {
             }
         }
         let masked = &sample.masked;
-        for (row, (&set, &x)) in masked.sets.iter().zip(&masked.times.log_times).enumerate() {
-            attribute(sample.sets.members(set), masked.times.count(row), &at(x))?;
+        for (row, (set, x)) in masked.failures().enumerate() {
+            attribute(sample.sets.members(set), masked.count(row), &at(x))?;
         }
-        let mut quadrature = Quadrature::new(&self.lifetimes, true);
+        let mut quadrature = Quadrature::new(&self.lifetimes, runner.instructions);
         for interval in &sample.intervals {
             let mut logs = None;
             for cell in sample.cells[interval.cells.clone()].iter() {
                 if sample.sets.size(cell.set) > 1 {
-                    let logs = logs.get_or_insert_with(|| {
-                        log_incidence(&mut quadrature, interval.span, runner)
-                    });
+                    let logs =
+                        logs.get_or_insert_with(|| log_incidence(&mut quadrature, interval.span));
                     attribute(sample.sets.members(cell.set), cell.count, &|j| logs[j])?;
                 }
             }
@@ -226,8 +235,8 @@ fn share_among(members: &[Member], log: impl Fn(usize) -> f64, chances: &mut Vec
     normalise_logs(chances);
 }
 
-fn log_incidence(quadrature: &mut Quadrature, span: Span, runner: &Runner) -> Vec<f64> {
-    quadrature.integrate_on(runner.instructions, span);
+fn log_incidence(quadrature: &mut Quadrature, span: Span) -> Vec<f64> {
+    quadrature.cover(span);
     quadrature.integrals.iter().map(|integral| integral.ln()).collect()
 }
 

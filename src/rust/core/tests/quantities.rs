@@ -92,8 +92,12 @@ fn a_term_of_the_map_can_stretch_every_lifetime() {
     each_quantity(|_, mut quantity, mut at| {
         let plain = position(&quantity, &at, Order::Value).value;
         let map = Arc::make_mut(&mut quantity.map);
-        let stretch =
-            |(local, power): (usize, f64)| Term { local, slot: at.len(), weight: 2.0 * power };
+        let stretch = |(local, power): (usize, f64)| Term {
+            local,
+            slot: Some(at.len()),
+            column: None,
+            weight: 2.0 * power,
+        };
         let terms: Vec<Term> = map.time_powers().into_iter().enumerate().map(stretch).collect();
         map.terms.extend(terms);
         map.size += 1;

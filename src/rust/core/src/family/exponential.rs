@@ -1,38 +1,29 @@
 //! Exponential: `H = rate * t`.
 
-use super::standard::Standardised;
-use super::weibull::Weibull;
-use super::{Family, Hazards, Lifetime, PowerLaw, RATE, VectorForm};
-use crate::numeric::jet::Jet;
+use super::{Family, Hazards, Law, PowerLaw, RATE, Routines};
+use crate::numeric::{jet::Jet, real::Real};
 
 pub static FAMILY: Family = Family {
     name: "exponential",
     parameters: &[RATE],
-    lifetime: |coordinates| Box::new(Exponential { log_rate: Jet::variables(coordinates)[0] }),
+    routines: Routines::of::<Exponential, 1>(),
+    hazard_near_zero: |at| (at[0].exp(), 0.0),
+    tail_index: |_| f64::INFINITY,
+    power_law: Some(|at| PowerLaw {
+        intercept: Jet::variables([at[0], 0.0])[0],
+        slope: Jet::constant(1.0),
+    }),
     shape_like: |_, _| 0.0,
     // R multiplies by the reciprocal; dividing differs in the last bit.
-    draw: |[rate, _], draws| draws.exponential() * rate.recip(),
+    draw: |values, draws| draws.exponential() * values[0].recip(),
 };
 
-struct Exponential {
-    log_rate: Jet,
-}
+struct Exponential;
 
-impl Lifetime for Exponential {
-    fn at(&self, x: f64) -> Hazards {
-        let log_hazard = self.log_rate + x;
+impl Law<1> for Exponential {
+    #[inline(always)]
+    fn at<R: Real>(x: R, coordinates: [R; 1]) -> Hazards<Jet<R, 1>> {
+        let log_hazard = Jet::variables(coordinates)[0] + x;
         Hazards { log_hazard, cumulative: log_hazard.exp() }
-    }
-
-    fn vector_form(&self) -> Option<VectorForm> {
-        Standardised::of(Jet::default(), -self.log_rate).vector_form::<Weibull>()
-    }
-
-    fn hazard_near_zero(&self) -> (f64, f64) {
-        (self.log_rate.value.exp(), 0.0)
-    }
-
-    fn power_law(&self) -> Option<PowerLaw> {
-        Some(PowerLaw { intercept: self.log_rate, slope: Jet::constant(1.0) })
     }
 }

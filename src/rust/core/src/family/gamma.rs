@@ -1,38 +1,33 @@
 //! Gamma: the density is proportional to `t^(shape - 1) exp(-t / scale)`.
 
-use super::{Family, Hazards, Lifetime, Parameter, Role, SCALE, SLOPE, Shape};
-use crate::numeric::{gamma::StandardGamma, jet::Jet};
+use super::{Family, Hazards, Law, Parameter, Role, Routines, SCALE, SLOPE, Shape};
+use crate::numeric::{gamma, jet::Jet, real::Real};
 
 pub static FAMILY: Family = Family {
     name: "gamma",
     parameters: &[Parameter { role: Role::Shape(Shape::slope(0.0, [1e-4, 1e5])), ..SLOPE }, SCALE],
-    lifetime: |coordinates| {
-        let [log_shape, log_scale] = Jet::variables(coordinates);
-        let shape = log_shape.exp();
-        Box::new(Gamma { standard: StandardGamma::new(shape.value), shape, log_scale })
+    routines: Routines::of::<Gamma, 2>(),
+    hazard_near_zero: |at| {
+        let shape = at[0].exp();
+        ((-shape * at[1] - libm::lgamma(shape)).exp(), shape - 1.0)
     },
+    tail_index: |_| f64::INFINITY,
+    power_law: None,
     shape_like: |slope, _| slope.ln() * if slope > 1.0 { 1.7 } else { 1.2 },
-    draw: |[shape, scale], draws| scale * draws.gamma(shape),
+    draw: |values, draws| values[1] * draws.gamma(values[0]),
 };
 
-struct Gamma {
-    standard: StandardGamma,
-    shape: Jet,
-    log_scale: Jet,
-}
+struct Gamma;
 
-impl Lifetime for Gamma {
-    fn at(&self, x: f64) -> Hazards {
-        let u = -self.log_scale + x;
-        let (log_hazard, cumulative) = self.standard.hazards(u.value);
+impl Law<2> for Gamma {
+    #[inline(always)]
+    fn at<R: Real>(x: R, coordinates: [R; 2]) -> Hazards<Jet<R>> {
+        let [log_shape, log_scale] = Jet::variables(coordinates);
+        let (shape, u) = (log_shape.exp(), -log_scale + x);
+        let [log_hazard, cumulative] = gamma::hazards(shape.value, u.value);
         Hazards {
-            log_hazard: log_hazard.compose([self.shape, u]),
-            cumulative: cumulative.compose([self.shape, u]),
+            log_hazard: log_hazard.compose([shape, u]),
+            cumulative: cumulative.compose([shape, u]),
         }
-    }
-
-    fn hazard_near_zero(&self) -> (f64, f64) {
-        let shape = self.shape.value;
-        ((-shape * self.log_scale.value - libm::lgamma(shape)).exp(), shape - 1.0)
     }
 }

@@ -1,7 +1,7 @@
 //! Lognormal: `ln T` is normal with mean `meanlog` and standard deviation `sdlog`.
 
-use super::standard::{Standard, StandardHazards, Standardised};
-use super::{Family, Hazards, Lifetime, Parameter, Role, Shape, VectorForm};
+use super::standard::{Standard, standardised};
+use super::{Family, Hazards, Law, Parameter, Role, Routines, Shape};
 use crate::numeric::{jet::Jet, normal, real::Real};
 use statrs::consts::LN_SQRT_2PI;
 
@@ -16,20 +16,22 @@ pub static FAMILY: Family = Family {
             role: Role::Shape(Shape::slope(-1.0, [1e-7, 1e4])),
         },
     ],
-    lifetime: |coordinates| {
-        let [mean, log_sd] = Jet::variables(coordinates);
-        Box::new(Lognormal(Standardised::of(-log_sd, mean)))
-    },
+    routines: Routines::of::<Lognormal, 2>(),
+    hazard_near_zero: |_| (0.0, f64::INFINITY),
+    tail_index: |_| f64::INFINITY,
+    power_law: None,
     // The slope of ln H in z is about sqrt(1 - 2 ln H) in the lower tail.
     shape_like: |slope, level| 0.5 * (1.0 - 2.0 * level.min(1.0).ln()).ln() - slope.ln(),
-    draw: |[mean, sd], draws| (mean + sd * draws.normal()).exp(),
+    draw: |values, draws| (values[0] + values[1] * draws.normal()).exp(),
 };
 
-struct Lognormal(Standardised);
+struct Lognormal;
 
-impl Standard for Lognormal {
+impl Law<2> for Lognormal {
     #[inline(always)]
-    fn at<R: Real>(z: R) -> StandardHazards<R> {
+    fn at<R: Real>(x: R, [mean, log_sd]: [R; 2]) -> Hazards<Jet<R>> {
+        let Jet { value: z, gradient: [_, by_mean], .. } = standardised(x, [-log_sd, mean]);
+        let jet = Jet::new(z, [by_mean, -z], [x.like(0.0), -by_mean, z]);
         // Both tails follow from the hazard at the distance from the middle.
         let excess = normal::excess(z.abs());
         let (far, log_density) = (z.abs() + excess, z * z * -0.5 + -LN_SQRT_2PI);
@@ -37,29 +39,16 @@ impl Standard for Lognormal {
         // Below the middle, the chance of a failure is density / far.
         let inverse = z.like(1.0) / (far * (far - density));
         let failed = density * (far - density) * inverse;
-        let log = z.if_positive(far + -1.0, failed * -1.0).ln_1p();
+        let log = z.if_positive(far + -1.0, -failed).ln_1p();
         let hazard = z.if_positive(far, density * far * far * inverse);
         let slope = z.if_positive(excess, hazard - z);
-        StandardHazards {
-            cumulative: z.if_positive(log - log_density, log * -1.0),
+        let standard = Standard {
+            cumulative: z.if_positive(log - log_density, -log),
             hazard,
             log_hazard: z.if_positive(log, log_density - log),
             slope,
             curvature: hazard * slope + -1.0,
-        }
-    }
-}
-
-impl Lifetime for Lognormal {
-    fn at(&self, x: f64) -> Hazards {
-        self.0.hazards::<Self>(x)
-    }
-
-    fn vector_form(&self) -> Option<VectorForm> {
-        self.0.vector_form::<Self>()
-    }
-
-    fn hazard_near_zero(&self) -> (f64, f64) {
-        (0.0, f64::INFINITY)
+        };
+        standard.hazards(jet, -Jet::variables([mean, log_sd])[1])
     }
 }

@@ -6,18 +6,22 @@
 mod exponential;
 mod gamma;
 mod gompertz;
+mod law;
+mod lifetime;
 mod loglogistic;
 mod lognormal;
 mod modifiers;
 mod pareto;
 mod standard;
+pub mod table;
 mod weibull;
 
 use crate::numeric::jet::Jet;
 
 pub use exponential::FAMILY as EXPONENTIAL;
-pub use modifiers::{ByModifier, Modifier, Modifiers, OWN_VIEW, View, views};
-pub use standard::{Packed, VectorForm};
+pub use law::{Law, Packs, Routines};
+pub use lifetime::Lifetime;
+pub use modifiers::{ByModifier, Modifier};
 pub use weibull::FAMILY as WEIBULL;
 
 pub static FAMILIES: &[&Family] = &[
@@ -32,14 +36,19 @@ pub static FAMILIES: &[&Family] = &[
 
 pub struct Family {
     pub name: &'static str,
-    /// One or two. Exactly one has the role `Rate` or `Location`.
+    /// Exactly one has the role `Rate` or `Location`. The first shape is the one that searches vary.
     pub parameters: &'static [Parameter],
-    pub lifetime: fn(coordinates: [f64; 2]) -> Box<dyn Lifetime>,
+    pub routines: Routines,
+    /// `(c, k)`, such that `h(t)` approaches `c t^k` as `t` goes to 0.
+    pub hazard_near_zero: fn(coordinates: &[f64]) -> (f64, f64),
+    /// Survival falls like `t` to minus this power; infinite if it falls faster than any.
+    pub tail_index: fn(coordinates: &[f64]) -> f64,
+    pub power_law: Option<fn(coordinates: &[f64]) -> PowerLaw>,
     /// The shape coordinate that comes nearest to a Weibull of shape `slope` at `x = 0`, where the
     /// cumulative hazard is `level`.
     pub shape_like: fn(slope: f64, level: f64) -> f64,
     /// One lifetime, from the parameters themselves, in the way that R's own generator would.
-    pub draw: fn(parameters: [f64; 2], draws: &mut dyn Draws) -> f64,
+    pub draw: fn(values: &[f64], draws: &mut dyn Draws) -> f64,
 }
 
 impl Family {
@@ -71,7 +80,7 @@ pub enum Role {
     Shape(Shape),
     /// No failure comes before it. The likelihood jumps there.
     Threshold,
-    /// It shifts the distribution in proportion to a covariate. No family has one of its own.
+    /// It moves the life or the shape in proportion to a covariate. No family has one of its own.
     Effect,
     /// These three are the roles of [`Modifier`]s.
     Fraction,
@@ -134,69 +143,15 @@ const RATE: Parameter =
 pub static EFFECT: Parameter =
     Parameter { name: "effect", positive: false, time_power: 0.0, role: Role::Effect };
 
-/// The hazards at one time, as jets in the coordinates.
+/// The hazards at one time.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Hazards {
+pub struct Hazards<T> {
     /// `ln(t h(t))`: the hazard per unit of log time.
-    pub log_hazard: Jet,
-    pub cumulative: Jet,
+    pub log_hazard: T,
+    pub cumulative: T,
 }
 
-/// A family at given coordinates.
-pub trait Lifetime: Send + Sync {
-    fn at(&self, x: f64) -> Hazards;
-
-    /// The log of the cumulative hazard. Where that is beyond the range of a double, the log hazard
-    /// stands in for it, and is off by a few units in hundreds.
-    fn log_cumulative(&self, x: f64) -> Jet {
-        let Hazards { log_hazard, cumulative } = self.at(x);
-        if (1e-290..1e290).contains(&cumulative.value) {
-            cumulative.ln()
-        } else if self.onset().is_some() {
-            Jet::constant(f64::NEG_INFINITY)
-        } else {
-            self.power_law().map_or(log_hazard, |law| log_hazard - law.slope.ln())
-        }
-    }
-
-    /// `(c, k)`, such that `h(t)` approaches `c t^k` as `t` goes to 0.
-    fn hazard_near_zero(&self) -> (f64, f64);
-
-    fn power_law(&self) -> Option<PowerLaw> {
-        None
-    }
-
-    fn vector_form(&self) -> Option<VectorForm> {
-        None
-    }
-
-    /// The log time before which the hazard is 0. The hazards depend on the log time since.
-    fn onset(&self) -> Option<f64> {
-        None
-    }
-
-    /// Whether the onset, if there is one, is the second variable of the jets.
-    fn is_onset_variable(&self) -> bool {
-        true
-    }
-
-    /// A factor that the hazard holds and the cumulative hazard does not.
-    fn weight(&self) -> f64 {
-        1.0
-    }
-
-    /// The cumulative hazard at the end of time. It is finite if some units never fail.
-    fn total_hazard(&self) -> f64 {
-        f64::INFINITY
-    }
-
-    /// Survival falls like `t` to minus this power; infinite if it falls faster than any.
-    fn tail_index(&self) -> f64 {
-        f64::INFINITY
-    }
-}
-
-/// `intercept + slope * x`. Where that is `ln H`, the fastest paths serve.
+/// `ln H = intercept + slope * x`, as jets in the coordinates.
 #[derive(Clone, Copy, Debug)]
 pub struct PowerLaw {
     pub intercept: Jet,

@@ -1,47 +1,29 @@
 //! Weibull: `H = (t / scale)^shape`.
 
-use super::standard::{Standard, StandardHazards, Standardised};
-use super::{Family, Hazards, Lifetime, PowerLaw, SCALE, SLOPE, VectorForm};
-use crate::numeric::real::Real;
+use super::standard::{hazard_near_zero, standardised};
+use super::{Family, Hazards, Law, PowerLaw, Routines, SCALE, SLOPE};
+use crate::numeric::{jet::Jet, real::Real};
 
 pub static FAMILY: Family = Family {
     name: "weibull",
     parameters: &[SLOPE, SCALE],
-    lifetime: |coordinates| Box::new(Weibull(Standardised::new(coordinates))),
+    routines: Routines::of::<Weibull, 2>(),
+    hazard_near_zero,
+    tail_index: |_| f64::INFINITY,
+    power_law: Some(|at| PowerLaw {
+        intercept: standardised(0.0, [at[0], at[1]]),
+        slope: Jet::variables([at[0], at[1]])[0].exp(),
+    }),
     shape_like: |slope, _| slope.ln(),
-    draw: |[shape, scale], draws| scale * (-draws.uniform().ln()).powf(shape.recip()),
+    draw: |values, draws| values[1] * (-draws.uniform().ln()).powf(values[0].recip()),
 };
 
-pub struct Weibull(Standardised);
+struct Weibull;
 
-impl Standard for Weibull {
+impl Law<2> for Weibull {
     #[inline(always)]
-    fn at<R: Real>(z: R) -> StandardHazards<R> {
-        let hazard = z.exp();
-        StandardHazards {
-            cumulative: hazard,
-            hazard,
-            log_hazard: z,
-            slope: z.like(1.0),
-            curvature: z.like(0.0),
-        }
-    }
-}
-
-impl Lifetime for Weibull {
-    fn at(&self, x: f64) -> Hazards {
-        self.0.hazards::<Self>(x)
-    }
-
-    fn vector_form(&self) -> Option<VectorForm> {
-        self.0.vector_form::<Self>()
-    }
-
-    fn hazard_near_zero(&self) -> (f64, f64) {
-        self.0.hazard_near_zero()
-    }
-
-    fn power_law(&self) -> Option<PowerLaw> {
-        Some(self.0.line())
+    fn at<R: Real>(x: R, coordinates: [R; 2]) -> Hazards<Jet<R>> {
+        let z = standardised(x, coordinates);
+        Hazards { log_hazard: z + Jet::variables(coordinates)[0], cumulative: z.exp() }
     }
 }

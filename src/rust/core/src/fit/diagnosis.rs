@@ -163,8 +163,7 @@ fn loses(
 
 fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnosis) {
     let model = problem.model;
-    let own_slots =
-        |j: usize| model.components[j].all_slots().filter(|&i| !(model.shares_shape && i == 0));
+    let own_slots = |j: usize| model.own_slots(j);
     let mut groups = twins(problem);
     groups.retain(|group| group.iter().any(|&j| !vanished[j]));
     for i in groups.iter().flatten().flat_map(|&j| own_slots(j)) {
@@ -217,7 +216,7 @@ pub fn twins(problem: &Problem) -> Vec<Vec<usize>> {
         let component = &problem.model.components[j];
         let bounds: Vec<_> =
             component.all_slots().map(|i| problem.space.bounds[i].map(f64::to_bits)).collect();
-        let columns: Vec<usize> = component.effects.iter().map(|effect| effect.column).collect();
+        let columns: Vec<_> = component.effects.iter().map(|e| (e.target, e.column)).collect();
         groups.entry((component.family.name, bounds, columns, &patterns[j])).or_default().push(j);
     }
     groups.into_values().filter(|group| group.len() > 1).collect()

@@ -6,7 +6,7 @@ use crate::family::Modifier;
 use crate::likelihood::Likelihood;
 use crate::rowwise::Rowwise;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::Row;
+use crate::sample::{Row, Table};
 
 /// Further digits of the statistic do not matter.
 const GAIN: f64 = 1e-9;
@@ -22,17 +22,35 @@ pub struct FamilyTest {
     pub degrees: usize,
 }
 
-/// `fitted` holds the estimate, which has `flat` directions along which the likelihood is constant.
-pub fn test_family(
+/// Of the `chosen` components. `fitted` holds the estimate, which has `flat` directions along which
+/// the likelihood is constant.
+pub fn test_families(
     fitted: &Rowwise,
     constraints: &Constraints,
     flat: usize,
-    component: usize,
+    chosen: &[usize],
+    runner: &Runner,
+) -> Interruptible<Vec<FamilyTest>> {
+    let Table { rows, conditions, sets } = fitted.table;
+    let any_bent = fitted.model.clone().with_modifier(0, Modifier::Ends);
+    let likelihood = Likelihood::of_rows(&any_bent, rows.iter().copied(), conditions, sets, runner);
+    let (midlives, serial) = (failures_and_midlives(fitted, runner)?, runner.serial());
+    runner.map(chosen.len(), |task| {
+        let own = (chosen[task], midlives[chosen[task]]);
+        test_family(fitted, &likelihood, constraints, flat, own, &serial)
+    })
+}
+
+fn test_family(
+    fitted: &Rowwise,
+    likelihood: &Likelihood,
+    constraints: &Constraints,
+    flat: usize,
+    (component, [failures, midlife]): (usize, [f64; 2]),
     runner: &Runner,
 ) -> Interruptible<FamilyTest> {
-    let (mut model, mut values) = (fitted.model.clone(), fitted.values.to_vec());
-    let (failures, midlife) = failures_and_midlife(fitted, component, runner)?;
-    model.set_midlife(midlife);
+    let (mut model, mut values) =
+        (fitted.model.clone().with_midlife(midlife), fitted.values.to_vec());
     let is_free = |slot: usize| constraints.fixed.get(slot).is_none_or(Option::is_none);
     // A free shape of its own tilts the hazard already, much as a factor on late life would.
     let can_tilt = model.own_shape(component).is_some_and(is_free);
@@ -45,37 +63,31 @@ pub fn test_family(
             constraints.insert_free(slot);
         }
     }
-    let table = fitted.table;
-    let likelihood =
-        Likelihood::of_rows(&model, &table.rows, &table.conditions, &table.sets, runner);
     let limits = Limits { gain: GAIN, ..Limits::default() };
-    let mut problem = Problem::new(&model, &likelihood, &constraints, limits, runner);
+    let mut problem = Problem::new(&model, likelihood, &constraints, limits, runner).condensed();
     let start = model.to_coordinates(&values, likelihood.sample.log_unit);
     problem.space = problem.holding_thresholds(&start);
     let null = problem.evaluate(&start, false)?.value;
-    let top = problem.mode_from(start)?;
+    let top = problem.above(null).mode_from(start)?;
     let ratio = (2.0 * (top.climb.evaluation.value - null)).max(0.0);
     let statistic = ratio / (1.0 + BARTLETT / (failures * bends.len() as f64));
     let unseen = top.diagnosis.flat.ncols().saturating_sub(flat);
     Ok(FamilyTest { statistic, degrees: bends.len().saturating_sub(unseen) })
 }
 
-/// The failures that a component caused, and the mean of its cumulative hazard at them.
-fn failures_and_midlife(
-    fitted: &Rowwise,
-    component: usize,
-    runner: &Runner,
-) -> Interruptible<(f64, f64)> {
-    let mut table = fitted.table.clone();
-    table.rows.iter_mut().for_each(|row| *row = Row { entry: 0.0, ..*row });
-    let spent = Rowwise { table: &table, ..*fitted }.exposures(runner)?;
-    let (mut sum, mut failures) = (0.0, 0.0);
-    for (row, _, chance) in fitted.causes(runner)?.into_iter().filter(|own| own.1 == component) {
+/// The failures that each component caused, and the mean of its cumulative hazard at them.
+fn failures_and_midlives(fitted: &Rowwise, runner: &Runner) -> Interruptible<Vec<[f64; 2]>> {
+    let Table { rows, conditions, sets } = fitted.table;
+    let failed: Vec<usize> = (0..rows.len()).filter(|&i| rows[i].upper < f64::INFINITY).collect();
+    let rows = failed.iter().map(|&i| Row { entry: 0.0, ..rows[i] }).collect();
+    let table = &Table { rows, conditions: conditions.select(&failed), sets: sets.clone() };
+    let (fitted, size) = (Rowwise { table, ..*fitted }, sets.components);
+    let (spent, mut sums) = (fitted.exposures(runner)?, vec![[0.0; 2]; size]);
+    for (row, j, chance) in fitted.causes(runner)? {
         let weight = chance * table.rows[row].count;
         if weight > 0.0 {
-            sum += weight * spent[row * fitted.model.components.len() + component];
-            failures += weight;
+            sums[j] = [sums[j][0] + weight, sums[j][1] + weight * spent[row * size + j]];
         }
     }
-    Ok((failures, (sum / failures).max(f64::MIN_POSITIVE)))
+    Ok(sums.into_iter().map(|[count, sum]| [count, (sum / count).max(f64::MIN_POSITIVE)]).collect())
 }

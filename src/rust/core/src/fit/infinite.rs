@@ -5,6 +5,7 @@
 use super::newton::{Climb, with_ridge};
 use super::problem::Problem;
 use super::status::{Diagnosis, Status};
+use crate::model::Target;
 use crate::runner::Interruptible;
 use nalgebra::{DMatrix, DVector};
 
@@ -35,15 +36,15 @@ pub fn find_infinite(
         let (flat, level) = (&diagnosis.flat, component.level());
         let mut normal = DMatrix::zeros(flat.ncols(), flat.ncols());
         let mut sum = DVector::zeros(flat.ncols());
-        problem.likelihood.visit_conditions(&mut |conditions| {
+        for conditions in problem.sample.conditions() {
             let shifts = DVector::from_fn(flat.ncols(), |k, _| {
-                let effects = component.effects.iter();
+                let effects = component.effects_on(Target::Life);
                 let moved = effects.filter_map(|e| Some(flat[(e.slot?, k)] * conditions[e.column]));
                 flat[(level, k)] * model.parameters[level].time_power + moved.sum::<f64>()
             });
             normal.ger(1.0, &shifts, &shifts, 1.0);
             sum += shifts;
-        });
+        }
         let ridge = RIDGE * normal.amax();
         let Some(factor) = with_ridge(&normal, 0.0, ridge).cholesky() else { continue };
         let mix = factor.solve(&sum);

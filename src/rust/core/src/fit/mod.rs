@@ -15,15 +15,16 @@ pub(crate) mod start;
 mod status;
 mod threshold;
 
-pub use family_test::{FamilyTest, test_family};
+pub use family_test::{FamilyTest, test_families};
 pub use newton::Limits;
 pub use profile::{ProfilePoint, profile};
 pub use status::{Diagnosis, Status};
 
 use crate::family::{Parameter, Role};
-use crate::likelihood::{Evaluation, Likelihood};
+use crate::likelihood::{Evaluation, Likelihood, Path};
 use crate::model::Model;
-use crate::runner::{Interrupted, Runner};
+use crate::runner::{Interrupted, Interruptible, Runner};
+use mode::Mode;
 use problem::Problem;
 
 /// The relative error of a value that has been through a log and back.
@@ -120,10 +121,8 @@ pub fn fit(
     }
     let log_unit = likelihood.sample.log_unit;
     let mode = match start {
-        Start::None => threshold::best_mode(&problem, None)?,
-        Start::From(values) => {
-            threshold::best_mode(&problem, Some(model.to_coordinates(values, log_unit)))?
-        }
+        Start::None => best_mode(&problem, None)?,
+        Start::From(values) => best_mode(&problem, Some(model.to_coordinates(values, log_unit)))?,
         Start::Final { values, converged } => {
             problem.accept(model.to_coordinates(values, log_unit), *converged)?
         }
@@ -138,6 +137,16 @@ pub fn fit(
         values,
         diagnosis: mode.diagnosis,
     })
+}
+
+/// A search works on condensed samples, and the last climb on the full rows.
+fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> {
+    // A few fused passes cost less than condensing. A limit on iterations is for one climb.
+    let is_quick = problem.likelihood.path != Path::Kernel && search::has_one_mode(problem);
+    let is_whole = is_quick || problem.limits.iterations < Limits::default().iterations;
+    let rough = if is_whole { problem.clone() } else { problem.clone().condensed() };
+    let mode = threshold::best_mode(&rough, start)?;
+    if rough.is_condensed() { problem.mode_from(mode.climb.point) } else { Ok(mode) }
 }
 
 impl Constraints {

@@ -5,7 +5,7 @@ use super::newton::{Climb, Limits, Newton};
 use super::space::Space;
 use crate::family::Role;
 use crate::likelihood::{Evaluation, Likelihood};
-use crate::model::Model;
+use crate::model::{Model, Target};
 use crate::numeric::bisect;
 use crate::runner::{Interruptible, Runner};
 use crate::sample::Sample;
@@ -20,6 +20,8 @@ const NEARLY_VANISHED: f64 = 1e-9;
 const NEGLIGIBLE: f64 = 1e-3;
 /// Log-likelihoods that differ by less than this are equal, to the precision of a climb.
 pub const SAME_HEIGHT: f64 = 1e-7;
+/// No limit lies this far under the top.
+const FAR_BELOW: f64 = 30.0;
 /// A start needs its level no more closely than this.
 const LEVEL_PRECISION: f64 = 1e-9;
 /// Typical conditions whose squares sum to less than this are the centre.
@@ -29,7 +31,10 @@ const CENTRED: f64 = 1e-6;
 pub struct Problem<'a> {
     pub model: &'a Model,
     pub likelihood: &'a Likelihood,
+    /// The likelihood's own, or one that is condensed from it.
     pub sample: &'a Sample,
+    /// See [`Likelihood::approximate`].
+    pub floor: f64,
     pub space: Space,
     pub limits: Limits,
     pub runner: &'a Runner<'a>,
@@ -63,6 +68,7 @@ impl<'a> Problem<'a> {
             model,
             likelihood,
             sample,
+            floor: f64::NEG_INFINITY,
             space,
             limits,
             runner,
@@ -70,6 +76,20 @@ impl<'a> Problem<'a> {
             sole,
             iterations: Arc::default(),
         }
+    }
+
+    /// The same on condensed samples, if those save work.
+    pub fn condensed(self) -> Self {
+        Self { sample: self.likelihood.condensed().unwrap_or(self.sample), ..self }
+    }
+
+    /// The same, where a height has been reached.
+    pub fn above(&self, height: f64) -> Self {
+        Self { floor: height - FAR_BELOW, ..self.clone() }
+    }
+
+    pub fn is_condensed(&self) -> bool {
+        !std::ptr::eq(self.sample, &self.likelihood.sample)
     }
 
     pub fn holding(&self, i: usize, at: f64) -> Self {
@@ -97,7 +117,11 @@ impl<'a> Problem<'a> {
     }
 
     pub fn evaluate(&self, point: &[f64], derivatives: bool) -> Interruptible<Evaluation> {
-        self.likelihood.evaluate(self.model, point, derivatives, self.runner)
+        if self.is_condensed() {
+            self.likelihood.approximate(self.model, point, derivatives, self.floor, self.runner)
+        } else {
+            self.likelihood.evaluate(self.model, point, derivatives, self.runner)
+        }
     }
 
     pub fn climb(&self, space: &Space, start: Vec<f64>) -> Interruptible<Climb> {
@@ -143,7 +167,7 @@ impl<'a> Problem<'a> {
 
     /// An upper bound on the failures that a component is expected to cause in the sample.
     fn most_failures(&self, point: &[f64], j: usize) -> f64 {
-        let spent = self.model.lifetime(j, point).at(self.sample.range[1]).cumulative.value;
+        let spent = self.model.lifetime(j, point).at(self.sample.range[1]).cumulative;
         self.sample.units * spent * self.fraction(point, j)
     }
 
@@ -159,8 +183,7 @@ impl<'a> Problem<'a> {
     pub fn has_negligible_hazard(&self, point: &[f64], j: usize) -> bool {
         let component = &self.model.components[j];
         // A threshold at the last failure leaves a hazard but no cumulative hazard.
-        let hazard =
-            || self.model.lifetime(j, point).at(self.sample.range[1]).log_hazard.value.exp();
+        let hazard = || self.model.lifetime(j, point).at(self.sample.range[1]).log_hazard.exp();
         self.sole[j] == 0.0
             && self.most_failures(point, j) < NEGLIGIBLE
             && (component.threshold().is_none() || hazard() < NEGLIGIBLE)
@@ -184,9 +207,8 @@ impl<'a> Problem<'a> {
     }
 
     pub fn set_aside(&self, space: &mut Space, point: &[f64], j: usize) {
-        let component = &self.model.components[j];
-        let others = component.effect_slots().chain(component.modifier_slots());
-        for i in others.chain(self.model.own_shape(j)).chain([component.level()]) {
+        let threshold = self.model.components[j].threshold();
+        for i in self.model.own_slots(j).filter(|&i| Some(i) != threshold) {
             space.hold(i, point[i]);
         }
     }
@@ -218,7 +240,9 @@ impl<'a> Problem<'a> {
                 + self.model.parameters[i].time_power * x;
             point[i] = self.space.clamp(i, shape);
         }
-        component.effect_slots().for_each(|i| point[i] = self.space.clamp(i, 0.0));
+        let effects =
+            self.model.own_slots(j).filter(|&i| self.model.parameters[i].role == Role::Effect);
+        effects.for_each(|i| point[i] = self.space.clamp(i, 0.0));
         if let Some(i) = component.threshold() {
             x = x.max(point[i] + 0.5);
         }
@@ -230,7 +254,7 @@ impl<'a> Problem<'a> {
         } else {
             let excess = |at: f64| {
                 point[level] = at;
-                sign * (self.model.lifetime(j, point).at(x).cumulative.value - cumulative)
+                sign * (self.model.lifetime(j, point).at(x).cumulative - cumulative)
             };
             bisect(excess, self.space.outer[level][0], self.space.outer[level][1], LEVEL_PRECISION)
         };
@@ -240,7 +264,7 @@ impl<'a> Problem<'a> {
 
     /// Shifts a component's log life under the typical conditions, by its free effects alone.
     fn shift_by_effects(&self, point: &mut [f64], j: usize, shift: f64) {
-        let effects = self.model.components[j].effects.iter();
+        let effects = self.model.components[j].effects_on(Target::Life);
         let free = effects.filter_map(|effect| {
             Some((
                 effect.slot.filter(|&i| !self.space.is_held(i))?,

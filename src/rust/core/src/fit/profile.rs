@@ -28,7 +28,7 @@ pub fn profile(
 ) -> Interruptible<ProfilePoint> {
     let log_unit = likelihood.sample.log_unit;
     let limits = Limits { effort, ..Limits::default() };
-    let problem = Problem::new(model, likelihood, constraints, limits, runner);
+    let problem = Problem::new(model, likelihood, constraints, limits, runner).condensed();
     let climb = highest(problem, model.to_coordinates(start, log_unit))?;
     Ok(ProfilePoint {
         height: climb.evaluation.value,

@@ -52,6 +52,7 @@ pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
     let least = Move::fraction_starts(problem).filter(|_| is_whole_fit).count()
         + if best.diagnosis.converged { 0 } else { LEAST_STARTS };
     let starts_left = affordable_starts(problem).max(least);
+    let problem = &problem.above(best.climb.evaluation.value);
     let mut search = Search { problem, nested, shaped: shaped(problem), best, starts_left };
     search.run()?;
     Ok(search.best)
@@ -81,7 +82,7 @@ pub fn has_one_mode(problem: &Problem) -> bool {
 }
 
 pub fn affordable_starts(problem: &Problem) -> usize {
-    (problem.limits.effort * BUDGET / problem.likelihood.step_cost()) as usize
+    (problem.limits.effort * BUDGET / problem.likelihood.step_cost(problem.sample)) as usize
 }
 
 struct Search<'a> {
@@ -145,7 +146,7 @@ impl Search<'_> {
         let maximum = self.problem.ascend(start)?;
         let stalled = maximum.climb.iterations == self.problem.limits.iterations;
         if stalled
-            || (matches!(self.problem.likelihood.path, Path::General | Path::LocationScale)
+            || (self.problem.likelihood.path == Path::Kernel
                 && maximum.space.meets_outer(&maximum.climb.point))
         {
             // Such climbs are slow, and where there are many the surface has nothing more to show.

@@ -3,7 +3,7 @@
 use super::Constraints;
 use crate::family::{Parameter, Role};
 use crate::likelihood::Evaluation;
-use crate::model::{Component, Model};
+use crate::model::{Component, Model, Target};
 use nalgebra::{DMatrix, DVector};
 
 /// The log of a parameter stays within this of 0, so that the parameter is a finite double.
@@ -55,7 +55,11 @@ impl Space {
                     |c: &&Component| model.parameters[c.level()].role == Role::Location;
                 let owners =
                     model.components.iter().filter(|c| c.slots.contains(&i)).filter(is_location);
-                let locations = owners.flat_map(|c| c.effect_slots().chain([c.level()])).collect();
+                let locations = owners
+                    .flat_map(|c| {
+                        c.effects_on(Target::Life).filter_map(|e| e.slot).chain([c.level()])
+                    })
+                    .collect();
                 slopes.push(Slope { shape: i, power: shape.slope_power, locations });
             }
         }

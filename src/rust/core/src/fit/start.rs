@@ -4,7 +4,7 @@ use super::newton::{Limits, Newton};
 use super::problem::Problem;
 use super::space::Space;
 use crate::family::WEIBULL;
-use crate::likelihood::SystemWeibull;
+use crate::likelihood::{SystemWeibull, start_masking};
 use crate::model::Model;
 use crate::runner::Interruptible;
 
@@ -65,7 +65,7 @@ impl Nested {
         if model.shares_shape {
             point[0] = self.slope.ln();
         }
-        problem.likelihood.start_masking(model, &mut point);
+        model.estimated.iter().for_each(|own| start_masking(problem.sample, own, &mut point));
         point = problem.space.project(point);
         for (j, component) in model.components.iter().enumerate() {
             // A component that cannot take the common shape is matched by its number of failures.
@@ -123,11 +123,11 @@ pub fn give_failures(problem: &Problem, point: &mut [f64], j: usize, slope: f64,
     problem.reshape(point, j, slope, last, failures / sample.units);
     // The constraints or the family may have overruled the slope.
     let hazards = problem.model.lifetime(j, point).at(last);
-    let actual = hazards.log_hazard.value.exp() / hazards.cumulative.value;
+    let actual = hazards.log_hazard.exp() / hazards.cumulative;
     let actual = if actual.is_finite() { actual } else { slope };
     let mut exposure: f64 =
         sample.intervals.iter().map(|i| i.count * (actual * (i.span.middle() - last)).exp()).sum();
-    for times in [&sample.known.times, &sample.masked.times, &sample.survivals] {
+    for times in sample.groups() {
         let terms = times
             .log_times
             .iter()

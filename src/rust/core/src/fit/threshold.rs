@@ -107,9 +107,7 @@ fn candidates(problem: &Problem, j: usize, i: usize) -> Vec<f64> {
             latest = if members.len() == 1 { latest.min(end) } else { latest };
         }
     };
-    for failures in [&sample.known, &sample.masked] {
-        failures.sets.iter().zip(&failures.times.log_times).for_each(|(&set, &x)| note(set, x, x));
-    }
+    sample.exact_failures().for_each(|(set, x)| note(set, x, x));
     for interval in &sample.intervals {
         for cell in &sample.cells[interval.cells.clone()] {
             note(cell.set, interval.span.middle(), interval.span.upper);

@@ -8,7 +8,7 @@ use super::region::{Fitted, Goal, Point, Region};
 use super::walk::ROUGH_GAIN;
 use super::{Confidence, Fleet, Interval, Kind, Link, Quantity};
 use crate::likelihood::Order;
-use crate::model::{Component, Model};
+use crate::model::{Component, Model, Target};
 use crate::numeric::bisect;
 use crate::runner::{Interruptible, Runner};
 use std::sync::Arc;
@@ -99,7 +99,9 @@ pub fn likelihood_counts(
 fn shifts_in(fleet: &Fleet, model: &Model, coordinates: &[f64]) -> Vec<Vec<f64>> {
     let rows = 0..fleet.conditions.columns.first().map_or(0, Vec::len);
     let shifts = |component: &Component| {
-        rows.clone().map(|row| component.shift(coordinates, &fleet.conditions.row(row))).collect()
+        rows.clone()
+            .map(|row| component.shift(Target::Life, coordinates, &fleet.conditions.row(row)))
+            .collect()
     };
     model.components.iter().filter(|component| !component.effects.is_empty()).map(shifts).collect()
 }

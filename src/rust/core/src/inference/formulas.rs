@@ -3,10 +3,11 @@
 //! All are in logs, since a limit can lie where a hazard is far beyond the range of a double.
 
 use super::Spell;
-use crate::family::{Hazards, Lifetime};
+use crate::family::table::OwnJet;
+use crate::family::{Family, Hazards, Law, Lifetime, Routines, WEIBULL};
 use crate::likelihood::{Incidence, Order, Totals};
 use crate::numeric::simd::InstructionSet;
-use crate::numeric::{jet::Jet, ln_complement};
+use crate::numeric::{jet::Jet, ln_complement, real::Real};
 use crate::sample::{Member, Span};
 use crate::system::{System, reach};
 
@@ -27,18 +28,19 @@ pub struct Formulas {
 
 impl Formulas {
     fn constant(&self, value: f64) -> Totals {
-        let mut totals = Totals::new(self.system.size(), self.order);
+        let mut totals = Totals::new(self.system.locals(), self.order);
         totals.value = value;
         totals
     }
 
     /// The log of the weighted sum of `exp(term)` over some components.
-    fn log_sum(&self, members: &[Member], term: impl Fn(&dyn Lifetime) -> Jet) -> Totals {
+    fn log_sum(&self, members: &[Member], term: impl Fn(&Lifetime) -> OwnJet) -> Totals {
         let weighted = |&Member { component, weight }: &Member| {
-            (component, term(self.system.lifetimes[component].as_ref()) + weight.ln())
+            let own = &self.system.lifetimes[component];
+            (own, term(own) + weight.ln())
         };
         let terms: Vec<_> = members.iter().map(weighted).collect();
-        Totals::log_sum(&terms, self.system.size(), self.order)
+        Totals::log_sum(&terms, self.system.locals(), self.order)
     }
 
     fn everyone(&self) -> Vec<Member> {
@@ -65,7 +67,7 @@ impl Formulas {
 
     fn log_hazard_of(&self, members: &[Member], time: f64) -> Totals {
         let x = time.min(f64::MAX).ln().max(LOG_TIME_ZERO);
-        self.log_sum(members, |lifetime| lifetime.at(x).log_hazard + -x)
+        self.log_sum(members, |lifetime| lifetime.jets(x).log_hazard + -x)
     }
 
     /// The log of the cumulative hazard at which the share `p` of those that work at `age` fail.
@@ -79,7 +81,7 @@ impl Formulas {
         self.log_sum(&self.everyone(), |lifetime| lifetime.log_cumulative(x))
     }
 
-    pub fn log_mean(self, age: f64) -> Totals {
+    pub fn log_mean(mut self, age: f64) -> Totals {
         let (system, spent) = (&self.system, self.system.cumulative_hazard(age));
         if system.lifetimes.iter().map(|lifetime| lifetime.tail_index()).sum::<f64>() <= 1.0 {
             return self.constant(f64::INFINITY);
@@ -91,9 +93,8 @@ impl Formulas {
         let upper = reach(typical, |x| x - (system.cumulative_at(x) - spent) < typical - 50.0);
         let span = Span { lower: age.ln(), upper, width: upper - age.ln() };
         let clock = Member { component: system.size(), weight: 1.0 };
-        let mut lifetimes = self.system.lifetimes;
-        lifetimes.push(Box::new(UnitHazard));
-        let mut incidence = Incidence::new(&lifetimes, self.order, self.instructions);
+        self.system.lifetimes.push(Lifetime::new(&CLOCK, system.locals()));
+        let mut incidence = self.incidence();
         incidence.integrate(span);
         let remaining = incidence.log_chance(&[clock]);
         remaining.constant_like(age.ln()).log_add(remaining)
@@ -126,7 +127,7 @@ impl Formulas {
     }
 
     fn incidence(&self) -> Incidence<'_> {
-        Incidence::new(&self.system.lifetimes, self.order, self.instructions)
+        Incidence::new(&self.system, self.order, self.instructions)
     }
 
     /// The logs of the chances of failing in a spell, and of not.
@@ -139,7 +140,7 @@ impl Formulas {
         };
         let fails = Jet::variables([log.value, 0.0])[0].ln_failure_probability();
         [
-            log.chain([fails.value, fails.gradient[0], fails.hessian[0]]),
+            log.chain([fails.value, fails.gradient[0], fails.hessian[0][0]]),
             log.chain([-log.value.exp(); 3]),
         ]
     }
@@ -212,14 +213,14 @@ pub fn log_quantile(x: f64, level: Totals, reached: &Totals, time_powers: &[f64]
 }
 
 /// A hazard of 1 that ends no system, so its integral against survival is the mean life.
-struct UnitHazard;
+struct Clock;
 
-impl Lifetime for UnitHazard {
-    fn at(&self, x: f64) -> Hazards {
-        Hazards { log_hazard: Jet::constant(x), cumulative: Jet::default() }
-    }
+static CLOCK: Family =
+    Family { parameters: &[], routines: Routines::of::<Clock, 0>(), power_law: None, ..WEIBULL };
 
-    fn hazard_near_zero(&self) -> (f64, f64) {
-        (1.0, 0.0)
+impl Law<0> for Clock {
+    #[inline(always)]
+    fn at<R: Real>(x: R, []: [R; 0]) -> Hazards<Jet<R, 0>> {
+        Hazards { log_hazard: Jet::constant(x), cumulative: Jet::constant(x.like(0.0)) }
     }
 }

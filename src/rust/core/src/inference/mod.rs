@@ -6,6 +6,7 @@
 mod condense;
 mod count;
 mod delta;
+mod fixed_rule;
 mod fleet;
 mod forecast;
 mod formulas;

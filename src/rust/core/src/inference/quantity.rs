@@ -1,15 +1,15 @@
 //! A smooth function of a model's parameters.
 
+use super::fixed_rule::by_fixed_rule;
 use super::formulas::{Formulas, log_quantile};
 use super::{Fleet, Link, Spell};
-use crate::family::{Role, View};
+use crate::family::Role;
 use crate::likelihood::{Evaluation, Order, Totals};
 use crate::map::Map;
 use crate::model::{Form, Model};
 use crate::numeric::simd::InstructionSet;
 use crate::sample::Member;
 use crate::system::System;
-use std::convert::Infallible;
 use std::sync::Arc;
 
 /// Components are counted by their places in the quantity's map.
@@ -135,16 +135,11 @@ impl Quantity {
         instructions: InstructionSet,
     ) -> Evaluation {
         let (age, at) = (self.age, self.at);
-        let formulas = |map: &Map, view: View| Formulas {
-            system: System { lifetimes: map.lifetimes_in(coordinates, view) },
+        let formulas = |map: &Map| Formulas {
+            system: System::new(map, coordinates),
             is_proportional: map.is_proportional,
             order,
             instructions,
-        };
-        let of_system = |formula: &dyn Fn(Formulas) -> Totals| {
-            let in_view = |view| Ok::<_, Infallible>([formula(formulas(&self.map, view))]);
-            let Ok([totals]) = Totals::over_views(&self.map, order, in_view);
-            totals
         };
         let negated = |totals: Totals| totals.constant_like(0.0).plus(-1.0, &totals);
         let local = match &self.kind {
@@ -154,46 +149,39 @@ impl Quantity {
             Kind::Parameter(_, form, _) | Kind::Factor(form) => {
                 return linear(form, 1.0, coordinates, order);
             }
-            Kind::Survival => negated(of_system(&|own| own.log_cumulative(age, at))),
-            Kind::CumulativeHazard => of_system(&|own| own.log_cumulative(age, at)),
-            Kind::Hazard => of_system(&|own| own.log_hazard(at)),
+            Kind::Survival => negated(formulas(&self.map).log_cumulative(age, at)),
+            Kind::CumulativeHazard => formulas(&self.map).log_cumulative(age, at),
+            Kind::Hazard => formulas(&self.map).log_hazard(at),
             Kind::Quantile => {
-                let level = of_system(&|own| own.quantile_level(age, at));
+                let level = formulas(&self.map).quantile_level(age, at);
                 let system = System::new(&self.map, coordinates);
                 if level.value >= system.cumulative_hazard(f64::INFINITY).ln() {
                     level.constant_like(f64::INFINITY)
                 } else {
                     let x = system.log_time_at(level.value);
-                    let reached = of_system(&|own| own.log_cumulative_at(x));
+                    let reached = formulas(&self.map).log_cumulative_at(x);
                     log_quantile(x, level, &reached, &self.map.time_powers())
                 }
             }
-            Kind::Mean => of_system(&|own| own.log_mean(age)),
+            Kind::Mean => formulas(&self.map).log_mean(age),
             Kind::Incidence(cause) => {
                 let spell = Spell { from: age, to: at, count: 1.0, condition: 0 };
-                of_system(&|own| own.logit_share(&[spell], Some(*cause)))
+                formulas(&self.map).logit_share(&[spell], Some(*cause))
             }
             Kind::Cause(cause, candidates) => {
-                of_system(&|own| own.logit_cause(age, at, *cause, candidates))
-            }
-            Kind::Share(cause, fleet) if fleet.conditions.columns.is_empty() => {
-                of_system(&|own| own.logit_share(&fleet.spells, *cause))
+                formulas(&self.map).logit_cause(age, at, *cause, candidates)
             }
             Kind::Share(cause, fleet) => {
-                let parts =
-                    fleet.spells.chunk_by(|a, b| a.condition == b.condition).map(|spells| {
-                        let map = self.map.at(&fleet.conditions.row(spells[0].condition));
-                        let in_view = |view| {
-                            Ok::<_, Infallible>(formulas(&map, view).log_counts(spells, *cause))
-                        };
-                        let Ok(logs) = Totals::over_views(&map, order, in_view);
-                        logs.map(|log| log.pulled(&map))
-                    });
-                let sums =
-                    parts.reduce(|[failed, spared], [a, b]| [failed.log_add(a), spared.log_add(b)]);
-                let odds =
-                    sums.map(|[failed, spared]| failed.plus(-1.0, &spared).into_evaluation());
-                return odds.unwrap_or(Evaluation::of_value(f64::NEG_INFINITY));
+                let (sums, left) =
+                    by_fixed_rule(&self.map, coordinates, fleet, *cause, order, instructions);
+                let parts = left.chunk_by(|a, b| a.condition == b.condition).map(|spells| {
+                    let map = self.map.at(&fleet.conditions.row(spells[0].condition));
+                    let logs = formulas(&map).log_counts(spells, *cause);
+                    logs.map(|log| Totals::from(log.pull_back(&map)))
+                });
+                let [failed, spared] = parts
+                    .fold(sums, |[failed, spared], [a, b]| [failed.log_add(a), spared.log_add(b)]);
+                return failed.plus(-1.0, &spared).into_evaluation();
             }
         };
         local.pull_back(&self.map)

@@ -47,7 +47,7 @@ impl<'a> Fitted<'a> {
     fn problem(&self, runner: &'a Runner) -> Problem<'a> {
         let limits = Limits { effort: EFFORT, ..Limits::default() };
         let mut problem =
-            Problem::new(self.model, self.likelihood, self.constraints, limits, runner);
+            Problem::new(self.model, self.likelihood, self.constraints, limits, runner).condensed();
         let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
         for (i, parameter) in self.model.parameters.iter().enumerate() {
             match parameter.role {
@@ -72,9 +72,8 @@ impl<'a> Fitted<'a> {
         let problem = self.problem(runner);
         let (system, last) = (Nested::new(&problem)?.slope, problem.sample.range[1]);
         let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
-        let relative = |lifetime: Box<dyn Lifetime>| {
-            (lifetime.at(last).log_hazard.value - lifetime.log_cumulative(last).value).exp()
-                / system
+        let relative = |lifetime: Lifetime| {
+            (lifetime.at(last).log_hazard - lifetime.log_cumulative(last).value).exp() / system
         };
         Ok(self.model.map.lifetimes(&top).into_iter().map(relative).collect())
     }
@@ -175,6 +174,7 @@ impl<'a> Region<'a> {
         problem.space = problem.holding_thresholds(&top);
         let starts = starts.into_iter().map(|start| Self::point_of(&problem, start));
         let starts = starts.collect::<Interruptible<Vec<Point>>>()?;
+        let problem = problem.above(starts[0].likelihood.value);
         let spikes = if is_unimodal { Vec::new() } else { spikes(&problem) };
         Ok(Self { top: starts[0].clone(), problem, bounds, starts, nested, spikes, is_unimodal })
     }
@@ -318,10 +318,8 @@ fn spikes(problem: &Problem) -> Vec<usize> {
         // Effects can put any few failures exactly on their component's life.
         return problem.model.components.iter().filter_map(|component| component.shape()).collect();
     }
-    let sample = problem.sample;
-    let failures = [&sample.known, &sample.masked].into_iter().flat_map(|failures| {
-        failures.sets.iter().zip(&failures.times.log_times).filter(|&(_, &x)| x >= sample.last_seen)
-    });
-    let candidates = failures.flat_map(|(&set, _)| sample.sets.members(set));
+    let sample = &problem.likelihood.sample;
+    let last = sample.exact_failures().filter(|&(_, x)| x >= sample.last_seen);
+    let candidates = last.flat_map(|(set, _)| sample.sets.members(set));
     candidates.filter_map(|member| problem.model.components[member.component].shape()).collect()
 }

@@ -26,8 +26,7 @@ pub fn farthest(region: &Region, slot: usize, sign: f64, drop: f64) -> Interrupt
         }
         Ok(is_inside)
     };
-    let failures = [&sample.known, &sample.masked].map(|failures| &failures.times.log_times);
-    let mut peaks: Vec<f64> = failures.into_iter().flatten().map(|x| sign * x).collect();
+    let mut peaks: Vec<f64> = sample.exact_failures().map(|(_, x)| sign * x).collect();
     peaks.sort_unstable_by(f64::total_cmp);
     peaks.dedup();
     let mut step = FIRST_STEP;

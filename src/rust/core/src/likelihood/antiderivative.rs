@@ -6,9 +6,10 @@
 //! integrated on its own.
 
 use super::posterior::Sums;
+use crate::family::table::first;
 use crate::numeric::lobatto::{RULE, legendre_step};
 use crate::numeric::simd::{LANES, Lanes, Pack};
-use crate::quadrature::{Curves, Quadrature};
+use crate::quadrature::Quadrature;
 use crate::sample::{Interval, Member, Span};
 use pulp::{Simd, WithSimd};
 
@@ -54,7 +55,11 @@ impl<'a> WithSimd for Tabulate<'a> {
         );
         quadrature.sharpen(simd, least);
         let size = quadrature.integrals.len();
-        let entries = if derivatives { 1 + 2 * size } else { 1 };
+        // The component and the place in its table of each entry of the gradient.
+        let owners = quadrature.lifetimes.iter().enumerate().filter(|_| derivatives);
+        let slopes: Vec<(usize, usize)> =
+            owners.flat_map(|(l, own)| (0..own.locals.len()).map(move |i| (l, first(i)))).collect();
+        let entries = 1 + slopes.len();
         let packs = entries.div_ceil(LANES);
         let panels = quadrature.panels();
         let mut coefficients = vec![[[0.0; LANES]; LANES]; panels.len() * size * packs];
@@ -66,7 +71,12 @@ impl<'a> WithSimd for Tabulate<'a> {
                 let factor = curves.integral.shift.exp();
                 let mass = Pack::load(simd, &curves.mass) * factor;
                 for entry in 0..entries {
-                    let terms = mass * complete_score(simd, &panel.curves, j, entry);
+                    let mut terms = mass;
+                    if let Some(&(l, slope)) = slopes.get(entry.wrapping_sub(1)) {
+                        let spent = panel.curves[l].cumulative(simd, slope);
+                        terms = mass
+                            * if l == j { curves.log_hazard(simd, slope) - spent } else { -spent };
+                    }
                     let mut series = Pack::splat(simd, 0.0);
                     for (term, row) in terms.lanes.into_iter().zip(&RULE.antiderivative) {
                         series = Pack::load(simd, row).mul_add(Pack::splat(simd, term), series);
@@ -80,7 +90,7 @@ impl<'a> WithSimd for Tabulate<'a> {
                 }
                 carried[j] += factor * curves.error();
                 if index == 0 {
-                    carried[j] += curves.cumulative[0][0];
+                    carried[j] += curves.at_start(0).cumulative;
                 }
                 errors.push(
                     factor * curves.roughness / 15.0
@@ -93,19 +103,6 @@ impl<'a> WithSimd for Tabulate<'a> {
         let mesh = panels.iter().map(|panel| [panel.lower, 2.0 / panel.width]).collect();
         Antiderivative { quadrature, mesh, packs, coefficients, errors }
     }
-}
-
-/// 1 for entry 0. After that, the gradient of the log density of a failure of component `cause`.
-#[inline(always)]
-fn complete_score<S: Simd>(simd: S, curves: &[Curves], cause: usize, entry: usize) -> Pack<S> {
-    let Some(coordinate) = entry.checked_sub(1) else { return Pack::splat(simd, 1.0) };
-    let (j, i) = (coordinate / 2, 1 + coordinate % 2);
-    let own = if j == cause {
-        Pack::load(simd, &curves[j].log_hazard[i])
-    } else {
-        Pack::splat(simd, 0.0)
-    };
-    own - Pack::load(simd, &curves[j].cumulative[i])
 }
 
 /// One thread's use of the table.
@@ -223,7 +220,7 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub fn finish<S: Simd>(self, simd: S, sums: &mut Sums) {
         let quadrature = &self.table.quadrature;
-        sums.begin(quadrature.panels(), false);
+        sums.begin(quadrature, false);
         let mut later = vec![0.0; self.size];
         for (index, panel) in quadrature.panels().iter().enumerate().rev() {
             for (j, curves) in panel.curves.iter().enumerate() {

@@ -39,12 +39,12 @@ pub fn weibull(pass: &Pass, coordinates: &[f64]) -> Interruptible<Evaluation> {
     }
     // A log rate r = -shape * ln(scale) has the derivatives r and -shape in the coordinates.
     let rates = DVector::from_vec(log_rates);
-    let across = DVector::from_vec(shares) * system.hessian[1];
+    let across = DVector::from_vec(shares) * system.hessian[1][0];
     let pull = &by_rate.hessian * &rates + &across + &by_rate.gradient;
     let gradient = (&by_rate.gradient * -shape)
         .insert_row(0, system.gradient[0] + by_rate.gradient.dot(&rates));
     let mut hessian = (by_rate.hessian * (shape * shape)).insert_row(0, 0.0).insert_column(0, 0.0);
-    hessian[(0, 0)] = system.hessian[0] + (&pull + across).dot(&rates);
+    hessian[(0, 0)] = system.hessian[0][0] + (&pull + across).dot(&rates);
     for (j, pull) in pull.iter().enumerate() {
         (hessian[(0, j + 1)], hessian[(j + 1, 0)]) = (-shape * pull, -shape * pull);
     }
@@ -54,7 +54,7 @@ pub fn weibull(pass: &Pass, coordinates: &[f64]) -> Interruptible<Evaluation> {
 /// The log-likelihood of the times alone, for a system with `ln H = intercept + shape * x`.
 fn system_lifetime(pass: &Pass, log_shape: Jet, intercept: Jet) -> Interruptible<Jet> {
     let (sample, slope) = (pass.sample, log_shape.exp());
-    let Some(moments) = fused::moments(pass, &[[intercept.value, slope.value]], None)? else {
+    let Some(moments) = fused::moments(pass, &[[intercept.value, slope.value]], false)? else {
         return Ok(Jet::constant(f64::NEG_INFINITY));
     };
     let [exact, log_times] = sample.exact_totals;
@@ -68,7 +68,7 @@ fn system_lifetime(pass: &Pass, log_shape: Jet, intercept: Jet) -> Interruptible
             (if lower.is_finite() { within - (intercept + slope * lower).exp() } else { within })
                 * interval.count
         });
-        Ok(terms.fold(Jet::default(), |sum, term| sum + term))
+        Ok(terms.fold(Jet::constant(0.0), |sum, term| sum + term))
     })?;
     Ok(within
         .into_iter()
@@ -90,8 +90,9 @@ fn with_causes(
     let slope = system.gradient[1] - pass.sample.failures;
     let mut value = system.value - pass.sample.failures * log_total;
     let mut gradient = DVector::from_fn(size, |j, _| slope * shares[j]);
-    let mut hessian =
-        DMatrix::from_fn(size, size, |j, l| (system.hessian[2] - slope) * (shares[j] * shares[l]));
+    let mut hessian = DMatrix::from_fn(size, size, |j, l| {
+        (system.hessian[1][1] - slope) * (shares[j] * shares[l])
+    });
     let mut within = Vec::new();
     for (members, count) in pass.sample.observed_sets() {
         within.clear();
@@ -128,7 +129,7 @@ impl SystemWeibull<'_> {
     pub fn evaluate(&self, coordinates: &[f64], runner: &Runner) -> Interruptible<Evaluation> {
         let [log_shape, log_scale] = Jet::variables([coordinates[0], coordinates[1]]);
         let pass = Pass { sample: self.0, derivatives: true, runner };
-        let Jet { value, gradient, hessian: [aa, ab, bb] } =
+        let Jet { value, gradient, hessian: [[aa, _], [ab, bb]] } =
             system_lifetime(&pass, log_shape, -(log_shape.exp() * log_scale))?;
         Ok(Evaluation {
             value,

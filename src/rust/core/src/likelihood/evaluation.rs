@@ -1,6 +1,5 @@
 //! A value with its derivatives in a model's coordinates.
 
-use crate::map::Term;
 use crate::model::Model;
 use nalgebra::{DMatrix, DVector};
 
@@ -16,11 +15,6 @@ impl Evaluation {
     pub(crate) fn of_value(value: f64) -> Self {
         let value = if value.is_finite() { value } else { f64::NEG_INFINITY };
         Self { value, gradient: DVector::zeros(0), hessian: DMatrix::zeros(0, 0) }
-    }
-
-    /// Without its derivatives unless the value is finite.
-    pub(super) fn if_finite(self) -> Self {
-        if self.value.is_finite() { self } else { Self::of_value(self.value) }
     }
 
     /// Whether the value and the derivatives are all there and finite.
@@ -68,29 +62,5 @@ impl Evaluation {
         self.value += other.value;
         self.gradient += &other.gradient;
         self.hessian += &other.hessian;
-    }
-
-    /// Takes the value and the derivatives of another, whose coordinates are at these places here.
-    pub(super) fn take(&mut self, other: &Self, places: &[Option<usize>]) {
-        self.value = other.value;
-        let shared = || places.iter().enumerate().filter_map(|(from, to)| Some((from, (*to)?)));
-        for (column, to_column) in shared().filter(|_| !other.gradient.is_empty()) {
-            self.gradient[to_column] = other.gradient[column];
-            for (row, to_row) in shared().filter(|_| !other.hessian.is_empty()) {
-                self.hessian[(to_row, to_column)] = other.hessian[(row, column)];
-            }
-        }
-    }
-
-    /// Adds another, whose coordinates follow from this one's by the `terms`.
-    pub(super) fn add_pulled(&mut self, other: &Self, terms: &[Term]) {
-        self.value += other.value;
-        for column in terms.iter().filter(|_| !other.gradient.is_empty()) {
-            self.gradient[column.slot] += column.weight * other.gradient[column.local];
-            for row in terms {
-                self.hessian[(row.slot, column.slot)] +=
-                    row.weight * column.weight * other.hessian[(row.local, column.local)];
-            }
-        }
     }
 }

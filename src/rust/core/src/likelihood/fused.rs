@@ -3,40 +3,25 @@
 //! It returns sums of powers of `x`, from which the callers build value, gradient and Hessian.
 
 use super::Pass;
-use crate::numeric::simd::{LANES, Lanes, Pack};
+use crate::numeric::simd::{Aligned, LANES, Lanes, Pack};
 use crate::runner::Interruptible;
-use crate::sample::{SetId, Sets, Times};
+use crate::sample::{Rows, SetId, Sets};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
 /// The packs of a block stay in the first-level cache while all pairs of components visit them.
-pub const PACKS: usize = 32;
-pub const BLOCK: usize = PACKS * LANES;
-static ONES: [f64; BLOCK] = [1.0; BLOCK];
+const PACKS: usize = 32;
+const BLOCK: usize = PACKS * LANES;
 
-/// For each 8 components, a byte of candidates for each failure. There are none if sets have
-/// weights.
-#[derive(Default)]
-pub struct CandidateBits(pub Vec<Vec<u8>>);
-
-impl CandidateBits {
-    pub fn new(sets: &Sets, failures: &[SetId]) -> Self {
-        if sets.are_weighted() {
-            return Self::default();
+/// See [`Rows::candidate_bits`].
+fn candidate_bits(sets: &Sets, failures: &[SetId]) -> Vec<Vec<u8>> {
+    let mut by_set = vec![vec![0u8; sets.count()]; sets.components.div_ceil(8)];
+    for set in 0..sets.count() as SetId {
+        for member in sets.members(set) {
+            by_set[member.component / 8][set as usize] |= 1 << (member.component % 8);
         }
-        let mut by_set = vec![vec![0u8; sets.count()]; sets.components.div_ceil(8)];
-        for set in 0..sets.count() as SetId {
-            for member in sets.members(set) {
-                by_set[member.component / 8][set as usize] |= 1 << (member.component % 8);
-            }
-        }
-        Self(
-            by_set
-                .iter()
-                .map(|bytes| failures.iter().map(|&set| bytes[set as usize]).collect())
-                .collect(),
-        )
     }
+    by_set.iter().map(|bytes| failures.iter().map(|&set| bytes[set as usize]).collect()).collect()
 }
 
 /// Sums over rows, each row times its count. `s_j` is component j's share of the candidates'
@@ -75,40 +60,21 @@ impl Moments {
 
 /// `laws` holds `[intercept, slope]`. Without `candidates`, only `cumulative` is summed.
 /// Returns `None` if a cumulative hazard overflows.
-pub fn moments(
-    pass: &Pass,
-    laws: &[[f64; 2]],
-    candidates: Option<&CandidateBits>,
-) -> Interruptible<Option<Moments>> {
+pub fn moments(pass: &Pass, laws: &[[f64; 2]], candidates: bool) -> Interruptible<Option<Moments>> {
     let sample = pass.sample;
-    let groups = [
-        (&sample.known.times, None),
-        (&sample.masked.times, candidates),
-        (&sample.survivals, None),
-    ];
     let last = sample.last_seen;
     if !laws.iter().all(|[intercept, slope]| intercept + slope * last < 700.0) {
         return Ok(None);
     }
-    // One range of rows over all three groups, so that threads meet once.
-    let rows = groups.iter().map(|(times, _)| times.log_times.len()).sum();
-    let parts = pass.in_chunks(rows, 32_768 / laws.len(), |rows| {
+    let stretches = sample.groups().map(|rows| (rows, 0..rows.len()));
+    let parts = pass.in_stretches(&stretches, 32_768 / laws.len(), |stretches| {
         let mut sums = Moments { cumulative: vec![[0.0; 3]; laws.len()], ..Moments::default() };
-        let mut first = 0;
-        for (times, candidates) in groups {
-            let end = first + times.log_times.len();
-            let rows = rows.start.clamp(first, end) - first..rows.end.clamp(first, end) - first;
-            if !rows.is_empty() {
-                pass.runner.instructions.run(Kernel {
-                    pass,
-                    laws,
-                    times,
-                    candidates,
-                    rows,
-                    sums: &mut sums,
-                })?;
-            }
-            first = end;
+        for (times, rows) in stretches.iter().filter(|(_, rows)| !rows.is_empty()).cloned() {
+            let bits = || candidate_bits(&sample.sets, &times.sets);
+            let is_masked = candidates && std::ptr::eq(times, &sample.masked);
+            let candidates = is_masked.then(|| &times.candidate_bits.get_or_init(bits)[..]);
+            let kernel = Kernel { pass, laws, times, candidates, rows, sums: &mut sums };
+            pass.runner.instructions.run(kernel)?;
         }
         Ok(sums)
     })?;
@@ -119,26 +85,15 @@ pub fn moments(
 struct Kernel<'a> {
     pass: &'a Pass<'a>,
     laws: &'a [[f64; 2]],
-    times: &'a Times,
-    candidates: Option<&'a CandidateBits>,
+    times: &'a Rows,
+    candidates: Option<&'a [Vec<u8>]>,
     rows: Range<usize>,
     sums: &'a mut Moments,
 }
 
-/// A pack that lies on cache lines. One that straddles them takes twice as long to load.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub struct Aligned(pub Lanes);
-
-/// Those of at most one block of rows.
-#[inline(always)]
-pub fn counts_of(times: &Times, rows: Range<usize>) -> &[f64] {
-    times.counts.as_ref().map_or(&ONES[..rows.len()], |counts| &counts[rows])
-}
-
 /// Whole packs of a column. The last one is filled up with `filler`, in `spare`.
 #[inline(always)]
-pub fn packed<'a, T: Copy>(column: &'a [T], filler: T, spare: &'a mut Vec<T>) -> &'a [[T; LANES]] {
+fn packed<'a, T: Copy>(column: &'a [T], filler: T, spare: &'a mut Vec<T>) -> &'a [[T; LANES]] {
     if column.len().is_multiple_of(LANES) {
         return column.as_chunks().0;
     }
@@ -171,7 +126,7 @@ impl WithSimd for Kernel<'_> {
             // The filler repeats the first row with a count of 0.
             let times = &self.times.log_times[rows.clone()];
             let x = packed(times, times[0], &mut spare_times);
-            let counts = packed(counts_of(self.times, rows.clone()), 0.0, &mut spare_counts);
+            let counts = packed(self.times.counts_of(rows.clone()), 0.0, &mut spare_counts);
             match self.candidates {
                 None => self.add_cumulative(simd, x, counts),
                 Some(bits) => {
@@ -184,22 +139,22 @@ impl WithSimd for Kernel<'_> {
 }
 
 /// Running sums of `term * (1, x, x²)`.
-pub struct Powers<S: Simd>([Pack<S>; 3]);
+struct Powers<S: Simd>([Pack<S>; 3]);
 
 impl<S: Simd> Powers<S> {
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
+    fn new(simd: S) -> Self {
         Self([Pack::splat(simd, 0.0); 3])
     }
 
     #[inline(always)]
-    pub fn add(&mut self, term: Pack<S>, x: Pack<S>) {
+    fn add(&mut self, term: Pack<S>, x: Pack<S>) {
         let once = term * x;
         self.0 = [self.0[0] + term, self.0[1] + once, once.mul_add(x, self.0[2])];
     }
 
     #[inline(always)]
-    pub fn add_to<const N: usize>(self, sums: &mut [f64; N]) {
+    fn add_to<const N: usize>(self, sums: &mut [f64; N]) {
         for (sum, pack) in sums.iter_mut().zip(self.0) {
             *sum += pack.sum();
         }
@@ -226,21 +181,16 @@ impl Kernel<'_> {
         simd: S,
         x: &[Lanes],
         counts: &[Lanes],
-        bits: &CandidateBits,
+        bits: &[Vec<u8>],
         rows: Range<usize>,
         hazards: &mut [Aligned],
     ) {
-        let weighted = bits.0.is_empty();
-        if weighted {
-            let sample = self.pass.sample;
-            spread_weights(&sample.sets, &sample.masked.sets[rows.clone()], x.len(), hazards);
-        }
         let mut totals = [Aligned::default(); PACKS];
         let mut spare = Vec::new();
         let mut bytes: &[[u8; LANES]] = &[];
         for (j, hazards) in hazards.chunks_exact_mut(x.len()).enumerate() {
-            if !weighted && j % 8 == 0 {
-                let column = &bits.0[j / 8][rows.clone()];
+            if j % 8 == 0 {
+                let column = &bits[j / 8][rows.clone()];
                 bytes = packed(column, column[0], &mut spare);
             }
             let [intercept, slope] = self.laws[j];
@@ -251,12 +201,7 @@ impl Kernel<'_> {
                 let x = Pack::load(simd, x);
                 let cumulative = x.affine(slope, intercept).exp();
                 powers.add(cumulative * Pack::load(simd, count), x);
-                let hazard = cumulative * slope;
-                let hazard = if weighted {
-                    hazard * Pack::load(simd, &stored.0)
-                } else {
-                    hazard.keep(&bytes[i], 1 << (j % 8))
-                };
+                let hazard = (cumulative * slope).keep(&bytes[i], 1 << (j % 8));
                 stored.0 = hazard.lanes;
                 total.0 = (Pack::load(simd, &total.0) + hazard).lanes;
             }
@@ -310,16 +255,6 @@ impl Kernel<'_> {
                 }
                 powers.add_to(sums);
             }
-        }
-    }
-}
-
-/// Writes each component's weight in each row, for masking that depends on the cause.
-pub fn spread_weights(sets: &Sets, rows: &[SetId], packs: usize, weights: &mut [Aligned]) {
-    weights.fill(Aligned::default());
-    for row in 0..packs * LANES {
-        for member in sets.members(*rows.get(row).unwrap_or(&rows[0])) {
-            weights[member.component * packs + row / LANES].0[row % LANES] = member.weight;
         }
     }
 }

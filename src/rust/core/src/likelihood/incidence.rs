@@ -2,10 +2,10 @@
 
 use super::posterior::Sums;
 use super::{Order, Totals};
-use crate::family::Lifetime;
 use crate::numeric::simd::InstructionSet;
 use crate::quadrature::Quadrature;
 use crate::sample::{Member, Span};
+use crate::system::System;
 use pulp::{Simd, WithSimd};
 
 pub struct Incidence<'a> {
@@ -17,14 +17,10 @@ pub struct Incidence<'a> {
 }
 
 impl<'a> Incidence<'a> {
-    pub fn new(
-        lifetimes: &'a [Box<dyn Lifetime>],
-        order: Order,
-        instructions: InstructionSet,
-    ) -> Self {
+    pub fn new(system: &'a System, order: Order, instructions: InstructionSet) -> Self {
         Self {
-            quadrature: Quadrature::new(lifetimes, true),
-            sums: Sums::new(Totals::new(lifetimes.len(), order)),
+            quadrature: Quadrature::new(&system.lifetimes, instructions),
+            sums: Sums::new(Totals::new(system.locals(), order)),
             order,
             has_start: false,
             instructions,
@@ -34,7 +30,7 @@ impl<'a> Incidence<'a> {
     /// Chooses the span. Its upper end is finite.
     pub fn integrate(&mut self, span: Span) {
         self.has_start = span.lower.is_finite();
-        self.quadrature.integrate_on(self.instructions, span);
+        self.quadrature.cover(span);
     }
 
     /// The log of the weighted sum of the candidates' chances, given survival to the span's start.
@@ -53,7 +49,7 @@ impl WithSimd for LogChance<'_, '_> {
         let Self(Incidence { quadrature, sums, order, has_start, .. }, candidates) = self;
         let chance = quadrature.chance(candidates);
         if *order != Order::Value && chance.value > 0.0 {
-            sums.begin(quadrature.panels(), *has_start);
+            sums.begin(quadrature, *has_start);
             sums.add_score(simd, quadrature, candidates, chance, 1.0);
             if *order == Order::Hessian {
                 sums.add_second_moments(simd, quadrature);
@@ -61,6 +57,7 @@ impl WithSimd for LogChance<'_, '_> {
             }
         }
         sums.totals.value = chance.ln();
-        std::mem::replace(&mut sums.totals, Totals::new(quadrature.integrals.len(), *order))
+        let blank = sums.totals.constant_like(0.0);
+        std::mem::replace(&mut sums.totals, blank)
     }
 }

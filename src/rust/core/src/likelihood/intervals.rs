@@ -4,8 +4,7 @@
 use super::antiderivative::{Antiderivative, Place, Reader, Tabulate};
 use super::posterior::Sums;
 use super::{Pass, Totals};
-use crate::family::Lifetime;
-use crate::numeric::jet::Jet;
+use crate::family::{Lifetime, table::own_jet};
 use crate::numeric::simd::LANES;
 use crate::quadrature::Quadrature;
 use crate::runner::Interruptible;
@@ -16,21 +15,18 @@ use pulp::{Simd, WithSimd};
 const LEAST_INTERVALS_FOR_TABLE: usize = 64;
 const MOST_COMPONENTS_FOR_TABLE: usize = 50;
 
-pub fn add(
-    pass: &Pass,
-    lifetimes: &[Box<dyn Lifetime>],
-    vectorised: bool,
-    totals: &mut Totals,
-) -> Interruptible<()> {
-    let (intervals, instructions) = (&pass.sample.intervals, pass.runner.instructions);
-    let quadrature = || Quadrature::new(lifetimes, vectorised);
+pub fn sum(pass: &Pass, lifetimes: &[Lifetime], intervals: &[Interval]) -> Interruptible<Totals> {
+    let (instructions, locals) =
+        (pass.runner.instructions, lifetimes[lifetimes.len() - 1].locals.end);
+    let mut totals = Totals::new(locals, pass.order());
+    let quadrature = || Quadrature::new(lifetimes, instructions);
     let tabulated = intervals.len() >= LEAST_INTERVALS_FOR_TABLE
         && lifetimes.len() <= MOST_COMPONENTS_FOR_TABLE
         && lifetimes.iter().all(|lifetime| lifetime.onset().is_none());
     let table =
         tabulated.then(|| instructions.run(Tabulate(quadrature(), intervals, pass.derivatives)));
     totals.merge(pass.in_chunks(intervals.len(), if tabulated { 2048 } else { 128 }, |rows| {
-        let (quadrature, sums) = (quadrature(), Sums::new(pass.totals()));
+        let (quadrature, sums) = (quadrature(), Sums::new(Totals::new(locals, pass.order())));
         instructions.run(Kernel {
             pass,
             quadrature,
@@ -39,7 +35,7 @@ pub fn add(
             intervals: &intervals[rows],
         })
     })?);
-    Ok(())
+    Ok(totals)
 }
 
 struct Kernel<'a> {
@@ -106,14 +102,13 @@ impl Kernel<'_> {
         let has_start = interval.span.lower.is_finite();
         if has_start {
             let count: f64 = cells.iter().map(|cell| cell.count).sum();
-            for (j, curves) in quadrature.panels()[0].curves.iter().enumerate() {
-                let at = |entry: usize| curves.cumulative[entry][0];
-                sums.totals
-                    .add_own(j, Jet::new(at(0), [at(1), at(2)], [at(3), at(4), at(5)]) * -count);
+            for (own, curves) in quadrature.lifetimes.iter().zip(&quadrature.panels()[0].curves) {
+                let spent = |entry: usize| -count * curves.at_start(entry).cumulative;
+                sums.totals.add_own(own, &own_jet(own.locals.len(), spent));
             }
         }
         if derivatives {
-            sums.begin(quadrature.panels(), has_start);
+            sums.begin(quadrature, has_start);
         }
         for cell in cells {
             let candidates = self.pass.sample.sets.members(cell.set);

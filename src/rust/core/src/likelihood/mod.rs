@@ -1,193 +1,129 @@
 //! The log-likelihood with its gradient and Hessian, in one pass.
 
 mod antiderivative;
-mod by_set;
-mod channel_sums;
-mod channels;
+mod block;
 mod common_shape;
 mod evaluation;
 mod fused;
-mod general;
 mod incidence;
 mod intervals;
-mod location_scale;
+mod kernel;
+mod masking;
+mod pass;
 mod posterior;
-mod scattered;
-mod strata;
 mod totals;
 mod weibull;
 
+pub(crate) use block::{Block, Column, PACKS};
 pub use common_shape::SystemWeibull;
 pub use evaluation::Evaluation;
 pub(crate) use incidence::Incidence;
-pub use totals::Order;
-pub(crate) use totals::Totals;
+pub(crate) use masking::start_masking;
+pub use totals::{Order, Totals};
 
 use crate::covariates::Conditions;
-use crate::family::{Lifetime, WEIBULL};
+use crate::family::WEIBULL;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::{Builder, Failures, Fault, Frame, Row, Sample, Sets};
-use by_set::BySet;
-use fused::CandidateBits;
-use std::sync::Arc;
-use strata::Strata;
+use crate::sample::{Builder, Fault, Frame, Row, Sample, Sets};
+use pass::Pass;
+use std::sync::{Arc, OnceLock};
+
+/// Condensed samples are made at so many levels of fineness. The first only checks the second.
+const LEVELS: usize = 8;
+/// A level serves if its log-likelihood and that of the level before differ by less than this, plus
+/// this share of it. Its own error is then some thousand times smaller.
+const AGREEMENT: [f64; 2] = [1e-5, 1e-10];
+/// Far under a height that is known, this share of the distance does not matter either.
+const FAR_AGREEMENT: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
     Exponential,
     CommonShape,
-    /// Any mix of Weibull and exponential components.
+    /// Any mix of Weibull and exponential components, under the usual masking.
     Weibull,
-    /// Any mix of those with lognormal and log-logistic components.
-    LocationScale,
-    /// Any families: the plain reference for the other paths.
-    General,
+    /// Any model.
+    Kernel,
 }
 
 impl Path {
+    fn of(model: &Model) -> Self {
+        let families = || model.components.iter().map(|component| component.family);
+        if !model.is_plain() || families().any(|family| family.power_law.is_none()) {
+            Self::Kernel
+        } else if model.is_exponential() {
+            Self::Exponential
+        } else if model.shares_shape || families().eq([&WEIBULL]) {
+            Self::CommonShape
+        } else if model.masking.is_some() {
+            Self::Kernel
+        } else {
+            Self::Weibull
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Exponential => "sufficient statistics",
             Self::CommonShape => "vectorised common shape",
             Self::Weibull => "vectorised Weibull",
-            Self::LocationScale => "vectorised location and scale",
-            Self::General => "general",
+            Self::Kernel => "general",
         }
     }
 }
 
-/// A model joined to a sample that was built for it.
+/// A sample that was built for a model. It serves that model with more modifiers too, if its path
+/// is the kernel.
 pub struct Likelihood {
-    /// Where there are `parts` it pools their rows, and serves only for starts and diagnoses.
     pub sample: Sample,
     pub path: Path,
-    /// Of the masked and of the known failures, where the path reads them.
-    candidate_bits: [CandidateBits; 2],
-    parts: Parts,
-}
-
-enum Parts {
-    None,
-    ByConditions(Box<Strata>),
-    BySet(Box<BySet>),
+    /// Each is made when it is first needed. It is `None` if it would save too little.
+    condensed: [OnceLock<Option<Box<Sample>>>; LEVELS],
 }
 
 impl Likelihood {
     pub fn of_frame(model: &Model, frame: &Frame, runner: &Runner) -> Result<Self, Fault> {
-        let sample = frame.to_sample(model, runner)?;
-        if !model.needs_rows() {
-            return Ok(Self::new(model, sample));
-        }
-        // A second reading is quicker than pooling the table's rows one by one.
-        let table = frame.to_table(model)?;
-        Ok(Self::with_parts(model, sample, (&table.rows, &table.conditions, &table.sets), runner))
+        Ok(Self::new(model, frame.to_sample(model, runner)?))
     }
 
     pub fn of_rows(
         model: &Model,
-        rows: &[Row],
+        rows: impl Iterator<Item = Row>,
         conditions: &Conditions,
         sets: &Arc<Sets>,
         runner: &Runner,
     ) -> Self {
-        let mut builder = Builder::new(model, rows.len());
-        rows.iter().for_each(|&row| builder.push(row, sets));
-        let sample = builder.finish(Arc::clone(sets), runner);
-        Self::with_parts(model, sample, (rows, conditions, sets), runner)
+        let mut builder = Builder::new(model, rows.size_hint().0, conditions);
+        rows.enumerate().for_each(|(place, row)| builder.push(row, place, sets));
+        Self::new(model, builder.finish(Arc::clone(sets), runner))
     }
 
-    /// The `sample` pools the rows of the `table`.
-    fn with_parts(
-        model: &Model,
-        sample: Sample,
-        table: (&[Row], &Conditions, &Arc<Sets>),
-        runner: &Runner,
-    ) -> Self {
-        let log_unit = sample.log_unit;
-        let (path, parts) = if let Some(masking) = &model.estimated {
-            let by_set = BySet::new(masking, table, log_unit, runner);
-            (by_set.settled.path, Parts::BySet(Box::new(by_set)))
-        } else if let Some(covariates) = &model.covariates {
-            let strata = Strata::new(model, &covariates.plain, table, log_unit, runner);
-            (Self::fastest_path(&covariates.plain), Parts::ByConditions(Box::new(strata)))
-        } else {
-            return Self::new(model, sample);
-        };
-        Self { sample, path, candidate_bits: Default::default(), parts }
-    }
-
-    /// For a model that does not need rows.
     pub fn new(model: &Model, sample: Sample) -> Self {
-        Self::on_path(Self::fastest_path(model), sample)
+        // A hazard that jumps is no smooth function of age.
+        let jumps = model.components.iter().any(|component| component.threshold().is_some());
+        let level = |_| if jumps { OnceLock::from(None) } else { OnceLock::new() };
+        Self { sample, path: Path::of(model), condensed: std::array::from_fn(level) }
     }
 
-    /// Visits each set of conditions in the data, at least once.
-    pub fn visit_conditions(&self, visit: &mut dyn FnMut(&[f64])) {
-        match &self.parts {
-            Parts::None => {}
-            Parts::ByConditions(strata) => strata.visit_conditions(visit),
-            Parts::BySet(by_set) => by_set.parts().for_each(|part| part.visit_conditions(visit)),
-        }
+    fn level(&self, level: usize) -> Option<&Sample> {
+        self.condensed[level].get_or_init(|| self.sample.condensed(level).map(Box::new)).as_deref()
     }
 
-    /// Gives any chances of estimated masking a start.
-    pub fn start_masking(&self, model: &Model, point: &mut [f64]) {
-        if let (Parts::BySet(by_set), Some(masking)) = (&self.parts, &model.estimated) {
-            by_set.start(masking, point);
-        }
+    /// The smallest sample that can stand for the rows.
+    pub fn condensed(&self) -> Option<&Sample> {
+        self.level(1)
     }
 
-    fn fastest_path(model: &Model) -> Path {
-        let lifetimes = model.map.lifetimes(&vec![0.0; model.parameters.len()]);
-        if !model.map.modifiers.is_empty() {
-            Path::General
-        } else if model.is_exponential() {
-            Path::Exponential
-        } else if model.shares_shape
-            || (lifetimes.len() == 1 && *model.components[0].family == WEIBULL)
-        {
-            Path::CommonShape
-        } else if lifetimes.iter().all(|lifetime| lifetime.power_law().is_some()) {
-            Path::Weibull
-        } else if lifetimes.iter().all(|lifetime| lifetime.vector_form().is_some()) {
-            Path::LocationScale
-        } else {
-            Path::General
-        }
-    }
-
-    pub fn on_path(path: Path, sample: Sample) -> Self {
-        let bits = |failures: &Failures| CandidateBits::new(&sample.sets, &failures.sets);
-        let candidate_bits = match path {
-            Path::Weibull => [bits(&sample.masked), CandidateBits::default()],
-            Path::LocationScale => [bits(&sample.masked), bits(&sample.known)],
-            _ => Default::default(),
-        };
-        Self { sample, path, candidate_bits, parts: Parts::None }
-    }
-
-    /// The work of one Newton step, in evaluations of one Weibull component at one row.
-    pub fn step_cost(&self) -> f64 {
-        match &self.parts {
-            Parts::None => {}
-            Parts::ByConditions(strata) => return strata.step_cost,
-            Parts::BySet(by_set) => return by_set.parts().map(Self::step_cost).sum(),
-        }
-        let (sample, size) = (&self.sample, self.sample.sets.components as f64);
-        let rows = [&sample.known.times, &sample.masked.times, &sample.survivals]
-            .map(|times| times.log_times.len());
-        let rows = rows.iter().sum::<usize>() + 40 * sample.intervals.len();
-        let per_row = match self.path {
-            Path::General => 20.0,
-            Path::LocationScale if sample.intervals.is_empty() => 4.0,
-            Path::LocationScale => 20.0,
-            _ => 1.0,
-        };
+    /// The work of one Newton step on a sample, in evaluations of one Weibull component at one row.
+    pub fn step_cost(&self, sample: &Sample) -> f64 {
+        let (size, width) = (sample.sets.components as f64, sample.width() as f64);
+        let rows = sample.rows() + 40 * sample.intervals.len() + 300 * sample.strata.len();
+        let per_row = if self.path == Path::Kernel { 4.0 + width * width / 16.0 } else { 1.0 };
         rows as f64 * size * (per_row + size / 8.0) + size.powi(3)
     }
 
-    /// At coordinates in the sample's unit of time.
+    /// On the full rows, at coordinates in the sample's unit of time.
     pub fn evaluate(
         &self,
         model: &Model,
@@ -195,46 +131,35 @@ impl Likelihood {
         derivatives: bool,
         runner: &Runner,
     ) -> Interruptible<Evaluation> {
-        if let (Parts::BySet(by_set), Some(masking)) = (&self.parts, &model.estimated) {
-            return Ok(by_set.evaluate(masking, coordinates, derivatives, runner)?.if_finite());
-        }
-        if let (Parts::ByConditions(strata), Some(covariates)) = (&self.parts, &model.covariates) {
-            let found =
-                strata.evaluate(model, &covariates.plain, coordinates, derivatives, runner)?;
-            return Ok(found.if_finite());
-        }
-        let pass = Pass { sample: &self.sample, derivatives, runner };
-        let mut evaluation = match self.path {
-            Path::Exponential => common_shape::exponential(&pass, coordinates),
-            Path::CommonShape => common_shape::weibull(&pass, coordinates)?,
-            _ => {
-                let in_view =
-                    |view| Ok([self.sum_rows(&pass, &model.map.lifetimes_in(coordinates, view))?]);
-                let [totals] = Totals::over_views(&model.map, pass.order(), in_view)?;
-                totals.pull_back(&model.map)
-            }
-        };
-        evaluation.value += self.sample.constant;
-        Ok(evaluation.if_finite())
+        Pass { sample: &self.sample, derivatives, runner }.evaluate(self.path, model, coordinates)
     }
 
-    fn sum_rows(&self, pass: &Pass, lifetimes: &[Box<dyn Lifetime>]) -> Interruptible<Totals> {
-        let [masked, known] = &self.candidate_bits;
-        let fused = match self.path {
-            Path::Weibull => weibull::exact_and_survivals(pass, lifetimes, masked)?,
-            Path::LocationScale => {
-                location_scale::exact_and_survivals(pass, lifetimes, [masked, known])?
+    /// The same on the coarsest condensed sample that agrees there with the one before it. Heights
+    /// far under the `floor` are wanted only roughly.
+    pub fn approximate(
+        &self,
+        model: &Model,
+        coordinates: &[f64],
+        derivatives: bool,
+        floor: f64,
+        runner: &Runner,
+    ) -> Interruptible<Evaluation> {
+        let on = |sample, derivatives| {
+            Pass { sample, derivatives, runner }.evaluate(self.path, model, coordinates)
+        };
+        if let Some(coarsest) = self.condensed().and_then(|_| self.level(0)) {
+            let mut coarser = on(coarsest, false)?.value;
+            for sample in (1..LEVELS).map_while(|level| self.level(level)) {
+                let found = on(sample, derivatives)?;
+                let far = FAR_AGREEMENT * (floor - found.value.max(coarser)).max(0.0);
+                let allowed = AGREEMENT[0] + AGREEMENT[1] * found.value.abs() + far;
+                if (found.value - coarser).abs() <= allowed || !found.value.is_finite() {
+                    return Ok(found);
+                }
+                coarser = found.value;
             }
-            _ => None,
-        };
-        let mut totals = match fused {
-            Some(totals) => totals,
-            None => general::exact_and_survivals(pass, lifetimes)?,
-        };
-        if totals.value.is_finite() {
-            intervals::add(pass, lifetimes, self.path != Path::General, &mut totals)?;
         }
-        Ok(totals)
+        on(&self.sample, derivatives)
     }
 
     /// At the parameters themselves, with derivatives in them.
@@ -251,40 +176,4 @@ impl Likelihood {
         let coordinates = model.to_coordinates(values, self.sample.log_unit);
         Ok(self.evaluate(model, &coordinates, derivatives, runner)?.in_values(model, values))
     }
-}
-
-/// What every part of one evaluation needs.
-struct Pass<'a> {
-    sample: &'a Sample,
-    derivatives: bool,
-    runner: &'a Runner<'a>,
-}
-
-impl Pass<'_> {
-    fn order(&self) -> Order {
-        if self.derivatives { Order::Hessian } else { Order::Value }
-    }
-
-    fn totals(&self) -> Totals {
-        Totals::new(self.sample.sets.components, self.order())
-    }
-
-    /// Runs `work` over consecutive ranges that cover `0..rows`, each of at least `least` rows.
-    ///
-    /// The ranges depend on the data alone, so the number of threads changes no bit of a sum.
-    fn in_chunks<T: Send>(
-        &self,
-        rows: usize,
-        least: usize,
-        work: impl Fn(std::ops::Range<usize>) -> Interruptible<T> + Sync,
-    ) -> Interruptible<Vec<T>> {
-        let most = most_tasks(self.sample.sets.components);
-        let chunks = (rows / least.max(1)).clamp(1, most).min(rows);
-        self.runner.map(chunks, |chunk| work(chunk * rows / chunks..(chunk + 1) * rows / chunks))
-    }
-}
-
-/// Each task returns a Hessian, so a model of a large `size` gets few.
-fn most_tasks(size: usize) -> usize {
-    ((1 << 22) / size.max(1).pow(2)).clamp(2, 64)
 }

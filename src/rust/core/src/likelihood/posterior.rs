@@ -4,8 +4,8 @@
 //! complete score, and the Hessian is the posterior mean of the complete Hessian plus the posterior
 //! variance of that score. Cumulative hazards are counted from the start of the interval.
 
-use super::Totals;
-use crate::numeric::jet::{Jet, PAIRS};
+use super::{Order, Totals};
+use crate::family::table::{first, second};
 use crate::numeric::lobatto::RULE;
 use crate::numeric::simd::{LANES, Lanes, Pack};
 use crate::quadrature::{Panel, Quadrature, Scaled};
@@ -14,18 +14,15 @@ use pulp::Simd;
 
 /// Panels wait until there are this many, so that each entry of the Hessian is touched once for
 /// all.
-const BATCH: usize = 16;
+const BATCH: usize = 8;
 
 pub struct Sums {
     pub totals: Totals,
-    /// Each component's cumulative hazard at the start of the interval, as `Jet::entries`.
-    start: Vec<[f64; 6]>,
+    has_start: bool,
     /// By panel and component: the expected number of failures at each node.
     pub posterior: Vec<Lanes>,
     score_terms: Vec<Lanes>,
     score: Vec<f64>,
-    /// The Hessian's blocks within one component.
-    own: Vec<[Lanes; 3]>,
     /// By coordinate and waiting panel: two factors whose symmetrised product goes to the Hessian.
     waiting: Vec<[[Lanes; 2]; BATCH]>,
     waiting_count: usize,
@@ -34,27 +31,23 @@ pub struct Sums {
 impl Sums {
     pub fn new(totals: Totals) -> Self {
         let size = totals.gradient.len();
+        let waiting = if totals.order() == Order::Hessian { size } else { 0 };
         Self {
             totals,
-            start: vec![[0.0; 6]; size / 2],
+            has_start: false,
             posterior: Vec::new(),
             score_terms: vec![[0.0; LANES]; size],
             score: vec![0.0; size],
-            own: vec![[[0.0; LANES]; 3]; size / 2],
-            waiting: vec![[[[0.0; LANES]; 2]; BATCH]; size],
+            waiting: vec![[[[0.0; LANES]; 2]; BATCH]; waiting],
             waiting_count: 0,
         }
     }
 
     #[inline(always)]
-    pub fn begin(&mut self, panels: &[Panel], has_start: bool) {
-        for (start, curves) in self.start.iter_mut().zip(&panels[0].curves) {
-            for (start, entry) in start.iter_mut().zip(&curves.cumulative) {
-                *start = if has_start { entry[0] } else { 0.0 };
-            }
-        }
+    pub fn begin(&mut self, quadrature: &Quadrature, has_start: bool) {
+        self.has_start = has_start;
         self.posterior.clear();
-        self.posterior.resize(panels.len() * self.start.len(), [0.0; LANES]);
+        self.posterior.resize(quadrature.panels().len() * quadrature.lifetimes.len(), [0.0; LANES]);
     }
 
     /// Adds the score of one candidate set, and minus its outer product.
@@ -69,8 +62,10 @@ impl Sums {
     ) {
         self.score_terms.fill([0.0; LANES]);
         let inverse = chance.value.recip();
-        for (panel, posterior) in
-            quadrature.panels().iter().zip(self.posterior.chunks_exact_mut(self.start.len()))
+        for (panel, posterior) in quadrature
+            .panels()
+            .iter()
+            .zip(self.posterior.chunks_exact_mut(quadrature.lifetimes.len()))
         {
             let mut negated_total = Pack::splat(simd, 0.0);
             for &Member { component: j, weight } in candidates {
@@ -80,26 +75,19 @@ impl Sums {
                 let mass = Pack::load(simd, &curves.mass) * factor;
                 negated_total = negated_total - mass;
                 mass.accumulate(Pack::splat(simd, count), &mut posterior[j]);
-                for i in 0..2 {
-                    mass.accumulate(
-                        Pack::load(simd, &curves.log_hazard[1 + i]),
-                        &mut self.score_terms[2 * j + i],
-                    );
+                let terms = &mut self.score_terms[quadrature.lifetimes[j].locals.clone()];
+                for (i, terms) in terms.iter_mut().enumerate() {
+                    mass.accumulate(curves.log_hazard(simd, first(i)), terms);
                 }
                 // A later onset takes away the mass at the panel's first node.
-                if starts_at_onset(quadrature, panel, j) {
-                    self.score_terms[2 * j + 1][0] -=
-                        mass.lanes[0] / (RULE.weights[0] * panel.width);
+                if let Some(onset) = onset_at_start(quadrature, panel, j) {
+                    terms[onset][0] -= mass.lanes[0] / (RULE.weights[0] * panel.width);
                 }
             }
-            for ((curves, start), terms) in
-                panel.curves.iter().zip(&self.start).zip(self.score_terms.as_chunks_mut::<2>().0)
-            {
-                for (i, terms) in terms.iter_mut().enumerate() {
-                    negated_total.accumulate(
-                        Pack::load(simd, &curves.cumulative[1 + i]) - start[1 + i],
-                        terms,
-                    );
+            for (j, own) in quadrature.lifetimes.iter().enumerate() {
+                for (i, terms) in self.score_terms[own.locals.clone()].iter_mut().enumerate() {
+                    let spent = spent(simd, quadrature, self.has_start, panel, j, first(i));
+                    negated_total.accumulate(spent, terms);
                 }
             }
         }
@@ -127,7 +115,7 @@ impl Sums {
     /// Adds the posterior mean of the complete Hessian and of the complete score's outer product.
     #[inline(always)]
     pub fn add_second_moments<S: Simd>(&mut self, simd: S, quadrature: &Quadrature) {
-        let size = self.start.len();
+        let size = quadrature.lifetimes.len();
         for (index, panel) in quadrature.panels().iter().enumerate() {
             let posterior = &self.posterior[index * size..(index + 1) * size];
             let mut total = Pack::splat(simd, 0.0);
@@ -135,27 +123,19 @@ impl Sums {
                 total = total + Pack::load(simd, mass);
             }
             for (j, curves) in panel.curves.iter().enumerate() {
-                let (mass, start) = (Pack::load(simd, &posterior[j]), &self.start[j]);
-                let first = [
-                    Pack::load(simd, &curves.log_hazard[1]),
-                    Pack::load(simd, &curves.log_hazard[2]),
-                ];
-                for (entry, (i, k)) in PAIRS.into_iter().enumerate() {
-                    let sums = &mut self.own[j][entry];
-                    mass.accumulate(
-                        first[i].mul_add(first[k], Pack::load(simd, &curves.log_hazard[3 + entry])),
-                        sums,
-                    );
-                    total.accumulate(
-                        Pack::splat(simd, start[3 + entry])
-                            - Pack::load(simd, &curves.cumulative[3 + entry]),
-                        sums,
-                    );
-                }
-                for (i, first) in first.into_iter().enumerate() {
-                    let spent = Pack::load(simd, &curves.cumulative[1 + i]) - start[1 + i];
-                    self.waiting[2 * j + i][self.waiting_count] =
-                        [(total * spent * 0.5 - mass * first).lanes, spent.lanes];
+                let (mass, own) =
+                    (Pack::load(simd, &posterior[j]), &quadrature.lifetimes[j].locals);
+                for i in 0..own.len() {
+                    let slope = curves.log_hazard(simd, first(i));
+                    for k in 0..i + 1 {
+                        let (other, entry) = (curves.log_hazard(simd, first(k)), second(i, k));
+                        let gain = mass * slope.mul_add(other, curves.log_hazard(simd, entry));
+                        let loss = total * spent(simd, quadrature, self.has_start, panel, j, entry);
+                        *self.totals.entry(own.start + k, own.start + i) += (gain - loss).sum();
+                    }
+                    let spent = spent(simd, quadrature, self.has_start, panel, j, first(i));
+                    self.waiting[own.start + i][self.waiting_count] =
+                        [(total * spent * 0.5 - mass * slope).lanes, spent.lanes];
                 }
             }
             if !quadrature.onsets.is_empty() {
@@ -163,35 +143,39 @@ impl Sums {
             }
             self.waiting_count += 1;
             if self.waiting_count == BATCH {
-                self.flush(simd);
+                self.settle(simd);
             }
         }
     }
 
     /// Leibniz's terms for a hazard that jumps at a point that is itself a coordinate.
     fn add_onset_terms(&mut self, quadrature: &Quadrature, index: usize) {
-        let (panel, size) = (&quadrature.panels()[index], self.start.len());
-        let density =
-            |j: usize| self.posterior[index * size + j][0] / (RULE.weights[0] * panel.width);
+        let (panel, lifetimes) = (&quadrature.panels()[index], quadrature.lifetimes);
+        let posterior = &self.posterior[index * lifetimes.len()..];
+        let density = |j: usize| posterior[j][0] / (RULE.weights[0] * panel.width);
         let hazard =
-            |j: usize| panel.curves[j].log_hazard[0][0].exp() / quadrature.lifetimes[j].weight();
-        for j in (0..size).filter(|&j| starts_at_onset(quadrature, panel, j)) {
-            let (onset, log_hazard) = (2 * j + 1, &panel.curves[j].log_hazard);
-            *self.totals.entry(2 * j, onset) -= log_hazard[1][0] * density(j);
-            *self.totals.entry(onset, onset) -= (hazard(j) + log_hazard[2][0]) * density(j);
-            for l in (0..size).filter(|&l| l != j) {
-                *self.totals.entry(onset, onset) += density(j) * hazard(l) - hazard(j) * density(l);
-                for i in 0..2 {
-                    let spent = panel.curves[l].cumulative[1 + i][0] - self.start[l][1 + i];
-                    *self.totals.entry(2 * l + i, onset) += density(j) * spent;
+            |j: usize| panel.curves[j].at_start(0).log_hazard.exp() / lifetimes[j].weight();
+        for (j, own) in lifetimes.iter().enumerate() {
+            let Some(onset) = onset_at_start(quadrature, panel, j) else { continue };
+            let onset = own.locals.start + onset;
+            for (l, other) in lifetimes.iter().enumerate() {
+                let gain = if l == j { 0.0 } else { density(j) * hazard(l) };
+                *self.totals.entry(onset, onset) += gain - hazard(j) * density(l);
+                for (i, local) in other.locals.clone().enumerate() {
+                    let at = panel.curves[l].at_start(first(i));
+                    let start = quadrature.panels()[0].curves[l].at_start(first(i)).cumulative;
+                    let spent = at.cumulative - if self.has_start { start } else { 0.0 };
+                    *self.totals.entry(local, onset) +=
+                        density(j) * if l == j { -at.log_hazard } else { spent };
                 }
             }
         }
     }
 
+    /// Moves all that waits into `totals`.
     #[inline(always)]
-    fn flush<S: Simd>(&mut self, simd: S) {
-        for (i, row) in self.waiting.iter().enumerate() {
+    pub fn settle<S: Simd>(&mut self, simd: S) {
+        for (i, row) in self.waiting.iter().enumerate().filter(|_| self.waiting_count > 0) {
             for (k, column) in self.waiting.iter().enumerate().skip(i) {
                 let mut sums = [Pack::splat(simd, 0.0); 2];
                 for (a, b) in row.iter().zip(column).take(self.waiting_count) {
@@ -203,23 +187,27 @@ impl Sums {
         }
         self.waiting_count = 0;
     }
-
-    /// Moves all that waits into `totals`.
-    #[inline(always)]
-    pub fn settle<S: Simd>(&mut self, simd: S) {
-        self.flush(simd);
-        for (j, own) in self.own.iter_mut().enumerate() {
-            let sums = std::mem::take(own).map(|lanes| lanes.iter().sum());
-            self.totals.add_own(j, Jet::new(0.0, [0.0; 2], sums));
-        }
-    }
 }
 
-/// Whether a component's hazard begins with this panel, strictly inside the interval.
+/// An entry of a component's cumulative hazard over a panel, since the start of the interval.
 #[inline(always)]
-fn starts_at_onset(quadrature: &Quadrature, panel: &Panel, component: usize) -> bool {
-    !quadrature.onsets.is_empty()
-        && quadrature.onsets.contains(&(component, panel.lower))
-        && quadrature.lifetimes[component].is_onset_variable()
-        && quadrature.panels().iter().any(|other| other.lower < panel.lower)
+fn spent<S: Simd>(
+    simd: S,
+    quadrature: &Quadrature,
+    has_start: bool,
+    panel: &Panel,
+    component: usize,
+    entry: usize,
+) -> Pack<S> {
+    let start = quadrature.panels()[0].curves[component].at_start(entry).cumulative;
+    panel.curves[component].cumulative(simd, entry) - if has_start { start } else { 0.0 }
+}
+
+/// The place of a component's onset among its coordinates, if its hazard begins with this panel,
+/// strictly inside the interval.
+#[inline(always)]
+fn onset_at_start(quadrature: &Quadrature, panel: &Panel, component: usize) -> Option<usize> {
+    let begins = quadrature.onsets.contains(&(component, panel.lower))
+        && quadrature.panels().iter().any(|other| other.lower < panel.lower);
+    begins.then(|| quadrature.lifetimes[component].onset())?
 }

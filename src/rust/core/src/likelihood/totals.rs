@@ -1,10 +1,9 @@
-//! A value with its derivatives in local coordinates, of which every component has two.
+//! A value with its derivatives in local coordinates.
 
 use super::Evaluation;
-use crate::family::{OWN_VIEW, View};
-use crate::map::Map;
-use crate::numeric::jet::{Jet, PAIRS};
-use crate::numeric::normalise_logs;
+use crate::family::{Lifetime, table::OwnJet};
+use crate::map::{Map, Slope};
+use crate::numeric::{jet::Jet, normalise_logs};
 use nalgebra::{DMatrix, DVector};
 
 /// The highest derivative that is wanted.
@@ -24,33 +23,26 @@ pub struct Totals {
     hessian: Vec<f64>,
 }
 
+impl From<Evaluation> for Totals {
+    fn from(Evaluation { value, gradient, hessian }: Evaluation) -> Self {
+        Self { value, gradient: gradient.data.into(), hessian: hessian.data.into() }
+    }
+}
+
 impl Totals {
-    pub fn new(components: usize, order: Order) -> Self {
-        let size = if order == Order::Value { 0 } else { 2 * components };
+    pub fn new(locals: usize, order: Order) -> Self {
+        let size = if order == Order::Value { 0 } else { locals };
         let entries = if order == Order::Hessian { size * size } else { 0 };
         Self { value: 0.0, gradient: vec![0.0; size], hessian: vec![0.0; entries] }
     }
 
-    /// Some functions in all the local coordinates of a map, from their values in each view.
-    pub fn over_views<const N: usize, E>(
-        map: &Map,
-        order: Order,
-        mut in_view: impl FnMut(View) -> Result<[Self; N], E>,
-    ) -> Result<[Self; N], E> {
-        if map.modifiers.is_empty() || order == Order::Value {
-            return in_view(OWN_VIEW);
+    #[inline(always)]
+    pub fn order(&self) -> Order {
+        match (self.gradient.len(), self.hessian.len()) {
+            (0, _) => Order::Value,
+            (_, 0) => Order::Gradient,
+            _ => Order::Hessian,
         }
-        let mut wholes = [(); N].map(|()| Evaluation::zero(map.locals));
-        for view in map.views() {
-            for (whole, part) in wholes.iter_mut().zip(in_view(view)?) {
-                whole.take(&part.into_evaluation(), &map.locals_in(view));
-            }
-        }
-        Ok(wholes.map(|Evaluation { value, gradient, hessian }| Self {
-            value,
-            gradient: gradient.data.into(),
-            hessian: if order == Order::Hessian { hessian.data.into() } else { Vec::new() },
-        }))
     }
 
     /// A constant, with room for the same derivatives.
@@ -59,13 +51,13 @@ impl Totals {
         Self { value, gradient: zeros(&self.gradient), hessian: zeros(&self.hessian) }
     }
 
-    /// `ln Σ exp(term)`, where each term depends on the one component beside it.
-    pub fn log_sum(terms: &[(usize, Jet)], components: usize, order: Order) -> Self {
+    /// `ln Σ exp(term)`, where each term depends on the one lifetime beside it.
+    pub fn log_sum(terms: &[(&Lifetime, OwnJet)], locals: usize, order: Order) -> Self {
         let mut shares: Vec<f64> = terms.iter().map(|(_, term)| term.value).collect();
-        let mut sum = Self::new(components, order);
+        let mut sum = Self::new(locals, order);
         sum.value = normalise_logs(&mut shares);
-        for (&(j, term), share) in terms.iter().zip(shares).filter(|&(_, share)| share > 0.0) {
-            sum.add_own(j, term.chain([0.0, share, share]));
+        for ((own, term), share) in terms.iter().zip(shares).filter(|&(_, share)| share > 0.0) {
+            sum.add_own(own, &term.chain([0.0, share, share]));
         }
         sum.add_outer(-1.0, &sum.gradient.clone());
         sum
@@ -76,19 +68,13 @@ impl Totals {
         &mut self.hessian[i.min(k) * self.gradient.len() + i.max(k)]
     }
 
-    /// Adds a term that depends on one component alone.
-    #[inline(always)]
-    pub fn add_own(&mut self, component: usize, term: Jet) {
+    /// Adds a term that depends on one lifetime alone.
+    pub fn add_own<const N: usize>(&mut self, own: &Lifetime, term: &Jet<f64, N>) {
         self.value += term.value;
-        if self.gradient.is_empty() {
-            return;
-        }
-        let first = 2 * component;
-        self.gradient[first] += term.gradient[0];
-        self.gradient[first + 1] += term.gradient[1];
-        if !self.hessian.is_empty() {
-            for ((i, k), second) in PAIRS.into_iter().zip(term.hessian) {
-                *self.entry(first + i, first + k) += second;
+        for (i, local) in own.locals.clone().enumerate().take(self.gradient.len()) {
+            self.gradient[local] += term.gradient[i];
+            for k in (0..=i).take(self.hessian.len()) {
+                *self.entry(own.locals.start + k, local) += term.hessian[i][k];
             }
         }
     }
@@ -154,12 +140,6 @@ impl Totals {
         larger.plus(1.0, &gain)
     }
 
-    /// The same in the model's own coordinates, so that terms under different maps can be joined.
-    pub fn pulled(self, map: &Map) -> Self {
-        let Evaluation { value, gradient, hessian } = self.pull_back(map);
-        Self { value, gradient: gradient.data.into(), hessian: hessian.data.into() }
-    }
-
     pub fn into_evaluation(self) -> Evaluation {
         let size = if self.hessian.is_empty() { 0 } else { self.gradient.len() };
         let mut hessian = DMatrix::from_vec(size, size, self.hessian);
@@ -168,21 +148,20 @@ impl Totals {
     }
 
     /// The derivatives in the model's own coordinates.
-    pub fn pull_back(mut self, map: &Map) -> Evaluation {
-        let size = |local: &[f64]| if local.is_empty() { 0 } else { map.size };
+    pub fn pull_back(self, map: &Map) -> Evaluation {
+        self.pull_through(&map.slopes(), map.size)
+    }
+
+    /// The derivatives in `size` coordinates, of which its own are linear functions.
+    pub fn pull_through(mut self, slopes: &[Slope], size: usize) -> Evaluation {
+        let size = |local: &[f64]| if local.is_empty() { 0 } else { size };
         let mut gradient = DVector::zeros(size(&self.gradient));
         let mut hessian = DMatrix::zeros(size(&self.hessian), size(&self.hessian));
-        if !gradient.is_empty() {
-            for term in &map.terms {
-                gradient[term.slot] += term.weight * self.gradient[term.local];
-            }
-        }
-        if !hessian.is_empty() {
-            for column in &map.terms {
-                for row in &map.terms {
-                    hessian[(row.slot, column.slot)] +=
-                        row.weight * column.weight * *self.entry(column.local, row.local);
-                }
+        for column in if gradient.is_empty() { &[] } else { slopes } {
+            gradient[column.slot] += column.weight * self.gradient[column.from];
+            for row in if hessian.is_empty() { &[] } else { slopes } {
+                hessian[(row.slot, column.slot)] +=
+                    row.weight * column.weight * *self.entry(column.from, row.from);
             }
         }
         Evaluation { value: self.value, gradient, hessian }

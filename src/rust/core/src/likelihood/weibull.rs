@@ -1,8 +1,8 @@
 //! Exact failures and survivals of Weibull and exponential components, from the fused pass.
 
-use super::fused::{self, CandidateBits};
-use super::{Pass, Totals};
+use super::{Evaluation, Pass, Totals, fused};
 use crate::family::{Lifetime, PowerLaw};
+use crate::map::Map;
 use crate::numeric::jet::Jet;
 use crate::runner::Interruptible;
 
@@ -11,20 +11,15 @@ pub fn total_cumulative([plain, once, twice]: [f64; 3], law: &PowerLaw) -> Jet {
     Jet::new(plain, [plain, once], [plain, once, twice]).compose([law.intercept, law.slope])
 }
 
-/// `None` where a hazard underflows; the general path, which works in logs, must then serve.
-pub fn exact_and_survivals(
-    pass: &Pass,
-    lifetimes: &[Box<dyn Lifetime>],
-    bits: &CandidateBits,
-) -> Interruptible<Option<Totals>> {
-    let laws: Vec<PowerLaw> =
-        lifetimes.iter().filter_map(|lifetime| lifetime.power_law()).collect();
+/// `None` where a hazard underflows; the row kernel, which works in logs, must then serve.
+pub fn sum(pass: &Pass, map: &Map, coordinates: &[f64]) -> Interruptible<Option<Evaluation>> {
+    let lifetimes = map.lifetimes(coordinates);
+    let laws: Vec<PowerLaw> = lifetimes.iter().filter_map(Lifetime::power_law).collect();
     let lines: Vec<[f64; 2]> =
         laws.iter().map(|law| [law.intercept.value, law.slope.value]).collect();
-    let mut totals = pass.totals();
-    let Some(moments) = fused::moments(pass, &lines, Some(bits))? else {
-        totals.value = f64::NEG_INFINITY;
-        return Ok(Some(totals));
+    let mut totals = Totals::new(map.locals(), pass.order());
+    let Some(moments) = fused::moments(pass, &lines, true)? else {
+        return Ok(Some(Evaluation::of_value(f64::NEG_INFINITY)));
     };
     if moments.underflowed {
         return Ok(None);
@@ -41,12 +36,13 @@ pub fn exact_and_survivals(
             own_pairs[j][power] += sum;
             own_pairs[l][power] += sum;
         }
-        for (i, k) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        let [own, other] = [j, l].map(|j| lifetimes[j].locals.clone());
+        for (i, k) in (0..own.len()).flat_map(|i| (0..other.len()).map(move |k| (i, k))) {
             let ([a, b], [c, d]) = (
                 hazard_lines[j].map(|jet| jet.gradient[i]),
                 hazard_lines[l].map(|jet| jet.gradient[k]),
             );
-            *totals.entry(2 * j + i, 2 * l + k) -=
+            *totals.entry(own.start + i, other.start + k) -=
                 a * c * pair[0] + (a * d + b * c) * pair[1] + b * d * pair[2];
         }
     }
@@ -55,10 +51,10 @@ pub fn exact_and_survivals(
         let shares = moments.shares.get(j).copied().unwrap_or_default();
         let masked = Jet::new(0.0, shares, own_pairs[j]).compose([intercept, slope]);
         totals.add_own(
-            j,
-            intercept * count + slope * log_times + masked
-                - total_cumulative(moments.cumulative[j], law),
+            &lifetimes[j],
+            &(intercept * count + slope * log_times + masked
+                - total_cumulative(moments.cumulative[j], law)),
         );
     }
-    Ok(Some(totals))
+    Ok(Some(totals.pull_back(map)))
 }

@@ -1,4 +1,5 @@
-//! Effects of covariates: a component's log life is shifted by a linear form in the conditions.
+//! Effects of covariates: a component's log life, and the log of its shape, are each shifted by a
+//! linear form in the conditions.
 //!
 //! The core's parameters describe the centre of the model's [`Basis`], and its effects are those of
 //! that basis. The user's describe the *origin*, where every term is 0. In coordinates, the one is
@@ -7,13 +8,56 @@
 use super::{Component, Model};
 use crate::covariates::{Basis, Conditions};
 use crate::family::{EFFECT, Role};
-use crate::map::{Effect, Term};
+use crate::map::Term;
 use nalgebra::DMatrix;
 
-/// The columns of the design that act on one component.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Life,
+    Shape,
+}
+
+/// A shift by a column of the conditions, times the coordinate in `slot`. An offset has no slot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Effect {
+    pub target: Target,
+    pub column: usize,
+    pub slot: Option<usize>,
+}
+
+/// The columns of the design that act on one component's life, or on its shape.
+#[derive(Default)]
 pub struct Terms {
     pub columns: Vec<usize>,
     pub offset: Option<usize>,
+}
+
+impl Component {
+    pub fn effects_on(&self, target: Target) -> impl Iterator<Item = &Effect> + Clone {
+        self.effects.iter().filter(move |effect| effect.target == target)
+    }
+
+    /// The log of the factor on its life or its shape under some conditions.
+    pub fn shift(&self, target: Target, coordinates: &[f64], conditions: &[f64]) -> f64 {
+        let size = |effect: &Effect| effect.slot.map_or(1.0, |slot| coordinates[slot]);
+        self.effects_on(target).map(|effect| size(effect) * conditions[effect.column]).sum()
+    }
+
+    /// Those of its family's coordinates, which are the local ones from `first` on.
+    pub(super) fn terms(&self, first: usize) -> impl Iterator<Item = Term> {
+        self.family.parameters.iter().enumerate().flat_map(move |(place, parameter)| {
+            let local = first + place;
+            let moved = self.effects.iter().map(move |&Effect { target, column, slot }| {
+                let weight = match target {
+                    Target::Life => parameter.time_power,
+                    Target::Shape => f64::from(self.shape_place() == Some(place)),
+                };
+                Term { local, slot, column: Some(column), weight }
+            });
+            let own = Term { local, slot: Some(self.slots[place]), column: None, weight: 1.0 };
+            std::iter::once(own).chain(moved.filter(|term| term.weight != 0.0))
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -22,8 +66,6 @@ pub struct Covariates {
     /// The conditions that stand for all, where only one set can be used.
     pub typical: Vec<f64>,
     origin: Vec<f64>,
-    /// The model that holds under any one set of conditions.
-    pub plain: Model,
 }
 
 /// `constant + Σ weight * coordinate`, over pairs of a slot and a weight.
@@ -43,44 +85,46 @@ impl Form {
         self.weights.iter().map(|&(slot, weight)| weight * direction[slot]).sum()
     }
 
-    /// As the terms of a local coordinate.
-    pub fn terms(&self, local: usize) -> impl Iterator<Item = Term> {
-        self.weights.iter().map(move |&(slot, weight)| Term { local, slot, weight })
-    }
-
     pub fn size(&self) -> f64 {
         self.weights.iter().fold(0.0, |size, (_, weight)| weight.hypot(size))
     }
 }
 
 impl Model {
-    /// Each component's effects follow its own parameters. `typical` is a row of the design.
-    /// Modifiers and estimated masking are added afterwards.
+    /// `terms` holds those of each component's life, and then of any shapes. A component's effects
+    /// follow its own parameters in that order, and those of a shared shape follow it. `typical` is
+    /// a row of the design. Modifiers and estimated masking are added afterwards.
     pub fn with_effects(self, basis: Basis, typical: &[f64], terms: &[Terms]) -> Self {
         let (mut parameters, mut components) = (Vec::new(), Vec::new());
-        let mut moved = vec![None; self.parameters.len()];
-        for (component, terms) in self.components.iter().zip(terms) {
-            let mut add = |parameter| {
-                parameters.push(parameter);
-                parameters.len() - 1
-            };
-            let own = component.slots.iter();
-            let slots = own.map(|&i| *moved[i].get_or_insert_with(|| add(self.parameters[i])));
-            let slots = slots.collect();
-            let free =
-                terms.columns.iter().map(|&column| Effect { column, slot: Some(add(&EFFECT)) });
-            let effects = free.chain(terms.offset.map(|column| Effect { column, slot: None }));
-            components.push(Component {
-                effects: effects.collect(),
-                ..Component::new(component.family, slots)
-            });
+        let effects = |target, terms: Option<&Terms>, parameters: &mut Vec<_>| {
+            let Some(Terms { columns, offset }) = terms else { return Vec::new() };
+            let slots = (parameters.len()..).map(Some);
+            parameters.extend(columns.iter().map(|_| &EFFECT));
+            let all = columns.iter().zip(slots).chain(offset.iter().map(|column| (column, None)));
+            all.map(|(&column, slot)| Effect { target, column, slot }).collect()
+        };
+        let (lives, shapes) = terms.split_at(self.components.len());
+        let shared = self.shares_shape.then(|| {
+            parameters.push(self.parameters[0]);
+            effects(Target::Shape, shapes.first(), &mut parameters)
+        });
+        for (j, component) in self.components.iter().enumerate() {
+            let mut slots = vec![0; usize::from(self.shares_shape)];
+            for &slot in &component.slots[slots.len()..] {
+                slots.push(parameters.len());
+                parameters.push(self.parameters[slot]);
+            }
+            let on_life = effects(Target::Life, lives.get(j), &mut parameters);
+            let own = || effects(Target::Shape, shapes.get(j), &mut parameters);
+            let effects = [on_life, shared.clone().unwrap_or_else(own)].concat();
+            components.push(Component { effects, ..Component::new(component.family, slots) });
         }
         let mut model = Self::of_parts(components, parameters, self.shares_shape);
-        model.masking = self.masking.clone();
+        model.masking = self.masking;
         let typical = basis.conditions(typical).row(0);
         model.map = model.map.at(&typical);
         let origin = basis.conditions(&vec![0.0; basis.width()]).row(0);
-        model.covariates = Some(Box::new(Covariates { basis, typical, origin, plain: self }));
+        model.covariates = Some(Box::new(Covariates { basis, typical, origin }));
         model
     }
 
@@ -109,7 +153,7 @@ impl Model {
     /// How much longer a component lives, in logs, under the conditions `to` than under `from`.
     pub fn shift_between(&self, component: usize, from: &[f64], to: &[f64]) -> Form {
         let mut form = Form { weights: Vec::new(), constant: 0.0 };
-        for &Effect { column, slot } in &self.components[component].effects {
+        for &Effect { column, slot, .. } in self.components[component].effects_on(Target::Life) {
             let change = to[column] - from[column];
             match slot {
                 Some(slot) => form.weights.push((slot, change)),
@@ -125,21 +169,26 @@ impl Model {
         let Some(covariates) = &self.covariates else { return own };
         let owner = self.components.iter().position(|c| c.all_slots().any(|i| i == slot));
         let Some(owner) = owner else { return own };
-        let (basis, effects) = (&covariates.basis, &self.components[owner].effects);
-        let power = self.parameters[slot].time_power;
-        if let Some(effect) = effects.iter().find(|effect| effect.slot == Some(slot)) {
+        let (basis, owner) = (&covariates.basis, &self.components[owner]);
+        if let Some(effect) = owner.effects.iter().find(|effect| effect.slot == Some(slot)) {
             let weight = |other: &Effect| {
                 Some((other.slot?, basis.transform[(effect.column, other.column)]))
             };
-            let weights = effects.iter().filter_map(weight).filter(|&(_, weight)| weight != 0.0);
+            let weights =
+                owner.effects_on(effect.target).filter_map(weight).filter(|&(_, w)| w != 0.0);
             let form = Form { weights: weights.collect(), constant: 0.0 };
             // An aliased effect moves nothing, and stays a coordinate of its own.
             return if form.weights.is_empty() { own } else { form };
         }
-        let shift = self.shift_between(owner, &vec![0.0; basis.width()], &covariates.origin);
-        let moved = shift.weights.into_iter().map(|(slot, weight)| (slot, power * weight));
-        let weights = own.weights.into_iter().chain(moved.filter(|&(_, weight)| weight != 0.0));
-        Form { weights: weights.collect(), constant: power * shift.constant }
+        let (mut form, place) = (own, owner.slots.iter().position(|&i| i == slot));
+        for term in owner.terms(0).filter(|term| Some(term.local) == place) {
+            let weight = term.column.map_or(0.0, |column| term.weight * covariates.origin[column]);
+            match term.slot {
+                Some(slot) => form.weights.extend((weight != 0.0).then_some((slot, weight))),
+                None => form.constant += weight,
+            }
+        }
+        form
     }
 
     /// The weights of all those forms, a row each.

@@ -22,8 +22,6 @@ pub struct EstimatedMasking {
     pub chances: Vec<Vec<Form>>,
     /// The model without these parameters, which come after its own.
     pub unweighted: Model,
-    /// That model, followed by one weight for each component.
-    pub weighted: Model,
 }
 
 impl EstimatedMasking {
@@ -42,10 +40,9 @@ impl EstimatedMasking {
 impl Model {
     /// The new parameters go component by component, and within each set by set.
     pub fn with_estimated_masking(self, sets: Arc<SetList>) -> Self {
-        let (mut model, mut weighted) = (self.clone(), self.clone());
+        let mut model = self.clone();
         let mut chances: Vec<Vec<Form>> = vec![Vec::new(); sets.members.len()];
         for (j, &reference) in sets.references.iter().enumerate() {
-            weighted.insert_modifier(j, Modifier::Weight, |model| model.parameters.len());
             let mut remainder = Form { weights: Vec::new(), constant: 1.0 };
             for set in
                 (0..chances.len()).filter(|&c| c != reference && sets.members[c].contains(&j))
@@ -60,8 +57,7 @@ impl Model {
             }
         }
         model.map.size = model.parameters.len();
-        model.estimated =
-            Some(Box::new(EstimatedMasking { sets, chances, unweighted: self, weighted }));
+        model.estimated = Some(Box::new(EstimatedMasking { sets, chances, unweighted: self }));
         model
     }
 
@@ -70,7 +66,8 @@ impl Model {
         let mut map = map.clone();
         if let (Some(masking), Some(set)) = (&self.estimated, set) {
             for (&j, chance) in masking.sets.members[set].iter().zip(&masking.chances[set]) {
-                map.add_modifier(j, Modifier::Weight, &chance.weights, chance.constant);
+                let parts = chance.weights.iter().map(|&(slot, weight)| (Some(slot), weight));
+                map.add_modifier(j, Modifier::Weight, parts.chain([(None, chance.constant)]));
             }
         }
         map

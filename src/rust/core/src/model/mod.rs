@@ -4,13 +4,13 @@ mod effects;
 mod masking;
 mod modified;
 
-pub use effects::{Covariates, Form, Terms};
+pub use effects::{Covariates, Effect, Form, Target, Terms};
 pub use masking::{EstimatedMasking, SetList};
 
 use crate::family::{
     ByModifier, EXPONENTIAL, Family, Lifetime, Modifier, Parameter, Role, WEIBULL,
 };
-use crate::map::{Effect, Map, Term};
+use crate::map::{Map, Term};
 
 #[derive(Clone)]
 pub struct Component {
@@ -35,11 +35,6 @@ impl Component {
         self.modifiers.into_iter().flatten()
     }
 
-    /// Its own values out of the model's, padded to two.
-    pub fn pick(&self, values: &[f64]) -> [f64; 2] {
-        [values[self.slots[0]], self.slots.get(1).map_or(0.0, |&slot| values[slot])]
-    }
-
     fn slot_with(&self, wanted: impl Fn(Role) -> bool) -> Option<usize> {
         let local = self.family.parameters.iter().position(|parameter| wanted(parameter.role))?;
         Some(self.slots[local])
@@ -50,8 +45,13 @@ impl Component {
         self.slot_with(|role| matches!(role, Role::Rate | Role::Location)).unwrap_or(self.slots[0])
     }
 
+    /// The place of its shape among its family's parameters.
+    pub fn shape_place(&self) -> Option<usize> {
+        self.family.parameters.iter().position(|parameter| matches!(parameter.role, Role::Shape(_)))
+    }
+
     pub fn shape(&self) -> Option<usize> {
-        self.slot_with(|role| matches!(role, Role::Shape(_)))
+        self.shape_place().map(|place| self.slots[place])
     }
 
     pub fn threshold(&self) -> Option<usize> {
@@ -68,15 +68,10 @@ impl Component {
 
     /// Whether the two could trade their parameters.
     pub fn is_like(&self, other: &Self) -> bool {
-        let column = |effect: &Effect| effect.column;
+        let column = |effect: &Effect| (effect.target, effect.column);
         self.family == other.family
             && self.modifiers.map(|own| own.is_some()) == other.modifiers.map(|own| own.is_some())
             && self.effects.iter().map(column).eq(other.effects.iter().map(column))
-    }
-
-    /// The log of the factor on its life under some conditions.
-    pub fn shift(&self, coordinates: &[f64], conditions: &[f64]) -> f64 {
-        self.effects.iter().map(|effect| effect.size(coordinates) * conditions[effect.column]).sum()
     }
 }
 
@@ -89,7 +84,7 @@ pub struct Model {
     /// `masking[i + m * j]` is the chance that `i` is a candidate when `j` failed.
     pub masking: Option<Vec<f64>>,
     pub estimated: Option<Box<EstimatedMasking>>,
-    /// See [`crate::family::Modifiers::midlife`].
+    /// See [`Lifetime::midlife`].
     pub midlife: f64,
     /// Of all the components, under the typical conditions.
     pub map: Map,
@@ -136,35 +131,40 @@ impl Model {
 
     /// The map of the system that the chosen components make up, under the typical conditions.
     pub fn map_of(&self, chosen: Vec<usize>) -> Map {
-        let map = map_of(&self.components, chosen, self.parameters.len());
-        Map { midlife: self.midlife, ..map }.at(self.typical())
+        let mut map = map_of(&self.components, chosen, self.parameters.len());
+        map.blanks.iter_mut().for_each(|own| own.midlife = self.midlife);
+        Map { conditions: self.typical().to_vec(), ..map }
     }
 
     /// Of one component under the typical conditions, without its modifiers.
-    pub fn lifetime(&self, component: usize, coordinates: &[f64]) -> Box<dyn Lifetime> {
+    pub fn lifetime(&self, component: usize, coordinates: &[f64]) -> Lifetime {
         let component = &self.components[component];
-        let (mut own, shift) =
-            (component.pick(coordinates), component.shift(coordinates, self.typical()));
-        for (own, parameter) in own.iter_mut().zip(component.family.parameters) {
-            *own += parameter.time_power * shift;
+        let mut lifetime = Lifetime::new(component.family, 0);
+        for term in component.terms(0) {
+            let condition = term.column.map_or(1.0, |column| self.typical()[column]);
+            lifetime.coordinates[term.local] += term.coefficient(coordinates) * condition;
         }
-        (component.family.lifetime)(own)
+        lifetime
     }
 
     pub fn with_masking(self, masking: Option<Vec<f64>>) -> Self {
         Self { masking, ..self }
     }
 
-    /// Whether its likelihood is made from a table of rows, and not from one sample.
-    pub fn needs_rows(&self) -> bool {
-        self.covariates.is_some() || self.estimated.is_some()
+    /// Whether it has no covariates and no modifiers, and estimates no masking.
+    pub fn is_plain(&self) -> bool {
+        self.covariates.is_none() && self.estimated.is_none() && !self.map.is_modified()
+    }
+
+    /// The slots of a component, but for a shared shape and its effects.
+    pub fn own_slots(&self, component: usize) -> impl Iterator<Item = usize> {
+        let shared = if self.shares_shape { self.components[0].level() } else { 0 };
+        self.components[component].all_slots().filter(move |&slot| slot >= shared)
     }
 
     /// Whether every unit has the same constant hazards.
     pub fn is_exponential(&self) -> bool {
-        !self.needs_rows()
-            && self.map.modifiers.is_empty()
-            && self.components.iter().all(|component| *component.family == EXPONENTIAL)
+        self.is_plain() && self.components.iter().all(|component| *component.family == EXPONENTIAL)
     }
 
     /// Each component's share of the failures, if the hazards are proportional. It is made from the
@@ -229,21 +229,16 @@ impl Model {
 }
 
 fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
-    let terms = chosen.iter().enumerate().flat_map(|(i, &j)| {
-        (2 * i..).zip(&components[j].slots).map(|(local, &slot)| Term { local, slot, weight: 1.0 })
-    });
-    let effects = chosen
-        .iter()
-        .enumerate()
-        .flat_map(|(i, &j)| components[j].effects.iter().map(move |&effect| (i, effect)));
+    let (mut blanks, mut terms) = (Vec::<Lifetime>::new(), Vec::<Term>::new());
+    for &j in &chosen {
+        let first = blanks.last().map_or(0, |last| last.locals.end);
+        blanks.push(Lifetime::new(components[j].family, first));
+        terms.extend(components[j].terms(first));
+    }
     let mut map = Map {
-        modifiers: Vec::new(),
-        midlife: 1.0,
-        locals: 2 * chosen.len(),
-        effects: effects.collect(),
-        constants: Vec::new(),
-        families: chosen.iter().map(|&j| components[j].family).collect(),
-        terms: terms.collect(),
+        blanks,
+        terms,
+        conditions: Vec::new(),
         is_proportional: chosen.iter().all(|&j| {
             let (own, first) = (&components[j], &components[chosen[0]]);
             own.family == first.family
@@ -255,7 +250,7 @@ fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
     };
     for (place, &j) in chosen.iter().enumerate() {
         for (kind, slot) in Modifier::ALL.into_iter().zip(components[j].modifiers) {
-            slot.into_iter().for_each(|slot| map.add_modifier(place, kind, &[(slot, 1.0)], 0.0));
+            slot.into_iter().for_each(|slot| map.add_modifier(place, kind, [(Some(slot), 1.0)]));
         }
     }
     Map { components: chosen, ..map }

@@ -11,30 +11,7 @@ impl Model {
             let sets = Arc::clone(&masking.sets);
             return masking.unweighted.with_modifier(component, kind).with_estimated_masking(sets);
         }
-        let after_others =
-            |model: &Self| model.components[component].all_slots().max().map_or(0, |last| last + 1);
-        self.insert_modifier(component, kind, after_others);
-        self
-    }
-
-    /// See [`crate::family::Modifiers::midlife`].
-    pub fn set_midlife(&mut self, midlife: f64) {
-        (self.midlife, self.map.midlife) = (midlife, midlife);
-        self.covariates.iter_mut().for_each(|own| own.plain.set_midlife(midlife));
-        if let Some(masking) = &mut self.estimated {
-            masking.unweighted.set_midlife(midlife);
-            masking.weighted.set_midlife(midlife);
-        }
-    }
-
-    /// `place` gives the new slot, for this model and for its plain one.
-    pub(super) fn insert_modifier(
-        &mut self,
-        component: usize,
-        kind: Modifier,
-        place: impl Fn(&Self) -> usize + Copy,
-    ) {
-        let new = place(self);
+        let new = self.components[component].all_slots().max().map_or(0, |last| last + 1);
         for own in &mut self.components {
             let effects = own.effects.iter_mut().filter_map(|effect| effect.slot.as_mut());
             for slot in
@@ -45,9 +22,13 @@ impl Model {
         }
         self.parameters.insert(new, kind.parameter());
         self.components[component].modifiers[kind as usize] = Some(new);
-        if let Some(covariates) = &mut self.covariates {
-            covariates.plain.insert_modifier(component, kind, place);
-        }
         self.map = self.map_of((0..self.components.len()).collect());
+        self
+    }
+
+    /// See [`crate::family::Lifetime::midlife`]. It holds for the modifiers that are added next.
+    pub fn with_midlife(mut self, midlife: f64) -> Self {
+        self.estimated.iter_mut().for_each(|masking| masking.unweighted.midlife = midlife);
+        Self { midlife, ..self }
     }
 }

@@ -5,12 +5,13 @@ use nalgebra::DMatrix;
 /// The rule has this many points, and is exact to the degree of twice that, less one.
 pub const POINTS: usize = 6;
 
-/// From `[point, weight]`, with the points distinct and in order and the weights positive.
+/// From `[point, weight]`, with the weights positive.
 pub fn gauss_rule(weighted: &[[f64; 2]]) -> Vec<[f64; 2]> {
     if weighted.len() <= POINTS {
         return weighted.to_vec();
     }
-    let (first, last) = (weighted[0][0], weighted[weighted.len() - 1][0]);
+    let ends = |(least, most): (f64, f64), &[x, _]: &[f64; 2]| (least.min(x), most.max(x));
+    let (first, last) = weighted.iter().fold((f64::INFINITY, f64::NEG_INFINITY), ends);
     let (middle, half) = (0.5 * (first + last), (0.5 * (last - first)).max(f64::MIN_POSITIVE));
     let total: f64 = weighted.iter().map(|[_, weight]| weight).sum();
     // Lanczos's recurrence gives the orthogonal polynomials, whose roots are the rule's points.

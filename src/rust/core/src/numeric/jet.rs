@@ -1,145 +1,160 @@
-//! Exact first and second derivatives in two variables, carried through arithmetic.
+//! Exact first and second derivatives in a few variables, carried through arithmetic.
 
+use super::real::Real;
 use std::ops::{Add, Mul, Neg, Sub};
 
-/// The two variables of each entry of [`Jet::hessian`].
-pub const PAIRS: [(usize, usize); 3] = [(0, 0), (0, 1), (1, 1)];
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Jet {
-    pub value: f64,
-    pub gradient: [f64; 2],
-    pub hessian: [f64; 3],
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Jet<R = f64, const N: usize = 2> {
+    pub value: R,
+    pub gradient: [R; N],
+    /// Only `hessian[i][k]` with `k <= i` is kept.
+    pub hessian: [[R; N]; N],
 }
 
-impl Jet {
-    #[inline]
-    pub const fn new(value: f64, gradient: [f64; 2], hessian: [f64; 3]) -> Self {
-        Self { value, gradient, hessian }
-    }
-
-    #[inline]
-    pub const fn constant(value: f64) -> Self {
-        Self::new(value, [0.0; 2], [0.0; 3])
-    }
-
-    /// The two variables themselves, at the point `at`.
-    #[inline]
-    pub const fn variables(at: [f64; 2]) -> [Self; 2] {
-        [Self::new(at[0], [1.0, 0.0], [0.0; 3]), Self::new(at[1], [0.0, 1.0], [0.0; 3])]
-    }
-
-    /// `f(self)`, given `f`, `f'` and `f''` at `self.value`.
-    #[inline]
-    pub fn chain(self, [value, slope, curvature]: [f64; 3]) -> Self {
-        let ([a, b], [aa, ab, bb]) = (self.gradient, self.hessian);
-        Self::new(
-            value,
-            [slope * a, slope * b],
-            [
-                slope * aa + curvature * a * a,
-                slope * ab + curvature * a * b,
-                slope * bb + curvature * b * b,
-            ],
-        )
+impl<R: Real> Jet<R> {
+    #[inline(always)]
+    pub fn new(value: R, gradient: [R; 2], [first, across, second]: [R; 3]) -> Self {
+        Self { value, gradient, hessian: [[first, across], [across, second]] }
     }
 
     /// Changes variables: `self` is in `(u, v)`, and the result is in the variables of those jets.
-    #[inline]
-    pub fn compose(self, [u, v]: [Self; 2]) -> Self {
-        let mut result = u.chain([0.0, self.gradient[0], self.hessian[0]])
-            + v.chain([self.value, self.gradient[1], self.hessian[2]]);
-        for (entry, (i, k)) in result.hessian.iter_mut().zip(PAIRS) {
-            *entry +=
-                self.hessian[1] * (u.gradient[i] * v.gradient[k] + u.gradient[k] * v.gradient[i]);
+    #[inline(always)]
+    pub fn compose<const N: usize>(self, [u, v]: [Jet<R, N>; 2]) -> Jet<R, N> {
+        let mut result = u.chain([self.value.like(0.0), self.gradient[0], self.hessian[0][0]])
+            + v.chain([self.value, self.gradient[1], self.hessian[1][1]]);
+        result.add_products(self.hessian[1][0], &u, &v);
+        result
+    }
+}
+
+impl<R: Real, const N: usize> Jet<R, N> {
+    #[inline(always)]
+    pub fn constant(value: R) -> Self {
+        let zero = value.like(0.0);
+        Self { value, gradient: [zero; N], hessian: [[zero; N]; N] }
+    }
+
+    /// The variables themselves, at the point `at`.
+    #[inline(always)]
+    pub fn variables(at: [R; N]) -> [Self; N] {
+        let mut variables = [Self::constant(at[0]); N];
+        for (i, variable) in variables.iter_mut().enumerate() {
+            (variable.value, variable.gradient[i]) = (at[i], at[i].like(1.0));
+        }
+        variables
+    }
+
+    /// `f(self)`, given `f`, `f'` and `f''` at `self.value`.
+    #[inline(always)]
+    pub fn chain(self, [value, slope, curvature]: [R; 3]) -> Self {
+        let mut result = Self { value, ..self * slope };
+        for i in 0..N {
+            let bend = curvature * self.gradient[i];
+            for k in 0..i + 1 {
+                result.hessian[i][k] = bend.mul_add(self.gradient[k], result.hessian[i][k]);
+            }
         }
         result
     }
 
-    #[inline]
+    /// Adds the product of the two gradients, both ways round, to the Hessian.
+    #[inline(always)]
+    fn add_products(&mut self, weight: R, u: &Self, v: &Self) {
+        for i in 0..N {
+            for k in 0..i + 1 {
+                let both = u.gradient[i] * v.gradient[k] + u.gradient[k] * v.gradient[i];
+                self.hessian[i][k] = weight.mul_add(both, self.hessian[i][k]);
+            }
+        }
+    }
+
+    #[inline(always)]
     pub fn exp(self) -> Self {
         self.chain([self.value.exp(); 3])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn ln(self) -> Self {
+        let one = self.value.like(1.0);
         // Dividing first keeps the square of the slope within the range of a double.
-        (self * self.value.recip()).chain([self.value.ln(), 1.0, -1.0])
+        (self * (one / self.value)).chain([self.value.ln(), one, -one])
     }
 
     /// `ln(1 - exp(-exp(self)))`: the log probability of failing, from the log cumulative hazard.
-    #[inline]
+    #[inline(always)]
     pub fn ln_failure_probability(self) -> Self {
-        if self.value < -40.0 {
-            return self;
-        }
-        let cumulative = self.value.exp();
-        if cumulative > 700.0 {
-            return Self::constant(0.0);
-        }
-        let odds = cumulative.exp_m1();
-        let slope = cumulative / odds;
-        self.chain([-odds.recip().ln_1p(), slope, slope * (1.0 - cumulative - slope)])
-    }
-
-    /// The value, the gradient and the Hessian in a row.
-    #[inline]
-    pub fn entries(self) -> [f64; 6] {
-        let ([a, b], [aa, ab, bb]) = (self.gradient, self.hessian);
-        [self.value, a, b, aa, ab, bb]
+        let (at, zero, one) = (self.value, self.value.like(0.0), self.value.like(1.0));
+        let (rare, unsure) = (-at + -40.0, -at + 6.55);
+        let cumulative = at.max(at.like(-40.0)).exp();
+        let against = one / cumulative.exp_m1();
+        let slope = cumulative * against;
+        self.chain([
+            rare.if_positive(at, unsure.if_positive(-against.ln_1p(), zero)),
+            rare.if_positive(one, unsure.if_positive(slope, zero)),
+            rare.if_positive(zero, unsure.if_positive(slope * (one - cumulative - slope), zero)),
+        ])
     }
 }
 
-impl Add for Jet {
+impl<R: Real, const N: usize> Add for Jet<R, N> {
     type Output = Self;
-    #[inline]
-    fn add(self, other: Self) -> Self {
-        Self::new(
-            self.value + other.value,
-            std::array::from_fn(|i| self.gradient[i] + other.gradient[i]),
-            std::array::from_fn(|i| self.hessian[i] + other.hessian[i]),
-        )
+    #[inline(always)]
+    fn add(mut self, other: Self) -> Self {
+        for i in 0..N {
+            self.gradient[i] = self.gradient[i] + other.gradient[i];
+            for k in 0..i + 1 {
+                self.hessian[i][k] = self.hessian[i][k] + other.hessian[i][k];
+            }
+        }
+        self + other.value
     }
 }
 
-impl Add<f64> for Jet {
+impl<R: Real, const N: usize> Add<R> for Jet<R, N> {
     type Output = Self;
-    #[inline]
-    fn add(self, other: f64) -> Self {
+    #[inline(always)]
+    fn add(self, other: R) -> Self {
         Self { value: self.value + other, ..self }
     }
 }
 
-impl Mul<f64> for Jet {
+impl<R: Real, const N: usize> Mul<R> for Jet<R, N> {
     type Output = Self;
-    #[inline]
-    fn mul(self, by: f64) -> Self {
-        Self::new(self.value * by, self.gradient.map(|d| d * by), self.hessian.map(|d| d * by))
+    #[inline(always)]
+    fn mul(mut self, by: R) -> Self {
+        for i in 0..N {
+            self.gradient[i] = self.gradient[i] * by;
+            for k in 0..i + 1 {
+                self.hessian[i][k] = self.hessian[i][k] * by;
+            }
+        }
+        Self { value: self.value * by, ..self }
     }
 }
 
-impl Neg for Jet {
+impl<R: Real, const N: usize> Neg for Jet<R, N> {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn neg(self) -> Self {
-        self * -1.0
+        self * self.value.like(-1.0)
     }
 }
 
-impl Sub for Jet {
+impl<R: Real, const N: usize> Sub for Jet<R, N> {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         self + -other
     }
 }
 
-impl Mul for Jet {
+impl<R: Real, const N: usize> Mul for Jet<R, N> {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let ([a, b], [c, d]) = (self.gradient, other.gradient);
-        let cross = Self::new(0.0, [0.0; 2], [2.0 * a * c, a * d + b * c, 2.0 * b * d]);
-        self * other.value + Self { value: 0.0, ..other } * self.value + cross
+        let mut product =
+            self * other.value + Self { value: self.value.like(0.0), ..other } * self.value;
+        product.add_products(self.value.like(1.0), &self, &other);
+        product
     }
 }

@@ -1,6 +1,7 @@
 //! The 16-point Gauss-Lobatto rule on [0, 1]. It holds both ends, so no peak hides between panels.
 
-use super::simd::{LANES, Lanes};
+use super::simd::{LANES, Lanes, Pack};
+use pulp::Simd;
 use std::array::from_fn;
 use std::sync::LazyLock;
 
@@ -9,10 +10,26 @@ pub struct Rule {
     pub weights: Lanes,
     /// The two highest Legendre polynomials at the nodes, times 15. Their integrals measure
     /// roughness.
-    pub probes: [Lanes; 2],
+    probes: [Lanes; 2],
     /// For each node, what its term of the integral adds to the Legendre series of the
     /// antiderivative.
     pub antiderivative: [Lanes; LANES],
+}
+
+impl Rule {
+    /// The size of the highest terms of an integrand's series, from the terms of its integral.
+    #[inline(always)]
+    pub fn roughness<S: Simd>(&self, simd: S, terms: Pack<S>) -> f64 {
+        let [below, top] = &self.probes;
+        (terms * Pack::load(simd, below)).sum().abs() + (terms * Pack::load(simd, top)).sum().abs()
+    }
+}
+
+/// The rule is exact to twice the degree of those terms, so once they are small its error is about
+/// their square.
+#[inline(always)]
+pub fn error(roughness: f64, integral: f64) -> f64 {
+    roughness * (10.0 * roughness / integral).min(1.0)
 }
 
 pub static RULE: LazyLock<Rule> = LazyLock::new(|| {

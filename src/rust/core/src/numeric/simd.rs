@@ -5,10 +5,15 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub const LANES: usize = 16;
 pub type Lanes = [f64; LANES];
+
+/// Lanes that lie on cache lines. Those that straddle them take twice as long to load.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Aligned(pub Lanes);
 
 #[derive(Clone, Copy, Debug)]
 pub struct InstructionSet {
@@ -38,7 +43,7 @@ impl InstructionSet {
 
 #[derive(Clone, Copy)]
 pub struct Pack<S: Simd> {
-    simd: S,
+    pub(super) simd: S,
     pub lanes: Lanes,
 }
 
@@ -79,6 +84,14 @@ macro_rules! operators {
     )*};
 }
 operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+impl<S: Simd> Neg for Pack<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
 
 /// `ln 2` in two parts; the first times any exponent is exact.
 const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
@@ -132,11 +145,6 @@ impl<S: Simd> Pack<S> {
     }
 
     #[inline(always)]
-    pub fn constant(self, value: f64) -> Self {
-        Self::splat(self.simd, value)
-    }
-
-    #[inline(always)]
     pub fn abs(self) -> Self {
         by_register!(self, |simd, a| simd.abs_f64s(a))
     }
@@ -177,6 +185,16 @@ impl<S: Simd> Pack<S> {
     #[inline(always)]
     pub fn exp(self) -> Self {
         by_register!(self, |simd, x| exp_register(simd, x))
+    }
+
+    /// For arguments up to 709.
+    #[inline(always)]
+    pub fn exp_m1(self) -> Self {
+        let mut series = Self::splat(self.simd, EXP_SERIES[0] / 13.0);
+        for &term in &EXP_SERIES[..12] {
+            series = series.mul_add(self, Self::splat(self.simd, term));
+        }
+        (self.abs() - 0.35).if_positive(self.exp() - 1.0, series * self)
     }
 
     /// Good to 2 ulp for normal, positive, finite arguments.

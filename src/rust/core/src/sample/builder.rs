@@ -1,6 +1,7 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{BLOCK, Cell, Count, Failures, Interval, Row, Sample, SetId, Sets, Span, Times};
+use super::{BLOCK, Cell, Interval, Row, Rows, Sample, SetId, Sets, Span, Stratum};
+use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::numeric::{dot, simd::LnInPlace, sum};
 use crate::runner::Runner;
@@ -45,32 +46,32 @@ impl Gathered {
     }
 }
 
-/// The rows that were watched from new and are survivors, known failures or masked ones.
-#[derive(Default)]
-pub(super) struct PlainRows {
-    pub times: Vec<f64>,
-    pub sets: Vec<SetId>,
-}
+/// The stratum, the two ends and the set.
+type CellKey = (usize, TimeKey, TimeKey, SetId);
 
-pub struct Builder {
+pub struct Builder<'a> {
     /// Until `finish`, its log times hold plain times.
     sample: Sample,
     keeps_times: bool,
     survival_counts: Vec<f64>,
     survival_places: FxHashMap<TimeKey, usize>,
     last_survival: usize,
-    /// Counts by the two ends and the set.
-    cells: FxHashMap<(TimeKey, TimeKey, SetId), f64>,
+    cells: FxHashMap<CellKey, f64>,
+    conditions: &'a Conditions,
+    /// With covariates, the places among the conditions of the rows of each group.
+    places: [Vec<usize>; 3],
+    /// By the bits of its conditions, and its listed set.
+    strata: FxHashMap<(Vec<u64>, Option<usize>), usize>,
 }
 
-impl Builder {
-    pub fn new(model: &Model, rows: usize) -> Self {
+impl<'a> Builder<'a> {
+    pub fn new(model: &Model, rows: usize, conditions: &'a Conditions) -> Self {
         let keeps_times = !model.is_exponential();
         let mut sample = Sample::default();
         if keeps_times {
             // Room that is never written costs no memory, and nothing is ever copied.
             for failures in [&mut sample.known, &mut sample.masked] {
-                failures.times.log_times.reserve(rows);
+                failures.log_times.reserve(rows);
                 failures.sets.reserve(rows);
             }
         }
@@ -81,15 +82,19 @@ impl Builder {
             survival_places: FxHashMap::default(),
             last_survival: 0,
             cells: FxHashMap::default(),
+            conditions,
+            places: Default::default(),
+            strata: FxHashMap::default(),
         }
     }
 
+    /// The row has that `place` among the conditions.
     #[inline(always)]
-    pub fn push(&mut self, row: Row, sets: &Sets) {
+    pub fn push(&mut self, row: Row, place: usize, sets: &Sets) {
         if row.count == 0.0 {
             return;
         }
-        self.push_survival(row.entry, -row.count);
+        self.push_survival(row.entry, -row.count, place);
         let sample = &mut self.sample;
         sample.units += row.count;
         sample.exposure += row.count * (row.lower - row.entry);
@@ -104,8 +109,11 @@ impl Builder {
             if self.keeps_times {
                 let is_masked = sets.members(row.set).len() > 1;
                 let failures = if is_masked { &mut sample.masked } else { &mut sample.known };
-                push_time(&mut failures.times, row.lower, row.count);
+                push_time(failures, row.lower, row.count);
                 failures.sets.push(row.set);
+                if !self.conditions.columns.is_empty() {
+                    self.places[usize::from(is_masked)].push(place);
+                }
             }
             return;
         }
@@ -115,12 +123,12 @@ impl Builder {
             } else {
                 (0.0, row.upper - row.lower)
             };
-            *self
-                .cells
-                .entry((TimeKey(lower.to_bits()), TimeKey(upper.to_bits()), row.set))
-                .or_default() += row.count;
+            let stratum =
+                self.stratum(place, sets.listed(row.set).filter(|_| sets.size(row.set) > 1));
+            let key = (stratum, TimeKey(lower.to_bits()), TimeKey(upper.to_bits()), row.set);
+            *self.cells.entry(key).or_default() += row.count;
         } else {
-            self.push_survival(row.lower, row.count);
+            self.push_survival(row.lower, row.count, place);
         }
     }
 
@@ -154,53 +162,13 @@ impl Builder {
         }
     }
 
-    /// Rows with no `candidates`, one, or 2 for several, before any other rows of their kind. Over
-    /// a third of a replicate's counts are 0, at random, so those rows are passed without a branch.
-    pub(super) fn push_counted<C: Count>(
-        &mut self,
-        rows: &PlainRows,
-        counts: &[C],
-        candidates: usize,
-        sets: &Sets,
-    ) {
-        let room = || Vec::with_capacity(counts.len());
-        let (mut times, mut kept_counts, mut ids) =
-            (room(), room(), Vec::with_capacity(counts.len()));
-        let blocks =
-            rows.times.chunks(BLOCK).zip(rows.sets.chunks(BLOCK)).zip(counts.chunks(BLOCK));
-        let (sample, mut places) = (&mut self.sample, [0u16; BLOCK]);
-        sample.set_counts.resize(sets.count(), 0.0);
-        for ((block_times, block_sets), counts) in blocks {
-            let mut length = 0;
-            for (place, &count) in (0..).zip(counts) {
-                places[length % BLOCK] = place;
-                length += usize::from(count != C::default());
-            }
-            let (kept, first) = (places[..length].iter().map(|&i| usize::from(i)), times.len());
-            times.extend(kept.clone().map(|i| block_times[i]));
-            kept_counts.extend(kept.clone().map(|i| counts[i].into()));
-            // The totals are taken while the block is in the cache.
-            let counts = &kept_counts[first..];
-            let units = sum(counts);
-            sample.units += units;
-            sample.exposure += dot(&times[first..], counts);
-            if candidates > 0 {
-                sample.exact_totals[0] += units;
-                ids.extend(kept.map(|i| block_sets[i]));
-                for (&set, count) in ids[first..].iter().zip(counts) {
-                    sample.set_counts[set as usize] += count;
-                }
-            }
-        }
-        if self.keeps_times && candidates == 0 {
-            (sample.survivals.log_times, self.survival_counts) = (times, kept_counts);
-        } else if self.keeps_times {
-            let failures = if candidates == 1 { &mut sample.known } else { &mut sample.masked };
-            *failures = Failures {
-                times: Times { log_times: times, counts: Some(kept_counts) },
-                sets: ids,
-            };
-        }
+    fn stratum(&mut self, place: usize, listed: Option<usize>) -> usize {
+        let (conditions, strata) = (self.conditions.row(place), &mut self.sample.strata);
+        let bits = conditions.iter().map(|x| (x + 0.0).to_bits()).collect();
+        *self.strata.entry((bits, listed)).or_insert_with(|| {
+            strata.push(Stratum { conditions, listed, intervals: 0..0 });
+            strata.len() - 1
+        })
     }
 
     fn keep_plain_times(&mut self, times: &[f64], ids: &[SetId], sets: &Sets) {
@@ -214,20 +182,25 @@ impl Builder {
             survivors.offer(time, set, size == 0);
         }
         for (failures, gathered) in [(&mut sample.known, &known), (&mut sample.masked, &masked)] {
-            failures.times.log_times.extend_from_slice(&gathered.times[..gathered.length]);
+            failures.log_times.extend_from_slice(&gathered.times[..gathered.length]);
             failures.sets.extend_from_slice(&gathered.sets[..gathered.length]);
         }
         for run in survivors.times[..survivors.length].chunk_by(|a, b| a == b) {
-            self.push_survival(run[0], run.len() as f64);
+            self.push_survival(run[0], run.len() as f64, 0);
         }
     }
 
     #[inline(always)]
-    fn push_survival(&mut self, time: f64, count: f64) {
+    fn push_survival(&mut self, time: f64, count: f64, place: usize) {
         if time == 0.0 || !self.keeps_times {
             return;
         }
         let times = &mut self.sample.survivals.log_times;
+        if !self.conditions.columns.is_empty() {
+            times.push(time);
+            self.survival_counts.push(count);
+            return self.places[2].push(place);
+        }
         if times.get(self.last_survival) != Some(&time) {
             self.last_survival =
                 self.survival_places.get(&TimeKey(time.to_bits())).copied().unwrap_or_else(|| {
@@ -246,6 +219,15 @@ impl Builder {
         let mut sample = self.sample;
         sample.survivals.counts = Some(self.survival_counts);
         sample.failures = sample.set_counts.iter().sum();
+        let groups = [&mut sample.known, &mut sample.masked, &mut sample.survivals];
+        for (rows, places) in groups.into_iter().zip(&self.places) {
+            rows.conditions = self.conditions.select(places);
+        }
+        if sample.masked.sets.first().is_some_and(|&set| sets.listed(set).is_some()) {
+            let mut order: Vec<usize> = (0..sample.masked.len()).collect();
+            order.sort_by_key(|&row| sample.masked.sets[row]);
+            sample.masked = sample.masked.select(&order);
+        }
         sample.sets = sets;
         group_intervals(&mut sample, self.cells);
         if self.keeps_times {
@@ -267,7 +249,7 @@ impl Builder {
 }
 
 #[inline(always)]
-fn push_time(times: &mut Times, time: f64, count: f64) {
+fn push_time(times: &mut Rows, time: f64, count: f64) {
     if count != 1.0 || times.counts.is_some() {
         let earlier = times.log_times.len();
         times.counts.get_or_insert_with(|| vec![1.0; earlier]).push(count);
@@ -275,13 +257,15 @@ fn push_time(times: &mut Times, time: f64, count: f64) {
     times.log_times.push(time);
 }
 
-fn group_intervals(sample: &mut Sample, cells: FxHashMap<(TimeKey, TimeKey, SetId), f64>) {
+fn group_intervals(sample: &mut Sample, cells: FxHashMap<CellKey, f64>) {
     let mut cells: Vec<_> = cells.into_iter().collect();
     cells.sort_unstable_by_key(|&(key, _)| key);
-    for shared in cells.chunk_by(|(a, _), (b, _)| (a.0, a.1) == (b.0, b.1)) {
-        let ((lower, upper, _), _) = shared[0];
+    for shared in cells.chunk_by(|(a, _), (b, _)| (a.0, a.1, a.2) == (b.0, b.1, b.2)) {
+        let ((stratum, lower, upper, _), _) = shared[0];
+        let (own, next) = (&mut sample.strata[stratum].intervals, sample.intervals.len());
+        *own = if own.end == 0 { next } else { own.start }..next + 1;
         let first = sample.cells.len();
-        sample.cells.extend(shared.iter().map(|&((_, _, set), count)| Cell { set, count }));
+        sample.cells.extend(shared.iter().map(|&((.., set), count)| Cell { set, count }));
         sample.intervals.push(Interval {
             span: Span::of_times(f64::from_bits(lower.0), f64::from_bits(upper.0)),
             count: shared.iter().map(|&(_, count)| count).sum(),
@@ -293,7 +277,7 @@ fn group_intervals(sample: &mut Sample, cells: FxHashMap<(TimeKey, TimeKey, SetI
 /// Takes the mean time to a failure as the unit, and reduces the intervals to their lengths.
 fn keep_widths(sample: &mut Sample) {
     let intervals = std::mem::take(&mut sample.intervals);
-    sample.cells = Vec::new();
+    (sample.cells, sample.strata) = (Vec::new(), Vec::new());
     let within: f64 =
         intervals.iter().map(|interval| interval.count * interval.span.middle().exp()).sum();
     let log_unit = ((sample.exposure + within) / sample.failures.max(1.0)).ln();
@@ -306,7 +290,7 @@ fn keep_widths(sample: &mut Sample) {
 
 /// Takes logs, with the geometric mean of the failure times as the unit.
 fn centre_log_times(sample: &mut Sample, runner: &Runner) {
-    let mut columns = [&mut sample.known.times, &mut sample.masked.times, &mut sample.survivals];
+    let mut columns = [&mut sample.known, &mut sample.masked, &mut sample.survivals];
     for times in &mut columns {
         runner.instructions.run(LnInPlace(&mut times.log_times));
     }
@@ -346,16 +330,15 @@ fn known_totals(sample: &Sample) -> Vec<[f64; 2]> {
         return vec![sample.exact_totals];
     }
     let mut totals = vec![[0.0; 2]; sample.sets.components];
-    for (row, (&set, &x)) in sample.known.sets.iter().zip(&sample.known.times.log_times).enumerate()
-    {
+    for (row, (set, x)) in sample.known.failures().enumerate() {
         let (totals, count) =
-            (&mut totals[sample.sets.members(set)[0].component], sample.known.times.count(row));
+            (&mut totals[sample.sets.members(set)[0].component], sample.known.count(row));
         *totals = [totals[0] + count, totals[1] + count * x];
     }
     totals
 }
 
-fn weighted_sum(times: &Times) -> f64 {
+fn weighted_sum(times: &Rows) -> f64 {
     match &times.counts {
         Some(counts) => dot(&times.log_times, counts),
         None => sum(&times.log_times),

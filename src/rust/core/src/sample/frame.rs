@@ -63,8 +63,9 @@ pub struct Frame<'a> {
 
 impl Frame<'_> {
     pub fn to_sample(&self, model: &Model, runner: &Runner) -> Result<Sample, Fault> {
-        let (mut builder, mut scan) = (Builder::new(model, self.time.len()), Scan::new(model));
-        let mut ids = [0; BLOCK];
+        let conditions = model.conditions(self.design);
+        let mut builder = Builder::new(model, self.time.len(), &conditions);
+        let (mut scan, mut ids) = (Scan::new(model), [0; BLOCK]);
         for rows in self.blocks() {
             if runner.instructions.run(ReadBlock {
                 frame: self,
@@ -74,7 +75,7 @@ impl Frame<'_> {
             }) {
                 builder.push_plain(&self.time[rows.clone()], &ids[..rows.len()], &scan.sets);
             } else {
-                self.visit(rows, &mut scan, |row, sets| builder.push(row, sets));
+                self.visit(rows, &mut scan, |row, place, sets| builder.push(row, place, sets));
             }
         }
         Ok(builder.finish(scan.finish()?, runner))
@@ -85,7 +86,7 @@ impl Frame<'_> {
         let (mut kept, mut scan) = (Vec::with_capacity(self.time.len()), Scan::new(model));
         for rows in self.blocks() {
             scan.block.read(&self.candidates, rows.clone());
-            self.visit(rows, &mut scan, |row, _| kept.push(row));
+            self.visit(rows, &mut scan, |row, _, _| kept.push(row));
         }
         Ok(Table { rows: kept, conditions: model.conditions(self.design), sets: scan.finish()? })
     }
@@ -99,8 +100,8 @@ impl Frame<'_> {
     /// sets.
     #[inline(always)]
     fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
-        if self.counts.or(self.entry).is_some() || self.confirmed.is_some() || scan.block.words > 1
-        {
+        let has_more = self.counts.or(self.entry).is_some() || self.confirmed.is_some();
+        if has_more || !self.design.is_empty() || scan.block.words > 1 {
             return false;
         }
         let CandidateBlock { bits, stray, .. } = &mut scan.block;
@@ -122,12 +123,12 @@ impl Frame<'_> {
     }
 
     #[inline(always)]
-    fn visit(&self, rows: Range<usize>, scan: &mut Scan, mut visit: impl FnMut(Row, &Sets)) {
+    fn visit(&self, rows: Range<usize>, scan: &mut Scan, mut visit: impl FnMut(Row, usize, &Sets)) {
         for ((i, bits), &stray) in
             rows.zip(scan.block.bits.chunks_exact(scan.block.words)).zip(&scan.block.stray)
         {
             match self.row(i, (stray == 0).then_some(bits), &mut scan.sets, scan.allows_zero) {
-                Ok(row) => visit(row, &scan.sets),
+                Ok(row) => visit(row, i, &scan.sets),
                 Err(kind) => record(&mut scan.fault, kind, i),
             }
         }

@@ -1,14 +1,15 @@
 //! Validated rows, grouped once for the likelihood.
 
 mod builder;
+mod condense;
 mod frame;
-mod resampler;
+mod rows;
 mod sets;
 mod table;
 
 pub use builder::Builder;
 pub use frame::{Fault, FaultKind, Frame, Kind};
-pub use resampler::Resampler;
+pub use rows::Rows;
 pub use sets::{Member, SetId, Sets};
 pub use table::Table;
 
@@ -17,12 +18,6 @@ use std::sync::Arc;
 
 /// Rows are read this many at a time.
 const BLOCK: usize = 512;
-
-/// How often a replicate holds a row. The default is 0.
-pub trait Count: Copy + Default + PartialEq + Into<f64> {}
-
-impl Count for u32 {}
-impl Count for f64 {}
 
 /// `count` systems, watched from `entry`, that failed in `(lower, upper]`.
 ///
@@ -34,27 +29,6 @@ pub struct Row {
     pub entry: f64,
     pub count: f64,
     pub set: SetId,
-}
-
-/// Log times with the number of systems at each.
-#[derive(Default)]
-pub struct Times {
-    pub log_times: Vec<f64>,
-    /// `None` while every count is 1.
-    pub counts: Option<Vec<f64>>,
-}
-
-impl Times {
-    pub fn count(&self, row: usize) -> f64 {
-        self.counts.as_ref().map_or(1.0, |counts| counts[row])
-    }
-}
-
-/// Exact failures.
-#[derive(Default)]
-pub struct Failures {
-    pub times: Times,
-    pub sets: Vec<SetId>,
 }
 
 /// A span of log time. It starts at minus infinity if the interval starts at time 0.
@@ -84,11 +58,22 @@ impl Span {
 }
 
 /// One distinct interval, shared by all the candidate sets that occur in it.
+#[derive(Clone)]
 pub struct Interval {
     pub span: Span,
     pub count: f64,
     /// Its part of [`Sample::cells`].
     pub cells: Range<usize>,
+}
+
+/// The intervals that have the same hazards.
+#[derive(Clone)]
+pub struct Stratum {
+    pub conditions: Vec<f64>,
+    /// With estimated masking, the set that weighs the hazards, if the cause is open.
+    pub listed: Option<usize>,
+    /// Its part of [`Sample::intervals`].
+    pub intervals: Range<usize>,
 }
 
 /// The number of failures with one candidate set.
@@ -106,12 +91,13 @@ pub struct Sample {
     pub sets: Arc<Sets>,
     pub log_unit: f64,
     /// Exact failures with one candidate.
-    pub known: Failures,
-    /// Exact failures with several.
-    pub masked: Failures,
+    pub known: Rows,
+    /// Exact failures with several. With estimated masking, those of one set stand together.
+    pub masked: Rows,
     /// The ages of survivors. A late entry counts as minus one system.
-    pub survivals: Times,
+    pub survivals: Rows,
     pub intervals: Vec<Interval>,
+    pub strata: Vec<Stratum>,
     pub cells: Vec<Cell>,
     /// The log of each distinct length of interval, with its count.
     pub widths: Vec<(f64, f64)>,
@@ -134,6 +120,32 @@ pub struct Sample {
 }
 
 impl Sample {
+    pub fn groups(&self) -> [&Rows; 3] {
+        [&self.known, &self.masked, &self.survivals]
+    }
+
+    /// The number of rows in those groups.
+    pub fn rows(&self) -> usize {
+        self.groups().iter().map(|rows| rows.len()).sum()
+    }
+
+    /// The number of columns of the conditions.
+    pub fn width(&self) -> usize {
+        self.survivals.conditions.columns.len()
+    }
+
+    /// The set and the log time of each exact failure.
+    pub fn exact_failures(&self) -> impl Iterator<Item = (SetId, f64)> {
+        self.known.failures().chain(self.masked.failures())
+    }
+
+    /// Each set of conditions in the data, at least once.
+    pub fn conditions(&self) -> impl Iterator<Item = Vec<f64>> {
+        let groups = self.groups().into_iter();
+        let rows = groups.flat_map(|rows| (0..rows.len()).map(|row| rows.conditions.row(row)));
+        rows.chain(self.strata.iter().map(|stratum| stratum.conditions.clone()))
+    }
+
     pub fn has_late_entry(&self) -> bool {
         self.survivals.counts.iter().flatten().any(|&count| count < 0.0)
     }

@@ -98,11 +98,6 @@ impl Sets {
         self.count() as SetId - 1
     }
 
-    /// Whether a weight can be other than 1.
-    pub fn are_weighted(&self) -> bool {
-        self.masking.is_some()
-    }
-
     /// Whether a set with candidates can be one that no cause gives.
     pub fn can_be_impossible(&self) -> bool {
         self.masking.is_some() || self.list.is_some()

@@ -6,13 +6,13 @@ mod replicate;
 mod scheme;
 mod stream;
 
-pub use replicate::{Cases, Design, Estimate, Replicates};
+pub use replicate::{Design, Estimate, Replicates};
 pub use scheme::{Observation, Scheme};
 pub use stream::Stream;
 
 use crate::covariates::Conditions;
 use crate::family::Draws;
-use crate::model::Model;
+use crate::model::{Model, Target};
 use crate::runner::{Interruptible, Runner};
 
 /// For each system, its lifetime and the component that ended it. The systems take the
@@ -27,16 +27,20 @@ pub fn lifetimes(
 ) -> Interruptible<(Vec<f64>, Vec<u32>)> {
     let (mut times, mut causes) = (vec![f64::INFINITY; n], vec![0; n]);
     for (j, component) in (0..).zip(&model.components) {
-        let parameters = component.pick(values);
-        let rows = 0..conditions.columns.first().map_or(0, Vec::len);
-        let factors: Vec<f64> =
-            rows.map(|row| component.shift(values, &conditions.row(row)).exp()).collect();
-        let mut factors = factors.iter().cycle();
+        let own = |row: usize| {
+            let conditions = conditions.row(row);
+            let mut own: Vec<f64> = component.slots.iter().map(|&slot| values[slot]).collect();
+            let factor = |target| component.shift(target, values, &conditions).exp();
+            component.shape_place().into_iter().for_each(|i| own[i] *= factor(Target::Shape));
+            (own, factor(Target::Life))
+        };
+        let rows = 0..conditions.columns.first().map_or(1, Vec::len);
+        let by_row: Vec<(Vec<f64>, f64)> = rows.map(own).collect();
+        let mut by_row = by_row.iter().cycle();
         for (times, causes) in times.chunks_mut(1 << 14).zip(causes.chunks_mut(1 << 14)) {
             runner.check()?;
-            for (time, cause) in times.iter_mut().zip(causes) {
-                let drawn =
-                    (component.family.draw)(parameters, draws) * factors.next().unwrap_or(&1.0);
+            for ((time, cause), (own, factor)) in times.iter_mut().zip(causes).zip(&mut by_row) {
+                let drawn = (component.family.draw)(own, draws) * factor;
                 let is_spared = component.fraction().is_some_and(|i| draws.uniform() >= values[i]);
                 let drawn = if is_spared { f64::INFINITY } else { drawn };
                 (*time, *cause) = if drawn < *time { (drawn, j) } else { (*time, *cause) };

@@ -6,7 +6,7 @@ use crate::fit::{Constraints, Fit, FitError, Limits, Start, fit};
 use crate::likelihood::Likelihood;
 use crate::model::Model;
 use crate::runner::{Interrupted, Interruptible, Runner};
-use crate::sample::{Count, Kind, Resampler, Row, Sets, Table};
+use crate::sample::{Kind, Row, Sets, Table};
 use std::sync::Arc;
 
 /// Drawing a row's count at once costs as much as drawing this many units.
@@ -66,42 +66,7 @@ impl Design {
         let in_turn = |column: &Vec<f64>| column.iter().copied().cycle().take(self.n).collect();
         let conditions =
             Conditions { columns: self.conditions.columns.iter().map(in_turn).collect() };
-        Ok(Some(Likelihood::of_rows(model, &rows, &conditions, &Arc::new(sets), runner)))
-    }
-}
-
-/// The rows that a case bootstrap draws from.
-pub enum Cases {
-    Plain(Box<Resampler>),
-    /// With the rows' own counts.
-    Rows(Table, Vec<f64>),
-}
-
-impl Cases {
-    pub fn new(table: Table, model: &Model) -> Self {
-        if !model.needs_rows() {
-            return Self::Plain(Box::new(Resampler::new(table)));
-        }
-        let counts = table.rows.iter().map(|row| row.count).collect();
-        Self::Rows(table, counts)
-    }
-
-    fn counts(&self) -> &[f64] {
-        match self {
-            Self::Plain(resampler) => &resampler.counts,
-            Self::Rows(_, counts) => counts,
-        }
-    }
-
-    fn reweighted<C: Count>(&self, counts: &[C], model: &Model, runner: &Runner) -> Likelihood {
-        match self {
-            Self::Plain(rows) => Likelihood::new(model, rows.reweighted(counts, model, runner)),
-            Self::Rows(Table { rows, conditions, sets }, _) => {
-                let counted = |(&row, &count): (&Row, &C)| Row { count: count.into(), ..row };
-                let rows: Vec<Row> = rows.iter().zip(counts).map(counted).collect();
-                Likelihood::of_rows(model, &rows, conditions, sets, runner)
-            }
-        }
+        Ok(Some(Likelihood::of_rows(model, rows.into_iter(), &conditions, &Arc::new(sets), runner)))
     }
 }
 
@@ -148,8 +113,8 @@ impl Replicates<'_> {
     }
 
     /// The case bootstrap: each replicate is a vector of weights on the same rows.
-    pub fn resampled(&self, cases: &Cases, seeds: &[u64]) -> Estimates {
-        let counts = cases.counts();
+    pub fn resampled(&self, cases: &Table, seeds: &[u64]) -> Estimates {
+        let counts: Vec<f64> = cases.rows.iter().map(|row| row.count).collect();
         let units: f64 = counts.iter().sum();
         let is_by_unit = units <= (MOST_UNITS_A_ROW * counts.len() as f64).min(f64::from(u32::MAX));
         let running = |end: &mut u32, &count: &f64| {
@@ -159,10 +124,12 @@ impl Replicates<'_> {
         let ends: Option<Vec<u32>> = is_by_unit.then(|| counts.iter().scan(0, running).collect());
         self.fit_each(seeds.len(), |replicate, runner| {
             let mut stream = Stream::new(seeds[replicate]);
-            Ok(Some(match &ends {
-                Some(ends) => cases.reweighted(&stream.resample_units(ends), self.model, runner),
-                None => cases.reweighted(&stream.resample_rows(counts), self.model, runner),
-            }))
+            let drawn: Vec<f64> = match &ends {
+                Some(ends) => stream.resample_units(ends).into_iter().map(f64::from).collect(),
+                None => stream.resample_rows(&counts),
+            };
+            let rows = cases.rows.iter().zip(drawn).map(|(&row, count)| Row { count, ..row });
+            Ok(Some(Likelihood::of_rows(self.model, rows, &cases.conditions, &cases.sets, runner)))
         })
     }
 

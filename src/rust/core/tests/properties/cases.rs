@@ -1,12 +1,13 @@
 //! Random rows and models, and their likelihoods.
 
 use maskedcauses_core::covariates::Basis;
-use maskedcauses_core::family::{Draws, FAMILIES, Family};
+use maskedcauses_core::family::{Draws, FAMILIES, Family, Modifier, Role};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
-use maskedcauses_core::model::{Model, Terms};
+use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::{Frame, Kind};
 use maskedcauses_core::simulate::Stream;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Record {
@@ -69,7 +70,9 @@ pub fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Like
     };
     // An exponential model's own sample keeps no times, which the other paths need.
     let keeper = Model::common_shape(flags.len()).with_masking(model.masking.clone());
-    Likelihood::on_path(path, frame.to_sample(&keeper, &Runner::default()).unwrap())
+    let mut likelihood = Likelihood::of_frame(&keeper, &frame, &Runner::default()).unwrap();
+    likelihood.path = path;
+    likelihood
 }
 
 /// At coordinates for a unit of time of 1.
@@ -111,10 +114,52 @@ pub fn each_case(mut check: impl FnMut(&mut Stream, Model, Vec<f64>)) {
     }
 }
 
-/// The first component has two effects and an offset, the second one effect, and the third none.
+/// The first component's life has two effects and an offset, the second's one effect, and the
+/// third's none. The first and the third have effects on their shapes, if they have shapes.
 pub fn with_effects(model: Model) -> Model {
-    let terms = [(vec![0, 1], Some(2)), (vec![1], None), (Vec::new(), None)]
-        .map(|(columns, offset)| Terms { columns, offset });
+    let on_shape = |j: usize, column| model.components[j].shape().map_or(vec![], |_| vec![column]);
+    let lives = [(vec![0, 1], Some(2)), (vec![1], None), (vec![], None)];
+    let shapes = [(on_shape(0, 1), None), (vec![], None), (on_shape(2, 0), Some(2))];
+    let terms =
+        [lives, shapes].concat().into_iter().map(|(columns, offset)| Terms { columns, offset });
+    let terms: Vec<Terms> = terms.collect();
     let identity = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
     model.with_effects(Basis::new(&[0.0; 3], &identity), &[0.0; 3], &terms)
+}
+
+/// Those cases with effects, modifiers and estimated masking in many combinations, each with rows.
+pub fn each_modified_case(mut check: impl FnMut(&mut Stream, Model, Vec<Record>, Vec<f64>)) {
+    let members = (1..8).map(|bits: usize| (0..3).filter(|j| bits >> j & 1 == 1).collect());
+    let sets = SetList { members: members.collect(), references: vec![0, 1, 3], teardowns: vec![] };
+    let (sets, mut case) = (Arc::new(sets), 0);
+    each_case(|stream, model, _| {
+        case += 1;
+        let is_varied = case % 2 == 0 && model.components[0].threshold().is_none();
+        let mut model = if is_varied { with_effects(model) } else { model };
+        model = model.with_modifier(0, Modifier::Fraction).with_modifier(2, Modifier::Fraction);
+        if case % 3 == 0 {
+            model = model
+                .with_midlife(0.3)
+                .with_modifier(case % 2, Modifier::Ends)
+                .with_modifier(case % 2, Modifier::Late);
+        }
+        if model.masking.is_none() || case % 4 == 0 {
+            model = model.with_masking(None).with_estimated_masking(Arc::clone(&sets));
+        }
+        let mut at = coordinates(stream, &model);
+        for (at, parameter) in at.iter_mut().zip(&model.parameters) {
+            match parameter.role {
+                Role::Fraction => *at = -0.01 - at.abs(),
+                Role::Chance => *at = 0.05 + 0.25 * stream.uniform(),
+                _ => {}
+            }
+        }
+        let mut records = records(stream, 20, 3);
+        for record in &mut records {
+            record.conditions = [(); 3].map(|()| 0.5 * stream.normal());
+            let is_torn_down = record.kind != Kind::Right && stream.uniform() < 0.3;
+            record.confirmed = 3 * record.candidates[2] * i32::from(is_torn_down);
+        }
+        check(stream, model, records, at);
+    });
 }

@@ -5,3 +5,4 @@ mod cases;
 mod derivatives;
 mod invariance;
 mod paths;
+mod reference;

@@ -1,11 +1,13 @@
 //! Every way of computing the likelihood gives the same result.
 
-use crate::assertions::{assert_exact_derivatives, assert_same};
+use crate::assertions::{assert_close, assert_exact_derivatives, assert_same};
 use crate::cases::{
-    Record, coordinates, each_case, evaluate, likelihood, masking, plainly, records, with_effects,
+    coordinates, each_case, each_modified_case, evaluate, likelihood, masking, plainly, records,
+    with_effects,
 };
-use maskedcauses_core::family::{Draws, EXPONENTIAL, Family, WEIBULL};
-use maskedcauses_core::likelihood::{Evaluation, Path};
+use crate::reference::by_rows;
+use maskedcauses_core::family::{Draws, EXPONENTIAL, FAMILIES, Family, WEIBULL};
+use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
 use maskedcauses_core::model::Model;
 use maskedcauses_core::numeric::simd::InstructionSet;
 use maskedcauses_core::runner::Runner;
@@ -13,31 +15,24 @@ use maskedcauses_core::sample::Kind;
 use maskedcauses_core::simulate::Stream;
 
 #[test]
-fn fast_paths_match_the_general_path_on_every_instruction_set() {
+fn fast_paths_match_the_kernel_on_every_instruction_set() {
     for (seed, size) in (0..).zip([1, 2, 3, 3, 5, 11, 70]) {
         let stream = &mut Stream::new(seed);
         let mixed: Vec<&Family> =
             (0..size).map(|j| if j % 3 == 1 { &EXPONENTIAL } else { &WEIBULL }).collect();
-        let formed: Vec<&Family> = ["lognormal", "weibull", "loglogistic", "exponential"]
-            .into_iter()
-            .cycle()
-            .take(size)
-            .filter_map(Family::named)
-            .collect();
         let records = records(stream, if size < 10 { 4000 } else { 100 }, size);
         for masking in [None, Some(masking(stream, size))] {
             for model in [
                 Model::new(&vec![&EXPONENTIAL; size]),
                 Model::common_shape(size),
                 Model::new(&mixed),
-                Model::new(&formed),
             ] {
                 let model = model.with_masking(masking.clone());
                 let at = coordinates(stream, &model);
-                let general = likelihood(&model, &records, Some(Path::General));
+                let general = likelihood(&model, &records, Some(Path::Kernel));
                 let expected = evaluate(&model, &general, &at, &Runner::default());
                 let fast = likelihood(&model, &records, None);
-                assert_ne!(fast.path, Path::General);
+                assert!(fast.path != Path::Kernel || masking.is_some());
                 for instructions in InstructionSet::available() {
                     assert_same(
                         &evaluate(
@@ -54,28 +49,46 @@ fn fast_paths_match_the_general_path_on_every_instruction_set() {
     }
 }
 
+#[track_caller]
+fn assert_matches_reference(model: &Model, likelihood: &Likelihood, at: &[f64]) {
+    let expected = by_rows(model, &likelihood.sample, at);
+    for instructions in InstructionSet::available() {
+        let runner = Runner { instructions, ..Runner::default() };
+        assert_same(&likelihood.evaluate(model, at, true, &runner).unwrap(), &expected);
+    }
+}
+
 #[test]
-fn the_location_and_scale_path_holds_in_the_far_tails() {
-    for (seed, name) in (0..120).zip(["lognormal", "loglogistic"].into_iter().cycle()) {
+fn the_kernel_matches_the_reference_whatever_the_age_of_each_component() {
+    each_modified_case(|stream, model, mut records, at| {
+        records.retain(|record| matches!(record.kind, Kind::Exact | Kind::Right));
+        let records: Vec<_> = records.iter().cycle().take(700).cloned().collect();
+        let mut likelihood = likelihood(&model, &records, None);
+        assert_matches_reference(&model, &likelihood, &at);
+        let sample = &mut likelihood.sample;
+        for rows in [&mut sample.known, &mut sample.masked, &mut sample.survivals] {
+            // At the start of a span, a part can be new.
+            let least = if rows.sets.is_empty() { -0.3 } else { 0.1 };
+            let mut age = |x: &f64| x + (least + stream.uniform()).max(0.0).ln();
+            rows.own_log_ages =
+                (0..3).map(|_| rows.log_times.iter().map(&mut age).collect()).collect();
+        }
+        assert_matches_reference(&model, &likelihood, &at);
+    });
+}
+
+#[test]
+fn the_kernel_holds_in_the_far_tails() {
+    let names = ["lognormal", "loglogistic", "gamma", "weibull"];
+    for (seed, name) in (0..200).zip(names.into_iter().cycle()) {
         let stream = &mut Stream::new(seed);
         let model = Model::new(&[Family::named(name).unwrap(); 2]);
         let mut records = records(stream, 40, 2);
         records.retain(|record| matches!(record.kind, Kind::Exact | Kind::Right));
         // Standardised times reach the hundreds, and for some seeds pass the range of a double.
-        let at: Vec<f64> =
-            coordinates(stream, &model).iter().map(|at| at * (1 + seed % 6) as f64).collect();
-        let general = likelihood(&model, &records, Some(Path::General));
-        let (expected, fast) = (
-            evaluate(&model, &general, &at, &Runner::default()),
-            likelihood(&model, &records, None),
-        );
-        assert_eq!(fast.path, Path::LocationScale);
-        for instructions in InstructionSet::available() {
-            assert_same(
-                &evaluate(&model, &fast, &at, &Runner { instructions, ..Runner::default() }),
-                &expected,
-            );
-        }
+        let reach = (1 + seed / 4 % if name.starts_with("log") { 6 } else { 3 }) as f64;
+        let at: Vec<f64> = coordinates(stream, &model).iter().map(|at| at * reach).collect();
+        assert_matches_reference(&model, &likelihood(&model, &records, Some(Path::Kernel)), &at);
     }
 }
 
@@ -101,41 +114,40 @@ fn many_rows_give_the_sum_of_each_alone() {
 #[test]
 fn threads_change_no_bit() {
     let stream = &mut Stream::new(1);
-    let model = Model::new(&[&WEIBULL; 3]);
-    let (likelihood, at) =
-        (likelihood(&model, &records(stream, 60_000, 3), None), coordinates(stream, &model));
-    let [one, three] = [1, 3].map(|threads| {
-        evaluate(&model, &likelihood, &at, &Runner { threads, ..Runner::default() })
-    });
-    assert!(one.is_usable());
-    assert_eq!(
-        (one.value, one.gradient, one.hessian),
-        (three.value, three.gradient, three.hessian)
-    );
+    for family in [&WEIBULL, FAMILIES[2]] {
+        let model = Model::new(&[family; 3]);
+        let (likelihood, at) =
+            (likelihood(&model, &records(stream, 60_000, 3), None), coordinates(stream, &model));
+        let [one, three] = [1, 3].map(|threads| {
+            evaluate(&model, &likelihood, &at, &Runner { threads, ..Runner::default() })
+        });
+        assert!(one.is_usable());
+        assert_eq!(
+            (one.value, one.gradient, one.hessian),
+            (three.value, three.gradient, three.hessian)
+        );
+    }
 }
 
 #[test]
-fn rows_with_their_own_conditions_give_what_strata_do() {
-    let check = |stream: &mut Stream, model: Model, _| {
-        if model.components[0].threshold().is_some() {
+fn effects_move_each_row_as_its_own_parameters_would() {
+    let check = |stream: &mut Stream, plain: Model, _| {
+        if plain.components[0].threshold().is_some() {
             return;
         }
-        let model = with_effects(model);
-        let at = coordinates(stream, &model);
-        let mut records = records(stream, 24, 3);
-        for record in &mut records {
-            record.conditions = [(); 3].map(|()| 0.5 * stream.normal());
-        }
+        let model = with_effects(plain.clone());
+        let (at, mut records) = (coordinates(stream, &model), records(stream, 24, 3));
+        records.iter_mut().for_each(|record| record.conditions.fill_with(|| 0.5 * stream.normal()));
         assert_exact_derivatives(&model, &records, &at);
-        // So many equal rows make a stratum, which takes the paths of the plain model.
-        let repeated: Vec<Record> = records.iter().cycle().take(24 * 64).cloned().collect();
-        records.iter_mut().for_each(|record| record.count *= 64.0);
-        let (expected, scattered) =
-            (plainly(&model, &repeated, &at), likelihood(&model, &records, None));
-        for instructions in InstructionSet::available() {
-            let runner = Runner { instructions, ..Runner::default() };
-            assert_same(&evaluate(&model, &scattered, &at, &runner), &expected);
-        }
+        let alone = records.iter().map(|record| {
+            let mut own = vec![0.0; plain.parameters.len()];
+            let lifetimes = model.map.at(&record.conditions).lifetimes(&at);
+            for (component, lifetime) in plain.components.iter().zip(lifetimes) {
+                component.slots.iter().zip(lifetime.coordinates).for_each(|(&i, at)| own[i] = at);
+            }
+            plainly(&plain, std::slice::from_ref(record), &own).value
+        });
+        assert_close(&[plainly(&model, &records, &at).value], &[alone.sum()], 1e-11);
     };
     check(&mut Stream::new(1), Model::common_shape(3), Vec::new());
     each_case(check);

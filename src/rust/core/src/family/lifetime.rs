@@ -1,0 +1,138 @@
+//! A family with its modifiers, at given coordinates.
+
+use super::law::Packs;
+use super::modifiers::{LEAST_WEIGHT, modify};
+use super::table::{MOST_LOCALS, OwnJet, entries, own_jet};
+use super::{Family, Hazards, Modifier, PowerLaw, Role};
+use crate::numeric::simd::{InstructionSet, Pack};
+use pulp::{Simd, WithSimd};
+use std::ops::Range;
+
+#[derive(Clone)]
+pub struct Lifetime {
+    pub family: &'static Family,
+    /// Which of them it has.
+    pub modifiers: [bool; Modifier::ALL.len()],
+    /// The cumulative hazard that parts early life from late, for [`Modifier::Ends`].
+    pub midlife: f64,
+    /// Those of the family, and then of the modifiers.
+    pub coordinates: [f64; MOST_LOCALS],
+    /// Their places among the local coordinates of a system.
+    pub locals: Range<usize>,
+}
+
+impl Lifetime {
+    /// Without modifiers, at coordinates of 0. Its local coordinates begin at `first`.
+    pub fn new(family: &'static Family, first: usize) -> Self {
+        let (locals, coordinates) = (first..first + family.parameters.len(), [0.0; MOST_LOCALS]);
+        Self { family, modifiers: Default::default(), midlife: 1.0, coordinates, locals }
+    }
+
+    pub fn is_modified(&self) -> bool {
+        self.modifiers.contains(&true)
+    }
+
+    /// The place among its coordinates that a modifier has, or would have.
+    pub fn place_of(&self, kind: Modifier) -> usize {
+        let earlier = self.modifiers[..kind as usize].iter().filter(|&&has| has);
+        self.family.parameters.len() + earlier.count()
+    }
+
+    fn modifier(&self, kind: Modifier) -> Option<f64> {
+        self.modifiers[kind as usize].then(|| self.coordinates[self.place_of(kind)])
+    }
+
+    /// At the log time `x`.
+    pub fn at(&self, x: f64) -> Hazards<f64> {
+        let plain = (self.family.routines.values)(x, &self.coordinates);
+        if self.is_modified() { self.modified(plain) } else { plain }
+    }
+
+    fn modified(&self, plain: Hazards<f64>) -> Hazards<f64> {
+        let mut table = [plain; entries(MOST_LOCALS)];
+        modify(self, 0.0, &self.coordinates, &mut table);
+        table[0]
+    }
+
+    pub fn jets(&self, x: f64) -> Hazards<OwnJet> {
+        let mut table = [Hazards::default(); entries(MOST_LOCALS)];
+        (self.family.routines.table)(x, &self.coordinates, &mut table);
+        if self.is_modified() {
+            modify(self, 0.0, &self.coordinates, &mut table);
+        }
+        Hazards {
+            log_hazard: own_jet(self.locals.len(), |entry| table[entry].log_hazard),
+            cumulative: own_jet(self.locals.len(), |entry| table[entry].cumulative),
+        }
+    }
+
+    /// Fills the tables of some packs, at their coordinates in place of its own.
+    pub fn fill(&self, instructions: InstructionSet, packs: &mut Packs) {
+        (self.family.routines.tables)(instructions, packs);
+        if self.is_modified() {
+            instructions.run(Modify(self, packs));
+        }
+    }
+
+    /// The log of the cumulative hazard. Where that is beyond the range of a double, the log hazard
+    /// stands in for it, and is off by a few units in hundreds.
+    pub fn log_cumulative(&self, x: f64) -> OwnJet {
+        let Hazards { log_hazard, cumulative } = self.jets(x);
+        if (1e-290..1e290).contains(&cumulative.value) {
+            cumulative.ln()
+        } else if self.onset().is_some() {
+            OwnJet::constant(f64::NEG_INFINITY)
+        } else if let Some(law) = self.power_law() {
+            let [first, second, ..] = OwnJet::variables(self.coordinates);
+            log_hazard - law.slope.ln().compose([first, second])
+        } else {
+            log_hazard
+        }
+    }
+
+    /// See [`Family::hazard_near_zero`].
+    pub fn hazard_near_zero(&self) -> (f64, f64) {
+        let (level, power) = (self.family.hazard_near_zero)(&self.coordinates);
+        (level * self.modified(Hazards::default()).log_hazard.exp(), power)
+    }
+
+    pub fn power_law(&self) -> Option<PowerLaw> {
+        self.family.power_law.filter(|_| !self.is_modified()).map(|law| law(&self.coordinates))
+    }
+
+    /// The place of the coordinate that is the log time before which the hazard is 0.
+    pub fn onset(&self) -> Option<usize> {
+        self.family.parameters.iter().position(|parameter| parameter.role == Role::Threshold)
+    }
+
+    /// A factor that the hazard holds and the cumulative hazard does not.
+    pub fn weight(&self) -> f64 {
+        self.modifier(Modifier::Weight).map_or(1.0, |weight| weight.max(LEAST_WEIGHT))
+    }
+
+    /// The cumulative hazard at the end of time. It is finite if some units never fail.
+    pub fn total_hazard(&self) -> f64 {
+        let is_partial = self.modifier(Modifier::Fraction).is_some_and(|log| log < 0.0);
+        if is_partial { self.at(f64::INFINITY).cumulative } else { f64::INFINITY }
+    }
+
+    /// See [`Family::tail_index`].
+    pub fn tail_index(&self) -> f64 {
+        let own = (self.family.tail_index)(&self.coordinates);
+        if self.total_hazard().is_finite() { 0.0 } else { own }
+    }
+}
+
+struct Modify<'a, 'b>(&'a Lifetime, &'a mut Packs<'b>);
+
+impl WithSimd for Modify<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for pack in 0..self.1.log_ages.len() {
+            let (x, at, table) = self.1.pack(pack);
+            modify(self.0, Pack::load(simd, &x.0), at, table);
+        }
+    }
+}

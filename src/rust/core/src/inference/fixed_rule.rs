@@ -1,0 +1,183 @@
+//! A fleet's expected failures by one fixed rule in vector form, whatever each unit's conditions.
+//!
+//! A pack holds the nodes of one panel of a spell. The few spells for which the rule is too rough
+//! are left to the adaptive integrals.
+
+use super::{Fleet, Spell};
+use crate::family::table::{first, second};
+use crate::likelihood::{Block, Column, Order, PACKS, Totals};
+use crate::map::Map;
+use crate::numeric::lobatto::{RULE, error};
+use crate::numeric::real::Real;
+use crate::numeric::simd::{InstructionSet, LANES, Pack};
+use crate::sample::Span;
+use pulp::{Simd, WithSimd};
+use std::ops::Range;
+
+/// The relative error that a spell's chance may have.
+const TOLERANCE: f64 = 1e-10;
+/// How far before the end of a spell its panels begin, in log time.
+const DEPTHS: [f64; 6] = [0.0, 2.0, 6.0, 16.0, 40.0, 100.0];
+/// Outside this range, a chance or its opposite would lose digits.
+const SOUND: Range<f64> = 1e-200..0.99;
+/// So would the hazard that is spent within a spell, after this much before it.
+const MOST_SPENT: f64 = 1e4;
+
+/// The logs of the numbers of units that are expected to fail of a `cause`, or of any, and not to,
+/// with derivatives in the model's coordinates; and the spells that those leave out.
+pub fn by_fixed_rule(
+    map: &Map,
+    coordinates: &[f64],
+    fleet: &Fleet,
+    cause: Option<usize>,
+    order: Order,
+    instructions: InstructionSet,
+) -> ([Totals; 2], Vec<Spell>) {
+    let mut block = Block::new(map, coordinates, order, instructions);
+    let (units, left) = instructions.run(Kernel { block: &mut block, fleet, cause });
+    let failed = Totals::from(block.finish(map.size));
+    let spared = failed.constant_like(units).plus(-1.0, &failed);
+    let ln = |count: Totals| match count.value {
+        0.0 => count.constant_like(f64::NEG_INFINITY),
+        value => {
+            count.constant_like(0.0).plus(value.recip(), &count).chain([value.ln(), 1.0, -1.0])
+        }
+    };
+    ([failed, spared].map(ln), left)
+}
+
+struct Kernel<'a> {
+    block: &'a mut Block,
+    fleet: &'a Fleet,
+    cause: Option<usize>,
+}
+
+impl WithSimd for Kernel<'_> {
+    type Output = (f64, Vec<Spell>);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) -> Self::Output {
+        let (mut units, mut left, mut laid) = (0.0, Vec::new(), Vec::new());
+        let (mut spells, mut nodes) = (self.fleet.spells.iter().peekable(), Column::default());
+        while spells.peek().is_some() {
+            self.block.packs = 0;
+            while let Some(&&spell) = spells.peek() {
+                let Some(packs) = self.lay(simd, &spell, &mut nodes) else { break };
+                laid.push((spell, packs));
+                spells.next();
+            }
+            for j in 0..self.block.components() {
+                self.block.fill(simd, j, &nodes);
+            }
+            for (spell, packs) in laid.drain(..) {
+                let chance = self.weigh(simd, &spell, packs.clone());
+                self.differentiate(simd, &spell, packs, chance.is_some());
+                self.block.totals.value += spell.count * chance.unwrap_or(0.0);
+                if chance.is_some() { units += spell.count } else { left.push(spell) }
+            }
+            for j in 0..self.block.components() {
+                self.block.add_own(simd, j);
+            }
+            self.block.add_across(simd);
+        }
+        (units, left)
+    }
+}
+
+impl Kernel<'_> {
+    /// Gives a spell its packs, the earliest first, unless the block has no room for them. The
+    /// weights become those of the rule.
+    #[inline(always)]
+    fn lay<S: Simd>(&mut self, simd: S, spell: &Spell, nodes: &mut Column) -> Option<Range<usize>> {
+        let Span { upper, width, .. } = Span::of_times(spell.from, spell.to);
+        let (block, deepest) = (&mut *self.block, DEPTHS[DEPTHS.len() - 1]);
+        // A failure of any cause needs only the two ends.
+        let cuts = &DEPTHS[..if self.cause.is_some() { DEPTHS.len() - 1 } else { 1 }];
+        let (panels, start) = (cuts.iter().filter(|&&cut| cut < width).count().max(1), block.packs);
+        if start + panels > PACKS {
+            return None;
+        }
+        let mut depth = if spell.from > 0.0 { width } else { deepest };
+        for (pack, &cut) in (start..).zip(cuts[..panels].iter().rev()) {
+            nodes[pack] = Pack::load(simd, &RULE.nodes).affine(depth - cut, upper - depth).stored();
+            block.weights[pack] = (Pack::load(simd, &RULE.weights) * (depth - cut)).stored();
+            for (column, values) in block.conditions.iter_mut().zip(&self.fleet.conditions.columns)
+            {
+                column[pack].0 = [values[spell.condition]; LANES];
+            }
+            depth = cut;
+        }
+        block.packs += panels;
+        Some(start..block.packs)
+    }
+
+    /// A spell's chance of a failure, if it is sound. The weights become the failures at each node.
+    #[inline(always)]
+    fn weigh<S: Simd>(&mut self, simd: S, spell: &Spell, packs: Range<usize>) -> Option<f64> {
+        let (block, zero) = (&mut *self.block, Pack::splat(simd, 0.0));
+        let (mut chance, mut doubt, mut before) = (0.0, 0.0, 0.0);
+        for pack in packs.clone() {
+            let mut spent = zero;
+            for j in 0..block.components() {
+                spent = spent + zero.fetch(&block.table(j, pack).1[0].cumulative);
+            }
+            if pack == packs.start {
+                // A spell from new leaves out what comes before its first node.
+                *(if spell.from > 0.0 { &mut before } else { &mut doubt }) = spent.lanes[0];
+            }
+            let Some(cause) = self.cause else {
+                let within = spent.lanes[LANES - 1] - before;
+                block.weights[pack] = zero.stored();
+                block.weights[pack].0[LANES - 1] = -spell.count * (-within).exp();
+                (chance, doubt) = (-(-within).exp_m1(), 0.0);
+                continue;
+            };
+            let log_density =
+                zero.fetch(&block.table(cause, pack).1[0].log_hazard) - spent + before;
+            let mass = Real::exp(log_density) * zero.fetch(&block.weights[pack]);
+            let part = mass.sum();
+            (chance, doubt) = (chance + part, doubt + error(RULE.roughness(simd, mass), part));
+            block.weights[pack] = (mass * spell.count).stored();
+        }
+        let is_sound = spell.to < f64::INFINITY && before < MOST_SPENT && SOUND.contains(&chance);
+        (is_sound && doubt < TOLERANCE * chance).then_some(chance)
+    }
+
+    /// Leaves in the tables the derivatives of the density at each node, over that density.
+    #[inline(always)]
+    fn differentiate<S: Simd>(
+        &mut self,
+        simd: S,
+        spell: &Spell,
+        packs: Range<usize>,
+        counts: bool,
+    ) {
+        let (block, zero) = (&mut *self.block, Pack::splat(simd, 0.0));
+        let components = if block.totals.order() == Order::Value { 0 } else { block.components() };
+        // Backwards, since the first pack holds the start.
+        for pack in packs.clone().rev() {
+            let weights = if counts { zero.fetch(&block.weights[pack]) } else { zero };
+            block.weights[pack] = weights.stored();
+            for j in 0..components {
+                let (locals, entries) = (block.table(j, pack).0, block.table(j, pack).1.len());
+                for entry in 1..entries {
+                    let start = block.table(j, packs.start).1[entry].cumulative.0[0];
+                    let own = &mut block.table(j, pack).1[entry];
+                    let gain =
+                        if self.cause == Some(j) { zero.fetch(&own.log_hazard) } else { zero };
+                    let slope = gain - zero.fetch(&own.cumulative)
+                        + if spell.from > 0.0 { start } else { 0.0 };
+                    // Where nothing is left, a hazard may have overflowed.
+                    own.cumulative = weights.abs().if_positive(slope, zero).stored();
+                    own.log_hazard = own.cumulative;
+                }
+                let table = block.table(j, pack).1;
+                for (i, k) in (0..locals).flat_map(|i| (0..=i).map(move |k| (i, k))) {
+                    let (left, right) = (table[first(i)].cumulative, table[first(k)].cumulative);
+                    zero.fetch(&left)
+                        .accumulate(zero.fetch(&right), &mut table[second(i, k)].cumulative.0);
+                }
+            }
+        }
+    }
+}
