@@ -71,7 +71,7 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
 }
 
 /// From `list(columns, offsets, centre, transform, typical)`. The first two have an entry for each
-/// component, which may be empty.
+/// component's life, and may then have one for each shape. An entry may be empty.
 fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
     let [columns, offsets, centre, transform, typical] = fields(spec, "formula")?;
     let (width, malformed) = (centre.len(), || Failure::Malformed("formula"));
@@ -83,8 +83,9 @@ fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
     let pairs = entries(columns)?.into_iter().zip(entries(offsets)?);
     let terms: Vec<Terms> =
         pairs.map(|(columns, offset)| Terms { columns, offset: offset.first().copied() }).collect();
+    let size = model.components.len();
     let has_threshold = model.components.iter().any(|component| component.threshold().is_some());
-    if width == 0 || terms.len() != model.components.len() || has_threshold {
+    if width == 0 || ![size, 2 * size].contains(&terms.len()) || has_threshold {
         return Err(malformed());
     }
     reserve(64 * width * width + 400 * width * terms.len())?;
