@@ -5,12 +5,14 @@
 
 use super::count::{Count, last_accepted};
 use super::region::{Fitted, Goal, Point, Region};
+use super::settle::Parabola;
 use super::walk::ROUGH_GAIN;
 use super::{Confidence, Fleet, Interval, Kind, Link, Quantity};
 use crate::likelihood::Order;
 use crate::model::{Component, Model, Target};
 use crate::numeric::bisect;
 use crate::runner::{Interruptible, Runner};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// A climb works on this many spells, in place of a fleet's own: without covariates, and with them.
@@ -58,41 +60,74 @@ pub fn likelihood_counts(
 ) -> Interruptible<Vec<Interval>> {
     let serial = runner.serial();
     let regions = fitted.regions(&serial)?;
-    runner.map(shares.len(), |task| {
-        let share = &shares[task];
-        let Kind::Share(cause, fleet) = &share.kind else { return Ok([f64::NAN; 2]) };
-        let units = fleet.units;
+    let varied = usize::from(fitted.model.covariates.is_some());
+    let mut limits = vec![[f64::NAN; 2]; shares.len()];
+    // By cause: the horizons in turn, each with its place and its condensed fleet.
+    let mut curves = BTreeMap::<Option<usize>, Vec<(usize, Quantity, f64)>>::new();
+    let mut last: Option<(&Arc<Fleet>, Arc<Fleet>)> = None;
+    for (place, share) in shares.iter().enumerate() {
+        runner.check()?;
+        let Kind::Share(cause, fleet) = &share.kind else { continue };
         if let Some(certain) = share.certain() {
-            return Ok([certain * units; 2]);
+            limits[place] = [certain * fleet.units; 2];
+            continue;
         }
-        let varied = usize::from(fitted.model.covariates.is_some());
-        let shifts = shifts_in(fleet, fitted.model, &regions[0].top.coordinates);
-        let kind = Kind::Share(*cause, Arc::new(fleet.condensed(SPELLS[varied], &shifts)));
-        let condensed = Quantity { kind, ..share.clone() };
-        let mut farthest = confidence.sides.map(|wanted| if wanted { 0.0 } else { units });
+        last.take_if(|(whole, _)| !Arc::ptr_eq(whole, fleet));
+        let (_, few) = last.get_or_insert_with(|| {
+            let shifts = shifts_in(fleet, fitted.model, &regions[0].top.coordinates);
+            (fleet, Arc::new(fleet.condensed(SPELLS[varied], &shifts)))
+        });
+        let few = Quantity { kind: Kind::Share(*cause, Arc::clone(few)), ..share.clone() };
+        curves.entry(*cause).or_default().push((place, few, fleet.units));
+    }
+    let curves: Vec<_> = curves.into_values().collect();
+    let found = runner.map(curves.len(), |task| {
+        let curve = &curves[task];
+        let none = |own: &(_, _, f64)| confidence.sides.map(|wanted| f64::from(!wanted) * own.2);
+        let mut farthest: Vec<[f64; 2]> = curve.iter().map(none).collect();
         for region in &regions {
             let at_top = |quantity| {
-                region
-                    .position(Goal { quantity, sign: 1.0 }, &region.top.coordinates, Order::Value)
-                    .value
+                let goal = Goal { quantity, sign: 1.0 };
+                region.position(goal, &region.top.coordinates, Order::Value).value
             };
-            let offset = if fleet.spells.len() > SPELLS[varied] {
-                at_top(share) - at_top(&condensed)
-            } else {
-                0.0
-            };
-            let offset = if offset.abs() < LARGEST_OFFSET[varied] { offset } else { 0.0 };
-            for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
-                if farthest[side] < units {
-                    let goal = Goal { quantity: &condensed, sign };
-                    let drop = confidence.drop_for(region, share);
-                    let search = CountSearch { region, goal, offset: sign * offset, units, drop };
-                    farthest[side] = search.farthest()?.max(farthest[side]);
+            let offsets = curve.iter().map(|(place, few, _)| at_top(&shares[*place]) - at_top(few));
+            let offsets: Vec<f64> =
+                offsets.map(|x| if x.abs() < LARGEST_OFFSET[varied] { x } else { 0.0 }).collect();
+            for side in (0..2).filter(|&side| confidence.sides[side]) {
+                let (sign, drop) = ([-1.0, 1.0][side], confidence.drop_for(region, &curve[0].1));
+                let searches = curve.iter().zip(&offsets).map(|((_, quantity, units), offset)| {
+                    let (goal, offset) = (Goal { quantity, sign }, sign * offset);
+                    CountSearch { region, goal, offset, units: *units, drop }
+                });
+                for (farthest, found) in farthest.iter_mut().zip(along(searches.collect())?) {
+                    farthest[side] = found.count.max(farthest[side]);
                 }
             }
         }
-        Ok([units - farthest[0], farthest[1]])
-    })
+        Ok(farthest)
+    })?;
+    for ((place, _, units), farthest) in curves.iter().flatten().zip(found.concat()) {
+        limits[*place] = [units - farthest[0], farthest[1]];
+    }
+    Ok(limits)
+}
+
+/// Each horizon starts from the one before. A new arm is then followed back.
+fn along(searches: Vec<CountSearch>) -> Interruptible<Vec<Accepted>> {
+    let mut found: Vec<Accepted> = Vec::new();
+    for (place, search) in searches.iter().enumerate() {
+        let is_searched = search.region.is_searched(place, searches.len());
+        found.push(search.farthest(found.last(), is_searched)?);
+    }
+    for place in (1..found.len()).rev() {
+        if found[place].is_on_new_arm {
+            let other = searches[place - 1].farthest(Some(&found[place]), false)?;
+            if other.count > found[place - 1].count {
+                found[place - 1] = Accepted { is_on_new_arm: true, ..other };
+            }
+        }
+    }
+    Ok(found)
 }
 
 /// For each component with effects, the shift of its log life under each of a fleet's conditions.
@@ -116,8 +151,16 @@ struct CountSearch<'a> {
     drop: f64,
 }
 
+/// The greatest count that is accepted, and the point that accepts it, with the profile's slope.
+struct Accepted {
+    count: f64,
+    point: Point,
+    slope: f64,
+    is_on_new_arm: bool,
+}
+
 impl CountSearch<'_> {
-    fn farthest(&self) -> Interruptible<f64> {
+    fn farthest(&self, hint: Option<&Accepted>, is_searched: bool) -> Interruptible<Accepted> {
         let (region, units) = (self.region, self.units);
         let climb = |count: f64, from: &_, gain: f64| {
             let pull = |position: f64| Count { count, units }.pull(position + self.offset);
@@ -126,32 +169,54 @@ impl CountSearch<'_> {
         let position =
             |point: &Point| region.position(self.goal, &point.coordinates, Order::Value).value;
         let expected = units * Link::Logit.value(position(&region.top) + self.offset);
-        let start = region.starts.iter().max_by(|a, b| position(a).total_cmp(&position(b)));
-        let mut inside = start.unwrap_or(&region.top).clone();
-        let mut accepted = if expected >= 0.0 { expected.round() } else { 0.0 };
+        let starts = region.starts.iter().map(|point| (point, 0.0));
+        let starts = starts.chain(hint.map(|hint| (&hint.point, hint.slope)));
+        let start = starts.map(|from| (position(from.0), from)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let (point, slope) = start.map_or((&region.top, 0.0), |(_, from)| from);
+        let count = if expected >= 0.0 { expected.round() } else { 0.0 };
+        let mut best = Accepted { count, point: point.clone(), slope, is_on_new_arm: slope == 0.0 };
         'arms: loop {
-            accepted = last_accepted(accepted, units, |count| {
-                let found = climb(count, &inside, GAIN)?;
-                let fall = region.fall(found.objective);
-                if fall <= self.drop {
-                    inside = found.point;
-                }
-                Ok((fall.max(0.0) / self.drop).sqrt().min(1e3))
-            })?;
-            let failing = |count: f64| if self.goal.sign > 0.0 { count } else { units - count };
-            let is_loose = (failing(accepted) / failing(expected)).ln().abs() > LOOSE.ln();
-            if accepted >= units || !region.needs_search(self.goal.quantity, is_loose) {
-                return Ok(accepted);
+            if !self.settle(&mut best)? {
+                best.count = last_accepted(best.count, units, |count| {
+                    let found = climb(count, &best.point, GAIN)?;
+                    let fall = region.fall(found.objective);
+                    if fall <= self.drop {
+                        let pull = Count { count, units }.pull(found.position.value + self.offset);
+                        (best.point, best.slope) = (found.point, pull[1]);
+                    }
+                    Ok((fall.max(0.0) / self.drop).sqrt().min(1e3))
+                })?;
             }
-            let next = accepted + 1.0f64.max(FURTHER * failing(accepted)).floor();
-            for start in region.variations(self.goal.quantity, &inside.clone()) {
-                let found = climb(next.min(units), &start?, ROUGH_GAIN)?;
+            let failing = |count: f64| if self.goal.sign > 0.0 { count } else { units - count };
+            let is_loose = (failing(best.count) / failing(expected)).ln().abs() > LOOSE.ln();
+            let is_open = is_searched && region.needs_search(self.goal.quantity, is_loose);
+            if best.count >= units || !is_open {
+                return Ok(best);
+            }
+            let count = units.min(best.count + 1f64.max(FURTHER * failing(best.count)).floor());
+            for start in region.variations(self.goal.quantity, &best.point.clone()) {
+                let found = climb(count, &start?, ROUGH_GAIN)?;
                 if region.fall(found.objective) <= self.drop && !region.has_spike(&found.point) {
-                    (accepted, inside) = (next.min(units), found.point);
+                    best = Accepted { count, point: found.point, slope: 0.0, is_on_new_arm: true };
                     continue 'arms;
                 }
             }
-            return Ok(accepted);
+            return Ok(best);
         }
+    }
+
+    /// Whether Newton's method found the limit from there.
+    fn settle(&self, best: &mut Accepted) -> Interruptible<bool> {
+        let of_fleet = |own: Parabola| Parabola { position: own.position + self.offset, ..own };
+        let advance = |profile| Count::to_drop(of_fleet(profile), self.units);
+        let found =
+            self.region.settle(self.goal, (&best.point, best.slope), self.drop, &advance)?;
+        let Some(found) = found else { return Ok(false) };
+        let count = Count::holding(of_fleet(found.profile), self.units).count.floor();
+        let is_further = count >= best.count;
+        if is_further {
+            (best.count, best.point, best.slope) = (count, found.point, found.profile.slope);
+        }
+        Ok(is_further)
     }
 }

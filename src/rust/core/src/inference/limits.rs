@@ -4,11 +4,7 @@ use super::region::{Fitted, Goal, Region};
 use super::walk::{Extreme, LimitSearch};
 use super::{Kind, Quantity, threshold};
 use crate::family::Role;
-use crate::likelihood::Order;
 use crate::runner::{Interruptible, Runner};
-
-/// This many points of a curve get a search for other extremes; the rest follow their neighbours.
-const SEARCHED_POINTS: usize = 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Confidence {
@@ -74,7 +70,6 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interrupt
         goal: Goal { quantity: &curve[open[place]], sign },
         drop,
     };
-    let stride = open.len().div_ceil(SEARCHED_POINTS);
     let mut extremes: Vec<Extreme> = Vec::with_capacity(open.len());
     for place in 0..open.len() {
         let (walk, last) = (walk(place), extremes.last());
@@ -84,23 +79,19 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interrupt
             lasting.search(lasting.set_out(&[])?)
         });
         let lasting = lasting.transpose()?;
-        let hints: Vec<_> = last.into_iter().chain(&lasting).map(|own| &own.point).collect();
+        let hints: Vec<_> = last.into_iter().chain(&lasting).collect();
         let extreme = walk.set_out(&hints)?;
         // A neighbour without a limit has left for a corner of the space, and is a poor guide.
-        let is_searched = place % stride == 0
-            || place + 1 == open.len()
+        let is_searched = region.is_searched(place, open.len())
             || last.is_some_and(|last| !last.position.is_finite());
         extremes.push(if is_searched { walk.search(extreme)? } else { extreme });
     }
     // An arm that was found late may reach further at earlier points too.
     for place in (1..open.len()).rev() {
-        let (walk, later) = (walk(place - 1), &extremes[place].point);
-        let earlier = &extremes[place - 1];
-        let is_further =
-            region.position(walk.goal, &later.coordinates, Order::Value).value > earlier.position;
+        let (walk, earlier, later) = (walk(place - 1), &extremes[place - 1], &extremes[place]);
         if earlier.position < f64::INFINITY
-            && (is_further || walk.needs_search(earlier))
-            && let Some(other) = walk.leave(later)?
+            && later.is_on_new_arm
+            && let Some(other) = walk.leave(&later.point, later.slope)?
         {
             extremes[place - 1] = earlier.clone().or_better(other);
         }

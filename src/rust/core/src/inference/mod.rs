@@ -1,7 +1,7 @@
 //! What follows from a fit: functions of its parameters, their limits, and forecasts.
 //!
 //! A [`Quantity`] has exact derivatives. The delta method needs only its gradient. Its likelihood
-//! limits are its extremes over a `Region`, which `walk` finds.
+//! limits are its extremes over a `Region`, which `settle` finds from nearby and `walk` from afar.
 
 mod condense;
 mod count;
@@ -14,6 +14,7 @@ mod limits;
 mod link;
 mod quantity;
 mod region;
+mod settle;
 mod threshold;
 mod walk;
 

@@ -32,6 +32,10 @@ const EFFORT: f64 = 0.05;
 /// Enough to try the first component at every shape, however large the sample.
 const LEAST_VARIATIONS: usize = 7;
 const MOST_STEPS: usize = 60;
+/// The least and the most points of a curve that get a search for other extremes, and the starts
+/// that the budget must hold for each.
+const SEARCHED_POINTS: [usize; 2] = [3, 20];
+const STARTS_A_POINT: usize = 32;
 
 /// A fit, as far as likelihood limits need it.
 pub struct Fitted<'a> {
@@ -179,7 +183,7 @@ impl<'a> Region<'a> {
         Ok(Self { top: starts[0].clone(), problem, bounds, starts, nested, spikes, is_unimodal })
     }
 
-    fn point_of(problem: &Problem, coordinates: Vec<f64>) -> Interruptible<Point> {
+    pub fn point_of(problem: &Problem, coordinates: Vec<f64>) -> Interruptible<Point> {
         let coordinates = problem.space.project(coordinates);
         Ok(Point { likelihood: problem.evaluate(&coordinates, true)?, coordinates })
     }
@@ -252,6 +256,13 @@ impl<'a> Region<'a> {
         !self.is_unimodal || (loose && quantity.map.components.len() > 1)
     }
 
+    /// Whether one of so many points of a curve gets that search. The rest follow their neighbours.
+    pub fn is_searched(&self, place: usize, points: usize) -> bool {
+        let [least, most] = SEARCHED_POINTS;
+        let searched = (affordable_starts(&self.problem) / STARTS_A_POINT).clamp(least, most);
+        place.is_multiple_of(points.div_ceil(searched - 1)) || place + 1 == points
+    }
+
     /// Starts from which a climb may find another extreme than that at `point`.
     pub fn variations(
         &self,
@@ -298,7 +309,7 @@ impl<'a> Region<'a> {
     }
 }
 
-fn with_pull(likelihood: &Evaluation, position: &Evaluation, pull: [f64; 3]) -> Evaluation {
+pub fn with_pull(likelihood: &Evaluation, position: &Evaluation, pull: [f64; 3]) -> Evaluation {
     let [value, slope, curvature] = pull;
     if !likelihood.is_usable() || position.value.is_nan() || !value.is_finite() {
         return Evaluation::of_value(f64::NEG_INFINITY);

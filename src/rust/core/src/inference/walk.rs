@@ -1,8 +1,9 @@
 //! The walk along a quantity's profile, to where the log-likelihood has fallen by a given drop.
 
 use super::region::{Goal, PenalisedMaximum, Point, Region};
+use super::settle::{Parabola, Settled};
 use crate::fit::newton::with_ridge;
-use crate::likelihood::Order;
+use crate::likelihood::{Evaluation, Order};
 use crate::runner::Interruptible;
 
 /// A pull's width, as a share of the distance over which the profile falls. A narrower pull
@@ -51,11 +52,13 @@ impl Waypoint {
 pub struct Extreme {
     pub position: f64,
     pub point: Point,
-    slope: f64,
+    pub slope: f64,
     /// The distance over which the profile falls there.
     scale: f64,
     /// The walk ran out of climbs before it met the drop or an end of the range.
     pub has_stalled: bool,
+    /// It was not reached from the point before it on its curve.
+    pub is_on_new_arm: bool,
 }
 
 impl Extreme {
@@ -64,7 +67,7 @@ impl Extreme {
     }
 
     pub fn or_better(self, other: Self) -> Self {
-        if other.position > self.position { other } else { self }
+        if other.beats(&self) { Self { is_on_new_arm: true, ..other } } else { self }
     }
 }
 
@@ -98,28 +101,37 @@ pub struct LimitSearch<'a> {
 
 impl LimitSearch<'_> {
     /// The extreme that is reached from the farthest of the region's starts and the `hints`.
-    pub fn set_out(&self, hints: &[&Point]) -> Interruptible<Extreme> {
+    pub fn set_out(&self, hints: &[&Extreme]) -> Interruptible<Extreme> {
         let region = self.region;
-        let placed = (region.starts.iter().chain(hints.iter().copied()))
-            .filter(|point| self.is_inside(point))
-            .map(|point| {
-                (region.position(self.goal, &point.coordinates, Order::Value).value, point)
-            })
+        let starts = region.starts.iter().filter(|point| self.is_inside(point));
+        let placed = (starts.map(|point| (point, 0.0)))
+            .chain(hints.iter().map(|hint| (&hint.point, hint.slope)))
+            .map(|from| (region.position(self.goal, &from.0.coordinates, Order::Value).value, from))
             .filter(|(position, _)| !position.is_nan());
-        let (position, point) =
-            placed.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::NAN, &region.top));
-        let standing =
-            Extreme { position, point: point.clone(), slope: 0.0, scale: 1.0, has_stalled: false };
+        let (position, (point, slope)) =
+            placed.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::NAN, (&region.top, 0.0)));
+        let is_on_new_arm = hints.first().is_none_or(|last| !std::ptr::eq(&last.point, point));
+        let standing = || Extreme {
+            position,
+            point: point.clone(),
+            slope: 0.0,
+            scale: 1.0,
+            has_stalled: false,
+            is_on_new_arm,
+        };
         if position > f64::NEG_INFINITY {
-            return Ok(self.leave(point)?.unwrap_or(standing));
+            return Ok(Extreme {
+                is_on_new_arm,
+                ..self.leave(point, slope)?.unwrap_or_else(standing)
+            });
         }
         // The quantity has no slope here, as an infinite mean has none, so come in from outside.
         for start in region.variations(self.goal.quantity, &region.top) {
-            if let Some(extreme) = self.leave(&start?)? {
+            if let Some(extreme) = self.leave(&start?, 0.0)? {
                 return Ok(extreme);
             }
         }
-        Ok(standing)
+        Ok(standing())
     }
 
     fn is_inside(&self, point: &Point) -> bool {
@@ -138,10 +150,14 @@ impl LimitSearch<'_> {
     }
 
     /// The extreme that is reached from a point, unless the way never enters the region.
-    pub fn leave(&self, point: &Point) -> Interruptible<Option<Extreme>> {
+    pub fn leave(&self, point: &Point, slope: f64) -> Interruptible<Option<Extreme>> {
         let position = self.region.position(self.goal, &point.coordinates, Order::Gradient);
         if !(position.value > f64::NEG_INFINITY && point.likelihood.is_usable()) {
             return Ok(None);
+        }
+        let least = if self.is_inside(point) { position.value } else { f64::NEG_INFINITY };
+        if let Some(extreme) = self.settle(point, slope, least)? {
+            return Ok(Some(extreme));
         }
         let found = PenalisedMaximum {
             point: point.clone(),
@@ -151,6 +167,16 @@ impl LimitSearch<'_> {
         };
         let (slope, reach) = self.first_guess(&found);
         self.follow(Waypoint { found, slope }, reach)
+    }
+
+    /// The extreme that Newton's method finds from a point, if that is past the `least` position.
+    fn settle(&self, point: &Point, slope: f64, least: f64) -> Interruptible<Option<Extreme>> {
+        let found = self.region.settle(self.goal, (point, slope), self.drop, &Parabola::to_drop)?;
+        Ok(found.and_then(|Settled { point, position: quantity, profile }| {
+            let scale = 2.0 * self.drop / profile.slope;
+            (profile.position > least - NEAR * scale)
+                .then(|| self.extreme((point, quantity), profile.slope, profile.position, scale))
+        }))
     }
 
     /// The profile's slope and the distance to the drop, from the curvature at a point. Each
@@ -195,7 +221,14 @@ impl LimitSearch<'_> {
                 let position = next.position() - excess(&next) / next.slope;
                 if inside.as_ref().is_none_or(|inside| position > inside.position() - NEAR * scale)
                 {
-                    return Ok(Some(self.extreme(next, position, scale)));
+                    let at = (next.found.point, next.found.position);
+                    return Ok(Some(self.extreme(at, next.slope, position, scale)));
+                }
+            }
+            if excess(&next).abs() < 0.5 * drop && next.slope > 0.0 && next.found.converged {
+                let least = inside.as_ref().map_or(behind, Waypoint::position);
+                if let Some(extreme) = self.settle(&next.found.point, next.slope, least)? {
+                    return Ok(Some(extreme));
                 }
             }
             let advance = next.position() - base.position();
@@ -222,13 +255,14 @@ impl LimitSearch<'_> {
         }
         Ok(inside.map(|inside| {
             let has_stalled = climbs == MOST_CLIMBS && excess(&inside) < -STALLED;
-            Extreme { has_stalled, ..self.extreme(inside.clone(), inside.position(), scale) }
+            let (position, at) = (inside.position(), (inside.found.point, inside.found.position));
+            Extreme { has_stalled, ..self.extreme(at, inside.slope, position, scale) }
         }))
     }
 
-    fn extreme(&self, waypoint: Waypoint, position: f64, scale: f64) -> Extreme {
-        let Waypoint { found: PenalisedMaximum { point, position: quantity, .. }, slope } =
-            waypoint;
+    /// `at` is a point with the quantity's position there.
+    fn extreme(&self, at: (Point, Evaluation), slope: f64, position: f64, scale: f64) -> Extreme {
+        let (point, quantity) = at;
         let outer = &self.region.problem.space.outer;
         // What the position would gain if a coordinate could go on past the end of its range.
         let would_go_on = |i: usize| {
@@ -241,10 +275,10 @@ impl LimitSearch<'_> {
         let is_endless =
             position >= self.range()[1] || (slope > 0.0 && (0..outer.len()).any(would_go_on));
         let position = if is_endless { f64::INFINITY } else { position };
-        Extreme { position, point, slope, scale, has_stalled: false }
+        Extreme { position, point, slope, scale, has_stalled: false, is_on_new_arm: true }
     }
 
-    pub fn needs_search(&self, extreme: &Extreme) -> bool {
+    fn needs_search(&self, extreme: &Extreme) -> bool {
         self.region.needs_search(self.goal.quantity, extreme.scale > LOOSE)
     }
 

@@ -100,10 +100,14 @@ impl Likelihood {
     }
 
     pub fn new(model: &Model, sample: Sample) -> Self {
+        let likelihood = Self { sample, path: Path::of(model), condensed: Default::default() };
         // A hazard that jumps is no smooth function of age.
         let jumps = model.components.iter().any(|component| component.threshold().is_some());
-        let level = |_| if jumps { OnceLock::from(None) } else { OnceLock::new() };
-        Self { sample, path: Path::of(model), condensed: std::array::from_fn(level) }
+        if jumps { likelihood.never_condensed() } else { likelihood }
+    }
+
+    pub fn never_condensed(self) -> Self {
+        Self { condensed: std::array::from_fn(|_| OnceLock::from(None)), ..self }
     }
 
     fn level(&self, level: usize) -> Option<&Sample> {
