@@ -4,7 +4,7 @@
 //! are left to the adaptive integrals.
 
 use super::{Fleet, Spell};
-use crate::family::table::{first, second};
+use crate::family::table::{MOST_LOCALS, entries, first, second};
 use crate::likelihood::{Block, Column, Order, PACKS, Totals};
 use crate::map::Map;
 use crate::numeric::lobatto::{RULE, error};
@@ -59,6 +59,7 @@ impl WithSimd for Kernel<'_> {
     fn with_simd<S: Simd>(mut self, simd: S) -> Self::Output {
         let (mut units, mut left, mut laid) = (0.0, Vec::new(), Vec::new());
         let (mut spells, mut nodes) = (self.fleet.spells.iter().peekable(), Column::default());
+        let has_derivatives = self.block.totals.order() != Order::Value;
         while spells.peek().is_some() {
             self.block.packs = 0;
             while let Some(&&spell) = spells.peek() {
@@ -71,9 +72,15 @@ impl WithSimd for Kernel<'_> {
             }
             for (spell, packs) in laid.drain(..) {
                 let chance = self.weigh(simd, &spell, packs.clone());
-                self.differentiate(simd, &spell, packs, chance.is_some());
                 self.block.totals.value += spell.count * chance.unwrap_or(0.0);
-                if chance.is_some() { units += spell.count } else { left.push(spell) }
+                units += chance.map_or(0.0, |_| spell.count);
+                if chance.is_none() {
+                    self.block.weights[packs.clone()].fill(Default::default());
+                    left.push(spell);
+                }
+                for j in (0..self.block.components()).filter(|_| has_derivatives) {
+                    self.differentiate(simd, &spell, packs.clone(), j);
+                }
             }
             for j in 0..self.block.components() {
                 self.block.add_own(simd, j);
@@ -145,38 +152,34 @@ impl Kernel<'_> {
 
     /// Leaves in the tables the derivatives of the density at each node, over that density.
     #[inline(always)]
-    fn differentiate<S: Simd>(
-        &mut self,
-        simd: S,
-        spell: &Spell,
-        packs: Range<usize>,
-        counts: bool,
-    ) {
+    fn differentiate<S: Simd>(&mut self, simd: S, spell: &Spell, packs: Range<usize>, j: usize) {
         let (block, zero) = (&mut *self.block, Pack::splat(simd, 0.0));
-        let components = if block.totals.order() == Order::Value { 0 } else { block.components() };
-        // Backwards, since the first pack holds the start.
-        for pack in packs.clone().rev() {
-            let weights = if counts { zero.fetch(&block.weights[pack]) } else { zero };
-            block.weights[pack] = weights.stored();
-            for j in 0..components {
-                let (locals, entries) = (block.table(j, pack).0, block.table(j, pack).1.len());
-                for entry in 1..entries {
-                    let start = block.table(j, packs.start).1[entry].cumulative.0[0];
-                    let own = &mut block.table(j, pack).1[entry];
+        let (order, mut start) = (block.totals.order(), [0.0; entries(MOST_LOCALS)]);
+        if spell.from > 0.0 {
+            let table = block.table(j, packs.start).1.iter();
+            start.iter_mut().zip(table).for_each(|(start, entry)| *start = entry.cumulative.0[0]);
+        }
+        for pack in packs {
+            let counts = zero.fetch(&block.weights[pack]).abs();
+            let (locals, table) = block.table(j, pack);
+            for i in 0..locals {
+                for place in
+                    first(i)..=if order == Order::Hessian { second(i, i) } else { first(i) }
+                {
+                    let entry = &table[place];
                     let gain =
-                        if self.cause == Some(j) { zero.fetch(&own.log_hazard) } else { zero };
-                    let slope = gain - zero.fetch(&own.cumulative)
-                        + if spell.from > 0.0 { start } else { 0.0 };
-                    // Where nothing is left, a hazard may have overflowed.
-                    own.cumulative = weights.abs().if_positive(slope, zero).stored();
-                    own.log_hazard = own.cumulative;
+                        if self.cause == Some(j) { zero.fetch(&entry.log_hazard) } else { zero };
+                    let mut slope = gain - (zero.fetch(&entry.cumulative) - start[place]);
+                    if place > first(i) {
+                        let (own, other) = (&table[first(i)], &table[first(place - second(i, 0))]);
+                        slope = zero
+                            .fetch(&own.cumulative)
+                            .mul_add(zero.fetch(&other.cumulative), slope);
+                    }
+                    // Where nothing counts, a hazard may have overflowed.
+                    table[place].cumulative = counts.if_positive(slope, zero).stored();
                 }
-                let table = block.table(j, pack).1;
-                for (i, k) in (0..locals).flat_map(|i| (0..=i).map(move |k| (i, k))) {
-                    let (left, right) = (table[first(i)].cumulative, table[first(k)].cumulative);
-                    zero.fetch(&left)
-                        .accumulate(zero.fetch(&right), &mut table[second(i, k)].cumulative.0);
-                }
+                table[first(i)].log_hazard = table[first(i)].cumulative;
             }
         }
     }

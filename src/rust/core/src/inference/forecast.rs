@@ -6,7 +6,7 @@
 use super::count::{Count, last_accepted};
 use super::region::{Fitted, Goal, Point, Region};
 use super::settle::Parabola;
-use super::walk::ROUGH_GAIN;
+use super::walk::{LOOSE, ROUGH_GAIN};
 use super::{Confidence, Fleet, Interval, Kind, Link, Quantity};
 use crate::likelihood::Order;
 use crate::model::{Component, Model, Target};
@@ -23,8 +23,6 @@ const LARGEST_OFFSET: [f64; 2] = [0.1, 1.0];
 const GAIN: f64 = 1e-7;
 /// Another arm of the region must add this share to a count, or one unit if that is more.
 const FURTHER: f64 = 1e-6;
-/// Limits further apart than this factor are loose: see [`Region::needs_search`].
-const LOOSE: f64 = 1.5;
 
 /// The limits of a count whose share has normal log odds, as it has when failures are many.
 pub fn delta_counts(
@@ -168,7 +166,8 @@ impl CountSearch<'_> {
         };
         let position =
             |point: &Point| region.position(self.goal, &point.coordinates, Order::Value).value;
-        let expected = units * Link::Logit.value(position(&region.top) + self.offset);
+        let centre = position(&region.top);
+        let expected = units * Link::Logit.value(centre + self.offset);
         let starts = region.starts.iter().map(|point| (point, 0.0));
         let starts = starts.chain(hint.map(|hint| (&hint.point, hint.slope)));
         let start = starts.map(|from| (position(from.0), from)).max_by(|a, b| a.0.total_cmp(&b.0));
@@ -188,9 +187,10 @@ impl CountSearch<'_> {
                 })?;
             }
             let failing = |count: f64| if self.goal.sign > 0.0 { count } else { units - count };
-            let is_loose = (failing(best.count) / failing(expected)).ln().abs() > LOOSE.ln();
-            let is_open = is_searched && region.needs_search(self.goal.quantity, is_loose);
-            if best.count >= units || !is_open {
+            let is_loose = position(&best.point) - centre > LOOSE;
+            if best.count >= units
+                || !(is_searched && region.needs_search(self.goal.quantity, is_loose)?)
+            {
                 return Ok(best);
             }
             let count = units.min(best.count + 1f64.max(FURTHER * failing(best.count)).floor());

@@ -3,7 +3,7 @@
 //! A climb maximises the log-likelihood plus a concave function of the quantity. Whatever that
 //! function is, the top lies on the quantity's profile, so no constraint has to be met exactly.
 
-use super::Quantity;
+use super::{Kind, Quantity};
 use crate::family::{Lifetime, Role};
 use crate::fit::diagnosis::twins;
 use crate::fit::moves::Move;
@@ -16,6 +16,8 @@ use crate::likelihood::{Evaluation, Likelihood, Order};
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::OnceLock;
 
 /// A shape that rests on few failures is also tried at no more than this times the system's.
 const STEEPEST_TRUSTED: f64 = 3.0;
@@ -36,6 +38,10 @@ const MOST_STEPS: usize = 60;
 /// that the budget must hold for each.
 const SEARCHED_POINTS: [usize; 2] = [3, 20];
 const STARTS_A_POINT: usize = 32;
+/// A shape or a fraction is firm if the variance of its log is under this.
+const FIRM: f64 = 0.1;
+/// Another mode matters if its height differs from the top's by so much.
+const RIVAL: Range<f64> = 1e-3..10.0;
 
 /// A fit, as far as likelihood limits need it.
 pub struct Fitted<'a> {
@@ -148,6 +154,10 @@ pub struct Region<'a> {
     /// The slots of the shapes that a failure at the oldest age lets grow without end.
     spikes: Vec<usize>,
     is_unimodal: bool,
+    /// Whether the data hold every shape and fraction so tightly that the region has no arms.
+    is_firm: bool,
+    /// See [`Self::has_rival`]: for each component, and then for all.
+    rivals: Vec<OnceLock<Interruptible<bool>>>,
 }
 
 impl<'a> Region<'a> {
@@ -180,7 +190,9 @@ impl<'a> Region<'a> {
         let starts = starts.collect::<Interruptible<Vec<Point>>>()?;
         let problem = problem.above(starts[0].likelihood.value);
         let spikes = if is_unimodal { Vec::new() } else { spikes(&problem) };
-        Ok(Self { top: starts[0].clone(), problem, bounds, starts, nested, spikes, is_unimodal })
+        let (top, rivals) = (starts[0].clone(), vec![OnceLock::new(); problem.named.len() + 1]);
+        let is_firm = starts.len() == 1 && is_firm(&problem, &top);
+        Ok(Self { top, problem, bounds, starts, nested, spikes, is_unimodal, is_firm, rivals })
     }
 
     pub fn point_of(problem: &Problem, coordinates: Vec<f64>) -> Interruptible<Point> {
@@ -252,8 +264,28 @@ impl<'a> Region<'a> {
 
     /// Whether a quantity can have more than one local extreme. A sum over components can, when
     /// it is `loose`: any one of them may be the one that makes it large.
-    pub fn needs_search(&self, quantity: &Quantity, loose: bool) -> bool {
-        !self.is_unimodal || (loose && quantity.map.components.len() > 1)
+    pub fn needs_search(&self, quantity: &Quantity, loose: bool) -> Interruptible<bool> {
+        // Firm components hardly change one another's share of a fleet.
+        let is_own = self.is_firm && matches!(quantity.kind, Kind::Share(Some(_), _));
+        let is_loose_sum = loose && quantity.map.components.len() > 1 && !is_own;
+        if is_loose_sum || self.is_unimodal || !self.is_firm {
+            return Ok(is_loose_sum || !self.is_unimodal);
+        }
+        let subject = if let [only] = quantity.subjects() { *only } else { self.rivals.len() - 1 };
+        *self.rivals[subject].get_or_init(|| self.has_rival(quantity))
+    }
+
+    /// Whether a climb from some variation ends on another mode that is nearly as high as the top.
+    fn has_rival(&self, quantity: &Quantity) -> Interruptible<bool> {
+        let mut problem = self.problem.clone();
+        (problem.limits.iterations, problem.limits.gain) = (MOST_STEPS, 0.1 * RIVAL.start);
+        for start in self.variations(quantity, &self.top) {
+            let climb = problem.climb(&problem.space, start?.coordinates)?;
+            if RIVAL.contains(&self.fall(climb.evaluation.value).abs()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Whether one of so many points of a curve gets that search. The rest follow their neighbours.
@@ -322,6 +354,19 @@ pub fn with_pull(likelihood: &Evaluation, position: &Evaluation, pull: [f64; 3])
         sum.hessian.ger(curvature, &position.gradient, &position.gradient, 1.0);
     }
     sum
+}
+
+fn is_firm(problem: &Problem, top: &Point) -> bool {
+    let can_move = (0..top.coordinates.len()).filter(|&i| !problem.space.is_held(i)).count();
+    let local =
+        top.likelihood.is_usable().then(|| problem.space.local(&top.coordinates, &top.likelihood));
+    let Some(local) = local.filter(|local| local.free.len() == can_move) else { return false };
+    local.information.cholesky().is_some_and(|factor| {
+        local.free.iter().zip(&factor.inverse().diagonal()).all(|(&i, &variance)| {
+            let role = problem.model.parameters[i].role;
+            variance < FIRM || !matches!(role, Role::Shape(_) | Role::Fraction)
+        })
+    })
 }
 
 fn spikes(problem: &Problem) -> Vec<usize> {

@@ -21,7 +21,7 @@ const HOPELESS: f64 = 0.2;
 /// A search pulls over at least this distance, or climbs from afar would crawl.
 const LEAST_SEARCH_SCALE: f64 = 0.02;
 /// A profile that falls over more than this distance is loose: see [`Region::needs_search`].
-const LOOSE: f64 = 0.5;
+pub const LOOSE: f64 = 0.5;
 /// A quantity that moves by this much with a coordinate at the end of its range has no limit.
 const STILL_MOVING: f64 = 0.01;
 /// An extreme beats another only by this share of the distance over which the profile falls.
@@ -278,13 +278,9 @@ impl LimitSearch<'_> {
         Extreme { position, point, slope, scale, has_stalled: false, is_on_new_arm: true }
     }
 
-    fn needs_search(&self, extreme: &Extreme) -> bool {
-        self.region.needs_search(self.goal.quantity, extreme.scale > LOOSE)
-    }
-
     /// A climb follows one arm of the region. This looks for arms that reach further.
     pub fn search(&self, mut best: Extreme) -> Interruptible<Extreme> {
-        if self.needs_search(&best) {
+        if self.region.needs_search(self.goal.quantity, best.scale > LOOSE)? {
             for _ in 0..MOST_SEARCHES {
                 let Some(better) = self.better_than(&best)? else { break };
                 best = better;

@@ -146,7 +146,8 @@ impl<S: Simd> Pack<S> {
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        by_register!(self, |simd, a| simd.abs_f64s(a))
+        // pulp's own is not inlined.
+        by_register!(self, |simd, a| simd.max_f64s(simd.sub_f64s(simd.splat_f64s(0.0), a), a))
     }
 
     #[inline(always)]
