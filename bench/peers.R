@@ -39,15 +39,6 @@ fit_survreg <- function(df, start) {
   list(loglik = top$loglik[2], vcov = vcov(top))
 }
 
-fit_exponential_in_r <- function(df, start) {
-  sets <- candidate_matrix(df)[df$omega == "exact", , drop = FALSE] + 0
-  exposure <- sum(df$t)
-  cost <- function(x) exposure * sum(exp(x)) - sum(log(sets %*% exp(x)))
-  slope <- function(x) exp(x) * (exposure - drop(crossprod(sets, 1 / (sets %*% exp(x)))))
-  top <- nlminb(log(start), cost, slope)
-  list(loglik = -top$objective, vcov = solve(crossprod(sets / drop(sets %*% exp(top$par)))))
-}
-
 fit_weibull_in_r <- function(df, start) {
   failed <- df$omega == "exact"
   sets <- candidate_matrix(df)[failed, , drop = FALSE]

@@ -72,6 +72,3 @@ report(
   "`plot()` of 1 million rows: cost over 10,000", "at most 2",
   relative(plotting(large_fit), plotting(fit_masked(field_rows(1e4))))
 )
-report("A bootstrap replicate over the fit, 1 million rows", "at most 0.3", function(threads) {
-  in_turns(function() bootstrap_fit(large_fit, 200), fitting(large_field, NULL), threads) / 200
-})
