@@ -12,7 +12,7 @@ load_tmb <- function() {
 
 candidate_matrix <- function(df) do.call(cbind, df[startsWith(names(df), "x")])
 
-fit_tmb <- function(df, start, family = "weibull") {
+fit_tmb <- function(df, start, family = "weibull", fraction = numeric()) {
   design <- as.matrix(df[startsWith(names(df), "z")]) + 0
   start <- matrix(start, 2 + ncol(design))
   effects <- start[-(1:2), , drop = FALSE]
@@ -24,11 +24,14 @@ fit_tmb <- function(df, start, family = "weibull") {
     candidate = candidate_matrix(df) + 0L, design = design,
     family = match(family, c("weibull", "lognormal", "gamma")) - 1L
   )
-  parameters <- list(theta = theta, effects = effects)
+  parameters <- list(theta = theta, effects = effects, logit_fraction = stats::qlogis(fraction))
   objective <- TMB::MakeADFun(data, parameters, DLL = "series", silent = TRUE)
   top <- suppressWarnings(nlminb(objective$par, objective$fn, objective$gr))
   list(loglik = -top$objective, vcov = solve(objective$he(top$par)))
 }
+
+# The first component is defective, so its fraction is third in `start`.
+fit_defective_tmb <- function(df, start) fit_tmb(df, start[-3], fraction = start[3])
 
 fit_survreg <- function(df, start) {
   terms <- c("1", names(df)[startsWith(names(df), "z")])

@@ -6,6 +6,7 @@
 
 library(maskedcauses)
 source(file.path("bench", "peers.R"))
+source(file.path("bench", "field-models.R"))
 
 options(cli.progress_show_after = Inf)
 pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
@@ -142,6 +143,13 @@ for (family in names(others)) {
     )
   )
 }
+report(
+  "A defective fit of 100,000 rows: times TMB", "100",
+  against(
+    fit_defective_tmb, series_model(rep("weibull", 3), defective = 1),
+    field_models[["One defective"]]$rows(1e5), c(1, 30, 0.05, 1, 2000, 1.5, 1000)
+  )
+)
 
 against_with_covariates <- function(peer, par) {
   conditions <- withr::with_seed(2, data.frame(z = matrix(stats::rnorm(5e5), ncol = 5)))

@@ -13,7 +13,9 @@ Type objective_function<Type>::operator()() {
   DATA_MATRIX(design);  // Only Weibull components have covariates.
   PARAMETER_VECTOR(theta);
   PARAMETER_MATRIX(effects);
+  PARAMETER_VECTOR(logit_fraction);  // Of the first components, which must be Weibull.
   vector<Type> value = exp(theta);
+  vector<Type> fraction = invlogit(logit_fraction);
   matrix<Type> shift;
   if (design.cols() > 0) shift = design * effects;
   Type nll = 0;
@@ -25,8 +27,15 @@ Type objective_function<Type>::operator()() {
       if (family == weibull) {
         Type age = design.cols() > 0 ? log_t(i) - shift(i, j) : log_t(i);
         Type cumulative = exp(value(a) * (age - theta(b)));
-        nll += cumulative;
-        if (counts) hazard += value(a) * cumulative;
+        if (j < fraction.size()) {
+          Type waiting = fraction(j) * exp(-cumulative);
+          Type survival = 1 - fraction(j) + waiting;
+          nll -= log(survival);
+          if (counts) hazard += value(a) * cumulative * waiting / survival;
+        } else {
+          nll += cumulative;
+          if (counts) hazard += value(a) * cumulative;
+        }
       } else if (family == lognormal) {
         Type z = (log_t(i) - theta(a)) / value(b);
         Type survival = pnorm(-z);
