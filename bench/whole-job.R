@@ -72,3 +72,41 @@ report(
   "`plot()` of 1 million rows: cost over 10,000", "at most 2",
   relative(plotting(large_fit), plotting(fit_masked(field_rows(1e4))))
 )
+
+delayedAssign("yardstick_rows", field_models[["Three Weibulls"]]$rows(20000))
+cpu_seconds <- function(work) sum(system.time(suppressWarnings(work))[c("user.self", "sys.self")])
+
+# `cost()` does the work and returns its CPU seconds. The first turn also loads code.
+in_survreg_fits <- local({
+  # From its own start it takes over twice as long on these rows, which would flatter the ratios.
+  yardstick <- function() cpu_seconds(for (i in 1:10) fit_survreg(yardstick_rows, c(1, 150))) / 10
+  function(cost) {
+    function(threads) {
+      rlang::local_options(maskedcauses.threads = threads)
+      times <- replicate(3, c(cost(), yardstick()))
+      c(median(times[1, ]), median(times[1, ] / times[2, ]))
+    }
+  }
+})
+for (name in names(field_models)) {
+  model <- field_models[[name]]
+  for (n in c(model$n, if (!model$continuous) 1e6)) {
+    delayedAssign("rows", model$rows(n))
+    size <- if (n == 1e6) "1 million" else format(n, big.mark = ",")
+    report(
+      paste0(name, ", the whole job on ", size, " rows: cost over `survreg()` of 20,000"),
+      if (n == 1e6) "at most 300" else "at most 100",
+      in_survreg_fits(function() sum(whole_job(model, rows)))
+    )
+  }
+}
+
+delayedAssign("yardstick_fit", fit_masked(yardstick_rows))
+own_usage <- withr::with_seed(3, stats::rlnorm(20000, 0, 0.5))
+report(
+  "A forecast with a usage rate for each of 20,000 units: cost over `survreg()` of them", "",
+  in_survreg_fits(function() {
+    force(yardstick_fit)
+    cpu_seconds(forecast_failures(yardstick_fit, 1:12 * 10, usage = own_usage))
+  })
+)
