@@ -15,6 +15,8 @@ pub const PACKS: usize = 8;
 /// One number for each row of a block.
 pub type Column = [Aligned; PACKS];
 
+static ONES: Column = [Aligned([1.0; LANES]); PACKS];
+
 /// A local coordinate of a component, times any column of the conditions.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Feature {
@@ -186,10 +188,11 @@ impl Block {
         weights: &Column,
         column: Option<usize>,
     ) -> f64 {
-        let (mut sum, stride) = (Pack::splat(simd, 0.0), entries(part.lifetime.locals.len()));
-        for (pack, weight) in weights.iter().enumerate().take(self.packs) {
-            let derivative = Pack::load(simd, &part.tables[pack * stride + entry].cumulative.0);
-            sum = derivative.mul_add(self.times(simd, weight, column, pack), sum);
+        let derivatives = part.tables.chunks_exact(entries(part.lifetime.locals.len()));
+        let (rows, mut sum) = (derivatives.zip(&weights[..self.packs]), Pack::splat(simd, 0.0));
+        for ((table, weight), factor) in rows.zip(column.map_or(&ONES, |k| &self.conditions[k])) {
+            let weight = Pack::load(simd, &weight.0) * Pack::load(simd, &factor.0);
+            sum = Pack::load(simd, &table[entry].cumulative.0).mul_add(weight, sum);
         }
         sum.sum()
     }

@@ -31,6 +31,10 @@ use std::sync::{Arc, OnceLock};
 
 /// Condensed samples are made at so many levels of fineness. The first only checks the second.
 const LEVELS: usize = 8;
+/// A condensed sample and its check are worth making only under this share of the rows, and if that
+/// leaves room for so many.
+const MOST_LEFT: f64 = 0.4;
+const LEAST_ROOM: usize = 100;
 /// A level serves if its log-likelihood and that of the level before differ by less than this, plus
 /// this share of it. Its own error is then some thousand times smaller.
 const AGREEMENT: [f64; 2] = [1e-5, 1e-10];
@@ -111,7 +115,13 @@ impl Likelihood {
     }
 
     fn level(&self, level: usize) -> Option<&Sample> {
-        self.condensed[level].get_or_init(|| self.sample.condensed(level).map(Box::new)).as_deref()
+        let make = || match (level, (MOST_LEFT * self.sample.rows() as f64) as usize) {
+            (_, ..LEAST_ROOM) => None,
+            // A rule of finer rules is the rule of their rows.
+            (0, _) => self.level(1)?.condensed(0, usize::MAX),
+            (_, room) => self.sample.condensed(level, room),
+        };
+        self.condensed[level].get_or_init(|| make().map(Box::new)).as_deref()
     }
 
     /// The smallest sample that can stand for the rows.
@@ -151,7 +161,7 @@ impl Likelihood {
         let on = |sample, derivatives| {
             Pass { sample, derivatives, runner }.evaluate(self.path, model, coordinates)
         };
-        if let Some(coarsest) = self.condensed().and_then(|_| self.level(0)) {
+        if let Some(coarsest) = self.level(0) {
             let mut coarser = on(coarsest, false)?.value;
             for sample in (1..LEVELS).map_while(|level| self.level(level)) {
                 let found = on(sample, derivatives)?;

@@ -1,5 +1,6 @@
 //! Gauss's rule for weights on points: a few points that sum every low polynomial as all do.
 
+use super::dot;
 use nalgebra::DMatrix;
 
 /// The rule has this many points, and is exact to the degree of twice that, less one.
@@ -17,22 +18,23 @@ pub fn gauss_rule(weighted: &[[f64; 2]]) -> Vec<[f64; 2]> {
     // Lanczos's recurrence gives the orthogonal polynomials, whose roots are the rule's points.
     let points: Vec<f64> = weighted.iter().map(|[point, _]| (point - middle) / half).collect();
     let mut now: Vec<f64> = weighted.iter().map(|[_, weight]| (weight / total).sqrt()).collect();
-    let (mut before, mut link) = (vec![0.0; now.len()], 0.0);
+    let (mut before, mut moved, mut link) = (vec![0.0; now.len()], vec![0.0; now.len()], 0.0);
     let (mut jacobi, mut size) = (DMatrix::zeros(POINTS, POINTS), 0);
     while size < POINTS {
-        let centre: f64 = points.iter().zip(&now).map(|(point, now)| point * now * now).sum();
+        moved.iter_mut().zip(&points).zip(&now).for_each(|((moved, x), now)| *moved = x * now);
+        let centre = dot(&moved, &now);
         jacobi[(size, size)] = centre;
-        for ((before, now), point) in before.iter_mut().zip(&now).zip(&points) {
-            *before = (point - centre) * now - link * *before;
+        for ((before, now), moved) in before.iter_mut().zip(&now).zip(&moved) {
+            *before = moved - centre * now - link * *before;
         }
-        link = before.iter().map(|next| next * next).sum::<f64>().sqrt();
+        link = dot(&before, &before).sqrt();
         size += 1;
         // All the weight may lie on fewer points than the rule has.
         if size == POINTS || link < 1e-8 {
             break;
         }
         jacobi[(size, size - 1)] = link;
-        before.iter_mut().for_each(|next| *next /= link);
+        before.iter_mut().for_each(|next| *next *= link.recip());
         std::mem::swap(&mut before, &mut now);
     }
     let eigen = jacobi.resize(size, size, 0.0).symmetric_eigen();

@@ -1,6 +1,6 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{BLOCK, Cell, Interval, Row, Rows, Sample, SetId, Sets, Span, Stratum};
+use super::{Cell, Interval, Row, Rows, Sample, SetId, Sets, Span, Stratum};
 use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::numeric::{dot, simd::LnInPlace, sum};
@@ -12,8 +12,6 @@ use std::sync::Arc;
 /// Ties are merged among this many distinct survival times. More would leave the cache.
 const MOST_TRACKED_TIMES: usize = 4096;
 
-const FEW_SETS: usize = 64;
-
 /// The bits of a time, which sort as times do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct TimeKey(u64);
@@ -22,27 +20,6 @@ impl Hash for TimeKey {
     /// Round times differ only in their high bits, which the hasher would lose.
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0 ^ (self.0 >> 40));
-    }
-}
-
-/// Some of the rows of a block.
-struct Gathered {
-    times: [f64; BLOCK],
-    sets: [SetId; BLOCK],
-    length: usize,
-}
-
-impl Gathered {
-    #[inline(always)]
-    fn new() -> Self {
-        Self { times: [0.0; BLOCK], sets: [0; BLOCK], length: 0 }
-    }
-
-    /// A row that is not taken is written all the same, and the next overwrites it.
-    #[inline(always)]
-    fn offer(&mut self, time: f64, set: SetId, taken: bool) {
-        (self.times[self.length % BLOCK], self.sets[self.length % BLOCK]) = (time, set);
-        self.length += usize::from(taken);
     }
 }
 
@@ -132,62 +109,18 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The usual rows, without a branch on their type, which is random. Each is one system, watched
-    /// from 0, that failed at its time, or survived it if its set is empty.
-    pub(super) fn push_plain(&mut self, times: &[f64], ids: &[SetId], sets: &Sets) {
-        let sample = &mut self.sample;
-        sample.units += times.len() as f64;
-        sample.exposure += sum(times);
-        sample.set_counts.resize(sets.count(), 0.0);
-        if sets.count() <= FEW_SETS {
-            // Four banks, so that a run of one set does not wait on its own count.
-            let mut tallies = [[0u32; FEW_SETS]; 4];
-            let (fours, rest) = ids.as_chunks::<4>();
-            for four in fours {
-                (0..4).for_each(|bank| tallies[bank][four[bank] as usize % FEW_SETS] += 1);
-            }
-            rest.iter().for_each(|&set| tallies[0][set as usize % FEW_SETS] += 1);
-            for (set, count) in sample.set_counts.iter_mut().enumerate() {
-                *count += f64::from(tallies.iter().map(|bank| bank[set]).sum::<u32>());
-            }
-        } else {
-            ids.iter().for_each(|&set| sample.set_counts[set as usize] += 1.0);
-        }
-        let empty = ids.iter().find(|&&set| sets.size(set) == 0);
-        let survived =
-            empty.map_or(0.0, |&set| std::mem::take(&mut sample.set_counts[set as usize]));
-        sample.exact_totals[0] += times.len() as f64 - survived;
-        if self.keeps_times {
-            self.keep_plain_times(times, ids, sets);
-        }
-    }
-
     fn stratum(&mut self, place: usize, listed: Option<usize>) -> usize {
-        let (conditions, strata) = (self.conditions.row(place), &mut self.sample.strata);
+        let strata = &mut self.sample.strata;
+        if self.conditions.columns.is_empty() && strata.first().is_some_and(|s| s.listed == listed)
+        {
+            return 0;
+        }
+        let conditions = self.conditions.row(place);
         let bits = conditions.iter().map(|x| (x + 0.0).to_bits()).collect();
         *self.strata.entry((bits, listed)).or_insert_with(|| {
             strata.push(Stratum { conditions, listed, intervals: 0..0 });
             strata.len() - 1
         })
-    }
-
-    fn keep_plain_times(&mut self, times: &[f64], ids: &[SetId], sets: &Sets) {
-        let sample = &mut self.sample;
-        let (mut known, mut masked, mut survivors) =
-            (Gathered::new(), Gathered::new(), Gathered::new());
-        for (&time, &set) in times.iter().zip(ids) {
-            let size = sets.size(set);
-            known.offer(time, set, size == 1);
-            masked.offer(time, set, size > 1);
-            survivors.offer(time, set, size == 0);
-        }
-        for (failures, gathered) in [(&mut sample.known, &known), (&mut sample.masked, &masked)] {
-            failures.log_times.extend_from_slice(&gathered.times[..gathered.length]);
-            failures.sets.extend_from_slice(&gathered.sets[..gathered.length]);
-        }
-        for run in survivors.times[..survivors.length].chunk_by(|a, b| a == b) {
-            self.push_survival(run[0], run.len() as f64, 0);
-        }
     }
 
     #[inline(always)]

@@ -12,8 +12,6 @@ use std::sync::Arc;
 
 /// Panels are of about even width this near the oldest log age.
 const NEAREST: f64 = 1.0 / 32.0;
-/// A condensed sample and its check are worth their making only under this share of the rows.
-const MOST_LEFT: f64 = 0.4;
 /// Equal conditions are sought among this many distinct ones. More would leave the cache.
 const MOST_TRACKED: usize = 4096;
 
@@ -21,10 +19,8 @@ const MOST_TRACKED: usize = 4096;
 type Panels = Vec<(usize, Vec<[f64; 2]>)>;
 
 impl Sample {
-    /// At each level the panels are half as wide. It is `None` if it would save too little.
-    pub fn condensed(&self, level: usize) -> Option<Self> {
-        let most = (MOST_LEFT * self.rows() as f64) as usize;
-        let mut room = Some(most).filter(|&most| most > 16 * POINTS)?;
+    /// At each level the panels are half as wide. It is `None` if it needs more than `room` rows.
+    pub fn condensed(&self, level: usize, mut room: usize) -> Option<Self> {
         let [known, masked, survivals] = self.groups();
         let survivals = survivals.panels(level, self.last_seen, &mut room)?;
         let known = known.panels(level, self.last_seen, &mut room)?;

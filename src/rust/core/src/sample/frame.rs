@@ -1,9 +1,8 @@
 //! The user's columns, borrowed, and the rules that their rows must meet.
 
-use super::{BLOCK, Builder, Row, Sample, SetId, Sets, Table};
+use super::{BLOCK, Builder, Row, Sample, Sets, Table};
 use crate::model::Model;
 use crate::runner::Runner;
-use pulp::{Simd, WithSimd};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -65,73 +64,37 @@ impl Frame<'_> {
     pub fn to_sample(&self, model: &Model, runner: &Runner) -> Result<Sample, Fault> {
         let conditions = model.conditions(self.design);
         let mut builder = Builder::new(model, self.time.len(), &conditions);
-        let (mut scan, mut ids) = (Scan::new(model), [0; BLOCK]);
-        for rows in self.blocks() {
-            if runner.instructions.run(ReadBlock {
-                frame: self,
-                rows: rows.clone(),
-                scan: &mut scan,
-                ids: &mut ids,
-            }) {
-                builder.push_plain(&self.time[rows.clone()], &ids[..rows.len()], &scan.sets);
-            } else {
-                self.visit(rows, &mut scan, |row, place, sets| builder.push(row, place, sets));
-            }
-        }
-        Ok(builder.finish(scan.finish()?, runner))
+        let sets = self.visit(model, |row, place, sets| builder.push(row, place, sets))?;
+        Ok(builder.finish(sets, runner))
     }
 
     /// The rows in their order, those with a count of 0 too.
     pub fn to_table(&self, model: &Model) -> Result<Table, Fault> {
-        let (mut kept, mut scan) = (Vec::with_capacity(self.time.len()), Scan::new(model));
-        for rows in self.blocks() {
-            scan.block.read(&self.candidates, rows.clone());
-            self.visit(rows, &mut scan, |row, _, _| kept.push(row));
-        }
-        Ok(Table { rows: kept, conditions: model.conditions(self.design), sets: scan.finish()? })
+        let mut rows = Vec::with_capacity(self.time.len());
+        let sets = self.visit(model, |row, _, _| rows.push(row))?;
+        Ok(Table { rows, conditions: model.conditions(self.design), sets })
     }
 
-    fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
-        let rows = self.time.len();
-        (0..rows).step_by(BLOCK).map(move |start| start..rows.min(start + BLOCK))
-    }
-
-    /// Whether all the rows are valid and fit [`Builder::push_plain`]. If so, `ids` holds their
-    /// sets.
-    #[inline(always)]
-    fn is_plain(&self, rows: Range<usize>, scan: &mut Scan, ids: &mut [SetId; BLOCK]) -> bool {
-        let has_more = self.counts.or(self.entry).is_some() || self.confirmed.is_some();
-        if has_more || !self.design.is_empty() || scan.block.words > 1 {
-            return false;
-        }
-        let CandidateBlock { bits, stray, .. } = &mut scan.block;
-        let bits = &mut bits[..rows.len()];
-        let mut plain = self.time[rows.clone()]
-            .iter()
-            .fold(true, |all, &time| all & (time > 0.0) & (time < f64::INFINITY));
-        for ((bits, &kind), &stray) in bits.iter_mut().zip(&self.kinds[rows]).zip(stray.iter()) {
-            // A survivor's candidates are ignored.
-            *bits &= u64::from(kind == Kind::Right).wrapping_sub(1);
-            plain &= (kind == Kind::Right) | ((kind == Kind::Exact) & (*bits != 0) & (stray == 0));
-        }
-        if !plain {
-            return false;
-        }
-        scan.sets.intern_all(bits, ids);
-        !scan.sets.can_be_impossible()
-            || ids.iter().zip(bits).all(|(&id, bits)| *bits == 0 || scan.sets.size(id) > 0)
-    }
-
-    #[inline(always)]
-    fn visit(&self, rows: Range<usize>, scan: &mut Scan, mut visit: impl FnMut(Row, usize, &Sets)) {
-        for ((i, bits), &stray) in
-            rows.zip(scan.block.bits.chunks_exact(scan.block.words)).zip(&scan.block.stray)
-        {
-            match self.row(i, (stray == 0).then_some(bits), &mut scan.sets, scan.allows_zero) {
-                Ok(row) => visit(row, i, &scan.sets),
-                Err(kind) => record(&mut scan.fault, kind, i),
+    /// Gives `visit` each valid row with its place, and returns their sets.
+    fn visit(
+        &self,
+        model: &Model,
+        mut visit: impl FnMut(Row, usize, &Sets),
+    ) -> Result<Arc<Sets>, Fault> {
+        let (mut sets, allows_zero, mut fault) = (Sets::new(model), model.is_exponential(), None);
+        let words = sets.words();
+        let mut block = CandidateBlock { bits: vec![0; words * BLOCK], words, stray: [0; BLOCK] };
+        for start in (0..self.time.len()).step_by(BLOCK) {
+            let rows = start..self.time.len().min(start + BLOCK);
+            block.read(&self.candidates, rows.clone());
+            for ((i, bits), &stray) in rows.zip(block.bits.chunks_exact(words)).zip(&block.stray) {
+                match self.row(i, (stray == 0).then_some(bits), &mut sets, allows_zero) {
+                    Ok(row) => visit(row, i, &sets),
+                    Err(kind) => record(&mut fault, kind, i),
+                }
             }
         }
+        fault.map_or_else(|| Ok(Arc::new(sets)), Err)
     }
 
     #[inline(always)]
@@ -196,48 +159,6 @@ impl Frame<'_> {
     }
 }
 
-/// Reads the candidates of a block, and tells whether it is plain. The compiler vectorises it.
-struct ReadBlock<'a> {
-    frame: &'a Frame<'a>,
-    rows: Range<usize>,
-    scan: &'a mut Scan,
-    ids: &'a mut [SetId; BLOCK],
-}
-
-impl WithSimd for ReadBlock<'_> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> bool {
-        self.scan.block.read(&self.frame.candidates, self.rows.clone());
-        self.frame.is_plain(self.rows, self.scan, self.ids)
-    }
-}
-
-/// What one reading of a frame carries from block to block.
-struct Scan {
-    sets: Sets,
-    block: CandidateBlock,
-    allows_zero: bool,
-    fault: Option<Fault>,
-}
-
-impl Scan {
-    fn new(model: &Model) -> Self {
-        let sets = Sets::new(model);
-        let block = CandidateBlock {
-            bits: vec![0; sets.words() * BLOCK],
-            words: sets.words(),
-            stray: [0; BLOCK],
-        };
-        Self { sets, block, allows_zero: model.is_exponential(), fault: None }
-    }
-
-    fn finish(self) -> Result<Arc<Sets>, Fault> {
-        self.fault.map_or_else(|| Ok(Arc::new(self.sets)), Err)
-    }
-}
-
 #[cold]
 fn record(fault: &mut Option<Fault>, kind: FaultKind, row: usize) {
     match fault {
@@ -269,13 +190,6 @@ impl CandidateBlock {
                     *packed |= (flag as u32 & 1) << bit;
                     *stray |= flag & !1;
                 }
-            }
-            if self.words == 1 {
-                self.bits
-                    .iter_mut()
-                    .zip(packed)
-                    .for_each(|(word, packed)| *word |= u64::from(packed) << (32 * half));
-                continue;
             }
             for (row, packed) in self.bits.chunks_exact_mut(self.words).zip(packed) {
                 row[half / 2] |= u64::from(packed) << (32 * (half % 2));

@@ -98,11 +98,6 @@ impl Sets {
         self.count() as SetId - 1
     }
 
-    /// Whether a set with candidates can be one that no cause gives.
-    pub fn can_be_impossible(&self) -> bool {
-        self.masking.is_some() || self.list.is_some()
-    }
-
     /// The causes that can give this set, in order. There are none if the set is impossible.
     #[inline]
     pub fn members(&self, set: SetId) -> &[Member] {
@@ -125,23 +120,6 @@ impl Sets {
             Some(&set) if set != UNSEEN => set,
             _ => self.find_or_add(bits),
         }
-    }
-
-    /// For sets of one word each.
-    #[inline(always)]
-    pub fn intern_all(&mut self, words: &[u64], ids: &mut [SetId]) {
-        // Soon every set has been seen, and looking them up is all there is to do.
-        if let Some(last) = self.table.len().checked_sub(1) {
-            let (table, mut greatest) = (&self.table[..=last], 0);
-            for (id, &word) in ids.iter_mut().zip(words) {
-                *id = table[word as usize & last];
-                greatest = greatest.max(*id);
-            }
-            if greatest != UNSEEN {
-                return;
-            }
-        }
-        ids.iter_mut().zip(words).for_each(|(id, &word)| *id = self.intern(&[word]));
     }
 
     fn find_or_add(&mut self, bits: &[u64]) -> SetId {
