@@ -13,21 +13,13 @@ pub struct Limits {
     pub relative_gain: f64,
     /// It also ends when that step would gain less than this.
     pub gain: f64,
-    /// Whether that last step is taken all the same, and the surface not evaluated again.
-    pub takes_last_step: bool,
     /// The share of the usual work that a search among modes may take.
     pub effort: f64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self {
-            iterations: 300,
-            relative_gain: 0.0,
-            gain: NEGLIGIBLE_GAIN,
-            takes_last_step: false,
-            effort: 1.0,
-        }
+        Self { iterations: 300, relative_gain: 0.0, gain: NEGLIGIBLE_GAIN, effort: 1.0 }
     }
 }
 
@@ -83,9 +75,6 @@ impl Newton<'_> {
                 <= self.limits.gain.max(self.limits.relative_gain * climb.evaluation.value.abs())
                 || stalls > 3;
             if level && (damping == 0.0 || !self.leave_saddle(&mut climb, &local)?) {
-                if self.limits.takes_last_step && damping == 0.0 {
-                    climb.point = self.space.step(&climb.point, &local, &step);
-                }
                 climb.converged = true;
                 break;
             }

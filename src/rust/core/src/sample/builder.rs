@@ -231,23 +231,16 @@ fn centre_log_times(sample: &mut Sample, runner: &Runner) {
     let within: f64 =
         sample.intervals.iter().map(|interval| interval.count * interval.span.middle()).sum();
     let log_unit = (exact + within) / sample.failures.max(1.0);
-    let (mut least, mut greatest) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+    let mut range = [f64::INFINITY, f64::NEG_INFINITY];
     for times in &mut columns {
-        let (packs, rest) = times.log_times.as_chunks_mut::<8>();
-        let mut centre = |lanes: &mut [f64]| {
-            for ((x, least), greatest) in lanes.iter_mut().zip(&mut least).zip(&mut greatest) {
-                *x -= log_unit;
-                *least = if *x < *least { *x } else { *least };
-                *greatest = if *x > *greatest { *x } else { *greatest };
-            }
-        };
-        packs.iter_mut().for_each(|lanes| centre(lanes));
-        centre(rest);
+        for x in &mut times.log_times {
+            *x -= log_unit;
+            range = [
+                if *x < range[0] { *x } else { range[0] },
+                if *x > range[1] { *x } else { range[1] },
+            ];
+        }
     }
-    let mut range = [
-        least.into_iter().fold(f64::INFINITY, f64::min),
-        greatest.into_iter().fold(f64::NEG_INFINITY, f64::max),
-    ];
     sample.last_seen = range[1];
     for Interval { span, .. } in &mut sample.intervals {
         (span.lower, span.upper) = (span.lower - log_unit, span.upper - log_unit);

@@ -9,14 +9,6 @@ use crate::runner::{Interrupted, Interruptible, Runner};
 use crate::sample::{Kind, Row, Sets, Table};
 use std::sync::Arc;
 
-/// Drawing a row's count at once costs as much as drawing this many units.
-const MOST_UNITS_A_ROW: f64 = 20.0;
-
-/// With many failures the surface is so nearly quadratic that a step of this gain, which is a
-/// twentieth of a standard error, ends on the maximum.
-const LAST_GAIN: f64 = 2e-3;
-const LARGE_SAMPLE_FAILURES: f64 = 1e4;
-
 /// A study that can be simulated.
 pub struct Design {
     pub values: Vec<f64>,
@@ -115,19 +107,8 @@ impl Replicates<'_> {
     /// The case bootstrap: each replicate is a vector of weights on the same rows.
     pub fn resampled(&self, cases: &Table, seeds: &[u64]) -> Estimates {
         let counts: Vec<f64> = cases.rows.iter().map(|row| row.count).collect();
-        let units: f64 = counts.iter().sum();
-        let is_by_unit = units <= (MOST_UNITS_A_ROW * counts.len() as f64).min(f64::from(u32::MAX));
-        let running = |end: &mut u32, &count: &f64| {
-            *end += count as u32;
-            Some(*end)
-        };
-        let ends: Option<Vec<u32>> = is_by_unit.then(|| counts.iter().scan(0, running).collect());
         self.fit_each(seeds.len(), |replicate, runner| {
-            let mut stream = Stream::new(seeds[replicate]);
-            let drawn: Vec<f64> = match &ends {
-                Some(ends) => stream.resample_units(ends).into_iter().map(f64::from).collect(),
-                None => stream.resample_rows(&counts),
-            };
+            let drawn = Stream::new(seeds[replicate]).resample_rows(&counts);
             let rows = cases.rows.iter().zip(drawn).map(|(&row, count)| Row { count, ..row });
             Ok(Some(Likelihood::of_rows(self.model, rows, &cases.conditions, &cases.sets, runner)))
         })
@@ -149,16 +130,10 @@ impl Replicates<'_> {
         likelihood: &Likelihood,
         runner: &Runner,
     ) -> Interruptible<Option<Estimate>> {
-        let sample = &likelihood.sample;
-        if sample.failures == 0.0 {
+        if likelihood.sample.failures == 0.0 {
             return Ok(None);
         }
-        let limits = if sample.failures >= LARGE_SAMPLE_FAILURES {
-            Limits { gain: LAST_GAIN, takes_last_step: true, ..Limits::default() }
-        } else {
-            Limits::default()
-        };
-        match fit(self.model, likelihood, self.start, self.constraints, limits, runner) {
+        match fit(self.model, likelihood, self.start, self.constraints, Limits::default(), runner) {
             Ok(fit) => Ok(Estimate::of(&fit, self.model)),
             Err(FitError::Interrupted) => Err(Interrupted),
             Err(FitError::NoFailures | FitError::Impossible) => Ok(None),
