@@ -27,7 +27,7 @@ pub fn find_infinite(
         let is_flat = |i: usize| diagnosis.status[i] == Status::Unidentified;
         if !component.effect_slots().any(is_flat)
             || component
-                .shape()
+                .sole_shape()
                 .is_some_and(|i| is_flat(i) && model.parameters[i].time_power == 0.0)
         {
             continue;

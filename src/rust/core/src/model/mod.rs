@@ -54,6 +54,11 @@ impl Component {
         self.shape_place().map(|place| self.slots[place])
     }
 
+    /// Its shape, if that is the same under all conditions.
+    pub fn sole_shape(&self) -> Option<usize> {
+        self.shape().filter(|_| self.effects_on(Target::Shape).next().is_none())
+    }
+
     pub fn threshold(&self) -> Option<usize> {
         self.slot_with(|role| role == Role::Threshold)
     }
