@@ -39,10 +39,13 @@ compare_families <- function(data,
     settle_series(model, data, usual_columns)$layout
   }
   layout <- layout_of(c(intersect("weibull", families), families)[1])
-  held <- held_by_family(arguments, quietly(lapply(families, layout_of)))
+  layouts <- quietly(lapply(families, layout_of))
+  given <- intersect(constraint_arguments, names(arguments))
+  arguments[given] <- lapply(arguments[given], with_names_spelt_as, lapply(layouts, `[[`, "names"))
+  held <- held_by_family(arguments, layouts)
   solve <- function(chosen) {
     own <- layout_of(chosen)
-    for (name in intersect(constraint_arguments, names(arguments))) {
+    for (name in given) {
       values <- arguments[[name]]
       values <- values[names(values) %in% c(own$names, own$parameter)]
       arguments[name] <- list(if (length(values) > 0) values)

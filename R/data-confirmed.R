@@ -43,7 +43,8 @@ confirmed_numbers <- function(df, candidates) {
     candidates
   )
   known <- Find(function(names) length(names) == length(candidates), lists)
-  found <- replace(match(column, known), is.na(column) | column %in% "", 0L)
+  found <- by_distinct(column, function(names) match(spelt_as(as.character(names), known), known))
+  found <- replace(found, is.na(column) | column %in% "", 0L)
   if (anyNA(found)) {
     fail_in_rows(
       "Column `cause_confirmed` must hold the names or the numbers of components.",

@@ -125,6 +125,7 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
 # A bound without a name would hold shapes and scales alike.
 check_named_bounds <- function(bounds, name, layout) {
   if (!is.null(bounds)) {
+    bounds <- with_names_spelt_as(bounds, layout$names)
     if (!rlang::is_named(bounds) || anyDuplicated(names(bounds))) {
       fail_argument(name, "named, with each name once", bounds, "Use the names of `coef()`.")
     }
@@ -141,7 +142,7 @@ masked_model <- function(data, family, masking, formula, defective) {
   check_has_rows(data)
   m <- length(find_series_columns(data, usual_columns)$candidates)
   components <- table_meaning(data)[["components"]]
-  if (length(components) != m && any(names(family) %in% components)) {
+  if (length(components) != m && any(spelt_as(names(family), components) %in% components)) {
     fail_lost_components(paste0("x", seq_len(m)))
   }
   if (length(components) != m) components <- names(family)

@@ -137,6 +137,7 @@ match_terms <- function(fit, chosen, name) {
     return(seq_along(fit$par))
   }
   terms <- term_names(fit)
+  if (is.character(chosen)) chosen <- spelt_as(chosen, terms)
   found <- match(
     if (is.atomic(chosen)) chosen else NA, if (is.numeric(chosen)) seq_along(terms) else terms
   )

@@ -15,6 +15,7 @@ as_constraints <- function(size, fixed, lower, upper, namings) {
     }
     if (is.list(values) && all(lengths(values) == 1)) values <- unlist(values)
     check_numbers(values, name, "numbers", function(values) values != -none)
+    values <- with_names_spelt_as(values, namings)
     if (any(names(values) %in% unlist(namings))) {
       return(by_name(values, name, rep(none, size), namings))
     }
@@ -29,6 +30,7 @@ as_constraints <- function(size, fixed, lower, upper, namings) {
     return(list(fixed = NULL, lower = lower, upper = upper))
   }
   check_numbers(fixed, "fixed", "finite numbers")
+  fixed <- with_names_spelt_as(fixed, namings)
   if (!rlang::is_named(fixed) || anyDuplicated(names(fixed))) {
     fail_argument("fixed", "named, with each name once", fixed, "Use the names of `coef()`.")
   }

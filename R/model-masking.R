@@ -22,6 +22,7 @@ as_masking <- function(masking, m, components = NULL) {
     if (is.null(given) || is.null(components)) {
       return(seq_len(m))
     }
+    given <- spelt_as(given, components)
     if (!setequal(given, components)) {
       fail_argument(
         "dimnames(masking)", paste("the components", enumerate(quoted(components))), given

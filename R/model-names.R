@@ -1,5 +1,20 @@
 # Matches the names that users give to numbers with those of a model's parameters.
 
+# Names as the `known` ones spell them, since an accent can be typed in two ways that look alike.
+spelt_as <- function(given, known) {
+  unknown <- which(!given %in% known)
+  if (length(unknown) == 0) {
+    return(given)
+  }
+  found <- match(clean_text(given[unknown]), clean_text(known))
+  replace(given, unknown[!is.na(found)], known[found[!is.na(found)]])
+}
+
+with_names_spelt_as <- function(values, namings) {
+  if (!is.null(names(values))) names(values) <- spelt_as(names(values), unlist(namings))
+  values
+}
+
 #' Where each parameter is among some numbers
 #' @param given Their names, or `NULL`.
 #' @param namings Ways to name the parameters, the model's own first. Where one repeats a name, as
@@ -12,6 +27,7 @@ named_places <- function(given, namings, name = "par") {
     return(NULL)
   }
   given[is.na(given)] <- ""
+  given <- spelt_as(given, unlist(namings))
   for (naming in namings) {
     places <- match(make.unique(naming), make.unique(given))
     if (!anyNA(places)) {

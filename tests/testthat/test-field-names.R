@@ -81,6 +81,33 @@ test_that("an accent is the same however it is composed", {
   expect_identical(suspects(read_text(lines, "t", composed[1])), "a")
 })
 
+test_that("an argument finds a component or a parameter however its accents are composed", {
+  spellings <- c("L\u00fcfter", "Lu\u0308fter")
+  df <- simulated(wei_series_md_c1_c2_c3(), c(2, 100, 1, 150), 80, p = 0.3)
+  answers <- function(typed, own) {
+    why <- c(own, "pump", paste0(own, "; pump"))[df$x1 + 2 * df$x2]
+    data <- read_table(data.frame(t = df$t, why), components = c(own, "pump"))
+    with_name <- function(value, suffix = "") stats::setNames(value, paste0(typed, suffix))
+    fit_with <- function(...) coef(quietly(fit_masked(data, ...)))
+    estimate <- fit_masked(data)
+    start <- stats::setNames(coef(estimate), sub(own, typed, names(coef(estimate))))
+    family <- c(pump = "weibull", with_name("lognormal"))
+    torn <- transform(df, cause_confirmed = ifelse(x1 & x2, own, NA))
+    list(
+      fit_with(fixed = with_name(3, ".shape")), fit_with(lower = with_name(3, ".shape")),
+      fit_with(upper = with_name(list(1), ".shape")), fit_with(start = rev(start)),
+      fit_with(family = family), fit_with(defective = typed),
+      fit_with(formula = with_name(list(~1))),
+      fit_with(masking = name_matrix(matrix(c(1, 0.1, 0.6, 1), 2), names(family))),
+      unname(coef(fit_masked(torn, rev(family)))), support(estimate, rev(start)),
+      predict(estimate, p = 0.1, component = typed), confint(estimate, names(start)[1]),
+      compare_families(data, c("weibull", "gamma"), fixed = with_name(3, ".shape"))
+    )
+  }
+  expect_equal(answers(spellings[2], spellings[1]), answers(spellings[1], spellings[1]))
+  expect_equal(answers(spellings[1], spellings[2]), answers(spellings[2], spellings[2]))
+})
+
 test_that("letters and digits of full width are the usual ones", {
   wide <- c("\uff26an \uff12", "\uff21\uff0f\uff24")
   expect_identical(named(c(wide[1], "fan 2")), wide[1])
