@@ -4,7 +4,9 @@ use crate::memory::has_room_for_threads;
 use crate::numeric::simd::InstructionSet;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 /// The user asked to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,8 +75,19 @@ impl Runner<'_> {
             work(task);
         };
         pool.in_place_scope(|scope| {
-            (0..helpers).for_each(|_| scope.spawn(|_| take_tasks()));
+            let (working, finished) = channel::<()>();
+            for working in vec![working; helpers] {
+                scope.spawn(move |_| {
+                    let _until_done = working;
+                    take_tasks();
+                });
+            }
             take_tasks();
+            // The caller listens until the last task ends. A thread of the pool must not block.
+            while pool.current_thread_index().is_none()
+                && finished.recv_timeout(Duration::from_millis(20)) == Err(Timeout)
+                && self.check().is_ok()
+            {}
         });
     }
 }
