@@ -108,19 +108,23 @@ observed_design <- function(fit, layout, ...) {
 
 general_replicates <- function(fit, replicates, type, ..., .processes = 1) {
   refit <- refitter(fit)
+  label <- "Fitting replicates"
   if (type == "parametric") {
     generate <- rdata(fit$model)
-    estimates <- lapply(seq_len(replicates), function(i) refit(generate(fit$par, fit$nobs, ...)))
+    estimates <- lapply_with_progress(label, seq_len(replicates), function(i) {
+      refit(generate(fit$par, fit$nobs, ...))
+    })
     return(do.call(rbind, estimates))
   }
   check_size(replicates * NROW(fit$data), "These replicates")
-  progress <- cli::cli_progress_bar("Fitting replicates", total = replicates + 1)
   statistic <- function(df, rows) {
-    if (.processes == 1) cli::cli_progress_update(id = progress)
+    if (.processes == 1) advance_progress(label)
     refit(if (is.null(dim(df))) df[rows] else df[rows, , drop = FALSE])
   }
   parallel <- if (.processes > 1) "multicore" else "no"
-  boot::boot(fit$data, statistic, replicates, parallel = parallel, ncpus = .processes)$t
+  with_progress(label, total = replicates + 1, {
+    boot::boot(fit$data, statistic, replicates, parallel = parallel, ncpus = .processes)$t
+  })
 }
 
 new_bootstrap <- function(fit, estimates, type) {

@@ -10,6 +10,11 @@
 #' * `maskedcauses.simd`: `"avx512"`, `"avx2"`, `"neon"` or `"portable"`, to use other vector
 #'   instructions than the fastest that the processor has. It can change the last digits.
 #'
+#' @section Progress:
+#' A step that runs past 2 seconds shows the share that is done, or else its time, and can be
+#' interrupted. The bar is cli's: [suppressMessages()] or `options(cli.progress_show_after = Inf)`
+#' hides it. Under knitr it goes to the console, and not into the document.
+#'
 #' @section Conditions:
 #' Errors inherit from `maskedcauses_error` and warnings from `maskedcauses_warning`. Each also has
 #' a class for its kind, such as `maskedcauses_error_data`, which has the fields `column` and
@@ -28,10 +33,11 @@
 
 format_version <- 3L
 
-# The families, as the native library describes them, and the last layout of a model.
+# The families, as the native library describes them; a model's last layout; the process's id.
 registry <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
+  registry$process <- Sys.getpid()
   registry$families <- native(rust_families())
   # Re-exported as a promise, so that ggplot2 loads only when it is needed.
   delayedAssign("autoplot", ggplot2::autoplot, assign.env = topenv())

@@ -4,6 +4,8 @@
 #' @param source Where the rows came from, as `frame_source()` describes it.
 #' @noRd
 native <- function(result, source = NULL) {
+  # The routine runs here, as its result is first asked for.
+  with_progress("Computing", result)
   if (is.object(result)) raise_failure(result, source)
   result
 }

@@ -65,19 +65,18 @@ run_batches <- function(seeds, work, arguments, observe = NULL, label = "Fitting
     function(seeds) do.call(work, c(list(seeds), arguments))
   }
   seconds <- if (planned) 4 else 0.5
-  cli::cli_progress_bar(label, total = length(seeds))
   results <- list()
   done <- 0
   size <- 16 * workers
-  while (done < length(seeds)) {
+  with_progress(label, total = length(seeds), while (done < length(seeds)) {
     batch <- seq(done + 1, min(done + size, length(seeds)))
-    began <- proc.time()[["elapsed"]]
+    began <- seconds_now()
     results[[length(results) + 1]] <- run(seeds[batch])
     done <- done + length(batch)
-    cli::cli_progress_update(set = done)
-    pace <- max(proc.time()[["elapsed"]] - began, 1e-3) / length(batch)
+    advance_progress(label, length(batch))
+    pace <- max(seconds_now() - began, 1e-3) / length(batch)
     size <- max(8 * workers, min(ceiling(seconds / pace), 50 * size))
-  }
+  })
   matrix(unlist(results), ncol = length(seeds))
 }
 
@@ -87,8 +86,11 @@ on_workers <- function(work, arguments, observe, workers) {
   })
   globals <- do.call(c, lapply(needs, function(found) unclass(found$globals)))
   packages <- unique(unlist(lapply(needs, `[[`, "packages")))
-  # The workers share the cores already.
-  settings <- list(maskedcauses.threads = 1, maskedcauses.simd = getOption("maskedcauses.simd"))
+  # The workers share the cores already, and the bar is this process's.
+  settings <- list(
+    maskedcauses.threads = 1, maskedcauses.simd = getOption("maskedcauses.simd"),
+    cli.progress_show_after = Inf
+  )
   function(seeds) {
     keeping_seed({
       shares <- split(seeds, ceiling(seq_along(seeds) * workers / length(seeds)))

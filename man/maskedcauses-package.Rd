@@ -20,6 +20,13 @@ instructions than the fastest that the processor has. It can change the last dig
 }
 }
 
+\section{Progress}{
+
+A step that runs past 2 seconds shows the share that is done, or else its time, and can be
+interrupted. The bar is cli's: \code{\link[=suppressMessages]{suppressMessages()}} or \code{options(cli.progress_show_after = Inf)}
+hides it. Under knitr it goes to the console, and not into the document.
+}
+
 \section{Conditions}{
 
 Errors inherit from \code{maskedcauses_error} and warnings from \code{maskedcauses_warning}. Each also has

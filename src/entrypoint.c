@@ -1,5 +1,6 @@
-// Registers the Rust routines, and pauses R's jumps while Rust winds down.
+// Registers the Rust routines, passes on their progress, and pauses R's jumps while Rust winds down.
 #include <setjmp.h>
+#include <stdbool.h>
 
 #include <R.h>
 #include <R_ext/Rdynload.h>
@@ -51,6 +52,20 @@ void maskedcauses_guard(SEXP (*call)(void *), void *data) {
   } else {
     R_UnwindProtect(call, data, catch_jump, &landing, jumps[spare]);
   }
+}
+
+// Hears an interrupt, and tells R how far a routine has come. Either may jump.
+void maskedcauses_poll(double start, double done, double end, bool is_drawing) {
+  R_CheckUserInterrupt();
+  SEXP package = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("maskedcauses"))));
+  SEXP first = PROTECT(Rf_ScalarReal(start));
+  SEXP share = PROTECT(Rf_ScalarReal(done < end ? (done - start) / (end - start) : 0));
+  SEXP call = PROTECT(Rf_lang3(Rf_install("show_native_progress"), first, share));
+  // What shows the progress may draw random numbers, which would rewind the routine's stream.
+  if (is_drawing) PutRNGstate();
+  Rf_eval(call, package);
+  if (is_drawing) GetRNGstate();
+  UNPROTECT(5);
 }
 
 // Expands every compact or deferred vector in `object`, so that reading it allocates nothing.

@@ -1,4 +1,4 @@
-//! What the core borrows from the R process: options, interrupts and the random generator.
+//! What the core borrows from the R process: options, interrupts, progress and the generator.
 
 use crate::failure::{Failure, Outcome};
 use crate::guard::{attempt, guarded, materialised, paused_failure};
@@ -7,7 +7,7 @@ use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::Draws;
 use maskedcauses_core::numeric::simd::InstructionSet;
-use maskedcauses_core::runner::{Interrupted, Runner};
+use maskedcauses_core::runner::{Interrupted, Progress, Runner};
 use std::ffi::{CStr, c_char, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::LazyLock;
@@ -16,7 +16,7 @@ use std::time::Instant;
 
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
 unsafe extern "C" {
-    fn R_CheckUserInterrupt();
+    fn maskedcauses_poll(start: f64, done: f64, end: f64, is_drawing: bool);
     fn Rf_install(name: *const c_char) -> SEXP;
     fn Rf_GetOption1(name: SEXP) -> SEXP;
     fn Rf_revsort(values: *mut f64, places: *mut c_int, length: c_int);
@@ -30,6 +30,8 @@ unsafe extern "C" {
 
 const POLL_MILLISECONDS: u64 = 20;
 
+/// Whether a routine holds R's generator.
+static IS_DRAWING: AtomicBool = AtomicBool::new(false);
 pub static INSTRUCTION_SETS: LazyLock<Vec<InstructionSet>> =
     LazyLock::new(InstructionSet::available);
 /// CRAN allows two.
@@ -55,7 +57,7 @@ fn instructions() -> Option<InstructionSet> {
     INSTRUCTION_SETS.iter().copied().find(|set| value.is_null() || value.as_str() == Some(set.name))
 }
 
-/// Answers with `work`, which gets a runner that follows R's options and hears R's interrupts.
+/// Answers with `work`, which gets a runner that follows R's options and reports to R.
 pub fn run<T: Into<Value>>(work: impl FnOnce(&Runner) -> Outcome<T>) -> Robj {
     run_boxed(Box::new(|runner| work(runner).map(Into::into)))
 }
@@ -67,6 +69,7 @@ type Work<'a> = Box<dyn FnOnce(&Runner) -> Outcome<Value> + 'a>;
 fn run_boxed(work: Work) -> Robj {
     let (r_thread, began) = (std::thread::current().id(), Instant::now());
     let (stopped, next_poll) = (AtomicBool::new(false), AtomicU64::new(POLL_MILLISECONDS));
+    let tasks = Progress::default();
     let should_stop = || {
         let now = began.elapsed().as_millis() as u64;
         if now >= next_poll.load(Relaxed)
@@ -74,15 +77,18 @@ fn run_boxed(work: Work) -> Robj {
             && std::thread::current().id() == r_thread
         {
             next_poll.store(now + POLL_MILLISECONDS, Relaxed);
+            let [start, done, end] =
+                [&tasks.start, &tasks.done, &tasks.end].map(|count| count.load(Relaxed) as f64);
             // SAFETY: this is R's thread.
-            stopped.store(attempt(|| unsafe { R_CheckUserInterrupt() }).is_none(), Relaxed);
+            let poll = || unsafe { maskedcauses_poll(start, done, end, IS_DRAWING.load(Relaxed)) };
+            stopped.store(attempt(poll).is_none(), Relaxed);
         }
         stopped.load(Relaxed)
     };
     answer(|| {
         let threads = threads().ok_or(Failure::Option("maskedcauses.threads"))?;
         let instructions = instructions().ok_or(Failure::Option("maskedcauses.simd"))?;
-        work(&Runner { threads, instructions, should_stop: &should_stop })
+        work(&Runner { threads, instructions, should_stop: &should_stop, progress: Some(&tasks) })
     })
 }
 
@@ -102,7 +108,9 @@ pub struct Generator(std::marker::PhantomData<*const ()>);
 // SAFETY, here and for the draws: they are on R's thread, between GetRNGstate and PutRNGstate.
 pub fn with_generator<T>(work: impl FnOnce(&mut Generator) -> T) -> T {
     guarded(|| unsafe { GetRNGstate() });
+    IS_DRAWING.store(true, Relaxed);
     let result = work(&mut Generator(std::marker::PhantomData));
+    IS_DRAWING.store(false, Relaxed);
     guarded(|| unsafe { PutRNGstate() });
     result
 }

@@ -3,7 +3,7 @@
 use crate::memory::has_room_for_threads;
 use crate::numeric::simd::InstructionSet;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -14,17 +14,27 @@ pub struct Interrupted;
 
 pub type Interruptible<T> = Result<T, Interrupted>;
 
+/// Running counts of the outermost maps' tasks: at the last map's start, now, and at its end.
+#[derive(Default)]
+pub struct Progress {
+    pub start: AtomicUsize,
+    pub done: AtomicUsize,
+    pub end: AtomicUsize,
+}
+
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub threads: usize,
     pub instructions: InstructionSet,
     /// Asked often, from any thread. Once true, it stays true.
     pub should_stop: &'a (dyn Fn() -> bool + Sync),
+    pub progress: Option<&'a Progress>,
 }
 
 impl Default for Runner<'_> {
     fn default() -> Self {
-        Self { threads: 1, instructions: InstructionSet::available()[0], should_stop: &|| false }
+        let instructions = InstructionSet::available()[0];
+        Self { threads: 1, instructions, should_stop: &|| false, progress: None }
     }
 }
 
@@ -45,6 +55,10 @@ impl Runner<'_> {
         tasks: usize,
         work: impl Fn(usize) -> Interruptible<T> + Sync,
     ) -> Interruptible<Vec<T>> {
+        // An inner map finds the task that it is part of still undone.
+        let counted = self.progress.filter(|p| p.done.load(Relaxed) == p.end.load(Relaxed));
+        counted.inspect(|p| p.start.store(p.end.fetch_add(tasks, Relaxed), Relaxed));
+        let work = |task| work(task).inspect(|_| _ = counted.map(|p| p.done.fetch_add(1, Relaxed)));
         let helpers = self.threads.min(tasks).saturating_sub(1);
         let Some(pool) = (helpers > 0).then(|| pool(self.threads - 1)).flatten() else {
             return (0..tasks).map(|task| self.check().and_then(|()| work(task))).collect();
@@ -68,7 +82,7 @@ impl Runner<'_> {
     ) {
         let next = AtomicUsize::new(0);
         let take_tasks = || loop {
-            let task = next.fetch_add(1, Ordering::Relaxed);
+            let task = next.fetch_add(1, Relaxed);
             if task >= tasks || self.check().is_err() {
                 return;
             }
