@@ -63,7 +63,7 @@ compare_families <- function(data,
   }
   aics_for <- function(j) vapply(families, function(own) aic_of(replace(best, j, own)), numeric(1))
   best <- layout$families
-  repeat {
+  with_progress("Comparing families", total = NA, repeat {
     before <- best
     for (j in seq_len(layout$m)) {
       aics <- aics_for(j)
@@ -72,7 +72,7 @@ compare_families <- function(data,
       }
     }
     if (identical(best, before)) break
-  }
+  })
   if (is.na(aic_of(best))) {
     fail("not_converged", "No fit converged.", remedy = "`fit_masked()` says why.")
   }

@@ -37,7 +37,11 @@ check_fit <- function(fit) {
   if (!fit$converged) {
     fail("not_converged", "Only a converged fit can be checked.", remedy = "`summary()` says why.")
   }
-  masking <- test_masking(fit)
+  with_progress("Checking the fit", checks_of(inference))
+}
+
+checks_of <- function(inference) {
+  masking <- test_masking(inference$fit)
   table <- rbind(test_families(inference), masking$row)
   table$statistic[table$df %in% 0] <- NA
   table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)

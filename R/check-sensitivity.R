@@ -36,12 +36,13 @@ masking_sensitivity <- function(fit, p = 0.1, newdata = NULL) {
     target <- prediction_target(inference, "quantile", conditions, p = p, component = j)
     c(inference$attributed[j], if (fit$converged) predicted(inference, target)$estimate else NA)
   }
-  found <- vapply(seq_len(layout$m), function(j) {
+  found <- lapply_with_progress("Fitting the extremes", seq_len(layout$m), function(j) {
     extreme <- function(is_own) {
       outcome(refit(fit, data = with_masked_settled(fit, j, is_own), masking = NULL), j)
     }
     c(t(cbind(outcome(fit, j), extreme(FALSE), extreme(TRUE))))
-  }, numeric(6))
+  })
+  found <- do.call(cbind, found)
   rownames(found) <- paste0(rep(c("failures", "life"), each = 3), c("", "_none", "_all"))
   table <- data.frame(component = layout$components, t(found))
   verdict <- sensitivity_verdict(table, life_names(p))

@@ -45,7 +45,9 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
   if (length(unknown) > 0) fail_argument("...", "arguments of `masked_data()`", unknown)
   given <- masked_arguments(...)
   optional <- if (!is.null(given$shipped)) "count"
-  masked_data(read_table_file(file, given$wanted, optional, sheet, encoding, delim), ...)
+  with_progress("Reading", {
+    masked_data(read_table_file(file, given$wanted, optional, sheet, encoding, delim), ...)
+  })
 }
 
 # It takes the arguments of masked_data(), in their order.

@@ -15,21 +15,23 @@ fit_any_model <- function(object, ...) {
     extra <- heeded_arguments(object, df, par, extra)
     surface <- likelihood_surface(object, df, extra)
     check_start(surface, par)
-    optimum <- if (!is.null(method)) {
-      run_optim(surface$value, surface$gradient, par, method, control, constraints)
-    }
-    limits <- newton_limits(if (is.null(method)) control else list())
-    is_final <- !is.null(method) && !polish
-    if (is_final) limits[1] <- 0
-    top <- maximise(surface, optimum$par %||% par, constraints, limits)
-    # A climb that the user's limit stopped has not ended anywhere that could be diagnosed.
-    is_cut_short <- !top$converged && top$iterations >= limits[1] && limits[1] < usual_iterations
-    if (is_final) {
-      top$converged <- optimum$convergence == 0
-      is_cut_short <- !top$converged
-    }
-    if (!is_cut_short) top <- diagnose_general(surface, top, par, constraints, limits)
-    fit <- new_general_fit(top, surface, optimum, object, df, constraints, extra)
+    with_progress("Fitting", total = NA, {
+      optimum <- if (!is.null(method)) {
+        run_optim(surface$value, surface$gradient, par, method, control, constraints)
+      }
+      limits <- newton_limits(if (is.null(method)) control else list())
+      is_final <- !is.null(method) && !polish
+      if (is_final) limits[1] <- 0
+      top <- maximise(surface, optimum$par %||% par, constraints, limits)
+      # A climb that the user's limit stopped has not ended anywhere that could be diagnosed.
+      is_cut_short <- !top$converged && top$iterations >= limits[1] && limits[1] < usual_iterations
+      if (is_final) {
+        top$converged <- optimum$convergence == 0
+        is_cut_short <- !top$converged
+      }
+      if (!is_cut_short) top <- diagnose_general(surface, top, par, constraints, limits)
+      fit <- new_general_fit(top, surface, optimum, object, df, constraints, extra)
+    })
     warn_of_diagnoses(fit)
     fit
   }

@@ -96,10 +96,13 @@
 #' @export
 fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
                        lower = NULL, upper = NULL, formula = NULL, defective = NULL) {
-  result <- solve_masked(data, family, fixed, masking, start, lower, upper, formula, defective)
-  inference <- open_inference(result)
-  on.exit(close_inference(inference))
-  for (words in fit_doubts(inference)) do.call(caution, words)
+  check_data_frame(data)
+  with_progress("Fitting", total = NA, {
+    result <- solve_masked(data, family, fixed, masking, start, lower, upper, formula, defective)
+    inference <- open_inference(result)
+    on.exit(close_inference(inference))
+    for (words in fit_doubts(inference)) do.call(caution, words)
+  })
   result
 }
 

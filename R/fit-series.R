@@ -104,7 +104,9 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   start <- if (!is.null(par)) rebase(layout, par, FALSE)
   sample <- list(layout$spec, settled$values)
   climb <- function(start, limits, verdict = NULL) {
-    result <- native(rust_fit(sample, start, constraints, limits, verdict), settled$source)
+    result <- with_progress("Fitting", total = NA, {
+      native(rust_fit(sample, start, constraints, limits, verdict), settled$source)
+    })
     if (needs_failures && result$failures == 0) fail_no_failures()
     result
   }

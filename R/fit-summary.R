@@ -46,10 +46,14 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
   layout <- at_conditions(fit_layout(object), design_matrix(object$model, conditions))
   inference <- open_inference(object, layout)
   on.exit(close_inference(inference))
-  summary <- basic_summary(object, inference, conf.level, method)
-  if (!is.null(method)) method <- if (summary$method == "profile") "profile" else "delta"
-  confidence <- new_confidence(conf.level, method = method)
-  summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions)
+  # The parts are the parameters, each component's lives, and the system's.
+  with_progress("Summarising", total = 1 + layout$m + (layout$m > 1), {
+    summary <- basic_summary(object, inference, conf.level, method)
+    advance_progress("Summarising")
+    if (!is.null(method)) method <- if (summary$method == "profile") "profile" else "delta"
+    confidence <- new_confidence(conf.level, method = method)
+    summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions)
+  })
   summary$components <- component_table(inference, summary$lives)
   summary$notes <- c(
     summary$notes, if (!is_masked_fit(object)) as_notes(fit_doubts(inference)),
@@ -107,7 +111,8 @@ as_notes <- function(diagnoses) lapply(diagnoses, function(words) unname(unlist(
 life_table <- function(inference, p, confidence, conditions) {
   layout <- inference$layout
   systems <- c(as.list(seq_len(layout$m)), list(seq_len(layout$m)))
-  lives <- lapply(systems[seq_len(layout$m + (layout$m > 1))], function(system) {
+  systems <- systems[seq_len(layout$m + (layout$m > 1))]
+  lives <- lapply_with_progress("Summarising", systems, function(system) {
     target <- prediction_target(inference, "quantile", conditions, p = p, component = system)
     predicted(inference, target, confidence)
   })

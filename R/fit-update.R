@@ -145,11 +145,11 @@ drop1.maskedcauses_fit <- function(object, scope = NULL, test = "Chisq", k = 2, 
   })
   if (!all(scope %in% unlist(labels))) fail_argument("scope", "among the terms of the fit", scope)
   owners <- rep(names(labels), lengths(labels))
-  smaller <- Map(function(owner, label) {
-    change <- stats::setNames(list(stats::as.formula(paste("~ . -", label))), owner)
-    refit(object, change)
-  }, owners, unlist(labels))
-  fits <- c(list(object), unname(smaller))
+  smaller <- lapply_with_progress("Dropping terms", seq_along(owners), function(i) {
+    change <- stats::as.formula(paste("~ . -", unlist(labels)[[i]]))
+    refit(object, stats::setNames(list(change), owners[i]))
+  })
+  fits <- c(list(object), smaller)
   check_converged(fits)
   found <- do.call(rbind, lapply(fits, glance))
   table <- data.frame(Df = found$df[1] - found$df, AIC = found$deviance + k * found$df)

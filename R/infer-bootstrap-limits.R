@@ -57,16 +57,16 @@ acceleration <- function(fit) {
     removed <- function(group) ((counts %||% 1) + (offsets + group) %% 300) %/% 300
   }
   refit <- refitter(fit)
-  estimates <- vapply(which(weights > 0), function(group) {
+  estimates <- lapply_with_progress("Fitting the jackknife", which(weights > 0), function(group) {
     if (is.null(counts)) {
       kept <- removed(group) == 0
       return(refit(if (is.null(dim(df))) df[kept] else df[kept, , drop = FALSE]))
     }
     df$n_units <- counts - removed(group)
     refit(df)
-  }, numeric(length(fit$par)))
+  })
   weights <- weights[weights > 0]
-  apply(matrix(estimates, length(fit$par)), 1, function(values) {
+  apply(matrix(unlist(estimates), length(fit$par)), 1, function(values) {
     influence <- stats::weighted.mean(values, weights, na.rm = TRUE) - values
     moment <- function(power) sum(weights * influence^power, na.rm = TRUE)
     if (moment(2) > 0) moment(3) / (6 * moment(2)^1.5) else 0

@@ -56,7 +56,9 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   curves <- new_curves("share", everyone, everyone, points, fleet$design)
   about <- rep(c(everyone, 0), length(horizon))
   units <- sum(fleet$count)
-  found <- forecast_counts(inference, curves, confidence, about, units)
+  found <- with_progress(
+    "Forecasting", forecast_counts(inference, curves, confidence, about, units)
+  )
   found <- without_undetermined(found, inference, curves)
   warn_of_undetermined(fit, found$undetermined, "forecast")
   reach <- min(max(0, fleet$age + fleet$usage * max(horizon)), max_age)

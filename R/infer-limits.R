@@ -106,7 +106,7 @@ delta_method <- function(inference, curves, z, system, about = NULL) {
 likelihood_limits <- function(inference, curves, spec, weak = inference$weak) {
   fit <- inference$fit
   fitted <- list(core_par(fit), fit[["constraints"]] %||% no_constraints, which(weak))
-  native(rust_limits(inference$pointer, fitted, curves, spec))
+  with_progress("Finding limits", native(rust_limits(inference$pointer, fitted, curves, spec)))
 }
 
 replicate_spread <- function(inference, curves, z, found) {

@@ -91,7 +91,7 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   warn_of_unused_in_prediction(given, type, conf.int)
   if (!is.null(newdata)) check_data_frame(newdata)
   target <- prediction_target(inference, type, newdata, times, p, component, omit, age)
-  found <- predicted(inference, target, if (conf.int) confidence)
+  found <- with_progress("Predicting", predicted(inference, target, if (conf.int) confidence))
   warn_of_doubts(inference, "prediction", target$system, prediction_reach(inference, target, found))
   warn_of_far_conditions(object, newdata, "prediction")
   warn_of_undetermined(object, found$undetermined, "prediction")

@@ -11,7 +11,10 @@ profile_limits <- function(fit, data, model, chosen, drop) {
   }
   height <- profiler(fit, data, model)
   positive <- positive_parameters(fit, data, model)
-  t(vapply(chosen, function(i) limits_in_r(fit, i, height, drop, positive[i]), numeric(2)))
+  limits <- lapply_with_progress("Finding limits", chosen, function(i) {
+    limits_in_r(fit, i, height, drop, positive[i])
+  })
+  t(vapply(limits, identity, numeric(2)))
 }
 
 context_layout <- function(fit, model) {

@@ -97,11 +97,13 @@ profile_heights <- function(fit, data, model, chosen, grid) {
   estimate <- finite_par(fit)
   starts <- matrix(estimate, length(fit$par), nrow(grid) + 1)
   values <- numeric(nrow(grid))
-  for (row in order(colSums(((t(grid) - estimate[chosen]) / spread)^2))) {
+  outwards <- order(colSums(((t(grid) - estimate[chosen]) / spread)^2))
+  with_progress("Profiling", total = nrow(grid), for (row in outwards) {
     nearest <- which.min(colSums(((starts[chosen, , drop = FALSE] - grid[row, ]) / spread)^2))
     top <- height(chosen, grid[row, ], starts[, nearest], if (nrow(grid) <= 200) 0.02 else 0)
     values[row] <- top$value
     if (top$value > fit$loglik - 50) starts[, row + 1] <- top$par
-  }
+    advance_progress("Profiling")
+  })
   values
 }

@@ -29,7 +29,7 @@ support.maskedcauses_fit <- function(x, theta, data = NULL, model = NULL, ...) {
     theta <- as_fit_parameters(theta, x)
     value(if (is.null(x[["series"]])) stats::setNames(theta, names(x$par)) else theta) - x$loglik
   }
-  unname(if (is.matrix(theta)) apply(theta, 1, at) else at(theta))
+  with_progress("Computing", unname(if (is.matrix(theta)) apply(theta, 1, at) else at(theta)))
 }
 
 #' @rdname support

@@ -4,6 +4,7 @@
 guarded <- function(f) {
   force(f)
   function(par) {
+    show_progress()
     value <- tryCatch(suppressWarnings(f(par)), error = function(error) {
       if (inherits(error, "maskedcauses_error")) stop(error) else NaN
     })

@@ -7,14 +7,14 @@ curve_of <- function(context, type, ages, chosen = NULL) {
 }
 
 banded_curve <- function(context, target, ages) {
-  found <- predicted(context$inference, target, context$confidence)
+  found <- with_progress("Plotting", predicted(context$inference, target, context$confidence))
   data.frame(age = ages, value = found$estimate, found[c("lower", "upper", "method")])
 }
 
 # The rows of `curve(j)` for each component that is shown, with its name.
 component_curves <- function(context, curve) {
   names <- context$layout$components[context$shown]
-  curves <- lapply(seq_along(names), function(i) {
+  curves <- lapply_with_progress("Plotting", seq_along(names), function(i) {
     own <- curve(context$shown[i])
     cbind(own, component = factor(rep(names[i], nrow(own)), names))
   })

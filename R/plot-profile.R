@@ -3,9 +3,8 @@
 plot_profiles <- function(fit, param, level) {
   open <- which(!fit$status %in% c("fixed", "aliased"))
   chosen <- match_terms(fit, param %||% utils::head(open, most_panels), "param")
-  profiles <- quietly(
-    do.call(rbind, lapply(unique(chosen), profile_curve, fit = fit, level = level))
-  )
+  curve <- function(i) quietly(profile_curve(i, fit, level))
+  profiles <- do.call(rbind, lapply_with_progress("Plotting", unique(chosen), curve))
   profiles$term <- factor(profiles$term, unique(profiles$term))
   interval <- paste0(signif(100 * level, 6), "% likelihood ratio interval")
   ggplot2::ggplot(profiles, ggplot2::aes(.data$at, .data$value)) +

@@ -137,7 +137,9 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
   }
   theta <- if (is.null(object[["series"]])) object$par else unname(object$par)
   draw <- function() {
-    frames <- lapply(seq_len(nsim), function(i) like_fitted(generate(theta, n, ...), object))
+    frames <- lapply_with_progress("Simulating", seq_len(nsim), function(i) {
+      like_fitted(generate(theta, n, ...), object)
+    })
     stats::setNames(frames, paste0("sim_", seq_len(nsim)))
   }
   if (is.null(seed)) {

@@ -69,7 +69,7 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
   # Ten running sums, whose jackknife tells how far the answer has settled.
   sums <- as.list(numeric(10))
   drawn <- 0
-  repeat {
+  with_progress("Planning", total = NA, repeat {
     for (round in seq_len(max(drawn / batch, 1))) {
       sums <- lapply(sums, function(sum) sum + information_of(batch))
       drawn <- drawn + batch
@@ -79,7 +79,7 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
     others <- vapply(sums, function(sum) needed((total - sum) / (9 * drawn)), numeric(1))
     doubt <- 0.9 * sqrt(10) * stats::sd(others) / answer
     if (isTRUE(doubt < 0.01) || 20 * drawn > most) break
-  }
+  })
   report_doubt(answer, doubt, 10 * drawn)
   ceiling(answer)
 }
