@@ -5,8 +5,8 @@
 # The step that is running. Its `label` is NULL if there is none.
 progress <- new.env(parent = emptyenv())
 
-# A step asks cli for a bar after this many seconds, since a bar costs more than a small fit.
-seconds_without_bar <- 0.2
+# A call of cli costs as much as a small fit, so a step lets this many seconds pass before each.
+seconds_between_updates <- 0.2
 
 seconds_now <- function() proc.time()[[3]]
 
@@ -26,7 +26,7 @@ with_progress <- function(label, code, total = 1) {
   })
   progress$total <- total
   progress$done <- 0
-  progress$began <- progress$part_began <- seconds_now()
+  progress$began <- progress$part_began <- progress$updated <- seconds_now()
   progress$label <- label
   withCallingHandlers(code, condition = make_way)
 }
@@ -68,12 +68,14 @@ show_progress <- function(share = 0) {
   if (is.null(progress$label)) {
     return(invisible())
   }
-  seconds <- seconds_now() - progress$began
+  now <- seconds_now()
   wait <- getOption("cli.progress_show_after", 2)
+  is_due <- now - progress$updated >= min(seconds_between_updates, wait) && wait < Inf
   # Forked processes would write over one another.
-  if (seconds >= min(seconds_without_bar, wait) && wait < Inf && Sys.getpid() == registry$process) {
+  if (is_due && Sys.getpid() == registry$process) {
+    progress$updated <- now
     done <- if (is.na(progress$total)) 0 else min(progress$done + share, progress$total)
-    to_console(draw_progress(done, seconds, wait))
+    to_console(draw_progress(done, now - progress$began, wait))
   }
 }
 
