@@ -61,10 +61,10 @@ open_inference <- function(fit, layout = fit_layout(fit)) {
 
 attributed_failures <- function(inference) {
   fit <- inference$fit
-  if (has_covariates(fit$model) || estimates_masking(fit$model)) {
-    return(drop(row_chances(fit, inference$layout, fit$data) %*% unit_counts(fit$data)))
-  }
-  native(rust_attributed(inference$pointer, core_par(fit)))
+  causes <- row_causes(fit, inference$layout, fit$data)
+  everyone <- seq_len(inference$layout$m)
+  failures <- c(causes$chance * unit_counts(fit$data)[causes$row], 0 * everyone)
+  as.vector(rowsum(failures, c(causes$component, everyone)))
 }
 
 close_inference <- function(inference) rust_release(inference$held)

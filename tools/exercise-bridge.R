@@ -42,7 +42,7 @@ exercise <- function() {
     native$rust_profile(pointer, theta, list(c(1, NA, NA, NA), NULL, NULL), 0.1),
     native$rust_limits(pointer, list(theta, job[[3]], 1L), life, level),
     native$rust_limits(pointer, list(theta, job[[3]], integer()), fleet, level),
-    native$rust_tally(pointer), native$rust_attributed(pointer, theta),
+    native$rust_tally(pointer),
     native$rust_steepness(pointer, theta), native$rust_values(spec, theta, causes),
     native$rust_delta(spec, list(theta, diag(4), numeric(), NULL), life, 2),
     native$rust_delta_counts(0.5, 0.1, 10, level), native$rust_values(spec, theta, list(1)),

@@ -12,7 +12,6 @@ use extendr_api::prelude::*;
 use maskedcauses_core::inference::{self, Confidence, Estimate, Fitted, Interval, Kind, Spread};
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
-use maskedcauses_core::system::System;
 
 /// `work` on each item, in batches on the runner's threads.
 fn each<T: Sync, U: Send>(
@@ -147,19 +146,6 @@ fn rust_tally(pointer: Input) -> Robj {
     })
 }
 
-/// The number of the sample's failures that each component is expected to have caused, in a model
-/// without covariates.
-#[extendr]
-fn rust_attributed(pointer: Input, par: Input) -> Robj {
-    run(|runner| {
-        with_prepared(&pointer, |model, likelihood| {
-            let sample = &likelihood.sample;
-            let at = model.to_coordinates(convert::values(model, &par)?, sample.log_unit);
-            Ok(with_na(&System::new(&model.map, &at).attributed_failures(sample, runner)?))
-        })
-    })
-}
-
 #[extendr]
 fn rust_steepness(pointer: Input, par: Input) -> Robj {
     run(|runner| {
@@ -178,6 +164,5 @@ extendr_module! {
     fn rust_limits;
     fn rust_delta_counts;
     fn rust_tally;
-    fn rust_attributed;
     fn rust_steepness;
 }

@@ -5,7 +5,7 @@ use crate::map::Map;
 use crate::numeric::{find_root, normalise_logs};
 use crate::quadrature::Quadrature;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::{Member, Row, Sample, Sets, Span};
+use crate::sample::{Member, Row, Sets, Span};
 
 /// Log times beyond this are 0 or infinite as times, and so is survival beyond this hazard.
 const FAR: f64 = 750.0;
@@ -185,43 +185,6 @@ impl System {
             );
         }
         Ok(causes)
-    }
-
-    /// The number of a sample's failures that each component is expected to have caused. The
-    /// system is whole, and in the sample's unit of time.
-    pub fn attributed_failures(&self, sample: &Sample, runner: &Runner) -> Interruptible<Vec<f64>> {
-        let (mut failures, mut chances) = (vec![0.0; self.size()], Vec::new());
-        let mut attribute = |members: &[Member], count: f64, log: &dyn Fn(usize) -> f64| {
-            share_among(members, log, &mut chances);
-            for (member, chance) in members.iter().zip(&chances) {
-                failures[member.component] += count * chance;
-            }
-            runner.check()
-        };
-        let at = |x: f64| move |j: usize| self.lifetimes[j].at(x).log_hazard;
-        // A sample for an exponential model keeps no times, and its causes need none.
-        let is_timeless = sample.known_totals.is_empty();
-        for (members, count) in sample.observed_sets() {
-            if is_timeless || members.len() == 1 {
-                attribute(members, count, &at(0.0))?;
-            }
-        }
-        let masked = &sample.masked;
-        for (row, (set, x)) in masked.failures().enumerate() {
-            attribute(sample.sets.members(set), masked.count(row), &at(x))?;
-        }
-        let mut quadrature = Quadrature::new(&self.lifetimes, runner.instructions);
-        for interval in &sample.intervals {
-            let mut logs = None;
-            for cell in sample.cells[interval.cells.clone()].iter() {
-                if sample.sets.size(cell.set) > 1 {
-                    let logs =
-                        logs.get_or_insert_with(|| log_incidence(&mut quadrature, interval.span));
-                    attribute(sample.sets.members(cell.set), cell.count, &|j| logs[j])?;
-                }
-            }
-        }
-        Ok(failures)
     }
 }
 
