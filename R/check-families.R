@@ -34,11 +34,16 @@ compare_families <- function(data,
   check_families(families)
   check_dots(..., .allowed = setdiff(names(formals(fit_masked)), c("data", "family", "start")))
   arguments <- list(...)
-  layout_of <- function(chosen) {
-    model <- masked_model(data, chosen, arguments$masking, arguments$formula, arguments$defective)
-    settle_series(model, data, usual_columns)$layout
+  model_of <- function(chosen, shapes) {
+    masked_model(data, chosen, arguments$masking, arguments$formula, arguments$defective, shapes)
   }
-  layout <- layout_of(c(intersect("weibull", families), families)[1])
+  shaped <- if (!is.null(arguments$shape_formula)) families[!is.na(shape_names(families))]
+  first <- c(intersect("weibull", families), shaped, families)[1]
+  shapes <- model_of(first, arguments$shape_formula)[["shape_formulas"]]
+  layout_of <- function(chosen) {
+    settle_series(model_of(chosen, only_with_shapes(shapes, chosen)), data, usual_columns)$layout
+  }
+  layout <- layout_of(first)
   layouts <- quietly(lapply(families, layout_of))
   given <- intersect(constraint_arguments, names(arguments))
   arguments[given] <- lapply(arguments[given], with_names_spelt_as, lapply(layouts, `[[`, "names"))
@@ -50,6 +55,7 @@ compare_families <- function(data,
       values <- values[names(values) %in% c(own$names, own$parameter)]
       arguments[name] <- list(if (length(values) > 0) values)
     }
+    arguments["shape_formula"] <- list(only_with_shapes(shapes, chosen))
     do.call(solve_masked, c(list(data, chosen), arguments), quote = TRUE)
   }
   tried <- list()
@@ -85,7 +91,12 @@ compare_families <- function(data,
     family_ranking(layout$components[j], best[j], families[which(rises[, j] < near_aic)])
   }, character(1))
   if (anyNA(rises)) notes <- c(notes, "NA marks a fit that did not converge.")
+  if (!is.null(shapes)) notes <- c(notes, shapeless_note(setdiff(families, shaped)))
   structure(new_noted_table(table, c(notes, held)), best = stats::setNames(best, layout$components))
+}
+
+shapeless_note <- function(families) {
+  sprintf("The %s has no shape, so it is fitted without `shape_formula`.", family_label(families))
 }
 
 constraint_arguments <- c("fixed", "lower", "upper")
@@ -99,7 +110,7 @@ held_by_family <- function(arguments, layouts) {
   namings <- lapply(layouts, function(layout) c(layout$names, layout$parameter))
   families <- vapply(layouts, function(layout) layout$families[1], character(1))
   own <- unlist(lapply(layouts, function(layout) {
-    is_own <- layout$column == 0 & layout$most == Inf
+    is_own <- (layout$column == 0 & layout$most == Inf) | layout$on_shape
     c(layout$names[is_own], layout$parameter[is_own])
   }))
   unlist(lapply(constraint_arguments, function(name) {

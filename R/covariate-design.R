@@ -7,21 +7,27 @@ max_effects <- 1000L
 #' The model with its formulas settled on some data, and their design matrix
 #'
 #' A model keeps what it learns from the first data that it meets in its `blocks`: one for each
-#' distinct formula. Each has the `kinds` of its `variables`, and the `terms`, `anchors`, `levels`
-#' and `contrasts` that make its columns again; their `names` and the terms that they are `assigned`
-#' to; whether an `offset` follows them; and the `components` that it serves.
+#' distinct formula of lives, and then of shapes. Each has the `kinds` of its `variables`, and the
+#' `terms`, `anchors`, `levels` and `contrasts` that make its columns again; their `names` and the
+#' terms that they are `assigned` to; whether an `offset` follows them; the `components` that it
+#' serves; and `on_shape` if it serves their shapes.
 #' @return A list of the `model` and the `matrix`, which is `NULL` without covariates.
 #' @noRd
 settle_formulas <- function(model, df) {
   if (!has_covariates(model) || !is.null(model[["blocks"]])) {
     return(list(model = model, matrix = design_matrix(model, df)))
   }
-  formulas <- model$formulas
-  first <- first_identical(formulas)
-  used <- Filter(function(j) check_terms(formulas[[j]]), unique(first))
-  settled <- lapply(used, function(j) new_block(formulas[[j]], which(first == j), df, model))
+  settle <- function(formulas, on_shape) {
+    first <- first_identical(formulas)
+    used <- Filter(function(j) check_terms(formulas[[j]]), unique(first))
+    lapply(used, function(j) new_block(formulas[[j]], which(first == j), df, model, on_shape))
+  }
+  settled <- c(settle(model$formulas, FALSE), settle(model[["shape_formulas"]], TRUE))
   model$blocks <- lapply(settled, `[[`, "block")
-  effects <- sum(vapply(model$blocks, function(x) length(x$names) * length(x$components), 0))
+  effects <- sum(vapply(model$blocks, function(block) {
+    is_shared <- is_on_shape(block) && isTRUE(model[["common_shape"]])
+    length(block$names) * if (is_shared) 1 else length(block$components)
+  }, numeric(1)))
   if (effects > max_effects) fail_many_terms(effects, max_effects, "A model")
   list(model = model, matrix = join_blocks(lapply(settled, `[[`, "matrix")))
 }
@@ -31,7 +37,9 @@ first_identical <- function(items) {
   vapply(items, function(own) Position(function(x) identical(x, own), items), 1L, USE.NAMES = FALSE)
 }
 
-new_block <- function(formula, components, df, model) {
+is_on_shape <- function(block) isTRUE(block[["on_shape"]])
+
+new_block <- function(formula, components, df, model, on_shape) {
   variables <- formula_variables(formula, df, model)
   counts <- number_column(df, "n_units")
   kinds <- lapply(stats::setNames(nm = variables), function(name) {
@@ -53,7 +61,7 @@ new_block <- function(formula, components, df, model) {
   block <- list(
     terms = terms, anchors = learnt$anchors, levels = levels, contrasts = contrasts,
     variables = variables, kinds = kinds, names = design$names, assigned = design$assigned,
-    offset = !is.null(attr(terms, "offset")), components = components
+    offset = !is.null(attr(terms, "offset")), components = components, on_shape = on_shape
   )
   list(block = block, matrix = design$matrix)
 }

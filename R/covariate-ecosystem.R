@@ -9,12 +9,12 @@
 #'
 #' A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 #' even be a finite number. That scale is then taken at the mean of the covariates, and its name
-#' ends in "at centre". The effects are not concerned.
+#' ends in "at centre". So is a shape that has covariates. The effects are not concerned.
 #'
 #' `emmeans::emmeans(fit, ~ supplier | component)` gives means of the log scale: `meanlog`, the log
-#' of `scale`, or minus the log of `rate`. Their differences are logs of ratios of lives. The factor
-#' `component` is there if the fit has several. Its argument `vcov.` takes any of sandwich's
-#' covariances, or one like that of `vcov()`.
+#' of `scale`, or minus the log of `rate`. Their differences are logs of ratios of lives, between
+#' conditions that have the same shape. The factor `component` is there if the fit has several. Its
+#' argument `vcov.` takes any of sandwich's covariances, or one like that of `vcov()`.
 #'
 #' @examplesIf requireNamespace("sandwich") && requireNamespace("emmeans")
 #' file <- system.file("extdata", "oven.csv", package = "maskedcauses")
@@ -44,12 +44,13 @@ shown_parameters <- function(fit, layout, is_centred = has_distant_origin(fit, l
   if (!is.null(basis)) layout <- with_basis(layout, list(centre = basis$centre - centre))
   for (j in unique(layout$owner[layout$column > 0])) {
     effects <- which(layout$owner == j & layout$column > 0)
-    levels <- which(layout$owner == j & layout$time_power != 0)
+    powers <- effect_powers(layout, seq_along(names), effects)
+    levels <- which(rowSums(powers != 0) > 0)
     columns <- layout$column[effects]
     transform <- basis$transform[columns, columns, drop = FALSE]
     slopes[effects, effects] <- transform + diag(diag(transform) == 0, length(columns))
     origin <- (centre - basis$centre)[columns] %*% transform
-    slopes[levels, effects] <- layout$time_power[levels] %o% drop(origin)
+    slopes[levels, effects] <- powers[levels, ] * rep(origin, each = length(levels))
     if (is_centred) names[levels] <- paste(names[levels], "at centre")
   }
   par <- rebase(layout, core_par(fit), TRUE)
@@ -61,7 +62,8 @@ has_distant_origin <- function(fit, layout) {
   if (is.null(basis)) {
     return(FALSE)
   }
-  levels <- fit$par[layout$positive & layout$time_power != 0 & fit$status == "free"]
+  is_level <- layout$time_power != 0 | layout$steep != 0
+  levels <- fit$par[layout$positive & is_level & fit$status == "free"]
   any(abs(basis$centre %*% basis$transform) > distant_origin, abs(log(levels)) > largest_log_scale)
 }
 
@@ -142,7 +144,7 @@ marginal_basis <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
     own <- layout$owner == j
     weights <- c(own * layout$time_power * (layout$steep == 0), 0)
     x <- matrix(weights, nrow(grid), size + 1, byrow = TRUE)
-    x[, which(own & layout$column > 0)] <- conditions[, basis$columns[[j]]]
+    x[, which(own & layout$column > 0 & !layout$on_shape)] <- conditions[, basis$columns[[j]]]
     x[, size + 1] <- rowSums(conditions[, basis$offsets[[j]], drop = FALSE])
     x
   })
@@ -156,6 +158,9 @@ marginal_basis <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
     V = rbind(cbind(covariance, 0), 0), dffun = function(k, dfargs) Inf, dfargs = list(),
     misc = c(
       list(tran = "log", inv.lbl = "scale"),
+      if (has_shape_terms(object$model)) {
+        list(initMesg = "Where the shape differs, a ratio of scales is not that of other lives")
+      },
       if (layout$m > 1) list(ylevs = list(component = layout$components))
     )
   )

@@ -6,6 +6,10 @@
 #' at `to` to the same quantile at `from`. With `from` a test and `to` the use condition, an hour of
 #' the test stands for that many hours of use.
 #'
+#' If a `shape_formula` gives a component another shape at `to` than at `from`, each quantile has a
+#' factor of its own. That component's row is then `NA`, with a warning of class
+#' `maskedcauses_warning_no_factor`.
+#'
 #' @param fit A result of [fit_masked()] with a `formula`.
 #' @param from,to Data frames of one row, with the covariates.
 #' @inheritParams predict.maskedcauses_fit
@@ -32,10 +36,15 @@ acceleration_factor <- function(fit, from, to, conf.level = 0.95, method = NULL,
   found <- estimate_curves(inference, curves, confidence, everyone, everyone)
   found$estimate[has_zero_hazard(fit, inference$layout, everyone, everyone)] <- NA
   found <- without_undetermined(with_open_side(found, confidence$side, Inf), inference, curves)
-  warn_of_undetermined(fit, found$undetermined, "factor")
+  changed <- has_two_shapes(fit, inference$layout, design)
+  fields <- c("estimate", "std_error", "lower", "upper")
+  found[fields] <- lapply(found[fields], replace, changed, NA)
+  warn_of_two_shapes(inference$layout, changed)
+  warn_of_undetermined(fit, found$undetermined & !changed, "factor")
   warn_of_doubts(inference, "factor", everyone, 0)
   for (end in ends) warn_of_far_conditions(fit, end, "factor")
-  warn_of_missing_limits(fit, c(found$lower, found$upper)[!found$undetermined], found$method)
+  is_given <- !found$undetermined & !changed
+  warn_of_missing_limits(fit, c(found$lower, found$upper)[is_given], found$method)
   columns <- list(
     .component = inference$layout$components, .pred_factor = found$estimate,
     .std_error = found$std_error, .pred_lower = found$lower, .pred_upper = found$upper
@@ -51,46 +60,95 @@ covariate_layout <- function(fit, name) {
   layout
 }
 
-# A sentence for each effect, from a matrix with the estimates and then, last, their two limits.
-describe_effects <- function(fit, layout, coefficients) {
-  subjects <- unlist(lapply(fit$model$blocks, function(block) {
-    c(effect_subjects(block), if (block$offset) NA)
-  }))
-  shown <- which(layout$column > 0 & !fit$status %in% c("aliased", "vanished", "unidentified"))
-  vapply(shown, function(i) {
-    subject <- subjects[layout$column[i]]
-    is_energy <- startsWith(subject, "the activation")
+#' A sentence for each effect on life, or for each that is `on_shape`
+#' @param coefficients A matrix with the estimates and then, last, their two limits.
+#' @noRd
+describe_effects <- function(fit, layout, coefficients, on_shape = FALSE) {
+  blocks <- fit$model$blocks
+  places <- rep(seq_along(layout$blocks), lengths(layout$blocks))
+  is_shown <- layout$column > 0 & layout$on_shape == on_shape &
+    !fit$status %in% c("aliased", "vanished", "unidentified")
+  shapes <- component_blocks(fit, "object", on_shape = TRUE)
+  vapply(which(is_shown), function(i) {
+    b <- places[layout$column[i]]
+    k <- match(layout$column[i], layout$blocks[[b]])
+    j <- max(layout$owner[i], 1)
+    object <- effect_object(blocks[[b]], k, layout$families[j], shapes[[j]])
+    words <- effect_words(blocks[[b]], k, object)
     values <- coefficients[i, c(1, ncol(coefficients) - 1:0)]
-    values <- vapply(if (is_energy) values else exp(values), format, "", digits = 3)
+    shown <- vapply(if (words$is_factor) exp(values) else values, format, "", digits = 3)
+    is_fixed <- fit$status[i] == "fixed"
     paste0(
-      layout$components[layout$owner[i]], ": ", subject, " ", values[1], if (is_energy) " eV",
-      if (fit$status[i] == "fixed") " (fixed)" else paste0(" (", values[2], " to ", values[3], ")"),
-      "."
+      c("all components", layout$components)[layout$owner[i] + 1], ": ", words$subject, " ",
+      shown[1], words$unit,
+      if (is_fixed) " (fixed)" else paste0(" (", shown[2], " to ", shown[3], ")"), ".",
+      if (on_shape && !is_fixed) shape_verdict(values[2:3], layout$steep[shape_places(layout)[j]])
     )
   }, character(1), USE.NAMES = FALSE)
 }
 
-# For each column of a block, the words that come before its factor on life.
-effect_subjects <- function(block) {
-  labels <- attr(block$terms, "term.labels")[block$assigned]
+# The life that a family's scale is, whatever its shape.
+scale_lives <- c(
+  weibull = "the characteristic life", lognormal = "the median life",
+  loglogistic = "the median life"
+)
+
+# What column `k` of a block multiplies. That is not every life if it also changes the shape.
+effect_object <- function(block, k, family, shape_block) {
+  if (is_on_shape(block)) {
+    if (shape_names(family) == "shape") "the shape" else shape_names(family)
+  } else if (!any(term_variables(block)[[block$assigned[k]]] %in% shape_block$variables)) {
+    "life"
+  } else if (family %in% names(scale_lives)) {
+    scale_lives[[family]]
+  } else {
+    "the time scale"
+  }
+}
+
+term_variables <- function(block) {
+  names_in <- function(label) intersect(all.vars(str2lang(label)), block$variables)
+  lapply(attr(block$terms, "term.labels"), names_in)
+}
+
+# `limits` are those of an effect on a shape, and `steep` the way in which that narrows the lives.
+shape_verdict <- function(limits, steep) {
+  if (anyNA(limits)) {
+    NULL
+  } else if (limits[1] <= 0 && limits[2] >= 0) {
+    " The data do not show that it changes the shape."
+  } else {
+    spread <- if (steep * sum(sign(limits)) > 0) "less" else "more"
+    paste0(" So it changes the shape: lives vary ", spread, ".")
+  }
+}
+
+#' Words for column `k` of a block, which acts on the `object`
+#' @return A list: the `subject` that comes before the number, whether that `is_factor` or the
+#'   effect itself, and any `unit`.
+#' @noRd
+effect_words <- function(block, k, object) {
+  name <- block$names[k]
+  label <- attr(block$terms, "term.labels")[block$assigned[k]]
   factors <- attr(block$terms, "factors")
-  unlist(Map(function(name, label) {
-    variable <- gsub("^`|`$", "", label)
-    levels <- block$levels[[variable]] %||% c("FALSE", "TRUE")
-    level <- substring(name, nchar(label) + 1)
-    is_alone <- sum(factors[intersect(label, rownames(factors)), ] > 0) == 1
-    base <- if (is_alone) "" else "where the terms that it interacts with are 0, "
-    if (identical(block$contrasts[[variable]], "contr.treatment") && level %in% levels) {
-      paste0(base, variable, " ", level, " in place of ", levels[1], " multiplies life by")
-    } else if (is_alone && name == label && grepl("^(maskedcauses::)?arrhenius[(]", label)) {
-      "the activation energy is"
-    } else if (name == label && label %in% rownames(factors)) {
-      step <- step_name(block$kinds[[variable]])
-      paste0(base, "each ", step, " more of ", variable, " multiplies life by")
-    } else {
-      paste0("each unit more of the term ", name, " multiplies life by")
-    }
-  }, block$names, labels), use.names = FALSE)
+  variable <- gsub("^`|`$", "", label)
+  levels <- block$levels[[variable]] %||% c("FALSE", "TRUE")
+  level <- substring(name, nchar(label) + 1)
+  is_alone <- sum(factors[intersect(label, rownames(factors)), ] > 0) == 1
+  base <- if (is_alone) "" else "where the terms that it interacts with are 0, "
+  is_energy <- is_alone && name == label && grepl("^(maskedcauses::)?arrhenius[(]", label)
+  if (is_energy && !is_on_shape(block)) {
+    subject <- paste0("the activation energy", if (object != "life") paste(" of", object), " is")
+    return(list(subject = subject, is_factor = FALSE, unit = " eV"))
+  }
+  cause <- if (identical(block$contrasts[[variable]], "contr.treatment") && level %in% levels) {
+    paste0(base, variable, " ", level, " in place of ", levels[1])
+  } else if (name == label && label %in% rownames(factors)) {
+    paste0(base, "each ", step_name(block$kinds[[variable]]), " more of ", variable)
+  } else {
+    paste("each unit more of the term", name)
+  }
+  list(subject = paste(cause, "multiplies", object, "by"), is_factor = TRUE)
 }
 
 # What 1 is, in a column of that kind.
@@ -99,9 +157,11 @@ step_name <- function(kind) {
   switch(kind$type %||% "", date = "day", moment = "second", duration = steps[[kind$units]], "unit")
 }
 
-print_effects <- function(summary) {
-  cat("\nEffects, with ", signif(100 * summary$level, 6), "% limits:\n", sep = "")
-  writeLines(strwrap(summary$effects, indent = 2, exdent = 4))
+print_effects <- function(effects, heading, level) {
+  if (length(effects) > 0) {
+    cat("\n", heading, ", with ", signif(100 * level, 6), "% limits:\n", sep = "")
+    writeLines(strwrap(effects, indent = 2, exdent = 4))
+  }
 }
 
 # The diagnoses that only a fit with covariates can have. `about` is that of diagnoses().

@@ -23,29 +23,33 @@ arrhenius <- function(celsius) {
   11604.518 / (celsius + 273.15)
 }
 
-#' Check the argument `formula`
+#' Check the argument `formula`, or `shape_formula` if it is `on_shape`
 #' @param known A list with the number `m` of components and their names, `components`.
 #' @return A formula for each component, or `NULL` if none has any term.
 #' @noRd
-as_formulas <- function(formula, known, families) {
+as_formulas <- function(formula, known, families, on_shape = FALSE) {
   if (is.null(formula)) {
     return(NULL)
   }
+  name <- if (on_shape) "shape_formula" else "formula"
   given <- if (inherits(formula, "formula")) rep(list(formula), known$m) else formula
   is_placed <- rlang::is_named(given) || (is.null(names(given)) && length(given) == known$m)
   if (!is.list(given) || !is_placed || !all(vapply(given, rlang::is_formula, TRUE, lhs = FALSE))) {
     fail_argument(
-      "formula", "one-sided, as `~ supplier` is, or a list of such formulas named by component",
+      name, "one-sided, as `~ supplier` is, or a list of such formulas named by component",
       formula, "The ages and the causes come from the data, so leave the left side empty."
     )
   }
-  places <- match_components(names(given) %||% seq_along(given), known, "names(formula)")
-  if (length(places) < length(given)) {
-    fail_argument("names(formula)", "different components", names(given))
-  }
+  label <- paste0("names(", name, ")")
+  places <- match_components(names(given) %||% seq_along(given), known, label)
+  if (length(places) < length(given)) fail_argument(label, "different components", names(given))
   formulas <- rep(list(no_terms()), known$m)
   formulas[places] <- given
-  has_terms <- vapply(formulas, check_terms, logical(1))
+  has_terms <- vapply(formulas, check_terms, logical(1), on_shape)
+  if (on_shape) {
+    check_have_shapes(has_terms, inherits(formula, "formula"), known, families)
+    formulas <- only_with_shapes(formulas, families)
+  }
   if (any(has_terms) && "pareto" %in% families) {
     fail(
       "model", "A model with a Pareto component cannot have covariates.",
@@ -59,16 +63,18 @@ as_formulas <- function(formula, known, families) {
 no_terms <- function() stats::as.formula("~ 1", baseenv())
 
 # Whether a formula has any term or offset.
-check_terms <- function(formula) {
+check_terms <- function(formula, on_shape = FALSE) {
   if ("." %in% all.vars(formula)) {
     fail("formula", "A formula cannot hold `.`.", remedy = "Name each covariate.")
   }
   check_specials(formula)
   terms <- with_formula_errors(stats::terms(formula), formula)
   if (attr(terms, "intercept") == 0) {
+    own <- if (on_shape) c("shape", "shape") else c("scale or rate", "scale")
     fail(
-      "formula", "A formula must keep its intercept, which is the family's own scale or rate.",
-      remedy = "Leave out `0` or `- 1`. To hold the scale, use `fixed`."
+      "formula",
+      paste0("A formula must keep its intercept, which is the family's own ", own[1], "."),
+      remedy = paste0("Leave out `0` or `- 1`. To hold the ", own[2], ", use `fixed`.")
     )
   }
   length(attr(terms, "variables")) > 1
@@ -82,7 +88,10 @@ special_terms <- local({
   )
   smooth <- "For a curve, use `splines::ns()` or `poly()`."
   c(
-    strata = "For a scale in each stratum, use `factor()`. For a shape too, fit the strata apart.",
+    strata = paste(
+      "For a shape in each stratum, as in `survreg()`, use `factor()` in `shape_formula`.",
+      "For a scale in each, use it in `formula`."
+    ),
     cluster = clustered, frailty = clustered, frailty.gamma = clustered, frailty.t = clustered,
     frailty.gaussian = clustered, pspline = smooth, s = smooth, te = smooth,
     ridge = "Give the plain terms, and bound their effects with `lower` and `upper`.",
@@ -129,3 +138,10 @@ with_formula_errors <- function(expr, formula, data = NULL) {
 
 # `[[` would look for a method, which takes a share of a small fit's time.
 has_covariates <- function(model) !is.null(.subset2(model, "formulas"))
+
+has_shape_terms <- function(model) !is.null(.subset2(model, "shape_formulas"))
+
+# A model's formula for each of its `m` components: of its life, or of its shape.
+model_formulas <- function(model, m, on_shape = FALSE) {
+  model[[if (on_shape) "shape_formulas" else "formulas"]] %||% rep(list(no_terms()), m)
+}

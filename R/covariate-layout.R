@@ -3,20 +3,26 @@
 # The core's parameters describe the centre of the data, in orthogonal columns. A fit reports those
 # at the origin, and keeps the core's as `series$centred`, since the origin can be too far away.
 
-# A layout with each component's effects after its own parameters, in the user's own basis.
+# A layout with each component's effects after its own parameters, in the user's own basis: those on
+# its life, and then those on its shape. `columns` and `offsets` list the lives, then any shapes.
 with_effects <- function(layout, blocks) {
   widths <- vapply(blocks, function(block) length(block$names) + block$offset, numeric(1))
   starts <- cumsum(c(0, widths))
-  columns <- offsets <- rep(list(integer()), layout$m)
-  terms <- rep(list(character()), layout$m)
+  m <- layout$m
+  on_shape <- vapply(blocks, is_on_shape, logical(1))
+  columns <- offsets <- rep(list(integer()), m * (1 + any(on_shape)))
+  terms <- rep(list(character()), 2 * m)
   for (b in seq_along(blocks)) {
-    served <- blocks[[b]]$components
+    served <- blocks[[b]]$components + m * on_shape[b]
     terms[served] <- list(blocks[[b]]$names)
     columns[served] <- list(as.integer(starts[b] + seq_along(blocks[[b]]$names)))
     offsets[served] <- list(as.integer(starts[b + 1][blocks[[b]]$offset]))
   }
-  owner <- rep(seq_len(layout$m), lengths(terms))
-  layout <- add_parameters(layout, owner, unlist(terms), unlist(terms), column = unlist(columns))
+  lives <- seq_len(m)
+  labels <- unlist(terms[lives])
+  owner <- rep(lives, lengths(terms[lives]))
+  layout <- add_parameters(layout, owner, labels, labels, column = unlist(columns[lives]))
+  if (any(on_shape)) layout <- with_shape_effects(layout, terms[-lives], columns[-lives])
   width <- sum(widths)
   layout$blocks <- split(seq_len(width), rep(seq_along(blocks), widths))
   layout$spec[[4]] <- list(
@@ -24,6 +30,24 @@ with_effects <- function(layout, blocks) {
     typical = numeric(width)
   )
   layout
+}
+
+# They are named as in `pump.shape(supplierB)`. Those of a shared shape belong to no component.
+with_shape_effects <- function(layout, terms, columns) {
+  is_shared <- layout$spec[[2]]
+  served <- if (is_shared) 1L else seq_len(layout$m)
+  owner <- rep(served, lengths(terms[served]))
+  labels <- sprintf("%s(%s)", shape_names(layout$families)[owner], unlist(terms[served]))
+  add_parameters(
+    layout, owner * !is_shared, labels, labels, column = unlist(columns[served]), on_shape = TRUE
+  )
+}
+
+# How far the coordinate of each of the parameters `moved` goes with each of the `effects`.
+effect_powers <- function(layout, moved, effects) {
+  on_shape <- layout$on_shape[effects]
+  powers <- layout$time_power[moved] %o% (!on_shape) + (layout$steep[moved] != 0) %o% on_shape
+  powers * outer(layout$owner[moved], layout$owner[effects], `==`)
 }
 
 basis_fields <- c("centre", "transform", "typical")
@@ -42,7 +66,9 @@ new_basis <- function(layout, matrix, counts = NULL, constrained = FALSE) {
   basis <- layout$spec[[4]]
   for (block in layout$blocks) {
     served <- vapply(Map(c, basis$columns, basis$offsets), function(own) block[1] %in% own, TRUE)
-    is_centred <- !any(constrained & layout$time_power != 0 & layout$owner %in% which(served))
+    is_moved <- (layout$time_power != 0 & layout$owner %in% which(served)) |
+      (layout$steep != 0 & (layout$m + pmax(layout$owner, 1)) %in% which(served))
+    is_centred <- !any(constrained & is_moved)
     offset <- intersect(block, unlist(basis$offsets))
     if (length(offset) > 0) basis$typical[offset] <- mean(matrix[, offset])
     basis$centre[offset] <- is_centred * basis$typical[offset]

@@ -41,6 +41,19 @@
 #' `vignette("accelerated-tests")` has an example. See also [acceleration_factor()],
 #' [drop1()][formula.maskedcauses_fit] and [sandwich-emmeans].
 #'
+#' @section Covariates of the shape:
+#' `shape_formula` is as `formula`, for the log of each shape: `exp(x'g)` multiplies the `shape`, or
+#' the lognormal's `sdlog`. The effects `g` follow those on life, as `<component>.shape(<term>)` or
+#' `<component>.sdlog(<term>)`. `drop1()` or `anova()` tests whether a term changes the shape.
+#'
+#' * The coefficient `shape` is the shape where every term is 0, and that is where `fixed`, `lower`
+#'   and `upper` hold it. `summary()` gives the shape at any conditions.
+#' * If a covariate changes the shape, each quantile changes by a factor of its own. Its effect in
+#'   `formula` is then that on the scale alone, and there is no [acceleration_factor()].
+#' * The exponential has no shape, so one formula for all passes over it.
+#' * With `"weibull_homogeneous"`, the components share the effects too, as `shape(<term>)`.
+#' * The Gompertz shape is a rate, so a factor on life also divides it. The two effects combine.
+#'
 #' @section Defective fractions:
 #' If only some units have a flaw, its failures level off, and a plain family forecasts far too
 #' many. A component in `defective` survives with `1 - f F(t)`, where `F` is its family. The
@@ -81,6 +94,7 @@
 #'   them named by component. A component that the list leaves out has no covariates.
 #' @param defective `NULL`, or the names or numbers of the components that only a fraction of the
 #'   units can ever fail of.
+#' @param shape_formula As `formula`, for the log of each shape. Either can be given alone.
 #' @return A fit (see [fisher_mle()]) whose coefficients are named `<component>.<parameter>`. Use
 #'   [summary()][summary.maskedcauses_fit], [plot()][autoplot],
 #'   [predict()][predict.maskedcauses_fit] and [forecast_failures()] on it.
@@ -95,10 +109,13 @@
 #' confint(suppressWarnings(fit_masked(passed, fixed = c(shape = 2))))
 #' @export
 fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
-                       lower = NULL, upper = NULL, formula = NULL, defective = NULL) {
+                       lower = NULL, upper = NULL, formula = NULL, defective = NULL,
+                       shape_formula = NULL) {
   check_data_frame(data)
   with_progress("Fitting", total = NA, {
-    result <- solve_masked(data, family, fixed, masking, start, lower, upper, formula, defective)
+    result <- solve_masked(
+      data, family, fixed, masking, start, lower, upper, formula, defective, shape_formula
+    )
     inference <- open_inference(result)
     on.exit(close_inference(inference))
     for (words in fit_doubts(inference)) do.call(caution, words)
@@ -108,7 +125,8 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
 
 # The fit alone, without the work of finding what is doubtful about it.
 solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
-                         lower = NULL, upper = NULL, formula = NULL, defective = NULL) {
+                         lower = NULL, upper = NULL, formula = NULL, defective = NULL,
+                         shape_formula = NULL) {
   check_data_frame(data)
   meaning <- table_meaning(data)
   start_for <- function(layout) {
@@ -117,8 +135,8 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
     if (!is.null(start)) stats::setNames(as_model_parameters(start, layout, "start"), layout$names)
   }
   result <- solve_series(
-    masked_model(data, family, masking, formula, defective), data, start_for, NULL, list(), fixed,
-    lower, upper, TRUE, needs_failures = FALSE
+    masked_model(data, family, masking, formula, defective, shape_formula), data, start_for, NULL,
+    list(), fixed, lower, upper, TRUE, needs_failures = FALSE
   )
   result$interval <- "log"
   result$time_label <- meaning[["time_label"]]
@@ -136,7 +154,7 @@ check_named_bounds <- function(bounds, name, layout) {
   }
 }
 
-masked_model <- function(data, family, masking, formula, defective) {
+masked_model <- function(data, family, masking, formula, defective, shape_formula) {
   if (inherits(family, "formula")) {
     fail_argument("family", "the name of a family", family, "Give a formula as `formula = ~ x`.")
   }
@@ -164,7 +182,9 @@ masked_model <- function(data, family, masking, formula, defective) {
     fail_argument("family", "\"weibull_homogeneous\" for all components or for none", family)
   }
   families <- stats::setNames(rep_len(replace(family, common, "weibull"), m), components)
-  model <- series_model(families, masking, formula = formula, defective = defective)
-  model$common_shape <- all(common)
-  model
+  model <- series_model(
+    families, masking, formula = formula, defective = defective, shape_formula = shape_formula
+  )
+  model$common_shape <- FALSE
+  if (all(common)) with_common_shape(model) else model
 }

@@ -19,7 +19,8 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
     log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
   )
   if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
-  if (length(x$effects) > 0) print_effects(x)
+  print_effects(x[["effects"]], "Effects", x$level)
+  print_effects(x$shape_effects, "Effects on the shape", x$level)
   if (!is.null(x$components)) print_components(x, max(digits - 1, 1))
   cat("\nLog-likelihood: ", format_fit_statistic(x$loglik), "\n", sep = "")
   cat("AIC: ", format_fit_statistic(x$aic), "\n", sep = "")
@@ -65,6 +66,10 @@ format_coefficients <- function(table, status, digits) {
   shown
 }
 
+format_shapes <- function(shapes, digits) {
+  ifelse(is.na(shapes), "", vapply(shapes, format, character(1), digits = digits))
+}
+
 print_components <- function(summary, digits) {
   components <- summary$components
   # A summary that release 1.0 saved has its one life among the components.
@@ -79,6 +84,7 @@ print_components <- function(summary, digits) {
   )
   shown <- cbind(
     Family = ifelse(is.na(components$family), "", components$family),
+    Shape = if (!is.null(components[["shape"]])) format_shapes(components$shape, digits),
     if (length(names) == 1) shown_lives, Failures = sprintf("%.1f", components$failures),
     Share = ifelse(is.na(components$share), "NA", sprintf("%.1f%%", 100 * components$share))
   )
@@ -97,6 +103,9 @@ print_components <- function(summary, digits) {
       " by which ", substring(names[1], 2), "% would fail of this cause alone."
     ),
     paste0("  Its limits are from ", enumerate(sources, last = "or, with many failures,"), "."),
+    if (!is.null(components[["shape"]]) && "lognormal" %in% components$family) {
+      "Shape: for the lognormal, sdlog."
+    },
     "Failures: the observed failures attributed to this component.",
     "Share: the share of all units that would eventually fail because of it."
   ))

@@ -8,6 +8,7 @@
 #' * `failures`: the observed failures attributed to this component.
 #' * `share`: the share of all units that would eventually fail because of it. Unlike `failures`,
 #'   this rests on the model beyond the ages that were observed.
+#' * `shape`, with a `shape_formula`: the shape, or `sdlog`, under the conditions in `newdata`.
 #'
 #' @param object A fit.
 #' @param level,conf.level The confidence level, under either name: one number between 0 and 1.
@@ -20,7 +21,8 @@
 #' @return A list with the matrix `coefficients`, `loglik`, `aic`, `nobs`, `converged` and `notes`.
 #'   For a series model it also has the data frame `components`, and the same `lives` with a row for
 #'   each component and `p`. With covariates it has their `conditions`, and the `effects` in words.
-#'   If any failure is masked, `masking` says what was assumed about that.
+#'   `shape_effects` says whether and how each term of a `shape_formula` changes the shape. If any
+#'   failure is masked, `masking` says what was assumed about that.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -63,6 +65,9 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
     "cumhaz", seq_len(layout$m), NULL, curve_points(oldest_age(object)),
     design_matrix(object$model, conditions)
   )
+  if (has_shape_terms(object$model)) {
+    summary$components$shape <- c(shapes_at(object, layout, conditions), NA)
+  }
   if (any(is_undetermined(inference, whole))) {
     summary$components$share <- NA_real_
     summary$notes <- c(summary$notes, as_notes(list(undetermined_words(object, "summary"))))
@@ -102,6 +107,9 @@ basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
     nobs = fit$nobs, converged = fit$converged,
     replicates = if (resampled) c(used = nrow(fit$replicates), failed = fit$failed), notes = notes
   )
+  if (!is.null(fit[["series"]]) && has_shape_terms(fit$model)) {
+    summary$shape_effects <- describe_effects(fit, fit_layout(fit), summary$coefficients, TRUE)
+  }
   structure(summary, class = c("maskedcauses_summary", "summary_fisher_mle"))
 }
 

@@ -11,7 +11,8 @@
 #' * `tidy()`: a row for each parameter, with `term`, `estimate` and `std.error`; for a series model
 #'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for. With
 #'   covariates, `time.ratio` is the factor on life of one unit of each term, with its limits
-#'   `time.ratio.low` and `time.ratio.high`.
+#'   `time.ratio.low` and `time.ratio.high`. With a `shape_formula`, `shape.ratio` and its limits
+#'   are the same for the effects on shapes.
 #' * `glance()`: one row, with `logLik`, `df`, `AIC`, `BIC`, `deviance`, `nobs` and `converged`.
 #' * `augment()`: the data, with the system's `.pred_survival` at each row's time, and for failures
 #'   the likeliest cause `.pred_cause` and its probability `.prob_cause`. `.resid` is the Cox-Snell
@@ -40,14 +41,18 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
     table$component <- c(NA, layout$components)[layout$owner + 1]
     table$parameter <- layout$parameter
     if (has_covariates(x$model)) {
-      ratios <- c(
-        estimate = "time.ratio", conf.low = "time.ratio.low", conf.high = "time.ratio.high"
-      )
-      ratios <- ratios[names(ratios) %in% names(table)]
-      table[ratios] <- exp(table[names(ratios)] * ifelse(layout$column > 0, 1, NA))
+      table <- with_ratios(table, "time.ratio", layout$column > 0 & !layout$on_shape)
     }
+    if (has_shape_terms(x$model)) table <- with_ratios(table, "shape.ratio", layout$on_shape)
   }
   if (exponentiate) exponentiated(table, x) else table
+}
+
+with_ratios <- function(table, name, is_effect) {
+  ends <- c(estimate = "", conf.low = ".low", conf.high = ".high")
+  ends <- ends[names(ends) %in% names(table)]
+  table[paste0(name, ends)] <- exp(table[names(ends)] * ifelse(is_effect, 1, NA))
+  table
 }
 
 # Of a series model, only the effects are logs of ratios.

@@ -20,7 +20,7 @@ refit <- function(fit, formula. = NULL, ...) {
 changed_arguments <- function(fit, formula., changes) {
   layout <- fit_layout(fit)
   formula. <- formula. %||% changes[["formula"]]
-  formulas <- changed_formulas(kept_formulas(up_to_date(fit)), formula., layout)
+  formulas <- changed_formulas(up_to_date(fit), formula., layout)
   families <- if (layout$spec[[2]]) rep("weibull_homogeneous", layout$m) else layout$families
   arguments <- list(
     data = fit$data, family = stats::setNames(families, if (layout$named) layout$components),
@@ -33,6 +33,7 @@ changed_arguments <- function(fit, formula., changes) {
   # All else is in the fit's order of the components, so other data are put in that order.
   data <- in_order_of(arguments$data, fit$series$components, fit$model$candset)
   arguments$data <- with_usual_columns(data, fit$model, layout$components)
+  arguments["shape_formula"] <- list(changed_shape_formulas(fit, changes, arguments, layout))
   constraints <- setdiff(constraint_arguments, names(changes))
   if (all(lengths(fit$constraints[constraints]) == 0)) {
     return(arguments)
@@ -41,24 +42,51 @@ changed_arguments <- function(fit, formula., changes) {
   updated <- settle_series(model, arguments$data, usual_columns)$layout
   for (name in constraints) {
     arguments[[name]] <- kept_constraint(fit$constraints[[name]], name, layout, updated)
-    if (is.null(formula.)) warn_of_lost_effects(fit$constraints[[name]], name, layout, updated)
+    is_asked <- ifelse(layout$on_shape, "shape_formula" %in% names(changes), !is.null(formula.))
+    warn_of_lost_effects(fit$constraints[[name]], name, layout, updated, is_asked)
   }
   arguments
 }
 
 # Each component's formula, with the constants and the options that the fit has kept.
-kept_formulas <- function(fit) {
-  formulas <- component_formulas(fit, "object")
-  for (block in fit$model[["blocks"]]) {
+kept_formulas <- function(fit, on_shape) {
+  formulas <- component_formulas(fit, "object", on_shape)
+  for (block in Filter(function(block) is_on_shape(block) == on_shape, fit$model[["blocks"]])) {
     environment(formulas[[block$components[1]]]) <- environment(block$terms)
     formulas[block$components] <- formulas[block$components[1]]
   }
   formulas
 }
 
-# Other data can have other levels.
-warn_of_lost_effects <- function(values, name, old, new) {
-  lost <- is.finite(values %||% NA) & old$column > 0 & !old$names %in% new$names
+# A component whose new family has no shape loses its formula, unless the change names it.
+changed_shape_formulas <- function(fit, changes, arguments, layout) {
+  is_given <- "shape_formula" %in% names(changes)
+  if (!is_given && !has_shape_terms(fit$model)) {
+    return(NULL)
+  }
+  change <- if (is_given) changes[["shape_formula"]] %||% no_terms()
+  formulas <- unname(changed_formulas(up_to_date(fit), change, layout, on_shape = TRUE))
+  families <- masked_model(arguments$data, arguments$family, NULL, NULL, NULL, NULL)$families
+  lacking <- is.na(shape_names(families))
+  named <- if (is.list(change)) {
+    match_components(names(change) %||% seq_along(change), layout, "names(shape_formula)")
+  } else if (is_given && all(lacking)) {
+    seq_len(layout$m)
+  }
+  replace(formulas, setdiff(which(lacking), named), list(no_terms()))
+}
+
+# For each parameter of the `old` layout, whether it is an effect on a shape of another kind now.
+is_on_former_shape <- function(old, new) {
+  owners <- pmax(old$owner, 1)
+  is_same <- old$families[owners] == new$families[owners] & old$spec[[2]] >= new$spec[[2]]
+  old$on_shape & !is_same %in% TRUE
+}
+
+# Other data can have other levels. A loss that `is_asked` for, by another formula, is no news.
+warn_of_lost_effects <- function(values, name, old, new, is_asked) {
+  lost <- is.finite(values %||% NA) & old$column > 0 & !old$names %in% c(new$names, new$parameter)
+  lost <- lost & !is_asked & !is_on_former_shape(old, new)
   if (any(lost)) {
     caution(
       "argument", paste0("These data do not keep ", code(name), "."),
@@ -70,11 +98,11 @@ warn_of_lost_effects <- function(values, name, old, new) {
 
 # What was held or bounded stays so, if the `new` layout has that parameter in the same family.
 kept_constraint <- function(values, name, old, new) {
-  is_of_family <- old$column == 0 & old$most == Inf
+  is_of_family <- (old$column == 0 & old$most == Inf) | is_on_former_shape(old, new)
   family_of <- function(layout) layout$families[pmax(layout$owner, 1)]
   same_family <- family_of(old) == family_of(new)[match(old$names, new$names)]
   # A common shape's name holds the shape of every component.
-  is_shared <- old$owner == 0 & all(new$families == "weibull")
+  is_shared <- old$owner == 0 & all(new$families == "weibull") & old$names %in% new$parameter
   kept <- (old$names %in% new$names & (same_family | !is_of_family)) | is_shared
   given <- is.finite(values %||% NA)
   if (any(given & is_of_family & !kept)) {
@@ -101,19 +129,22 @@ with_usual_columns <- function(df, model, components) {
   df
 }
 
-changed_formulas <- function(formulas, changes, layout) {
+changed_formulas <- function(fit, changes, layout, on_shape = FALSE) {
+  formulas <- kept_formulas(fit, on_shape)
   if (is.null(changes)) {
     return(formulas)
   }
+  name <- if (on_shape) "shape_formula" else "formula."
+  label <- paste0("names(", name, ")")
   if (inherits(changes, "formula")) changes <- rep(list(changes), layout$m)
   if (!is.list(changes) || !all(vapply(changes, rlang::is_formula, logical(1)))) {
-    fail_argument("formula.", "a formula, or a list of formulas named by component", changes)
+    fail_argument(name, "a formula, or a list of formulas named by component", changes)
   }
-  places <- match_components(names(changes) %||% seq_along(changes), layout, "names(formula.)")
+  places <- match_components(names(changes) %||% seq_along(changes), layout, label)
   if (length(places) < length(changes) || (is.null(names(changes)) && length(places) < layout$m)) {
-    fail_argument("names(formula.)", "different components", names(changes))
+    fail_argument(label, "different components", names(changes))
   }
-  options <- Find(Negate(is.null), lapply(formulas, function(own) environment(own)$.options))
+  options <- if (has_covariates(fit$model)) environment(fit$model$blocks[[1]]$terms)$.options
   # Components that share a formula and its change go on sharing it.
   first <- first_identical(Map(list, formulas[places], changes))
   changed <- Map(changed_formula, formulas[places], changes, list(options))
@@ -134,20 +165,28 @@ changed_formula <- function(old, change, options) {
 #' @export
 drop1.maskedcauses_fit <- function(object, scope = NULL, test = "Chisq", k = 2, ...) {
   warn_of_dots(...)
-  covariate_layout(object, "object")
+  layout <- covariate_layout(object, "object")
   test <- choose_one(test, c("Chisq", "LRT", "none"))
   check_positive(k, one = TRUE)
-  formulas <- component_formulas(object, "object")
+  shapes <- component_formulas(object, "object", on_shape = TRUE)
+  is_shared <- layout$spec[[2]]
+  shapes <- if (is_shared) list(shape = shapes[[1]]) else rlang::set_names(shapes, paste, "shape")
+  formulas <- c(component_formulas(object, "object"), shapes)
   if (inherits(scope, "formula")) scope <- attr(terms(scope), "term.labels")
   if (!is.null(scope) && !is.character(scope)) fail_argument("scope", "a formula or labels", scope)
   labels <- lapply(formulas, function(own) {
     if (is.null(scope)) stats::drop.scope(terms(own)) else intersect(scope, labels(terms(own)))
   })
   if (!all(scope %in% unlist(labels))) fail_argument("scope", "among the terms of the fit", scope)
-  owners <- rep(names(labels), lengths(labels))
-  smaller <- lapply_with_progress("Dropping terms", seq_along(owners), function(i) {
+  places <- rep(seq_along(labels), lengths(labels))
+  smaller <- lapply_with_progress("Dropping terms", seq_along(places), function(i) {
     change <- stats::as.formula(paste("~ . -", unlist(labels)[[i]]))
-    refit(object, stats::setNames(list(change), owners[i]))
+    of_one <- stats::setNames(list(change), rep(layout$components, 2)[places[i]])
+    if (places[i] <= layout$m) {
+      refit(object, of_one)
+    } else {
+      refit(object, shape_formula = if (is_shared) change else of_one)
+    }
   })
   fits <- c(list(object), smaller)
   check_converged(fits)
@@ -160,6 +199,6 @@ drop1.maskedcauses_fit <- function(object, scope = NULL, test = "Chisq", k = 2, 
       table$Df > 0, stats::pchisq(table$LRT, table$Df, lower.tail = FALSE), NA
     )
   }
-  rownames(table) <- c("<none>", sprintf("%s: %s", owners, unlist(labels)))
+  rownames(table) <- c("<none>", sprintf("%s: %s", names(labels)[places], unlist(labels)))
   structure(table, heading = "Single term deletions\n", class = c("anova", "data.frame"))
 }

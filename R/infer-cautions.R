@@ -32,7 +32,9 @@ weak_shapes <- function(inference) {
     (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0)
   held <- fit$status %in% c("fixed", "vanished", "at_zero", "infinite")
   open <- layout$steep != 0 & !bounded & !held
-  settled <- diag(fit$series$covariance) <= settled_variance & fit$par^layout$steep < extreme_shape
+  # With covariates, a shape is judged amid the data, not at their origin.
+  settled <- diag(core_covariance(fit)) <= settled_variance &
+    core_par(fit)^layout$steep < extreme_shape
   doubtful <- open & (fit$status != "free" | !settled)
   if (!any(doubtful)) {
     return(doubtful)
@@ -64,6 +66,8 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
   failures <- pmax(round(shape_failures(inference)[weak]), 1)
   whose <- paste0("shape", if (length(weak) > 1) "s", " of ", name_components(layout, owners))
   rest <- if (length(weak) > 1) "rest" else "rests"
+  is_varied <- layout$owner[weak] %in% layout$owner[layout$on_shape]
+  values <- signif(ifelse(is_varied, core_par(fit)[weak], fit$par[weak]), 3)
   bound <- if (layout$steep[weak[1]] > 0) "`upper`" else "`lower`"
   list(list(
     "few_failures",
@@ -73,11 +77,12 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
       paste0("This ", subject, " depends on the ", whose, ", which ", rest, " on too few failures.")
     },
     utils::head(paste0(
-      code(terms), " is ", signif(fit$par[weak], 3), ", from about ",
+      code(terms), " is ", values, ifelse(is_varied, " amid the data", ""), ", from about ",
       vapply(failures, count_of, character(1), "failure"), "."
     ), 5),
     c(
       "Go by the limits, not by the estimates, above all beyond the ages in the data.",
+      if (any(is_varied)) "Leave terms out of `shape_formula`.",
       paste0(
         "If you know the shape, hold it with `fixed` or bound it with ", bound,
         if (layout$m > 1 && length(owners) == length(weak)) {
@@ -93,7 +98,7 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
 # All that is doubtful about a fit that is otherwise sound, as lists for `caution()`.
 fit_doubts <- function(inference) {
   c(
-    few_failures(inference), unidentified_fractions(inference),
+    few_failures(inference), shape_doubts(inference), unidentified_fractions(inference),
     missing_teardowns(inference$fit, inference$layout)
   )
 }
@@ -114,7 +119,8 @@ warn_if_unreliable <- function(fit) {
 warn_of_doubts <- function(inference, subject, system, reach) {
   fit <- inference$fit
   warn_if_unreliable(fit)
-  for (words in few_failures(inference, system, subject)) do.call(caution, words)
+  doubts <- c(few_failures(inference, system, subject), thin_shapes(inference, system))
+  for (words in doubts) do.call(caution, words)
   warn_of_vanished(fit, inference$layout, subject, system)
   oldest <- oldest_age(fit)
   # Going past the ages of its data is the purpose of an accelerated test.

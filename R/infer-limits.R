@@ -146,7 +146,7 @@ default_method <- function(inference, system, z, found) {
   bounds <- c(fit$constraints$lower[concerned], fit$constraints$upper[concerned])
   if (all(fit$status[concerned] == "free") && !any(is.finite(bounds) & bounds != 0)) {
     # The variance of the log of a shape, a fraction or a chance is about one over its failures.
-    variances <- diag(fit$series$covariance) / ifelse(layout$positive, 1, fit$par^2)
+    variances <- diag(core_covariance(fit)) / ifelse(layout$positive, 1, fit$par^2)
     variances <- variances[concerned & (layout$steep != 0 | layout$most == 1)]
     stretch <- max(1, 2 * z * found$link_error)
     is_enough <- function(failures) isTRUE(z * stretch / sqrt(min(failures)) <= most_skew)
@@ -158,8 +158,8 @@ default_method <- function(inference, system, z, found) {
   if (is_too_large_to_profile(inference)) "delta" else "profile"
 }
 
-# The largest standard error of a log hazard ratio across the range of a term. It is about one over
-# the root of the failures that the effect rests on.
+# The largest standard error of a log hazard ratio, or of a log ratio of shapes, across the range of
+# a term. It is about one over the root of the failures that the effect rests on.
 loosest_effect <- function(inference, concerned) {
   fit <- inference$fit
   layout <- inference$layout
@@ -169,7 +169,8 @@ loosest_effect <- function(inference, concerned) {
   }
   ranges <- apply(design_matrix(fit$model, fit$data), 2, function(x) max(x) - min(x))
   errors <- sqrt(diag(fit$series$covariance))[effects] * ranges[layout$column[effects]]
-  max(errors) * max(1, (fit$par^layout$steep)[concerned & layout$time_power == 0], na.rm = TRUE)
+  slope <- max(1, (core_par(fit)^layout$steep)[concerned & layout$time_power == 0], na.rm = TRUE)
+  max(errors * ifelse(layout$on_shape[effects], 1, slope))
 }
 
 is_too_large_to_profile <- function(inference) {

@@ -22,7 +22,8 @@ could_nest <- function(small, large) {
     all(small$model[["defective"]] %in% places[large$model[["defective"]]]) &&
     has_nested_masking(within$spec[[3]], around$spec[[3]], places) &&
     has_nested_constraints(fits, within, around, places) &&
-    all(mapply(spans_terms, places, seq_along(places), MoreArgs = fits))
+    all(mapply(spans_terms, places, seq_along(places), MoreArgs = c(fits, on_shape = FALSE))) &&
+    all(mapply(spans_terms, places, seq_along(places), MoreArgs = c(fits, on_shape = TRUE)))
 }
 
 has_nested_masking <- function(within, around, places) {
@@ -55,9 +56,9 @@ has_nested_constraints <- function(fits, within, around, places) {
 }
 
 # Whether the terms of the larger fit's component `l` can give any shift that those of `j` can.
-spans_terms <- function(j, l, small, large) {
+spans_terms <- function(j, l, small, large, on_shape) {
   columns <- function(fit, j) {
-    block <- component_blocks(fit, "object")[[j]]
+    block <- component_blocks(fit, "object", on_shape)[[j]]
     frame <- block_frame(block, large$data)
     offset <- stats::model.offset(frame) %||% 0
     list(terms = model.matrix(block$terms, frame, block$contrasts), offset = offset)

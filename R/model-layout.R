@@ -9,7 +9,8 @@
 #'   the family, its `owner` (0 for a shared shape), and whether it is `positive` or a `threshold`;
 #'   and for a shape, the way (-1 or 1) in which it is `steep`. Each has a `time_power`, by which
 #'   its coordinate moves with the log of a factor on life. An effect has its `column` of the
-#'   design, and the others have 0. `most` is 1 for a fraction or a chance, and otherwise infinite.
+#'   design, and the others have 0; it may be `on_shape`. `most` is 1 for a fraction or a chance,
+#'   and otherwise infinite.
 #' @noRd
 series_layout <- function(model, m, components = NULL) {
   # Making one takes as long as a small fit, and loops ask for the same one again and again.
@@ -51,7 +52,7 @@ new_layout <- function(model, m, components) {
     names = names[kept], parameter = parameter[kept], owner = owner[kept],
     positive = field("positive")[kept], threshold = field("threshold")[kept],
     steep = field("steep")[kept], time_power = field("time_power")[kept], column = 0L * kept,
-    most = rep(Inf, length(kept))
+    on_shape = logical(length(kept)), most = rep(Inf, length(kept))
   )
   if (!is.null(model[["blocks"]])) layout <- with_effects(layout, model$blocks)
   if (!is.null(model[["defective"]])) layout <- with_fractions(layout, model$defective)
@@ -60,11 +61,12 @@ new_layout <- function(model, m, components) {
 
 # A layout with more parameters, each after the others of its `owner` or `at_end`.
 add_parameters <- function(layout, owner, labels, parameter, positive = FALSE, column = 0L,
-                           most = Inf, at_end = FALSE) {
+                           most = Inf, at_end = FALSE, on_shape = FALSE) {
+  prefixes <- c("", paste0(layout$components, "."))[owner + 1]
   added <- list(
-    names = sprintf("%s.%s", layout$components[owner], labels), parameter = parameter,
+    names = paste0(prefixes, labels), parameter = parameter,
     owner = owner, positive = positive, threshold = FALSE, steep = 0, time_power = 0,
-    column = column, most = most
+    column = column, on_shape = on_shape, most = most
   )
   sorted <- order(c(layout$owner, owner + at_end * layout$m))
   join <- function(own, more) c(own, rep_len(more, length(owner)))[sorted]

@@ -41,8 +41,8 @@
 #'   [ncomponents()] its size.
 #' @param lifetime,lifetime_upper,omega,candset Strings: the names of the columns `t`, `t_upper` and
 #'   `omega`, and the prefix of the candidate columns.
-#' @param formula `NULL`, or covariates as in [fit_masked()]. [rdata()] and [simulation_study()]
-#'   then take the conditions as `newdata`.
+#' @param formula,shape_formula `NULL`, or covariates as in [fit_masked()]. [rdata()] and
+#'   [simulation_study()] then take the conditions as `newdata`.
 #' @param defective `NULL`, or the components that have a defective fraction, as in [fit_masked()].
 #' @return A model: a list for [fit()], [loglik()], [rdata()] and [component_hazard()].
 #' @examples
@@ -57,7 +57,8 @@
 #' wei_series_md_c1_c2_c3(lifetime = "hours")
 #' @export
 series_model <- function(families, masking = NULL, lifetime = "t", lifetime_upper = "t_upper",
-                         omega = "omega", candset = "x", formula = NULL, defective = NULL) {
+                         omega = "omega", candset = "x", formula = NULL, defective = NULL,
+                         shape_formula = NULL) {
   check_families(families)
   masking <- as_masking(masking, length(families), names(families))
   fields <- list(families = families, masking = masking)
@@ -65,6 +66,8 @@ series_model <- function(families, masking = NULL, lifetime = "t", lifetime_uppe
   m <- length(families)
   known <- list(m = m, components = names(families) %||% paste0(candset, seq_len(m)))
   fields$formulas <- as_formulas(formula, known, families)
+  fields$shape_formulas <- as_formulas(shape_formula, known, families, on_shape = TRUE)
+  if (has_shape_terms(fields)) fields$formulas <- model_formulas(fields, m)
   fields$defective <- as_defective(defective, known)
   new_series_model(NULL, fields, lifetime, lifetime_upper, omega, candset)
 }
@@ -156,7 +159,11 @@ assumptions.series_model <- function(model, ...) {
     "series system: it fails with the first of its independent components",
     paste(enumerate(families, most = 20), "component lifetimes"),
     if (isTRUE(model[["common_shape"]])) "a COMMON shape for all components",
-    if (has_covariates(model)) "covariates multiply a component's life, and leave its shape alone",
+    if (has_shape_terms(model)) {
+      "covariates multiply a component's scale or its shape, as their formulas say"
+    } else if (has_covariates(model)) {
+      "covariates multiply a component's life, and leave its shape alone"
+    },
     if (!is.null(model[["defective"]])) {
       "only a fraction of the units can fail of a defective component"
     },

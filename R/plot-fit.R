@@ -137,7 +137,7 @@ plot_context <- function(fit, component, confidence, newdata, ages) {
   }
   inference <- open_inference(fit, layout)
   doubts <- c(
-    vapply(few_failures(inference), `[[`, character(1), 2),
+    vapply(c(few_failures(inference), thin_shapes(inference)), `[[`, character(1), 2),
     if (ends[2] > extrapolated_age_ratio * oldest_age(fit)) {
       paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
     }

@@ -11,8 +11,8 @@ failures_a_batch <- 1e4
 #' be no wider than `relative_width` times the parameter. For `meanlog`, which has no natural size,
 #' that is asked of the median `exp(meanlog)`. A Pareto `minimum` is taken as known.
 #'
-#' With covariates it is asked of the shapes, and of each component's scale at the `use` condition
-#' or else at every planned one. The origin of the covariates does not matter.
+#' With covariates it is asked of each component's shape and scale at the `use` condition, or else
+#' at every planned one. The origin of the covariates does not matter.
 #'
 #' The expected information comes from simulated systems: as many as settle the answer to 1%, up to
 #' about 20 million. It warns if they leave it uncertain by over 5%. The answer rests on
@@ -96,7 +96,8 @@ planned_slopes <- function(model, layout, at, use, newdata) {
   do.call(rbind, lapply(which(layout$column == 0), function(i) {
     effects <- which(layout$owner == layout$owner[i] & layout$column > 0)
     rows <- matrix(own[i, ], nrow(conditions), length(at), byrow = TRUE)
-    rows[, effects] <- layout$time_power[i] * conditions[, layout$column[effects]]
+    rows[, effects] <- conditions[, layout$column[effects]] *
+      rep(effect_powers(layout, i, effects), each = nrow(conditions))
     rows
   }))
 }

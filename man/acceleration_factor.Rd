@@ -34,6 +34,11 @@ Covariates stretch a component's whole life by one factor, so this is the ratio 
 at \code{to} to the same quantile at \code{from}. With \code{from} a test and \code{to} the use condition, an hour of
 the test stands for that many hours of use.
 }
+\details{
+If a \code{shape_formula} gives a component another shape at \code{to} than at \code{from}, each quantile has a
+factor of its own. That component's row is then \code{NA}, with a warning of class
+\code{maskedcauses_warning_no_factor}.
+}
 \examples{
 file <- system.file("extdata", "oven.csv", package = "maskedcauses")
 oven <- read_masked(file, "hours", "suspects", "status", count = "units")

@@ -13,7 +13,8 @@ fit_masked(
   lower = NULL,
   upper = NULL,
   formula = NULL,
-  defective = NULL
+  defective = NULL,
+  shape_formula = NULL
 )
 }
 \arguments{
@@ -40,6 +41,8 @@ them named by component. A component that the list leaves out has no covariates.
 
 \item{defective}{\code{NULL}, or the names or numbers of the components that only a fraction of the
 units can ever fail of.}
+
+\item{shape_formula}{As \code{formula}, for the log of each shape. Either can be given alone.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
@@ -91,6 +94,22 @@ row, and is an error there.
 
 \code{vignette("accelerated-tests")} has an example. See also \code{\link[=acceleration_factor]{acceleration_factor()}},
 \link[=formula.maskedcauses_fit]{drop1()} and \link{sandwich-emmeans}.
+}
+
+\section{Covariates of the shape}{
+
+\code{shape_formula} is as \code{formula}, for the log of each shape: \verb{exp(x'g)} multiplies the \code{shape}, or
+the lognormal's \code{sdlog}. The effects \code{g} follow those on life, as \verb{<component>.shape(<term>)} or
+\verb{<component>.sdlog(<term>)}. \code{drop1()} or \code{anova()} tests whether a term changes the shape.
+\itemize{
+\item The coefficient \code{shape} is the shape where every term is 0, and that is where \code{fixed}, \code{lower}
+and \code{upper} hold it. \code{summary()} gives the shape at any conditions.
+\item If a covariate changes the shape, each quantile changes by a factor of its own. Its effect in
+\code{formula} is then that on the scale alone, and there is no \code{\link[=acceleration_factor]{acceleration_factor()}}.
+\item The exponential has no shape, so one formula for all passes over it.
+\item With \code{"weibull_homogeneous"}, the components share the effects too, as \verb{shape(<term>)}.
+\item The Gompertz shape is a rate, so a factor on life also divides it. The two effects combine.
+}
 }
 
 \section{Defective fractions}{

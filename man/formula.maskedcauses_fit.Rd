@@ -9,13 +9,13 @@
 \alias{drop1.maskedcauses_fit}
 \title{The formulas of a fit, and fits with other formulas}
 \usage{
-\method{formula}{maskedcauses_fit}(x, component = NULL, ...)
+\method{formula}{maskedcauses_fit}(x, component = NULL, ..., part = "life")
 
-\method{terms}{maskedcauses_fit}(x, component = NULL, ...)
+\method{terms}{maskedcauses_fit}(x, component = NULL, ..., part = "life")
 
 \method{model.frame}{maskedcauses_fit}(formula, data = NULL, component = NULL, ...)
 
-\method{model.matrix}{maskedcauses_fit}(object, data = NULL, component = NULL, ...)
+\method{model.matrix}{maskedcauses_fit}(object, data = NULL, component = NULL, ..., part = "life")
 
 \method{update}{maskedcauses_fit}(object, formula. = NULL, ...)
 
@@ -29,10 +29,13 @@ different formulas; \code{formula()} and \code{terms()} otherwise give a list.}
 
 \item{...}{For \code{update()}, named arguments of \code{\link[=fit_masked]{fit_masked()}}. Otherwise not used.}
 
+\item{part}{\code{"life"} for the fit's \code{formula}, or \code{"shape"} for its \code{shape_formula}.}
+
 \item{data}{A data frame to use in place of that of the fit, or \code{NULL}.}
 
 \item{formula.}{A change such as \code{~ . + humidity} for every component, or a list of changes named
-by component. \code{NULL}, if given, removes all covariates.}
+by component. \code{NULL}, if given, removes all covariates of life. \code{shape_formula} takes the same
+changes, for the shapes.}
 
 \item{scope}{\code{NULL}, or the terms that may be left out: a formula, or their labels.}
 
@@ -43,7 +46,7 @@ by component. \code{NULL}, if given, removes all covariates.}
 \value{
 \itemize{
 \item \code{formula()}, \code{terms()}: the one-sided formula, and its terms.
-\item \code{model.frame()}: the variables of all the formulas, or of one component's.
+\item \code{model.frame()}: the variables of all the formulas, or of one component's, for life and shape.
 \item \code{model.matrix()}: the design matrix, with the intercept.
 \item \code{update()}: a fit.
 \item \code{drop1()}: a table with a row for each component and term.
@@ -51,8 +54,8 @@ by component. \code{NULL}, if given, removes all covariates.}
 }
 \description{
 \code{update()} fits the data of a fit again, with the arguments of \code{\link[=fit_masked]{fit_masked()}} changed. \code{drop1()}
-leaves out each term of each component in turn, and gives its likelihood ratio test. Both use the
-constants and the contrasts that the fit was made with.
+leaves out each term of each component's life and shape in turn, and gives its likelihood ratio
+test. Both use the constants and the contrasts that the fit was made with.
 }
 \examples{
 file <- system.file("extdata", "oven.csv", package = "maskedcauses")

@@ -46,8 +46,8 @@ be no wider than \code{relative_width} times the parameter. For \code{meanlog}, 
 that is asked of the median \code{exp(meanlog)}. A Pareto \code{minimum} is taken as known.
 }
 \details{
-With covariates it is asked of the shapes, and of each component's scale at the \code{use} condition
-or else at every planned one. The origin of the covariates does not matter.
+With covariates it is asked of each component's shape and scale at the \code{use} condition, or else
+at every planned one. The origin of the covariates does not matter.
 
 The expected information comes from simulated systems: as many as settle the answer to 1\%, up to
 about 20 million. It warns if they leave it uncertain by over 5\%. The answer rests on

@@ -14,12 +14,12 @@ for that many rows.
 
 A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 even be a finite number. That scale is then taken at the mean of the covariates, and its name
-ends in "at centre". The effects are not concerned.
+ends in "at centre". So is a shape that has covariates. The effects are not concerned.
 
 \code{emmeans::emmeans(fit, ~ supplier | component)} gives means of the log scale: \code{meanlog}, the log
-of \code{scale}, or minus the log of \code{rate}. Their differences are logs of ratios of lives. The factor
-\code{component} is there if the fit has several. Its argument \code{vcov.} takes any of sandwich's
-covariances, or one like that of \code{vcov()}.
+of \code{scale}, or minus the log of \code{rate}. Their differences are logs of ratios of lives, between
+conditions that have the same shape. The factor \code{component} is there if the fit has several. Its
+argument \code{vcov.} takes any of sandwich's covariances, or one like that of \code{vcov()}.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich") && requireNamespace("emmeans")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -15,7 +15,8 @@ series_model(
   omega = "omega",
   candset = "x",
   formula = NULL,
-  defective = NULL
+  defective = NULL,
+  shape_formula = NULL
 )
 
 exp_series_md_c1_c2_c3(
@@ -54,8 +55,8 @@ components.}
 \item{lifetime, lifetime_upper, omega, candset}{Strings: the names of the columns \code{t}, \code{t_upper} and
 \code{omega}, and the prefix of the candidate columns.}
 
-\item{formula}{\code{NULL}, or covariates as in \code{\link[=fit_masked]{fit_masked()}}. \code{\link[=rdata]{rdata()}} and \code{\link[=simulation_study]{simulation_study()}}
-then take the conditions as \code{newdata}.}
+\item{formula, shape_formula}{\code{NULL}, or covariates as in \code{\link[=fit_masked]{fit_masked()}}. \code{\link[=rdata]{rdata()}} and
+\code{\link[=simulation_study]{simulation_study()}} then take the conditions as \code{newdata}.}
 
 \item{defective}{\code{NULL}, or the components that have a defective fraction, as in \code{\link[=fit_masked]{fit_masked()}}.}
 

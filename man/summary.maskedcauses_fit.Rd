@@ -33,7 +33,8 @@ shares. The default is the median of each number and the commonest of each level
 A list with the matrix \code{coefficients}, \code{loglik}, \code{aic}, \code{nobs}, \code{converged} and \code{notes}.
 For a series model it also has the data frame \code{components}, and the same \code{lives} with a row for
 each component and \code{p}. With covariates it has their \code{conditions}, and the \code{effects} in words.
-If any failure is masked, \code{masking} says what was assumed about that.
+\code{shape_effects} says whether and how each term of a \code{shape_formula} changes the shape. If any
+failure is masked, \code{masking} says what was assumed about that.
 }
 \description{
 The summary holds the coefficients with their intervals, and anything that is wrong with the fit.
@@ -46,6 +47,7 @@ there were no other. Other values of \code{p} give columns such as \code{b1} and
 \item \code{failures}: the observed failures attributed to this component.
 \item \code{share}: the share of all units that would eventually fail because of it. Unlike \code{failures},
 this rests on the model beyond the ages that were observed.
+\item \code{shape}, with a \code{shape_formula}: the shape, or \code{sdlog}, under the conditions in \code{newdata}.
 }
 }
 \examples{

@@ -1,0 +1,180 @@
+# What is particular to covariates that act on shapes.
+
+# The name of each family's shape, or NA. The Pareto's `shape` is a factor on its hazard.
+shape_names <- function(families) {
+  name <- function(family) family$parameters[family$steep != 0][1]
+  vapply(registry$families[families], name, character(1), USE.NAMES = FALSE)
+}
+
+# One formula for all passes over the components that have no shape.
+check_have_shapes <- function(has_terms, is_for_all, known, families) {
+  lacking <- which(has_terms & is.na(shape_names(families)))
+  if (length(lacking) > 0 && (!is_for_all || length(lacking) == known$m)) {
+    fail(
+      "model", "`shape_formula` needs a family with a shape.",
+      utils::head(paste0(
+        "Component ", quoted(known$components[lacking]), " is ", family_label(families[lacking]),
+        ", which has none that covariates can change."
+      ), 5),
+      "Choose another family, such as the Weibull, or give that component no `shape_formula`.",
+      components = known$components[lacking]
+    )
+  }
+}
+
+# The formulas of the shapes that these families have, or NULL if no term is left.
+only_with_shapes <- function(formulas, families) {
+  if (!is.null(formulas)) {
+    formulas[is.na(shape_names(rep_len(families, length(formulas))))] <- list(no_terms())
+    if (any(vapply(formulas, check_terms, logical(1), on_shape = TRUE))) formulas
+  }
+}
+
+with_common_shape <- function(model) {
+  formulas <- model[["shape_formulas"]]
+  if (length(unique(lapply(formulas, formula_text))) > 1) {
+    fail(
+      "model", "Components that share one shape must share one `shape_formula`.",
+      remedy = "Give one formula for all, or use `family = \"weibull\"`."
+    )
+  }
+  model$shape_formulas <- formulas[rep(1, length(formulas))]
+  model$common_shape <- TRUE
+  model
+}
+
+# For each component, the place of its shape among the parameters, or NA.
+shape_places <- function(layout) {
+  shapes <- which(layout$steep != 0)
+  shapes[match(seq_len(layout$m) * !layout$spec[[2]], layout$owner[shapes])]
+}
+
+# The columns of the design that act on the shape of component `j`, with any offset.
+shape_columns <- function(layout, j) {
+  unlist(lapply(layout$spec[[4]][c("columns", "offsets")], `[`, layout$m + j), use.names = FALSE)
+}
+
+# Each component's shape under some conditions, or NA if it has none or the data leave it open.
+shapes_at <- function(fit, layout, conditions) {
+  # A parameter describes the origin, so the origin is moved there.
+  row <- c(design_matrix(fit$model, conditions))
+  moved <- with_basis(layout, list(centre = layout$spec[[4]]$centre - row))
+  inference <- list(fit = fit, layout = moved)
+  places <- shape_places(layout)
+  known <- which(!is.na(places) & !fit$status[places] %in% "vanished")
+  shapes <- rep(NA_real_, layout$m)
+  if (length(known) > 0) {
+    curves <- new_curves("parameter", NULL, places[known])
+    shapes[known] <- delta_method(inference, curves, 0, seq_len(layout$m))$estimate
+  }
+  replace(shapes, is_shape_undetermined(fit, layout, row), NA)
+}
+
+# For each component, whether its shape at a row of the design needs an aliased effect.
+is_shape_undetermined <- function(fit, layout, row) {
+  aliased <- which(layout$on_shape & fit$status == "aliased")
+  if (length(aliased) == 0) {
+    return(FALSE)
+  }
+  breaks <- core_conditions(with_relations(fit, layout), rbind(row))[layout$column[aliased]]
+  owners <- layout$owner[aliased[abs(breaks) > unspanned_share]]
+  seq_len(layout$m) %in% owners | 0 %in% owners
+}
+
+# For each component, whether its shape differs between the two rows of a design.
+has_two_shapes <- function(fit, layout, design) {
+  vapply(seq_len(layout$m), function(j) {
+    columns <- shape_columns(layout, j)
+    effects <- which(layout$on_shape & layout$owner %in% c(0, j))
+    is_off <- fit$status[effects] == "fixed" & fit$par[effects] == 0
+    columns <- setdiff(columns, layout$column[effects[is_off]])
+    !are_same_values(design[1, columns], design[2, columns])
+  }, logical(1))
+}
+
+warn_of_two_shapes <- function(layout, changed) {
+  if (any(changed)) {
+    caution(
+      "no_factor",
+      paste0("There is no single factor for ", name_components(layout, which(changed)), "."),
+      "The shape differs between `from` and `to`, so each quantile changes by its own factor.",
+      "The factor is NA. Compare the life that matters with `predict(type = \"quantile\")`.",
+      components = layout$components[changed]
+    )
+  }
+}
+
+# What is doubtful about shapes that have covariates, as lists for `caution()`.
+shape_doubts <- function(inference) {
+  if (has_shape_terms(inference$fit$model)) {
+    c(thin_shapes(inference), distant_held_shapes(inference$fit, inference$layout))
+  }
+}
+
+# Words for the shapes that, under some of the conditions in the data, rest on too few failures.
+thin_shapes <- function(inference, chosen = seq_len(inference$layout$m)) {
+  fit <- inference$fit
+  layout <- inference$layout
+  open <- layout$on_shape & fit$status == "free" & layout$owner %in% c(0, chosen)
+  if (any(open)) open <- open & !layout$owner %in% layout$owner[inference$weak]
+  if (!any(open) || !fit$converged) {
+    return(list())
+  }
+  kept <- which(unit_counts(fit$data) > 0)
+  design <- core_conditions(layout, design_matrix(fit$model, fit$data))[kept, , drop = FALSE]
+  failures <- (t(row_chances(fit, layout, fit$data)) * unit_counts(fit$data))[kept, , drop = FALSE]
+  unlist(recursive = FALSE, lapply(unique(layout$owner[open]), function(owner) {
+    owners <- if (owner == 0) seq_len(layout$m) else owner
+    is_level_free <- fit$status[shape_places(layout)[owners[1]]] != "fixed"
+    terms <- cbind(if (is_level_free) 1, design[, layout$column[open & layout$owner == owner]])
+    behind <- failures_behind(terms, rowSums(failures[, owners, drop = FALSE]))
+    if (isTRUE(min(behind) <= too_few_for_shape)) {
+      list(thin_shape_words(fit, layout, owners, kept[which.min(behind)], min(behind)))
+    }
+  }))
+}
+
+# One over each row's leverage among the failures. For a level of a factor it is their number.
+failures_behind <- function(terms, failures) {
+  information <- crossprod(terms, terms * failures) + diag(1e-9, ncol(terms))
+  1 / rowSums(terms * t(solve(information, t(terms), tol = 0)))
+}
+
+thin_shape_words <- function(fit, layout, owners, row, failures) {
+  variables <- component_blocks(fit, "fit", on_shape = TRUE)[[owners[1]]]$variables
+  conditions <- covariate_frame(fit$model, fit$data)[row, variables, drop = FALSE]
+  list(
+    "few_failures",
+    paste0(
+      "At ", describe_conditions(conditions), ", the shape of ", name_components(layout, owners),
+      " rests on too few failures."
+    ),
+    paste0("The data there are worth about ", count_of(round(failures), "failure"), "."),
+    "Go by the limits, not by the estimates. Merge levels, or leave terms out of `shape_formula`.",
+    components = layout$components[owners]
+  )
+}
+
+# A constraint that was meant for the shape at every condition holds only at the origin.
+distant_held_shapes <- function(fit, layout) {
+  places <- shape_places(layout)
+  held <- which(is_constrained(layout, fit$constraints)[places])
+  if (length(held) == 0) {
+    return(list())
+  }
+  design <- design_matrix(fit$model, fit$data)[unit_counts(fit$data) > 0, , drop = FALSE]
+  is_one_sided <- apply(design, 2, function(x) min(x) > 0 || max(x) < 0)
+  far <- Filter(function(j) any(is_one_sided[shape_columns(layout, j)]), held)
+  if (length(far) == 0) {
+    return(list())
+  }
+  list(list(
+    "extrapolation", "A shape is held or bounded at conditions outside the data.",
+    paste0(
+      "That concerns ", enumerate(code(unique(layout$names[places[far]]))),
+      ": the shape where every term of `shape_formula` is 0."
+    ),
+    "Make the terms 0 at the conditions that you mean, as in `~ log(stress / 100)`.",
+    components = layout$components[far]
+  ))
+}
