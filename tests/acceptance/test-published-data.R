@@ -83,3 +83,16 @@ test_that("the circuits give the published defective fraction, with no start", {
   estimate <- expect_silent(fit_masked(data, defective = 1))
   expect_published(estimate, c(0.495976, 28.3672, 0.00674445), -293.0329, 2e-6)
 })
+
+test_that("the superalloy gives the published shapes, which change with stress", {
+  data <- read_masked(shared("data", "superalloy.csv"), "kilocycles", NULL, "event", quiet = TRUE)
+  estimate <- expect_silent(
+    fit_masked(data, formula = ~ log(pstress) + I(log(pstress)^2), shape_formula = ~ log(pstress))
+  )
+  expect_lt(abs(estimate$loglik + 92.5809), 5e-5)
+  shape_at <- function(pstress) {
+    summary(estimate, newdata = data.frame(pstress = pstress))$components$shape[1]
+  }
+  life <- predict(estimate, data.frame(pstress = 100), p = 0.1)$.pred_quantile
+  expect_lt(max(abs(c(shape_at(80), shape_at(140), life) / c(1.98477, 3.83230, 15.8594) - 1)), 5e-6)
+})

@@ -87,6 +87,18 @@ varied_data <- function(n = 300, p = 0.3, seed = 1, tau = 150, ...) {
   simulated(model, theta, n, seed, tau = tau, p = p, newdata = conditions, ...)
 }
 
+# Two Weibull components, whose lives depend on `z`, and whose shapes on `z` and a level `g`.
+shaped_data <- function(n = 400, p = 0.3, seed = 1) {
+  conditions <- withr::with_seed(seed, data.frame(z = rnorm(n), g = sample(letters[1:2], n, TRUE)))
+  model <- series_model(c("weibull", "weibull"), formula = ~z, shape_formula = ~ z + g)
+  theta <- c(1.2, 150, 0.5, 0.3, 0, 2.5, 120, -0.2, 0, -0.6)
+  simulated(model, theta, n, seed, tau = 150, p = p, newdata = conditions)
+}
+
+shaped_fit <- function(df = shaped_data(), ...) {
+  fit_masked(df, formula = ~z, shape_formula = ~ z + g, ...)
+}
+
 plot_types <- setdiff(names(maskedcauses:::plot_arguments), maskedcauses:::covariate_plots)
 
 # A few bad solder joints, a bearing that wears out and a supply that fails at random.
