@@ -22,6 +22,7 @@ rust_delta <- function(model, estimate, curves, z) .Call(wrap__rust_delta, model
 rust_limits <- function(pointer, fit, curves, level) .Call(wrap__rust_limits, pointer, fit, curves, level)
 rust_delta_counts <- function(shares, errors, units, level) .Call(wrap__rust_delta_counts, shares, errors, units, level)
 rust_tally <- function(pointer) .Call(wrap__rust_tally, pointer)
+rust_steepness <- function(pointer, par) .Call(wrap__rust_steepness, pointer, par)
 rust_instruction_sets <- function() .Call(wrap__rust_instruction_sets)
 rust_lifetimes <- function(model, theta, n, design) .Call(wrap__rust_lifetimes, model, theta, n, design)
 rust_observe <- function(scheme, lifetimes) .Call(wrap__rust_observe, scheme, lifetimes)

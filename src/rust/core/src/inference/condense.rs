@@ -8,7 +8,7 @@ impl Fleet {
     /// About `most` spells, each the mean of a group of like ones. Its share of failures differs
     /// from the fleet's by a small factor that hardly depends on the parameters.
     ///
-    /// `shifts` holds, for each component, the shift of its log life under each of the conditions.
+    /// `shifts` holds, for each life or shape, the shift of its log under each of the conditions.
     pub fn condensed(&self, most: usize, shifts: &[Vec<f64>]) -> Self {
         let (endless, finite): (Vec<Spell>, Vec<Spell>) =
             self.spells.iter().partition(|spell| spell.to == f64::INFINITY);
@@ -41,7 +41,7 @@ fn mean(spells: &[Spell], of: impl Fn(&Spell) -> f64) -> f64 {
         / spells.iter().map(|spell| spell.count).sum::<f64>()
 }
 
-/// A spell's place along an axis: its start, its end, and then each component's shift.
+/// A spell's place along an axis: its start, its end, and then each shift.
 fn place(spell: &Spell, axis: usize, shifts: &[Vec<f64>]) -> f64 {
     match axis {
         0 => spell.from,

@@ -128,15 +128,15 @@ fn along(searches: Vec<CountSearch>) -> Interruptible<Vec<Accepted>> {
     Ok(found)
 }
 
-/// For each component with effects, the shift of its log life under each of a fleet's conditions.
+/// For each life and each shape with effects, the shift of its log under each of a fleet's
+/// conditions.
 fn shifts_in(fleet: &Fleet, model: &Model, coordinates: &[f64]) -> Vec<Vec<f64>> {
     let rows = 0..fleet.conditions.columns.first().map_or(0, Vec::len);
-    let shifts = |component: &Component| {
-        rows.clone()
-            .map(|row| component.shift(Target::Life, coordinates, &fleet.conditions.row(row)))
-            .collect()
+    let shifts = |(own, target): (&Component, Target)| {
+        rows.clone().map(|row| own.shift(target, coordinates, &fleet.conditions.row(row))).collect()
     };
-    model.components.iter().filter(|component| !component.effects.is_empty()).map(shifts).collect()
+    let all = model.components.iter().flat_map(|own| [(own, Target::Life), (own, Target::Shape)]);
+    all.filter(|&(own, target)| own.effects_on(target).next().is_some()).map(shifts).collect()
 }
 
 /// The search for the most units that can fail, or be spared if the goal's sign is negative.
