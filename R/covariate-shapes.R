@@ -111,45 +111,53 @@ shape_doubts <- function(inference) {
   }
 }
 
-# Words for the shapes that, under some of the conditions in the data, rest on too few failures.
-thin_shapes <- function(inference, chosen = seq_len(inference$layout$m)) {
+# Words for the shapes that rest on too few failures in some row of `newdata`, or else of the data.
+thin_shapes <- function(inference, chosen = seq_len(inference$layout$m), newdata = NULL) {
   fit <- inference$fit
   layout <- inference$layout
   open <- layout$on_shape & fit$status == "free" & layout$owner %in% c(0, chosen)
   if (any(open)) open <- open & !layout$owner %in% layout$owner[inference$weak]
-  if (!any(open) || !fit$converged) {
+  if (!any(open) || !fit$converged || identical(nrow(newdata), 0L)) {
     return(list())
   }
-  kept <- which(unit_counts(fit$data) > 0)
-  design <- core_conditions(layout, design_matrix(fit$model, fit$data))[kept, , drop = FALSE]
-  failures <- (t(row_chances(fit, layout, fit$data)) * unit_counts(fit$data))[kept, , drop = FALSE]
+  asked <- newdata %||% fit$data[unit_counts(fit$data) > 0, , drop = FALSE]
+  designs <- lapply(list(fit$data, asked), function(df) {
+    core_conditions(layout, design_matrix(fit$model, df))
+  })
+  failures <- t(row_chances(fit, layout, fit$data)) * unit_counts(fit$data)
   unlist(recursive = FALSE, lapply(unique(layout$owner[open]), function(owner) {
     owners <- if (owner == 0) seq_len(layout$m) else owner
     is_level_free <- fit$status[shape_places(layout)[owners[1]]] != "fixed"
-    terms <- cbind(if (is_level_free) 1, design[, layout$column[open & layout$owner == owner]])
-    behind <- failures_behind(terms, rowSums(failures[, owners, drop = FALSE]))
+    columns <- layout$column[open & layout$owner == owner]
+    terms <- lapply(designs, function(x) cbind(if (is_level_free) 1, x[, columns, drop = FALSE]))
+    behind <- failures_behind(terms[[2]], terms[[1]], rowSums(failures[, owners, drop = FALSE]))
     if (isTRUE(min(behind) <= too_few_for_shape)) {
-      list(thin_shape_words(fit, layout, owners, kept[which.min(behind)], min(behind)))
+      conditions <- covariate_frame(fit$model, asked)[which.min(behind), , drop = FALSE]
+      list(thin_shape_words(fit, layout, owners, conditions, min(behind)))
     }
   }))
 }
 
-# One over each row's leverage among the failures. For a level of a factor it is their number.
-failures_behind <- function(terms, failures) {
+# One over the leverage of `rows` among the failures. For a level of a factor it is their number.
+failures_behind <- function(rows, terms, failures) {
   information <- crossprod(terms, terms * failures) + diag(1e-9, ncol(terms))
-  1 / rowSums(terms * t(solve(information, t(terms), tol = 0)))
+  1 / rowSums(rows * t(solve(information, t(rows), tol = 0)))
 }
 
-thin_shape_words <- function(fit, layout, owners, row, failures) {
+thin_shape_words <- function(fit, layout, owners, conditions, failures) {
   variables <- component_blocks(fit, "fit", on_shape = TRUE)[[owners[1]]]$variables
-  conditions <- covariate_frame(fit$model, fit$data)[row, variables, drop = FALSE]
+  worth <- if (failures < 0.5) {
+    "less than one failure"
+  } else {
+    paste("about", count_of(round(failures), "failure"))
+  }
   list(
     "few_failures",
     paste0(
-      "At ", describe_conditions(conditions), ", the shape of ", name_components(layout, owners),
-      " rests on too few failures."
+      "At ", describe_conditions(conditions[variables]), ", the shape of ",
+      name_components(layout, owners), " rests on too few failures."
     ),
-    paste0("The data there are worth about ", count_of(round(failures), "failure"), "."),
+    paste0("For the shape there, the data are worth ", worth, "."),
     "Go by the limits, not by the estimates. Merge levels, or leave terms out of `shape_formula`.",
     components = layout$components[owners]
   )

@@ -114,12 +114,12 @@ warn_if_unreliable <- function(fit) {
 
 #' Warn of all that a prediction or a forecast about the `system` leans on
 #' @param subject `"prediction"`, `"forecast"` or `"factor"`.
-#' @param reach The greatest age that it concerns.
+#' @param reach,newdata The greatest age that it concerns, and any conditions of its own.
 #' @noRd
-warn_of_doubts <- function(inference, subject, system, reach) {
+warn_of_doubts <- function(inference, subject, system, reach, newdata = NULL) {
   fit <- inference$fit
   warn_if_unreliable(fit)
-  doubts <- c(few_failures(inference, system, subject), thin_shapes(inference, system))
+  doubts <- c(few_failures(inference, system, subject), thin_shapes(inference, system, newdata))
   for (words in doubts) do.call(caution, words)
   warn_of_vanished(fit, inference$layout, subject, system)
   oldest <- oldest_age(fit)

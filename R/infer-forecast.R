@@ -63,7 +63,7 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   warn_of_undetermined(fit, found$undetermined, "forecast")
   reach <- min(max(0, fleet$age + fleet$usage * max(horizon)), max_age)
   if (reach == Inf && is.null(fleet$design)) reach <- late_age(inference, everyone, max(fleet$age))
-  warn_of_doubts(inference, "forecast", everyone, reach)
+  warn_of_doubts(inference, "forecast", everyone, reach, newdata)
   warn_of_far_conditions(fit, newdata, "forecast")
   warn_of_missing_limits(fit, c(found$lower, found$upper)[!found$undetermined], found$method)
   columns <- list(

@@ -92,7 +92,9 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   if (!is.null(newdata)) check_data_frame(newdata)
   target <- prediction_target(inference, type, newdata, times, p, component, omit, age)
   found <- with_progress("Predicting", predicted(inference, target, if (conf.int) confidence))
-  warn_of_doubts(inference, "prediction", target$system, prediction_reach(inference, target, found))
+  warn_of_doubts(
+    inference, "prediction", target$system, prediction_reach(inference, target, found), newdata
+  )
   warn_of_far_conditions(object, newdata, "prediction")
   warn_of_undetermined(object, found$undetermined, "prediction")
   columns <- c(target$keys, stats::setNames(found["estimate"], paste0(".pred_", type)))

@@ -216,6 +216,7 @@ test_that("a level with two failures gets a warning about its shape", {
     class = "maskedcauses_warning_few_failures"
   )
   expect_warning(predict(estimate, df[31, ], p = 0.1), class = "maskedcauses_warning_few_failures")
+  expect_silent(predict(estimate, df[1, ], p = 0.1))
   expect_silent(update(estimate, fixed = c("shape(gb)" = 0)))
 })
 

@@ -7,7 +7,7 @@ test_that("effects on a shape come after those on life, and are named for that s
     "x1.meanlog", "x1.sdlog", "x1.sdlog(gb)", "x2.shape", "x2.scale", "x2.z", "x2.shape(gb)",
     "x2.fraction"
   ))
-  table <- tidy(estimate, conf.int = TRUE, method = "wald")
+  table <- tidy(estimate, conf.int = TRUE)
   expect_identical(which(!is.na(table$time.ratio)), 6L)
   expect_identical(which(!is.na(table$shape.ratio.low)), c(3L, 7L))
   expect_identical(table$shape.ratio[7], exp(table$estimate[7]))
@@ -117,7 +117,7 @@ test_that("tests of nested fits look at the terms of the shapes", {
   expect_equal(table$Df, c(NA, 2, 4))
   expect_equal(lrt(plain$model, full$model, df, coef(plain), coef(full))$stat, table$Chisq[3])
   expect_warning(
-    anova(update(full, shape_formula = ~g), update(full, shape_formula = ~ poly(z, 2))),
+    anova(update(full, shape_formula = ~g), update(full, shape_formula = ~ z + I(z > 0))),
     class = "maskedcauses_warning_not_nested"
   )
   expect_warning(
