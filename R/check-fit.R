@@ -193,7 +193,7 @@ next_step <- function(inference, j) {
         "Or some records may be wrong in their ages or their causes. "
       )
     },
-    if (!helps && has_covariates(fit$model) && !has_shape_terms(fit$model)) {
+    if (has_covariates(fit$model) && !has_shape_terms(fit$model)) {
       "If a covariate may change the shape, try `shape_formula`. "
     },
     "Look at `plot(fit, \"probability\")`, and try `compare_families()` on the data."

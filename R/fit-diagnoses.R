@@ -41,7 +41,12 @@ diagnoses <- function(fit) {
           "The likelihood keeps rising as ", components %||% "the estimate",
           " is pushed to an extreme."
         ),
-        "Hold a shape, or another parameter, at a known value with `fixed`; or get more data."
+        c(
+          "Hold a shape, or another parameter, at a known value with `fixed`; or get more data.",
+          if (has_shape_terms(fit[["model"]])) {
+            "Each level in `shape_formula` needs failures at several ages. Merge any others."
+          }
+        )
       )
     }) %||% list(list(
       "not_converged", "The fit has not converged, so it has no standard errors.", NULL,

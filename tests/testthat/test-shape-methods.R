@@ -163,6 +163,7 @@ test_that("families are compared and checked with the formulas of their shapes",
   expect_refusal(compare_families(df, "exponential", shape_formula = ~g), "with a shape")
   estimate <- shaped_fit(df)
   expect_false(any(attr(check_fit(estimate), "rejected")))
+  expect_output(print(check_fit(fit_masked(shaped_data(4000), formula = ~z))), "`shape_formula`")
   expect_false(anyNA(masking_sensitivity(estimate)$life_all))
 })
 
