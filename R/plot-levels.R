@@ -94,7 +94,8 @@ weibull_paper <- function(context, levels, by_level) {
   height <- function(shares) log(-log1p(-shares))
   fitted <- levels$fitted
   ends <- height(paper_range(levels$points$value, 1 - fitted$value) / c(3, 1))
-  fitted$value <- log(-log(fitted$value))
+  # A survival that has underflowed would be drawn along the top edge.
+  fitted$value <- log(-log(replace(fitted$value, fitted$value == 0, NA)))
   points <- levels$points
   points$value <- height(points$value)
   lines <- paper_lines(function(shares) (height(shares) - ends[1]) / diff(ends))
