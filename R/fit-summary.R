@@ -107,7 +107,7 @@ basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
     nobs = fit$nobs, converged = fit$converged,
     replicates = if (resampled) c(used = nrow(fit$replicates), failed = fit$failed), notes = notes
   )
-  if (!is.null(fit[["series"]]) && has_shape_terms(fit$model)) {
+  if (!is.null(fit[["series"]]) && has_shape_terms(fit$model) && fit$converged) {
     summary$shape_effects <- describe_effects(fit, fit_layout(fit), summary$coefficients, TRUE)
   }
   structure(summary, class = c("maskedcauses_summary", "summary_fisher_mle"))

@@ -180,3 +180,15 @@ test_that("every plot can be built, with or without covariates of life", {
     expect_silent(ggplot2::ggplot_build(autoplot(estimate, "profile", param = "x2.shape(gb)")))
   }
 })
+
+test_that("a shape that runs away at one level is named, and gets no verdict", {
+  df <- data.frame(
+    t = c(qweibull(ppoints(30), 2, 100), 70, 50, 50), g = rep(c("a", "b"), c(30, 3)),
+    omega = rep(c("exact", "right"), c(31, 2)), x1 = TRUE
+  )
+  expect_warning(
+    estimate <- fit_masked(df, formula = ~g, shape_formula = ~g), "x1.shape\\(gb\\)",
+    class = "maskedcauses_warning_unbounded"
+  )
+  expect_null(summary(estimate)$shape_effects)
+})
