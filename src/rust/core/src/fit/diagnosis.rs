@@ -6,7 +6,6 @@ use super::problem::{LocalMaximum, Problem, SAME_HEIGHT};
 use super::space::{Local, Space};
 use super::status::{Diagnosis, Status};
 use crate::family::Role;
-use crate::model::{Component, Target};
 use crate::runner::Interruptible;
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
@@ -67,7 +66,7 @@ fn status_at_bounds(problem: &Problem, space: &Space, climb: &Climb, i: usize) -
         && climb.point[i] + problem.sample.range[1] < LOG_NO_GROWTH
     {
         Status::AtZero
-    } else if at_end(space.outer[i]) || carries_shape_away(problem, &climb.point, i) {
+    } else if at_end(space.outer[i]) {
         Status::Runaway
     } else if space.blocking_end(i, &climb.point, &climb.evaluation.gradient).is_some() {
         Status::AtBound
@@ -77,17 +76,6 @@ fn status_at_bounds(problem: &Problem, space: &Space, climb: &Climb, i: usize) -
     } else {
         Status::Free
     }
-}
-
-/// Whether an effect takes a shape out of its range, under some conditions in the data.
-fn carries_shape_away(problem: &Problem, point: &[f64], i: usize) -> bool {
-    let has_it = |own: &&Component| own.effects_on(Target::Shape).any(|e| e.slot == Some(i));
-    let Some(own) = problem.model.components.iter().find(has_it) else { return false };
-    let is_past = |shape: usize, conditions: &[f64]| {
-        let [least, most] = problem.space.outer[shape];
-        !(least..=most).contains(&(point[shape] + own.shift(Target::Shape, point, conditions)))
-    };
-    own.shape().is_some_and(|shape| problem.sample.conditions().any(|at| is_past(shape, &at)))
 }
 
 /// Fills the covariance and the flat directions. Returns whether the point can be a maximum.

@@ -20,6 +20,8 @@ const NEARLY_VANISHED: f64 = 1e-9;
 const NEGLIGIBLE: f64 = 1e-3;
 /// Log-likelihoods that differ by less than this are equal, to the precision of a climb.
 pub const SAME_HEIGHT: f64 = 1e-7;
+/// An effect that moves the log of a shape so far, under some conditions in the data, has run away.
+const LARGEST_SHAPE_SHIFT: f64 = 12.0;
 /// No limit lies this far under the top.
 const FAR_BELOW: f64 = 30.0;
 /// A start needs its level no more closely than this.
@@ -63,7 +65,14 @@ impl<'a> Problem<'a> {
     ) -> Self {
         let sample = &likelihood.sample;
         let [named, sole] = sample.mentions();
-        let space = Space::new(model, constraints, sample.log_unit);
+        let mut space = Space::new(model, constraints, sample.log_unit);
+        for effect in model.components.iter().flat_map(|own| own.effects_on(Target::Shape)) {
+            let farthest =
+                sample.conditions().map(|at| at[effect.column].abs()).fold(1.0, f64::max);
+            for (i, (end, sign)) in effect.slot.into_iter().cycle().zip([(0, -1.0), (1, 1.0)]) {
+                space.set_outer(i, end, sign * LARGEST_SHAPE_SHIFT / farthest);
+            }
+        }
         Self {
             model,
             likelihood,
