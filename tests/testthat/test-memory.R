@@ -1,3 +1,6 @@
+# R ignores a limit that is under the size of its heap, so new processes start with the default.
+withr::local_envvar(R_VSIZE = NA)
+
 # Calls `f` in a new process that may hold a gigabyte of addresses. Only Linux enforces that.
 in_a_gigabyte <- function(f) {
   testthat::skip_if_not_installed("callr")
@@ -5,9 +8,8 @@ in_a_gigabyte <- function(f) {
   start <- paste("exec", shQuote(file.path(R.home("bin"), "R")), "\"$@\"")
   launcher <- withr::local_tempfile(lines = c("#!/bin/sh", "ulimit -v 1000000", start))
   Sys.chmod(launcher, "700")
-  # A fixed threshold makes glibc return freed blocks at once. R ignores a limit that is under the
-  # size of its heap, so that starts at its default.
-  settings <- c(OPENBLAS_NUM_THREADS = "1", MALLOC_MMAP_THRESHOLD_ = "65536", R_VSIZE = "64M")
+  # A fixed threshold makes glibc return freed blocks at once.
+  settings <- c(OPENBLAS_NUM_THREADS = "1", MALLOC_MMAP_THRESHOLD_ = "65536")
   environment(f) <- environment(kilobytes) <- globalenv()
   callr::r(function(f, kilobytes) {
     library(maskedcauses)
