@@ -11,7 +11,9 @@ spelt_as <- function(given, known) {
 }
 
 with_names_spelt_as <- function(values, namings) {
-  if (!is.null(names(values))) names(values) <- spelt_as(names(values), unlist(namings))
+  if ((is.atomic(values) || is.list(values)) && !is.null(names(values))) {
+    names(values) <- spelt_as(names(values), unlist(namings))
+  }
   values
 }
 
