@@ -138,9 +138,10 @@ fn rust_delta_counts(shares: Input, errors: Input, units: Input, level: Input) -
 #[extendr]
 fn rust_tally(pointer: Input) -> Robj {
     run(|_| {
-        with_prepared(&pointer, |_, likelihood| {
+        with_prepared(&pointer, |model, likelihood| {
             let [named, sole] = likelihood.sample.mentions();
-            let work = likelihood.step_cost(likelihood.condensed().unwrap_or(&likelihood.sample));
+            let work =
+                likelihood.step_cost(model, likelihood.condensed().unwrap_or(&likelihood.sample));
             Ok(record!(named = named, sole = sole, work = work))
         })
     })

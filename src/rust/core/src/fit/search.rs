@@ -82,7 +82,8 @@ pub fn has_one_mode(problem: &Problem) -> bool {
 }
 
 pub fn affordable_starts(problem: &Problem) -> usize {
-    (problem.limits.effort * BUDGET / problem.likelihood.step_cost(problem.sample)) as usize
+    (problem.limits.effort * BUDGET / problem.likelihood.step_cost(problem.model, problem.sample))
+        as usize
 }
 
 struct Search<'a> {

@@ -5,7 +5,7 @@
 
 use super::{Fleet, Spell};
 use crate::family::table::{MOST_LOCALS, entries, first, second};
-use crate::likelihood::{Block, Column, Order, PACKS, Totals};
+use crate::likelihood::{Block, Column, Evaluation, Order, PACKS, Totals};
 use crate::map::Map;
 use crate::numeric::lobatto::{RULE, error};
 use crate::numeric::real::Real;
@@ -33,9 +33,11 @@ pub fn by_fixed_rule(
     order: Order,
     instructions: InstructionSet,
 ) -> ([Totals; 2], Vec<Spell>) {
-    let mut block = Block::new(map, coordinates, order, instructions);
+    let mut block = Block::new(map, coordinates, PACKS, order, instructions);
     let (units, left) = instructions.run(Kernel { block: &mut block, fleet, cause });
-    let failed = Totals::from(block.finish(map.size));
+    let mut failed = Evaluation::zero(map.size, order);
+    block.totals.add_through(&block.slopes, &mut failed);
+    let failed = Totals::from(failed);
     let spared = failed.constant_like(units).plus(-1.0, &failed);
     let ln = |count: Totals| match count.value {
         0.0 => count.constant_like(f64::NEG_INFINITY),
@@ -122,32 +124,32 @@ impl Kernel<'_> {
     #[inline(always)]
     fn weigh<S: Simd>(&mut self, simd: S, spell: &Spell, packs: Range<usize>) -> Option<f64> {
         let (block, zero) = (&mut *self.block, Pack::splat(simd, 0.0));
-        let (mut chance, mut doubt, mut before) = (0.0, 0.0, 0.0);
+        let (mut chance, mut bound, mut before) = (0.0, 0.0, 0.0);
         for pack in packs.clone() {
-            let mut spent = zero;
+            let mut total = zero;
             for j in 0..block.components() {
-                spent = spent + zero.fetch(&block.table(j, pack).1[0].cumulative);
+                total = total + zero.fetch(&block.table(j, pack).1[0].cumulative);
             }
             if pack == packs.start {
                 // A spell from new leaves out what comes before its first node.
-                *(if spell.from > 0.0 { &mut before } else { &mut doubt }) = spent.lanes[0];
+                *(if spell.from > 0.0 { &mut before } else { &mut bound }) = total.lanes[0];
             }
             let Some(cause) = self.cause else {
-                let within = spent.lanes[LANES - 1] - before;
+                let within = total.lanes[LANES - 1] - before;
                 block.weights[pack] = zero.stored();
                 block.weights[pack].0[LANES - 1] = -spell.count * (-within).exp();
-                (chance, doubt) = (-(-within).exp_m1(), 0.0);
+                (chance, bound) = (-(-within).exp_m1(), 0.0);
                 continue;
             };
             let log_density =
-                zero.fetch(&block.table(cause, pack).1[0].log_hazard) - spent + before;
+                zero.fetch(&block.table(cause, pack).1[0].log_hazard) - total + before;
             let mass = Real::exp(log_density) * zero.fetch(&block.weights[pack]);
             let part = mass.sum();
-            (chance, doubt) = (chance + part, doubt + error(RULE.roughness(simd, mass), part));
+            (chance, bound) = (chance + part, bound + error(RULE.roughness(simd, mass), part));
             block.weights[pack] = (mass * spell.count).stored();
         }
         let is_sound = spell.to < f64::INFINITY && before < MOST_SPENT && SOUND.contains(&chance);
-        (is_sound && doubt < TOLERANCE * chance).then_some(chance)
+        (is_sound && bound < TOLERANCE * chance).then_some(chance)
     }
 
     /// Leaves in the tables the derivatives of the density at each node, over that density.

@@ -1,7 +1,7 @@
 //! A block of rows in vector form: each component's hazards at its linear predictors, and the
 //! products of their derivatives with the design.
 
-use super::{Evaluation, Order, Totals};
+use super::{Order, Totals};
 use crate::family::table::{entries, first, second};
 use crate::family::{Hazards, Lifetime, Packs};
 use crate::map::{Map, Slope};
@@ -41,17 +41,24 @@ pub struct Block {
     /// What each row's derivatives are multiplied by.
     pub weights: Column,
     pub conditions: Vec<Column>,
-    /// In the features.
+    /// These two are of the features.
     pub totals: Totals,
+    pub slopes: Vec<Slope>,
     parts: Vec<Part>,
     features: Vec<Feature>,
-    slopes: Vec<Slope>,
     scores: Vec<Column>,
     instructions: InstructionSet,
 }
 
 impl Block {
-    pub fn new(map: &Map, coordinates: &[f64], order: Order, instructions: InstructionSet) -> Self {
+    /// With room for so many `packs`.
+    pub fn new(
+        map: &Map,
+        coordinates: &[f64],
+        packs: usize,
+        order: Order,
+        instructions: InstructionSet,
+    ) -> Self {
         let free = || map.terms.iter().filter_map(|term| Some((term, term.slot?)));
         let mut features: Vec<Feature> =
             free().map(|(term, _)| Feature { local: term.local, column: term.column }).collect();
@@ -65,10 +72,10 @@ impl Block {
                 .filter_map(|t| Some((t.local - own.start, t.column?, t.coefficient(coordinates))))
                 .collect();
             let in_lanes = lifetime.coordinates[..own.len()].iter().map(|&at| Aligned([at; LANES]));
-            let repeats = if effects.is_empty() { 1 } else { PACKS };
+            let repeats = if effects.is_empty() { 1 } else { packs };
             Part {
                 coordinates: in_lanes.cycle().take(repeats * own.len()).collect(),
-                tables: vec![Hazards::default(); PACKS * entries(own.len())],
+                tables: vec![Hazards::default(); packs * entries(own.len())],
                 features: before(own.start, None)..before(own.end, None),
                 effects,
                 lifetime,
@@ -195,10 +202,5 @@ impl Block {
             sum = Pack::load(simd, &table[entry].cumulative.0).mul_add(weight, sum);
         }
         sum.sum()
-    }
-
-    /// The totals, in a model's `size` coordinates.
-    pub fn finish(self, size: usize) -> Evaluation {
-        self.totals.pull_through(&self.slopes, size)
     }
 }

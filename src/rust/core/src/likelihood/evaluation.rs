@@ -1,5 +1,6 @@
 //! A value with its derivatives in a model's coordinates.
 
+use super::Order;
 use crate::model::Model;
 use nalgebra::{DMatrix, DVector};
 
@@ -54,8 +55,10 @@ impl Evaluation {
     }
 
     /// With derivatives in `size` coordinates.
-    pub(super) fn zero(size: usize) -> Self {
-        Self { value: 0.0, gradient: DVector::zeros(size), hessian: DMatrix::zeros(size, size) }
+    pub(crate) fn zero(size: usize, order: Order) -> Self {
+        let gradient = DVector::zeros(if order == Order::Value { 0 } else { size });
+        let size = if order == Order::Hessian { size } else { 0 };
+        Self { value: 0.0, gradient, hessian: DMatrix::zeros(size, size) }
     }
 
     pub(super) fn add(&mut self, other: &Self) {

@@ -16,20 +16,24 @@ use std::ops::Range;
 
 pub type Stretch<'a> = (&'a Rows, Range<usize>);
 
-/// The sum over some stretches of rows.
-pub fn sum(
+/// Adds the sum over some stretches of rows.
+pub fn add(
     pass: &Pass,
     map: &Map,
-    coordinates: &[f64],
+    at: &[f64],
     stretches: &[Stretch],
-) -> Interruptible<Vec<Evaluation>> {
-    pass.in_stretches(stretches, 16_384 / map.blanks.len(), |stretches| {
+    total: &mut Evaluation,
+) -> Interruptible<()> {
+    let packs = stretches.iter().fold(1, |most, (_, rows)| rows.len().div_ceil(LANES).max(most));
+    let parts = pass.in_stretches(stretches, 16_384 / map.blanks.len(), |stretches| {
         let instructions = pass.runner.instructions;
-        let mut block = Block::new(map, coordinates, pass.order(), instructions);
+        let mut block = Block::new(map, at, packs.min(PACKS), pass.order(), instructions);
         let shares = vec![Column::default(); block.components()];
         instructions.run(Kernel { pass, stretches, block: &mut block, shares })?;
-        Ok(block.finish(map.size))
-    })
+        Ok((block.totals, block.slopes))
+    })?;
+    parts.into_iter().for_each(|(part, slopes)| part.add_through(&slopes, total));
+    Ok(())
 }
 
 struct Kernel<'a> {
@@ -82,21 +86,21 @@ impl Kernel<'_> {
         for (column, values) in block.conditions.iter_mut().zip(&rows.conditions.columns) {
             load(&values[range.clone()], values[range.start], column);
         }
-        let mut spent = Pack::splat(simd, 0.0);
+        let mut sum = Pack::splat(simd, 0.0);
         for j in 0..block.components() {
             match rows.own_log_ages.get(j) {
                 None => block.fill(simd, j, &log_times),
                 Some(ages) => fill_at_own_ages(simd, block, j, &ages[range.clone()], &log_times),
             }
             for pack in 0..block.packs {
-                let cumulative = spent.fetch(&block.table(j, pack).1[0].cumulative);
-                spent = cumulative.mul_add(spent.fetch(&block.weights[pack]), spent);
+                let cumulative = sum.fetch(&block.table(j, pack).1[0].cumulative);
+                sum = cumulative.mul_add(sum.fetch(&block.weights[pack]), sum);
             }
             if rows.sets.is_empty() {
                 block.add_own(simd, j);
             }
         }
-        block.totals.value += spent.sum();
+        block.totals.value += sum.sum();
         if !rows.sets.is_empty() {
             self.add_failures(simd, rows, range);
         }
@@ -155,13 +159,13 @@ impl Kernel<'_> {
 /// leaves the first ones in place of the log hazard's.
 #[inline(always)]
 fn share_out<S: Simd>(share: Pack<S>, locals: usize, table: &mut [Hazards<Aligned>]) {
-    let doubt = share - share * share;
+    let variance = share - share * share;
     for i in (0..locals).rev() {
         let slope = share.fetch(&table[first(i)].log_hazard);
         for k in 0..i + 1 {
             let product = slope * share.fetch(&table[first(k)].log_hazard);
             let entry = &mut table[second(i, k)];
-            let gain = doubt.mul_add(product, share * share.fetch(&entry.log_hazard));
+            let gain = variance.mul_add(product, share * share.fetch(&entry.log_hazard));
             entry.cumulative = (share.fetch(&entry.cumulative) - gain).stored();
         }
         let entry = &mut table[first(i)];
@@ -170,7 +174,7 @@ fn share_out<S: Simd>(share: Pack<S>, locals: usize, table: &mut [Hazards<Aligne
     }
 }
 
-/// For a component that is not as old as the system. One that is new has spent nothing.
+/// For a component that is not as old as the system. One that is new has no cumulative hazard.
 #[inline(always)]
 fn fill_at_own_ages<S: Simd>(
     simd: S,
@@ -188,8 +192,8 @@ fn fill_at_own_ages<S: Simd>(
         let change = zero.fetch(&log_times[pack]) - log_age;
         table[0].log_hazard = (zero.fetch(&table[0].log_hazard) + change).stored();
         for entry in table {
-            let spent = zero.fetch(&entry.cumulative);
-            entry.cumulative = (log_age + f64::MAX).if_positive(spent, zero).stored();
+            let own = zero.fetch(&entry.cumulative);
+            entry.cumulative = (log_age + f64::MAX).if_positive(own, zero).stored();
         }
     }
 }

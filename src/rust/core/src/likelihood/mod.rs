@@ -130,11 +130,13 @@ impl Likelihood {
     }
 
     /// The work of one Newton step on a sample, in evaluations of one Weibull component at one row.
-    pub fn step_cost(&self, sample: &Sample) -> f64 {
+    pub fn step_cost(&self, model: &Model, sample: &Sample) -> f64 {
         let (size, width) = (sample.sets.components as f64, sample.width() as f64);
-        let rows = sample.rows() + 40 * sample.intervals.len() + 300 * sample.strata.len();
+        let passes =
+            sample.strata.len() + model.estimated.as_ref().map_or(0, |own| own.chances.len());
+        let rows = sample.rows() + 40 * sample.intervals.len() + 300 * passes;
         let per_row = if self.path == Path::Kernel { 4.0 + width * width / 16.0 } else { 1.0 };
-        rows as f64 * size * (per_row + size / 8.0) + size.powi(3)
+        rows as f64 * size * (per_row + size / 8.0) + (0.5 * model.map.size as f64).powi(3)
     }
 
     /// On the full rows, at coordinates in the sample's unit of time.

@@ -28,17 +28,11 @@ impl Pass<'_> {
         Ok(if total.value.is_finite() { total } else { Evaluation::of_value(total.value) })
     }
 
-    fn zero(&self, model: &Model) -> Evaluation {
-        Evaluation::zero(if self.derivatives { model.parameters.len() } else { 0 })
-    }
-
     /// Of the exact failures and the survivals.
     fn sum_rows(&self, model: &Model, at: &[f64]) -> Interruptible<Evaluation> {
-        let (sample, mut total) = (self.sample, self.zero(model));
+        let (sample, mut total) = (self.sample, Evaluation::zero(at.len(), self.order()));
         let mut add = |set: Option<usize>, stretches: &[Stretch]| {
-            let parts = kernel::sum(self, &model.weigh(&model.map, set), at, stretches)?;
-            parts.iter().for_each(|part| total.add(part));
-            Ok(())
+            kernel::add(self, &model.weigh(&model.map, set), at, stretches, &mut total)
         };
         let [known, masked, survivals] = sample.groups().map(|rows| (rows, 0..rows.len()));
         let Some(estimated) = &model.estimated else {
@@ -64,11 +58,13 @@ impl Pass<'_> {
         let parts = self.in_chunks(strata.len(), 64, |own| {
             let serial = self.runner.serial();
             let runner = if own.len() < strata.len() { &serial } else { self.runner };
-            let (pass, mut sum) = (Pass { runner, ..*self }, self.zero(model));
+            let (pass, mut sum) =
+                (Pass { runner, ..*self }, Evaluation::zero(at.len(), self.order()));
             for stratum in &strata[own] {
                 let map = model.weigh(&model.map.at(&stratum.conditions), stratum.listed);
                 let intervals = &self.sample.intervals[stratum.intervals.clone()];
-                sum.add(&intervals::sum(&pass, &map.lifetimes(at), intervals)?.pull_back(&map));
+                intervals::sum(&pass, &map.lifetimes(at), intervals)?
+                    .add_through(&map.slopes(), &mut sum);
             }
             Ok(sum)
         })?;

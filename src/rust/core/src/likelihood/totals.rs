@@ -4,7 +4,7 @@ use super::Evaluation;
 use crate::family::{Lifetime, table::OwnJet};
 use crate::map::{Map, Slope};
 use crate::numeric::{jet::Jet, normalise_logs};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 /// The highest derivative that is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,21 +149,20 @@ impl Totals {
 
     /// The derivatives in the model's own coordinates.
     pub fn pull_back(self, map: &Map) -> Evaluation {
-        self.pull_through(&map.slopes(), map.size)
+        let mut pulled = Evaluation::zero(map.size, self.order());
+        self.add_through(&map.slopes(), &mut pulled);
+        pulled
     }
 
-    /// The derivatives in `size` coordinates, of which its own are linear functions.
-    pub fn pull_through(mut self, slopes: &[Slope], size: usize) -> Evaluation {
-        let size = |local: &[f64]| if local.is_empty() { 0 } else { size };
-        let mut gradient = DVector::zeros(size(&self.gradient));
-        let mut hessian = DMatrix::zeros(size(&self.hessian), size(&self.hessian));
-        for column in if gradient.is_empty() { &[] } else { slopes } {
-            gradient[column.slot] += column.weight * self.gradient[column.from];
-            for row in if hessian.is_empty() { &[] } else { slopes } {
-                hessian[(row.slot, column.slot)] +=
+    /// Adds it to a `sum`, of whose coordinates its own are linear functions.
+    pub fn add_through(mut self, slopes: &[Slope], sum: &mut Evaluation) {
+        sum.value += self.value;
+        for column in if self.gradient.is_empty() { &[] } else { slopes } {
+            sum.gradient[column.slot] += column.weight * self.gradient[column.from];
+            for row in if self.hessian.is_empty() { &[] } else { slopes } {
+                sum.hessian[(row.slot, column.slot)] +=
                     row.weight * column.weight * *self.entry(column.from, row.from);
             }
         }
-        Evaluation { value: self.value, gradient, hessian }
     }
 }
