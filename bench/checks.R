@@ -59,15 +59,19 @@ for (name in names(right_models)) {
 }
 
 # The verdict is wrong if it rejects any test of a right model.
-for (m in c(1, 3, 14)) {
-  for (failures in c(15, 50) * m) {
-    report(paste("Verdict,", m, "components,", failures, "failures"), function() {
-      shapes <- rep(rep_len(c(1.5, 0.8, 3), m), each = 5 * failures)
-      lives <- matrix(stats::rweibull(length(shapes), shapes, (0.223 / m)^(-1 / shapes)), ncol = m)
-      checks <- check_fit(fit_masked(observe(lives, 1, rep(min(0.3, 0.6 / (m - 1)), m), 0.2)))
-      c(wrong = any(attr(checks, "rejected")), unadjusted = any(checks$p.value < 0.05))
-    })
-  }
+verdict <- function(m, failures, torn_down) {
+  name <- paste("Verdict,", m, "components,", failures, "failures,", torn_down, "torn down")
+  report(name, function() {
+    shapes <- rep(rep_len(c(1.5, 0.8, 3), m), each = 5 * failures)
+    lives <- matrix(stats::rweibull(length(shapes), shapes, (0.223 / m)^(-1 / shapes)), ncol = m)
+    df <- observe(lives, 1, rep(min(0.3, 0.6 / (m - 1)), m), torn_down)
+    checks <- check_fit(fit_masked(df))
+    c(wrong = any(attr(checks, "rejected")), unadjusted = any(checks$p.value < 0.05, na.rm = TRUE))
+  })
+}
+for (each in c(15, 50)) {
+  for (m in c(1, 3)) verdict(m, each * m, 0.2)
+  for (torn_down in c(0, 0.2)) verdict(14, each * 14, torn_down)
 }
 
 report("Solder", function() {
