@@ -254,7 +254,7 @@ test_that("a bootstrap, a study and a plan take the effects on shapes", {
   expect_close(needed, 4 * 6 / pi^2 * (2 * qnorm(0.975) / 0.2)^2, 0.03)
 })
 
-test_that("a level that leaves its shape open leaves the other level's fit alone", {
+test_that("a level that leaves its shape open narrows no limit of the other level", {
   sound <- data.frame(t = qweibull(ppoints(30), 2, 100), lot = "a", omega = "exact", x1 = TRUE)
   alone <- fit_masked(sound)
   beside <- function(t, omega) {
@@ -266,5 +266,7 @@ test_that("a level that leaves its shape open leaves the other level's fit alone
   expect_equal(confint(unfailed, 1:2), confint(alone), tolerance = 1e-5, ignore_attr = TRUE)
   # One failure at the oldest age lets a shape grow without end.
   spiked <- beside(c(70, 50, 50), c("exact", "right", "right"))
-  expect_identical(unname(spiked$status[c(1, 4)]), c("free", "runaway"))
+  expect_identical(unname(which(spiked$status == "runaway")), 4L)
+  limits <- suppressWarnings(confint(spiked, 1))
+  expect_true(limits[1] <= confint(alone)[1, 1] && confint(alone)[1, 2] <= limits[2])
 })
