@@ -2,7 +2,7 @@
 //!
 //! Each module imports only those above it in this list: `numeric`, `memory`, `runner`, `family`,
 //! `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`,
-//! `rowwise`, `fit`, `inference`, `simulate`.
+//! `rowwise`, `fit`, `inference`, `simulate`, `repair`.
 #![forbid(unsafe_code)]
 
 pub mod covariates;
@@ -16,6 +16,7 @@ pub mod model;
 pub mod nonparametric;
 pub mod numeric;
 mod quadrature;
+pub mod repair;
 pub mod rowwise;
 pub mod runner;
 pub mod sample;

@@ -14,6 +14,8 @@ use pulp::{Simd, WithSimd};
 
 const TOLERANCE: f64 = 1e-12;
 const MOST_PANELS: usize = 160;
+/// This far under the log of a part's wear, its hazard no longer changes with time.
+const WORN: f64 = 15.0;
 
 /// `value * exp(shift)`. The shift is 0 unless the value would leave the range of a double.
 #[derive(Clone, Copy, Debug, Default)]
@@ -113,7 +115,7 @@ pub struct Quadrature<'a> {
 
 impl<'a> Quadrature<'a> {
     pub fn new(lifetimes: &'a [Lifetime], instructions: InstructionSet) -> Self {
-        let onset = |(j, own): (usize, &Lifetime)| Some((j, own.coordinates[own.onset()?]));
+        let onset = |(j, own): (usize, &Lifetime)| Some((j, own.onset_time()?));
         let in_lanes = |own: &Lifetime| own.coordinates.map(|at| Aligned([at; LANES]));
         Self {
             lifetimes,
@@ -258,7 +260,7 @@ impl<'a> Quadrature<'a> {
             panel.curves.iter_mut().zip(self.lifetimes).zip(&self.coordinates)
         {
             // A panel that ends at an onset lies before it, at its last node too.
-            let dormant = lifetime.onset().is_some_and(|i| x.lanes[LANES / 2] < at[i].0[0]);
+            let dormant = lifetime.onset_time().is_some_and(|onset| x.lanes[LANES / 2] < onset);
             let log_ages = &[if dormant { x.like(f64::NEG_INFINITY) } else { x }.stored()];
             let (locals, tables) = (lifetime.locals.len(), &mut curves.table[..]);
             let packs = &mut Packs { log_ages, locals, coordinates: &at[..locals], tables };
@@ -297,14 +299,19 @@ impl<'a> Quadrature<'a> {
     }
 
     /// Whether any component has mass left below a panel. Its cumulative hazard bounds that mass,
-    /// and its hazard speaks for it where that has underflowed.
+    /// and its hazard speaks for it where that has underflowed, or is mostly from before time 0.
     fn matters_below(&self, lowest: usize) -> bool {
-        self.panels[lowest].curves.iter().zip(&self.integrals).any(|(curves, integral)| {
-            let negligible = 0.1 * TOLERANCE * integral.value;
-            let Hazards { log_hazard, cumulative } = curves.at_start(0);
-            Scaled { value: cumulative, shift: 0.0 }.under(integral.shift) > negligible
-                || (cumulative == 0.0 && (log_hazard - integral.shift).exp() > negligible)
-        })
+        let panel = &self.panels[lowest];
+        panel.curves.iter().zip(&self.integrals).zip(self.lifetimes).any(
+            |((curves, integral), own)| {
+                let negligible = 0.1 * TOLERANCE * integral.value;
+                let Hazards { log_hazard, cumulative } = curves.at_start(0);
+                let is_worn = own.wear().is_some_and(|wear| wear > panel.lower + WORN);
+                let cumulative = if is_worn { 0.0 } else { cumulative };
+                Scaled { value: cumulative, shift: 0.0 }.under(integral.shift) > negligible
+                    || (cumulative == 0.0 && (log_hazard - integral.shift).exp() > negligible)
+            },
+        )
     }
 
     /// The panel with the largest error, if that is too large.

@@ -65,19 +65,6 @@ impl System {
         self.lifetimes.iter().map(|lifetime| lifetime.at(x).cumulative).sum()
     }
 
-    /// The mean of the cumulative hazard at a failure that is known to lie in `(lower, upper]`.
-    pub fn mean_cumulative_hazard(&self, lower: f64, upper: f64) -> f64 {
-        let spent = self.cumulative_hazard(lower);
-        let within = self.cumulative_hazard(upper) - spent;
-        // Given the interval, the rest is a standard exponential that is cut off at `within`.
-        spent
-            + match within {
-                ..1e-5 => within * (0.5 - within / 12.0),
-                FAR.. => 1.0,
-                _ => 1.0 - within / within.exp_m1(),
-            }
-    }
-
     /// The log time at which the log of the cumulative hazard reaches `level`.
     pub fn log_time_at(&self, level: f64) -> f64 {
         let mut logs = vec![0.0; self.size()];
@@ -188,8 +175,18 @@ impl System {
     }
 }
 
+/// The mean growth of a cumulative hazard up to a failure, in an interval over which it grows by
+/// `within`. That is a standard exponential, cut off there.
+pub fn mean_within(within: f64) -> f64 {
+    match within {
+        ..1e-5 => within * (0.5 - within / 12.0),
+        FAR.. => 1.0,
+        _ => 1.0 - within / within.exp_m1(),
+    }
+}
+
 /// The chance that each candidate was the cause, from the logs of the components' hazards.
-fn share_among(members: &[Member], log: impl Fn(usize) -> f64, chances: &mut Vec<f64>) {
+pub fn share_among(members: &[Member], log: impl Fn(usize) -> f64, chances: &mut Vec<f64>) {
     chances.clear();
     if members.len() == 1 {
         return chances.push(1.0);

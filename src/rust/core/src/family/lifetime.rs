@@ -1,9 +1,10 @@
 //! A family with its modifiers, at given coordinates.
 
 use super::law::Packs;
-use super::modifiers::{LEAST_WEIGHT, modify};
+use super::modifiers::{LEAST_WEIGHT, modify, worn_log_age};
 use super::table::{MOST_LOCALS, OwnJet, entries, own_jet};
 use super::{Family, Hazards, Modifier, PowerLaw, Role};
+use crate::numeric::real::Real;
 use crate::numeric::simd::{InstructionSet, Pack};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -42,23 +43,33 @@ impl Lifetime {
         self.modifiers[kind as usize].then(|| self.coordinates[self.place_of(kind)])
     }
 
-    /// At the log time `x`.
-    pub fn at(&self, x: f64) -> Hazards<f64> {
-        let plain = (self.family.routines.values)(x, &self.coordinates);
-        if self.is_modified() { self.modified(plain) } else { plain }
+    /// The log of its age at time 0, if it is not taken to be new then.
+    pub fn wear(&self) -> Option<f64> {
+        self.modifier(Modifier::Wear)
     }
 
-    fn modified(&self, plain: Hazards<f64>) -> Hazards<f64> {
+    /// At the log time `x`.
+    pub fn log_age(&self, x: f64) -> f64 {
+        self.wear().map_or(x, |wear| worn_log_age(x, wear))
+    }
+
+    /// At the log time `x`.
+    pub fn at(&self, x: f64) -> Hazards<f64> {
+        let plain = (self.family.routines.values)(self.log_age(x), &self.coordinates);
+        if self.is_modified() { self.modified(x, plain) } else { plain }
+    }
+
+    fn modified(&self, x: f64, plain: Hazards<f64>) -> Hazards<f64> {
         let mut table = [plain; entries(MOST_LOCALS)];
-        modify(self, 0.0, &self.coordinates, &mut table);
+        modify(self, x, &self.coordinates, &mut table);
         table[0]
     }
 
     pub fn jets(&self, x: f64) -> Hazards<OwnJet> {
         let mut table = [Hazards::default(); entries(MOST_LOCALS)];
-        (self.family.routines.table)(x, &self.coordinates, &mut table);
+        (self.family.routines.table)(self.log_age(x), &self.coordinates, &mut table);
         if self.is_modified() {
-            modify(self, 0.0, &self.coordinates, &mut table);
+            modify(self, x, &self.coordinates, &mut table);
         }
         Hazards {
             log_hazard: own_jet(self.locals.len(), |entry| table[entry].log_hazard),
@@ -68,7 +79,11 @@ impl Lifetime {
 
     /// Fills the tables of some packs, at their coordinates in place of its own.
     pub fn fill(&self, instructions: InstructionSet, packs: &mut Packs) {
-        (self.family.routines.tables)(instructions, packs);
+        if self.wear().is_some() {
+            instructions.run(FillWorn(self, instructions, packs));
+        } else {
+            (self.family.routines.tables)(instructions, packs);
+        }
         if self.is_modified() {
             instructions.run(Modify(self, packs));
         }
@@ -93,7 +108,7 @@ impl Lifetime {
     /// See [`Family::hazard_near_zero`].
     pub fn hazard_near_zero(&self) -> (f64, f64) {
         let (level, power) = (self.family.hazard_near_zero)(&self.coordinates);
-        (level * self.modified(Hazards::default()).log_hazard.exp(), power)
+        (level * self.modified(0.0, Hazards::default()).log_hazard.exp(), power)
     }
 
     pub fn power_law(&self) -> Option<PowerLaw> {
@@ -103,6 +118,13 @@ impl Lifetime {
     /// The place of the coordinate that is the log time before which the hazard is 0.
     pub fn onset(&self) -> Option<usize> {
         self.family.parameters.iter().position(|parameter| parameter.role == Role::Threshold)
+    }
+
+    /// The log time at which the part reaches that age, unless it has before time 0.
+    pub fn onset_time(&self) -> Option<f64> {
+        let (onset, wear) = (self.coordinates[self.onset()?], self.wear());
+        let wear = wear.unwrap_or(f64::NEG_INFINITY);
+        (wear < onset).then(|| onset + (-(wear - onset).exp()).ln_1p())
     }
 
     /// A factor that the hazard holds and the cumulative hazard does not.
@@ -120,6 +142,26 @@ impl Lifetime {
     pub fn tail_index(&self) -> f64 {
         let own = (self.family.tail_index)(&self.coordinates);
         if self.total_hazard().is_finite() { 0.0 } else { own }
+    }
+}
+
+/// Fills the tables of the family at the ages of worn parts.
+struct FillWorn<'a, 'b>(&'a Lifetime, InstructionSet, &'a mut Packs<'b>);
+
+impl WithSimd for FillWorn<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(Lifetime { family, .. }, instructions, packs) = self;
+        for pack in 0..packs.log_ages.len() {
+            let locals = packs.locals;
+            let (x, at, tables) = packs.pack(pack);
+            let x = Pack::load(simd, &x.0);
+            let log_ages = &[worn_log_age(x, x.fetch(&at[family.parameters.len()])).stored()];
+            let own = &mut Packs { log_ages, locals, coordinates: &at[..locals], tables };
+            (family.routines.tables)(instructions, own);
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What can modify the hazards of any family. Each modifier is one more local coordinate.
 
-use super::table::{Table, cap, entries, extend};
+use super::table::{Table, cap, entries, extend, first, second};
 use super::{Hazards, Lifetime, Parameter, Role};
 use crate::numeric::{jet::Jet, real::Real};
 
@@ -12,6 +12,8 @@ const LEAST_SHARE: f64 = 1e-50;
 /// They act in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Modifier {
+    /// The log of the age that the part has at time 0. It is no parameter of a model.
+    Wear,
     /// Only this share of the units can ever fail of the component.
     Fraction,
     /// The hazard at both ends of life over that in the middle, and at the late end over the early:
@@ -23,14 +25,14 @@ pub enum Modifier {
 }
 
 impl Modifier {
-    pub const ALL: [Self; 4] = [Self::Fraction, Self::Ends, Self::Late, Self::Weight];
+    pub const ALL: [Self; 5] = [Self::Wear, Self::Fraction, Self::Ends, Self::Late, Self::Weight];
 
     pub fn parameter(self) -> &'static Parameter {
         const FACTOR: Parameter =
             Parameter { name: "factor", positive: true, time_power: 0.0, role: Role::Factor };
         match self {
             Self::Fraction => &Parameter { name: "fraction", role: Role::Fraction, ..FACTOR },
-            Self::Ends | Self::Late => &FACTOR,
+            Self::Wear | Self::Ends | Self::Late => &FACTOR,
             Self::Weight => {
                 &Parameter { name: "masking", positive: false, role: Role::Chance, ..FACTOR }
             }
@@ -41,11 +43,16 @@ impl Modifier {
 /// Something for each modifier that a component has.
 pub type ByModifier<T> = [Option<T>; Modifier::ALL.len()];
 
-/// Extends the table of a lifetime's family by its modifiers, at these local coordinates.
+/// Extends the table of a lifetime's family by its modifiers, at the log time `x` and these local
+/// coordinates. The table is for the part's own age: see [`worn_log_age`].
 #[inline(always)]
-pub fn modify<R: Real>(lifetime: &Lifetime, seed: R, at: &[R::Stored], table: &mut Table<R>) {
-    let [fraction, ends, late, weight] = lifetime.modifiers;
+pub fn modify<R: Real>(lifetime: &Lifetime, x: R, at: &[R::Stored], table: &mut Table<R>) {
+    let ([wear, fraction, ends, late, weight], seed) = (lifetime.modifiers, x);
     let mut known = lifetime.family.parameters.len();
+    if wear {
+        add_wear(lifetime.family.parameters, x, seed.fetch(&at[known]), table);
+        known += 1;
+    }
     cap(seed, &mut table[..entries(known)]);
     if fraction {
         let change = defective(seed.fetch(&table[0].cumulative), seed.fetch(&at[known]));
@@ -63,6 +70,46 @@ pub fn modify<R: Real>(lifetime: &Lifetime, seed: R, at: &[R::Stored], table: &m
         let [cumulative, weight] = Jet::variables([seed.fetch(&table[0].cumulative), weight]);
         extend(table, known, 1, &Hazards { log_hazard: weight.ln(), cumulative });
     }
+}
+
+/// At the log time `x`, of a part with this wear.
+#[inline(always)]
+pub fn worn_log_age<R: Real>(x: R, wear: R) -> R {
+    let gap = x - wear;
+    gap.if_positive(x, wear) + (-gap.abs()).exp().ln_1p()
+}
+
+/// To age a part is to move each of its coordinates back by that coordinate's power of time. So the
+/// table holds the derivatives in log age already.
+#[inline(always)]
+fn add_wear<R: Real>(parameters: &[Parameter], x: R, wear: R, table: &mut Table<R>) {
+    let (own, zero, log_age) = (parameters.len(), x.like(0.0), worn_log_age(x, wear));
+    let share = (wear - log_age).exp();
+    let spread = share - share * share;
+    for is_hazard in [true, false] {
+        let (mut slope, mut curvature) = (zero, zero);
+        for (i, parameter) in parameters.iter().enumerate() {
+            let mut across = zero;
+            for (k, other) in parameters.iter().enumerate() {
+                let entry = either(&mut table[second(i.max(k), i.min(k))], is_hazard);
+                across = across - x.fetch(entry) * other.time_power;
+            }
+            slope = slope - x.fetch(either(&mut table[first(i)], is_hazard)) * parameter.time_power;
+            curvature = curvature - across * parameter.time_power;
+            *either(&mut table[second(own, i)], is_hazard) = (across * share).stored();
+        }
+        // The hazard is per unit of log time, not of log age.
+        slope = slope + if is_hazard { -1.0 } else { 0.0 };
+        *either(&mut table[first(own)], is_hazard) = (slope * share).stored();
+        *either(&mut table[second(own, own)], is_hazard) =
+            (curvature * share * share + slope * spread).stored();
+    }
+    table[0].log_hazard = (x.fetch(&table[0].log_hazard) + (x - log_age)).stored();
+}
+
+#[inline(always)]
+fn either<T>(entry: &mut Hazards<T>, is_hazard: bool) -> &mut T {
+    if is_hazard { &mut entry.log_hazard } else { &mut entry.cumulative }
 }
 
 /// Survival is `1 - f F`. The hazard is the family's, times the share of survivors that can fail.

@@ -6,7 +6,6 @@ use crate::family::Modifier;
 use crate::likelihood::Likelihood;
 use crate::rowwise::Rowwise;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::{Row, Table};
 
 /// Further digits of the statistic do not matter.
 const GAIN: f64 = 1e-9;
@@ -31,9 +30,9 @@ pub fn test_families(
     chosen: &[usize],
     runner: &Runner,
 ) -> Interruptible<Vec<FamilyTest>> {
-    let Table { rows, conditions, sets } = fitted.table;
     let any_bent = fitted.model.clone().with_modifier(0, Modifier::Ends);
-    let likelihood = Likelihood::of_rows(&any_bent, rows.iter().copied(), conditions, sets, runner);
+    let cases = fitted.table.case_counts().into_iter().enumerate();
+    let likelihood = Likelihood::of_cases(&any_bent, fitted.table, cases, runner);
     let (midlives, serial) = (failures_and_midlives(fitted, runner)?, runner.serial());
     runner.map(chosen.len(), |task| {
         let own = (chosen[task], midlives[chosen[task]]);
@@ -77,16 +76,14 @@ fn test_family(
 
 /// The failures that each component caused, and the mean of its cumulative hazard at them.
 fn failures_and_midlives(fitted: &Rowwise, runner: &Runner) -> Interruptible<Vec<[f64; 2]>> {
-    let Table { rows, conditions, sets } = fitted.table;
-    let failed: Vec<usize> = (0..rows.len()).filter(|&i| rows[i].upper < f64::INFINITY).collect();
-    let rows = failed.iter().map(|&i| Row { entry: 0.0, ..rows[i] }).collect();
-    let table = &Table { rows, conditions: conditions.select(&failed), sets: sets.clone() };
-    let (fitted, size) = (Rowwise { table, ..*fitted }, sets.components);
-    let (spent, mut sums) = (fitted.exposures(runner)?, vec![[0.0; 2]; size]);
+    let (rows, size) = (&fitted.table.rows, fitted.table.sets.components);
+    let (spent, mut sums) = (fitted.spent_at_failures(runner)?, vec![[0.0; 2]; size]);
+    let (mut last_row, mut failure) = (None, 0);
     for (row, j, chance) in fitted.causes(runner)? {
-        let weight = chance * table.rows[row].count;
+        failure += usize::from(last_row.replace(row).is_some_and(|last| last != row));
+        let weight = chance * rows[row].count;
         if weight > 0.0 {
-            sums[j] = [sums[j][0] + weight, sums[j][1] + weight * spent[row * size + j]];
+            sums[j] = [sums[j][0] + weight, sums[j][1] + weight * spent[failure * size + j]];
         }
     }
     Ok(sums.into_iter().map(|[count, sum]| [count, (sum / count).max(f64::MIN_POSITIVE)]).collect())

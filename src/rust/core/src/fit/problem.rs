@@ -176,7 +176,7 @@ impl<'a> Problem<'a> {
 
     /// An upper bound on the failures that a component is expected to cause in the sample.
     fn most_failures(&self, point: &[f64], j: usize) -> f64 {
-        let spent = self.model.lifetime(j, point).at(self.sample.range[1]).cumulative;
+        let spent = self.model.lifetime(j, point).at(self.sample.oldest(j)).cumulative;
         self.sample.units * spent * self.fraction(point, j)
     }
 
@@ -192,7 +192,7 @@ impl<'a> Problem<'a> {
     pub fn has_negligible_hazard(&self, point: &[f64], j: usize) -> bool {
         let component = &self.model.components[j];
         // A threshold at the last failure leaves a hazard but no cumulative hazard.
-        let hazard = || self.model.lifetime(j, point).at(self.sample.range[1]).log_hazard.exp();
+        let hazard = || self.model.lifetime(j, point).at(self.sample.oldest(j)).log_hazard.exp();
         self.sole[j] == 0.0
             && self.most_failures(point, j) < NEGLIGIBLE
             && (component.threshold().is_none() || hazard() < NEGLIGIBLE)
@@ -210,7 +210,7 @@ impl<'a> Problem<'a> {
             point[level] =
                 self.space.clamp(level, (NEGLIGIBLE * VANISHED / self.sample.units).ln());
         } else {
-            self.reshape(&mut point, j, 1.0, self.sample.range[1], VANISHED / self.sample.units);
+            self.reshape(&mut point, j, 1.0, self.sample.oldest(j), VANISHED / self.sample.units);
         }
         (self.most_failures(&point, j) < NEARLY_VANISHED).then_some(point)
     }

@@ -67,7 +67,7 @@ fn shaped(problem: &Problem) -> Vec<usize> {
 
 /// Whether every shape is anchored by failures that only its component can have caused.
 pub fn has_one_mode(problem: &Problem) -> bool {
-    let (shaped, late) = (shaped(problem), problem.sample.has_late_entry());
+    let (shaped, late) = (shaped(problem), problem.sample.has_late_entry);
     if Move::fraction_starts(problem).next().is_some() {
         return false;
     }

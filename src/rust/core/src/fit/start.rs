@@ -32,6 +32,10 @@ impl Nested {
             .map(|interval| interval.count * interval.span.middle().exp())
             .sum();
         nested.intercept = (sample.failures / (sample.exposure + within)).ln().clamp(-600.0, 20.0);
+        if sample.strata.iter().any(|stratum| !stratum.pasts.is_empty()) {
+            // The times of such intervals are the ages of no part.
+            return Ok(nested);
+        }
         let mut space = Space::new(&Model::new(&[&WEIBULL]), &Default::default(), sample.log_unit);
         space.bounds[0] = SLOPES.map(f64::ln);
         // Times that span many orders of magnitude need a shape under 1 to start from.
@@ -68,10 +72,11 @@ impl Nested {
         model.estimated.iter().for_each(|own| start_masking(problem.sample, own, &mut point));
         point = problem.space.project(point);
         for (j, component) in model.components.iter().enumerate() {
-            // A component that cannot take the common shape is matched by its number of failures.
-            let takes_slope = component
-                .shape()
-                .is_some_and(|i| problem.space.bounds[i] == problem.space.outer[i]);
+            // One that cannot take the common shape, or has ages of its own, is matched by its
+            // number of failures.
+            let is_open = |i: usize| problem.space.bounds[i] == problem.space.outer[i];
+            let takes_slope =
+                component.shape().is_some_and(is_open) && problem.sample.timeline.is_none();
             if problem.has_free_fraction(j) {
                 self.confine(problem, &mut point, j, self.slope.max(1.0), 0.0);
             } else if takes_slope || model.is_exponential() {
@@ -119,17 +124,19 @@ pub fn shares(problem: &Problem) -> Vec<f64> {
 /// Gives a component about the shape `slope`, and the level at which it would cause `failures`.
 pub fn give_failures(problem: &Problem, point: &mut [f64], j: usize, slope: f64, failures: f64) {
     let sample = problem.sample;
-    let last = sample.range[1];
+    let last = sample.oldest(j);
     problem.reshape(point, j, slope, last, failures / sample.units);
     // The constraints or the family may have overruled the slope.
     let hazards = problem.model.lifetime(j, point).at(last);
     let actual = hazards.log_hazard.exp() / hazards.cumulative;
     let actual = if actual.is_finite() { actual } else { slope };
-    let mut exposure: f64 =
-        sample.intervals.iter().map(|i| i.count * (actual * (i.span.middle() - last)).exp()).sum();
+    let mut exposure: f64 = sample
+        .intervals_of(j)
+        .map(|(i, span)| i.count * (actual * (span.middle() - last)).exp())
+        .sum();
     for times in sample.groups() {
         let terms = times
-            .log_times
+            .log_ages(j)
             .iter()
             .enumerate()
             .map(|(row, x)| times.count(row) * (actual * (x - last)).exp());

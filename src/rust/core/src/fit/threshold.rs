@@ -99,7 +99,7 @@ fn candidates(problem: &Problem, j: usize, i: usize) -> Vec<f64> {
     let sample = problem.sample;
     let mut times = Vec::new();
     // The first failure that only this component can have caused.
-    let mut latest = sample.range[1];
+    let mut latest = sample.oldest(j);
     let mut note = |set, x: f64, end: f64| {
         let members = sample.sets.members(set);
         if members.iter().any(|member| member.component == j) {
@@ -107,10 +107,10 @@ fn candidates(problem: &Problem, j: usize, i: usize) -> Vec<f64> {
             latest = if members.len() == 1 { latest.min(end) } else { latest };
         }
     };
-    sample.exact_failures().for_each(|(set, x)| note(set, x, x));
-    for interval in &sample.intervals {
+    sample.exact_failures(j).for_each(|(set, x)| note(set, x, x));
+    for (interval, span) in sample.intervals_of(j) {
         for cell in &sample.cells[interval.cells.clone()] {
-            note(cell.set, interval.span.middle(), interval.span.upper);
+            note(cell.set, span.middle(), span.upper);
         }
     }
     times.retain(|&x| x <= latest);

@@ -80,12 +80,20 @@ impl<'a> Fitted<'a> {
     /// over the shape of one Weibull for the whole system.
     pub fn relative_steepness(&self, runner: &'a Runner) -> Interruptible<Vec<f64>> {
         let problem = self.problem(runner);
-        let (system, last) = (Nested::new(&problem)?.slope, problem.sample.range[1]);
+        let system = Nested::new(&problem)?.slope;
         let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
-        let relative = |lifetime: Lifetime| {
+        let relative = |(j, lifetime): (usize, Lifetime)| {
+            let last = problem.sample.oldest(j);
             (lifetime.at(last).log_hazard - lifetime.log_cumulative(last).value).exp() / system
         };
-        Ok(self.model.map.lifetimes(&top).into_iter().map(relative).collect())
+        Ok(self.model.map.lifetimes(&top).into_iter().enumerate().map(relative).collect())
+    }
+
+    /// Around the estimate.
+    pub(super) fn region(&self, runner: &'a Runner) -> Interruptible<Region<'a>> {
+        let problem = self.problem(runner);
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        Region::new(problem, top)
     }
 
     /// The region around the estimate. A chance cluster of failures can raise a steep weak shape
@@ -96,14 +104,14 @@ impl<'a> Fitted<'a> {
         let mut tamed = problem.clone();
         let mut regions = vec![Region::new(problem, top.clone())?];
         let (sample, slope) = (tamed.sample, STEEPEST_TRUSTED * regions[0].nested.slope);
-        for component in &self.model.components {
+        for (j, component) in self.model.components.iter().enumerate() {
             let Some(i) = component.shape().filter(|i| self.weak_shapes.contains(i)) else {
                 continue;
             };
             let parameter = self.model.parameters[i];
             if let Role::Shape(shape) = parameter.role {
                 let cap = (component.family.shape_like)(slope, sample.units.recip())
-                    + parameter.time_power * sample.range[1];
+                    + parameter.time_power * sample.oldest(j);
                 tamed.space.bounds[i][shape.steep_end()] = tamed.space.clamp(i, cap);
             }
         }
@@ -155,7 +163,7 @@ pub struct Region<'a> {
     spikes: Vec<usize>,
     is_unimodal: bool,
     /// Whether the data hold every shape and fraction so tightly that the region has no arms.
-    is_firm: bool,
+    pub is_firm: bool,
     /// See [`Self::has_rival`]: for each component, and then for all.
     rivals: Vec<OnceLock<Interruptible<bool>>>,
 }
@@ -375,7 +383,12 @@ fn spikes(problem: &Problem) -> Vec<usize> {
         return problem.model.components.iter().filter_map(|component| component.shape()).collect();
     }
     let sample = &problem.likelihood.sample;
-    let last = sample.exact_failures().filter(|&(_, x)| x >= sample.last_seen);
-    let candidates = last.flat_map(|(set, _)| sample.sets.members(set));
-    candidates.filter_map(|member| problem.model.components[member.component].shape()).collect()
+    let fails_last = |&(j, _): &(usize, _)| {
+        let groups = sample.groups().into_iter().flat_map(|rows| rows.log_ages(j));
+        let last = groups.copied().fold(f64::NEG_INFINITY, f64::max);
+        let sets = sample.exact_failures(j).filter(|&(_, x)| x >= last);
+        sets.flat_map(|(set, _)| sample.sets.members(set)).any(|member| member.component == j)
+    };
+    let components = problem.model.components.iter().enumerate();
+    components.filter(fails_last).filter_map(|(_, component)| component.shape()).collect()
 }

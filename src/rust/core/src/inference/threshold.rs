@@ -26,7 +26,9 @@ pub fn farthest(region: &Region, slot: usize, sign: f64, drop: f64) -> Interrupt
         }
         Ok(is_inside)
     };
-    let mut peaks: Vec<f64> = sample.exact_failures().map(|(_, x)| sign * x).collect();
+    let owner = problem.model.components.iter().position(|own| own.threshold() == Some(slot));
+    let mut peaks: Vec<f64> =
+        sample.exact_failures(owner.unwrap_or(0)).map(|(_, x)| sign * x).collect();
     peaks.sort_unstable_by(f64::total_cmp);
     peaks.dedup();
     let mut step = FIRST_STEP;

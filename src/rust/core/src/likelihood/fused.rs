@@ -1,8 +1,9 @@
-//! The vectorised pass over log times `x`, for components with `ln H = intercept + slope * x`.
+//! The vectorised pass over log ages `x`, for components with `ln H = intercept + slope * x`.
 //!
 //! It returns sums of powers of `x`, from which the callers build value, gradient and Hessian.
 
 use super::Pass;
+use crate::numeric::real::Real;
 use crate::numeric::simd::{Aligned, LANES, Lanes, Pack};
 use crate::runner::Interruptible;
 use crate::sample::{Rows, SetId, Sets};
@@ -36,8 +37,10 @@ pub struct Moments {
     pub underflowed: bool,
     /// `s_j * (1, x)`.
     pub shares: Vec<[f64; 2]>,
-    /// `s_j * s_l * (1, x, x²)`, for each `j` and then each `l < j`.
-    pub pairs: Vec<[f64; 3]>,
+    /// `s_j * (1 - s_j) * (1, x, x²)`.
+    pub variances: Vec<[f64; 3]>,
+    /// `s_j * s_l * (1, x_j, x_l, x_j * x_l)`, for each `j` and then each `l < j`.
+    pub pairs: Vec<[f64; 4]>,
 }
 
 impl Moments {
@@ -51,6 +54,7 @@ impl Moments {
         }
         add(&mut self.cumulative, other.cumulative);
         add(&mut self.shares, other.shares);
+        add(&mut self.variances, other.variances);
         add(&mut self.pairs, other.pairs);
         self.log_hazard += other.log_hazard;
         self.underflowed |= other.underflowed;
@@ -58,7 +62,8 @@ impl Moments {
     }
 }
 
-/// `laws` holds `[intercept, slope]`. Without `candidates`, only `cumulative` is summed.
+/// `laws` holds `[intercept, slope]`. Without `candidates`, only `cumulative` is summed, at the
+/// times of the rows.
 /// Returns `None` if a cumulative hazard overflows.
 pub fn moments(pass: &Pass, laws: &[[f64; 2]], candidates: bool) -> Interruptible<Option<Moments>> {
     let sample = pass.sample;
@@ -72,8 +77,9 @@ pub fn moments(pass: &Pass, laws: &[[f64; 2]], candidates: bool) -> Interruptibl
         for (times, rows) in stretches.iter().filter(|(_, rows)| !rows.is_empty()).cloned() {
             let bits = || candidate_bits(&sample.sets, &times.sets);
             let is_masked = candidates && std::ptr::eq(times, &sample.masked);
+            let own_ages = if candidates { &times.own_log_ages[..] } else { &[] };
             let candidates = is_masked.then(|| &times.candidate_bits.get_or_init(bits)[..]);
-            let kernel = Kernel { pass, laws, times, candidates, rows, sums: &mut sums };
+            let kernel = Kernel { pass, laws, times, own_ages, candidates, rows, sums: &mut sums };
             pass.runner.instructions.run(kernel)?;
         }
         Ok(sums)
@@ -86,6 +92,8 @@ struct Kernel<'a> {
     pass: &'a Pass<'a>,
     laws: &'a [[f64; 2]],
     times: &'a Rows,
+    /// See [`Rows::own_log_ages`].
+    own_ages: &'a [Vec<f64>],
     candidates: Option<&'a [Vec<u8>]>,
     rows: Range<usize>,
     sums: &'a mut Moments,
@@ -109,33 +117,51 @@ impl WithSimd for Kernel<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Self::Output {
         let size = self.laws.len();
-        let (mut spare_times, mut spare_counts) = (Vec::new(), Vec::new());
-        let mut hazards = Vec::new();
+        let mut spare_ages = vec![Vec::new(); self.own_ages.len().max(1)];
+        let (mut spare_counts, mut hazards) = (Vec::new(), Vec::new());
         if self.candidates.is_some() {
             hazards = vec![Aligned::default(); size * self.rows.len().div_ceil(LANES).min(PACKS)];
             if self.pass.derivatives {
                 self.sums.shares = vec![[0.0; 2]; size];
-                self.sums.pairs = vec![[0.0; 3]; size * (size - 1) / 2];
+                self.sums.variances = vec![[0.0; 3]; size];
+                self.sums.pairs = vec![[0.0; 4]; size * (size - 1) / 2];
             }
         }
+        let columns = if self.own_ages.is_empty() {
+            std::slice::from_ref(&self.times.log_times)
+        } else {
+            self.own_ages
+        };
         for (index, start) in self.rows.clone().step_by(BLOCK).enumerate() {
             if index % 16 == 15 || size > 64 {
                 self.pass.runner.check()?;
             }
             let rows = start..self.rows.end.min(start + BLOCK);
             // The filler repeats the first row with a count of 0.
-            let times = &self.times.log_times[rows.clone()];
-            let x = packed(times, times[0], &mut spare_times);
+            let ages = columns.iter().zip(&mut spare_ages);
+            let ages: Vec<&[Lanes]> =
+                ages.map(|(own, spare)| packed(&own[rows.clone()], own[start], spare)).collect();
             let counts = packed(self.times.counts_of(rows.clone()), 0.0, &mut spare_counts);
+            let hazards = hazards.get_mut(..size * counts.len()).unwrap_or_default();
             match self.candidates {
-                None => self.add_cumulative(simd, x, counts),
-                Some(bits) => {
-                    self.add_masked(simd, x, counts, bits, rows, &mut hazards[..size * x.len()])
-                }
+                None => self.add_cumulative(simd, &ages, counts),
+                Some(bits) => self.add_masked(simd, &ages, counts, bits, rows, hazards),
             }
         }
         Ok(())
     }
+}
+
+/// The log ages of a component, from one column for each or one for all.
+#[inline(always)]
+fn of<'a>(ages: &[&'a [Lanes]], component: usize) -> &'a [Lanes] {
+    ages[component.min(ages.len() - 1)]
+}
+
+/// That of a part which is left out becomes finite, so that its product with 0 is 0.
+#[inline(always)]
+fn log_age<S: Simd>(simd: S, lanes: &Lanes) -> Pack<S> {
+    Real::max(Pack::load(simd, lanes), Pack::splat(simd, f64::MIN))
 }
 
 /// Running sums of `term * (1, x, x²)`.
@@ -163,14 +189,15 @@ impl<S: Simd> Powers<S> {
 
 impl Kernel<'_> {
     #[inline(always)]
-    fn add_cumulative<S: Simd>(&mut self, simd: S, x: &[Lanes], counts: &[Lanes]) {
-        for (&[intercept, slope], sums) in self.laws.iter().zip(&mut self.sums.cumulative) {
+    fn add_cumulative<S: Simd>(&mut self, simd: S, ages: &[&[Lanes]], counts: &[Lanes]) {
+        for (j, &[intercept, slope]) in self.laws.iter().enumerate() {
             let mut powers = Powers::new(simd);
-            for (x, count) in x.iter().zip(counts) {
-                let x = Pack::load(simd, x);
+            let is_present = of(ages, j).as_flattened().iter().any(|x| x.is_finite());
+            for (x, count) in of(ages, j).iter().zip(if is_present { counts } else { &[] }) {
+                let x = log_age(simd, x);
                 powers.add(x.affine(slope, intercept).exp() * Pack::load(simd, count), x);
             }
-            powers.add_to(sums);
+            powers.add_to(&mut self.sums.cumulative[j]);
         }
     }
 
@@ -179,7 +206,7 @@ impl Kernel<'_> {
     fn add_masked<S: Simd>(
         &mut self,
         simd: S,
-        x: &[Lanes],
+        ages: &[&[Lanes]],
         counts: &[Lanes],
         bits: &[Vec<u8>],
         rows: Range<usize>,
@@ -188,7 +215,7 @@ impl Kernel<'_> {
         let mut totals = [Aligned::default(); PACKS];
         let mut spare = Vec::new();
         let mut bytes: &[[u8; LANES]] = &[];
-        for (j, hazards) in hazards.chunks_exact_mut(x.len()).enumerate() {
+        for (j, hazards) in hazards.chunks_exact_mut(counts.len()).enumerate() {
             if j % 8 == 0 {
                 let column = &bits[j / 8][rows.clone()];
                 bytes = packed(column, column[0], &mut spare);
@@ -196,12 +223,18 @@ impl Kernel<'_> {
             let [intercept, slope] = self.laws[j];
             let mut powers = Powers::new(simd);
             for (i, (((x, count), stored), total)) in
-                x.iter().zip(counts).zip(hazards).zip(&mut totals).enumerate()
+                of(ages, j).iter().zip(counts).zip(hazards).zip(&mut totals).enumerate()
             {
-                let x = Pack::load(simd, x);
+                let x = log_age(simd, x);
                 let cumulative = x.affine(slope, intercept).exp();
                 powers.add(cumulative * Pack::load(simd, count), x);
-                let hazard = (cumulative * slope).keep(&bytes[i], 1 << (j % 8));
+                // Parts of different ages are compared per unit of time, and not of log age.
+                let rate = if self.own_ages.is_empty() {
+                    cumulative
+                } else {
+                    x.affine(slope - 1.0, intercept).min(Pack::splat(simd, 700.0)).exp()
+                };
+                let hazard = (rate * slope).keep(&bytes[i], 1 << (j % 8));
                 stored.0 = hazard.lanes;
                 total.0 = (Pack::load(simd, &total.0) + hazard).lanes;
             }
@@ -217,7 +250,7 @@ impl Kernel<'_> {
         self.sums.log_hazard += logs.sum();
         self.sums.underflowed |= least.lanes.iter().any(|&total| total < 1e-280);
         if self.pass.derivatives {
-            self.add_shares(simd, x, counts, &totals, hazards);
+            self.add_shares(simd, ages, counts, &totals, hazards);
         }
     }
 
@@ -226,34 +259,45 @@ impl Kernel<'_> {
     fn add_shares<S: Simd>(
         &mut self,
         simd: S,
-        x: &[Lanes],
+        ages: &[&[Lanes]],
         counts: &[Lanes],
         inverses: &[Aligned],
         hazards: &mut [Aligned],
     ) {
         let mut counted = [Aligned::default(); PACKS];
         for (j, sums) in self.sums.shares.iter_mut().enumerate() {
-            let (earlier, own) = hazards.split_at_mut(j * x.len());
-            let mut powers = Powers::new(simd);
+            let (earlier, own) = hazards.split_at_mut(j * counts.len());
+            let [mut powers, mut variances] = [Powers::new(simd), Powers::new(simd)];
             for ((((x, count), inverse), stored), counted) in
-                x.iter().zip(counts).zip(inverses).zip(own).zip(&mut counted)
+                of(ages, j).iter().zip(counts).zip(inverses).zip(own).zip(&mut counted)
             {
                 let share = Pack::load(simd, &stored.0) * Pack::load(simd, &inverse.0);
                 let term = share * Pack::load(simd, count);
-                powers.add(term, Pack::load(simd, x));
+                powers.add(term, log_age(simd, x));
+                variances.add(term - term * share, log_age(simd, x));
                 (stored.0, counted.0) = (share.lanes, term.lanes);
             }
             powers.add_to(sums);
+            variances.add_to(&mut self.sums.variances[j]);
             let pairs = &mut self.sums.pairs[j * j.saturating_sub(1) / 2..];
-            for (other, sums) in earlier.chunks_exact(x.len()).zip(pairs) {
-                let mut powers = Powers::new(simd);
-                for ((x, own), other) in x.iter().zip(&counted).zip(other) {
-                    powers.add(
-                        Pack::load(simd, &own.0) * Pack::load(simd, &other.0),
-                        Pack::load(simd, x),
-                    );
+            for (l, (other, sums)) in earlier.chunks_exact(counts.len()).zip(pairs).enumerate() {
+                let mut packs = [Pack::splat(simd, 0.0); 4];
+                for (((x, y), own), other) in
+                    of(ages, j).iter().zip(of(ages, l)).zip(&counted).zip(other)
+                {
+                    let (term, y) =
+                        (Pack::load(simd, &own.0) * Pack::load(simd, &other.0), log_age(simd, y));
+                    let once = term * log_age(simd, x);
+                    packs = [
+                        packs[0] + term,
+                        packs[1] + once,
+                        term.mul_add(y, packs[2]),
+                        once.mul_add(y, packs[3]),
+                    ];
                 }
-                powers.add_to(sums);
+                for (sum, pack) in sums.iter_mut().zip(packs) {
+                    *sum += pack.sum();
+                }
             }
         }
     }

@@ -22,7 +22,7 @@ pub fn sum(pass: &Pass, lifetimes: &[Lifetime], intervals: &[Interval]) -> Inter
     let quadrature = || Quadrature::new(lifetimes, instructions);
     let tabulated = intervals.len() >= LEAST_INTERVALS_FOR_TABLE
         && lifetimes.len() <= MOST_COMPONENTS_FOR_TABLE
-        && lifetimes.iter().all(|lifetime| lifetime.onset().is_none());
+        && lifetimes.iter().all(|lifetime| lifetime.onset().is_none() && lifetime.wear().is_none());
     let table =
         tabulated.then(|| instructions.run(Tabulate(quadrature(), intervals, pass.derivatives)));
     totals.merge(pass.in_chunks(intervals.len(), if tabulated { 2048 } else { 128 }, |rows| {

@@ -3,7 +3,8 @@
 //! A survival has no candidates and no first term, and an entry is a survival with a negative count.
 
 use super::block::{Block, Column, PACKS};
-use super::{Evaluation, Pass};
+use super::worn::Worn;
+use super::{Evaluation, Pass, Wear};
 use crate::family::Hazards;
 use crate::family::table::{first, second};
 use crate::map::Map;
@@ -16,11 +17,12 @@ use std::ops::Range;
 
 pub type Stretch<'a> = (&'a Rows, Range<usize>);
 
-/// Adds the sum over some stretches of rows.
+/// Adds the sum over some stretches of rows. With `wear`, the map is that of [`Wear::map`].
 pub fn add(
     pass: &Pass,
     map: &Map,
     at: &[f64],
+    wear: Option<&Wear>,
     stretches: &[Stretch],
     total: &mut Evaluation,
 ) -> Interruptible<()> {
@@ -29,19 +31,33 @@ pub fn add(
         let instructions = pass.runner.instructions;
         let mut block = Block::new(map, at, packs.min(PACKS), pass.order(), instructions);
         let shares = vec![Column::default(); block.components()];
-        instructions.run(Kernel { pass, stretches, block: &mut block, shares })?;
-        Ok((block.totals, block.slopes))
+        let mut worn = wear.map(|wear| Worn::new(wear, map, pass.order()));
+        instructions.run(Kernel {
+            pass,
+            stretches,
+            block: &mut block,
+            is_present: vec![true; shares.len()],
+            shares,
+            worn: worn.as_mut(),
+        })?;
+        Ok((block.totals, block.slopes, worn.map(|worn| worn.curvature)))
     })?;
-    parts.into_iter().for_each(|(part, slopes)| part.add_through(&slopes, total));
+    for (part, slopes, curvature) in parts {
+        part.add_through(&slopes, total);
+        curvature.into_iter().for_each(|curvature| total.hessian += curvature);
+    }
     Ok(())
 }
 
-struct Kernel<'a> {
+struct Kernel<'a, 'b> {
     pass: &'a Pass<'a>,
     stretches: &'a [Stretch<'a>],
     block: &'a mut Block,
     /// By component: its weight in each row's set, and then its share of the candidates' hazard.
     shares: Vec<Column>,
+    /// By component: whether any row of the block has that part.
+    is_present: Vec<bool>,
+    worn: Option<&'a mut Worn<'b>>,
 }
 
 /// The last pack is filled up with `filler`.
@@ -55,7 +71,7 @@ fn load(values: &[f64], filler: f64, column: &mut Column) {
     }
 }
 
-impl WithSimd for Kernel<'_> {
+impl WithSimd for Kernel<'_, '_> {
     type Output = Interruptible<()>;
 
     #[inline(always)]
@@ -72,7 +88,7 @@ impl WithSimd for Kernel<'_> {
     }
 }
 
-impl Kernel<'_> {
+impl Kernel<'_, '_> {
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, rows: &Rows, range: Range<usize>) {
         // The filler repeats the first row with a count of 0. The weights are minus the counts.
@@ -88,9 +104,19 @@ impl Kernel<'_> {
         }
         let mut sum = Pack::splat(simd, 0.0);
         for j in 0..block.components() {
-            match rows.own_log_ages.get(j) {
-                None => block.fill(simd, j, &log_times),
-                Some(ages) => fill_at_own_ages(simd, block, j, &ages[range.clone()], &log_times),
+            if let Some(ages) = rows.own_log_ages.get(j) {
+                let mut own = Column::default();
+                load(&ages[range.clone()], f64::NEG_INFINITY, &mut own);
+                self.worn.iter_mut().for_each(|worn| worn.split(j, rows, &range, &mut own, block));
+                self.is_present[j] = ages[range.clone()].iter().any(|age| age.is_finite());
+                if !self.is_present[j] {
+                    (0..block.packs)
+                        .for_each(|pack| block.table(j, pack).1.fill(Hazards::default()));
+                    continue;
+                }
+                fill_at_own_ages(simd, block, j, &own, &log_times);
+            } else {
+                block.fill(simd, j, &log_times);
             }
             for pack in 0..block.packs {
                 let cumulative = sum.fetch(&block.table(j, pack).1[0].cumulative);
@@ -102,13 +128,14 @@ impl Kernel<'_> {
         }
         block.totals.value += sum.sum();
         if !rows.sets.is_empty() {
-            self.add_failures(simd, rows, range);
+            self.add_failures(simd, rows, range.clone());
         }
+        self.worn.iter_mut().for_each(|worn| worn.add_curvature(self.block, range.len()));
     }
 
     #[inline(always)]
     fn add_failures<S: Simd>(&mut self, simd: S, rows: &Rows, range: Range<usize>) {
-        let (Self { block, shares, pass, .. }, zero) = (self, Pack::splat(simd, 0.0));
+        let (Self { block, shares, pass, is_present, .. }, zero) = (self, Pack::splat(simd, 0.0));
         let (sets, mut is_masked) = (&rows.sets[range], false);
         shares.fill(Column::default());
         for row in 0..block.packs * LANES {
@@ -142,7 +169,9 @@ impl Kernel<'_> {
             logs = top.mul_add(zero.fetch(&block.weights[pack]), logs);
         }
         block.totals.value -= logs.sum();
-        for (j, shares) in shares.iter().enumerate().filter(|_| pass.derivatives) {
+        for (j, shares) in
+            shares.iter().enumerate().filter(|&(j, _)| pass.derivatives && is_present[j])
+        {
             for (pack, share) in shares.iter().enumerate().take(block.packs) {
                 let (locals, table) = block.table(j, pack);
                 share_out(zero.fetch(share), locals, table);
@@ -174,26 +203,31 @@ fn share_out<S: Simd>(share: Pack<S>, locals: usize, table: &mut [Hazards<Aligne
     }
 }
 
-/// For a component that is not as old as the system. One that is new has no cumulative hazard.
+/// For a component that is not as old as the system. A part that is left out has hazards of 0.
 #[inline(always)]
 fn fill_at_own_ages<S: Simd>(
     simd: S,
     block: &mut Block,
     component: usize,
-    log_ages: &[f64],
+    log_ages: &Column,
     log_times: &Column,
 ) {
     let (mut own, zero) = (Column::default(), Pack::splat(simd, 0.0));
-    load(log_ages, log_ages[0], &mut own);
+    for (own, log_age) in own.iter_mut().zip(log_ages).take(block.packs) {
+        let log_age = zero.fetch(log_age);
+        *own = (log_age + f64::MAX).if_positive(log_age, zero).stored();
+    }
     block.fill(simd, component, &own);
     for pack in 0..block.packs {
-        let (log_age, (_, table)) = (zero.fetch(&own[pack]), block.table(component, pack));
+        let (log_age, (_, table)) = (zero.fetch(&log_ages[pack]), block.table(component, pack));
         // The hazards of a row are all per unit of its log time.
         let change = zero.fetch(&log_times[pack]) - log_age;
         table[0].log_hazard = (zero.fetch(&table[0].log_hazard) + change).stored();
-        for entry in table {
-            let own = zero.fetch(&entry.cumulative);
-            entry.cumulative = (log_age + f64::MAX).if_positive(own, zero).stored();
+        let lacks_part = (-log_age - f64::MAX).is_any_positive();
+        for entry in table.iter_mut().filter(|_| lacks_part) {
+            for part in [&mut entry.log_hazard, &mut entry.cumulative] {
+                *part = (log_age + f64::MAX).if_positive(zero.fetch(part), zero).stored();
+            }
         }
     }
 }

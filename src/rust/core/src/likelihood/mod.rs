@@ -12,7 +12,9 @@ mod masking;
 mod pass;
 mod posterior;
 mod totals;
+mod wear;
 mod weibull;
+mod worn;
 
 pub(crate) use block::{Block, Column, PACKS};
 pub use common_shape::SystemWeibull;
@@ -20,14 +22,14 @@ pub use evaluation::Evaluation;
 pub(crate) use incidence::Incidence;
 pub(crate) use masking::start_masking;
 pub use totals::{Order, Totals};
+pub use wear::Wear;
 
-use crate::covariates::Conditions;
 use crate::family::WEIBULL;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::{Builder, Fault, Frame, Row, Sample, Sets};
+use crate::sample::{Fault, Frame, Sample, Table};
 use pass::Pass;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 /// Condensed samples are made at so many levels of fineness. The first only checks the second.
 const LEVELS: usize = 8;
@@ -52,13 +54,13 @@ pub enum Path {
 }
 
 impl Path {
-    fn of(model: &Model) -> Self {
+    fn of(model: &Model, sample: &Sample) -> Self {
         let families = || model.components.iter().map(|component| component.family);
         if !model.is_plain() || families().any(|family| family.power_law.is_none()) {
             Self::Kernel
         } else if model.is_exponential() {
             Self::Exponential
-        } else if model.shares_shape || families().eq([&WEIBULL]) {
+        } else if sample.timeline.is_none() && (model.shares_shape || families().eq([&WEIBULL])) {
             Self::CommonShape
         } else if model.masking.is_some() {
             Self::Kernel
@@ -91,23 +93,27 @@ impl Likelihood {
         Ok(Self::new(model, frame.to_sample(model, runner)?))
     }
 
-    pub fn of_rows(
+    /// See [`Table::to_sample`].
+    pub fn of_cases(
         model: &Model,
-        rows: impl Iterator<Item = Row>,
-        conditions: &Conditions,
-        sets: &Arc<Sets>,
+        table: &Table,
+        cases: impl ExactSizeIterator<Item = (usize, f64)>,
         runner: &Runner,
     ) -> Self {
-        let mut builder = Builder::new(model, rows.size_hint().0, conditions);
-        rows.enumerate().for_each(|(place, row)| builder.push(row, place, sets));
-        Self::new(model, builder.finish(Arc::clone(sets), runner))
+        Self::new(model, table.to_sample(model, cases, runner))
     }
 
     pub fn new(model: &Model, sample: Sample) -> Self {
-        let likelihood = Self { sample, path: Path::of(model), condensed: Default::default() };
+        let likelihood =
+            Self { path: Path::of(model, &sample), sample, condensed: Default::default() };
         // A hazard that jumps is no smooth function of age.
         let jumps = model.components.iter().any(|component| component.threshold().is_some());
-        if jumps { likelihood.never_condensed() } else { likelihood }
+        // Nor is a row in which each part has its own age a function of one.
+        if jumps || likelihood.sample.timeline.is_some() {
+            likelihood.never_condensed()
+        } else {
+            likelihood
+        }
     }
 
     pub fn never_condensed(self) -> Self {

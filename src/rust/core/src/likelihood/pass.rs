@@ -1,10 +1,12 @@
 //! One evaluation of the log-likelihood on one sample.
 
 use super::kernel::{self, Stretch};
-use super::{Evaluation, Order, Path, common_shape, intervals, masking, weibull};
+use super::{Evaluation, Order, Path, Totals, Wear, common_shape, intervals, masking, weibull};
+use crate::family::Modifier;
+use crate::map::Map;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
-use crate::sample::Sample;
+use crate::sample::{Sample, Stratum};
 use std::ops::Range;
 
 pub struct Pass<'a> {
@@ -31,8 +33,10 @@ impl Pass<'_> {
     /// Of the exact failures and the survivals.
     fn sum_rows(&self, model: &Model, at: &[f64]) -> Interruptible<Evaluation> {
         let (sample, mut total) = (self.sample, Evaluation::zero(at.len(), self.order()));
+        let wear = self.wear(model, at).filter(|(wear, _)| wear.timeline.is_varied);
+        let (wear, map) = wear.as_ref().map_or((None, &model.map), |(wear, map)| (Some(wear), map));
         let mut add = |set: Option<usize>, stretches: &[Stretch]| {
-            kernel::add(self, &model.weigh(&model.map, set), at, stretches, &mut total)
+            kernel::add(self, &model.weigh(map, set), at, wear, stretches, &mut total)
         };
         let [known, masked, survivals] = sample.groups().map(|rows| (rows, 0..rows.len()));
         let Some(estimated) = &model.estimated else {
@@ -54,22 +58,73 @@ impl Pass<'_> {
         model: &Model,
         at: &[f64],
     ) -> Interruptible<Evaluation> {
-        let strata = if total.value.is_finite() { &self.sample.strata[..] } else { &[] };
-        let parts = self.in_chunks(strata.len(), 64, |own| {
+        if self.sample.strata.is_empty() || !total.value.is_finite() {
+            return Ok(total);
+        }
+        let groups: Vec<&[Stratum]> =
+            self.sample.strata.chunk_by(|_, next| next.continues).collect();
+        let wear = self.wear(model, at);
+        let parts = self.in_chunks(groups.len(), 64, |own| {
             let serial = self.runner.serial();
-            let runner = if own.len() < strata.len() { &serial } else { self.runner };
-            let (pass, mut sum) =
-                (Pass { runner, ..*self }, Evaluation::zero(at.len(), self.order()));
-            for stratum in &strata[own] {
-                let map = model.weigh(&model.map.at(&stratum.conditions), stratum.listed);
-                let intervals = &self.sample.intervals[stratum.intervals.clone()];
-                intervals::sum(&pass, &map.lifetimes(at), intervals)?
-                    .add_through(&map.slopes(), &mut sum);
+            let runner = if own.len() < groups.len() { &serial } else { self.runner };
+            let (pass, zero) =
+                (Pass { runner, ..*self }, || Evaluation::zero(at.len(), self.order()));
+            let add =
+                |stratum, sum: &mut _| pass.add_stratum(model, at, wear.as_ref(), stratum, sum);
+            let mut sum = zero();
+            for &group in &groups[own] {
+                let [first, _, ..] = group else {
+                    add(&group[0], &mut sum)?;
+                    continue;
+                };
+                // The chance of an interval is the sum of those of its pieces.
+                let count = self.sample.intervals[first.intervals.start].count;
+                let none = Totals::new(at.len(), self.order());
+                let mut chance = none.constant_like(f64::NEG_INFINITY);
+                for piece in group {
+                    let mut found = zero();
+                    add(piece, &mut found)?;
+                    chance = chance.log_add(none.clone().plus(count.recip(), &found.into()));
+                }
+                sum.add(&none.plus(count, &chance).into_evaluation());
             }
             Ok(sum)
         })?;
         parts.iter().for_each(|part| total.add(part));
         Ok(total)
+    }
+
+    fn add_stratum(
+        &self,
+        model: &Model,
+        at: &[f64],
+        wear: Option<&(Wear, Map)>,
+        stratum: &Stratum,
+        sum: &mut Evaluation,
+    ) -> Interruptible<()> {
+        let wear = wear.filter(|_| !stratum.pasts.is_empty());
+        let (map, tangents) = match wear {
+            Some((wear, map)) => wear.map_after(map, &stratum.pasts),
+            None => (model.map.at(&stratum.conditions), Vec::new()),
+        };
+        let map = model.weigh(&map, stratum.listed);
+        let intervals = &self.sample.intervals[stratum.intervals.clone()];
+        let totals = intervals::sum(self, &map.lifetimes(at), intervals)?;
+        if let Some((wear, _)) = wear.filter(|_| self.derivatives) {
+            for (j, (own, tangent)) in map.blanks.iter().zip(&tangents).enumerate() {
+                let slope = totals.gradient[own.locals.start + own.place_of(Modifier::Wear)];
+                wear.add_curvature(j, tangent, slope, &mut sum.hessian);
+            }
+        }
+        totals.add_through(&map.slopes(), sum);
+        Ok(())
+    }
+
+    /// For histories, with its map.
+    fn wear<'a>(&'a self, model: &'a Model, at: &'a [f64]) -> Option<(Wear<'a>, Map)> {
+        let wear = Wear::new(model, self.sample.timeline.as_ref()?, at, self.sample.log_unit);
+        let map = wear.map();
+        Some((wear, map))
     }
 
     pub fn order(&self) -> Order {

@@ -81,7 +81,8 @@ impl Sums {
                 }
                 // A later onset takes away the mass at the panel's first node.
                 if let Some(onset) = onset_at_start(quadrature, panel, j) {
-                    terms[onset][0] -= mass.lanes[0] / (RULE.weights[0] * panel.width);
+                    let pace = onset_pace(quadrature, panel, j);
+                    terms[onset][0] -= pace * mass.lanes[0] / (RULE.weights[0] * panel.width);
                 }
             }
             for (j, own) in quadrature.lifetimes.iter().enumerate() {
@@ -152,12 +153,13 @@ impl Sums {
     fn add_onset_terms(&mut self, quadrature: &Quadrature, index: usize) {
         let (panel, lifetimes) = (&quadrature.panels()[index], quadrature.lifetimes);
         let posterior = &self.posterior[index * lifetimes.len()..];
-        let density = |j: usize| posterior[j][0] / (RULE.weights[0] * panel.width);
-        let hazard =
-            |j: usize| panel.curves[j].at_start(0).log_hazard.exp() / lifetimes[j].weight();
         for (j, own) in lifetimes.iter().enumerate() {
             let Some(onset) = onset_at_start(quadrature, panel, j) else { continue };
-            let onset = own.locals.start + onset;
+            let (onset, pace) = (own.locals.start + onset, onset_pace(quadrature, panel, j));
+            let density = |l: usize| pace * posterior[l][0] / (RULE.weights[0] * panel.width);
+            let hazard = |l: usize| {
+                pace * panel.curves[l].at_start(0).log_hazard.exp() / lifetimes[l].weight()
+            };
             for (l, other) in lifetimes.iter().enumerate() {
                 let gain = if l == j { 0.0 } else { density(j) * hazard(l) };
                 *self.totals.entry(onset, onset) += gain - hazard(j) * density(l);
@@ -201,6 +203,12 @@ fn spent<S: Simd>(
 ) -> Pack<S> {
     let start = quadrature.panels()[0].curves[component].at_start(entry).cumulative;
     panel.curves[component].cumulative(simd, entry) - if has_start { start } else { 0.0 }
+}
+
+/// How far the log time of an onset at the start of a panel moves with its log age.
+#[inline(always)]
+fn onset_pace(quadrature: &Quadrature, panel: &Panel, component: usize) -> f64 {
+    (quadrature.lifetimes[component].log_age(panel.lower) - panel.lower).exp()
 }
 
 /// The place of a component's onset among its coordinates, if its hazard begins with this panel,

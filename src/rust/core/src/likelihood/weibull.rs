@@ -25,17 +25,17 @@ pub fn sum(pass: &Pass, map: &Map, coordinates: &[f64]) -> Interruptible<Option<
         return Ok(None);
     }
     totals.value = moments.log_hazard;
-    // ln(t h) is a line in x too. The Hessian of the log of a sum of such terms is the sum, over
-    // pairs, of s_j s_l times the outer product of the difference of their gradients.
+    if pass.sample.timeline.is_some() {
+        // The hazards of a row are all per unit of its own log time, and not of its parts' ages.
+        let ages: f64 = pass.sample.known_totals.iter().map(|[_, log_ages]| log_ages).sum();
+        totals.value += pass.sample.exact_totals[1] - ages;
+    }
+    // ln(t h) is a line in x too. The Hessian of the log of a sum of such terms is the covariance
+    // of their gradients, under the shares.
     let hazard_lines: Vec<[Jet; 2]> =
         laws.iter().map(|law| [law.intercept + law.slope.ln(), law.slope]).collect();
-    let mut own_pairs = vec![[0.0; 3]; laws.len()];
     let indices = (0..laws.len()).flat_map(|j| (0..j).map(move |l| (j, l)));
     for ((j, l), pair) in indices.zip(&moments.pairs) {
-        for (power, sum) in pair.iter().enumerate() {
-            own_pairs[j][power] += sum;
-            own_pairs[l][power] += sum;
-        }
         let [own, other] = [j, l].map(|j| lifetimes[j].locals.clone());
         for (i, k) in (0..own.len()).flat_map(|i| (0..other.len()).map(move |k| (i, k))) {
             let ([a, b], [c, d]) = (
@@ -43,13 +43,14 @@ pub fn sum(pass: &Pass, map: &Map, coordinates: &[f64]) -> Interruptible<Option<
                 hazard_lines[l].map(|jet| jet.gradient[k]),
             );
             *totals.entry(own.start + i, other.start + k) -=
-                a * c * pair[0] + (a * d + b * c) * pair[1] + b * d * pair[2];
+                a * c * pair[0] + b * c * pair[1] + a * d * pair[2] + b * d * pair[3];
         }
     }
     for (j, (law, [intercept, slope])) in laws.iter().zip(hazard_lines).enumerate() {
         let [count, log_times] = pass.sample.known_totals[j];
         let shares = moments.shares.get(j).copied().unwrap_or_default();
-        let masked = Jet::new(0.0, shares, own_pairs[j]).compose([intercept, slope]);
+        let variances = moments.variances.get(j).copied().unwrap_or_default();
+        let masked = Jet::new(0.0, shares, variances).compose([intercept, slope]);
         totals.add_own(
             &lifetimes[j],
             &(intercept * count + slope * log_times + masked

@@ -1,6 +1,6 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{Cell, Interval, Row, Rows, Sample, SetId, Sets, Span, Stratum};
+use super::{Cell, Interval, Past, Row, Rows, Sample, SetId, Sets, Span, Stratum, Timeline};
 use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::numeric::{dot, simd::LnInPlace, sum};
@@ -65,6 +65,12 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// For histories, whose conditions are on this timeline.
+    pub fn with_timeline(mut self, timeline: &Arc<Timeline>) -> Self {
+        self.sample.timeline = Some(Arc::clone(timeline));
+        self
+    }
+
     /// The row has that `place` among the conditions.
     #[inline(always)]
     pub fn push(&mut self, row: Row, place: usize, sets: &Sets) {
@@ -72,6 +78,24 @@ impl<'a> Builder<'a> {
             return;
         }
         self.push_survival(row.entry, -row.count, place);
+        let keeps_times = self.tally(row, sets);
+        if row.upper == f64::INFINITY {
+            self.push_survival(row.lower, row.count, place);
+        } else if row.lower < row.upper {
+            self.push_interval(row, place, sets);
+        } else if keeps_times {
+            let failures = self.group_of(row, sets);
+            failures.push_time(row.lower, row.count);
+            failures.sets.push(row.set);
+            if !self.conditions.columns.is_empty() {
+                self.places[usize::from(sets.size(row.set) > 1)].push(place);
+            }
+        }
+    }
+
+    /// Adds a row to the totals, and says whether the model needs its times too.
+    #[inline(always)]
+    pub(super) fn tally(&mut self, row: Row, sets: &Sets) -> bool {
         let sample = &mut self.sample;
         sample.units += row.count;
         sample.exposure += row.count * (row.lower - row.entry);
@@ -83,44 +107,63 @@ impl<'a> Builder<'a> {
         }
         if row.lower == row.upper {
             sample.exact_totals[0] += row.count;
-            if self.keeps_times {
-                let is_masked = sets.members(row.set).len() > 1;
-                let failures = if is_masked { &mut sample.masked } else { &mut sample.known };
-                push_time(failures, row.lower, row.count);
-                failures.sets.push(row.set);
-                if !self.conditions.columns.is_empty() {
-                    self.places[usize::from(is_masked)].push(place);
-                }
-            }
-            return;
         }
-        if row.upper < f64::INFINITY {
-            let (lower, upper) = if self.keeps_times {
-                (row.lower, row.upper)
-            } else {
-                (0.0, row.upper - row.lower)
-            };
-            let stratum =
-                self.stratum(place, sets.listed(row.set).filter(|_| sets.size(row.set) > 1));
-            let key = (stratum, TimeKey(lower.to_bits()), TimeKey(upper.to_bits()), row.set);
-            *self.cells.entry(key).or_default() += row.count;
-        } else {
-            self.push_survival(row.lower, row.count, place);
+        self.keeps_times
+    }
+
+    pub(super) fn count_history(&mut self, count: f64) {
+        self.sample.systems += count;
+    }
+
+    pub(super) fn note_entry(&mut self, is_late: bool) {
+        self.sample.has_late_entry |= is_late;
+    }
+
+    /// Of a survival or an exact failure.
+    #[inline(always)]
+    pub(super) fn group_of(&mut self, row: Row, sets: &Sets) -> &mut Rows {
+        match row.upper {
+            f64::INFINITY => &mut self.sample.survivals,
+            _ if sets.size(row.set) > 1 => &mut self.sample.masked,
+            _ => &mut self.sample.known,
         }
     }
 
-    fn stratum(&mut self, place: usize, listed: Option<usize>) -> usize {
-        let strata = &mut self.sample.strata;
-        if self.conditions.columns.is_empty() && strata.first().is_some_and(|s| s.listed == listed)
-        {
-            return 0;
+    /// Of a unit whose parts are all as old as it is, or of any under an exponential model.
+    pub(super) fn push_interval(&mut self, row: Row, place: usize, sets: &Sets) {
+        let (listed, first) = (sets.open_listing(row.set), self.sample.strata.first());
+        let is_first =
+            self.conditions.columns.is_empty() && first.is_some_and(|s| s.listed == listed);
+        let stratum =
+            if is_first { 0 } else { self.shared_stratum(self.conditions.row(place), listed) };
+        let ends =
+            if self.keeps_times { [row.lower, row.upper] } else { [0.0, row.upper - row.lower] };
+        self.push_cell(stratum, ends, row);
+    }
+
+    pub(super) fn push_cell(&mut self, stratum: usize, ends: [f64; 2], row: Row) {
+        let [lower, upper] = ends.map(|end| TimeKey(end.to_bits()));
+        *self.cells.entry((stratum, lower, upper, row.set)).or_default() += row.count;
+    }
+
+    pub(super) fn shared_stratum(&mut self, conditions: Vec<f64>, listed: Option<usize>) -> usize {
+        let key = (conditions.iter().map(|x| (x + 0.0).to_bits()).collect(), listed);
+        if let Some(&stratum) = self.strata.get(&key) {
+            return stratum;
         }
-        let conditions = self.conditions.row(place);
-        let bits = conditions.iter().map(|x| (x + 0.0).to_bits()).collect();
-        *self.strata.entry((bits, listed)).or_insert_with(|| {
-            strata.push(Stratum { conditions, listed, intervals: 0..0 });
-            strata.len() - 1
-        })
+        let stratum = self.own_stratum(conditions, listed, Vec::new(), false);
+        *self.strata.entry(key).or_insert(stratum)
+    }
+
+    pub(super) fn own_stratum(
+        &mut self,
+        conditions: Vec<f64>,
+        listed: Option<usize>,
+        pasts: Vec<Past>,
+        continues: bool,
+    ) -> usize {
+        self.sample.strata.push(Stratum { conditions, listed, intervals: 0..0, pasts, continues });
+        self.sample.strata.len() - 1
     }
 
     #[inline(always)]
@@ -150,16 +193,21 @@ impl<'a> Builder<'a> {
 
     pub fn finish(self, sets: Arc<Sets>, runner: &Runner) -> Sample {
         let mut sample = self.sample;
-        sample.survivals.counts = Some(self.survival_counts);
         sample.failures = sample.set_counts.iter().sum();
-        let groups = [&mut sample.known, &mut sample.masked, &mut sample.survivals];
-        for (rows, places) in groups.into_iter().zip(&self.places) {
-            rows.conditions = self.conditions.select(places);
+        if sample.timeline.is_none() {
+            sample.systems = sample.units;
+            sample.has_late_entry = self.survival_counts.iter().any(|&count| count < 0.0);
+            sample.survivals.counts = Some(self.survival_counts);
+            let groups = [&mut sample.known, &mut sample.masked, &mut sample.survivals];
+            for (rows, places) in groups.into_iter().zip(&self.places) {
+                rows.conditions = self.conditions.select(places);
+            }
         }
-        if sample.masked.sets.first().is_some_and(|&set| sets.listed(set).is_some()) {
-            let mut order: Vec<usize> = (0..sample.masked.len()).collect();
-            order.sort_by_key(|&row| sample.masked.sets[row]);
-            sample.masked = sample.masked.select(&order);
+        if sample.timeline.is_some() {
+            // Like sets leave the same parts out, and the kernel skips those.
+            (sample.known, sample.masked) = (sample.known.by_set(), sample.masked.by_set());
+        } else if sample.masked.sets.first().is_some_and(|&set| sets.listed(set).is_some()) {
+            sample.masked = sample.masked.by_set();
         }
         sample.sets = sets;
         group_intervals(&mut sample, self.cells);
@@ -179,15 +227,6 @@ impl<'a> Builder<'a> {
             weights - sample.exact_totals[1] - sample.exact_totals[0] * sample.log_unit;
         sample
     }
-}
-
-#[inline(always)]
-fn push_time(times: &mut Rows, time: f64, count: f64) {
-    if count != 1.0 || times.counts.is_some() {
-        let earlier = times.log_times.len();
-        times.counts.get_or_insert_with(|| vec![1.0; earlier]).push(count);
-    }
-    times.log_times.push(time);
 }
 
 fn group_intervals(sample: &mut Sample, cells: FxHashMap<CellKey, f64>) {
@@ -247,8 +286,32 @@ fn centre_log_times(sample: &mut Sample, runner: &Runner) {
         range = [range[0].min(span.upper), range[1].max(span.upper)];
     }
     sample.exact_totals[1] = weighted_sum(columns[0]) + weighted_sum(columns[1]);
-    sample.known_totals = known_totals(sample);
     (sample.log_unit, sample.range) = (log_unit, range);
+    if sample.timeline.is_some() {
+        centre_own_ages(sample, runner);
+    }
+    sample.known_totals = known_totals(sample);
+}
+
+fn centre_own_ages(sample: &mut Sample, runner: &Runner) {
+    let mut oldest = vec![sample.range[0]; sample.sets.components];
+    for rows in [&mut sample.known, &mut sample.masked, &mut sample.survivals] {
+        for (ages, oldest) in rows.own_log_ages.iter_mut().zip(&mut oldest) {
+            let is_present: Vec<bool> = ages.iter().map(|&age| age > 0.0).collect();
+            // The log of 0 would take a slow path.
+            ages.iter_mut().for_each(|age| *age += f64::from(*age == 0.0));
+            runner.instructions.run(LnInPlace(ages));
+            for (x, is_present) in ages.iter_mut().zip(is_present) {
+                *x = if is_present { *x - sample.log_unit } else { f64::NEG_INFINITY };
+                *oldest = if *x > *oldest { *x } else { *oldest };
+            }
+        }
+    }
+    for (j, oldest) in oldest.iter_mut().enumerate() {
+        *oldest = sample.intervals_of(j).map(|(_, span)| span.upper).fold(*oldest, f64::max);
+    }
+    sample.range[1] = oldest.iter().copied().fold(sample.range[1], f64::max);
+    sample.own_oldest = oldest;
 }
 
 fn known_totals(sample: &Sample) -> Vec<[f64; 2]> {
@@ -256,10 +319,9 @@ fn known_totals(sample: &Sample) -> Vec<[f64; 2]> {
         return vec![sample.exact_totals];
     }
     let mut totals = vec![[0.0; 2]; sample.sets.components];
-    for (row, (set, x)) in sample.known.failures().enumerate() {
-        let (totals, count) =
-            (&mut totals[sample.sets.members(set)[0].component], sample.known.count(row));
-        *totals = [totals[0] + count, totals[1] + count * x];
+    for (row, &set) in sample.known.sets.iter().enumerate() {
+        let (j, count) = (sample.sets.members(set)[0].component, sample.known.count(row));
+        totals[j] = [totals[j][0] + count, totals[j][1] + count * sample.known.log_ages(j)[row]];
     }
     totals
 }

@@ -36,6 +36,8 @@ impl Sample {
             widths: self.widths.clone(),
             set_counts: self.set_counts.clone(),
             known_totals: self.known_totals.clone(),
+            timeline: self.timeline.clone(),
+            own_oldest: self.own_oldest.clone(),
             ..*self
         })
     }

@@ -1,6 +1,7 @@
 //! The user's columns, borrowed, and the rules that their rows must meet.
 
-use super::{BLOCK, Builder, Row, Sample, Sets, Table};
+use super::{BLOCK, Builder, Histories, Log, Row, Sample, Sets, Table};
+use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::runner::Runner;
 use std::ops::Range;
@@ -36,6 +37,11 @@ pub enum FaultKind {
     ConfirmedSurvivor,
     ConfirmedOutsideSet,
     ImpossibleSet,
+    /// The rest are faults of histories.
+    CountVaries,
+    Overlap,
+    ConditionsDiffer,
+    ShapeChanges,
 }
 
 /// The first rule that the data break, with all the rows (from 0) that break it.
@@ -58,21 +64,48 @@ pub struct Frame<'a> {
     pub confirmed: Option<&'a [i32]>,
     /// The design matrix, by columns. It is empty if the model has no covariates.
     pub design: &'a [f64],
+    pub log: Option<Log<'a>>,
 }
 
 impl Frame<'_> {
     pub fn to_sample(&self, model: &Model, runner: &Runner) -> Result<Sample, Fault> {
+        if self.log.is_some() {
+            let table = self.as_given(model)?;
+            return Ok(table.to_sample(model, table.case_counts().into_iter().enumerate(), runner));
+        }
         let conditions = model.conditions(self.design);
         let mut builder = Builder::new(model, self.time.len(), &conditions);
         let sets = self.visit(model, |row, place, sets| builder.push(row, place, sets))?;
         Ok(builder.finish(sets, runner))
     }
 
-    /// The rows in their order, those with a count of 0 too.
+    /// The rows in their order, those with a count of 0 too. Those of histories are their spans.
     pub fn to_table(&self, model: &Model) -> Result<Table, Fault> {
+        let mut table = self.as_given(model)?;
+        if let Table { rows, conditions, histories: Some(histories), .. } = &mut table {
+            rows.iter_mut().enumerate().for_each(|(i, row)| *row = histories.span(i));
+            let step = |(i, row): (usize, &Row)| histories.past(i, 0, row.end()).step;
+            let column = |k: usize| {
+                let steps = rows.iter().enumerate().map(step);
+                steps.map(|step| histories.timeline.conditions(step)[k]).collect()
+            };
+            *conditions = Conditions { columns: (0..model.width()).map(column).collect() };
+        }
+        Ok(table)
+    }
+
+    fn as_given(&self, model: &Model) -> Result<Table, Fault> {
         let mut rows = Vec::with_capacity(self.time.len());
         let sets = self.visit(model, |row, _, _| rows.push(row))?;
-        Ok(Table { rows, conditions: model.conditions(self.design), sets })
+        let conditions = model.conditions(self.design);
+        let read = |log| Histories::new(model, log, self.kinds, &rows, &conditions);
+        let histories = self.log.as_ref().map(read).transpose()?;
+        Ok(Table { rows, conditions, sets, histories })
+    }
+
+    /// Whether rows belong to named units, whose events before their entry are known.
+    fn has_units(&self) -> bool {
+        self.log.as_ref().is_some_and(|log| log.units.is_some())
     }
 
     /// Gives `visit` each valid row with its place, and returns their sets.
@@ -122,7 +155,7 @@ impl Frame<'_> {
         if let Some(entry) = self.entry {
             row.entry = entry[i] + 0.0;
             require(is_time(row.entry), FaultKind::BadEntry)?;
-            require(row.entry <= time, FaultKind::EntryAfterTime)?;
+            require(row.entry <= time || self.has_units(), FaultKind::EntryAfterTime)?;
         }
         let cause = self.confirmed.and_then(|causes| (causes[i] as usize).checked_sub(1));
         if kind == Kind::Right {
@@ -131,8 +164,8 @@ impl Frame<'_> {
         } else if kind == Kind::Exact {
             require(time > 0.0 || allows_zero, FaultKind::FailureAtZero)?;
         } else if kind == Kind::Left {
-            row.lower = row.entry;
-            require(time > row.entry, FaultKind::EmptyLeft)?;
+            row.lower = if self.has_units() { 0.0 } else { row.entry };
+            require(time > row.lower, FaultKind::EmptyLeft)?;
         } else {
             row.upper = self.upper.ok_or(FaultKind::NoUpper)?[i];
             require(row.upper > time, FaultKind::EmptyInterval)?;
@@ -160,7 +193,7 @@ impl Frame<'_> {
 }
 
 #[cold]
-fn record(fault: &mut Option<Fault>, kind: FaultKind, row: usize) {
+pub(super) fn record(fault: &mut Option<Fault>, kind: FaultKind, row: usize) {
     match fault {
         Some(first) if first.kind < kind => {}
         Some(first) if first.kind == kind => first.rows.push(row),

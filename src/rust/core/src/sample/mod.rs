@@ -3,15 +3,20 @@
 mod builder;
 mod condense;
 mod frame;
+mod histories;
 mod rows;
 mod sets;
+mod spans;
 mod table;
+mod timeline;
 
 pub use builder::Builder;
 pub use frame::{Fault, FaultKind, Frame, Kind};
+pub use histories::{Histories, Log, Piece, Schedules, Unit};
 pub use rows::Rows;
 pub use sets::{Member, SetId, Sets};
 pub use table::Table;
+pub use timeline::{Past, Timeline};
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -29,6 +34,17 @@ pub struct Row {
     pub entry: f64,
     pub count: f64,
     pub set: SetId,
+}
+
+impl Row {
+    /// The time at which the failure was found, or the survivor last seen.
+    pub fn end(&self) -> f64 {
+        if self.upper < f64::INFINITY { self.upper } else { self.lower }
+    }
+
+    pub fn is_interval(&self) -> bool {
+        self.lower < self.upper && self.upper < f64::INFINITY
+    }
 }
 
 /// A span of log time. It starts at minus infinity if the interval starts at time 0.
@@ -74,6 +90,10 @@ pub struct Stratum {
     pub listed: Option<usize>,
     /// Its part of [`Sample::intervals`].
     pub intervals: Range<usize>,
+    /// Of each component, up to time 0 of those intervals; or empty if all are new then.
+    pub pasts: Vec<Past>,
+    /// Whether its one interval is a later part of the previous stratum's, under other conditions.
+    pub continues: bool,
 }
 
 /// The number of failures with one candidate set.
@@ -103,11 +123,17 @@ pub struct Sample {
     pub widths: Vec<(f64, f64)>,
     /// Failures of every type, by set.
     pub set_counts: Vec<f64>,
-    /// For each component, the count of `known` failures and the sum of their log times.
+    /// For each component, the count of `known` failures and the sum of its log ages at them.
     pub known_totals: Vec<[f64; 2]>,
-    /// The same for all exact failures.
+    /// The count of all exact failures, and the sum of their log times.
     pub exact_totals: [f64; 2],
+    /// The count of all rows, and of the units. They differ only in histories.
     pub units: f64,
+    pub systems: f64,
+    pub has_late_entry: bool,
+    /// Only histories have these: their conditions, and each component's greatest log age.
+    pub timeline: Option<Arc<Timeline>>,
+    pub own_oldest: Vec<f64>,
     pub failures: f64,
     /// The total time that systems were seen to work.
     pub exposure: f64,
@@ -131,23 +157,39 @@ impl Sample {
 
     /// The number of columns of the conditions.
     pub fn width(&self) -> usize {
-        self.survivals.conditions.columns.len()
+        self.groups().iter().map(|rows| rows.conditions.columns.len()).max().unwrap_or(0)
     }
 
-    /// The set and the log time of each exact failure.
-    pub fn exact_failures(&self) -> impl Iterator<Item = (SetId, f64)> {
-        self.known.failures().chain(self.masked.failures())
+    /// The set of each exact failure, and a component's log age then.
+    pub fn exact_failures(&self, component: usize) -> impl Iterator<Item = (SetId, f64)> {
+        self.known.failures(component).chain(self.masked.failures(component))
+    }
+
+    /// Each interval, with its span as log ages of a component.
+    pub fn intervals_of(&self, component: usize) -> impl Iterator<Item = (&Interval, Span)> {
+        self.strata.iter().flat_map(move |stratum| {
+            let past = stratum.pasts.get(component);
+            let lead = past.map_or(0.0, |past| (past.time - past.fitted) / self.log_unit.exp());
+            self.intervals[stratum.intervals.clone()].iter().map(move |interval| {
+                let Span { lower, upper, .. } = interval.span;
+                let own = || Span::of_times(lead + lower.exp(), lead + upper.exp());
+                (interval, if lead > 0.0 { own() } else { interval.span })
+            })
+        })
+    }
+
+    /// The greatest log age of a component.
+    pub fn oldest(&self, component: usize) -> f64 {
+        self.own_oldest.get(component).copied().unwrap_or(self.range[1])
     }
 
     /// Each set of conditions in the data, at least once.
     pub fn conditions(&self) -> impl Iterator<Item = Vec<f64>> {
         let groups = self.groups().into_iter();
         let rows = groups.flat_map(|rows| (0..rows.len()).map(|row| rows.conditions.row(row)));
-        rows.chain(self.strata.iter().map(|stratum| stratum.conditions.clone()))
-    }
-
-    pub fn has_late_entry(&self) -> bool {
-        self.survivals.counts.iter().flatten().any(|&count| count < 0.0)
+        let varied = self.timeline.iter().filter(|timeline| timeline.is_varied);
+        let steps = varied.flat_map(|own| (0..own.steps()).map(|k| own.conditions(k).to_vec()));
+        rows.chain(self.strata.iter().map(|stratum| stratum.conditions.clone())).chain(steps)
     }
 
     /// For each component, the failures in which it is a candidate, and the only candidate.

@@ -1,6 +1,6 @@
 //! Exact failures or survivals, by columns.
 
-use super::{BLOCK, SetId};
+use super::{BLOCK, Past, SetId};
 use crate::covariates::Conditions;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -15,8 +15,10 @@ pub struct Rows {
     /// Empty for survivals.
     pub sets: Vec<SetId>,
     pub conditions: Conditions,
-    /// By component; or empty where all are as old as the system.
+    /// By component; or empty where all are as old as the system. Minus infinity leaves a part out.
     pub own_log_ages: Vec<Vec<f64>>,
+    /// By row and then by component, where conditions change.
+    pub pasts: Vec<Past>,
     /// For each 8 components, a byte of each row's candidates, once the fused pass has asked.
     pub candidate_bits: OnceLock<Vec<Vec<u8>>>,
 }
@@ -37,14 +39,41 @@ impl Rows {
         self.counts.as_ref().map_or(&ONES[..rows.len()], |counts| &counts[rows])
     }
 
-    /// The set and the log time of each failure.
-    pub fn failures(&self) -> impl Iterator<Item = (SetId, f64)> {
-        self.sets.iter().copied().zip(self.log_times.iter().copied())
+    pub fn log_ages(&self, component: usize) -> &[f64] {
+        self.own_log_ages.get(component).unwrap_or(&self.log_times)
+    }
+
+    /// The set of each failure, and a component's log age then.
+    pub fn failures(&self, component: usize) -> impl Iterator<Item = (SetId, f64)> {
+        self.sets.iter().copied().zip(self.log_ages(component).iter().copied())
+    }
+
+    /// Its log is taken later.
+    #[inline(always)]
+    pub(super) fn push_time(&mut self, time: f64, count: f64) {
+        if count != 1.0 || self.counts.is_some() {
+            let earlier = self.log_times.len();
+            self.counts.get_or_insert_with(|| vec![1.0; earlier]).push(count);
+        }
+        self.log_times.push(time);
+    }
+
+    /// Those of one set stand together.
+    pub(super) fn by_set(&self) -> Self {
+        let mut order: Vec<usize> = (0..self.len()).collect();
+        order.sort_by_key(|&row| self.sets[row]);
+        self.select(&order)
     }
 
     pub fn select(&self, rows: &[usize]) -> Self {
         let chosen = |column: &Vec<f64>| rows.iter().map(|&row| column[row]).collect();
+        let size = self.pasts.len() / self.len().max(1);
         Self {
+            pasts: rows
+                .iter()
+                .flat_map(|&row| &self.pasts[row * size..][..size])
+                .copied()
+                .collect(),
             log_times: chosen(&self.log_times),
             counts: self.counts.as_ref().map(chosen),
             sets: rows.iter().filter_map(|&row| self.sets.get(row).copied()).collect(),

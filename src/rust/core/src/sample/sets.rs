@@ -63,6 +63,11 @@ impl Sets {
         self.places[set as usize]
     }
 
+    /// The same, unless its cause is known.
+    pub fn open_listing(&self, set: SetId) -> Option<usize> {
+        self.listed(set).filter(|_| self.size(set) > 1)
+    }
+
     /// The same sets, with the weights that estimated masking has at these values.
     pub fn weighted(&self, model: &Model, values: &[f64]) -> Self {
         let mut sets = self.clone();

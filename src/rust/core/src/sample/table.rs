@@ -1,18 +1,53 @@
 //! Valid rows that are kept as rows, for work that goes back to them.
 
-use super::{Row, Sets};
+use super::{Builder, Histories, Row, Sample, Sets};
 use crate::covariates::Conditions;
+use crate::model::Model;
+use crate::runner::Runner;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-#[derive(Clone)]
 pub struct Table {
     pub rows: Vec<Row>,
+    /// In histories, those at the end of each row.
     pub conditions: Conditions,
     pub sets: Arc<Sets>,
+    pub histories: Option<Histories>,
 }
 
 impl Table {
+    /// The count of each *case*: of what is independent of all others, a row or a whole history.
+    pub fn case_counts(&self) -> Vec<f64> {
+        match &self.histories {
+            Some(histories) => histories.units.iter().map(|unit| unit.count).collect(),
+            None => self.rows.iter().map(|row| row.count).collect(),
+        }
+    }
+
+    fn case_count(&self) -> usize {
+        self.histories.as_ref().map_or(self.rows.len(), |histories| histories.units.len())
+    }
+
+    /// Of some cases, each with a count in place of its own.
+    pub fn to_sample(
+        &self,
+        model: &Model,
+        cases: impl ExactSizeIterator<Item = (usize, f64)>,
+        runner: &Runner,
+    ) -> Sample {
+        let rows = cases.len() * self.rows.len().div_ceil(self.case_count().max(1));
+        let mut builder = Builder::new(model, rows, &self.conditions);
+        if let Some(histories) = &self.histories {
+            builder = builder.with_timeline(&histories.timeline);
+            cases.for_each(|(k, n)| {
+                builder.push_unit(&self.sets, histories, &histories.units[k], n)
+            });
+        } else {
+            cases.for_each(|(i, count)| builder.push(Row { count, ..self.rows[i] }, i, &self.sets));
+        }
+        builder.finish(Arc::clone(&self.sets), runner)
+    }
+
     /// Sorts rows without conditions and merges equal ones, so that counts and repeated rows become
     /// one thing.
     pub fn merge_rows(&mut self) {

@@ -58,7 +58,8 @@ impl Design {
         let in_turn = |column: &Vec<f64>| column.iter().copied().cycle().take(self.n).collect();
         let conditions =
             Conditions { columns: self.conditions.columns.iter().map(in_turn).collect() };
-        Ok(Some(Likelihood::of_rows(model, rows.into_iter(), &conditions, &Arc::new(sets), runner)))
+        let table = Table { rows, conditions, sets: Arc::new(sets), histories: None };
+        Ok(Some(Likelihood::of_cases(model, &table, (0..self.n).map(|row| (row, 1.0)), runner)))
     }
 }
 
@@ -104,13 +105,12 @@ impl Replicates<'_> {
         })
     }
 
-    /// The case bootstrap: each replicate is a vector of weights on the same rows.
+    /// The case bootstrap: each replicate is a vector of weights on the same cases.
     pub fn resampled(&self, cases: &Table, seeds: &[u64]) -> Estimates {
-        let counts: Vec<f64> = cases.rows.iter().map(|row| row.count).collect();
+        let counts = cases.case_counts();
         self.fit_each(seeds.len(), |replicate, runner| {
             let drawn = Stream::new(seeds[replicate]).resample_rows(&counts);
-            let rows = cases.rows.iter().zip(drawn).map(|(&row, count)| Row { count, ..row });
-            Ok(Some(Likelihood::of_rows(self.model, rows, &cases.conditions, &cases.sets, runner)))
+            Ok(Some(Likelihood::of_cases(self.model, cases, drawn.into_iter().enumerate(), runner)))
         })
     }
 

@@ -4,7 +4,7 @@ use crate::family::Draws;
 use rand::distr::Open01;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rand_distr::{Binomial, Exp1, Gamma, StandardNormal};
+use rand_distr::{Binomial, Exp1, Gamma, Poisson, StandardNormal};
 
 pub struct Stream(Xoshiro256PlusPlus);
 
@@ -17,14 +17,22 @@ impl Stream {
     pub fn resample_rows(&mut self, counts: &[f64]) -> Vec<f64> {
         let total: f64 = counts.iter().sum();
         // One binomial a row, however many systems the rows stand for.
-        let (mut draws_left, mut systems_left) = (total as u64, total);
+        let (mut draws_left, mut systems_left) = (total, total);
         let draw = |&count: &f64| {
-            let binomial = Binomial::new(draws_left, (count / systems_left).min(1.0));
-            let drawn = binomial.map_or(0, |binomial| self.0.sample(binomial));
+            let drawn = self.binomial(draws_left, count / systems_left);
             (draws_left, systems_left) = (draws_left - drawn, systems_left - count);
-            drawn as f64
+            drawn
         };
         counts.iter().map(draw).collect()
+    }
+
+    pub fn binomial(&mut self, trials: f64, chance: f64) -> f64 {
+        Binomial::new(trials as u64, chance.min(1.0)).map_or(0, |own| self.0.sample(own)) as f64
+    }
+
+    /// A mean of 0, or one too large for whole numbers, is returned as it is.
+    pub fn poisson(&mut self, mean: f64) -> f64 {
+        Poisson::new(mean).map_or(mean, |own| self.0.sample(own))
     }
 }
 

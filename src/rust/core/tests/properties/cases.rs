@@ -5,7 +5,7 @@ use maskedcauses_core::family::{Draws, FAMILIES, Family, Modifier, Role};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
 use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::runner::Runner;
-use maskedcauses_core::sample::{Frame, Kind};
+use maskedcauses_core::sample::{Frame, Kind, Log};
 use maskedcauses_core::simulate::Stream;
 use std::sync::Arc;
 
@@ -19,9 +19,11 @@ pub struct Record {
     pub candidates: Vec<i32>,
     pub conditions: [f64; 3],
     pub confirmed: i32,
+    /// In a log: its unit, from 1, and the bits of the parts that it replaced.
+    pub event: Option<[i32; 2]>,
 }
 
-fn below(stream: &mut Stream, count: usize) -> usize {
+pub fn below(stream: &mut Stream, count: usize) -> usize {
     (stream.uniform() * count as f64) as usize
 }
 
@@ -42,6 +44,7 @@ pub fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Recor
             candidates,
             conditions: [0.0; 3],
             confirmed: 0,
+            event: None,
         }
     };
     (0..rows).map(record).collect()
@@ -53,7 +56,15 @@ pub fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Like
     let flags: Vec<Vec<i32>> = (0..model.components.len())
         .map(|j| records.iter().map(|record| record.candidates[j]).collect())
         .collect();
+    let (units, replaced): (Vec<i32>, Vec<i32>) = records
+        .iter()
+        .filter_map(|record| record.event)
+        .map(|[unit, bits]| (unit, bits + 1))
+        .unzip();
+    let part_lists = (0..8).map(|bits| (0..3).filter(|j| bits >> j & 1 == 1).collect()).collect();
+    let log = Log { units: Some(&units), replaced: Some(&replaced), part_lists, schedules: None };
     let frame = Frame {
+        log: (!units.is_empty()).then_some(log),
         kinds: &kinds,
         time: &column(|record| record.time),
         upper: Some(&column(|record| record.upper)),

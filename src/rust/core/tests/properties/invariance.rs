@@ -82,6 +82,7 @@ fn the_chances_of_all_outcomes_of_inspections_sum_to_one() {
             candidates: vec![set & 1, set >> 1 & 1, set >> 2],
             conditions: [0.0; 3],
             confirmed: 0,
+            event: None,
         };
         let failures = sets.flat_map(|set| {
             ends.windows(2).map(move |span| record(Kind::Interval, span[0], span[1], set))

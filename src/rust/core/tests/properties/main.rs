@@ -3,6 +3,7 @@
 mod assertions;
 mod cases;
 mod derivatives;
+mod histories;
 mod invariance;
 mod paths;
 mod reference;

@@ -1,0 +1,72 @@
+//! The units that still run, with the ages of their parts.
+
+use crate::sample::{Histories, Row, Timeline};
+use std::ops::Range;
+
+pub struct Machine {
+    pub age: f64,
+    /// The age that it gains in one unit of a horizon.
+    pub usage: f64,
+    pub fitted: Vec<f64>,
+    pub steps: Range<usize>,
+}
+
+pub struct Fleet<'a> {
+    pub timeline: &'a Timeline,
+    machines: Vec<Machine>,
+    /// The number of units up to each machine's last.
+    ends: Vec<f64>,
+}
+
+impl<'a> Fleet<'a> {
+    /// A unit has the `usage` of its last row, and is at risk until `max_age`.
+    pub fn new(rows: &[Row], histories: &'a Histories, usage: &[f64], max_age: f64) -> Self {
+        let (timeline, mut machines) = (&*histories.timeline, Vec::new());
+        for unit in &histories.units {
+            let last = histories.order[unit.rows.end - 1];
+            let (age, usage) = (rows[last].end(), usage[last]);
+            if rows[last].upper == f64::INFINITY && age < max_age && usage * unit.count > 0.0 {
+                let mut fitted = histories.fitted(last).to_vec();
+                for &i in histories.events(unit).iter().rev().take_while(|&&i| rows[i].end() == age)
+                {
+                    histories.replaced(i).iter().for_each(|&j| fitted[j] = age);
+                }
+                machines
+                    .push((Machine { age, usage, fitted, steps: unit.steps.clone() }, unit.count));
+            }
+        }
+        // Like units stand together, and the order of the rows changes no forecast.
+        let key = |own: &Machine| {
+            let ages = [own.age, own.usage].into_iter().chain(own.fitted.iter().copied());
+            let steps = own.steps.clone().flat_map(|k| {
+                timeline
+                    .conditions(k)
+                    .iter()
+                    .map(|&x| f64::from(x as f32))
+                    .chain([timeline.start(k)])
+            });
+            ages.chain(steps).map(f64::to_bits).collect::<Vec<u64>>()
+        };
+        machines.sort_by_cached_key(|(own, _)| key(own));
+        let add = |sum: &mut f64, (_, count): &(_, f64)| {
+            Some(std::mem::replace(sum, *sum + count) + count)
+        };
+        let ends = machines.iter().scan(0.0, add).collect();
+        Self { timeline, machines: machines.into_iter().map(|own| own.0).collect(), ends }
+    }
+
+    pub fn units(&self) -> f64 {
+        self.ends.last().copied().unwrap_or(0.0)
+    }
+
+    /// So many units at even distances, the first at this `offset` from 0 to 1. A multiple of the
+    /// fleet's size takes each equally often.
+    pub fn sample(&self, size: usize, offset: f64) -> impl Iterator<Item = &Machine> {
+        (0..size).filter_map(move |k| {
+            let place = (k as f64 + offset) / size as f64 * self.units();
+            self.machines
+                .get(self.ends.partition_point(|&end| end < place))
+                .or(self.machines.last())
+        })
+    }
+}

@@ -1,0 +1,341 @@
+//! Forecasts by simulation, at a cost that hardly grows with the fleet.
+//!
+//! The expected numbers come from the estimate. For the limits, each of many *futures* has its own
+//! plausible parameters. A small fleet is run whole in each. Of a large one a sample is run, with
+//! the random numbers that it had at the estimate; that gives the future's expected numbers, and
+//! counts are drawn around them.
+
+use super::counts::{draw_count, limits, moments};
+use super::fleet::Machine;
+use super::tally::Tally;
+use super::workshop::Workshop;
+use super::{Fleet, MOST_EVENTS, Outcomes, Stop};
+use crate::family::Draws;
+use crate::model::Model;
+use crate::runner::{Interruptible, Runner};
+use crate::simulate::Stream;
+
+/// The expected numbers come from batches of about so many units, in rounds of so many batches.
+const BATCH: [f64; 2] = [2000.0, 20_000.0];
+const ROUND: usize = 8;
+/// Rounds go on until each has this relative standard error, or the work passes this.
+const PRECISION: f64 = 1e-3;
+const MEAN_WORK: f64 = 4e7;
+/// The least and the most futures, and the work that they may take.
+const FUTURES: [usize; 2] = [1000, 4000];
+const FUTURE_WORK: f64 = 2e7;
+/// The work of an event, in evaluations of a hazard.
+const EVENT_WORK: f64 = 5.0;
+/// So many futures of a large fleet share a sample, and each gives so many counts.
+const FUTURES_A_SAMPLE: usize = 100;
+const COUNTS_A_FUTURE: usize = 10;
+/// A future in which a unit has this many times the usual events has no bound.
+const RUNAWAY: f64 = 200.0;
+
+/// What is forecast.
+pub struct Plan {
+    /// They rise.
+    pub horizons: Vec<f64>,
+    pub is_cumulative: bool,
+    pub max_age: f64,
+    /// By component, or empty.
+    pub replace_at: Vec<f64>,
+    /// The price of each component.
+    pub prices: Vec<f64>,
+    /// Whether the limits are those of the parts, and not of the failures.
+    pub counts_parts: bool,
+    /// The chance that is left beyond each limit.
+    pub tail: f64,
+}
+
+/// Its vectors have, for each horizon, a *cell* for each component, their sum, and their cost.
+#[derive(Default)]
+pub struct Forecast {
+    /// Of the failures and of the parts: the expected numbers, and their errors of simulation.
+    pub expected: [Vec<f64>; 2],
+    pub errors: [Vec<f64>; 2],
+    /// Of the expected failures, from the uncertainty of the fit. Parts get none.
+    pub standard_errors: Vec<f64>,
+    /// The lower and the upper, each with its error of simulation.
+    pub limits: Vec<[[f64; 2]; 2]>,
+    pub futures: usize,
+}
+
+pub struct Request<'a> {
+    pub model: &'a Model,
+    pub coordinates: &'a [f64],
+    /// The plausible coordinates of the future with this number.
+    pub plausible: &'a (dyn Fn(usize, &mut Stream) -> Interruptible<Vec<f64>> + Sync),
+    pub fleet: &'a Fleet<'a>,
+    /// `None` if only first failures count.
+    pub outcomes: Option<&'a Outcomes<'a>>,
+    pub plan: &'a Plan,
+    pub runner: &'a Runner<'a>,
+}
+
+/// The purposes of random numbers, each with streams of its own.
+#[derive(Clone, Copy)]
+enum Purpose {
+    Mean,
+    Dispersion,
+    Parameters,
+    Future,
+    Counts,
+}
+
+/// Fixed seeds make a forecast a function of its arguments, and leave the user's generator alone.
+fn stream(purpose: Purpose, task: usize, unit: usize) -> Stream {
+    Stream::new((purpose as u64) << 60 | (task as u64) << 32 | unit as u64)
+}
+
+/// Parameters, with what the workshop does under them.
+struct World<'a> {
+    coordinates: Vec<f64>,
+    outcomes: Option<Outcomes<'a>>,
+    most_events: usize,
+}
+
+impl<'a> Request<'a> {
+    pub fn forecast(&self) -> Result<Forecast, Stop> {
+        let estimate = &World {
+            coordinates: self.coordinates.to_vec(),
+            outcomes: self.outcomes.cloned(),
+            most_events: MOST_EVENTS,
+        };
+        let pilot = self.run(estimate, 64, (Purpose::Mean, 0), false)?;
+        let events = pilot.events as f64 / 64.0;
+        let [expected, errors] = self.expected(estimate, events)?;
+        let mut forecast = Forecast { expected, errors, ..Forecast::default() };
+        let (units, counted) = (self.fleet.units(), usize::from(self.plan.counts_parts));
+        let affordable = (FUTURE_WORK / (units * self.work(events, false))) as usize;
+        let is_whole = affordable >= FUTURES[0];
+        forecast.futures = affordable.clamp(FUTURES[0], FUTURES[1]);
+        let most_events = (RUNAWAY * (1.0 + events)).min(4.0 * MOST_EVENTS as f64) as usize;
+        let world = |future: usize| {
+            let stream = &mut stream(Purpose::Parameters, future, 0);
+            let coordinates = (self.plausible)(future, stream)?;
+            Ok(World {
+                coordinates,
+                outcomes: self.outcomes.map(|own| own.redrawn(stream)),
+                most_events,
+            })
+        };
+        let means = if is_whole && self.plan.counts_parts {
+            Vec::new()
+        } else {
+            self.future_means(estimate, &world, &forecast.expected[counted], events)?
+        };
+        forecast.standard_errors = moments(&means)[1].clone();
+        forecast.limits = if is_whole {
+            let counts = self.runner.map(forecast.futures, |future| {
+                let found =
+                    self.run(&world(future)?, units as usize, (Purpose::Future, future), false);
+                self.or_endless(found.map(|tally| self.counted(&tally)))
+            })?;
+            let column = |cell: usize| counts.iter().map(|row| row[cell]).collect();
+            (0..self.cell_count())
+                .map(|cell| limits(column(cell), self.plan.tail, counts.len()))
+                .collect()
+        } else {
+            self.limits_around(&means, &self.dispersions(estimate, events)?)?
+        };
+        Ok(forecast)
+    }
+
+    /// That of one unit, in evaluations of a hazard.
+    fn work(&self, events: f64, with_exposures: bool) -> f64 {
+        let periods = if with_exposures { self.plan.horizons.len() } else { 0 };
+        (self.model.components.len() * (2 + periods) + self.plan.horizons.len() / 4) as f64
+            + EVENT_WORK * events
+    }
+
+    fn workshop<'b>(&'b self, world: &'b World) -> Workshop<'b> {
+        let mut workshop = Workshop::new(
+            self.model,
+            &world.coordinates,
+            self.fleet.timeline,
+            world.outcomes.as_ref(),
+        );
+        (workshop.replace_at, workshop.most_events) = (&self.plan.replace_at, world.most_events);
+        workshop
+    }
+
+    fn run_one(
+        &self,
+        workshop: &mut Workshop,
+        unit: &Machine,
+        stream: &mut Stream,
+        tally: &mut Tally,
+    ) -> Result<(), Stop> {
+        let age_at = |horizon: &f64| (unit.age + unit.usage * horizon).min(self.plan.max_age);
+        let last = self.plan.horizons.last().map_or(unit.age, age_at);
+        workshop.begin(&unit.steps, &unit.fitted, [unit.age, last], stream);
+        for (period, horizon) in self.plan.horizons.iter().enumerate() {
+            tally.period = period;
+            workshop.run_to(age_at(horizon), stream, tally)?;
+        }
+        tally.events += workshop.events;
+        Ok(())
+    }
+
+    /// Of a sample of the fleet. The same seed gives the same units and random numbers.
+    fn run(
+        &self,
+        world: &World,
+        size: usize,
+        (purpose, task): (Purpose, usize),
+        with_exposures: bool,
+    ) -> Result<Tally, Stop> {
+        let mut tally = Tally::new(self.plan, self.model.components.len(), with_exposures);
+        let mut workshop = self.workshop(world);
+        for (k, unit) in self.fleet.sample(size, stream(purpose, task, 0).uniform()).enumerate() {
+            if k % 64 == 63 {
+                self.runner.check()?;
+            }
+            self.run_one(&mut workshop, unit, &mut stream(purpose, task, k + 1), &mut tally)?;
+        }
+        Ok(tally)
+    }
+
+    fn cell_count(&self) -> usize {
+        self.plan.horizons.len() * (self.model.components.len() + 2)
+    }
+
+    /// From numbers by period and component, times a factor.
+    fn cells(&self, by_period: &[f64], factor: f64) -> Vec<f64> {
+        let mut cells = Vec::with_capacity(self.cell_count());
+        let mut sums = vec![0.0; self.model.components.len()];
+        for period in by_period.chunks(sums.len()) {
+            for (sum, own) in sums.iter_mut().zip(period) {
+                *sum = factor * own + if self.plan.is_cumulative { *sum } else { 0.0 };
+            }
+            cells.extend(&sums);
+            cells.push(sums.iter().sum());
+            cells.push(sums.iter().zip(&self.plan.prices).map(|(sum, price)| sum * price).sum());
+        }
+        cells
+    }
+
+    fn counted(&self, tally: &Tally) -> Vec<f64> {
+        self.cells(if self.plan.counts_parts { &tally.parts } else { &tally.failures }, 1.0)
+    }
+
+    fn or_endless(&self, cells: Result<Vec<f64>, Stop>) -> Interruptible<Vec<f64>> {
+        self.runner
+            .check()
+            .map(|()| cells.unwrap_or_else(|_| vec![f64::INFINITY; self.cell_count()]))
+    }
+
+    /// The whole fleet's expected failures and parts, by a sample.
+    fn sampled_means(
+        &self,
+        world: &World,
+        size: usize,
+        seed: (Purpose, usize),
+    ) -> Result<[Vec<f64>; 2], Stop> {
+        let chances = world.outcomes.as_ref().map(Outcomes::chances).unwrap_or_default();
+        let expected = self.run(world, size, seed, true)?.expected(&chances);
+        Ok(expected.map(|own| self.cells(&own, self.fleet.units() / size as f64)))
+    }
+
+    /// The expected failures and parts, and their errors.
+    fn expected(&self, estimate: &World, events: f64) -> Result<[[Vec<f64>; 2]; 2], Stop> {
+        let (units, work) = (self.fleet.units().max(1.0), self.work(events, true));
+        let most = BATCH[1].min(MEAN_WORK / ROUND as f64 / work).ceil();
+        let size = if units < most { units * (BATCH[0].min(most) / units).ceil() } else { most };
+        let mut batches = [Vec::new(), Vec::new()];
+        loop {
+            let done = batches[0].len();
+            let batch =
+                |k| Ok(self.sampled_means(estimate, size as usize, (Purpose::Mean, done + k + 1)));
+            for found in self.runner.map(ROUND, batch)? {
+                batches.iter_mut().zip(found?).for_each(|(all, own)| all.push(own));
+            }
+            let count = (done + ROUND) as f64;
+            let [[failures, first], [parts, second]] = batches.each_ref().map(|own| moments(own));
+            let errors =
+                [first, second].map(|own| own.iter().map(|x| x / count.sqrt()).collect::<Vec<_>>());
+            let mut pairs = errors.iter().flatten().zip(failures.iter().chain(&parts));
+            if pairs.all(|(error, mean)| *error <= PRECISION * mean)
+                || count * size * work > MEAN_WORK
+            {
+                return Ok([[failures, parts], errors]);
+            }
+        }
+    }
+
+    /// The expected cells of each future, in proportion to those `at_estimate`.
+    fn future_means(
+        &self,
+        estimate: &World,
+        world: &(dyn Fn(usize) -> Interruptible<World<'a>> + Sync),
+        at_estimate: &[f64],
+        events: f64,
+    ) -> Result<Vec<Vec<f64>>, Stop> {
+        let size =
+            (FUTURE_WORK / FUTURES[0] as f64 / self.work(events, true)).clamp(10.0, 500.0) as usize;
+        let means = |world: &World, sample: usize| {
+            let found = self.sampled_means(world, size, (Purpose::Future, sample));
+            self.or_endless(found.map(|own| own[usize::from(self.plan.counts_parts)].clone()))
+        };
+        let bases =
+            self.runner.map(FUTURES[0] / FUTURES_A_SAMPLE, |sample| means(estimate, sample))?;
+        Ok(self.runner.map(FUTURES[0], |future| {
+            let sample = future / FUTURES_A_SAMPLE;
+            let own =
+                means(&world(future)?, sample)?.into_iter().zip(&bases[sample]).zip(at_estimate);
+            // A sample can miss what is rare in the fleet.
+            let scaled = |((own, &base), &whole): ((f64, &f64), &f64)| {
+                if base > 0.5 * whole && base < f64::INFINITY {
+                    own / base * whole
+                } else {
+                    own + (whole - base).max(0.0)
+                }
+            };
+            Ok(own.map(scaled).collect())
+        })?)
+    }
+
+    /// The variance of each cell over its mean, from units that are each run twice.
+    fn dispersions(&self, estimate: &World, events: f64) -> Result<Vec<f64>, Stop> {
+        let size = BATCH[1].min(0.1 * FUTURE_WORK / self.work(events, true)).ceil() as usize;
+        let (mut workshop, mut sums) = (self.workshop(estimate), vec![[0.0; 2]; self.cell_count()]);
+        for (k, unit) in self.fleet.sample(size, 0.5).enumerate() {
+            self.runner.check()?;
+            let mut once = |turn: usize| {
+                let mut tally = Tally::new(self.plan, self.model.components.len(), false);
+                let stream = &mut stream(Purpose::Dispersion, turn, k);
+                self.run_one(&mut workshop, unit, stream, &mut tally).map(|()| self.counted(&tally))
+            };
+            for (sums, (a, b)) in sums.iter_mut().zip(once(0)?.into_iter().zip(once(1)?)) {
+                *sums = [sums[0] + (a - b) * (a - b), sums[1] + a + b];
+            }
+        }
+        Ok(sums.into_iter().map(|[squares, sum]| squares / sum).collect())
+    }
+
+    /// Of counts that are drawn around the `means` of the futures.
+    fn limits_around(
+        &self,
+        means: &[Vec<f64>],
+        dispersions: &[f64],
+    ) -> Interruptible<Vec<[[f64; 2]; 2]>> {
+        let width = self.model.components.len() + 2;
+        let dearest = self.plan.prices.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        self.runner.map(self.cell_count(), |cell| {
+            let is_cost = cell % width == width - 1;
+            let seen = dispersions[cell];
+            // Money comes in steps of its own, whose size gives it its variance.
+            let (step, dispersion) = match (is_cost, seen.is_nan()) {
+                (true, is_unseen) => {
+                    (if is_unseen { dearest } else { seen.max(1e-6 * dearest) }, 1.0)
+                }
+                (false, is_unseen) => (1.0, if is_unseen { 1.0 } else { seen }),
+            };
+            let stream = &mut stream(Purpose::Counts, cell, 0);
+            let repeated = means.iter().flat_map(|row| [row[cell]; COUNTS_A_FUTURE]);
+            let counts = repeated.map(|mean| step * draw_count(mean / step, dispersion, stream));
+            Ok(limits(counts.collect(), self.plan.tail, means.len()))
+        })
+    }
+}

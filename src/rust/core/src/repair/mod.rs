@@ -1,0 +1,15 @@
+//! Units that are repaired and run on: forecasts of their failures and parts, and whole histories.
+
+mod counts;
+mod fleet;
+mod forecast;
+mod outcomes;
+mod replay;
+mod tally;
+mod workshop;
+
+pub use fleet::Fleet;
+pub use forecast::{Forecast, Plan, Request};
+pub use outcomes::Outcomes;
+pub use replay::{Event, first_failures, replay};
+pub use workshop::{MOST_EVENTS, Stop};

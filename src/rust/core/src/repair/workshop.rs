@@ -1,0 +1,255 @@
+//! Runs one unit on through its failures, its repairs and its changes of conditions.
+//!
+//! A part fails when its cumulative hazard has grown by a standard exponential number. So with the
+//! same numbers, nearby parameters give nearby histories.
+
+use super::Outcomes;
+use crate::family::{Draws, Lifetime};
+use crate::model::Model;
+use crate::numeric::find_root;
+use crate::runner::Interrupted;
+use crate::sample::{Past, Timeline};
+use std::ops::Range;
+
+/// A unit is not simulated through more failures and planned changes than this.
+pub const MOST_EVENTS: usize = 10_000;
+
+/// Log ages beyond this are 0 or infinite as ages.
+const FAR: f64 = 745.0;
+
+/// Why a simulation ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    TooManyEvents,
+    Interrupted,
+}
+
+impl From<Interrupted> for Stop {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}
+
+/// Hears what happens to a unit.
+pub trait Record {
+    fn failure(&mut self, time: f64, cause: usize, outcome: usize, replaced: &[usize]);
+    fn planned_change(&mut self, _component: usize) {}
+    /// Where to add each component's cumulative hazard, if that is wanted.
+    fn exposures(&mut self) -> Option<&mut [f64]> {
+        None
+    }
+}
+
+struct Part {
+    lifetime: Lifetime,
+    /// The intercept and the slope of its log cumulative hazard in log age, if that is a line.
+    line: Option<[f64; 2]>,
+    /// As ages of the unit: when it was fitted, when its equivalent age was 0, and when it fails.
+    fitted: f64,
+    origin: f64,
+    fails: f64,
+    /// Its cumulative hazard when that was last recorded.
+    spent: f64,
+}
+
+impl Part {
+    fn cumulative(&self, time: f64) -> f64 {
+        match (time - self.origin, self.line) {
+            (..=0.0, _) => 0.0,
+            (age, Some([intercept, slope])) => (intercept + slope * age.ln()).exp(),
+            (f64::INFINITY, _) => self.lifetime.total_hazard(),
+            (age, _) => self.lifetime.at(age.ln()).cumulative,
+        }
+    }
+
+    /// It works `now`. A failure after the `last` time need not be found.
+    fn draw_failure(&mut self, now: f64, last: f64, draws: &mut impl Draws) {
+        self.spent = self.cumulative(now);
+        let level = self.spent + draws.exponential();
+        let log_age = match self.line {
+            Some([intercept, slope]) => (level.ln() - intercept) / slope,
+            None if self.cumulative(last) <= level => f64::INFINITY,
+            None => {
+                let excess = |x: f64| {
+                    let at = self.lifetime.at(x);
+                    [(at.cumulative / level).ln(), at.log_hazard.exp() / at.cumulative]
+                };
+                let ends = [now, last].map(|time| (time - self.origin).ln().clamp(-FAR, FAR));
+                find_root(excess, if ends[1] < FAR { ends[1] } else { ends[0].max(0.0) }, ends)
+            }
+        };
+        self.fails = (self.origin + log_age.exp()).max(now);
+    }
+}
+
+pub struct Workshop<'a> {
+    model: &'a Model,
+    coordinates: &'a [f64],
+    timeline: &'a Timeline,
+    /// `None` if a unit ends at its first failure.
+    outcomes: Option<&'a Outcomes<'a>>,
+    /// By component, the age at which a part is changed; or empty.
+    pub replace_at: &'a [f64],
+    pub most_events: usize,
+    parts: Vec<Part>,
+    /// The unit's steps from its present one on, and the conditions that the parts are set for.
+    steps: Range<usize>,
+    conditions: Option<&'a [f64]>,
+    now: f64,
+    last: f64,
+    /// Of the present unit.
+    pub events: usize,
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(
+        model: &'a Model,
+        coordinates: &'a [f64],
+        timeline: &'a Timeline,
+        outcomes: Option<&'a Outcomes<'a>>,
+    ) -> Self {
+        let part = |lifetime| Part {
+            lifetime,
+            line: None,
+            fitted: 0.0,
+            origin: 0.0,
+            fails: 0.0,
+            spent: 0.0,
+        };
+        Self {
+            model,
+            coordinates,
+            timeline,
+            outcomes,
+            replace_at: &[],
+            most_events: MOST_EVENTS,
+            parts: model.map.blanks.iter().cloned().map(part).collect(),
+            steps: 0..0,
+            conditions: None,
+            now: 0.0,
+            last: 0.0,
+            events: 0,
+        }
+    }
+
+    /// Takes a unit with these `steps`, to be run from the first of `times` until no later than the
+    /// second. Its parts were `fitted` at those ages.
+    pub fn begin(
+        &mut self,
+        steps: &Range<usize>,
+        fitted: &[f64],
+        times: [f64; 2],
+        draws: &mut impl Draws,
+    ) {
+        self.parts.iter_mut().zip(fitted).for_each(|(part, &time)| part.fitted = time);
+        ([self.now, self.last], self.events) = (times, 0);
+        self.steps = self.timeline.step_before(steps, self.now)..steps.end;
+        self.enter_step(draws);
+    }
+
+    /// When each part that is now in place was fitted.
+    pub fn fitted(&self) -> impl Iterator<Item = f64> {
+        self.parts.iter().map(|part| part.fitted)
+    }
+
+    fn enter_step(&mut self, draws: &mut impl Draws) {
+        let conditions = self.timeline.conditions(self.steps.start);
+        if self.conditions.replace(conditions) != Some(conditions) {
+            let lifetimes = self.model.map.at(conditions).lifetimes(self.coordinates);
+            for (part, lifetime) in self.parts.iter_mut().zip(lifetimes) {
+                part.line = lifetime.power_law().map(|law| [law.intercept.value, law.slope.value]);
+                part.lifetime = lifetime;
+            }
+        }
+        for (part, component) in self.parts.iter_mut().zip(&self.model.components) {
+            let past = Past { fitted: part.fitted, time: self.now, step: self.steps.start };
+            part.origin =
+                self.now - self.timeline.equivalent_age(component, self.coordinates, past);
+            part.draw_failure(self.now, self.last, draws);
+        }
+    }
+
+    pub fn run_to(
+        &mut self,
+        time: f64,
+        draws: &mut impl Draws,
+        record: &mut impl Record,
+    ) -> Result<(), Stop> {
+        while self.steps.len() > 1 && self.timeline.start(self.steps.start + 1) < time {
+            self.run_within_step(self.timeline.start(self.steps.start + 1), draws, record)?;
+            if !self.has_ended() {
+                self.steps.start += 1;
+                self.enter_step(draws);
+            }
+        }
+        self.run_within_step(time, draws, record)
+    }
+
+    fn has_ended(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    fn run_within_step(
+        &mut self,
+        end: f64,
+        draws: &mut impl Draws,
+        record: &mut impl Record,
+    ) -> Result<(), Stop> {
+        while !self.has_ended() {
+            let mut next = (f64::INFINITY, 0, false);
+            for (j, part) in self.parts.iter().enumerate() {
+                let due = self.replace_at.get(j).map_or(f64::INFINITY, |age| part.fitted + age);
+                if part.fails.min(due) < next.0 {
+                    next = (part.fails.min(due), j, due < part.fails);
+                }
+            }
+            let (time, j, is_planned) = next;
+            self.now = time.clamp(self.now, end.max(self.now));
+            if time > end || time == f64::INFINITY {
+                (0..self.parts.len()).for_each(|j| self.expose(j, record));
+                break;
+            }
+            self.events += 1;
+            if self.events > self.most_events {
+                return Err(Stop::TooManyEvents);
+            } else if is_planned {
+                record.planned_change(j);
+                self.renew(j, draws, record);
+            } else {
+                self.repair(j, draws, record);
+            }
+        }
+        Ok(())
+    }
+
+    fn repair(&mut self, cause: usize, draws: &mut impl Draws, record: &mut impl Record) {
+        let Some(outcomes) = self.outcomes else {
+            record.failure(self.now, cause, 0, &[]);
+            (0..self.parts.len()).for_each(|j| self.expose(j, record));
+            return self.steps.end = self.steps.start;
+        };
+        let outcome = outcomes.draw(cause, draws);
+        let replaced = outcomes.replaced(outcome);
+        record.failure(self.now, cause, outcome, replaced);
+        replaced.iter().for_each(|&j| self.renew(j, draws, record));
+        if !replaced.contains(&cause) {
+            self.expose(cause, record);
+            self.parts[cause].draw_failure(self.now, self.last, draws);
+        }
+    }
+
+    fn renew(&mut self, component: usize, draws: &mut impl Draws, record: &mut impl Record) {
+        self.expose(component, record);
+        let part = &mut self.parts[component];
+        (part.fitted, part.origin) = (self.now, self.now);
+        part.draw_failure(self.now, self.last, draws);
+    }
+
+    fn expose(&mut self, component: usize, record: &mut impl Record) {
+        if let Some(exposures) = record.exposures() {
+            let part = &mut self.parts[component];
+            let spent = part.cumulative(self.now);
+            exposures[component] += spent - std::mem::replace(&mut part.spent, spent);
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! Rows that are the events of units: their order, and the age of each part at each of them.
+//!
+//! A row becomes the *span* from its unit's previous event to its own. Events of one moment all
+//! meet the parts as they were before that moment.
+
+use super::frame::record;
+use super::{Fault, FaultKind, Kind, Past, Row, Timeline};
+use crate::covariates::Conditions;
+use crate::model::{Model, Target};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// What makes the rows of a frame events. Numbers count from 1, and the bridge has checked them.
+pub struct Log<'a> {
+    /// The unit of each row; or `None` if each row stands for its own count of units.
+    pub units: Option<&'a [i32]>,
+    /// For each row, which of the `part_lists` was replaced.
+    pub replaced: Option<&'a [i32]>,
+    pub part_lists: Vec<Vec<usize>>,
+    pub schedules: Option<Schedules<'a>>,
+}
+
+/// The design matrix then has a row for each step of each row's schedule.
+pub struct Schedules<'a> {
+    /// For each row, the number of such steps up to its own last.
+    pub ends: &'a [i32],
+    /// The age at which each step begins.
+    pub starts: &'a [f64],
+}
+
+pub struct Unit {
+    /// Its part of [`Histories::order`].
+    pub rows: Range<usize>,
+    /// Its part of the timeline.
+    pub steps: Range<usize>,
+    pub count: f64,
+}
+
+pub struct Histories {
+    /// The rows, by unit and then by time.
+    pub order: Vec<usize>,
+    pub units: Vec<Unit>,
+    pub timeline: Arc<Timeline>,
+    part_lists: Vec<Vec<usize>>,
+    /// Of each row: its unit, and its place in that order.
+    unit_numbers: Vec<u32>,
+    places: Vec<u32>,
+    /// These three are in that order, so that a unit's lie together. The last is then by component.
+    spans: Vec<Row>,
+    list_numbers: Vec<u32>,
+    fitted: Vec<f64>,
+    components: usize,
+}
+
+impl Histories {
+    /// Makes spans of the `rows`. One that ends before its entry becomes a survivor of count 0.
+    pub fn new(
+        model: &Model,
+        log: &Log,
+        kinds: &[Kind],
+        rows: &[Row],
+        conditions: &Conditions,
+    ) -> Result<Self, Fault> {
+        let components = model.components.len();
+        let from_zero = |numbers: &[i32]| numbers.iter().map(|&k| k as u32 - 1).collect();
+        let unit_numbers: Vec<u32> =
+            log.units.map_or_else(|| (0..rows.len() as u32).collect(), from_zero);
+        let (order, ranges) = in_order(&unit_numbers, rows);
+        let list_number = |&i: &usize| log.replaced.map_or(0, |own| own[i] as u32 - 1);
+        let mut histories = Self {
+            units: Vec::with_capacity(ranges.len()),
+            timeline: Arc::default(),
+            part_lists: log.replaced.map_or(vec![Vec::new()], |_| log.part_lists.clone()),
+            unit_numbers,
+            places: vec![0; rows.len()],
+            spans: order.iter().map(|&i| rows[i]).collect(),
+            list_numbers: order.iter().map(list_number).collect(),
+            fitted: vec![0.0; rows.len() * components],
+            components,
+            order,
+        };
+        let (mut timeline, mut fault) = (Timeline::new(model.width()), None);
+        for own in ranges.into_iter().filter(|own| !own.is_empty()) {
+            let (first, events) = (timeline.steps(), &histories.order[own.clone()]);
+            add_steps(&mut timeline, log, events, rows, conditions, &mut fault);
+            let count = histories.spans[own.start].count;
+            let unit = Unit { rows: own, steps: first..timeline.steps(), count };
+            histories.add(unit, kinds, &mut fault);
+        }
+        histories.timeline = Arc::new(timeline);
+        histories.check_shapes(model, rows, &mut fault);
+        fault.iter_mut().for_each(|fault| fault.rows.sort_unstable());
+        fault.iter_mut().for_each(|fault| fault.rows.dedup());
+        fault.map_or(Ok(histories), Err)
+    }
+
+    fn add(&mut self, unit: Unit, kinds: &[Kind], fault: &mut Option<Fault>) {
+        // The place of the first of the present moment's events, and the moment before it.
+        let (size, mut first, mut before) = (self.components, unit.rows.start, 0.0);
+        for place in unit.rows.clone() {
+            let (i, mut row) = (self.order[place], self.spans[place]);
+            let moment = self.spans[first].end();
+            self.fitted.copy_within(first * size..(first + 1) * size, place * size);
+            if row.end() > moment {
+                for &number in &self.list_numbers[first..place] {
+                    let replaced = &self.part_lists[number as usize];
+                    replaced.iter().for_each(|&j| self.fitted[place * size + j] = moment);
+                }
+                (first, before) = (place, moment);
+            }
+            let is_left = row.is_interval() && kinds[i] == Kind::Left;
+            let start = if is_left { row.entry.max(before) } else { row.lower };
+            if row.count != unit.count {
+                record(fault, FaultKind::CountVaries, i);
+            } else if row.end() < row.entry || (row.is_interval() && row.end() == row.entry) {
+                let end = row.end();
+                row = Row { lower: end, upper: f64::INFINITY, entry: end, count: 0.0, set: 0 };
+            } else if start < before {
+                record(fault, FaultKind::Overlap, self.order[first - 1]);
+                record(fault, FaultKind::Overlap, i);
+            } else if start < row.entry {
+                record(fault, FaultKind::EntryAfterTime, i);
+            } else {
+                (row.lower, row.entry) =
+                    (start, row.entry.max(if place > first { start } else { before }));
+            }
+            self.spans[place] = row;
+            (self.unit_numbers[i], self.places[i]) = (self.units.len() as u32, place as u32);
+        }
+        self.units.push(unit);
+    }
+
+    /// Wear under one shape says nothing of the age under another.
+    fn check_shapes(&self, model: &Model, rows: &[Row], fault: &mut Option<Fault>) {
+        for (j, component) in model.components.iter().enumerate() {
+            let effects = || component.effects_on(Target::Shape);
+            if effects().next().is_none() || !self.timeline.is_varied {
+                continue;
+            }
+            for (i, row) in rows.iter().enumerate() {
+                let past = self.past(i, j, row.end());
+                let now = self.timeline.conditions(past.step);
+                let differs =
+                    |then: &[f64]| effects().any(|own| then[own.column] != now[own.column]);
+                if self.timeline.stretches(past).any(|(_, then)| differs(then)) {
+                    record(fault, FaultKind::ShapeChanges, i);
+                }
+            }
+        }
+    }
+
+    pub fn unit_number(&self, row: usize) -> usize {
+        self.unit_numbers[row] as usize
+    }
+
+    pub fn unit_of(&self, row: usize) -> &Unit {
+        &self.units[self.unit_number(row)]
+    }
+
+    pub fn events(&self, unit: &Unit) -> &[usize] {
+        &self.order[unit.rows.clone()]
+    }
+
+    /// For each component, the unit's age when the part that ran in this row's span was fitted.
+    pub fn fitted(&self, row: usize) -> &[f64] {
+        self.at(self.places[row] as usize).1
+    }
+
+    pub fn span(&self, row: usize) -> Row {
+        self.spans[self.places[row] as usize]
+    }
+
+    /// The span at a place in the order, and when its parts were fitted.
+    pub fn at(&self, place: usize) -> (Row, &[f64]) {
+        (self.spans[place], &self.fitted[place * self.components..][..self.components])
+    }
+
+    /// The components that were replaced at the end of a row's span.
+    pub fn replaced(&self, row: usize) -> &[usize] {
+        &self.part_lists[self.list_numbers[self.places[row] as usize] as usize]
+    }
+
+    /// Of a component, at a time within a row's span.
+    pub fn past(&self, row: usize, component: usize, time: f64) -> Past {
+        let step = self.timeline.step_before(&self.unit_of(row).steps, time);
+        Past { fitted: self.fitted(row)[component], time, step }
+    }
+
+    /// The parts of `(from, to]` within a row's span that have constant conditions.
+    pub fn pieces(&self, row: usize, from: f64, to: f64) -> impl Iterator<Item = Piece> {
+        let steps = self.timeline.within(&self.unit_of(row).steps, from, to);
+        steps.map(move |(step, ends)| self.piece(row, step, ends))
+    }
+
+    /// Between these ages of the unit, within a step and a row's span.
+    pub fn piece(&self, row: usize, step: usize, ends: [f64; 2]) -> Piece {
+        let origin = self.fitted(row).iter().copied().fold(self.timeline.start(step), f64::max);
+        let pasts = self.fitted(row).iter().map(|&fitted| Past { fitted, time: origin, step });
+        Piece { pasts: pasts.collect(), step, ends: ends.map(|end| end - origin) }
+    }
+}
+
+/// A stretch of time, on a clock that starts when a part or the conditions last changed.
+pub struct Piece {
+    /// Of each component, up to the start of that clock.
+    pub pasts: Vec<Past>,
+    pub step: usize,
+    pub ends: [f64; 2],
+}
+
+/// The rows by unit and then by time, and each unit's part of them.
+fn in_order(units: &[u32], rows: &[Row]) -> (Vec<usize>, Vec<Range<usize>>) {
+    let mut ranges = vec![0..0; units.iter().max().map_or(0, |&last| last as usize + 1)];
+    units.iter().for_each(|&unit| ranges[unit as usize].end += 1);
+    let mut start = 0;
+    for range in &mut ranges {
+        (*range, start) = (start..start, start + range.end);
+    }
+    // The bits of a time sort as it does.
+    let mut ends = vec![(0, 0); rows.len()];
+    for (i, (&unit, row)) in units.iter().zip(rows).enumerate() {
+        ends[ranges[unit as usize].end] = (row.end().to_bits(), i);
+        ranges[unit as usize].end += 1;
+    }
+    // At one moment, the failure that began first comes first.
+    let rest = |i: usize| [rows[i].lower, rows[i].upper, rows[i].entry].map(f64::to_bits);
+    for range in &ranges {
+        ends[range.clone()]
+            .sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(&rest(b.1))));
+    }
+    (ends.into_iter().map(|(_, i)| i).collect(), ranges)
+}
+
+/// A row's conditions hold since the unit's previous row, and the last row's from then on.
+fn add_steps(
+    timeline: &mut Timeline,
+    log: &Log,
+    events: &[usize],
+    rows: &[Row],
+    conditions: &Conditions,
+    fault: &mut Option<Fault>,
+) {
+    if conditions.columns.is_empty() {
+        return timeline.push(0.0, &[]);
+    }
+    let steps_of = |i: usize| match &log.schedules {
+        Some(own) => i.checked_sub(1).map_or(0, |i| own.ends[i] as usize)..own.ends[i] as usize,
+        None => i..i + 1,
+    };
+    let start_of = |step: usize| log.schedules.as_ref().map_or(0.0, |own| own.starts[step]);
+    let (mut from, last) = (0.0, rows[events[events.len() - 1]].end());
+    for moment in events.chunk_by(|&a, &b| rows[a].end() == rows[b].end()) {
+        let (steps, end) = (steps_of(moment[0]), rows[moment[0]].end());
+        if end == 0.0 && last > 0.0 {
+            continue;
+        }
+        for step in steps.clone() {
+            let has_ended = step + 1 < steps.end && start_of(step + 1) <= from;
+            if !has_ended && (start_of(step) < end || end == last) {
+                timeline.push(start_of(step).max(from), &conditions.row(step));
+            }
+        }
+        let all = |i: usize| steps_of(i).map(|step| conditions.row(step));
+        if moment[1..].iter().any(|&i| !all(i).eq(all(moment[0]))) {
+            moment.iter().for_each(|&i| record(fault, FaultKind::ConditionsDiffer, i));
+        }
+        from = end;
+    }
+}
