@@ -24,14 +24,14 @@ name_key <- function(x) {
 
 # Chinese and Japanese have commas and other separators of their own.
 plain_separators <- function(text) {
-  wide <- grep("[^ -~]", text, useBytes = TRUE)
+  wide <- grep("[^ -~]", text, perl = TRUE, useBytes = TRUE)
   if (length(wide) > 0) text[wide] <- chartr("\uff0c\u3001\uff1b\uff0f\uff5c", ",,;/|", text[wide])
   text
 }
 
 # They have letters and digits of full width too.
 plain_width <- function(text) {
-  wide <- grep("[^ -~]", text, useBytes = TRUE)
+  wide <- grep("[^ -~]", text, perl = TRUE, useBytes = TRUE)
   if (length(wide) > 0) {
     text[wide] <- chartr("\uff10-\uff19\uff21-\uff3a\uff41-\uff5a", "0-9A-Za-z", text[wide])
   }

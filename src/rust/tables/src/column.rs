@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 
 /// A column with more distinct texts than this is one of names or notes, and is no longer merged.
 const MOST_MERGED: usize = 1 << 16;
+/// The same for a column of words, such as the units of a log, whose every text the caller studies.
+const MOST_MERGED_WORDS: usize = 1 << 19;
 
 /// What the caller will do with a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,11 +39,13 @@ pub struct Texts {
     ends: Vec<usize>,
     pub places: Vec<u32>,
     merged: FxHashMap<Box<str>, u32>,
+    are_words: bool,
 }
 
 impl Texts {
     pub(crate) fn push(&mut self, text: &str) {
-        let is_merging = self.merged.len() < MOST_MERGED;
+        let is_merging =
+            self.merged.len() < if self.are_words { MOST_MERGED_WORDS } else { MOST_MERGED };
         let place =
             is_merging.then(|| self.merged.get(text).copied()).flatten().unwrap_or_else(|| {
                 let place = self.ends.len() as u32;
@@ -95,7 +99,7 @@ impl Builder {
     /// A dot in a column that is only kept is a decimal mark only if `dot_is_decimal`.
     pub fn new(role: Role, dot_is_decimal: bool) -> Self {
         if role == Role::Words {
-            return Self::Texts(Texts::default());
+            return Self::Texts(Texts { are_words: true, ..Texts::default() });
         }
         Self::Numbers(Numbers {
             values: Vec::new(),
