@@ -68,9 +68,15 @@ name_rows <- function(rows, total = length(rows), noun = "Row") {
   paste0(noun, if (total != 1) "s", " ", enumerate(shown, total))
 }
 
-# The same, by the rows' `lines` in a file if they have any.
-locate_rows <- function(rows, lines) {
-  if (is.null(lines)) name_rows(rows) else name_rows(lines[rows], noun = "Line")
+# The same, by the rows' `lines` in a file if they have any, and with their `units` in a log.
+locate_rows <- function(rows, lines, units = NULL) {
+  places <- if (is.null(lines)) name_rows(rows) else name_rows(lines[rows], noun = "Line")
+  if (is.null(units)) {
+    return(places)
+  }
+  names <- unique(units[rows])
+  shown <- enumerate(quoted(unit_text(utils::head(names, 3))), length(names))
+  paste0(places, ", of unit", if (length(names) > 1) "s", " ", shown)
 }
 
 format_count <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)

@@ -31,7 +31,8 @@ ages_from_dates <- function(table, roles, date_order, as_of, shipments) {
     dates = list(since = sale, shipped = dates$shipped, cutoff = cutoff)
   )
   vague_end <- is_month(end)
-  vague <- vague_end | (is_month(sale) & is.na(ages$time_upper %||% NA))
+  # All the events of a unit share the doubt of its sale, so that leaves their order alone.
+  vague <- vague_end | (is_month(sale) & is.na(ages$time_upper %||% NA) & is.null(table$units))
   if (any(vague)) {
     # With an exact end, all the doubt is the sale's. That day lasts until the next begins.
     lower <- ifelse(vague_end, age(end$from), pmax(end$from - pmin(sale$to, cutoff), 0))

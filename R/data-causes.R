@@ -41,7 +41,7 @@ settle_blank_causes <- function(table, blank, unstated, remedy) {
         "With no `status`, a blank cause in ", enumerate(code(table$names$cause)), " is ambiguous."
       ),
       table$names$cause, rows, "this could be a survivor, or a failure of unknown cause",
-      paste("Name a `status` column, or", remedy), table$origin$lines, "ambiguous"
+      paste("Name a `status` column, or", remedy), table$origin$lines, "ambiguous", table$units
     )
   }
   blank & unstated

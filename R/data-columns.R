@@ -32,8 +32,10 @@ series_columns <- function(df, columns) {
     entry = if (found$has_entry) number_column(df, source$entry, source$time),
     counts = if (found$has_counts) number_column(df, source$count),
     candidates = flags, design = NULL,
-    confirmed = if (found$has_confirmed) confirmed_numbers(df, source$candidates)
+    confirmed = if (found$has_confirmed) confirmed_numbers(df, source$candidates),
+    log = if (found$has_replaced || is_history(df)) event_log(df, found$has_replaced)
   )
+  if (!is.null(values$log)) source$units <- unit_names(df)
   list(values = values, m = length(flags), source = source)
 }
 
@@ -63,7 +65,7 @@ find_series_columns <- function(df, columns) {
   list(
     source = source, candidates = match(candidates, names(df)), has_upper = has(source$upper),
     has_entry = has(source$entry), has_counts = has(source$count),
-    has_confirmed = has(source$confirmed)
+    has_confirmed = has(source$confirmed), has_replaced = has("x_replaced")
   )
 }
 
@@ -89,7 +91,7 @@ fail_missing_column <- function(role, name, df, remedy = NULL) {
 
 # The names `<prefix>1`, `<prefix>2`, ... (or `<prefix>.1`, ...) in the order of their numbers.
 numbered_columns <- function(names, prefix) {
-  names <- names[startsWith(names, prefix) & !is.na(names)]
+  names <- names[startsWith(names, prefix) & !is.na(names) & names != "x_replaced"]
   expected <- paste0(prefix, seq_along(names))
   if (length(names) > max_components || !identical(names, expected)) {
     suffix <- substring(names, nchar(prefix) + 1)

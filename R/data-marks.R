@@ -18,6 +18,17 @@ check_same_component <- function(x, y) {
       "Read each table with the same `components`, or join them with `rbind()` before other steps."
     )
   }
+  marks <- Filter(length, list(attr(x, "mark"), attr(y, "mark")))
+  check_same_history(lapply(marks, `[[`, "meaning"))
+}
+
+check_same_history <- function(meanings) {
+  if (length(unique(lapply(meanings, `[[`, "history"))) > 1) {
+    fail(
+      "history", "Masked data can be joined only if they have the same `unit` and `schedule`.",
+      remedy = "Join the tables first and read them as one. A column can name each row's schedule."
+    )
+  }
 }
 
 #' @export

@@ -9,15 +9,20 @@ describe_masked <- function(x, census, notes = NULL) {
     "failed in an interval"
   )
   by_type <- census$by_type
-  failures <- sum(by_type[-2])
+  failures <- census$watched_failures
   c(
     paste0(
-      "Masked data on ", count_of(sum(by_type), "unit"), if (!is.null(unit)) ", with ages in ", unit
+      if (has_units(x)) "Histories of " else "Masked data on ", count_of(census$units, "unit"),
+      if (!is.null(unit)) ", with ages in ", unit
     ),
     paste0(
       count_of(length(components), "component"), ": ", enumerate(shorten(components), most = 20)
     ),
-    paste0(format_count(by_type), " ", words, " (", row_types, ")")[by_type > 0],
+    if (has_units(x)) {
+      describe_events(x, census)
+    } else {
+      paste0(format_count(by_type), " ", words, " (", row_types, ")")[by_type > 0]
+    },
     if (failures > 0 && length(components) > 1) {
       paste0(
         format_count(census$masked), " of ", count_of(failures, "failure"), " masked (",
@@ -28,7 +33,7 @@ describe_masked <- function(x, census, notes = NULL) {
     if (count_teardowns(x) > 0) {
       paste("Teardowns confirmed the cause of", count_of(count_teardowns(x), "failure"))
     },
-    notes
+    describe_schedule(history_of(x)$schedule), notes
   )
 }
 

@@ -42,11 +42,45 @@
 #' `as_of`. The units of each date that were not returned become a row of survivors. If both tables
 #' have another column, such as the plant, the survivors keep it.
 #'
+#' @section Repair logs:
+#' With `unit`, the rows of a unit are its history, in any order, and `time` is the unit's own age,
+#' meter reading or date. Each part is aged from its own last replacement. Besides the words above,
+#' a status may be one of these, or a word like it:
+#'
+#' | Status | Means |
+#' |---|---|
+#' | repair, breakdown, corrective | A failure |
+#' | planned, preventive, PM | The parts named as its cause were replaced, though they worked |
+#' | overhaul | Every part was replaced |
+#' | inspection | The unit worked. A later `"left"` failure lies between this row and that |
+#' | end | Its record ends here |
+#' | retired, scrapped, sold | It ends here, and the unit is in no forecast |
+#'
+#' A column `replaced` has the last word on what was replaced. Two failures may have one age, and
+#' `count` is then their number. Replacements before `entry` set the ages of the parts, and failures
+#' before it do not count. After a failure within an interval, new parts start at its end.
+#'
+#' A record must reach the present, or lives look too short. Give each unit a last row, or `as_of`,
+#' or an asset list in `shipped`. That list has a row for each unit, also for those that have no
+#' work order. Its columns have the names that the log's have: the unit, the last reading or date,
+#' and as far as they apply the date of service, the entry and a status. Its other columns are
+#' copied to the log's rows. A column of dates in the log shows a meter that runs backwards.
+#'
+#' Without `unit`, a table whose rows seem to be events gets a warning of class
+#' `maskedcauses_warning_repeated_units`. `vignette("repair-logs")` has an example.
+#'
+#' @section Conditions that change:
+#' In a log, a row's covariates hold since the unit's previous row. A `schedule` gives the
+#' conditions from each age on, with or without `unit`, as in a step-stress test. Wear then
+#' accumulates: an hour under conditions that halve the life counts as two (Nelson's cumulative
+#' exposure). The covariates of a shape cannot change during the life of a part.
+#'
 #' @section Changing the result:
-#' The result keeps its components and its unit of age through `merge()`, `transform()`, `cbind()`,
-#' `rbind()` and dplyr's verbs, even where these return a plain frame: each candidate column carries
-#' a copy of them. If candidate columns are renamed so that this is in doubt, a fit refuses the
-#' table. A text file keeps none of it, so save masked data with [saveRDS()].
+#' The result keeps its components, its histories and its unit of age through `merge()`,
+#' `transform()`, `cbind()`, `rbind()` and dplyr's verbs, even where these return a plain frame:
+#' each candidate column carries a copy of them. If columns are renamed or removed so that this is
+#' in doubt, a fit refuses the table. A text file keeps none of it, so save masked data with
+#' [saveRDS()].
 #'
 #' @param data A data frame.
 #' @param time A string: the column with the age at failure, or at which a survivor was last seen.
@@ -68,12 +102,22 @@
 #' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
 #'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`.
 #' @param shipped `NULL`, or a data frame or the path of a file, with the columns that `since` and
-#'   `count` name. `data` then needs no such count if each of its rows is one unit.
+#'   `count` name. `data` then needs no such count if each of its rows is one unit. With `unit`,
+#'   it is the asset list.
 #' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
 #'   It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
 #'   were first reported: [fit_masked()] can then estimate the masking.
+#' @param unit The column that names each row's unit; `FALSE` to say that each row is another unit;
+#'   or `NULL`.
+#' @param replaced With `unit`: `NULL` if every suspect of a failure was replaced, or `FALSE` if no
+#'   part ever was. Or the column of the parts that each row replaced, with a blank or `FALSE` for
+#'   none, and `"all"` or `TRUE` for an overhaul.
+#' @param schedule `NULL`, or a data frame or the path of a file with the ages `from` which its
+#'   other columns hold. It begins at 0, and has at most 100,000 rows. A column that `data` has too
+#'   says which schedule a unit ran.
 #' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
-#'   and then the other columns of `data`. `attr(, "components")` names the components.
+#'   and then the other columns of `data`. `attr(, "components")` names the components. A log also
+#'   has the parts that were replaced in `x_replaced`, and `is_retired` if any unit is.
 #' @examples
 #' units <- data.frame(
 #'   hours = c(120, 340, 410, 500, 500),
@@ -86,42 +130,76 @@
 masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
                         entry = NULL, since = NULL, components = NULL, decimal_mark = NULL,
                         date_order = NULL, failed = NULL, quiet = FALSE, as_of = NULL,
-                        shipped = NULL, confirmed = NULL) {
+                        shipped = NULL, confirmed = NULL, unit = NULL, replaced = NULL,
+                        schedule = NULL) {
   check_data_frame(data)
   check_flag(quiet)
   check_has_rows(data)
-  wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since, confirmed)
+  wanted <- wanted_columns(
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced
+  )
   if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
-  shipments <- if (!is.null(shipped)) read_shipments(shipped, wanted, as_of)
-  if (!is.null(shipped) && length(matching_columns(count %||% "", data)) == 0) wanted$count <- NULL
-  table <- without_error_cells(new_table(data, wanted), "status")
+  reading <- list(
+    failed = failed, decimal_mark = decimal_mark, date_order = date_order, as_of = as_of
+  )
+  tables <- open_tables(data, wanted, shipped, reading)
+  table <- without_error_cells(tables$table, "status")
   # Faults in the times are told first, unless an error cell makes the status matter sooner.
   delayedAssign("stated", if (!is.null(status)) read_status(table, failed))
-  table <- without_error_cells(table, setdiff(names(wanted), "status"), stated$survivor)
-  times <- read_times(table, decimal_mark, date_order, as_of, shipments)
+  table <- without_error_cells(table, setdiff(names(wanted), c("status", "unit")), stated$survivor)
+  times <- read_times(table, decimal_mark, date_order, as_of, tables$shipments)
   others <- other_columns(data, table)
   rows <- read_rows(table, times, stated, components, others, !is.null(shipped))
   if (!is.null(confirmed)) rows$columns$cause_confirmed <- read_confirmed(table, rows$components)
-  as_frame <- function(columns) new_frame(columns, components = rows$components)
-  census <- take_census(as_frame(rows$columns), table_source(table))
-  columns <- c(rows$columns, others)
-  if (!is.null(shipped)) {
-    columns <- with_survivors(columns, table, shipments, times$dates, decimal_mark)
-    census <- take_census(as_frame(columns))
+  found <- if (is.null(wanted$unit)) {
+    unit_columns(table, rows, times, others, isFALSE(unit), tables$shipments, decimal_mark)
+  } else {
+    history_columns(table, rows, stated, times, others, replaced, tables$assets)
   }
-  reading <- list(
-    columns = table$names, failed = failed, decimal_mark = decimal_mark, date_order = date_order,
-    as_of = as_of
-  )
-  result <- as_masked(new_frame(columns), list(
+  history <- list()
+  if (!is.null(wanted$unit)) history$unit <- unit_column_name(table)
+  if (!is.null(schedule)) {
+    history$schedule <- read_schedule(schedule, found$columns, times$label, decimal_mark)
+  }
+  reading <- c(list(columns = table$names), reading, if (isFALSE(replaced)) list(replaced = FALSE))
+  result <- as_masked(new_frame(found$columns), list(
     components = rows$components, time_label = times$label, reading = reading,
-    format_version = format_version
+    format_version = format_version, history = if (length(history) > 0) history
   ))
+  if (!is.null(schedule)) row_steps(result, if (nrow(result) == table$rows) table$origin$lines)
   if (!quiet) {
-    note_failures_at_zero(census$at_zero, table)
+    note_failures_at_zero(found$census$at_zero, table)
+    census <- if (nrow(result) == table$rows) found$census else take_census(result)
     inform(paste(describe_masked(result, census, describe_months(times)), collapse = "\n"))
   }
   result
+}
+
+# The user's `table`, and what `shipped` holds: `shipments`, or the `assets` of a log.
+open_tables <- function(data, wanted, shipped, reading) {
+  is_log <- !is.null(wanted$unit)
+  shipments <- if (!is.null(shipped) && !is_log) read_shipments(shipped, wanted, reading$as_of)
+  assets <- if (!is.null(shipped) && is_log) read_assets(shipped, wanted, reading)
+  is_absent <- function(role) length(matching_columns(wanted[[role]] %||% "", data)) == 0
+  absent <- Filter(is_absent, shipped_roles(wanted, shipped))
+  table <- new_table(data, wanted[setdiff(names(wanted), absent)])
+  if (is_log) table <- with_units(table)
+  if (!is.null(assets)) {
+    assets <- match_assets(assets, table)
+    table <- with_asset_cells(table, assets, wanted)
+  }
+  list(table = table, shipments = shipments, assets = assets)
+}
+
+# The `columns` of a table in which each row is another unit, and the `census` of its own rows.
+unit_columns <- function(table, rows, times, others, is_sure, shipments, decimal_mark) {
+  census <- take_census(new_frame(rows$columns, components = rows$components), table_source(table))
+  if (!is_sure) warn_of_repeated_units(rows$columns, others, table$origin$lines)
+  columns <- c(rows$columns, others)
+  if (!is.null(shipments)) {
+    columns <- with_survivors(columns, table, shipments, times$dates, decimal_mark)
+  }
+  list(columns = columns, census = census)
 }
 
 # How faults in the rows are to speak of the user's own columns and lines.
@@ -129,7 +207,7 @@ table_source <- function(table) {
   named <- function(role) table$names[[role]] %||% if (role == "entry") table$names$time else role
   frame_source(
     named("time"), named("status"), named("time_upper"), named("cause"), named("entry"),
-    named("count"), table$origin$lines, named("confirmed")
+    named("count"), table$origin$lines, named("confirmed"), table$units
   )
 }
 

@@ -3,8 +3,9 @@
 # Masked data hold their meaning in attributes, which most verbs drop. So each candidate column also
 # carries a copy, as a mark that survives wherever the column does.
 
-# The names of the `components`, the `time_label`, and the `reading` of the user's own table.
-meaning_fields <- c("components", "time_label", "reading", "format_version")
+# The names of the `components`, the `time_label`, the `reading` of the user's own table, and any
+# `history` (see history-log.R).
+meaning_fields <- c("components", "time_label", "reading", "format_version", "history")
 
 #' The `meaning_fields` that a table has: a list, which is empty for a plain frame
 #' @param candset The prefix of its candidate columns.
@@ -15,6 +16,9 @@ table_meaning <- function(df, candset = "x") {
   if (!any(is_marked)) {
     return(stated)
   }
+  # Any mark serves for this, whatever has become of the components.
+  histories <- lapply(.subset(df, is_marked), function(x) attr(x, "mark")$meaning$history)
+  stated$history <- stated$history %||% Find(length, histories)
   candidates <- numbered_columns(names(df), candset)
   marks <- lapply(.subset(df, candidates), attr, "mark", exact = TRUE)
   carried <- unique(lapply(marks[lengths(marks) > 0], `[[`, "meaning"))
@@ -120,6 +124,9 @@ in_order_of <- function(df, components, candset = "x") {
     found <- confirmed_numbers(with_meaning(df, meaning), candidates)
     found <- c(NA, if (is_permuted) places else seq_along(places), NA)[found + 1]
     df$cause_confirmed <- structure(found, levels = components, class = "factor")
+  }
+  if (!is.null(meaning$history$unit) && !is_permuted) {
+    df$x_replaced <- as_replaced(replaced_lists(with_meaning(df, meaning)), components)
   }
   if (is_permuted) df[candidates[places]] <- .subset(df, candidates)
   meaning$components <- components

@@ -53,6 +53,8 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
   reading <- attr(fit$data, "reading", exact = TRUE)
   is_dated <- !is.null(columns$since)
   is_typed <- !is.null(columns$status %||% columns$cause) || inherits(df[[columns$time]], "Surv")
+  is_log <- is_typed && !is.null(columns$unit)
+  columns <- with_log_arguments(columns, reading, df, is_log)
   table <- keep_data(df)
   if (!is_typed) {
     table$.status <- "running"
@@ -66,12 +68,27 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
   )))
   ages <- intersect(c("t", "t_upper", "t_entry"), names(read))
   read[ages] <- lapply(read[ages], `*`, unit_ratio(attr(read, "time_label"), fit[["time_label"]]))
+  if (is_log) {
+    return(read)
+  }
   flags <- if (!is.null(columns$cause) || fit$series$m == 1) numbered_columns(names(read), "x")
   usual <- c(ages, "n_units", if (is_typed) c("omega", "cause_confirmed", flags))
   usual <- intersect(usual, names(read))
   df <- keep_data(df)
   df[usual] <- lapply(.subset(read, usual), without_mark)
   df
+}
+
+# A log is read as the fit's was. In any other table, each row is another unit.
+with_log_arguments <- function(columns, reading, df, is_log) {
+  if (!is_log) {
+    return(replace(columns, c("unit", "replaced"), list(FALSE, NULL)))
+  }
+  if (!is.null(reading$columns$replaced) && is.null(columns$replaced)) {
+    fail_missing_column("variable", reading$columns$replaced, df, "The fit's own log has it.")
+  }
+  if (isFALSE(reading$replaced)) columns$replaced <- FALSE
+  columns
 }
 
 # What turns ages under one label into those under another, if both state a unit of the clock.

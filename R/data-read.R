@@ -44,7 +44,7 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
   unknown <- setdiff(...names(), c("", names(formals(masked_data))[-1]))
   if (length(unknown) > 0) fail_argument("...", "arguments of `masked_data()`", unknown)
   given <- masked_arguments(...)
-  optional <- if (!is.null(given$shipped)) "count"
+  optional <- shipped_roles(given$wanted, given$shipped)
   with_progress("Reading", {
     masked_data(read_table_file(file, given$wanted, optional, sheet, encoding, delim), ...)
   })
@@ -52,9 +52,32 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
 
 # It takes the arguments of masked_data(), in their order.
 masked_arguments <- function(time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
-                             entry = NULL, since = NULL, ..., shipped = NULL, confirmed = NULL) {
-  wanted <- wanted_columns(time, cause, status, time_upper, count, entry, since, confirmed)
+                             entry = NULL, since = NULL, ..., shipped = NULL, confirmed = NULL,
+                             unit = NULL, replaced = NULL) {
+  wanted <- wanted_columns(
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced
+  )
   list(wanted = wanted, shipped = shipped)
+}
+
+# The table that the argument `name` holds, or whose file it names. The arguments that say how to
+# read the first file do not apply to this one.
+second_table <- function(given, name, wanted, optional = NULL) {
+  explain <- function(error) {
+    remedy <- "If it needs `sheet`, `encoding` or `delim`, read it first and give the data frame."
+    rlang::abort(
+      bullets(paste0("The file in ", code(name), " could not be read."), NULL, remedy),
+      class = grep("^maskedcauses_", class(error), value = TRUE), parent = error, call = NULL
+    )
+  }
+  if (is_string(given)) {
+    given <- withCallingHandlers(
+      read_table_file(given, wanted, optional), maskedcauses_error = explain
+    )
+  }
+  if (!is.data.frame(given)) fail_argument(name, "a data frame or the path of a file", given)
+  if (nrow(given) == 0) fail("empty", paste(code(name), "has no rows."))
+  given
 }
 
 #' The table in a file

@@ -9,6 +9,7 @@ read_rows <- function(table, times, stated, components, others, are_returns) {
   }
   unstated <- if (is.null(survivor)) unstated_survivors(times, are_returns)
   causes <- read_causes(table, survivor, components, unstated)
+  if (!is.null(table$units) && is.null(components)) check_no_event_parts(table, causes$components)
   # R's collector walks through a column of text, so this one is made last.
   kinds <- times$kinds %||% stated$kinds[stated$places]
   if (is.null(kinds)) {
@@ -17,7 +18,9 @@ read_rows <- function(table, times, stated, components, others, are_returns) {
   }
   flags <- stats::setNames(causes$flags, paste0("x", seq_along(causes$flags)))
   columns <- settle_intervals(table, times, kinds)
-  if (!is.null(times$count)) warn_of_uncounted_survivors(table, times$count, columns$omega)
+  if (!is.null(times$count) && is.null(table$units)) {
+    warn_of_uncounted_survivors(table, times$count, columns$omega)
+  }
   list(components = causes$components, columns = c(columns, flags))
 }
 

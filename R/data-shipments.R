@@ -11,11 +11,7 @@ read_shipments <- function(shipped, wanted, as_of) {
     fail("argument", "`shipped` cannot be used with `entry`: its survivors would have no entry.")
   }
   wanted <- wanted[intersect(c("since", "count"), names(wanted))]
-  if (is_string(shipped)) shipped <- read_shipments_file(shipped, wanted)
-  if (!is.data.frame(shipped)) {
-    fail_argument("shipped", "a data frame or the path of a file", shipped)
-  }
-  if (nrow(shipped) == 0) fail("empty", "`shipped` has no rows.")
+  shipped <- second_table(shipped, "shipped", wanted)
   if (is.null(wanted$count)) {
     wanted$count <- names(shipped)[-find_column(wanted$since, shipped)]
     if (length(wanted$count) != 1) {
@@ -27,17 +23,6 @@ read_shipments <- function(shipped, wanted, as_of) {
   }
   table <- c(new_table(shipped, wanted), list(data = shipped, of = " of `shipped`"))
   without_error_cells(table, names(wanted))
-}
-
-# The arguments that say how to read the returns' file do not apply to this one.
-read_shipments_file <- function(file, wanted) {
-  withCallingHandlers(read_table_file(file, wanted), maskedcauses_error = function(error) {
-    remedy <- "If it needs `sheet`, `encoding` or `delim`, read it first and give the data frame."
-    rlang::abort(
-      bullets("The file in `shipped` could not be read.", NULL, remedy),
-      class = grep("^maskedcauses_", class(error), value = TRUE), parent = error, call = NULL
-    )
-  })
 }
 
 #' Add a row of survivors for each date of shipment

@@ -30,7 +30,7 @@ word_key <- function(cells) {
 }
 
 # The `kinds` (of `row_types`) of the distinct cells, each row's place among those in `places`, and
-# whether it is a `survivor`.
+# whether it is a `survivor`. The distinct cells of a log also have their `events`.
 read_status <- function(table, failed) {
   coded <- as_coded(table$cells$status)
   occurs <- tabulate(coded$places, length(coded$values)) > 0
@@ -44,12 +44,22 @@ read_status <- function(table, failed) {
     chosen_status(distinct, failed)
   }
   kinds <- kinds[match(words, distinct)]
+  events <- event_kinds(words)
+  is_event <- is.na(kinds) & events != "" & is.null(failed)
+  if (!is.null(table$units)) {
+    kinds[is_event] <- ifelse(events[is_event] == "repair", "exact", "right")
+  }
   if (anyNA(kinds[occurs])) {
     fail_in_cells(
       table, "status", which(is.na(kinds)[coded$places]),
       "each status must say whether the unit failed.",
       c(
         "Use failed or suspended, 1 or 0, or exact, right, left or interval.",
+        if (!is.null(table$units)) {
+          "A log may also have repair, planned, overhaul, inspection, end and retired."
+        } else if (any(is_event & occurs)) {
+          "If the rows are events in the lives of units, name the column of the unit in `unit`."
+        },
         paste(
           "For other codes, give the type of each in `failed`, as in",
           "`c(right = 0, exact = 1, left = 2, interval = 3)`."
@@ -57,7 +67,10 @@ read_status <- function(table, failed) {
       )
     )
   }
-  list(kinds = kinds, places = coded$places, survivor = (kinds == "right")[coded$places])
+  list(
+    kinds = kinds, events = events, places = coded$places,
+    survivor = (kinds == "right")[coded$places]
+  )
 }
 
 # `failed` names a type of row for each code. Unless it names the survivors, they are the rest.

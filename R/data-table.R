@@ -1,7 +1,8 @@
 # The user's table: finds its columns, and speaks of its cells.
 
 # The names of the columns by role.
-wanted_columns <- function(time, cause, status, time_upper, count, entry, since, confirmed) {
+wanted_columns <- function(time, cause, status, time_upper, count, entry, since, confirmed,
+                           unit, replaced) {
   if (missing(time)) fail("argument", "`time` must name the column of the ages.")
   check_string(time)
   is_names <- is.character(cause) && length(cause) > 0 && !anyNA(cause) && !anyDuplicated(cause)
@@ -13,13 +14,33 @@ wanted_columns <- function(time, cause, status, time_upper, count, entry, since,
     confirmed = confirmed
   )
   for (role in names(optional)) check_string(optional[[role]], role, null = TRUE)
-  Filter(Negate(is.null), c(list(time = time, cause = cause), optional))
+  wanted <- c(list(time = time, cause = cause), optional, log_columns(unit, replaced))
+  Filter(Negate(is.null), wanted)
+}
+
+log_columns <- function(unit, replaced) {
+  given <- list(unit = unit, replaced = replaced)
+  for (role in names(given)) {
+    if (!is.null(given[[role]]) && !isFALSE(given[[role]]) && !is_string(given[[role]])) {
+      fail_argument(role, "the name of a column, `FALSE` or `NULL`", given[[role]])
+    }
+  }
+  if (!is.null(replaced) && !is_string(unit)) {
+    fail("argument", "`replaced` needs the column that names each row's unit, in `unit`.")
+  }
+  Filter(is_string, given)
+}
+
+# The roles whose columns may be in `shipped` alone.
+shipped_roles <- function(wanted, shipped) {
+  if (!is.null(shipped)) if (is.null(wanted$unit)) "count" else c("since", "entry")
 }
 
 #' The user's table, with its columns found
 #' @return A list: `cells`, `names` and `places` by role, and the number of `rows`. For a file it
 #'   has the `origin`: the `lines` of the rows, and as far as they apply the `delimiter`, the `unit`
-#'   of the ages, the `sheet_columns` and the `day_zero` of the workbook's dates.
+#'   of the ages, the `sheet_columns` and the `day_zero` of the workbook's dates. `with_units()`
+#'   adds the units of a log.
 #' @noRd
 new_table <- function(data, wanted) {
   places <- lapply(wanted, function(names) {
@@ -60,12 +81,18 @@ find_column <- function(name, data) {
   found
 }
 
-# The unused columns, renamed where a model would take them for its own.
+own_column_pattern <- "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|)$"
+
+# The unused columns and that of any unit, renamed where a model would take them for its own.
 other_columns <- function(data, table) {
-  others <- .subset(data, setdiff(seq_along(data), unlist(table$places)))
-  names <- rlang::names2(others)
-  taken <- grepl("^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x[.]?[0-9]+|)$", names)
-  stats::setNames(others, make.unique(paste0(names, ifelse(taken, "_original", ""))))
+  used <- unlist(table$places[names(table$places) != "unit"])
+  others <- .subset(data, setdiff(seq_along(data), used))
+  stats::setNames(others, make.unique(own_name(rlang::names2(others), !is.null(table$cells$unit))))
+}
+
+own_name <- function(names, is_log) {
+  is_taken <- grepl(own_column_pattern, names) | (is_log & names == "is_retired")
+  paste0(names, ifelse(is_taken, "_original", ""))
 }
 
 # An error about cells of the column in `role`; it shows the first of them.
@@ -97,7 +124,7 @@ about_cells <- function(table, role, rows, rule, which) {
   list(
     rule = paste0("In column ", code(table$names[[role]][which]), table$of, ", ", rule),
     found = paste0(
-      locate_rows(rows, lines), ": ", enumerate(shown, most = 3),
+      locate_rows(rows, lines, if (role != "unit") table$units), ": ", enumerate(shown, most = 3),
       if (!is.null(addresses)) paste0(", in ", enumerate(addresses, length(rows))), "."
     )
   )
@@ -119,7 +146,7 @@ without_error_cells <- function(table, roles, survivor = NULL) {
   for (role in intersect(roles, names(table$cells))) {
     if (!is_text(table$cells[[role]])) next
     coded <- as_coded(table$cells[[role]])
-    marked <- grep("^ *(#|err|fehler)", coded$values, ignore.case = TRUE, useBytes = TRUE)
+    marked <- grep("(?i)^ *(#|err|fehler)", coded$values, perl = TRUE, useBytes = TRUE)
     text <- name_key(coded$values[marked])
     is_absent <- text %in% absent_errors
     rows_of <- function(chosen) {

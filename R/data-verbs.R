@@ -93,13 +93,17 @@ like_table <- function(table, first) {
   if (is.null(table_meaning(table)$components)) table else in_order_of(table, components)
 }
 
-# A table without teardowns has none. Any other column that some table lacks is an error.
+# A table without teardowns or retired units has none. Any other column that some table lacks is
+# an error.
 with_same_columns <- function(tables) {
   confirmed <- Find(Negate(is.null), lapply(tables, `[[`, "cause_confirmed"))
   all_names <- unique(unlist(lapply(tables, names)))
   lapply(tables, function(table) {
     if (is.null(table[["cause_confirmed"]])) {
       table$cause_confirmed <- confirmed[rep(NA_integer_, nrow(table))]
+    }
+    if (has_units(table) && "is_retired" %in% setdiff(all_names, names(table))) {
+      table$is_retired <- logical(nrow(table))
     }
     absent <- setdiff(all_names, names(table))
     if (length(absent) > 0 && ncol(table) > 0) {
@@ -138,6 +142,7 @@ check_joinable <- function(tables, warn = TRUE) {
       remedy = "Read each table with the same `components`."
     )
   }
+  check_same_history(Filter(length, meanings))
   units <- unlist(distinct("time_label", named_clock_unit))
   if (warn && length(units) > 1) {
     caution(

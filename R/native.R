@@ -28,6 +28,11 @@ raise_failure <- function(failure, source) {
         "A Pareto minimum cannot come after a failure that only its component explains."
       )
     ),
+    Events = fail(
+      "size", paste0("A simulated unit can have at most ", count_of(failure$most, "event"), "."),
+      "Some unit fails, or has parts changed, more often than that.",
+      "Check the units of `horizon`, `usage` and `replace_at`, or ask for a shorter time."
+    ),
     Option = fail(
       "option", paste0("The option ", code(failure$what), " has a value that cannot be used."),
       paste0("It is ", describe(getOption(failure$what)), "."),
@@ -58,19 +63,21 @@ fail_no_failures <- function() {
 
 #' How to speak of a data frame's columns and rows
 #' @param lines For each row its line in a file, or `NULL` to speak of rows.
+#' @param units In a log, each row's unit.
 #' @noRd
 frame_source <- function(time, kind, upper, candidates, entry = "t_entry", count = "n_units",
-                         lines = NULL, confirmed = "cause_confirmed") {
+                         lines = NULL, confirmed = "cause_confirmed", units = NULL) {
   list(
     time = time, kind = kind, upper = upper, candidates = candidates, entry = entry, count = count,
-    lines = lines, confirmed = confirmed
+    lines = lines, confirmed = confirmed, units = units
   )
 }
 
 # Raises an error about some rows: "Rows 2 and 5 <found>".
-fail_in_rows <- function(rule, column, rows, found, remedy, lines = NULL, class = "data") {
+fail_in_rows <- function(rule, column, rows, found, remedy, lines = NULL, class = "data",
+                         units = NULL) {
   fail(
-    class, rule, paste0(locate_rows(rows, lines), ": ", found, "."), remedy,
+    class, rule, paste0(locate_rows(rows, lines, units), ": ", found, "."), remedy,
     column = column, rows = rows, lines = lines[rows]
   )
 }
@@ -150,9 +157,27 @@ fail_rows <- function(kind, rows, source) {
       source$candidates, "Every candidate set in @ must be possible under `masking`.",
       "a set that no cause can give",
       "In a matrix, use 0.01 and 0.99 for 0 and 1. Estimated masking covers only the fitted sets."
+    ),
+    CountVaries = list(
+      source$count, "In histories, column @ must be the same in all the rows of a unit.",
+      "another count than the unit's first row has", "Give the number of units with that history."
+    ),
+    Overlap = list(
+      source$time, "In column @, no event can lie within the interval of its unit's failure.",
+      "an interval and an event within it, whose order is not known",
+      "Narrow the interval to one side of that event."
+    ),
+    ConditionsDiffer = list(
+      source$time, "Rows of one unit with the same age in @ must have the same covariates.",
+      "different conditions at one moment", "Give each the conditions since the previous row."
+    ),
+    ShapeChanges = list(
+      "shape_formula", "The covariates of @ must not change during the life of a part.",
+      "a part that met two shapes, so that its wear is not defined",
+      "Use conditions that change in `formula` only."
     )
   )
   parts <- strsplit(fault[[2]], "@", fixed = TRUE)[[1]]
   rule <- paste0(parts[1], enumerate(code(fault[[1]])), parts[2])
-  fail_in_rows(rule, fault[[1]], rows, fault[[3]], fault[[4]], source$lines)
+  fail_in_rows(rule, fault[[1]], rows, fault[[3]], fault[[4]], source$lines, units = source$units)
 }

@@ -20,7 +20,10 @@ masked_data(
   quiet = FALSE,
   as_of = NULL,
   shipped = NULL,
-  confirmed = NULL
+  confirmed = NULL,
+  unit = NULL,
+  replaced = NULL,
+  schedule = NULL
 )
 }
 \arguments{
@@ -54,15 +57,28 @@ survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2
 a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It needs \code{since}.}
 
 \item{shipped}{\code{NULL}, or a data frame or the path of a file, with the columns that \code{since} and
-\code{count} name. \code{data} then needs no such count if each of its rows is one unit.}
+\code{count} name. \code{data} then needs no such count if each of its rows is one unit. With \code{unit},
+it is the asset list.}
 
 \item{confirmed}{\code{NULL}, or the column with the true cause of the failures that were torn down.
 It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
 were first reported: \code{\link[=fit_masked]{fit_masked()}} can then estimate the masking.}
+
+\item{unit}{The column that names each row's unit; \code{FALSE} to say that each row is another unit;
+or \code{NULL}.}
+
+\item{replaced}{With \code{unit}: \code{NULL} if every suspect of a failure was replaced, or \code{FALSE} if no
+part ever was. Or the column of the parts that each row replaced, with a blank or \code{FALSE} for
+none, and \code{"all"} or \code{TRUE} for an overhaul.}
+
+\item{schedule}{\code{NULL}, or a data frame or the path of a file with the ages \code{from} which its
+other columns hold. It begins at 0, and has at most 100,000 rows. A column that \code{data} has too
+says which schedule a unit ran.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
-and then the other columns of \code{data}. \code{attr(, "components")} names the components.
+and then the other columns of \code{data}. \code{attr(, "components")} names the components. A log also
+has the parts that were replaced in \code{x_replaced}, and \code{is_retired} if any unit is.
 }
 \description{
 Reads the columns of a table as engineers keep it, says what it understood, and returns data for
@@ -115,12 +131,50 @@ Give the returns as \code{data}, the units that were shipped as \code{shipped}, 
 have another column, such as the plant, the survivors keep it.
 }
 
+\section{Repair logs}{
+
+With \code{unit}, the rows of a unit are its history, in any order, and \code{time} is the unit's own age,
+meter reading or date. Each part is aged from its own last replacement. Besides the words above,
+a status may be one of these, or a word like it:\tabular{ll}{
+   Status \tab Means \cr
+   repair, breakdown, corrective \tab A failure \cr
+   planned, preventive, PM \tab The parts named as its cause were replaced, though they worked \cr
+   overhaul \tab Every part was replaced \cr
+   inspection \tab The unit worked. A later \code{"left"} failure lies between this row and that \cr
+   end \tab Its record ends here \cr
+   retired, scrapped, sold \tab It ends here, and the unit is in no forecast \cr
+}
+
+
+A column \code{replaced} has the last word on what was replaced. Two failures may have one age, and
+\code{count} is then their number. Replacements before \code{entry} set the ages of the parts, and failures
+before it do not count. After a failure within an interval, new parts start at its end.
+
+A record must reach the present, or lives look too short. Give each unit a last row, or \code{as_of},
+or an asset list in \code{shipped}. That list has a row for each unit, also for those that have no
+work order. Its columns have the names that the log's have: the unit, the last reading or date,
+and as far as they apply the date of service, the entry and a status. Its other columns are
+copied to the log's rows. A column of dates in the log shows a meter that runs backwards.
+
+Without \code{unit}, a table whose rows seem to be events gets a warning of class
+\code{maskedcauses_warning_repeated_units}. \code{vignette("repair-logs")} has an example.
+}
+
+\section{Conditions that change}{
+
+In a log, a row's covariates hold since the unit's previous row. A \code{schedule} gives the
+conditions from each age on, with or without \code{unit}, as in a step-stress test. Wear then
+accumulates: an hour under conditions that halve the life counts as two (Nelson's cumulative
+exposure). The covariates of a shape cannot change during the life of a part.
+}
+
 \section{Changing the result}{
 
-The result keeps its components and its unit of age through \code{merge()}, \code{transform()}, \code{cbind()},
-\code{rbind()} and dplyr's verbs, even where these return a plain frame: each candidate column carries
-a copy of them. If candidate columns are renamed so that this is in doubt, a fit refuses the
-table. A text file keeps none of it, so save masked data with \code{\link[=saveRDS]{saveRDS()}}.
+The result keeps its components, its histories and its unit of age through \code{merge()},
+\code{transform()}, \code{cbind()}, \code{rbind()} and dplyr's verbs, even where these return a plain frame:
+each candidate column carries a copy of them. If columns are renamed or removed so that this is
+in doubt, a fit refuses the table. A text file keeps none of it, so save masked data with
+\code{\link[=saveRDS]{saveRDS()}}.
 }
 
 \examples{

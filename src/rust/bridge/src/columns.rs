@@ -4,6 +4,7 @@ use crate::convert::{fields, reals};
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use crate::guard::{Input, materialised};
+use crate::histories::read_log;
 use crate::session::{INSTRUCTION_SETS, answer, run};
 use crate::value::{record, vector};
 use extendr_api::SEXP;
@@ -30,7 +31,7 @@ fn addresses(strings: &Robj) -> Option<&[usize]> {
 }
 
 /// The values of a logical or integer vector.
-fn flags(column: &Robj) -> Option<&[i32]> {
+pub fn flags(column: &Robj) -> Option<&[i32]> {
     if column.is_empty() {
         return Some(&[]);
     }
@@ -85,7 +86,8 @@ pub fn with_frame<T>(
     work: impl FnOnce(&Frame) -> Outcome<T>,
 ) -> Outcome<T> {
     let malformed = || Failure::Malformed("df");
-    let [time, kind, upper, entry, counts, candidates, design, confirmed] = fields(columns, "df")?;
+    let [time, kind, upper, entry, counts, candidates, design, confirmed, log] =
+        fields(columns, "df")?;
     reserve(kind.len())?;
     let kinds = kinds(&kind).ok_or_else(malformed)?;
     let rows = kinds.len();
@@ -97,6 +99,10 @@ pub fn with_frame<T>(
     let candidates: Vec<Robj> = candidates.as_list().ok_or_else(malformed)?.values().collect();
     let candidates: Option<Vec<&[i32]>> =
         candidates.iter().map(|column| flags(column).filter(|flags| flags.len() == rows)).collect();
+    let log = (!log.is_null()).then(|| fields(&log, "df")).transpose()?;
+    let log = log.as_ref().map(|log| read_log(log, model, rows, intervals)).transpose()?;
+    let schedules = log.as_ref().and_then(|log| log.schedules.as_ref());
+    let steps = schedules.map_or(rows, |own| own.starts.len());
     work(&Frame {
         kinds: &kinds,
         time: reals(&time, rows)?,
@@ -109,7 +115,8 @@ pub fn with_frame<T>(
         confirmed: (!confirmed.is_null())
             .then(|| flags(&confirmed).filter(|causes| causes.len() == rows).ok_or_else(malformed))
             .transpose()?,
-        design: reals(&design, rows * model.width())?,
+        design: reals(&design, steps * model.width())?,
+        log,
     })
 }
 
@@ -171,6 +178,8 @@ fn rust_census(columns: Input, components: i32) -> Robj {
             Ok(record!(
                 by_type =
                     vector([Kind::Exact, Kind::Right, Kind::Left, Kind::Interval].map(of_kind)),
+                units = sample.systems,
+                watched_failures = sample.failures,
                 masked = naming(2).abs(),
                 anyone = naming(model.components.len().max(2)).abs(),
                 at_zero = at_zero.collect::<Vec<_>>()

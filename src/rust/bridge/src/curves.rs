@@ -8,6 +8,7 @@ use crate::footprint;
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::Conditions;
 use maskedcauses_core::inference::{Cohort, Cohorts, Kind, Quantity};
+use maskedcauses_core::likelihood::Wear;
 use maskedcauses_core::map::Map;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
@@ -128,14 +129,28 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
     let table = with_frame(columns, model, |frame| Ok(frame.to_table(model)?))?;
     reserve(
         footprint::quantities(footprint::candidates(&table))
-            + 2 * footprint::maps(model, table.rows.len()),
+            + 2 * footprint::maps(model, table.rows.len())
+            + table
+                .histories
+                .as_ref()
+                .map_or(0, |_| 4 * table.rows.len() * footprint::maps(model, 1)),
     )?;
-    let (maps, numbers) = maps_by_row(&model.map, &table.conditions, table.rows.len());
+    let (mut maps, numbers) = maps_by_row(&model.map, &table.conditions, table.rows.len());
+    let at_zero = vec![0.0; model.parameters.len()];
     let sets: Vec<Arc<[Member]>> =
         (0..table.sets.count()).map(|set| table.sets.members(set as u32).into()).collect();
     let (mut asked, mut weighted) = (Vec::new(), FxHashMap::default());
-    for (row, number) in table.rows.iter().zip(numbers).filter(|(row, _)| row.upper < f64::INFINITY)
-    {
+    let rows = table.rows.iter().zip(numbers).enumerate();
+    for (i, (row, mut number)) in rows.filter(|(_, (row, _))| row.upper < f64::INFINITY) {
+        let mut ends = [row.lower, row.upper];
+        if let Some(histories) = &table.histories {
+            // Where conditions change, wear depends on the effects, and R asks for no limits.
+            let wear = Wear::new(model, &histories.timeline, &at_zero, 0.0);
+            let piece = histories.piece(i, histories.past(i, 0, row.upper).step, ends);
+            ends = piece.ends.map(|end| end.max(0.0));
+            number = maps.len();
+            maps.push(Arc::new(wear.map_after(&wear.map(), &piece.pasts).0));
+        }
         let candidates = &sets[row.set as usize];
         let listed = table.sets.listed(row.set);
         let map: &Arc<Map> = weighted
@@ -144,7 +159,7 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
         for cause in candidates.iter().map(|member| member.component).filter(|j| shown.contains(j))
         {
             let kind = Kind::Cause(cause, Arc::clone(candidates));
-            let quantity = Quantity { map: Arc::clone(map), kind, age: row.lower, at: row.upper };
+            let quantity = Quantity { map: Arc::clone(map), kind, age: ends[0], at: ends[1] };
             asked.push(((number * sets.len() + row.set as usize) * size + cause, quantity));
         }
     }

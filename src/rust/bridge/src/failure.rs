@@ -4,6 +4,7 @@ use crate::guard::paused_failure;
 use crate::value::{Value, record, vector};
 use maskedcauses_core::fit::FitError;
 use maskedcauses_core::memory::OutOfMemory;
+use maskedcauses_core::repair::{MOST_EVENTS, Stop};
 use maskedcauses_core::runner::Interrupted;
 use maskedcauses_core::sample::Fault;
 
@@ -15,6 +16,8 @@ pub enum Failure {
     Memory(OutOfMemory),
     Rows(Fault),
     Fit(FitError),
+    /// A simulated unit had too many.
+    Events,
     File(maskedcauses_tables::Fault),
 }
 
@@ -54,6 +57,12 @@ impl From<Interrupted> for Failure {
     }
 }
 
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        if stop == Stop::Interrupted { Interrupted.into() } else { Self::Events }
+    }
+}
+
 /// A classed list for R's `native()`.
 impl From<Failure> for Value {
     fn from(failure: Failure) -> Self {
@@ -63,6 +72,7 @@ impl From<Failure> for Value {
             Failure::Memory(OutOfMemory(bytes)) => record!(kind = "Memory", bytes = bytes as f64),
             Failure::Fit(FitError::Interrupted) => return Self(paused_failure()),
             Failure::Fit(error) => record!(kind = &*format!("{error:?}")),
+            Failure::Events => record!(kind = "Events", most = MOST_EVENTS as f64),
             Failure::File(fault) => record!(
                 kind = "File",
                 what = &*format!("{:?}", fault.kind),

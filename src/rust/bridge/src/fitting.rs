@@ -138,7 +138,7 @@ fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> Value {
         confounded = list_of(diagnosis.confounded.iter().map(number)),
         converged = diagnosis.converged,
         iterations = fit.iterations as f64,
-        nobs = likelihood.sample.units,
+        nobs = likelihood.sample.systems,
         failures = likelihood.sample.failures,
         path = likelihood.path.name()
     )

@@ -13,6 +13,16 @@ pub fn sample(model: &Model, rows: usize, intervals: usize) -> usize {
     rows * (200 + 48 * model.width()) + intervals * per_interval + sets * (200 + 32 * size)
 }
 
+/// What histories add to that. Their conditions have so many `steps`.
+pub fn histories(model: &Model, rows: usize, intervals: usize, steps: usize) -> usize {
+    let (size, width) = (model.components.len(), model.width());
+    let per_part = if width > 0 { 200 } else { 64 };
+    let pieces = intervals * steps.div_ceil(rows.max(1));
+    rows * (200 + per_part * size)
+        + steps * (16 + 64 * width)
+        + pieces * (600 + 50 * (size + width))
+}
+
 /// The matrices of one search for a maximum or a limit.
 pub fn search(model: &Model) -> usize {
     let hessian = 8 * model.parameters.len().max(model.map.locals()).pow(2);

@@ -8,7 +8,9 @@ mod failure;
 mod fitting;
 mod footprint;
 mod guard;
+mod histories;
 mod inference;
+mod repair;
 mod rows;
 mod session;
 mod simulation;
@@ -24,6 +26,8 @@ extendr_module! {
     use convert;
     use covariates;
     use fitting;
+    use histories;
+    use repair;
     use rows;
     use inference;
     use session;

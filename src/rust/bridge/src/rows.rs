@@ -13,13 +13,14 @@ use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::nonparametric::Curves;
 use maskedcauses_core::rowwise::Rowwise;
-use maskedcauses_core::sample::Table;
+use maskedcauses_core::runner::Runner;
+use maskedcauses_core::sample::{Row, Sets, Table};
 
-fn table(model: &Model, columns: &Robj) -> Outcome<Table> {
+pub fn table(model: &Model, columns: &Robj) -> Outcome<Table> {
     with_frame(columns, model, |frame| Ok(frame.to_table(model)?))
 }
 
-fn with_rows<T>(
+pub fn with_rows<T>(
     model: &Robj,
     par: &Robj,
     columns: &Robj,
@@ -56,7 +57,7 @@ fn rust_causes(model: Input, par: Input, columns: Input) -> Robj {
     })
 }
 
-/// For each row in turn, the score of one of its units in the user's parameters.
+/// For each row, or each history, the score of one of its units in the user's parameters.
 #[extendr]
 fn rust_scores(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {
@@ -106,35 +107,58 @@ fn rust_family_tests(
     })
 }
 
-/// What a plot of the data needs. Its `curves` assume no family: the system's, or with `par` each
+/// What a plot of the data needs. Its curves assume no family: the system's, or with `par` each
 /// component's.
 #[extendr]
 fn rust_steps(model: Input, par: Input, columns: Input, most: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let Table { rows, sets, .. } = table(&model, &columns)?;
-        let sets = if par.is_null() {
-            None
-        } else {
-            Some(sets.weighted(&model, convert::values(&model, &par)?))
+        let table = table(&model, &columns)?;
+        let values = (!par.is_null()).then(|| convert::values(&model, &par)).transpose()?;
+        reserve(
+            table.rows.len() * if values.is_some() { 400 + 40 * table.sets.components } else { 40 },
+        )?;
+        let steps = |rows, sets| steps(rows, sets, most as usize, runner);
+        let found = match (values, &table.histories) {
+            (None, None) => steps(table.rows, None)?,
+            (None, Some(histories)) => {
+                // A system that has had no part replaced is as a new one would be at its age.
+                let is_original = |&i: &usize| histories.fitted(i).iter().all(|&time| time == 0.0);
+                steps(
+                    (0..table.rows.len()).filter(is_original).map(|i| table.rows[i]).collect(),
+                    None,
+                )?
+            }
+            (Some(values), None) => steps(table.rows, Some(&table.sets.weighted(&model, values)))?,
+            (Some(values), Some(_)) => {
+                reserve(120 * footprint::candidates(&table))?;
+                let fitted = Rowwise { model: &model, values, table: &table };
+                let causes = fitted.causes(runner)?;
+                let each =
+                    (0..model.components.len()).map(|j| steps(fitted.part_rows(j, &causes), None));
+                each.collect::<Outcome<Vec<_>>>()?.into_iter().flatten().collect()
+            }
         };
-        reserve(40 * rows.len() * sets.as_ref().map_or(1, |sets| sets.components))?;
-        let counted = || rows.iter().filter(|row| row.count > 0.0);
-        let has_intervals = counted().any(|row| row.lower < row.upper && row.upper < f64::INFINITY);
-        let first_entry = counted().map(|row| row.entry).fold(f64::INFINITY, f64::min);
-        let Curves { times, survival, failures } = Curves::new(rows, sets.as_ref(), runner)?;
-        Ok(record!(
-            has_intervals = has_intervals,
-            first_entry = first_entry,
-            first_failure = times.first().copied().unwrap_or(f64::INFINITY),
-            curves = list_of(survival.iter().zip(&failures).map(|(own, failures)| thinned(
-                &times,
-                own,
-                failures,
-                most as usize
-            )))
-        ))
+        Ok(list_of(found))
     })
+}
+
+/// Without `sets` there is one curve.
+fn steps(rows: Vec<Row>, sets: Option<&Sets>, most: usize, runner: &Runner) -> Outcome<Vec<Value>> {
+    let counted = || rows.iter().filter(|row| row.count > 0.0);
+    let has_intervals = counted().any(Row::is_interval);
+    let first_entry = counted().map(|row| row.entry).fold(f64::INFINITY, f64::min);
+    let last_age = counted().map(Row::end).fold(0.0, f64::max);
+    let Curves { times, survival, failures } = Curves::new(rows, sets, runner)?;
+    let curve = |(own, failures): (&Vec<f64>, &Vec<f64>)| {
+        record!(
+            has_intervals = has_intervals,
+            first_entry = first_entry.min(last_age),
+            last_age = last_age,
+            curve = thinned(&times, own, failures, most)
+        )
+    };
+    Ok(survival.iter().zip(&failures).map(curve).collect())
 }
 
 /// At most `most` of the `times` at which a curve falls, with its survival `before` and `after`

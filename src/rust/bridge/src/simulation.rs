@@ -12,7 +12,7 @@ use extendr_api::prelude::*;
 use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
-use maskedcauses_core::sample::{Row, Table};
+use maskedcauses_core::sample::Table;
 use maskedcauses_core::simulate::{self, Design, Estimate, Replicates, Scheme};
 
 #[extendr]
@@ -138,12 +138,15 @@ fn rust_resampler(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let mut table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
-        if model.covariates.is_none() && model.estimated.is_none() {
+        if model.covariates.is_none() && model.estimated.is_none() && table.histories.is_none() {
             table.merge_rows();
         }
-        let is_interval = |row: &&Row| row.lower < row.upper && row.upper < f64::INFINITY;
-        let intervals = table.rows.iter().filter(is_interval).count();
-        let sample_bytes = footprint::sample(&model, table.rows.len(), intervals);
+        let (rows, intervals) =
+            (table.rows.len(), table.rows.iter().filter(|row| row.is_interval()).count());
+        let sample_bytes = footprint::sample(&model, rows, intervals)
+            + table.histories.as_ref().map_or(0, |own| {
+                footprint::histories(&model, rows, intervals, own.timeline.steps())
+            });
         Ok(pointer_to((table, sample_bytes)))
     })
 }

@@ -1,0 +1,208 @@
+# Where each history ends: at a row that says so, as an asset list has it, or at `as_of`.
+
+#' The asset list
+#' @return What `new_table()` returns, with the `data`, its `units` and its `times`.
+#' @noRd
+read_assets <- function(shipped, wanted, reading) {
+  wanted <- wanted[intersect(c("unit", "time", "since", "entry", "status"), names(wanted))]
+  optional <- setdiff(names(wanted), "unit")
+  shipped <- second_table(shipped, "shipped", wanted, optional)
+  is_absent <- vapply(wanted, function(name) length(matching_columns(name, shipped)) == 0, TRUE)
+  check_asset_columns(wanted, names(which(is_absent)), reading$as_of)
+  table <- new_table(shipped, wanted[!is_absent | names(wanted) == "unit"])
+  table <- c(table, list(data = shipped, of = " of `shipped`"))
+  table <- with_units(without_error_cells(table, names(table$cells)))
+  again <- which(table$units %in% table$units[duplicated(table$units)])
+  if (length(again) > 0) {
+    fail_in_cells(table, "unit", again, "a unit can have only one row.", "Remove the others.")
+  }
+  if (is.null(table$cells$time)) {
+    table$cells$time <- .Date(rep(NA_real_, table$rows))
+    table$names$time <- wanted$time
+  }
+  table$times <- read_times(table, reading$decimal_mark, reading$date_order, reading$as_of, NULL)
+  table
+}
+
+check_asset_columns <- function(wanted, absent, as_of) {
+  if ("since" %in% absent) {
+    fail(
+      "column", paste0("The asset list needs the dates of service, in ", code(wanted$since), "."),
+      remedy = "Add that column to `shipped`. The log then needs none.", column = wanted$since
+    )
+  }
+  if ("time" %in% absent && is.null(as_of)) {
+    fail(
+      "column", "The asset list must say where each unit's record ends.",
+      paste0("`shipped` has no column ", code(wanted$time), "."),
+      "Add it, with each unit's last reading or date. With dates, `as_of` ends all at once.",
+      column = wanted$time
+    )
+  }
+}
+
+# The asset list with its row `of_unit` for each unit of a log.
+match_assets <- function(assets, table) {
+  assets$of_unit <- match(table$unit_keys, assets$unit_keys[assets$units])
+  rows <- which(is.na(assets$of_unit)[table$units])
+  if (length(rows) > 0) {
+    fail_in_cells(
+      table, "unit", rows, "every unit must be in the asset list, `shipped`.",
+      "Add these to that list, or correct their names."
+    )
+  }
+  assets
+}
+
+# A log with the asset list's dates of service and entries, where it has none of its own.
+with_asset_cells <- function(table, assets, wanted) {
+  for (role in setdiff(intersect(c("since", "entry"), names(wanted)), names(table$cells))) {
+    if (is.null(assets$cells[[role]])) fail_missing_column("variable", wanted[[role]], assets$data)
+    table$cells[[role]] <- assets$cells[[role]][assets$of_unit[table$units]]
+    table$names[[role]] <- assets$names[[role]]
+  }
+  table
+}
+
+#' The end of each unit's record: first those of the log, and then those of the asset list alone
+#' @param ages,events For each row its last age, and its name in `event_words` or "".
+#' @return A list: the `age` of a last row that is to be added, or -Inf; whether it `is_retired`;
+#'   and with an asset list, the unit's row `in_list`.
+#' @noRd
+record_ends <- function(table, ages, events, dates, assets) {
+  units <- as.integer(table$units)
+  in_list <- if (!is.null(assets)) union(assets$of_unit, seq_len(assets$rows))
+  size <- max(nlevels(table$units), length(in_list))
+  closing <- which(events %in% c("end", "retired"))
+  closed <- -greatest_by(-ages[closing], units[closing], size)
+  is_late <- ages > closed[units]
+  if (any(is_late)) {
+    fail_in_cells(
+      table, "time", sort(c(which(is_late), closing[units[closing] %in% units[is_late]])),
+      "no event can come after the end of its unit's record.",
+      "Correct these. If the unit ran on, the earlier row is an inspection."
+    )
+  }
+  age <- if (!is.null(assets)) {
+    listed_ends(table, ages, assets, in_list, closed)
+  } else if (isTRUE(dates$cutoff < Inf)) {
+    replace(numeric(size), units, pmax(dates$cutoff - middle_of(dates$since, dates$cutoff), 0))
+  } else {
+    rep(-Inf, size)
+  }
+  is_running <- events == ""
+  seen <- greatest_by(ages[is_running], units[is_running], size)
+  retired <- c(units[events == "retired"], which(are_retired(assets)[in_list]))
+  list(
+    age = replace(age, closed < Inf | seen >= age, -Inf), in_list = in_list,
+    is_retired = seq_len(size) %in% retired
+  )
+}
+
+listed_ends <- function(table, ages, assets, in_list, closed) {
+  age <- assets$times$time[in_list]
+  unread <- in_list[!(age >= 0 & age < Inf) %in% TRUE & closed == Inf]
+  if (length(unread) > 0) {
+    fail_in_cells(
+      assets, "time", sort(unread), "every unit needs its last reading, which is 0 or more.",
+      "Fill these in, or end their records in the log."
+    )
+  }
+  late <- which(ages > age[table$units])
+  if (length(late) > 0) {
+    fail_in_cells(
+      table, "time", late, "no event can come after the end of its unit's record in `shipped`.",
+      "Correct these, or bring the asset list up to date. A meter that was changed must count on."
+    )
+  }
+  age
+}
+
+# For each row of an asset list, whether its status says so.
+are_retired <- function(assets) {
+  if (is.null(assets$cells$status)) {
+    return(logical())
+  }
+  words <- word_key(assets$cells$status)
+  is_known <- is_blank(words) | words %in% c(survivor_words, "active", event_words$end)
+  rows <- which(!is_known & !words %in% event_words$retired)
+  if (length(rows) > 0) {
+    fail_in_cells(
+      assets, "status", rows, "each status must say whether the unit still runs.",
+      "Use \"running\" or \"retired\". If the column means something else, rename it."
+    )
+  }
+  !is_known
+}
+
+# The columns of a log with the rows that end its records, and the columns of the asset list.
+with_ends <- function(columns, table, ends, assets) {
+  units <- as.integer(table$units)
+  ended <- which(ends$age > -Inf)
+  added <- table$rows + seq_along(ended)
+  if (length(ended) > 0) {
+    first <- match(seq_along(ends$age), units)
+    is_own <- grepl(own_column_pattern, names(columns))
+    columns <- Map(function(column, is_own) {
+      # What never changes within a unit holds to its end. Nothing else is known there.
+      is_fixed <- !is_own && identical(take_rows(column, first[units]), column)
+      take_rows(column, c(seq_along(units), if (is_fixed) first[ended] else NA * ended))
+    }, columns, is_own)
+    columns$t[added] <- ends$age[ended]
+    columns$omega[added] <- "right"
+    columns$x_replaced[added] <- ""
+    for (name in grep("^x[0-9]+$", names(columns), value = TRUE)) columns[[name]][added] <- FALSE
+    if (!is.null(columns$t_entry)) {
+      columns$t_entry[added] <- last_entries(columns$t_entry, table, ends, assets)[ended]
+    }
+  }
+  owners <- c(units, ended)
+  if (any(ends$is_retired)) columns$is_retired <- ends$is_retired[owners]
+  if (is.null(assets)) columns else with_asset_columns(columns, table, assets, ends$in_list[owners])
+}
+
+# The age from which the last span of each unit is watched, unless an event comes later.
+last_entries <- function(entries, table, ends, assets) {
+  logged <- greatest_by(entries[seq_len(table$rows)], as.integer(table$units), length(ends$age))
+  entries <- pmax(logged, assets$times$entry[ends$in_list] %||% -Inf, na.rm = TRUE)
+  unknown <- ends$in_list[entries == -Inf]
+  if (length(unknown) > 0) {
+    fail_in_cells(
+      assets, "unit", sort(unknown), "units without work orders need their entry.",
+      paste0("Give `shipped` a column ", code(table$names$entry), ", with 0 if seen from new.")
+    )
+  }
+  entries
+}
+
+# `in_list` is each row's row in the asset list. That list has the last word only in added rows.
+with_asset_columns <- function(columns, table, assets, in_list) {
+  added <- seq_along(in_list) > table$rows
+  listed <- other_columns(assets$data, assets)
+  names(listed)[names(listed) == unit_column_name(assets)] <- unit_column_name(table)
+  for (name in names(listed)) {
+    own <- names(columns)[matching_columns(name, columns)][1]
+    if (is.na(own)) {
+      columns[[name]] <- take_rows(listed[[name]], in_list)
+    } else if (own == unit_column_name(table)) {
+      columns[[own]] <- with_listed_units(columns[[own]], listed[[name]], table, assets, in_list)
+    } else if (is.atomic(columns[[own]]) && is.null(dim(columns[[own]]))) {
+      columns[[own]] <- joined_cells(columns[[own]][!added], listed[[name]][in_list[added]])
+    }
+  }
+  columns
+}
+
+# A unit is spelt as the log has it.
+with_listed_units <- function(column, listed, table, assets, in_list) {
+  if (is.numeric(column) && is.numeric(listed)) {
+    return(listed[in_list])
+  }
+  names <- replace(levels(assets$units)[assets$units], assets$of_unit, levels(table$units))
+  like_column(structure(in_list, levels = names, class = "factor"), column)
+}
+
+joined_cells <- function(first, second) {
+  is_alike <- identical(class(first), class(second)) || (is.numeric(first) && is.numeric(second))
+  if (is_alike) c(first, second) else c(as.character(first), as.character(second))
+}

@@ -1,0 +1,106 @@
+//! Reads what makes rows the events of units, and tells R what follows from that.
+
+use crate::columns::flags;
+use crate::convert::{self, places, reals, with_na};
+use crate::failure::{Failure, Outcome};
+use crate::footprint;
+use crate::guard::Input;
+use crate::rows::{table, with_rows};
+use crate::session::run;
+use crate::value::{record, vector};
+use extendr_api::prelude::*;
+use maskedcauses_core::memory::reserve;
+use maskedcauses_core::model::Model;
+use maskedcauses_core::sample::{Histories, Log, Schedules, Table};
+
+/// From `list(units, replaced, part lists, ends of schedules, starts of steps)`. Any can be `NULL`.
+pub fn read_log<'a>(
+    log: &'a [Robj; 5],
+    model: &Model,
+    rows: usize,
+    intervals: usize,
+) -> Outcome<Log<'a>> {
+    let [units, replaced, lists, ends, starts] = log;
+    reserve(footprint::histories(model, rows, intervals, starts.len().max(rows)))?;
+    let numbers = |column: &'a Robj, most: usize| {
+        let is_sound = |own: &&[i32]| {
+            own.len() == rows && own.iter().all(|&k| (1..=most).contains(&(k as usize)))
+        };
+        let read = || flags(column).filter(is_sound).ok_or(Failure::Malformed("df"));
+        (!column.is_null()).then(read).transpose()
+    };
+    let starts = reals(starts, starts.len())?;
+    let schedules = numbers(ends, starts.len())?
+        .filter(|_| model.width() > 0)
+        .map(|ends| Schedules { ends, starts });
+    if schedules.as_ref().is_some_and(|own| !are_in_order(own)) {
+        return Err(Failure::Malformed("schedule"));
+    }
+    Ok(Log {
+        units: numbers(units, rows)?,
+        replaced: numbers(replaced, lists.len())?,
+        part_lists: part_lists(lists, model)?,
+        schedules,
+    })
+}
+
+/// Whether each row has steps, which begin at 0 and rise.
+fn are_in_order(Schedules { ends, starts }: &Schedules) -> bool {
+    std::iter::once(&0).chain(*ends).zip(*ends).all(|(&first, &end)| {
+        let own = starts.get(first as usize..end as usize).unwrap_or_default();
+        own.first() == Some(&0.0) && own.is_sorted_by(|a, b| a < b)
+    })
+}
+
+/// From a list of the numbers of components, or `NULL`.
+pub fn part_lists(lists: &Robj, model: &Model) -> Outcome<Vec<Vec<usize>>> {
+    let some = |own: Robj| {
+        if own.is_empty() { Ok(Vec::new()) } else { places(&own, model.components.len()) }
+    };
+    lists.as_list().map_or(Ok(Vec::new()), |lists| lists.values().map(some).collect())
+}
+
+pub fn histories_of(table: &Table) -> Outcome<&Histories> {
+    table.histories.as_ref().ok_or(Failure::Malformed("df"))
+}
+
+/// The `order` of the rows by unit and time; and for each row in turn, the `ages` of its parts.
+/// It `is_varied` if any unit's conditions change.
+#[extendr]
+fn rust_events(model: Input, columns: Input) -> Robj {
+    run(|_| {
+        let model = convert::model(&model)?;
+        let (table, size) = (table(&model, &columns)?, model.components.len());
+        let histories = histories_of(&table)?;
+        let age = |k: usize| table.rows[k / size].end() - histories.fitted(k / size)[k % size];
+        Ok(record!(
+            is_varied = histories.timeline.is_varied,
+            order = vector(histories.order.iter().map(|&row| row as i32 + 1)),
+            ages = vector((0..table.rows.len() * size).map(age))
+        ))
+    })
+}
+
+/// For each component in turn, the failures of an average unit by the end of each of `cells`.
+#[extendr]
+fn rust_mean_cumulative(model: Input, par: Input, columns: Input, last: f64, cells: i32) -> Robj {
+    run(|runner| {
+        with_rows(&model, &par, &columns, |rows| {
+            let cells = cells.max(1) as usize;
+            reserve(
+                120 * footprint::candidates(rows.table) + 48 * cells * rows.model.components.len(),
+            )?;
+            let found = rows.mean_cumulative(last, cells, runner)?;
+            Ok(record!(
+                observed = with_na(&found.observed.concat()),
+                fitted = with_na(&found.fitted.concat())
+            ))
+        })
+    })
+}
+
+extendr_module! {
+    mod histories;
+    fn rust_events;
+    fn rust_mean_cumulative;
+}

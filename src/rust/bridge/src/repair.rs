@@ -1,0 +1,157 @@
+//! Simulated forecasts and histories of units that are repaired.
+
+use crate::convert::{self, fields, number, places, reals, with_na};
+use crate::failure::{Failure, Outcome};
+use crate::fitting::with_prepared;
+use crate::footprint;
+use crate::guard::Input;
+use crate::histories::{histories_of, part_lists};
+use crate::rows::table;
+use crate::session::{run, with_generator};
+use crate::value::{Value, record, vector};
+use extendr_api::prelude::*;
+use maskedcauses_core::inference::{Fitted, Plausible};
+use maskedcauses_core::memory::reserve;
+use maskedcauses_core::model::Model;
+use maskedcauses_core::repair::{self, Event, Fleet, Forecast, Outcomes, Plan, Request};
+use maskedcauses_core::simulate::Stream;
+
+/// Lends `work` the outcomes of `list(causes, outcomes, failures, lists of outcomes, part lists)`,
+/// or none for `NULL`.
+fn with_outcomes<T>(
+    spec: &Robj,
+    model: &Model,
+    work: impl FnOnce(Option<&Outcomes>) -> Outcome<T>,
+) -> Outcome<T> {
+    if spec.is_null() {
+        return work(None);
+    }
+    let [causes, outcomes, failures, numbers, lists] = fields(spec, "outcomes")?;
+    reserve(200 * (causes.len() + numbers.len()))?;
+    let (size, lists) = (model.components.len(), part_lists(&lists, model)?);
+    let replaced: Vec<&[usize]> =
+        places(&numbers, lists.len())?.into_iter().map(|k| &lists[k][..]).collect();
+    let some = |own: &Robj, count| if own.is_empty() { Ok(Vec::new()) } else { places(own, count) };
+    let pairs = some(&causes, size)?.into_iter().zip(some(&outcomes, replaced.len())?);
+    let attributed =
+        pairs.zip(reals(&failures, causes.len())?).map(|((j, k), &count)| (j, k, count));
+    if replaced.len() < size {
+        return Err(Failure::Malformed("outcomes"));
+    }
+    work(Some(&Outcomes::new(attributed.collect(), replaced, size)))
+}
+
+/// From `list(horizons, cumulative, max_age, replace_at, prices, counts parts, tail)`.
+fn plan(spec: &Robj, components: usize) -> Outcome<Plan> {
+    let [horizons, cumulative, max_age, replace_at, prices, parts, tail] =
+        fields(spec, "forecast")?;
+    Ok(Plan {
+        horizons: reals(&horizons, horizons.len())?.to_vec(),
+        is_cumulative: cumulative.as_bool() == Some(true),
+        max_age: number(&max_age)?,
+        replace_at: reals(&replace_at, components)?.to_vec(),
+        prices: reals(&prices, components)?.to_vec(),
+        counts_parts: parts.as_bool() == Some(true),
+        tail: number(&tail)?,
+    })
+}
+
+/// `fit` is `list(par, constraints, replicates)`, and `fleet` is `list(columns, usage)`. Without
+/// replicates of a bootstrap, the futures take their parameters from the likelihood.
+#[extendr]
+fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, wanted: Input) -> Robj {
+    run(|runner| {
+        with_prepared(&pointer, |model, likelihood| {
+            let ([par, constraints, replicates], [columns, usage]) =
+                (fields(&fit, "fit")?, fields(&fleet, "fleet")?);
+            let (table, plan) = (table(model, &columns)?, &plan(&wanted, model.components.len())?);
+            let (rows, size) = (table.rows.len(), model.components.len());
+            reserve(
+                rows * (300 + 32 * (size + model.width()))
+                    + plan.horizons.len() * (size + 2) * 48_000
+                    + 1000 * model.parameters.len().pow(2)
+                    + runner.threads * (footprint::search(model) + 16 * size * size),
+            )?;
+            let fleet =
+                &Fleet::new(&table.rows, histories_of(&table)?, reals(&usage, rows)?, plan.max_age);
+            let (values, serial) = (convert::values(model, &par)?, runner.serial());
+            let constraints = &convert::constraints(model, &constraints)?;
+            let fitted = Fitted { model, likelihood, values, constraints, weak_shapes: &[] };
+            let replicates: Vec<&[f64]> =
+                reals(&replicates, replicates.len())?.chunks_exact(values.len()).collect();
+            let traces = replicates
+                .is_empty()
+                .then(|| Plausible::new(&fitted, &serial, runner))
+                .transpose()?;
+            let plausible = &|future: usize, stream: &mut Stream| match &traces {
+                Some(traces) => traces.draw(stream),
+                None => Ok(model.to_coordinates(replicates[future % replicates.len()], 0.0)),
+            };
+            let coordinates = &model.to_coordinates(values, 0.0);
+            with_outcomes(&outcomes, model, |outcomes| {
+                let request =
+                    Request { model, coordinates, plausible, fleet, outcomes, plan, runner };
+                Ok(forecast_record(&request.forecast()?, fleet.units()))
+            })
+        })
+    })
+}
+
+fn forecast_record(found: &Forecast, units: f64) -> Value {
+    let limits = |side: usize, part: usize| {
+        with_na(&found.limits.iter().map(|own| own[side][part]).collect::<Vec<_>>())
+    };
+    record!(
+        units = units,
+        futures = found.futures as f64,
+        failures = with_na(&found.expected[0]),
+        parts = with_na(&found.expected[1]),
+        failures_error = with_na(&found.errors[0]),
+        parts_error = with_na(&found.errors[1]),
+        std_error = with_na(&found.standard_errors),
+        lower = limits(0, 0),
+        upper = limits(1, 0),
+        lower_error = limits(0, 1),
+        upper_error = limits(1, 1)
+    )
+}
+
+/// With `outcomes`, whole histories like those of the columns. Without, the first failures of new
+/// units under the conditions of the `rows`. A `cause` of 0 is no failure.
+#[extendr]
+fn rust_histories(model: Input, par: Input, columns: Input, outcomes: Input, rows: Input) -> Robj {
+    run(|runner| {
+        let model = &convert::model(&model)?;
+        let (table, at) =
+            (table(model, &columns)?, model.to_coordinates(convert::values(model, &par)?, 0.0));
+        let histories = histories_of(&table)?;
+        reserve(100 * rows.len() + 400 * table.rows.len())?;
+        let events = with_outcomes(&outcomes, model, |outcomes| {
+            let rows =
+                if outcomes.is_none() { places(&rows, table.rows.len())? } else { Vec::new() };
+            Ok(with_generator(|draws| match outcomes {
+                Some(own) => {
+                    repair::replay((model, &at), (&table.rows, histories), own, draws, runner)
+                }
+                None => repair::first_failures((model, &at), histories, &rows, draws, runner),
+            })?)
+        })?;
+        let from_one = |part: fn((usize, usize)) -> usize| {
+            vector(
+                events.iter().map(|own: &Event| own.failure.map_or(0, |own| part(own) as i32 + 1)),
+            )
+        };
+        Ok(record!(
+            row = vector(events.iter().map(|own| own.row as i32 + 1)),
+            time = vector(events.iter().map(|own| own.time)),
+            cause = from_one(|own| own.0),
+            outcome = from_one(|own| own.1)
+        ))
+    })
+}
+
+extendr_module! {
+    mod repair;
+    fn rust_forecast;
+    fn rust_histories;
+}
