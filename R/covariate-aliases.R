@@ -6,7 +6,7 @@ least_relative_range <- 1e-4
 # The layout in which each aliased column of the conditions is how far a row breaks its relation.
 with_relations <- function(fit, layout) {
   basis <- layout$spec[[4]]
-  design <- design_matrix(fit$model, fit$data)[unit_counts(fit$data) > 0, , drop = FALSE]
+  design <- design_matrix(fit$model, seen_rows(fit))
   conditions <- core_conditions(layout, design)
   aliased <- unique(layout$column[is_aliased(layout)])
   for (block in layout$blocks) {

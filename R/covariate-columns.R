@@ -31,7 +31,7 @@ formula_variables <- function(formula, df, model) {
 }
 
 outcome_columns <- function(df, model) {
-  own <- c(model_columns(model)[1:3], "n_units", "cause_confirmed")
+  own <- c(model_columns(model)[1:3], "n_units", "cause_confirmed", "x_replaced")
   intersect(c(own, numbered_columns(names(df), model$candset)), names(df))
 }
 
@@ -45,7 +45,9 @@ covariate_column <- function(name, df) {
 }
 
 # The columns of `df` that have those `kinds`, under the names that the formula has for them.
+# Under a schedule, a row has the conditions in which it ends.
 read_covariates <- function(df, kinds) {
+  df <- condition_rows(df, at_ends = TRUE)
   read <- function(kind, name) read_cells(covariate_column(name, df), kind, name)
   new_frame(Map(read, kinds, names(kinds)), nrow(df))
 }
@@ -58,7 +60,8 @@ covariate_frame <- function(model, df) {
 
 # One row that stands for a fit's data: the median of each number, and the commonest of each level.
 typical_conditions <- function(fit) {
-  counts <- unit_counts(fit$data)
+  seen <- seen_rows(fit)
+  counts <- unit_counts(seen)
   typical <- function(column) {
     keys <- xtfrm(if (is.matrix(column)) column[, 1] else column)
     row <- if (is_quantity(column)) {
@@ -70,7 +73,7 @@ typical_conditions <- function(fit) {
     }
     take_rows(column, row)
   }
-  new_frame(lapply(covariate_frame(fit$model, fit$data), typical), 1)
+  new_frame(lapply(covariate_frame(fit$model, seen), typical), 1)
 }
 
 # For each row, words such as "supplier = A, celsius = 40".

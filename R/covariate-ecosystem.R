@@ -5,7 +5,7 @@
 #' `sandwich::sandwich(fit)` gives a robust covariance of the free parameters, and
 #' `sandwich::vcovCL(fit, cluster = ~ site)` one that allows for clusters. `cluster` and `order.by`
 #' are formulas in the columns of the data, or have a value for each row. A row with a count stands
-#' for that many rows.
+#' for that many rows. In a log, a unit's whole history is one observation.
 #'
 #' A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 #' even be a finite number. That scale is then taken at the mean of the covariates, and its name
@@ -76,7 +76,7 @@ unit_scores <- function(x, ...) {
   if (has_covariates(x$model)) found$values$design <- sweep(found$values$design, 2, shown$centre)
   scores <- native(rust_scores(shown$layout$spec, core_par(x), found$values), found$source)
   scores <- matrix(scores, ncol = length(x$par), byrow = TRUE, dimnames = list(NULL, shown$names))
-  counts <- unit_counts(x$data)
+  counts <- case_counts(x$data)
   check_size(sum(counts) * ncol(scores), "The scores of these units")
   rows <- rep(seq_along(counts), counts)
   if (identical(topenv(parent.frame()), asNamespace("sandwich"))) {
@@ -101,8 +101,23 @@ spread_over_units <- function(caller, data, rows) {
       if (name == "order.by") value <- value[[ncol(value)]]
     }
     if (is.list(value)) value <- as.data.frame(value)
-    if (NROW(value) == nrow(data)) caller[[name]] <- take_rows(value, rows)
+    if (NROW(value) == nrow(data)) caller[[name]] <- take_rows(by_case(value, data, name), rows)
   }
+}
+
+# A value for each case, from one for each row.
+by_case <- function(value, data, name) {
+  cases <- case_numbers(data)
+  first <- which(!duplicated(cases))
+  differing <- which(rowSums(as.matrix(value != take_rows(value, first[cases]))) > 0)
+  if (length(differing) > 0) {
+    fail_in_rows(
+      paste0("In histories, ", code(name), " must be the same in all the rows of a unit."), name,
+      differing, "another value than its first row has", "A unit's whole history is one case.",
+      units = unit_names(data)
+    )
+  }
+  take_rows(value, first)
 }
 
 #' @rawNamespace S3method(sandwich::bread, maskedcauses_fit, unit_covariance)
@@ -118,7 +133,7 @@ unit_covariance <- function(x, ...) {
 marginal_data <- function(object, ..., data = NULL) {
   covariate_layout(object, "object")
   model <- up_to_date(object)$model
-  data <- data %||% object$data
+  data <- condition_rows(data %||% object$data)
   data <- frame_rows(covariate_frame(model, data), unit_rows(unit_counts(data)))
   # emmeans needs to know only the variables, and which numbers are levels.
   labels <- vapply(names(data), function(name) {

@@ -136,8 +136,7 @@ effect_words <- function(block, k, object) {
   level <- substring(name, nchar(label) + 1)
   is_alone <- sum(factors[intersect(label, rownames(factors)), ] > 0) == 1
   base <- if (is_alone) "" else "where the terms that it interacts with are 0, "
-  is_energy <- is_alone && name == label && grepl("^(maskedcauses::)?arrhenius[(]", label)
-  if (is_energy && !is_on_shape(block)) {
+  if (is_energy(block, k)) {
     subject <- paste0("the activation energy", if (object != "life") paste(" of", object), " is")
     return(list(subject = subject, is_factor = FALSE, unit = " eV"))
   }
@@ -149,6 +148,35 @@ effect_words <- function(block, k, object) {
     paste("each unit more of the term", name)
   }
   list(subject = paste(cause, "multiplies", object, "by"), is_factor = TRUE)
+}
+
+# Whether the effect of column `k` of a block is an activation energy.
+is_energy <- function(block, k) {
+  label <- attr(block$terms, "term.labels")[block$assigned[k]]
+  factors <- attr(block$terms, "factors")
+  sum(factors[intersect(label, rownames(factors)), ] > 0) == 1 && block$names[k] == label &&
+    grepl("^(maskedcauses::)?arrhenius[(]", label) && !is_on_shape(block)
+}
+
+# A list for `caution()` if heat seems to lengthen a life; or an empty one.
+negative_energies <- function(fit, layout) {
+  places <- rep(seq_along(layout$blocks), lengths(layout$blocks))
+  negative <- Filter(function(i) {
+    b <- places[layout$column[i]]
+    is_energy(fit$model$blocks[[b]], match(layout$column[i], layout$blocks[[b]]))
+  }, which(layout$column > 0 & fit$par < 0 & fit$status == "free"))
+  if (length(negative) == 0) {
+    return(list())
+  }
+  list(list(
+    "activation_energy", "An activation energy is below 0, so heat seems to lengthen the life.",
+    utils::head(paste0(code(term_names(fit)), " is ", signif(fit$par, 3), " eV.")[negative], 5),
+    c(
+      "Look at its limits: with few failures, or a narrow range of heat, this can be chance.",
+      if (!is_history(fit$data)) "If units moved between temperatures, give a `schedule`."
+    ),
+    components = layout$components[unique(layout$owner[negative])]
+  ))
 }
 
 # What 1 is, in a column of that kind.

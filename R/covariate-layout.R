@@ -132,6 +132,8 @@ finite_par <- function(fit) {
 # The columns of `df` for Rust, with the design matrix of a settled model.
 frame_with_design <- function(model, df) {
   found <- series_columns(df, model_columns(model))
-  found$values["design"] <- list(design_matrix(model, df))
+  if (has_covariates(model)) {
+    found$values["design"] <- list(on_condition_rows(df, function(rows) design_matrix(model, rows)))
+  }
   found
 }

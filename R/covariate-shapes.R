@@ -120,7 +120,7 @@ thin_shapes <- function(inference, chosen = seq_len(inference$layout$m), newdata
   if (!any(open) || !fit$converged || identical(nrow(newdata), 0L)) {
     return(list())
   }
-  asked <- newdata %||% fit$data[unit_counts(fit$data) > 0, , drop = FALSE]
+  asked <- newdata %||% seen_rows(fit)
   designs <- lapply(list(fit$data, asked), function(df) {
     core_conditions(layout, design_matrix(fit$model, df))
   })
@@ -170,7 +170,7 @@ distant_held_shapes <- function(fit, layout) {
   if (length(held) == 0) {
     return(list())
   }
-  design <- design_matrix(fit$model, fit$data)[unit_counts(fit$data) > 0, , drop = FALSE]
+  design <- design_matrix(fit$model, seen_rows(fit))
   is_one_sided <- apply(design, 2, function(x) min(x) > 0 || max(x) < 0)
   far <- Filter(function(j) any(is_one_sided[shape_columns(layout, j)]), held)
   if (length(far) == 0) {

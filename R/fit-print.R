@@ -107,7 +107,11 @@ print_components <- function(summary, digits) {
       "Shape: for the lognormal, sdlog."
     },
     "Failures: the observed failures attributed to this component.",
-    "Share: the share of all units that would eventually fail because of it."
+    if (isTRUE(summary$is_repaired)) {
+      "Share: the share of new units whose first failure would be of this cause."
+    } else {
+      "Share: the share of all units that would eventually fail because of it."
+    }
   ))
   if (!is.null(summary$masking)) write_notes(paste("Masking:", summary$masking))
 }

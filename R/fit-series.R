@@ -37,6 +37,7 @@
 #'   maximum. The fit has not converged.
 #' * `not_converged`: the search stopped for another reason.
 #' * `collinear`, `infinite_effect`, `fraction`, `teardowns`: see [fit_masked()].
+#' * `activation_energy`: the effect of an [arrhenius()] term is below 0. [fit_masked()] warns.
 #' * `few_failures`: a shape rests on one or two failures, or on too few for how steep it is.
 #'   Only [fit_masked()] warns of this; for `fit()` it is a note in `summary()`.
 #'
@@ -99,7 +100,8 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   design <- settled$values$design
   if (!is.null(design)) {
     held <- is_constrained(layout, constraints)
-    layout <- with_basis(layout, new_basis(layout, design, settled$values$counts, held))
+    counts <- number_column(condition_rows(df), "n_units")
+    layout <- with_basis(layout, new_basis(layout, design, counts, held))
   }
   start <- if (!is.null(par)) rebase(layout, par, FALSE)
   sample <- list(layout$spec, settled$values)

@@ -77,6 +77,7 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
     summary$effects <- describe_effects(object, layout, summary$coefficients)
   }
   if (has_masked_failures(inference)) summary$masking <- masking_statement(object$model)
+  if (has_units(object$data)) summary$is_repaired <- TRUE
   summary$time_label <- object[["time_label"]]
   rownames(summary$coefficients) <- term_names(object)
   summary

@@ -17,6 +17,8 @@
 #' * `augment()`: the data, with the system's `.pred_survival` at each row's time, and for failures
 #'   the likeliest cause `.pred_cause` and its probability `.prob_cause`. `.resid` is the Cox-Snell
 #'   residual: the cumulative hazard since the entry, or its mean for a failure within an interval.
+#'   In a log, the survival and the residual are those of the span since the unit's previous row,
+#'   and `.age_<component>` is the age of each part at its end.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -85,6 +87,9 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   given <- newdata %||% data %||% x$data
   check_data_frame(given, if (is.null(newdata)) "data" else "newdata")
   df <- as_fit_table(x, given)
+  df <- with_fit_components(x, df)
+  # Reading a log can add rows.
+  if (nrow(df) != nrow(given)) given <- df
   causes <- row_causes(x, layout, df)
   # Components that cannot be told apart are one cause.
   labels <- layout$components
@@ -102,9 +107,15 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   likeliest <- order(causes$row, -causes$chance)
   likeliest <- replace(likeliest[match(seq_len(nrow(df)), causes$row[likeliest])], unknown, NA)
   given <- as.data.frame(given)
-  given$.pred_survival <- replace(curve_values(inference, curves), unknown, NA)
-  given$.resid <- replace(colSums(row_exposures(x, layout, df)), unknown, NA)
+  exposures <- colSums(row_exposures(x, layout, df))
+  survival <- if (is_history(df)) exp(-exposures) else curve_values(inference, curves)
+  given$.pred_survival <- replace(survival, unknown, NA)
+  given$.resid <- replace(exposures, unknown, NA)
   given$.pred_cause <- labels[causes$component[likeliest]]
   given$.prob_cause <- causes$chance[likeliest]
+  if (has_units(df)) {
+    ages <- event_rows(df, model_columns(x$model))$ages
+    given[paste0(".age_", layout$components)] <- lapply(seq_len(layout$m), function(j) ages[j, ])
+  }
   given
 }

@@ -45,8 +45,10 @@ confint.maskedcauses_boot <- function(object, parm = NULL, level = 0.95,
 # of 300 groups at a time.
 acceleration <- function(fit) {
   df <- fit$data
-  rows <- seq_len(NROW(df))
-  counts <- if (!is.null(fit[["series"]])) number_column(df, "n_units")
+  cases <- case_numbers(df)
+  rows <- seq_len(max(cases))
+  is_counted <- !is.null(fit[["series"]]) && (has_units(df) || !is.null(df[["n_units"]]))
+  counts <- if (is_counted) case_counts(df, cases)
   if (length(rows) <= 300) {
     weights <- counts %||% rep(1, length(rows))
     removed <- function(group) as.double(rows == group)
@@ -62,7 +64,7 @@ acceleration <- function(fit) {
       kept <- removed(group) == 0
       return(refit(if (is.null(dim(df))) df[kept] else df[kept, , drop = FALSE]))
     }
-    df$n_units <- counts - removed(group)
+    df$n_units <- (counts - removed(group))[cases]
     refit(df)
   })
   weights <- weights[weights > 0]

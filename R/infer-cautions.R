@@ -99,7 +99,8 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
 fit_doubts <- function(inference) {
   c(
     few_failures(inference), shape_doubts(inference), unidentified_fractions(inference),
-    missing_teardowns(inference$fit, inference$layout)
+    missing_teardowns(inference$fit, inference$layout), unused_schedule(inference$fit),
+    negative_energies(inference$fit, inference$layout)
   )
 }
 
@@ -143,11 +144,11 @@ warn_of_far_conditions <- function(fit, newdata, subject) {
   if (is.null(newdata) || !has_covariates(fit$model)) {
     return(invisible())
   }
-  seen <- Filter(is_quantity, covariate_frame(fit$model, fit$data))
-  asked <- covariate_frame(fit$model, newdata)
+  seen <- Filter(is_quantity, covariate_frame(fit$model, seen_rows(fit)))
+  asked <- covariate_frame(fit$model, condition_rows(newdata))
   shown <- function(x) format_cells(if (is.numeric(x)) signif(x, 4) else x)
   for (name in intersect(names(seen), names(Filter(is_quantity, asked)))) {
-    ends <- range(take_rows(seen[[name]], unit_counts(fit$data) > 0))
+    ends <- range(seen[[name]])
     reach <- (extrapolated_range_ratio + 0.5) * diff(as.double(ends))
     far <- abs(unclass(asked[[name]]) - mean(as.double(ends))) > reach
     if (any(far)) {
@@ -212,8 +213,13 @@ missing_limit_reason <- function(fit, method) {
   }
 }
 
+# In histories, it is that of a part.
 oldest_age <- function(fit) {
   df <- fit$data
+  if (has_units(df)) {
+    rows <- event_rows(df, model_columns(fit$model))
+    return(max(rows$ages[, rows$count > 0]))
+  }
   counted <- function(ages) if (is.null(df[["n_units"]])) ages else ages[df[["n_units"]] > 0]
   upper <- number_column(df, fit$model$lifetime_upper, fit$model$lifetime)
   upper <- if (!is.null(upper)) counted(replace(upper, !df[[fit$model$omega]] %in% "interval", NA))

@@ -122,6 +122,12 @@ warn_of_unused_in_prediction <- function(given, type, conf.int) {
 #' @noRd
 predicted <- function(inference, target, confidence = NULL) {
   fit <- inference$fit
+  if (isTRUE(target$is_worn) && !is.null(confidence)) {
+    fail(
+      "argument", "The chance of a cause has no limits where conditions change.",
+      remedy = "Leave out `conf.int`, `method` and `side`."
+    )
+  }
   found <- if (!is.null(confidence)) {
     estimate_curves(inference, target$curves, confidence, target$system, target$about)
   } else if (length(fit$series$confounded) > 0 || any(fit$status == "infinite")) {
@@ -129,6 +135,7 @@ predicted <- function(inference, target, confidence = NULL) {
   } else {
     list(estimate = target$estimate %||% curve_values(inference, target$curves))
   }
+  if (isTRUE(target$is_worn)) found$estimate <- replace(target$estimate, is.na(found$estimate), NA)
   is_life <- target$type %in% c("quantile", "mean")
   # The estimate of a vanished component only stands in for a hazard of 0.
   idle <- has_zero_hazard(fit, inference$layout, target$system, target$about)

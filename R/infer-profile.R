@@ -38,7 +38,7 @@ profiler <- function(fit, data, model) {
 
 series_climber <- function(context) {
   check_data_frame(context$data, "data")
-  counts <- number_column(context$data, "n_units")
+  counts <- number_column(condition_rows(in_order_of(context$data, NULL)), "n_units")
   # With covariates, the basis depends on which parameters are held.
   prepared_for <- remember_last(function(df, constrained) {
     prepare_series(context$model, df, model_columns(context$model), function(layout, matrix) {

@@ -14,6 +14,7 @@ prediction_target <- function(inference, type, newdata = NULL, times = NULL, p =
     cause_target(fit, layout, parts$shown, as_fit_table(fit, newdata %||% fit$data))
   } else {
     if (has_covariates(fit$model)) newdata <- newdata %||% fit$data
+    check_steady(newdata)
     keys <- prediction_grid(fit, type, newdata, times, p, age)
     design <- design_matrix(fit$model, newdata)
     if (!is.null(design)) {
@@ -24,6 +25,15 @@ prediction_target <- function(inference, type, newdata = NULL, times = NULL, p =
   }
   if (!is.null(target$about)) target$keys$.component <- layout$components[target$about]
   c(target, list(type = type, system = parts$system))
+}
+
+check_steady <- function(newdata) {
+  if (!is.null(newdata) && !is.null(table_meaning(newdata)$history$schedule)) {
+    fail(
+      "argument", "A prediction is for conditions that stay the same, and these follow a schedule.",
+      remedy = "Give the conditions in `newdata`. `forecast_failures()` follows a schedule."
+    )
+  }
 }
 
 # The components that make up the `system`, and those whose rows are `shown`.
@@ -82,10 +92,12 @@ grid_target <- function(layout, type, parts, keys, design) {
 cause_target <- function(fit, layout, shown, df) {
   causes <- row_causes(fit, layout, df)
   kept <- causes$component %in% shown
-  columns <- frame_with_design(fit$model, with_fit_components(fit, df))$values
+  df <- with_fit_components(fit, df)
+  columns <- frame_with_design(fit$model, df)$values
   list(
     keys = list(.row = causes$row[kept]), about = causes$component[kept],
-    estimate = causes$chance[kept], curves = new_curves("cause", seq_len(layout$m), shown, columns)
+    estimate = causes$chance[kept], is_worn = has_changing_conditions(fit, df),
+    curves = new_curves("cause", seq_len(layout$m), shown, columns)
   )
 }
 

@@ -13,7 +13,7 @@ settle_series <- function(model, df, columns) {
   components <- attr(df, "components", exact = TRUE)
   if (estimates_masking(model)) model <- settle_masking(model, found)
   if (has_covariates(model)) {
-    settled <- settle_formulas(model, df)
+    settled <- on_condition_rows(df, function(rows) settle_formulas(model, rows))
     model <- settled$model
     found$values["design"] <- list(settled$matrix)
   }

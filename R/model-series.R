@@ -188,6 +188,7 @@ assumptions.maskedcauses_fit <- function(model, ...) {
   is_torn_down <- !is.null(model[["series"]]) && count_teardowns(model$data) > 0
   c(
     assumptions(model$model, ...),
-    if (is_torn_down) "which failures are torn down does not depend on their hidden causes"
+    if (is_torn_down) "which failures are torn down does not depend on their hidden causes",
+    if (!is.null(model[["series"]])) history_assumptions(model$data)
   )
 }

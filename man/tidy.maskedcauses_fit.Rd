@@ -37,6 +37,8 @@ are the same for the effects on shapes.
 \item \code{augment()}: the data, with the system's \code{.pred_survival} at each row's time, and for failures
 the likeliest cause \code{.pred_cause} and its probability \code{.prob_cause}. \code{.resid} is the Cox-Snell
 residual: the cumulative hazard since the entry, or its mean for a failure within an interval.
+In a log, the survival and the residual are those of the span since the unit's previous row,
+and \verb{.age_<component>} is the age of each part at its end.
 }
 }
 \description{

@@ -96,3 +96,15 @@ test_that("the superalloy gives the published shapes, which change with stress",
   life <- predict(estimate, data.frame(pstress = 100), p = 0.1)$.pred_quantile
   expect_lt(max(abs(c(shape_at(80), shape_at(140), life) / c(1.98477, 3.83230, 15.8594) - 1)), 5e-6)
 })
+
+test_that("the truck engines give the published figures, with repairs that replace nothing", {
+  table <- utils::read.csv(shared("data", "offroad_engines.csv"))
+  table <- transform(table, failed = Type == -1, overhauled = Type == 1)
+  expect_warning(
+    data <- masked_data(
+      table, "Time", NULL, "failed", unit = "System", replaced = "overhauled", quiet = TRUE
+    ),
+    class = "maskedcauses_warning_lost_time"
+  )
+  expect_published(expect_silent(fit_masked(data)), c(2.151327, 16777.71), -2124.5952, 2e-6)
+})

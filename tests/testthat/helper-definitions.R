@@ -13,10 +13,20 @@ by_definition <- list(
   gompertz = function(t, p) cbind(p[2] * exp(p[1] * t), 1) * exp(-p[2] / p[1] * expm1(p[1] * t))
 )
 
+with_fraction <- function(at, fraction) cbind(fraction * at[, 1], 1 - fraction * (1 - at[, 2]))
+
+integral <- function(f, from, to, jumps = NULL) {
+  cuts <- sort(c(from, to, unique(jumps[jumps > from & jumps < to])))
+  pieces <- Map(stats::integrate, list(f), utils::head(cuts, -1), cuts[-1], rel.tol = 1e-12)
+  sum(vapply(pieces, `[[`, numeric(1), "value"))
+}
+
 #' The log-likelihood of one unit of each row
 #' @param parts `function(i, t)`: for row `i`, a matrix of density and survival for each component.
 #' @param weights A row for each row of `df`: the weight of each component as its cause.
-defined_terms <- function(df, parts, weights = as.matrix(df[grep("^x[0-9]", names(df))])) {
+#' @param jumps Ages at which a density may jump.
+defined_terms <- function(df, parts, weights = as.matrix(df[grep("^x[0-9]", names(df))]),
+                          jumps = NULL) {
   vapply(seq_len(nrow(df)), function(i) {
     survival <- function(t) Reduce(`*`, lapply(parts(i, t), function(own) own[, 2]))
     density <- function(t) {
@@ -24,7 +34,7 @@ defined_terms <- function(df, parts, weights = as.matrix(df[grep("^x[0-9]", name
       survival(t) * Reduce(`+`, hazards)
     }
     entry <- df[["t_entry"]][i] %||% 0
-    between <- function(a, b) stats::integrate(density, a, b, rel.tol = 1e-12)$value
+    between <- function(a, b) integral(density, a, b, jumps)
     chance <- switch(df$omega[i],
       exact = density(df$t[i]),
       right = survival(df$t[i]),

@@ -1,5 +1,3 @@
-with_fraction <- function(at, fraction) cbind(fraction * at[, 1], 1 - fraction * (1 - at[, 2]))
-
 for (family in names(family_theta)) {
   test_that(paste("the defective", family, "likelihood is that of the definition"), {
     # The Pareto can have no covariates, and the definition's integrals must avoid its jump.
