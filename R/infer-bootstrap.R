@@ -5,6 +5,8 @@
 #' the case bootstrap as a function of the number of replicates. On a fit it gives a function that
 #' draws parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
 #'
+#' Of a log, whole histories are drawn, or simulated as [simulate()][rdata] does.
+#'
 #' A replicate fails if its fit does not converge, or leaves undetermined a parameter that the
 #' original fit determined. Failures are counted, reported, and left out.
 #'
@@ -61,6 +63,8 @@ series_replicates <- function(fit, replicates, type, ...) {
     run_batches(
       draw_seeds(replicates), case_replicates, list(job, columns, new.env(parent = emptyenv()))
     )
+  } else if (is_history(fit$data)) {
+    history_replicates(fit, job, replicates, ...)
   } else {
     simulated_replicates(job, observed_design(fit, layout, ...), replicates)
   }

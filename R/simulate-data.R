@@ -17,8 +17,12 @@
 #' number for each other component (none if `p` is 0).
 #'
 #' `simulate()` does the same at the estimate of a fit, for as many systems as the fit had and
-#' under their conditions. A fit
-#' does not model how its data were censored or masked, so give `tau` or `observe`, and `p`.
+#' under their conditions. A fit does not model how its data were censored or masked, so give `tau`
+#' or `observe`, and `p`.
+#'
+#' For the fit of a log it gives whole histories, and takes only `n`. The units are watched as long
+#' and have the same planned work, and their failures are masked and repaired as the log's were. All
+#' are seen at their exact ages. With `newdata` it gives first failures under those conditions.
 #'
 #' @param model A likelihood model.
 #' @param object A fit.
@@ -71,13 +75,17 @@ unit_conditions <- function(model, df, n) {
   check_whole(n)
   matrix <- design_matrix(model, df)
   check_size(as.double(n) * ncol(matrix), "This `n`")
-  ends <- cumsum(fleet_counts(df))
-  if (ends[nrow(df)] == 0) fail("empty", "Every count in `n_units` is 0.")
-  rows <- findInterval((seq_len(n) - 0.5) * ends[nrow(df)] / n, ends) + 1
+  rows <- taken_evenly(fleet_counts(df), n)
   list(
     matrix = matrix[rows, , drop = FALSE],
     covariates = covariate_frame(model, df)[rows, , drop = FALSE]
   )
+}
+
+# The places of `n` units among rows with these counts.
+taken_evenly <- function(counts, n) {
+  if (sum(counts) == 0) fail("empty", "Every count in `n_units` is 0.")
+  findInterval((seq_len(n) - 0.5) * sum(counts) / n, cumsum(counts)) + 1
 }
 
 # Everything that is needed to simulate one study.
@@ -92,8 +100,10 @@ new_design <- function(layout, theta, n, p, observe, conditions = NULL) {
   )
 }
 
-simulate_frame <- function(design, columns = usual_columns) {
-  truth <- native(rust_lifetimes(design$spec, design$theta, design$n, design$conditions$matrix))
+# The `truth` is the `time` and the `cause` of each system's failure, unless it is to be drawn.
+simulate_frame <- function(design, columns = usual_columns, truth = NULL) {
+  truth <- truth %||%
+    native(rust_lifetimes(design$spec, design$theta, design$n, design$conditions$matrix))
   seen <- observe_all(design$observe, truth$time)
   causes <- truth$cause * (seen$omega != "right")
   if (any(seen[[1]] == Inf) && !is.null(design$spec[[5]])) {
@@ -114,7 +124,7 @@ simulate_frame <- function(design, columns = usual_columns) {
 like_fitted <- function(df, fit) {
   components <- fit[["series"]]$components
   if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
-    return(as_masked(df, table_meaning(fit$data)))
+    return(as_masked(df, replace(table_meaning(fit$data), "history", list(NULL))))
   }
   structure(df, components = components)
 }
@@ -136,10 +146,14 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
     }
   }
   theta <- if (is.null(object[["series"]])) object$par else unname(object$par)
+  is_replay <- !is.null(object[["series"]]) && is_history(object$data) && !"newdata" %in% ...names()
+  draw_one <- if (is_replay) {
+    history_simulator(object, n, ...)
+  } else {
+    function() like_fitted(generate(theta, n, ...), object)
+  }
   draw <- function() {
-    frames <- lapply_with_progress("Simulating", seq_len(nsim), function(i) {
-      like_fitted(generate(theta, n, ...), object)
-    })
+    frames <- lapply_with_progress("Simulating", seq_len(nsim), function(i) draw_one())
     stats::setNames(frames, paste0("sim_", seq_len(nsim)))
   }
   if (is.null(seed)) {

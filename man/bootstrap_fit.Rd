@@ -62,6 +62,8 @@ the case bootstrap as a function of the number of replicates. On a fit it gives 
 draws parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
 }
 \details{
+Of a log, whole histories are drawn, or simulated as \link[=rdata]{simulate()} does.
+
 A replicate fails if its fit does not converge, or leaves undetermined a parameter that the
 original fit determined. Failures are counted, reported, and left out.
 }

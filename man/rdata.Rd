@@ -48,8 +48,12 @@ for each component in turn; then the scheme, row by row; then, for each failed r
 number for each other component (none if \code{p} is 0).
 
 \code{simulate()} does the same at the estimate of a fit, for as many systems as the fit had and
-under their conditions. A fit
-does not model how its data were censored or masked, so give \code{tau} or \code{observe}, and \code{p}.
+under their conditions. A fit does not model how its data were censored or masked, so give \code{tau}
+or \code{observe}, and \code{p}.
+
+For the fit of a log it gives whole histories, and takes only \code{n}. The units are watched as long
+and have the same planned work, and their failures are masked and repaired as the log's were. All
+are seen at their exact ages. With \code{newdata} it gives first failures under those conditions.
 }
 \examples{
 model <- wei_series_md_c1_c2_c3()
