@@ -10,6 +10,7 @@ articles:
       - maskedcauses
       - getting-data-in
       - field-returns
+      - repair-logs
       - accelerated-tests
       - when-to-distrust
   - title: Models and simulation
@@ -27,6 +28,7 @@ reference:
       - summary.maskedcauses_fit
       - predict.maskedcauses_fit
       - forecast_failures
+      - forecast_spares
       - autoplot
       - tidy.maskedcauses_fit
   - title: Checking a fit

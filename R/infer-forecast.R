@@ -11,6 +11,11 @@
 #' that count does not reject it. `"delta"` takes the log odds of the expected share as normal. The
 #' default is chosen, and the small samples corrected, as in [predict()][predict.maskedcauses_fit].
 #'
+#' @section Repaired units:
+#' For a log that was read with `unit`, every failure counts. Each part runs on from its own age,
+#' and units are repaired as they were in the log. That forecast, and one for units under a
+#' `schedule`, is simulated as in [forecast_spares()].
+#'
 #' @inheritSection predict.maskedcauses_fit Warnings
 #' @param fit The fit of a series model.
 #' @param horizon Positive numbers: in the unit of the data's times, or in that of `usage`.
@@ -21,11 +26,13 @@
 #' @param newdata `NULL`, or a data frame of the fleet. Its column `t` holds each unit's age, which
 #'   is 0 for a new unit, and a column `n_units` the number of units in each row. Rows that `omega`
 #'   or `delta` marks as failed are not at risk. The columns that the fit's data were read from
-#'   serve too, and are read in the same way. If the fit has covariates, it needs their columns.
+#'   serve too, and are read in the same way. If the fit has covariates, it needs their columns. For
+#'   parts that are newer than their units, give a log.
 #' @param max_age The age at which the warranty ends: one positive number. Later failures do not
 #'   count.
 #' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
-#'   number, one for each row of the fleet, or the name of a column of it.
+#'   number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
+#'   row counts, and the numbers may be named by unit.
 #' @return A data frame with, for each horizon, a row for each component and a last one for the
 #'   system: `.component`, `.horizon`, the units `.at_risk`, the expected number `.pred_failures`,
 #'   its `.std_error`, and the limits `.pred_lower` and `.pred_upper`.
@@ -49,7 +56,11 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   check_whole(length(horizon), "length(horizon)", most = 1000)
   check_positive(max_age, one = TRUE, infinite = TRUE)
   confidence <- new_confidence(conf.level, side, method)
-  fleet <- new_fleet(fit, newdata, usage, max_age)
+  df <- fleet_table(fit, newdata)
+  if (has_units(fit$data) || is_history(df)) {
+    return(simulated_failures(inference, df, usage, new_plan(horizon, confidence, TRUE, max_age)))
+  }
+  fleet <- new_fleet(fit, df, usage, max_age)
   everyone <- seq_len(layout$m)
   horizon <- as.double(horizon)
   points <- c(unname(fleet[1:3]), list(horizon, as.double(max_age), core_par(fit)))
@@ -66,13 +77,31 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   warn_of_doubts(inference, "forecast", everyone, reach, newdata)
   warn_of_far_conditions(fit, newdata, "forecast")
   warn_of_missing_limits(fit, c(found$lower, found$upper)[!found$undetermined], found$method)
-  columns <- list(
-    .component = rep(c(layout$components, system_label(layout)), length(horizon)),
-    .horizon = rep(horizon, each = layout$m + 1), .at_risk = rep(units, length(about)),
-    .pred_failures = found$estimate * units, .std_error = found$std_error * units,
-    .pred_lower = found$lower, .pred_upper = found$upper
-  )
+  columns <- c(forecast_keys(layout, horizon), list(
+    .at_risk = rep(units, length(about)), .pred_failures = found$estimate * units,
+    .std_error = found$std_error * units, .pred_lower = found$lower, .pred_upper = found$upper
+  ))
   new_limits_table(columns, inference, confidence, found$method, everyone, "prediction")
+}
+
+forecast_keys <- function(layout, horizon) {
+  list(
+    .component = rep(c(layout$components, system_label(layout)), length(horizon)),
+    .horizon = rep(as.double(horizon), each = layout$m + 1)
+  )
+}
+
+simulated_failures <- function(inference, df, usage, plan) {
+  if (identical(plan$confidence$method, "delta")) {
+    warn_of_unused("method", "in a simulated forecast")
+  }
+  plan$is_repaired <- has_units(inference$fit$data) || has_units(df)
+  found <- simulated_forecast(inference, df, usage, plan)
+  columns <- c(forecast_keys(inference$layout, plan$horizon), list(
+    .at_risk = rep(found$units, length(found$failures)), .pred_failures = found$failures,
+    .std_error = found$std_error, .pred_lower = found$lower, .pred_upper = found$upper
+  ))
+  simulated_table(columns, found, plan)
 }
 
 # The expected shares and their errors, with the limits of the counts.
@@ -97,22 +126,55 @@ forecast_counts <- function(inference, curves, confidence, about, units) {
   found
 }
 
-# The `age`, `usage`, `count` and any `design` of each row that is at risk.
-new_fleet <- function(fit, newdata, usage, max_age) {
-  if (!is.null(newdata)) {
-    check_data_frame(newdata)
-    check_has_rows(newdata)
-    newdata <- as_fit_table(fit, newdata)
-    warn_of_uncounted(newdata)
+# The table of the fleet, with the columns that models use and with its meaning.
+fleet_table <- function(fit, newdata) {
+  if (is.null(newdata)) {
+    return(fit$data)
   }
-  df <- newdata %||% fit$data
-  working <- working_rows(fit, df)
+  check_data_frame(newdata)
+  check_has_rows(newdata)
+  df <- as_fit_table(fit, newdata)
+  df <- with_meaning(df, table_meaning(df, fit$model$candset))
+  warn_of_uncounted(df)
+  if (!has_units(df)) warn_of_lost_histories(fit, df)
+  df
+}
+
+warn_of_lost_histories <- function(fit, df) {
+  if ("x_replaced" %in% names(df)) event_log(df, TRUE)
+  place <- if (has_units(fit$data)) matching_columns(history_of(fit$data)$unit, df)
+  repaired <- if (length(place) == 1) unique(unit_names(fit$data)[fit$data$x_replaced != ""])
+  rows <- if (length(repaired) > 0) which(unit_text(df[[place]]) %in% unit_text(repaired))
+  if (length(rows) > 0) {
+    caution(
+      "argument", "In `newdata`, every part is taken to be as old as its unit.",
+      paste0(locate_rows(rows, NULL, df[[place]]), ": the fit's log has newer parts."),
+      "Give those units' rows of the masked data as `newdata`.", rows = rows
+    )
+  }
+}
+
+# A rate of usage for each row. That of a row which is not `wanted` may be blank.
+fleet_usage <- function(usage, df, wanted) {
   if (!is.character(usage) && length(usage) == 1) check_positive(usage, one = TRUE)
-  # What a failed unit would have done does not matter, and may be blank.
-  if (is_string(usage) && is.numeric(df[[usage]])) df[[usage]][!working] <- 0
+  if (is_string(usage) && is.numeric(df[[usage]])) df[[usage]][!wanted] <- 0
+  if (has_units(df) && is.numeric(usage) && !is.null(names(usage))) {
+    places <- match(name_key(unit_text(unit_names(df))), name_key(names(usage)))
+    unnamed <- unique(unit_names(df)[wanted & is.na(places)])
+    if (length(unnamed) > 0) {
+      remedy <- paste0("It lacks ", enumerate(quoted(unit_text(unnamed))), ".")
+      fail_argument("usage", "named by every unit that runs, if it has names", usage, remedy)
+    }
+    usage <- replace(usage[places], !wanted, 0)
+  }
+  unit_values(usage, "usage", df, "rates of usage", "newdata")
+}
+
+# The `age`, `usage`, `count` and any `design` of each row that is at risk.
+new_fleet <- function(fit, df, usage, max_age) {
+  working <- working_rows(fit, df)
   fleet <- list(
-    age = unit_ages(fit, df), usage = unit_values(usage, "usage", df, "rates of usage", "newdata"),
-    count = fleet_counts(df)
+    age = unit_ages(fit, df), usage = fleet_usage(usage, df, working), count = fleet_counts(df)
   )
   rows <- which(working & fleet$age < max_age & fleet$usage > 0 & fleet$count > 0)
   c(lapply(fleet, `[`, rows), list(design = design_matrix(fit$model, df)[rows, , drop = FALSE]))
@@ -128,8 +190,7 @@ working_rows <- function(fit, df) {
   table <- c(.subset(df, intersect(kept, names(df))), list(unit_ages(fit, df), rep(TRUE, nrow(df))))
   names(table)[length(table) - 1:0] <- c(model$lifetime, paste0(model$candset, 1))
   found <- series_columns(new_frame(table), model_columns(model))
-  spec <- list("exponential", FALSE, NULL, NULL, NULL)
-  native(rust_rows(spec, found$values), found$source)$upper == Inf
+  native(rust_rows(reading_spec(1), found$values), found$source)$upper == Inf
 }
 
 fleet_counts <- function(df) {

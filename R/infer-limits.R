@@ -109,13 +109,18 @@ likelihood_limits <- function(inference, curves, spec, weak = inference$weak) {
   with_progress("Finding limits", native(rust_limits(inference$pointer, fitted, curves, spec)))
 }
 
+# A column for each replicate of a bootstrap, as the core takes it.
+replicate_parameters <- function(fit) {
+  parameters <- t(fit$series$centred$replicates %||% fit$replicates)
+  ifelse(is.na(parameters), core_par(fit), parameters)
+}
+
 replicate_spread <- function(inference, curves, z, found) {
   fit <- inference$fit
   size <- length(found$estimate)
   check_size(size * nrow(fit$replicates), "These intervals")
-  parameters <- t(fit$series$centred$replicates %||% fit$replicates)
-  parameters <- ifelse(is.na(parameters), core_par(fit), parameters)
-  values <- matrix(native(rust_values(inference$layout$spec, parameters, curves)), size)
+  values <- native(rust_values(inference$layout$spec, replicate_parameters(fit), curves))
+  values <- matrix(values, size)
   at <- function(z) {
     apply(values, 1, stats::quantile, stats::pnorm(z), names = FALSE, type = 6, na.rm = TRUE)
   }
@@ -167,7 +172,7 @@ loosest_effect <- function(inference, concerned) {
   if (length(effects) == 0) {
     return(0)
   }
-  ranges <- apply(design_matrix(fit$model, fit$data), 2, function(x) max(x) - min(x))
+  ranges <- apply(design_matrix(fit$model, seen_rows(fit)), 2, function(x) max(x) - min(x))
   errors <- sqrt(diag(fit$series$covariance))[effects] * ranges[layout$column[effects]]
   slope <- max(1, (core_par(fit)^layout$steep)[concerned & layout$time_power == 0], na.rm = TRUE)
   max(errors * ifelse(layout$on_shape[effects], 1, slope))

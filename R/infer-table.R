@@ -19,7 +19,8 @@ new_limits_table <- function(columns, inference, confidence, method, subjects, n
 }
 
 limit_sources <- c(
-  profile = "the profile likelihood", delta = "the delta method", bootstrap = "the bootstrap"
+  profile = "the profile likelihood", delta = "the delta method", bootstrap = "the bootstrap",
+  simulation = "simulated futures"
 )
 
 describe_limits <- function(confidence, method, noun) {

@@ -30,13 +30,15 @@ or the number of units at risk.}
 \item{newdata}{\code{NULL}, or a data frame of the fleet. Its column \code{t} holds each unit's age, which
 is 0 for a new unit, and a column \code{n_units} the number of units in each row. Rows that \code{omega}
 or \code{delta} marks as failed are not at risk. The columns that the fit's data were read from
-serve too, and are read in the same way. If the fit has covariates, it needs their columns.}
+serve too, and are read in the same way. If the fit has covariates, it needs their columns. For
+parts that are newer than their units, give a log.}
 
 \item{max_age}{The age at which the warranty ends: one positive number. Later failures do not
 count.}
 
 \item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
-number, one for each row of the fleet, or the name of a column of it.}
+number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
+row counts, and the numbers may be named by unit.}
 }
 \value{
 A data frame with, for each horizon, a row for each component and a last one for the
@@ -56,6 +58,13 @@ With \code{method = "profile"}, a count is inside the interval if the joint like
 that count does not reject it. \code{"delta"} takes the log odds of the expected share as normal. The
 default is chosen, and the small samples corrected, as in \link[=predict.maskedcauses_fit]{predict()}.
 }
+\section{Repaired units}{
+
+For a log that was read with \code{unit}, every failure counts. Each part runs on from its own age,
+and units are repaired as they were in the log. That forecast, and one for units under a
+\code{schedule}, is simulated as in \code{\link[=forecast_spares]{forecast_spares()}}.
+}
+
 \section{Warnings}{
 
 The classes are \code{maskedcauses_warning_} followed by:

@@ -22,6 +22,11 @@ level <- native$new_confidence(0.9)$spec
 varied <- fit_masked(transform(df, z = sin(t)), formula = ~z)
 varied_spec <- native$fit_layout(varied)$spec
 varied_columns <- native$frame_with_design(varied$model, varied$data)$values
+orders <- data.frame(t = c(4, 9, 12, 7, 15), why = c("a", "a;b", "", "b", ""), id = rep(1:2, 3:2))
+log <- masked_data(transform(orders, failed = why != ""), "t", "why", "failed", unit = "id")
+events <- native$series_columns(log, c("t", "t_upper", "omega", "x"))$values
+outcomes <- list(1:2, c(1L, 1L), c(1, 1), c(1L, 1L, 1L), list(1:2))
+plan <- list(c(5, 10), TRUE, Inf, c(Inf, 8), c(1, 2), TRUE, 0.05)
 file <- tempfile()
 writeLines(c("t,why,note", "1,a,x", "2,b,y", "3,a,z"), file)
 
@@ -42,7 +47,13 @@ exercise <- function() {
     native$rust_profile(pointer, theta, list(c(1, NA, NA, NA), NULL, NULL), 0.1),
     native$rust_limits(pointer, list(theta, job[[3]], 1L), life, level),
     native$rust_limits(pointer, list(theta, job[[3]], integer()), fleet, level),
-    native$rust_tally(pointer),
+    native$rust_tally(pointer), native$rust_events(spec, events), native$rust_events(spec, columns),
+    native$rust_forecast(
+      pointer, list(theta, job[[3]], numeric()), list(events, rep(1, 5)), outcomes, plan
+    ),
+    native$rust_histories(spec, theta, events, outcomes, NULL),
+    native$rust_histories(spec, theta, events, NULL, 1:2),
+    native$rust_mean_cumulative(spec, theta, events, 15, 4L),
     native$rust_steepness(pointer, theta), native$rust_values(spec, theta, causes),
     native$rust_delta(spec, list(theta, diag(4), numeric(), NULL), life, 2),
     native$rust_delta_counts(0.5, 0.1, 10, level), native$rust_values(spec, theta, list(1)),

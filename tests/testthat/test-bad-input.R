@@ -147,6 +147,15 @@ good_calls <- function() {
     forecast_failures = use(
       forecast_failures, estimate, 10, 0.9, "delta", "upper", data.frame(t = 0:1), 50, 2
     ),
+    # A fleet that does not run takes no time to simulate.
+    forecast_spares = use(
+      forecast_spares, estimate, 10, 0.9, "upper", data.frame(t = 1, n_units = 0), 2, 50, TRUE, 1
+    ),
+    masked_data = use(
+      function(...) masked_data(small_log(), "t", "why", "status", ...), unit = "unit",
+      replaced = "why", schedule = data.frame(from = 0, z = 1),
+      shipped = data.frame(unit = LETTERS[1:5], t = 2000)
+    ),
     predict = use(function(...) predict(estimate, ...), NULL, "cuminc", 5, 0.1, 1, NULL, TRUE, 0.9),
     predict = use(function(...) predict(estimate, type = "quantile", ...), p = 0.1, omit = 1),
     predict = use(

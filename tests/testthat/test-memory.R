@@ -68,6 +68,12 @@ test_that("each routine declines until it has enough memory", {
     predict(plain, type = "cause")
     bootstrap_fit(plain, 2)
     simulation_study(model, theta, 7e4, 2)
+    orders <- transform(df, t = ifelse(omega == "right", 100, t), id = seq_len(7e4) %% 1e4)
+    log <- masked_data(orders, "t", c("x1", "x2"), "omega", unit = "id", quiet = TRUE)
+    repaired <- fit_masked(log)
+    forecast_spares(repaired, 1)
+    simulate(repaired)
+    autoplot(repaired)
 
     options(maskedcauses.threads = 2)
     ballast <- lapply(2^18 * 1.25^(0:19), raw)

@@ -1,0 +1,185 @@
+# Forecasts by simulation: of units that are repaired, or whose conditions follow a schedule.
+
+# The most rows of such a forecast.
+max_forecast_rows <- 20000
+
+new_plan <- function(horizon, confidence, cumulative = TRUE, max_age = Inf) {
+  check_whole(length(horizon), "length(horizon)", most = 1000)
+  check_flag(cumulative)
+  if (!cumulative && is.unsorted(horizon, strictly = TRUE)) {
+    fail_argument("horizon", "rising, with `cumulative = FALSE`", horizon)
+  }
+  list(
+    horizon = as.double(horizon), confidence = confidence, cumulative = cumulative,
+    max_age = as.double(max_age), counts_parts = FALSE
+  )
+}
+
+#' The units of `df` as Rust runs them on
+#' @return A list: their `values` and each row's `usage`; the greatest present age of each part, as
+#'   `oldest`, and the `fastest` usage; and the number of units that are `lost` at a failure.
+#' @noRd
+running_fleet <- function(fit, df, usage, max_age) {
+  m <- fit$series$m
+  fleet <- if (is_history(df)) {
+    running_histories(fit, df, usage)
+  } else {
+    new_fleet(fit, df, usage, max_age)
+  }
+  size <- length(fleet$age)
+  is_running <- fleet$usage > 0 & fleet$age < max_age
+  ages <- fleet$part_ages %||% matrix(fleet$age, m, size, byrow = TRUE)
+  list(
+    # All that matters of a past event is what it replaced.
+    values = list(
+      fleet$age, logical(size), NULL, NULL, fleet$count, rep(list(logical(size)), m), fleet$design,
+      NULL, fleet$log %||% empty_log
+    ),
+    usage = fleet$usage, fastest = max(0, fleet$usage), lost = fleet$lost %||% 0,
+    oldest = apply(cbind(0, ages[, is_running, drop = FALSE]), 1, max)
+  )
+}
+
+running_histories <- function(fit, df, usage) {
+  df <- with_fit_components(fit, df)
+  rows <- event_rows(df, model_columns(fit$model))
+  is_last <- seq_len(nrow(df)) %in% rows$last
+  is_retired <- rows$case %in% rows$case[.subset2(df, "is_retired") %in% TRUE]
+  is_running <- is_last & rows$upper == Inf & !is_retired
+  usage <- fleet_usage(usage, df, is_running)
+  found <- frame_with_design(fit$model, df)$values
+  list(
+    age = rows$end, usage = replace(usage, !is_running, 0)[rows$last][rows$case],
+    count = fleet_counts(df), design = found$design, log = found$log,
+    part_ages = rows$ages * rep(is_running, each = nrow(rows$ages)),
+    lost = if (has_units(df)) sum(is_last & !is_retired & !is_running)
+  )
+}
+
+#' @param plan From `new_plan()`, and whether units `is_repaired`; for spares, with `replace_at` and
+#'   `prices`.
+#' @return What `rust_forecast()` does, in the rows of a table. The `cost` is a list of the expected
+#'   one and its limits.
+#' @noRd
+simulated_forecast <- function(inference, df, usage, plan) {
+  fit <- inference$fit
+  layout <- inference$layout
+  horizons <- sort(unique(plan$horizon))
+  check_whole(length(horizons), "length(horizon)", most = max_forecast_rows %/% (layout$m + 1))
+  if (plan$is_repaired && max(horizons) == Inf && plan$max_age == Inf) {
+    fail_argument("horizon", "finite for units that are repaired, unless `max_age` is", horizons)
+  }
+  fleet <- running_fleet(fit, df, usage, plan$max_age)
+  outcomes <- if (plan$is_repaired) repair_outcomes(fit, layout)
+  confidence <- plan$confidence
+  is_resampled <- inherits(fit, "maskedcauses_boot") && is.null(confidence$method)
+  estimate <- list(
+    core_par(fit), fit[["constraints"]] %||% no_constraints,
+    if (is_resampled) c(replicate_parameters(fit)) else numeric()
+  )
+  replace_at <- plan$replace_at %||% rep(Inf, layout$m)
+  wanted <- list(
+    horizons, plan$cumulative, plan$max_age, replace_at, plan$prices %||% numeric(layout$m),
+    plan$counts_parts, stats::pnorm(-confidence$z)
+  )
+  found <- with_progress("Forecasting", native(rust_forecast(
+    inference$pointer, estimate, list(fleet$values, fleet$usage), outcomes$spec, wanted
+  )))
+  found <- with_forecast_sides(found, confidence$side, if (plan$is_repaired) Inf else found$units)
+  found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)
+  reach <- part_reach(inference, fleet, outcomes, pmin(replace_at, plan$max_age), max(horizons))
+  newdata <- if (!identical(df, fit$data)) df
+  warn_of_doubts(inference, "forecast", seq_len(layout$m), reach, newdata)
+  warn_of_far_conditions(fit, newdata, "forecast")
+  c(found, lost = fleet$lost, method = if (is_resampled) "bootstrap" else "simulation")
+}
+
+with_forecast_sides <- function(found, side, most) {
+  if (side == "upper") found$lower[] <- found$lower_error[] <- 0
+  if (side == "lower") found$upper_error[] <- 0
+  if (side == "lower") found$upper[] <- if (found$units > 0) most else 0
+  found
+}
+
+# Rust has a cell for each component, their sum and their cost, at each of the rising `horizons`.
+in_table_rows <- function(found, plan, horizons) {
+  pick <- function(cells, rows) {
+    matrix(cells, ncol = length(horizons))[rows, match(plan$horizon, horizons), drop = FALSE]
+  }
+  m <- length(found$failures) / length(horizons) - 2
+  cost_of <- function(cells) {
+    prices <- plan$prices %||% numeric(m)
+    c(rbind(replace(pick(cells, seq_len(m)), prices == 0, 0) * prices, pick(cells, m + 2)))
+  }
+  cost <- lapply(found[c("parts", "lower", "upper")], cost_of)
+  by_cell <- names(found)[lengths(found) == length(found$failures)]
+  found[by_cell] <- lapply(found[by_cell], function(cells) c(pick(cells, seq_len(m + 1))))
+  c(found, list(cost = cost))
+}
+
+# NA for what the data leave open, and 0 for the failures of a component whose hazard is 0.
+without_unknown_counts <- function(found, inference, plan, fleet) {
+  fit <- inference$fit
+  everyone <- seq_len(inference$layout$m)
+  about <- rep_len(c(everyone, 0), length(found$failures))
+  counts <- c("failures", "parts")
+  found[counts] <- lapply(found[counts], function(own) replace(own, own < 1e-6, 0))
+  design <- fleet$values[[7]]
+  is_open <- NROW(design) > 0 && any(fit$status == "aliased")
+  if (is_open) {
+    points <- curve_points(rep(oldest_age(fit), nrow(design)))
+    is_open <- any(is_undetermined(inference, new_curves("cumhaz", everyone, NULL, points, design)))
+  }
+  warn_of_undetermined(fit, is_open, "forecast")
+  is_twin <- about %in% unlist(confounded_groups(fit))
+  of_failures <- c("failures", if (!plan$counts_parts) c("std_error", "lower", "upper"))
+  found[of_failures] <- lapply(found[of_failures], replace, is_twin, NA)
+  if (is_open) {
+    all <- c(of_failures, "parts", "lower", "upper")
+    found[all] <- lapply(found[all], `*`, NA)
+    found$cost <- lapply(found$cost, `*`, NA)
+  }
+  found
+}
+
+# The greatest age that parts commonly reach in a forecast. A part that is replaced starts anew.
+part_reach <- function(inference, fleet, outcomes, most, horizon) {
+  if (fleet$fastest == 0 || has_covariates(inference$fit$model)) {
+    return(0)
+  }
+  own <- utils::head(outcomes$replaced, -inference$layout$m)
+  renewed <- unique(unlist(outcomes$lists[own]))
+  lives <- vapply(renewed, function(j) late_age(inference, j, fleet$oldest[j]), numeric(1))
+  max(pmin(fleet$oldest + fleet$fastest * horizon, most, replace(most, renewed, lives)))
+}
+
+# The table of a simulated forecast, with what it rests on.
+simulated_table <- function(columns, found, plan, notes = NULL) {
+  errors <- list(
+    .pred_failures = found$failures_error, .pred_parts = found$parts_error,
+    .pred_lower = found$lower_error, .pred_upper = found$upper_error
+  )
+  errors <- errors[names(errors) %in% names(columns)]
+  means <- setdiff(names(errors), c(".pred_lower", ".pred_upper"))
+  largest <- function(values) plain_number(signif(max(0, values[is.finite(values)]), 2))
+  notes <- c(
+    describe_limits(plan$confidence, found$method, "prediction"),
+    paste0(
+      "The fleet is ", count_of(found$units, "unit"),
+      if (plan$is_repaired) ", repaired at every failure", ".",
+      if (found$lost > 0) {
+        paste0(" It lacks ", format_count(found$lost), " whose records end at a failure.")
+      }
+    ),
+    paste0(
+      "The simulation's standard error is at most ", largest(unlist(errors[means])),
+      " in an expected number, and ", largest(c(errors$.pred_lower, errors$.pred_upper)),
+      " in a limit."
+    ),
+    notes
+  )
+  structure(
+    new_noted_table(new_frame(columns), notes),
+    method = found$method, simulation_error = new_frame(c(columns[1:2], errors))
+  )
+}

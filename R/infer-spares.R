@@ -1,0 +1,88 @@
+#' Forecast the spare parts that a fleet will use
+#'
+#' Each unit runs on from the present age of each of its parts, and is repaired whenever it fails.
+#' The parts that are used are the culprits, the suspects that are swapped with them, and the parts
+#' that are changed on reaching `replace_at`.
+#'
+#' A failure of a component is dealt with as those that the fit attributes to it were: with the same
+#' suspects, and the same parts replaced. For a fit of first failures, every suspect is replaced.
+#' Planned work in the log is not carried on; give it as `replace_at`.
+#'
+#' The fleet is the units of the data that still run, unless you give another. A unit that is
+#' retired, or whose record ends at a failure, is not part of it. A unit's last conditions hold from
+#' then on, apart from the later steps of a schedule.
+#'
+#' @section Limits and simulation:
+#' The limits cover the number of parts that will in fact be used. They allow for chance, for the
+#' uncertainty of the estimates, and for that of the shares of the suspects. To stock spares that
+#' suffice 95% of the time, use `side = "upper"`.
+#'
+#' The forecast is simulated with seeds of its own, so it is repeatable and leaves R's random
+#' numbers alone. It prints its largest standard errors of simulation, and has them all in its
+#' attribute `simulation_error`. A unit can have at most 10,000 events within the horizon.
+#'
+#' @inheritSection predict.maskedcauses_fit Warnings
+#' @inheritParams forecast_failures
+#' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit.
+#' @param replace_at `NULL`, or the age at which a part is changed though it works: one positive
+#'   number, or numbers named by component. A part that is already older is changed at once.
+#' @param cumulative `FALSE` to count from each horizon to the next. They must then rise.
+#' @param cost `NULL`, or the price of a part: one number, or one for each component, named by it.
+#' @return A data frame with, for each horizon, a row for each component and a last one for their
+#'   sum: `.component`, `.horizon`, the expected numbers `.pred_failures` and `.pred_parts`, and the
+#'   limits of the parts, `.pred_lower` and `.pred_upper`. With `cost` it also has `.pred_cost`,
+#'   `.cost_lower` and `.cost_upper`.
+#' @examples
+#' file <- function(name) system.file("extdata", name, package = "maskedcauses")
+#' log <- read_masked(
+#'   file("work-orders.csv"), "hours", "suspects", "work",
+#'   unit = "machine", replaced = "parts", shipped = file("machines.csv")
+#' )
+#' fit <- fit_masked(log)
+#' forecast_spares(fit, horizon = 12, usage = "hours_a_month")
+#' forecast_spares(fit, 3000, side = "upper", replace_at = c(seal = 2500))
+#' @export
+forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newdata = NULL,
+                            usage = 1, replace_at = NULL, cumulative = TRUE, cost = NULL) {
+  fit <- up_to_date(fit)
+  inference <- open_inference(fit, fit_layout(fit, "fit"))
+  on.exit(close_inference(inference))
+  layout <- inference$layout
+  check_positive(horizon)
+  plan <- new_plan(horizon, new_confidence(conf.level, side), cumulative)
+  plan$counts_parts <- plan$is_repaired <- TRUE
+  if (!is.null(replace_at)) check_positive(replace_at, infinite = TRUE)
+  plan$replace_at <- by_component(replace_at %||% Inf, layout, "replace_at", Inf)
+  is_price <- function(x) x >= 0 & x < Inf
+  if (!is.null(cost)) check_numbers(cost, "cost", "prices of 0 or more", is_price)
+  plan$prices <- by_component(cost %||% 0, layout, "cost")
+  found <- simulated_forecast(inference, fleet_table(fit, newdata), usage, plan)
+  columns <- c(forecast_keys(layout, horizon), list(
+    .pred_failures = found$failures, .pred_parts = found$parts, .pred_lower = found$lower,
+    .pred_upper = found$upper
+  ))
+  if (!is.null(cost)) columns[c(".pred_cost", ".cost_lower", ".cost_upper")] <- found$cost
+  notes <- if (is.null(replace_at) && has_planned_work(fit$data)) {
+    "The log has planned replacements, and this forecast has none. Give them as `replace_at`."
+  }
+  simulated_table(columns, found, plan, notes)
+}
+
+has_planned_work <- function(df) has_units(df) && any(df$omega == "right" & df$x_replaced != "")
+
+# One number for all components, or numbers named by them. Those not named get the `default`.
+by_component <- function(values, layout, name, default = NULL) {
+  if (is.null(names(values)) && length(values) == 1) {
+    return(rep(as.double(values), layout$m))
+  }
+  places <- if (rlang::is_named(values)) {
+    match_components(names(values), layout, paste0("names(", name, ")"))
+  }
+  if (length(places) != length(values) || (is.null(default) && length(places) < layout$m)) {
+    each <- "numbers named by component"
+    if (is.null(default)) each <- "one for each component, named by it"
+    remedy <- paste0("The components are ", enumerate(quoted(layout$components), most = 12), ".")
+    fail_argument(name, paste("one number, or", each), values, remedy)
+  }
+  replace(rep(as.double(default %||% 0), layout$m), places, values)
+}
