@@ -15,7 +15,9 @@ plot_stress <- function(context, stress, p, is_use) {
   check_numbers(p, "p", "numbers between 0 and 1", function(p) p > 0 & p < 1)
   check_whole(length(p), "length(p)", most = 6)
   fit <- context$fit
-  covariates <- covariate_frame(fit$model, fit$data)
+  covariates <- covariate_frame(fit$model, seen_rows(fit))
+  of_rows <- covariate_frame(fit$model, fit$data)
+  is_worn <- has_changing_conditions(fit)
   stress <- choose_stress(covariates, stress)
   values <- c(
     covariates[[stress]], if (is_quantity(covariates[[stress]])) context$condition[[stress]]
@@ -41,7 +43,7 @@ plot_stress <- function(context, stress, p, is_use) {
   others <- context$condition[setdiff(names(context$condition), stress)]
   ggplot2::ggplot(curves, ggplot2::aes(.data$stress, .data$value)) +
     life_layers(curves, is_graded) +
-    unit_layers(context, position(covariates[[stress]])) +
+    list(if (!is_worn) unit_layers(context, position(of_rows[[stress]]))) +
     list(if (is_use) use_layer(position(context$condition[[stress]]))) +
     ggplot2::scale_y_log10(labels = plain_number) +
     colour_scale(length(p), "Life") +
@@ -51,6 +53,7 @@ plot_stress <- function(context, stress, p, is_use) {
       subtitle = band_note(context, curves),
       caption = fit_caption(
         fit, context$doubts, if (is_use) "The dashed line is the use condition.",
+        if (is_worn) "No unit is shown, as their conditions changed.",
         if (ncol(others) > 0) paste0("The lives are at ", describe_conditions(others), ".")
       )
     ) +
@@ -86,14 +89,14 @@ use_layer <- function(position) {
 # In each panel, the failures that may be that component's, and the survivors.
 unit_layers <- function(context, stress) {
   fit <- context$fit
-  kept <- thin(which(unit_counts(fit$data) > 0), most_points)
-  df <- fit$data[kept, , drop = FALSE]
-  rows <- fit_rows(replace(fit, "data", list(df)), context$layout)
-  chances <- row_chances(fit, context$layout, df)
-  is_survivor <- rows$upper == Inf
-  age <- ifelse(is_survivor, rows$lower, (rows$lower + rows$upper) / 2)
+  rows <- event_rows(fit$data, model_columns(fit$model))
+  kept <- thin(which(rows$count > 0), most_points)
+  chances <- row_chances(fit, context$layout, fit$data)[, kept, drop = FALSE]
+  is_survivor <- rows$upper[kept] == Inf
+  half_interval <- (rows$end - rows$lower)[kept] / 2
   points <- component_curves(context, function(j) {
     kind <- ifelse(is_survivor, "Still running", ifelse(chances[j, ] == 1, "Failed", "Suspected"))
+    age <- rows$ages[j, kept] - half_interval
     data.frame(stress = stress[kept], value = age, kind = kind, chance = chances[j, ])
   })
   points <- points[points$value > 0 & (points$chance > 0 | points$kind == "Still running"), ]
@@ -108,6 +111,15 @@ plot_residuals <- function(context) {
   counts <- unit_counts(fit$data)
   residuals <- martingale_residuals(fit, context$layout, fit$data)
   covariates <- Filter(Negate(is.matrix), covariate_frame(fit$model, fit$data))
+  # The step of a schedule in which a row ends depends on when it failed.
+  scheduled <- header_key(scheduled_names(history_of(fit$data)$schedule))
+  covariates <- covariates[!header_key(names(covariates)) %in% scheduled]
+  if (length(covariates) == 0) {
+    fail(
+      "model", "Residuals cannot be plotted against the conditions of a schedule, or a matrix.",
+      remedy = "`plot(fit, \"cumulative\")` shows the fit in each step."
+    )
+  }
   bins <- lapply(covariates, residual_bins)
   means <- component_curves(context, function(j) {
     do.call(rbind, unname(Map(function(bin, name) {

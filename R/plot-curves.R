@@ -73,6 +73,13 @@ component_plot <- function(context, curves, title, y) {
 
 plot_survival <- function(context) {
   curve <- curve_of(context, "survival", context$ages)
+  if (has_covariates(context$fit$model)) {
+    # Histories under many conditions give no estimate at one of them without the model.
+    return(
+      age_plot(context, curve, "System survival", "Still working") + fitted_line(curve) +
+        ggplot2::scale_y_continuous(labels = percent)
+    )
+  }
   steps <- system_steps(context$fit, context$layout)
   colours <- stats::setNames(c(palette_colours[1], "black"), c("Fitted model", steps$name))
   # Between inspections nothing is known, and a step there would lie above any good fit.
@@ -85,7 +92,10 @@ plot_survival <- function(context) {
     ggplot2::geom_line(ggplot2::aes(colour = names(colours)[1]), linewidth = 0.8, na.rm = TRUE) +
     ggplot2::scale_colour_manual(NULL, values = colours) +
     ggplot2::scale_y_continuous(labels = percent) +
-    ggplot2::labs(caption = fit_caption(context$fit, context$doubts, steps$note))
+    ggplot2::labs(caption = fit_caption(
+      context$fit, context$doubts, steps$note,
+      if (has_units(context$fit$data)) "Each unit counts until its first part is replaced."
+    ))
 }
 
 within_ages <- function(points, context) {

@@ -5,7 +5,8 @@ plot_arguments <- local({
   list(
     survival = c(banded, "ages"), components = by_age, hazard = by_age, cause = by_age,
     probability = by_age, profile = c("param", "conf.level"),
-    residuals = c("component", "conf.level"), stress = c(banded, "component", "stress", "p")
+    residuals = c("component", "conf.level"), stress = c(banded, "component", "stress", "p"),
+    cumulative = c("component", "ages"), timeline = "ages"
   )
 })
 
@@ -31,6 +32,8 @@ covariate_plots <- c("stress", "residuals")
 #' | `"profile"` | The profile likelihood of each parameter. This type serves any model |
 #' | `"stress"` | Each component's life against a covariate, with limits and the data |
 #' | `"residuals"` | Each component's mean [residual][residuals.maskedcauses_fit] by covariate |
+#' | `"cumulative"` | Each component's mean cumulative failures, observed and fitted |
+#' | `"timeline"` | The events of up to 40 units. Masked data have this plot too |
 #'
 #' Each component has a panel, and each fitted line a confidence band. The points of a probability
 #' plot assume no family. With known causes and exact ages they are the Kaplan-Meier estimate for
@@ -40,7 +43,12 @@ covariate_plots <- c("stress", "residuals")
 #' With covariates, `"survival"` and `"probability"` show the system at each level in the data, and
 #' at `newdata`. Data with more than six levels are put in four groups by their fitted lives.
 #'
-#' @param object,x A fit, or the result of [simulation_study()].
+#' For a log or a schedule the default is `"cumulative"`. That and the time line go by the age of
+#' the unit, and the plots of components by that of the part. The points of a probability plot are
+#' then at the ages that would give the same wear at `newdata`, and masked failures are split as the
+#' fit splits them.
+#'
+#' @param object,x A fit, masked data, or the result of [simulation_study()].
 #' @param type A string. For a study: `"coverage"`, `"bias"`, `"rmse"`, `"mean_width"` or
 #'   `"converged"`.
 #' @param component Names or numbers of the components to show. The default is all, or of more than
@@ -73,7 +81,7 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
                                       conf.level = 0.95, ..., method = NULL, newdata = NULL,
                                       stress = NULL, p = 0.1, ages = NULL) {
   check_dots(...)
-  if (missing(type) && is.null(object[["series"]])) type <- "profile"
+  if (missing(type)) type <- default_plot(object)
   type <- choose_one(type, names(plot_arguments))
   confidence <- new_confidence(conf.level, method = method)
   given <- c(
@@ -81,7 +89,8 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
     method = !is.null(method), newdata = !is.null(newdata), stress = !is.null(stress),
     p = !missing(p), ages = !is.null(ages)
   )
-  by_level <- has_covariates(object[["model"]]) && type %in% c("survival", "probability")
+  by_level <- has_covariates(object[["model"]]) && type %in% c("survival", "probability") &&
+    !is_history(object$data)
   used <- plot_arguments[[type]]
   if (by_level) used <- c("newdata", "ages", if (given[["newdata"]]) c("conf.level", "method"))
   unused <- setdiff(names(given)[given], used)
@@ -91,7 +100,7 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
     return(plot_profiles(object, param, conf.level))
   }
   if (type %in% covariate_plots) covariate_layout(object, "object")
-  context <- plot_context(up_to_date(object), component, confidence, newdata, ages)
+  context <- plot_context(up_to_date(object), type, component, confidence, newdata, ages)
   on.exit(close_inference(context$inference))
   if (by_level) {
     return(plot_levels(context, type == "probability", given[["newdata"]]))
@@ -103,29 +112,39 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
     cause = plot_causes(context),
     probability = plot_probability(context),
     stress = plot_stress(context, stress, p, given[["newdata"]]),
-    residuals = plot_residuals(context)
+    residuals = plot_residuals(context),
+    cumulative = plot_cumulative(context),
+    timeline = plot_timeline(
+      object$data, context$layout$components, model_columns(object$model), ages
+    )
   )
+}
+
+default_plot <- function(fit) {
+  if (is.null(fit[["series"]])) {
+    return("profile")
+  }
+  if (is_history(fit$data)) "cumulative" else "survival"
 }
 
 #' @rdname autoplot
 #' @export
 plot.maskedcauses_fit <- function(x, type = NULL, ...) {
-  type <- type %||% if (is.null(x[["series"]])) "profile" else "survival"
-  print(autoplot.maskedcauses_fit(x, type, ...))
+  print(autoplot.maskedcauses_fit(x, type %||% default_plot(x), ...))
 }
 
 # The caption: what is wrong with the fit, and any other notes. NULL if there is nothing to say.
 fit_caption <- function(fit, ...) wrap_caption(vapply(diagnoses(fit), `[[`, character(1), 2), ...)
 
+check_age_range <- function(ages) {
+  is_range <- function(ages) length(ages) == 2 && ages[1] >= 0 && ages[1] < ages[2] && ages[2] < Inf
+  if (!is.null(ages)) check_numbers(ages, "ages", "two finite ages, the lesser first", is_range)
+}
+
 # What the plots of a series fit share.
-plot_context <- function(fit, component, confidence, newdata, ages) {
+plot_context <- function(fit, type, component, confidence, newdata, ages) {
   layout <- fit_layout(fit)
-  if (!is.null(ages)) {
-    is_range <- function(ages) {
-      length(ages) == 2 && ages[1] >= 0 && ages[1] < ages[2] && ages[2] < Inf
-    }
-    check_numbers(ages, "ages", "two finite ages, the lesser first", is_range)
-  }
+  check_age_range(ages)
   ends <- ages %||% c(0, oldest_age(fit))
   condition <- one_condition(fit, newdata)
   layout <- at_conditions(layout, design_matrix(fit$model, condition))
@@ -142,13 +161,19 @@ plot_context <- function(fit, component, confidence, newdata, ages) {
       paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
     }
   )
+  is_of_system <- type %in% c("survival", "cause")
+  whose_age <- if (has_units(fit$data)) if (is_of_system) " of a new unit" else " of the part"
+  shown_note <- if (length(shown) < layout$m) {
+    paste("Showing", length(shown), "of", layout$m, "components.")
+  }
   list(
     fit = fit, layout = layout, condition = condition, shown = shown, inference = inference,
     confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = banded_points),
-    age_label = paste0("Age", in_unit(fit[["time_label"]])), doubts = doubts,
+    age_label = paste0("Age", whose_age, in_unit(fit[["time_label"]])), doubts = doubts,
+    shown_note = shown_note,
     notes = c(
       doubts, if (!is.null(condition)) paste0("At ", describe_conditions(condition), "."),
-      if (length(shown) < layout$m) paste("Showing", length(shown), "of", layout$m, "components.")
+      shown_note
     )
   )
 }

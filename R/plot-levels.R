@@ -35,7 +35,7 @@ level_curves <- function(context, ages) {
       values <- matrix(predicted(context$inference, target)$estimate, length(ages))
       drop(values %*% proportions(unit_counts(sampled)))
     }
-    steps <- data_steps(own, context$layout)
+    steps <- data_steps(own, context$layout)[[1]]
     steps <- nonparametric_survival(steps, survival(steps$first_entry))
     named <- function(df) if (NROW(df) > 0) cbind(df, level = factor(name, names(groups)))
     list(

@@ -7,18 +7,17 @@ points_on_paper <- 300
 # See rust_steps(). The curves are the system's, or each component's.
 data_steps <- function(fit, layout, by_component = FALSE) {
   columns <- frame_with_design(fit$model, fit$data)$values
-  steps <- native(rust_steps(layout$spec, if (by_component) core_par(fit), columns, plot_width))
-  c(steps, last_age = oldest_age(fit))
+  native(rust_steps(layout$spec, if (by_component) core_par(fit), columns, plot_width))
 }
 
-#' @param steps From `data_steps()`, and the number of one of its curves.
+#' @param steps One of the curves of `data_steps()`.
 #' @param level The fitted survival at the first entry. With late entry the data speak only of
 #'   systems that lived to then.
 #' @return A list: its `name`; its `curve` of `age` and survival as `value`; its `points` for
 #'   probability paper, with the share that has failed as `value`; and a `note` for the caption.
 #' @noRd
-nonparametric_survival <- function(steps, level, number = 1) {
-  own <- steps$curves[[number]]
+nonparametric_survival <- function(steps, level) {
+  own <- steps$curve
   start <- steps$first_entry
   # At an exact failure, the middle of the step is the usual plotting position.
   position <- level * if (steps$has_intervals) own$after else (own$before + own$after) / 2
@@ -37,7 +36,7 @@ nonparametric_survival <- function(steps, level, number = 1) {
 }
 
 system_steps <- function(fit, layout = fit_layout(fit)) {
-  steps <- data_steps(fit, layout)
+  steps <- data_steps(fit, layout)[[1]]
   nonparametric_survival(
     steps, exp(-system_value(layout, core_par(fit), "cumhaz", steps$first_entry))
   )
@@ -47,8 +46,8 @@ system_steps <- function(fit, layout = fit_layout(fit)) {
 component_steps <- function(fit, layout = fit_layout(fit)) {
   steps <- data_steps(fit, layout, by_component = TRUE)
   lapply(seq_len(layout$m), function(j) {
-    spent <- system_value(layout, core_par(fit), "cumhaz", steps$first_entry, j)
-    nonparametric_survival(steps, exp(-spent), j)
+    spent <- system_value(layout, core_par(fit), "cumhaz", steps[[j]]$first_entry, j)
+    nonparametric_survival(steps[[j]], exp(-spent))
   })
 }
 

@@ -50,10 +50,11 @@ paper_lines <- function(height) {
 family_paper <- function(context, j, shown) {
   layout <- context$layout
   par <- replace(core_par(context$fit), is_fraction(layout), 1)
+  design <- design_matrix(context$fit$model, context$condition)
   own <- function(shares) {
-    curves <- new_curves(
-      "quantile", j, points = curve_points(pmin(pmax(shares, 0, na.rm = TRUE), 1))
-    )
+    points <- curve_points(pmin(pmax(shares, 0, na.rm = TRUE), 1))
+    conditions <- design[rep(1, length(shares)), , drop = FALSE]
+    curves <- new_curves("quantile", j, NULL, points, conditions)
     replace(log(native(rust_values(layout$spec, par, curves))), is.na(shares), NA)
   }
   # A shape that has run away makes no paper.
@@ -105,7 +106,10 @@ plot_probability <- function(context) {
     panels("component", length(context$shown), "free") +
     ggplot2::labs(caption = fit_caption(
       context$fit, context$notes, steps[[1]]$note,
-      "The points assume no family. Each panel has the paper of its own family."
+      paste0(
+        if (!is_history(context$fit$data)) "The points assume no family. ",
+        "Each panel has the paper of its own family."
+      )
     ))
 }
 
@@ -114,6 +118,8 @@ component_details <- function(context, j) {
   layout <- context$layout
   own <- layout$owner %in% c(0, j) & layout$parameter != "masking"
   values <- paste(layout$parameter[own], plain_number(signif(context$fit$par[own], 3)))
+  # The parameters are those at covariates of 0, not at the plot's.
+  if (has_covariates(context$fit$model)) values <- NULL
   if (j %in% vanished_components(context$fit, layout)) values <- "no estimate"
   failures <- count_of(round(context$inference$attributed[j]), "failure")
   paste(c(family_label(layout$families[j]), failures, values), collapse = "\n")

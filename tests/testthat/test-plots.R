@@ -10,7 +10,11 @@ skip_unless_drawn_alike <- function(names) {
 test_that("each plot of a fit looks as it did", {
   skip_unless_drawn_alike(c(plot_types, "turnbull", "sensitivity"))
   estimate <- example_fit()
-  for (type in plot_types) vdiffr::expect_doppelganger(type, autoplot(estimate, type))
+  repaired <- fit_masked(example_log())
+  for (type in plot_types) {
+    shown <- if (type %in% c("cumulative", "timeline")) repaired else estimate
+    vdiffr::expect_doppelganger(type, autoplot(shown, type))
+  }
   inspected <- fit_masked(weibull_data(observe = every_row_type()))
   vdiffr::expect_doppelganger("turnbull", autoplot(inspected))
   vdiffr::expect_doppelganger("sensitivity", autoplot(masking_sensitivity(estimate)))
