@@ -1,6 +1,8 @@
 # The strongest other ways to do the same job. Each goes from a data frame and a start to the
 # maximum and its covariance.
 
+`%||%` <- rlang::`%||%`
+
 load_tmb <- function() {
   folder <- file.path("out", "tmb")
   dir.create(folder, recursive = TRUE, showWarnings = FALSE)
@@ -10,9 +12,9 @@ load_tmb <- function() {
   dyn.load(TMB::dynlib(file.path(folder, "series")))
 }
 
-candidate_matrix <- function(df) do.call(cbind, df[startsWith(names(df), "x")])
+candidate_matrix <- function(df) do.call(cbind, df[grepl("^x[0-9]", names(df))])
 
-fit_tmb <- function(df, start, family = "weibull", fraction = numeric()) {
+fit_tmb <- function(df, start, family = "weibull", fraction = numeric(), ages = NULL) {
   design <- as.matrix(df[startsWith(names(df), "z")]) + 0
   start <- matrix(start, 2 + ncol(design))
   effects <- start[-(1:2), , drop = FALSE]
@@ -22,7 +24,8 @@ fit_tmb <- function(df, start, family = "weibull", fraction = numeric()) {
   data <- list(
     log_t = log(df$t), failed = as.integer(df$omega == "exact"),
     candidate = candidate_matrix(df) + 0L, design = design,
-    family = match(family, c("weibull", "lognormal", "gamma")) - 1L
+    family = match(family, c("weibull", "lognormal", "gamma")) - 1L,
+    log_from = log(ages$from %||% matrix(1, 0, 0)), log_to = log(ages$to %||% matrix(1, 0, 0))
   )
   parameters <- list(theta = theta, effects = effects, logit_fraction = stats::qlogis(fraction))
   objective <- TMB::MakeADFun(data, parameters, DLL = "series", silent = TRUE)
@@ -32,6 +35,17 @@ fit_tmb <- function(df, start, family = "weibull", fraction = numeric()) {
 
 # The first component is defective, so its fraction is third in `start`.
 fit_defective_tmb <- function(df, start) fit_tmb(df, start[-3], fraction = start[3])
+
+# Of a log whose suspects were replaced. Its units must be numbers.
+fit_log_tmb <- function(df, start) {
+  df <- as.data.frame(df)[order(df$unit, df$t), ]
+  is_first <- !duplicated(df$unit)
+  before <- ifelse(is_first, 0, c(0, df$t[-nrow(df)]))
+  fitted <- apply(candidate_matrix(df), 2, function(swapped) {
+    before[cummax(seq_along(before) * (is_first | c(FALSE, swapped[-nrow(df)])))]
+  })
+  fit_tmb(df, start, ages = list(from = before - fitted, to = df$t - fitted))
+}
 
 fit_survreg <- function(df, start) {
   terms <- c("1", names(df)[startsWith(names(df), "z")])

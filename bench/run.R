@@ -126,7 +126,7 @@ for (n in c(1e3, 1e5)) {
   report(paste(name, "vectorised R"), "", against(fit_weibull_in_r, weibull, df, start))
 }
 report(
-  "One Weibull component, 100,000 rows: times survreg", "40",
+  "One Weibull component, 100,000 rows: times survreg", "30",
   against(fit_survreg, weibull, seeded(weibull, c(1.5, 100), 1e5, tau = 120), c(1, 150))
 )
 others <- list(
@@ -164,7 +164,7 @@ report(
   against_with_covariates(fit_tmb, theta)
 )
 report(
-  "One Weibull component, 5 covariates, 100,000 rows: times survreg", "15",
+  "One Weibull component, 5 covariates, 100,000 rows: times survreg", "11.25",
   against_with_covariates(fit_survreg, c(1.5, 100))
 )
 
@@ -334,6 +334,7 @@ report(
 )
 
 source(file.path("bench", "whole-job.R"))
+source(file.path("bench", "repair-logs.R"))
 
 if (grepl(pattern, "fused pass")) {
   command <- c(

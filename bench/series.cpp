@@ -11,6 +11,9 @@ Type objective_function<Type>::operator()() {
   DATA_IMATRIX(candidate);
   DATA_INTEGER(family);
   DATA_MATRIX(design);  // Only Weibull components have covariates.
+  // For a log of Weibull parts: their log ages where each span begins, or -Inf, and where it ends.
+  DATA_MATRIX(log_from);
+  DATA_MATRIX(log_to);
   PARAMETER_VECTOR(theta);
   PARAMETER_MATRIX(effects);
   PARAMETER_VECTOR(logit_fraction);  // Of the first components, which must be Weibull.
@@ -24,7 +27,12 @@ Type objective_function<Type>::operator()() {
     for (int j = 0; j < candidate.cols(); j++) {
       bool counts = failed(i) && candidate(i, j);
       int a = 2 * j, b = 2 * j + 1;
-      if (family == weibull) {
+      if (log_to.rows() > 0) {
+        Type cumulative = exp(value(a) * (log_to(i, j) - theta(b)));
+        nll += cumulative;
+        if (log_from(i, j) > -INFINITY) nll -= exp(value(a) * (log_from(i, j) - theta(b)));
+        if (counts) hazard += value(a) * cumulative * exp(log_t(i) - log_to(i, j));
+      } else if (family == weibull) {
         Type age = design.cols() > 0 ? log_t(i) - shift(i, j) : log_t(i);
         Type cumulative = exp(value(a) * (age - theta(b)));
         if (j < fraction.size()) {
