@@ -6,6 +6,10 @@ use super::{Kind, Quantity, threshold};
 use crate::family::Role;
 use crate::runner::{Interruptible, Runner};
 
+/// In a log, most lives are seen to their end. With `f` such failures and a free shape, the
+/// likelihood ratio's mean is about this over `f` above 1, as it is for the mean of a normal sample.
+const BARTLETT: f64 = 1.5;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Confidence {
     /// How far the log-likelihood falls at a limit.
@@ -18,7 +22,15 @@ pub struct Confidence {
 
 impl Confidence {
     pub(super) fn drop_for(&self, region: &Region, quantity: &Quantity) -> f64 {
-        if region.has_no_failures(quantity) { self.drop_without_failures } else { self.drop }
+        if region.has_no_failures(quantity) {
+            self.drop_without_failures
+        } else if region.problem.sample.has_renewals
+            && !matches!(quantity.kind, Kind::Parameter(..))
+        {
+            self.drop * (1.0 + BARTLETT / region.failures_behind_shapes(quantity).max(2.0))
+        } else {
+            self.drop
+        }
     }
 }
 

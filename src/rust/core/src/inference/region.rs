@@ -169,6 +169,16 @@ pub struct Region<'a> {
 }
 
 impl<'a> Region<'a> {
+    /// The failures of a quantity's components, or infinity if none of their shapes is free.
+    pub(super) fn failures_behind_shapes(&self, quantity: &Quantity) -> f64 {
+        let (problem, subjects) = (&self.problem, quantity.subjects());
+        let mut shapes = subjects.iter().filter_map(|&j| problem.model.components[j].shape());
+        if shapes.all(|slot| problem.space.is_held(slot)) {
+            return f64::INFINITY;
+        }
+        subjects.iter().map(|&j| self.nested.failures_of(problem, j)).sum()
+    }
+
     fn new(mut problem: Problem<'a>, top: Vec<f64>) -> Interruptible<Self> {
         let top = problem.space.project(top);
         let is_unimodal = has_one_mode(&problem) && problem.sole.iter().all(|&sole| sole > 0.0);
