@@ -102,12 +102,19 @@ check_order_of_dates <- function(table, sale, end, undated) {
   }
 }
 
-describe_months <- function(times) {
+# For each row that is dated by its month alone, the age in the middle of that; otherwise NA.
+month_middles <- function(times) (times$months$lower + times$time) / 2
+
+describe_months <- function(times, is_log) {
   dates <- times$dates
   if (!is.null(times$months) || any(is_month(dates$since), is_month(dates$shipped))) {
     c(
       "Some dates are known only to the month. Sales are taken at the middle of their month, and",
-      "survivors at the end of theirs. A failure is an interval that is one month wide."
+      if (is_log) {
+        "so is work on a unit. A record ends at the end of its month."
+      } else {
+        "survivors at the end of theirs. A failure is an interval that is one month wide."
+      }
     )
   }
 }

@@ -58,13 +58,15 @@
 #'
 #' A column `replaced` has the last word on what was replaced. Two failures may have one age, and
 #' `count` is then their number. Replacements before `entry` set the ages of the parts, and failures
-#' before it do not count. After a failure within an interval, new parts start at its end.
+#' before it do not count. After a failure within an interval, new parts start at its end. Work that
+#' is dated by its month alone is put at the middle of that month.
 #'
 #' A record must reach the present, or lives look too short. Give each unit a last row, or `as_of`,
 #' or an asset list in `shipped`. That list has a row for each unit, also for those that have no
 #' work order. Its columns have the names that the log's have: the unit, the last reading or date,
-#' and as far as they apply the date of service, the entry and a status. Its other columns are
-#' copied to the log's rows. A column of dates in the log shows a meter that runs backwards.
+#' and as far as they apply the date of service and the entry. A column of statuses shows which
+#' units are retired. Its other columns are copied to the log's rows.
+#' A column of dates in the log shows a meter that runs backwards.
 #'
 #' Without `unit`, a table whose rows seem to be events gets a warning of class
 #' `maskedcauses_warning_repeated_units`. `vignette("repair-logs")` has an example.
@@ -170,7 +172,8 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
   if (!quiet) {
     note_failures_at_zero(found$census$at_zero, table)
     census <- if (nrow(result) == table$rows) found$census else take_census(result)
-    inform(paste(describe_masked(result, census, describe_months(times)), collapse = "\n"))
+    months <- describe_months(times, has_units(result))
+    inform(paste(describe_masked(result, census, months), collapse = "\n"))
   }
   result
 }

@@ -107,6 +107,12 @@ settle_intervals <- function(table, times, kinds) {
   vague <- if (!is.null(times$months)) {
     which(!is.na(times$months$lower) & kinds %in% c("exact", "interval"))
   }
+  if (!is.null(table$units) && length(vague) > 0) {
+    # A unit is repaired at once, and does not stay failed until the month ends.
+    is_moment <- kinds[vague] == "exact" & is.na(upper[vague] %||% NA)
+    time[vague[is_moment]] <- month_middles(times)[vague[is_moment]]
+    vague <- vague[!is_moment]
+  }
   if (length(vague) > 0) {
     upper <- upper %||% rep(NA_real_, length(time))
     time[vague] <- times$months$lower[vague]

@@ -77,6 +77,10 @@ history_columns <- function(table, rows, stated, times, others, replaced, assets
   repeats <- failure_repeats(table, columns$n_units, is_failure)
   columns$n_units <- NULL
   columns$x_replaced <- read_replaced(table, rows, events, replaced)
+  if (!is.null(times$months)) {
+    is_work <- !is_failure & columns$x_replaced != "" & !is.na(times$months$lower)
+    columns$t[is_work] <- month_middles(times)[is_work]
+  }
   name <- unit_column_name(table)
   if (is_text(others[[name]])) others[[name]] <- like_column(table$units, others[[name]])
   # The times are checked here, where faults can be told by the user's own lines.
@@ -152,7 +156,7 @@ warn_of_lost_time <- function(table, ages, is_failure, ends) {
       ),
       paste0(
         locate_rows(rows, table$origin$lines, table$units),
-        ": no later row. Lives look too short without that time, and forecasts omit these units."
+        ": no later row. If they ran on, lives look too short. Forecasts omit these units."
       ),
       c(
         "Give each unit a last row with its present age, or an asset list in `shipped`.",
@@ -210,6 +214,9 @@ describe_events <- function(x, census) {
     ),
     if (unrenewed > 0) {
       paste(count_of(unrenewed, "failure"), "replaced nothing, and left the parts as old as before")
+    },
+    if (census$tied_failures > 0) {
+      paste(count_of(census$tied_failures, "failure"), "at the same moment as another of the unit")
     },
     if (retired > 0) paste(count_of(retired, "unit"), "retired")
   )

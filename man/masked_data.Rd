@@ -148,13 +148,15 @@ a status may be one of these, or a word like it:\tabular{ll}{
 
 A column \code{replaced} has the last word on what was replaced. Two failures may have one age, and
 \code{count} is then their number. Replacements before \code{entry} set the ages of the parts, and failures
-before it do not count. After a failure within an interval, new parts start at its end.
+before it do not count. After a failure within an interval, new parts start at its end. Work that
+is dated by its month alone is put at the middle of that month.
 
 A record must reach the present, or lives look too short. Give each unit a last row, or \code{as_of},
 or an asset list in \code{shipped}. That list has a row for each unit, also for those that have no
 work order. Its columns have the names that the log's have: the unit, the last reading or date,
-and as far as they apply the date of service, the entry and a status. Its other columns are
-copied to the log's rows. A column of dates in the log shows a meter that runs backwards.
+and as far as they apply the date of service and the entry. A column of statuses shows which
+units are retired. Its other columns are copied to the log's rows.
+A column of dates in the log shows a meter that runs backwards.
 
 Without \code{unit}, a table whose rows seem to be events gets a warning of class
 \code{maskedcauses_warning_repeated_units}. \code{vignette("repair-logs")} has an example.

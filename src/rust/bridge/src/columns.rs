@@ -180,6 +180,7 @@ fn rust_census(columns: Input, components: i32) -> Robj {
                     vector([Kind::Exact, Kind::Right, Kind::Left, Kind::Interval].map(of_kind)),
                 units = sample.systems,
                 watched_failures = sample.failures,
+                tied_failures = sample.tied_failures,
                 masked = naming(2).abs(),
                 anyone = naming(model.components.len().max(2)).abs(),
                 at_zero = at_zero.collect::<Vec<_>>()

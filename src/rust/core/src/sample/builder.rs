@@ -111,8 +111,13 @@ impl<'a> Builder<'a> {
         self.keeps_times
     }
 
-    pub(super) fn count_history(&mut self, count: f64) {
+    pub(super) fn count_history(&mut self, count: f64, has_renewals: bool) {
         self.sample.systems += count;
+        self.sample.has_renewals |= has_renewals;
+    }
+
+    pub(super) fn count_tie(&mut self, count: f64) {
+        self.sample.tied_failures += count;
     }
 
     pub(super) fn note_entry(&mut self, is_late: bool) {

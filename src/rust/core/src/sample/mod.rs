@@ -134,6 +134,10 @@ pub struct Sample {
     /// Only histories have these: their conditions, and each component's greatest log age.
     pub timeline: Option<Arc<Timeline>>,
     pub own_oldest: Vec<f64>,
+    /// Whether any unit ran on with a new part.
+    pub has_renewals: bool,
+    /// The failures at the very moment of another event of their unit.
+    pub tied_failures: f64,
     pub failures: f64,
     /// The total time that systems were seen to work.
     pub exposure: f64,

@@ -12,12 +12,15 @@ impl Builder<'_> {
         if count == 0.0 {
             return;
         }
-        self.count_history(count);
+        self.count_history(count, histories.at(unit.rows.end - 1).1.iter().any(|&time| time > 0.0));
         let (mut before, mut watched_from): (&[f64], f64) = (&[], 0.0);
         let mut ages = vec![0.0; 3 * sets.components];
         for place in unit.rows.clone() {
             let (span, fitted) = histories.at(place);
             let row = Row { count, ..span };
+            if row.upper == watched_from && place > unit.rows.start {
+                self.count_tie(span.count.min(count));
+            }
             let is_late = row.entry > std::mem::replace(&mut watched_from, row.end());
             if span.count == 0.0 {
                 continue;
