@@ -15,7 +15,7 @@ read_indicators <- function(table, survivor, components, unstated) {
   considered <- !(survivor %||% FALSE) & !Reduce(`&`, blank)
   denials <- lapply(seq_along(names), is_among, c(no_words, "f"))
   flags <- lapply(seq_along(names), function(j) {
-    marked <- is_among(j, c(yes_words, "x", "\u2713"))
+    marked <- is_among(j, indicator_marks)
     denied <- denials[[j]]
     # A blank means no, unless the column has its own word for that. A star could mean either.
     unread <- which(considered & !marked & !denied & (!blank[[j]] | any(denied) | is_among(j, "*")))

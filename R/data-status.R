@@ -3,6 +3,8 @@
 yes_words <- c("1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero")
 no_words <- c("0", "false", "no", "n", "falsch", "faux", "falso")
 
+indicator_marks <- c(yes_words, "x", "\u2713")
+
 survivor_words <- c(
   "censored", "suspended", "suspension", "running", "still running", "survived", "survivor",
   "surviving", "working", "operating", "in service", "right censored", "unfailed", "not failed",

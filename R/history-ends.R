@@ -9,7 +9,9 @@ read_assets <- function(shipped, wanted, reading) {
   shipped <- second_table(shipped, "shipped", wanted, optional)
   is_absent <- vapply(wanted, function(name) length(matching_columns(name, shipped)) == 0, TRUE)
   check_asset_columns(wanted, names(which(is_absent)), reading$as_of)
-  table <- new_table(shipped, wanted[!is_absent | names(wanted) == "unit"])
+  wanted_here <- wanted[!is_absent | names(wanted) == "unit"]
+  wanted_here$status <- wanted_here$status %||% column_of_statuses(shipped)
+  table <- new_table(shipped, wanted_here)
   table <- c(table, list(data = shipped, of = " of `shipped`"))
   table <- with_units(without_error_cells(table, names(table$cells)))
   again <- which(table$units %in% table$units[duplicated(table$units)])
@@ -22,6 +24,17 @@ read_assets <- function(shipped, wanted, reading) {
   }
   table$times <- read_times(table, reading$decimal_mark, reading$date_order, reading$as_of, NULL)
   table
+}
+
+running_words <- c("active", "idle", "down", "standby", "stored", "in repair", "in use")
+
+# The name of a column that calls some units retired, or NULL.
+column_of_statuses <- function(shipped) {
+  has_retired <- function(column) {
+    is_text(column) && is.null(dim(column)) &&
+      any(tolower(trimws(valid_utf8(as.character(unique(column))))) %in% event_words$retired)
+  }
+  Find(function(name) has_retired(shipped[[name]]), names(shipped))
 }
 
 check_asset_columns <- function(wanted, absent, as_of) {
@@ -108,6 +121,13 @@ listed_ends <- function(table, ages, assets, in_list, closed) {
       "Fill these in, or end their records in the log."
     )
   }
+  undated <- intersect(which(are_retired(assets) & assets$times$undated), in_list[closed == Inf])
+  if (length(undated) > 0) {
+    fail_in_cells(
+      assets, "status", undated, "a unit that is retired needs the date of that.",
+      paste0("Give it in a column ", code(assets$names$time), " of `shipped`, or in the log.")
+    )
+  }
   late <- which(ages > age[table$units])
   if (length(late) > 0) {
     fail_in_cells(
@@ -124,12 +144,12 @@ are_retired <- function(assets) {
     return(logical())
   }
   words <- word_key(assets$cells$status)
-  is_known <- is_blank(words) | words %in% c(survivor_words, "active", event_words$end)
+  is_known <- is_blank(words) | words %in% c(survivor_words, running_words, event_words$end)
   rows <- which(!is_known & !words %in% event_words$retired)
   if (length(rows) > 0) {
     fail_in_cells(
       assets, "status", rows, "each status must say whether the unit still runs.",
-      "Use \"running\" or \"retired\". If the column means something else, rename it."
+      "Use \"running\" or \"retired\". If the column means something else, leave it out."
     )
   }
   !is_known

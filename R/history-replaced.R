@@ -37,8 +37,12 @@ usual_replacements <- function(table, rows, events) {
   has_names <- is.atomic(cells) && !is.null(cells) && !is.logical(cells)
   if (has_names) warn_of_unreplaced(table, events %in% c("", "inspection"), components)
   if (any(is_planned)) {
-    named <- if (has_names) read_parts(table, "cause", components, is_planned)
-    blank <- which(is_planned & (!has_names | lengths(named$lists)[named$places %||% NA] == 0))
+    named <- if (has_names) {
+      read_parts(table, "cause", components, is_planned)
+    } else {
+      marked_parts(table, components, is_planned)
+    }
+    blank <- which(is_planned & lengths(named$lists)[named$places] == 0)
     if (length(blank) > 0) {
       fail_in_cells(
         table, "status", blank, "planned work must say which parts it replaced.",
@@ -51,6 +55,12 @@ usual_replacements <- function(table, rows, events) {
   found$lists <- c(found$lists, list(seq_along(components)))
   found$places[is_whole] <- length(found$lists)
   found
+}
+
+# The distinct `lists` of the parts that indicator columns mark in the `chosen` rows.
+marked_parts <- function(table, components, chosen) {
+  is_marked <- lapply(table$cells$cause, by_distinct, function(x) word_key(x) %in% indicator_marks)
+  distinct_sets(lapply(is_marked[indicator_order(components, table$names$cause)], `&`, chosen))
 }
 
 # A part that is named where nothing failed may have been changed.
