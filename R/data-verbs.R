@@ -84,6 +84,7 @@ rbind.masked_data <- function(...) {
   first <- Find(is_masked_data, parts)
   check_joinable(parts[tables])
   parts[tables] <- with_same_columns(lapply(parts[tables], like_table, first))
+  if (has_units(first)) warn_of_shared_units(parts[tables], history_of(first)$unit)
   restore_masked(do.call(rbind.data.frame, parts), first)
 }
 

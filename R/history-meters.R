@@ -73,14 +73,17 @@ warn_of_slips <- function(table, ages, units) {
   after <- rows[-1]
   moves <- sign(ages[after] - ages[before]) * (units[after] == units[before])
   # A log may have its latest rows first.
-  slips <- which(moves * sum(moves) < 0)
-  if (length(slips) > 0 && steps_for_each_slip * length(slips) <= sum(moves != 0)) {
+  slips <- which(moves * (if (sum(moves) < 0) -1 else 1) < 0)
+  steps <- sum(moves != 0)
+  is_by_unit <- steps >= steps_for_each_slip && sum(diff(units) != 0) < nlevels(table$units)
+  if (length(slips) > 0 && (is_by_unit || steps_for_each_slip * length(slips) <= steps)) {
     warn_in_cells(
       table, "time", sort(unique(c(before[slips], after[slips]))),
-      "a meter may run backwards: these rows are out of order, and nearly all others are in order.",
+      "a meter may run backwards: these rows are out of order, though the table is not shuffled.",
       c(
         "They were sorted by their readings. If that is right, sort the table to silence this.",
-        "If a meter was changed, add its last reading to those of the new one."
+        "If a meter was changed, add its last reading to those of the new one.",
+        if (is_by_unit) "If these are times between failures, add them up for each unit."
       )
     )
   }

@@ -61,7 +61,8 @@ names_units <- function(column, name, columns) {
   if (!are_labels(column) || any(words %in% group_words) || !anyDuplicated(column)) {
     return(FALSE)
   }
-  is_identifier <- any(words %in% identifier_words, grepl("^(serial|asset)", words))
+  spellings <- c(words, paste(words, collapse = ""))
+  is_identifier <- any(spellings %in% identifier_words, grepl("^(serial|asset)", words))
   coded <- as_coded(column)
   sizes <- tabulate(coded$places, length(coded$values))
   if (!is_identifier && length(column) > most_rows_a_unit * sum(sizes > 0)) {
@@ -127,6 +128,28 @@ warn_of_repeats_in_frame <- function(df) {
     kinds <- if (is.character(values$kinds)) values$kinds else c("right", "exact")[values$kinds + 1]
     warn_of_repeated_units(
       list(t = values$time, omega = kinds, t_entry = values$entry, n_units = values$counts), others
+    )
+  }
+}
+
+# Two logs that each have a unit of one name over the same ages may be of two fleets.
+warn_of_shared_units <- function(logs, name) {
+  spans <- do.call(rbind, lapply(Filter(nrow, logs), function(log) {
+    ages <- split(log$t, unit_text(log[[name]]))
+    data.frame(unit = names(ages), from = vapply(ages, min, 0), to = vapply(ages, max, 0))
+  }))
+  if (NROW(spans) < 2) {
+    return(invisible())
+  }
+  spans <- spans[order(spans$unit, spans$from), ]
+  later <- spans[-1, ]
+  earlier <- spans[-nrow(spans), ]
+  shared <- unique(later$unit[which(later$unit == earlier$unit & later$from < earlier$to)])
+  if (length(shared) > 0) {
+    caution(
+      "ambiguous", "These logs have the same units over the same ages, and now share their rows.",
+      paste0("They are ", enumerate(quoted(shared)), "."),
+      "If they are different units, give them different names.", units = shared
     )
   }
 }

@@ -144,12 +144,27 @@ condition_rows <- function(df, at_ends = FALSE) {
 
 # `f` of the rows of all the steps. A fault in some cells is told by the rows of `df` itself.
 on_condition_rows <- function(df, f) {
-  if (is.null(history_of(df)$schedule)) {
+  if (!is_history(df)) {
     return(f(df))
   }
   withCallingHandlers(f(condition_rows(df)), maskedcauses_error_data = function(error) {
-    quietly(f(condition_rows(df, at_ends = TRUE)))
+    if (has_units(df)) explain_last_spans(df, error$column)
+    if (!is.null(history_of(df)$schedule)) quietly(f(condition_rows(df, at_ends = TRUE)))
   })
+}
+
+# The rows that end the records may have been added, and have no conditions.
+explain_last_spans <- function(df, name) {
+  cells <- if (is_string(name)) .subset2(df, name)
+  rows <- if (is.atomic(cells) && is.null(dim(cells))) which(is.na(cells))
+  if (length(rows) > 0 && all(rows %in% event_rows(df)$last)) {
+    fail_in_rows(
+      paste0("Each unit needs its ", code(name), " from its last event to the end of its record."),
+      name, rows, "missing in the unit's last row",
+      "Give that column to the asset list, or give each unit a last row in the log.",
+      units = unit_names(df)
+    )
+  }
 }
 
 # The conditions that any unit of a fit's data has met, with their counts.

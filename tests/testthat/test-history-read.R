@@ -99,7 +99,7 @@ test_that("repeated units get a warning without `unit`, and lots, plants and sup
   expect_repeats(read(table), "unit = \"unit\"")
   expect_silent(read(table, unit = FALSE))
   long <- transform(swapped_log(), status = status == "failed", pace = NULL)
-  for (name in c("Serial No.", "machine_id", "kessel")) {
+  for (name in c("Serial No.", "S/N", "machine_id", "kessel")) {
     expect_repeats(read(setNames(long, c(name, names(long)[-1]))))
   }
   frame <- masked_frame(c(5, 9, 7, 8), list(1, NULL, 1, NULL), vin = c(1, 1, 2, 2))
@@ -166,4 +166,52 @@ test_that("histories survive what users do to a table, or the fit refuses it", {
   for (table in broken) expect_refusal(fit_masked(table), class = "history")
   plain <- read_table(data.frame(t = 1:2, why = c("a", "b"), unit = "z", pace = 1), unit = FALSE)
   expect_refusal(rbind(data, plain))
+})
+
+test_that("work that is dated by its month loses no running time", {
+  days <- c(10, 20, 45, 100, 160)
+  table <- data.frame(unit = 1, t = format(as.Date("2025-01-01") + days, "%Y-%m"))
+  read <- function(...) {
+    masked_data(
+      table, "t", since = "since", unit = "unit", as_of = "2025-07-20", ...,
+      shipped = data.frame(unit = 1, since = "2025-01-01")
+    )
+  }
+  expect_equal(unname(coef(fit_masked(read(quiet = TRUE), "exponential"))), 5 / 200)
+  expect_message(read(), "1 failure at the same moment")
+})
+
+test_that("an asset list says which units are retired, whatever its column is called", {
+  orders <- small_log()[small_log()$status == "failed", c("unit", "t", "why")]
+  assets <- data.frame(unit = LETTERS[1:4], t = 1200, state = c("idle", "Scrapped", "", "running"))
+  data <- read_table(orders, unit = "unit", shipped = assets)
+  expect_identical(unique(data$unit[data$is_retired]), "B")
+  dated <- transform(assets, t = NULL, since = "2020-01-01")
+  expect_refusal(
+    read_table(
+      transform(orders, t = as.Date("2020-01-01") + t), unit = "unit", since = "since",
+      shipped = dated, as_of = "2025-01-01"
+    ),
+    "retired needs the date.*of unit \"B\""
+  )
+})
+
+test_that("planned work can mark its parts in indicator columns", {
+  table <- transform(small_log(), seal = +grepl("seal", why), motor = +grepl("motor", why))
+  data <- read_log(table, cause = c("seal", "motor"), components = c("motor", "seal"))
+  expect_identical(data$x_replaced, read_log()$x_replaced)
+})
+
+test_that("times between failures, and two fleets with the same names, get warnings", {
+  table <- swapped_log()
+  gaps <- transform(table, t = ave(t, unit, FUN = function(t) diff(c(0, t))))
+  ends <- table[table$status == "end", c("unit", "t")]
+  expect_warning(read_log(gaps[gaps$status == "failed", ], shipped = ends), "between failures")
+  expect_doubt(rbind(read_log(table), read_log(swapped_log(2))), "same units over the same ages")
+})
+
+test_that("conditions that the end of a record lacks are asked for by unit", {
+  orders <- transform(small_log()[small_log()$status != "end", ], z = 1:7)
+  data <- read_log(orders, shipped = data.frame(unit = LETTERS[1:3], t = 1200))
+  expect_refusal(fit_masked(data, formula = ~z), "last event to the end.*of units \"A\"")
 })
