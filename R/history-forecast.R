@@ -15,6 +15,50 @@ new_plan <- function(horizon, confidence, cumulative = TRUE, max_age = Inf) {
   )
 }
 
+# A fleet may leave out replacements that the fit's log has, as its units' last rows alone do.
+warn_of_lost_parts <- function(fit, df) {
+  place <- matching_columns(history_of(fit$data)$unit, df)
+  if (length(place) != 1) {
+    return(invisible())
+  }
+  names <- unique(unit_text(df[[place]]))
+  units <- match(unit_text(df[[place]]), names)
+  ages <- greatest_by(unit_ages(fit, df), units, length(names))
+  last_change <- function(log, units) {
+    rows <- which(log$x_replaced != "" & log$t <= ages[units])
+    greatest_by(log$t[rows], units[rows], length(names))
+  }
+  known <- last_change(fit$data, match(unit_text(unit_names(fit$data)), names))
+  rows <- which((known > if (has_units(df)) last_change(df, units) else -Inf)[units])
+  if (length(rows) > 0) {
+    caution(
+      "argument", "`newdata` lacks replacements, so some parts are taken to be too old.",
+      paste0(locate_rows(rows, NULL, df[[place]]), ": the fit's log has newer parts."),
+      "Give all of those units' rows of the masked data as `newdata`.", rows = rows
+    )
+  }
+}
+
+# Units that are given none of the conditions of the fit's schedule follow that schedule.
+with_fit_schedule <- function(fit, df) {
+  schedule <- history_of(fit$data)$schedule
+  is_given <- lengths(lapply(scheduled_names(schedule), matching_columns, df)) > 0
+  if (is.null(schedule) || !is.null(history_of(df)$schedule) || any(is_given)) {
+    return(df)
+  }
+  if (!has_units(df)) {
+    rows <- which(working_rows(fit, df))
+    others <- .subset(df, !grepl(own_column_pattern, names(df)) & names(df) != "delta")
+    columns <- list(t = unit_ages(fit, df), omega = "right", n_units = 0 * fleet_counts(df))
+    columns$n_units[rows] <- fleet_counts(df)[rows]
+    columns[paste0("x", seq_len(fit$series$m))] <- list(FALSE)
+    df <- new_frame(c(lapply(columns, rep_len, nrow(df)), others))
+  }
+  meaning <- table_meaning(df)
+  meaning$history$schedule <- schedule
+  with_marks(df, meaning)
+}
+
 #' The units of `df` as Rust runs them on
 #' @return A list: their `values` and each row's `usage`; the greatest present age of each part, as
 #'   `oldest`, and the `fastest` usage; and the number of units that are `lost` at a failure.

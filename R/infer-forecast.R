@@ -136,22 +136,9 @@ fleet_table <- function(fit, newdata) {
   df <- as_fit_table(fit, newdata)
   df <- with_meaning(df, table_meaning(df, fit$model$candset))
   warn_of_uncounted(df)
-  if (!has_units(df)) warn_of_lost_histories(fit, df)
-  df
-}
-
-warn_of_lost_histories <- function(fit, df) {
-  if ("x_replaced" %in% names(df)) event_log(df, TRUE)
-  place <- if (has_units(fit$data)) matching_columns(history_of(fit$data)$unit, df)
-  repaired <- if (length(place) == 1) unique(unit_names(fit$data)[fit$data$x_replaced != ""])
-  rows <- if (length(repaired) > 0) which(unit_text(df[[place]]) %in% unit_text(repaired))
-  if (length(rows) > 0) {
-    caution(
-      "argument", "In `newdata`, every part is taken to be as old as its unit.",
-      paste0(locate_rows(rows, NULL, df[[place]]), ": the fit's log has newer parts."),
-      "Give those units' rows of the masked data as `newdata`.", rows = rows
-    )
-  }
+  if (!has_units(df) && "x_replaced" %in% names(df)) event_log(df, TRUE)
+  if (has_units(fit$data)) warn_of_lost_parts(fit, df)
+  with_fit_schedule(fit, df)
 }
 
 # A rate of usage for each row. That of a row which is not `wanted` may be blank.
@@ -166,6 +153,8 @@ fleet_usage <- function(usage, df, wanted) {
       fail_argument("usage", "named by every unit that runs, if it has names", usage, remedy)
     }
     usage <- replace(usage[places], !wanted, 0)
+  } else if (has_units(df) && is.numeric(usage) && !length(usage) %in% c(1, nrow(df))) {
+    fail_argument("usage", "one number, numbers named by unit, or the name of a column", usage)
   }
   unit_values(usage, "usage", df, "rates of usage", "newdata")
 }

@@ -103,6 +103,8 @@ test_that("units under a schedule are run on through its later steps", {
   spent <- function(spans) (sum(spans * exp(-par[3] * 0:2)) / par[2])^par[1]
   share <- 1 - exp(spent(c(60, 40, 0)) - spent(c(60, 60, 10)))
   expect_close(quietly(forecast_failures(estimate, 30))$.pred_failures[1], 30 * share, 0.005)
+  later <- quietly(forecast_failures(estimate, 30, newdata = data.frame(t = 100, n_units = 60)))
+  expect_close(later$.pred_failures[1], 60 * share, 0.005)
   expect_refusal(predict(estimate, times = 10), "follow a schedule")
 })
 
@@ -130,5 +132,18 @@ test_that("bad arguments of a forecast of spares are refused", {
   refused("It lacks", usage = c("P-01" = 1, "P-02" = 2))
   refused("at most 10,000 events", horizon = 1e9, class = "size")
   refused("at most 10,000 events", replace_at = 1e-9, class = "size")
-  expect_warning(forecast_spares(estimate, 10, newdata = data.frame(machine = "P-01", hours = 5)))
+  refused("named by unit", usage = 1:60)
+})
+
+test_that("a fleet that lacks the replacements of the fit's log gets a warning", {
+  table <- swapped_log(n = 12)
+  estimate <- fit_masked(read_log(table))
+  fleets <- list(
+    subset(estimate$data, omega == "right"), table[table$status == "end", ],
+    table[table$status == "end", c("unit", "t")]
+  )
+  for (fleet in fleets) {
+    expect_warning(forecast_spares(estimate, 1, newdata = fleet), "lacks replacements")
+  }
+  expect_silent(forecast_spares(estimate, 1, newdata = table[table$unit == "u3", ]))
 })
