@@ -71,6 +71,7 @@ has_distant_origin <- function(fit, layout) {
 unit_scores <- function(x, ...) {
   layout <- fit_layout(x, "x")
   warn_of_dots(...)
+  check_enough_units(x$data, "A sandwich error")
   shown <- shown_parameters(x, layout)
   found <- frame_with_design(x$model, x$data)
   if (has_covariates(x$model)) found$values$design <- sweep(found$values$design, 2, shown$centre)

@@ -149,3 +149,21 @@ history_assumptions <- function(df) {
     if (is_history(df)) "where conditions change, wear accumulates (cumulative exposure)"
   )
 }
+
+# With fewer units than this, the differences between them say little.
+few_units <- 10
+
+# For a `method` that learns the errors from the differences between units.
+check_enough_units <- function(df, method) {
+  units <- if (has_units(df)) sum(case_counts(df)) else Inf
+  remedy <- "Go by the likelihood limits, or by `bootstrap_fit(type = \"parametric\")`."
+  if (units < 2) {
+    fail("history", paste(method, "compares units, and this log has only one."), remedy = remedy)
+  }
+  if (units < few_units) {
+    caution(
+      "imprecise", paste(method, "compares units, so with few its limits are too narrow."),
+      paste0("This log has ", count_of(units, "unit"), "."), remedy
+    )
+  }
+}

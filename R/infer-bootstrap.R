@@ -50,7 +50,10 @@ bootstrap_fit <- function(fit, replicates = 1000, type = c("cases", "parametric"
       "not_converged", "Only a converged fit can be bootstrapped.", remedy = "`summary()` says why."
     )
   }
-  if (type == "cases") check_dots(...)
+  if (type == "cases") {
+    check_dots(...)
+    check_enough_units(fit$data, "The case bootstrap")
+  }
   replicate <- if (is.null(fit[["series"]])) general_replicates else series_replicates
   new_bootstrap(fit, replicate(fit, replicates, type, ...), type)
 }

@@ -40,7 +40,12 @@ test_that("the case bootstrap draws whole units", {
     unit = c(1, 1, 1, 1, 2, 2), t = c(3, 5, 9, 10, 4, 20), status = c(1, 1, 1, 0, 1, 0)
   )
   estimate <- fit_masked(read_log(table, cause = NULL), "exponential")
-  drawn <- withr::with_seed(1, bootstrap_fit(estimate, 60))$replicates
+  expect_warning(
+    drawn <- withr::with_seed(1, bootstrap_fit(estimate, 60))$replicates,
+    "has 2 units", class = "maskedcauses_warning_imprecise"
+  )
+  alone <- update(estimate, data = estimate$data[1:4, ])
+  expect_refusal(bootstrap_fit(alone), "only one", "history")
   expect_setequal(round(drawn, 8), round(c(3 / 10, 4 / 30, 1 / 20), 8))
 })
 
@@ -69,16 +74,17 @@ test_that("simulated step tests follow their schedule", {
   expect_lt(max(abs(coef(again) - coef(estimate)) / se(again)), 3.5)
 })
 
-test_that("limits of a life are where the profile of histories has fallen", {
+test_that("limits of a life are where the profile of histories has fallen, with Bartlett's factor", {
   data <- read_log(swapped_log())
   estimate <- fit_masked(data)
   life <- predict(estimate, p = 0.1, component = "a", conf.int = TRUE)
   value <- loglik(estimate$model)
+  failures <- summary(estimate)$components$failures[1]
   for (limit in limit_columns(life)) {
     top <- nlminb_top(function(x) {
       value(data, c(exp(x[1]), limit / (-log(0.9))^exp(-x[1]), exp(x[2:3])))
     }, log(unname(coef(estimate)))[-2])
-    expect_close(2 * (estimate$loglik - top), qchisq(0.95, 1), 1e-4)
+    expect_close(2 * (estimate$loglik - top), qchisq(0.95, 1) * (1 + 1.5 / failures), 1e-3)
   }
 })
 
