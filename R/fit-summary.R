@@ -161,7 +161,9 @@ extrapolation_note <- function(inference) {
   fit <- inference$fit
   oldest <- oldest_age(fit)
   failed <- -expm1(-system_value(inference$layout, core_par(fit), "cumhaz", oldest))
-  if (fit$converged && failed < 0.25 && failed * fit$nobs > 1e-6 && sum(inference$attributed) > 0) {
+  is_early <- failed < 0.25 && failed * fit$nobs > 1e-6 && sum(inference$attributed) > 0
+  # Under changing conditions, an age does not tell the wear.
+  if (fit$converged && is_early && !has_changing_conditions(fit)) {
     list(paste0(
       "Only ", signif(100 * failed, 2), "% fail by the oldest age in the data, ", signif(oldest, 4),
       ". The shares, and any life beyond that age, are extrapolations."

@@ -27,10 +27,11 @@ plot_cumulative <- function(context) {
   })
   range <- context$range %||% c(0, last)
   colours <- c(Observed = "black", "Fitted model" = palette_colours[1])
-  age_plot(
-    context, curves[curves$age >= range[1] & curves$age <= range[2], ], "Mean cumulative failures",
-    "Failures of an average unit"
-  ) +
+  # Where a unit ends at its failure, the same sum is the cumulative hazard.
+  titles <- c("Mean cumulative failures", "Failures of an average unit")
+  if (!has_units(fit$data)) titles <- c("Cumulative hazard, as the units ran", "Cumulative hazard")
+  curves <- curves[curves$age >= range[1] & curves$age <= range[2], ]
+  age_plot(context, curves, titles[1], titles[2]) +
     ggplot2::geom_line(ggplot2::aes(colour = names(colours)[2]), linewidth = 0.8, na.rm = TRUE) +
     ggplot2::geom_step(
       ggplot2::aes(y = .data$observed, colour = names(colours)[1]), linewidth = 0.4
