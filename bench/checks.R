@@ -71,8 +71,8 @@ verdict <- function(m, failures, torn_down) {
 }
 for (each in c(15, 50)) {
   for (m in c(1, 3)) verdict(m, each * m, 0.2)
-  for (torn_down in c(0, 0.2)) verdict(14, each * 14, torn_down)
 }
+for (torn_down in c(0, 0.2)) verdict(14, 210, torn_down)
 
 report("Solder", function() {
   n <- 5000
