@@ -13,6 +13,9 @@ plot_arguments <- local({
 # The ages at which a curve with a band is computed.
 banded_points <- 80
 
+# More panels than this are so narrow that half as many serve.
+most_wide_panels <- 9
+
 # More panels than this are too small to read.
 most_panels <- 24
 
@@ -161,6 +164,8 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
       paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
     }
   )
+  is_narrow <- type != "survival" && length(shown) > most_wide_panels
+  points <- banded_points / if (is_narrow) 2 else 1
   is_of_system <- type %in% c("survival", "cause")
   whose_age <- if (has_units(fit$data)) if (is_of_system) " of a new unit" else " of the part"
   shown_note <- if (length(shown) < layout$m) {
@@ -168,7 +173,7 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
   }
   list(
     fit = fit, layout = layout, condition = condition, shown = shown, inference = inference,
-    confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = banded_points),
+    confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = points),
     age_label = paste0("Age", whose_age, in_unit(fit[["time_label"]])), doubts = doubts,
     shown_note = shown_note,
     notes = c(

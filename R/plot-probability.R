@@ -27,7 +27,7 @@ paper_ages <- function(context, seen) {
     least <- if (context$range[1] > 0) context$range[1] else min(ends[1], context$range[2] / 10)
     ends <- c(least, context$range[2])
   }
-  exp(seq(log(ends[1]), log(ends[2]), length.out = banded_points))
+  exp(seq(log(ends[1]), log(ends[2]), length.out = length(context$ages)))
 }
 
 # The least and the greatest share to show: those of the points, and of the line among them.
