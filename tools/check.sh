@@ -62,8 +62,8 @@ check_package() {
   export R_PROFILE_USER="$top/out/check-profile.R" R_CRAN_WEB="$repository" R_CRAN_SRC="$repository"
   export _R_CHECK_XREFS_REPOSITORIES_="$repository" _R_CHECK_CRAN_INCOMING_REMOTE_=false
   export _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 NOT_CRAN=true TESTTHAT_PARALLEL=true
-  # The threshold of R 4.5 and later.
-  export _R_CHECK_PKG_SIZES_THRESHOLD_=10
+  # R 4.5 and later allow an installed package 10 MB. The tarball gets as much.
+  export _R_CHECK_PKG_SIZES_THRESHOLD_=10 _R_CHECK_CRAN_INCOMING_TARBALL_THRESHOLD_=1e7
   R CMD check --as-cran --no-manual --install=check:install.log --library=library maskedcauses_*.tar.gz
   grep '^\[ FAIL' maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1
   grep -qx 'Status: OK' maskedcauses.Rcheck/00check.log
