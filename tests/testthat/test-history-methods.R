@@ -74,7 +74,7 @@ test_that("simulated step tests follow their schedule", {
   expect_lt(max(abs(coef(again) - coef(estimate)) / se(again)), 3.5)
 })
 
-test_that("limits of a life are where the profile of histories has fallen, with Bartlett's factor", {
+test_that("limits of a life are where the profile has fallen, with Bartlett's factor", {
   data <- read_log(swapped_log())
   estimate <- fit_masked(data)
   life <- predict(estimate, p = 0.1, component = "a", conf.int = TRUE)
