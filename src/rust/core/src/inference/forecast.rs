@@ -4,7 +4,8 @@
 //! (Tian, Nordman and Meeker, 2022). A lower limit is the upper limit of the units that are spared.
 
 use super::count::{Count, last_accepted};
-use super::region::{Fitted, Goal, Point, Region};
+use super::fitted::Fitted;
+use super::region::{Goal, Point, Region};
 use super::settle::Parabola;
 use super::walk::{LOOSE, ROUGH_GAIN};
 use super::{Confidence, Fleet, Interval, Kind, Link, Quantity};

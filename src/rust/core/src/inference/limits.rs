@@ -1,6 +1,7 @@
 //! Likelihood limits of many quantities. Along a curve, each starts from its neighbour's.
 
-use super::region::{Fitted, Goal, Region};
+use super::fitted::Fitted;
+use super::region::{Goal, Region};
 use super::walk::{Extreme, LimitSearch};
 use super::{Kind, Quantity, threshold};
 use crate::family::Role;

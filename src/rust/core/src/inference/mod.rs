@@ -6,6 +6,7 @@
 mod condense;
 mod count;
 mod delta;
+mod fitted;
 mod fixed_rule;
 mod fleet;
 mod forecast;
@@ -20,10 +21,10 @@ mod threshold;
 mod walk;
 
 pub use delta::{Estimate, Spread};
+pub use fitted::Fitted;
 pub use fleet::{Cohort, Cohorts, Fleet, Spell};
 pub use forecast::{delta_counts, likelihood_counts};
 pub use limits::{Confidence, Interval, likelihood_limits};
 pub use link::Link;
 pub use plausible::Plausible;
 pub use quantity::{Kind, Quantity};
-pub use region::Fitted;

@@ -4,7 +4,8 @@
 //! normal number then picks the point whose log-likelihood has fallen by half its square (Sweeting,
 //! 1996), and the moves of all the coordinates are added. So skew and bounds are kept.
 
-use super::region::{Fitted, Region};
+use super::fitted::Fitted;
+use super::region::Region;
 use crate::family::{Draws, Role};
 use crate::fit::problem::Problem;
 use crate::runner::{Interruptible, Runner};

@@ -1,0 +1,105 @@
+//! A fit, and the regions around it in which its limits are sought.
+
+use super::region::Region;
+use crate::family::{Lifetime, Role};
+use crate::fit::problem::Problem;
+use crate::fit::search::best_mode;
+use crate::fit::start::Nested;
+use crate::fit::{Constraints, Limits};
+use crate::likelihood::Likelihood;
+use crate::model::Model;
+use crate::runner::{Interruptible, Runner};
+
+/// A shape that rests on few failures is also tried at no more than this times the system's.
+const STEEPEST_TRUSTED: f64 = 3.0;
+/// Limits stay in coordinates, so a level may go as far as the flattest shape needs it to.
+const FARTHEST_LEVEL: f64 = 1e7;
+/// A shape of 10,000 is as good as a step, and steeper ones are slow to integrate. The log of a
+/// shape may still go `LOG_ROOM` past its estimate.
+const LOG_STEP_SHAPE: f64 = 9.2;
+const LOG_ROOM: f64 = 4.0;
+/// The share of a fit's search that the check of one limit may take.
+const EFFORT: f64 = 0.05;
+
+/// A fit, as far as likelihood limits need it.
+pub struct Fitted<'a> {
+    pub model: &'a Model,
+    pub likelihood: &'a Likelihood,
+    pub values: &'a [f64],
+    pub constraints: &'a Constraints,
+    /// The slots of the shapes that rest on too few failures for the likelihood ratio to hold.
+    pub weak_shapes: &'a [usize],
+}
+
+impl<'a> Fitted<'a> {
+    fn problem(&self, runner: &'a Runner) -> Problem<'a> {
+        let limits = Limits { effort: EFFORT, ..Limits::default() };
+        let mut problem =
+            Problem::new(self.model, self.likelihood, self.constraints, limits, runner).condensed();
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        for (i, parameter) in self.model.parameters.iter().enumerate() {
+            match parameter.role {
+                Role::Rate | Role::Location => {
+                    problem.space.set_outer(i, 0, -FARTHEST_LEVEL);
+                    problem.space.set_outer(i, 1, FARTHEST_LEVEL);
+                }
+                Role::Shape(shape) => {
+                    let sign = shape.steep_sign();
+                    let end = sign * LOG_STEP_SHAPE.max(sign * top[i] + LOG_ROOM);
+                    problem.space.set_outer(i, shape.steep_end(), problem.space.clamp(i, end));
+                }
+                _ => {}
+            }
+        }
+        problem
+    }
+
+    /// For each component, the slope of its log cumulative hazard in log time at the oldest age,
+    /// over the shape of one Weibull for the whole system.
+    pub fn relative_steepness(&self, runner: &'a Runner) -> Interruptible<Vec<f64>> {
+        let problem = self.problem(runner);
+        let system = Nested::new(&problem)?.slope;
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let relative = |(j, lifetime): (usize, Lifetime)| {
+            let last = problem.sample.oldest(j);
+            (lifetime.at(last).log_hazard - lifetime.log_cumulative(last).value).exp() / system
+        };
+        Ok(self.model.map.lifetimes(&top).into_iter().enumerate().map(relative).collect())
+    }
+
+    /// Around the estimate.
+    pub(super) fn region(&self, runner: &'a Runner) -> Interruptible<Region<'a>> {
+        let problem = self.problem(runner);
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        Region::new(problem, top)
+    }
+
+    /// The region around the estimate. A chance cluster of failures can raise a steep weak shape
+    /// far above the truth, so the region around the best fit without one follows.
+    pub(super) fn regions(&self, runner: &'a Runner) -> Interruptible<Vec<Region<'a>>> {
+        let problem = self.problem(runner);
+        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let mut tamed = problem.clone();
+        let mut regions = vec![Region::new(problem, top.clone())?];
+        let (sample, slope) = (tamed.sample, STEEPEST_TRUSTED * regions[0].nested.slope);
+        for (j, component) in self.model.components.iter().enumerate() {
+            let Some(i) = component.shape().filter(|i| self.weak_shapes.contains(i)) else {
+                continue;
+            };
+            let parameter = self.model.parameters[i];
+            if let Role::Shape(shape) = parameter.role {
+                let cap = (component.family.shape_like)(slope, sample.units.recip())
+                    + parameter.time_power * sample.oldest(j);
+                tamed.space.bounds[i][shape.steep_end()] = tamed.space.clamp(i, cap);
+            }
+        }
+        if tamed.space.project(top.clone()) != regions[0].top.coordinates {
+            tamed.space = tamed.holding_thresholds(&top);
+            let mode = best_mode(&tamed, None)?;
+            if mode.climb.evaluation.is_usable() {
+                regions.push(Region::new(tamed, mode.climb.point)?);
+            }
+        }
+        Ok(regions)
+    }
+}
