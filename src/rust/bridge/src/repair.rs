@@ -103,7 +103,6 @@ fn forecast_record(found: &Forecast, units: f64) -> Value {
     };
     record!(
         units = units,
-        futures = found.futures as f64,
         failures = with_na(&found.expected[0]),
         parts = with_na(&found.expected[1]),
         failures_error = with_na(&found.errors[0]),

@@ -58,7 +58,6 @@ pub struct Forecast {
     pub standard_errors: Vec<f64>,
     /// The lower and the upper, each with its error of simulation.
     pub limits: Vec<[[f64; 2]; 2]>,
-    pub futures: usize,
 }
 
 pub struct Request<'a> {
@@ -109,7 +108,7 @@ impl<'a> Request<'a> {
         let (units, counted) = (self.fleet.units(), usize::from(self.plan.counts_parts));
         let affordable = (FUTURE_WORK / (units * self.work(events, false))) as usize;
         let is_whole = affordable >= FUTURES[0];
-        forecast.futures = affordable.clamp(FUTURES[0], FUTURES[1]);
+        let futures = affordable.clamp(FUTURES[0], FUTURES[1]);
         let most_events = (RUNAWAY * (1.0 + events)).min(4.0 * MOST_EVENTS as f64) as usize;
         let world = |future: usize| {
             let stream = &mut stream(Purpose::Parameters, future, 0);
@@ -127,7 +126,7 @@ impl<'a> Request<'a> {
         };
         forecast.standard_errors = moments(&means)[1].clone();
         forecast.limits = if is_whole {
-            let counts = self.runner.map(forecast.futures, |future| {
+            let counts = self.runner.map(futures, |future| {
                 let found =
                     self.run(&world(future)?, units as usize, (Purpose::Future, future), false);
                 self.or_endless(found.map(|tally| self.counted(&tally)))
