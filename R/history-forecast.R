@@ -47,10 +47,9 @@ with_fit_schedule <- function(fit, df) {
     return(df)
   }
   if (!has_units(df)) {
-    rows <- which(working_rows(fit, df))
+    counts <- fleet_counts(df) * working_rows(fit, df)
     others <- .subset(df, !grepl(own_column_pattern, names(df)) & names(df) != "delta")
-    columns <- list(t = unit_ages(fit, df), omega = "right", n_units = 0 * fleet_counts(df))
-    columns$n_units[rows] <- fleet_counts(df)[rows]
+    columns <- list(t = unit_ages(fit, df), omega = "right", n_units = counts)
     columns[paste0("x", seq_len(fit$series$m))] <- list(FALSE)
     df <- new_frame(c(lapply(columns, rep_len, nrow(df)), others))
   }
