@@ -34,8 +34,10 @@ usual_replacements <- function(table, rows, events) {
   is_whole <- events == "overhaul" | (events == "planned" & length(components) == 1)
   is_planned <- events == "planned" & !is_whole
   cells <- table$cells$cause
-  has_names <- is.atomic(cells) && !is.null(cells) && !is.logical(cells)
-  if (has_names) warn_of_unreplaced(table, events %in% c("", "inspection"), components)
+  has_names <- length(table$names$cause) == 1
+  if (has_names && !is.null(cells) && !is.logical(cells)) {
+    warn_of_unreplaced(table, events %in% c("", "inspection"), components)
+  }
   if (any(is_planned)) {
     named <- if (has_names) {
       read_parts(table, "cause", components, is_planned)

@@ -202,6 +202,12 @@ test_that("planned work can mark its parts in indicator columns", {
   expect_identical(data$x_replaced, read_log()$x_replaced)
 })
 
+test_that("planned work can name its parts in a list column", {
+  table <- small_log()
+  table$why <- strsplit(table$why, "|", fixed = TRUE)
+  expect_identical(expect_silent(read_log(table))$x_replaced, read_log()$x_replaced)
+})
+
 test_that("times between failures, and two fleets with the same names, get warnings", {
   table <- swapped_log()
   gaps <- transform(table, t = ave(t, unit, FUN = function(t) diff(c(0, t))))
