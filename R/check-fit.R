@@ -48,6 +48,7 @@ checks_of <- function(inference) {
   adjusted <- adjusted_p_values(table)
   is_family <- table$test == "family"
   verdict <- c(
+    vapply(as_notes(fit_end_of_cover(inference$fit)), paste, "", collapse = " "),
     family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
     masking$note %||% masking_verdict(inference, adjusted[!is_family])
   )
@@ -182,10 +183,18 @@ next_step <- function(inference, j) {
     if (helps) {
       fraction <- coef(confined)[[paste0(layout$components[j], ".fraction")]]
       paste0(
-        "Its failures level off, as if only ", percent(signif(fraction, 2)),
-        " of the units could have them. If so, try `defective = ",
-        deparse1(layout$components[defective]), "`. Wrong records can look the same, as when",
-        " later failures were not reported. "
+        "Its failures level off. ",
+        if (is.null(warranty_of(fit$data)) && !is_history(fit$data)) {
+          paste(
+            "First rule out the end of cover: if later failures were not reported, as under a",
+            "warranty with a limit of age or of the meter, read the data with `warranty`. "
+          )
+        } else {
+          "Wrong records can look so, as when later failures were not reported. "
+        },
+        "If the records are whole, it is as if only ", percent(signif(fraction, 2)),
+        " of the units could have them: try `defective = ", deparse1(layout$components[defective]),
+        "`. "
       )
     } else {
       paste(
@@ -196,6 +205,7 @@ next_step <- function(inference, j) {
     if (has_covariates(fit$model) && !has_shape_terms(fit$model)) {
       "If a covariate may change the shape, try `shape_formula`. "
     },
+    paste0(calendar_note(fit), " ", recycle0 = TRUE),
     "Look at `plot(fit, \"probability\")`, and try `compare_families()` on the data."
   )
 }

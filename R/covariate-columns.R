@@ -23,7 +23,9 @@ formula_variables <- function(formula, df, model) {
     is_needed <- !is_part && (is.null(value) || is_bare || is_column)
     is_there <- length(matching_columns(name, others)) > 0
     if (is_needed && !is_there) {
-      fail_missing_column("covariate", name, df, "Every covariate must be a column of the data.")
+      remedy <- "Every covariate must be a column of the data."
+      if (name == "usage") remedy <- "Read the data with `meter`, and terms that have a `usage`."
+      fail_missing_column("covariate", name, df, remedy)
     }
     is_there && (is_needed || is.function(value))
   }
@@ -47,7 +49,7 @@ covariate_column <- function(name, df) {
 # The columns of `df` that have those `kinds`, under the names that the formula has for them.
 # Under a schedule, a row has the conditions in which it ends.
 read_covariates <- function(df, kinds) {
-  df <- condition_rows(df, at_ends = TRUE)
+  df <- condition_rows(with_typical_usage(df), at_ends = TRUE)
   read <- function(kind, name) read_cells(covariate_column(name, df), kind, name)
   new_frame(Map(read, kinds, names(kinds)), nrow(df))
 }

@@ -75,6 +75,8 @@ describe_effects <- function(fit, layout, coefficients, on_shape = FALSE) {
     j <- max(layout$owner[i], 1)
     object <- effect_object(blocks[[b]], k, layout$families[j], shapes[[j]])
     words <- effect_words(blocks[[b]], k, object)
+    words$is_usage <- identical(words$variable, "usage") && !on_shape &&
+      isTRUE(warranty_of(fit$data)$has_meter)
     values <- coefficients[i, c(1, ncol(coefficients) - 1:0)]
     shown <- vapply(if (words$is_factor) exp(values) else values, format, "", digits = 3)
     is_fixed <- fit$status[i] == "fixed"
@@ -82,6 +84,7 @@ describe_effects <- function(fit, layout, coefficients, on_shape = FALSE) {
       c("all components", layout$components)[layout$owner[i] + 1], ": ", words$subject, " ",
       shown[1], words$unit,
       if (is_fixed) " (fixed)" else paste0(" (", shown[2], " to ", shown[3], ")"), ".",
+      if (isTRUE(words$is_usage) && !is_fixed) clock_verdict(values),
       if (on_shape && !is_fixed) shape_verdict(values[2:3], layout$steep[shape_places(layout)[j]])
     )
   }, character(1), USE.NAMES = FALSE)
@@ -140,6 +143,11 @@ effect_words <- function(block, k, object) {
     subject <- paste0("the activation energy", if (object != "life") paste(" of", object), " is")
     return(list(subject = subject, is_factor = FALSE, unit = " eV"))
   }
+  logged <- logged_variable(block, k)
+  if (!is.null(logged)) {
+    subject <- paste(object, "is proportional to", logged, "to the power")
+    return(list(subject = subject, is_factor = FALSE, variable = header_key(logged)))
+  }
   cause <- if (identical(block$contrasts[[variable]], "contr.treatment") && level %in% levels) {
     paste0(base, variable, " ", level, " in place of ", levels[1])
   } else if (name == label && label %in% rownames(factors)) {
@@ -148,6 +156,32 @@ effect_words <- function(block, k, object) {
     paste("each unit more of the term", name)
   }
   list(subject = paste(cause, "multiplies", object, "by"), is_factor = TRUE)
+}
+
+# The variable `x`, if column `k` of a block is `log(x)` and `x` is in no other term; or NULL.
+logged_variable <- function(block, k) {
+  term <- str2lang(attr(block$terms, "term.labels")[block$assigned[k]])
+  name <- if (rlang::is_call(term, "log", 1) && is.name(term[[2]])) as.character(term[[2]])
+  if (sum(unlist(term_variables(block)) %in% name) == 1 && !block$offset) name
+}
+
+# From the effect of log usage and its limits: -1 is wear by the meter, and 0 by the calendar.
+clock_verdict <- function(values) {
+  if (anyNA(values)) {
+    return(NULL)
+  }
+  allows <- function(effect) values[2] <= effect && effect <= values[3]
+  if (allows(-1) && allows(0)) {
+    " The data do not tell whether it wears by the calendar or by the meter."
+  } else if (allows(-1) || allows(0)) {
+    if (allows(0)) " So it wears by the calendar." else " So it wears by the meter."
+  } else {
+    c(
+      " So hard use wears it even faster than the meter shows.",
+      " So it wears mostly by the meter.", " So it wears partly by the meter, and partly with time.",
+      " So it wears mostly by the calendar.", " So it lasts longer the more that it is used."
+    )[findInterval(values[1], c(-1.25, -0.75, -0.25, 0.25)) + 1]
+  }
 }
 
 # Whether the effect of column `k` of a block is an activation energy.

@@ -129,11 +129,11 @@ finite_par <- function(fit) {
   stats::setNames(rebase(fit_layout(fit), core_par(fit), TRUE), names(fit$par))
 }
 
-# The columns of `df` for Rust, with the design matrix of a settled model.
+# The columns of `df` for Rust, with the design matrix and any mixtures of a settled model.
 frame_with_design <- function(model, df) {
   found <- series_columns(df, model_columns(model))
   if (has_covariates(model)) {
     found$values["design"] <- list(on_condition_rows(df, function(rows) design_matrix(model, rows)))
   }
-  found
+  with_mixtures(found, model, df)
 }

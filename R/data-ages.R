@@ -28,7 +28,7 @@ ages_from_dates <- function(table, roles, date_order, as_of, shipments) {
     time_upper = if (!is.null(dates$time_upper)) pmin(dates$time_upper$to, cutoff) - start,
     entry = if (!is.null(dates$entry)) age(dates$entry$from),
     undated = if (!is.null(as_of)) undated,
-    dates = list(since = sale, shipped = dates$shipped, cutoff = cutoff)
+    dates = list(since = sale, end = end, shipped = dates$shipped, cutoff = cutoff)
   )
   vague_end <- is_month(end)
   # All the events of a unit share the doubt of its sale, so that leaves their order alone.

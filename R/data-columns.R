@@ -6,7 +6,7 @@ usual_columns <- c("t", "t_upper", "omega", "x")
 
 #' The columns of `df`, as the native routines take them
 #' @param columns The names for `lifetime`, `lifetime_upper`, `omega` and `candset`.
-#' @return A list: `values` for Rust, with room for a design matrix; the number `m` of components;
+#' @return A list: `values` for Rust, with room for a design and mixtures; the number `m` of components;
 #'   and a `frame_source()`.
 #' @noRd
 series_columns <- function(df, columns) {
@@ -33,8 +33,10 @@ series_columns <- function(df, columns) {
     counts = if (found$has_counts) number_column(df, source$count),
     candidates = flags, design = NULL,
     confirmed = if (found$has_confirmed) confirmed_numbers(df, source$candidates),
-    log = if (found$has_replaced || is_history(df)) event_log(df, found$has_replaced)
+    log = if (found$has_replaced || is_history(df)) event_log(df, found$has_replaced),
+    mixtures = NULL
   )
+  if (found$has_limits || !is.null(warranty_of(df))) check_warranty_kept(df, values)
   if (!is.null(values$log)) source$units <- unit_names(df)
   list(values = values, m = length(flags), source = source)
 }
@@ -65,7 +67,8 @@ find_series_columns <- function(df, columns) {
   list(
     source = source, candidates = match(candidates, names(df)), has_upper = has(source$upper),
     has_entry = has(source$entry), has_counts = has(source$count),
-    has_confirmed = has(source$confirmed), has_replaced = has("x_replaced")
+    has_confirmed = has(source$confirmed), has_replaced = has("x_replaced"),
+    has_limits = all(has(warranty_columns))
   )
 }
 

@@ -19,14 +19,20 @@ check_same_component <- function(x, y) {
     )
   }
   marks <- Filter(length, list(attr(x, "mark"), attr(y, "mark")))
-  check_same_history(lapply(marks, `[[`, "meaning"))
+  check_same_kind(lapply(marks, `[[`, "meaning"))
 }
 
-check_same_history <- function(meanings) {
+check_same_kind <- function(meanings) {
   if (length(unique(lapply(meanings, `[[`, "history"))) > 1) {
     fail(
       "history", "Masked data can be joined only if they have the same `unit` and `schedule`.",
       remedy = "Join the tables first and read them as one. A column can name each row's schedule."
+    )
+  }
+  if (length(unique(lapply(meanings, `[[`, "warranty"))) > 1) {
+    fail(
+      "warranty", "Masked data can be joined only if they have the same `warranty` and `as_of`.",
+      remedy = "Join the tables first and read them as one. A column can hold each lot's `max_age`."
     )
   }
 }

@@ -8,6 +8,7 @@ describe_masked <- function(x, census, notes = NULL) {
     "failed at a known time", "still running", "failed before an inspection",
     "failed in an interval"
   )
+  if (!is.null(warranty_of(x))) words[2] <- "without a claim"
   by_type <- census$by_type
   failures <- census$watched_failures
   c(
@@ -33,7 +34,7 @@ describe_masked <- function(x, census, notes = NULL) {
     if (count_teardowns(x) > 0) {
       paste("Teardowns confirmed the cause of", count_of(count_teardowns(x), "failure"))
     },
-    describe_schedule(history_of(x)$schedule), notes
+    describe_schedule(history_of(x)$schedule), describe_warranty(warranty_of(x), unit), notes
   )
 }
 

@@ -42,6 +42,11 @@
 #' `as_of`. The units of each date that were not returned become a row of survivors. If both tables
 #' have another column, such as the plant, the survivors keep it.
 #'
+#' If cover ends, or claims take time to arrive, say so with `warranty`: see [warranty_terms()].
+#' Without it, returns that stop at an age which many survivors have passed get a warning of class
+#' `maskedcauses_warning_end_of_cover`. With it, every survivor is a unit without a claim on record.
+#' `vignette("warranties")` has an example.
+#'
 #' @section Repair logs:
 #' With `unit`, the rows of a unit are its history, in any order, and `time` is the unit's own age,
 #' meter reading or date. Each part is aged from its own last replacement. Besides the words above,
@@ -78,7 +83,7 @@
 #' exposure). The covariates of a shape cannot change during the life of a part.
 #'
 #' @section Changing the result:
-#' The result keeps its components, its histories and its unit of age through `merge()`,
+#' The result keeps its components, histories, terms and unit of age through `merge()`,
 #' `transform()`, `cbind()`, `rbind()` and dplyr's verbs, even where these return a plain frame:
 #' each candidate column carries a copy of them. If columns are renamed or removed so that this is
 #' in doubt, a fit refuses the table. A text file keeps none of it, so save masked data with
@@ -117,9 +122,14 @@
 #' @param schedule `NULL`, or a data frame or the path of a file with the ages `from` which its
 #'   other columns hold. It begins at 0, and has at most 100,000 rows. A column that `data` has too
 #'   says which schedule a unit ran.
+#' @param warranty `NULL`, or the [warranty_terms()] under which failures are reported.
+#' @param meter `NULL`, or the column with each return's reading, such as its mileage. It needs the
+#'   `usage` of the terms.
 #' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
 #'   and then the other columns of `data`. `attr(, "components")` names the components. A log also
-#'   has the parts that were replaced in `x_replaced`, and `is_retired` if any unit is.
+#'   has the parts that were replaced in `x_replaced`, and `is_retired` if any unit is. Warranty
+#'   data have each unit's age at the cut-off in `t_now`, the age at which its cover ends in
+#'   `t_limit`, and with `meter` its `usage`.
 #' @examples
 #' units <- data.frame(
 #'   hours = c(120, 340, 410, 500, 500),
@@ -133,30 +143,43 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
                         entry = NULL, since = NULL, components = NULL, decimal_mark = NULL,
                         date_order = NULL, failed = NULL, quiet = FALSE, as_of = NULL,
                         shipped = NULL, confirmed = NULL, unit = NULL, replaced = NULL,
-                        schedule = NULL) {
+                        schedule = NULL, warranty = NULL, meter = NULL) {
   check_data_frame(data)
   check_flag(quiet)
   check_has_rows(data)
   wanted <- wanted_columns(
-    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter
   )
+  check_warranty_arguments(warranty, wanted, schedule)
   if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
   reading <- list(
     failed = failed, decimal_mark = decimal_mark, date_order = date_order, as_of = as_of
   )
-  tables <- open_tables(data, wanted, shipped, reading)
+  tables <- open_tables(data, wanted, shipped, reading, warranty)
   table <- without_error_cells(tables$table, "status")
   # Faults in the times are told first, unless an error cell makes the status matter sooner.
   delayedAssign("stated", if (!is.null(status)) read_status(table, failed))
   table <- without_error_cells(table, setdiff(names(wanted), c("status", "unit")), stated$survivor)
   times <- read_times(table, decimal_mark, date_order, as_of, tables$shipments)
-  others <- other_columns(data, table)
+  others <- other_columns(data, table, warranty_names(warranty))
   rows <- read_rows(table, times, stated, components, others, !is.null(shipped))
   if (!is.null(confirmed)) rows$columns$cause_confirmed <- read_confirmed(table, rows$components)
+  if (!is.null(warranty)) {
+    warranty <- in_unit_of(warranty, times$label)
+    warranty$has_meter <- !is.null(meter)
+    if (!is.null(as_of)) warranty$cutoff <- times$dates$cutoff
+    if (is.null(shipped)) others$t_limit <- row_limits(warranty$max_age, data, "data")
+    if (!is.null(shipped)) {
+      tables$shipments$limits <- row_limits(warranty$max_age, tables$shipments$data, "shipped")
+    }
+  }
   found <- if (is.null(wanted$unit)) {
     unit_columns(table, rows, times, others, isFALSE(unit), tables$shipments, decimal_mark)
   } else {
     history_columns(table, rows, stated, times, others, replaced, tables$assets)
+  }
+  if (!is.null(warranty)) {
+    found$columns <- under_warranty(found$columns, warranty, table, times, decimal_mark)
   }
   history <- list()
   if (!is.null(wanted$unit)) history$unit <- unit_column_name(table)
@@ -164,24 +187,32 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
     history$schedule <- read_schedule(schedule, found$columns, times$label, decimal_mark)
   }
   reading <- c(list(columns = table$names), reading, if (isFALSE(replaced)) list(replaced = FALSE))
+  reading$shipped_count <- tables$shipments$names$count
   result <- as_masked(new_frame(found$columns), list(
     components = rows$components, time_label = times$label, reading = reading,
-    format_version = format_version, history = if (length(history) > 0) history
+    format_version = format_version, history = if (length(history) > 0) history,
+    warranty = warranty
   ))
   if (!is.null(schedule)) row_steps(result, if (nrow(result) == table$rows) table$origin$lines)
-  if (!quiet) {
-    note_failures_at_zero(found$census$at_zero, table)
-    census <- if (nrow(result) == table$rows) found$census else take_census(result)
-    months <- describe_months(times, has_units(result))
-    inform(paste(describe_masked(result, census, months), collapse = "\n"))
-  }
+  if (!quiet) report_masked(result, found$census, table, times)
+  if (!is.null(as_of)) for (words in end_of_cover(result)) do.call(caution, words)
   result
 }
 
+# The `census` is that of the user's own rows.
+report_masked <- function(result, census, table, times) {
+  note_failures_at_zero(census$at_zero, table)
+  if (nrow(result) != table$rows || !is.null(warranty_of(result))) census <- take_census(result)
+  months <- describe_months(times, has_units(result))
+  inform(paste(describe_masked(result, census, months), collapse = "\n"))
+}
+
 # The user's `table`, and what `shipped` holds: `shipments`, or the `assets` of a log.
-open_tables <- function(data, wanted, shipped, reading) {
+open_tables <- function(data, wanted, shipped, reading, warranty) {
   is_log <- !is.null(wanted$unit)
-  shipments <- if (!is.null(shipped) && !is_log) read_shipments(shipped, wanted, reading$as_of)
+  shipments <- if (!is.null(shipped) && !is_log) {
+    read_shipments(shipped, wanted, reading$as_of, warranty$max_age)
+  }
   assets <- if (!is.null(shipped) && is_log) read_assets(shipped, wanted, reading)
   is_absent <- function(role) length(matching_columns(wanted[[role]] %||% "", data)) == 0
   absent <- Filter(is_absent, shipped_roles(wanted, shipped))

@@ -4,8 +4,8 @@
 # carries a copy, as a mark that survives wherever the column does.
 
 # The names of the `components`, the `time_label`, the `reading` of the user's own table, and any
-# `history` (see history-log.R).
-meaning_fields <- c("components", "time_label", "reading", "format_version", "history")
+# `history` (see history-log.R) or `warranty` (see warranty-read.R).
+meaning_fields <- c("components", "time_label", "reading", "format_version", "history", "warranty")
 
 #' The `meaning_fields` that a table has: a list, which is empty for a plain frame
 #' @param candset The prefix of its candidate columns.
@@ -16,9 +16,11 @@ table_meaning <- function(df, candset = "x") {
   if (!any(is_marked)) {
     return(stated)
   }
-  # Any mark serves for this, whatever has become of the components.
-  histories <- lapply(.subset(df, is_marked), function(x) attr(x, "mark")$meaning$history)
-  stated$history <- stated$history %||% Find(length, histories)
+  # Any mark serves for these, whatever has become of the components.
+  for (name in c("history", "warranty")) {
+    marked <- lapply(.subset(df, is_marked), function(x) attr(x, "mark")$meaning[[name]])
+    stated[[name]] <- stated[[name]] %||% Find(length, marked)
+  }
   candidates <- numbered_columns(names(df), candset)
   marks <- lapply(.subset(df, candidates), attr, "mark", exact = TRUE)
   carried <- unique(lapply(marks[lengths(marks) > 0], `[[`, "meaning"))

@@ -35,6 +35,7 @@ own_columns <- function(fit, df) {
   }
   if (replaces(c("omega", "delta"), "status")) found[c("status", "cause", "confirmed")] <- NULL
   if (replaces("n_units", "count")) found$count <- NULL
+  if (replaces("usage", "meter")) found$meter <- NULL
   # Without their status, blank causes say nothing.
   if (!is.null(named$status) && is.null(found$status)) found[c("cause", "confirmed")] <- NULL
   found
@@ -60,23 +61,37 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
     table$.status <- "running"
     columns <- c(columns[setdiff(names(columns), "time_upper")], status = ".status")
   }
-  read <- do.call(masked_data, c(list(table), columns, list(
+  read <- without_cover_warning(do.call(masked_data, c(list(table), columns, list(
+    warranty = if (!is.null(columns$meter)) without_limits(warranty_of(fit$data)),
     components = if (!is.null(columns$cause)) fit$series$components, quiet = TRUE,
     failed = if (is_typed && !is.null(columns$status)) reading$failed,
     decimal_mark = reading$decimal_mark, date_order = if (is_dated) reading$date_order,
     as_of = if (is_dated) reading$as_of
-  )))
+  ))))
   ages <- intersect(c("t", "t_upper", "t_entry"), names(read))
   read[ages] <- lapply(read[ages], `*`, unit_ratio(attr(read, "time_label"), fit[["time_label"]]))
   if (is_log) {
     return(read)
   }
   flags <- if (!is.null(columns$cause) || fit$series$m == 1) numbered_columns(names(read), "x")
-  usual <- c(ages, "n_units", if (is_typed) c("omega", "cause_confirmed", flags))
+  usual <- c(ages, "n_units", if (!is.null(columns$meter)) "usage", if (is_typed) c("omega", "cause_confirmed", flags))
   usual <- intersect(usual, names(read))
   df <- keep_data(df)
   df[usual] <- lapply(.subset(read, usual), without_mark)
   df
+}
+
+# A table like the fit's own returns, with the usage that their readings give.
+with_meter_read <- function(fit, newdata) {
+  check_data_frame(newdata)
+  if (is.null(own_columns(fit, newdata)$meter)) newdata else as_fit_table(fit, newdata)
+}
+
+# Such a table is not fitted, so the ends of its cover do not matter.
+without_limits <- function(terms) replace(terms, c("max_age", "max_meter"), Inf)
+
+without_cover_warning <- function(code) {
+  suppressWarnings(code, classes = "maskedcauses_warning_end_of_cover")
 }
 
 # A log is read as the fit's was. In any other table, each row is another unit.

@@ -53,9 +53,9 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
 # It takes the arguments of masked_data(), in their order.
 masked_arguments <- function(time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
                              entry = NULL, since = NULL, ..., shipped = NULL, confirmed = NULL,
-                             unit = NULL, replaced = NULL) {
+                             unit = NULL, replaced = NULL, meter = NULL) {
   wanted <- wanted_columns(
-    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter
   )
   list(wanted = wanted, shipped = shipped)
 }
@@ -144,7 +144,7 @@ close_table <- function(source) {
 # The body under a header, with its `columns` as R's vectors and their `roles`.
 read_body <- function(source, header, wanted, skipped = integer()) {
   roles <- column_roles(header$cells, wanted)
-  quantities <- c("count", if (is.null(wanted$since)) c("time", "time_upper", "entry"))
+  quantities <- c("count", "meter", if (is.null(wanted$since)) c("time", "time_upper", "entry"))
   body <- native(rust_table_body(
     source$pointer, header$view, header$line,
     ifelse(is.na(roles), 0L, ifelse(roles %in% quantities, 1L, 2L)), skipped

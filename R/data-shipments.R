@@ -3,7 +3,7 @@
 #' The table of shipments
 #' @return What `new_table()` returns, with the `data` too.
 #' @noRd
-read_shipments <- function(shipped, wanted, as_of) {
+read_shipments <- function(shipped, wanted, as_of, max_age) {
   if (is.null(wanted$since) || is.null(as_of)) {
     fail("argument", "`shipped` needs `since` for the dates of sale, and `as_of` for the cut-off.")
   }
@@ -13,7 +13,8 @@ read_shipments <- function(shipped, wanted, as_of) {
   wanted <- wanted[intersect(c("since", "count"), names(wanted))]
   shipped <- second_table(shipped, "shipped", wanted)
   if (is.null(wanted$count)) {
-    wanted$count <- names(shipped)[-find_column(wanted$since, shipped)]
+    limits <- if (is_string(max_age)) matching_columns(max_age, shipped)
+    wanted$count <- names(shipped)[-c(find_column(wanted$since, shipped), limits)]
     if (length(wanted$count) != 1) {
       fail(
         "argument", "`count` must name the column of `shipped` that holds the numbers of units.",
@@ -69,6 +70,9 @@ with_survivors <- function(columns, table, shipments, dates, decimal_mark) {
   columns$omega[added] <- "right"
   columns$n_units[added] <- left[kept]
   for (name in grep("^x[0-9]+$", names(columns), value = TRUE)) columns[[name]][added] <- FALSE
+  if (!is.null(shipments$limits)) {
+    columns$t_limit <- lot_limits(shipments, lots)[c(lots$of_return, kept)]
+  }
   for (name in lots$shared) {
     values <- shipments$data[[name]][lots$first[kept]]
     if (is.factor(columns[[name]]) || is.factor(values)) {

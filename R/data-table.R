@@ -2,7 +2,7 @@
 
 # The names of the columns by role.
 wanted_columns <- function(time, cause, status, time_upper, count, entry, since, confirmed,
-                           unit, replaced) {
+                           unit, replaced, meter) {
   if (missing(time)) fail("argument", "`time` must name the column of the ages.")
   check_string(time)
   is_names <- is.character(cause) && length(cause) > 0 && !anyNA(cause) && !anyDuplicated(cause)
@@ -11,7 +11,7 @@ wanted_columns <- function(time, cause, status, time_upper, count, entry, since,
   }
   optional <- list(
     status = status, time_upper = time_upper, count = count, entry = entry, since = since,
-    confirmed = confirmed
+    confirmed = confirmed, meter = meter
   )
   for (role in names(optional)) check_string(optional[[role]], role, null = TRUE)
   wanted <- c(list(time = time, cause = cause), optional, log_columns(unit, replaced))
@@ -83,15 +83,16 @@ find_column <- function(name, data) {
 
 own_column_pattern <- "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|)$"
 
-# The unused columns and that of any unit, renamed where a model would take them for its own.
-other_columns <- function(data, table) {
-  used <- unlist(table$places[names(table$places) != "unit"])
+# The unused columns, the unit and the meter, renamed where a model would take them for its own.
+other_columns <- function(data, table, taken = NULL) {
+  used <- unlist(table$places[!names(table$places) %in% c("unit", "meter")])
   others <- .subset(data, setdiff(seq_along(data), used))
-  stats::setNames(others, make.unique(own_name(rlang::names2(others), !is.null(table$cells$unit))))
+  names <- own_name(rlang::names2(others), !is.null(table$cells$unit), taken)
+  stats::setNames(others, make.unique(names))
 }
 
-own_name <- function(names, is_log) {
-  is_taken <- grepl(own_column_pattern, names) | (is_log & names == "is_retired")
+own_name <- function(names, is_log, taken = NULL) {
+  is_taken <- grepl(own_column_pattern, names) | names %in% c(taken, if (is_log) "is_retired")
   paste0(names, ifelse(is_taken, "_original", ""))
 }
 

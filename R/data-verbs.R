@@ -143,7 +143,7 @@ check_joinable <- function(tables, warn = TRUE) {
       remedy = "Read each table with the same `components`."
     )
   }
-  check_same_history(Filter(length, meanings))
+  check_same_kind(Filter(length, meanings))
   units <- unlist(distinct("time_label", named_clock_unit))
   if (warn && length(units) > 1) {
     caution(

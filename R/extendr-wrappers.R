@@ -44,3 +44,7 @@ rust_parse_numbers <- function(text, comma) .Call(wrap__rust_parse_numbers, text
 rust_composed <- function(text) .Call(wrap__rust_composed, text)
 rust_without_entities <- function(text) .Call(wrap__rust_without_entities, text)
 rust_table_limits <- function() .Call(wrap__rust_table_limits)
+rust_thin_sample <- function(sample, most, is_positive) .Call(wrap__rust_thin_sample, sample, most, is_positive)
+rust_watched <- function(terms, lots, most) .Call(wrap__rust_watched, terms, lots, most)
+rust_on_record <- function(terms, groups, lots, ages, most) .Call(wrap__rust_on_record, terms, groups, lots, ages, most)
+rust_posterior <- function(model, par, columns) .Call(wrap__rust_posterior, model, par, columns)

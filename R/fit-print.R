@@ -113,5 +113,9 @@ print_components <- function(summary, digits) {
       "Share: the share of all units that would eventually fail because of it."
     }
   ))
+  if (!is.null(summary$warranty)) {
+    terms <- describe_warranty(summary$warranty, summary$time_label)
+    write_notes(paste0("Warranty: ", paste0(terms, ".", collapse = " ")))
+  }
   if (!is.null(summary$masking)) write_notes(paste("Masking:", summary$masking))
 }

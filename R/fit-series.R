@@ -37,6 +37,8 @@
 #'   maximum. The fit has not converged.
 #' * `not_converged`: the search stopped for another reason.
 #' * `collinear`, `infinite_effect`, `fraction`, `teardowns`: see [fit_masked()].
+#' * `end_of_cover`: the failures stop at an age that many survivors have passed, as they do where a
+#'   warranty ends. [fit_masked()] warns.
 #' * `activation_energy`: the effect of an [arrhenius()] term is below 0. [fit_masked()] warns.
 #' * `few_failures`: a shape rests on one or two failures, or on too few for how steep it is.
 #'   Only [fit_masked()] warns of this; for `fit()` it is a note in `summary()`.

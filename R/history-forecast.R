@@ -3,18 +3,6 @@
 # The most rows of such a forecast.
 max_forecast_rows <- 20000
 
-new_plan <- function(horizon, confidence, cumulative = TRUE, max_age = Inf) {
-  check_whole(length(horizon), "length(horizon)", most = 1000)
-  check_flag(cumulative)
-  if (!cumulative && is.unsorted(horizon, strictly = TRUE)) {
-    fail_argument("horizon", "rising, with `cumulative = FALSE`", horizon)
-  }
-  list(
-    horizon = as.double(horizon), confidence = confidence, cumulative = cumulative,
-    max_age = as.double(max_age), counts_parts = FALSE
-  )
-}
-
 # A fleet may leave out replacements that the fit's log has, as its units' last rows alone do.
 warn_of_lost_parts <- function(fit, df) {
   place <- matching_columns(history_of(fit$data)$unit, df)
@@ -59,26 +47,31 @@ with_fit_schedule <- function(fit, df) {
 }
 
 #' The units of `df` as Rust runs them on
-#' @return A list: their `values` and each row's `usage`; the greatest present age of each part, as
-#'   `oldest`, and the `fastest` usage; and the number of units that are `lost` at a failure.
+#' @return A list: their `values`, and each row's `duty`; the greatest present age of each part, as
+#'   `oldest`; the `fastest` pace and the `last` age that counts; and the numbers of units that are
+#'   `lost` at a failure, and `unsold`.
 #' @noRd
-running_fleet <- function(fit, df, usage, max_age) {
-  m <- fit$series$m
-  fleet <- if (is_history(df)) {
-    running_histories(fit, df, usage)
+running_fleet <- function(inference, df, usage, cover) {
+  m <- inference$layout$m
+  if (is_history(df)) {
+    fleet <- running_histories(inference$fit, df, usage)
+    fleet$counted <- rep(cover$max_age %||% Inf, length(fleet$age))
   } else {
-    new_fleet(fit, df, usage, max_age)
+    fleet <- new_fleet(inference, df, usage, cover)
+    fleet$count <- whole_counts(fleet$count)
   }
   size <- length(fleet$age)
-  is_running <- fleet$usage > 0 & fleet$age < max_age
+  is_running <- fleet$pace > 0 & fleet$age < fleet$counted
   ages <- fleet$part_ages %||% matrix(fleet$age, m, size, byrow = TRUE)
   list(
     # All that matters of a past event is what it replaced.
     values = list(
-      fleet$age, logical(size), NULL, NULL, fleet$count, rep(list(logical(size)), m), fleet$design,
-      NULL, fleet$log %||% empty_log
+      time = pmax(fleet$age, 0), kinds = logical(size), upper = NULL, entry = NULL,
+      counts = fleet$count, candidates = rep(list(logical(size)), m), design = fleet$design,
+      confirmed = NULL, log = fleet$log %||% empty_log, mixtures = NULL
     ),
-    usage = fleet$usage, fastest = max(0, fleet$usage), lost = fleet$lost %||% 0,
+    duty = list(fleet$pace, pmax(-fleet$age, 0), fleet$counted), fastest = max(0, fleet$pace),
+    last = max(0, fleet$counted), lost = fleet$lost %||% 0, unsold = fleet$unsold,
     oldest = apply(cbind(0, ages[, is_running, drop = FALSE]), 1, max)
   )
 }
@@ -92,15 +85,15 @@ running_histories <- function(fit, df, usage) {
   usage <- fleet_usage(usage, df, is_running)
   found <- frame_with_design(fit$model, df)$values
   list(
-    age = rows$end, usage = replace(usage, !is_running, 0)[rows$last][rows$case],
+    age = rows$end, pace = replace(usage, !is_running, 0)[rows$last][rows$case],
     count = fleet_counts(df), design = found$design, log = found$log,
     part_ages = rows$ages * rep(is_running, each = nrow(rows$ages)),
     lost = if (has_units(df)) sum(is_last & !is_retired & !is_running)
   )
 }
 
-#' @param plan From `new_plan()`, and whether units `is_repaired`; for spares, with `replace_at` and
-#'   `prices`.
+#' @param plan From `new_periods()`, with the `confidence`, the `cover`, whether units `is_repaired`,
+#'   whether it `counts_parts`, and any `replace_at` and `prices`.
 #' @return What `rust_forecast()` does, in the rows of a table. The `cost` is a list of the expected
 #'   one and its limits.
 #' @noRd
@@ -109,10 +102,10 @@ simulated_forecast <- function(inference, df, usage, plan) {
   layout <- inference$layout
   horizons <- sort(unique(plan$horizon))
   check_whole(length(horizons), "length(horizon)", most = max_forecast_rows %/% (layout$m + 1))
-  if (plan$is_repaired && max(horizons) == Inf && plan$max_age == Inf) {
+  if (plan$is_repaired && max(horizons) == Inf && (plan$cover$max_age %||% Inf) == Inf) {
     fail_argument("horizon", "finite for units that are repaired, unless `max_age` is", horizons)
   }
-  fleet <- running_fleet(fit, df, usage, plan$max_age)
+  fleet <- running_fleet(inference, df, usage, plan$cover)
   outcomes <- if (plan$is_repaired) repair_outcomes(fit, layout)
   confidence <- plan$confidence
   is_resampled <- inherits(fit, "maskedcauses_boot") && is.null(confidence$method)
@@ -122,18 +115,19 @@ simulated_forecast <- function(inference, df, usage, plan) {
   )
   replace_at <- plan$replace_at %||% rep(Inf, layout$m)
   wanted <- list(
-    horizons, plan$cumulative, plan$max_age, replace_at, plan$prices %||% numeric(layout$m),
+    horizons, plan$cumulative, replace_at, plan$prices %||% numeric(layout$m),
     plan$counts_parts, stats::pnorm(-confidence$z)
   )
   found <- with_progress("Forecasting", native(rust_forecast(
-    inference$pointer, estimate, list(fleet$values, fleet$usage), outcomes$spec, wanted
+    inference$pointer, estimate, c(list(fleet$values), fleet$duty), outcomes$spec, wanted
   )))
   found <- with_forecast_sides(found, confidence$side, if (plan$is_repaired) Inf else found$units)
   found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)
-  reach <- part_reach(inference, fleet, outcomes, pmin(replace_at, plan$max_age), max(horizons))
-  newdata <- if (!identical(df, fit$data)) df
+  reach <- part_reach(inference, fleet, outcomes, pmin(replace_at, fleet$last), max(horizons))
+  newdata <- if (!identical(df, fit$data)) with_usual_usage(df, plan$cover$terms)
   warn_of_doubts(inference, "forecast", seq_len(layout$m), reach, newdata)
   warn_of_far_conditions(fit, newdata, "forecast")
+  found$notes <- c(cover_note(plan$cover, fit), unsold_note(fleet$unsold))
   c(found, lost = fleet$lost, method = if (is_resampled) "bootstrap" else "simulation")
 }
 
@@ -154,7 +148,7 @@ in_table_rows <- function(found, plan, horizons) {
     prices <- plan$prices %||% numeric(m)
     c(rbind(replace(pick(cells, seq_len(m)), prices == 0, 0) * prices, pick(cells, m + 2)))
   }
-  cost <- lapply(found[c("parts", "lower", "upper")], cost_of)
+  cost <- lapply(found[c(if (plan$counts_parts) "parts" else "failures", "lower", "upper")], cost_of)
   by_cell <- names(found)[lengths(found) == length(found$failures)]
   found[by_cell] <- lapply(found[by_cell], function(cells) c(pick(cells, seq_len(m + 1))))
   c(found, list(cost = cost))
@@ -167,7 +161,7 @@ without_unknown_counts <- function(found, inference, plan, fleet) {
   about <- rep_len(c(everyone, 0), length(found$failures))
   counts <- c("failures", "parts")
   found[counts] <- lapply(found[counts], function(own) replace(own, own < 1e-6, 0))
-  design <- fleet$values[[7]]
+  design <- fleet$values$design
   is_open <- NROW(design) > 0 && any(fit$status == "aliased")
   if (is_open) {
     points <- curve_points(rep(oldest_age(fit), nrow(design)))
@@ -177,6 +171,7 @@ without_unknown_counts <- function(found, inference, plan, fleet) {
   is_twin <- about %in% unlist(confounded_groups(fit))
   of_failures <- c("failures", if (!plan$counts_parts) c("std_error", "lower", "upper"))
   found[of_failures] <- lapply(found[of_failures], replace, is_twin, NA)
+  if (!plan$counts_parts) found$cost <- lapply(found$cost, replace, is_twin, NA)
   if (is_open) {
     all <- c(of_failures, "parts", "lower", "upper")
     found[all] <- lapply(found[all], `*`, NA)
@@ -198,6 +193,7 @@ part_reach <- function(inference, fleet, outcomes, most, horizon) {
 
 # The table of a simulated forecast, with what it rests on.
 simulated_table <- function(columns, found, plan, notes = NULL) {
+  if (!is.null(plan$prices)) columns[cost_columns] <- found$cost
   errors <- list(
     .pred_failures = found$failures_error, .pred_parts = found$parts_error,
     .pred_lower = found$lower_error, .pred_upper = found$upper_error
@@ -219,7 +215,7 @@ simulated_table <- function(columns, found, plan, notes = NULL) {
       " in an expected number, and ", largest(c(errors$.pred_lower, errors$.pred_upper)),
       " in a limit."
     ),
-    notes
+    found$notes, notes
   )
   structure(
     new_noted_table(new_frame(columns), notes),

@@ -169,7 +169,7 @@ explain_last_spans <- function(df, name) {
 
 # The conditions that any unit of a fit's data has met, with their counts.
 seen_rows <- function(fit) {
-  rows <- condition_rows(fit$data)
+  rows <- condition_rows(with_typical_usage(fit$data))
   counts <- unit_counts(rows)
   if (all(counts > 0)) rows else frame_rows(rows, which(counts > 0))
 }

@@ -87,6 +87,7 @@ case_replicates <- function(seeds, job, columns, kept) {
 
 observed_design <- function(fit, layout, ...) {
   check_dots(..., .allowed = c("tau", "p", "observe"))
+  if (!is.null(warranty_of(fit$data))) fail_unsimulated("the terms of a warranty")
   given <- list(...)
   needs_p <- layout$m > 1 && is.null(fit$model[["masking"]])
   if (is.null(given$tau %||% given$observe) || (needs_p && is.null(given$p))) {
@@ -96,12 +97,7 @@ observed_design <- function(fit, layout, ...) {
       "Give `tau` (`Inf` for no censoring) or `observe`, and `p` (0 for no masking)."
     )
   }
-  if (any(fit_rows(fit, layout)$entry > 0)) {
-    fail(
-      "argument", "The parametric bootstrap cannot simulate late entry.",
-      remedy = "Use `type = \"cases\"`."
-    )
-  }
+  if (any(fit_rows(fit, layout)$entry > 0)) fail_unsimulated("late entry")
   if (count_teardowns(fit$data) > 0 && !estimates_masking(fit$model)) {
     fail(
       "argument", "The parametric bootstrap simulates teardowns only with estimated masking.",
@@ -111,6 +107,11 @@ observed_design <- function(fit, layout, ...) {
   observe <- as_observer(given$tau %||% Inf, given$observe)
   conditions <- unit_conditions(fit$model, fit$data, fit$nobs)
   new_design(layout, core_par(fit), fit$nobs, given$p %||% 0, observe, conditions)
+}
+
+fail_unsimulated <- function(what) {
+  rule <- paste0("The parametric bootstrap cannot simulate ", what, ".")
+  fail("argument", rule, remedy = "Use `type = \"cases\"`.")
 }
 
 general_replicates <- function(fit, replicates, type, ..., .processes = 1) {

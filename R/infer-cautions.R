@@ -98,7 +98,8 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
 # All that is doubtful about a fit that is otherwise sound, as lists for `caution()`.
 fit_doubts <- function(inference) {
   c(
-    few_failures(inference), shape_doubts(inference), unidentified_fractions(inference),
+    fit_end_of_cover(inference$fit), few_failures(inference), shape_doubts(inference),
+    unidentified_fractions(inference),
     missing_teardowns(inference$fit, inference$layout), unused_schedule(inference$fit),
     negative_energies(inference$fit, inference$layout)
   )

@@ -11,6 +11,11 @@
 #' that count does not reject it. `"delta"` takes the log odds of the expected share as normal. The
 #' default is chosen, and the small samples corrected, as in [predict()][predict.maskedcauses_fit].
 #'
+#' @section Warranties:
+#' For data that were read with [warranty_terms()], the forecast is of the claims that will be on
+#' record by each horizon, within the limits of the cover. So it holds the failures that have
+#' happened but are not yet reported. With `horizon = Inf` and a `cost`, it is the reserve.
+#'
 #' @section Repaired units:
 #' For a log that was read with `unit`, every failure counts. Each part runs on from its own age,
 #' and units are repaired as they were in the log. That forecast, and one for units under a
@@ -18,7 +23,8 @@
 #'
 #' @inheritSection predict.maskedcauses_fit Warnings
 #' @param fit The fit of a series model.
-#' @param horizon Positive numbers: in the unit of the data's times, or in that of `usage`.
+#' @param horizon Positive numbers: in the unit of the data's times, or in that of `usage`. For data
+#'   with an `as_of`, also dates: `Date`s, or strings such as `"2027-12-31"` or `"2027-12"`.
 #' @param conf.level The level of the intervals: one number between 0 and 1.
 #' @param method `NULL`, `"profile"` or `"delta"`.
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then 0,
@@ -27,15 +33,20 @@
 #'   is 0 for a new unit, and a column `n_units` the number of units in each row. Rows that `omega`
 #'   or `delta` marks as failed are not at risk. The columns that the fit's data were read from
 #'   serve too, and are read in the same way. If the fit has covariates, it needs their columns. For
-#'   parts that are newer than their units, give a log.
+#'   parts that are newer than their units, give a log. For data with an `as_of` or a `warranty`,
+#'   it may hold units that are yet to be sold: as negative ages, or as a table like `shipped`.
 #' @param max_age The age at which the warranty ends: one positive number. Later failures do not
-#'   count.
+#'   count. If it is not given, the data's own terms hold. Other [warranty_terms()] change the limit
+#'   of the meter too.
 #' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
 #'   number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
 #'   row counts, and the numbers may be named by unit.
+#' @param cumulative `FALSE` to count from each horizon to the next. They must then rise.
+#' @param cost `NULL`, or the cost of a failure: one number, or one for each component, named by it.
 #' @return A data frame with, for each horizon, a row for each component and a last one for the
 #'   system: `.component`, `.horizon`, the units `.at_risk`, the expected number `.pred_failures`,
-#'   its `.std_error`, and the limits `.pred_lower` and `.pred_upper`.
+#'   its `.std_error`, and the limits `.pred_lower` and `.pred_upper`. With `cost` it also has
+#'   `.pred_cost`, `.cost_lower` and `.cost_upper`.
 #' @references Tian, Q., Nordman, D. J. and Meeker, W. Q. (2022) gave the joint likelihood interval.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
@@ -47,47 +58,54 @@
 #' forecast_failures(fit, 12, side = "upper", newdata = new_units, max_age = 2000, usage = 200)
 #' @export
 forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, side = "both",
-                              newdata = NULL, max_age = Inf, usage = 1) {
+                              newdata = NULL, max_age = Inf, usage = 1, cumulative = TRUE,
+                              cost = NULL) {
   fit <- up_to_date(fit)
-  layout <- fit_layout(fit, "fit")
-  inference <- open_inference(fit, layout)
+  inference <- open_inference(fit, fit_layout(fit, "fit"))
   on.exit(close_inference(inference))
-  check_positive(horizon, infinite = TRUE)
-  check_whole(length(horizon), "length(horizon)", most = 1000)
-  check_positive(max_age, one = TRUE, infinite = TRUE)
-  confidence <- new_confidence(conf.level, side, method)
+  plan <- new_periods(fit, horizon, cumulative)
+  plan$confidence <- new_confidence(conf.level, side, method)
+  plan$prices <- component_prices(cost, inference$layout)
   df <- fleet_table(fit, newdata)
+  plan$cover <- forecast_cover(fit, df, if (!missing(max_age)) max_age)
   if (has_units(fit$data) || is_history(df)) {
-    return(simulated_failures(inference, df, usage, new_plan(horizon, confidence, TRUE, max_age)))
+    return(simulated_failures(inference, df, usage, plan))
   }
-  fleet <- new_fleet(fit, df, usage, max_age)
-  everyone <- seq_len(layout$m)
-  horizon <- as.double(horizon)
-  points <- c(unname(fleet[1:3]), list(horizon, as.double(max_age), core_par(fit)))
-  curves <- new_curves("share", everyone, everyone, points, fleet$design)
-  about <- rep(c(everyone, 0), length(horizon))
-  units <- sum(fleet$count)
-  found <- with_progress(
-    "Forecasting", forecast_counts(inference, curves, confidence, about, units)
-  )
-  found <- without_undetermined(found, inference, curves)
+  with_progress("Forecasting", {
+    first_failures(inference, new_fleet(inference, df, usage, plan$cover), plan, newdata)
+  })
+}
+
+first_failures <- function(inference, fleet, plan, newdata) {
+  fit <- inference$fit
+  everyone <- seq_len(inference$layout$m)
+  found <- forecast_counts(inference, fleet, plan)
+  newdata <- with_usual_usage(newdata, plan$cover$terms)
   warn_of_undetermined(fit, found$undetermined, "forecast")
-  reach <- min(max(0, fleet$age + fleet$usage * max(horizon)), max_age)
-  if (reach == Inf && is.null(fleet$design)) reach <- late_age(inference, everyone, max(fleet$age))
+  reach <- max(0, pmin(fleet$age + fleet$pace * max(plan$horizon), fleet$counted))
+  if (reach == Inf && is.null(fleet$design)) {
+    reach <- late_age(inference, everyone, max(fleet$age, 0))
+  }
   warn_of_doubts(inference, "forecast", everyone, reach, newdata)
   warn_of_far_conditions(fit, newdata, "forecast")
   warn_of_missing_limits(fit, c(found$lower, found$upper)[!found$undetermined], found$method)
-  columns <- c(forecast_keys(layout, horizon), list(
-    .at_risk = rep(units, length(about)), .pred_failures = found$estimate * units,
-    .std_error = found$std_error * units, .pred_lower = found$lower, .pred_upper = found$upper
+  shown <- found$is_count
+  columns <- c(forecast_keys(inference$layout, plan), list(
+    .at_risk = rep(fleet$units, sum(shown)), .pred_failures = found$estimate[shown] * fleet$units,
+    .std_error = found$std_error[shown] * fleet$units, .pred_lower = found$lower[shown],
+    .pred_upper = found$upper[shown]
   ))
-  new_limits_table(columns, inference, confidence, found$method, everyone, "prediction")
+  if (!is.null(plan$prices)) columns[cost_columns] <- forecast_costs(found, fleet$units, plan$prices)
+  notes <- c(cover_note(plan$cover, fit), unsold_note(fleet$unsold))
+  new_limits_table(columns, inference, plan$confidence, found$method, everyone, "prediction", notes)
 }
 
-forecast_keys <- function(layout, horizon) {
+cost_columns <- c(".pred_cost", ".cost_lower", ".cost_upper")
+
+forecast_keys <- function(layout, plan) {
   list(
-    .component = rep(c(layout$components, system_label(layout)), length(horizon)),
-    .horizon = rep(as.double(horizon), each = layout$m + 1)
+    .component = rep(c(layout$components, system_label(layout)), length(plan$horizon)),
+    .horizon = rep(plan$shown, each = layout$m + 1)
   )
 }
 
@@ -96,106 +114,93 @@ simulated_failures <- function(inference, df, usage, plan) {
     warn_of_unused("method", "in a simulated forecast")
   }
   plan$is_repaired <- has_units(inference$fit$data) || has_units(df)
+  plan$counts_parts <- FALSE
   found <- simulated_forecast(inference, df, usage, plan)
-  columns <- c(forecast_keys(inference$layout, plan$horizon), list(
+  columns <- c(forecast_keys(inference$layout, plan), list(
     .at_risk = rep(found$units, length(found$failures)), .pred_failures = found$failures,
     .std_error = found$std_error, .pred_lower = found$lower, .pred_upper = found$upper
   ))
   simulated_table(columns, found, plan)
 }
 
-# The expected shares and their errors, with the limits of the counts.
-forecast_counts <- function(inference, curves, confidence, about, units) {
+# In each period, the share of a fleet that fails of each component and of any. With prices, then
+# the share of the greatest cost, whose count has so many `trials`.
+fleet_curves <- function(inference, fleet, plan, trials = fleet$units) {
   everyone <- seq_len(inference$layout$m)
+  cohorts <- unname(fleet[c("age", "pace", "count", "recorded", "counted")])
+  points <- list(
+    cohorts, max(fleet$units - sum(fleet$count), 0), plan$start, plan$horizon,
+    relative_prices(plan$prices), rep_len(trials, length(plan$horizon)), core_par(inference$fit)
+  )
+  new_curves("share", everyone, everyone, points, fleet$design)
+}
+
+relative_prices <- function(prices) if (!is.null(prices)) prices / max(prices, .Machine$double.xmin)
+
+#' The expected shares and their errors, with the limits of the counts
+#' @return A list as from `estimate_curves()`, with the `trials` of each count, and whether it
+#'   `is_count` of failures and not of money.
+#' @noRd
+forecast_counts <- function(inference, fleet, plan) {
+  everyone <- seq_len(inference$layout$m)
+  confidence <- plan$confidence
+  cells <- c(everyone, 0, if (!is.null(plan$prices)) 0)
+  about <- rep(cells, length(plan$horizon))
+  curves <- fleet_curves(inference, fleet, plan)
   found <- delta_method(inference, curves, confidence$z, everyone, about)
-  found$method <- confidence$method %||% default_method(inference, everyone, confidence$z, found)
+  found$method <- confidence$method %||%
+    default_method(inference, everyone, confidence$z, found, skew_weight(found, fleet$units))
+  found$is_count <- rep_len(seq_along(cells) <= length(everyone) + 1, length(about))
+  found$trials <- rep(fleet$units, length(about))
+  if (!is.null(plan$prices)) {
+    trials <- cost_trials(matrix(found$estimate, length(cells)), plan$prices, fleet$units)
+    found$trials[!found$is_count] <- trials
+    curves <- fleet_curves(inference, fleet, plan, trials)
+  }
   found <- with_limits(found, inference, curves, confidence)
   if (found$method == "bootstrap") {
     spread <- found$std_error / (found$estimate * (1 - found$estimate))
     found$link_error <- replace(spread, which(found$std_error == 0), 0)
   }
   if (found$method != "profile") {
-    found[c("lower", "upper")] <- native(rust_delta_counts(
-      found$estimate, found$link_error, rep(units, length(about)), confidence$spec
-    ))
+    found[c("lower", "upper")] <- native(
+      rust_delta_counts(found$estimate, found$link_error, found$trials, confidence$spec)
+    )
   }
   found$estimate[has_zero_hazard(inference$fit, inference$layout, everyone, about)] <- 0
   # An exact bound is stricter than the system's limit, which must not fall short of a part's.
-  upper <- matrix(found$upper, length(everyone) + 1)
-  found$upper[about == 0] <- pmax(found$upper[about == 0], apply(upper, 2, max, -Inf, na.rm = TRUE))
-  found
+  found$upper[found$is_count] <- with_greatest_last(found$upper[found$is_count], length(everyone))
+  without_undetermined(found, inference, curves)
 }
 
-# The table of the fleet, with the columns that models use and with its meaning.
-fleet_table <- function(fit, newdata) {
-  if (is.null(newdata)) {
-    return(fit$data)
-  }
-  check_data_frame(newdata)
-  check_has_rows(newdata)
-  df <- as_fit_table(fit, newdata)
-  df <- with_meaning(df, table_meaning(df, fit$model$candset))
-  warn_of_uncounted(df)
-  if (!has_units(df) && "x_replaced" %in% names(df)) event_log(df, TRUE)
-  if (has_units(fit$data)) warn_of_lost_parts(fit, df)
-  with_fit_schedule(fit, df)
+# A count also varies by chance, which leaves it only this much of the skew of its mean.
+skew_weight <- function(found, units) {
+  chance <- found$estimate * (1 - found$estimate) / units
+  shares <- found$std_error^2 / (found$std_error^2 + chance)
+  max(shares[!is.na(shares)], 0)^1.5
 }
 
-# A rate of usage for each row. That of a row which is not `wanted` may be blank.
-fleet_usage <- function(usage, df, wanted) {
-  if (!is.character(usage) && length(usage) == 1) check_positive(usage, one = TRUE)
-  if (is_string(usage) && is.numeric(df[[usage]])) df[[usage]][!wanted] <- 0
-  if (has_units(df) && is.numeric(usage) && !is.null(names(usage))) {
-    places <- match(name_key(unit_text(unit_names(df))), name_key(names(usage)))
-    unnamed <- unique(unit_names(df)[wanted & is.na(places)])
-    if (length(unnamed) > 0) {
-      remedy <- paste0("It lacks ", enumerate(quoted(unit_text(unnamed))), ".")
-      fail_argument("usage", "named by every unit that runs, if it has names", usage, remedy)
-    }
-    usage <- replace(usage[places], !wanted, 0)
-  } else if (has_units(df) && is.numeric(usage) && !length(usage) %in% c(1, nrow(df))) {
-    fail_argument("usage", "one number, numbers named by unit, or the name of a column", usage)
-  }
-  unit_values(usage, "usage", df, "rates of usage", "newdata")
+# Of limits for each of `m` components and then for the system, in each period.
+with_greatest_last <- function(limits, m) {
+  limits <- matrix(limits, m + 1)
+  limits[m + 1, ] <- pmax(limits[m + 1, ], apply(limits, 2, max, -Inf, na.rm = TRUE))
+  c(limits)
 }
 
-# The `age`, `usage`, `count` and any `design` of each row that is at risk.
-new_fleet <- function(fit, df, usage, max_age) {
-  working <- working_rows(fit, df)
-  fleet <- list(
-    age = unit_ages(fit, df), usage = fleet_usage(usage, df, working), count = fleet_counts(df)
-  )
-  rows <- which(working & fleet$age < max_age & fleet$usage > 0 & fleet$count > 0)
-  c(lapply(fleet, `[`, rows), list(design = design_matrix(fit$model, df)[rows, , drop = FALSE]))
+# A binomial count of so many trials has the mean and the variance of a fleet's cost.
+cost_trials <- function(shares, prices, units) {
+  mean <- shares[nrow(shares), ]
+  square <- colSums(shares[seq_along(prices), , drop = FALSE] * relative_prices(prices)^2)
+  trials <- units * mean * (1 - mean) / (square - mean^2)
+  round(pmin(pmax(trials, units, na.rm = TRUE), max_count))
 }
 
-working_rows <- function(fit, df) {
-  model <- fit$model
-  if (is.null(df[[model$omega]]) && is.null(df[["delta"]])) {
-    return(rep(TRUE, nrow(df)))
-  }
-  # The types are checked as a fit would check them, but a fleet needs no candidates.
-  kept <- c(model$lifetime_upper, model$omega, "delta")
-  table <- c(.subset(df, intersect(kept, names(df))), list(unit_ages(fit, df), rep(TRUE, nrow(df))))
-  names(table)[length(table) - 1:0] <- c(model$lifetime, paste0(model$candset, 1))
-  found <- series_columns(new_frame(table), model_columns(model))
-  native(rust_rows(reading_spec(1), found$values), found$source)$upper == Inf
-}
-
-fleet_counts <- function(df) {
-  counts <- unit_counts(df)
-  rows <- which(!is_count(counts))
-  if (length(rows) > 0) fail_rows("BadCount", rows, frame_source(NULL, NULL, NULL, NULL))
-  counts
-}
-
-warn_of_uncounted <- function(newdata) {
-  likely <- tolower(names(newdata)) %in% c("n", "count", "counts", "units", "quantity", "qty")
-  if (any(likely) && is.null(newdata[["n_units"]])) {
-    caution(
-      "argument", "Each row of `newdata` counts as one unit.",
-      paste0("Column ", code(names(newdata)[likely][1]), " is not used."),
-      "If it holds the numbers of units, name it `n_units`."
-    )
-  }
+# The expected cost and its two limits, for each component and then for the system.
+forecast_costs <- function(found, units, prices) {
+  m <- length(prices)
+  steps <- c(prices, NA, max(prices)) * units / pmax(found$trials, 1)
+  is_shown <- rep_len(seq_len(m + 2) != m + 1, length(steps))
+  counts <- list(found$estimate * found$trials, found$lower, found$upper)
+  costs <- lapply(counts, function(own) replace(own * steps, steps == 0, 0)[is_shown])
+  replace(costs, 3, list(with_greatest_last(costs[[3]], m)))
 }

@@ -138,7 +138,8 @@ most_profile_work <- 1e9
 # Limits under other conditions start afresh, and cost as much as those of this many parameters.
 profiles_a_condition <- 10
 
-default_method <- function(inference, system, z, found) {
+# `weight` is how much of the skew of the effects reaches the limits.
+default_method <- function(inference, system, z, found, weight = 1) {
   fit <- inference$fit
   if (inherits(fit, "maskedcauses_boot")) {
     return("bootstrap")
@@ -156,7 +157,7 @@ default_method <- function(inference, system, z, found) {
     stretch <- max(1, 2 * z * found$link_error)
     is_enough <- function(failures) isTRUE(z * stretch / sqrt(min(failures)) <= most_skew)
     if (is_enough(c(fit$nobs, 1 / variances)) && is_enough(inference$tally$sole[system]) &&
-      z * loosest_effect(inference, concerned) <= most_skew) {
+      z * weight * loosest_effect(inference, concerned) <= most_skew) {
       return("delta")
     }
   }

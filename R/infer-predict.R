@@ -89,7 +89,7 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   )
   if (missing(conf.int)) conf.int <- any(given[c("method", "side")])
   warn_of_unused_in_prediction(given, type, conf.int)
-  if (!is.null(newdata)) check_data_frame(newdata)
+  if (!is.null(newdata)) newdata <- with_meter_read(object, newdata)
   target <- prediction_target(inference, type, newdata, times, p, component, omit, age)
   found <- with_progress("Predicting", predicted(inference, target, if (conf.int) confidence))
   warn_of_doubts(

@@ -10,7 +10,8 @@
 #'
 #' The fleet is the units of the data that still run, unless you give another. A unit that is
 #' retired, or whose record ends at a failure, is not part of it. A unit's last conditions hold from
-#' then on, apart from the later steps of a schedule.
+#' then on, apart from the later steps of a schedule. Under a warranty, only the parts that are used
+#' within its terms count.
 #'
 #' @section Limits and simulation:
 #' The limits cover the number of parts that will in fact be used. They allow for chance, for the
@@ -26,7 +27,6 @@
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit.
 #' @param replace_at `NULL`, or the age at which a part is changed though it works: one positive
 #'   number, or numbers named by component. A part that is already older is changed at once.
-#' @param cumulative `FALSE` to count from each horizon to the next. They must then rise.
 #' @param cost `NULL`, or the price of a part: one number, or one for each component, named by it.
 #' @return A data frame with, for each horizon, a row for each component and a last one for their
 #'   sum: `.component`, `.horizon`, the expected numbers `.pred_failures` and `.pred_parts`, and the
@@ -48,20 +48,19 @@ forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newd
   inference <- open_inference(fit, fit_layout(fit, "fit"))
   on.exit(close_inference(inference))
   layout <- inference$layout
-  check_positive(horizon)
-  plan <- new_plan(horizon, new_confidence(conf.level, side), cumulative)
+  plan <- new_periods(fit, horizon, cumulative, infinite = FALSE)
+  plan$confidence <- new_confidence(conf.level, side)
   plan$counts_parts <- plan$is_repaired <- TRUE
   if (!is.null(replace_at)) check_positive(replace_at, infinite = TRUE)
   plan$replace_at <- by_component(replace_at %||% Inf, layout, "replace_at", Inf)
-  is_price <- function(x) x >= 0 & x < Inf
-  if (!is.null(cost)) check_numbers(cost, "cost", "prices of 0 or more", is_price)
-  plan$prices <- by_component(cost %||% 0, layout, "cost")
-  found <- simulated_forecast(inference, fleet_table(fit, newdata), usage, plan)
-  columns <- c(forecast_keys(layout, horizon), list(
+  plan$prices <- component_prices(cost, layout)
+  df <- fleet_table(fit, newdata)
+  plan$cover <- forecast_cover(fit, df, NULL)
+  found <- simulated_forecast(inference, df, usage, plan)
+  columns <- c(forecast_keys(layout, plan), list(
     .pred_failures = found$failures, .pred_parts = found$parts, .pred_lower = found$lower,
     .pred_upper = found$upper
   ))
-  if (!is.null(cost)) columns[c(".pred_cost", ".cost_lower", ".cost_upper")] <- found$cost
   notes <- if (is.null(replace_at) && has_planned_work(fit$data)) {
     "The log has planned replacements, and this forecast has none. Give them as `replace_at`."
   }

@@ -9,11 +9,11 @@ new_noted_table <- function(table, note, class = NULL) {
   )
 }
 
-new_limits_table <- function(columns, inference, confidence, method, subjects, noun) {
+new_limits_table <- function(columns, inference, confidence, method, subjects, noun, notes = NULL) {
   table <- new_frame(columns)
   note <- c(
     describe_limits(confidence, method, noun), exact_bounds_note(inference, method, subjects),
-    size_note(inference, confidence$method, method)
+    size_note(inference, confidence$method, method), notes
   )
   structure(new_noted_table(table, note), method = method)
 }

@@ -17,6 +17,7 @@ settle_series <- function(model, df, columns) {
     model <- settled$model
     found$values["design"] <- list(settled$matrix)
   }
+  if (!is.null(warranty_of(df))) found <- with_mixtures(found, model, df)
   c(found, list(model = model, data = df, layout = series_layout(model, found$m, components)))
 }
 

@@ -189,6 +189,7 @@ assumptions.maskedcauses_fit <- function(model, ...) {
   c(
     assumptions(model$model, ...),
     if (is_torn_down) "which failures are torn down does not depend on their hidden causes",
-    if (!is.null(model[["series"]])) history_assumptions(model$data)
+    if (!is.null(model[["series"]])) history_assumptions(model$data),
+    if (!is.null(model[["series"]])) warranty_assumptions(model$data)
   )
 }

@@ -143,7 +143,7 @@ plot_residuals <- function(context) {
       "component ~ covariate", scales = "free", labeller = ggplot2::as_labeller(wrap_names)
     ) +
     ggplot2::labs(
-      title = "Residuals against each covariate", x = NULL, y = "Failures less expected, per unit",
+      title = "Residuals against each covariate", x = NULL, y = "Observed minus expected, per unit",
       subtitle = paste0(
         "Mean martingale residuals with ", signif(100 * context$confidence$level, 6),
         "% limits; a trend shows a missing term"

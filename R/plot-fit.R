@@ -6,7 +6,8 @@ plot_arguments <- local({
     survival = c(banded, "ages"), components = by_age, hazard = by_age, cause = by_age,
     probability = by_age, profile = c("param", "conf.level"),
     residuals = c("component", "conf.level"), stress = c(banded, "component", "stress", "p"),
-    cumulative = c("component", "ages"), timeline = "ages"
+    cumulative = c("component", "ages"), timeline = "ages",
+    claims = c(banded, "component", "horizon")
   )
 })
 
@@ -37,6 +38,7 @@ covariate_plots <- c("stress", "residuals")
 #' | `"residuals"` | Each component's mean [residual][residuals.maskedcauses_fit] by covariate |
 #' | `"cumulative"` | Each component's mean cumulative failures, observed and fitted |
 #' | `"timeline"` | The events of up to 40 units. Masked data have this plot too |
+#' | `"claims"` | The claims of a warranty by calendar month: observed, fitted and forecast |
 #'
 #' Each component has a panel, and each fitted line a confidence band. The points of a probability
 #' plot assume no family. With known causes and exact ages they are the Kaplan-Meier estimate for
@@ -51,6 +53,9 @@ covariate_plots <- c("stress", "residuals")
 #' then at the ages that would give the same wear at `newdata`, and masked failures are split as the
 #' fit splits them.
 #'
+#' Under a warranty, the data's survivors stand at the ages, and the usages, that the fit and the
+#' terms make likely.
+#'
 #' @param object,x A fit, masked data, or the result of [simulation_study()].
 #' @param type A string. For a study: `"coverage"`, `"bias"`, `"rmse"`, `"mean_width"` or
 #'   `"converged"`.
@@ -62,10 +67,12 @@ covariate_plots <- c("stress", "residuals")
 #' @param method The kind of limits in bands: `NULL`, `"profile"` or `"delta"`, as in
 #'   [predict()][predict.maskedcauses_fit].
 #' @param newdata With covariates, the use condition: a data frame of one row. The default is the
-#'   median of each number and the commonest of each level.
+#'   median of each number and the commonest of each level. For `"claims"`, the fleet of
+#'   [forecast_failures()].
 #' @param stress The name of the covariate on the horizontal axis. The default is the first number.
 #' @param p The shares that have failed at the lives to show against it.
 #' @param ages `NULL`, or the least and the greatest age to show. The default is those of the data.
+#' @param horizon For `"claims"`, the date or the number of days at which the forecast ends.
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @examples
@@ -82,7 +89,7 @@ NULL
 #' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_fit)
 autoplot.maskedcauses_fit <- function(object, type = "survival", component = NULL, param = NULL,
                                       conf.level = 0.95, ..., method = NULL, newdata = NULL,
-                                      stress = NULL, p = 0.1, ages = NULL) {
+                                      stress = NULL, p = 0.1, ages = NULL, horizon = NULL) {
   check_dots(...)
   if (missing(type)) type <- default_plot(object)
   type <- choose_one(type, names(plot_arguments))
@@ -90,7 +97,7 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
   given <- c(
     component = !is.null(component), param = !is.null(param), conf.level = !missing(conf.level),
     method = !is.null(method), newdata = !is.null(newdata), stress = !is.null(stress),
-    p = !missing(p), ages = !is.null(ages)
+    p = !missing(p), ages = !is.null(ages), horizon = !is.null(horizon)
   )
   by_level <- has_covariates(object[["model"]]) && type %in% c("survival", "probability") &&
     !is_history(object$data)
@@ -101,6 +108,9 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
   warn_if_unreliable(object)
   if (type == "profile") {
     return(plot_profiles(object, param, conf.level))
+  }
+  if (type == "claims") {
+    return(plot_claims(up_to_date(object), component, confidence, newdata, horizon))
   }
   if (type %in% covariate_plots) covariate_layout(object, "object")
   context <- plot_context(up_to_date(object), type, component, confidence, newdata, ages)
@@ -162,7 +172,8 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
     vapply(c(few_failures(inference), thin_shapes(inference)), `[[`, character(1), 2),
     if (ends[2] > extrapolated_age_ratio * oldest_age(fit)) {
       paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
-    }
+    },
+    if (!is.null(warranty_of(fit$data))) "Survivors count only while a claim would be on record."
   )
   is_narrow <- type != "survival" && length(shown) > most_wide_panels
   points <- banded_points / if (is_narrow) 2 else 1
@@ -172,7 +183,8 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
     paste("Showing", length(shown), "of", layout$m, "components.")
   }
   list(
-    fit = fit, layout = layout, condition = condition, shown = shown, inference = inference,
+    fit = as_watched(fit), layout = layout, condition = condition, shown = shown,
+    inference = inference,
     confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = points),
     age_label = paste0("Age", whose_age, in_unit(fit[["time_label"]])), doubts = doubts,
     shown_note = shown_note,

@@ -124,7 +124,7 @@ simulate_frame <- function(design, columns = usual_columns, truth = NULL) {
 like_fitted <- function(df, fit) {
   components <- fit[["series"]]$components
   if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
-    return(as_masked(df, replace(table_meaning(fit$data), "history", list(NULL))))
+    return(as_masked(df, replace(table_meaning(fit$data), c("history", "warranty"), list(NULL))))
   }
   structure(df, components = components)
 }
@@ -141,7 +141,7 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
   check_size(as.double(nsim) * n * length(object$par), "These data sets")
   generate <- rdata(object$model)
   if (has_covariates(object$model)) {
-    generate <- function(theta, n, ..., newdata = object$data) {
+    generate <- function(theta, n, ..., newdata = usual_fleet(object)) {
       rdata(object$model)(unname(finite_par(object)), n, ..., newdata = newdata)
     }
   }

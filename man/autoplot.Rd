@@ -20,7 +20,8 @@
   newdata = NULL,
   stress = NULL,
   p = 0.1,
-  ages = NULL
+  ages = NULL,
+  horizon = NULL
 )
 
 \method{plot}{maskedcauses_fit}(x, type = NULL, ...)
@@ -51,13 +52,16 @@ ones.}
 \link[=predict.maskedcauses_fit]{predict()}.}
 
 \item{newdata}{With covariates, the use condition: a data frame of one row. The default is the
-median of each number and the commonest of each level.}
+median of each number and the commonest of each level. For \code{"claims"}, the fleet of
+\code{\link[=forecast_failures]{forecast_failures()}}.}
 
 \item{stress}{The name of the covariate on the horizontal axis. The default is the first number.}
 
 \item{p}{The shares that have failed at the lives to show against it.}
 
 \item{ages}{\code{NULL}, or the least and the greatest age to show. The default is those of the data.}
+
+\item{horizon}{For \code{"claims"}, the date or the number of days at which the forecast ends.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly.
@@ -78,6 +82,7 @@ A ggplot; from \code{plot()}, invisibly.
    \code{"residuals"} \tab Each component's mean \link[=residuals.maskedcauses_fit]{residual} by covariate \cr
    \code{"cumulative"} \tab Each component's mean cumulative failures, observed and fitted \cr
    \code{"timeline"} \tab The events of up to 40 units. Masked data have this plot too \cr
+   \code{"claims"} \tab The claims of a warranty by calendar month: observed, fitted and forecast \cr
 }
 
 
@@ -93,6 +98,9 @@ For a log or a schedule the default is \code{"cumulative"}. That and the time li
 the unit, and the plots of components by that of the part. The points of a probability plot are
 then at the ages that would give the same wear at \code{newdata}, and masked failures are split as the
 fit splits them.
+
+Under a warranty, the data's survivors stand at the ages, and the usages, that the fit and the
+terms make likely.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

@@ -53,6 +53,8 @@ together.
 maximum. The fit has not converged.
 \item \code{not_converged}: the search stopped for another reason.
 \item \code{collinear}, \code{infinite_effect}, \code{fraction}, \code{teardowns}: see \code{\link[=fit_masked]{fit_masked()}}.
+\item \code{end_of_cover}: the failures stop at an age that many survivors have passed, as they do where a
+warranty ends. \code{\link[=fit_masked]{fit_masked()}} warns.
 \item \code{activation_energy}: the effect of an \code{\link[=arrhenius]{arrhenius()}} term is below 0. \code{\link[=fit_masked]{fit_masked()}} warns.
 \item \code{few_failures}: a shape rests on one or two failures, or on too few for how steep it is.
 Only \code{\link[=fit_masked]{fit_masked()}} warns of this; for \code{fit()} it is a note in \code{summary()}.

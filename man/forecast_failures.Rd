@@ -12,13 +12,16 @@ forecast_failures(
   side = "both",
   newdata = NULL,
   max_age = Inf,
-  usage = 1
+  usage = 1,
+  cumulative = TRUE,
+  cost = NULL
 )
 }
 \arguments{
 \item{fit}{The fit of a series model.}
 
-\item{horizon}{Positive numbers: in the unit of the data's times, or in that of \code{usage}.}
+\item{horizon}{Positive numbers: in the unit of the data's times, or in that of \code{usage}. For data
+with an \code{as_of}, also dates: \code{Date}s, or strings such as \code{"2027-12-31"} or \code{"2027-12"}.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
 
@@ -31,19 +34,26 @@ or the number of units at risk.}
 is 0 for a new unit, and a column \code{n_units} the number of units in each row. Rows that \code{omega}
 or \code{delta} marks as failed are not at risk. The columns that the fit's data were read from
 serve too, and are read in the same way. If the fit has covariates, it needs their columns. For
-parts that are newer than their units, give a log.}
+parts that are newer than their units, give a log. For data with an \code{as_of} or a \code{warranty},
+it may hold units that are yet to be sold: as negative ages, or as a table like \code{shipped}.}
 
 \item{max_age}{The age at which the warranty ends: one positive number. Later failures do not
-count.}
+count. If it is not given, the data's own terms hold. Other \code{\link[=warranty_terms]{warranty_terms()}} change the limit
+of the meter too.}
 
 \item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
 number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
 row counts, and the numbers may be named by unit.}
+
+\item{cumulative}{\code{FALSE} to count from each horizon to the next. They must then rise.}
+
+\item{cost}{\code{NULL}, or the cost of a failure: one number, or one for each component, named by it.}
 }
 \value{
 A data frame with, for each horizon, a row for each component and a last one for the
 system: \code{.component}, \code{.horizon}, the units \code{.at_risk}, the expected number \code{.pred_failures},
-its \code{.std_error}, and the limits \code{.pred_lower} and \code{.pred_upper}.
+its \code{.std_error}, and the limits \code{.pred_lower} and \code{.pred_upper}. With \code{cost} it also has
+\code{.pred_cost}, \code{.cost_lower} and \code{.cost_upper}.
 }
 \description{
 Each unit runs on from its own age for \code{horizon} more, and counts once, at its first failure. The
@@ -58,6 +68,13 @@ With \code{method = "profile"}, a count is inside the interval if the joint like
 that count does not reject it. \code{"delta"} takes the log odds of the expected share as normal. The
 default is chosen, and the small samples corrected, as in \link[=predict.maskedcauses_fit]{predict()}.
 }
+\section{Warranties}{
+
+For data that were read with \code{\link[=warranty_terms]{warranty_terms()}}, the forecast is of the claims that will be on
+record by each horizon, within the limits of the cover. So it holds the failures that have
+happened but are not yet reported. With \code{horizon = Inf} and a \code{cost}, it is the reserve.
+}
+
 \section{Repaired units}{
 
 For a log that was read with \code{unit}, every failure counts. Each part runs on from its own age,

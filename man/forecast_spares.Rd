@@ -19,7 +19,8 @@ forecast_spares(
 \arguments{
 \item{fit}{The fit of a series model.}
 
-\item{horizon}{Positive numbers: in the unit of the data's times, or in that of \code{usage}.}
+\item{horizon}{Positive numbers: in the unit of the data's times, or in that of \code{usage}. For data
+with an \code{as_of}, also dates: \code{Date}s, or strings such as \code{"2027-12-31"} or \code{"2027-12"}.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
 
@@ -29,7 +30,8 @@ forecast_spares(
 is 0 for a new unit, and a column \code{n_units} the number of units in each row. Rows that \code{omega}
 or \code{delta} marks as failed are not at risk. The columns that the fit's data were read from
 serve too, and are read in the same way. If the fit has covariates, it needs their columns. For
-parts that are newer than their units, give a log.}
+parts that are newer than their units, give a log. For data with an \code{as_of} or a \code{warranty},
+it may hold units that are yet to be sold: as negative ages, or as a table like \code{shipped}.}
 
 \item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
 number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
@@ -60,7 +62,8 @@ Planned work in the log is not carried on; give it as \code{replace_at}.
 
 The fleet is the units of the data that still run, unless you give another. A unit that is
 retired, or whose record ends at a failure, is not part of it. A unit's last conditions hold from
-then on, apart from the later steps of a schedule.
+then on, apart from the later steps of a schedule. Under a warranty, only the parts that are used
+within its terms count.
 }
 \section{Limits and simulation}{
 

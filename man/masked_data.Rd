@@ -23,7 +23,9 @@ masked_data(
   confirmed = NULL,
   unit = NULL,
   replaced = NULL,
-  schedule = NULL
+  schedule = NULL,
+  warranty = NULL,
+  meter = NULL
 )
 }
 \arguments{
@@ -74,11 +76,18 @@ none, and \code{"all"} or \code{TRUE} for an overhaul.}
 \item{schedule}{\code{NULL}, or a data frame or the path of a file with the ages \code{from} which its
 other columns hold. It begins at 0, and has at most 100,000 rows. A column that \code{data} has too
 says which schedule a unit ran.}
+
+\item{warranty}{\code{NULL}, or the \code{\link[=warranty_terms]{warranty_terms()}} under which failures are reported.}
+
+\item{meter}{\code{NULL}, or the column with each return's reading, such as its mileage. It needs the
+\code{usage} of the terms.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
 and then the other columns of \code{data}. \code{attr(, "components")} names the components. A log also
-has the parts that were replaced in \code{x_replaced}, and \code{is_retired} if any unit is.
+has the parts that were replaced in \code{x_replaced}, and \code{is_retired} if any unit is. Warranty
+data have each unit's age at the cut-off in \code{t_now}, the age at which its cover ends in
+\code{t_limit}, and with \code{meter} its \code{usage}.
 }
 \description{
 Reads the columns of a table as engineers keep it, says what it understood, and returns data for
@@ -129,6 +138,11 @@ a failure is an interval that is one month wide.
 Give the returns as \code{data}, the units that were shipped as \code{shipped}, and the cut-off date as
 \code{as_of}. The units of each date that were not returned become a row of survivors. If both tables
 have another column, such as the plant, the survivors keep it.
+
+If cover ends, or claims take time to arrive, say so with \code{warranty}: see \code{\link[=warranty_terms]{warranty_terms()}}.
+Without it, returns that stop at an age which many survivors have passed get a warning of class
+\code{maskedcauses_warning_end_of_cover}. With it, every survivor is a unit without a claim on record.
+\code{vignette("warranties")} has an example.
 }
 
 \section{Repair logs}{
@@ -172,7 +186,7 @@ exposure). The covariates of a shape cannot change during the life of a part.
 
 \section{Changing the result}{
 
-The result keeps its components, its histories and its unit of age through \code{merge()},
+The result keeps its components, histories, terms and unit of age through \code{merge()},
 \code{transform()}, \code{cbind()}, \code{rbind()} and dplyr's verbs, even where these return a plain frame:
 each candidate column carries a copy of them. If columns are renamed or removed so that this is
 in doubt, a fit refuses the table. A text file keeps none of it, so save masked data with

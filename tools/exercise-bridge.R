@@ -16,7 +16,9 @@ columns <- native$series_columns(df, c("t", "t_upper", "omega", "x"))$values
 job <- list(spec, theta, native$no_constraints)
 scheme <- attr(observe, "scheme")
 life <- native$new_curves("quantile", 1:2, points = list(0, 0.1))
-fleet <- native$new_curves("share", 1:2, 1:2, list(0, 1, 10, 50, Inf, theta))
+fleet <- native$new_curves("share", 1:2, 1:2, list(
+  list(5, 1, 10, 2, Inf), 3, 10, 50, c(1, 0.5), 20, theta
+))
 causes <- native$new_curves("cause", 1:2, 1:2, columns)
 level <- native$new_confidence(0.9)$spec
 varied <- fit_masked(transform(df, z = sin(t)), formula = ~z)
@@ -26,7 +28,13 @@ orders <- data.frame(t = c(4, 9, 12, 7, 15), why = c("a", "a;b", "", "b", ""), i
 log <- masked_data(transform(orders, failed = why != ""), "t", "why", "failed", unit = "id")
 events <- native$series_columns(log, c("t", "t_upper", "omega", "x"))$values
 outcomes <- list(1:2, c(1L, 1L), c(1, 1), c(1L, 1L, 1L), list(1:2))
-plan <- list(c(5, 10), TRUE, Inf, c(Inf, 8), c(1, 2), TRUE, 0.05)
+plan <- list(c(5, 10), TRUE, c(Inf, 8), c(1, 2), TRUE, 0.05)
+terms <- warranty_terms(10, 25, 1:9, 0:8)
+covered <- masked_data(transform(orders, t = t / 2, failed = why != ""), "t", "why", "failed",
+  unit = FALSE, warranty = terms
+)
+mixed <- native$frame_with_design(model, covered)$values
+terms <- native$terms_spec(terms, model, "usage")
 file <- tempfile()
 writeLines(c("t,why,note", "1,a,x", "2,b,y", "3,a,z"), file)
 
@@ -49,10 +57,15 @@ exercise <- function() {
     native$rust_limits(pointer, list(theta, job[[3]], integer()), fleet, level),
     native$rust_tally(pointer), native$rust_events(spec, events), native$rust_events(spec, columns),
     native$rust_forecast(
-      pointer, list(theta, job[[3]], numeric()), list(events, rep(1, 5)), outcomes, plan
+      pointer, list(theta, job[[3]], numeric()), list(events, rep(1, 5), numeric(5), rep(Inf, 5)),
+      outcomes, plan
     ),
     native$rust_histories(spec, theta, events, outcomes, NULL),
     native$rust_histories(spec, theta, events, NULL, 1:2),
+    native$rust_thin_sample(df$t, 12, TRUE), native$rust_watched(terms, list(12, 10, NA_real_), 1e4),
+    native$rust_watched(terms, list(12, 10, NA_real_), 1), native$rust_posterior(spec, theta, mixed),
+    native$rust_on_record(terms, list(10, NA_real_, 2L), list(c(5, 12), c(3, 4)), 12, 1e4),
+    native$rust_fit(list(spec, mixed), NULL, job[[3]], c(9, 0), NULL),
     native$rust_mean_cumulative(spec, theta, events, 15, 4L),
     native$rust_steepness(pointer, theta), native$rust_values(spec, theta, causes),
     native$rust_delta(spec, list(theta, diag(4), numeric(), NULL), life, 2),

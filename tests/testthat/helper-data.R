@@ -99,7 +99,9 @@ shaped_fit <- function(df = shaped_data(), ...) {
   fit_masked(df, formula = ~z, shape_formula = ~ z + g, ...)
 }
 
-plot_types <- setdiff(names(maskedcauses:::plot_arguments), maskedcauses:::covariate_plots)
+plot_types <- setdiff(
+  names(maskedcauses:::plot_arguments), c(maskedcauses:::covariate_plots, "claims")
+)
 
 # A few bad solder joints, a bearing that wears out and a supply that fails at random.
 solder_data <- function(seed = 1, n = 5000) {

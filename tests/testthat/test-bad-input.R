@@ -31,6 +31,7 @@ good_calls <- function() {
   with_data <- function(generic) function(model, df, par) generic(model)(df, par)
   heated <- fit_masked(oven_data(), formula = ~celsius)
   torn_down <- valve_data(n = 100, torn_down = 0.5)
+  covered <- fit_masked(read_cars(car_tables(c(400, 200), 2000)))
   cool <- data.frame(celsius = 60)
   calls <- list(
     series_model = use(series_model, c("gamma", "pareto"), diag(2), "t", "u", "o", "x"),
@@ -113,6 +114,17 @@ good_calls <- function() {
       masked_data, data.frame(t = "2026-03", s = "2026-01", n = 1), "t", count = "n", since = "s",
       date_order = "ym", as_of = "2026-04", shipped = data.frame(s = "2026-01", n = 5)
     ),
+    warranty_terms = use(warranty_terms, 365, 6e4, c(20, 50), c(0, 9)),
+    masked_data = use(
+      function(warranty, meter) masked_data(table, "h", "why", warranty = warranty, meter = meter),
+      warranty_terms(2, 9, 1:3, 0.5), "u"
+    ),
+    forecast_failures = use(
+      function(...) forecast_failures(covered, ..., method = "delta"), horizon = "2026-12",
+      newdata = data.frame(sold = "2026-03", units = 5), max_age = car_terms(), cumulative = FALSE,
+      cost = c(clutch = 5, seal = 1)
+    ),
+    autoplot = use(function(horizon) autoplot(covered, "claims", horizon = horizon), 60),
     read_masked = use(
       read_masked, file, "hours", "suspects", "status", sheet = NULL, encoding = NULL, delim = NULL
     ),

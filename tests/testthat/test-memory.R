@@ -74,6 +74,10 @@ test_that("each routine declines until it has enough memory", {
     forecast_spares(repaired, 1)
     simulate(repaired)
     autoplot(repaired)
+    terms <- warranty_terms(80, 200, stats::runif(500, 1, 4), stats::runif(50, 0, 9))
+    units <- transform(df[1:3000, ], t = ifelse(omega == "right", 50 + seq_len(3000) %% 40, t / 2))
+    covered <- masked_data(units, "t", c("x1", "x2"), "omega", warranty = terms, quiet = TRUE)
+    forecast_failures(fit_masked(covered), 1:2, cost = 1)
 
     options(maskedcauses.threads = 2)
     ballast <- lapply(2^18 * 1.25^(0:19), raw)

@@ -7,6 +7,7 @@ use crate::guard::{Input, materialised};
 use crate::histories::read_log;
 use crate::session::{INSTRUCTION_SETS, answer, run};
 use crate::value::{record, vector};
+use crate::warranty::read_mixtures;
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::EXPONENTIAL;
@@ -86,7 +87,7 @@ pub fn with_frame<T>(
     work: impl FnOnce(&Frame) -> Outcome<T>,
 ) -> Outcome<T> {
     let malformed = || Failure::Malformed("df");
-    let [time, kind, upper, entry, counts, candidates, design, confirmed, log] =
+    let [time, kind, upper, entry, counts, candidates, design, confirmed, log, mixtures] =
         fields(columns, "df")?;
     reserve(kind.len())?;
     let kinds = kinds(&kind).ok_or_else(malformed)?;
@@ -117,6 +118,9 @@ pub fn with_frame<T>(
             .transpose()?,
         design: reals(&design, steps * model.width())?,
         log,
+        mixtures: (!mixtures.is_null())
+            .then(|| read_mixtures(&mixtures, model, rows))
+            .transpose()?,
     })
 }
 

@@ -7,7 +7,7 @@ use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::Conditions;
-use maskedcauses_core::inference::{Cohort, Cohorts, Kind, Quantity};
+use maskedcauses_core::inference::{Cohort, Cohorts, Counted, Fleet, Kind, Quantity};
 use maskedcauses_core::likelihood::Wear;
 use maskedcauses_core::map::Map;
 use maskedcauses_core::memory::reserve;
@@ -166,8 +166,9 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
     Ok(asked)
 }
 
-/// For each horizon, the share of a fleet that fails of each cause and then of any. The fleet is
-/// `list(age, usage, count, horizons, max_age, par)`.
+/// For each period, the share of a fleet that fails of each cause, then of any, and with `weights`
+/// their weighted sum. The fleet is `list(cohorts, idle, starts, ends, weights, trials, par)`, where
+/// `trials` are those of the weighted count in each period.
 fn shares(
     model: &Model,
     map: &Arc<Map>,
@@ -175,34 +176,51 @@ fn shares(
     [fleet, design]: [&Robj; 2],
     runner: &Runner,
 ) -> Outcome<Vec<Asked>> {
-    let [age, usage, count, horizons, max_age, par] = fields(fleet, "fleet")?;
-    let rows = age.len();
-    let (age, usage, count) = (reals(&age, rows)?, reals(&usage, rows)?, reals(&count, rows)?);
-    reserve(300 * rows + footprint::quantities(horizons.len() * (causes.len() + 1)))?;
+    let [cohorts, idle, starts, ends, weights, trials, par] = fields(fleet, "fleet")?;
+    let mut cohorts = read_cohorts(model, &cohorts, design, number(&idle)?)?;
+    reserve(footprint::quantities(ends.len() * (causes.len() + 2)))?;
+    let (starts, ends) = (reals(&starts, ends.len())?, reals(&ends, ends.len())?);
+    let weights =
+        (!weights.is_null()).then(|| reals(&weights, map.components.len())).transpose()?;
+    let weighted = weights.map(|weights| Counted::Weighted(weights.into()));
+    let at = model.to_coordinates(values(model, &par)?, 0.0);
+    let mut shares = Vec::new();
+    for ((&start, &end), &trials) in starts.iter().zip(ends).zip(reals(&trials, ends.len())?) {
+        let fleet = Arc::new(cohorts.fleet([start, end], map, &at, runner)?);
+        // Only now is it known how far the fleet condenses.
+        reserve(size_of_val(&fleet.spells[..]) * 3)?;
+        let share = |counted: Counted| {
+            let fleet = match counted {
+                Counted::Weighted(_) => Arc::new(Fleet { units: trials, ..Fleet::clone(&fleet) }),
+                _ => Arc::clone(&fleet),
+            };
+            Quantity { map: Arc::clone(map), kind: Kind::Share(counted, fleet), age: 0.0, at: 0.0 }
+        };
+        let each = causes.iter().copied().map(Counted::Of);
+        shares.extend(each.chain([Counted::All]).chain(weighted.clone()).map(share));
+    }
+    Ok(shares.into_iter().enumerate().collect())
+}
+
+/// From `list(age, pace, count, recorded to, counted to)`.
+fn read_cohorts(model: &Model, spec: &Robj, design: &Robj, idle: f64) -> Outcome<Cohorts> {
+    let columns: [Robj; 5] = fields(spec, "fleet")?;
+    let rows = columns[0].len();
+    let [age, pace, count, recorded, counted] = columns.each_ref().map(|own| reals(own, rows));
+    let (age, pace, count, recorded, counted) = (age?, pace?, count?, recorded?, counted?);
+    if !recorded.iter().chain(counted).all(|&limit| limit >= 0.0) {
+        return Err(Failure::Malformed("fleet"));
+    }
+    reserve(400 * rows)?;
     let conditions = conditions(model, design, rows)?;
     let firsts =
         if model.width() > 0 { conditions.firsts(rows, |_, _| true) } else { vec![0; rows] };
     let cohort = |(i, condition): (usize, usize)| Cohort {
         age: age[i],
-        usage: usage[i],
+        pace: pace[i],
         count: count[i],
         condition,
+        limits: [recorded[i], counted[i]],
     };
-    let cohorts = firsts.into_iter().enumerate().map(cohort).collect();
-    let mut cohorts = Cohorts::new(cohorts, conditions, number(&max_age)?);
-    let at = model.to_coordinates(values(model, &par)?, 0.0);
-    let mut shares = Vec::new();
-    for &horizon in reals(&horizons, horizons.len())? {
-        let fleet = Arc::new(cohorts.fleet(horizon, map, &at, runner)?);
-        // Only now is it known how far the fleet condenses.
-        reserve(size_of_val(&fleet.spells[..]) * 2)?;
-        let share = |cause| Quantity {
-            map: Arc::clone(map),
-            kind: Kind::Share(cause, Arc::clone(&fleet)),
-            age: 0.0,
-            at: 0.0,
-        };
-        shares.extend(causes.iter().copied().map(Some).chain([None]).map(share));
-    }
-    Ok(shares.into_iter().enumerate().collect())
+    Ok(Cohorts::new(firsts.into_iter().enumerate().map(cohort).collect(), conditions, idle))
 }

@@ -23,6 +23,11 @@ pub fn histories(model: &Model, rows: usize, intervals: usize, steps: usize) -> 
         + pieces * (600 + 50 * (size + width))
 }
 
+/// What the nodes of mixtures add to it.
+pub fn mixtures(model: &Model, nodes: usize) -> usize {
+    nodes * (200 + 32 * model.width() + 8 * model.components.len())
+}
+
 /// The matrices of one search for a maximum or a limit.
 pub fn search(model: &Model) -> usize {
     let hessian = 8 * model.parameters.len().max(model.map.locals()).pow(2);

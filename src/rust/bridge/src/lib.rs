@@ -17,6 +17,7 @@ mod simulation;
 mod system;
 mod tables;
 mod value;
+mod warranty;
 
 use extendr_api::prelude::*;
 
@@ -34,4 +35,5 @@ extendr_module! {
     use simulation;
     use system;
     use tables;
+    use warranty;
 }

@@ -13,7 +13,7 @@ use extendr_api::prelude::*;
 use maskedcauses_core::inference::{Fitted, Plausible};
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
-use maskedcauses_core::repair::{self, Event, Fleet, Forecast, Outcomes, Plan, Request};
+use maskedcauses_core::repair::{self, Duty, Event, Fleet, Forecast, Outcomes, Plan, Request};
 use maskedcauses_core::simulate::Stream;
 
 /// Lends `work` the outcomes of `list(causes, outcomes, failures, lists of outcomes, part lists)`,
@@ -41,14 +41,12 @@ fn with_outcomes<T>(
     work(Some(&Outcomes::new(attributed.collect(), replaced, size)))
 }
 
-/// From `list(horizons, cumulative, max_age, replace_at, prices, counts parts, tail)`.
+/// From `list(horizons, cumulative, replace_at, prices, counts parts, tail)`.
 fn plan(spec: &Robj, components: usize) -> Outcome<Plan> {
-    let [horizons, cumulative, max_age, replace_at, prices, parts, tail] =
-        fields(spec, "forecast")?;
+    let [horizons, cumulative, replace_at, prices, parts, tail] = fields(spec, "forecast")?;
     Ok(Plan {
         horizons: reals(&horizons, horizons.len())?.to_vec(),
         is_cumulative: cumulative.as_bool() == Some(true),
-        max_age: number(&max_age)?,
         replace_at: reals(&replace_at, components)?.to_vec(),
         prices: reals(&prices, components)?.to_vec(),
         counts_parts: parts.as_bool() == Some(true),
@@ -56,13 +54,14 @@ fn plan(spec: &Robj, components: usize) -> Outcome<Plan> {
     })
 }
 
-/// `fit` is `list(par, constraints, replicates)`, and `fleet` is `list(columns, usage)`. Without
-/// replicates of a bootstrap, the futures take their parameters from the likelihood.
+/// `fit` is `list(par, constraints, replicates)`, and `fleet` is `list(columns, pace, wait,
+/// max_age)`. Without replicates of a bootstrap, the futures take their parameters from the
+/// likelihood.
 #[extendr]
 fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, wanted: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
-            let ([par, constraints, replicates], [columns, usage]) =
+            let ([par, constraints, replicates], [columns, pace, wait, max_age]) =
                 (fields(&fit, "fit")?, fields(&fleet, "fleet")?);
             let (table, plan) = (table(model, &columns)?, &plan(&wanted, model.components.len())?);
             let (rows, size) = (table.rows.len(), model.components.len());
@@ -72,8 +71,10 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
                     + 1000 * model.parameters.len().pow(2)
                     + runner.threads * (footprint::search(model) + 16 * size * size),
             )?;
-            let fleet =
-                &Fleet::new(&table.rows, histories_of(&table)?, reals(&usage, rows)?, plan.max_age);
+            let (pace, wait, max_age) =
+                (reals(&pace, rows)?, reals(&wait, rows)?, reals(&max_age, rows)?);
+            let duty = |i: usize| Duty { pace: pace[i], wait: wait[i], max_age: max_age[i] };
+            let fleet = &Fleet::new(&table.rows, histories_of(&table)?, duty);
             let (values, serial) = (convert::values(model, &par)?, runner.serial());
             let constraints = &convert::constraints(model, &constraints)?;
             let fitted = Fitted { model, likelihood, values, constraints, weak_shapes: &[] };

@@ -138,12 +138,14 @@ fn rust_resampler(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let mut table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
-        if model.covariates.is_none() && model.estimated.is_none() && table.histories.is_none() {
+        let is_plain = table.histories.is_none() && table.mixtures.is_none();
+        if is_plain && model.covariates.is_none() && model.estimated.is_none() {
             table.merge_rows();
         }
         let (rows, intervals) =
             (table.rows.len(), table.rows.iter().filter(|row| row.is_interval()).count());
         let sample_bytes = footprint::sample(&model, rows, intervals)
+            + table.mixtures.as_ref().map_or(0, |own| footprint::mixtures(&model, own.ages.len()))
             + table.histories.as_ref().map_or(0, |own| {
                 footprint::histories(&model, rows, intervals, own.timeline.steps())
             });

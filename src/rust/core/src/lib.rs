@@ -1,7 +1,7 @@
 //! Likelihood, fitting and simulation for series systems with masked causes, free of R.
 //!
-//! Each module imports only those above it in this list: `numeric`, `memory`, `runner`, `family`,
-//! `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`,
+//! Each module imports only those above it in this list: `numeric`, `memory`, `runner`, `warranty`,
+//! `family`, `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`,
 //! `rowwise`, `fit`, `inference`, `simulate`, `repair`.
 #![forbid(unsafe_code)]
 
@@ -22,3 +22,4 @@ pub mod runner;
 pub mod sample;
 pub mod simulate;
 pub mod system;
+pub mod warranty;

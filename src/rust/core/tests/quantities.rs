@@ -2,7 +2,7 @@
 
 use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{Draws, FAMILIES, Family, Modifier, Role};
-use maskedcauses_core::inference::{Cohort, Cohorts, Fleet, Kind, Quantity, Spell};
+use maskedcauses_core::inference::{Cohort, Cohorts, Counted, Fleet, Kind, Quantity, Spell};
 use maskedcauses_core::likelihood::{Evaluation, Order};
 use maskedcauses_core::map::Term;
 use maskedcauses_core::model::{Model, Terms};
@@ -17,13 +17,20 @@ fn position(quantity: &Quantity, at: &[f64], order: Order) -> Evaluation {
 }
 
 fn fleet(stream: &mut Stream, spells: usize) -> Fleet {
-    let spell = |_| {
+    let spell = |i: usize| {
         let from = stream.uniform();
-        Spell { from, to: from + 0.1 + 0.3 * stream.uniform(), count: 3.0, condition: 0 }
+        Spell {
+            since: from * [1.0, 0.9, 0.0][i % 3],
+            from,
+            to: from + 0.1 + 0.3 * stream.uniform(),
+            count: 3.0,
+            condition: 0,
+        }
     };
     Fleet {
         spells: (0..spells).map(spell).collect(),
-        units: 3.0 * spells as f64,
+        idle: spells as f64,
+        units: 4.0 * spells as f64,
         conditions: Arc::default(),
     }
 }
@@ -54,8 +61,9 @@ fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
             (Kind::Incidence(2), f64::INFINITY),
             (Kind::Cause(1, Arc::clone(&candidates)), 0.6),
             (Kind::Cause(2, candidates), 1.7),
-            (Kind::Share(None, Arc::clone(&fleet)), 0.0),
-            (Kind::Share(Some(1), fleet), 0.0),
+            (Kind::Share(Counted::All, Arc::clone(&fleet)), 0.0),
+            (Kind::Share(Counted::Weighted([0.3, 0.0, 1.0].into()), Arc::clone(&fleet)), 0.0),
+            (Kind::Share(Counted::Of(1), fleet), 0.0),
         ];
         for ((kind, point), age) in kinds.iter().flat_map(|kind| [(kind, 0.0), (kind, 0.6)]) {
             let map = Arc::new(model.map.clone());
@@ -119,7 +127,7 @@ fn a_fleet_under_varied_conditions_has_exact_derivatives() {
     fleet.spells.iter_mut().zip([0, 0, 1, 2]).for_each(|(spell, row)| spell.condition = row);
     fleet.conditions = Arc::new(model.conditions(&[0.3, -1.0, 0.8, 0.1, 0.5, -0.4]));
     let at: Vec<f64> = model.parameters.iter().map(|_| 0.4 * stream.normal()).collect();
-    for cause in [None, Some(1)] {
+    for cause in [Counted::All, Counted::Of(1)] {
         let (map, kind) =
             (Arc::new(model.map.clone()), Kind::Share(cause, Arc::new(fleet.clone())));
         assert_derivatives(&Quantity { map, kind, age: 0.0, at: 0.0 }, &at);
@@ -143,12 +151,12 @@ fn survival_and_the_incidences_sum_to_one() {
 fn a_condensed_fleet_is_off_by_a_factor_that_hardly_depends_on_the_parameters() {
     let whole = fleet(&mut Stream::new(1), 300);
     let condensed = whole.condensed(24, &[]);
-    assert_eq!((condensed.spells.len(), condensed.units), (24, 900.0));
+    assert_eq!((condensed.spells.len(), condensed.units), (24, 1200.0));
     each_quantity(|model, quantity, at| {
         if matches!(quantity.kind, Kind::Mean) && model.components[0].threshold().is_none() {
             let offset = |at: &[f64]| {
                 let [exact, near] = [&whole, &condensed].map(|fleet| {
-                    let kind = Kind::Share(Some(0), Arc::new(fleet.clone()));
+                    let kind = Kind::Share(Counted::Of(0), Arc::new(fleet.clone()));
                     position(&Quantity { kind, ..quantity.clone() }, at, Order::Value).value
                 });
                 exact - near
@@ -168,22 +176,28 @@ fn a_few_weighted_ages_give_the_failures_of_a_whole_fleet() {
         // Some shapes are steep, and the ages span several orders of magnitude.
         let at: Vec<f64> = model.parameters.iter().map(|_| stream.normal()).collect();
         let system = System::new(&model.map, &at);
+        let max_age = [f64::INFINITY, 0.7][seed as usize % 2];
         let cohort = |i: usize| Cohort {
-            age: if i < 5 { 0.0 } else { stream.uniform().powi(3) },
-            usage: [1.0, 0.3][i % 2],
+            age: if i < 5 { -0.05 * i as f64 } else { stream.uniform().powi(3) },
+            pace: [1.0, 0.3][i % 2],
             count: (50.0 * stream.uniform()).ceil(),
             condition: 0,
+            limits: [0.5, max_age],
         };
         let all: Vec<Cohort> = (0..6000).map(cohort).collect();
-        let max_age = [f64::INFINITY, 0.7][seed as usize % 2];
-        let mut cohorts = Cohorts::new(all.clone(), Default::default(), max_age);
-        for horizon in [0.001, 0.4] {
-            let fleet = cohorts.fleet(horizon, &model.map, &at, &runner).unwrap();
-            assert!(fleet.spells.len() < 1200);
-            let each = all
-                .iter()
-                .map(|one| [one.age, (one.age + one.usage * horizon).min(max_age), one.count]);
-            let few = fleet.spells.iter().map(|spell| [spell.from, spell.to, spell.count]);
+        let mut cohorts = Cohorts::new(all.clone(), Default::default(), 0.0);
+        let lasting = |since: f64, from: f64| {
+            (system.cumulative_hazard(since) - system.cumulative_hazard(from)).exp()
+        };
+        for period in [[0.0, 0.001], [0.0, 0.4], [0.1, 0.2]] {
+            let fleet = cohorts.fleet(period, &model.map, &at, &runner).unwrap();
+            assert!(fleet.spells.len() < 1500);
+            let each = all.iter().map(|one| {
+                let [from, to] = period.map(|end| (one.age + one.pace * end).clamp(0.0, max_age));
+                [from, to, one.count * lasting(one.age.clamp(0.0, 0.5), from)]
+            });
+            let few =
+                fleet.spells.iter().map(|s| [s.from, s.to, s.count * lasting(s.since, s.from)]);
             let expected = system.expected_failures(each, &runner);
             for (found, expected) in
                 system.expected_failures(few, &runner).into_iter().zip(expected)

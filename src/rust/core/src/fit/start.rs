@@ -134,7 +134,7 @@ pub fn give_failures(problem: &Problem, point: &mut [f64], j: usize, slope: f64,
         .intervals_of(j)
         .map(|(i, span)| i.count * (actual * (span.middle() - last)).exp())
         .sum();
-    for times in sample.groups() {
+    for times in sample.all_rows() {
         let terms = times
             .log_ages(j)
             .iter()

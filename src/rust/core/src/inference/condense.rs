@@ -26,13 +26,14 @@ impl Fleet {
         };
         let columns: Vec<Vec<f64>> = self.conditions.columns.iter().map(means).collect();
         let spell = |(place, group): (usize, &Group)| Spell {
+            since: mean(&group.spells, |spell| spell.since),
             from: mean(&group.spells, |spell| spell.from),
             to: mean(&group.spells, |spell| spell.to),
             count: group.spells.iter().map(|spell| spell.count).sum(),
             condition: if columns.is_empty() { 0 } else { place },
         };
         let spells = groups.iter().enumerate().map(spell).collect();
-        Self { spells, units: self.units, conditions: Arc::new(Conditions { columns }) }
+        Self { spells, conditions: Arc::new(Conditions { columns }), ..*self }
     }
 }
 

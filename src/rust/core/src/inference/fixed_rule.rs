@@ -9,7 +9,7 @@ use crate::likelihood::{Block, Column, Evaluation, Order, PACKS, Totals};
 use crate::map::Map;
 use crate::numeric::lobatto::{RULE, error};
 use crate::numeric::real::Real;
-use crate::numeric::simd::{InstructionSet, LANES, Pack};
+use crate::numeric::simd::{Aligned, InstructionSet, LANES, Pack};
 use crate::sample::Span;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -38,7 +38,7 @@ pub fn by_fixed_rule(
     let mut failed = Evaluation::zero(map.size, order);
     block.totals.add_through(&block.slopes, &mut failed);
     let failed = Totals::from(failed);
-    let spared = failed.constant_like(units).plus(-1.0, &failed);
+    let spared = failed.constant_like(units + fleet.idle).plus(-1.0, &failed);
     let ln = |count: Totals| match count.value {
         0.0 => count.constant_like(f64::NEG_INFINITY),
         value => {
@@ -46,6 +46,10 @@ pub fn by_fixed_rule(
         }
     };
     ([failed, spared].map(ln), left)
+}
+
+fn has_lead(spell: &Spell) -> bool {
+    0.0 < spell.since && spell.since < spell.from
 }
 
 struct Kernel<'a> {
@@ -103,20 +107,23 @@ impl Kernel<'_> {
         // A failure of any cause needs only the two ends.
         let cuts = &DEPTHS[..if self.cause.is_some() { DEPTHS.len() - 1 } else { 1 }];
         let (panels, start) = (cuts.iter().filter(|&&cut| cut < width).count().max(1), block.packs);
-        if start + panels > PACKS {
+        // A pack of no weight gives the hazard that was spent when the units were last seen.
+        let lead = usize::from(has_lead(spell));
+        if start + lead + panels > PACKS {
             return None;
         }
+        nodes[start].0 = [spell.since.ln(); LANES];
+        block.weights[start] = Default::default();
         let mut depth = if spell.from > 0.0 { width } else { deepest };
-        for (pack, &cut) in (start..).zip(cuts[..panels].iter().rev()) {
+        for (pack, &cut) in (start + lead..).zip(cuts[..panels].iter().rev()) {
             nodes[pack] = Pack::load(simd, &RULE.nodes).affine(depth - cut, upper - depth).stored();
             block.weights[pack] = (Pack::load(simd, &RULE.weights) * (depth - cut)).stored();
-            for (column, values) in block.conditions.iter_mut().zip(&self.fleet.conditions.columns)
-            {
-                column[pack].0 = [values[spell.condition]; LANES];
-            }
             depth = cut;
         }
-        block.packs += panels;
+        block.packs += lead + panels;
+        for (column, values) in block.conditions.iter_mut().zip(&self.fleet.conditions.columns) {
+            column[start..block.packs].fill(Aligned([values[spell.condition]; LANES]));
+        }
         Some(start..block.packs)
     }
 
@@ -130,15 +137,24 @@ impl Kernel<'_> {
             for j in 0..block.components() {
                 total = total + zero.fetch(&block.table(j, pack).1[0].cumulative);
             }
-            if pack == packs.start {
+            if pack == packs.start && spell.since > 0.0 {
+                before = total.lanes[0];
+            } else if pack == packs.start && spell.from == 0.0 {
                 // A spell from new leaves out what comes before its first node.
-                *(if spell.from > 0.0 { &mut before } else { &mut bound }) = total.lanes[0];
+                bound = total.lanes[0];
+            }
+            if pack == packs.start && has_lead(spell) {
+                continue;
             }
             let Some(cause) = self.cause else {
-                let within = total.lanes[LANES - 1] - before;
+                let at_start = if spell.from > 0.0 { total.lanes[0] } else { 0.0 };
+                let (lasting, within) =
+                    ((before - at_start).exp(), total.lanes[LANES - 1] - at_start);
                 block.weights[pack] = zero.stored();
-                block.weights[pack].0[LANES - 1] = -spell.count * (-within).exp();
-                (chance, bound) = (-(-within).exp_m1(), 0.0);
+                block.weights[pack].0[0] =
+                    spell.count * lasting * f64::from(spell.since < spell.from);
+                block.weights[pack].0[LANES - 1] = -spell.count * lasting * (-within).exp();
+                (chance, bound) = (-lasting * (-within).exp_m1(), 0.0);
                 continue;
             };
             let log_density =
@@ -157,7 +173,7 @@ impl Kernel<'_> {
     fn differentiate<S: Simd>(&mut self, simd: S, spell: &Spell, packs: Range<usize>, j: usize) {
         let (block, zero) = (&mut *self.block, Pack::splat(simd, 0.0));
         let (order, mut start) = (block.totals.order(), [0.0; entries(MOST_LOCALS)]);
-        if spell.from > 0.0 {
+        if spell.since > 0.0 {
             let table = block.table(j, packs.start).1.iter();
             start.iter_mut().zip(table).for_each(|(start, entry)| *start = entry.cumulative.0[0]);
         }

@@ -1,6 +1,6 @@
 //! The units whose failures are forecast.
 //!
-//! The chance of failing within a horizon is a smooth function of age, so many units of one usage
+//! The chance of failing within a horizon is a smooth function of age, so many units of one pace
 //! and one set of conditions are replaced by the few weighted ages of Gauss's rule.
 
 use crate::covariates::Conditions;
@@ -16,9 +16,11 @@ const TOLERANCE: f64 = 1e-10;
 /// A rule for more ages than this is made from the rules of their two halves.
 const MOST_AT_ONCE: usize = 512;
 
-/// Units that work at the age `from`, and are at risk until the age `to`.
+/// Units that are known to work at the age `since`, and whose failures count from the age `from` to
+/// the age `to`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spell {
+    pub since: f64,
     pub from: f64,
     pub to: f64,
     pub count: f64,
@@ -26,11 +28,14 @@ pub struct Spell {
     pub condition: usize,
 }
 
-/// The units that are at risk within one horizon.
+/// The units that are at risk within one period.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fleet {
     /// None is empty. Their counts need not be whole.
     pub spells: Vec<Spell>,
+    /// The units that have no spell.
+    pub idle: f64,
+    /// The trials of the binomial count: for a number of failures, all the units.
     pub units: f64,
     pub conditions: Arc<Conditions>,
 }
@@ -38,111 +43,109 @@ pub struct Fleet {
 impl Fleet {
     /// The share that fails, if no parameter can change it.
     pub fn certain_share(&self, of_any_cause: bool) -> Option<f64> {
-        let is_endless = self.spells.iter().all(|spell| spell.to == f64::INFINITY);
-        (self.spells.is_empty() || (is_endless && of_any_cause)).then(|| self.units.min(1.0))
+        if self.spells.is_empty() {
+            return Some(0.0);
+        }
+        let is_endless = |spell: &Spell| spell.to == f64::INFINITY && spell.since == spell.from;
+        (of_any_cause && self.idle == 0.0 && self.spells.iter().all(is_endless)).then_some(1.0)
     }
 }
 
-/// `count` units of one `age`, which gain `usage` of age in each unit of a horizon.
+/// `count` units of one `age`, which gain `pace` of age in each unit of a horizon. The age is
+/// negative for those that are yet to go into service.
 #[derive(Clone, Copy, Debug)]
 pub struct Cohort {
     pub age: f64,
-    pub usage: f64,
+    pub pace: f64,
     pub count: f64,
     pub condition: usize,
+    /// No failure after the first of these ages was recorded, and none after the second will count.
+    pub limits: [f64; 2],
+}
+
+impl Cohort {
+    /// At another age, from one horizon to the next.
+    fn spell(&self, age: f64, count: f64, period: [f64; 2]) -> Spell {
+        let [from, to] = period.map(|end| (age + self.pace * end).clamp(0.0, self.limits[1]));
+        let since = age.clamp(0.0, self.limits[0]).min(from);
+        Spell { since, from, to, count, condition: self.condition }
+    }
+
+    /// The chance of failing has a corner wherever this changes with the age.
+    fn side_of_corners(&self, period: [f64; 2]) -> [bool; 3] {
+        let [from, to] = period.map(|end| self.age + self.pace * end > self.limits[1]);
+        [self.age > self.limits[0], from, to]
+    }
+
+    /// What cohorts must share if one age is to stand for theirs.
+    fn kind(&self) -> (usize, u64, [u64; 2], bool) {
+        (self.condition, self.pace.to_bits(), self.limits.map(f64::to_bits), self.age > 0.0)
+    }
 }
 
 /// All the units, whatever the horizon.
 pub struct Cohorts {
-    /// Distinct, by conditions, by usage and then by age.
+    /// Distinct, by kind and then by age.
     cohorts: Vec<Cohort>,
     conditions: Arc<Conditions>,
-    max_age: f64,
-    units: f64,
+    idle: f64,
     /// By range of the cohorts: the logs of some ages, with their weights.
     rules: FxHashMap<[usize; 2], Vec<[f64; 2]>>,
 }
 
 impl Cohorts {
-    /// Units are at risk until `max_age`.
-    pub fn new(mut cohorts: Vec<Cohort>, conditions: Conditions, max_age: f64) -> Self {
-        cohorts.retain(|cohort| cohort.age < max_age && cohort.usage > 0.0 && cohort.count > 0.0);
-        let key = |c: &Cohort| (c.condition, c.usage.to_bits(), (c.age + 0.0).to_bits());
+    /// The fleet also has `idle` units, which cannot fail.
+    pub fn new(mut cohorts: Vec<Cohort>, conditions: Conditions, idle: f64) -> Self {
+        let key = |cohort: &Cohort| (cohort.kind(), (cohort.age + 0.0).to_bits());
         cohorts.sort_unstable_by_key(key);
         cohorts.dedup_by(|cohort, kept| {
             let is_equal = key(cohort) == key(kept);
             kept.count += if is_equal { cohort.count } else { 0.0 };
             is_equal
         });
-        let units = cohorts.iter().map(|cohort| cohort.count).sum();
-        Self {
-            cohorts,
-            conditions: Arc::new(conditions),
-            max_age,
-            units,
-            rules: FxHashMap::default(),
-        }
+        Self { cohorts, conditions: Arc::new(conditions), idle, rules: FxHashMap::default() }
     }
 
     /// Few spells, whose expected failures at these coordinates are the cohorts' own.
     pub fn fleet(
         &mut self,
-        horizon: f64,
+        period: [f64; 2],
         map: &Map,
         coordinates: &[f64],
         runner: &Runner,
     ) -> Interruptible<Fleet> {
-        let key = |cohort: &Cohort| (cohort.condition, cohort.usage, cohort.age == 0.0);
         let (mut ranges, mut start) = (Vec::new(), 0);
-        for group in self.cohorts.chunk_by(|a, b| key(a) == key(b)) {
+        for group in self.cohorts.chunk_by(|a, b| a.kind() == b.kind()) {
             ranges.push([start, start + group.len()]);
             start += group.len();
         }
         let mut spells = Vec::new();
         while let Some(range @ [first, end]) = ranges.pop() {
             runner.check()?;
-            let (gain, max_age) = (self.cohorts[first].usage * horizon, self.max_age);
-            let condition = self.cohorts[first].condition;
-            let spell = |from: f64, count: f64| Spell {
-                from,
-                to: (from + gain).min(max_age),
-                count,
-                condition,
-            };
-            if end - first <= 4 * POINTS {
-                spells.extend(
-                    self.cohorts[first..end].iter().map(|cohort| spell(cohort.age, cohort.count)),
-                );
+            let (own, side) = (self.cohorts[first], self.cohorts[first].side_of_corners(period));
+            let is_alike = side == self.cohorts[end - 1].side_of_corners(period);
+            if end - first <= 4 * POINTS || own.age <= 0.0 || side[1] {
+                let spell = |cohort: &Cohort| own.spell(cohort.age, cohort.count, period);
+                spells.extend(self.cohorts[first..end].iter().map(spell));
                 continue;
             }
-            // The chance of failing has a corner at the age from which the warranty ends first.
-            let is_cut_short = |place: usize| self.cohorts[place].age + gain > max_age;
-            if is_cut_short(first) == is_cut_short(end - 1) {
-                let as_spells = |rule: Vec<[f64; 2]>| -> Vec<Spell> {
-                    rule.into_iter().map(|[log_age, weight]| spell(log_age.exp(), weight)).collect()
-                };
-                let (coarse, fine) =
-                    (as_spells(self.rule(range)), as_spells(self.rules_of_halves(range)));
-                let system = System::new(&map.at(&self.conditions.row(condition)), coordinates);
-                let [coarse_failures, fine_failures] = [&coarse, &fine].map(|spells| {
-                    system.expected_failures(
-                        spells.iter().map(|spell| [spell.from, spell.to, spell.count]),
-                        runner,
-                    )
-                });
-                if coarse_failures
-                    .iter()
-                    .zip(fine_failures)
-                    .all(|(a, b)| (a - b).abs() <= TOLERANCE * b)
-                {
+            if is_alike {
+                let spell = |[log_age, weight]: [f64; 2]| own.spell(log_age.exp(), weight, period);
+                let [coarse, fine] = [self.rule(range), self.rules_of_halves(range)]
+                    .map(|rule| rule.into_iter().map(spell).collect::<Vec<Spell>>());
+                let system = System::new(&map.at(&self.conditions.row(own.condition)), coordinates);
+                let [rough, close] = [&coarse, &fine].map(|own| failures(&system, own, runner));
+                if rough.iter().zip(close).all(|(a, b)| (a - b).abs() <= TOLERANCE * b) {
                     spells.extend(fine);
                     continue;
                 }
             }
             ranges.extend(halves(range));
         }
-        spells.retain(|spell| spell.to > spell.from);
-        Ok(Fleet { spells, units: self.units, conditions: Arc::clone(&self.conditions) })
+        let empty = spells.extract_if(.., |spell| spell.to <= spell.from);
+        let idle = self.idle + empty.map(|spell| spell.count).sum::<f64>();
+        let units = self.idle + self.cohorts.iter().map(|cohort| cohort.count).sum::<f64>();
+        Ok(Fleet { spells, idle, units: units.round(), conditions: Arc::clone(&self.conditions) })
     }
 
     fn rule(&mut self, range: [usize; 2]) -> Vec<[f64; 2]> {
@@ -163,6 +166,15 @@ impl Cohorts {
     fn rules_of_halves(&mut self, range: [usize; 2]) -> Vec<[f64; 2]> {
         halves(range).map(|half| self.rule(half)).concat()
     }
+}
+
+/// Of each cause.
+fn failures(system: &System, spells: &[Spell], runner: &Runner) -> Vec<f64> {
+    let span = |&Spell { since, from, to, count, .. }: &Spell| {
+        let spent = || system.cumulative_hazard(from) - system.cumulative_hazard(since);
+        [from, to, if since < from { count * (-spent()).exp() } else { count }]
+    };
+    system.expected_failures(spells.iter().map(span), runner)
 }
 
 fn halves([first, end]: [usize; 2]) -> [[usize; 2]; 2] {

@@ -8,7 +8,7 @@ use super::fitted::Fitted;
 use super::region::{Goal, Point, Region};
 use super::settle::Parabola;
 use super::walk::{LOOSE, ROUGH_GAIN};
-use super::{Confidence, Fleet, Interval, Kind, Link, Quantity};
+use super::{Confidence, Counted, Fleet, Interval, Kind, Link, Quantity};
 use crate::likelihood::Order;
 use crate::model::{Component, Model, Target};
 use crate::numeric::bisect;
@@ -61,12 +61,12 @@ pub fn likelihood_counts(
     let regions = fitted.regions(&serial)?;
     let varied = usize::from(fitted.model.covariates.is_some());
     let mut limits = vec![[f64::NAN; 2]; shares.len()];
-    // By cause: the horizons in turn, each with its place and its condensed fleet.
-    let mut curves = BTreeMap::<Option<usize>, Vec<(usize, Quantity, f64)>>::new();
+    // By what is counted: the horizons in turn, each with its place and its condensed fleet.
+    let mut curves = BTreeMap::<usize, Vec<(usize, Quantity, f64)>>::new();
     let mut last: Option<(&Arc<Fleet>, Arc<Fleet>)> = None;
     for (place, share) in shares.iter().enumerate() {
         runner.check()?;
-        let Kind::Share(cause, fleet) = &share.kind else { continue };
+        let Kind::Share(counted, fleet) = &share.kind else { continue };
         if let Some(certain) = share.certain() {
             limits[place] = [certain * fleet.units; 2];
             continue;
@@ -76,8 +76,12 @@ pub fn likelihood_counts(
             let shifts = shifts_in(fleet, fitted.model, &regions[0].top.coordinates);
             (fleet, Arc::new(fleet.condensed(SPELLS[varied], &shifts)))
         });
-        let few = Quantity { kind: Kind::Share(*cause, Arc::clone(few)), ..share.clone() };
-        curves.entry(*cause).or_default().push((place, few, fleet.units));
+        let few = Quantity { kind: Kind::Share(counted.clone(), Arc::clone(few)), ..share.clone() };
+        let curve = match counted {
+            Counted::Of(cause) => 2 + cause,
+            _ => usize::from(*counted == Counted::All),
+        };
+        curves.entry(curve).or_default().push((place, few, fleet.units));
     }
     let curves: Vec<_> = curves.into_values().collect();
     let found = runner.map(curves.len(), |task| {

@@ -6,6 +6,7 @@ use super::Spell;
 use crate::family::table::OwnJet;
 use crate::family::{Family, Hazards, Law, Lifetime, Routines, WEIBULL};
 use crate::likelihood::{Incidence, Order, Totals};
+use crate::map::Map;
 use crate::numeric::simd::InstructionSet;
 use crate::numeric::{jet::Jet, ln_complement, real::Real};
 use crate::sample::{Member, Span};
@@ -20,13 +21,18 @@ const NEARLY_SURE: f64 = -0.01;
 
 pub struct Formulas {
     pub system: System,
-    /// See [`crate::map::Map::is_proportional`]. The cause then does not depend on the age.
+    /// See [`Map::is_proportional`]. The cause then does not depend on the age.
     pub is_proportional: bool,
     pub order: Order,
     pub instructions: InstructionSet,
 }
 
 impl Formulas {
+    pub fn new(map: &Map, coordinates: &[f64], order: Order, instructions: InstructionSet) -> Self {
+        let (system, is_proportional) = (System::new(map, coordinates), map.is_proportional);
+        Self { system, is_proportional, order, instructions }
+    }
+
     fn constant(&self, value: f64) -> Totals {
         let mut totals = Totals::new(self.system.locals(), self.order);
         totals.value = value;
@@ -119,6 +125,16 @@ impl Formulas {
                 Some((incidence, own, others)) => self.of_cause(incidence, spell, own, others),
                 None => self.of_any(spell),
             };
+            if spell.since < spell.from {
+                let [is_lost, lasts] =
+                    self.of_any(&Spell { from: spell.since, to: spell.from, ..*spell });
+                // The hazards of a spell that no unit reaches may have overflowed.
+                let [fails, is_spared] = logs.map(|log| match lasts.value {
+                    f64::NEG_INFINITY => lasts.clone(),
+                    _ => log.plus(1.0, &lasts),
+                });
+                logs = [fails, is_spared.log_add(is_lost)];
+            }
             logs.iter_mut().for_each(|log| log.value += spell.count.ln());
             let ([failed, spared], [fails, is_spared]) = (sums, logs);
             sums = [failed.log_add(fails), spared.log_add(is_spared)];

@@ -27,4 +27,4 @@ pub use forecast::{delta_counts, likelihood_counts};
 pub use limits::{Confidence, Interval, likelihood_limits};
 pub use link::Link;
 pub use plausible::Plausible;
-pub use quantity::{Kind, Quantity};
+pub use quantity::{Counted, Kind, Quantity};

@@ -29,8 +29,17 @@ pub enum Kind {
     Incidence(usize),
     /// The chance that this one of the candidates caused a failure in `(age, at]`, or at `at`.
     Cause(usize, Arc<[Member]>),
-    /// The share of a fleet that will fail: of one component, or of any.
-    Share(Option<usize>, Arc<Fleet>),
+    /// The share of a fleet that will fail.
+    Share(Counted, Arc<Fleet>),
+}
+
+/// Which failures of a fleet count.
+#[derive(Clone, PartialEq)]
+pub enum Counted {
+    Of(usize),
+    All,
+    /// Each component's by a weight from 0 to 1, as for a cost.
+    Weighted(Arc<[f64]>),
 }
 
 /// It is about the system of the map's components, given that this works at `age`.
@@ -69,7 +78,7 @@ impl Quantity {
     /// The components of the model that it is mainly about.
     pub fn subjects(&self) -> &[usize] {
         match self.kind {
-            Kind::Incidence(cause) | Kind::Cause(cause, _) | Kind::Share(Some(cause), _) => {
+            Kind::Incidence(cause) | Kind::Cause(cause, _) | Kind::Share(Counted::Of(cause), _) => {
                 &self.map.components[cause..=cause]
             }
             _ => &self.map.components,
@@ -102,8 +111,8 @@ impl Quantity {
             Kind::Quantile if self.at == 1.0 => Some(f64::INFINITY),
             Kind::Cause(_, candidates) if candidates.len() == 1 => Some(1.0),
             Kind::Factor(form) if form.size() == 0.0 => Some(form.constant.exp()),
-            Kind::Share(cause, fleet) => {
-                fleet.certain_share(all_fail && (cause.is_none() || is_alone))
+            Kind::Share(counted, fleet) => {
+                fleet.certain_share(all_fail && (*counted == Counted::All || is_alone))
             }
             _ => None,
         }
@@ -135,12 +144,7 @@ impl Quantity {
         instructions: InstructionSet,
     ) -> Evaluation {
         let (age, at) = (self.age, self.at);
-        let formulas = |map: &Map| Formulas {
-            system: System::new(map, coordinates),
-            is_proportional: map.is_proportional,
-            order,
-            instructions,
-        };
+        let formulas = |map: &Map| Formulas::new(map, coordinates, order, instructions);
         let negated = |totals: Totals| totals.constant_like(0.0).plus(-1.0, &totals);
         let local = match &self.kind {
             Kind::Parameter(_, form, Link::Linear(unit)) => {
@@ -165,27 +169,56 @@ impl Quantity {
             }
             Kind::Mean => formulas(&self.map).log_mean(age),
             Kind::Incidence(cause) => {
-                let spell = Spell { from: age, to: at, count: 1.0, condition: 0 };
+                let spell = Spell { since: age, from: age, to: at, count: 1.0, condition: 0 };
                 formulas(&self.map).logit_share(&[spell], Some(*cause))
             }
             Kind::Cause(cause, candidates) => {
                 formulas(&self.map).logit_cause(age, at, *cause, candidates)
             }
-            Kind::Share(cause, fleet) => {
-                let (sums, left) =
-                    by_fixed_rule(&self.map, coordinates, fleet, *cause, order, instructions);
-                let parts = left.chunk_by(|a, b| a.condition == b.condition).map(|spells| {
-                    let map = self.map.at(&fleet.conditions.row(spells[0].condition));
-                    let logs = formulas(&map).log_counts(spells, *cause);
-                    logs.map(|log| Totals::from(log.pull_back(&map)))
-                });
-                let [failed, spared] = parts
-                    .fold(sums, |[failed, spared], [a, b]| [failed.log_add(a), spared.log_add(b)]);
+            Kind::Share(counted, fleet) => {
+                let counts =
+                    |cause| self.log_counts(fleet, cause, coordinates, order, instructions);
+                let [failed, spared] = match counted {
+                    Counted::Of(cause) => counts(Some(*cause)),
+                    Counted::All => counts(None),
+                    Counted::Weighted(weights) => weighted_counts(weights, counts),
+                };
                 return failed.plus(-1.0, &spared).into_evaluation();
             }
         };
         local.pull_back(&self.map)
     }
+
+    /// The logs of the numbers of units that are expected to fail of a `cause`, or of any, and not
+    /// to.
+    fn log_counts(
+        &self,
+        fleet: &Fleet,
+        cause: Option<usize>,
+        coordinates: &[f64],
+        order: Order,
+        instructions: InstructionSet,
+    ) -> [Totals; 2] {
+        let (sums, left) = by_fixed_rule(&self.map, coordinates, fleet, cause, order, instructions);
+        let parts = left.chunk_by(|a, b| a.condition == b.condition).map(|spells| {
+            let map = self.map.at(&fleet.conditions.row(spells[0].condition));
+            let logs =
+                Formulas::new(&map, coordinates, order, instructions).log_counts(spells, cause);
+            logs.map(|log| Totals::from(log.pull_back(&map)))
+        });
+        parts.fold(sums, |[failed, spared], [a, b]| [failed.log_add(a), spared.log_add(b)])
+    }
+}
+
+/// The same where each cause has a weight, from the `counts` of any one cause or of all.
+fn weighted_counts(weights: &[f64], counts: impl Fn(Option<usize>) -> [Totals; 2]) -> [Totals; 2] {
+    let [all, spared] = counts(None);
+    let start = [all.constant_like(f64::NEG_INFINITY), spared];
+    weights.iter().enumerate().fold(start, |[failed, spared], (cause, &weight)| {
+        let [own, _] = counts(Some(cause));
+        let part = |weight: f64| own.constant_like(weight.ln()).plus(1.0, &own);
+        [failed.log_add(part(weight)), spared.log_add(part(1.0 - weight))]
+    })
 }
 
 /// A form, in multiples of `unit`.

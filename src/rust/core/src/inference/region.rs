@@ -3,7 +3,7 @@
 //! A climb maximises the log-likelihood plus a concave function of the quantity. Whatever that
 //! function is, the top lies on the quantity's profile, so no constraint has to be met exactly.
 
-use super::{Kind, Quantity};
+use super::{Counted, Kind, Quantity};
 use crate::family::Role;
 use crate::fit::Limits;
 use crate::fit::diagnosis::twins;
@@ -190,7 +190,7 @@ impl<'a> Region<'a> {
     /// it is `loose`: any one of them may be the one that makes it large.
     pub fn needs_search(&self, quantity: &Quantity, loose: bool) -> Interruptible<bool> {
         // Firm components hardly change one another's share of a fleet.
-        let is_own = self.is_firm && matches!(quantity.kind, Kind::Share(Some(_), _));
+        let is_own = self.is_firm && matches!(quantity.kind, Kind::Share(Counted::Of(_), _));
         let is_loose_sum = loose && quantity.map.components.len() > 1 && !is_own;
         if is_loose_sum || self.is_unimodal || !self.is_firm {
             return Ok(is_loose_sum || !self.is_unimodal);
@@ -300,7 +300,7 @@ fn spikes(problem: &Problem) -> Vec<usize> {
     }
     let sample = &problem.likelihood.sample;
     let fails_last = |&(j, _): &(usize, _)| {
-        let groups = sample.groups().into_iter().flat_map(|rows| rows.log_ages(j));
+        let groups = sample.all_rows().into_iter().flat_map(|rows| rows.log_ages(j));
         let last = groups.copied().fold(f64::NEG_INFINITY, f64::max);
         let sets = sample.exact_failures(j).filter(|&(_, x)| x >= last);
         sets.flat_map(|(set, _)| sample.sets.members(set)).any(|member| member.component == j)

@@ -18,7 +18,8 @@ pub fn exponential(pass: &Pass, log_rates: &[f64]) -> Evaluation {
     let mut shares = log_rates.to_vec();
     let [_, log_total] = Jet::variables([0.0, normalise_logs(&mut shares)]);
     let [exact, log_times] = sample.exact_totals;
-    let mut system = log_total * exact - log_total.exp() * sample.exposure + log_times;
+    let exposure = sample.exposure - sample.mixed.exposure;
+    let mut system = log_total * exact - log_total.exp() * exposure + log_times;
     for &(log_width, count) in &sample.widths {
         system = system + (log_total + log_width).ln_failure_probability() * count;
     }
@@ -129,8 +130,15 @@ impl SystemWeibull<'_> {
     pub fn evaluate(&self, coordinates: &[f64], runner: &Runner) -> Interruptible<Evaluation> {
         let [log_shape, log_scale] = Jet::variables([coordinates[0], coordinates[1]]);
         let pass = Pass { sample: self.0, derivatives: true, runner };
+        let law = PowerLaw { intercept: -(log_shape.exp() * log_scale), slope: log_shape.exp() };
+        // For a start, the nodes of mixtures can stand as survivors of their own.
+        let (nodes, mut moments) = (&self.0.mixed.rows, [0.0; 3]);
+        for (node, x) in nodes.log_times.iter().enumerate() {
+            let spent = nodes.count(node) * (law.intercept.value + law.slope.value * x).exp();
+            moments = [moments[0] + spent, moments[1] + spent * x, moments[2] + spent * x * x];
+        }
         let Jet { value, gradient, hessian: [[aa, _], [ab, bb]] } =
-            system_lifetime(&pass, log_shape, -(log_shape.exp() * log_scale))?;
+            system_lifetime(&pass, log_shape, law.intercept)? - total_cumulative(moments, &law);
         Ok(Evaluation {
             value,
             gradient: DVector::from_row_slice(&gradient),

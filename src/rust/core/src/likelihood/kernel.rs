@@ -62,7 +62,7 @@ struct Kernel<'a, 'b> {
 
 /// The last pack is filled up with `filler`.
 #[inline(always)]
-fn load(values: &[f64], filler: f64, column: &mut Column) {
+pub(super) fn load(values: &[f64], filler: f64, column: &mut Column) {
     let (whole, rest) = values.as_chunks::<LANES>();
     column.iter_mut().zip(whole).for_each(|(pack, lanes)| pack.0 = *lanes);
     if !rest.is_empty() {

@@ -9,6 +9,7 @@ mod incidence;
 mod intervals;
 mod kernel;
 mod masking;
+mod mixtures;
 mod pass;
 mod posterior;
 mod totals;
@@ -121,7 +122,9 @@ impl Likelihood {
     }
 
     fn level(&self, level: usize) -> Option<&Sample> {
-        let make = || match (level, (MOST_LEFT * self.sample.rows() as f64) as usize) {
+        // Mixtures are not condensed, and each level would repeat their work.
+        let room = (MOST_LEFT * self.sample.rows() as f64) as usize;
+        let make = || match (level, room.saturating_sub(self.sample.mixed.rows.len())) {
             (_, ..LEAST_ROOM) => None,
             // A rule of finer rules is the rule of their rows.
             (0, _) => self.level(1)?.condensed(0, usize::MAX),
@@ -140,7 +143,8 @@ impl Likelihood {
         let (size, width) = (sample.sets.components as f64, sample.width() as f64);
         let passes =
             sample.strata.len() + model.estimated.as_ref().map_or(0, |own| own.chances.len());
-        let rows = sample.rows() + 40 * sample.intervals.len() + 300 * passes;
+        let rows =
+            sample.rows() + sample.mixed.rows.len() + 40 * sample.intervals.len() + 300 * passes;
         let per_row = if self.path == Path::Kernel { 4.0 + width * width / 16.0 } else { 1.0 };
         rows as f64 * size * (per_row + size / 8.0) + (0.5 * model.map.size as f64).powi(3)
     }

@@ -1,7 +1,8 @@
 //! One evaluation of the log-likelihood on one sample.
 
 use super::kernel::{self, Stretch};
-use super::{Evaluation, Order, Path, Totals, Wear, common_shape, intervals, masking, weibull};
+use super::{Evaluation, Order, Path, Totals, Wear};
+use super::{common_shape, intervals, masking, mixtures, weibull};
 use crate::family::Modifier;
 use crate::map::Map;
 use crate::model::Model;
@@ -26,6 +27,9 @@ impl Pass<'_> {
                 self.with_intervals(rows.map_or_else(|| self.sum_rows(model, at), Ok)?, model, at)?
             }
         };
+        if !self.sample.mixed.groups.is_empty() && total.value.is_finite() {
+            mixtures::add(self, &model.map, at, &mut total)?;
+        }
         total.value += self.sample.constant;
         Ok(if total.value.is_finite() { total } else { Evaluation::of_value(total.value) })
     }

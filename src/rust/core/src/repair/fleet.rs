@@ -3,12 +3,29 @@
 use crate::sample::{Histories, Row, Timeline};
 use std::ops::Range;
 
+/// How a unit will run.
+#[derive(Clone, Copy)]
+pub struct Duty {
+    /// The age that it gains in one unit of a horizon.
+    pub pace: f64,
+    /// The age that it would gain before it goes into service.
+    pub wait: f64,
+    /// Nothing counts after this age.
+    pub max_age: f64,
+}
+
 pub struct Machine {
     pub age: f64,
-    /// The age that it gains in one unit of a horizon.
-    pub usage: f64,
+    pub duty: Duty,
     pub fitted: Vec<f64>,
     pub steps: Range<usize>,
+}
+
+impl Machine {
+    pub fn age_at(&self, horizon: f64) -> f64 {
+        let Duty { pace, wait, max_age } = self.duty;
+        (self.age + (pace * horizon - wait).max(0.0)).min(max_age)
+    }
 }
 
 pub struct Fleet<'a> {
@@ -19,25 +36,29 @@ pub struct Fleet<'a> {
 }
 
 impl<'a> Fleet<'a> {
-    /// A unit has the `usage` of its last row, and is at risk until `max_age`.
-    pub fn new(rows: &[Row], histories: &'a Histories, usage: &[f64], max_age: f64) -> Self {
+    /// A unit has the `duty` of its last row.
+    pub fn new(rows: &[Row], histories: &'a Histories, duty: impl Fn(usize) -> Duty) -> Self {
         let (timeline, mut machines) = (&*histories.timeline, Vec::new());
         for unit in &histories.units {
             let last = histories.order[unit.rows.end - 1];
-            let (age, usage) = (rows[last].end(), usage[last]);
-            if rows[last].upper == f64::INFINITY && age < max_age && usage * unit.count > 0.0 {
+            let (age, duty) = (rows[last].end(), duty(last));
+            if rows[last].upper == f64::INFINITY
+                && age < duty.max_age
+                && duty.pace * unit.count > 0.0
+            {
                 let mut fitted = histories.fitted(last).to_vec();
                 for &i in histories.events(unit).iter().rev().take_while(|&&i| rows[i].end() == age)
                 {
                     histories.replaced(i).iter().for_each(|&j| fitted[j] = age);
                 }
                 machines
-                    .push((Machine { age, usage, fitted, steps: unit.steps.clone() }, unit.count));
+                    .push((Machine { age, duty, fitted, steps: unit.steps.clone() }, unit.count));
             }
         }
         // Like units stand together, and the order of the rows changes no forecast.
         let key = |own: &Machine| {
-            let ages = [own.age, own.usage].into_iter().chain(own.fitted.iter().copied());
+            let Duty { pace, wait, max_age } = own.duty;
+            let ages = [own.age, pace, wait, max_age].into_iter().chain(own.fitted.iter().copied());
             let steps = own.steps.clone().flat_map(|k| {
                 timeline
                     .conditions(k)

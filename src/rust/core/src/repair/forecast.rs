@@ -37,7 +37,6 @@ pub struct Plan {
     /// They rise.
     pub horizons: Vec<f64>,
     pub is_cumulative: bool,
-    pub max_age: f64,
     /// By component, or empty.
     pub replace_at: Vec<f64>,
     /// The price of each component.
@@ -166,12 +165,11 @@ impl<'a> Request<'a> {
         stream: &mut Stream,
         tally: &mut Tally,
     ) -> Result<(), Stop> {
-        let age_at = |horizon: &f64| (unit.age + unit.usage * horizon).min(self.plan.max_age);
-        let last = self.plan.horizons.last().map_or(unit.age, age_at);
+        let last = self.plan.horizons.last().map_or(unit.age, |&horizon| unit.age_at(horizon));
         workshop.begin(&unit.steps, &unit.fitted, [unit.age, last], stream);
         for (period, horizon) in self.plan.horizons.iter().enumerate() {
             tally.period = period;
-            workshop.run_to(age_at(horizon), stream, tally)?;
+            workshop.run_to(unit.age_at(*horizon), stream, tally)?;
         }
         tally.events += workshop.events;
         Ok(())

@@ -8,7 +8,7 @@ mod replay;
 mod tally;
 mod workshop;
 
-pub use fleet::Fleet;
+pub use fleet::{Duty, Fleet};
 pub use forecast::{Forecast, Plan, Request};
 pub use outcomes::Outcomes;
 pub use replay::{Event, first_failures, replay};

@@ -1,9 +1,11 @@
 //! What a model with known parameters says of each row, under that row's own conditions.
 
 mod curves;
+mod mixtures;
 mod parts;
 
 pub use curves::MeanCumulative;
+pub use mixtures::Posterior;
 
 use crate::likelihood::Likelihood;
 use crate::model::Model;
@@ -46,7 +48,14 @@ impl Rowwise<'_> {
     /// For each row in turn, each component's cumulative hazard from the entry to the row's time.
     /// Within an interval they share the system's mean, as they share its growth there.
     pub fn exposures(&self, runner: &Runner) -> Interruptible<Vec<f64>> {
-        self.exposures_of(Some, runner)
+        let mut exposures = self.exposures_of(Some, runner)?;
+        if let Some(mixtures) = &self.table.mixtures {
+            let means = self.posterior(mixtures, runner)?.exposures;
+            for (row, own) in exposures.chunks_mut(self.model.components.len()).enumerate() {
+                mixtures.of_row(row).into_iter().for_each(|k| own.copy_from_slice(&means[k]));
+            }
+        }
+        Ok(exposures)
     }
 
     /// The same for each failed row, since its parts were new.

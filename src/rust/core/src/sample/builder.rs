@@ -1,6 +1,7 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{Cell, Interval, Past, Row, Rows, Sample, SetId, Sets, Span, Stratum, Timeline};
+use super::{Cell, Interval, MixedSurvivals, Past, Row, Rows, Sample, SetId, Sets};
+use super::{Span, Stratum, Timeline};
 use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::numeric::{dot, simd::LnInPlace, sum};
@@ -33,6 +34,7 @@ pub struct Builder<'a> {
     survival_counts: Vec<f64>,
     survival_places: FxHashMap<TimeKey, usize>,
     last_survival: usize,
+    mixed: MixedSurvivals,
     cells: FxHashMap<CellKey, f64>,
     conditions: &'a Conditions,
     /// With covariates, the places among the conditions of the rows of each group.
@@ -58,6 +60,7 @@ impl<'a> Builder<'a> {
             survival_counts: Vec::new(),
             survival_places: FxHashMap::default(),
             last_survival: 0,
+            mixed: MixedSurvivals::default(),
             cells: FxHashMap::default(),
             conditions,
             places: Default::default(),
@@ -69,6 +72,12 @@ impl<'a> Builder<'a> {
     pub fn with_timeline(mut self, timeline: &Arc<Timeline>) -> Self {
         self.sample.timeline = Some(Arc::clone(timeline));
         self
+    }
+
+    pub(super) fn set_mixed(&mut self, mixed: MixedSurvivals) {
+        self.sample.units += mixed.groups.iter().map(|(_, units)| units).sum::<f64>();
+        self.sample.exposure += mixed.exposure;
+        self.mixed = mixed;
     }
 
     /// The row has that `place` among the conditions.
@@ -222,6 +231,9 @@ impl<'a> Builder<'a> {
             keep_widths(&mut sample);
         }
         sample.exposure /= sample.log_unit.exp();
+        sample.mixed = Arc::new(self.mixed.centre(sample.log_unit));
+        sample.range[1] =
+            sample.mixed.rows.log_times.iter().copied().fold(sample.range[1], f64::max);
         let weights: f64 = (0..)
             .zip(&sample.set_counts)
             .filter(|&(_, &n)| n > 0.0)

@@ -30,6 +30,7 @@ impl Sample {
             masked: self.masked.of_panels(masked),
             survivals: self.survivals.of_panels(survivals),
             sets: Arc::clone(&self.sets),
+            mixed: Arc::clone(&self.mixed),
             intervals: self.intervals.clone(),
             strata: self.strata.clone(),
             cells: self.cells.clone(),

@@ -1,6 +1,6 @@
 //! The user's columns, borrowed, and the rules that their rows must meet.
 
-use super::{BLOCK, Builder, Histories, Log, Row, Sample, Sets, Table};
+use super::{BLOCK, Builder, Histories, Log, Mixtures, Row, Sample, Sets, Table};
 use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::runner::Runner;
@@ -65,11 +65,13 @@ pub struct Frame<'a> {
     /// The design matrix, by columns. It is empty if the model has no covariates.
     pub design: &'a [f64],
     pub log: Option<Log<'a>>,
+    /// For the survivors whose ages are known only as distributions.
+    pub mixtures: Option<Arc<Mixtures>>,
 }
 
 impl Frame<'_> {
     pub fn to_sample(&self, model: &Model, runner: &Runner) -> Result<Sample, Fault> {
-        if self.log.is_some() {
+        if self.log.is_some() || self.mixtures.is_some() {
             let table = self.as_given(model)?;
             return Ok(table.to_sample(model, table.case_counts().into_iter().enumerate(), runner));
         }
@@ -100,7 +102,7 @@ impl Frame<'_> {
         let conditions = model.conditions(self.design);
         let read = |log| Histories::new(model, log, self.kinds, &rows, &conditions);
         let histories = self.log.as_ref().map(read).transpose()?;
-        Ok(Table { rows, conditions, sets, histories })
+        Ok(Table { rows, conditions, sets, histories, mixtures: self.mixtures.clone() })
     }
 
     /// Whether rows belong to named units, whose events before their entry are known.

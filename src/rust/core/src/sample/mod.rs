@@ -4,6 +4,7 @@ mod builder;
 mod condense;
 mod frame;
 mod histories;
+mod mixtures;
 mod rows;
 mod sets;
 mod spans;
@@ -13,6 +14,7 @@ mod timeline;
 pub use builder::Builder;
 pub use frame::{Fault, FaultKind, Frame, Kind};
 pub use histories::{Histories, Log, Piece, Schedules, Unit};
+pub use mixtures::{MixedSurvivals, Mixtures};
 pub use rows::Rows;
 pub use sets::{Member, SetId, Sets};
 pub use table::Table;
@@ -116,6 +118,7 @@ pub struct Sample {
     pub masked: Rows,
     /// The ages of survivors. A late entry counts as minus one system.
     pub survivals: Rows,
+    pub mixed: Arc<MixedSurvivals>,
     pub intervals: Vec<Interval>,
     pub strata: Vec<Stratum>,
     pub cells: Vec<Cell>,
@@ -154,14 +157,19 @@ impl Sample {
         [&self.known, &self.masked, &self.survivals]
     }
 
-    /// The number of rows in those groups.
+    /// Those, and the nodes of any mixtures.
+    pub fn all_rows(&self) -> [&Rows; 4] {
+        [&self.known, &self.masked, &self.survivals, &self.mixed.rows]
+    }
+
+    /// The number of rows in the groups.
     pub fn rows(&self) -> usize {
         self.groups().iter().map(|rows| rows.len()).sum()
     }
 
     /// The number of columns of the conditions.
     pub fn width(&self) -> usize {
-        self.groups().iter().map(|rows| rows.conditions.columns.len()).max().unwrap_or(0)
+        self.all_rows().iter().map(|rows| rows.conditions.columns.len()).max().unwrap_or(0)
     }
 
     /// The set of each exact failure, and a component's log age then.
@@ -189,7 +197,7 @@ impl Sample {
 
     /// Each set of conditions in the data, at least once.
     pub fn conditions(&self) -> impl Iterator<Item = Vec<f64>> {
-        let groups = self.groups().into_iter();
+        let groups = self.all_rows().into_iter();
         let rows = groups.flat_map(|rows| (0..rows.len()).map(|row| rows.conditions.row(row)));
         let varied = self.timeline.iter().filter(|timeline| timeline.is_varied);
         let steps = varied.flat_map(|own| (0..own.steps()).map(|k| own.conditions(k).to_vec()));

@@ -1,10 +1,11 @@
 //! Valid rows that are kept as rows, for work that goes back to them.
 
-use super::{Builder, Histories, Row, Sample, Sets};
+use super::{Builder, Histories, MixedSurvivals, Mixtures, Row, Sample, Sets};
 use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::runner::Runner;
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub struct Table {
@@ -13,6 +14,7 @@ pub struct Table {
     pub conditions: Conditions,
     pub sets: Arc<Sets>,
     pub histories: Option<Histories>,
+    pub mixtures: Option<Arc<Mixtures>>,
 }
 
 impl Table {
@@ -43,7 +45,16 @@ impl Table {
                 builder.push_unit(&self.sets, histories, &histories.units[k], n)
             });
         } else {
-            cases.for_each(|(i, count)| builder.push(Row { count, ..self.rows[i] }, i, &self.sets));
+            let mut mixed = BTreeMap::<usize, f64>::new();
+            for (i, count) in cases.filter(|&(_, count)| count > 0.0) {
+                match self.mixtures.as_ref().and_then(|all| all.of_row(i)) {
+                    Some(mixture) => *mixed.entry(mixture).or_default() += count,
+                    None => builder.push(Row { count, ..self.rows[i] }, i, &self.sets),
+                }
+            }
+            if let Some(all) = &self.mixtures {
+                builder.set_mixed(MixedSurvivals::new(all, mixed));
+            }
         }
         builder.finish(Arc::clone(&self.sets), runner)
     }

@@ -58,7 +58,8 @@ impl Design {
         let in_turn = |column: &Vec<f64>| column.iter().copied().cycle().take(self.n).collect();
         let conditions =
             Conditions { columns: self.conditions.columns.iter().map(in_turn).collect() };
-        let table = Table { rows, conditions, sets: Arc::new(sets), histories: None };
+        let table =
+            Table { rows, conditions, sets: Arc::new(sets), histories: None, mixtures: None };
         Ok(Some(Likelihood::of_cases(model, &table, (0..self.n).map(|row| (row, 1.0)), runner)))
     }
 }

@@ -64,6 +64,7 @@ pub fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Like
     let part_lists = (0..8).map(|bits| (0..3).filter(|j| bits >> j & 1 == 1).collect()).collect();
     let log = Log { units: Some(&units), replaced: Some(&replaced), part_lists, schedules: None };
     let frame = Frame {
+        mixtures: None,
         log: (!units.is_empty()).then_some(log),
         kinds: &kinds,
         time: &column(|record| record.time),

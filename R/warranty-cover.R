@@ -1,0 +1,69 @@
+# Finds returns that stop at some age, as they do where a warranty ends.
+
+# Cutting the survivors at the last failure must raise the log-likelihood by this much. Where
+# nothing ends, the gain is about a standard exponential number. docs/warranties.md has the rates.
+least_cover_gain <- 5.5
+
+# So many survivors must be this many times as old as the last failure.
+least_older_survivors <- 10
+older_survivor_ratio <- 1.02
+
+# A list for `caution()` if the failures of a table without terms stop early; or an empty one.
+end_of_cover <- function(df, columns = usual_columns) {
+  if (is_history(df) || !is.null(warranty_of(df))) {
+    return(list())
+  }
+  values <- series_columns(df, columns)$values
+  is_failure <- if (is.character(values$kinds)) values$kinds != "right" else values$kinds == 1
+  if (!is.null(values$counts)) is_failure <- is_failure & values$counts > 0
+  uppers <- values$upper[is_failure & values$kinds == "interval"]
+  last <- max(values$time[is_failure], uppers[uppers < Inf], 0)
+  older <- which(values$time > older_survivor_ratio * last)
+  survivors <- if (is.null(values$counts)) length(older) else sum(values$counts[older])
+  if (last == 0 || survivors < least_older_survivors || cover_gain(values, last) < least_cover_gain) {
+    return(list())
+  }
+  unit <- unit_label(attr(df, "time_label", exact = TRUE))
+  shown <- function(age) plain_number(signif(age, 4))
+  list(list(
+    "end_of_cover", "The failures stop at an age that many survivors have passed.",
+    paste0(
+      "None comes after an age of ", paste(c(shown(last), unit), collapse = " "),
+      ", yet ", format_count(survivors), " survivors are older, up to ", shown(max(values$time)), "."
+    ),
+    c(
+      paste(
+        "If the cover ended there, later failures were not reported, and lives will look far too",
+        "long. Read the data with `warranty = warranty_terms(max_age = )`."
+      ),
+      paste(
+        "If the failures have levelled off, fit with `defective`. `warranty = warranty_terms()` says",
+        "that every failure is on record."
+      )
+    ),
+    age = last
+  ))
+}
+
+# How much better one Weibull for the system fits, if no survivor was watched after the `last` age.
+cover_gain <- function(values, last) {
+  values[c("candidates", "confirmed")] <- list(list(rep(TRUE, length(values$time))), NULL)
+  height <- function(values) {
+    sample <- list(list("weibull", FALSE, NULL, NULL, NULL), values)
+    found <- rust_fit(sample, NULL, no_constraints, newton_limits(list()), NULL)
+    # Rows that no Weibull can take, such as a failure at age 0, leave the question open.
+    if (is.object(found) && !is.null(found$rows)) NA else native(found)$loglik
+  }
+  cut <- values
+  cut$time <- pmin(values$time, last)
+  if (!is.null(values$entry)) cut$entry <- pmin(values$entry, last)
+  max(height(cut) - height(values), 0, na.rm = TRUE)
+}
+
+is_dated <- function(df) !is.null(attr(df, "reading", exact = TRUE)$as_of)
+
+# The same for a fit. In a test, the units at a mild level outlive all the failures at harsh ones.
+fit_end_of_cover <- function(fit) {
+  is_open <- is.null(fit$model[["defective"]]) && (!has_covariates(fit$model) || is_dated(fit$data))
+  if (is_open) end_of_cover(fit$data, model_columns(fit$model)) else list()
+}

@@ -1,0 +1,120 @@
+# The fleet of a forecast under the terms of a warranty.
+
+# The most ages that stand for the lots of one kind, and for those of all kinds together.
+fleet_ages_kept <- c(one = 240, all = 2400)
+
+#' The terms that a forecast follows
+#' @param max_age `NULL` for the data's own limits, an age, or terms.
+#' @return A list: the `terms` under which the past was recorded, or `NULL`; and any `max_age` and
+#'   `max_meter` that take the place of theirs.
+#' @noRd
+forecast_cover <- function(fit, df, max_age) {
+  terms <- warranty_of(df) %||% warranty_of(fit$data)
+  if (!is_warranty(max_age)) {
+    if (!is.null(max_age)) check_positive(max_age, one = TRUE, infinite = TRUE)
+    return(list(terms = terms, max_age = if (!is.null(max_age)) as.double(max_age)))
+  }
+  given <- in_unit_of(max_age, fit[["time_label"]])
+  is_same <- function(name) is.null(given[[name]]) || identical(given[[name]], terms[[name]])
+  if (!is_one_limit(given$max_age) || !is_same("usage") || !is_same("report_lag")) {
+    fail(
+      "argument", "Terms in `max_age` must have one limit of age, and only the data's own samples.",
+      remedy = "Give `warranty_terms()` the `usage` that the data were read with.",
+      argument = "max_age"
+    )
+  }
+  list(terms = terms, max_age = unname(given$max_age), max_meter = given$max_meter)
+}
+
+# The age at which the cover of each row of a fleet ended, or will end.
+recorded_limits <- function(terms, df) {
+  if (is.null(terms)) {
+    rep(Inf, nrow(df))
+  } else if (!is.null(df[["t_limit"]])) {
+    unit_column(df, "t_limit", "limits of age", infinite = TRUE)
+  } else {
+    row_limits(terms$max_age, df, "newdata")
+  }
+}
+
+#' A fleet whose units' usages and reporting lags are known only by the samples
+#'
+#' A unit's age becomes that up to which its failure would be on record. Each such age and usage
+#' has the share of the units that the fit gives it, as they have had no claim.
+#' @param lots What `new_fleet()` knows of each of the `rows` of `df`.
+#' @noRd
+mixed_fleet <- function(inference, df, rows, lots, cover) {
+  fit <- inference$fit
+  terms <- cover$terms
+  max_meter <- cover$max_meter %||% terms$max_meter
+  table <- as_survivors(fit, df, rows, lots, terms)
+  found <- frame_with_design(fit$model, table)
+  unclaimed <- native(rust_posterior(inference$layout$spec, core_par(fit), found$values))$survivals
+  terms$max_meter <- min(max_meter, terms$max_meter)
+  traits <- lot_traits(fit$model, table, seq_along(rows), terms)
+  groups <- equal_rows(c(lots[c("pace", "recorded", "counted")], traits["usage"], traits$covariates))
+  firsts <- which(!duplicated(groups))
+  weighted <- list(lots$age, lots$count / unclaimed[found$mixtures$of_rows])
+  ages <- min(max(fleet_ages_kept[["all"]] %/% length(firsts), 12), fleet_ages_kept[["one"]])
+  nodes <- with_node_design(model = fit$model, traits = traits, firsts = firsts, native(rust_on_record(
+    traits$spec, list(lots$counted[firsts], traits$usage[firsts], cumsum(tabulate(groups))),
+    lapply(weighted, `[`, order(groups)), ages, max_nodes
+  )))
+  of_lot <- function(name) lots[[name]][firsts[nodes$group]]
+  fleet <- list(
+    age = nodes$age, pace = of_lot("pace"), count = nodes$weight,
+    recorded = pmin(of_lot("recorded"), cover$terms$max_meter / nodes$usage, na.rm = TRUE),
+    counted = pmin(of_lot("counted"), max_meter / nodes$usage, na.rm = TRUE), design = nodes$design
+  )
+  fleet <- fleet_rows(fleet, which(fleet$age < fleet$counted))
+  seen <- curve_points(pmin(pmax(fleet$age, 0), fleet$recorded))
+  curves <- new_curves("survival", seq_len(fit$series$m), NULL, seen, fleet$design)
+  fleet$count <- fleet$count * curve_values(inference, curves)
+  fleet
+}
+
+# Those lots as warranty data that hold only survivors.
+as_survivors <- function(fit, df, rows, lots, terms) {
+  columns <- frame_rows(.subset(df, !names(df) %in% outcome_columns(df, fit$model)), rows)
+  columns <- lapply(columns, without_mark)
+  terms$has_meter <- !is.null(terms$usage)
+  ages <- pmax(lots$age, 0)
+  own <- list(pmin(ages, lots$recorded), "right", ages, lots$recorded)
+  columns[c(fit$model$lifetime, fit$model$omega, warranty_columns)] <- own
+  columns[paste0(fit$model$candset, seq_len(fit$series$m))] <- list(FALSE)
+  if (terms$has_meter) columns$usage <- number_column(df, "usage")[rows] %||% NA_real_
+  is_one <- lengths(columns) == 1
+  columns[is_one] <- lapply(columns[is_one], rep, length(rows))
+  new_frame(columns, length(rows), warranty = terms)
+}
+
+# For the checks of a fleet's conditions: a usage that is not given is no doubtful one.
+with_usual_usage <- function(df, terms) {
+  if (!is.null(df) && !is.null(terms$usage)) {
+    usage <- df[["usage"]] %||% rep(NA_real_, nrow(df))
+    df$usage <- replace(usage, is.na(usage), terms$usage$median)
+  }
+  df
+}
+
+# Whether a claim can still come from each lot.
+can_claim <- function(lots, cover) {
+  terms <- cover$terms
+  max_meter <- cover$max_meter %||% terms$max_meter %||% Inf
+  last <- pmin(lots$counted, max_meter / min(terms$usage$values %||% 1))
+  lots$age - max(terms$report_lag$values, 0) < last
+}
+
+# What a forecast says of the terms that it follows.
+cover_note <- function(cover, fit) {
+  terms <- cover$terms
+  if (!is.null(terms)) {
+    given <- Filter(length, cover[c("max_age", "max_meter")])
+    paste0(
+      describe_cover(replace(terms, names(given), given), fit[["time_label"]]), ".",
+      if (!is.null(terms$report_lag)) {
+        " A claim counts when it comes on record, so this holds failures that have already happened."
+      }
+    )
+  }
+}

@@ -1,0 +1,197 @@
+# Reads a table under the terms of a warranty.
+#
+# Its meaning then has a `warranty`: the terms, with the `cutoff` day of any `as_of`, and whether it
+# `has_meter`. The column `t_now` holds each unit's age at the cut-off, and `t_limit` the age at
+# which its cover ends. A survivor's `t` is the lesser of the two.
+
+warranty_columns <- c("t_now", "t_limit")
+
+# A usage is absurd if it is over this many times the greatest in the sample, or under the least by
+# the square of that. Returns whose median differs from the sample's by this much have another unit.
+absurd_usage_ratio <- 6
+other_unit_ratio <- 12
+
+check_warranty_arguments <- function(warranty, wanted, schedule) {
+  if (!is.null(warranty) && !is_warranty(warranty)) {
+    fail_argument(
+      "warranty", "made by `warranty_terms()`", warranty,
+      "For a cover of one year, give `warranty_terms(max_age = 365)`."
+    )
+  }
+  if (!is.null(wanted$meter) && is.null(warranty$usage)) {
+    fail(
+      "argument", "`meter` needs a sample of the fleet's usage, as survivors have no readings.",
+      remedy = "Give `warranty = warranty_terms(usage = )`. If all rows have one, use it as `time`.",
+      argument = "meter"
+    )
+  }
+  if (!is.null(warranty) && (!is.null(wanted$unit) || !is.null(schedule))) {
+    fail(
+      "argument", "`warranty` is for first failures, so it cannot go with `unit` or `schedule`.",
+      remedy = "Keep each unit's first claim, or end each unit's record where its cover ends."
+    )
+  }
+  if (has_samples(warranty) && !is.null(wanted$entry)) {
+    fail(
+      "argument", "`entry` cannot go with the `usage` or the `report_lag` of a warranty.",
+      remedy = "Keep only the lots whose claims are on record from their sale on."
+    )
+  }
+}
+
+# The names that a table's own columns must give up under these terms.
+warranty_names <- function(terms) {
+  if (!is.null(terms)) c(warranty_columns, if (!is.null(terms$usage)) "usage")
+}
+
+#' The columns of masked data under some terms
+#' @param columns Those of the user's rows, and then of any survivors from `shipped`; with `t_limit`.
+#' @noRd
+under_warranty <- function(columns, terms, table, times, decimal_mark) {
+  own <- seq_len(table$rows)
+  is_failure <- columns$omega != "right"
+  dates <- times$dates
+  columns$t_now <- replace(columns$t, is_failure, NA)
+  if (isTRUE(dates$cutoff < Inf)) {
+    ages <- dates$cutoff - middle_of(dates$since, dates$cutoff)
+    columns$t_now[is_failure] <- ages[is_failure[own]]
+  }
+  ends <- pmax(columns$t, columns$t_upper %||% NA, na.rm = TRUE)
+  is_past <- is_failure & earliest_ages(columns, table, times) > columns$t_limit
+  if (!is.null(table$cells$meter)) {
+    readings <- read_numbers(table, "meter", decimal_mark)$meter
+    is_month <- !is.na(times$months$lower %||% NA)
+    usage <- readings / ifelse(is_month & is_failure[own], (columns$t + ends)[own] / 2, ends[own])
+    check_readings(table, readings, usage, is_failure[own], terms$usage)
+    columns$usage <- usage[seq_along(ends)]
+    is_past[own] <- is_past[own] | (is_failure[own] & readings > terms$max_meter)
+  }
+  tell_of_past_limits(which(is_past), columns, table, terms, times$label)
+  columns$t_now[is_past] <- pmax(columns$t_now, ends, na.rm = TRUE)[is_past]
+  columns <- cut_at_limits(without_failures(columns, is_past))
+  usual <- c("t", "omega", "t_upper", "t_entry", "n_units", warranty_names(terms))
+  columns[order(match(names(columns), usual))]
+}
+
+# The least age at which each failure can have come. An interval leaves out its own start.
+earliest_ages <- function(columns, table, times) {
+  ages <- ifelse(columns$omega == "left", 0, columns$t * (1 + 1e-12 * (columns$omega != "exact")))
+  if (!is.null(times$months)) {
+    # A failure that is dated by its month is counted from the middle of its sale's.
+    sale <- times$dates$since
+    doubt <- (pmin(sale$to, times$dates$cutoff) - sale$from) / 2 * is_month(times$dates$end)
+    ages[seq_len(table$rows)] <- ages[seq_len(table$rows)] - doubt
+  }
+  ages
+}
+
+without_failures <- function(columns, rows) {
+  columns$omega[rows] <- "right"
+  for (name in grep("^x[0-9]+$", names(columns), value = TRUE)) columns[[name]][rows] <- FALSE
+  for (name in intersect(c("t_upper", "cause_confirmed"), names(columns))) {
+    columns[[name]][rows] <- NA
+  }
+  # Its usage is known only because it failed.
+  if (is.double(columns[["usage"]])) columns$usage[rows] <- NA
+  columns
+}
+
+# A claim within the terms came before the limit, whatever its interval allows.
+cut_at_limits <- function(columns) {
+  limits <- columns$t_limit
+  is_interval <- columns$omega == "interval"
+  columns$t <- pmin(ifelse(columns$omega == "right", columns$t_now, columns$t), limits)
+  if (any(is_interval)) {
+    columns$t_upper <- pmin(columns$t_upper, limits)
+    closed <- which(is_interval & columns$t == limits)
+    columns$t[closed] <- pmax(limits[closed] - 1, limits[closed] / 2)
+  }
+  if (!is.null(columns$t_entry)) columns$t_entry <- pmin(columns$t_entry, limits)
+  columns
+}
+
+check_readings <- function(table, readings, usage, is_failure, sample) {
+  refuse <- function(bad, ...) {
+    if (any(bad, na.rm = TRUE)) fail_in_cells(table, "meter", which(bad), ...)
+  }
+  refuse(
+    is_failure & is.na(readings), "every return needs its reading.",
+    "Fill these in, if need be with the unit's age times a usual usage."
+  )
+  refuse(
+    readings <= 0 | readings == Inf, "every reading must be finite and over 0.",
+    "Correct these. A reading of 0 often stands for one that is missing."
+  )
+  refuse(
+    usage == Inf, "a reading at an age of 0 gives no usage.",
+    "Give such a unit an age of one day, or the date on which its meter started."
+  )
+  check_usage_unit(usage, sample, table$names$meter)
+  ends <- range(sample$values) * absurd_usage_ratio^c(-2, 1)
+  refuse(
+    usage < ends[1] | usage > ends[2],
+    paste0(
+      "some readings are absurd for their ages: the sample of usage runs only from ",
+      enumerate(plain_number(signif(range(sample$values), 3)), last = "to"), "."
+    ),
+    "Correct the reading or the dates. If they are right, give a sample that has such units."
+  )
+}
+
+check_usage_unit <- function(usage, sample, name) {
+  known <- usage[!is.na(usage)]
+  if (length(known) >= 10 && abs(log(stats::median(known) / sample$median)) > log(other_unit_ratio)) {
+    fail(
+      "warranty", paste0("Column ", code(name), " and the sample of `usage` must have one unit."),
+      paste0(
+        "The median usage is ", plain_number(signif(stats::median(known), 3)), " in the data, and ",
+        plain_number(signif(sample$median, 3)), " in the sample."
+      ),
+      "Give the sample as the reading gained in one unit of age, which is a day for dates.",
+      column = name
+    )
+  }
+}
+
+tell_of_past_limits <- function(rows, columns, table, terms, label) {
+  counts <- columns$n_units %||% rep(1, length(columns$t))
+  past <- sum(counts[rows])
+  if (past == 0) {
+    return(invisible())
+  }
+  returns <- sum(counts[columns$omega != "right"])
+  lines <- table$origin$lines
+  found <- c(paste0(locate_rows(rows, lines), "."), paste0(describe_cover(terms, label), "."))
+  rule <- paste(
+    format_count(past), "of", count_of(returns, "return"), if (past == 1) "is" else "are",
+    "past the limits of the warranty"
+  )
+  if (2 * past > returns) {
+    remedy <- c(
+      "Check the units of `max_age` and `max_meter`. With dates, ages are in days.",
+      "If these are goodwill repairs, take them out of the returns."
+    )
+    fail("past_limits", paste0(rule, "."), found, remedy, rows = rows, lines = lines[rows])
+  }
+  caution(
+    "past_limits", paste0(rule, ". Such a unit counts as one without a claim."), found,
+    c(
+      "That is right for goodwill repairs, since most failures there are never reported.",
+      "If these units had a longer cover, give each lot's own as `max_age`."
+    ),
+    rows = rows, lines = lines[rows]
+  )
+}
+
+# The limit of age of each lot, from those of the shipments.
+lot_limits <- function(shipments, lots) {
+  limits <- shipments$limits[lots$first]
+  rows <- which(shipments$limits != limits[lots$of_shipment])
+  if (length(rows) > 0) {
+    fail_in_cells(
+      shipments, "since", rows, "shipments of one date have different limits of age.",
+      "Give both tables a column that tells them apart, so that each return finds its own."
+    )
+  }
+  limits
+}

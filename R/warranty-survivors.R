@@ -1,0 +1,234 @@
+# The survivors of warranty data, whose last age under observation is known only as a distribution.
+#
+# Those that share an age, a limit and their covariates are one *mixture*. Rust finds its *nodes*:
+# ages and usages, each with a chance. R then makes the design matrix of the nodes.
+
+max_nodes <- 2e7
+most_detailed_mixtures <- 200
+
+# A formula that takes the usage through these alone is smooth in it.
+smooth_functions <- c(
+  "~", "+", "-", "*", "/", "^", ":", "(", "::", "I", "log", "log2", "log10", "log1p", "sqrt", "exp",
+  "offset", "poly", "scale", "mean", "median", "ns", "bs"
+)
+
+# Refuses a table that has lost its terms, or whose columns no longer agree with them.
+check_warranty_kept <- function(df, values) {
+  terms <- warranty_of(df) %||% table_meaning(df)$warranty
+  remedy <- "Read the table again with `warranty`. Save masked data with `saveRDS()`."
+  if (is.null(terms)) {
+    fail(
+      "warranty", "These rows were read under a warranty, but the table no longer has its terms.",
+      "It has the columns `t_now` and `t_limit`, and may have been saved as text.", remedy,
+      column = warranty_columns
+    )
+  }
+  absent <- setdiff(c(warranty_columns, if (terms$has_meter) "usage"), names(df))
+  if (length(absent) > 0) {
+    fail(
+      "warranty", paste0("These warranty data need their column ", code(absent[1]), "."),
+      "It was renamed or removed.", "Give it that name again, or read the table again.",
+      column = absent[1]
+    )
+  }
+  watched <- pmin(number_column(df, "t_now"), number_column(df, "t_limit"))
+  is_kept <- abs(values$time - watched) <= 1e-9 * watched
+  rows <- which(values$kinds == "right" & !is_kept %in% TRUE)
+  if (length(rows) > 0) {
+    fail_in_rows(
+      "Under a warranty, a survivor's `t` must be the lesser of `t_now` and `t_limit`.", "t", rows,
+      "another age", "Change ages and statuses before reading the table, as the terms rest on them.",
+      class = "warranty"
+    )
+  }
+}
+
+# The rows of `df`, with the median of the sample for each survivor's usage that is not known.
+with_typical_usage <- function(df) {
+  terms <- warranty_of(df)
+  if (isTRUE(terms$has_meter) && is.numeric(.subset2(df, "usage"))) {
+    df$usage[is.na(df$usage) & df$omega == "right"] <- terms$usage$median
+  }
+  df
+}
+
+# The names under which a model's formulas take the column `usage` of `df`.
+usage_names <- function(model, df) {
+  names <- unique(unlist(lapply(model[["blocks"]], `[[`, "variables")))
+  names[names == "usage" | (header_key(names) == "usage" & !names %in% names(df))]
+}
+
+is_smooth_in <- function(expr, names) {
+  !is.call(expr) || !any(names %in% all.vars(expr)) || (
+    rlang::is_call(expr, smooth_functions) &&
+      all(vapply(as.list(expr)[-1], is_smooth_in, logical(1), names))
+  )
+}
+
+# The terms as Rust takes them, for a model that has the usage under those `names`.
+terms_spec <- function(terms, model, names) {
+  is_smooth <- function(block) is_smooth_in(block$terms[[2]], names)
+  effect <- if (all(vapply(model[["blocks"]], is_smooth, logical(1)))) "smooth" else "stepped"
+  list(
+    terms$max_meter, terms$usage$values %||% 1, terms$usage$chances %||% 1,
+    terms$report_lag$values %||% 0, terms$report_lag$chances %||% 1,
+    effect = if (length(names) == 0) "none" else effect
+  )
+}
+
+# For each row of some columns, the number of the group of rows that are equal to it.
+equal_rows <- function(columns) {
+  groups <- 0
+  for (column in columns) {
+    cells <- as.matrix(unclass(column))
+    for (k in seq_len(ncol(cells))) {
+      keys <- groups * (nrow(cells) + 1) + match(cells[, k], cells[, k])
+      groups <- match(keys, unique(keys))
+    }
+  }
+  groups
+}
+
+#' What sets apart some `rows` of warranty data, other than their ages
+#' @return A list: their `limit`, any own `usage`, and their `covariates`; the `names` of the usage
+#'   among those; and the `spec` of the terms.
+#' @noRd
+lot_traits <- function(model, df, rows, terms = warranty_of(df)) {
+  names <- if (!is.null(terms$usage)) usage_names(model, df)
+  usage <- if (isTRUE(terms$has_meter)) number_column(df, "usage")[rows]
+  list(
+    limit = number_column(df, "t_limit")[rows], usage = usage %||% rep(NA_real_, length(rows)),
+    covariates = if (has_covariates(model)) frame_rows(covariate_frame(model, df), rows),
+    names = names, spec = terms_spec(terms, model, names)
+  )
+}
+
+# The `nodes` that Rust found for the groups that begin at `firsts`, each with its `group` and its
+# row of the `design`.
+with_node_design <- function(nodes, model, traits, firsts) {
+  if (is.null(nodes)) {
+    fail(
+      "size", paste0("The survivors can take at most ", count_of(max_nodes, "possible age"), "."),
+      "Each set of survivors with its own age and covariates takes a few hundred.",
+      "Give the sales by week or month, or round the covariates."
+    )
+  }
+  nodes$group <- rep(seq_along(firsts), diff(c(0L, nodes$ends)))
+  if (has_covariates(model) && length(nodes$group) > 0) {
+    covariates <- frame_rows(traits$covariates, firsts[nodes$group])
+    covariates[traits$names] <- list(nodes$usage)
+    nodes$design <- design_matrix(model, covariates)
+  }
+  nodes
+}
+
+#' The mixtures of a table, or `NULL` if each survivor's age is known
+#' @param is_detailed Whether every usage of the sample is to have nodes, if there is room.
+#' @return The nodes, with the mixture `of_rows` of each row, or 0, and the `firsts` of those rows.
+#' @noRd
+survivor_mixtures <- function(model, df, values, is_detailed = FALSE) {
+  terms <- warranty_of(df)
+  if (!has_samples(terms)) {
+    return(NULL)
+  }
+  rows <- which(values$kinds == "right")
+  if (terms$has_meter) check_usage_column(df, terms$usage)
+  traits <- lot_traits(model, df, rows)
+  # Once the slowest claim is in, a lot's age no longer matters.
+  ages <- pmin(number_column(df, "t_now")[rows], traits$limit + max(terms$report_lag$values, 0))
+  groups <- equal_rows(c(list(ages, traits$limit, traits$usage), traits$covariates))
+  firsts <- which(!duplicated(groups))
+  if (is_detailed && length(traits$names) > 0 && length(firsts) <= most_detailed_mixtures) {
+    traits$spec$effect <- "stepped"
+  }
+  lots <- list(ages[firsts], traits$limit[firsts], traits$usage[firsts])
+  nodes <- with_node_design(native(rust_watched(traits$spec, lots, max_nodes)), model, traits, firsts)
+  c(nodes, list(of_rows = replace(integer(nrow(df)), rows, groups), firsts = rows[firsts]))
+}
+
+check_usage_column <- function(df, sample) {
+  usage <- number_column(df, "usage")
+  rows <- which(usage <= 0 | usage == Inf)
+  if (length(rows) > 0) {
+    rule <- "In column `usage`, every value must be finite and over 0, or `NA` for a survivor."
+    fail_in_rows(rule, "usage", rows, "0, negative or infinite", "Correct these.")
+  }
+  check_usage_unit(usage, sample, "usage")
+}
+
+# What `series_columns()` has `found`, with the `mixtures` under a settled model.
+with_mixtures <- function(found, model, df, ...) {
+  found$mixtures <- survivor_mixtures(model, df, found$values, ...)
+  if (!is.null(found$mixtures)) {
+    own <- found$mixtures
+    found$values$mixtures <- list(own$of_rows, own$ends, own$age, own$weight, own$design)
+  }
+  found
+}
+
+#' A fit whose data have each survivor at the ages and usages that the fit makes likely
+#'
+#' Plots compare the fit with these rows, as with any others.
+#' @noRd
+as_watched <- function(fit) {
+  df <- fit$data
+  if (!has_samples(warranty_of(df))) {
+    return(fit)
+  }
+  found <- with_mixtures(frame_with_design(fit$model, df), fit$model, df, is_detailed = TRUE)
+  nodes <- found$mixtures
+  chances <- native(rust_posterior(fit_layout(fit)$spec, core_par(fit), found$values))$chances
+  is_mixed <- nodes$of_rows > 0
+  units <- rowsum(unit_counts(df)[is_mixed], nodes$of_rows[is_mixed])[nodes$group]
+  counts <- whole_counts(units * chances)
+  kept <- which(counts > 0)
+  rows <- with_typical_usage(df)
+  rows <- frame_rows(rows, c(which(!is_mixed), nodes$firsts[nodes$group[kept]]))
+  added <- sum(!is_mixed) + seq_along(kept)
+  rows[[fit$model$lifetime]][added] <- nodes$age[kept]
+  rows$n_units <- c(unit_counts(df)[!is_mixed], counts[kept])
+  if (!anyNA(nodes$usage)) rows$usage[added] <- nodes$usage[kept]
+  rows[warranty_columns] <- NULL
+  rows[] <- lapply(rows, without_mark)
+  meaning <- table_meaning(df)
+  replace(fit, "data", list(with_meaning(rows, meaning[names(meaning) != "warranty"])))
+}
+
+# The rows of a fit's data, for a simulation: each unit has a usage that is drawn from any sample.
+usual_fleet <- function(fit) {
+  df <- fit$data
+  sample <- warranty_of(df)$usage
+  if (is.null(sample) || length(usage_names(fit$model, df)) == 0) {
+    return(df)
+  }
+  units <- frame_rows(df, rep(seq_len(nrow(df)), unit_counts(df)))
+  units$n_units <- NULL
+  units$usage <- sample$values[sample.int(length(sample$values), nrow(units), TRUE, sample$chances)]
+  units
+}
+
+# Whole numbers whose running sum stays within a half of that of the `counts`.
+whole_counts <- function(counts) diff(c(0, round(cumsum(counts))))
+
+# What a summary says of the usage.
+usage_notes <- function(inference) {
+  fit <- inference$fit
+  terms <- warranty_of(fit$data)
+  size <- terms$usage$size %||% Inf
+  matters <- size < Inf && (terms$max_meter < Inf || length(usage_names(fit$model, fit$data)) > 0)
+  c(as.list(calendar_note(fit)), if (matters && size < 2 * sum(inference$attributed)) {
+    list(paste0(
+      "The limits take the sample of ", count_of(size, "usage"), " as exact, so they are somewhat ",
+      "too narrow. A sample of over twice as many units as there are claims avoids that."
+    ))
+  })
+}
+
+calendar_note <- function(fit) {
+  if (isTRUE(warranty_of(fit$data)$has_meter) && length(usage_names(fit$model, fit$data)) == 0) {
+    paste(
+      "This fit takes every part to wear by the calendar. If some may wear by the meter, fit again",
+      "with `formula = ~ log(usage)`."
+    )
+  }
+}

@@ -1,0 +1,159 @@
+//! The terms of a warranty, and the survivors whose ages they leave open.
+
+use crate::columns::flags;
+use crate::convert::{fields, number, reals, with_na};
+use crate::covariates::conditions;
+use crate::failure::{Failure, Outcome};
+use crate::footprint;
+use crate::guard::Input;
+use crate::rows::with_rows;
+use crate::session::run;
+use crate::value::{Value, record, vector};
+use extendr_api::prelude::*;
+use maskedcauses_core::memory::reserve;
+use maskedcauses_core::model::Model;
+use maskedcauses_core::sample::Mixtures;
+use maskedcauses_core::warranty::{self, Atom, Node, Terms, UsageEffect};
+use std::sync::Arc;
+
+/// Whole numbers from 0 to `most`.
+fn indices(column: &Robj, most: usize) -> Outcome<Vec<usize>> {
+    let index = |&number: &i32| Some(number as usize).filter(|&index| index <= most);
+    flags(column).and_then(|own| own.iter().map(index).collect()).ok_or(Failure::Malformed("df"))
+}
+
+/// From `list(mixture of each row, ends, ages, chances, design)`.
+pub fn read_mixtures(spec: &Robj, model: &Model, rows: usize) -> Outcome<Arc<Mixtures>> {
+    let [of_rows, ends, ages, chances, design] = fields(spec, "df")?;
+    let nodes = ages.len();
+    reserve(12 * rows + footprint::mixtures(model, nodes + ends.len()))?;
+    let (of_rows, ends) = (indices(&of_rows, ends.len())?, indices(&ends, nodes)?);
+    if of_rows.len() != rows || !ends.is_sorted() {
+        return Err(Failure::Malformed("df"));
+    }
+    Ok(Arc::new(Mixtures {
+        of_rows: of_rows.into_iter().map(|mixture| mixture as u32).collect(),
+        ends,
+        ages: reals(&ages, nodes)?.to_vec(),
+        chances: reals(&chances, nodes)?.to_vec(),
+        conditions: conditions(model, &design, nodes)?,
+    }))
+}
+
+fn atoms(values: &Robj, weights: &Robj) -> Outcome<Vec<Atom>> {
+    let pairs = reals(values, values.len())?.iter().zip(reals(weights, values.len())?);
+    Ok(pairs.map(|(&value, &weight)| [value, weight]).collect())
+}
+
+/// From `list(max_meter, usages, their chances, lags, their chances, effect of usage)`.
+fn read_terms(spec: &Robj) -> Outcome<Terms> {
+    let [max_meter, usages, usage_chances, lags, lag_chances, effect] = fields(spec, "warranty")?;
+    Ok(Terms {
+        max_meter: number(&max_meter)?,
+        usages: atoms(&usages, &usage_chances)?,
+        lags: atoms(&lags, &lag_chances)?,
+        effect: match effect.as_str() {
+            Some("none") => UsageEffect::None,
+            Some("smooth") => UsageEffect::Smooth,
+            _ => UsageEffect::Stepped,
+        },
+    })
+}
+
+/// The nodes of each group in turn, or `NULL` if they are more than `most`.
+fn node_record(
+    groups: usize,
+    most: f64,
+    mut nodes_of: impl FnMut(usize) -> Outcome<Vec<Node>>,
+) -> Outcome<Value> {
+    let (mut nodes, mut ends) = (Vec::new(), Vec::new());
+    for group in 0..groups {
+        let own = nodes_of(group)?;
+        if (nodes.len() + own.len()) as f64 > most {
+            return Ok(().into());
+        } else if nodes.len() + own.len() > nodes.capacity() {
+            reserve(4 * size_of::<Node>() * (nodes.len() + own.len()))?;
+        }
+        nodes.extend(own);
+        ends.push(nodes.len() as i32);
+    }
+    let column = |part: fn(&Node) -> f64| with_na(&nodes.iter().map(part).collect::<Vec<_>>());
+    Ok(record!(
+        ends = ends,
+        age = column(|node| node.age),
+        usage = column(|node| node.usage),
+        weight = column(|node| node.weight)
+    ))
+}
+
+/// At most `most` values with chances, which stand for a sample: in its logs, if it `is_positive`.
+#[extendr]
+fn rust_thin_sample(sample: Input, most: f64, is_positive: bool) -> Robj {
+    run(|_| {
+        reserve(100 * sample.len())?;
+        let size = sample.len() as f64;
+        let all =
+            warranty::merged(reals(&sample, sample.len())?.iter().map(|&x| [x, 1.0]).collect());
+        let thinned = |atoms: &[Atom]| warranty::thinned(atoms, most as usize);
+        let few = if is_positive { warranty::in_logs(&all, thinned) } else { thinned(&all) };
+        Ok(record!(
+            values = vector(few.iter().map(|atom| atom[0])),
+            chances = vector(few.iter().map(|atom| atom[1] / size))
+        ))
+    })
+}
+
+/// For each of `list(age, max_age, usage)`, the ages up to which it may have been watched.
+#[extendr]
+fn rust_watched(terms: Input, lots: Input, most: f64) -> Robj {
+    run(|runner| {
+        let (terms, [age, max_age, usage]) = (read_terms(&terms)?, fields(&lots, "df")?);
+        let size = age.len();
+        let (age, max_age, usage) =
+            (reals(&age, size)?, reals(&max_age, size)?, reals(&usage, size)?);
+        reserve(8 * size + 2000 * (terms.usages.len() + terms.lags.len()))?;
+        node_record(size, most, |i| {
+            runner.check()?;
+            Ok(terms.watched(age[i], max_age[i], usage[i]))
+        })
+    })
+}
+
+/// For each of `list(max_age, usage, end of its lots)`, about `ages` ages up to which the failures
+/// of its `list(age, units)` are on record, with each usage.
+#[extendr]
+fn rust_on_record(terms: Input, groups: Input, lots: Input, ages: f64, most: f64) -> Robj {
+    run(|runner| {
+        let ([max_age, usage, ends], [age, units]) = (fields(&groups, "df")?, fields(&lots, "df")?);
+        let (terms, size, ages) = (read_terms(&terms)?, ends.len(), ages as usize);
+        reserve(400 * age.len() + 100 * ages * (ages + terms.usages.len()))?;
+        let (lots, ends) = (atoms(&age, &units)?, indices(&ends, age.len())?);
+        let (max_age, usage) = (reals(&max_age, size)?, reals(&usage, size)?);
+        node_record(size, most, |i| {
+            runner.check()?;
+            let start = i.checked_sub(1).map_or(0, |before| ends[before]);
+            let own = lots.get(start..ends[i]).ok_or(Failure::Malformed("df"))?;
+            Ok(terms.on_record(own, max_age[i], usage[i], ages))
+        })
+    })
+}
+
+/// Given no claim, the `chances` of the nodes; and for each mixture, the `survivals` of no claim.
+#[extendr]
+fn rust_posterior(model: Input, par: Input, columns: Input) -> Robj {
+    run(|runner| {
+        with_rows(&model, &par, &columns, |rows| {
+            let mixtures = rows.table.mixtures.as_ref().ok_or(Failure::Malformed("df"))?;
+            let found = rows.posterior(mixtures, runner)?;
+            Ok(record!(chances = with_na(&found.chances), survivals = with_na(&found.survivals)))
+        })
+    })
+}
+
+extendr_module! {
+    mod warranty;
+    fn rust_thin_sample;
+    fn rust_watched;
+    fn rust_on_record;
+    fn rust_posterior;
+}

@@ -1,0 +1,159 @@
+//! The ages up to which units without a claim are known to have worked.
+//!
+//! With the age `a`, the usage `u` and the reporting lag `l`, that is the least of the limit of age,
+//! the limit of the meter over `u`, and `a - l`. Survival is smooth in log age and log usage, and
+//! all the corners are in their distribution. So Gauss's rules can stand for the pairs of `u` and
+//! `l` on each side of a corner.
+
+use crate::numeric::gauss::{POINTS, gauss_rule};
+
+/// A value with its weight.
+pub type Atom = [f64; 2];
+
+/// The widths of a rule's panels: of the oldest in log age, and of each in log usage.
+const AGE_PANEL: f64 = 0.5;
+const USAGE_PANEL: f64 = 1.0;
+/// A forecast takes this many usages, where survival is smooth in them.
+const FORECAST_USAGES: usize = 96;
+
+/// How a model depends on usage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UsageEffect {
+    None,
+    Smooth,
+    /// As through a factor, so that no usage can stand for another.
+    Stepped,
+}
+
+pub struct Terms {
+    pub max_meter: f64,
+    /// These two rise, and the weights of each sum to 1.
+    pub usages: Vec<Atom>,
+    pub lags: Vec<Atom>,
+    pub effect: UsageEffect,
+}
+
+/// An age and a usage that some units may have. The usage is NaN where it does not matter.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub age: f64,
+    pub usage: f64,
+    pub weight: f64,
+}
+
+impl Terms {
+    /// For a unit of this `age`, whose `usage` is NaN unless it is known. The weights are chances,
+    /// and fall short of 1 by the chance that no failure could be on record yet.
+    pub fn watched(&self, age: f64, max_age: f64, usage: f64) -> Vec<Node> {
+        let own = [[usage, 1.0]];
+        let usages = if usage.is_nan() { &self.usages[..] } else { &own };
+        let limit = |usage: f64| max_age.min(self.max_meter / usage);
+        let mut reported: Vec<Atom> = self.lags.iter().map(|[lag, p]| [age - lag, *p]).collect();
+        reported.retain(|[age, _]| *age > 0.0);
+        let mut shorter = vec![0.0];
+        reported.iter().for_each(|[_, chance]| shorter.push(shorter[shorter.len() - 1] + chance));
+        // The lags before this one are so short that the limit comes first.
+        let first_late = |usage: f64| reported.partition_point(|[age, _]| *age >= limit(usage));
+        let at_limit = |&[usage, chance]: &Atom| [usage, chance * shorter[first_late(usage)]];
+        let runs = usages.chunk_by(|a, b| first_late(a[0]) == first_late(b[0]));
+        if self.effect == UsageEffect::None {
+            let mut ages: Vec<Atom> =
+                usages.iter().map(at_limit).map(|[usage, chance]| [limit(usage), chance]).collect();
+            let mut within = vec![0.0; reported.len() + 1];
+            runs.for_each(|run| within[first_late(run[0][0])] += total(run));
+            ages.extend(reported.iter().zip(within).scan(0.0, |sum, ([age, chance], more)| {
+                *sum += more;
+                Some([*age, chance * *sum])
+            }));
+            let node = |[age, weight]: Atom| Node { age, usage: f64::NAN, weight };
+            return age_rule(&merged(ages)).into_iter().map(node).collect();
+        }
+        let mut nodes = Vec::new();
+        for side in usages.chunk_by(|a, b| (limit(a[0]) < max_age) == (limit(b[0]) < max_age)) {
+            let rule = self.usage_rule(&merged(side.iter().map(at_limit).collect()));
+            nodes.extend(rule.iter().map(|&[usage, weight]| Node {
+                age: limit(usage),
+                usage,
+                weight,
+            }));
+        }
+        for run in runs {
+            let ages = age_rule(&reported[first_late(run[0][0])..]);
+            for [usage, chance] in if ages.is_empty() { Vec::new() } else { self.usage_rule(run) } {
+                nodes.extend(ages.iter().map(|&[age, p]| Node { age, usage, weight: chance * p }));
+            }
+        }
+        nodes
+    }
+
+    /// For a forecast of `lots`, each an age with a number of units: at most about `most` ages up
+    /// to which failures are on record, with each usage. An age may be negative.
+    pub fn on_record(&self, lots: &[Atom], max_age: f64, usage: f64, most: usize) -> Vec<Node> {
+        let lags = thinned(&self.lags, (most * most / lots.len().max(1)).max(POINTS));
+        let pairs =
+            lots.iter().flat_map(|[age, n]| lags.iter().map(move |[l, p]| [age - l, n * p]));
+        let ages = thinned(&merged(pairs.filter(|[age, _]| *age < max_age).collect()), most);
+        let usages = match self.effect {
+            _ if !usage.is_nan() => vec![[usage, 1.0]],
+            UsageEffect::None if self.max_meter == f64::INFINITY => vec![[f64::NAN, 1.0]],
+            UsageEffect::Stepped => self.usages.clone(),
+            _ => in_logs(&self.usages, |logs| thinned(logs, FORECAST_USAGES)),
+        };
+        let with_ages = |&[usage, chance]: &Atom| {
+            ages.iter().map(move |&[age, count]| Node { age, usage, weight: chance * count })
+        };
+        usages.iter().flat_map(with_ages).collect()
+    }
+
+    fn usage_rule(&self, usages: &[Atom]) -> Vec<Atom> {
+        if self.effect == UsageEffect::Stepped {
+            return usages.to_vec();
+        }
+        in_logs(usages, |logs| by_panels(logs, |x| ((x - logs[0][0]) / USAGE_PANEL) as u64))
+    }
+}
+
+fn total(atoms: &[Atom]) -> f64 {
+    atoms.iter().map(|[_, weight]| weight).sum()
+}
+
+/// Of sorted ages. Its panels double in width away from the oldest, as failures grow fewer.
+fn age_rule(ages: &[Atom]) -> Vec<Atom> {
+    in_logs(ages, |logs| {
+        let oldest = logs[0][0].max(logs[logs.len() - 1][0]);
+        by_panels(logs, |x| (1.0 + (oldest - x) / AGE_PANEL).log2() as u64)
+    })
+}
+
+fn by_panels(atoms: &[Atom], panel: impl Fn(f64) -> u64) -> Vec<Atom> {
+    atoms.chunk_by(|a, b| panel(a[0]) == panel(b[0])).flat_map(gauss_rule).collect()
+}
+
+/// The `rule` of their logs. Atoms that it does not make fewer keep their very values.
+pub fn in_logs(atoms: &[Atom], rule: impl Fn(&[Atom]) -> Vec<Atom>) -> Vec<Atom> {
+    let logs: Vec<Atom> = atoms.iter().map(|[value, weight]| [value.ln(), *weight]).collect();
+    let found = if atoms.len() > POINTS { rule(&logs) } else { logs };
+    if found.len() == atoms.len() {
+        return atoms.to_vec();
+    }
+    found.into_iter().map(|[log, weight]| [log.exp(), weight]).collect()
+}
+
+/// Sorted, each value once, and none without weight.
+pub fn merged(mut atoms: Vec<Atom>) -> Vec<Atom> {
+    atoms.retain(|[_, weight]| *weight > 0.0);
+    atoms.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    atoms.dedup_by(|atom, kept| {
+        kept[1] += if atom[0] == kept[0] { atom[1] } else { 0.0 };
+        atom[0] == kept[0]
+    });
+    atoms
+}
+
+/// At most `most` atoms in place of sorted ones: the rules of equally many at a time.
+pub fn thinned(atoms: &[Atom], most: usize) -> Vec<Atom> {
+    if atoms.len() <= most {
+        return atoms.to_vec();
+    }
+    atoms.chunks(atoms.len().div_ceil((most / POINTS).max(1))).flat_map(gauss_rule).collect()
+}
