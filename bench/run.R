@@ -335,6 +335,7 @@ report(
 
 source(file.path("bench", "whole-job.R"))
 source(file.path("bench", "repair-logs.R"))
+source(file.path("bench", "warranties.R"))
 
 if (grepl(pattern, "fused pass")) {
   command <- c(
