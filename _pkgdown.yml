@@ -11,6 +11,7 @@ articles:
       - getting-data-in
       - field-returns
       - repair-logs
+      - warranties
       - accelerated-tests
       - when-to-distrust
   - title: Models and simulation
@@ -24,6 +25,7 @@ reference:
     contents:
       - read_masked
       - masked_data
+      - warranty_terms
       - fit_masked
       - summary.maskedcauses_fit
       - predict.maskedcauses_fit
