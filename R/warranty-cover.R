@@ -4,7 +4,8 @@
 # nothing ends, the gain is about a standard exponential number. docs/warranties.md has the rates.
 least_cover_gain <- 5.5
 
-# So many survivors must be this many times as old as the last failure.
+# It takes so many failures, and so many survivors that are this many times as old as the last.
+least_failures_for_cover <- 5
 least_older_survivors <- 10
 older_survivor_ratio <- 1.02
 
@@ -19,8 +20,11 @@ end_of_cover <- function(df, columns = usual_columns) {
   uppers <- values$upper[is_failure & values$kinds == "interval"]
   last <- max(values$time[is_failure], uppers[uppers < Inf], 0)
   older <- which(values$time > older_survivor_ratio * last)
-  survivors <- if (is.null(values$counts)) length(older) else sum(values$counts[older])
-  if (last == 0 || survivors < least_older_survivors || cover_gain(values, last) < least_cover_gain) {
+  units <- function(rows) if (is.null(values$counts)) length(rows) else sum(values$counts[rows])
+  survivors <- units(older)
+  is_open <- survivors >= least_older_survivors && last > 0 &&
+    units(which(is_failure)) >= least_failures_for_cover
+  if (!is_open || cover_gain(values, last) < least_cover_gain) {
     return(list())
   }
   unit <- unit_label(attr(df, "time_label", exact = TRUE))
