@@ -31,6 +31,8 @@ reference:
       - predict.maskedcauses_fit
       - forecast_failures
       - forecast_spares
+      - replacement_age
+      - improvement
       - autoplot
       - tidy.maskedcauses_fit
   - title: Checking a fit

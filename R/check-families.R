@@ -34,6 +34,8 @@ compare_families <- function(data,
   check_families(families)
   check_dots(..., .allowed = setdiff(names(formals(fit_masked)), c("data", "family", "start")))
   arguments <- list(...)
+  if (!is.null(arguments$prior)) warn_of_unused("prior", "on the AIC, which is that of the data")
+  arguments$prior <- NULL
   model_of <- function(chosen, shapes) {
     masked_model(data, chosen, arguments$masking, arguments$formula, arguments$defective, shapes)
   }

@@ -32,15 +32,25 @@ significance_level <- 0.05
 #' check_fit(fit_masked(returns, "exponential"))
 #' @export
 check_fit <- function(fit) {
-  inference <- open_inference(fit, fit_layout(fit, "fit"))
-  on.exit(close_inference(inference))
+  layout <- fit_layout(fit, "fit")
   if (!fit$converged) {
     fail("not_converged", "Only a converged fit can be checked.", remedy = "`summary()` says why.")
   }
-  with_progress("Checking the fit", checks_of(inference))
+  if (is.na(fit$loglik)) {
+    fail(
+      "not_converged", "A check is of the data alone, and without the prior they have no best fit.",
+      remedy = "The failures are too few to test. `plot(fit, \"probability\")` shows them."
+    )
+  }
+  notes <- c(data_alone_note(fit), as_sentences(prior_conflicts(fit, layout)))
+  inference <- open_inference(without_prior(fit))
+  on.exit(close_inference(inference))
+  with_progress("Checking the fit", checks_of(inference, notes))
 }
 
-checks_of <- function(inference) {
+as_sentences <- function(diagnoses) vapply(as_notes(diagnoses), paste, "", collapse = " ")
+
+checks_of <- function(inference, notes) {
   masking <- test_masking(inference$fit)
   table <- rbind(test_families(inference), masking$row)
   table$statistic[table$df %in% 0] <- NA
@@ -48,9 +58,9 @@ checks_of <- function(inference) {
   adjusted <- adjusted_p_values(table)
   is_family <- table$test == "family"
   verdict <- c(
-    vapply(as_notes(fit_end_of_cover(inference$fit)), paste, "", collapse = " "),
+    as_sentences(fit_end_of_cover(inference$fit)),
     family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
-    masking$note %||% masking_verdict(inference, adjusted[!is_family])
+    masking$note %||% masking_verdict(inference, adjusted[!is_family]), notes
   )
   structure(
     new_noted_table(table, verdict, "maskedcauses_checks"),

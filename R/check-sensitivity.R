@@ -43,6 +43,7 @@ masking_sensitivity <- function(fit, p = 0.1, newdata = NULL) {
     c(t(cbind(outcome(fit, j), extreme(FALSE), extreme(TRUE))))
   })
   found <- do.call(cbind, found)
+  found[1, unlist(confounded_groups(fit))] <- NA
   rownames(found) <- paste0(rep(c("failures", "life"), each = 3), c("", "_none", "_all"))
   table <- data.frame(component = layout$components, t(found))
   verdict <- sensitivity_verdict(table, life_names(p))
@@ -52,11 +53,13 @@ masking_sensitivity <- function(fit, p = 0.1, newdata = NULL) {
       if (!is.null(conditions)) paste(" at", describe_conditions(conditions)),
       ". \"_none\" and \"_all\" give a component none, or all, of the masked failures that name it."
     ),
-    verdict$words, if (anyNA(found)) "NA marks a life that those data do not determine."
+    verdict$words, if (anyNA(found)) "NA marks a life that those data do not determine.",
+    prior_note(fit)
   )
   structure(
     new_noted_table(table, notes, "maskedcauses_sensitivity"),
     worst = verdict$worst, stays_worst = verdict$stays, verdict = verdict$words,
+    caption = c(if (!is.null(conditions)) paste0("At ", describe_conditions(conditions), "."), prior_note(fit)),
     life_label = paste0(life_names(p), " life", in_unit(fit[["time_label"]]))
   )
 }
@@ -103,7 +106,7 @@ autoplot.maskedcauses_sensitivity <- function(object, ...) {
   cases <- c("None of its masked failures", "The fit", "All of them")
   measures <- c(failures = "Failures", life = attr(object, "life_label"))
   points <- expand.grid(
-    component = factor(object$component, rev(object$component)), case = factor(cases, cases),
+    component = factor(object$component, object$component[order(object$failures)]), case = factor(cases, cases),
     measure = factor(measures, measures)
   )
   columns <- paste0(rep(names(measures), each = 3), c("_none", "", "_all"))
@@ -123,12 +126,12 @@ autoplot.maskedcauses_sensitivity <- function(object, ...) {
       NULL, values = c(palette_colours[1], "black", palette_colours[2])
     ) +
     ggplot2::scale_shape_manual(NULL, values = c(1, 16, 17)) +
-    number_axis() +
-    ggplot2::scale_y_discrete(labels = wrap_names) +
+    number_axis(count = 3) +
+    name_axis(nrow(object)) +
     ggplot2::expand_limits(x = 0) +
     ggplot2::labs(
       title = "How much the masking could matter", x = NULL, y = NULL,
-      caption = wrap_caption(attr(object, "verdict"), if (any(is_cut)) off_scale_note)
+      caption = wrap_caption(attr(object, "verdict"), attr(object, "caption"), if (any(is_cut)) off_scale_note)
     ) +
     plot_theme()
 }

@@ -71,6 +71,12 @@ has_distant_origin <- function(fit, layout) {
 unit_scores <- function(x, ...) {
   layout <- fit_layout(x, "x")
   warn_of_dots(...)
+  if (has_prior(x)) {
+    fail(
+      "method", "A sandwich error comes from the data alone, so it cannot follow a prior.",
+      remedy = "Use `update(fit, prior = NULL)`, or `bootstrap_fit()`."
+    )
+  }
   check_enough_units(x$data, "A sandwich error")
   shown <- shown_parameters(x, layout)
   found <- frame_with_design(x$model, x$data)

@@ -53,7 +53,7 @@ effect_powers <- function(layout, moved, effects) {
 basis_fields <- c("centre", "transform", "typical")
 
 #' The basis for a design matrix
-#' @param constrained For each parameter, whether it is fixed or bounded.
+#' @param constrained For each parameter, whether it is fixed, bounded or has a prior.
 #' @return A list of the `basis_fields`, or `NULL` without covariates.
 #' @noRd
 new_basis <- function(layout, matrix, counts = NULL, constrained = FALSE) {
@@ -86,7 +86,7 @@ new_basis <- function(layout, matrix, counts = NULL, constrained = FALSE) {
 is_constrained <- function(layout, constraints) {
   least <- ifelse(layout$positive, 0, -Inf)
   !is.na(constraints$fixed %||% NA) | (constraints$lower %||% -Inf) > least |
-    (constraints$upper %||% Inf) < Inf
+    (constraints$upper %||% Inf) < Inf | is_believed(constraints)
 }
 
 with_basis <- function(layout, basis) {

@@ -109,11 +109,11 @@ describe_months <- function(times, is_log) {
   dates <- times$dates
   if (!is.null(times$months) || any(is_month(dates$since), is_month(dates$shipped))) {
     c(
-      "Some dates are known only to the month. Sales are taken at the middle of their month, and",
+      "Some dates are known only to the month. Sales are taken at the middle of their month.",
       if (is_log) {
-        "so is work on a unit. A record ends at the end of its month."
+        "So is work on a unit. A record ends at the end of its month."
       } else {
-        "survivors at the end of theirs. A failure is an interval that is one month wide."
+        "Survivors are taken at the end of theirs. A failure is an interval that is one month wide."
       }
     )
   }

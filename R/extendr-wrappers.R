@@ -34,7 +34,7 @@ rust_candidates <- function(model, theta, causes, p) .Call(wrap__rust_candidates
 rust_replicate_design <- function(job, design, seeds) .Call(wrap__rust_replicate_design, job, design, seeds)
 rust_resampler <- function(model, columns) .Call(wrap__rust_resampler, model, columns)
 rust_replicate_cases <- function(job, resampler, seeds) .Call(wrap__rust_replicate_cases, job, resampler, seeds)
-rust_replicate_frame <- function(job, columns) .Call(wrap__rust_replicate_frame, job, columns)
+rust_replicate_frame <- function(job, columns, seed) .Call(wrap__rust_replicate_frame, job, columns, seed)
 rust_system <- function(model, par, chosen, what, at) .Call(wrap__rust_system, model, par, chosen, what, at)
 rust_open_table <- function(name, encoding) .Call(wrap__rust_open_table, name, encoding)
 rust_close_table <- function(pointer) .Call(wrap__rust_close_table, pointer)

@@ -150,6 +150,7 @@ deviance.maskedcauses_fit <- function(object, ...) {
 #' @export
 logLik.maskedcauses_fit <- function(object, ...) {
   warn_of_dots(..., .harmless = "REML")
+  warn_if_no_likelihood(object)
   df <- sum(!object$status %in% c("fixed", "aliased"))
   structure(object$loglik, df = df, nobs = object$nobs, class = "logLik")
 }

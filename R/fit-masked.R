@@ -4,6 +4,21 @@
 #' that a fit can give. The limits of its parameters come from the likelihood: see
 #' [confint()][confint.maskedcauses_fit].
 #'
+#' @section Priors:
+#' With few failures, what you know of a shape narrows every limit. `prior = list(shape = c(1.5, 3))`
+#' says that you are 95% sure of that range. It becomes a normal density in the log of a positive
+#' parameter, the log odds of a fraction, or any other parameter itself. That is added to the
+#' log-likelihood, as an earlier measurement would be. Each component gets a prior of its own.
+#'
+#' * Estimates, limits, profiles, forecasts and plots follow the prior, and say so. Each replicate
+#'   of a bootstrap draws that earlier measurement anew.
+#' * `logLik()`, the AIC, `anova()`, `drop1()` and [check_fit()] are those of the best fit without
+#'   it. If the data alone have no best fit, they are `NA` or an error.
+#' * A prior that the data contradict gets a warning of class `maskedcauses_warning_prior_conflict`.
+#'   A few failures cannot show that a prior is wrong, so take it from evidence, and keep it wide.
+#'   `plot(fit, "prior")` shows how much it weighs.
+#' * With covariates, a prior on a scale is for the origin, where every term is 0.
+#'
 #' @section No failures:
 #' A test without failures cannot estimate a life, but it bounds it. Hold every shape with `fixed`,
 #' and `confint()`, `predict()` and `forecast_failures()` give the exact one-sided bounds of a
@@ -95,6 +110,8 @@
 #' @param defective `NULL`, or the names or numbers of the components that only a fraction of the
 #'   units can ever fail of.
 #' @param shape_formula As `formula`, for the log of each shape. Either can be given alone.
+#' @param prior `NULL`, or a list that is named as `fixed` is, of ranges that each hold the parameter
+#'   with 95% belief.
 #' @return A fit (see [fisher_mle()]) whose coefficients are named `<component>.<parameter>`. Use
 #'   [summary()][summary.maskedcauses_fit], [plot()][autoplot],
 #'   [predict()][predict.maskedcauses_fit] and [forecast_failures()] on it.
@@ -103,6 +120,7 @@
 #' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
 #' fit_masked(returns)
 #' fit_masked(returns, family = c(pump = "weibull", fan = "lognormal", controller = "exponential"))
+#' fit_masked(returns, prior = list(pump.shape = c(2, 4)))
 #' fit_masked(returns, lower = c(pump.shape = 1), upper = c(shape = 8))
 #'
 #' passed <- data.frame(t = c(800, 950, 1200, 1500), omega = "right", x1 = FALSE)
@@ -110,12 +128,13 @@
 #' @export
 fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
                        lower = NULL, upper = NULL, formula = NULL, defective = NULL,
-                       shape_formula = NULL) {
+                       shape_formula = NULL, prior = NULL) {
   check_data_frame(data)
   with_progress("Fitting", total = NA, {
     result <- solve_masked(
-      data, family, fixed, masking, start, lower, upper, formula, defective, shape_formula
+      data, family, fixed, masking, start, lower, upper, formula, defective, shape_formula, prior
     )
+    if (has_prior(result)) result <- with_data_apart(result)
     if (is.null(attr(result$data, "time_label"))) warn_of_repeats_in_frame(result$data)
     inference <- open_inference(result)
     on.exit(close_inference(inference))
@@ -127,7 +146,7 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
 # The fit alone, without the work of finding what is doubtful about it.
 solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, start = NULL,
                          lower = NULL, upper = NULL, formula = NULL, defective = NULL,
-                         shape_formula = NULL) {
+                         shape_formula = NULL, prior = NULL) {
   check_data_frame(data)
   meaning <- table_meaning(data)
   start_for <- function(layout) {
@@ -137,10 +156,11 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
   }
   result <- solve_series(
     masked_model(data, family, masking, formula, defective, shape_formula), data, start_for, NULL,
-    list(), fixed, lower, upper, TRUE, needs_failures = FALSE
+    list(), fixed, lower, upper, TRUE, needs_failures = FALSE, prior = prior
   )
   result$interval <- "log"
   result$time_label <- meaning[["time_label"]]
+  if (any(is_believed(result$constraints))) result$prior <- list(height = result$loglik)
   result
 }
 

@@ -19,6 +19,9 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
     log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
   )
   if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
+  if (!is.null(x[["prior"]])) {
+    write_notes(paste(x$prior, "The log-likelihood and the AIC are those of the data alone."))
+  }
   print_effects(x[["effects"]], "Effects", x$level)
   print_effects(x$shape_effects, "Effects on the shape", x$level)
   if (!is.null(x$components)) print_components(x, max(digits - 1, 1))

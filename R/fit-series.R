@@ -36,7 +36,7 @@
 #' * `unbounded`: the likelihood keeps rising as a parameter runs away, and there is no regular
 #'   maximum. The fit has not converged.
 #' * `not_converged`: the search stopped for another reason.
-#' * `collinear`, `infinite_effect`, `fraction`, `teardowns`: see [fit_masked()].
+#' * `collinear`, `infinite_effect`, `fraction`, `teardowns`, `prior_conflict`: see [fit_masked()].
 #' * `end_of_cover`: the failures stop at an age that many survivors have passed, as they do where a
 #'   warranty ends. [fit_masked()] warns.
 #' * `activation_energy`: the effect of an [arrhenius()] term is below 0. [fit_masked()] warns.
@@ -87,7 +87,7 @@ fit.series_model <- function(object, ...) {
 # The parameters are known only once the formulas are settled, so `start_for(layout)` gives `par`.
 # Without failures there are limits but no estimates, and only fit_masked() leads on to those.
 solve_series <- function(model, df, start_for, method, control, fixed, lower, upper, polish,
-                         needs_failures = TRUE) {
+                         needs_failures = TRUE, prior = NULL) {
   if (!is.null(method) && has_covariates(model)) {
     fail_argument("method", "NULL for a model with covariates", method)
   }
@@ -99,6 +99,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   if (!is.null(par)) par <- as_model_parameters(par, layout)
   labels <- if (is.null(par)) layout$names else names(par)
   constraints <- series_constraints(layout, labels, fixed, lower, upper, places)
+  if (!is.null(prior)) constraints <- with_prior_ranges(constraints, prior, layout)
   design <- settled$values$design
   if (!is.null(design)) {
     held <- is_constrained(layout, constraints)

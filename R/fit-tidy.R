@@ -12,8 +12,9 @@
 #'   also `component` and `parameter`; and `conf.low` and `conf.high` if asked for. With
 #'   covariates, `time.ratio` is the factor on life of one unit of each term, with its limits
 #'   `time.ratio.low` and `time.ratio.high`. With a `shape_formula`, `shape.ratio` and its limits
-#'   are the same for the effects on shapes.
-#' * `glance()`: one row, with `logLik`, `df`, `AIC`, `BIC`, `deviance`, `nobs` and `converged`.
+#'   are the same for the effects on shapes. `prior.low` and `prior.high` hold any prior.
+#' * `glance()`: one row, with `logLik`, `df`, `AIC`, `BIC`, `deviance`, `nobs` and `converged`;
+#'   and `prior` if one was used.
 #' * `augment()`: the data, with the system's `.pred_survival` at each row's time, and for failures
 #'   the likeliest cause `.pred_cause` and its probability `.prob_cause`. `.resid` is the Cox-Snell
 #'   residual: the cumulative hazard since the entry, or its mean for a failure within an interval.
@@ -33,7 +34,7 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
   table <- data.frame(term = term_names(x), estimate = unname(x$par), std.error = unname(se(x)))
   if (conf.int) {
     check_level(conf.level)
-    table[c("conf.low", "conf.high")] <- unname(confint(x, level = conf.level, ...))
+    table[c("conf.low", "conf.high")] <- unname(suppressMessages(confint(x, level = conf.level, ...), classes = "maskedcauses_message"))
   } else {
     given <- c(if (!missing(conf.level)) "conf.level", rlang::names2(list(...)))
     warn_of_unused(given, "without `conf.int = TRUE`")
@@ -47,6 +48,7 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
     }
     if (has_shape_terms(x$model)) table <- with_ratios(table, "shape.ratio", layout$on_shape)
   }
+  if (has_prior(x)) table[c("prior.low", "prior.high")] <- x$constraints[c("prior_lower", "prior_upper")]
   if (exponentiate) exponentiated(table, x) else table
 }
 
@@ -61,7 +63,7 @@ with_ratios <- function(table, name, is_effect) {
 exponentiated <- function(table, fit) {
   rows <- if (is.null(fit[["series"]])) TRUE else fit_layout(fit)$column > 0
   if (!any(rows)) warn_of_unused("exponentiate", "for a fit without effects")
-  columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+  columns <- intersect(c("estimate", "conf.low", "conf.high", "prior.low", "prior.high"), names(table))
   table[rows, columns] <- exp(table[rows, columns])
   table
 }
@@ -70,11 +72,13 @@ exponentiated <- function(table, fit) {
 #' @export
 glance.maskedcauses_fit <- function(x, ...) {
   warn_of_dots(...)
-  data.frame(
-    logLik = x$loglik, df = attr(logLik(x), "df"), AIC = aic(x),
-    BIC = if (is.null(x$nobs)) NA_real_ else bic(x), deviance = deviance(x), nobs = nobs(x),
+  table <- data.frame(
+    logLik = x$loglik, df = attr(logLik(x), "df"), AIC = quietly(aic(x)),
+    BIC = if (is.null(x$nobs)) NA_real_ else quietly(bic(x)), deviance = deviance(x), nobs = nobs(x),
     converged = x$converged
   )
+  if (has_prior(x)) table$prior <- TRUE
+  table
 }
 
 #' @rdname tidy.maskedcauses_fit
@@ -106,6 +110,7 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   warn_of_undetermined(x, unknown, "prediction")
   likeliest <- order(causes$row, -causes$chance)
   likeliest <- replace(likeliest[match(seq_len(nrow(df)), causes$row[likeliest])], unknown, NA)
+  tell_of_prior(x)
   given <- as.data.frame(given)
   exposures <- colSums(row_exposures(x, layout, df))
   survival <- if (is_history(df)) exp(-exposures) else curve_values(inference, curves)

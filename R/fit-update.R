@@ -35,15 +35,20 @@ changed_arguments <- function(fit, formula., changes) {
   arguments$data <- with_usual_columns(data, fit$model, layout$components)
   arguments["shape_formula"] <- list(changed_shape_formulas(fit, changes, arguments, layout))
   constraints <- setdiff(constraint_arguments, names(changes))
-  if (all(lengths(fit$constraints[constraints]) == 0)) {
+  keeps_prior <- has_prior(fit) && !"prior" %in% names(changes)
+  if (all(lengths(fit$constraints[constraints]) == 0) && !keeps_prior) {
     return(arguments)
   }
   model <- do.call(masked_model, arguments[names(formals(masked_model))], quote = TRUE)
   updated <- settle_series(model, arguments$data, usual_columns)$layout
+  is_asked <- ifelse(layout$on_shape, "shape_formula" %in% names(changes), !is.null(formula.))
   for (name in constraints) {
     arguments[[name]] <- kept_constraint(fit$constraints[[name]], name, layout, updated)
-    is_asked <- ifelse(layout$on_shape, "shape_formula" %in% names(changes), !is.null(formula.))
     warn_of_lost_effects(fit$constraints[[name]], name, layout, updated, is_asked)
+  }
+  if (keeps_prior) {
+    arguments$prior <- kept_prior(fit$constraints, layout, updated)
+    warn_of_lost_effects(fit$constraints$prior_lower, "prior", layout, updated, is_asked)
   }
   arguments
 }
@@ -166,6 +171,8 @@ changed_formula <- function(old, change, options) {
 drop1.maskedcauses_fit <- function(object, scope = NULL, test = "Chisq", k = 2, ...) {
   warn_of_dots(...)
   layout <- covariate_layout(object, "object")
+  note <- data_alone_note(object)
+  object <- without_prior(object)
   test <- choose_one(test, c("Chisq", "LRT", "none"))
   check_positive(k, one = TRUE)
   shapes <- component_formulas(object, "object", on_shape = TRUE)
@@ -200,5 +207,5 @@ drop1.maskedcauses_fit <- function(object, scope = NULL, test = "Chisq", k = 2, 
     )
   }
   rownames(table) <- c("<none>", sprintf("%s: %s", names(labels)[places], unlist(labels)))
-  structure(table, heading = "Single term deletions\n", class = c("anova", "data.frame"))
+  structure(table, heading = c("Single term deletions\n", note), class = c("anova", "data.frame"))
 }

@@ -136,6 +136,6 @@ history_replicates <- function(fit, job, replicates, ...) {
 drawn_replicates <- function(seeds, job, model, draw) {
   unlist(lapply(seeds, function(seed) {
     found <- frame_with_design(model, with_seed(seed, draw()))
-    native(rust_replicate_frame(job, found$values), found$source)
+    native(rust_replicate_frame(job, found$values, seed), found$source)
   }))
 }

@@ -24,12 +24,12 @@ extreme_shape <- 10
 # An age this many times the oldest in the data is far past them.
 extrapolated_age_ratio <- 3
 
-# Which parameters are shapes that rest on too few failures, and that the user has not bounded.
+# Which parameters are shapes that rest on too few failures, and that have no bound and no prior.
 weak_shapes <- function(inference) {
   fit <- inference$fit
   layout <- inference$layout
   bounded <- (layout$steep > 0 & (fit$constraints$upper %||% Inf) < Inf) |
-    (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0)
+    (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0) | is_believed(fit$constraints)
   held <- fit$status %in% c("fixed", "vanished", "at_zero", "infinite")
   open <- layout$steep != 0 & !bounded & !held
   # With covariates, a shape is judged amid the data, not at their origin.
@@ -81,10 +81,14 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
       vapply(failures, count_of, character(1), "failure"), "."
     ), 5),
     c(
-      "Go by the limits, not by the estimates, above all beyond the ages in the data.",
+      paste0(
+        "If you know the shape roughly, give its range, as in `prior = list(", layout$parameter[weak[1]],
+        if (layout$steep[weak[1]] > 0) " = c(1.5, 3))`." else " = c(0.4, 0.8))`."
+      ),
+      "Otherwise go by the limits, not by the estimates, above all beyond the ages in the data.",
       if (any(is_varied)) "Leave terms out of `shape_formula`.",
       paste0(
-        "If you know the shape, hold it with `fixed` or bound it with ", bound,
+        "You can also hold the shape with `fixed` or bound it with ", bound,
         if (layout$m > 1 && length(owners) == length(weak)) {
           "; or give all components one shape with `family = \"weibull_homogeneous\"`"
         },
@@ -101,7 +105,8 @@ fit_doubts <- function(inference) {
     fit_end_of_cover(inference$fit), few_failures(inference), shape_doubts(inference),
     unidentified_fractions(inference),
     missing_teardowns(inference$fit, inference$layout), unused_schedule(inference$fit),
-    negative_energies(inference$fit, inference$layout)
+    negative_energies(inference$fit, inference$layout),
+    prior_conflicts(inference$fit, inference$layout)
   )
 }
 
@@ -178,7 +183,7 @@ warn_of_vanished <- function(fit, layout, subject, system) {
     c(
       "The likelihood limits show how large a hazard the data allow.",
       if (shapeless) {
-        "Beyond the oldest age it has no limit, unless you hold the shape with `fixed`."
+        "Beyond the oldest age it has no limit, unless you give the shape a `prior` or hold it with `fixed`."
       }
     ),
     components = layout$components[vanished]

@@ -37,6 +37,7 @@ confint.maskedcauses_fit <- function(object, parm = NULL, level = 0.95, method =
   if (method == "profile") warn_if_unreliable(object)
   limits <- coefficient_limits(object, inference, chosen, level, method, data, model)
   warn_of_missing_limits(object, limits, method)
+  tell_of_prior(object)
   limits
 }
 

@@ -1,16 +1,22 @@
 # Estimates and limits of the quantities that follow from a series fit.
 
 #' Describe some quantities to the core
-#' @param type `"parameter"`, `"share"`, `"factor"`, `"cause_by_age"` or one of `prediction_types`.
+#' @param type `"parameter"`, `"share"`, `"factor"`, `"cause_by_age"`, `"replacement_age"`,
+#'   `"cost_rate"`, `"improvement"` or one of `prediction_types`.
 #' @param system The components that make up the system.
 #' @param subjects Parameters, or the causes that are asked about.
 #' @param points `list(age, at)`; for `"cause"` the columns of data, and for `"share"` a fleet.
 #' @param design With covariates, a row of the design matrix for each point or unit.
+#' @param setting The odds of a cost rate, or the factor of an improvement.
 #' @noRd
-new_curves <- function(type, system, subjects = NULL, points = NULL, design = NULL) {
+new_curves <- function(type, system, subjects = NULL, points = NULL, design = NULL,
+                       setting = NULL) {
   if (type != "parameter" && !is.null(subjects)) subjects <- match(subjects, system)
   if (!is.null(subjects)) subjects <- as.integer(subjects)
-  list(list(type, as.integer(system), subjects, points, design))
+  list(list(
+    type = type, system = as.integer(system), subjects = subjects, points = points, design = design,
+    setting = setting
+  ))
 }
 
 curve_points <- function(at, age = 0) list(rep_len(as.double(age), length(at)), as.double(at))

@@ -99,7 +99,7 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   warn_of_undetermined(object, found$undetermined, "prediction")
   columns <- c(target$keys, stats::setNames(found["estimate"], paste0(".pred_", type)))
   if (!conf.int) {
-    return(new_frame(columns))
+    return(with_prior_note(new_frame(columns), object))
   }
   warn_of_missing_limits(object, c(found$lower, found$upper)[!found$undetermined], found$method)
   columns[c(".std_error", ".pred_lower", ".pred_upper")] <- found[c("std_error", "lower", "upper")]

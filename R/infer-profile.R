@@ -102,7 +102,7 @@ profile_heights <- function(fit, data, model, chosen, grid) {
     nearest <- which.min(colSums(((starts[chosen, , drop = FALSE] - grid[row, ]) / spread)^2))
     top <- height(chosen, grid[row, ], starts[, nearest], if (nrow(grid) <= 200) 0.02 else 0)
     values[row] <- top$value
-    if (top$value > fit$loglik - 50) starts[, row + 1] <- top$par
+    if (top$value > top_height(fit) - 50) starts[, row + 1] <- top$par
     advance_progress("Profiling")
   })
   values

@@ -25,6 +25,7 @@ support <- function(x, ...) UseMethod("support")
 support.maskedcauses_fit <- function(x, theta, data = NULL, model = NULL, ...) {
   context <- fit_context(x, data, model)
   value <- likelihood_surface(context$model, context$data, c(list(...), x[["extra"]]))$raw
+  warn_if_no_likelihood(x)
   at <- function(theta) {
     theta <- as_fit_parameters(theta, x)
     value(if (is.null(x[["series"]])) stats::setNames(theta, names(x$par)) else theta) - x$loglik
@@ -92,6 +93,7 @@ likelihood_interval.maskedcauses_fit <- function(x, data = NULL, model = NULL, k
   check_numbers(k, "k", "one number above 1", function(k) k > 1 & k < 1e300, one = TRUE)
   chosen <- match_terms(x, param, "param")
   warn_if_unreliable(x)
+  tell_of_prior(x)
   structure(
     profile_limits(x, data, model, chosen, log(k)),
     dimnames = list(names(x$par)[chosen], c("lower", "upper")), k = k,
@@ -129,8 +131,9 @@ profile_loglik.maskedcauses_fit <- function(x, data = NULL, model = NULL, param,
     grid %||% default_grid(x, data, model, chosen, n_grid, range_mult), term_names(x)[chosen]
   )
   values <- profile_heights(x, data, model, chosen, grid)
-  profile <- data.frame(grid, values, values - x$loglik, exp(values - x$loglik))
-  stats::setNames(profile, c(term_names(x)[chosen], "loglik", "support", "relative_likelihood"))
+  profile <- data.frame(grid, values, values - top_height(x), exp(values - top_height(x)))
+  names(profile) <- c(term_names(x)[chosen], "loglik", "support", "relative_likelihood")
+  with_prior_note(profile, x)
 }
 
 default_grid <- function(fit, data, model, chosen, n_grid, range_mult) {

@@ -13,7 +13,7 @@ new_limits_table <- function(columns, inference, confidence, method, subjects, n
   table <- new_frame(columns)
   note <- c(
     describe_limits(confidence, method, noun), exact_bounds_note(inference, method, subjects),
-    size_note(inference, confidence$method, method), notes
+    size_note(inference, confidence$method, method), notes, prior_note(inference$fit)
   )
   structure(new_noted_table(table, note), method = method)
 }
@@ -37,7 +37,8 @@ exact_bounds_note <- function(inference, method, subjects) {
   if (length(idle) > 0) {
     paste0(
       "No failure names ", name_components(inference$layout, idle),
-      ", so the limits there are exact one-sided bounds at the stated level."
+      ", so the limits there are ", if (!has_prior(inference$fit)) "exact ",
+      "one-sided bounds at the stated level."
     )
   }
 }

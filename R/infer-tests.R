@@ -42,6 +42,8 @@ anova.maskedcauses_fit <- function(object, ...) {
   if (length(fits) < 2 || !all(vapply(fits, inherits, logical(1), "maskedcauses_fit"))) {
     fail("argument", "`anova()` compares two or more fits of nested models.")
   }
+  note <- data_alone_note(object, ...)
+  fits <- lapply(fits, without_prior)
   check_comparable(fits)
   table <- do.call(rbind, lapply(fits, glance))[c("df", "logLik", "AIC")]
   dimnames(table) <- list(argument_labels(match.call(), length(fits)), c("npar", "logLik", "AIC"))
@@ -64,7 +66,7 @@ anova.maskedcauses_fit <- function(object, ...) {
   table$Chisq <- c(NA, pmax(2 * diff(table$logLik), 0))
   table$Df <- c(NA, diff(table$npar))
   table[["Pr(>Chisq)"]] <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
-  structure(table, heading = "Likelihood ratio tests\n", class = c("anova", "data.frame"))
+  structure(table, heading = c("Likelihood ratio tests\n", note), class = c("anova", "data.frame"))
 }
 
 check_comparable <- function(fits) {

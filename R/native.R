@@ -56,7 +56,8 @@ fail_no_failures <- function() {
     "Every system is still running.",
     c(
       "Check the column that tells failures from survivors.",
-      "For a test that had no failures, `fit_masked()` gives bounds if `fixed` holds the shapes."
+      "For a test that had no failures, `fit_masked()` gives bounds if `fixed` holds the shapes.",
+      "A `prior` for the shapes serves too."
     )
   )
 }

@@ -67,7 +67,6 @@ claims_plot <- function(fit, seen, future, is_monthly, confidence, by_component)
     ggplot2::scale_fill_manual(NULL, values = colours[1], guide = ggplot2::guide_legend(order = 1)) +
     ggplot2::scale_x_date(guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::scale_y_continuous(labels = plain_number) +
-    list(if (by_component) panels("component", nlevels(seen$component), "free_y")) +
     ggplot2::labs(
       title = paste("Claims by", period), x = NULL, y = paste("Claims a", period),
       subtitle = paste0("With ", signif(100 * confidence$level, 6), "% prediction limits"),
@@ -78,7 +77,8 @@ claims_plot <- function(fit, seen, future, is_monthly, confidence, by_component)
         }
       )
     ) +
-    plot_theme()
+    plot_theme() +
+    list(if (by_component) panels("component", levels(seen$component), "free_y"))
 }
 
 # These two give a number for each component and then for the system, in each period.

@@ -43,21 +43,25 @@ plot_stress <- function(context, stress, p, is_use) {
   others <- context$condition[setdiff(names(context$condition), stress)]
   ggplot2::ggplot(curves, ggplot2::aes(.data$stress, .data$value)) +
     life_layers(curves, is_graded) +
-    list(if (!is_worn) unit_layers(context, position(of_rows[[stress]]))) +
+    list(if (!is_worn) unit_layers(context, of_rows, stress, position)) +
     list(if (is_use) use_layer(position(context$condition[[stress]]))) +
-    ggplot2::scale_y_log10(labels = plain_number) +
+    ggplot2::scale_y_log10(labels = short_number, breaks = function(ends) {
+      spaced_breaks(ends, if (length(context$shown) > most_large_panels) 3 else 6, TRUE)
+    }) +
+    list(if (is.numeric(grid) && is_graded) number_axis(count = length(context$shown))) +
     colour_scale(length(p), "Life") +
-    panels("component", length(context$shown), "free_y") +
     ggplot2::labs(
       title = paste("Life against", stress), x = stress, y = context$age_label,
       subtitle = band_note(context, curves),
       caption = fit_caption(
-        fit, context$doubts, if (is_use) "The dashed line is the use condition.",
+        fit, context$doubts, context$shown_note, if (is_use) "The dashed line is the use condition.",
         if (is_worn) "No unit is shown, as their conditions changed.",
-        if (ncol(others) > 0) paste0("The lives are at ", describe_conditions(others), ".")
+        if (ncol(others) > 0) paste0("The lives are at ", describe_conditions(others), "."),
+        if (ncol(others) > 0 && !is_worn) "Each unit stands at the age that it would have had there."
       )
     ) +
-    plot_theme()
+    plot_theme() +
+    component_panels(context, "free_y")
 }
 
 # Whether any formula takes a variable as a factor.
@@ -87,23 +91,38 @@ use_layer <- function(position) {
 }
 
 # In each panel, the failures that may be that component's, and the survivors.
-unit_layers <- function(context, stress) {
+unit_layers <- function(context, covariates, stress, position) {
   fit <- context$fit
   rows <- event_rows(fit$data, model_columns(fit$model))
-  kept <- thin(which(rows$count > 0), most_points)
+  # Under samples of usage and lag, no survivor has an age of its own.
+  is_known <- rows$upper < Inf | !has_samples(warranty_of(context$inference$fit$data))
+  kept <- thin(which(rows$count > 0 & is_known), most_points)
   chances <- row_chances(fit, context$layout, fit$data)[, kept, drop = FALSE]
   is_survivor <- rows$upper[kept] == Inf
   half_interval <- (rows$end - rows$lower)[kept] / 2
+  own <- frame_rows(covariates, kept)
+  moved <- replace(frame_rows(context$condition, rep(1, length(kept))), stress, own[stress])
   points <- component_curves(context, function(j) {
     kind <- ifelse(is_survivor, "Still running", ifelse(chances[j, ] == 1, "Failed", "Suspected"))
     age <- rows$ages[j, kept] - half_interval
-    data.frame(stress = stress[kept], value = age, kind = kind, chance = chances[j, ])
+    if (ncol(own) > 1) age <- equivalent_ages(context$inference, j, age, own, moved)
+    data.frame(stress = position(own[[stress]]), value = age, kind = kind, chance = chances[j, ])
   })
-  points <- points[points$value > 0 & (points$chance > 0 | points$kind == "Still running"), ]
+  is_shown <- points$value > 0 & points$value < Inf & (points$chance > 0 | points$kind == "Still running")
+  points <- points[which(is_shown), ]
   list(
     ggplot2::geom_point(ggplot2::aes(shape = .data$kind), points, size = 1.5, alpha = 0.7),
     ggplot2::scale_shape_manual(NULL, values = c(Failed = 16, Suspected = 1, "Still running" = 2))
   )
+}
+
+# The ages by which component `j` has the wear under the conditions `to` that it has `from` others.
+equivalent_ages <- function(inference, j, ages, from, to) {
+  values <- function(type, at, conditions) {
+    design <- design_matrix(inference$fit$model, conditions)
+    curve_values(inference, new_curves(type, j, NULL, curve_points(at), design))
+  }
+  values("quantile", -expm1(-values("cumhaz", ages, from)), to)
 }
 
 plot_residuals <- function(context) {
@@ -140,17 +159,20 @@ plot_residuals <- function(context) {
       guide = ggplot2::guide_axis(check.overlap = TRUE)
     ) +
     ggplot2::facet_grid(
-      "component ~ covariate", scales = "free", labeller = ggplot2::as_labeller(wrap_names)
+      "component ~ covariate", scales = "free",
+      labeller = ggplot2::as_labeller(function(names) fitted_names(names, 24, 2))
     ) +
+    ggplot2::scale_y_continuous(breaks = function(ends) spaced_breaks(ends, 3, FALSE)) +
     ggplot2::labs(
       title = "Residuals against each covariate", x = NULL, y = "Observed minus expected, per unit",
       subtitle = paste0(
         "Mean martingale residuals with ", signif(100 * context$confidence$level, 6),
         "% limits; a trend shows a missing term"
       ),
-      caption = fit_caption(fit, context$doubts)
+      caption = fit_caption(fit, context$doubts, context$shown_note)
     ) +
     plot_theme() +
+    list(if (length(context$shown) > most_large_panels) small_panel_theme()) +
     ggplot2::theme(
       strip.text.y = ggplot2::element_text(angle = 0, margin = ggplot2::margin(0, 4, 0, 4))
     )

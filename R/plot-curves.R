@@ -8,6 +8,8 @@ curve_of <- function(context, type, ages, chosen = NULL) {
 
 banded_curve <- function(context, target, ages) {
   found <- with_progress("Plotting", predicted(context$inference, target, context$confidence))
+  # A band without a line would fill the panel, and say nothing.
+  found[c("lower", "upper")] <- lapply(found[c("lower", "upper")], replace, is.na(found$estimate), NA)
   data.frame(age = ages, value = found$estimate, found[c("lower", "upper", "method")])
 }
 
@@ -21,9 +23,9 @@ component_curves <- function(context, curve) {
   do.call(rbind, curves)
 }
 
-age_plot <- function(context, curves, title, y, axis = ggplot2::scale_x_continuous) {
+age_plot <- function(context, curves, title, y, is_log = FALSE) {
   ggplot2::ggplot(curves, ggplot2::aes(.data$age, .data$value)) +
-    number_axis(axis) +
+    number_axis(is_log, max(nlevels(curves$component), 1)) +
     ggplot2::labs(
       title = title, subtitle = band_note(context, curves), x = context$age_label, y = y,
       caption = fit_caption(context$fit, context$notes)
@@ -54,6 +56,17 @@ fitted_line <- function(curves) {
   )
 }
 
+component_panels <- function(context, scales = "fixed", notes = NULL) {
+  panels("component", context$layout$components[context$shown], scales, notes)
+}
+
+# How far from `start` to show. One wide band must not flatten the `estimates` of all.
+within_reach <- function(estimates, limits, start) {
+  reach <- max(abs(estimates - start), 0, na.rm = TRUE)
+  widest <- max(abs(limits - start), reach, na.rm = TRUE)
+  if (reach > 1e-9) min(widest, 2 * reach) else widest
+}
+
 # A panel for each component, with the others in grey behind it.
 component_plot <- function(context, curves, title, y) {
   others <- data.frame(curves[c("age", "value")], other = curves$component)
@@ -65,7 +78,7 @@ component_plot <- function(context, curves, title, y) {
       )
     }) +
     fitted_line(curves) +
-    panels("component", length(context$shown)) +
+    component_panels(context) +
     ggplot2::labs(caption = fit_caption(
       context$fit, context$notes, if (is_compared) "The grey lines are the other components."
     ))
@@ -105,7 +118,8 @@ within_ages <- function(points, context) {
 plot_components <- function(context) {
   curves <- component_curves(context, function(j) curve_of(context, "survival", context$ages, j))
   component_plot(context, curves, "Survival of each component on its own", "Still working") +
-    ggplot2::scale_y_continuous(labels = percent)
+    ggplot2::scale_y_continuous(labels = percent, n.breaks = 4) +
+    ggplot2::coord_cartesian(ylim = c(1 - within_reach(curves$value, curves$lower, 1), 1))
 }
 
 plot_hazards <- function(context) {
@@ -115,7 +129,7 @@ plot_hazards <- function(context) {
   later <- curves[curves$age > stats::quantile(ages, 0.03), ]
   top <- min(2 * max(0, later$value, na.rm = TRUE), max(0, later$upper, later$value, na.rm = TRUE))
   component_plot(context, curves, "Component hazards", "Failures per unit of age") +
-    ggplot2::scale_y_continuous(labels = plain_number) +
+    ggplot2::scale_y_continuous(labels = plain_number, n.breaks = 4) +
     ggplot2::coord_cartesian(ylim = if (top > 1e-6 / context$fit$nobs / max(ages)) c(0, top))
 }
 
@@ -129,6 +143,6 @@ plot_causes <- function(context) {
     banded_curve(context, list(type = "cause", curves = curves, system = everyone, about = j), ages)
   })
   component_plot(context, curves, "Cause of a failure, by age", "Probability of being the cause") +
-    ggplot2::scale_y_continuous(labels = percent) +
+    ggplot2::scale_y_continuous(labels = percent, breaks = c(0, 0.5, 1)) +
     ggplot2::coord_cartesian(ylim = c(0, 1))
 }

@@ -4,7 +4,7 @@ plot_arguments <- local({
   by_age <- c(banded, "ages", "component")
   list(
     survival = c(banded, "ages"), components = by_age, hazard = by_age, cause = by_age,
-    probability = by_age, profile = c("param", "conf.level"),
+    probability = by_age, profile = c("param", "conf.level"), prior = c("param", "conf.level"),
     residuals = c("component", "conf.level"), stress = c(banded, "component", "stress", "p"),
     cumulative = c("component", "ages"), timeline = "ages",
     claims = c(banded, "component", "horizon")
@@ -34,19 +34,23 @@ covariate_plots <- c("stress", "residuals")
 #' | `"cause"` | The probability that each component is the cause of a failure at each age |
 #' | `"probability"` | Each component's failures and fit, on the probability paper of its family |
 #' | `"profile"` | The profile likelihood of each parameter. This type serves any model |
+#' | `"prior"` | Each prior, beside its parameter's profiles with and without it |
 #' | `"stress"` | Each component's life against a covariate, with limits and the data |
 #' | `"residuals"` | Each component's mean [residual][residuals.maskedcauses_fit] by covariate |
 #' | `"cumulative"` | Each component's mean cumulative failures, observed and fitted |
 #' | `"timeline"` | The events of up to 40 units. Masked data have this plot too |
 #' | `"claims"` | The claims of a warranty by calendar month: observed, fitted and forecast |
 #'
-#' Each component has a panel, and each fitted line a confidence band. The points of a probability
+#' Each component has a panel, in the order of their failures, and each fitted line a confidence
+#' band. Components that cannot be told apart are named in the caption. The points of a probability
 #' plot assume no family. With known causes and exact ages they are the Kaplan-Meier estimate for
 #' that cause. A masked failure is split among its candidates as the failures of about the same age
 #' are, and one found at an inspection is spread over its interval.
 #'
-#' With covariates, `"survival"` and `"probability"` show the system at each level in the data, and
-#' at `newdata`. Data with more than six levels are put in four groups by their fitted lives.
+#' With covariates, `"survival"` shows the system at each level in the data, and `"probability"`
+#' each component; both also show them at `newdata`. Data with more than nine levels are put in four
+#' groups. In a stress plot, each unit stands at the age that it would have had if its other
+#' covariates were those of the lines.
 #'
 #' For a log or a schedule the default is `"cumulative"`. That and the time line go by the age of
 #' the unit, and the plots of components by that of the part. The points of a probability plot are
@@ -60,7 +64,7 @@ covariate_plots <- c("stress", "residuals")
 #' @param type A string. For a study: `"coverage"`, `"bias"`, `"rmse"`, `"mean_width"` or
 #'   `"converged"`.
 #' @param component Names or numbers of the components to show. The default is all, or of more than
-#'   24, those that cause the most failures.
+#'   24, those with the most failures.
 #' @param param Names or numbers of the parameters to profile. The default is the first 24 free
 #'   ones.
 #' @param conf.level The level of bands and of the line in profiles: one number between 0 and 1.
@@ -99,15 +103,14 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
     method = !is.null(method), newdata = !is.null(newdata), stress = !is.null(stress),
     p = !missing(p), ages = !is.null(ages), horizon = !is.null(horizon)
   )
-  by_level <- has_covariates(object[["model"]]) && type %in% c("survival", "probability") &&
-    !is_history(object$data)
+  by_level <- type %in% c("survival", "probability") && has_levels(object)
   used <- plot_arguments[[type]]
-  if (by_level) used <- c("newdata", "ages", if (given[["newdata"]]) c("conf.level", "method"))
+  if (by_level && !given[["newdata"]]) used <- setdiff(used, c("conf.level", "method"))
   unused <- setdiff(names(given)[given], used)
   warn_of_unused(unused, paste0("with `type = \"", type, "\"`"))
   warn_if_unreliable(object)
-  if (type == "profile") {
-    return(plot_profiles(object, param, conf.level))
+  if (type %in% c("profile", "prior")) {
+    return(plot_profiles(object, if (type == "prior") believed_terms(object, param) else param, conf.level))
   }
   if (type == "claims") {
     return(plot_claims(up_to_date(object), component, confidence, newdata, horizon))
@@ -115,15 +118,12 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
   if (type %in% covariate_plots) covariate_layout(object, "object")
   context <- plot_context(up_to_date(object), type, component, confidence, newdata, ages)
   on.exit(close_inference(context$inference))
-  if (by_level) {
-    return(plot_levels(context, type == "probability", given[["newdata"]]))
-  }
   switch(type,
-    survival = plot_survival(context),
+    survival = if (by_level) plot_levels(context, given[["newdata"]]) else plot_survival(context),
     components = plot_components(context),
     hazard = plot_hazards(context),
     cause = plot_causes(context),
-    probability = plot_probability(context),
+    probability = plot_probability(context, !by_level || given[["newdata"]]),
     stress = plot_stress(context, stress, p, given[["newdata"]]),
     residuals = plot_residuals(context),
     cumulative = plot_cumulative(context),
@@ -147,7 +147,31 @@ plot.maskedcauses_fit <- function(x, type = NULL, ...) {
 }
 
 # The caption: what is wrong with the fit, and any other notes. NULL if there is nothing to say.
-fit_caption <- function(fit, ...) wrap_caption(vapply(diagnoses(fit), `[[`, character(1), 2), ...)
+fit_caption <- function(fit, ...) {
+  wrap_caption(vapply(diagnoses(fit), `[[`, character(1), 2), ..., prior_note(fit))
+}
+
+# The components with the most failures first. Those that cannot be told apart have no curves.
+ranked_components <- function(inference) {
+  ranked <- order(-round(inference$attributed, 6))
+  known <- setdiff(ranked, unlist(confounded_groups(inference$fit)))
+  utils::head(if (length(known) > 0) known else ranked, most_panels)
+}
+
+shown_note <- function(inference, shown) {
+  twins <- setdiff(unlist(confounded_groups(inference$fit)), shown)
+  c(
+    if (length(shown) < inference$layout$m) {
+      paste("Showing", length(shown), "of", inference$layout$m, "components.")
+    },
+    if (length(twins) > 0) {
+      paste0(
+        "Those that cannot be told apart have no panels, and ",
+        count_of(round(sum(inference$attributed[twins])), "failure"), " between them."
+      )
+    }
+  )
+}
 
 check_age_range <- function(ages) {
   is_range <- function(ages) length(ages) == 2 && ages[1] >= 0 && ages[1] < ages[2] && ages[2] < Inf
@@ -161,13 +185,9 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
   ends <- ages %||% c(0, oldest_age(fit))
   condition <- one_condition(fit, newdata)
   layout <- at_conditions(layout, design_matrix(fit$model, condition))
-  shown <- seq_len(layout$m)
-  if (!is.null(component)) {
-    shown <- match_components(component, layout, "component")
-  } else if (layout$m > most_panels) {
-    shown <- sort(order(-system_value(layout, core_par(fit), "shares"))[seq_len(most_panels)])
-  }
+  chosen <- if (!is.null(component)) match_components(component, layout, "component")
   inference <- open_inference(fit, layout)
+  shown <- chosen %||% ranked_components(inference)
   doubts <- c(
     vapply(c(few_failures(inference), thin_shapes(inference)), `[[`, character(1), 2),
     if (ends[2] > extrapolated_age_ratio * oldest_age(fit)) {
@@ -179,9 +199,7 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
   points <- banded_points / if (is_narrow) 2 else 1
   is_of_system <- type %in% c("survival", "cause")
   whose_age <- if (has_units(fit$data)) if (is_of_system) " of a new unit" else " of the part"
-  shown_note <- if (length(shown) < layout$m) {
-    paste("Showing", length(shown), "of", layout$m, "components.")
-  }
+  shown_note <- if (type != "survival") shown_note(inference, shown)
   list(
     fit = as_watched(fit), layout = layout, condition = condition, shown = shown,
     inference = inference,

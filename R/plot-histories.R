@@ -20,9 +20,10 @@ plot_cumulative <- function(context) {
   ))
   curves <- component_curves(context, function(j) {
     own <- (j - 1) * cells + seq_len(cells)
+    is_active <- !j %in% vanished_components(fit, layout)
     data.frame(
-      age = last * 0:cells / cells, value = c(0, means$fitted[own]),
-      observed = c(0, means$observed[own])
+      age = last * 0:cells / cells, value = c(0, means$fitted[own]) * is_active,
+      observed = c(0, means$observed[own]) * is_active
     )
   })
   range <- context$range %||% c(0, last)
@@ -37,7 +38,8 @@ plot_cumulative <- function(context) {
       ggplot2::aes(y = .data$observed, colour = names(colours)[1]), linewidth = 0.4
     ) +
     ggplot2::scale_colour_manual(NULL, values = colours) +
-    panels("component", length(context$shown), "free_y") +
+    ggplot2::scale_y_continuous(labels = plain_number, n.breaks = 4) +
+    component_panels(context, if (length(context$shown) > most_large_panels) "fixed" else "free_y") +
     ggplot2::labs(x = unit_age_label(fit$time_label), caption = fit_caption(
       fit, context$doubts, context$shown_note,
       "The fit is that of the parts that were in place, under their own conditions.",
@@ -69,7 +71,10 @@ plot_timeline <- function(df, components, columns = usual_columns, ages = NULL) 
     ggplot2::scale_shape_manual(
       NULL, values = shapes, breaks = intersect(names(shapes), events$event)
     ) +
-    colour_scale(length(components), NULL, labels = wrap_names) +
+    colour_scale(
+      length(components), NULL, labels = function(names) fitted_names(names, 24, 1),
+      guide = ggplot2::guide_legend(ncol = if (length(components) > 3) 3)
+    ) +
     number_axis() +
     ggplot2::scale_y_discrete(drop = FALSE, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::coord_cartesian(xlim = ages) +

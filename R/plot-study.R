@@ -42,7 +42,7 @@ autoplot.maskedcauses_study <- function(object, type = "coverage", ...) {
       ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, size = 0.25,
       na.rm = TRUE
     ) +
-    panels("term", nlevels(points$term), if (is_share) "fixed" else "free_y") +
+    panels("term", levels(points$term), if (is_share) "fixed" else "free_y") +
     colour_scale(
       length(unique(points$group)), NULL, guide = if (length(others) > 0) "legend" else "none"
     ) +

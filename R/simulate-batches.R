@@ -49,7 +49,7 @@ design_replicates <- function(seeds, job, design) {
   unlist(lapply(seeds, function(seed) {
     found <- series_columns(with_seed(seed, simulate_frame(design)), usual_columns)
     found$values["design"] <- list(design$conditions$matrix)
-    native(rust_replicate_frame(job, found$values), found$source)
+    native(rust_replicate_frame(job, found$values, seed), found$source)
   }))
 }
 

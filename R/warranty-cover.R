@@ -1,8 +1,9 @@
 # Finds returns that stop at some age, as they do where a warranty ends.
 
 # Cutting the survivors at the last failure must raise the log-likelihood by this much. Where
-# nothing ends, the gain is about a standard exponential number. docs/warranties.md has the rates.
-least_cover_gain <- 5.5
+# nothing ends, the gain is about a standard exponential number, and more with few failures.
+# docs/warranties.md has the rates.
+least_cover_gain <- function(failures) 6 + 9 / failures
 
 # It takes so many failures, and so many survivors that are this many times as old as the last.
 least_failures_for_cover <- 5
@@ -22,9 +23,8 @@ end_of_cover <- function(df, columns = usual_columns) {
   older <- which(values$time > older_survivor_ratio * last)
   units <- function(rows) if (is.null(values$counts)) length(rows) else sum(values$counts[rows])
   survivors <- units(older)
-  is_open <- survivors >= least_older_survivors && last > 0 &&
-    units(which(is_failure)) >= least_failures_for_cover
-  if (!is_open || cover_gain(values, last) < least_cover_gain) {
+  failures <- if (survivors >= least_older_survivors && last > 0) units(which(is_failure)) else 0
+  if (failures < least_failures_for_cover || cover_gain(values, last) < least_cover_gain(failures)) {
     return(list())
   }
   unit <- unit_label(attr(df, "time_label", exact = TRUE))

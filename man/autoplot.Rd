@@ -39,7 +39,7 @@
 \code{"converged"}.}
 
 \item{component}{Names or numbers of the components to show. The default is all, or of more than
-24, those that cause the most failures.}
+24, those with the most failures.}
 
 \item{param}{Names or numbers of the parameters to profile. The default is the first 24 free
 ones.}
@@ -78,6 +78,7 @@ A ggplot; from \code{plot()}, invisibly.
    \code{"cause"} \tab The probability that each component is the cause of a failure at each age \cr
    \code{"probability"} \tab Each component's failures and fit, on the probability paper of its family \cr
    \code{"profile"} \tab The profile likelihood of each parameter. This type serves any model \cr
+   \code{"prior"} \tab Each prior, beside its parameter's profiles with and without it \cr
    \code{"stress"} \tab Each component's life against a covariate, with limits and the data \cr
    \code{"residuals"} \tab Each component's mean \link[=residuals.maskedcauses_fit]{residual} by covariate \cr
    \code{"cumulative"} \tab Each component's mean cumulative failures, observed and fitted \cr
@@ -86,13 +87,16 @@ A ggplot; from \code{plot()}, invisibly.
 }
 
 
-Each component has a panel, and each fitted line a confidence band. The points of a probability
+Each component has a panel, in the order of their failures, and each fitted line a confidence
+band. Components that cannot be told apart are named in the caption. The points of a probability
 plot assume no family. With known causes and exact ages they are the Kaplan-Meier estimate for
 that cause. A masked failure is split among its candidates as the failures of about the same age
 are, and one found at an inspection is spread over its interval.
 
-With covariates, \code{"survival"} and \code{"probability"} show the system at each level in the data, and
-at \code{newdata}. Data with more than six levels are put in four groups by their fitted lives.
+With covariates, \code{"survival"} shows the system at each level in the data, and \code{"probability"}
+each component; both also show them at \code{newdata}. Data with more than nine levels are put in four
+groups. In a stress plot, each unit stands at the age that it would have had if its other
+covariates were those of the lines.
 
 For a log or a schedule the default is \code{"cumulative"}. That and the time line go by the age of
 the unit, and the plots of components by that of the part. The points of a probability plot are

@@ -14,7 +14,8 @@ fit_masked(
   upper = NULL,
   formula = NULL,
   defective = NULL,
-  shape_formula = NULL
+  shape_formula = NULL,
+  prior = NULL
 )
 }
 \arguments{
@@ -43,6 +44,9 @@ them named by component. A component that the list leaves out has no covariates.
 units can ever fail of.}
 
 \item{shape_formula}{As \code{formula}, for the log of each shape. Either can be given alone.}
+
+\item{prior}{\code{NULL}, or a list that is named as \code{fixed} is, of ranges that each hold the parameter
+with 95\% belief.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
@@ -54,6 +58,24 @@ Builds the \code{\link[=series_model]{series_model()}} that matches the data, an
 that a fit can give. The limits of its parameters come from the likelihood: see
 \link[=confint.maskedcauses_fit]{confint()}.
 }
+\section{Priors}{
+
+With few failures, what you know of a shape narrows every limit. \code{prior = list(shape = c(1.5, 3))}
+says that you are 95\% sure of that range. It becomes a normal density in the log of a positive
+parameter, the log odds of a fraction, or any other parameter itself. That is added to the
+log-likelihood, as an earlier measurement would be. Each component gets a prior of its own.
+\itemize{
+\item Estimates, limits, profiles, forecasts and plots follow the prior, and say so. Each replicate
+of a bootstrap draws that earlier measurement anew.
+\item \code{logLik()}, the AIC, \code{anova()}, \code{drop1()} and \code{\link[=check_fit]{check_fit()}} are those of the best fit without
+it. If the data alone have no best fit, they are \code{NA} or an error.
+\item A prior that the data contradict gets a warning of class \code{maskedcauses_warning_prior_conflict}.
+A few failures cannot show that a prior is wrong, so take it from evidence, and keep it wide.
+\code{plot(fit, "prior")} shows how much it weighs.
+\item With covariates, a prior on a scale is for the origin, where every term is 0.
+}
+}
+
 \section{No failures}{
 
 A test without failures cannot estimate a life, but it bounds it. Hold every shape with \code{fixed},
@@ -145,6 +167,7 @@ file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
 fit_masked(returns)
 fit_masked(returns, family = c(pump = "weibull", fan = "lognormal", controller = "exponential"))
+fit_masked(returns, prior = list(pump.shape = c(2, 4)))
 fit_masked(returns, lower = c(pump.shape = 1), upper = c(shape = 8))
 
 passed <- data.frame(t = c(800, 950, 1200, 1500), omega = "right", x1 = FALSE)

@@ -32,8 +32,9 @@ does; the standard errors stay as they are. In a series model this concerns only
 also \code{component} and \code{parameter}; and \code{conf.low} and \code{conf.high} if asked for. With
 covariates, \code{time.ratio} is the factor on life of one unit of each term, with its limits
 \code{time.ratio.low} and \code{time.ratio.high}. With a \code{shape_formula}, \code{shape.ratio} and its limits
-are the same for the effects on shapes.
-\item \code{glance()}: one row, with \code{logLik}, \code{df}, \code{AIC}, \code{BIC}, \code{deviance}, \code{nobs} and \code{converged}.
+are the same for the effects on shapes. \code{prior.low} and \code{prior.high} hold any prior.
+\item \code{glance()}: one row, with \code{logLik}, \code{df}, \code{AIC}, \code{BIC}, \code{deviance}, \code{nobs} and \code{converged};
+and \code{prior} if one was used.
 \item \code{augment()}: the data, with the system's \code{.pred_survival} at each row's time, and for failures
 the likeliest cause \code{.pred_cause} and its probability \code{.prob_cause}. \code{.resid} is the Cox-Snell
 residual: the cumulative hazard since the entry, or its mean for a failure within an interval.

@@ -76,7 +76,7 @@ exercise <- function() {
     native$rust_residuals(spec, theta, columns),
     native$rust_causes(spec, theta, columns), native$rust_rows(spec, columns),
     native$rust_lifetimes(spec, theta, 5, NULL), native$rust_observe(scheme, c(1, 200)),
-    native$rust_candidates(spec, theta, 0:2, 0.5), native$rust_replicate_frame(job, columns),
+    native$rust_candidates(spec, theta, 0:2, 0.5), native$rust_replicate_frame(job, columns, 1),
     native$rust_replicate_design(job, list(theta, 200, 0, scheme, NULL), c(1, 2)),
     native$rust_replicate_cases(job, native$rust_resampler(spec, columns), c(1, 2)),
     native$rust_lifetimes(spec, theta, 1e17, NULL), native$rust_steps(spec, theta, columns, 5),

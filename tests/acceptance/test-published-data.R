@@ -31,6 +31,10 @@ test_that("the bearing cage data give the published B10 life and its likelihood 
   life <- summary(estimate)$components[1, c("b10", "b10_lower", "b10_upper")]
   expected <- c(2.035319, 11792.18, 3903.13, 2094.28, 22144.43)
   expect_lt(max(abs(c(coef(estimate), unlist(life)) / expected - 1)), 2e-6)
+  believed <- expect_silent(update(estimate, prior = list(shape = c(1.5, 3))))
+  life <- summary(believed)$components[1, c("b10", "b10_lower", "b10_upper")]
+  expected <- c(2.10125, 3739.06, 2393.09, 7509.56)
+  expect_lt(max(abs(c(coef(believed)[1], unlist(life)) / expected - 1)), 3e-6)
 })
 
 test_that("every other published file is read as it is", {

@@ -100,7 +100,7 @@ shaped_fit <- function(df = shaped_data(), ...) {
 }
 
 plot_types <- setdiff(
-  names(maskedcauses:::plot_arguments), c(maskedcauses:::covariate_plots, "claims")
+  names(maskedcauses:::plot_arguments), c(maskedcauses:::covariate_plots, "claims", "prior")
 )
 
 # A few bad solder joints, a bearing that wears out and a supply that fails at random.

@@ -114,6 +114,10 @@ good_calls <- function() {
       masked_data, data.frame(t = "2026-03", s = "2026-01", n = 1), "t", count = "n", since = "s",
       date_order = "ym", as_of = "2026-04", shipped = data.frame(s = "2026-01", n = 5)
     ),
+    replacement_age = use(replacement_age, heated, 5, c(solder = 1, capacitor = 2), cool, 0.9),
+    improvement = use(improvement, heated, 2, 0.1, cool, 0.9),
+    fit_masked = use(function(prior) fit_masked(df, prior = prior), list(shape = c(1, 3))),
+    fit_masked = use(function(range) fit_masked(df, prior = list(x1.scale = range)), c(50, 300)),
     warranty_terms = use(warranty_terms, 365, 6e4, c(20, 50), c(0, 9)),
     masked_data = use(
       function(warranty, meter) masked_data(table, "h", "why", warranty = warranty, meter = meter),

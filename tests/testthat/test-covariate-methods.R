@@ -172,7 +172,7 @@ test_that("the plots of an accelerated test show what predict() gives", {
     unlist(stress$data[1, c("stress", "value", "lower", "upper")]),
     c(55, life$.pred_quantile, limit_columns(life)), ignore_attr = TRUE, tolerance = 1e-6
   )
-  expect_identical(nlevels(autoplot(estimate, "probability")$data$level), 6L)
+  expect_identical(nlevels(autoplot(estimate, "survival")$data$level), 6L)
   for (type in c("stress", "probability", "survival", "residuals", "hazard", "cause", "profile")) {
     for (shown in list(estimate, fit_masked(varied_data(), formula = list(x1 = ~ z + g)))) {
       expect_silent(withr::with_pdf(NULL, plot(shown, type)))

@@ -31,8 +31,9 @@ test_that("eight components with long names each get a panel with the whole name
   names <- paste0(strrep("relief_valve_", 3), 1:8)
   df <- structure(simulated(exp_series_md_c1_c2_c3(), 1:8, 400), components = names)
   estimate <- fit_masked(df)
+  ranked <- names[order(-summary(estimate, method = "log")$components$failures[1:8])]
   for (type in c("components", "hazard", "cause", "probability")) {
-    expect_identical(levels(autoplot(estimate, type, method = "delta")$data$component), names)
+    expect_identical(levels(autoplot(estimate, type, method = "delta")$data$component), ranked)
   }
   expect_identical(nlevels(autoplot(estimate, "profile")$data$term), 16L)
   lines <- strsplit(wrap_names(c(names, strrep("x", 45))), "\n")
@@ -122,4 +123,56 @@ test_that("a thinned curve is nowhere a pixel from the whole, though few units r
   peer <- survival::survfit(outcome ~ 1, timefix = FALSE, se.fit = FALSE)
   expect_lt(nrow(ours), 2010)
   expect_lt(max(abs(ours$value[findInterval(peer$time, ours$age)] - peer$surv)), 1e-3)
+})
+
+test_that("a long name keeps its two ends, unless that makes two names alike", {
+  names <- c("short", paste("Hydraulic pressure relief valve", c("of the left boom", "on the right")))
+  shown <- fitted_names(names, 16, 2)
+  expect_identical(shown[1], "short")
+  expect_match(shown[2], "^Hydraulic[^\n]*\n[^\n]*left boom$")
+  alike <- paste0(strrep("a", 30), 1:2, strrep("b", 30))
+  expect_identical(gsub("\n", "", fitted_names(alike, 16, 2)), alike)
+})
+
+test_that("narrow panels have few ticks, with short numbers", {
+  expect_identical(spaced_breaks(c(200, 40000), 3, TRUE), c(1000, 10000))
+  expect_identical(short_number(c(0, 500, 2e4, 1.5e6)), c("0", "500", "20k", "1.5M"))
+  for (ends in list(c(0, 3150), c(1e-4, 3e-4), c(3, 9e9), c(810, 830))) {
+    for (is_log in c(FALSE, ends[1] > 0)) expect_true(length(spaced_breaks(ends, 3, is_log)) %in% 1:3)
+  }
+})
+
+test_that("an idle component flattens no other, and twins show no parameters and no band", {
+  df <- transform(weibull_data(600, observe = observe_right_censor(5)), x3 = x2, x4 = FALSE, x1 = x1 | x3)
+  df[1:300, c("x1", "x2", "x3")] <- list(TRUE, FALSE, FALSE)
+  fit <- suppressWarnings(fit_masked(df))
+  plot <- autoplot(fit, "components", ages = c(0, 12))
+  expect_identical(levels(plot$data$component), c("x1", "x4"))
+  expect_identical(min(plot$data$lower), 0)
+  expect_gt(plot$coordinates$limits$y[1], 0.5)
+  expect_match(plot$labels$caption, "cannot\\sbe\\stold\\sapart")
+  asked <- autoplot(fit, "probability", component = 2)
+  expect_true(all(is.na(asked$data[c("value", "lower", "upper")])))
+  expect_identical(component_details(2, list(fit = fit)), "cannot be told apart")
+})
+
+test_that("each component of a test has its own points and line at each level", {
+  fit <- oven_fit()
+  layers <- lapply(autoplot(fit, "probability")$layers, `[[`, "data")
+  points <- Find(function(own) !is.null(own$level) && !anyNA(own$value), rev(layers))
+  counts <- table(points$component, points$level)
+  expect_identical(dim(counts), c(2L, 6L))
+  expect_close(rowSums(counts), summary(fit)$components$failures[1:2], 0.1)
+})
+
+test_that("a stress plot moves each unit to the conditions of its lines", {
+  fit <- oven_fit()
+  ages <- function(supplier) {
+    plot <- autoplot(fit, "stress", "capacitor", newdata = data.frame(celsius = 55, supplier))
+    Find(function(own) !is.null(own$kind), lapply(plot$layers, `[[`, "data"))$value
+  }
+  expect_close(ages("B") / ages("A"), rep(exp(coef(fit)[["capacitor.supplierB"]]), length(ages("A"))), 1e-6)
+  is_shown <- (fit$data$x1 | fit$data$omega == "right")
+  is_own <- fit$data$supplier[is_shown] == "A"
+  expect_equal(ages("A")[is_own], fit$data$t[is_shown][is_own])
 })

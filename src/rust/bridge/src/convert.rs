@@ -6,7 +6,7 @@ use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{FAMILIES, Family, Modifier, Parameter, Role};
-use maskedcauses_core::fit::{Constraints, Start};
+use maskedcauses_core::fit::{Constraints, Prior, Start};
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::simulate::Scheme;
@@ -16,6 +16,24 @@ use std::sync::Arc;
 pub fn fields<const N: usize>(list: &Robj, what: &'static str) -> Outcome<[Robj; N]> {
     let fields: Vec<Robj> = list.as_list().ok_or(Failure::Malformed(what))?.values().collect();
     fields.try_into().map_err(|_| Failure::Malformed(what))
+}
+
+/// The elements of a list that have these names. One that is absent is `NULL`.
+pub fn named<const N: usize>(
+    list: &Robj,
+    names: [&str; N],
+    what: &'static str,
+) -> Outcome<[Robj; N]> {
+    let list = list.as_list().ok_or(Failure::Malformed(what))?;
+    let mut found = names.map(|_| Robj::from(()));
+    for (name, value) in list.iter() {
+        names
+            .iter()
+            .position(|&own| own == name)
+            .into_iter()
+            .for_each(|i| found[i] = value.clone());
+    }
+    Ok(found)
 }
 
 /// A double vector of the given length.
@@ -121,16 +139,20 @@ pub fn start(model: &Model, start: &Robj) -> Outcome<Start> {
     Ok(if start.is_null() { Start::None } else { Start::From(values(model, start)?.to_vec()) })
 }
 
-/// From `list(fixed, lower, upper)`, each `NULL` or complete. `fixed` is NA where a value is free.
-/// They are of the user's parameters.
+/// From a list of `fixed`, `lower`, `upper`, and the ends `prior_lower` and `prior_upper`: each absent
+/// or complete, with NA where it says nothing. They are of the user's parameters.
 pub fn constraints(model: &Model, spec: &Robj) -> Outcome<Constraints> {
-    let [fixed, lower, upper] = fields(spec, "constraints")?;
+    let names = ["fixed", "lower", "upper", "prior_lower", "prior_upper"];
+    let [fixed, lower, upper, from, to] = named(spec, names, "constraints")?;
     let read = |vector: &Robj| -> Outcome<Vec<f64>> {
         let bounds = reals(vector, if vector.is_null() { 0 } else { model.parameters.len() })?;
         Ok(bounds.iter().enumerate().map(|(i, &bound)| model.bound_from_origin(i, bound)).collect())
     };
     let fixed = read(&fixed)?.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect();
-    Ok(Constraints { fixed, lower: read(&lower)?, upper: read(&upper)? })
+    let ranges = read(&from)?.into_iter().zip(read(&to)?).zip(&model.parameters);
+    let priors =
+        ranges.map(|((from, to), own)| (from < to).then(|| Prior::of_range(own, [from, to])));
+    Ok(Constraints { fixed, lower: read(&lower)?, upper: read(&upper)?, priors: priors.collect() })
 }
 
 /// From `list(name, first, second)`.

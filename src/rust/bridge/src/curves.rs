@@ -1,7 +1,7 @@
 //! The quantities that R asks about, from the lists that its `new_curves()` makes.
 
 use crate::columns::with_frame;
-use crate::convert::{fields, number, places, reals, values};
+use crate::convert::{fields, named, number, places, reals, values};
 use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
@@ -55,10 +55,11 @@ impl Curves {
     }
 }
 
-/// From `list(type, components, subjects, points, design)`. The design matrix has a row for each
-/// point or unit of a fleet, and for a factor the two rows between which it is taken.
+/// The design matrix has a row for each point or unit of a fleet, and for a factor the two rows
+/// between which it is taken.
 fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>> {
-    let [name, components, subjects, points, design] = fields(spec, "curves")?;
+    let names = ["type", "system", "subjects", "points", "design", "setting"];
+    let [name, components, subjects, points, design, setting] = named(spec, names, "curves")?;
     if name.as_str() == Some("parameter") {
         let slots = places(&subjects, model.parameters.len())?;
         reserve(slots.len() * footprint::maps(model, 1))?;
@@ -76,6 +77,12 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
         Some("hazard") => vec![Kind::Hazard],
         Some("quantile") => vec![Kind::Quantile],
         Some("mean") => vec![Kind::Mean],
+        Some("replacement_age") => vec![Kind::ReplacementAge],
+        Some("cost_rate") => vec![Kind::CostRate(number(&setting)?)],
+        Some("improvement") => {
+            let factor = number(&setting)?;
+            subjects.into_iter().map(|place| Kind::Improvement(place, factor)).collect()
+        }
         Some("cuminc") => subjects.into_iter().map(Kind::Incidence).collect(),
         Some("cause_by_age") => {
             let anyone =

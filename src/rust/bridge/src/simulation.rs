@@ -13,7 +13,7 @@ use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
 use maskedcauses_core::sample::Table;
-use maskedcauses_core::simulate::{self, Design, Estimate, Replicates, Scheme};
+use maskedcauses_core::simulate::{self, Design, Estimate, Replicates, Scheme, Stream};
 
 #[extendr]
 fn rust_lifetimes(model: Input, theta: Input, n: f64, design: Input) -> Robj {
@@ -164,16 +164,17 @@ fn rust_replicate_cases(job: Input, resampler: Input, seeds: Input) -> Robj {
     })
 }
 
-/// One replicate, of data that R made.
+/// One replicate, of data that R made. The `seed` serves any priors.
 #[extendr]
-fn rust_replicate_frame(job: Input, columns: Input) -> Robj {
+fn rust_replicate_frame(job: Input, columns: Input, seed: f64) -> Robj {
     run(|runner| {
         replicate(&job, &Robj::from(()), runner, |replicates, _| {
             let model = replicates.model;
             let likelihood = with_frame(&columns, model, |frame| {
                 Ok(Likelihood::of_frame(model, frame, runner)?)
             })?;
-            Ok(replicates.estimate(&likelihood, runner).map(|estimate| vec![estimate]))
+            let estimate = replicates.estimate(&likelihood, &mut Stream::new(seed as u64), runner);
+            Ok(estimate.map(|estimate| vec![estimate]))
         })
     })
 }

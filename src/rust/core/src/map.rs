@@ -76,6 +76,33 @@ impl Map {
         self.is_proportional &= kind == Modifier::Weight;
     }
 
+    /// The same if the component in a `place` lived `factor` times as long, or for ever.
+    pub fn with_longer_life(&self, place: usize, factor: f64) -> Self {
+        let (mut map, own) = (self.clone(), self.blanks[place].locals.clone());
+        if factor < f64::INFINITY {
+            let powers = self.time_powers();
+            let shift = |local| Term {
+                local,
+                slot: None,
+                column: None,
+                weight: powers[local] * factor.ln(),
+            };
+            map.terms.extend(own.map(shift));
+            return map;
+        }
+        map.components.remove(place);
+        map.blanks.remove(place);
+        for later in &mut map.blanks[place..] {
+            later.locals = later.locals.start - own.len()..later.locals.end - own.len();
+        }
+        map.terms.retain(|term| !own.contains(&term.local));
+        map.terms
+            .iter_mut()
+            .filter(|term| term.local >= own.end)
+            .for_each(|t| t.local -= own.len());
+        map
+    }
+
     /// Whether every component has a defective fraction, so that some systems may never fail.
     pub fn is_defective(&self) -> bool {
         self.blanks.iter().all(|own| own.modifiers[Modifier::Fraction as usize])

@@ -14,6 +14,7 @@ const FARTHEST: f64 = 1e9;
 /// A cumulative hazard that is within this share of its limit has reached it.
 const ROUNDING: f64 = 1e-14;
 
+#[derive(Clone)]
 pub struct System {
     pub lifetimes: Vec<Lifetime>,
 }

@@ -216,8 +216,11 @@ pub fn twins(problem: &Problem) -> Vec<Vec<usize>> {
     let mut groups = FxHashMap::<_, Vec<usize>>::default();
     for j in suspects {
         let component = &problem.model.components[j];
-        let bounds: Vec<_> =
-            component.all_slots().map(|i| problem.space.bounds[i].map(f64::to_bits)).collect();
+        let known = |i: usize| {
+            let prior = problem.space.priors[i].map(|own| [own.mean, own.deviation]);
+            [problem.space.bounds[i], prior.unwrap_or_default()].map(|own| own.map(f64::to_bits))
+        };
+        let bounds: Vec<_> = component.all_slots().map(known).collect();
         let columns: Vec<_> = component.effects.iter().map(|e| (e.target, e.column)).collect();
         groups.entry((component.family.name, bounds, columns, &patterns[j])).or_default().push(j);
     }

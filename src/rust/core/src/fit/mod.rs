@@ -7,6 +7,7 @@ pub(crate) mod mode;
 pub(crate) mod moves;
 pub(crate) mod newton;
 mod origin;
+mod prior;
 pub(crate) mod problem;
 pub(crate) mod profile;
 pub(crate) mod search;
@@ -17,10 +18,11 @@ mod threshold;
 
 pub use family_test::{FamilyTest, test_families};
 pub use newton::Limits;
+pub use prior::Prior;
 pub use profile::{ProfilePoint, profile};
 pub use status::{Diagnosis, Status};
 
-use crate::family::{Parameter, Role};
+use crate::family::{Draws, Parameter, Role};
 use crate::likelihood::{Evaluation, Likelihood, Path};
 use crate::model::Model;
 use crate::runner::{Interrupted, Interruptible, Runner};
@@ -36,6 +38,8 @@ pub struct Constraints {
     pub fixed: Vec<Option<f64>>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
+    /// For the data's own unit of time.
+    pub priors: Vec<Option<Prior>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -111,7 +115,8 @@ pub fn fit(
     let problem = Problem::new(model, likelihood, constraints, limits, runner);
     // Without failures the data can still bound the size of each hazard, but nothing else.
     let is_settled = |(i, parameter): (usize, &&Parameter)| {
-        matches!(parameter.role, Role::Rate | Role::Location) || problem.space.is_held(i)
+        let is_known = problem.space.is_held(i) || problem.space.priors[i].is_some();
+        is_known || matches!(parameter.role, Role::Rate | Role::Location)
     };
     if likelihood.sample.failures == 0.0
         && !(likelihood.sample.exposure > 0.0
@@ -150,6 +155,15 @@ fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> 
 }
 
 impl Constraints {
+    /// As another earlier measurement could have left the priors, for a replicate of a bootstrap.
+    pub fn redrawn(&self, draws: &mut impl Draws) -> Self {
+        let mut redrawn = self.clone();
+        for prior in redrawn.priors.iter_mut().flatten() {
+            *prior = prior.shifted(prior.deviation * draws.normal());
+        }
+        redrawn
+    }
+
     fn insert_free(&mut self, slot: usize) {
         fn insert<T>(values: &mut Vec<T>, slot: usize, free: T) {
             if !values.is_empty() {
@@ -159,6 +173,7 @@ impl Constraints {
         insert(&mut self.fixed, slot, None);
         insert(&mut self.lower, slot, f64::NEG_INFINITY);
         insert(&mut self.upper, slot, f64::INFINITY);
+        insert(&mut self.priors, slot, None);
     }
 
     /// Undoes the rounding that a fixed or bounded value suffers on its way through a log.

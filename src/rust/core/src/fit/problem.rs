@@ -125,12 +125,17 @@ impl<'a> Problem<'a> {
         self.iterations.load(Relaxed)
     }
 
+    /// The log-likelihood plus the log of any priors.
     pub fn evaluate(&self, point: &[f64], derivatives: bool) -> Interruptible<Evaluation> {
-        if self.is_condensed() {
-            self.likelihood.approximate(self.model, point, derivatives, self.floor, self.runner)
+        let mut sum = if self.is_condensed() {
+            self.likelihood.approximate(self.model, point, derivatives, self.floor, self.runner)?
         } else {
-            self.likelihood.evaluate(self.model, point, derivatives, self.runner)
+            self.likelihood.evaluate(self.model, point, derivatives, self.runner)?
+        };
+        for (i, prior) in self.space.priors.iter().enumerate() {
+            prior.iter().for_each(|prior| prior.add(i, point[i], &mut sum));
         }
+        Ok(sum)
     }
 
     pub fn climb(&self, space: &Space, start: Vec<f64>) -> Interruptible<Climb> {
@@ -203,14 +208,20 @@ impl<'a> Problem<'a> {
         let component = &self.model.components[j];
         let level = component.level();
         let mut point = point.to_vec();
-        if self.space.is_held(level) {
+        if self.space.is_held(level) || self.space.priors[level].is_some() {
             return None;
+        }
+        // The data then say nothing of its other parameters, so those with priors go by them alone.
+        let mut held = self.clone();
+        for i in self.model.own_slots(j) {
+            let mean = self.space.priors[i].map(|prior| self.space.clamp(i, prior.coordinate(0.0)));
+            mean.into_iter().for_each(|mean| held.space.hold(i, mean));
         }
         if component.threshold().is_some() {
             point[level] =
                 self.space.clamp(level, (NEGLIGIBLE * VANISHED / self.sample.units).ln());
         } else {
-            self.reshape(&mut point, j, 1.0, self.sample.oldest(j), VANISHED / self.sample.units);
+            held.reshape(&mut point, j, 1.0, self.sample.oldest(j), VANISHED / self.sample.units);
         }
         (self.most_failures(&point, j) < NEARLY_VANISHED).then_some(point)
     }
@@ -242,16 +253,16 @@ impl<'a> Problem<'a> {
         component
             .fraction()
             .into_iter()
-            .for_each(|i| point[i] = self.space.clamp(i, fraction.ln()));
+            .for_each(|i| point[i] = self.space.start_near(i, fraction.ln()));
         let cumulative = cumulative / self.fraction(point, j);
         if let Some(i) = self.model.own_shape(j) {
             let shape = (component.family.shape_like)(slope, cumulative)
                 + self.model.parameters[i].time_power * x;
-            point[i] = self.space.clamp(i, shape);
+            point[i] = self.space.start_near(i, shape);
         }
         let effects =
             self.model.own_slots(j).filter(|&i| self.model.parameters[i].role == Role::Effect);
-        effects.for_each(|i| point[i] = self.space.clamp(i, 0.0));
+        effects.for_each(|i| point[i] = self.space.start_near(i, 0.0));
         if let Some(i) = component.threshold() {
             x = x.max(point[i] + 0.5);
         }

@@ -1,6 +1,6 @@
 //! The region that a fit may search, and the paths along which it steps.
 
-use super::Constraints;
+use super::{Constraints, Prior};
 use crate::family::{Parameter, Role};
 use crate::likelihood::Evaluation;
 use crate::model::{Component, Model, Target};
@@ -34,6 +34,7 @@ pub struct Space {
     pub bounds: Vec<[f64; 2]>,
     /// The bounds that hold even if the user gives none. A coordinate that meets one has run away.
     pub outer: Vec<[f64; 2]>,
+    pub priors: Vec<Option<Prior>>,
     slopes: Vec<Slope>,
 }
 
@@ -68,7 +69,11 @@ impl Space {
             ends.map(|end| end.clamp(least, most))
         };
         let bounds = outer.iter().zip(&model.parameters).map(within).collect();
-        let mut space = Self { bounds, outer, slopes };
+        let prior = |(i, parameter): (usize, &&Parameter)| {
+            Some((*constraints.priors.get(i)?)?.shifted(-parameter.time_power * log_unit))
+        };
+        let priors = model.parameters.iter().enumerate().map(prior).collect();
+        let mut space = Self { bounds, outer, priors, slopes };
         for (i, lower) in model.to_coordinates(&constraints.lower, log_unit).into_iter().enumerate()
         {
             space.bounds[i] = space.bounds[i].map(|end| end.max(lower));
@@ -110,6 +115,11 @@ impl Space {
 
     pub fn clamp(&self, i: usize, coordinate: f64) -> f64 {
         coordinate.max(self.bounds[i][0]).min(self.bounds[i][1])
+    }
+
+    /// The nearest coordinate that the bounds and any prior make a good start.
+    pub fn start_near(&self, i: usize, coordinate: f64) -> f64 {
+        self.clamp(i, self.priors[i].map_or(coordinate, |prior| prior.start_near(coordinate)))
     }
 
     pub fn project(&self, mut point: Vec<f64>) -> Vec<f64> {

@@ -67,14 +67,17 @@ impl Nested {
         let model = problem.model;
         let mut point = vec![0.0; model.parameters.len()];
         if model.shares_shape {
-            point[0] = self.slope.ln();
+            point[0] = problem.space.start_near(0, self.slope.ln());
         }
         model.estimated.iter().for_each(|own| start_masking(problem.sample, own, &mut point));
         point = problem.space.project(point);
         for (j, component) in model.components.iter().enumerate() {
             // One that cannot take the common shape, or has ages of its own, is matched by its
             // number of failures.
-            let is_open = |i: usize| problem.space.bounds[i] == problem.space.outer[i];
+            let is_open = |i: usize| {
+                problem.space.bounds[i] == problem.space.outer[i]
+                    && problem.space.priors[i].is_none()
+            };
             let takes_slope =
                 component.shape().is_some_and(is_open) && problem.sample.timeline.is_none();
             if problem.has_free_fraction(j) {

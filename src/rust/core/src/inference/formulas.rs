@@ -16,9 +16,12 @@ use crate::system::{System, reach};
 const LOG_TIME_ZERO: f64 = -1e6;
 /// Past this cumulative hazard, an integral loses its digits, but what is left of life is nothing.
 const MOST_CUMULATIVE_HAZARD: f64 = 1e10;
+/// Past this one, survival is 0 as a double.
+const NONE_LEFT: f64 = 750.0;
 /// Above this log chance, the chance of the opposite is found directly and not as one minus it.
 const NEARLY_SURE: f64 = -0.01;
 
+#[derive(Clone)]
 pub struct Formulas {
     pub system: System,
     /// See [`Map::is_proportional`]. The cause then does not depend on the age.
@@ -33,7 +36,7 @@ impl Formulas {
         Self { system, is_proportional, order, instructions }
     }
 
-    fn constant(&self, value: f64) -> Totals {
+    pub fn constant(&self, value: f64) -> Totals {
         let mut totals = Totals::new(self.system.locals(), self.order);
         totals.value = value;
         totals
@@ -77,17 +80,18 @@ impl Formulas {
     }
 
     /// The log of the cumulative hazard at which the share `p` of those that work at `age` fail.
-    pub fn quantile_level(&self, age: f64, p: f64) -> Totals {
+    fn quantile_level(&self, age: f64, p: f64) -> Totals {
         let level = self.constant((-(-p).ln_1p()).ln());
         if age > 0.0 { level.log_add(self.log_cumulative(0.0, age)) } else { level }
     }
 
     /// At the log time `x`.
-    pub fn log_cumulative_at(&self, x: f64) -> Totals {
+    fn log_cumulative_at(&self, x: f64) -> Totals {
         self.log_sum(&self.everyone(), |lifetime| lifetime.log_cumulative(x))
     }
 
-    pub fn log_mean(mut self, age: f64) -> Totals {
+    /// Of the units that work at `age`.
+    pub fn log_mean(&self, age: f64) -> Totals {
         let (system, spent) = (&self.system, self.system.cumulative_hazard(age));
         if system.lifetimes.iter().map(|lifetime| lifetime.tail_index()).sum::<f64>() <= 1.0 {
             return self.constant(f64::INFINITY);
@@ -97,13 +101,43 @@ impl Formulas {
         // t R(t) is the integrand in log time. Go on until it has fallen for good.
         let typical = system.log_time_at(spent.ln_1p());
         let upper = reach(typical, |x| x - (system.cumulative_at(x) - spent) < typical - 50.0);
-        let span = Span { lower: age.ln(), upper, width: upper - age.ln() };
-        let clock = Member { component: system.size(), weight: 1.0 };
-        self.system.lifetimes.push(Lifetime::new(&CLOCK, system.locals()));
-        let mut incidence = self.incidence();
-        incidence.integrate(span);
-        let remaining = incidence.log_chance(&[clock]);
+        let remaining =
+            self.log_time_within(Span { lower: age.ln(), upper, width: upper - age.ln() });
         remaining.constant_like(age.ln()).log_add(remaining)
+    }
+
+    /// The mean of the lesser of the life and an `age`.
+    pub fn log_mean_until(&self, age: f64) -> Totals {
+        if age < f64::INFINITY && self.system.cumulative_hazard(age) < NONE_LEFT {
+            self.log_time_within(Span::of_times(0.0, age))
+        } else {
+            self.log_mean(0.0)
+        }
+    }
+
+    /// The mean time that a unit works within a span, if it works at its start.
+    fn log_time_within(&self, span: Span) -> Totals {
+        let mut system = self.system.clone();
+        let clock = Member { component: system.size(), weight: 1.0 };
+        system.lifetimes.push(Lifetime::new(&CLOCK, system.locals()));
+        let mut incidence = Incidence::new(&system, self.order, self.instructions);
+        incidence.integrate(span);
+        incidence.log_chance(&[clock])
+    }
+
+    /// The logs of the chances of failing by an age, and of not.
+    pub fn failing_by(&self, age: f64) -> [Totals; 2] {
+        self.of_any(&Spell { since: 0.0, from: 0.0, to: age, count: 1.0, condition: 0 })
+    }
+
+    /// The log of the age by which the share `p` of those that work at `age` have failed.
+    pub fn log_life(&self, age: f64, p: f64, map: &Map) -> Totals {
+        let level = self.quantile_level(age, p);
+        if level.value >= self.system.cumulative_hazard(f64::INFINITY).ln() {
+            return self.constant(f64::INFINITY);
+        }
+        let x = self.system.log_time_at(level.value);
+        log_quantile(x, level, &self.log_cumulative_at(x), &map.time_powers())
     }
 
     /// The log odds that a unit, drawn from the spells, fails in its spell: of `cause`, or of any.

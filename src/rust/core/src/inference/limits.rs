@@ -3,7 +3,7 @@
 use super::fitted::Fitted;
 use super::region::{Goal, Region};
 use super::walk::{Extreme, LimitSearch};
-use super::{Kind, Quantity, threshold};
+use super::{Kind, Quantity, replacement, threshold};
 use crate::family::Role;
 use crate::runner::{Interruptible, Runner};
 
@@ -76,6 +76,9 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, drop: f64) -> Interrupt
         && region.problem.model.parameters[slot].role == Role::Threshold
     {
         return Ok(vec![threshold::farthest(region, slot, sign, drop)?; curve.len()]);
+    }
+    if curve[0].kind == Kind::ReplacementAge {
+        return curve.iter().map(|age| replacement::farthest(region, age, sign, drop)).collect();
     }
     let open: Vec<usize> = (0..curve.len()).filter(|&i| curve[i].certain().is_none()).collect();
     let walk = |place: usize| LimitSearch {

@@ -11,7 +11,13 @@ pub enum Link {
     Logit,
     /// Minus the log of the cumulative hazard, for a chance of survival.
     Survival,
+    /// For a factor from 1 to the exponential of this, which may be infinite: the log of its log,
+    /// less the log of the share of that range that it leaves.
+    Gain(f64),
 }
+
+/// A log gain that is this near an end of its range is rounding.
+const LEAST_GAIN: f64 = 1e-10;
 
 impl Link {
     pub fn value(self, position: f64) -> f64 {
@@ -20,7 +26,17 @@ impl Link {
             Self::Log => position.exp(),
             Self::Logit => (1.0 + (-position).exp()).recip(),
             Self::Survival => (-(-position).exp()).exp(),
+            Self::Gain(most) => ((-position).exp() + most.recip()).recip().exp(),
         }
+    }
+
+    /// The position of the log of a gain that is at `most` so much, with two derivatives.
+    pub fn gain_position(most: f64, log: f64) -> [f64; 3] {
+        if log < LEAST_GAIN || log > most - LEAST_GAIN || log == f64::INFINITY {
+            return [f64::INFINITY.copysign(log - LEAST_GAIN), 0.0, 0.0];
+        }
+        let (own, rest) = (log.recip(), (most - log).recip());
+        [log.ln() - (-log / most).ln_1p(), own + rest, rest * rest - own * own]
     }
 
     /// The derivative of the value in the position.
@@ -29,7 +45,10 @@ impl Link {
             Self::Linear(unit) => unit,
             Self::Log => position.exp(),
             Self::Logit => self.value(position) * self.value(-position),
-            Self::Survival if position.is_infinite() => 0.0,
+            Self::Survival | Self::Gain(_) if position.is_infinite() => 0.0,
+            Self::Gain(_) => {
+                self.value(position) * self.value(position).ln().powi(2) / position.exp()
+            }
             Self::Survival => (-position - (-position).exp()).exp(),
         }
     }
@@ -41,6 +60,8 @@ impl Link {
             Self::Log => [-LOG_RANGE, LOG_RANGE],
             Self::Logit => [-100.0, 37.0],
             Self::Survival => [-7.0, 37.0],
+            Self::Gain(f64::INFINITY) => [-13.0, LOG_RANGE.ln()],
+            Self::Gain(_) => [-13.0, 13.0],
         }
     }
 }

@@ -16,6 +16,7 @@ mod link;
 mod plausible;
 mod quantity;
 mod region;
+mod replacement;
 mod settle;
 mod threshold;
 mod walk;

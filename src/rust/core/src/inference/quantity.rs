@@ -1,7 +1,7 @@
 //! A smooth function of a model's parameters.
 
 use super::fixed_rule::by_fixed_rule;
-use super::formulas::{Formulas, log_quantile};
+use super::formulas::Formulas;
 use super::{Fleet, Link, Spell};
 use crate::family::Role;
 use crate::likelihood::{Evaluation, Order, Totals};
@@ -25,6 +25,13 @@ pub enum Kind {
     /// The age by which the share `at` has failed.
     Quantile,
     Mean,
+    /// These three are of one part: see [`super::replacement`]. The first two hold the odds of a
+    /// planned change and are at an age, and the last has those odds in `at`.
+    CostRate(f64),
+    Overdue(f64),
+    ReplacementAge,
+    /// The quantile `at` over today's, if this component lived so many times as long.
+    Improvement(usize, f64),
     /// The chance that this component has ended the system by `at`.
     Incidence(usize),
     /// The chance that this one of the candidates caused a failure in `(age, at]`, or at `at`.
@@ -70,6 +77,7 @@ impl Quantity {
         match self.kind {
             Kind::Parameter(_, _, link) => link,
             Kind::Survival => Link::Survival,
+            Kind::Improvement(_, factor) => Link::Gain(factor.ln()),
             Kind::Incidence(_) | Kind::Cause(..) | Kind::Share(..) => Link::Logit,
             _ => Link::Log,
         }
@@ -78,9 +86,10 @@ impl Quantity {
     /// The components of the model that it is mainly about.
     pub fn subjects(&self) -> &[usize] {
         match self.kind {
-            Kind::Incidence(cause) | Kind::Cause(cause, _) | Kind::Share(Counted::Of(cause), _) => {
-                &self.map.components[cause..=cause]
-            }
+            Kind::Improvement(cause, _)
+            | Kind::Incidence(cause)
+            | Kind::Cause(cause, _)
+            | Kind::Share(Counted::Of(cause), _) => &self.map.components[cause..=cause],
             _ => &self.map.components,
         }
     }
@@ -109,6 +118,7 @@ impl Quantity {
             Kind::Incidence(_) if is_endless && is_alone => Some(1.0),
             Kind::Quantile if self.at == 0.0 => Some(self.age),
             Kind::Quantile if self.at == 1.0 => Some(f64::INFINITY),
+            Kind::Improvement(_, factor) if is_alone => Some(*factor),
             Kind::Cause(_, candidates) if candidates.len() == 1 => Some(1.0),
             Kind::Factor(form) if form.size() == 0.0 => Some(form.constant.exp()),
             Kind::Share(counted, fleet) => {
@@ -156,16 +166,16 @@ impl Quantity {
             Kind::Survival => negated(formulas(&self.map).log_cumulative(age, at)),
             Kind::CumulativeHazard => formulas(&self.map).log_cumulative(age, at),
             Kind::Hazard => formulas(&self.map).log_hazard(at),
-            Kind::Quantile => {
-                let level = formulas(&self.map).quantile_level(age, at);
-                let system = System::new(&self.map, coordinates);
-                if level.value >= system.cumulative_hazard(f64::INFINITY).ln() {
-                    level.constant_like(f64::INFINITY)
-                } else {
-                    let x = system.log_time_at(level.value);
-                    let reached = formulas(&self.map).log_cumulative_at(x);
-                    log_quantile(x, level, &reached, &self.map.time_powers())
-                }
+            Kind::Quantile => formulas(&self.map).log_life(age, at, &self.map),
+            Kind::CostRate(odds) => formulas(&self.map).log_cost_rate(*odds, at),
+            Kind::Overdue(odds) => formulas(&self.map).log_overdue(*odds, at),
+            Kind::ReplacementAge => formulas(&self.map).log_best_age(at, &self.map),
+            Kind::Improvement(place, factor) => {
+                let life =
+                    |map: &Map| Totals::from(formulas(map).log_life(0.0, at, map).pull_back(map));
+                let gain =
+                    life(&self.map.with_longer_life(*place, *factor)).plus(-1.0, &life(&self.map));
+                return gain.chain(Link::gain_position(factor.ln(), gain.value)).into_evaluation();
             }
             Kind::Mean => formulas(&self.map).log_mean(age),
             Kind::Incidence(cause) => {

@@ -259,9 +259,15 @@ impl<'a> Region<'a> {
         self.spikes.iter().any(|&slot| self.is_spike(point, slot))
     }
 
-    /// Whether the data hold no failure that the quantity's subjects can have caused.
+    /// Whether the data hold no failure that the quantity's subjects can have caused, and no prior
+    /// takes the place of one.
     pub fn has_no_failures(&self, quantity: &Quantity) -> bool {
-        quantity.subjects().iter().all(|&j| self.problem.named[j] == 0.0)
+        let Problem { model, named, space, .. } = &self.problem;
+        let is_bare =
+            |&j: &usize| named[j] == 0.0 && space.priors[model.components[j].level()].is_none();
+        let has_prior =
+            matches!(quantity.kind, Kind::Parameter(i, ..) if space.priors[i].is_some());
+        !has_prior && quantity.subjects().iter().all(is_bare)
     }
 }
 

@@ -101,40 +101,42 @@ type Estimates = Interruptible<Vec<Option<Estimate>>>;
 
 impl Replicates<'_> {
     pub fn simulated(&self, design: &Design, seeds: &[u64]) -> Estimates {
-        self.fit_each(seeds.len(), |replicate, runner| {
-            design.likelihood(self.model, &mut Stream::new(seeds[replicate]), runner)
-        })
+        self.fit_each(seeds, |stream, runner| design.likelihood(self.model, stream, runner))
     }
 
     /// The case bootstrap: each replicate is a vector of weights on the same cases.
     pub fn resampled(&self, cases: &Table, seeds: &[u64]) -> Estimates {
         let counts = cases.case_counts();
-        self.fit_each(seeds.len(), |replicate, runner| {
-            let drawn = Stream::new(seeds[replicate]).resample_rows(&counts);
+        self.fit_each(seeds, |stream, runner| {
+            let drawn = stream.resample_rows(&counts);
             Ok(Some(Likelihood::of_cases(self.model, cases, drawn.into_iter().enumerate(), runner)))
         })
     }
 
     fn fit_each(
         &self,
-        count: usize,
-        sample: impl Fn(usize, &Runner) -> Interruptible<Option<Likelihood>> + Sync,
+        seeds: &[u64],
+        sample: impl Fn(&mut Stream, &Runner) -> Interruptible<Option<Likelihood>> + Sync,
     ) -> Estimates {
         let serial = self.runner.serial();
-        self.runner.map(count, |replicate| {
-            sample(replicate, &serial)?.map_or(Ok(None), |sample| self.estimate(&sample, &serial))
+        self.runner.map(seeds.len(), |replicate| {
+            let stream = &mut Stream::new(seeds[replicate]);
+            sample(stream, &serial)?.map_or(Ok(None), |own| self.estimate(&own, stream, &serial))
         })
     }
 
+    /// The `stream` draws any priors anew.
     pub fn estimate(
         &self,
         likelihood: &Likelihood,
+        stream: &mut Stream,
         runner: &Runner,
     ) -> Interruptible<Option<Estimate>> {
         if likelihood.sample.failures == 0.0 {
             return Ok(None);
         }
-        match fit(self.model, likelihood, self.start, self.constraints, Limits::default(), runner) {
+        let constraints = &self.constraints.redrawn(stream);
+        match fit(self.model, likelihood, self.start, constraints, Limits::default(), runner) {
             Ok(fit) => Ok(Estimate::of(&fit, self.model)),
             Err(FitError::Interrupted) => Err(Interrupted),
             Err(FitError::NoFailures | FitError::Impossible) => Ok(None),

@@ -1,0 +1,189 @@
+# Priors: ranges that each hold a parameter with 95% belief.
+#
+# They are among a fit's constraints, as `prior_lower` and `prior_upper`. Its field `prior` has the
+# `height` of the log-likelihood plus their log density, and a `table` of how the data bear on each.
+
+# The chance that right priors get the warning of a conflict.
+conflict_level <- 0.01
+
+# A shape that is freed of its prior may go this factor past its range, so that it finds no spike.
+freed_shape_ratio <- 3
+
+has_prior <- function(fit) !is.null(fit[["prior"]])
+
+with_prior_ranges <- function(constraints, prior, layout) {
+  if (length(prior) == 0) {
+    return(constraints)
+  }
+  check_prior(prior)
+  prior <- with_names_spelt_as(prior, c(layout$names, layout$parameter))
+  ends <- lapply(c(prior_lower = 1, prior_upper = 2), function(end) {
+    none <- rep(NA_real_, length(layout$names))
+    by_name(vapply(prior, `[[`, numeric(1), end), "prior", none, list(layout$names, layout$parameter))
+  })
+  is_fixed <- !is.na(constraints$fixed %||% NA)
+  refuse <- function(is_bad, rule, remedy) {
+    bad <- which(is_bad & !is.na(ends[[1]]))
+    if (length(bad) > 0) {
+      found <- paste0("Not so: ", enumerate(code(layout$names[bad])), ".")
+      fail("argument", rule, found, remedy, argument = "prior")
+    }
+  }
+  # A bare name serves the components whose parameter is not fixed.
+  is_named <- layout$names %in% names(prior) | !layout$parameter %in% layout$parameter[!is_fixed]
+  refuse(is_fixed & is_named, "A parameter with a `prior` must not be `fixed`.", "Give only one.")
+  ends <- lapply(ends, replace, is_fixed, NA)
+  refuse(
+    layout$threshold | (layout$most == 1 & !layout$positive),
+    "A `prior` must be for a shape, a scale, a rate, an effect or a fraction.",
+    "Hold a Pareto minimum or a chance of masking with `fixed`, `lower` or `upper`."
+  )
+  refuse(
+    (layout$positive & ends[[1]] <= 0) | ends[[2]] >= layout$most,
+    "A range in `prior` must lie above 0 for a positive parameter, and under 1 for a fraction.",
+    "Give two values that you would be surprised to see passed."
+  )
+  refuse(
+    ends[[2]] < (constraints$lower %||% -Inf) | ends[[1]] > (constraints$upper %||% Inf),
+    "A range in `prior` must reach within `lower` and `upper`.", "Change one of them."
+  )
+  c(constraints, ends)
+}
+
+check_prior <- function(prior) {
+  remedy <- "For a shape that you believe to lie from 1.5 to 3, give `list(shape = c(1.5, 3))`."
+  if (!is.list(prior) || !rlang::is_named(prior) || anyDuplicated(names(prior))) {
+    fail_argument("prior", "a list of ranges, named as `fixed` is", prior, remedy)
+  }
+  is_range <- function(x) {
+    is.numeric(x) && length(x) == 2 && all(is.finite(x)) && x[2] - x[1] > 1e-8 * max(abs(x))
+  }
+  for (name in names(Filter(Negate(is_range), prior))) {
+    remedy <- c(remedy, "Hold a value that you know exactly with `fixed`.")
+    fail_argument(paste0("prior$", name), "two finite numbers, the lesser first", prior[[name]], remedy)
+  }
+}
+
+# Which parameters have a prior.
+is_believed <- function(constraints) !is.na(constraints[["prior_lower"]] %||% NA)
+
+# The argument `prior` that gives some constraints theirs, for the `layout` of another model.
+kept_prior <- function(constraints, old, new) {
+  lower <- kept_constraint(constraints[["prior_lower"]], "prior", old, new)
+  if (!is.null(lower)) Map(c, lower, constraints$prior_upper[match(names(lower), old$names)])
+}
+
+without_prior <- function(fit) if (has_prior(fit)) refit(fit, prior = NULL) else fit
+
+# The greatest height of what limits and profiles follow.
+top_height <- function(fit) fit[["prior"]]$height %||% fit$loglik
+
+# A fit under priors, with the greatest log-likelihood of the data alone in place of its own height.
+with_data_apart <- function(fit) {
+  plain <- tryCatch(without_prior(fit), maskedcauses_error_no_failures = function(error) NULL)
+  fit$loglik <- fit$loglike <- if (isTRUE(plain$converged)) plain$loglik else NA_real_
+  fit$prior$table <- prior_table(fit)
+  fit
+}
+
+# For each prior: its range; and without it, the `estimate` and twice the gain in height.
+prior_table <- function(fit) {
+  inference <- open_inference(fit)
+  on.exit(close_inference(inference))
+  layout <- inference$layout
+  chosen <- which(is_believed(fit$constraints))
+  found <- vapply(chosen, function(i) {
+    top <- native(rust_profile(inference$pointer, core_par(fit), freed(fit$constraints, i, layout), 0))
+    c(rebase(layout, top[-1], TRUE)[i], max(2 * (top[1] - fit$prior$height), 0))
+  }, numeric(2))
+  new_frame(list(
+    term = layout$names[chosen], lower = fit$constraints$prior_lower[chosen],
+    upper = fit$constraints$prior_upper[chosen], estimate = found[1, ], statistic = found[2, ]
+  ))
+}
+
+freed <- function(constraints, i, layout) {
+  if (layout$steep[i] != 0) {
+    size <- length(layout$names)
+    least <- constraints$prior_lower[i] / freed_shape_ratio
+    most <- constraints$prior_upper[i] * freed_shape_ratio
+    constraints$lower <- pmax(constraints$lower %||% -Inf, replace(rep(-Inf, size), i, least))
+    constraints$upper <- pmin(constraints$upper %||% Inf, replace(rep(Inf, size), i, most))
+  }
+  constraints$prior_lower[i] <- NA
+  constraints
+}
+
+describe_ranges <- function(table) {
+  shown <- function(values) plain_number(signif(values, 4))
+  paste(shown(table$lower), "to", shown(table$upper))
+}
+
+# A list for `caution()` if the data contradict a prior; or an empty one.
+prior_conflicts <- function(fit, layout) {
+  table <- fit[["prior"]]$table
+  least <- if (!is.null(table)) stats::qchisq(conflict_level / nrow(table), 1, lower.tail = FALSE)
+  if (!any(table$statistic > least, na.rm = TRUE) || !fit$converged) {
+    return(list())
+  }
+  table <- table[which(table$statistic > least), ]
+  owners <- layout$owner[match(table$term, layout$names)]
+  list(list(
+    "prior_conflict", "The data contradict the prior.",
+    utils::head(paste0(
+      code(table$term), " has the prior ", describe_ranges(table), ", but the data point towards ",
+      plain_number(signif(table$estimate, 3)), "."
+    ), 5),
+    c(
+      "The result is a compromise that may suit neither, and its limits may not hold.",
+      "Look at `plot(fit, \"prior\")`. Widen the range, or look for a new cause of failure."
+    ),
+    components = layout$components[if (0 %in% owners) seq_len(layout$m) else unique(owners)]
+  ))
+}
+
+# What every result of a fit says of its prior, or NULL.
+prior_note <- function(fit) {
+  table <- fit[["prior"]]$table
+  if (is.null(table)) {
+    return(NULL)
+  }
+  layout <- fit_layout(fit)
+  ranges <- describe_ranges(table)
+  parameters <- layout$parameter[match(table$term, layout$names)]
+  is_common <- vapply(parameters, function(name) {
+    all <- sum(layout$parameter == name)
+    all > 1 && sum(parameters == name & ranges == ranges[match(name, parameters)]) == all
+  }, logical(1))
+  terms <- ifelse(is_common, paste("each", parameters), shorten(table$term))
+  paste0("A prior was used: ", enumerate(unique(paste(terms, "from", ranges)), most = 3), ".")
+}
+
+with_prior_note <- function(table, fit) {
+  if (has_prior(fit)) new_noted_table(table, prior_note(fit)) else table
+}
+
+data_alone_note <- function(...) {
+  if (any(vapply(list(...), has_prior, logical(1)))) "The tests are of the data, without the prior."
+}
+
+# For a result that has no place for a note.
+tell_of_prior <- function(fit) if (has_prior(fit)) inform(prior_note(fit))
+
+warn_if_no_likelihood <- function(fit) {
+  if (has_prior(fit) && is.na(fit$loglik)) {
+    caution(
+      "no_likelihood", "The log-likelihood is NA, and so are the AIC and any test.",
+      "They are those of the data alone, and without the prior the data have no best fit.",
+      "Go by the limits, which follow the prior."
+    )
+  }
+}
+
+# The log of a prior's density over its greatest, at some `values` of the parameter in place `i`.
+log_prior <- function(fit, i, values) {
+  layout <- fit_layout(fit)
+  link <- if (layout$most[i] == 1) stats::qlogis else if (layout$positive[i]) log else identity
+  ends <- link(c(fit$constraints$prior_lower[i], fit$constraints$prior_upper[i]))
+  -0.5 * (2 * stats::qnorm(0.975) * (link(values) - mean(ends)) / diff(ends))^2
+}

@@ -1,0 +1,101 @@
+# The plots of replacement ages and of improvements.
+
+#' @rdname replacement_age
+#' @method autoplot maskedcauses_replacement
+#' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_replacement)
+autoplot.maskedcauses_replacement <- function(object, ...) {
+  check_dots(...)
+  curves <- Filter(length, attr(object, "curves"))
+  if (length(curves) == 0) {
+    fail("no_failures", "No component has a cost to plot.", remedy = "Print the result to see why.")
+  }
+  best <- as_plain_table(object)[match(names(curves), object$.component), ]
+  best <- utils::head(best[order(-best$.saving, -best$.cost_rate), ], most_panels)
+  best$component <- factor(best$.component, best$.component)
+  # Small panels have no room for an axis each, so they share one.
+  is_relative <- nrow(best) > most_large_panels
+  if (is_relative) {
+    best$.cost_rate <- 1 - best$.saving
+    curves <- lapply(curves, function(own) transform(own, value = own$value / own$to_failure, to_failure = 1))
+  }
+  curves <- do.call(rbind, unname(Map(cost_curve, curves[best$.component], best$component)))
+  ends <- curves[!duplicated(curves$component, fromLast = TRUE), ]
+  best[c("from", "to")] <- lapply(best[c(".pred_lower", ".pred_upper")], pmin, ends$age)
+  verdicts <- ifelse(
+    best$.pred_age < Inf,
+    paste0("at ", plain_number(signif(best$.pred_age, 3)), " saves ", percent(round(best$.saving, 2))),
+    "run to failure"
+  )
+  ggplot2::ggplot(curves, ggplot2::aes(.data$age, .data$value)) +
+    ggplot2::geom_rect(
+      ggplot2::aes(xmin = .data$from, xmax = .data$to), best[which(best$from < best$to), ],
+      ymin = -Inf, ymax = Inf, inherit.aes = FALSE, fill = palette_colours[1], alpha = 0.15
+    ) +
+    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$to_failure), ends, linetype = "dashed") +
+    ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8, na.rm = TRUE) +
+    ggplot2::geom_point(ggplot2::aes(.data$.pred_age, .data$.cost_rate), best[best$.pred_age < Inf, ]) +
+    ggplot2::expand_limits(x = 0, y = 0) +
+    number_axis(count = nrow(best)) +
+    ggplot2::scale_y_continuous(
+      labels = if (is_relative) percent else short_number,
+      breaks = function(ends) spaced_breaks(ends, 4, FALSE)
+    ) +
+    plot_theme() +
+    panels("component", best$.component, if (is_relative) "free_x" else "free", verdicts) +
+    ggplot2::labs(
+      title = "Cost against the age of a planned change",
+      y = if (is_relative) "Cost over that of running to failure" else "Cost of a unit of time",
+      x = paste0("Age at the change", in_unit(attr(object, "time_label"))),
+      subtitle = paste("The shade is the", percent(attr(object, "level")), "interval of the best age"),
+      caption = wrap_caption(
+        "The dashed line is the cost of running to failure.", attr(object, "caption"),
+        if (nrow(best) < nrow(object)) paste("Showing", nrow(best), "of", nrow(object), "components.")
+      )
+    )
+}
+
+# A very early change costs without bound, and would flatten the rest.
+cost_curve <- function(curve, component) {
+  curve$value[curve$value > 2 * max(curve$to_failure, min(curve$value))] <- NA
+  cbind(curve, component = component)
+}
+
+#' @rdname replacement_age
+#' @export
+plot.maskedcauses_replacement <- function(x, ...) print(autoplot.maskedcauses_replacement(x, ...))
+
+#' @rdname improvement
+#' @method autoplot maskedcauses_improvement
+#' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_improvement)
+autoplot.maskedcauses_improvement <- function(object, ...) {
+  check_dots(...)
+  gains <- utils::head(as_plain_table(object), most_panels)
+  gains$component <- factor(gains$.component, rev(gains$.component))
+  edge <- 1 + off_scale_ratio * (max(gains$.pred_factor[is.finite(gains$.pred_factor)], 1.1) - 1)
+  columns <- c(".pred_factor", ".pred_lower", ".pred_upper")
+  is_cut <- any(gains[columns] > edge, na.rm = TRUE)
+  gains[columns] <- lapply(gains[columns], function(x) replace(x, which(x > edge), Inf))
+  ggplot2::ggplot(gains, ggplot2::aes(.data$.pred_factor, .data$component)) +
+    ggplot2::geom_vline(xintercept = 1, linetype = "dashed") +
+    ggplot2::geom_linerange(
+      ggplot2::aes(xmin = .data$.pred_lower, xmax = .data$.pred_upper), colour = palette_colours[6],
+      linewidth = 1.5, na.rm = TRUE
+    ) +
+    ggplot2::geom_point(size = 2.5, colour = palette_colours[1], na.rm = TRUE) +
+    ggplot2::scale_x_continuous(labels = function(x) paste0("\u00d7", plain_number(x))) +
+    ggplot2::expand_limits(x = c(1, 1.1)) +
+    name_axis(nrow(gains)) +
+    ggplot2::labs(
+      title = "Which part to improve", x = NULL, y = NULL,
+      subtitle = paste0(attr(object, "meaning"), ", with ", percent(attr(object, "level")), " limits"),
+      caption = wrap_caption(
+        attr(object, "caption"), if (is_cut) "What reaches the edge lies beyond it.",
+        if (nrow(gains) < nrow(object)) paste("Showing", nrow(gains), "of", nrow(object), "components.")
+      )
+    ) +
+    plot_theme()
+}
+
+#' @rdname improvement
+#' @export
+plot.maskedcauses_improvement <- function(x, ...) print(autoplot.maskedcauses_improvement(x, ...))
