@@ -1,22 +1,64 @@
-test_that("the report template knits, and the names of components stay text", {
-  skip_if_not_installed("rmarkdown")
-  skip_if_not(rmarkdown::pandoc_available())
+# The lines of the report's page, and its text in one string.
+report_of <- function(...) {
+  testthat::skip_if_not_installed("rmarkdown")
+  testthat::skip_if_not(rmarkdown::pandoc_available())
+  params <- list(...)
   withr::local_dir(withr::local_tempdir())
+  rmarkdown::draft("report.Rmd", "field-report", "maskedcauses", edit = FALSE)
+  rmarkdown::render(
+    "report.Rmd", rmarkdown::html_fragment(self_contained = FALSE), quiet = TRUE, params = params,
+    envir = new.env()
+  )
+  lines <- readLines("report.html")
+  list(lines = lines, text = gsub("\\s+", " ", paste(lines, collapse = " ")))
+}
+
+example_file <- function(name) system.file("extdata", name, package = "maskedcauses")
+
+test_that("the report opens with its conclusion, and the names of components stay text", {
   names <- c("<b>", "a|b", "*c* $d$")
   df <- weibull_data(150)
   suspects <- apply(df[c("x1", "x2", "x3")], 1, function(flags) paste(names[flags], collapse = ";"))
-  utils::write.csv(data.frame(age = df$t, state = df$omega, suspects), "units.csv")
-  rmarkdown::draft("report.Rmd", "field-report", "maskedcauses", edit = FALSE)
+  file <- withr::local_tempfile()
+  utils::write.csv(data.frame(age = df$t, state = df$omega, suspects), file)
   read <- list(time = "age", cause = "suspects", status = "state", components = names)
-  rmarkdown::render(
-    "report.Rmd", rmarkdown::html_fragment(self_contained = FALSE), quiet = TRUE,
-    params = list(file = "units.csv", read = read, horizon = 10), envir = new.env()
-  )
-  page <- readLines("report.html")
-  expect_false(any(grepl("<b>|<em>", page)))
-  # Once among the components, once in the forecast, and once for each of two lives.
+  page <- report_of(file = file, read = read, horizon = 10, costs = list(failure = 9, planned = 1))
+  expect_false(grepl("<b>|<em>|Fisherian|iid|C3|e-[0-9]", gsub("<img[^>]*>", "", page$text)))
+  leads <- "limits life.*to order.*to change.*to trust it.*<img.*The data as read"
+  expect_match(page$text, paste0("^.{0,150}Conclusion.*", leads))
+  # Among the components, the forecast and the ages, and once for each of two lives.
   for (cell in c("&lt;b&gt;", "a|b", "*c* $d$")) {
-    expect_identical(sum(endsWith(page, paste0(">", cell, "</td>"))), 4L)
+    expect_identical(sum(endsWith(page$lines, paste0(">", cell, "</td>"))), 5L)
   }
-  expect_identical(sum(lengths(regmatches(page, gregexpr("<img", page)))), 4L)
+})
+
+test_that("the report of a test is at the use condition, and every table names its conditions", {
+  use <- list(celsius = 55)
+  page <- report_of(
+    file = example_file("oven.csv"), use = use,
+    read = list(time = "hours", cause = "suspects", status = "status", count = "units"),
+    fit = list(formula = "~ arrhenius(celsius)", prior = list(shape = list(1, 4)))
+  )
+  fit <- fit_masked(oven_data(), formula = ~ arrhenius(celsius), prior = list(shape = c(1, 4)))
+  life <- format(signif(predict(fit, data.frame(use), p = 0.1)$.pred_quantile, 3), big.mark = ",")
+  expect_match(page$text, paste("fail by", life, "hours [^.]* at celsius = 55"))
+  expect_match(page$text, "prior was used")
+  captions <- regmatches(page$text, gregexpr("<caption>.*?</caption>", page$text))[[1]]
+  expect_length(captions, 3)
+  expect_match(captions, "celsius = 55|all their conditions")
+})
+
+test_that("the report serves logs and warranties", {
+  log <- report_of(file = example_file("work-orders.csv"), read = list(
+    time = "hours", cause = "suspects", status = "work", unit = "machine", replaced = "parts",
+    shipped = example_file("machines.csv")
+  ))
+  parts <- round(forecast_spares(fit_masked(example_log()), 1000)$.pred_parts[4])
+  expect_match(log$text, paste("Expect", parts, "spare parts"))
+  claims <- report_of(file = example_file("claims.csv"), horizon = "2026-12", read = list(
+    time = "failed", cause = "suspects", since = "sold", shipped = example_file("sales.csv"),
+    as_of = "2025-12-31", meter = "km",
+    warranty = list(max_age = 1095, max_meter = 60000, usage = list(25, 40, 60, 100))
+  ))
+  expect_match(claims$text, "claims [^.]* by 2026-12-31.*3 of 416 returns are past the limits")
 })

@@ -1,3 +1,3 @@
 name: Field report
-description: From a file of returns to lives, checks, a forecast and plots.
+description: From returns, a repair log, warranty claims or a test to a conclusion, with its evidence.
 create_dir: false
