@@ -95,7 +95,7 @@ warned <- function(name, draw, failures, max_age = Inf) {
   in_replicates(name, replicate, function(found) sprintf("%.1f", 100 * mean(found)))
 }
 
-for (failures in c(5, 20, 200)) {
+for (failures in c(5, 10, 20, 200)) {
   warned("Weibull of shape 2", function(n) stats::rweibull(n, 2, 4000), failures)
   warned("Weibull of shape 0.5", function(n) stats::rweibull(n, 0.5, 3e5), failures)
   warned("lognormal", function(n) stats::rlnorm(n, 9, 1.5), failures)
