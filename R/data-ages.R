@@ -92,7 +92,9 @@ check_order_of_dates <- function(table, sale, end, undated) {
       "For a survivor, give the date on which it was last known to work, or one for all in `as_of`."
     )
   }
-  early <- which(end$to < sale$from | (is_month(end) & end$to == sale$from))
+  # Half of a Nevada chart is cells of 0 units, in the months before their sale.
+  has_units <- !as.character(table$cells$count %||% 1) %in% "0"
+  early <- which(has_units & (end$to < sale$from | (is_month(end) & end$to == sale$from)))
   if (length(early) > 0) {
     fail_in_cells(
       table, "time", early,
@@ -112,7 +114,7 @@ describe_months <- function(times, is_log) {
       "Some dates are known only to the month. Sales are taken at the middle of their month.",
       if (is_log) {
         "So is work on a unit. A record ends at the end of its month."
-      } else {
+      } else if (!is.null(times$months)) {
         "Survivors are taken at the end of theirs. A failure is an interval that is one month wide."
       }
     )

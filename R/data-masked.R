@@ -109,8 +109,9 @@
 #' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
 #'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`.
 #' @param shipped `NULL`, or a data frame or the path of a file, with the columns that `since` and
-#'   `count` name. `data` then needs no such count if each of its rows is one unit. With `unit`,
-#'   it is the asset list.
+#'   `count` name. `data` then needs no such count if each of its rows is one unit. If the two tables
+#'   call it differently, give both: `count = c("returns", "units")`. With `unit`, it is the asset
+#'   list.
 #' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
 #'   It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
 #'   were first reported: [fit_masked()] can then estimate the masking.
@@ -155,7 +156,7 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
   reading <- list(
     failed = failed, decimal_mark = decimal_mark, date_order = date_order, as_of = as_of
   )
-  tables <- open_tables(data, wanted, shipped, reading, warranty)
+  tables <- open_tables(data, wanted, shipped, reading, warranty, count)
   table <- without_error_cells(tables$table, "status")
   # Faults in the times are told first, unless an error cell makes the status matter sooner.
   delayedAssign("stated", if (!is.null(status)) read_status(table, failed))
@@ -208,15 +209,18 @@ report_masked <- function(result, census, table, times) {
 }
 
 # The user's `table`, and what `shipped` holds: `shipments`, or the `assets` of a log.
-open_tables <- function(data, wanted, shipped, reading, warranty) {
+open_tables <- function(data, wanted, shipped, reading, warranty, count) {
   is_log <- !is.null(wanted$unit)
   shipments <- if (!is.null(shipped) && !is_log) {
-    read_shipments(shipped, wanted, reading$as_of, warranty$max_age)
+    read_shipments(shipped, wanted, utils::tail(count, 1), reading$as_of, warranty$max_age)
+  } else if (length(count) > 1) {
+    fail_argument("count", "one name, unless `shipped` holds sales", count)
   }
   assets <- if (!is.null(shipped) && is_log) read_assets(shipped, wanted, reading)
   is_absent <- function(role) length(matching_columns(wanted[[role]] %||% "", data)) == 0
-  absent <- Filter(is_absent, shipped_roles(wanted, shipped))
+  absent <- if (length(count) < 2) Filter(is_absent, shipped_roles(wanted, shipped))
   table <- new_table(data, wanted[setdiff(names(wanted), absent)])
+  if (!is.null(shipments) && is.null(table$cells$count)) warn_of_unused_counts(data, shipments)
   if (is_log) table <- with_units(table)
   if (!is.null(assets)) {
     assets <- match_assets(assets, table)

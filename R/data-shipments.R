@@ -1,18 +1,29 @@
 # Warranty data: the units that were shipped and not returned are the survivors.
 
+two_counts_remedy <- paste(
+  "Give `count` two names: that of the column of the returns, and then that of `shipped`."
+)
+
 #' The table of shipments
 #' @return What `new_table()` returns, with the `data` too.
 #' @noRd
-read_shipments <- function(shipped, wanted, as_of, max_age) {
+read_shipments <- function(shipped, wanted, count, as_of, max_age) {
   if (is.null(wanted$since) || is.null(as_of)) {
     fail("argument", "`shipped` needs `since` for the dates of sale, and `as_of` for the cut-off.")
   }
   if (!is.null(wanted$entry)) {
     fail("argument", "`shipped` cannot be used with `entry`: its survivors would have no entry.")
   }
-  wanted <- wanted[intersect(c("since", "count"), names(wanted))]
-  shipped <- second_table(shipped, "shipped", wanted)
-  if (is.null(wanted$count)) {
+  wanted <- c(wanted["since"], count = count)
+  shipped <- second_table(shipped, "shipped", wanted, "count")
+  if (!is.null(count) && length(matching_columns(count, shipped)) == 0) {
+    fail(
+      "column", paste0("`shipped` has no column ", code(count), " for the numbers of units."),
+      paste0("Its columns are ", enumerate(code(names(shipped)), most = 12), "."), two_counts_remedy,
+      column = count
+    )
+  }
+  if (is.null(count)) {
     limits <- if (is_string(max_age)) matching_columns(max_age, shipped)
     wanted$count <- names(shipped)[-c(find_column(wanted$since, shipped), limits)]
     if (length(wanted$count) != 1) {
@@ -24,6 +35,41 @@ read_shipments <- function(shipped, wanted, as_of, max_age) {
   }
   table <- c(new_table(shipped, wanted), list(data = shipped, of = " of `shipped`"))
   without_error_cells(table, names(wanted))
+}
+
+# Returns that are summed by month, as in a Nevada chart, must not pass for one unit a row.
+warn_of_unused_counts <- function(data, shipments) {
+  is_counts <- function(name) {
+    cells <- suppressWarnings(as.double(as.character(data[[name]])))
+    any(cells != 1, na.rm = TRUE) && all(cells == round(cells), na.rm = TRUE)
+  }
+  named <- is_named_like_count(names(data)) | names(data) == shipments$names$count
+  name <- Find(is_counts, names(Filter(is.atomic, .subset(data, named))))
+  if (!is.null(name)) {
+    caution(
+      "ambiguous", "Each row of the returns counts as one unit.",
+      paste0("Column ", code(name), " is not used."),
+      paste("It may hold their numbers.", two_counts_remedy), column = name
+    )
+  }
+}
+
+is_named_like_count <- function(names) {
+  words <- "n|counts?|units|quantity|qty|pieces|pcs|returns|returned|claims|failures"
+  grepl(paste0("^((n|no|num|number)[ ._]*(of[ ._]*)?)?(", words, ")$"), tolower(trimws(names)))
+}
+
+# Without its survivors, a table of returns says that every unit fails.
+lost_survivors <- function(fit) {
+  reading <- attr(fit$data, "reading", exact = TRUE)
+  if (is.null(reading$shipped_count) || any(fit$data[["omega"]] == "right")) {
+    return(list())
+  }
+  list(list(
+    "no_survivors", "The data were read with `shipped`, but they hold no survivors.",
+    "The lives will be far too short, unless every unit was returned.",
+    "A filter drops the survivors if it uses a column that only returns have, such as `usage`."
+  ))
 }
 
 #' Add a row of survivors for each date of shipment

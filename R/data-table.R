@@ -9,6 +9,8 @@ wanted_columns <- function(time, cause, status, time_upper, count, entry, since,
   if (!is.null(cause) && !is_names) {
     fail_argument("cause", "the names of one or more columns", cause)
   }
+  # A second name is that of the column in `shipped`.
+  if (is.character(count) && length(count) == 2 && !anyNA(count)) count <- count[1]
   optional <- list(
     status = status, time_upper = time_upper, count = count, entry = entry, since = since,
     confirmed = confirmed, meter = meter

@@ -141,3 +141,36 @@ test_that("files are read under terms, and a user's own columns keep their value
   expect_equal(found$usage, read_cars()$usage)
   expect_identical(found$usage_original[1], "private")
 })
+
+nevada_chart <- function() {
+  chart <- expand.grid(sold = c("2024-01", "2024-04"), failed = c("2024-02", "2024-07"))
+  cbind(chart, returns = c(5, 0, 12, 20))
+}
+
+read_chart <- function(chart = nevada_chart(), ...) {
+  sales <- data.frame(sold = c("2024-01", "2024-04"), units = 1000)
+  masked_data(chart, "failed", since = "sold", shipped = sales, as_of = "2024-10", quiet = TRUE, ...)
+}
+
+test_that("the counts of a Nevada chart have their own name, and its empty half is no fault", {
+  data <- read_chart(count = c("returns", "units"), warranty = warranty_terms(365))
+  expect_identical(sum(data$n_units[data$omega != "right"]), 37)
+  expect_identical(data$n_units[data$omega == "right"], c(983, 980))
+  filled <- read_chart(nevada_chart()[-2, ], count = c("returns", "units"), warranty = warranty_terms(365))
+  expect_equal(coef(fit_masked(data)), coef(fit_masked(filled)))
+  expect_warning(
+    read_chart(nevada_chart()[-2, ], count = "units"), "`returns` is not used",
+    class = "maskedcauses_warning_ambiguous"
+  )
+  expect_refusal(read_chart(count = "returns"), "`shipped` has no column `returns`")
+  expect_refusal(read_chart(count = c("qty", "units")), "qty")
+  expect_refusal(masked_data(data.frame(t = 1, n = 1), "t", count = c("n", "n")), "one name")
+})
+
+test_that("a filter that drops every survivor is noticed", {
+  data <- read_chart(count = c("returns", "units"), warranty = warranty_terms(365))
+  expect_warning(
+    fit_masked(data[data$omega != "right", ], "exponential"),
+    class = "maskedcauses_warning_no_survivors"
+  )
+})
