@@ -17,7 +17,9 @@
 #' * A prior that the data contradict gets a warning of class `maskedcauses_warning_prior_conflict`.
 #'   A few failures cannot show that a prior is wrong, so take it from evidence, and keep it wide.
 #'   `plot(fit, "prior")` shows how much it weighs.
-#' * With covariates, a prior on a scale is for the origin, where every term is 0.
+#' * With covariates, a prior on a scale is for the origin, where every term is 0. So centre each
+#'   term at the conditions that you know, as in `~ I(arrhenius(celsius) - arrhenius(55))`. An origin
+#'   far from the data gets a warning of class `maskedcauses_warning_prior_origin`.
 #'
 #' @section No failures:
 #' A test without failures cannot estimate a life, but it bounds it. Hold every shape with `fixed`,

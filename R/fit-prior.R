@@ -142,6 +142,33 @@ prior_conflicts <- function(fit, layout) {
   ))
 }
 
+# The origin is far if it lies this many times the range of a term's values from them.
+far_origin_ratio <- 3
+
+# A list for `caution()` if a prior on a scale or a shape is for conditions far from the data.
+priors_at_far_origin <- function(fit, layout) {
+  effects <- which(layout$column > 0)
+  if (!has_prior(fit) || length(effects) == 0) {
+    return(list())
+  }
+  ends <- apply(design_matrix(fit$model, fit$data), 2, range)
+  is_far <- pmax(ends[1, ], -ends[2, ]) > far_origin_ratio * (ends[2, ] - ends[1, ])
+  effects <- effects[is_far[layout$column[effects]]]
+  believed <- which(is_believed(fit$constraints))
+  moved <- believed[rowSums(effect_powers(layout, believed, effects) != 0) > 0]
+  if (length(moved) == 0) {
+    return(list())
+  }
+  list(list(
+    "prior_origin", "A prior is for conditions far from the data, and so it distorts the effects.",
+    paste0(enumerate(code(layout$names[moved])), ": the value where every term is 0."),
+    paste(
+      "Centre each term at the conditions that the prior is for, as in",
+      "`~ I(arrhenius(celsius) - arrhenius(55))`."
+    )
+  ))
+}
+
 # What every result of a fit says of its prior, or NULL.
 prior_note <- function(fit) {
   table <- fit[["prior"]]$table

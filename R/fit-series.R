@@ -36,7 +36,9 @@
 #' * `unbounded`: the likelihood keeps rising as a parameter runs away, and there is no regular
 #'   maximum. The fit has not converged.
 #' * `not_converged`: the search stopped for another reason.
-#' * `collinear`, `infinite_effect`, `fraction`, `teardowns`, `prior_conflict`: see [fit_masked()].
+#' * `collinear`, `infinite_effect`, `fraction`, `teardowns`, `prior_conflict`, `prior_origin`: see
+#'   [fit_masked()].
+#' * `no_survivors`: data that were read with `shipped` have lost their survivors, as to a filter.
 #' * `end_of_cover`: the failures stop at an age that many survivors have passed, as they do where a
 #'   warranty ends. [fit_masked()] warns.
 #' * `activation_energy`: the effect of an [arrhenius()] term is below 0. [fit_masked()] warns.

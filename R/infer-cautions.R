@@ -106,7 +106,8 @@ fit_doubts <- function(inference) {
     unidentified_fractions(inference),
     missing_teardowns(inference$fit, inference$layout), unused_schedule(inference$fit),
     negative_energies(inference$fit, inference$layout),
-    prior_conflicts(inference$fit, inference$layout)
+    prior_conflicts(inference$fit, inference$layout),
+    priors_at_far_origin(inference$fit, inference$layout), lost_survivors(inference$fit)
   )
 }
 

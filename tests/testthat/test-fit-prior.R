@@ -141,3 +141,14 @@ test_that("a prior that makes no sense is refused", {
   mixed <- example_fit(prior = list(shape = c(0.5, 3)), fixed = c(pump.shape = 3))
   expect_identical(mixed$prior$table$term, c("controller.shape", "fan.shape"))
 })
+
+test_that("a prior on a scale at a far origin warns, and one at centred terms does not", {
+  fit_with <- function(formula, ...) fit_masked(oven_data(), formula = formula, prior = list(...))
+  suppressWarnings(
+    expect_warning(
+      fit_with(~ arrhenius(celsius), scale = c(2000, 50000)), class = "maskedcauses_warning_prior_origin"
+    )
+  )
+  expect_no_warning(fit_with(~ I(arrhenius(celsius) - arrhenius(55)), scale = c(2000, 500000)))
+  expect_no_warning(fit_with(~ arrhenius(celsius), shape = c(1, 4)))
+})
