@@ -9,10 +9,13 @@ cutoff_day <- function(fit) {
 #' The periods of a forecast
 #' @return A list: the `horizon` of each, as a number; its `start`; and the horizon as it is `shown`.
 #' @noRd
-new_periods <- function(fit, horizon, cumulative, infinite = TRUE) {
+new_periods <- function(fit, horizon, cumulative, infinite = TRUE, usage = 1) {
   check_flag(cumulative)
   check_whole(length(horizon), "length(horizon)", least = 0, most = 1000)
   periods <- if (is.character(horizon) || inherits(horizon, c("Date", "POSIXt"))) {
+    if (!is.numeric(usage) || !identical(as.double(usage), 1)) {
+      fail_argument("usage", "1 if `horizon` is a date, as ages are then in days", usage)
+    }
     dated_horizons(fit, horizon)
   } else {
     if (inherits(horizon, "difftime") && !is.null(named_clock_unit(fit[["time_label"]]))) {
@@ -127,7 +130,7 @@ new_fleet <- function(inference, df, usage, cover) {
     now <- number_column(df, "t_now")
     ages <- ifelse(is.na(now %||% NA) | ages < 0, ages, now)
   }
-  recorded <- recorded_limits(cover$terms, df)
+  recorded <- recorded_limits(cover, df, ages)
   lots <- list(
     age = ages, pace = fleet_usage(usage, df, working), count = fleet_counts(df),
     recorded = recorded, counted = rep_len(cover$max_age %||% recorded, nrow(df))
@@ -166,7 +169,7 @@ fleet_counts <- function(df) {
 }
 
 warn_of_uncounted <- function(newdata) {
-  likely <- tolower(names(newdata)) %in% c("n", "count", "counts", "units", "quantity", "qty")
+  likely <- is_named_like_count(names(newdata))
   if (any(likely) && is.null(newdata[["n_units"]])) {
     caution(
       "argument", "Each row of `newdata` counts as one unit.",

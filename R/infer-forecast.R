@@ -35,9 +35,10 @@
 #'   serve too, and are read in the same way. If the fit has covariates, it needs their columns. For
 #'   parts that are newer than their units, give a log. For data with an `as_of` or a `warranty`,
 #'   it may hold units that are yet to be sold: as negative ages, or as a table like `shipped`.
-#' @param max_age The age at which the warranty ends: one positive number. Later failures do not
-#'   count. If it is not given, the data's own terms hold. Other [warranty_terms()] change the limit
-#'   of the meter too.
+#' @param max_age The age at which the warranty ends: one positive number, or limits by lot as in
+#'   [warranty_terms()]. Later failures do not count. If it is not given, the data's own terms hold.
+#'   Other terms change the limit of the meter too. A longer cover holds from today, so failures
+#'   since an earlier one ended do not count.
 #' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
 #'   number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
 #'   row counts, and the numbers may be named by unit.
@@ -63,7 +64,7 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   fit <- up_to_date(fit)
   inference <- open_inference(fit, fit_layout(fit, "fit"))
   on.exit(close_inference(inference))
-  plan <- new_periods(fit, horizon, cumulative)
+  plan <- new_periods(fit, horizon, cumulative, usage = usage)
   plan$confidence <- new_confidence(conf.level, side, method)
   plan$prices <- component_prices(cost, inference$layout)
   df <- fleet_table(fit, newdata)

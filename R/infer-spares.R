@@ -48,7 +48,7 @@ forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newd
   inference <- open_inference(fit, fit_layout(fit, "fit"))
   on.exit(close_inference(inference))
   layout <- inference$layout
-  plan <- new_periods(fit, horizon, cumulative, infinite = FALSE)
+  plan <- new_periods(fit, horizon, cumulative, infinite = FALSE, usage = usage)
   plan$confidence <- new_confidence(conf.level, side)
   plan$counts_parts <- plan$is_repaired <- TRUE
   if (!is.null(replace_at)) check_positive(replace_at, infinite = TRUE)
@@ -80,7 +80,10 @@ by_component <- function(values, layout, name, default = NULL) {
   if (length(places) != length(values) || (is.null(default) && length(places) < layout$m)) {
     each <- "numbers named by component"
     if (is.null(default)) each <- "one for each component, named by it"
-    remedy <- paste0("The components are ", enumerate(quoted(layout$components), most = 12), ".")
+    lacking <- if (length(places) > 0 && is.null(default)) layout$components[-places]
+    start <- if (length(lacking) > 0) "It lacks " else "The components are "
+    named <- if (length(lacking) > 0) lacking else layout$components
+    remedy <- paste0(start, enumerate(quoted(named), most = 12), ".")
     fail_argument(name, paste("one number, or", each), values, remedy)
   }
   replace(rep(as.double(default %||% 0), layout$m), places, values)

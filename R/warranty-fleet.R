@@ -4,32 +4,54 @@
 fleet_ages_kept <- c(one = 240, all = 2400)
 
 #' The terms that a forecast follows
-#' @param max_age `NULL` for the data's own limits, an age, or terms.
+#' @param max_age `NULL` for the data's own limits; limits as in `warranty_terms()`; or terms.
 #' @return A list: the `terms` under which the past was recorded, or `NULL`; and any `max_age` and
-#'   `max_meter` that take the place of theirs.
+#'   `max_meter` that take the place of theirs. `max_age` is one number, or one for each row.
 #' @noRd
 forecast_cover <- function(fit, df, max_age) {
   terms <- warranty_of(df) %||% warranty_of(fit$data)
-  if (!is_warranty(max_age)) {
-    if (!is.null(max_age)) check_positive(max_age, one = TRUE, infinite = TRUE)
-    return(list(terms = terms, max_age = if (!is.null(max_age)) as.double(max_age)))
+  if (is.null(max_age)) {
+    warn_of_changed_limits(terms, df)
+    return(list(terms = terms))
   }
-  given <- in_unit_of(max_age, fit[["time_label"]])
+  given <- if (is_warranty(max_age)) max_age else warranty_terms(max_age)
+  given <- in_unit_of(given, fit[["time_label"]])
   is_same <- function(name) is.null(given[[name]]) || identical(given[[name]], terms[[name]])
-  if (!is_one_limit(given$max_age) || !is_same("usage") || !is_same("report_lag")) {
+  if (!is_same("usage") || !is_same("report_lag")) {
     fail(
-      "argument", "Terms in `max_age` must have one limit of age, and only the data's own samples.",
-      remedy = "Give `warranty_terms()` the `usage` that the data were read with.",
+      "argument", "Terms in `max_age` can have only the data's own samples of usage and lag.",
+      remedy = "Give `warranty_terms()` the samples that the data were read with.",
       argument = "max_age"
     )
   }
-  list(terms = terms, max_age = unname(given$max_age), max_meter = given$max_meter)
+  limits <- given$max_age
+  if (!is_one_limit(limits) && (has_units(fit$data) || is_history(df))) {
+    fail_argument("max_age", "one number, for a log or a schedule", limits)
+  }
+  if (!is_one_limit(limits)) limits <- row_limits(limits, df, "newdata")
+  max_meter <- if (is_warranty(max_age)) given$max_meter
+  list(terms = terms, max_age = as.double(limits), max_meter = max_meter)
+}
+
+# Warranty data hold their limits in `t_limit`, whatever becomes of the column that gave them.
+warn_of_changed_limits <- function(terms, df) {
+  name <- terms$max_age
+  if (is_string(name) && is.numeric(df[[name]]) && any(df[[name]] != df[["t_limit"]], na.rm = TRUE)) {
+    caution(
+      "argument", paste0("Column ", code(name), " differs from the limits that were read."),
+      "The forecast follows those, which are in `t_limit`.",
+      paste0("For another cover from now on, give `max_age = ", quoted(name), "`.")
+    )
+  }
 }
 
 # The age at which the cover of each row of a fleet ended, or will end.
-recorded_limits <- function(terms, df) {
+recorded_limits <- function(cover, df, ages) {
+  terms <- cover$terms
   if (is.null(terms)) {
     rep(Inf, nrow(df))
+  } else if (!is.null(cover$max_age) && all(ages <= 0)) {
+    rep_len(cover$max_age, nrow(df))
   } else if (!is.null(df[["t_limit"]])) {
     unit_column(df, "t_limit", "limits of age", infinite = TRUE)
   } else {
@@ -112,6 +134,7 @@ cover_note <- function(cover, fit) {
     given <- Filter(length, cover[c("max_age", "max_meter")])
     paste0(
       describe_cover(replace(terms, names(given), given), fit[["time_label"]]), ".",
+      if (length(given) > 0) " Failures between an ended cover and today are not counted.",
       if (!is.null(terms$report_lag)) {
         " A claim counts when it comes on record, so this holds failures that have already happened."
       }

@@ -95,3 +95,29 @@ test_that("a log's forecast has periods and costs too", {
   expect_close(each$.pred_failures[1:4] + each$.pred_failures[5:8], whole$.pred_failures[5:8], 0.01)
   expect_equal(each$.pred_cost, 10 * each$.pred_failures)
 })
+
+test_that("a forecast takes a limit for each lot, and says which limits it follows", {
+  sales <- data.frame(sold = "2025-06-01", plan = c("basic", "long"), units = 500, cover = c(365, 730))
+  claims <- data.frame(sold = "2025-06-01", plan = sales$plan, failed = as.Date("2025-06-01") + 1:10 * 20)
+  data <- masked_data(
+    claims, "failed", since = "sold", count = "units", shipped = sales, as_of = "2025-12-31",
+    warranty = warranty_terms("cover"), quiet = TRUE
+  )
+  fit <- fit_masked(data, "exponential")
+  expected <- function(limits) sum(495 * stats::pexp(limits - 213, coef(fit)))
+  found <- function(...) {
+    forecast <- suppressWarnings(
+      forecast_failures(fit, Inf, ...), classes = "maskedcauses_warning_extrapolation"
+    )
+    forecast$.pred_failures[1]
+  }
+  expect_equal(found(), expected(c(365, 730)))
+  expect_equal(found(max_age = c(long = 1095, basic = 365)), expected(c(365, 1095)))
+  data$cover <- 1095
+  expect_warning(same <- found(newdata = data), "max_age = \"cover\"", class = "maskedcauses_warning")
+  expect_equal(same, found())
+  expect_equal(found(newdata = data, max_age = "cover"), expected(c(1095, 1095)))
+  unsold <- data.frame(sold = "2026-02-01", units = 1000)
+  expect_equal(found(newdata = unsold, max_age = 365), 1000 * stats::pexp(365, unname(coef(fit))))
+  expect_refusal(forecast_failures(fit, "2026-01", usage = 30), "`horizon` is a date")
+})
