@@ -96,7 +96,9 @@ unit_layers <- function(context, covariates, stress, position) {
   rows <- event_rows(fit$data, model_columns(fit$model))
   # Under samples of usage and lag, no survivor has an age of its own.
   is_known <- rows$upper < Inf | !has_samples(warranty_of(context$inference$fit$data))
-  kept <- thin(which(rows$count > 0 & is_known), most_points)
+  shown <- which(rows$count > 0 & is_known)
+  # Survivors come first, so that failures are drawn over them.
+  kept <- unlist(lapply(split(shown, rows$upper[shown] < Inf), thin, most_points / 2))
   chances <- row_chances(fit, context$layout, fit$data)[, kept, drop = FALSE]
   is_survivor <- rows$upper[kept] == Inf
   half_interval <- (rows$end - rows$lower)[kept] / 2
@@ -111,7 +113,10 @@ unit_layers <- function(context, covariates, stress, position) {
   is_shown <- points$value > 0 & points$value < Inf & (points$chance > 0 | points$kind == "Still running")
   points <- points[which(is_shown), ]
   list(
-    ggplot2::geom_point(ggplot2::aes(shape = .data$kind), points, size = 1.5, alpha = 0.7),
+    ggplot2::geom_point(
+      ggplot2::aes(shape = .data$kind), points, size = 1.5, alpha = 0.7,
+      colour = ifelse(points$kind == "Still running", "grey60", "black")
+    ),
     ggplot2::scale_shape_manual(NULL, values = c(Failed = 16, Suspected = 1, "Still running" = 2))
   )
 }
@@ -128,7 +133,7 @@ equivalent_ages <- function(inference, j, ages, from, to) {
 plot_residuals <- function(context) {
   fit <- context$fit
   counts <- unit_counts(fit$data)
-  residuals <- martingale_residuals(fit, context$layout, fit$data)
+  residuals <- round(martingale_residuals(fit, context$layout, fit$data), 12)
   covariates <- Filter(Negate(is.matrix), covariate_frame(fit$model, fit$data))
   # The step of a schedule in which a row ends depends on when it failed.
   scheduled <- header_key(scheduled_names(history_of(fit$data)$schedule))

@@ -5,7 +5,8 @@
 #' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_replacement)
 autoplot.maskedcauses_replacement <- function(object, ...) {
   check_dots(...)
-  curves <- Filter(length, attr(object, "curves"))
+  check_one_decision(object)
+  curves <- Filter(length, attr(object, "curves")[object$.component])
   if (length(curves) == 0) {
     fail("no_failures", "No component has a cost to plot.", remedy = "Print the result to see why.")
   }
@@ -20,7 +21,9 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
   }
   curves <- do.call(rbind, unname(Map(cost_curve, curves[best$.component], best$component)))
   ends <- curves[!duplicated(curves$component, fromLast = TRUE), ]
-  best[c("from", "to")] <- lapply(best[c(".pred_lower", ".pred_upper")], pmin, ends$age)
+  best$from <- pmin(best$.pred_lower, ends$age)
+  best$to <- ifelse(best$.pred_upper > ends$age & best$from < ends$age, Inf, best$.pred_upper)
+  best$to[which(best$from == ends$age)] <- NA
   verdicts <- ifelse(
     best$.pred_age < Inf,
     paste0("at ", plain_number(signif(best$.pred_age, 3)), " saves ", percent(round(best$.saving, 2))),
@@ -48,10 +51,24 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
       x = paste0("Age at the change", in_unit(attr(object, "time_label"))),
       subtitle = paste("The shade is the", percent(attr(object, "level")), "interval of the best age"),
       caption = wrap_caption(
-        "The dashed line is the cost of running to failure.", attr(object, "caption"),
+        "The dashed line is the cost of running to failure.",
+        if (Inf %in% best$to) "A shade that reaches the edge goes on beyond it.",
+        attr(object, "caption"),
         if (nrow(best) < nrow(object)) paste("Showing", nrow(best), "of", nrow(object), "components.")
       )
     )
+}
+
+# The captions describe one call, so the rows of several cannot share a plot.
+check_one_decision <- function(table) {
+  is_whole <- all(c(".component", ".pred_lower", ".pred_upper") %in% names(table)) &&
+    !is.null(attr(table, "level", exact = TRUE))
+  if (!is_whole || nrow(table) == 0 || anyDuplicated(table$.component)) {
+    fail(
+      "argument", "The plot needs the rows of one result, with all their columns.",
+      remedy = "Plot each result by itself, as it was returned."
+    )
+  }
 }
 
 # A very early change costs without bound, and would flatten the rest.
@@ -69,6 +86,7 @@ plot.maskedcauses_replacement <- function(x, ...) print(autoplot.maskedcauses_re
 #' @rawNamespace S3method(ggplot2::autoplot, maskedcauses_improvement)
 autoplot.maskedcauses_improvement <- function(object, ...) {
   check_dots(...)
+  check_one_decision(object)
   gains <- utils::head(as_plain_table(object), most_panels)
   gains$component <- factor(gains$.component, rev(gains$.component))
   edge <- 1 + off_scale_ratio * (max(gains$.pred_factor[is.finite(gains$.pred_factor)], 1.1) - 1)

@@ -138,3 +138,13 @@ test_that("the best age of a log's part lowers the cost that its spares forecast
   failures <- function(...) forecast_spares(fit, 20000, ...)$.pred_failures[3]
   expect_lt(failures(replace_at = stats::setNames(ages$.pred_age, ages$.component)), failures() / 2)
 })
+
+test_that("the plot of a decision follows a choice of its rows, and refuses those of two", {
+  skip_if_not_installed("dplyr")
+  fit <- fit_masked(weibull_data(300))
+  ages <- replacement_age(fit, 9, 1)
+  panels <- ggplot2::ggplot_build(autoplot(dplyr::filter(ages, .component == "x3")))$layout$layout
+  expect_identical(as.character(panels$component), ages$.component[3])
+  expect_refusal(autoplot(rbind(improvement(fit), improvement(fit, p = 0.5))), "one result")
+  expect_refusal(replacement_age(fit, 9, c(x1 = 1, x3 = 1)), "It lacks \"x2\"")
+})

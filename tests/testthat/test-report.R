@@ -61,4 +61,5 @@ test_that("the report serves logs and warranties", {
     warranty = list(max_age = 1095, max_meter = 60000, usage = list(25, 40, 60, 100))
   ))
   expect_match(claims$text, "claims [^.]* by 2026-12-31.*3 of 416 returns are past the limits")
+  expect_error(suppressMessages(report_of(horizon = c(500, 1000))), "one age")
 })
