@@ -5,7 +5,7 @@ least_relative_range <- 1e-4
 
 # The layout in which each aliased column of the conditions is how far a row breaks its relation.
 with_relations <- function(fit, layout) {
-  basis <- layout$spec[[4]]
+  basis <- layout$spec$effects
   design <- design_matrix(fit$model, seen_rows(fit))
   conditions <- core_conditions(layout, design)
   aliased <- unique(layout$column[is_aliased(layout)])
@@ -31,7 +31,9 @@ is_undetermined <- function(inference, curves) {
   if (!any(fit$status == "aliased")) {
     return(FALSE)
   }
-  estimate <- list(core_par(fit), core_covariance(fit), aliased_directions(fit), NULL)
+  estimate <- list(
+    par = core_par(fit), covariance = core_covariance(fit), flat = aliased_directions(fit)
+  )
   native(rust_delta(with_relations(fit, inference$layout)$spec, estimate, curves, 0))$drifts
 }
 

@@ -37,7 +37,7 @@ largest_log_scale <- 300
 #'   and their `slopes` in the core's coordinates.
 #' @noRd
 shown_parameters <- function(fit, layout, is_centred = has_distant_origin(fit, layout)) {
-  basis <- layout$spec[[4]]
+  basis <- layout$spec$effects
   names <- term_names(fit)
   slopes <- diag(length(names))
   centre <- is_centred * basis$centre
@@ -58,7 +58,7 @@ shown_parameters <- function(fit, layout, is_centred = has_distant_origin(fit, l
 }
 
 has_distant_origin <- function(fit, layout) {
-  basis <- layout$spec[[4]]
+  basis <- layout$spec$effects
   if (is.null(basis)) {
     return(FALSE)
   }
@@ -159,7 +159,7 @@ marginal_basis <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   covariance <- core_covariance(object)
   if (!is.null(vcov.)) covariance <- as_core_covariance(vcov., object, layout)
   layout <- with_relations(object, layout)
-  basis <- layout$spec[[4]]
+  basis <- layout$spec$effects
   conditions <- core_conditions(layout, design_matrix(object$model, grid))
   size <- length(layout$names)
   rows <- lapply(seq_len(layout$m), function(j) {

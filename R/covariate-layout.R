@@ -25,7 +25,7 @@ with_effects <- function(layout, blocks) {
   if (any(on_shape)) layout <- with_shape_effects(layout, terms[-lives], columns[-lives])
   width <- sum(widths)
   layout$blocks <- split(seq_len(width), rep(seq_along(blocks), widths))
-  layout$spec[[4]] <- list(
+  layout$spec$effects <- list(
     columns = columns, offsets = offsets, centre = numeric(width), transform = diag(1, width),
     typical = numeric(width)
   )
@@ -34,7 +34,7 @@ with_effects <- function(layout, blocks) {
 
 # They are named as in `pump.shape(supplierB)`. Those of a shared shape belong to no component.
 with_shape_effects <- function(layout, terms, columns) {
-  is_shared <- layout$spec[[2]]
+  is_shared <- layout$spec$shares_shape
   served <- if (is_shared) 1L else seq_len(layout$m)
   owner <- rep(served, lengths(terms[served]))
   labels <- sprintf("%s(%s)", shape_names(layout$families)[owner], unlist(terms[served]))
@@ -63,7 +63,7 @@ new_basis <- function(layout, matrix, counts = NULL, constrained = FALSE) {
   if (isTRUE(any(counts == 0) && any(counts > 0))) {
     matrix <- matrix[which(counts > 0), , drop = FALSE]
   }
-  basis <- layout$spec[[4]]
+  basis <- layout$spec$effects
   for (block in layout$blocks) {
     served <- vapply(Map(c, basis$columns, basis$offsets), function(own) block[1] %in% own, TRUE)
     is_moved <- (layout$time_power != 0 & layout$owner %in% which(served)) |
@@ -90,7 +90,7 @@ is_constrained <- function(layout, constraints) {
 }
 
 with_basis <- function(layout, basis) {
-  if (!is.null(basis)) layout$spec[[4]][names(basis)] <- basis
+  if (!is.null(basis)) layout$spec$effects[names(basis)] <- basis
   layout
 }
 
@@ -98,20 +98,20 @@ with_basis <- function(layout, basis) {
 at_conditions <- function(layout, row) with_basis(layout, if (!is.null(row)) list(typical = c(row)))
 
 # The model without its effects, for the routines that only read rows.
-plain_spec <- function(layout) c(layout$spec[1:3], list(NULL, NULL))
+plain_spec <- function(layout) layout$spec[c("families", "shares_shape", "masking")]
 
 # A design matrix in the core's basis.
 core_conditions <- function(layout, matrix) {
-  sweep(matrix, 2, layout$spec[[4]]$centre) %*% layout$spec[[4]]$transform
+  sweep(matrix, 2, layout$spec$effects$centre) %*% layout$spec$effects$transform
 }
 
 is_aliased <- function(layout) {
-  layout$column > 0 & diag(layout$spec[[4]]$transform)[pmax(layout$column, 1)] == 0
+  layout$column > 0 & diag(layout$spec$effects$transform)[pmax(layout$column, 1)] == 0
 }
 
 # The user's parameters from the core's, or the other way round.
 rebase <- function(layout, par, to_origin) {
-  if (is.null(layout$spec[[4]])) {
+  if (is.null(layout$spec$effects)) {
     return(as.double(par))
   }
   native(rust_rebase(layout$spec, as.double(par), to_origin))

@@ -46,19 +46,19 @@ with_common_shape <- function(model) {
 # For each component, the place of its shape among the parameters, or NA.
 shape_places <- function(layout) {
   shapes <- which(layout$steep != 0)
-  shapes[match(seq_len(layout$m) * !layout$spec[[2]], layout$owner[shapes])]
+  shapes[match(seq_len(layout$m) * !layout$spec$shares_shape, layout$owner[shapes])]
 }
 
 # The columns of the design that act on the shape of component `j`, with any offset.
 shape_columns <- function(layout, j) {
-  unlist(lapply(layout$spec[[4]][c("columns", "offsets")], `[`, layout$m + j), use.names = FALSE)
+  unlist(lapply(layout$spec$effects[c("columns", "offsets")], `[`, layout$m + j), use.names = FALSE)
 }
 
 # Each component's shape under some conditions, or NA if it has none or the data leave it open.
 shapes_at <- function(fit, layout, conditions) {
   # A parameter describes the origin, so the origin is moved there.
   row <- c(design_matrix(fit$model, conditions))
-  moved <- with_basis(layout, list(centre = layout$spec[[4]]$centre - row))
+  moved <- with_basis(layout, list(centre = layout$spec$effects$centre - row))
   inference <- list(fit = fit, layout = moved)
   places <- shape_places(layout)
   known <- which(!is.na(places) & !fit$status[places] %in% "vanished")

@@ -21,10 +21,10 @@ fit_any_model <- function(object, ...) {
       }
       limits <- newton_limits(if (is.null(method)) control else list())
       is_final <- !is.null(method) && !polish
-      if (is_final) limits[1] <- 0
+      if (is_final) limits$iterations <- 0
       top <- maximise(surface, optimum$par %||% par, constraints, limits)
       # A climb that the user's limit stopped has not ended anywhere that could be diagnosed.
-      is_cut_short <- !top$converged && top$iterations >= limits[1] && limits[1] < usual_iterations
+      is_cut_short <- !top$converged && top$iterations >= limits$iterations && limits$iterations < usual_iterations
       if (is_final) {
         top$converged <- optimum$convergence == 0
         is_cut_short <- !top$converged
@@ -119,7 +119,7 @@ diagnose_general <- function(surface, top, start, constraints, limits) {
     held <- ifelse(at_edge, top$par, constraints$fixed %||% NA)
     is_settled <- top$converged
     top <- maximise(surface, top$par, replace(constraints, "fixed", list(held)), limits)
-    top$converged <- top$converged || (is_settled && limits[1] == 0)
+    top$converged <- top$converged || (is_settled && limits$iterations == 0)
   }
   top$runaway <- runaways(surface, top) | overflowing
   top$converged <- top$converged && !any(top$runaway)

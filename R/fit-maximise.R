@@ -16,19 +16,19 @@ round_iterations <- 50
 #' Climb by `nlminb()`, in rounds that each begin with a fresh scale
 #' @return A list: `par`, `value`, `converged`, `iterations`, and which parameters are `moving`.
 #' @noRd
-maximise <- function(surface, start, constraints, limits = c(usual_iterations, 0)) {
+maximise <- function(surface, start, constraints, limits = newton_limits(list())) {
   space <- feasible(start, constraints)
   top <- list(par = space$par, iterations = 0)
   # For a few parameters, values alone come near the top at far less cost than derivatives.
   # That round must leave iterations for those that follow.
-  if (sum(space$free) %in% 1:10 && limits[1] >= 2 * round_iterations) {
+  if (sum(space$free) %in% 1:10 && limits$iterations >= 2 * round_iterations) {
     top <- nlminb_round(surface, top, space, limits, derivatives = FALSE)
   }
   for (round in 1:12) {
     top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
-    enough <- max(gains$negligible, limits[2] * abs(top$value))
+    enough <- max(gains$negligible, limits$relative_gain * abs(top$value))
     is_stalled <- round > 2 && top$gain < gains$stalled
-    if (top$gain < enough || top$iterations >= limits[1] || is_stalled) break
+    if (top$gain < enough || top$iterations >= limits$iterations || is_stalled) break
     if (round > 2 || !is.finite(top$gain)) {
       # The derivatives have led nowhere, so look about without them.
       top$par <- run_optim(surface$value, NULL, top$par, "Nelder-Mead", list(), constraints)$par
@@ -40,7 +40,7 @@ maximise <- function(surface, start, constraints, limits = c(usual_iterations, 0
     }
   }
   top <- c(top[c("par", "iterations")], assess(surface, top$par, space))
-  c(top, converged = top$gain < max(gains$converged, limits[2] * abs(top$value)))
+  c(top, converged = top$gain < max(gains$converged, limits$relative_gain * abs(top$value)))
 }
 
 # The value at `par`, the Newton step from there, and what that step would gain.
@@ -99,7 +99,7 @@ nlminb_round <- function(surface, top, space, limits, derivatives = TRUE) {
       if (derivatives) function(values) -surface$hessian(whole(values))[free, free, drop = FALSE],
       scale = scale, lower = space$lower, upper = space$upper,
       control = list(
-        iter.max = min(round_iterations, limits[1] - top$iterations), step.max = 10, rel.tol = 1e-8
+        iter.max = min(round_iterations, limits$iterations - top$iterations), step.max = 10, rel.tol = 1e-8
       )
     ),
     error = function(error) if (inherits(error, "maskedcauses_error")) stop(error)

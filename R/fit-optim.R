@@ -87,7 +87,7 @@ check_control <- function(control) {
 # The most iterations, and the relative gain at which to stop.
 newton_limits <- function(control) {
   if (is.list(control) && length(control) == 0) {
-    return(c(usual_iterations, 0))
+    return(list(iterations = usual_iterations, relative_gain = 0))
   }
   check_control(control)
   maxit <- control[["maxit"]] %||% usual_iterations
@@ -101,7 +101,7 @@ newton_limits <- function(control) {
       remedy = "Name a `method` to use `optim()`."
     )
   }
-  as.double(c(maxit, reltol))
+  list(iterations = as.double(maxit), relative_gain = as.double(reltol))
 }
 
 #' Maximise with `optim()`, whose every method is made to keep to the constraints

@@ -109,7 +109,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
     layout <- with_basis(layout, new_basis(layout, design, counts, held))
   }
   start <- if (!is.null(par)) rebase(layout, par, FALSE)
-  sample <- list(layout$spec, settled$values)
+  sample <- list(model = layout$spec, columns = settled$values)
   climb <- function(start, limits, verdict = NULL) {
     result <- with_progress("Fitting", total = NA, {
       native(rust_fit(sample, start, constraints, limits, verdict), settled$source)
@@ -126,7 +126,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   # optim() asks again and again, so the rows are grouped once.
   sample <- native(rust_prepare(layout$spec, settled$values), settled$source)
   on.exit(rust_release(sample))
-  start <- start %||% climb(NULL, c(0, 0))$par
+  start <- start %||% climb(NULL, newton_limits(list(maxit = 0)))$par
   optimum <- series_optim(sample, layout$positive, start, method, control, constraints)
   result <- climb(optimum$par, newton_limits(list()), if (!polish) optimum$convergence == 0)
   new_series_fit(result, optimum, settled$model, df, layout, labels, constraints)
@@ -189,7 +189,7 @@ new_series_fit <- function(result, optimum, model, df, layout, labels, constrain
   )
   fit <- new_fit(result, optimum %||% as_optim_result(result), labels, more)
   if (!is.null(result$centred)) {
-    fit$series$centred <- c(result$centred, basis = list(layout$spec[[4]][basis_fields]))
+    fit$series$centred <- c(result$centred, basis = list(layout$spec$effects[basis_fields]))
   }
   if (!regular) warn_of_diagnoses(fit)
   fit

@@ -21,10 +21,10 @@ changed_arguments <- function(fit, formula., changes) {
   layout <- fit_layout(fit)
   formula. <- formula. %||% changes[["formula"]]
   formulas <- changed_formulas(up_to_date(fit), formula., layout)
-  families <- if (layout$spec[[2]]) rep("weibull_homogeneous", layout$m) else layout$families
+  families <- if (layout$spec$shares_shape) rep("weibull_homogeneous", layout$m) else layout$families
   arguments <- list(
     data = fit$data, family = stats::setNames(families, if (layout$named) layout$components),
-    masking = if (estimates_masking(fit$model)) "estimate" else layout$spec[[3]],
+    masking = if (estimates_masking(fit$model)) "estimate" else layout$spec$masking,
     defective = fit$model[["defective"]]
   )
   arguments[names(changes)] <- changes
@@ -84,7 +84,7 @@ changed_shape_formulas <- function(fit, changes, arguments, layout) {
 # For each parameter of the `old` layout, whether it is an effect on a shape of another kind now.
 is_on_former_shape <- function(old, new) {
   owners <- pmax(old$owner, 1)
-  is_same <- old$families[owners] == new$families[owners] & old$spec[[2]] >= new$spec[[2]]
+  is_same <- old$families[owners] == new$families[owners] & old$spec$shares_shape >= new$spec$shares_shape
   old$on_shape & !is_same %in% TRUE
 }
 
@@ -176,7 +176,7 @@ drop1.maskedcauses_fit <- function(object, scope = NULL, test = "Chisq", k = 2, 
   test <- choose_one(test, c("Chisq", "LRT", "none"))
   check_positive(k, one = TRUE)
   shapes <- component_formulas(object, "object", on_shape = TRUE)
-  is_shared <- layout$spec[[2]]
+  is_shared <- layout$spec$shares_shape
   shapes <- if (is_shared) list(shape = shapes[[1]]) else rlang::set_names(shapes, paste, "shape")
   formulas <- c(component_formulas(object, "object"), shapes)
   if (inherits(scope, "formula")) scope <- attr(terms(scope), "term.labels")

@@ -66,12 +66,13 @@ running_fleet <- function(inference, df, usage, cover) {
   list(
     # All that matters of a past event is what it replaced.
     values = list(
-      time = pmax(fleet$age, 0), kinds = logical(size), upper = NULL, entry = NULL,
-      counts = fleet$count, candidates = rep(list(logical(size)), m), design = fleet$design,
-      confirmed = NULL, log = fleet$log %||% empty_log, mixtures = NULL
+      time = pmax(fleet$age, 0), kinds = logical(size), counts = fleet$count,
+      candidates = rep(list(logical(size)), m), design = fleet$design,
+      log = fleet$log %||% empty_log
     ),
-    duty = list(fleet$pace, pmax(-fleet$age, 0), fleet$counted), fastest = max(0, fleet$pace),
-    last = max(0, fleet$counted), lost = fleet$lost %||% 0, unsold = fleet$unsold,
+    duty = list(pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted),
+    fastest = max(0, fleet$pace), last = max(0, fleet$counted), lost = fleet$lost %||% 0,
+    unsold = fleet$unsold,
     oldest = apply(cbind(0, ages[, is_running, drop = FALSE]), 1, max)
   )
 }
@@ -110,16 +111,17 @@ simulated_forecast <- function(inference, df, usage, plan) {
   confidence <- plan$confidence
   is_resampled <- inherits(fit, "maskedcauses_boot") && is.null(confidence$method)
   estimate <- list(
-    core_par(fit), fit[["constraints"]] %||% no_constraints,
-    if (is_resampled) c(replicate_parameters(fit)) else numeric()
+    par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints,
+    replicates = if (is_resampled) c(replicate_parameters(fit))
   )
   replace_at <- plan$replace_at %||% rep(Inf, layout$m)
   wanted <- list(
-    horizons, plan$cumulative, replace_at, plan$prices %||% numeric(layout$m),
-    plan$counts_parts, stats::pnorm(-confidence$z)
+    horizons = horizons, cumulative = plan$cumulative, replace_at = replace_at,
+    prices = plan$prices %||% numeric(layout$m), counts_parts = plan$counts_parts,
+    tail = stats::pnorm(-confidence$z)
   )
   found <- with_progress("Forecasting", native(rust_forecast(
-    inference$pointer, estimate, c(list(fleet$values), fleet$duty), outcomes$spec, wanted
+    inference$pointer, estimate, c(list(columns = fleet$values), fleet$duty), outcomes$spec, wanted
   )))
   found <- with_forecast_sides(found, confidence$side, if (plan$is_repaired) Inf else found$units)
   found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)

@@ -115,7 +115,7 @@ as_event_columns <- function(found) {
 }
 
 # A model that reads the rows of any table with `m` components.
-reading_spec <- function(m) list(rep("exponential", m), FALSE, NULL, NULL, NULL)
+reading_spec <- function(m) list(families = rep("exponential", m))
 
 #' The rows of a table as the spans of histories
 #' @return A list with the columns of `rust_rows()`, and: the age of the unit at the `end` of each

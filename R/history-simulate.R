@@ -24,7 +24,10 @@ repair_outcomes <- function(fit, layout) {
   numbers <- c(replaced$places[first], length(replaced$lists) + seq_len(layout$m))
   failures <- causes$chance * unit_counts(df)[causes$row]
   list(
-    spec = list(causes$component, match(keys[causes$row], distinct), failures, numbers, lists),
+    spec = list(
+      causes = causes$component, outcomes = match(keys[causes$row], distinct), failures = failures,
+      replaced = numbers, lists = lists
+    ),
     suspects = c(sets$lists[sets$places[first]], alone), replaced = numbers, lists = lists,
     is_torn = c(is_torn[first], logical(layout$m))
   )

@@ -58,9 +58,13 @@ bootstrap_fit <- function(fit, replicates = 1000, type = c("cases", "parametric"
   new_bootstrap(fit, replicate(fit, replicates, type, ...), type)
 }
 
+refit_job <- function(fit, layout) {
+  list(model = layout$spec, start = core_par(fit), constraints = fit$constraints)
+}
+
 series_replicates <- function(fit, replicates, type, ...) {
   layout <- fit_layout(fit)
-  job <- list(layout$spec, core_par(fit), fit$constraints)
+  job <- refit_job(fit, layout)
   results <- if (type == "cases") {
     columns <- frame_with_design(fit$model, fit$data)$values
     run_batches(
@@ -79,7 +83,7 @@ series_replicates <- function(fit, replicates, type, ...) {
 case_replicates <- function(seeds, job, columns, kept) {
   results <- rust_replicate_cases(job, kept$resampler, seeds)
   if (is.object(results) && results$kind == "Malformed") {
-    kept$resampler <- native(rust_resampler(job[[1]], columns))
+    kept$resampler <- native(rust_resampler(job$model, columns))
     results <- rust_replicate_cases(job, kept$resampler, seeds)
   }
   native(results)

@@ -128,10 +128,11 @@ simulated_failures <- function(inference, df, usage, plan) {
 # the share of the greatest cost, whose count has so many `trials`.
 fleet_curves <- function(inference, fleet, plan, trials = fleet$units) {
   everyone <- seq_len(inference$layout$m)
-  cohorts <- unname(fleet[c("age", "pace", "count", "recorded", "counted")])
   points <- list(
-    cohorts, max(fleet$units - sum(fleet$count), 0), plan$start, plan$horizon,
-    relative_prices(plan$prices), rep_len(trials, length(plan$horizon)), core_par(inference$fit)
+    cohorts = fleet[c("age", "pace", "count", "recorded", "counted")],
+    idle = max(fleet$units - sum(fleet$count), 0), starts = plan$start, ends = plan$horizon,
+    weights = relative_prices(plan$prices), trials = rep_len(trials, length(plan$horizon)),
+    par = core_par(inference$fit)
   )
   new_curves("share", everyone, everyone, points, fleet$design)
 }

@@ -14,12 +14,14 @@ new_curves <- function(type, system, subjects = NULL, points = NULL, design = NU
   if (type != "parameter" && !is.null(subjects)) subjects <- match(subjects, system)
   if (!is.null(subjects)) subjects <- as.integer(subjects)
   list(list(
-    type = type, system = as.integer(system), subjects = subjects, points = points, design = design,
+    name = type, system = as.integer(system), subjects = subjects, points = points, design = design,
     setting = setting
   ))
 }
 
-curve_points <- function(at, age = 0) list(rep_len(as.double(age), length(at)), as.double(at))
+curve_points <- function(at, age = 0) {
+  list(ages = rep_len(as.double(age), length(at)), at = as.double(at))
+}
 
 limit_sides <- c("both", "lower", "upper")
 
@@ -39,7 +41,10 @@ new_confidence <- function(conf.level, side = "both", method = NULL) {
   drops <- pmax(c(z^2 / 2, -log1p(-conf.level)), 1e-30)
   list(
     level = conf.level, side = side, method = method, z = z,
-    spec = c(drops, side != "upper", side != "lower")
+    spec = list(
+      drop = drops[1], drop_without_failures = drops[2], lower = side != "upper",
+      upper = side != "lower"
+    )
   )
 }
 
@@ -100,7 +105,10 @@ with_limits <- function(found, inference, curves, confidence) {
 
 delta_method <- function(inference, curves, z, system, about = NULL) {
   fit <- inference$fit
-  estimate <- list(core_par(fit), core_covariance(fit), fit$series$flat, fit$series$centred$outward)
+  estimate <- list(
+    par = core_par(fit), covariance = core_covariance(fit), flat = fit$series$flat,
+    outward = fit$series$centred$outward
+  )
   found <- native(rust_delta(inference$layout$spec, estimate, curves, z))
   arbitrary <- fit$converged & (found$drifts | splits_confounded_group(fit, system, about))
   unknown <- arbitrary | !fit$converged | !is.finite(found$link_error) |
@@ -111,7 +119,9 @@ delta_method <- function(inference, curves, z, system, about = NULL) {
 
 likelihood_limits <- function(inference, curves, spec, weak = inference$weak) {
   fit <- inference$fit
-  fitted <- list(core_par(fit), fit[["constraints"]] %||% no_constraints, which(weak))
+  fitted <- list(
+    par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints, weak = which(weak)
+  )
   with_progress("Finding limits", native(rust_limits(inference$pointer, fitted, curves, spec)))
 }
 

@@ -20,7 +20,7 @@ could_nest <- function(small, large) {
   is_simpler <- families == "exponential" & around$families %in% names(exponential_shapes)
   all(families == around$families | is_simpler) &&
     all(small$model[["defective"]] %in% places[large$model[["defective"]]]) &&
-    has_nested_masking(within$spec[[3]], around$spec[[3]], places) &&
+    has_nested_masking(within$spec$masking, around$spec$masking, places) &&
     has_nested_constraints(fits, within, around, places) &&
     all(mapply(spans_terms, places, seq_along(places), MoreArgs = c(fits, on_shape = FALSE))) &&
     all(mapply(spans_terms, places, seq_along(places), MoreArgs = c(fits, on_shape = TRUE)))

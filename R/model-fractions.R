@@ -7,7 +7,7 @@ as_defective <- function(defective, known) {
 
 with_fractions <- function(layout, defective) {
   defective <- as_defective(defective, layout)
-  layout$spec[[5]] <- defective
+  layout$spec$defective <- defective
   names <- rep("fraction", length(defective))
   add_parameters(layout, defective, names, "fraction", positive = TRUE, most = 1)
 }

@@ -47,7 +47,10 @@ new_layout <- function(model, m, components) {
     owner[1] <- 0L
   }
   layout <- list(
-    spec = list(families, common, placed_masking(model[["masking"]], components), NULL, NULL),
+    spec = list(
+      families = families, shares_shape = common,
+      masking = placed_masking(model[["masking"]], components)
+    ),
     m = m, families = unname(families), components = components, named = named,
     names = names[kept], parameter = parameter[kept], owner = owner[kept],
     positive = field("positive")[kept], threshold = field("threshold")[kept],

@@ -50,8 +50,7 @@ placed_masking <- function(masking, components) {
 #'   for each set and the teardowns that found each component.
 #' @noRd
 tally_sets <- function(found) {
-  spec <- plain_spec(series_layout(series_model(rep("exponential", found$m)), found$m))
-  rows <- native(rust_rows(spec, found$values), found$source)
+  rows <- native(rust_rows(reading_spec(found$m), found$values), found$source)
   failed <- which(rows$upper < Inf & rows$count > 0)
   if (length(failed) == 0) fail_no_failures()
   flags <- lapply(found$values$candidates, function(flags) flags[failed] == 1)
@@ -118,7 +117,7 @@ with_chances <- function(layout, sets) {
   if (is.null(sets)) {
     fail("argument", "Estimated masking needs data.", remedy = "Use the `model` of a fit.")
   }
-  layout$spec[[3]] <- sets
+  layout$spec$masking <- sets
   set <- rep(seq_along(sets$members), lengths(sets$members))
   owner <- unlist(sets$members)
   free <- intersect(order(owner), which(set != sets$references[owner]))

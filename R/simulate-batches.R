@@ -31,7 +31,7 @@ with_seed <- function(seed, expr) {
 }
 
 #' Fit simulated data sets
-#' @param job `list(spec, start, constraints)`: what to fit to each.
+#' @param job What to fit to each: the `model` for Rust, its `constraints`, and any `start`.
 #' @return A column for each replicate: its estimates and then their standard errors, and with
 #'   covariates the core's own estimates.
 #' @noRd
@@ -42,9 +42,8 @@ simulated_replicates <- function(job, design, replicates, label = "Fitting repli
 design_replicates <- function(seeds, job, design) {
   scheme <- attr(design$observe, "scheme")
   if (!is.null(scheme)) {
-    return(native(rust_replicate_design(
-      job, list(design$theta, design$n, design$p, scheme, design$conditions$matrix), seeds
-    )))
+    plan <- c(design[c("theta", "n", "p")], list(scheme = scheme, matrix = design$conditions$matrix))
+    return(native(rust_replicate_design(job, plan, seeds)))
   }
   unlist(lapply(seeds, function(seed) {
     found <- series_columns(with_seed(seed, simulate_frame(design)), usual_columns)

@@ -93,7 +93,7 @@ new_design <- function(layout, theta, n, p, observe, conditions = NULL) {
   check_whole(n)
   check_size(as.double(n) * (layout$m + 4), "This `n`")
   check_probability(p, one = TRUE)
-  if (!is.null(layout$spec[[3]]) && p > 0) warn_of_unused("p", "beside the model's `masking`")
+  if (!is.null(layout$spec$masking) && p > 0) warn_of_unused("p", "beside the model's `masking`")
   list(
     spec = layout$spec, theta = as.double(theta), n = as.double(n), p = as.double(p),
     observe = observe, conditions = conditions
@@ -106,12 +106,12 @@ simulate_frame <- function(design, columns = usual_columns, truth = NULL) {
     native(rust_lifetimes(design$spec, design$theta, design$n, design$conditions$matrix))
   seen <- observe_all(design$observe, truth$time)
   causes <- truth$cause * (seen$omega != "right")
-  if (any(seen[[1]] == Inf) && !is.null(design$spec[[5]])) {
+  if (any(seen[[1]] == Inf) && !is.null(design$spec$defective)) {
     fail("argument", "Some of these systems never fail.", remedy = "Give a finite `tau`.")
   }
   flags <- native(rust_candidates(design$spec, design$theta, causes, design$p))
   candidates <- stats::setNames(flags[-length(flags)], paste0(columns[4], seq_along(flags[-1])))
-  if (is.list(design$spec[[3]])) {
+  if (is.list(design$spec$masking)) {
     candidates$cause_confirmed <- replace(causes, !flags[[length(flags)]], NA)
   }
   names(seen) <- columns[c(1, 3, 2)]

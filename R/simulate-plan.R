@@ -61,7 +61,7 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
     (2 * stats::qnorm((1 + conf.level) / 2) / relative_width)^2 * max(variance)
   }
   information_of <- function(n) {
-    same_basis <- function(...) centred$spec[[4]][basis_fields]
+    same_basis <- function(...) centred$spec$effects[basis_fields]
     pointer <- prepare_series(model, draw(n), model_columns(model), same_basis)$pointer
     on.exit(rust_release(pointer))
     -matrix(native(rust_evaluate(pointer, at, 2L)), length(at))[free, free, drop = FALSE]

@@ -54,7 +54,7 @@ simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, obse
   terms <- if (rlang::is_named(theta)) names(theta) else layout$names
   constraints <- series_constraints(layout, terms, fixed, NULL, NULL)
   layout <- planned_layout(model, layout, newdata, is_constrained(layout, constraints))
-  job <- list(layout$spec, NULL, constraints)
+  job <- list(model = layout$spec, constraints = constraints)
   if (!is.null(observe) && !identical(tau, Inf)) warn_of_unused("tau", "beside `observe`")
   if (!is.null(model[["masking"]]) && any(p > 0)) {
     warn_of_unused("p", "beside the model's `masking`")

@@ -53,7 +53,7 @@ end_of_cover <- function(df, columns = usual_columns) {
 cover_gain <- function(values, last) {
   values[c("candidates", "confirmed")] <- list(list(rep(TRUE, length(values$time))), NULL)
   height <- function(values) {
-    sample <- list(list("weibull", FALSE, NULL, NULL, NULL), values)
+    sample <- list(model = list(families = "weibull"), columns = values)
     found <- rust_fit(sample, NULL, no_constraints, newton_limits(list()), NULL)
     # Rows that no Weibull can take, such as a failure at age 0, leave the question open.
     if (is.object(found) && !is.null(found$rows)) NA else native(found)$loglik

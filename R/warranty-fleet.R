@@ -76,12 +76,14 @@ mixed_fleet <- function(inference, df, rows, lots, cover) {
   traits <- lot_traits(fit$model, table, seq_along(rows), terms)
   groups <- equal_rows(c(lots[c("pace", "recorded", "counted")], traits["usage"], traits$covariates))
   firsts <- which(!duplicated(groups))
-  weighted <- list(lots$age, lots$count / unclaimed[found$mixtures$of_rows])
+  weighted <- list(age = lots$age, units = lots$count / unclaimed[found$mixtures$of_rows])
   ages <- min(max(fleet_ages_kept[["all"]] %/% length(firsts), 12), fleet_ages_kept[["one"]])
-  nodes <- with_node_design(model = fit$model, traits = traits, firsts = firsts, native(rust_on_record(
-    traits$spec, list(lots$counted[firsts], traits$usage[firsts], cumsum(tabulate(groups))),
-    lapply(weighted, `[`, order(groups)), ages, max_nodes
-  )))
+  of_groups <- list(
+    max_age = lots$counted[firsts], usage = traits$usage[firsts], ends = cumsum(tabulate(groups))
+  )
+  weighted <- lapply(weighted, `[`, order(groups))
+  nodes <- native(rust_on_record(traits$spec, of_groups, weighted, ages, max_nodes))
+  nodes <- with_node_design(nodes, fit$model, traits, firsts)
   of_lot <- function(name) lots[[name]][firsts[nodes$group]]
   fleet <- list(
     age = nodes$age, pace = of_lot("pace"), count = nodes$weight,

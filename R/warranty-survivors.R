@@ -70,8 +70,9 @@ terms_spec <- function(terms, model, names) {
   is_smooth <- function(block) is_smooth_in(block$terms[[2]], names)
   effect <- if (all(vapply(model[["blocks"]], is_smooth, logical(1)))) "smooth" else "stepped"
   list(
-    terms$max_meter, terms$usage$values %||% 1, terms$usage$chances %||% 1,
-    terms$report_lag$values %||% 0, terms$report_lag$chances %||% 1,
+    max_meter = terms$max_meter,
+    usages = terms$usage$values %||% 1, usage_chances = terms$usage$chances %||% 1,
+    lags = terms$report_lag$values %||% 0, lag_chances = terms$report_lag$chances %||% 1,
     effect = if (length(names) == 0) "none" else effect
   )
 }
@@ -141,8 +142,9 @@ survivor_mixtures <- function(model, df, values, is_detailed = FALSE) {
   if (is_detailed && length(traits$names) > 0 && length(firsts) <= most_detailed_mixtures) {
     traits$spec$effect <- "stepped"
   }
-  lots <- list(ages[firsts], traits$limit[firsts], traits$usage[firsts])
-  nodes <- with_node_design(native(rust_watched(traits$spec, lots, max_nodes)), model, traits, firsts)
+  lots <- list(age = ages[firsts], max_age = traits$limit[firsts], usage = traits$usage[firsts])
+  nodes <- native(rust_watched(traits$spec, lots, max_nodes))
+  nodes <- with_node_design(nodes, model, traits, firsts)
   c(nodes, list(of_rows = replace(integer(nrow(df)), rows, groups), firsts = rows[firsts]))
 }
 
@@ -161,7 +163,10 @@ with_mixtures <- function(found, model, df, ...) {
   found$mixtures <- survivor_mixtures(model, df, found$values, ...)
   if (!is.null(found$mixtures)) {
     own <- found$mixtures
-    found$values$mixtures <- list(own$of_rows, own$ends, own$age, own$weight, own$design)
+    found$values$mixtures <- list(
+      of_rows = own$of_rows, ends = own$ends, ages = own$age, chances = own$weight,
+      design = own$design
+    )
   }
   found
 }

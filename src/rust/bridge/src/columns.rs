@@ -4,7 +4,7 @@ use crate::convert::{fields, reals};
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use crate::guard::{Input, materialised};
-use crate::histories::read_log;
+use crate::histories::{LogColumns, read_log};
 use crate::session::{INSTRUCTION_SETS, answer, run};
 use crate::value::{record, vector};
 use crate::warranty::read_mixtures;
@@ -44,7 +44,7 @@ pub fn flags(column: &Robj) -> Option<&[i32]> {
 }
 
 /// From the names of the four types, or from flags that are true for an exact failure.
-fn kinds(column: &Robj) -> Option<Vec<Kind>> {
+fn read_kinds(column: &Robj) -> Option<Vec<Kind>> {
     // Selections in place of branches, which random types would defeat.
     let pick = |found: bool, kind: Kind, otherwise: Kind| {
         std::hint::select_unpredictable(found, kind, otherwise)
@@ -87,10 +87,13 @@ pub fn with_frame<T>(
     work: impl FnOnce(&Frame) -> Outcome<T>,
 ) -> Outcome<T> {
     let malformed = || Failure::Malformed("df");
-    let [time, kind, upper, entry, counts, candidates, design, confirmed, log, mixtures] =
-        fields(columns, "df")?;
-    reserve(kind.len())?;
-    let kinds = kinds(&kind).ok_or_else(malformed)?;
+    fields!(
+        columns,
+        "df",
+        [time, kinds, upper, entry, counts, candidates, design, confirmed, log, mixtures]
+    );
+    reserve(kinds.len())?;
+    let kinds = read_kinds(&kinds).ok_or_else(malformed)?;
     let rows = kinds.len();
     let intervals = kinds.iter().filter(|kind| matches!(kind, Kind::Left | Kind::Interval)).count();
     reserve(footprint::sample(model, rows, intervals))?;
@@ -100,7 +103,7 @@ pub fn with_frame<T>(
     let candidates: Vec<Robj> = candidates.as_list().ok_or_else(malformed)?.values().collect();
     let candidates: Option<Vec<&[i32]>> =
         candidates.iter().map(|column| flags(column).filter(|flags| flags.len() == rows)).collect();
-    let log = (!log.is_null()).then(|| fields(&log, "df")).transpose()?;
+    let log = (!log.is_null()).then(|| LogColumns::read(&log)).transpose()?;
     let log = log.as_ref().map(|log| read_log(log, model, rows, intervals)).transpose()?;
     let schedules = log.as_ref().and_then(|log| log.schedules.as_ref());
     let steps = schedules.map_or(rows, |own| own.starts.len());

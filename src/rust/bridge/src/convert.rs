@@ -12,29 +12,27 @@ use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::simulate::Scheme;
 use std::sync::Arc;
 
-/// The elements of a list of known length.
-pub fn fields<const N: usize>(list: &Robj, what: &'static str) -> Outcome<[Robj; N]> {
-    let fields: Vec<Robj> = list.as_list().ok_or(Failure::Malformed(what))?.values().collect();
-    fields.try_into().map_err(|_| Failure::Malformed(what))
-}
-
-/// The elements of a list that have these names. One that is absent is `NULL`.
+/// The elements of a list that have these names. One that is absent is `NULL`. Any other name is a
+/// fault, so that a misspelt field cannot pass for an absent one.
 pub fn named<const N: usize>(
     list: &Robj,
     names: [&str; N],
     what: &'static str,
 ) -> Outcome<[Robj; N]> {
-    let list = list.as_list().ok_or(Failure::Malformed(what))?;
     let mut found = names.map(|_| Robj::from(()));
-    for (name, value) in list.iter() {
-        names
-            .iter()
-            .position(|&own| own == name)
-            .into_iter()
-            .for_each(|i| found[i] = value.clone());
+    for (name, value) in list.as_list().ok_or(Failure::Malformed(what))?.iter() {
+        found[names.iter().position(|&own| own == name).ok_or(Failure::Malformed(what))?] = value;
     }
     Ok(found)
 }
+
+/// `fields!(list, "what", [a, b])` makes variables of the list's elements `a` and `b`.
+macro_rules! fields {
+    ($list:expr, $what:expr, [$($name:ident),+ $(,)?]) => {
+        let [$($name),+] = $crate::convert::named($list, [$(stringify!($name)),+], $what)?;
+    };
+}
+pub(crate) use fields;
 
 /// A double vector of the given length.
 pub fn reals(vector: &Robj, length: usize) -> Outcome<&[f64]> {
@@ -61,12 +59,11 @@ pub fn with_na(values: &[f64]) -> Value {
     vector(values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }))
 }
 
-/// From `list(families, shares_shape, masking, covariates, defective)`. The masking is `NULL`, a
-/// matrix, or the list of sets of estimated masking.
+/// The masking is `NULL`, a matrix, or the list of sets of estimated masking.
 pub fn model(spec: &Robj) -> Outcome<Model> {
-    let [names, shares_shape, masking, covariates, defective] = fields(spec, "model")?;
+    fields!(spec, "model", [families, shares_shape, masking, effects, defective]);
     let families: Option<Vec<_>> =
-        names.as_str_iter().and_then(|names| names.map(Family::named).collect());
+        families.as_str_iter().and_then(|names| names.map(Family::named).collect());
     let families =
         families.filter(|families| !families.is_empty()).ok_or(Failure::Malformed("model"))?;
     let (size, is_estimated) = (families.len(), masking.rtype() == Rtype::List);
@@ -79,8 +76,8 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
     if !masking.is_null() && !is_estimated {
         model = model.with_masking(Some(reals(&masking, size * size)?.to_vec()));
     }
-    if !covariates.is_null() {
-        model = with_effects(model, &covariates)?;
+    if !effects.is_null() {
+        model = with_effects(model, &effects)?;
     }
     for j in if defective.is_empty() { Vec::new() } else { places(&defective, size)? } {
         model = model.with_modifier(j, Modifier::Fraction);
@@ -88,10 +85,10 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
     Ok(if is_estimated { model.with_estimated_masking(set_list(&masking, size)?) } else { model })
 }
 
-/// From `list(columns, offsets, centre, transform, typical)`. The first two have an entry for each
-/// component's life, and may then have one for each shape. An entry may be empty.
+/// `columns` and `offsets` have an entry for each component's life, and may then have one for each
+/// shape. An entry may be empty.
 fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
-    let [columns, offsets, centre, transform, typical] = fields(spec, "formula")?;
+    fields!(spec, "formula", [columns, offsets, centre, transform, typical]);
     let (width, malformed) = (centre.len(), || Failure::Malformed("formula"));
     let some =
         |numbers: Robj| if numbers.is_empty() { Ok(Vec::new()) } else { places(&numbers, width) };
@@ -111,9 +108,8 @@ fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
     Ok(model.with_effects(basis, reals(&typical, width)?, &terms))
 }
 
-/// From `list(members, references, teardowns)`.
 fn set_list(spec: &Robj, components: usize) -> Outcome<Arc<SetList>> {
-    let [members, references, teardowns] = fields(spec, "masking")?;
+    fields!(spec, "masking", [members, references, teardowns]);
     let members = members.as_list().ok_or(Failure::Malformed("masking"))?;
     let members: Vec<Vec<usize>> =
         members.values().map(|set| places(&set, components)).collect::<Outcome<_>>()?;
@@ -139,25 +135,25 @@ pub fn start(model: &Model, start: &Robj) -> Outcome<Start> {
     Ok(if start.is_null() { Start::None } else { Start::From(values(model, start)?.to_vec()) })
 }
 
-/// From a list of `fixed`, `lower`, `upper`, and the ends `prior_lower` and `prior_upper`: each absent
-/// or complete, with NA where it says nothing. They are of the user's parameters.
+/// Each field is absent or complete, with NA where it says nothing. They are of the user's
+/// parameters.
 pub fn constraints(model: &Model, spec: &Robj) -> Outcome<Constraints> {
-    let names = ["fixed", "lower", "upper", "prior_lower", "prior_upper"];
-    let [fixed, lower, upper, from, to] = named(spec, names, "constraints")?;
+    fields!(spec, "constraints", [fixed, lower, upper, prior_lower, prior_upper]);
     let read = |vector: &Robj| -> Outcome<Vec<f64>> {
         let bounds = reals(vector, if vector.is_null() { 0 } else { model.parameters.len() })?;
         Ok(bounds.iter().enumerate().map(|(i, &bound)| model.bound_from_origin(i, bound)).collect())
     };
     let fixed = read(&fixed)?.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect();
-    let ranges = read(&from)?.into_iter().zip(read(&to)?).zip(&model.parameters);
+    let ranges = read(&prior_lower)?.into_iter().zip(read(&prior_upper)?).zip(&model.parameters);
     let priors =
         ranges.map(|((from, to), own)| (from < to).then(|| Prior::of_range(own, [from, to])));
     Ok(Constraints { fixed, lower: read(&lower)?, upper: read(&upper)?, priors: priors.collect() })
 }
 
-/// From `list(name, first, second)`.
+/// From `list(name, first, second)`. It has no names, because users have saved such lists.
 pub fn scheme(spec: &Robj) -> Outcome<Scheme> {
-    let [name, first, second] = fields(spec, "observe")?;
+    let elements: Vec<Robj> = spec.as_list().map_or(Vec::new(), |own| own.values().collect());
+    let [name, first, second] = elements.try_into().map_err(|_| Failure::Malformed("observe"))?;
     Ok(match name.as_str() {
         Some("continuous") => Scheme::Continuous { tau: number(&first)? },
         Some("single") => Scheme::Single { tau: number(&first)? },

@@ -1,7 +1,7 @@
 //! The quantities that R asks about, from the lists that its `new_curves()` makes.
 
 use crate::columns::with_frame;
-use crate::convert::{fields, named, number, places, reals, values};
+use crate::convert::{fields, number, places, reals, values};
 use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
@@ -58,8 +58,7 @@ impl Curves {
 /// The design matrix has a row for each point or unit of a fleet, and for a factor the two rows
 /// between which it is taken.
 fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>> {
-    let names = ["type", "system", "subjects", "points", "design", "setting"];
-    let [name, components, subjects, points, design, setting] = named(spec, names, "curves")?;
+    fields!(spec, "curves", [name, system, subjects, points, design, setting]);
     if name.as_str() == Some("parameter") {
         let slots = places(&subjects, model.parameters.len())?;
         reserve(slots.len() * footprint::maps(model, 1))?;
@@ -68,7 +67,7 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
             .map(|slot| (slot, Quantity::parameter(model, slot)))
             .collect());
     }
-    let map = Arc::new(model.map_of(places(&components, model.components.len())?));
+    let map = Arc::new(model.map_of(places(&system, model.components.len())?));
     let subjects =
         if subjects.is_null() { Vec::new() } else { places(&subjects, map.components.len())? };
     let kinds = match name.as_str() {
@@ -95,7 +94,7 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
         Some("factor") => return Ok(factors(model, &map, &conditions(model, &design, 2)?)),
         _ => return Err(Failure::Malformed("type")),
     };
-    let [ages, at] = fields(&points, "curves")?;
+    fields!(&points, "curves", [ages, at]);
     let (ages, at) = (reals(&ages, at.len())?, reals(&at, at.len())?);
     reserve(footprint::quantities(kinds.len() * at.len()) + footprint::maps(model, at.len()))?;
     let (maps, numbers) = maps_by_row(&map, &conditions(model, &design, at.len())?, at.len());
@@ -174,8 +173,7 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
 }
 
 /// For each period, the share of a fleet that fails of each cause, then of any, and with `weights`
-/// their weighted sum. The fleet is `list(cohorts, idle, starts, ends, weights, trials, par)`, where
-/// `trials` are those of the weighted count in each period.
+/// their weighted sum. The fleet's `trials` are those of the weighted count in each period.
 fn shares(
     model: &Model,
     map: &Arc<Map>,
@@ -183,7 +181,7 @@ fn shares(
     [fleet, design]: [&Robj; 2],
     runner: &Runner,
 ) -> Outcome<Vec<Asked>> {
-    let [cohorts, idle, starts, ends, weights, trials, par] = fields(fleet, "fleet")?;
+    fields!(fleet, "fleet", [cohorts, idle, starts, ends, weights, trials, par]);
     let mut cohorts = read_cohorts(model, &cohorts, design, number(&idle)?)?;
     reserve(footprint::quantities(ends.len() * (causes.len() + 2)))?;
     let (starts, ends) = (reals(&starts, ends.len())?, reals(&ends, ends.len())?);
@@ -209,11 +207,12 @@ fn shares(
     Ok(shares.into_iter().enumerate().collect())
 }
 
-/// From `list(age, pace, count, recorded to, counted to)`.
+/// Failures were on record up to the age `recorded`, and count up to the age `counted`.
 fn read_cohorts(model: &Model, spec: &Robj, design: &Robj, idle: f64) -> Outcome<Cohorts> {
-    let columns: [Robj; 5] = fields(spec, "fleet")?;
-    let rows = columns[0].len();
-    let [age, pace, count, recorded, counted] = columns.each_ref().map(|own| reals(own, rows));
+    fields!(spec, "fleet", [age, pace, count, recorded, counted]);
+    let rows = age.len();
+    let [age, pace, count, recorded, counted] =
+        [&age, &pace, &count, &recorded, &counted].map(|own| reals(own, rows));
     let (age, pace, count, recorded, counted) = (age?, pace?, count?, recorded?, counted?);
     if !recorded.iter().chain(counted).all(|&limit| limit >= 0.0) {
         return Err(Failure::Malformed("fleet"));

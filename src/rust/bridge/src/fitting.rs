@@ -1,7 +1,7 @@
 //! The prepared sample, and the likelihood, fits and profiles on it.
 
 use crate::columns::with_frame;
-use crate::convert::{self, fields, reals, with_na};
+use crate::convert::{self, fields, number, reals, with_na};
 use crate::failure::Outcome;
 use crate::footprint;
 use crate::guard::Input;
@@ -41,7 +41,7 @@ fn with_sample<T>(
     if !sample.is_list() {
         return with_prepared(sample, work);
     }
-    let [model, columns] = fields(sample, "df")?;
+    fields!(sample, "df", [model, columns]);
     let (model, likelihood) = prepare(&model, &columns, runner)?;
     reserve(footprint::search(&model))?;
     work(&model, &likelihood)
@@ -76,8 +76,7 @@ fn rust_evaluate(pointer: Input, par: Input, order: i32) -> Robj {
     })
 }
 
-/// `limits` is the most iterations and the relative gain. `verdict` is `NULL`, or whether another
-/// optimiser converged to `start`, which then stays as it is.
+/// `verdict` is `NULL`, or whether another optimiser converged to `start`, which then stays as it is.
 #[extendr]
 fn rust_fit(
     sample: Input,
@@ -92,10 +91,10 @@ fn rust_fit(
                 (Start::From(values), Some(converged)) => Start::Final { values, converged },
                 (start, _) => start,
             };
-            let limits = reals(&limits, 2)?;
+            fields!(&limits, "control", [iterations, relative_gain]);
             let limits = Limits {
-                iterations: limits[0] as usize,
-                relative_gain: limits[1],
+                iterations: number(&iterations)? as usize,
+                relative_gain: number(&relative_gain)?,
                 ..Limits::default()
             };
             let constraints = convert::constraints(model, &constraints)?;

@@ -1,7 +1,7 @@
 //! Reads what makes rows the events of units, and tells R what follows from that.
 
 use crate::columns::flags;
-use crate::convert::{self, places, reals, with_na};
+use crate::convert::{self, fields, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use crate::guard::Input;
@@ -13,14 +13,31 @@ use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::sample::{Histories, Log, Schedules, Table};
 
-/// From `list(units, replaced, part lists, ends of schedules, starts of steps)`. Any can be `NULL`.
+/// Any of them can be `NULL`.
+pub struct LogColumns {
+    units: Robj,
+    /// For each row, the number of its list of parts among the `lists`.
+    replaced: Robj,
+    lists: Robj,
+    /// For each row, where its steps end among the `starts` of all steps.
+    ends: Robj,
+    starts: Robj,
+}
+
+impl LogColumns {
+    pub fn read(log: &Robj) -> Outcome<Self> {
+        fields!(log, "df", [units, replaced, lists, ends, starts]);
+        Ok(Self { units, replaced, lists, ends, starts })
+    }
+}
+
 pub fn read_log<'a>(
-    log: &'a [Robj; 5],
+    log: &'a LogColumns,
     model: &Model,
     rows: usize,
     intervals: usize,
 ) -> Outcome<Log<'a>> {
-    let [units, replaced, lists, ends, starts] = log;
+    let LogColumns { units, replaced, lists, ends, starts } = log;
     reserve(footprint::histories(model, rows, intervals, starts.len().max(rows)))?;
     let numbers = |column: &'a Robj, most: usize| {
         let is_sound = |own: &&[i32]| {

@@ -1,6 +1,6 @@
 //! Estimates, standard errors and limits of the quantities that follow from a fit.
 
-use crate::convert::{self, fields, places, reals, with_na};
+use crate::convert::{self, fields, number, places, reals, with_na};
 use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::fitting::with_prepared;
@@ -46,13 +46,12 @@ fn rust_values(model: Input, parameters: Input, curves: Input) -> Robj {
     })
 }
 
-/// The delta method, for `list(par, covariance, flat, outward)`, with limits `z` standard errors
-/// away.
+/// The delta method, with limits `z` standard errors away.
 #[extendr]
 fn rust_delta(model: Input, estimate: Input, curves: Input, z: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        let [par, covariance, flat, outward] = fields(&estimate, "fit")?;
+        fields!(&estimate, "fit", [par, covariance, flat, outward]);
         let estimate = Estimate {
             coordinates: model.to_coordinates(convert::values(&model, &par)?, 0.0),
             covariance: reals(&covariance, model.parameters.len().pow(2))?,
@@ -74,16 +73,14 @@ fn rust_delta(model: Input, estimate: Input, curves: Input, z: f64) -> Robj {
     })
 }
 
-/// From `c(drop, drop without failures, lower wanted, upper wanted)`.
 fn confidence(spec: &Robj) -> Outcome<Confidence> {
-    match *reals(spec, 4)? {
-        [drop, drop_without_failures, lower, upper]
-            if drop > 0.0 && drop_without_failures > 0.0 =>
-        {
-            Ok(Confidence { drop, drop_without_failures, sides: [lower != 0.0, upper != 0.0] })
-        }
-        _ => Err(Failure::Malformed("level")),
-    }
+    fields!(spec, "level", [drop, drop_without_failures, lower, upper]);
+    let (drop, drop_without_failures) = (number(&drop)?, number(&drop_without_failures)?);
+    let sides = [lower, upper].map(|is_wanted| is_wanted.as_bool() == Some(true));
+    let is_sound = drop > 0.0 && drop_without_failures > 0.0;
+    is_sound
+        .then_some(Confidence { drop, drop_without_failures, sides })
+        .ok_or(Failure::Malformed("level"))
 }
 
 fn as_columns(intervals: &[Interval]) -> Value {
@@ -91,13 +88,12 @@ fn as_columns(intervals: &[Interval]) -> Value {
     record!(lower = side(0), upper = side(1))
 }
 
-/// Likelihood limits, for `list(par, constraints, weak shapes)`. Those of a fleet's shares are the
-/// prediction limits of their counts.
+/// Likelihood limits. Those of a fleet's shares are the prediction limits of their counts.
 #[extendr]
 fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
-            let [par, constraints, weak] = fields(&fit, "fit")?;
+            fields!(&fit, "fit", [par, constraints, weak]);
             let fitted = Fitted {
                 model,
                 likelihood,

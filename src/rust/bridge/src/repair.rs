@@ -16,8 +16,8 @@ use maskedcauses_core::model::Model;
 use maskedcauses_core::repair::{self, Duty, Event, Fleet, Forecast, Outcomes, Plan, Request};
 use maskedcauses_core::simulate::Stream;
 
-/// Lends `work` the outcomes of `list(causes, outcomes, failures, lists of outcomes, part lists)`,
-/// or none for `NULL`.
+/// Lends `work` the outcomes, or none for `NULL`. So many `failures` had each pair of `causes` and
+/// `outcomes`. For each outcome, `replaced` has the number of its parts among the `lists`.
 fn with_outcomes<T>(
     spec: &Robj,
     model: &Model,
@@ -26,11 +26,11 @@ fn with_outcomes<T>(
     if spec.is_null() {
         return work(None);
     }
-    let [causes, outcomes, failures, numbers, lists] = fields(spec, "outcomes")?;
-    reserve(200 * (causes.len() + numbers.len()))?;
+    fields!(spec, "outcomes", [causes, outcomes, failures, replaced, lists]);
+    reserve(200 * (causes.len() + replaced.len()))?;
     let (size, lists) = (model.components.len(), part_lists(&lists, model)?);
     let replaced: Vec<&[usize]> =
-        places(&numbers, lists.len())?.into_iter().map(|k| &lists[k][..]).collect();
+        places(&replaced, lists.len())?.into_iter().map(|k| &lists[k][..]).collect();
     let some = |own: &Robj, count| if own.is_empty() { Ok(Vec::new()) } else { places(own, count) };
     let pairs = some(&causes, size)?.into_iter().zip(some(&outcomes, replaced.len())?);
     let attributed =
@@ -41,28 +41,25 @@ fn with_outcomes<T>(
     work(Some(&Outcomes::new(attributed.collect(), replaced, size)))
 }
 
-/// From `list(horizons, cumulative, replace_at, prices, counts parts, tail)`.
 fn plan(spec: &Robj, components: usize) -> Outcome<Plan> {
-    let [horizons, cumulative, replace_at, prices, parts, tail] = fields(spec, "forecast")?;
+    fields!(spec, "forecast", [horizons, cumulative, replace_at, prices, counts_parts, tail]);
     Ok(Plan {
         horizons: reals(&horizons, horizons.len())?.to_vec(),
         is_cumulative: cumulative.as_bool() == Some(true),
         replace_at: reals(&replace_at, components)?.to_vec(),
         prices: reals(&prices, components)?.to_vec(),
-        counts_parts: parts.as_bool() == Some(true),
+        counts_parts: counts_parts.as_bool() == Some(true),
         tail: number(&tail)?,
     })
 }
 
-/// `fit` is `list(par, constraints, replicates)`, and `fleet` is `list(columns, pace, wait,
-/// max_age)`. Without replicates of a bootstrap, the futures take their parameters from the
-/// likelihood.
+/// Without the replicates of a bootstrap, the futures take their parameters from the likelihood.
 #[extendr]
 fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, wanted: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
-            let ([par, constraints, replicates], [columns, pace, wait, max_age]) =
-                (fields(&fit, "fit")?, fields(&fleet, "fleet")?);
+            fields!(&fit, "fit", [par, constraints, replicates]);
+            fields!(&fleet, "fleet", [columns, pace, wait, max_age]);
             let (table, plan) = (table(model, &columns)?, &plan(&wanted, model.components.len())?);
             let (rows, size) = (table.rows.len(), model.components.len());
             reserve(

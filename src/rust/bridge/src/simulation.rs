@@ -81,7 +81,7 @@ fn rust_candidates(model: Input, theta: Input, causes: Input, p: f64) -> Robj {
     })
 }
 
-/// Runs replicates for `list(model, start, constraints)`. Each gives its values and then their
+/// Runs replicates. Each gives its values and then their
 /// standard errors, and with covariates the core's own values; all NA if it failed.
 fn replicate(
     job: &Robj,
@@ -89,7 +89,7 @@ fn replicate(
     runner: &Runner,
     work: impl FnOnce(&Replicates, &[u64]) -> Outcome<Interruptible<Vec<Option<Estimate>>>>,
 ) -> Outcome<Value> {
-    let [model, start, constraints] = fields(job, "job")?;
+    fields!(job, "job", [model, start, constraints]);
     let model = convert::model(&model)?;
     let (start, constraints) =
         (convert::start(&model, &start)?, convert::constraints(&model, &constraints)?);
@@ -110,12 +110,11 @@ fn replicate(
     Ok(with_na(&estimates.into_iter().flat_map(flatten).collect::<Vec<_>>()))
 }
 
-/// `design` is `list(theta, n, p, scheme, design matrix)`.
 #[extendr]
 fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
     run(|runner| {
         replicate(&job, &seeds, runner, |replicates, seeds| {
-            let [theta, n, p, scheme, matrix] = fields(&design, "design")?;
+            fields!(&design, "design", [theta, n, p, scheme, matrix]);
             let values = convert::values(replicates.model, &theta)?.to_vec();
             let design = Design {
                 values,

@@ -22,9 +22,9 @@ fn indices(column: &Robj, most: usize) -> Outcome<Vec<usize>> {
     flags(column).and_then(|own| own.iter().map(index).collect()).ok_or(Failure::Malformed("df"))
 }
 
-/// From `list(mixture of each row, ends, ages, chances, design)`.
+/// `of_rows` has the mixture of each row, and `ends` has where the nodes of each mixture end.
 pub fn read_mixtures(spec: &Robj, model: &Model, rows: usize) -> Outcome<Arc<Mixtures>> {
-    let [of_rows, ends, ages, chances, design] = fields(spec, "df")?;
+    fields!(spec, "df", [of_rows, ends, ages, chances, design]);
     let nodes = ages.len();
     reserve(12 * rows + footprint::mixtures(model, nodes + ends.len()))?;
     let (of_rows, ends) = (indices(&of_rows, ends.len())?, indices(&ends, nodes)?);
@@ -45,9 +45,8 @@ fn atoms(values: &Robj, weights: &Robj) -> Outcome<Vec<Atom>> {
     Ok(pairs.map(|(&value, &weight)| [value, weight]).collect())
 }
 
-/// From `list(max_meter, usages, their chances, lags, their chances, effect of usage)`.
 fn read_terms(spec: &Robj) -> Outcome<Terms> {
-    let [max_meter, usages, usage_chances, lags, lag_chances, effect] = fields(spec, "warranty")?;
+    fields!(spec, "warranty", [max_meter, usages, usage_chances, lags, lag_chances, effect]);
     Ok(Terms {
         max_meter: number(&max_meter)?,
         usages: atoms(&usages, &usage_chances)?,
@@ -103,12 +102,12 @@ fn rust_thin_sample(sample: Input, most: f64, is_positive: bool) -> Robj {
     })
 }
 
-/// For each of `list(age, max_age, usage)`, the ages up to which it may have been watched.
+/// For each lot, the ages up to which it may have been watched.
 #[extendr]
 fn rust_watched(terms: Input, lots: Input, most: f64) -> Robj {
     run(|runner| {
-        let (terms, [age, max_age, usage]) = (read_terms(&terms)?, fields(&lots, "df")?);
-        let size = age.len();
+        fields!(&lots, "df", [age, max_age, usage]);
+        let (terms, size) = (read_terms(&terms)?, age.len());
         let (age, max_age, usage) =
             (reals(&age, size)?, reals(&max_age, size)?, reals(&usage, size)?);
         reserve(8 * size + 2000 * (terms.usages.len() + terms.lags.len()))?;
@@ -119,12 +118,13 @@ fn rust_watched(terms: Input, lots: Input, most: f64) -> Robj {
     })
 }
 
-/// For each of `list(max_age, usage, end of its lots)`, about `ages` ages up to which the failures
-/// of its `list(age, units)` are on record, with each usage.
+/// For each group of lots, about `ages` ages up to which its failures are on record, with each
+/// usage. The lots of a group lie together, up to its place in `ends`.
 #[extendr]
 fn rust_on_record(terms: Input, groups: Input, lots: Input, ages: f64, most: f64) -> Robj {
     run(|runner| {
-        let ([max_age, usage, ends], [age, units]) = (fields(&groups, "df")?, fields(&lots, "df")?);
+        fields!(&groups, "df", [max_age, usage, ends]);
+        fields!(&lots, "df", [age, units]);
         let (terms, size, ages) = (read_terms(&terms)?, ends.len(), ages as usize);
         reserve(400 * age.len() + 100 * ages * (ages + terms.usages.len()))?;
         let (lots, ends) = (atoms(&age, &units)?, indices(&ends, age.len())?);
