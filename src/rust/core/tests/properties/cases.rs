@@ -5,7 +5,7 @@ use maskedcauses_core::family::{Draws, FAMILIES, Family, Modifier, Role};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
 use maskedcauses_core::model::{Model, SetList, Terms};
 use maskedcauses_core::runner::Runner;
-use maskedcauses_core::sample::{Frame, Kind, Log};
+use maskedcauses_core::sample::{Frame, Kind, Log, Mixtures};
 use maskedcauses_core::simulate::Stream;
 use std::sync::Arc;
 
@@ -51,6 +51,15 @@ pub fn records(stream: &mut Stream, rows: usize, components: usize) -> Vec<Recor
 }
 
 pub fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Likelihood {
+    likelihood_with_mixtures(model, records, path, None)
+}
+
+pub fn likelihood_with_mixtures(
+    model: &Model,
+    records: &[Record],
+    path: Option<Path>,
+    mixtures: Option<Arc<Mixtures>>,
+) -> Likelihood {
     let column = |pick: fn(&Record) -> f64| records.iter().map(pick).collect::<Vec<_>>();
     let kinds: Vec<Kind> = records.iter().map(|record| record.kind).collect();
     let flags: Vec<Vec<i32>> = (0..model.components.len())
@@ -64,7 +73,7 @@ pub fn likelihood(model: &Model, records: &[Record], path: Option<Path>) -> Like
     let part_lists = (0..8).map(|bits| (0..3).filter(|j| bits >> j & 1 == 1).collect()).collect();
     let log = Log { units: Some(&units), replaced: Some(&replaced), part_lists, schedules: None };
     let frame = Frame {
-        mixtures: None,
+        mixtures,
         log: (!units.is_empty()).then_some(log),
         kinds: &kinds,
         time: &column(|record| record.time),

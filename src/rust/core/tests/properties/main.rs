@@ -7,3 +7,4 @@ mod histories;
 mod invariance;
 mod paths;
 mod reference;
+mod threads;

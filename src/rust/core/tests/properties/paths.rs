@@ -6,7 +6,7 @@ use crate::cases::{
     with_effects,
 };
 use crate::reference::by_rows;
-use maskedcauses_core::family::{Draws, EXPONENTIAL, FAMILIES, Family, WEIBULL};
+use maskedcauses_core::family::{Draws, EXPONENTIAL, Family, WEIBULL};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood, Path};
 use maskedcauses_core::model::Model;
 use maskedcauses_core::numeric::simd::InstructionSet;
@@ -109,24 +109,6 @@ fn many_rows_give_the_sum_of_each_alone() {
         };
         assert_same(&plainly(&model, &records, &at), &each.reduce(add).unwrap());
     });
-}
-
-#[test]
-fn threads_change_no_bit() {
-    let stream = &mut Stream::new(1);
-    for family in [&WEIBULL, FAMILIES[2]] {
-        let model = Model::new(&[family; 3]);
-        let (likelihood, at) =
-            (likelihood(&model, &records(stream, 60_000, 3), None), coordinates(stream, &model));
-        let [one, three] = [1, 3].map(|threads| {
-            evaluate(&model, &likelihood, &at, &Runner { threads, ..Runner::default() })
-        });
-        assert!(one.is_usable());
-        assert_eq!(
-            (one.value, one.gradient, one.hessian),
-            (three.value, three.gradient, three.hessian)
-        );
-    }
 }
 
 #[test]
