@@ -110,7 +110,9 @@ test_masking <- function(fit) {
   }
   is_known <- is.matrix(fit$model[["masking"]])
   tied <- if (estimates_masking(fit$model)) refit(fit, masking = NULL) else fit
-  height <- tied$loglik + if (is_known) 0 else even_masking_loglik(tally)
+  # The usual likelihood leaves out the chances of the sets.
+  of_sets <- if (!is_known) native(rust_even_masking(tally$members, tally$failures, fit$series$m))
+  height <- sum(tied$loglik, of_sets)
   chances <- sum(lengths(tally$members)) - length(unique(unlist(tally$members)))
   df <- if (is_known) chances else sum(lengths(tally$members) - 1)
   row <- data.frame(
@@ -130,20 +132,6 @@ with_free_chances <- function(fit) {
   }
   fit$constraints <- lapply(Filter(length, fit$constraints), replace, is_chance, NA)
   refit(fit)
-}
-
-# The part of the log-likelihood that the usual assumption leaves out: that of the sets' own
-# chances. At the maximum, a set's chance is its share of the failures over its members' share of
-# them.
-even_masking_loglik <- function(tally) {
-  flags <- lapply(seq_len(ncol(tally$confirmed)), function(j) {
-    vapply(tally$members, is.element, logical(1), el = j)
-  })
-  names(flags) <- paste0("x", seq_along(flags))
-  sets <- data.frame(t = 1, omega = "exact", n_units = tally$failures, flags)
-  rates <- coef(quietly(fit(exp_series_md_c1_c2_c3())(sets)))
-  members_share <- vapply(tally$members, function(set) sum(rates[set]), numeric(1))
-  sum(tally$failures * log(proportions(tally$failures) / members_share))
 }
 
 family_verdicts <- function(inference, p_values, adjusted) {

@@ -159,23 +159,13 @@ marginal_basis <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   covariance <- core_covariance(object)
   if (!is.null(vcov.)) covariance <- as_core_covariance(vcov., object, layout)
   layout <- with_relations(object, layout)
-  basis <- layout$spec$effects
-  conditions <- core_conditions(layout, design_matrix(object$model, grid))
   size <- length(layout$names)
-  rows <- lapply(seq_len(layout$m), function(j) {
-    own <- layout$owner == j
-    weights <- c(own * layout$time_power * (layout$steep == 0), 0)
-    x <- matrix(weights, nrow(grid), size + 1, byrow = TRUE)
-    x[, which(own & layout$column > 0 & !layout$on_shape)] <- conditions[, basis$columns[[j]]]
-    x[, size + 1] <- rowSums(conditions[, basis$offsets[[j]], drop = FALSE])
-    x
-  })
-  coordinates <- core_par(object)
-  coordinates[layout$positive] <- log(coordinates[layout$positive])
+  design <- design_matrix(object$model, grid)
+  scales <- native(rust_log_scales(layout$spec, core_par(object), design, nrow(grid)))
   idle <- diag(size)[, object$status %in% c("vanished", "aliased"), drop = FALSE]
   open <- cbind(object$series$flat, idle)
   list(
-    X = do.call(rbind, rows), bhat = c(coordinates, 1),
+    X = matrix(scales$weights, ncol = size + 1), bhat = c(scales$coordinates, 1),
     nbasis = if (ncol(open) > 0) rbind(qr.Q(qr(open)), 0) else matrix(NA),
     V = rbind(cbind(covariance, 0), 0), dffun = function(k, dfargs) Inf, dfargs = list(),
     misc = c(

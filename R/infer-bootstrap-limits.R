@@ -41,36 +41,27 @@ confint.maskedcauses_boot <- function(object, parm = NULL, level = 0.95,
   )
 }
 
-# The acceleration of the BCa interval, by the jackknife: one unit at a time, or in large data one
-# of 300 groups at a time.
+# The acceleration of each parameter's BCa interval, by the jackknife.
 acceleration <- function(fit) {
-  df <- fit$data
-  cases <- case_numbers(df)
-  rows <- seq_len(max(cases))
-  is_counted <- !is.null(fit[["series"]]) && (has_units(df) || !is.null(df[["n_units"]]))
-  counts <- if (is_counted) case_counts(df, cases)
-  if (length(rows) <= 300) {
-    weights <- counts %||% rep(1, length(rows))
-    removed <- function(group) as.double(rows == group)
-  } else {
-    weights <- rep(1, 300)
-    # A fixed seed, so that the interval is a function of the bootstrap alone.
-    offsets <- with_seed(1, sample.int(300, length(rows), replace = TRUE))
-    removed <- function(group) ((counts %||% 1) + (offsets + group) %% 300) %/% 300
+  if (is.null(fit[["series"]])) {
+    return(general_acceleration(fit))
   }
+  fit <- up_to_date(fit)
+  job <- refit_job(fit, fit_layout(fit))
+  cases <- native(rust_resampler(job$model, frame_with_design(fit$model, fit$data)$values))
+  on.exit(rust_release(cases))
+  with_progress("Fitting the jackknife", native(rust_jackknife(job, cases)))
+}
+
+# A model that is written in R leaves out one row at a time, or in large data one of 300 groups.
+general_acceleration <- function(fit) {
+  df <- fit$data
+  # A fixed seed, so that the interval is a function of the bootstrap alone.
+  groups <- with_seed(1, sample.int(NROW(df))) %% 300
   refit <- refitter(fit)
-  estimates <- lapply_with_progress("Fitting the jackknife", which(weights > 0), function(group) {
-    if (is.null(counts)) {
-      kept <- removed(group) == 0
-      return(refit(if (is.null(dim(df))) df[kept] else df[kept, , drop = FALSE]))
-    }
-    df$n_units <- (counts - removed(group))[cases]
-    refit(df)
+  estimates <- lapply_with_progress("Fitting the jackknife", unique(groups), function(group) {
+    refit(if (is.null(dim(df))) df[groups != group] else df[groups != group, , drop = FALSE])
   })
-  weights <- weights[weights > 0]
-  apply(matrix(unlist(estimates), length(fit$par)), 1, function(values) {
-    influence <- stats::weighted.mean(values, weights, na.rm = TRUE) - values
-    moment <- function(power) sum(weights * influence^power, na.rm = TRUE)
-    if (moment(2) > 0) moment(3) / (6 * moment(2)^1.5) else 0
-  })
+  estimates <- matrix(as.double(unlist(estimates)), length(fit$par))
+  apply(estimates, 1, function(values) native(rust_acceleration(values)))
 }

@@ -14,11 +14,7 @@ refitter <- function(fit) {
   start <- finite_par(fit)
   attempt <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
   whole_fit <- function(df) {
-    again <- attempt(if (has_prior(fit)) {
-      refit(fit, data = df)
-    } else {
-      do.call(generics::fit(fit$model), c(list(df, start), given, fit[["extra"]]))
-    })
+    again <- attempt(do.call(generics::fit(fit$model), c(list(df, start), given, fit[["extra"]])))
     if (isTRUE(again$converged)) {
       replace(again$par, again[["status"]] %in% c("unidentified", "infinite"), NA)
     } else {

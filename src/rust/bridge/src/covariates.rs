@@ -63,6 +63,26 @@ fn rust_rebase(model: Input, par: Input, to_origin: bool) -> Robj {
     })
 }
 
+/// The log scale of each component in turn, under each row of a design, as a linear function of the
+/// `coordinates`. Its `weights` have a last one for a constant.
+#[extendr]
+fn rust_log_scales(model: Input, par: Input, design: Input, rows: i32) -> Robj {
+    run(|_| {
+        let (model, rows) = (convert::model(&model)?, rows.max(0) as usize);
+        let (conditions, size) = (conditions(&model, &design, rows)?, model.parameters.len());
+        let count = model.components.len() * rows;
+        reserve(8 * count * (size + 1))?;
+        let mut weights = vec![0.0; count * (size + 1)];
+        for k in 0..count {
+            let form = model.log_scale(k / rows, &conditions.row(k % rows));
+            form.weights.iter().for_each(|&(slot, weight)| weights[slot * count + k] = weight);
+            weights[size * count + k] = form.constant;
+        }
+        let coordinates = model.to_coordinates(convert::values(&model, &par)?, 0.0);
+        Ok(record!(weights = weights, coordinates = coordinates))
+    })
+}
+
 /// R's own ways to tell take as long as a pass of the likelihood.
 #[extendr]
 fn rust_are_finite(values: Input) -> Robj {
@@ -77,5 +97,6 @@ extendr_module! {
     mod covariates;
     fn rust_are_finite;
     fn rust_basis;
+    fn rust_log_scales;
     fn rust_rebase;
 }

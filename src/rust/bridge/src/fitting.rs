@@ -1,8 +1,8 @@
 //! The prepared sample, and the likelihood, fits and profiles on it.
 
 use crate::columns::with_frame;
-use crate::convert::{self, fields, number, reals, with_na};
-use crate::failure::Outcome;
+use crate::convert::{self, fields, number, places, reals, with_na};
+use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use crate::guard::Input;
 use crate::session::run;
@@ -156,6 +156,20 @@ fn rust_profile(pointer: Input, start: Input, constraints: Input, effort: f64) -
     })
 }
 
+/// The log-likelihood of the sets' own chances under the usual assumption.
+#[extendr]
+fn rust_even_masking(members: Input, failures: Input, components: i32) -> Robj {
+    run(|runner| {
+        let size = components.max(1) as usize;
+        reserve(members.len() * (200 + 40 * size) + 200 * size * size)?;
+        let members = members.as_list().ok_or(Failure::Malformed("masking"))?;
+        let members: Vec<_> =
+            members.values().map(|set| places(&set, size)).collect::<Outcome<_>>()?;
+        let failures = reals(&failures, members.len())?;
+        Ok(fit::even_masking_log_likelihood(&members, failures, size, runner)?)
+    })
+}
+
 extendr_module! {
     mod fitting;
     fn rust_prepare;
@@ -163,4 +177,5 @@ extendr_module! {
     fn rust_evaluate;
     fn rust_fit;
     fn rust_profile;
+    fn rust_even_masking;
 }

@@ -11,6 +11,7 @@ mod guard;
 mod histories;
 mod inference;
 mod repair;
+mod replicates;
 mod rows;
 mod session;
 mod simulation;
@@ -29,6 +30,7 @@ extendr_module! {
     use fitting;
     use histories;
     use repair;
+    use replicates;
     use rows;
     use inference;
     use session;

@@ -1,6 +1,7 @@
 //! Maximum likelihood: starts, Newton's method, the search among modes, diagnosis and profiles.
 
 pub(crate) mod diagnosis;
+mod even_masking;
 mod family_test;
 mod infinite;
 pub(crate) mod mode;
@@ -16,6 +17,7 @@ pub(crate) mod start;
 mod status;
 mod threshold;
 
+pub use even_masking::even_masking_log_likelihood;
 pub use family_test::{FamilyTest, test_families};
 pub use newton::Limits;
 pub use prior::Prior;

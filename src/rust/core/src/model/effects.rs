@@ -163,6 +163,16 @@ impl Model {
         form
     }
 
+    /// The log of a component's scale under some conditions. It is the log of a life, but for a
+    /// constant that depends on the shape alone.
+    pub fn log_scale(&self, component: usize, conditions: &[f64]) -> Form {
+        let mut form = self.shift_between(component, &vec![0.0; conditions.len()], conditions);
+        let own = self.components[component].slots.iter().map(|&i| (i, self.parameters[i]));
+        let levels = own.filter(|(_, parameter)| !matches!(parameter.role, Role::Shape(_)));
+        form.weights.extend(levels.map(|(slot, parameter)| (slot, parameter.time_power)));
+        form
+    }
+
     /// The coordinate of the user's parameter in a slot.
     pub fn origin_form(&self, slot: usize) -> Form {
         let own = Form { weights: vec![(slot, 1.0)], constant: 0.0 };

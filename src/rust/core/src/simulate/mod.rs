@@ -2,10 +2,12 @@
 //!
 //! The three stages draw in the order that `rdata()` documents, so a seed keeps its data.
 
+mod jackknife;
 mod replicate;
 mod scheme;
 mod stream;
 
+pub use jackknife::{MOST_GROUPS, acceleration};
 pub use replicate::{Design, Estimate, Replicates};
 pub use scheme::{Observation, Scheme};
 pub use stream::Stream;

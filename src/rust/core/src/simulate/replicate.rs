@@ -132,10 +132,18 @@ impl Replicates<'_> {
         stream: &mut Stream,
         runner: &Runner,
     ) -> Interruptible<Option<Estimate>> {
+        self.estimate_under(&self.constraints.redrawn(stream), likelihood, runner)
+    }
+
+    pub(super) fn estimate_under(
+        &self,
+        constraints: &Constraints,
+        likelihood: &Likelihood,
+        runner: &Runner,
+    ) -> Interruptible<Option<Estimate>> {
         if likelihood.sample.failures == 0.0 {
             return Ok(None);
         }
-        let constraints = &self.constraints.redrawn(stream);
         match fit(self.model, likelihood, self.start, constraints, Limits::default(), runner) {
             Ok(fit) => Ok(Estimate::of(&fit, self.model)),
             Err(FitError::Interrupted) => Err(Interrupted),

@@ -1,0 +1,158 @@
+//! Many fits at once: of simulated studies, bootstraps and jackknives.
+
+use crate::columns::with_frame;
+use crate::convert::{self, fields, number, reals, with_na};
+use crate::covariates::all_conditions;
+use crate::failure::Outcome;
+use crate::footprint;
+use crate::guard::Input;
+use crate::session::run;
+use crate::value::{Value, content, pointer_to};
+use extendr_api::prelude::*;
+use maskedcauses_core::likelihood::Likelihood;
+use maskedcauses_core::memory::reserve;
+use maskedcauses_core::model::Model;
+use maskedcauses_core::runner::{Interruptible, Runner};
+use maskedcauses_core::sample::Table;
+use maskedcauses_core::simulate::{self, Design, Estimate, Replicates, Scheme, Stream};
+
+/// Lends `work` what fits the `job` to so many samples.
+fn with_replicates<T>(
+    job: &Robj,
+    count: usize,
+    runner: &Runner,
+    work: impl FnOnce(&Replicates) -> Outcome<T>,
+) -> Outcome<T> {
+    fields!(job, "job", [model, start, constraints]);
+    let model = convert::model(&model)?;
+    let (start, constraints) =
+        (convert::start(&model, &start)?, convert::constraints(&model, &constraints)?);
+    reserve(
+        count * (300 + 100 * model.parameters.len())
+            + runner.threads.min(count.max(1)) * footprint::search(&model),
+    )?;
+    work(&Replicates { model: &model, start: &start, constraints: &constraints, runner })
+}
+
+/// Runs a replicate for each seed.
+fn replicate(
+    job: &Robj,
+    seeds: &Robj,
+    runner: &Runner,
+    work: impl FnOnce(&Replicates, &[u64]) -> Outcome<Interruptible<Vec<Option<Estimate>>>>,
+) -> Outcome<Value> {
+    with_replicates(job, seeds.len(), runner, |replicates| {
+        let seeds: Vec<u64> = reals(seeds, seeds.len())?.iter().map(|&seed| seed as u64).collect();
+        Ok(flattened(work(replicates, &seeds)??, replicates.model))
+    })
+}
+
+/// Each replicate gives its values and then their standard errors, and with covariates the core's
+/// own values; all NA if it failed.
+fn flattened(estimates: Vec<Option<Estimate>>, model: &Model) -> Value {
+    let parts = if model.covariates.is_some() { 3 } else { 2 };
+    let failed = || vec![f64::NAN; parts * model.parameters.len()];
+    let flatten = |estimate: Option<Estimate>| {
+        estimate.map_or_else(failed, |e| [e.values, e.standard_errors, e.centred].concat())
+    };
+    with_na(&estimates.into_iter().flat_map(flatten).collect::<Vec<_>>())
+}
+
+#[extendr]
+fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
+    run(|runner| {
+        replicate(&job, &seeds, runner, |replicates, seeds| {
+            fields!(&design, "design", [theta, n, p, scheme, matrix]);
+            let values = convert::values(replicates.model, &theta)?.to_vec();
+            let design = Design {
+                values,
+                n: number(&n)? as usize,
+                conditions: all_conditions(replicates.model, &matrix)?,
+                p: number(&p)?,
+                scheme: convert::scheme(&scheme)?,
+            };
+            let intervals =
+                if matches!(design.scheme, Scheme::Continuous { .. }) { 0 } else { design.n };
+            let sample_bytes = footprint::sample(replicates.model, design.n, intervals);
+            reserve(runner.threads.min(seeds.len()) * sample_bytes)?;
+            Ok(replicates.simulated(&design, seeds))
+        })
+    })
+}
+
+#[extendr]
+fn rust_resampler(model: Input, columns: Input) -> Robj {
+    run(|_| {
+        let model = convert::model(&model)?;
+        let mut table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
+        let is_plain = table.histories.is_none() && table.mixtures.is_none();
+        if is_plain && model.covariates.is_none() && model.estimated.is_none() {
+            table.merge_rows();
+        }
+        let (rows, intervals) =
+            (table.rows.len(), table.rows.iter().filter(|row| row.is_interval()).count());
+        let sample_bytes = footprint::sample(&model, rows, intervals)
+            + table.mixtures.as_ref().map_or(0, |own| footprint::mixtures(&model, own.ages.len()))
+            + table.histories.as_ref().map_or(0, |own| {
+                footprint::histories(&model, rows, intervals, own.timeline.steps())
+            });
+        Ok(pointer_to((table, sample_bytes)))
+    })
+}
+
+#[extendr]
+fn rust_replicate_cases(job: Input, resampler: Input, seeds: Input) -> Robj {
+    run(|runner| {
+        let (cases, sample_bytes) = content::<(Table, usize)>(&resampler)?;
+        replicate(&job, &seeds, runner, |replicates, seeds| {
+            reserve(runner.threads.min(seeds.len()) * sample_bytes)?;
+            Ok(replicates.resampled(cases, seeds))
+        })
+    })
+}
+
+/// The acceleration of each parameter's BCa interval.
+#[extendr]
+fn rust_jackknife(job: Input, resampler: Input) -> Robj {
+    run(|runner| {
+        let (cases, sample_bytes) = content::<(Table, usize)>(&resampler)?;
+        with_replicates(&job, simulate::MOST_GROUPS, runner, |replicates| {
+            reserve(24 * cases.rows.len() + runner.threads * sample_bytes)?;
+            Ok(with_na(&replicates.accelerations(cases)?))
+        })
+    })
+}
+
+/// The same for one parameter of a model that is written in R, from its jackknife's estimates.
+#[extendr]
+fn rust_acceleration(estimates: Input) -> Robj {
+    run(|_| {
+        let estimates = reals(&estimates, estimates.len())?;
+        Ok(simulate::acceleration(estimates, &vec![1.0; estimates.len()]))
+    })
+}
+
+/// One replicate, of data that R made. The `seed` serves any priors.
+#[extendr]
+fn rust_replicate_frame(job: Input, columns: Input, seed: f64) -> Robj {
+    run(|runner| {
+        replicate(&job, &Robj::from(()), runner, |replicates, _| {
+            let model = replicates.model;
+            let likelihood = with_frame(&columns, model, |frame| {
+                Ok(Likelihood::of_frame(model, frame, runner)?)
+            })?;
+            let estimate = replicates.estimate(&likelihood, &mut Stream::new(seed as u64), runner);
+            Ok(estimate.map(|estimate| vec![estimate]))
+        })
+    })
+}
+
+extendr_module! {
+    mod replicates;
+    fn rust_replicate_design;
+    fn rust_resampler;
+    fn rust_replicate_cases;
+    fn rust_jackknife;
+    fn rust_acceleration;
+    fn rust_replicate_frame;
+}
