@@ -232,7 +232,7 @@ masking_verdict <- function(inference, p_value) {
   }
 }
 
-has_masked_failures <- function(inference) any(inference$tally$named > inference$tally$sole)
+has_masked_failures <- function(inference) any(inference$tally$candidate_failures > inference$tally$unmasked_failures)
 
 #' @export
 format.maskedcauses_checks <- function(x, ...) {

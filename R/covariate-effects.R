@@ -41,7 +41,7 @@ acceleration_factor <- function(fit, from, to, conf.level = 0.95, method = NULL,
   found[fields] <- lapply(found[fields], replace, changed, NA)
   warn_of_two_shapes(inference$layout, changed)
   warn_of_undetermined(fit, found$undetermined & !changed, "factor")
-  warn_of_doubts(inference, "factor", everyone, 0, ends[[2]])
+  warn_of_cautions(inference, "factor", everyone, 0, ends[[2]])
   for (end in ends) warn_of_far_conditions(fit, end, "factor")
   is_given <- !found$undetermined & !changed
   warn_of_missing_limits(fit, c(found$lower, found$upper)[is_given], found$method)

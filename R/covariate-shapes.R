@@ -105,7 +105,7 @@ warn_of_two_shapes <- function(layout, changed) {
 }
 
 # What is doubtful about shapes that have covariates, as lists for `caution()`.
-shape_doubts <- function(inference) {
+shape_cautions <- function(inference) {
   if (has_shape_terms(inference$fit$model)) {
     c(thin_shapes(inference), distant_held_shapes(inference$fit, inference$layout))
   }

@@ -1,4 +1,4 @@
-# Finds the header of a table: the `view` of the file that shows it, its `line` and its `cells`.
+# Finds the header of a table: the `layout` of the file that shows it, its `line` and its `cells`.
 
 header_matches <- function(rows, wanted) {
   keys <- header_key(unlist(rows))
@@ -6,12 +6,12 @@ header_matches <- function(rows, wanted) {
   tabulate(unlist(lapply(header_key(wanted), function(key) unique(row[keys == key]))), length(rows))
 }
 
-# The top rows of a view, with the first that holds all the `wanted` names, if any does.
-look_for_header <- function(view, source, wanted) {
-  top <- native(rust_top_rows(source$pointer, view))
+# The top rows of a layout, with the first that holds all the `wanted` names, if any does.
+look_for_header <- function(layout, source, wanted) {
+  top <- native(rust_top_rows(source$pointer, layout))
   place <- match(length(wanted), header_matches(top$cells, wanted))
   list(
-    view = view, line = top$lines[place], cells = unlist(top$cells[place]), rows = top$cells,
+    layout = layout, line = top$lines[place], cells = unlist(top$cells[place]), rows = top$cells,
     under = top$cells[seq_along(top$cells) > place & !is.na(place)]
   )
 }
@@ -80,8 +80,8 @@ fail_no_header <- function(tried, wanted) {
   filled <- lapply(rows, function(row) Filter(nzchar, clean_text(row)))
   # Any title has words, so a row that spaces split must hold a wanted name to count.
   is_spaced <- rep(
-    vapply(tried, function(view) view$view %in% c("aligned", "words"), TRUE),
-    vapply(tried, function(view) length(view$rows), 1L)
+    vapply(tried, function(layout) layout$layout %in% c("aligned", "words"), TRUE),
+    vapply(tried, function(layout) length(layout$rows), 1L)
   )
   likeliest <- unlist(filled[order(-header_matches(rows, wanted), is_spaced, -lengths(filled))[1]])
   absent <- wanted[!header_key(wanted) %in% header_key(likeliest)]

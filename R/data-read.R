@@ -104,7 +104,7 @@ read_table_file <- function(file, wanted, optional = NULL, sheet = NULL, encodin
   check_calculated(body)
   if (length(body$lines) == 0) fail("empty", "The file has a header, but no rows under it.")
   report_reading(body, aside)
-  as_file_table(body, header$view, aside$unit)
+  as_file_table(body, header$layout, aside$unit)
 }
 
 open_table <- function(file, encoding) {
@@ -146,7 +146,7 @@ read_body <- function(source, header, wanted, skipped = integer()) {
   roles <- column_roles(header$cells, wanted)
   quantities <- c("count", "meter", if (is.null(wanted$since)) c("time", "time_upper", "entry"))
   body <- native(rust_table_body(
-    source$pointer, header$view, header$line,
+    source$pointer, header$layout, header$line,
     ifelse(is.na(roles), 0L, ifelse(roles %in% quantities, 1L, 2L)), skipped
   ))
   body$header <- clean_text(body$header)
@@ -173,7 +173,7 @@ as_column <- function(column, is_unused) {
   )
 }
 
-as_file_table <- function(body, view, unit) {
+as_file_table <- function(body, layout, unit) {
   header <- body$header
   # A column with neither a name nor a value is only a stray delimiter or margin.
   has_values <- function(j) !all(is.na(body$columns[[j]]) | body$columns[[j]] %in% "")
@@ -181,8 +181,8 @@ as_file_table <- function(body, view, unit) {
   header[!nzchar(header)] <- paste0("column", which(!nzchar(header)))
   table <- new_frame(stats::setNames(body$columns, header)[kept], length(body$lines))
   attr(table, "file_origin") <- list(
-    lines = body$lines, delimiter = if (is.character(view)) view, unit = unit,
-    sheet_columns = if (!is.character(view)) kept, day_zero = if (!is.na(body$origin)) body$origin
+    lines = body$lines, delimiter = if (is.character(layout)) layout, unit = unit,
+    sheet_columns = if (!is.character(layout)) kept, day_zero = if (!is.na(body$origin)) body$origin
   )
   table
 }

@@ -122,17 +122,17 @@ check_not_reversed <- function(table) {
   name <- header_key(table$names$status)
   words <- "censor|cnsr|suspen|surviv|running|working|alive|inservice|active|ok$"
   pattern <- paste0("^(is|still)?(right)?(", words, ")")
-  doubt <- if (grepl(pattern, name)) "the name of the column says"
+  objection <- if (grepl(pattern, name)) "the name of the column says"
   if (length(table$names$cause) == 1 && is_text(table$cells$cause)) {
     named <- by_distinct(table$cells$cause, function(cells) {
       !is_blank(clean_text(cells)) & !word_key(cells) %in% c(no_cause_words, unknown_words)
     })
     denied <- by_distinct(table$cells$status, function(cells) word_key(cells) %in% no_words)
-    if (sum(named) > 1 && !all(named) && identical(named, denied)) doubt <- "the causes say"
+    if (sum(named) > 1 && !all(named) && identical(named, denied)) objection <- "the causes say"
   }
   # Under such names, programs differ: 1 is a failure in R, and a survivor in JMP and SAS.
   hints <- grepl("cens|cnsr|^cen$|susp|zensiert", name) && !grepl("uncens|notcens|licens", name)
-  if (is.null(doubt) && hints) {
+  if (is.null(objection) && hints) {
     caution(
       "ambiguous",
       paste0("In column ", code(table$names$status), ", 1 or yes was read as a failure."),
@@ -141,13 +141,13 @@ check_not_reversed <- function(table) {
       column = table$names$status
     )
   }
-  if (!is.null(doubt)) {
+  if (!is.null(objection)) {
     fail(
       "ambiguous",
       paste0(
         "In column ", code(table$names$status), ", it is ambiguous whether 1 or yes is a failure."
       ),
-      paste("It usually is, but", doubt, "the opposite."),
+      paste("It usually is, but", objection, "the opposite."),
       "Give the value that means a failure: `failed = 0` or `failed = 1`.",
       column = table$names$status
     )

@@ -85,7 +85,7 @@ conditions_note <- function(inference) {
 
 warn_of_decision <- function(inference, subject, found, method, reach, newdata) {
   fit <- inference$fit
-  warn_of_doubts(inference, subject, seq_len(inference$layout$m), reach, newdata)
+  warn_of_cautions(inference, subject, seq_len(inference$layout$m), reach, newdata)
   warn_of_far_conditions(fit, newdata, subject)
   warn_of_undetermined(fit, found$undetermined, subject)
   is_given <- !is.na(found$estimate)

@@ -140,7 +140,7 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
     if (is.null(attr(result$data, "time_label"))) warn_of_repeats_in_frame(result$data)
     inference <- open_inference(result)
     on.exit(close_inference(inference))
-    for (words in fit_doubts(inference)) do.call(caution, words)
+    for (words in fit_cautions(inference)) do.call(caution, words)
   })
   result
 }

@@ -58,7 +58,7 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
   })
   summary$components <- component_table(inference, summary$lives)
   summary$notes <- c(
-    summary$notes, if (!is_masked_fit(object)) as_notes(fit_doubts(inference)),
+    summary$notes, if (!is_masked_fit(object)) as_notes(fit_cautions(inference)),
     extrapolation_note(inference), usage_notes(inference)
   )
   whole <- new_curves(
@@ -101,7 +101,7 @@ basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
   if (anyNA(limits) && length(faults) == 0) notes <- c(notes, missing_limit_reason(fit, method))
   if (is_masked_fit(fit)) {
     exact <- exact_bounds_note(inference, method, seq_len(fit$series$m))
-    notes <- c(notes, as_notes(fit_doubts(inference)), as.list(exact))
+    notes <- c(notes, as_notes(fit_cautions(inference)), as.list(exact))
   }
   summary <- list(
     coefficients = cbind(Estimate = fit$par, "Std. Error" = se(fit), limits),

@@ -127,7 +127,7 @@ simulated_forecast <- function(inference, df, usage, plan) {
   found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)
   reach <- part_reach(inference, fleet, outcomes, pmin(replace_at, fleet$last), max(horizons))
   newdata <- if (!identical(df, fit$data)) with_usual_usage(df, plan$cover$terms)
-  warn_of_doubts(inference, "forecast", seq_len(layout$m), reach, newdata)
+  warn_of_cautions(inference, "forecast", seq_len(layout$m), reach, newdata)
   warn_of_far_conditions(fit, newdata, "forecast")
   found$notes <- c(cover_note(plan$cover, fit), unsold_note(fleet$unsold), prior_note(fit))
   c(found, lost = fleet$lost, method = if (is_resampled) "bootstrap" else "simulation")

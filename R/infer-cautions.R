@@ -41,7 +41,7 @@ weak_shapes <- function(inference) {
   }
   steepness <- c(1, native(rust_steepness(inference$pointer, core_par(fit))))[layout$owner + 1]
   failures <- shape_failures(inference)
-  sole <- c(sum(inference$attributed), inference$tally$sole)[layout$owner + 1]
+  sole <- c(sum(inference$attributed), inference$tally$unmasked_failures)[layout$owner + 1]
   too_steep <- (steepness > steepest_supported(failures, sole, sum(inference$attributed))) %in% TRUE
   too_few <- !(failures > too_few_for_shape) %in% TRUE
   doubtful & (too_few | too_steep | fit$status == "runaway")
@@ -100,9 +100,9 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
 }
 
 # All that is doubtful about a fit that is otherwise sound, as lists for `caution()`.
-fit_doubts <- function(inference) {
+fit_cautions <- function(inference) {
   c(
-    fit_end_of_cover(inference$fit), few_failures(inference), shape_doubts(inference),
+    fit_end_of_cover(inference$fit), few_failures(inference), shape_cautions(inference),
     unidentified_fractions(inference),
     missing_teardowns(inference$fit, inference$layout), unused_schedule(inference$fit),
     negative_energies(inference$fit, inference$layout),
@@ -124,11 +124,11 @@ warn_if_unreliable <- function(fit) {
 #' @param subject `"prediction"`, `"forecast"` or `"factor"`.
 #' @param reach,newdata The greatest age that it concerns, and any conditions of its own.
 #' @noRd
-warn_of_doubts <- function(inference, subject, system, reach, newdata = NULL) {
+warn_of_cautions <- function(inference, subject, system, reach, newdata = NULL) {
   fit <- inference$fit
   warn_if_unreliable(fit)
-  doubts <- c(few_failures(inference, system, subject), thin_shapes(inference, system, newdata))
-  for (words in doubts) do.call(caution, words)
+  cautions <- c(few_failures(inference, system, subject), thin_shapes(inference, system, newdata))
+  for (words in cautions) do.call(caution, words)
   warn_of_vanished(fit, inference$layout, subject, system)
   oldest <- oldest_age(fit)
   # Going past the ages of its data is the purpose of an accelerated test.

@@ -87,7 +87,7 @@ first_failures <- function(inference, fleet, plan, newdata) {
   if (reach == Inf && is.null(fleet$design)) {
     reach <- late_age(inference, everyone, max(fleet$age, 0))
   }
-  warn_of_doubts(inference, "forecast", everyone, reach, newdata)
+  warn_of_cautions(inference, "forecast", everyone, reach, newdata)
   warn_of_far_conditions(fit, newdata, "forecast")
   warn_of_missing_limits(fit, c(found$lower, found$upper)[!found$undetermined], found$method)
   shown <- found$is_count

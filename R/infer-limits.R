@@ -38,13 +38,18 @@ new_confidence <- function(conf.level, side = "both", method = NULL) {
   }
   z <- stats::qnorm((1 - conf.level) / (1 + (side == "both")), lower.tail = FALSE)
   # Without failures there is only one limit, and it takes all of the risk.
-  drops <- pmax(c(z^2 / 2, -log1p(-conf.level)), 1e-30)
+  cutoffs <- pmax(c(z^2 / 2, -log1p(-conf.level)), 1e-30)
   list(
     level = conf.level, side = side, method = method, z = z,
-    spec = list(
-      drop = drops[1], drop_without_failures = drops[2], lower = side != "upper",
-      upper = side != "lower"
-    )
+    spec = limits_spec(cutoffs[1], cutoffs[2], side)
+  )
+}
+
+# For Rust. A cutoff is how far the log-likelihood falls at a limit.
+limits_spec <- function(cutoff, cutoff_without_failures = cutoff, side = "both") {
+  list(
+    cutoff = cutoff, cutoff_without_failures = cutoff_without_failures, lower = side != "upper",
+    upper = side != "lower"
   )
 }
 
@@ -106,11 +111,11 @@ with_limits <- function(found, inference, curves, confidence) {
 delta_method <- function(inference, curves, z, system, about = NULL) {
   fit <- inference$fit
   estimate <- list(
-    par = core_par(fit), covariance = core_covariance(fit), flat = fit$series$flat,
-    outward = fit$series$centred$outward
+    par = core_par(fit), covariance = core_covariance(fit), null_directions = fit$series$flat,
+    divergent_direction = fit$series$centred$outward
   )
   found <- native(rust_delta(inference$layout$spec, estimate, curves, z))
-  arbitrary <- fit$converged & (found$drifts | splits_confounded_group(fit, system, about))
+  arbitrary <- fit$converged & (found$is_unidentified | splits_confounded_group(fit, system, about))
   unknown <- arbitrary | !fit$converged | !is.finite(found$link_error) |
     has_zero_hazard(fit, inference$layout, system, about)
   spread <- lapply(found[c("std_error", "lower", "upper", "link_error")], replace, unknown, NA)
@@ -172,7 +177,7 @@ default_method <- function(inference, system, z, found, weight = 1) {
     variances <- variances[concerned & (layout$steep != 0 | layout$most == 1)]
     stretch <- max(1, 2 * z * found$link_error)
     is_enough <- function(failures) isTRUE(z * stretch / sqrt(min(failures)) <= most_skew)
-    if (is_enough(c(fit$nobs, 1 / variances)) && is_enough(inference$tally$sole[system]) &&
+    if (is_enough(c(fit$nobs, 1 / variances)) && is_enough(inference$tally$unmasked_failures[system]) &&
       z * weight * loosest_effect(inference, concerned) <= most_skew) {
       return("delta")
     }

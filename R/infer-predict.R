@@ -92,7 +92,7 @@ predict.maskedcauses_fit <- function(object, newdata = NULL, type = "survival", 
   if (!is.null(newdata)) newdata <- with_meter_read(object, newdata)
   target <- prediction_target(inference, type, newdata, times, p, component, omit, age)
   found <- with_progress("Predicting", predicted(inference, target, if (conf.int) confidence))
-  warn_of_doubts(
+  warn_of_cautions(
     inference, "prediction", target$system, prediction_reach(inference, target, found), newdata
   )
   warn_of_far_conditions(object, newdata, "prediction")

@@ -7,7 +7,7 @@ profile_limits <- function(fit, data, model, chosen, drop) {
     fit[c("data", "model")] <- context
     inference <- open_inference(fit, context_layout(fit, context$model))
     on.exit(close_inference(inference))
-    return(parameter_limits(inference, chosen, c(drop, drop, TRUE, TRUE), weak = FALSE))
+    return(parameter_limits(inference, chosen, limits_spec(drop), weak = FALSE))
   }
   height <- profiler(fit, data, model)
   positive <- positive_parameters(fit, data, model)

@@ -33,7 +33,7 @@ describe_limits <- function(confidence, method, noun) {
 
 exact_bounds_note <- function(inference, method, subjects) {
   vanished <- intersect(vanished_components(inference$fit, inference$layout), subjects)
-  idle <- if (method == "profile") vanished[inference$tally$named[vanished] == 0]
+  idle <- if (method == "profile") vanished[inference$tally$candidate_failures[vanished] == 0]
   if (length(idle) > 0) {
     paste0(
       "No failure names ", name_components(inference$layout, idle),

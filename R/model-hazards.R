@@ -130,13 +130,13 @@ cause_probability.series_md <- function(model, ...) {
   hazards <- hazard_matrix(model)
   function(par, ..., n_mc = NULL) {
     at <- function(t) hazards(t, par, ...)
-    spent <- function(t) integrate_from_zero(function(u) rowSums(at(u)), t)
+    cumulative <- function(t) integrate_from_zero(function(u) rowSums(at(u)), t)
     # Split at the time by which most have failed, so that no unit of time hides the mass.
-    typical <- exp(stats::uniroot(function(x) spent(exp(x)) - 1, c(-1, 1), extendInt = "upX")$root)
+    typical <- exp(stats::uniroot(function(x) cumulative(exp(x)) - 1, c(-1, 1), extendInt = "upX")$root)
     end <- typical
-    while (spent(end) < 40 && end < 1e300) end <- end * max(1.5, sqrt(end / typical))
+    while (cumulative(end) < 40 && end < 1e300) end <- end * max(1.5, sqrt(end / typical))
     vapply(seq_len(ncol(at(typical))), function(j) {
-      density <- function(t) at(t)[, j] * exp(-vapply(t, spent, numeric(1)))
+      density <- function(t) at(t)[, j] * exp(-vapply(t, cumulative, numeric(1)))
       late <- function(x) density(exp(x)) * exp(x)
       integrate_from_zero(density, typical) + integrate_closely(late, log(typical), log(end))
     }, numeric(1))

@@ -54,7 +54,7 @@ plot_stress <- function(context, stress, p, is_use) {
       title = paste("Life against", stress), x = stress, y = context$age_label,
       subtitle = band_note(context, curves),
       caption = fit_caption(
-        fit, context$doubts, context$shown_note, if (is_use) "The dashed line is the use condition.",
+        fit, context$cautions, context$shown_note, if (is_use) "The dashed line is the use condition.",
         if (is_worn) "No unit is shown, as their conditions changed.",
         if (ncol(others) > 0) paste0("The lives are at ", describe_conditions(others), "."),
         if (ncol(others) > 0 && !is_worn) "Each unit stands at the age that it would have had there."
@@ -174,7 +174,7 @@ plot_residuals <- function(context) {
         "Mean martingale residuals with ", signif(100 * context$confidence$level, 6),
         "% limits; a trend shows a missing term"
       ),
-      caption = fit_caption(fit, context$doubts, context$shown_note)
+      caption = fit_caption(fit, context$cautions, context$shown_note)
     ) +
     plot_theme() +
     list(if (length(context$shown) > most_large_panels) small_panel_theme()) +

@@ -188,7 +188,7 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
   chosen <- if (!is.null(component)) match_components(component, layout, "component")
   inference <- open_inference(fit, layout)
   shown <- chosen %||% ranked_components(inference)
-  doubts <- c(
+  cautions <- c(
     vapply(c(few_failures(inference), thin_shapes(inference)), `[[`, character(1), 2),
     if (ends[2] > extrapolated_age_ratio * oldest_age(fit)) {
       paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
@@ -204,10 +204,10 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
     fit = as_watched(fit), layout = layout, condition = condition, shown = shown,
     inference = inference,
     confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = points),
-    age_label = paste0("Age", whose_age, in_unit(fit[["time_label"]])), doubts = doubts,
+    age_label = paste0("Age", whose_age, in_unit(fit[["time_label"]])), cautions = cautions,
     shown_note = shown_note,
     notes = c(
-      doubts, if (!is.null(condition)) paste0("At ", describe_conditions(condition), "."),
+      cautions, if (!is.null(condition)) paste0("At ", describe_conditions(condition), "."),
       shown_note
     )
   )

@@ -69,7 +69,7 @@ level_scale <- function(count) {
 
 level_notes <- function(context, is_use) {
   use <- if (is_use) paste0("The black line is at ", describe_conditions(context$condition), ".")
-  c(context$doubts, context$shown_note, use)
+  c(context$cautions, context$shown_note, use)
 }
 
 # The system's survival by level; and at the use condition, with its band.

@@ -46,8 +46,8 @@ system_steps <- function(fit, layout = fit_layout(fit)) {
 component_steps <- function(fit, layout = fit_layout(fit)) {
   steps <- data_steps(fit, layout, by_component = TRUE)
   lapply(seq_len(layout$m), function(j) {
-    spent <- system_value(layout, core_par(fit), "cumhaz", steps[[j]]$first_entry, j)
-    nonparametric_survival(steps[[j]], exp(-spent))
+    cumulative <- system_value(layout, core_par(fit), "cumhaz", steps[[j]]$first_entry, j)
+    nonparametric_survival(steps[[j]], exp(-cumulative))
   })
 }
 

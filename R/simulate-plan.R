@@ -77,10 +77,10 @@ plan_sample_size <- function(model, theta, relative_width, tau = Inf, p = 0, obs
     total <- Reduce(`+`, sums)
     answer <- needed(total / (10 * drawn))
     others <- vapply(sums, function(sum) needed((total - sum) / (9 * drawn)), numeric(1))
-    doubt <- 0.9 * sqrt(10) * stats::sd(others) / answer
-    if (isTRUE(doubt < 0.01) || 20 * drawn > most) break
+    relative_error <- 0.9 * sqrt(10) * stats::sd(others) / answer
+    if (isTRUE(relative_error < 0.01) || 20 * drawn > most) break
   })
-  report_doubt(answer, doubt, 10 * drawn)
+  report_precision(answer, relative_error, 10 * drawn)
   ceiling(answer)
 }
 
@@ -116,7 +116,7 @@ check_identifiable <- function(model, layout, theta, df) {
   }
 }
 
-report_doubt <- function(answer, doubt, drawn) {
+report_precision <- function(answer, relative_error, drawn) {
   rare <- "Some component is seldom seen to fail: observe for longer, or mask less."
   if (!is.finite(answer)) {
     fail(
@@ -124,8 +124,8 @@ report_doubt <- function(answer, doubt, drawn) {
       remedy = rare
     )
   }
-  if (!isTRUE(doubt < 0.05)) {
-    by <- if (is.finite(doubt)) paste0(" by about ", round(100 * doubt), "%")
+  if (!isTRUE(relative_error < 0.05)) {
+    by <- if (is.finite(relative_error)) paste0(" by about ", round(100 * relative_error), "%")
     caution("imprecise", paste0("The number of systems is uncertain", by, "."), remedy = rare)
   }
 }

@@ -82,7 +82,7 @@ mixed_fleet <- function(inference, df, rows, lots, cover) {
     max_age = lots$counted[firsts], usage = traits$usage[firsts], ends = cumsum(tabulate(groups))
   )
   weighted <- lapply(weighted, `[`, order(groups))
-  nodes <- native(rust_on_record(traits$spec, of_groups, weighted, ages, max_nodes))
+  nodes <- native(rust_forecast_start_ages(traits$spec, of_groups, weighted, ages, max_nodes))
   nodes <- with_node_design(nodes, fit$model, traits, firsts)
   of_lot <- function(name) lots[[name]][firsts[nodes$group]]
   fleet <- list(

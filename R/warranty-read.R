@@ -79,8 +79,8 @@ earliest_ages <- function(columns, table, times) {
   if (!is.null(times$months)) {
     # A failure that is dated by its month is counted from the middle of its sale's.
     sale <- times$dates$since
-    doubt <- (pmin(sale$to, times$dates$cutoff) - sale$from) / 2 * is_month(times$dates$end)
-    ages[seq_len(table$rows)] <- ages[seq_len(table$rows)] - doubt
+    half_month <- (pmin(sale$to, times$dates$cutoff) - sale$from) / 2 * is_month(times$dates$end)
+    ages[seq_len(table$rows)] <- ages[seq_len(table$rows)] - half_month
   }
   ages
 }

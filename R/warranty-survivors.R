@@ -143,7 +143,7 @@ survivor_mixtures <- function(model, df, values, is_detailed = FALSE) {
     traits$spec$effect <- "stepped"
   }
   lots <- list(age = ages[firsts], max_age = traits$limit[firsts], usage = traits$usage[firsts])
-  nodes <- native(rust_watched(traits$spec, lots, max_nodes))
+  nodes <- native(rust_censoring_ages(traits$spec, lots, max_nodes))
   nodes <- with_node_design(nodes, model, traits, firsts)
   c(nodes, list(of_rows = replace(integer(nrow(df)), rows, groups), firsts = rows[firsts]))
 }

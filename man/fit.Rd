@@ -52,7 +52,9 @@ together.
 \item \code{unbounded}: the likelihood keeps rising as a parameter runs away, and there is no regular
 maximum. The fit has not converged.
 \item \code{not_converged}: the search stopped for another reason.
-\item \code{collinear}, \code{infinite_effect}, \code{fraction}, \code{teardowns}, \code{prior_conflict}: see \code{\link[=fit_masked]{fit_masked()}}.
+\item \code{collinear}, \code{infinite_effect}, \code{fraction}, \code{teardowns}, \code{prior_conflict}, \code{prior_origin}: see
+\code{\link[=fit_masked]{fit_masked()}}.
+\item \code{no_survivors}: data that were read with \code{shipped} have lost their survivors, as to a filter.
 \item \code{end_of_cover}: the failures stop at an age that many survivors have passed, as they do where a
 warranty ends. \code{\link[=fit_masked]{fit_masked()}} warns.
 \item \code{activation_energy}: the effect of an \code{\link[=arrhenius]{arrhenius()}} term is below 0. \code{\link[=fit_masked]{fit_masked()}} warns.

@@ -72,7 +72,9 @@ it. If the data alone have no best fit, they are \code{NA} or an error.
 \item A prior that the data contradict gets a warning of class \code{maskedcauses_warning_prior_conflict}.
 A few failures cannot show that a prior is wrong, so take it from evidence, and keep it wide.
 \code{plot(fit, "prior")} shows how much it weighs.
-\item With covariates, a prior on a scale is for the origin, where every term is 0.
+\item With covariates, a prior on a scale is for the origin, where every term is 0. So centre each
+term at the conditions that you know, as in \code{~ I(arrhenius(celsius) - arrhenius(55))}. An origin
+far from the data gets a warning of class \code{maskedcauses_warning_prior_origin}.
 }
 }
 

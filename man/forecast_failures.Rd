@@ -37,9 +37,10 @@ serve too, and are read in the same way. If the fit has covariates, it needs the
 parts that are newer than their units, give a log. For data with an \code{as_of} or a \code{warranty},
 it may hold units that are yet to be sold: as negative ages, or as a table like \code{shipped}.}
 
-\item{max_age}{The age at which the warranty ends: one positive number. Later failures do not
-count. If it is not given, the data's own terms hold. Other \code{\link[=warranty_terms]{warranty_terms()}} change the limit
-of the meter too.}
+\item{max_age}{The age at which the warranty ends: one positive number, or limits by lot as in
+\code{\link[=warranty_terms]{warranty_terms()}}. Later failures do not count. If it is not given, the data's own terms hold.
+Other terms change the limit of the meter too. A longer cover holds from today, so failures
+since an earlier one ended do not count.}
 
 \item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
 number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last

@@ -59,8 +59,9 @@ survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2
 a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It needs \code{since}.}
 
 \item{shipped}{\code{NULL}, or a data frame or the path of a file, with the columns that \code{since} and
-\code{count} name. \code{data} then needs no such count if each of its rows is one unit. With \code{unit},
-it is the asset list.}
+\code{count} name. \code{data} then needs no such count if each of its rows is one unit. If the two tables
+call it differently, give both: \code{count = c("returns", "units")}. With \code{unit}, it is the asset
+list.}
 
 \item{confirmed}{\code{NULL}, or the column with the true cause of the failures that were torn down.
 It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they

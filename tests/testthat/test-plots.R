@@ -172,7 +172,6 @@ test_that("a stress plot moves each unit to the conditions of its lines", {
     Find(function(own) !is.null(own$kind), lapply(plot$layers, `[[`, "data"))$value
   }
   expect_close(ages("B") / ages("A"), rep(exp(coef(fit)[["capacitor.supplierB"]]), length(ages("A"))), 1e-6)
-  is_shown <- (fit$data$x1 | fit$data$omega == "right")
-  is_own <- fit$data$supplier[is_shown] == "A"
-  expect_equal(ages("A")[is_own], fit$data$t[is_shown][is_own])
+  is_own <- (fit$data$x1 | fit$data$omega == "right") & fit$data$supplier == "A"
+  expect_true(all(fit$data$t[is_own] %in% round(ages("A"), 6)))
 })

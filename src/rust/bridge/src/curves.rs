@@ -161,7 +161,7 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
         let listed = table.sets.listed(row.set);
         let map: &Arc<Map> = weighted
             .entry((number, listed))
-            .or_insert_with(|| Arc::new(model.weigh(&maps[number], listed)));
+            .or_insert_with(|| Arc::new(model.with_set_weights(&maps[number], listed)));
         for cause in candidates.iter().map(|member| member.component).filter(|j| shown.contains(j))
         {
             let kind = Kind::Cause(cause, Arc::clone(candidates));
@@ -193,7 +193,7 @@ fn shares(
     for ((&start, &end), &trials) in starts.iter().zip(ends).zip(reals(&trials, ends.len())?) {
         let fleet = Arc::new(cohorts.fleet([start, end], map, &at, runner)?);
         // Only now is it known how far the fleet condenses.
-        reserve(size_of_val(&fleet.spells[..]) * 3)?;
+        reserve(size_of_val(&fleet.windows[..]) * 3)?;
         let share = |counted: Counted| {
             let fleet = match counted {
                 Counted::Weighted(_) => Arc::new(Fleet { units: trials, ..Fleet::clone(&fleet) }),

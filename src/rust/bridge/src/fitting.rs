@@ -76,7 +76,8 @@ fn rust_evaluate(pointer: Input, par: Input, order: i32) -> Robj {
     })
 }
 
-/// `verdict` is `NULL`, or whether another optimiser converged to `start`, which then stays as it is.
+/// `verdict` is `NULL`, or whether another optimiser converged to `start`, which then stays as it
+/// is.
 #[extendr]
 fn rust_fit(
     sample: Input,
@@ -115,7 +116,7 @@ fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> Value {
         let centred = record!(
             par = numbers(&fit.values),
             covariance = matrix(fit.diagnosis.covariance.as_slice()),
-            outward = numbers(&fit.diagnosis.outward)
+            outward = numbers(&fit.diagnosis.divergent_direction)
         );
         (centred, fit.at_origin(model))
     } else {
@@ -131,7 +132,7 @@ fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> Value {
         hessian = matrix(fit.evaluation.hessian.as_slice()),
         covariance = matrix(diagnosis.covariance.as_slice()),
         vcov = matrix(in_values.as_slice()),
-        flat = matrix(diagnosis.flat.as_slice()),
+        flat = matrix(diagnosis.null_directions.as_slice()),
         centred = centred,
         status = vector(diagnosis.status.iter().map(|status| status.name())),
         confounded = list_of(diagnosis.confounded.iter().map(number)),

@@ -9,7 +9,9 @@ use crate::guard::Input;
 use crate::session::run;
 use crate::value::{Value, record};
 use extendr_api::prelude::*;
-use maskedcauses_core::inference::{self, Confidence, Estimate, Fitted, Interval, Kind, Spread};
+use maskedcauses_core::inference::{
+    self, Confidence, Fitted, Interval, Kind, WaldEstimate, WaldFit,
+};
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
 
@@ -51,35 +53,36 @@ fn rust_values(model: Input, parameters: Input, curves: Input) -> Robj {
 fn rust_delta(model: Input, estimate: Input, curves: Input, z: f64) -> Robj {
     run(|runner| {
         let model = convert::model(&model)?;
-        fields!(&estimate, "fit", [par, covariance, flat, outward]);
-        let estimate = Estimate {
+        fields!(&estimate, "fit", [par, covariance, null_directions, divergent_direction]);
+        let estimate = WaldFit {
             coordinates: model.to_coordinates(convert::values(&model, &par)?, 0.0),
             covariance: reals(&covariance, model.parameters.len().pow(2))?,
-            flat: reals(&flat, flat.len())?,
-            outward: reals(&outward, outward.len())?,
+            null_directions: reals(&null_directions, null_directions.len())?,
+            divergent_direction: reals(&divergent_direction, divergent_direction.len())?,
         };
         let curves = Curves::read(&model, &curves, runner)?;
         reserve(footprint::search(&model))?;
-        let found = each(&curves.quantities, runner, |q| estimate.spread(q, runner.instructions))?;
-        let column = |part: &dyn Fn(&Spread) -> f64| with_na(&curves.by_row(&found, part));
+        let found =
+            each(&curves.quantities, runner, |q| estimate.estimate(q, runner.instructions))?;
+        let column = |part: &dyn Fn(&WaldEstimate) -> f64| with_na(&curves.by_row(&found, part));
         Ok(record!(
-            estimate = column(&|spread| spread.value),
-            std_error = column(&Spread::standard_error),
-            lower = column(&|spread| spread.limits(z)[0]),
-            upper = column(&|spread| spread.limits(z)[1]),
-            link_error = column(&|spread| spread.error),
-            drifts = curves.by_row(&found, |spread| spread.drifts)
+            estimate = column(&|own| own.value),
+            std_error = column(&WaldEstimate::standard_error),
+            lower = column(&|own| own.limits(z)[0]),
+            upper = column(&|own| own.limits(z)[1]),
+            link_error = column(&|own| own.link_se),
+            is_unidentified = curves.by_row(&found, |own| own.is_unidentified)
         ))
     })
 }
 
 fn confidence(spec: &Robj) -> Outcome<Confidence> {
-    fields!(spec, "level", [drop, drop_without_failures, lower, upper]);
-    let (drop, drop_without_failures) = (number(&drop)?, number(&drop_without_failures)?);
+    fields!(spec, "level", [cutoff, cutoff_without_failures, lower, upper]);
+    let (cutoff, cutoff_without_failures) = (number(&cutoff)?, number(&cutoff_without_failures)?);
     let sides = [lower, upper].map(|is_wanted| is_wanted.as_bool() == Some(true));
-    let is_sound = drop > 0.0 && drop_without_failures > 0.0;
+    let is_sound = cutoff > 0.0 && cutoff_without_failures > 0.0;
     is_sound
-        .then_some(Confidence { drop, drop_without_failures, sides })
+        .then_some(Confidence { cutoff, cutoff_without_failures, sides })
         .ok_or(Failure::Malformed("level"))
 }
 
@@ -135,10 +138,14 @@ fn rust_delta_counts(shares: Input, errors: Input, units: Input, level: Input) -
 fn rust_tally(pointer: Input) -> Robj {
     run(|_| {
         with_prepared(&pointer, |model, likelihood| {
-            let [named, sole] = likelihood.sample.mentions();
+            let [candidate_failures, unmasked_failures] = likelihood.sample.mentions();
             let work =
                 likelihood.step_cost(model, likelihood.condensed().unwrap_or(&likelihood.sample));
-            Ok(record!(named = named, sole = sole, work = work))
+            Ok(record!(
+                candidate_failures = candidate_failures,
+                unmasked_failures = unmasked_failures,
+                work = work
+            ))
         })
     })
 }

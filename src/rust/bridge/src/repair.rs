@@ -10,7 +10,7 @@ use crate::rows::table;
 use crate::session::{run, with_generator};
 use crate::value::{Value, record, vector};
 use extendr_api::prelude::*;
-use maskedcauses_core::inference::{Fitted, Plausible};
+use maskedcauses_core::inference::{Fitted, SignedRootSampler};
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::repair::{self, Duty, Event, Fleet, Forecast, Outcomes, Plan, Request};
@@ -79,7 +79,7 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
                 reals(&replicates, replicates.len())?.chunks_exact(values.len()).collect();
             let traces = replicates
                 .is_empty()
-                .then(|| Plausible::new(&fitted, &serial, runner))
+                .then(|| SignedRootSampler::new(&fitted, &serial, runner))
                 .transpose()?;
             let plausible = &|future: usize, stream: &mut Stream| match &traces {
                 Some(traces) => traces.draw(stream),

@@ -70,9 +70,9 @@ fn with_source<T>(
     work(&mut *source.try_borrow_mut().map_err(|_| Failure::Malformed("pointer"))?)
 }
 
-/// A view of a text file is "aligned", "words" or a delimiter.
-fn dialect(view: &Robj) -> Outcome<Dialect> {
-    match view.as_str().map(str::as_bytes) {
+/// A layout of a text file is "aligned", "words" or a delimiter.
+fn dialect(layout: &Robj) -> Outcome<Dialect> {
+    match layout.as_str().map(str::as_bytes) {
         Some(b"aligned") => Ok(Dialect::Aligned),
         Some(b"words") => Ok(Dialect::Words),
         Some(&[delimiter]) if delimiter.is_ascii() => Ok(Dialect::Delimiter(delimiter)),
@@ -80,9 +80,10 @@ fn dialect(view: &Robj) -> Outcome<Dialect> {
     }
 }
 
-/// A view of a workbook is the number of a sheet.
-fn sheet(view: &Robj) -> Outcome<usize> {
-    view.as_integer()
+/// A layout of a workbook is the number of a sheet.
+fn sheet(layout: &Robj) -> Outcome<usize> {
+    layout
+        .as_integer()
         .and_then(|number| (number as usize).checked_sub(1))
         .ok_or(Failure::Malformed("sheet"))
 }
@@ -104,12 +105,12 @@ fn rows(rows: &[Row]) -> Value {
 
 /// The `lines` and the `cells` of the rows that may be the header.
 #[extendr]
-fn rust_top_rows(pointer: Input, view: Input) -> Robj {
+fn rust_top_rows(pointer: Input, layout: Input) -> Robj {
     run(|_| {
         with_source(&pointer, |source| {
             Ok(rows(&match source {
-                Source::Text(file) => file.top_rows(dialect(&view)?)?,
-                Source::Book(book) => book.top_rows(sheet(&view)?)?,
+                Source::Text(file) => file.top_rows(dialect(&layout)?)?,
+                Source::Book(book) => book.top_rows(sheet(&layout)?)?,
             }))
         })
     })
@@ -137,7 +138,7 @@ fn column(column: Column) -> Value {
 #[extendr]
 fn rust_table_body(
     pointer: Input,
-    view: Input,
+    layout: Input,
     header_line: i32,
     roles: Input,
     skipped: Input,
@@ -156,8 +157,8 @@ fn rust_table_body(
         };
         let body = with_source(&pointer, |source| {
             Ok(match source {
-                Source::Text(file) => file.body(dialect(&view)?, &request)?,
-                Source::Book(book) => book.body(sheet(&view)?, &request)?,
+                Source::Text(file) => file.body(dialect(&layout)?, &request)?,
+                Source::Book(book) => book.body(sheet(&layout)?, &request)?,
             })
         })?;
         let (legacy_lines, encoding) = body.legacy.unwrap_or_default();

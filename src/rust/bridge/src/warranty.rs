@@ -104,7 +104,7 @@ fn rust_thin_sample(sample: Input, most: f64, is_positive: bool) -> Robj {
 
 /// For each lot, the ages up to which it may have been watched.
 #[extendr]
-fn rust_watched(terms: Input, lots: Input, most: f64) -> Robj {
+fn rust_censoring_ages(terms: Input, lots: Input, most: f64) -> Robj {
     run(|runner| {
         fields!(&lots, "df", [age, max_age, usage]);
         let (terms, size) = (read_terms(&terms)?, age.len());
@@ -113,7 +113,7 @@ fn rust_watched(terms: Input, lots: Input, most: f64) -> Robj {
         reserve(8 * size + 2000 * (terms.usages.len() + terms.lags.len()))?;
         node_record(size, most, |i| {
             runner.check()?;
-            Ok(terms.watched(age[i], max_age[i], usage[i]))
+            Ok(terms.censoring_ages(age[i], max_age[i], usage[i]))
         })
     })
 }
@@ -121,7 +121,13 @@ fn rust_watched(terms: Input, lots: Input, most: f64) -> Robj {
 /// For each group of lots, about `ages` ages up to which its failures are on record, with each
 /// usage. The lots of a group lie together, up to its place in `ends`.
 #[extendr]
-fn rust_on_record(terms: Input, groups: Input, lots: Input, ages: f64, most: f64) -> Robj {
+fn rust_forecast_start_ages(
+    terms: Input,
+    groups: Input,
+    lots: Input,
+    ages: f64,
+    most: f64,
+) -> Robj {
     run(|runner| {
         fields!(&groups, "df", [max_age, usage, ends]);
         fields!(&lots, "df", [age, units]);
@@ -133,7 +139,7 @@ fn rust_on_record(terms: Input, groups: Input, lots: Input, ages: f64, most: f64
             runner.check()?;
             let start = i.checked_sub(1).map_or(0, |before| ends[before]);
             let own = lots.get(start..ends[i]).ok_or(Failure::Malformed("df"))?;
-            Ok(terms.on_record(own, max_age[i], usage[i], ages))
+            Ok(terms.forecast_start_ages(own, max_age[i], usage[i], ages))
         })
     })
 }
@@ -153,7 +159,7 @@ fn rust_posterior(model: Input, par: Input, columns: Input) -> Robj {
 extendr_module! {
     mod warranty;
     fn rust_thin_sample;
-    fn rust_watched;
-    fn rust_on_record;
+    fn rust_censoring_ages;
+    fn rust_forecast_start_ages;
     fn rust_posterior;
 }

@@ -1,8 +1,8 @@
 //! Likelihood, fitting and simulation for series systems with masked causes, free of R.
 //!
 //! Each module imports only those above it in this list: `numeric`, `memory`, `runner`, `warranty`,
-//! `family`, `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`, `likelihood`,
-//! `rowwise`, `fit`, `inference`, `simulate`, `repair`.
+//! `family`, `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`,
+//! `likelihood`, `rowwise`, `fit`, `inference`, `simulate`, `repair`.
 #![forbid(unsafe_code)]
 
 pub mod covariates;

@@ -35,7 +35,7 @@ pub struct Map {
     /// The numbers in the model of the components that it serves.
     pub components: Vec<usize>,
     /// Their lifetimes at coordinates of 0.
-    pub blanks: Vec<Lifetime>,
+    pub templates: Vec<Lifetime>,
     pub terms: Vec<Term>,
     /// They hold unless a row brings its own.
     pub conditions: Vec<f64>,
@@ -53,7 +53,7 @@ impl Map {
 
     /// The number of local coordinates.
     pub fn locals(&self) -> usize {
-        self.blanks.last().map_or(0, |last| last.locals.end)
+        self.templates.last().map_or(0, |last| last.locals.end)
     }
 
     /// Gives the component in a `place` a modifier. It is a sum of weights, each times the
@@ -64,10 +64,10 @@ impl Map {
         kind: Modifier,
         parts: impl IntoIterator<Item = (Option<usize>, f64)>,
     ) {
-        let own = &mut self.blanks[place];
+        let own = &mut self.templates[place];
         let local = own.locals.start + own.place_of(kind);
         (own.modifiers[kind as usize], own.locals.end) = (true, own.locals.end + 1);
-        for later in &mut self.blanks[place + 1..] {
+        for later in &mut self.templates[place + 1..] {
             later.locals = later.locals.start + 1..later.locals.end + 1;
         }
         self.terms.iter_mut().for_each(|term| term.local += usize::from(term.local >= local));
@@ -78,7 +78,7 @@ impl Map {
 
     /// The same if the component in a `place` lived `factor` times as long, or for ever.
     pub fn with_longer_life(&self, place: usize, factor: f64) -> Self {
-        let (mut map, own) = (self.clone(), self.blanks[place].locals.clone());
+        let (mut map, own) = (self.clone(), self.templates[place].locals.clone());
         if factor < f64::INFINITY {
             let powers = self.time_powers();
             let shift = |local| Term {
@@ -91,8 +91,8 @@ impl Map {
             return map;
         }
         map.components.remove(place);
-        map.blanks.remove(place);
-        for later in &mut map.blanks[place..] {
+        map.templates.remove(place);
+        for later in &mut map.templates[place..] {
             later.locals = later.locals.start - own.len()..later.locals.end - own.len();
         }
         map.terms.retain(|term| !own.contains(&term.local));
@@ -105,11 +105,11 @@ impl Map {
 
     /// Whether every component has a defective fraction, so that some systems may never fail.
     pub fn is_defective(&self) -> bool {
-        self.blanks.iter().all(|own| own.modifiers[Modifier::Fraction as usize])
+        self.templates.iter().all(|own| own.modifiers[Modifier::Fraction as usize])
     }
 
     pub fn is_modified(&self) -> bool {
-        self.blanks.iter().any(Lifetime::is_modified)
+        self.templates.iter().any(Lifetime::is_modified)
     }
 
     fn condition(&self, term: &Term) -> f64 {
@@ -121,7 +121,7 @@ impl Map {
         for term in &self.terms {
             locals[term.local] += term.coefficient(coordinates) * self.condition(term);
         }
-        let mut lifetimes = self.blanks.clone();
+        let mut lifetimes = self.templates.clone();
         for own in &mut lifetimes {
             own.coordinates[..own.locals.len()].copy_from_slice(&locals[own.locals.clone()]);
         }
@@ -140,7 +140,7 @@ impl Map {
     /// How each local coordinate moves with the log of a factor on all lifetimes.
     pub fn time_powers(&self) -> Vec<f64> {
         let mut powers = vec![0.0; self.locals()];
-        for own in &self.blanks {
+        for own in &self.templates {
             let parameters = own.locals.clone().zip(own.family.parameters);
             parameters.for_each(|(local, parameter)| powers[local] = parameter.time_power);
         }

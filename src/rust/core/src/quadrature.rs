@@ -109,7 +109,7 @@ pub struct Quadrature<'a> {
     panels: Vec<Panel>,
     used: usize,
     /// The system's cumulative hazard at the start of the span.
-    spent: f64,
+    cumulative_at_start: f64,
     pub integrals: Vec<Scaled>,
 }
 
@@ -125,7 +125,7 @@ impl<'a> Quadrature<'a> {
             rule: &RULE,
             panels: Vec::new(),
             used: 0,
-            spent: 0.0,
+            cumulative_at_start: 0.0,
             integrals: vec![Scaled::ZERO; lifetimes.len()],
         }
     }
@@ -155,7 +155,7 @@ impl<'a> Quadrature<'a> {
     #[inline(always)]
     pub fn integrate<S: Simd>(&mut self, simd: S, span: Span) {
         let from_zero = span.lower == f64::NEG_INFINITY;
-        (self.used, self.spent) = (0, 0.0);
+        (self.used, self.cumulative_at_start) = (0, 0.0);
         let (mut lower, mut width) =
             if from_zero { (span.upper - 1.5, 1.5) } else { (span.lower, span.width) };
         let mut lowest = 0;
@@ -269,9 +269,9 @@ impl<'a> Quadrature<'a> {
             cumulative = cumulative + curves.cumulative(simd, 0);
         }
         if starts_span {
-            self.spent = cumulative.lanes[0];
+            self.cumulative_at_start = cumulative.lanes[0];
         }
-        let cumulative = cumulative - self.spent;
+        let cumulative = cumulative - self.cumulative_at_start;
         let weights = Pack::load(simd, &self.rule.weights) * panel.width;
         for curves in &mut panel.curves {
             let log_density = curves.log_hazard(simd, 0) - cumulative;
@@ -320,8 +320,8 @@ impl<'a> Quadrature<'a> {
         let (mut worst, mut roughest) = (1.0, None);
         for (j, integral) in self.integrals.iter().enumerate() {
             // No halving beats the rounding of a large exponent.
-            let allowed =
-                integral.value * (TOLERANCE + 1e-15 * (self.spent + integral.shift.abs()));
+            let allowed = integral.value
+                * (TOLERANCE + 1e-15 * (self.cumulative_at_start + integral.shift.abs()));
             for (index, panel) in self.panels().iter().enumerate() {
                 let curves = &panel.curves[j];
                 let error =

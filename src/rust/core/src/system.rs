@@ -72,12 +72,12 @@ impl System {
         let excess = |x: f64| {
             // Plain sums are quicker, but can leave the range of a double.
             let hazards = self.lifetimes.iter().map(|lifetime| lifetime.at(x));
-            let add = |[spent, rise]: [f64; 2], own: Hazards<f64>| {
-                [spent + own.cumulative, rise + own.log_hazard.exp()]
+            let add = |[cumulative, rise]: [f64; 2], own: Hazards<f64>| {
+                [cumulative + own.cumulative, rise + own.log_hazard.exp()]
             };
-            let [spent, rise] = hazards.clone().fold([0.0; 2], add);
-            if (1e-270..1e270).contains(&spent) {
-                return [spent.ln() - level, rise / spent];
+            let [cumulative, rise] = hazards.clone().fold([0.0; 2], add);
+            if (1e-270..1e270).contains(&cumulative) {
+                return [cumulative.ln() - level, rise / cumulative];
             }
             for (log, lifetime) in logs.iter_mut().zip(&self.lifetimes) {
                 *log = lifetime.log_cumulative(x).value;
@@ -92,11 +92,11 @@ impl System {
     pub fn span(&self, lower: f64, upper: f64) -> Span {
         let mut span = Span::of_times(lower, upper);
         if upper == f64::INFINITY {
-            let spent = self.cumulative_hazard(lower);
+            let cumulative = self.cumulative_hazard(lower);
             let total = self.cumulative_hazard(upper);
             let typical = self.log_time_at((0.5 * total).min(1.0).ln());
             let start = span.lower.max(typical).clamp(-FAR, FAR);
-            let end = (spent + FAR).min(total * (1.0 - ROUNDING));
+            let end = (cumulative + FAR).min(total * (1.0 - ROUNDING));
             span.upper = reach(start, |x| self.cumulative_at(x) > end);
             span.width = span.upper - span.lower;
         }

@@ -1,9 +1,9 @@
 //! The ages up to which units without a claim are known to have worked.
 //!
-//! With the age `a`, the usage `u` and the reporting lag `l`, that is the least of the limit of age,
-//! the limit of the meter over `u`, and `a - l`. Survival is smooth in log age and log usage, and
-//! all the corners are in their distribution. So Gauss's rules can stand for the pairs of `u` and
-//! `l` on each side of a corner.
+//! With the age `a`, the usage `u` and the reporting lag `l`, that is the least of the limit of
+//! age, the limit of the meter over `u`, and `a - l`. Survival is smooth in log age and log usage,
+//! and all the corners are in their distribution. So Gaussian quadrature can stand for the pairs of
+//! `u` and `l` on each side of a corner.
 
 use crate::numeric::gauss::{POINTS, gauss_rule};
 
@@ -27,7 +27,7 @@ pub enum UsageEffect {
 
 pub struct Terms {
     pub max_meter: f64,
-    /// These two rise, and the weights of each sum to 1.
+    /// The usages and the lags are sorted, and the weights of each sum to 1.
     pub usages: Vec<Atom>,
     pub lags: Vec<Atom>,
     pub effect: UsageEffect,
@@ -44,24 +44,26 @@ pub struct Node {
 impl Terms {
     /// For a unit of this `age`, whose `usage` is NaN unless it is known. The weights are chances,
     /// and fall short of 1 by the chance that no failure could be on record yet.
-    pub fn watched(&self, age: f64, max_age: f64, usage: f64) -> Vec<Node> {
+    pub fn censoring_ages(&self, age: f64, max_age: f64, usage: f64) -> Vec<Node> {
         let own = [[usage, 1.0]];
         let usages = if usage.is_nan() { &self.usages[..] } else { &own };
         let limit = |usage: f64| max_age.min(self.max_meter / usage);
         let mut reported: Vec<Atom> = self.lags.iter().map(|[lag, p]| [age - lag, *p]).collect();
         reported.retain(|[age, _]| *age > 0.0);
-        let mut shorter = vec![0.0];
-        reported.iter().for_each(|[_, chance]| shorter.push(shorter[shorter.len() - 1] + chance));
+        let mut lag_cdf = vec![0.0];
+        reported.iter().for_each(|[_, chance]| lag_cdf.push(lag_cdf[lag_cdf.len() - 1] + chance));
         // The lags before this one are so short that the limit comes first.
-        let first_late = |usage: f64| reported.partition_point(|[age, _]| *age >= limit(usage));
-        let at_limit = |&[usage, chance]: &Atom| [usage, chance * shorter[first_late(usage)]];
-        let runs = usages.chunk_by(|a, b| first_late(a[0]) == first_late(b[0]));
+        let first_censoring_lag =
+            |usage: f64| reported.partition_point(|[age, _]| *age >= limit(usage));
+        let at_limit =
+            |&[usage, chance]: &Atom| [usage, chance * lag_cdf[first_censoring_lag(usage)]];
+        let runs = usages.chunk_by(|a, b| first_censoring_lag(a[0]) == first_censoring_lag(b[0]));
         if self.effect == UsageEffect::None {
             let mut ages: Vec<Atom> =
                 usages.iter().map(at_limit).map(|[usage, chance]| [limit(usage), chance]).collect();
-            let mut within = vec![0.0; reported.len() + 1];
-            runs.for_each(|run| within[first_late(run[0][0])] += total(run));
-            ages.extend(reported.iter().zip(within).scan(0.0, |sum, ([age, chance], more)| {
+            let mut usage_mass = vec![0.0; reported.len() + 1];
+            runs.for_each(|run| usage_mass[first_censoring_lag(run[0][0])] += total(run));
+            ages.extend(reported.iter().zip(usage_mass).scan(0.0, |sum, ([age, chance], more)| {
                 *sum += more;
                 Some([*age, chance * *sum])
             }));
@@ -78,7 +80,7 @@ impl Terms {
             }));
         }
         for run in runs {
-            let ages = age_rule(&reported[first_late(run[0][0])..]);
+            let ages = age_rule(&reported[first_censoring_lag(run[0][0])..]);
             for [usage, chance] in if ages.is_empty() { Vec::new() } else { self.usage_rule(run) } {
                 nodes.extend(ages.iter().map(|&[age, p]| Node { age, usage, weight: chance * p }));
             }
@@ -88,7 +90,13 @@ impl Terms {
 
     /// For a forecast of `lots`, each an age with a number of units: at most about `most` ages up
     /// to which failures are on record, with each usage. An age may be negative.
-    pub fn on_record(&self, lots: &[Atom], max_age: f64, usage: f64, most: usize) -> Vec<Node> {
+    pub fn forecast_start_ages(
+        &self,
+        lots: &[Atom],
+        max_age: f64,
+        usage: f64,
+        most: usize,
+    ) -> Vec<Node> {
         let lags = thinned(&self.lags, (most * most / lots.len().max(1)).max(POINTS));
         let pairs =
             lots.iter().flat_map(|[age, n]| lags.iter().map(move |[l, p]| [age - l, n * p]));

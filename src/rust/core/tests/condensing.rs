@@ -41,7 +41,7 @@ fn limits_agree_with_those_on_the_full_rows() {
             let fitted =
                 Fitted { model, likelihood, values: &fit.values, constraints, weak_shapes: &[] };
             let confidence =
-                Confidence { drop: 1.92, drop_without_failures: 3.0, sides: [true; 2] };
+                Confidence { cutoff: 1.92, cutoff_without_failures: 3.0, sides: [true; 2] };
             let limits = likelihood_limits(&fitted, &quantities, confidence, runner).unwrap();
             (fit.evaluation.value, limits)
         };

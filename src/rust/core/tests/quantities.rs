@@ -2,7 +2,7 @@
 
 use maskedcauses_core::covariates::Basis;
 use maskedcauses_core::family::{Draws, FAMILIES, Family, Modifier, Role};
-use maskedcauses_core::inference::{Cohort, Cohorts, Counted, Fleet, Kind, Quantity, Spell};
+use maskedcauses_core::inference::{Cohort, Cohorts, Counted, Fleet, Kind, Quantity, RiskWindow};
 use maskedcauses_core::likelihood::{Evaluation, Order};
 use maskedcauses_core::map::Term;
 use maskedcauses_core::model::{Model, Terms};
@@ -12,15 +12,15 @@ use maskedcauses_core::simulate::Stream;
 use maskedcauses_core::system::System;
 use std::sync::Arc;
 
-fn position(quantity: &Quantity, at: &[f64], order: Order) -> Evaluation {
-    quantity.position(at, order, Runner::default().instructions)
+fn link_value(quantity: &Quantity, at: &[f64], order: Order) -> Evaluation {
+    quantity.link_value(at, order, Runner::default().instructions)
 }
 
-fn fleet(stream: &mut Stream, spells: usize) -> Fleet {
-    let spell = |i: usize| {
+fn fleet(stream: &mut Stream, windows: usize) -> Fleet {
+    let window = |i: usize| {
         let from = stream.uniform();
-        Spell {
-            since: from * [1.0, 0.9, 0.0][i % 3],
+        RiskWindow {
+            survived_to: from * [1.0, 0.9, 0.0][i % 3],
             from,
             to: from + 0.1 + 0.3 * stream.uniform(),
             count: 3.0,
@@ -28,9 +28,9 @@ fn fleet(stream: &mut Stream, spells: usize) -> Fleet {
         }
     };
     Fleet {
-        spells: (0..spells).map(spell).collect(),
-        idle: spells as f64,
-        units: 4.0 * spells as f64,
+        windows: (0..windows).map(window).collect(),
+        idle: windows as f64,
+        units: 4.0 * windows as f64,
         conditions: Arc::default(),
     }
 }
@@ -78,14 +78,14 @@ fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
 
 #[track_caller]
 fn assert_derivatives(quantity: &Quantity, at: &[f64]) {
-    let exact = position(quantity, at, Order::Hessian);
+    let exact = link_value(quantity, at, Order::Hessian);
     assert!(exact.is_usable());
-    assert_eq!(exact.gradient, position(quantity, at, Order::Gradient).gradient);
+    assert_eq!(exact.gradient, link_value(quantity, at, Order::Gradient).gradient);
     for i in 0..at.len() {
         let [down, up] = [-1e-5, 1e-5].map(|step| {
             let mut moved = at.to_vec();
             moved[i] += step;
-            position(quantity, &moved, Order::Gradient)
+            link_value(quantity, &moved, Order::Gradient)
         });
         let slope = (up.value - down.value) / 2e-5;
         assert!((exact.gradient[i] - slope).abs() < 1e-6 * (1.0 + slope.abs()));
@@ -102,7 +102,7 @@ fn derivatives_match_central_differences() {
 #[test]
 fn a_term_of_the_map_can_stretch_every_lifetime() {
     each_quantity(|_, mut quantity, mut at| {
-        let plain = position(&quantity, &at, Order::Value).value;
+        let plain = link_value(&quantity, &at, Order::Value).value;
         let map = Arc::make_mut(&mut quantity.map);
         let stretch = |(local, power): (usize, f64)| Term {
             local,
@@ -116,7 +116,7 @@ fn a_term_of_the_map_can_stretch_every_lifetime() {
         at.push(-0.15);
         assert_derivatives(&quantity, &at);
         if matches!(quantity.kind, Kind::Quantile | Kind::Mean) && quantity.age == 0.0 {
-            assert!((position(&quantity, &at, Order::Value).value - (plain - 0.3)).abs() < 1e-10);
+            assert!((link_value(&quantity, &at, Order::Value).value - (plain - 0.3)).abs() < 1e-10);
         }
     });
 }
@@ -128,7 +128,7 @@ fn a_fleet_under_varied_conditions_has_exact_derivatives() {
     let basis = Basis::new(&[0.0; 2], &[1.0, 0.0, 0.0, 1.0]);
     let model = Model::new(&[FAMILIES[2], FAMILIES[6]]).with_effects(basis, &[0.0; 2], &terms);
     let mut fleet = fleet(stream, 4);
-    fleet.spells.iter_mut().zip([0, 0, 1, 2]).for_each(|(spell, row)| spell.condition = row);
+    fleet.windows.iter_mut().zip([0, 0, 1, 2]).for_each(|(window, row)| window.condition = row);
     fleet.conditions = Arc::new(model.conditions(&[0.3, -1.0, 0.8, 0.1, 0.5, -0.4]));
     let at: Vec<f64> = model.parameters.iter().map(|_| 0.4 * stream.normal()).collect();
     for cause in [Counted::All, Counted::Of(1)] {
@@ -155,13 +155,13 @@ fn survival_and_the_incidences_sum_to_one() {
 fn a_condensed_fleet_is_off_by_a_factor_that_hardly_depends_on_the_parameters() {
     let whole = fleet(&mut Stream::new(1), 300);
     let condensed = whole.condensed(24, &[]);
-    assert_eq!((condensed.spells.len(), condensed.units), (24, 1200.0));
+    assert_eq!((condensed.windows.len(), condensed.units), (24, 1200.0));
     each_quantity(|model, quantity, at| {
         if matches!(quantity.kind, Kind::Mean) && model.components[0].threshold().is_none() {
             let offset = |at: &[f64]| {
                 let [exact, near] = [&whole, &condensed].map(|fleet| {
                     let kind = Kind::Share(Counted::Of(0), Arc::new(fleet.clone()));
-                    position(&Quantity { kind, ..quantity.clone() }, at, Order::Value).value
+                    link_value(&Quantity { kind, ..quantity.clone() }, at, Order::Value).value
                 });
                 exact - near
             };
@@ -190,18 +190,20 @@ fn a_few_weighted_ages_give_the_failures_of_a_whole_fleet() {
         };
         let all: Vec<Cohort> = (0..6000).map(cohort).collect();
         let mut cohorts = Cohorts::new(all.clone(), Default::default(), 0.0);
-        let lasting = |since: f64, from: f64| {
-            (system.cumulative_hazard(since) - system.cumulative_hazard(from)).exp()
+        let lasting = |survived_to: f64, from: f64| {
+            (system.cumulative_hazard(survived_to) - system.cumulative_hazard(from)).exp()
         };
         for period in [[0.0, 0.001], [0.0, 0.4], [0.1, 0.2]] {
             let fleet = cohorts.fleet(period, &model.map, &at, &runner).unwrap();
-            assert!(fleet.spells.len() < 1500);
+            assert!(fleet.windows.len() < 1500);
             let each = all.iter().map(|one| {
                 let [from, to] = period.map(|end| (one.age + one.pace * end).clamp(0.0, max_age));
                 [from, to, one.count * lasting(one.age.clamp(0.0, 0.5), from)]
             });
-            let few =
-                fleet.spells.iter().map(|s| [s.from, s.to, s.count * lasting(s.since, s.from)]);
+            let few = fleet
+                .windows
+                .iter()
+                .map(|s| [s.from, s.to, s.count * lasting(s.survived_to, s.from)]);
             let expected = system.expected_failures(each, &runner);
             for (found, expected) in
                 system.expected_failures(few, &runner).into_iter().zip(expected)

@@ -92,7 +92,7 @@ pub(crate) struct Numbers {
     is_blank: bool,
     /// Whether it holds a number of the form `Decimal`, and one of the form `LikeThousands`.
     pub shows_mark: bool,
-    pub doubts_mark: bool,
+    pub has_ambiguous_mark: bool,
 }
 
 impl Builder {
@@ -107,7 +107,7 @@ impl Builder {
             takes_decimals: role == Role::Quantity || dot_is_decimal,
             is_blank: true,
             shows_mark: false,
-            doubts_mark: false,
+            has_ambiguous_mark: false,
         })
     }
 
@@ -151,7 +151,7 @@ impl Numbers {
                     && (number.form == Form::Whole || self.takes_decimals) =>
             {
                 self.shows_mark |= number.form == Form::Decimal;
-                self.doubts_mark |= number.form == Form::LikeThousands;
+                self.has_ambiguous_mark |= number.form == Form::LikeThousands;
                 self.values.push(number.value);
             }
             None if cell.is_empty() || cell == "NA" => self.values.push(f64::NAN),

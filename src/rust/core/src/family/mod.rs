@@ -36,7 +36,8 @@ pub static FAMILIES: &[&Family] = &[
 
 pub struct Family {
     pub name: &'static str,
-    /// Exactly one has the role `Rate` or `Location`. The first shape is the one that searches vary.
+    /// Exactly one has the role `Rate` or `Location`. The first shape is the one that searches
+    /// vary.
     pub parameters: &'static [Parameter],
     pub routines: Routines,
     /// `(c, k)`, such that `h(t)` approaches `c t^k` as `t` goes to 0.

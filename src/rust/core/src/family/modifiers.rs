@@ -114,16 +114,16 @@ fn either<T>(entry: &mut Hazards<T>, is_hazard: bool) -> &mut T {
 
 /// Survival is `1 - f F`. The hazard is the family's, times the share of survivors that can fail.
 #[inline(always)]
-fn defective<R: Real>(spent: R, log_fraction: R) -> Hazards<Jet<R>> {
-    let (zero, one) = (spent.like(0.0), spent.like(1.0));
+fn defective<R: Real>(cumulative: R, log_fraction: R) -> Hazards<Jet<R>> {
+    let (zero, one) = (cumulative.like(0.0), cumulative.like(1.0));
     let (fraction, sound) = (log_fraction.exp(), -log_fraction.exp_m1());
-    let (left, failed) = ((-spent).exp() * fraction, -(-spent).exp_m1() * fraction);
+    let (left, failed) = ((-cumulative).exp() * fraction, -(-cumulative).exp_m1() * fraction);
     let (survival, is_partial) = (sound + left, sound + -LEAST_SHARE);
-    let inverse = one / survival.max(spent.like(LEAST_SHARE));
+    let inverse = one / survival.max(cumulative.like(LEAST_SHARE));
     // Near 1, survival has lost the last digits of the share that failed.
     let rounding = (survival + -0.5).if_positive((failed - (one - survival)) * inverse, zero);
-    let total = is_partial.if_positive(rounding - survival.ln(), spent);
-    let log_at_risk = is_partial.if_positive(log_fraction - spent + total, zero);
+    let total = is_partial.if_positive(rounding - survival.ln(), cumulative);
+    let log_at_risk = is_partial.if_positive(log_fraction - cumulative + total, zero);
     let (at_risk, safe) = (is_partial.if_positive(left * inverse, one), sound * inverse);
     let odds = failed * inverse;
     let hessian = [-at_risk * safe, at_risk * inverse, odds * inverse];

@@ -30,8 +30,8 @@ pub fn diagnose(problem: &Problem, maximum: &LocalMaximum) -> Interruptible<Diag
         converged: false,
         status: vec![Status::Free; size],
         covariance: DMatrix::zeros(size, size),
-        flat: DMatrix::zeros(size, 0),
-        outward: vec![0.0; size],
+        null_directions: DMatrix::zeros(size, 0),
+        divergent_direction: vec![0.0; size],
         confounded: Vec::new(),
     };
     if !climb.evaluation.is_usable() {
@@ -104,7 +104,7 @@ fn invert(local: &Local, diagnosis: &mut Diagnosis) -> bool {
                 diagnosis.status[i] = Status::Unidentified;
             }
         }
-        diagnosis.flat = DMatrix::from_vec(size, directions.len() / size, directions);
+        diagnosis.null_directions = DMatrix::from_vec(size, directions.len() / size, directions);
         let inverses =
             eigen.eigenvalues.map(|value| if value > FLAT { value.recip() } else { 0.0 });
         eigen.eigenvectors.map_with_location(|_, k, entry| entry * inverses[k])
@@ -166,7 +166,7 @@ fn loses(
 fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnosis) {
     let model = problem.model;
     let own_slots = |j: usize| model.own_slots(j);
-    let mut groups = twins(problem);
+    let mut groups = indistinguishable_groups(problem);
     groups.retain(|group| group.iter().any(|&j| !vanished[j]));
     for i in groups.iter().flatten().flat_map(|&j| own_slots(j)) {
         if matches!(diagnosis.status[i], Status::Free | Status::Vanished) {
@@ -174,8 +174,8 @@ fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnos
         }
     }
     // Components are tied if the projector on the flat directions links their parameters.
-    if !diagnosis.flat.is_empty() {
-        let basis = diagnosis.flat.clone().qr().q();
+    if !diagnosis.null_directions.is_empty() {
+        let basis = diagnosis.null_directions.clone().qr().q();
         let is_flat = |&j: &usize| {
             model.components[j].all_slots().any(|i| diagnosis.status[i] == Status::Unidentified)
         };
@@ -200,14 +200,14 @@ fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnos
 
 /// Groups of like components that every observed set weighs alike. Swapping two of them changes
 /// nothing, so their labels mean nothing even where the information is regular.
-pub fn twins(problem: &Problem) -> Vec<Vec<usize>> {
-    let suspects: Vec<usize> = (0..problem.named.len())
-        .filter(|&j| problem.sole[j] == 0.0 && problem.named[j] > 0.0)
+pub fn indistinguishable_groups(problem: &Problem) -> Vec<Vec<usize>> {
+    let suspects: Vec<usize> = (0..problem.candidate_failures.len())
+        .filter(|&j| problem.unmasked_failures[j] == 0.0 && problem.candidate_failures[j] > 0.0)
         .collect();
     if suspects.len() < 2 {
         return Vec::new();
     }
-    let mut patterns = vec![Vec::new(); problem.named.len()];
+    let mut patterns = vec![Vec::new(); problem.candidate_failures.len()];
     for (set, (members, _)) in problem.sample.observed_sets().enumerate() {
         members.iter().for_each(|member| {
             patterns[member.component].push((set as u32, (member.weight as f32).to_bits()))

@@ -70,20 +70,20 @@ fn test_family(
     let top = problem.above(null).mode_from(start)?;
     let ratio = (2.0 * (top.climb.evaluation.value - null)).max(0.0);
     let statistic = ratio / (1.0 + BARTLETT / (failures * bends.len() as f64));
-    let unseen = top.diagnosis.flat.ncols().saturating_sub(flat);
+    let unseen = top.diagnosis.null_directions.ncols().saturating_sub(flat);
     Ok(FamilyTest { statistic, degrees: bends.len().saturating_sub(unseen) })
 }
 
 /// The failures that each component caused, and the mean of its cumulative hazard at them.
 fn failures_and_midlives(fitted: &Rowwise, runner: &Runner) -> Interruptible<Vec<[f64; 2]>> {
     let (rows, size) = (&fitted.table.rows, fitted.table.sets.components);
-    let (spent, mut sums) = (fitted.spent_at_failures(runner)?, vec![[0.0; 2]; size]);
+    let (cumulatives, mut sums) = (fitted.cumulatives_at_failures(runner)?, vec![[0.0; 2]; size]);
     let (mut last_row, mut failure) = (None, 0);
     for (row, j, chance) in fitted.causes(runner)? {
         failure += usize::from(last_row.replace(row).is_some_and(|last| last != row));
         let weight = chance * rows[row].count;
         if weight > 0.0 {
-            sums[j] = [sums[j][0] + weight, sums[j][1] + weight * spent[failure * size + j]];
+            sums[j] = [sums[j][0] + weight, sums[j][1] + weight * cumulatives[failure * size + j]];
         }
     }
     Ok(sums.into_iter().map(|[count, sum]| [count, (sum / count).max(f64::MIN_POSITIVE)]).collect())

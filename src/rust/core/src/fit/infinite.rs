@@ -33,7 +33,7 @@ pub fn find_infinite(
             continue;
         }
         // The mix of flat directions that lengthens life most evenly wherever it changes it.
-        let (flat, level) = (&diagnosis.flat, component.level());
+        let (flat, level) = (&diagnosis.null_directions, component.level());
         let mut normal = DMatrix::zeros(flat.ncols(), flat.ncols());
         let mut sum = DVector::zeros(flat.ncols());
         for conditions in problem.sample.conditions() {
@@ -63,7 +63,11 @@ pub fn find_infinite(
             (false, true) => -1.0,
             _ => continue,
         };
-        diagnosis.outward.iter_mut().zip(direction).for_each(|(sum, by)| *sum += sign * by);
+        diagnosis
+            .divergent_direction
+            .iter_mut()
+            .zip(direction)
+            .for_each(|(sum, by)| *sum += sign * by);
         moved.into_iter().for_each(|i| diagnosis.status[i] = Status::Infinite);
     }
     Ok(())

@@ -33,8 +33,9 @@ impl Problem<'_> {
     pub fn accept(&self, point: Vec<f64>, converged: bool) -> Interruptible<Mode> {
         let climb =
             Climb { evaluation: self.evaluate(&point, true)?, point, iterations: 0, converged };
-        let vanished: Vec<bool> =
-            (0..self.named.len()).map(|j| self.has_negligible_hazard(&climb.point, j)).collect();
+        let vanished: Vec<bool> = (0..self.candidate_failures.len())
+            .map(|j| self.has_negligible_hazard(&climb.point, j))
+            .collect();
         let mut space = self.holding_thresholds(&climb.point);
         (0..vanished.len())
             .filter(|&j| vanished[j])

@@ -25,7 +25,8 @@ impl Move {
 
     /// Each component with a fraction: spread over all the units, and confined to early failures.
     pub fn fraction_starts(problem: &Problem) -> impl Iterator<Item = Self> {
-        let defective = (0..problem.named.len()).filter(|&j| problem.has_free_fraction(j));
+        let defective =
+            (0..problem.candidate_failures.len()).filter(|&j| problem.has_free_fraction(j));
         defective.flat_map(|j| {
             [Self::Reshape(j, 1.0), Self::Confine(j, 2.0, -1.0), Self::Confine(j, 0.7, -2.0)]
         })
@@ -46,7 +47,13 @@ impl Move {
             Self::Reshape(j, slope) => {
                 // A steep shape can explain only the last few failures.
                 let failures = nested.failures_of(problem, j).min(problem.sample.failures / slope);
-                give_failures(problem, &mut point, j, slope * nested.slope, failures.max(1.0));
+                give_failures(
+                    problem,
+                    &mut point,
+                    j,
+                    slope * nested.system_shape,
+                    failures.max(1.0),
+                );
             }
             Self::Confine(j, slope, x) => nested.confine(problem, &mut point, j, slope, x),
             Self::Swap(j, l) => {

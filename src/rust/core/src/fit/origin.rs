@@ -18,7 +18,7 @@ impl Fit {
                 let form = model.origin_form(i);
                 *status = self.status_of(&form);
                 if *status == Status::Infinite {
-                    at[i] = f64::INFINITY.copysign(form.along(&self.diagnosis.outward));
+                    at[i] = f64::INFINITY.copysign(form.along(&self.diagnosis.divergent_direction));
                 }
             }
         }
@@ -52,10 +52,10 @@ impl Fit {
         };
         let is_arbitrary =
             form.weights.iter().any(|&(i, _)| self.diagnosis.status[i] == Status::Unidentified);
-        if moves(&self.diagnosis.outward) {
+        if moves(&self.diagnosis.divergent_direction) {
             Status::Infinite
         } else if is_arbitrary
-            || self.diagnosis.flat.as_slice().chunks(self.values.len()).any(moves)
+            || self.diagnosis.null_directions.as_slice().chunks(self.values.len()).any(moves)
         {
             Status::Unidentified
         } else {

@@ -41,8 +41,8 @@ pub struct Problem<'a> {
     pub limits: Limits,
     pub runner: &'a Runner<'a>,
     /// For each component, the failures in which it is a candidate, and the only candidate.
-    pub named: Vec<f64>,
-    pub sole: Vec<f64>,
+    pub candidate_failures: Vec<f64>,
+    pub unmasked_failures: Vec<f64>,
     /// Shared with the problems made from this one.
     iterations: Arc<AtomicUsize>,
 }
@@ -64,7 +64,7 @@ impl<'a> Problem<'a> {
         runner: &'a Runner,
     ) -> Self {
         let sample = &likelihood.sample;
-        let [named, sole] = sample.mentions();
+        let [candidate_failures, unmasked_failures] = sample.mentions();
         let mut space = Space::new(model, constraints, sample.log_unit);
         for effect in model.components.iter().flat_map(|own| own.effects_on(Target::Shape)) {
             let farthest =
@@ -81,8 +81,8 @@ impl<'a> Problem<'a> {
             space,
             limits,
             runner,
-            named,
-            sole,
+            candidate_failures,
+            unmasked_failures,
             iterations: Arc::default(),
         }
     }
@@ -151,8 +151,8 @@ impl<'a> Problem<'a> {
     pub fn ascend(&self, start: Vec<f64>) -> Interruptible<LocalMaximum> {
         let mut space = self.space.clone();
         let mut point = space.project(start);
-        let mut vanished = vec![false; self.named.len()];
-        for j in (0..vanished.len()).filter(|&j| self.named[j] == 0.0) {
+        let mut vanished = vec![false; self.candidate_failures.len()];
+        for j in (0..vanished.len()).filter(|&j| self.candidate_failures[j] == 0.0) {
             if let Some(without) = self.without(&point, j) {
                 point = without;
                 vanished[j] = true;
@@ -181,8 +181,8 @@ impl<'a> Problem<'a> {
 
     /// An upper bound on the failures that a component is expected to cause in the sample.
     fn most_failures(&self, point: &[f64], j: usize) -> f64 {
-        let spent = self.model.lifetime(j, point).at(self.sample.oldest(j)).cumulative;
-        self.sample.units * spent * self.fraction(point, j)
+        let cumulative = self.model.lifetime(j, point).at(self.sample.oldest(j)).cumulative;
+        self.sample.units * cumulative * self.fraction(point, j)
     }
 
     /// The share of the units that can fail of a component.
@@ -198,7 +198,7 @@ impl<'a> Problem<'a> {
         let component = &self.model.components[j];
         // A threshold at the last failure leaves a hazard but no cumulative hazard.
         let hazard = || self.model.lifetime(j, point).at(self.sample.oldest(j)).log_hazard.exp();
-        self.sole[j] == 0.0
+        self.unmasked_failures[j] == 0.0
             && self.most_failures(point, j) < NEGLIGIBLE
             && (component.threshold().is_none() || hazard() < NEGLIGIBLE)
     }

@@ -43,7 +43,8 @@ pub fn highest(mut problem: Problem, start: Vec<f64>) -> Interruptible<Climb> {
     let maximum = problem.ascend(start)?;
     let mut climb = maximum.climb.clone();
     // A climb cannot bring back a vanished component, though the new constraint may call for it.
-    let lost = (0..problem.named.len()).any(|j| problem.named[j] > 0.0 && maximum.vanished[j]);
+    let lost = (0..problem.candidate_failures.len())
+        .any(|j| problem.candidate_failures[j] > 0.0 && maximum.vanished[j]);
     let other = if problem.limits.effort > 0.0 {
         Some(search(&problem, Some(Mode::of(&problem, maximum)?))?.climb)
     } else if lost || !climb.converged {

@@ -60,8 +60,8 @@ pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
 
 /// The components with a shape of their own.
 fn shaped(problem: &Problem) -> Vec<usize> {
-    (0..problem.named.len())
-        .filter(|&j| problem.named[j] > 0.0 && problem.has_free_shape(j))
+    (0..problem.candidate_failures.len())
+        .filter(|&j| problem.candidate_failures[j] > 0.0 && problem.has_free_shape(j))
         .collect()
 }
 
@@ -71,14 +71,16 @@ pub fn has_one_mode(problem: &Problem) -> bool {
     if Move::fraction_starts(problem).next().is_some() {
         return false;
     }
-    if shaped.is_empty() || (problem.named == problem.sole && !late) {
+    if shaped.is_empty() || (problem.candidate_failures == problem.unmasked_failures && !late) {
         return true;
     }
-    if late || shaped.iter().any(|&j| problem.sole[j] < ANCHORING_FAILURES) {
+    if late || shaped.iter().any(|&j| problem.unmasked_failures[j] < ANCHORING_FAILURES) {
         return false;
     }
     let shares = shares(problem);
-    shaped.iter().all(|&j| problem.sole[j] >= ANCHORING_SHARE * shares[j] * problem.sample.failures)
+    shaped.iter().all(|&j| {
+        problem.unmasked_failures[j] >= ANCHORING_SHARE * shares[j] * problem.sample.failures
+    })
 }
 
 pub fn affordable_starts(problem: &Problem) -> usize {
@@ -104,7 +106,7 @@ impl Search<'_> {
         for _ in 0..(RANDOM_STARTS_A_COMPONENT * self.shaped.len()).min(self.starts_left) {
             let mut point = self.nested.point(self.problem);
             for &j in &self.shaped {
-                let slope = self.nested.slope * rng.random_range(-1.5f64..2.5).exp();
+                let slope = self.nested.system_shape * rng.random_range(-1.5f64..2.5).exp();
                 let failures =
                     self.nested.failures_of(self.problem, j) * rng.random_range(-1.0f64..0.7).exp();
                 give_failures(self.problem, &mut point, j, slope, failures);

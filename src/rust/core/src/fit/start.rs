@@ -12,9 +12,9 @@ use crate::runner::Interruptible;
 const SLOPES: [f64; 2] = [0.02, 1e4];
 const ROUGH_GAIN: f64 = 1e-4;
 
-/// The system has `ln H = intercept + slope * x`, and each component its share of that.
+/// The system has `ln H = intercept + system_shape * x`, and each component its share of that.
 pub struct Nested {
-    pub slope: f64,
+    pub system_shape: f64,
     intercept: f64,
     pub shares: Vec<f64>,
 }
@@ -22,7 +22,7 @@ pub struct Nested {
 impl Nested {
     pub fn new(problem: &Problem) -> Interruptible<Self> {
         let sample = problem.sample;
-        let mut nested = Self { slope: 1.0, intercept: 0.0, shares: shares(problem) };
+        let mut nested = Self { system_shape: 1.0, intercept: 0.0, shares: shares(problem) };
         if problem.model.is_exponential() || sample.failures == 0.0 {
             return Ok(nested);
         }
@@ -46,8 +46,8 @@ impl Nested {
         let climb = Newton { objective: &objective, space: &space, limits, runner: problem.runner }
             .climb(start)?;
         if climb.evaluation.is_usable() && climb.point[0] < space.bounds[0][1] {
-            nested.slope = climb.point[0].exp();
-            nested.intercept = (-nested.slope * climb.point[1]).clamp(-600.0, 20.0);
+            nested.system_shape = climb.point[0].exp();
+            nested.intercept = (-nested.system_shape * climb.point[1]).clamp(-600.0, 20.0);
         }
         Ok(nested)
     }
@@ -67,7 +67,7 @@ impl Nested {
         let model = problem.model;
         let mut point = vec![0.0; model.parameters.len()];
         if model.shares_shape {
-            point[0] = problem.space.start_near(0, self.slope.ln());
+            point[0] = problem.space.start_near(0, self.system_shape.ln());
         }
         model.estimated.iter().for_each(|own| start_masking(problem.sample, own, &mut point));
         point = problem.space.project(point);
@@ -81,12 +81,12 @@ impl Nested {
             let takes_slope =
                 component.shape().is_some_and(is_open) && problem.sample.timeline.is_none();
             if problem.has_free_fraction(j) {
-                self.confine(problem, &mut point, j, self.slope.max(1.0), 0.0);
+                self.confine(problem, &mut point, j, self.system_shape.max(1.0), 0.0);
             } else if takes_slope || model.is_exponential() {
                 problem.reshape(
                     &mut point,
                     j,
-                    self.slope,
+                    self.system_shape,
                     0.0,
                     self.shares[j] * self.intercept.exp(),
                 );
@@ -95,7 +95,7 @@ impl Nested {
                     problem,
                     &mut point,
                     j,
-                    self.slope,
+                    self.system_shape,
                     self.shares[j] * problem.sample.failures,
                 );
             }
@@ -107,7 +107,7 @@ impl Nested {
 /// Each component's share of the failures, by a few EM steps. None gets less than a fraction of
 /// one.
 pub fn shares(problem: &Problem) -> Vec<f64> {
-    let size = problem.named.len();
+    let size = problem.candidate_failures.len();
     let mut shares = vec![1.0; size];
     for _ in 0..8 {
         let mut counts = vec![0.3 / size as f64; size];

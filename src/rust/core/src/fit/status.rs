@@ -47,9 +47,9 @@ pub struct Diagnosis {
     /// Of the coordinates. It is 0 for those that are held, and along `flat`.
     pub covariance: DMatrix<f64>,
     /// Its columns are the directions, in coordinates, along which the likelihood is constant.
-    pub flat: DMatrix<f64>,
+    pub null_directions: DMatrix<f64>,
     /// The direction in which it rises for ever to a limit, because effects are infinite; or zeros.
-    pub outward: Vec<f64>,
+    pub divergent_direction: Vec<f64>,
     /// Groups of components that the data cannot tell apart, or single ones that they do not
     /// settle.
     pub confounded: Vec<Vec<usize>>,

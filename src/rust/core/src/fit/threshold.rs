@@ -78,7 +78,7 @@ fn diagnose_earlier(problem: &Problem, i: usize, least: f64, best: &mut Mode) ->
         }
         // The direction of that move is flat, which predictions need to know.
         let (flat, direction) = (
-            &mut best.diagnosis.flat,
+            &mut best.diagnosis.null_directions,
             DVector::from_vec(moved.point) - DVector::from_column_slice(&best.climb.point),
         );
         *flat = flat.clone().insert_column(0, 0.0);

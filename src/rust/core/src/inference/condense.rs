@@ -1,17 +1,17 @@
-//! A rough fleet of very few spells, for the many climbs of a prediction limit.
+//! A rough fleet of very few windows, for the many climbs of a prediction limit.
 
-use super::{Fleet, Spell};
+use super::{Fleet, RiskWindow};
 use crate::covariates::Conditions;
 use std::sync::Arc;
 
 impl Fleet {
-    /// About `most` spells, each the mean of a group of like ones. Its share of failures differs
+    /// About `most` windows, each the mean of a group of like ones. Its share of failures differs
     /// from the fleet's by a small factor that hardly depends on the parameters.
     ///
     /// `shifts` holds, for each life or shape, the shift of its log under each of the conditions.
     pub fn condensed(&self, most: usize, shifts: &[Vec<f64>]) -> Self {
-        let (endless, finite): (Vec<Spell>, Vec<Spell>) =
-            self.spells.iter().partition(|spell| spell.to == f64::INFINITY);
+        let (endless, finite): (Vec<RiskWindow>, Vec<RiskWindow>) =
+            self.windows.iter().partition(|window| window.to == f64::INFINITY);
         let parts = [finite, endless].into_iter().filter(|some| !some.is_empty());
         let mut groups: Vec<Group> = parts.map(|some| Group::new(some, shifts)).collect();
         while groups.len() < most {
@@ -22,68 +22,69 @@ impl Fleet {
             groups.extend(halves);
         }
         let means = |column: &Vec<f64>| {
-            groups.iter().map(|group| mean(&group.spells, |s| column[s.condition])).collect()
+            groups.iter().map(|group| mean(&group.windows, |s| column[s.condition])).collect()
         };
         let columns: Vec<Vec<f64>> = self.conditions.columns.iter().map(means).collect();
-        let spell = |(place, group): (usize, &Group)| Spell {
-            since: mean(&group.spells, |spell| spell.since),
-            from: mean(&group.spells, |spell| spell.from),
-            to: mean(&group.spells, |spell| spell.to),
-            count: group.spells.iter().map(|spell| spell.count).sum(),
+        let window = |(place, group): (usize, &Group)| RiskWindow {
+            survived_to: mean(&group.windows, |window| window.survived_to),
+            from: mean(&group.windows, |window| window.from),
+            to: mean(&group.windows, |window| window.to),
+            count: group.windows.iter().map(|window| window.count).sum(),
             condition: if columns.is_empty() { 0 } else { place },
         };
-        let spells = groups.iter().enumerate().map(spell).collect();
-        Self { spells, conditions: Arc::new(Conditions { columns }), ..*self }
+        let windows = groups.iter().enumerate().map(window).collect();
+        Self { windows, conditions: Arc::new(Conditions { columns }), ..*self }
     }
 }
 
-fn mean(spells: &[Spell], of: impl Fn(&Spell) -> f64) -> f64 {
-    spells.iter().map(|spell| spell.count * of(spell)).sum::<f64>()
-        / spells.iter().map(|spell| spell.count).sum::<f64>()
+fn mean(windows: &[RiskWindow], of: impl Fn(&RiskWindow) -> f64) -> f64 {
+    windows.iter().map(|window| window.count * of(window)).sum::<f64>()
+        / windows.iter().map(|window| window.count).sum::<f64>()
 }
 
-/// A spell's place along an axis: its start, its end, and then each shift.
-fn place(spell: &Spell, axis: usize, shifts: &[Vec<f64>]) -> f64 {
+/// A window's place along an axis: its start, its end, and then each shift.
+fn place(window: &RiskWindow, axis: usize, shifts: &[Vec<f64>]) -> f64 {
     match axis {
-        0 => spell.from,
-        1 => spell.to,
-        _ => shifts[axis - 2][spell.condition],
+        0 => window.from,
+        1 => window.to,
+        _ => shifts[axis - 2][window.condition],
     }
 }
 
 struct Group {
-    spells: Vec<Spell>,
-    /// The axis along which the spells differ most.
+    windows: Vec<RiskWindow>,
+    /// The axis along which the windows differ most.
     axis: usize,
-    /// The sum of squares of those differences, relative to the age; 0 for one spell.
+    /// The sum of squares of those differences, relative to the age; 0 for one window.
     spread: f64,
 }
 
 impl Group {
-    fn new(spells: Vec<Spell>, shifts: &[Vec<f64>]) -> Self {
-        let (from, to) = (mean(&spells, |spell| spell.from), mean(&spells, |spell| spell.to));
+    fn new(windows: Vec<RiskWindow>, shifts: &[Vec<f64>]) -> Self {
+        let (from, to) = (mean(&windows, |window| window.from), mean(&windows, |window| window.to));
         let age = if to.is_finite() { to } else { from };
-        let (mut widest, mut spread) = (0, if spells.len() > 1 { f64::MIN_POSITIVE } else { 0.0 });
-        for axis in (0..2 + shifts.len()).filter(|_| spells.len() > 1) {
+        let (mut widest, mut spread) = (0, if windows.len() > 1 { f64::MIN_POSITIVE } else { 0.0 });
+        for axis in (0..2 + shifts.len()).filter(|_| windows.len() > 1) {
             let (middle, unit) = (
-                mean(&spells, |spell| place(spell, axis, shifts)),
+                mean(&windows, |window| place(window, axis, shifts)),
                 if axis < 2 { age } else { 1.0 },
             );
-            let square = |s: &Spell| s.count * ((place(s, axis, shifts) - middle) / unit).powi(2);
-            let own: f64 = spells.iter().map(square).sum();
+            let square =
+                |s: &RiskWindow| s.count * ((place(s, axis, shifts) - middle) / unit).powi(2);
+            let own: f64 = windows.iter().map(square).sum();
             if own > spread {
                 (widest, spread) = (axis, own);
             }
         }
-        Self { spells, axis: widest, spread }
+        Self { windows, axis: widest, spread }
     }
 
     fn halves(mut self, shifts: &[Vec<f64>]) -> [Self; 2] {
-        let key = |spell: &Spell| place(spell, self.axis, shifts);
-        self.spells.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)));
-        let middle = mean(&self.spells, key);
-        let middle = self.spells.partition_point(|spell| key(spell) < middle);
-        let upper = self.spells.split_off(middle.clamp(1, self.spells.len() - 1));
-        [Self::new(self.spells, shifts), Self::new(upper, shifts)]
+        let key = |window: &RiskWindow| place(window, self.axis, shifts);
+        self.windows.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)));
+        let middle = mean(&self.windows, key);
+        let middle = self.windows.partition_point(|window| key(window) < middle);
+        let upper = self.windows.split_off(middle.clamp(1, self.windows.len() - 1));
+        [Self::new(self.windows, shifts), Self::new(upper, shifts)]
     }
 }

@@ -1,7 +1,7 @@
 //! A future count among some units: its binomial likelihood, and the search for its limit.
 
 use super::Link;
-use super::settle::Parabola;
+use super::newton_limit::Parabola;
 use crate::numeric::bisect;
 use crate::runner::Interruptible;
 
@@ -13,26 +13,27 @@ pub struct Count {
 }
 
 impl Count {
-    /// The count, which need not be whole, whose pull holds a profile of the log odds at this place.
-    pub fn holding(profile: Parabola, units: f64) -> Self {
-        Self { count: units * Link::Logit.value(profile.position) + profile.slope, units }
+    /// The count, which need not be whole, for which this point of the profile of the log odds is
+    /// the maximum of the joint likelihood.
+    pub fn stationary(profile: Parabola, units: f64) -> Self {
+        Self { count: units * Link::Logit.value(profile.link_value) + profile.slope, units }
     }
 
-    /// The advance at which the fall of the profile and that of such a count use up the room.
-    pub fn to_drop(profile: Parabola, units: f64) -> f64 {
-        let (least, most) = (-profile.slope / profile.curvature, profile.to_drop());
+    /// The advance at which the half deviances of the data and of such a count use up the slack.
+    pub fn step_to_cutoff(profile: Parabola, units: f64) -> f64 {
+        let (least, most) = (-profile.slope / profile.curvature, profile.step_to_cutoff());
         let excess = |by: f64| {
             let there = profile.advanced(by);
-            -there.room - Self::holding(there, units).pull(there.position)[0]
+            -there.slack - Self::stationary(there, units).log_likelihood_ratio(there.link_value)[0]
         };
         let by = bisect(excess, least, most, 1e-10 * (most - least));
-        let is_sound = least < most && Self::holding(profile.advanced(by), units).count < units;
+        let is_sound = least < most && Self::stationary(profile.advanced(by), units).count < units;
         if is_sound { by } else { f64::NAN }
     }
 
     /// The binomial log-likelihood at these log odds, less its maximum, with two derivatives. It is
     /// 0 where more than `count` are expected, since those odds are no evidence against it.
-    pub fn pull(self, log_odds: f64) -> [f64; 3] {
+    pub fn log_likelihood_ratio(self, log_odds: f64) -> [f64; 3] {
         let Self { count, units } = self;
         let (share, rest) = (Link::Logit.value(log_odds), Link::Logit.value(-log_odds));
         let surplus = count * rest - (units - count) * share;

@@ -4,53 +4,54 @@ use super::{Link, Quantity};
 use crate::likelihood::Order;
 use crate::numeric::simd::InstructionSet;
 
-/// A quantity drifts if the terms of its slope along a flat direction cancel to less than this.
-const CANCELLED: f64 = 1e-3;
+/// A slope along a direction is real if it is over this share of the sum of its terms' sizes. A
+/// smaller one is what rounding leaves of terms that cancel.
+const RELATIVE_SLOPE: f64 = 1e-3;
 /// A slope under this is rounding.
-const LEVEL: f64 = 1e-6;
+const ZERO_SLOPE: f64 = 1e-6;
 
 /// A fit, as far as the delta method needs it. See [`crate::fit::Fit`].
-pub struct Estimate<'a> {
+pub struct WaldFit<'a> {
     /// In the data's own unit of time.
     pub coordinates: Vec<f64>,
     /// These two are matrices, by columns, with a row for each coordinate.
     pub covariance: &'a [f64],
-    pub flat: &'a [f64],
-    /// It may be empty.
-    pub outward: &'a [f64],
+    pub null_directions: &'a [f64],
+    /// The direction in which effects are infinite. It may be empty.
+    pub divergent_direction: &'a [f64],
 }
 
 /// A quantity's estimate and its standard error.
 #[derive(Clone, Copy, Debug)]
-pub struct Spread {
+pub struct WaldEstimate {
     pub value: f64,
     pub link: Link,
-    pub position: f64,
-    /// Of the position.
-    pub error: f64,
+    pub link_value: f64,
+    /// The standard error of the link value.
+    pub link_se: f64,
     /// Other parameters that fit as well give another value.
-    pub drifts: bool,
+    pub is_unidentified: bool,
 }
 
-impl Estimate<'_> {
-    pub fn spread(&self, quantity: &Quantity, instructions: InstructionSet) -> Spread {
-        let exactly = |value: f64| Spread {
+impl WaldFit<'_> {
+    pub fn estimate(&self, quantity: &Quantity, instructions: InstructionSet) -> WaldEstimate {
+        let exactly = |value: f64| WaldEstimate {
             value,
             link: Link::Linear(1.0),
-            position: value,
-            error: 0.0,
-            drifts: false,
+            link_value: value,
+            link_se: 0.0,
+            is_unidentified: false,
         };
-        if let Some(value) = quantity.certain() {
+        if let Some(value) = quantity.constant_value() {
             return exactly(value);
         }
         let link = quantity.link();
-        let found = quantity.position(&self.coordinates, Order::Gradient, instructions);
+        let found = quantity.link_value(&self.coordinates, Order::Gradient, instructions);
         let value = quantity.value_at(&self.coordinates, found.value);
         if found.value.is_infinite() || value.is_infinite() {
             // At the very end of its range, a value has no slope.
-            return Spread {
-                error: if value.is_finite() { 0.0 } else { f64::NAN },
+            return WaldEstimate {
+                link_se: if value.is_finite() { 0.0 } else { f64::NAN },
                 ..exactly(value)
             };
         }
@@ -60,29 +61,38 @@ impl Estimate<'_> {
         let row =
             |i: usize| slopes.iter().map(|&(k, b)| b * self.covariance[k + size * i]).sum::<f64>();
         let variance: f64 = slopes.iter().map(|&(i, a)| a * row(i)).sum();
-        let drift = |direction: &[f64]| {
+        let slope_along = |direction: &[f64]| {
             let terms = || slopes.iter().map(|&(i, slope)| slope * direction[i]);
-            let drift = terms().sum::<f64>();
-            (drift.abs() > CANCELLED * terms().map(f64::abs).sum::<f64>() + LEVEL).then_some(drift)
+            let slope_along = terms().sum::<f64>();
+            (slope_along.abs() > RELATIVE_SLOPE * terms().map(f64::abs).sum::<f64>() + ZERO_SLOPE)
+                .then_some(slope_along)
         };
-        if let Some(drift) = self.outward.chunks_exact(size).find_map(drift) {
-            return Spread {
-                error: f64::NAN,
-                ..exactly(link.value(f64::INFINITY.copysign(drift)))
+        if let Some(slope_along) = self.divergent_direction.chunks_exact(size).find_map(slope_along)
+        {
+            return WaldEstimate {
+                link_se: f64::NAN,
+                ..exactly(link.value(f64::INFINITY.copysign(slope_along)))
             };
         }
-        let drifts = self.flat.chunks_exact(size).find_map(drift).is_some();
-        Spread { value, link, position: found.value, error: variance.abs().sqrt(), drifts }
+        let is_unidentified =
+            self.null_directions.chunks_exact(size).find_map(slope_along).is_some();
+        WaldEstimate {
+            value,
+            link,
+            link_value: found.value,
+            link_se: variance.abs().sqrt(),
+            is_unidentified,
+        }
     }
 }
 
-impl Spread {
+impl WaldEstimate {
     pub fn standard_error(&self) -> f64 {
-        self.error * self.link.slope(self.position)
+        self.link_se * self.link.slope(self.link_value)
     }
 
     /// `z` standard errors to each side, on the scale of the link.
     pub fn limits(&self, z: f64) -> [f64; 2] {
-        [-z, z].map(|z| self.link.value(self.position + z * self.error))
+        [-z, z].map(|z| self.link.value(self.link_value + z * self.link_se))
     }
 }

@@ -15,9 +15,9 @@ const STEEPEST_TRUSTED: f64 = 3.0;
 /// Limits stay in coordinates, so a level may go as far as the flattest shape needs it to.
 const FARTHEST_LEVEL: f64 = 1e7;
 /// A shape of 10,000 is as good as a step, and steeper ones are slow to integrate. The log of a
-/// shape may still go `LOG_ROOM` past its estimate.
-const LOG_STEP_SHAPE: f64 = 9.2;
-const LOG_ROOM: f64 = 4.0;
+/// shape may still go `LOG_SHAPE_MARGIN` past its estimate.
+const MAX_LOG_SHAPE: f64 = 9.2;
+const LOG_SHAPE_MARGIN: f64 = 4.0;
 /// The share of a fit's search that the check of one limit may take.
 const EFFORT: f64 = 0.05;
 
@@ -36,7 +36,7 @@ impl<'a> Fitted<'a> {
         let limits = Limits { effort: EFFORT, ..Limits::default() };
         let mut problem =
             Problem::new(self.model, self.likelihood, self.constraints, limits, runner).condensed();
-        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);
         for (i, parameter) in self.model.parameters.iter().enumerate() {
             match parameter.role {
                 Role::Rate | Role::Location => {
@@ -45,7 +45,7 @@ impl<'a> Fitted<'a> {
                 }
                 Role::Shape(shape) => {
                     let sign = shape.steep_sign();
-                    let end = sign * LOG_STEP_SHAPE.max(sign * top[i] + LOG_ROOM);
+                    let end = sign * MAX_LOG_SHAPE.max(sign * mle[i] + LOG_SHAPE_MARGIN);
                     problem.space.set_outer(i, shape.steep_end(), problem.space.clamp(i, end));
                 }
                 _ => {}
@@ -58,30 +58,31 @@ impl<'a> Fitted<'a> {
     /// over the shape of one Weibull for the whole system.
     pub fn relative_steepness(&self, runner: &'a Runner) -> Interruptible<Vec<f64>> {
         let problem = self.problem(runner);
-        let system = Nested::new(&problem)?.slope;
-        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let system = Nested::new(&problem)?.system_shape;
+        let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);
         let relative = |(j, lifetime): (usize, Lifetime)| {
             let last = problem.sample.oldest(j);
             (lifetime.at(last).log_hazard - lifetime.log_cumulative(last).value).exp() / system
         };
-        Ok(self.model.map.lifetimes(&top).into_iter().enumerate().map(relative).collect())
+        Ok(self.model.map.lifetimes(&mle).into_iter().enumerate().map(relative).collect())
     }
 
     /// Around the estimate.
     pub(super) fn region(&self, runner: &'a Runner) -> Interruptible<Region<'a>> {
         let problem = self.problem(runner);
-        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
-        Region::new(problem, top)
+        let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        Region::new(problem, mle)
     }
 
     /// The region around the estimate. A chance cluster of failures can raise a steep weak shape
     /// far above the truth, so the region around the best fit without one follows.
     pub(super) fn regions(&self, runner: &'a Runner) -> Interruptible<Vec<Region<'a>>> {
         let problem = self.problem(runner);
-        let top = self.model.to_coordinates(self.values, problem.sample.log_unit);
-        let mut tamed = problem.clone();
-        let mut regions = vec![Region::new(problem, top.clone())?];
-        let (sample, slope) = (tamed.sample, STEEPEST_TRUSTED * regions[0].nested.slope);
+        let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let mut shape_capped = problem.clone();
+        let mut regions = vec![Region::new(problem, mle.clone())?];
+        let (sample, slope) =
+            (shape_capped.sample, STEEPEST_TRUSTED * regions[0].nested.system_shape);
         for (j, component) in self.model.components.iter().enumerate() {
             let Some(i) = component.shape().filter(|i| self.weak_shapes.contains(i)) else {
                 continue;
@@ -90,14 +91,14 @@ impl<'a> Fitted<'a> {
             if let Role::Shape(shape) = parameter.role {
                 let cap = (component.family.shape_like)(slope, sample.units.recip())
                     + parameter.time_power * sample.oldest(j);
-                tamed.space.bounds[i][shape.steep_end()] = tamed.space.clamp(i, cap);
+                shape_capped.space.bounds[i][shape.steep_end()] = shape_capped.space.clamp(i, cap);
             }
         }
-        if tamed.space.project(top.clone()) != regions[0].top.coordinates {
-            tamed.space = tamed.holding_thresholds(&top);
-            let mode = best_mode(&tamed, None)?;
+        if shape_capped.space.project(mle.clone()) != regions[0].mle.coordinates {
+            shape_capped.space = shape_capped.holding_thresholds(&mle);
+            let mode = best_mode(&shape_capped, None)?;
             if mode.climb.evaluation.is_usable() {
-                regions.push(Region::new(tamed, mode.climb.point)?);
+                regions.push(Region::new(shape_capped, mode.climb.point)?);
             }
         }
         Ok(regions)

@@ -1,7 +1,7 @@
 //! The units whose failures are forecast.
 //!
 //! The chance of failing within a horizon is a smooth function of age, so many units of one pace
-//! and one set of conditions are replaced by the few weighted ages of Gauss's rule.
+//! and one set of conditions are replaced by the few weighted ages of Gaussian quadrature.
 
 use crate::covariates::Conditions;
 use crate::map::Map;
@@ -16,11 +16,11 @@ const TOLERANCE: f64 = 1e-10;
 /// A rule for more ages than this is made from the rules of their two halves.
 const MOST_AT_ONCE: usize = 512;
 
-/// Units that are known to work at the age `since`, and whose failures count from the age `from` to
-/// the age `to`.
+/// Units that are known to work at the age `survived_to`, and whose failures count from the age
+/// `from` to the age `to`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Spell {
-    pub since: f64,
+pub struct RiskWindow {
+    pub survived_to: f64,
     pub from: f64,
     pub to: f64,
     pub count: f64,
@@ -32,8 +32,8 @@ pub struct Spell {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fleet {
     /// None is empty. Their counts need not be whole.
-    pub spells: Vec<Spell>,
-    /// The units that have no spell.
+    pub windows: Vec<RiskWindow>,
+    /// The units that have no window.
     pub idle: f64,
     /// The trials of the binomial count: for a number of failures, all the units.
     pub units: f64,
@@ -42,12 +42,13 @@ pub struct Fleet {
 
 impl Fleet {
     /// The share that fails, if no parameter can change it.
-    pub fn certain_share(&self, of_any_cause: bool) -> Option<f64> {
-        if self.spells.is_empty() {
+    pub fn constant_share(&self, of_any_cause: bool) -> Option<f64> {
+        if self.windows.is_empty() {
             return Some(0.0);
         }
-        let is_endless = |spell: &Spell| spell.to == f64::INFINITY && spell.since == spell.from;
-        (of_any_cause && self.idle == 0.0 && self.spells.iter().all(is_endless)).then_some(1.0)
+        let is_endless =
+            |window: &RiskWindow| window.to == f64::INFINITY && window.survived_to == window.from;
+        (of_any_cause && self.idle == 0.0 && self.windows.iter().all(is_endless)).then_some(1.0)
     }
 }
 
@@ -65,10 +66,10 @@ pub struct Cohort {
 
 impl Cohort {
     /// At another age, from one horizon to the next.
-    fn spell(&self, age: f64, count: f64, period: [f64; 2]) -> Spell {
+    fn window(&self, age: f64, count: f64, period: [f64; 2]) -> RiskWindow {
         let [from, to] = period.map(|end| (age + self.pace * end).clamp(0.0, self.limits[1]));
-        let since = age.clamp(0.0, self.limits[0]).min(from);
-        Spell { since, from, to, count, condition: self.condition }
+        let survived_to = age.clamp(0.0, self.limits[0]).min(from);
+        RiskWindow { survived_to, from, to, count, condition: self.condition }
     }
 
     /// The chance of failing has a corner wherever this changes with the age.
@@ -106,7 +107,7 @@ impl Cohorts {
         Self { cohorts, conditions: Arc::new(conditions), idle, rules: FxHashMap::default() }
     }
 
-    /// Few spells, whose expected failures at these coordinates are the cohorts' own.
+    /// Few windows, whose expected failures at these coordinates are the cohorts' own.
     pub fn fleet(
         &mut self,
         period: [f64; 2],
@@ -119,33 +120,34 @@ impl Cohorts {
             ranges.push([start, start + group.len()]);
             start += group.len();
         }
-        let mut spells = Vec::new();
+        let mut windows = Vec::new();
         while let Some(range @ [first, end]) = ranges.pop() {
             runner.check()?;
             let (own, side) = (self.cohorts[first], self.cohorts[first].side_of_corners(period));
             let is_alike = side == self.cohorts[end - 1].side_of_corners(period);
             if end - first <= 4 * POINTS || own.age <= 0.0 || side[1] {
-                let spell = |cohort: &Cohort| own.spell(cohort.age, cohort.count, period);
-                spells.extend(self.cohorts[first..end].iter().map(spell));
+                let window = |cohort: &Cohort| own.window(cohort.age, cohort.count, period);
+                windows.extend(self.cohorts[first..end].iter().map(window));
                 continue;
             }
             if is_alike {
-                let spell = |[log_age, weight]: [f64; 2]| own.spell(log_age.exp(), weight, period);
+                let window =
+                    |[log_age, weight]: [f64; 2]| own.window(log_age.exp(), weight, period);
                 let [coarse, fine] = [self.rule(range), self.rules_of_halves(range)]
-                    .map(|rule| rule.into_iter().map(spell).collect::<Vec<Spell>>());
+                    .map(|rule| rule.into_iter().map(window).collect::<Vec<RiskWindow>>());
                 let system = System::new(&map.at(&self.conditions.row(own.condition)), coordinates);
                 let [rough, close] = [&coarse, &fine].map(|own| failures(&system, own, runner));
                 if rough.iter().zip(close).all(|(a, b)| (a - b).abs() <= TOLERANCE * b) {
-                    spells.extend(fine);
+                    windows.extend(fine);
                     continue;
                 }
             }
             ranges.extend(halves(range));
         }
-        let empty = spells.extract_if(.., |spell| spell.to <= spell.from);
-        let idle = self.idle + empty.map(|spell| spell.count).sum::<f64>();
+        let empty = windows.extract_if(.., |window| window.to <= window.from);
+        let idle = self.idle + empty.map(|window| window.count).sum::<f64>();
         let units = self.idle + self.cohorts.iter().map(|cohort| cohort.count).sum::<f64>();
-        Ok(Fleet { spells, idle, units: units.round(), conditions: Arc::clone(&self.conditions) })
+        Ok(Fleet { windows, idle, units: units.round(), conditions: Arc::clone(&self.conditions) })
     }
 
     fn rule(&mut self, range: [usize; 2]) -> Vec<[f64; 2]> {
@@ -169,12 +171,13 @@ impl Cohorts {
 }
 
 /// Of each cause.
-fn failures(system: &System, spells: &[Spell], runner: &Runner) -> Vec<f64> {
-    let span = |&Spell { since, from, to, count, .. }: &Spell| {
-        let spent = || system.cumulative_hazard(from) - system.cumulative_hazard(since);
-        [from, to, if since < from { count * (-spent()).exp() } else { count }]
+fn failures(system: &System, windows: &[RiskWindow], runner: &Runner) -> Vec<f64> {
+    let span = |&RiskWindow { survived_to, from, to, count, .. }: &RiskWindow| {
+        let accrued_hazard =
+            || system.cumulative_hazard(from) - system.cumulative_hazard(survived_to);
+        [from, to, if survived_to < from { count * (-accrued_hazard()).exp() } else { count }]
     };
-    system.expected_failures(spells.iter().map(span), runner)
+    system.expected_failures(windows.iter().map(span), runner)
 }
 
 fn halves([first, end]: [usize; 2]) -> [[usize; 2]; 2] {

@@ -2,7 +2,7 @@
 //!
 //! All are in logs, since a limit can lie where a hazard is far beyond the range of a double.
 
-use super::Spell;
+use super::RiskWindow;
 use crate::family::table::OwnJet;
 use crate::family::{Family, Hazards, Law, Lifetime, Routines, WEIBULL};
 use crate::likelihood::{Incidence, Order, Totals};
@@ -17,7 +17,7 @@ const LOG_TIME_ZERO: f64 = -1e6;
 /// Past this cumulative hazard, an integral loses its digits, but what is left of life is nothing.
 const MOST_CUMULATIVE_HAZARD: f64 = 1e10;
 /// Past this one, survival is 0 as a double.
-const NONE_LEFT: f64 = 750.0;
+const SURVIVAL_UNDERFLOW: f64 = 750.0;
 /// Above this log chance, the chance of the opposite is found directly and not as one minus it.
 const NEARLY_SURE: f64 = -0.01;
 
@@ -92,15 +92,16 @@ impl Formulas {
 
     /// Of the units that work at `age`.
     pub fn log_mean(&self, age: f64) -> Totals {
-        let (system, spent) = (&self.system, self.system.cumulative_hazard(age));
+        let (system, cumulative_at_age) = (&self.system, self.system.cumulative_hazard(age));
         if system.lifetimes.iter().map(|lifetime| lifetime.tail_index()).sum::<f64>() <= 1.0 {
             return self.constant(f64::INFINITY);
-        } else if spent > MOST_CUMULATIVE_HAZARD {
+        } else if cumulative_at_age > MOST_CUMULATIVE_HAZARD {
             return self.constant(age.ln());
         }
         // t R(t) is the integrand in log time. Go on until it has fallen for good.
-        let typical = system.log_time_at(spent.ln_1p());
-        let upper = reach(typical, |x| x - (system.cumulative_at(x) - spent) < typical - 50.0);
+        let typical = system.log_time_at(cumulative_at_age.ln_1p());
+        let upper =
+            reach(typical, |x| x - (system.cumulative_at(x) - cumulative_at_age) < typical - 50.0);
         let remaining =
             self.log_time_within(Span { lower: age.ln(), upper, width: upper - age.ln() });
         remaining.constant_like(age.ln()).log_add(remaining)
@@ -108,7 +109,7 @@ impl Formulas {
 
     /// The mean of the lesser of the life and an `age`.
     pub fn log_mean_until(&self, age: f64) -> Totals {
-        if age < f64::INFINITY && self.system.cumulative_hazard(age) < NONE_LEFT {
+        if age < f64::INFINITY && self.system.cumulative_hazard(age) < SURVIVAL_UNDERFLOW {
             self.log_time_within(Span::of_times(0.0, age))
         } else {
             self.log_mean(0.0)
@@ -127,7 +128,7 @@ impl Formulas {
 
     /// The logs of the chances of failing by an age, and of not.
     pub fn failing_by(&self, age: f64) -> [Totals; 2] {
-        self.of_any(&Spell { since: 0.0, from: 0.0, to: age, count: 1.0, condition: 0 })
+        self.of_any(&RiskWindow { survived_to: 0.0, from: 0.0, to: age, count: 1.0, condition: 0 })
     }
 
     /// The log of the age by which the share `p` of those that work at `age` have failed.
@@ -140,38 +141,42 @@ impl Formulas {
         log_quantile(x, level, &self.log_cumulative_at(x), &map.time_powers())
     }
 
-    /// The log odds that a unit, drawn from the spells, fails in its spell: of `cause`, or of any.
-    pub fn logit_share(&self, spells: &[Spell], cause: Option<usize>) -> Totals {
-        let [failed, spared] = self.log_counts(spells, cause);
-        failed.plus(-1.0, &spared)
+    /// The log odds that a unit, drawn from the windows, fails in its window: of `cause`, or of
+    /// any.
+    pub fn logit_share(&self, windows: &[RiskWindow], cause: Option<usize>) -> Totals {
+        let [failed, not_failed] = self.log_counts(windows, cause);
+        failed.plus(-1.0, &not_failed)
     }
 
     /// The logs of the numbers of those units that are expected to fail so, and not to.
-    pub fn log_counts(&self, spells: &[Spell], cause: Option<usize>) -> [Totals; 2] {
+    pub fn log_counts(&self, windows: &[RiskWindow], cause: Option<usize>) -> [Totals; 2] {
         let mut incidence = cause.filter(|_| self.system.size() > 1).map(|cause| {
             let (own, others): (Vec<_>, Vec<_>) =
                 self.everyone().into_iter().partition(|member| member.component == cause);
             (self.incidence(), own, others)
         });
         let mut sums = [f64::NEG_INFINITY; 2].map(|none| self.constant(none));
-        for spell in spells {
+        for window in windows {
             let mut logs = match &mut incidence {
-                Some((incidence, own, others)) => self.of_cause(incidence, spell, own, others),
-                None => self.of_any(spell),
+                Some((incidence, own, others)) => self.of_cause(incidence, window, own, others),
+                None => self.of_any(window),
             };
-            if spell.since < spell.from {
-                let [is_lost, lasts] =
-                    self.of_any(&Spell { from: spell.since, to: spell.from, ..*spell });
-                // The hazards of a spell that no unit reaches may have overflowed.
-                let [fails, is_spared] = logs.map(|log| match lasts.value {
+            if window.survived_to < window.from {
+                let [fails_earlier, lasts] = self.of_any(&RiskWindow {
+                    from: window.survived_to,
+                    to: window.from,
+                    ..*window
+                });
+                // The hazards of a window that no unit reaches may have overflowed.
+                let [fails, does_not_fail] = logs.map(|log| match lasts.value {
                     f64::NEG_INFINITY => lasts.clone(),
                     _ => log.plus(1.0, &lasts),
                 });
-                logs = [fails, is_spared.log_add(is_lost)];
+                logs = [fails, does_not_fail.log_add(fails_earlier)];
             }
-            logs.iter_mut().for_each(|log| log.value += spell.count.ln());
-            let ([failed, spared], [fails, is_spared]) = (sums, logs);
-            sums = [failed.log_add(fails), spared.log_add(is_spared)];
+            logs.iter_mut().for_each(|log| log.value += window.count.ln());
+            let ([failed, not_failed], [fails, does_not_fail]) = (sums, logs);
+            sums = [failed.log_add(fails), not_failed.log_add(does_not_fail)];
         }
         sums
     }
@@ -180,11 +185,11 @@ impl Formulas {
         Incidence::new(&self.system, self.order, self.instructions)
     }
 
-    /// The logs of the chances of failing in a spell, and of not.
-    fn of_any(&self, spell: &Spell) -> [Totals; 2] {
-        let can_survive = spell.to < f64::INFINITY
-            || self.system.cumulative_hazard(spell.to) < MOST_CUMULATIVE_HAZARD;
-        let log = can_survive.then(|| self.log_cumulative(spell.from, spell.to));
+    /// The logs of the chances of failing in a window, and of not.
+    fn of_any(&self, window: &RiskWindow) -> [Totals; 2] {
+        let can_survive = window.to < f64::INFINITY
+            || self.system.cumulative_hazard(window.to) < MOST_CUMULATIVE_HAZARD;
+        let log = can_survive.then(|| self.log_cumulative(window.from, window.to));
         let Some(log) = log.filter(|log| log.value < MOST_CUMULATIVE_HAZARD.ln()) else {
             return [self.constant(0.0), self.constant(f64::NEG_INFINITY)];
         };
@@ -195,34 +200,34 @@ impl Formulas {
         ]
     }
 
-    /// The logs of the chances of failing of `own` in a spell, and of not.
+    /// The logs of the chances of failing of `own` in a window, and of not.
     fn of_cause(
         &self,
         incidence: &mut Incidence,
-        spell: &Spell,
+        window: &RiskWindow,
         own: &[Member],
         others: &[Member],
     ) -> [Totals; 2] {
         if self.is_proportional
-            || self.system.cumulative_hazard(spell.from) > MOST_CUMULATIVE_HAZARD
+            || self.system.cumulative_hazard(window.from) > MOST_CUMULATIVE_HAZARD
         {
-            let age = if self.is_proportional { 1.0 } else { spell.from };
-            let (total, [fails, survives]) = (self.log_hazard(age), self.of_any(spell));
+            let age = if self.is_proportional { 1.0 } else { window.from };
+            let (total, [fails, survives]) = (self.log_hazard(age), self.of_any(window));
             let [own, others] = [own, others]
                 .map(|some| self.log_hazard_of(some, age).plus(-1.0, &total).plus(1.0, &fails));
             return [own, others.log_add(survives)];
         }
-        incidence.integrate(self.system.span(spell.from, spell.to));
+        incidence.integrate(self.system.span(window.from, window.to));
         let fails = incidence.log_chance(own);
-        let is_spared = match fails.value {
+        let does_not_fail = match fails.value {
             f64::NEG_INFINITY => self.constant(0.0),
             ..NEARLY_SURE => fails.chain(ln_complement(fails.value)),
             _ => {
-                let [_, survives] = self.of_any(spell);
+                let [_, survives] = self.of_any(window);
                 incidence.log_chance(others).log_add(survives)
             }
         };
-        [fails, is_spared]
+        [fails, does_not_fail]
     }
 
     /// The log odds that `cause`, of the candidates, caused a failure in `(lower, upper]`.

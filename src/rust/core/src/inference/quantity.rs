@@ -1,8 +1,8 @@
 //! A smooth function of a model's parameters.
 
-use super::fixed_rule::by_fixed_rule;
+use super::fixed_quadrature::by_fixed_quadrature;
 use super::formulas::Formulas;
-use super::{Fleet, Link, Spell};
+use super::{Fleet, Link, RiskWindow};
 use crate::family::Role;
 use crate::likelihood::{Evaluation, Order, Totals};
 use crate::map::Map;
@@ -25,8 +25,8 @@ pub enum Kind {
     /// The age by which the share `at` has failed.
     Quantile,
     Mean,
-    /// These three are of one part: see [`super::replacement`]. The first two hold the odds of a
-    /// planned change and are at an age, and the last has those odds in `at`.
+    /// These three are of one part: see [`super::replacement`]. The first two hold the cost
+    /// ratio and are at an age, and the last has the cost ratio in `at`.
     CostRate(f64),
     Overdue(f64),
     ReplacementAge,
@@ -77,7 +77,7 @@ impl Quantity {
         match self.kind {
             Kind::Parameter(_, _, link) => link,
             Kind::Survival => Link::Survival,
-            Kind::Improvement(_, factor) => Link::Gain(factor.ln()),
+            Kind::Improvement(_, factor) => Link::LifeRatio(factor.ln()),
             Kind::Incidence(_) | Kind::Cause(..) | Kind::Share(..) => Link::Logit,
             _ => Link::Log,
         }
@@ -100,13 +100,13 @@ impl Quantity {
     }
 
     /// For a life that is infinite where too few units can fail: the chance of never failing.
-    pub fn chance_of_lasting(&self) -> Option<Self> {
+    pub fn cure_fraction(&self) -> Option<Self> {
         (self.map.is_defective() && matches!(self.kind, Kind::Quantile | Kind::Mean))
             .then(|| Self { kind: Kind::Survival, at: f64::INFINITY, ..self.clone() })
     }
 
     /// The value, if no parameter can change it.
-    pub fn certain(&self) -> Option<f64> {
+    pub fn constant_value(&self) -> Option<f64> {
         let (is_past, all_fail) = (self.at <= self.age, !self.map.is_defective());
         let is_endless = self.at == f64::INFINITY && all_fail;
         let is_alone = self.map.components.len() == 1;
@@ -122,7 +122,7 @@ impl Quantity {
             Kind::Cause(_, candidates) if candidates.len() == 1 => Some(1.0),
             Kind::Factor(form) if form.size() == 0.0 => Some(form.constant.exp()),
             Kind::Share(counted, fleet) => {
-                fleet.certain_share(all_fail && (*counted == Counted::All || is_alone))
+                fleet.constant_share(all_fail && (*counted == Counted::All || is_alone))
             }
             _ => None,
         }
@@ -130,24 +130,24 @@ impl Quantity {
 
     /// At coordinates for the unit of time that `age` and `at` are in.
     pub fn value(&self, coordinates: &[f64], instructions: InstructionSet) -> f64 {
-        self.certain().unwrap_or_else(|| {
-            let position = self.position(coordinates, Order::Value, instructions).value;
-            self.value_at(coordinates, position)
+        self.constant_value().unwrap_or_else(|| {
+            let link_value = self.link_value(coordinates, Order::Value, instructions).value;
+            self.value_at(coordinates, link_value)
         })
     }
 
-    /// The value, from the position at the same coordinates.
-    pub(super) fn value_at(&self, coordinates: &[f64], position: f64) -> f64 {
+    /// The value, from the link value at the same coordinates.
+    pub(super) fn value_at(&self, coordinates: &[f64], link_value: f64) -> f64 {
         if self.kind == Kind::Hazard && self.at == 0.0 {
-            // The position is only that of a time very near 0.
+            // The link value is only that of a time very near 0.
             System::new(&self.map, coordinates).hazard(0.0)
         } else {
-            self.link().value(position)
+            self.link().value(link_value)
         }
     }
 
-    /// Its place on the scale of its link, with derivatives. It must not be certain.
-    pub fn position(
+    /// Its place on the scale of its link, with derivatives. It must not be constant.
+    pub fn link_value(
         &self,
         coordinates: &[f64],
         order: Order,
@@ -167,20 +167,23 @@ impl Quantity {
             Kind::CumulativeHazard => formulas(&self.map).log_cumulative(age, at),
             Kind::Hazard => formulas(&self.map).log_hazard(at),
             Kind::Quantile => formulas(&self.map).log_life(age, at, &self.map),
-            Kind::CostRate(odds) => formulas(&self.map).log_cost_rate(*odds, at),
-            Kind::Overdue(odds) => formulas(&self.map).log_overdue(*odds, at),
+            Kind::CostRate(cost_ratio) => formulas(&self.map).log_cost_rate(*cost_ratio, at),
+            Kind::Overdue(cost_ratio) => formulas(&self.map).log_overdue(*cost_ratio, at),
             Kind::ReplacementAge => formulas(&self.map).log_best_age(at, &self.map),
             Kind::Improvement(place, factor) => {
                 let life =
                     |map: &Map| Totals::from(formulas(map).log_life(0.0, at, map).pull_back(map));
                 let gain =
                     life(&self.map.with_longer_life(*place, *factor)).plus(-1.0, &life(&self.map));
-                return gain.chain(Link::gain_position(factor.ln(), gain.value)).into_evaluation();
+                return gain
+                    .chain(Link::life_ratio_link_value(factor.ln(), gain.value))
+                    .into_evaluation();
             }
             Kind::Mean => formulas(&self.map).log_mean(age),
             Kind::Incidence(cause) => {
-                let spell = Spell { since: age, from: age, to: at, count: 1.0, condition: 0 };
-                formulas(&self.map).logit_share(&[spell], Some(*cause))
+                let window =
+                    RiskWindow { survived_to: age, from: age, to: at, count: 1.0, condition: 0 };
+                formulas(&self.map).logit_share(&[window], Some(*cause))
             }
             Kind::Cause(cause, candidates) => {
                 formulas(&self.map).logit_cause(age, at, *cause, candidates)
@@ -188,12 +191,12 @@ impl Quantity {
             Kind::Share(counted, fleet) => {
                 let counts =
                     |cause| self.log_counts(fleet, cause, coordinates, order, instructions);
-                let [failed, spared] = match counted {
+                let [failed, not_failed] = match counted {
                     Counted::Of(cause) => counts(Some(*cause)),
                     Counted::All => counts(None),
                     Counted::Weighted(weights) => weighted_counts(weights, counts),
                 };
-                return failed.plus(-1.0, &spared).into_evaluation();
+                return failed.plus(-1.0, &not_failed).into_evaluation();
             }
         };
         local.pull_back(&self.map)
@@ -209,25 +212,26 @@ impl Quantity {
         order: Order,
         instructions: InstructionSet,
     ) -> [Totals; 2] {
-        let (sums, left) = by_fixed_rule(&self.map, coordinates, fleet, cause, order, instructions);
-        let parts = left.chunk_by(|a, b| a.condition == b.condition).map(|spells| {
-            let map = self.map.at(&fleet.conditions.row(spells[0].condition));
+        let (sums, left) =
+            by_fixed_quadrature(&self.map, coordinates, fleet, cause, order, instructions);
+        let parts = left.chunk_by(|a, b| a.condition == b.condition).map(|windows| {
+            let map = self.map.at(&fleet.conditions.row(windows[0].condition));
             let logs =
-                Formulas::new(&map, coordinates, order, instructions).log_counts(spells, cause);
+                Formulas::new(&map, coordinates, order, instructions).log_counts(windows, cause);
             logs.map(|log| Totals::from(log.pull_back(&map)))
         });
-        parts.fold(sums, |[failed, spared], [a, b]| [failed.log_add(a), spared.log_add(b)])
+        parts.fold(sums, |[failed, not_failed], [a, b]| [failed.log_add(a), not_failed.log_add(b)])
     }
 }
 
 /// The same where each cause has a weight, from the `counts` of any one cause or of all.
 fn weighted_counts(weights: &[f64], counts: impl Fn(Option<usize>) -> [Totals; 2]) -> [Totals; 2] {
-    let [all, spared] = counts(None);
-    let start = [all.constant_like(f64::NEG_INFINITY), spared];
-    weights.iter().enumerate().fold(start, |[failed, spared], (cause, &weight)| {
+    let [all, not_failed] = counts(None);
+    let start = [all.constant_like(f64::NEG_INFINITY), not_failed];
+    weights.iter().enumerate().fold(start, |[failed, not_failed], (cause, &weight)| {
         let [own, _] = counts(Some(cause));
         let part = |weight: f64| own.constant_like(weight.ln()).plus(1.0, &own);
-        [failed.log_add(part(weight)), spared.log_add(part(1.0 - weight))]
+        [failed.log_add(part(weight)), not_failed.log_add(part(1.0 - weight))]
     })
 }
 

@@ -1,12 +1,12 @@
-//! The parameters that the data do not reject, and climbs among them under a pull on a quantity.
+//! The parameters that the data do not reject, and climbs among them under a penalty on a quantity.
 //!
 //! A climb maximises the log-likelihood plus a concave function of the quantity. Whatever that
-//! function is, the top lies on the quantity's profile, so no constraint has to be met exactly.
+//! function is, the maximum lies on the quantity's profile, so no constraint has to be met exactly.
 
 use super::{Counted, Kind, Quantity};
 use crate::family::Role;
 use crate::fit::Limits;
-use crate::fit::diagnosis::twins;
+use crate::fit::diagnosis::indistinguishable_groups;
 use crate::fit::moves::Move;
 use crate::fit::newton::Newton;
 use crate::fit::problem::Problem;
@@ -19,18 +19,18 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 /// The failures that a component on the boundary is given, to let a climb move it.
-const TRACE: f64 = 0.01;
+const SEED_FAILURES: f64 = 0.01;
 /// Enough to try the first component at every shape, however large the sample.
-const LEAST_VARIATIONS: usize = 7;
+const LEAST_RESTARTS: usize = 7;
 const MOST_STEPS: usize = 60;
 /// The least and the most points of a curve that get a search for other extremes, and the starts
 /// that the budget must hold for each.
 const SEARCHED_POINTS: [usize; 2] = [3, 20];
 const STARTS_A_POINT: usize = 32;
-/// A shape or a fraction is firm if the variance of its log is under this.
-const FIRM: f64 = 0.1;
-/// Another mode matters if its height differs from the top's by so much.
-const RIVAL: Range<f64> = 1e-3..10.0;
+/// A shape or a fraction is precise if the variance of its log is under this.
+const PRECISE_VARIANCE: f64 = 0.1;
+/// Another mode matters if its log-likelihood differs from the MLE's by so much.
+const SECOND_MODE_GAP: Range<f64> = 1e-3..10.0;
 
 /// Coordinates in the sample's unit of time, with the log-likelihood there.
 #[derive(Clone)]
@@ -39,18 +39,18 @@ pub struct Point {
     pub likelihood: Evaluation,
 }
 
-/// The end of a climb under a pull.
+/// The end of a climb under a penalty.
 #[derive(Clone)]
 pub struct PenalisedMaximum {
     pub point: Point,
-    /// The quantity's position, times the sign of the pull.
-    pub position: Evaluation,
-    /// The log-likelihood plus the pull.
+    /// The quantity's link value, times the goal's sign.
+    pub link_value: Evaluation,
+    /// The log-likelihood plus the penalty.
     pub objective: f64,
     pub converged: bool,
 }
 
-/// A quantity, and the way in which it is pulled: 1 for up and -1 for down.
+/// A quantity, and the limit that is sought: 1 for the upper and -1 for the lower.
 #[derive(Clone, Copy)]
 pub struct Goal<'a> {
     pub quantity: &'a Quantity,
@@ -61,17 +61,17 @@ pub struct Region<'a> {
     pub problem: Problem<'a>,
     /// The problem's bounds before its thresholds were held.
     pub bounds: Vec<[f64; 2]>,
-    pub top: Point,
-    /// Points about as high as the top, itself included, that a climb from it would not reach.
+    pub mle: Point,
+    /// Points about as high as the MLE, itself included, that a climb from it would not reach.
     pub starts: Vec<Point>,
     pub(super) nested: Nested,
     /// The slots of the shapes that a failure at the oldest age lets grow without end.
-    spikes: Vec<usize>,
+    unbounded_shapes: Vec<usize>,
     is_unimodal: bool,
-    /// Whether the data hold every shape and fraction so tightly that the region has no arms.
-    pub is_firm: bool,
-    /// See [`Self::has_rival`]: for each component, and then for all.
-    rivals: Vec<OnceLock<Interruptible<bool>>>,
+    /// Whether the data hold every shape and fraction so tightly that the region has no branches.
+    pub has_precise_shapes: bool,
+    /// See [`Self::has_second_mode`]: for each component, and then for all.
+    second_modes: Vec<OnceLock<Interruptible<bool>>>,
 }
 
 impl<'a> Region<'a> {
@@ -85,23 +85,26 @@ impl<'a> Region<'a> {
         subjects.iter().map(|&j| self.nested.failures_of(problem, j)).sum()
     }
 
-    pub(super) fn new(mut problem: Problem<'a>, top: Vec<f64>) -> Interruptible<Self> {
-        let top = problem.space.project(top);
-        let is_unimodal = has_one_mode(&problem) && problem.sole.iter().all(|&sole| sole > 0.0);
+    pub(super) fn new(mut problem: Problem<'a>, mle: Vec<f64>) -> Interruptible<Self> {
+        let mle = problem.space.project(mle);
+        let is_unimodal = has_one_mode(&problem)
+            && problem.unmasked_failures.iter().all(|&unmasked_failures| unmasked_failures > 0.0);
         let nested = Nested::new(&problem)?;
-        let mut starts = vec![top.clone()];
-        let mut revived = top.clone();
-        for j in (0..problem.named.len()).filter(|&j| problem.has_negligible_hazard(&top, j)) {
+        let mut starts = vec![mle.clone()];
+        let mut off_boundary = mle.clone();
+        for j in (0..problem.candidate_failures.len())
+            .filter(|&j| problem.has_negligible_hazard(&mle, j))
+        {
             give_failures(
                 &problem,
-                &mut revived,
+                &mut off_boundary,
                 j,
-                nested.slope,
-                TRACE / problem.named.len() as f64,
+                nested.system_shape,
+                SEED_FAILURES / problem.candidate_failures.len() as f64,
             );
         }
-        starts.extend((revived != top).then_some(revived));
-        for group in twins(&problem) {
+        starts.extend((off_boundary != mle).then_some(off_boundary));
+        for group in indistinguishable_groups(&problem) {
             let mut rotated = starts[starts.len() - 1].clone();
             for &other in &group[1..] {
                 rotated = Move::Swap(group[0], other).apply(&problem, &nested, rotated);
@@ -109,14 +112,25 @@ impl<'a> Region<'a> {
             }
         }
         let bounds = problem.space.bounds.clone();
-        problem.space = problem.holding_thresholds(&top);
+        problem.space = problem.holding_thresholds(&mle);
         let starts = starts.into_iter().map(|start| Self::point_of(&problem, start));
         let starts = starts.collect::<Interruptible<Vec<Point>>>()?;
         let problem = problem.above(starts[0].likelihood.value);
-        let spikes = if is_unimodal { Vec::new() } else { spikes(&problem) };
-        let (top, rivals) = (starts[0].clone(), vec![OnceLock::new(); problem.named.len() + 1]);
-        let is_firm = starts.len() == 1 && is_firm(&problem, &top);
-        Ok(Self { top, problem, bounds, starts, nested, spikes, is_unimodal, is_firm, rivals })
+        let unbounded_shapes = if is_unimodal { Vec::new() } else { unbounded_shapes(&problem) };
+        let (mle, second_modes) =
+            (starts[0].clone(), vec![OnceLock::new(); problem.candidate_failures.len() + 1]);
+        let has_precise_shapes = starts.len() == 1 && has_precise_shapes(&problem, &mle);
+        Ok(Self {
+            mle,
+            problem,
+            bounds,
+            starts,
+            nested,
+            unbounded_shapes,
+            is_unimodal,
+            has_precise_shapes,
+            second_modes,
+        })
     }
 
     pub fn point_of(problem: &Problem, coordinates: Vec<f64>) -> Interruptible<Point> {
@@ -124,9 +138,9 @@ impl<'a> Region<'a> {
         Ok(Point { likelihood: problem.evaluate(&coordinates, true)?, coordinates })
     }
 
-    /// How far a log-likelihood is under that of the top.
-    pub fn fall(&self, height: f64) -> f64 {
-        self.top.likelihood.value - height
+    /// How far a log-likelihood is under that of the MLE.
+    pub fn half_deviance(&self, log_likelihood: f64) -> f64 {
+        self.mle.likelihood.value - log_likelihood
     }
 
     /// The coordinates for the data's own unit of time.
@@ -136,23 +150,23 @@ impl<'a> Region<'a> {
         coordinates.iter().zip(parameters).map(|(at, p)| at + p.time_power * log_unit).collect()
     }
 
-    /// The quantity's position, times the goal's sign.
-    pub fn position(&self, goal: Goal, coordinates: &[f64], order: Order) -> Evaluation {
+    /// The quantity's link value, times the goal's sign.
+    pub fn link_value(&self, goal: Goal, coordinates: &[f64], order: Order) -> Evaluation {
         let instructions = self.problem.runner.instructions;
         let Evaluation { value, gradient, hessian } =
-            goal.quantity.position(&self.in_data_units(coordinates), order, instructions);
+            goal.quantity.link_value(&self.in_data_units(coordinates), order, instructions);
         let sign = goal.sign;
         Evaluation { value: sign * value, gradient: gradient * sign, hessian: hessian * sign }
     }
 
-    /// Climbs until a step would gain under `gain`. `pull` gives its value and two derivatives at
-    /// a position. It is 0 beyond its aim, so that a climb is free to go further.
+    /// Climbs until a step would gain under `tolerance`. `penalty` gives its value and two
+    /// derivatives at a link value. It is 0 past its target, so that a climb is free to go further.
     pub fn climb(
         &self,
         goal: Goal,
-        pull: &dyn Fn(f64) -> [f64; 3],
+        penalty: &dyn Fn(f64) -> [f64; 3],
         from: &Point,
-        gain: f64,
+        tolerance: f64,
     ) -> Interruptible<PenalisedMaximum> {
         let parts_at = |coordinates: &[f64]| {
             let likelihood = if coordinates == from.coordinates {
@@ -160,52 +174,55 @@ impl<'a> Region<'a> {
             } else {
                 self.problem.evaluate(coordinates, true)?
             };
-            let position = self.position(goal, coordinates, Order::Hessian);
-            Ok((Point { coordinates: coordinates.to_vec(), likelihood }, position))
+            let link_value = self.link_value(goal, coordinates, Order::Hessian);
+            Ok((Point { coordinates: coordinates.to_vec(), likelihood }, link_value))
         };
         let last = RefCell::new(None);
         let objective = |coordinates: &[f64]| {
-            let (point, position) = parts_at(coordinates)?;
-            let sum = with_pull(&point.likelihood, &position, pull(position.value));
-            last.replace(Some((point, position)));
+            let (point, link_value) = parts_at(coordinates)?;
+            let sum = add_penalty(&point.likelihood, &link_value, penalty(link_value.value));
+            last.replace(Some((point, link_value)));
             Ok(sum)
         };
-        let limits = Limits { iterations: MOST_STEPS, gain, ..Limits::default() };
+        let limits = Limits { iterations: MOST_STEPS, gain: tolerance, ..Limits::default() };
         let (space, runner) = (&self.problem.space, self.problem.runner);
         let climb = Newton { objective: &objective, space, limits, runner }
             .climb(from.coordinates.clone())?;
-        let (point, position) = match last.take() {
+        let (point, link_value) = match last.take() {
             Some(parts) if parts.0.coordinates == climb.point => parts,
             _ => parts_at(&climb.point)?,
         };
         Ok(PenalisedMaximum {
             point,
-            position,
+            link_value,
             objective: climb.evaluation.value,
             converged: climb.converged,
         })
     }
 
     /// Whether a quantity can have more than one local extreme. A sum over components can, when
-    /// it is `loose`: any one of them may be the one that makes it large.
-    pub fn needs_search(&self, quantity: &Quantity, loose: bool) -> Interruptible<bool> {
-        // Firm components hardly change one another's share of a fleet.
-        let is_own = self.is_firm && matches!(quantity.kind, Kind::Share(Counted::Of(_), _));
-        let is_loose_sum = loose && quantity.map.components.len() > 1 && !is_own;
-        if is_loose_sum || self.is_unimodal || !self.is_firm {
-            return Ok(is_loose_sum || !self.is_unimodal);
+    /// its interval `is_wide`: any one of them may be the one that makes it large.
+    pub fn needs_multistart(&self, quantity: &Quantity, is_wide: bool) -> Interruptible<bool> {
+        // Components with precise shapes hardly change one another's share of a fleet.
+        let is_own =
+            self.has_precise_shapes && matches!(quantity.kind, Kind::Share(Counted::Of(_), _));
+        let is_wide_sum = is_wide && quantity.map.components.len() > 1 && !is_own;
+        if is_wide_sum || self.is_unimodal || !self.has_precise_shapes {
+            return Ok(is_wide_sum || !self.is_unimodal);
         }
-        let subject = if let [only] = quantity.subjects() { *only } else { self.rivals.len() - 1 };
-        *self.rivals[subject].get_or_init(|| self.has_rival(quantity))
+        let subject =
+            if let [only] = quantity.subjects() { *only } else { self.second_modes.len() - 1 };
+        *self.second_modes[subject].get_or_init(|| self.has_second_mode(quantity))
     }
 
-    /// Whether a climb from some variation ends on another mode that is nearly as high as the top.
-    fn has_rival(&self, quantity: &Quantity) -> Interruptible<bool> {
+    /// Whether a climb from some restart ends on another mode that is nearly as high as the MLE.
+    fn has_second_mode(&self, quantity: &Quantity) -> Interruptible<bool> {
         let mut problem = self.problem.clone();
-        (problem.limits.iterations, problem.limits.gain) = (MOST_STEPS, 0.1 * RIVAL.start);
-        for start in self.variations(quantity, &self.top) {
+        (problem.limits.iterations, problem.limits.gain) =
+            (MOST_STEPS, 0.1 * SECOND_MODE_GAP.start);
+        for start in self.restart_points(quantity, &self.mle) {
             let climb = problem.climb(&problem.space, start?.coordinates)?;
-            if RIVAL.contains(&self.fall(climb.evaluation.value).abs()) {
+            if SECOND_MODE_GAP.contains(&self.half_deviance(climb.evaluation.value).abs()) {
                 return Ok(true);
             }
         }
@@ -213,28 +230,30 @@ impl<'a> Region<'a> {
     }
 
     /// Whether one of so many points of a curve gets that search. The rest follow their neighbours.
-    pub fn is_searched(&self, place: usize, points: usize) -> bool {
+    pub fn should_multistart(&self, place: usize, points: usize) -> bool {
         let [least, most] = SEARCHED_POINTS;
         let searched = (affordable_starts(&self.problem) / STARTS_A_POINT).clamp(least, most);
         place.is_multiple_of(points.div_ceil(searched - 1)) || place + 1 == points
     }
 
     /// Starts from which a climb may find another extreme than that at `point`.
-    pub fn variations(
+    pub fn restart_points(
         &self,
         quantity: &Quantity,
         point: &Point,
     ) -> impl Iterator<Item = Interruptible<Point>> {
         let (problem, nested) = (&self.problem, &self.nested);
-        let mut order: Vec<usize> = (0..problem.named.len()).collect();
+        let mut order: Vec<usize> = (0..problem.candidate_failures.len()).collect();
         // A component that is never a candidate matters only to the quantities that hold it.
-        order.retain(|j| problem.named[*j] > 0.0 || quantity.map.components.contains(j));
+        order.retain(|j| {
+            problem.candidate_failures[*j] > 0.0 || quantity.map.components.contains(j)
+        });
         order.sort_unstable_by_key(|j| {
-            (!quantity.subjects().contains(j), problem.sole[*j] as u64, *j)
+            (!quantity.subjects().contains(j), problem.unmasked_failures[*j] as u64, *j)
         });
         let has_shape = |j: &usize| problem.has_free_shape(*j);
         let (shaped, unshaped): (Vec<_>, Vec<_>) = order.iter().copied().partition(has_shape);
-        let most = affordable_starts(problem).max(LEAST_VARIATIONS);
+        let most = affordable_starts(problem).max(LEAST_RESTARTS);
         let moves: Vec<Move> = (unshaped.iter().map(|&j| Move::Reshape(j, 1.0)))
             .chain(Move::fraction_starts(problem))
             .chain(shaped.chunks(1).flat_map(Move::reshapes))
@@ -249,57 +268,62 @@ impl<'a> Region<'a> {
     }
 
     /// Whether a shape has run to where the likelihood has no bound. A fit ignores such points too.
-    pub fn is_spike(&self, point: &Point, slot: usize) -> bool {
-        self.spikes.contains(&slot)
+    pub fn is_unbounded_shape(&self, point: &Point, slot: usize) -> bool {
+        self.unbounded_shapes.contains(&slot)
             && matches!(self.problem.model.parameters[slot].role, Role::Shape(shape)
                 if point.coordinates[slot] == self.problem.space.outer[slot][shape.steep_end()])
     }
 
-    pub fn has_spike(&self, point: &Point) -> bool {
-        self.spikes.iter().any(|&slot| self.is_spike(point, slot))
+    pub fn has_unbounded_shape(&self, point: &Point) -> bool {
+        self.unbounded_shapes.iter().any(|&slot| self.is_unbounded_shape(point, slot))
     }
 
     /// Whether the data hold no failure that the quantity's subjects can have caused, and no prior
     /// takes the place of one.
     pub fn has_no_failures(&self, quantity: &Quantity) -> bool {
-        let Problem { model, named, space, .. } = &self.problem;
-        let is_bare =
-            |&j: &usize| named[j] == 0.0 && space.priors[model.components[j].level()].is_none();
+        let Problem { model, candidate_failures, space, .. } = &self.problem;
+        let has_no_information = |&j: &usize| {
+            candidate_failures[j] == 0.0 && space.priors[model.components[j].level()].is_none()
+        };
         let has_prior =
             matches!(quantity.kind, Kind::Parameter(i, ..) if space.priors[i].is_some());
-        !has_prior && quantity.subjects().iter().all(is_bare)
+        !has_prior && quantity.subjects().iter().all(has_no_information)
     }
 }
 
-pub fn with_pull(likelihood: &Evaluation, position: &Evaluation, pull: [f64; 3]) -> Evaluation {
-    let [value, slope, curvature] = pull;
-    if !likelihood.is_usable() || position.value.is_nan() || !value.is_finite() {
+pub fn add_penalty(
+    likelihood: &Evaluation,
+    link_value: &Evaluation,
+    penalty: [f64; 3],
+) -> Evaluation {
+    let [value, slope, curvature] = penalty;
+    if !likelihood.is_usable() || link_value.value.is_nan() || !value.is_finite() {
         return Evaluation::of_value(f64::NEG_INFINITY);
     }
     let mut sum = likelihood.clone();
     sum.value += value;
     if slope != 0.0 {
-        sum.gradient.axpy(slope, &position.gradient, 1.0);
-        sum.hessian.zip_apply(&position.hessian, |entry, term| *entry += slope * term);
-        sum.hessian.ger(curvature, &position.gradient, &position.gradient, 1.0);
+        sum.gradient.axpy(slope, &link_value.gradient, 1.0);
+        sum.hessian.zip_apply(&link_value.hessian, |entry, term| *entry += slope * term);
+        sum.hessian.ger(curvature, &link_value.gradient, &link_value.gradient, 1.0);
     }
     sum
 }
 
-fn is_firm(problem: &Problem, top: &Point) -> bool {
-    let can_move = (0..top.coordinates.len()).filter(|&i| !problem.space.is_held(i)).count();
+fn has_precise_shapes(problem: &Problem, mle: &Point) -> bool {
+    let can_move = (0..mle.coordinates.len()).filter(|&i| !problem.space.is_held(i)).count();
     let local =
-        top.likelihood.is_usable().then(|| problem.space.local(&top.coordinates, &top.likelihood));
+        mle.likelihood.is_usable().then(|| problem.space.local(&mle.coordinates, &mle.likelihood));
     let Some(local) = local.filter(|local| local.free.len() == can_move) else { return false };
     local.information.cholesky().is_some_and(|factor| {
         local.free.iter().zip(&factor.inverse().diagonal()).all(|(&i, &variance)| {
             let role = problem.model.parameters[i].role;
-            variance < FIRM || !matches!(role, Role::Shape(_) | Role::Fraction)
+            variance < PRECISE_VARIANCE || !matches!(role, Role::Shape(_) | Role::Fraction)
         })
     })
 }
 
-fn spikes(problem: &Problem) -> Vec<usize> {
+fn unbounded_shapes(problem: &Problem) -> Vec<usize> {
     if problem.model.covariates.is_some() {
         // Effects can put any few failures exactly on their component's life.
         return problem.model.components.iter().filter_map(|component| component.shape()).collect();

@@ -1,8 +1,8 @@
 //! The age at which to replace a part that still works, for the least long-run cost.
 //!
-//! A planned change costs `odds` times what a failure costs more. With `M(t)` the mean life when
-//! parts are changed at `t`, the cost of a unit of time is in proportion to `(F(t) + odds) / M(t)`.
-//! It falls for as long as it is above the hazard.
+//! The `cost_ratio` is the cost of a planned change over the extra cost of a failure. With `M(t)`
+//! the mean life when parts are changed at `t`, the cost of a unit of time is in proportion to
+//! `(F(t) + cost_ratio) / M(t)`. It falls for as long as it is above the hazard.
 
 use super::formulas::{Formulas, log_quantile};
 use super::region::{Goal, Region};
@@ -14,7 +14,7 @@ use crate::numeric::bisect;
 use crate::runner::Interruptible;
 
 /// The best age is sought in these steps of the log cumulative hazard, from this far under the log
-/// of the odds. Past the last level no part is left to change.
+/// of the cost ratio. Past the last level no part is left to change.
 const STEP: f64 = 0.5;
 const DEPTH: f64 = 14.0;
 const LAST_LEVEL: f64 = 3.0;
@@ -23,22 +23,22 @@ const SETTLED: f64 = 1e-7;
 const MOST_ROUNDS: usize = 40;
 
 impl Formulas {
-    pub fn log_cost_rate(&self, odds: f64, age: f64) -> Totals {
+    pub fn log_cost_rate(&self, cost_ratio: f64, age: f64) -> Totals {
         let [fails, _] = self.failing_by(age);
-        let cost = fails.constant_like(odds.ln()).log_add(fails);
+        let cost = fails.constant_like(cost_ratio.ln()).log_add(fails);
         cost.plus(-1.0, &self.log_mean_until(age))
     }
 
     /// The log of the hazard over the cost rate. A change is overdue where it is positive.
-    pub fn log_overdue(&self, odds: f64, age: f64) -> Totals {
-        self.log_hazard(age).plus(-1.0, &self.log_cost_rate(odds, age))
+    pub fn log_overdue(&self, cost_ratio: f64, age: f64) -> Totals {
+        self.log_hazard(age).plus(-1.0, &self.log_cost_rate(cost_ratio, age))
     }
 
     /// It is infinite if no planned change pays.
-    pub fn log_best_age(&self, odds: f64, map: &Map) -> Totals {
+    pub fn log_best_age(&self, cost_ratio: f64, map: &Map) -> Totals {
         let values = Self { order: Order::Value, ..self.clone() };
-        let overdue = |x: f64| values.log_overdue(odds, x.exp()).value;
-        let levels = (0..).map(|k| odds.ln().min(0.0) - DEPTH + STEP * f64::from(k));
+        let overdue = |x: f64| values.log_overdue(cost_ratio, x.exp()).value;
+        let levels = (0..).map(|k| cost_ratio.ln().min(0.0) - DEPTH + STEP * f64::from(k));
         let total = self.system.cumulative_hazard(f64::INFINITY).ln();
         let ages = levels.take_while(|&level| level < LAST_LEVEL.min(total));
         let mut before = None;
@@ -47,40 +47,46 @@ impl Formulas {
             (overdue(x) > 0.0).then(|| bisect(overdue, earlier, x, 1e-12))
         });
         // A hazard that falls again can make running to failure the cheaper after all.
-        let cost = |age: f64| values.log_cost_rate(odds, age).value;
+        let cost = |age: f64| values.log_cost_rate(cost_ratio, age).value;
         let Some(x) = best.filter(|x| cost(x.exp()) < cost(f64::INFINITY) + 1e-9) else {
             return self.constant(f64::INFINITY);
         };
-        log_quantile(x, self.constant(0.0), &self.log_overdue(odds, x.exp()), &map.time_powers())
+        log_quantile(
+            x,
+            self.constant(0.0),
+            &self.log_overdue(cost_ratio, x.exp()),
+            &map.time_powers(),
+        )
     }
 }
 
 /// The farthest log of the best age, times `sign`. That age can jump to infinity, which no climb
 /// could follow. So each round finds the parameters under which one age is the least overdue, or
 /// the most, and goes on from their own best age.
-pub fn farthest(region: &Region, age: &Quantity, sign: f64, drop: f64) -> Interruptible<f64> {
+pub fn farthest(region: &Region, age: &Quantity, sign: f64, cutoff: f64) -> Interruptible<f64> {
     let best_at = |coordinates: &[f64]| {
-        region.position(Goal { quantity: age, sign }, coordinates, Order::Value).value
+        region.link_value(Goal { quantity: age, sign }, coordinates, Order::Value).value
     };
-    let (mut best, mut last) = (best_at(&region.top.coordinates), None::<Extreme>);
+    let (mut best, mut last) = (best_at(&region.mle.coordinates), None::<Extreme>);
     let sample = region.problem.sample;
     let oldest = sample.log_unit + sample.oldest(age.map.components[0]);
-    let mut is_searched = false;
+    let mut has_multistarted = false;
     for _ in 0..MOST_ROUNDS {
         if best == f64::INFINITY {
             return Ok(best);
         }
         let at = if best.is_finite() { sign * best } else { oldest }.exp();
         let quantity = Quantity { kind: Kind::Overdue(age.at), at, ..age.clone() };
-        let search = LimitSearch { region, goal: Goal { quantity: &quantity, sign: -sign }, drop };
-        let extreme = search.set_out(&Vec::from_iter(&last))?;
-        let extreme = if is_searched { search.search(extreme)? } else { extreme };
+        let search =
+            LimitSearch { region, goal: Goal { quantity: &quantity, sign: -sign }, cutoff };
+        let extreme = search.search_from_best_start(&Vec::from_iter(&last))?;
+        let extreme = if has_multistarted { search.multistart(extreme)? } else { extreme };
         let found = best_at(&extreme.point.coordinates);
         let has_gained = found > best + SETTLED;
-        if is_searched && !has_gained {
+        if has_multistarted && !has_gained {
             return Ok(if extreme.has_stalled { f64::NAN } else { best.max(found) });
         }
-        (best, last, is_searched) = (best.max(found), Some(extreme), !has_gained);
+        (best, last, has_multistarted) = (best.max(found), Some(extreme), !has_gained);
     }
     Ok(f64::NAN)
 }

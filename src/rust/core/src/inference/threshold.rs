@@ -10,17 +10,17 @@ const PEAKS: usize = 50;
 const FIRST_STEP: f64 = 0.01;
 const PRECISION: f64 = 1e-10;
 
-/// The farthest position within the drop, times `sign`.
-pub fn farthest(region: &Region, slot: usize, sign: f64, drop: f64) -> Interruptible<f64> {
+/// The farthest link value within the cutoff, times `sign`.
+pub fn farthest(region: &Region, slot: usize, sign: f64, cutoff: f64) -> Interruptible<f64> {
     let mut problem = region.problem.clone();
     problem.limits.effort = 0.0;
     let (sample, side) = (problem.sample, usize::from(sign > 0.0));
     let end = sign * region.bounds[slot][side];
-    let mut inside = region.top.coordinates.clone();
-    // Moves `inside` to a position, if that is within the drop.
-    let visit = |position: f64, inside: &mut Vec<f64>| {
-        let climb = highest(problem.holding(slot, sign * position), inside.clone())?;
-        let is_inside = region.fall(climb.evaluation.value) <= drop;
+    let mut inside = region.mle.coordinates.clone();
+    // Moves `inside` to a link value, if that is within the cutoff.
+    let visit = |link_value: f64, inside: &mut Vec<f64>| {
+        let climb = highest(problem.holding(slot, sign * link_value), inside.clone())?;
+        let is_inside = region.half_deviance(climb.evaluation.value) <= cutoff;
         if is_inside {
             *inside = climb.point;
         }

@@ -73,9 +73,13 @@ impl<'a> WithSimd for Tabulate<'a> {
                 for entry in 0..entries {
                     let mut terms = mass;
                     if let Some(&(l, slope)) = slopes.get(entry.wrapping_sub(1)) {
-                        let spent = panel.curves[l].cumulative(simd, slope);
+                        let accrued_hazard = panel.curves[l].cumulative(simd, slope);
                         terms = mass
-                            * if l == j { curves.log_hazard(simd, slope) - spent } else { -spent };
+                            * if l == j {
+                                curves.log_hazard(simd, slope) - accrued_hazard
+                            } else {
+                                -accrued_hazard
+                            };
                     }
                     let mut series = Pack::splat(simd, 0.0);
                     for (term, row) in terms.lanes.into_iter().zip(&RULE.antiderivative) {

@@ -1,5 +1,10 @@
 //! A block of rows in vector form: each component's hazards at its linear predictors, and the
 //! products of their derivatives with the design.
+//!
+//! A table first holds `ln(t h)` as `log_hazard` and `H` as `cumulative`, with their derivatives. A
+//! kernel may then overwrite them with those of its own row term: `cumulative` with what
+//! [`Block::add_within_component`] is to sum, and `log_hazard` with the first derivatives whose
+//! products [`Block::add_between_components`] is to sum.
 
 use super::{Order, Totals};
 use crate::family::table::{entries, first, second};
@@ -41,9 +46,10 @@ pub struct Block {
     /// What each row's derivatives are multiplied by.
     pub weights: Column,
     pub conditions: Vec<Column>,
-    /// These two are of the features.
+    /// The sums so far, with derivatives in the features.
     pub totals: Totals,
-    pub slopes: Vec<Slope>,
+    /// How the features move with the model's coordinates.
+    pub jacobian: Vec<Slope>,
     parts: Vec<Part>,
     features: Vec<Feature>,
     scores: Vec<Column>,
@@ -88,7 +94,7 @@ impl Block {
             conditions: vec![Column::default(); map.conditions.len()],
             totals: Totals::new(features.len(), order),
             parts: lifetimes.into_iter().map(part).collect(),
-            slopes: free()
+            jacobian: free()
                 .map(|(t, slot)| Slope { from: before(t.local, t.column), slot, weight: t.weight })
                 .collect(),
             scores: Vec::new(),
@@ -129,7 +135,7 @@ impl Block {
 
     /// Adds the derivatives of a component's cumulative hazards, or of what has taken their place.
     #[inline(always)]
-    pub fn add_own<S: Simd>(&mut self, simd: S, component: usize) {
+    pub fn add_within_component<S: Simd>(&mut self, simd: S, component: usize) {
         let (part, order) = (&self.parts[component], self.totals.order());
         let (own, mut weighted) = (part.lifetime.locals.clone(), self.weights);
         for f in part.features.clone().filter(|_| order != Order::Value) {
@@ -150,7 +156,7 @@ impl Block {
     /// Adds to the Hessian, between each two components, the products of the first derivatives of
     /// their log hazards, or of what has taken their place.
     #[inline(always)]
-    pub fn add_across<S: Simd>(&mut self, simd: S) {
+    pub fn add_between_components<S: Simd>(&mut self, simd: S) {
         if self.totals.order() != Order::Hessian {
             return;
         }

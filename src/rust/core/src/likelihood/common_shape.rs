@@ -41,13 +41,13 @@ pub fn weibull(pass: &Pass, coordinates: &[f64]) -> Interruptible<Evaluation> {
     // A log rate r = -shape * ln(scale) has the derivatives r and -shape in the coordinates.
     let rates = DVector::from_vec(log_rates);
     let across = DVector::from_vec(shares) * system.hessian[1][0];
-    let pull = &by_rate.hessian * &rates + &across + &by_rate.gradient;
+    let mixed_terms = &by_rate.hessian * &rates + &across + &by_rate.gradient;
     let gradient = (&by_rate.gradient * -shape)
         .insert_row(0, system.gradient[0] + by_rate.gradient.dot(&rates));
     let mut hessian = (by_rate.hessian * (shape * shape)).insert_row(0, 0.0).insert_column(0, 0.0);
-    hessian[(0, 0)] = system.hessian[0][0] + (&pull + across).dot(&rates);
-    for (j, pull) in pull.iter().enumerate() {
-        (hessian[(0, j + 1)], hessian[(j + 1, 0)]) = (-shape * pull, -shape * pull);
+    hessian[(0, 0)] = system.hessian[0][0] + (&mixed_terms + across).dot(&rates);
+    for (j, mixed_terms) in mixed_terms.iter().enumerate() {
+        (hessian[(0, j + 1)], hessian[(j + 1, 0)]) = (-shape * mixed_terms, -shape * mixed_terms);
     }
     Ok(Evaluation { value: by_rate.value, gradient, hessian })
 }
@@ -134,8 +134,12 @@ impl SystemWeibull<'_> {
         // For a start, the nodes of mixtures can stand as survivors of their own.
         let (nodes, mut moments) = (&self.0.mixed.rows, [0.0; 3]);
         for (node, x) in nodes.log_times.iter().enumerate() {
-            let spent = nodes.count(node) * (law.intercept.value + law.slope.value * x).exp();
-            moments = [moments[0] + spent, moments[1] + spent * x, moments[2] + spent * x * x];
+            let cumulative = nodes.count(node) * (law.intercept.value + law.slope.value * x).exp();
+            moments = [
+                moments[0] + cumulative,
+                moments[1] + cumulative * x,
+                moments[2] + cumulative * x * x,
+            ];
         }
         let Jet { value, gradient, hessian: [[aa, _], [ab, bb]] } =
             system_lifetime(&pass, log_shape, law.intercept)? - total_cumulative(moments, &law);

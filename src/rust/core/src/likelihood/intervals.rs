@@ -103,8 +103,8 @@ impl Kernel<'_> {
         if has_start {
             let count: f64 = cells.iter().map(|cell| cell.count).sum();
             for (own, curves) in quadrature.lifetimes.iter().zip(&quadrature.panels()[0].curves) {
-                let spent = |entry: usize| -count * curves.at_start(entry).cumulative;
-                sums.totals.add_own(own, &own_jet(own.locals.len(), spent));
+                let at_start = |entry: usize| -count * curves.at_start(entry).cumulative;
+                sums.totals.add_within_component(own, &own_jet(own.locals.len(), at_start));
             }
         }
         if derivatives {

@@ -1,6 +1,7 @@
 //! The row kernel: `count * (ln Σ w_j h_j - Σ H_j)` for any families, modifiers and design.
 //!
-//! A survival has no candidates and no first term, and an entry is a survival with a negative count.
+//! A right-censored row has no candidates and no first term. Left truncation is such a row at the
+//! age of entry, with a negative count.
 
 use super::block::{Block, Column, PACKS};
 use super::worn::Worn;
@@ -27,7 +28,7 @@ pub fn add(
     total: &mut Evaluation,
 ) -> Interruptible<()> {
     let packs = stretches.iter().fold(1, |most, (_, rows)| rows.len().div_ceil(LANES).max(most));
-    let parts = pass.in_stretches(stretches, 16_384 / map.blanks.len(), |stretches| {
+    let parts = pass.in_stretches(stretches, 16_384 / map.templates.len(), |stretches| {
         let instructions = pass.runner.instructions;
         let mut block = Block::new(map, at, packs.min(PACKS), pass.order(), instructions);
         let shares = vec![Column::default(); block.components()];
@@ -40,10 +41,10 @@ pub fn add(
             shares,
             worn: worn.as_mut(),
         })?;
-        Ok((block.totals, block.slopes, worn.map(|worn| worn.curvature)))
+        Ok((block.totals, block.jacobian, worn.map(|worn| worn.curvature)))
     })?;
-    for (part, slopes, curvature) in parts {
-        part.add_through(&slopes, total);
+    for (part, jacobian, curvature) in parts {
+        part.add_through(&jacobian, total);
         curvature.into_iter().for_each(|curvature| total.hessian += curvature);
     }
     Ok(())
@@ -123,7 +124,7 @@ impl Kernel<'_, '_> {
                 sum = cumulative.mul_add(sum.fetch(&block.weights[pack]), sum);
             }
             if rows.sets.is_empty() {
-                block.add_own(simd, j);
+                block.add_within_component(simd, j);
             }
         }
         block.totals.value += sum.sum();
@@ -148,25 +149,26 @@ impl Kernel<'_, '_> {
         let mut logs = zero;
         for pack in 0..block.packs {
             // In logs, since the candidates' hazards can all be beyond the range of a double.
-            let mut top = zero.like(f64::NEG_INFINITY);
+            let mut max_log_hazard = zero.like(f64::NEG_INFINITY);
             for (j, shares) in shares.iter().enumerate() {
                 let log = zero.fetch(&block.table(j, pack).1[0].log_hazard);
-                top = zero.fetch(&shares[pack]).if_positive(top.max(log), top);
+                max_log_hazard =
+                    zero.fetch(&shares[pack]).if_positive(max_log_hazard.max(log), max_log_hazard);
             }
             if is_masked {
                 let mut total = zero;
                 for (j, shares) in shares.iter_mut().enumerate() {
                     let log = zero.fetch(&block.table(j, pack).1[0].log_hazard);
-                    let hazard = (log - top).min(zero).exp() * zero.fetch(&shares[pack]);
+                    let hazard = (log - max_log_hazard).min(zero).exp() * zero.fetch(&shares[pack]);
                     (shares[pack], total) = (hazard.stored(), total + hazard);
                 }
                 let inverse = zero.like(1.0) / total;
                 for shares in shares.iter_mut() {
                     shares[pack] = (zero.fetch(&shares[pack]) * inverse).stored();
                 }
-                top = top + total.ln();
+                max_log_hazard = max_log_hazard + total.ln();
             }
-            logs = top.mul_add(zero.fetch(&block.weights[pack]), logs);
+            logs = max_log_hazard.mul_add(zero.fetch(&block.weights[pack]), logs);
         }
         block.totals.value -= logs.sum();
         for (j, shares) in
@@ -174,12 +176,12 @@ impl Kernel<'_, '_> {
         {
             for (pack, share) in shares.iter().enumerate().take(block.packs) {
                 let (locals, table) = block.table(j, pack);
-                share_out(zero.fetch(share), locals, table);
+                subtract_failure_term(zero.fetch(share), locals, table);
             }
-            block.add_own(simd, j);
+            block.add_within_component(simd, j);
         }
         if is_masked {
-            block.add_across(simd);
+            block.add_between_components(simd);
         }
     }
 }
@@ -187,7 +189,7 @@ impl Kernel<'_, '_> {
 /// Takes the derivatives of the log of the candidates' hazard off those of a cumulative hazard, and
 /// leaves the first ones in place of the log hazard's.
 #[inline(always)]
-fn share_out<S: Simd>(share: Pack<S>, locals: usize, table: &mut [Hazards<Aligned>]) {
+fn subtract_failure_term<S: Simd>(share: Pack<S>, locals: usize, table: &mut [Hazards<Aligned>]) {
     let variance = share - share * share;
     for i in (0..locals).rev() {
         let slope = share.fetch(&table[first(i)].log_hazard);

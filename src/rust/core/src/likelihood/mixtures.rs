@@ -11,6 +11,9 @@ use crate::runner::Interruptible;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
+/// Past this cumulative hazard, survival is 0 as a double.
+const UNDERFLOW: f64 = 750.0;
+
 pub fn add(pass: &Pass, map: &Map, at: &[f64], total: &mut Evaluation) -> Interruptible<()> {
     let mixed = &pass.sample.mixed;
     let least = (8192 * mixed.groups.len()).div_ceil(mixed.rows.len().max(1));
@@ -19,7 +22,7 @@ pub fn add(pass: &Pass, map: &Map, at: &[f64], total: &mut Evaluation) -> Interr
         let mut block = Block::new(map, at, PACKS, pass.order(), instructions);
         let sum =
             instructions.run(Kernel { pass, groups: &mixed.groups[own], block: &mut block })?;
-        Ok((sum, block.slopes))
+        Ok((sum, block.jacobian))
     })?;
     parts.into_iter().for_each(|(sum, slopes)| sum.add_through(&slopes, total));
     Ok(())
@@ -40,18 +43,21 @@ impl WithSimd for Kernel<'_> {
         let mut sum = zero.clone();
         for (nodes, units) in self.groups {
             self.pass.runner.check()?;
-            let (mut failed, mut spared) = (0.0, 0.0);
+            let (mut failed, mut survivors) = (0.0, 0.0);
             for start in nodes.clone().step_by(PACKS * LANES) {
                 let found = self.add(simd, start..nodes.end.min(start + PACKS * LANES));
-                (failed, spared) = (failed + found[0], spared + found[1]);
+                (failed, survivors) = (failed + found[0], survivors + found[1]);
             }
-            let watched: f64 = nodes.clone().map(|k| self.pass.sample.mixed.rows.count(k)).sum();
-            // Whichever of the two is the smaller keeps its digits.
-            let spared = spared + (units - watched).max(0.0);
-            let log =
-                if failed < spared { (-failed / units).ln_1p() } else { (spared / units).ln() };
+            let at_nodes: f64 = nodes.clone().map(|k| self.pass.sample.mixed.rows.count(k)).sum();
+            let survivors = survivors + (units - at_nodes).max(0.0);
+            // The smaller of the two counts has kept its digits.
+            let log = if failed < survivors {
+                (-failed / units).ln_1p()
+            } else {
+                (survivors / units).ln()
+            };
             let slopes = std::mem::replace(&mut self.block.totals, zero.clone());
-            sum = sum.plus(*units, &slopes.chain([log, spared.recip(), -spared.powi(-2)]));
+            sum = sum.plus(*units, &slopes.chain([log, survivors.recip(), -survivors.powi(-2)]));
         }
         Ok(sum)
     }
@@ -72,7 +78,7 @@ impl Kernel<'_> {
         for j in 0..block.components() {
             block.fill(simd, j, &log_times);
         }
-        let (mut failed, mut spared) = (zero, zero);
+        let (mut failed, mut survivors) = (zero, zero);
         for pack in 0..block.packs {
             let (counts, mut log) = (zero.fetch(&block.weights[pack]), zero);
             for j in 0..block.components() {
@@ -91,15 +97,23 @@ impl Kernel<'_> {
                 }
             }
             let lasting = counts * Real::exp(log);
-            (failed, spared) = (failed - counts * Real::exp_m1(log), spared + lasting);
+            (failed, survivors) = (failed - counts * Real::exp_m1(log), survivors + lasting);
             block.weights[pack] = lasting.stored();
+            // Where no unit lasts, a hazard may have overflowed.
+            for j in (0..block.components()).filter(|_| (-log - UNDERFLOW).is_any_positive()) {
+                for entry in block.table(j, pack).1 {
+                    for part in [&mut entry.log_hazard, &mut entry.cumulative] {
+                        *part = lasting.if_positive(zero.fetch(part), zero).stored();
+                    }
+                }
+            }
         }
         if block.totals.order() != Order::Value {
             for j in 0..block.components() {
-                block.add_own(simd, j);
+                block.add_within_component(simd, j);
             }
-            block.add_across(simd);
+            block.add_between_components(simd);
         }
-        [failed.sum(), spared.sum()]
+        [failed.sum(), survivors.sum()]
     }
 }

@@ -40,7 +40,7 @@ impl Pass<'_> {
         let wear = self.wear(model, at).filter(|(wear, _)| wear.timeline.is_varied);
         let (wear, map) = wear.as_ref().map_or((None, &model.map), |(wear, map)| (Some(wear), map));
         let mut add = |set: Option<usize>, stretches: &[Stretch]| {
-            kernel::add(self, &model.weigh(map, set), at, wear, stretches, &mut total)
+            kernel::add(self, &model.with_set_weights(map, set), at, wear, stretches, &mut total)
         };
         let [known, masked, survivals] = sample.groups().map(|rows| (rows, 0..rows.len()));
         let Some(estimated) = &model.estimated else {
@@ -111,11 +111,11 @@ impl Pass<'_> {
             Some((wear, map)) => wear.map_after(map, &stratum.pasts),
             None => (model.map.at(&stratum.conditions), Vec::new()),
         };
-        let map = model.weigh(&map, stratum.listed);
+        let map = model.with_set_weights(&map, stratum.listed);
         let intervals = &self.sample.intervals[stratum.intervals.clone()];
         let totals = intervals::sum(self, &map.lifetimes(at), intervals)?;
         if let Some((wear, _)) = wear.filter(|_| self.derivatives) {
-            for (j, (own, tangent)) in map.blanks.iter().zip(&tangents).enumerate() {
+            for (j, (own, tangent)) in map.templates.iter().zip(&tangents).enumerate() {
                 let slope = totals.gradient[own.locals.start + own.place_of(Modifier::Wear)];
                 wear.add_curvature(j, tangent, slope, &mut sum.hessian);
             }

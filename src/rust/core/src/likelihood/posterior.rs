@@ -87,8 +87,9 @@ impl Sums {
             }
             for (j, own) in quadrature.lifetimes.iter().enumerate() {
                 for (i, terms) in self.score_terms[own.locals.clone()].iter_mut().enumerate() {
-                    let spent = spent(simd, quadrature, self.has_start, panel, j, first(i));
-                    negated_total.accumulate(spent, terms);
+                    let accrued_hazard =
+                        accrued_hazard(simd, quadrature, self.has_start, panel, j, first(i));
+                    negated_total.accumulate(accrued_hazard, terms);
                 }
             }
         }
@@ -131,12 +132,14 @@ impl Sums {
                     for k in 0..i + 1 {
                         let (other, entry) = (curves.log_hazard(simd, first(k)), second(i, k));
                         let gain = mass * slope.mul_add(other, curves.log_hazard(simd, entry));
-                        let loss = total * spent(simd, quadrature, self.has_start, panel, j, entry);
+                        let loss = total
+                            * accrued_hazard(simd, quadrature, self.has_start, panel, j, entry);
                         *self.totals.entry(own.start + k, own.start + i) += (gain - loss).sum();
                     }
-                    let spent = spent(simd, quadrature, self.has_start, panel, j, first(i));
+                    let accrued_hazard =
+                        accrued_hazard(simd, quadrature, self.has_start, panel, j, first(i));
                     self.waiting[own.start + i][self.waiting_count] =
-                        [(total * spent * 0.5 - mass * slope).lanes, spent.lanes];
+                        [(total * accrued_hazard * 0.5 - mass * slope).lanes, accrued_hazard.lanes];
                 }
             }
             if !quadrature.onsets.is_empty() {
@@ -166,9 +169,9 @@ impl Sums {
                 for (i, local) in other.locals.clone().enumerate() {
                     let at = panel.curves[l].at_start(first(i));
                     let start = quadrature.panels()[0].curves[l].at_start(first(i)).cumulative;
-                    let spent = at.cumulative - if self.has_start { start } else { 0.0 };
+                    let accrued_hazard = at.cumulative - if self.has_start { start } else { 0.0 };
                     *self.totals.entry(local, onset) +=
-                        density(j) * if l == j { -at.log_hazard } else { spent };
+                        density(j) * if l == j { -at.log_hazard } else { accrued_hazard };
                 }
             }
         }
@@ -193,7 +196,7 @@ impl Sums {
 
 /// An entry of a component's cumulative hazard over a panel, since the start of the interval.
 #[inline(always)]
-fn spent<S: Simd>(
+fn accrued_hazard<S: Simd>(
     simd: S,
     quadrature: &Quadrature,
     has_start: bool,

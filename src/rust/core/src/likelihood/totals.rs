@@ -57,7 +57,7 @@ impl Totals {
         let mut sum = Self::new(locals, order);
         sum.value = normalise_logs(&mut shares);
         for ((own, term), share) in terms.iter().zip(shares).filter(|&(_, share)| share > 0.0) {
-            sum.add_own(own, &term.chain([0.0, share, share]));
+            sum.add_within_component(own, &term.chain([0.0, share, share]));
         }
         sum.add_outer(-1.0, &sum.gradient.clone());
         sum
@@ -69,7 +69,7 @@ impl Totals {
     }
 
     /// Adds a term that depends on one lifetime alone.
-    pub fn add_own<const N: usize>(&mut self, own: &Lifetime, term: &Jet<f64, N>) {
+    pub fn add_within_component<const N: usize>(&mut self, own: &Lifetime, term: &Jet<f64, N>) {
         self.value += term.value;
         for (i, local) in own.locals.clone().enumerate().take(self.gradient.len()) {
             self.gradient[local] += term.gradient[i];

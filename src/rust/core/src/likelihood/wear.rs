@@ -45,7 +45,7 @@ impl<'a> Wear<'a> {
         let mut map = self.model.map.clone();
         for (j, effects) in self.effects.iter().enumerate() {
             map.add_modifier(j, Modifier::Wear, []);
-            let local = map.blanks[j].locals.start + map.blanks[j].place_of(Modifier::Wear);
+            let local = map.templates[j].locals.start + map.templates[j].place_of(Modifier::Wear);
             for slot in std::iter::once(None).chain(effects.iter().map(|&(slot, _)| Some(slot))) {
                 map.terms.push(Term {
                     local,

@@ -51,7 +51,7 @@ pub fn sum(pass: &Pass, map: &Map, coordinates: &[f64]) -> Interruptible<Option<
         let shares = moments.shares.get(j).copied().unwrap_or_default();
         let variances = moments.variances.get(j).copied().unwrap_or_default();
         let masked = Jet::new(0.0, shares, variances).compose([intercept, slope]);
-        totals.add_own(
+        totals.add_within_component(
             &lifetimes[j],
             &(intercept * count + slope * log_times + masked
                 - total_cumulative(moments.cumulative[j], law)),

@@ -26,7 +26,7 @@ struct Part {
 
 impl<'a> Worn<'a> {
     pub fn new(wear: &'a Wear, map: &Map, order: Order) -> Self {
-        let parts = map.blanks.iter().map(|own| {
+        let parts = map.templates.iter().map(|own| {
             let place = own.place_of(Modifier::Wear);
             let terms = map.terms.iter().filter(|term| term.local == own.locals.start + place);
             let column = terms.filter_map(|term| term.column).min().unwrap_or_default();

@@ -62,7 +62,7 @@ impl Model {
     }
 
     /// A map of all the components, in which each hazard has its weight for one of the listed sets.
-    pub fn weigh(&self, map: &Map, set: Option<usize>) -> Map {
+    pub fn with_set_weights(&self, map: &Map, set: Option<usize>) -> Map {
         let mut map = map.clone();
         if let (Some(masking), Some(set)) = (&self.estimated, set) {
             for (&j, chance) in masking.sets.members[set].iter().zip(&masking.chances[set]) {

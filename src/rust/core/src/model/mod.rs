@@ -137,7 +137,7 @@ impl Model {
     /// The map of the system that the chosen components make up, under the typical conditions.
     pub fn map_of(&self, chosen: Vec<usize>) -> Map {
         let mut map = map_of(&self.components, chosen, self.parameters.len());
-        map.blanks.iter_mut().for_each(|own| own.midlife = self.midlife);
+        map.templates.iter_mut().for_each(|own| own.midlife = self.midlife);
         Map { conditions: self.typical().to_vec(), ..map }
     }
 
@@ -234,14 +234,14 @@ impl Model {
 }
 
 fn map_of(components: &[Component], chosen: Vec<usize>, size: usize) -> Map {
-    let (mut blanks, mut terms) = (Vec::<Lifetime>::new(), Vec::<Term>::new());
+    let (mut templates, mut terms) = (Vec::<Lifetime>::new(), Vec::<Term>::new());
     for &j in &chosen {
-        let first = blanks.last().map_or(0, |last| last.locals.end);
-        blanks.push(Lifetime::new(components[j].family, first));
+        let first = templates.last().map_or(0, |last| last.locals.end);
+        templates.push(Lifetime::new(components[j].family, first));
         terms.extend(components[j].terms(first));
     }
     let mut map = Map {
-        blanks,
+        templates,
         terms,
         conditions: Vec::new(),
         is_proportional: chosen.iter().all(|&j| {

@@ -49,7 +49,7 @@ struct Part {
     origin: f64,
     fails: f64,
     /// Its cumulative hazard when that was last recorded.
-    spent: f64,
+    accrued_hazard: f64,
 }
 
 impl Part {
@@ -64,8 +64,8 @@ impl Part {
 
     /// It works `now`. A failure after the `last` time need not be found.
     fn draw_failure(&mut self, now: f64, last: f64, draws: &mut impl Draws) {
-        self.spent = self.cumulative(now);
-        let level = self.spent + draws.exponential();
+        self.accrued_hazard = self.cumulative(now);
+        let level = self.accrued_hazard + draws.exponential();
         let log_age = match self.line {
             Some([intercept, slope]) => (level.ln() - intercept) / slope,
             None if self.cumulative(last) <= level => f64::INFINITY,
@@ -114,7 +114,7 @@ impl<'a> Workshop<'a> {
             fitted: 0.0,
             origin: 0.0,
             fails: 0.0,
-            spent: 0.0,
+            accrued_hazard: 0.0,
         };
         Self {
             model,
@@ -123,7 +123,7 @@ impl<'a> Workshop<'a> {
             outcomes,
             replace_at: &[],
             most_events: MOST_EVENTS,
-            parts: model.map.blanks.iter().cloned().map(part).collect(),
+            parts: model.map.templates.iter().cloned().map(part).collect(),
             steps: 0..0,
             conditions: None,
             now: 0.0,
@@ -248,8 +248,9 @@ impl<'a> Workshop<'a> {
     fn expose(&mut self, component: usize, record: &mut impl Record) {
         if let Some(exposures) = record.exposures() {
             let part = &mut self.parts[component];
-            let spent = part.cumulative(self.now);
-            exposures[component] += spent - std::mem::replace(&mut part.spent, spent);
+            let accrued_hazard = part.cumulative(self.now);
+            exposures[component] +=
+                accrued_hazard - std::mem::replace(&mut part.accrued_hazard, accrued_hazard);
         }
     }
 }

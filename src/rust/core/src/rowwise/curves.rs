@@ -38,11 +38,11 @@ impl Rowwise<'_> {
                     row.count * (end_of(cell) - row.entry.max(cell as f64 * width)).max(0.0);
             }
             for (j, fitted) in fitted.iter_mut().enumerate() {
-                let mut spent = parts.cumulative(i, j, row.entry);
+                let mut accrued = parts.cumulative(i, j, row.entry);
                 for cell in own.clone() {
                     let before =
-                        std::mem::replace(&mut spent, parts.cumulative(i, j, end_of(cell)));
-                    fitted[cell] += row.count * (spent - before);
+                        std::mem::replace(&mut accrued, parts.cumulative(i, j, end_of(cell)));
+                    fitted[cell] += row.count * (accrued - before);
                 }
             }
         }

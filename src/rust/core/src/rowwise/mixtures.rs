@@ -27,9 +27,10 @@ impl Rowwise<'_> {
             for node in nodes.clone() {
                 map.conditions = mixtures.conditions.row(node);
                 let (lifetimes, x) = (map.lifetimes(&at), mixtures.ages[node].ln());
-                let spent: Vec<f64> = lifetimes.iter().map(|own| own.at(x).cumulative).collect();
-                let chance = mixtures.chances[node] * (-spent.iter().sum::<f64>()).exp();
-                exposures.iter_mut().zip(spent).for_each(|(sum, own)| *sum += chance * own);
+                let cumulatives: Vec<f64> =
+                    lifetimes.iter().map(|own| own.at(x).cumulative).collect();
+                let chance = mixtures.chances[node] * (-cumulatives.iter().sum::<f64>()).exp();
+                exposures.iter_mut().zip(cumulatives).for_each(|(sum, own)| *sum += chance * own);
                 found.chances.push(chance);
                 survival += chance;
             }

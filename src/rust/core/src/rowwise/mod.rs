@@ -59,7 +59,7 @@ impl Rowwise<'_> {
     }
 
     /// The same for each failed row, since its parts were new.
-    pub fn spent_at_failures(&self, runner: &Runner) -> Interruptible<Vec<f64>> {
+    pub fn cumulatives_at_failures(&self, runner: &Runner) -> Interruptible<Vec<f64>> {
         self.exposures_of(
             |row| (row.upper < f64::INFINITY).then_some(Row { entry: 0.0, ..row }),
             runner,
@@ -121,9 +121,9 @@ fn expose(row: Row, cumulative: &mut dyn FnMut(usize, f64) -> f64, exposures: &m
     let size = exposures.len();
     let mut growths = vec![0.0; if row.is_interval() { size } else { 0 }];
     for (j, exposure) in exposures.iter_mut().enumerate() {
-        let spent = cumulative(j, row.lower);
-        growths.get_mut(j).into_iter().for_each(|own| *own = cumulative(j, row.upper) - spent);
-        *exposure = spent - cumulative(j, row.entry);
+        let at_lower = cumulative(j, row.lower);
+        growths.get_mut(j).into_iter().for_each(|own| *own = cumulative(j, row.upper) - at_lower);
+        *exposure = at_lower - cumulative(j, row.entry);
     }
     let growth: f64 = growths.iter().sum();
     let (within, part) = (mean_within(growth), mean_within(growth) / growth);

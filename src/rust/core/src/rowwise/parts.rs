@@ -74,7 +74,8 @@ impl<'a> Parts<'a> {
         lifetime.at(x).log_hazard - x
     }
 
-    /// For each component, the log of the chance that it fails first, and within the row's interval.
+    /// For each component, the log of the chance that it fails first, and within the row's
+    /// interval.
     fn log_incidences(&self, i: usize, row: &Row, runner: &Runner) -> Vec<f64> {
         let wear = Wear::new(self.model, &self.histories.timeline, &self.coordinates, 0.0);
         let (map, mut logs) = (wear.map(), vec![Vec::new(); self.lifetimes.len()]);
@@ -82,10 +83,10 @@ impl<'a> Parts<'a> {
             let system = System::new(&wear.map_after(&map, &piece.pasts).0, &self.coordinates);
             let mut quadrature = Quadrature::new(&system.lifetimes, runner.instructions);
             quadrature.cover(Span::of_times(piece.ends[0], piece.ends[1]));
-            let spent = system.cumulative_hazard(piece.ends[0]);
+            let cumulative_at_start = system.cumulative_hazard(piece.ends[0]);
             logs.iter_mut()
                 .zip(&quadrature.integrals)
-                .for_each(|(own, x)| own.push(x.ln() - spent));
+                .for_each(|(own, x)| own.push(x.ln() - cumulative_at_start));
         }
         logs.iter_mut().map(|own| normalise_logs(own)).collect()
     }

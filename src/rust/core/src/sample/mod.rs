@@ -206,14 +206,15 @@ impl Sample {
 
     /// For each component, the failures in which it is a candidate, and the only candidate.
     pub fn mentions(&self) -> [Vec<f64>; 2] {
-        let [mut named, mut sole] = [0.0; 2].map(|none| vec![none; self.sets.components]);
+        let [mut candidate_failures, mut unmasked_failures] =
+            [0.0; 2].map(|none| vec![none; self.sets.components]);
         for (members, count) in self.observed_sets() {
-            members.iter().for_each(|member| named[member.component] += count);
+            members.iter().for_each(|member| candidate_failures[member.component] += count);
             if let [only] = members {
-                sole[only.component] += count;
+                unmasked_failures[only.component] += count;
             }
         }
-        [named, sole]
+        [candidate_failures, unmasked_failures]
     }
 
     /// The candidates and the count of each set that occurs.

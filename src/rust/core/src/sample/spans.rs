@@ -1,7 +1,7 @@
 //! Adds the spans of a unit's history to a sample.
 //!
-//! A span from `a` to `b` takes `H(b) - H(a)` of each part. Where a part runs on into the next span,
-//! the two terms between them cancel, and neither is made. So most events need only one row.
+//! A span from `a` to `b` takes `H(b) - H(a)` of each part. Where a part runs on into the next
+//! span, the two terms between them cancel, and neither is made. So most events need only one row.
 
 use super::builder::Builder;
 use super::{Histories, Past, Row, Sets, Unit};

@@ -4,7 +4,8 @@ use crate::cases::{Record, plainly};
 use maskedcauses_core::likelihood::Evaluation;
 use maskedcauses_core::model::Model;
 
-/// An entry that is a sum of terms which cancel has the rounding of the largest, at about this share.
+/// An entry that is a sum of terms which cancel has the rounding of the largest, at about this
+/// share.
 const CANCELLATION: f64 = 1e-6;
 const STEP: f64 = 2e-5;
 /// The relative error of a sum over rows, which a difference magnifies.

@@ -12,7 +12,7 @@ pub fn by_rows(model: &Model, sample: &Sample, at: &[f64]) -> Evaluation {
     {
         let set = rows.sets.get(row).copied();
         let listed = set.and_then(|set| sample.sets.listed(set));
-        let map = model.weigh(&model.map.at(&rows.conditions.row(row)), listed);
+        let map = model.with_set_weights(&model.map.at(&rows.conditions.row(row)), listed);
         let (lifetimes, x) = (map.lifetimes(at), rows.log_times[row]);
         let age = |j: usize| rows.own_log_ages.get(j).map_or(x, |ages| ages[row]);
         let mut term = Totals::new(map.locals(), Order::Hessian);
@@ -24,7 +24,7 @@ pub fn by_rows(model: &Model, sample: &Sample, at: &[f64]) -> Evaluation {
             term = Totals::log_sum(&hazards.collect::<Vec<_>>(), map.locals(), Order::Hessian);
         }
         for (j, own) in lifetimes.iter().enumerate().filter(|&(j, _)| age(j).is_finite()) {
-            term.add_own(own, &-own.jets(age(j)).cumulative);
+            term.add_within_component(own, &-own.jets(age(j)).cumulative);
         }
         sum = sum.plus(rows.count(row), &term.pull_back(&map).into());
     }

@@ -162,10 +162,11 @@ impl Pass {
         let any = |holds: fn(&Builder) -> bool| quantities().any(|(builder, _)| holds(builder));
         // All quantities share one decimal mark, which the caller must settle if there is doubt.
         let is_in_doubt = any(|builder| !matches!(builder, Builder::Numbers(_)))
-            || (any(|builder| matches!(builder, Builder::Numbers(numbers) if numbers.doubts_mark))
-                && !any(
-                    |builder| matches!(builder, Builder::Numbers(numbers) if numbers.shows_mark),
-                ));
+            || (any(
+                |builder| matches!(builder, Builder::Numbers(numbers) if numbers.has_ambiguous_mark),
+            ) && !any(
+                |builder| matches!(builder, Builder::Numbers(numbers) if numbers.shows_mark),
+            ));
         let mut is_revised = false;
         for (builder, role) in self.builders.iter().zip(&mut plan.roles) {
             let is_quantity_in_doubt = is_in_doubt && *role == Role::Quantity;

@@ -1,9 +1,10 @@
-//! A fleet's expected failures by one fixed rule in vector form, whatever each unit's conditions.
+//! A fleet's expected failures by one fixed quadrature rule in vector form, whatever each unit's
+//! conditions.
 //!
-//! A pack holds the nodes of one panel of a spell. The few spells for which the rule is too rough
+//! A pack holds the nodes of one panel of a window. The few windows for which the rule is too rough
 //! are left to the adaptive integrals.
 
-use super::{Fleet, Spell};
+use super::{Fleet, RiskWindow};
 use crate::family::table::{MOST_LOCALS, entries, first, second};
 use crate::likelihood::{Block, Column, Evaluation, Order, PACKS, Totals};
 use crate::map::Map;
@@ -14,42 +15,42 @@ use crate::sample::Span;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
-/// The relative error that a spell's chance may have.
+/// The relative error that a window's chance may have.
 const TOLERANCE: f64 = 1e-10;
-/// How far before the end of a spell its panels begin, in log time.
+/// How far before the end of a window its panels begin, in log time.
 const DEPTHS: [f64; 6] = [0.0, 2.0, 6.0, 16.0, 40.0, 100.0];
 /// Outside this range, a chance or its opposite would lose digits.
 const SOUND: Range<f64> = 1e-200..0.99;
-/// So would the hazard that is spent within a spell, after this much before it.
-const MOST_SPENT: f64 = 1e4;
+/// So would the hazard that accrues within a window, after this much before it.
+const MAX_CUMULATIVE_AT_START: f64 = 1e4;
 
 /// The logs of the numbers of units that are expected to fail of a `cause`, or of any, and not to,
-/// with derivatives in the model's coordinates; and the spells that those leave out.
-pub fn by_fixed_rule(
+/// with derivatives in the model's coordinates; and the windows that those leave out.
+pub fn by_fixed_quadrature(
     map: &Map,
     coordinates: &[f64],
     fleet: &Fleet,
     cause: Option<usize>,
     order: Order,
     instructions: InstructionSet,
-) -> ([Totals; 2], Vec<Spell>) {
+) -> ([Totals; 2], Vec<RiskWindow>) {
     let mut block = Block::new(map, coordinates, PACKS, order, instructions);
     let (units, left) = instructions.run(Kernel { block: &mut block, fleet, cause });
     let mut failed = Evaluation::zero(map.size, order);
-    block.totals.add_through(&block.slopes, &mut failed);
+    block.totals.add_through(&block.jacobian, &mut failed);
     let failed = Totals::from(failed);
-    let spared = failed.constant_like(units + fleet.idle).plus(-1.0, &failed);
+    let not_failed = failed.constant_like(units + fleet.idle).plus(-1.0, &failed);
     let ln = |count: Totals| match count.value {
         0.0 => count.constant_like(f64::NEG_INFINITY),
         value => {
             count.constant_like(0.0).plus(value.recip(), &count).chain([value.ln(), 1.0, -1.0])
         }
     };
-    ([failed, spared].map(ln), left)
+    ([failed, not_failed].map(ln), left)
 }
 
-fn has_lead(spell: &Spell) -> bool {
-    0.0 < spell.since && spell.since < spell.from
+fn has_lead(window: &RiskWindow) -> bool {
+    0.0 < window.survived_to && window.survived_to < window.from
 }
 
 struct Kernel<'a> {
@@ -59,62 +60,67 @@ struct Kernel<'a> {
 }
 
 impl WithSimd for Kernel<'_> {
-    type Output = (f64, Vec<Spell>);
+    type Output = (f64, Vec<RiskWindow>);
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Self::Output {
         let (mut units, mut left, mut laid) = (0.0, Vec::new(), Vec::new());
-        let (mut spells, mut nodes) = (self.fleet.spells.iter().peekable(), Column::default());
+        let (mut windows, mut nodes) = (self.fleet.windows.iter().peekable(), Column::default());
         let has_derivatives = self.block.totals.order() != Order::Value;
-        while spells.peek().is_some() {
+        while windows.peek().is_some() {
             self.block.packs = 0;
-            while let Some(&&spell) = spells.peek() {
-                let Some(packs) = self.lay(simd, &spell, &mut nodes) else { break };
-                laid.push((spell, packs));
-                spells.next();
+            while let Some(&&window) = windows.peek() {
+                let Some(packs) = self.lay(simd, &window, &mut nodes) else { break };
+                laid.push((window, packs));
+                windows.next();
             }
             for j in 0..self.block.components() {
                 self.block.fill(simd, j, &nodes);
             }
-            for (spell, packs) in laid.drain(..) {
-                let chance = self.weigh(simd, &spell, packs.clone());
-                self.block.totals.value += spell.count * chance.unwrap_or(0.0);
-                units += chance.map_or(0.0, |_| spell.count);
+            for (window, packs) in laid.drain(..) {
+                let chance = self.failure_probability(simd, &window, packs.clone());
+                self.block.totals.value += window.count * chance.unwrap_or(0.0);
+                units += chance.map_or(0.0, |_| window.count);
                 if chance.is_none() {
                     self.block.weights[packs.clone()].fill(Default::default());
-                    left.push(spell);
+                    left.push(window);
                 }
                 for j in (0..self.block.components()).filter(|_| has_derivatives) {
-                    self.differentiate(simd, &spell, packs.clone(), j);
+                    self.differentiate(simd, &window, packs.clone(), j);
                 }
             }
             for j in 0..self.block.components() {
-                self.block.add_own(simd, j);
+                self.block.add_within_component(simd, j);
             }
-            self.block.add_across(simd);
+            self.block.add_between_components(simd);
         }
         (units, left)
     }
 }
 
 impl Kernel<'_> {
-    /// Gives a spell its packs, the earliest first, unless the block has no room for them. The
+    /// Gives a window its packs, the earliest first, unless the block has no room for them. The
     /// weights become those of the rule.
     #[inline(always)]
-    fn lay<S: Simd>(&mut self, simd: S, spell: &Spell, nodes: &mut Column) -> Option<Range<usize>> {
-        let Span { upper, width, .. } = Span::of_times(spell.from, spell.to);
+    fn lay<S: Simd>(
+        &mut self,
+        simd: S,
+        window: &RiskWindow,
+        nodes: &mut Column,
+    ) -> Option<Range<usize>> {
+        let Span { upper, width, .. } = Span::of_times(window.from, window.to);
         let (block, deepest) = (&mut *self.block, DEPTHS[DEPTHS.len() - 1]);
         // A failure of any cause needs only the two ends.
         let cuts = &DEPTHS[..if self.cause.is_some() { DEPTHS.len() - 1 } else { 1 }];
         let (panels, start) = (cuts.iter().filter(|&&cut| cut < width).count().max(1), block.packs);
         // A pack of no weight gives the hazard that was spent when the units were last seen.
-        let lead = usize::from(has_lead(spell));
+        let lead = usize::from(has_lead(window));
         if start + lead + panels > PACKS {
             return None;
         }
-        nodes[start].0 = [spell.since.ln(); LANES];
+        nodes[start].0 = [window.survived_to.ln(); LANES];
         block.weights[start] = Default::default();
-        let mut depth = if spell.from > 0.0 { width } else { deepest };
+        let mut depth = if window.from > 0.0 { width } else { deepest };
         for (pack, &cut) in (start + lead..).zip(cuts[..panels].iter().rev()) {
             nodes[pack] = Pack::load(simd, &RULE.nodes).affine(depth - cut, upper - depth).stored();
             block.weights[pack] = (Pack::load(simd, &RULE.weights) * (depth - cut)).stored();
@@ -122,14 +128,20 @@ impl Kernel<'_> {
         }
         block.packs += lead + panels;
         for (column, values) in block.conditions.iter_mut().zip(&self.fleet.conditions.columns) {
-            column[start..block.packs].fill(Aligned([values[spell.condition]; LANES]));
+            column[start..block.packs].fill(Aligned([values[window.condition]; LANES]));
         }
         Some(start..block.packs)
     }
 
-    /// A spell's chance of a failure, if it is sound. The weights become the failures at each node.
+    /// A window's chance of a failure, if it is sound. The weights become the failures at each
+    /// node.
     #[inline(always)]
-    fn weigh<S: Simd>(&mut self, simd: S, spell: &Spell, packs: Range<usize>) -> Option<f64> {
+    fn failure_probability<S: Simd>(
+        &mut self,
+        simd: S,
+        window: &RiskWindow,
+        packs: Range<usize>,
+    ) -> Option<f64> {
         let (block, zero) = (&mut *self.block, Pack::splat(simd, 0.0));
         let (mut chance, mut bound, mut before) = (0.0, 0.0, 0.0);
         for pack in packs.clone() {
@@ -137,23 +149,23 @@ impl Kernel<'_> {
             for j in 0..block.components() {
                 total = total + zero.fetch(&block.table(j, pack).1[0].cumulative);
             }
-            if pack == packs.start && spell.since > 0.0 {
+            if pack == packs.start && window.survived_to > 0.0 {
                 before = total.lanes[0];
-            } else if pack == packs.start && spell.from == 0.0 {
-                // A spell from new leaves out what comes before its first node.
+            } else if pack == packs.start && window.from == 0.0 {
+                // A window from new leaves out what comes before its first node.
                 bound = total.lanes[0];
             }
-            if pack == packs.start && has_lead(spell) {
+            if pack == packs.start && has_lead(window) {
                 continue;
             }
             let Some(cause) = self.cause else {
-                let at_start = if spell.from > 0.0 { total.lanes[0] } else { 0.0 };
+                let at_start = if window.from > 0.0 { total.lanes[0] } else { 0.0 };
                 let (lasting, within) =
                     ((before - at_start).exp(), total.lanes[LANES - 1] - at_start);
                 block.weights[pack] = zero.stored();
                 block.weights[pack].0[0] =
-                    spell.count * lasting * f64::from(spell.since < spell.from);
-                block.weights[pack].0[LANES - 1] = -spell.count * lasting * (-within).exp();
+                    window.count * lasting * f64::from(window.survived_to < window.from);
+                block.weights[pack].0[LANES - 1] = -window.count * lasting * (-within).exp();
                 (chance, bound) = (-lasting * (-within).exp_m1(), 0.0);
                 continue;
             };
@@ -162,18 +174,26 @@ impl Kernel<'_> {
             let mass = Real::exp(log_density) * zero.fetch(&block.weights[pack]);
             let part = mass.sum();
             (chance, bound) = (chance + part, bound + error(RULE.roughness(simd, mass), part));
-            block.weights[pack] = (mass * spell.count).stored();
+            block.weights[pack] = (mass * window.count).stored();
         }
-        let is_sound = spell.to < f64::INFINITY && before < MOST_SPENT && SOUND.contains(&chance);
+        let is_sound = window.to < f64::INFINITY
+            && before < MAX_CUMULATIVE_AT_START
+            && SOUND.contains(&chance);
         (is_sound && bound < TOLERANCE * chance).then_some(chance)
     }
 
     /// Leaves in the tables the derivatives of the density at each node, over that density.
     #[inline(always)]
-    fn differentiate<S: Simd>(&mut self, simd: S, spell: &Spell, packs: Range<usize>, j: usize) {
+    fn differentiate<S: Simd>(
+        &mut self,
+        simd: S,
+        window: &RiskWindow,
+        packs: Range<usize>,
+        j: usize,
+    ) {
         let (block, zero) = (&mut *self.block, Pack::splat(simd, 0.0));
         let (order, mut start) = (block.totals.order(), [0.0; entries(MOST_LOCALS)]);
-        if spell.since > 0.0 {
+        if window.survived_to > 0.0 {
             let table = block.table(j, packs.start).1.iter();
             start.iter_mut().zip(table).for_each(|(start, entry)| *start = entry.cumulative.0[0]);
         }

@@ -1,10 +1,10 @@
 //! Newton's method on the conditions of a limit, which needs one or two evaluations from nearby.
 //!
-//! At a limit the log-likelihood has fallen by the drop, and its gradient opposes the quantity's.
-//! Each step fits a parabola to the profile, and goes to where that meets the drop. It gives up at
-//! the first sign of trouble, and the walk takes over.
+//! At a limit the log-likelihood has fallen by the cutoff, and its gradient opposes the quantity's.
+//! Each step fits a parabola to the profile, and goes to where that meets the cutoff. It gives up
+//! at the first sign of trouble, and the walk takes over.
 
-use super::region::{Goal, Point, Region, with_pull};
+use super::region::{Goal, Point, Region, add_penalty};
 use crate::fit::newton::with_ridge;
 use crate::likelihood::{Evaluation, Order};
 use crate::runner::Interruptible;
@@ -21,12 +21,12 @@ const SHORT: f64 = 3e-3;
 const STIFFNESS: f64 = 4.0;
 const RIDGE: [f64; 2] = [1e-12, 1e-10];
 
-/// The profile near a `position`, where it is `room` above the drop.
+/// The profile near a `link_value`, where its half deviance is `slack` short of the cutoff.
 #[derive(Clone, Copy)]
 pub struct Parabola {
-    pub position: f64,
-    pub room: f64,
-    /// These two are of its fall.
+    pub link_value: f64,
+    pub slack: f64,
+    /// The first and the second derivative of the half deviance.
     pub slope: f64,
     pub curvature: f64,
 }
@@ -34,70 +34,75 @@ pub struct Parabola {
 impl Parabola {
     pub fn advanced(self, by: f64) -> Self {
         let slope = self.slope + self.curvature * by;
-        let room = self.room - 0.5 * (self.slope + slope) * by;
-        Self { position: self.position + by, room, slope, ..self }
+        let slack = self.slack - 0.5 * (self.slope + slope) * by;
+        Self { link_value: self.link_value + by, slack, slope, ..self }
     }
 
-    /// The advance that uses up the room, or NaN.
-    pub fn to_drop(self) -> f64 {
-        let slope = (self.slope * self.slope + 2.0 * self.curvature * self.room).sqrt();
+    /// The advance that uses up the slack, or NaN.
+    pub fn step_to_cutoff(self) -> f64 {
+        let slope = (self.slope * self.slope + 2.0 * self.curvature * self.slack).sqrt();
         if self.slope > 0.0 {
-            2.0 * self.room / (self.slope + slope)
+            2.0 * self.slack / (self.slope + slope)
         } else {
             (slope - self.slope) / self.curvature
         }
     }
 }
 
-pub struct Settled {
-    /// The last point that was evaluated, with the quantity's position there.
+pub struct NewtonLimit {
+    /// The last point that was evaluated, with the quantity's link value there.
     pub point: Point,
-    pub position: Evaluation,
-    /// At the limit.
+    pub link_value: Evaluation,
+    /// The profile at the limit itself.
     pub profile: Parabola,
 }
 
 impl Region<'_> {
     /// From a point where the profile has about this `slope`. `advance` says how far to go.
-    pub fn settle(
+    pub fn newton_limit(
         &self,
         goal: Goal,
         (from, mut slope): (&Point, f64),
-        drop: f64,
+        cutoff: f64,
         advance: &dyn Fn(Parabola) -> f64,
-    ) -> Interruptible<Option<Settled>> {
+    ) -> Interruptible<Option<NewtonLimit>> {
         let (space, mut point, mut last) = (&self.problem.space, from.clone(), f64::INFINITY);
         for round in 0..MOST_STEPS {
             self.problem.runner.check()?;
-            let position = self.position(goal, &point.coordinates, Order::Hessian);
-            if !(position.is_usable() && point.likelihood.is_usable()) {
+            let link_value = self.link_value(goal, &point.coordinates, Order::Hessian);
+            if !(link_value.is_usable() && point.likelihood.is_usable()) {
                 break;
             }
             let stiffness = STIFFNESS * slope * slope;
-            let sum = with_pull(&point.likelihood, &position, [0.0, slope, -stiffness]);
+            let sum = add_penalty(&point.likelihood, &link_value, [0.0, slope, -stiffness]);
             let local = space.local(&point.coordinates, &sum);
             let Some(factor) = with_ridge(&local.information, RIDGE[0], RIDGE[1]).cholesky() else {
                 break;
             };
-            let [rise, toward] =
-                [&point.likelihood, &position].map(|of| local.gather(&of.gradient));
-            let (to_profile, along) = (factor.solve(&local.gradient), factor.solve(&toward));
-            let (offset, variance) = (toward.dot(&to_profile), toward.dot(&along));
-            let cost = local.gradient.dot(&to_profile) - stiffness * offset * offset;
+            let [score, quantity_gradient] =
+                [&point.likelihood, &link_value].map(|of| local.gather(&of.gradient));
+            let (newton_step, profile_direction) =
+                (factor.solve(&local.gradient), factor.solve(&quantity_gradient));
+            let (offset, variance) =
+                (quantity_gradient.dot(&newton_step), quantity_gradient.dot(&profile_direction));
+            let cost = local.gradient.dot(&newton_step) - stiffness * offset * offset;
             let here = Parabola {
-                position: position.value + offset,
-                room: drop - self.fall(point.likelihood.value) + rise.dot(&to_profile) - 0.5 * cost,
+                link_value: link_value.value + offset,
+                slack: cutoff - self.half_deviance(point.likelihood.value)
+                    + score.dot(&newton_step)
+                    - 0.5 * cost,
                 slope: slope - stiffness * offset,
                 curvature: variance.recip() - stiffness,
             };
             let by = advance(here);
-            let (profile, step) = (here.advanced(by), to_profile + along * (by / variance));
+            let (profile, step) =
+                (here.advanced(by), newton_step + profile_direction * (by / variance));
             let size = step.dot(&(&local.information * &step));
             let is_sound = profile.slope > 0.0 && local.excess(&step, RADIUS) <= 1.0;
             if !(is_sound && size.is_finite() && (round < 3 || size < last)) {
                 break;
             } else if size < SETTLED && step.amax() < SHORT {
-                return Ok(Some(Settled { point, position, profile }));
+                return Ok(Some(NewtonLimit { point, link_value, profile }));
             }
             point = Self::point_of(&self.problem, space.step(&point.coordinates, &local, &step))?;
             (slope, last) = (profile.slope, size);

@@ -10,42 +10,42 @@ use crate::family::{Draws, Role};
 use crate::fit::problem::Problem;
 use crate::runner::{Interruptible, Runner};
 
-/// A trace ends at this signed root of twice the fall, or after so many climbs.
+/// A trace ends at this signed root of the deviance, or after so many climbs.
 const FARTHEST_ROOT: f64 = 3.5;
 const MOST_CLIMBS: usize = 50;
 /// The usual and the greatest step of that root between two points.
 const ROOT_STEP: [f64; 2] = [0.9, 1.4];
-/// A climb needs its height no more closely than this.
-const GAIN: f64 = 1e-4;
+/// A climb needs its log-likelihood no more closely than this.
+const TOLERANCE: f64 = 1e-4;
 /// Where the moves do not add up, their sum is shrunk by this factor until it has fallen no more
 /// than twice as far as it should, and this much more.
 const SHRINKING: f64 = 0.8;
-const SPARE_FALL: f64 = 1.0;
+const SPARE_HALF_DEVIANCE: f64 = 1.0;
 
-/// From the top on, each root with its point.
-type Trace = Vec<(f64, Vec<f64>)>;
+/// From the MLE on, each root with its point.
+type ProfileTrace = Vec<(f64, Vec<f64>)>;
 
-pub struct Plausible<'a> {
+pub struct SignedRootSampler<'a> {
     region: Region<'a>,
     /// Each slot, with its traces downwards and upwards.
-    axes: Vec<(usize, [Trace; 2])>,
+    axes: Vec<(usize, [ProfileTrace; 2])>,
 }
 
-impl<'a> Plausible<'a> {
+impl<'a> SignedRootSampler<'a> {
     /// The region's own work runs on `serial`.
     pub fn new(fitted: &Fitted<'a>, serial: &'a Runner, runner: &Runner) -> Interruptible<Self> {
         let region = fitted.region(serial)?;
-        let (model, top, mut problem) =
-            (fitted.model, &region.top.coordinates, region.problem.clone());
-        problem.limits.gain = GAIN;
+        let (model, mle, mut problem) =
+            (fitted.model, &region.mle.coordinates, region.problem.clone());
+        problem.limits.gain = TOLERANCE;
         // The shape of a component that causes no failures is arbitrary.
         for j in
-            (0..model.components.len()).filter(|&j| region.problem.has_negligible_hazard(top, j))
+            (0..model.components.len()).filter(|&j| region.problem.has_negligible_hazard(mle, j))
         {
             let others = model.own_slots(j).filter(|&i| i != model.components[j].level());
-            others.for_each(|i| problem.space.hold(i, top[i]));
+            others.for_each(|i| problem.space.hold(i, mle[i]));
         }
-        let mut slots: Vec<usize> = (0..top.len()).filter(|&i| !problem.space.is_held(i)).collect();
+        let mut slots: Vec<usize> = (0..mle.len()).filter(|&i| !problem.space.is_held(i)).collect();
         slots.sort_by_key(|&i| match model.parameters[i].role {
             Role::Shape(_) => 0,
             Role::Rate | Role::Location => 2,
@@ -53,7 +53,7 @@ impl<'a> Plausible<'a> {
         });
         let traces = runner.map(2 * slots.len(), |task| {
             let mut problem = problem.clone();
-            slots[..task / 2].iter().for_each(|&i| problem.space.hold(i, top[i]));
+            slots[..task / 2].iter().for_each(|&i| problem.space.hold(i, mle[i]));
             trace(&region, &problem, slots[task / 2], [-1.0, 1.0][task % 2])
         })?;
         let sides = traces.chunks(2).map(|sides| [sides[0].clone(), sides[1].clone()]);
@@ -62,9 +62,9 @@ impl<'a> Plausible<'a> {
 
     /// Coordinates for the data's own unit of time.
     pub fn draw(&self, draws: &mut impl Draws) -> Interruptible<Vec<f64>> {
-        let Region { problem, top, is_firm, .. } = &self.region;
-        let (top, space) = (&top.coordinates, &problem.space);
-        let (mut point, mut fall) = (top.clone(), 0.0);
+        let Region { problem, mle, has_precise_shapes, .. } = &self.region;
+        let (mle, space) = (&mle.coordinates, &problem.space);
+        let (mut point, mut half_deviance) = (mle.clone(), 0.0);
         for (slot, sides) in &self.axes {
             let normal = draws.normal();
             let (trace, root) = (&sides[usize::from(normal > 0.0)], normal.abs());
@@ -72,29 +72,35 @@ impl<'a> Plausible<'a> {
             let (near, far) = (&trace[next.saturating_sub(1)], &trace[next]);
             let share = if root < far.0 { (root - near.0) / (far.0 - near.0) } else { 1.0 };
             // A steeper shape leaves its location less room.
-            let stretch = space.unit_of(*slot, &point) / space.unit_of(*slot, top);
+            let stretch = space.unit_of(*slot, &point) / space.unit_of(*slot, mle);
             for (i, at) in point.iter_mut().enumerate() {
-                *at += stretch * (near.1[i] + share * (far.1[i] - near.1[i]) - top[i]);
+                *at += stretch * (near.1[i] + share * (far.1[i] - near.1[i]) - mle[i]);
             }
-            fall += 0.5 * root * root;
+            half_deviance += 0.5 * root * root;
         }
         point = space.project(point);
-        while !is_firm
-            && self.region.fall(problem.evaluate(&point, false)?.value) > 2.0 * fall + SPARE_FALL
+        while !has_precise_shapes
+            && self.region.half_deviance(problem.evaluate(&point, false)?.value)
+                > 2.0 * half_deviance + SPARE_HALF_DEVIANCE
         {
-            point.iter_mut().zip(top).for_each(|(at, top)| *at = top + SHRINKING * (*at - top));
+            point.iter_mut().zip(mle).for_each(|(at, mle)| *at = mle + SHRINKING * (*at - mle));
         }
         Ok(self.region.in_data_units(&point))
     }
 }
 
-fn trace(region: &Region, problem: &Problem, slot: usize, sign: f64) -> Interruptible<Trace> {
-    let top = &region.top;
-    let mut trace = vec![(0.0, top.coordinates.clone())];
-    if !top.likelihood.is_usable() {
+fn trace(
+    region: &Region,
+    problem: &Problem,
+    slot: usize,
+    sign: f64,
+) -> Interruptible<ProfileTrace> {
+    let mle = &region.mle;
+    let mut trace = vec![(0.0, mle.coordinates.clone())];
+    if !mle.likelihood.is_usable() {
         return Ok(trace);
     }
-    let mut step = top.likelihood.hessian[(slot, slot)].abs().max(1.0).sqrt().recip();
+    let mut step = mle.likelihood.hessian[(slot, slot)].abs().max(1.0).sqrt().recip();
     for _ in 0..MOST_CLIMBS {
         let ((root, last), (_, before)) = (&trace[trace.len() - 1], &trace[trace.len().max(2) - 2]);
         let next = problem.space.clamp(slot, last[slot] + sign * step);
@@ -105,7 +111,8 @@ fn trace(region: &Region, problem: &Problem, slot: usize, sign: f64) -> Interrup
             if trace.len() > 1 { (step / (last[slot] - before[slot]).abs()).min(2.0) } else { 0.0 };
         let start = last.iter().zip(before).map(|(at, was)| at + onward * (at - was)).collect();
         let climb = problem.climb(&problem.holding(slot, next).space, start)?;
-        let reached = (2.0 * region.fall(climb.evaluation.value)).max(0.0).sqrt().max(*root);
+        let reached =
+            (2.0 * region.half_deviance(climb.evaluation.value)).max(0.0).sqrt().max(*root);
         let gained = reached - root;
         step *= (ROOT_STEP[0] / gained).clamp(0.25, 4.0);
         if gained <= ROOT_STEP[1] {
