@@ -6,8 +6,8 @@ usual_columns <- c("t", "t_upper", "omega", "x")
 
 #' The columns of `df`, as the native routines take them
 #' @param columns The names for `lifetime`, `lifetime_upper`, `omega` and `candset`.
-#' @return A list: `values` for Rust, with room for a design and mixtures; the number `m` of components;
-#'   and a `frame_source()`.
+#' @return A list: `values` for Rust, with room for a design and mixtures; the number `m` of
+#'   components; and a `frame_source()`.
 #' @noRd
 series_columns <- function(df, columns) {
   check_data_frame(df)

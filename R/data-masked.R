@@ -109,9 +109,9 @@
 #' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
 #'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`.
 #' @param shipped `NULL`, or a data frame or the path of a file, with the columns that `since` and
-#'   `count` name. `data` then needs no such count if each of its rows is one unit. If the two tables
-#'   call it differently, give both: `count = c("returns", "units")`. With `unit`, it is the asset
-#'   list.
+#'   `count` name. `data` then needs no such count if each of its rows is one unit. If the two
+#'   tables call it differently, give both: `count = c("returns", "units")`. With `unit`, it is the
+#'   asset list.
 #' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
 #'   It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
 #'   were first reported: [fit_masked()] can then estimate the masking.

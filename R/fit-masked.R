@@ -5,10 +5,11 @@
 #' [confint()][confint.maskedcauses_fit].
 #'
 #' @section Priors:
-#' With few failures, what you know of a shape narrows every limit. `prior = list(shape = c(1.5, 3))`
-#' says that you are 95% sure of that range. It becomes a normal density in the log of a positive
-#' parameter, the log odds of a fraction, or any other parameter itself. That is added to the
-#' log-likelihood, as an earlier measurement would be. Each component gets a prior of its own.
+#' With few failures, what you know of a shape narrows every limit.
+#' `prior = list(shape = c(1.5, 3))` says that you are 95% sure of that range. It becomes a normal
+#' density in the log of a positive parameter, the log odds of a fraction, or any other parameter
+#' itself. That is added to the log-likelihood, as an earlier measurement would be. Each component
+#' gets a prior of its own.
 #'
 #' * Estimates, limits, profiles, forecasts and plots follow the prior, and say so. Each replicate
 #'   of a bootstrap draws that earlier measurement anew.
@@ -18,8 +19,8 @@
 #'   A few failures cannot show that a prior is wrong, so take it from evidence, and keep it wide.
 #'   `plot(fit, "prior")` shows how much it weighs.
 #' * With covariates, a prior on a scale is for the origin, where every term is 0. So centre each
-#'   term at the conditions that you know, as in `~ I(arrhenius(celsius) - arrhenius(55))`. An origin
-#'   far from the data gets a warning of class `maskedcauses_warning_prior_origin`.
+#'   term at the conditions that you know, as in `~ I(arrhenius(celsius) - arrhenius(55))`. An
+#'   origin far from the data gets a warning of class `maskedcauses_warning_prior_origin`.
 #'
 #' @section No failures:
 #' A test without failures cannot estimate a life, but it bounds it. Hold every shape with `fixed`,
@@ -112,8 +113,8 @@
 #' @param defective `NULL`, or the names or numbers of the components that only a fraction of the
 #'   units can ever fail of.
 #' @param shape_formula As `formula`, for the log of each shape. Either can be given alone.
-#' @param prior `NULL`, or a list that is named as `fixed` is, of ranges that each hold the parameter
-#'   with 95% belief.
+#' @param prior `NULL`, or a list that is named as `fixed` is, of ranges that each hold the
+#'   parameter with 95% belief.
 #' @return A fit (see [fisher_mle()]) whose coefficients are named `<component>.<parameter>`. Use
 #'   [summary()][summary.maskedcauses_fit], [plot()][autoplot],
 #'   [predict()][predict.maskedcauses_fit] and [forecast_failures()] on it.

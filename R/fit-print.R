@@ -2,10 +2,16 @@
 
 #' @export
 print.maskedcauses_fit <- function(x, digits = 5, ...) {
-  inference <- if (is_masked_fit(x)) open_inference(x)
-  on.exit(close_inference(inference))
-  print(basic_summary(x, inference), digits, ...)
+  print(if (is_masked_fit(x)) brief_summary(x) else basic_summary(x, NULL), digits, ...)
   invisible(x)
+}
+
+# The lives and the parameters, without the explanations of a whole summary.
+brief_summary <- function(fit) {
+  summary <- summary(fit)
+  summary[c("effects", "masking")] <- NULL
+  summary$is_brief <- TRUE
+  summary
 }
 
 #' @export
@@ -13,18 +19,16 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
   warn_of_dots(...)
   digits <- digits %||% 5
   check_whole(digits, most = 15)
-  cat("Maximum Likelihood Estimate (Fisherian)\n", strrep("-", 40), "\n\nCoefficients:\n", sep = "")
-  print(format_coefficients(x$coefficients, x$status, digits), quote = FALSE, right = TRUE)
-  described <- c(
-    log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
-  )
-  if (x$method %in% names(described)) cat("Intervals are ", described[[x$method]], ".\n", sep = "")
-  if (!is.null(x[["prior"]])) {
-    write_notes(paste(x$prior, "The log-likelihood and the AIC are those of the data alone."))
+  # Only a result of `fit_masked()` has a title. The others keep the original's layout.
+  if (is.null(x[["title"]])) {
+    cat("Maximum Likelihood Estimate (Fisherian)\n", strrep("-", 40), "\n", sep = "")
+    print_coefficients(x, "Coefficients", digits)
+    if (!is.null(x$components)) print_components(x, max(digits - 1, 1))
+  } else {
+    writeLines(x$title)
+    print_components(x, max(digits - 1, 1))
+    print_coefficients(x, "Parameters", digits)
   }
-  print_effects(x[["effects"]], "Effects", x$level)
-  print_effects(x$shape_effects, "Effects on the shape", x$level)
-  if (!is.null(x$components)) print_components(x, max(digits - 1, 1))
   cat("\nLog-likelihood: ", format_fit_statistic(x$loglik), "\n", sep = "")
   cat("AIC: ", format_fit_statistic(x$aic), "\n", sep = "")
   if (!is.null(x$nobs)) {
@@ -42,8 +46,33 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
   invisible(x)
 }
 
+summary_title <- function(inference) {
+  m <- inference$layout$m
+  paste0(
+    if (m == 1) "The life of one component" else paste("The lives of", m, "components in series"),
+    ", from ", count_of(round(sum(inference$attributed)), "failure"),
+    if (has_prior(inference$fit)) " and a prior",
+    if (!inference$fit$converged) ". The fit has not converged"
+  )
+}
+
+print_coefficients <- function(summary, heading, digits) {
+  cat("\n", heading, ":\n", sep = "")
+  shown <- format_coefficients(summary$coefficients, summary$status, digits)
+  print(shown, quote = FALSE, right = TRUE)
+  described <- c(
+    log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
+  )[summary$method]
+  if (!is.na(described)) cat("Intervals are ", described, ".\n", sep = "")
+  if (!is.null(summary[["prior"]])) {
+    write_notes(paste(summary$prior, "The log-likelihood and the AIC are those of the data alone."))
+  }
+  print_effects(summary[["effects"]], "Effects", summary$level)
+  print_effects(summary$shape_effects, "Effects on the shape", summary$level)
+}
+
 format_fit_statistic <- function(value) {
-  format(value, digits = max(4, getOption("digits")), scientific = 6)
+  format(round(value, 9), digits = max(4, getOption("digits")), scientific = 6)
 }
 
 # Each row has the decimals that give its estimate `digits` figures, as rows differ in their units.
@@ -99,12 +128,17 @@ print_components <- function(summary, digits) {
     labels <- replace(lives$component, duplicated(lives$component), "")
     print(`rownames<-`(cbind(Life = names, shown_lives), labels), quote = FALSE, right = TRUE)
   }
-  sources <- limit_sources[names(limit_sources) %in% lives$method]
+  writeLines(paste0(
+    names[1], " life: the age", in_unit(summary$time_label),
+    " by which ", substring(names[1], 2), "% would fail of this cause alone."
+  ))
+  if (!isTRUE(summary$is_brief)) explain_components(summary, lives$method)
+}
+
+explain_components <- function(summary, methods) {
+  components <- summary$components
+  sources <- limit_sources[names(limit_sources) %in% methods]
   writeLines(c(
-    paste0(
-      names[1], " life: the age", in_unit(summary$time_label),
-      " by which ", substring(names[1], 2), "% would fail of this cause alone."
-    ),
     paste0("  Its limits are from ", enumerate(sources, last = "or, with many failures,"), "."),
     if (!is.null(components[["shape"]]) && "lognormal" %in% components$family) {
       "Shape: for the lognormal, sdlog."

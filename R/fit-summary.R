@@ -79,6 +79,7 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
   if (has_masked_failures(inference)) summary$masking <- masking_statement(object$model)
   summary$warranty <- warranty_of(object$data)
   if (has_units(object$data)) summary$is_repaired <- TRUE
+  if (is_masked_fit(object)) summary$title <- summary_title(inference)
   summary$time_label <- object[["time_label"]]
   rownames(summary$coefficients) <- term_names(object)
   summary

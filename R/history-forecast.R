@@ -93,8 +93,8 @@ running_histories <- function(fit, df, usage) {
   )
 }
 
-#' @param plan From `new_periods()`, with the `confidence`, the `cover`, whether units `is_repaired`,
-#'   whether it `counts_parts`, and any `replace_at` and `prices`.
+#' @param plan From `new_periods()`, with the `confidence`, the `cover`, whether units
+#'   `is_repaired`, whether it `counts_parts`, and any `replace_at` and `prices`.
 #' @return What `rust_forecast()` does, in the rows of a table. The `cost` is a list of the expected
 #'   one and its limits.
 #' @noRd

@@ -7,7 +7,8 @@ cutoff_day <- function(fit) {
 }
 
 #' The periods of a forecast
-#' @return A list: the `horizon` of each, as a number; its `start`; and the horizon as it is `shown`.
+#' @return A list: the `horizon` of each, as a number; its `start`; and the horizon as it is
+#'   `shown`.
 #' @noRd
 new_periods <- function(fit, horizon, cumulative, infinite = TRUE, usage = 1) {
   check_flag(cumulative)
@@ -115,8 +116,8 @@ fleet_usage <- function(usage, df, wanted) {
 #' The units of `df` that are at risk
 #' @param cover From `forecast_cover()`.
 #' @return A list with the `age`, `pace`, `count` and any `design` of each cohort, and the ages up
-#'   to which its failures were `recorded` and will be `counted`; and the numbers of all the `units`,
-#'   and of those `unsold`.
+#'   to which its failures were `recorded` and will be `counted`; and the numbers of all the
+#'   `units`, and of those `unsold`.
 #' @noRd
 new_fleet <- function(inference, df, usage, cover) {
   fit <- inference$fit

@@ -45,7 +45,8 @@ warranty_names <- function(terms) {
 }
 
 #' The columns of masked data under some terms
-#' @param columns Those of the user's rows, and then of any survivors from `shipped`; with `t_limit`.
+#' @param columns Those of the user's rows, and then of any survivors from `shipped`; with
+#'   `t_limit`.
 #' @noRd
 under_warranty <- function(columns, terms, table, times, decimal_mark) {
   own <- seq_len(table$rows)
