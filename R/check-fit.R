@@ -232,7 +232,9 @@ masking_verdict <- function(inference, p_value) {
   }
 }
 
-has_masked_failures <- function(inference) any(inference$tally$candidate_failures > inference$tally$unmasked_failures)
+has_masked_failures <- function(inference) {
+  any(inference$tally$candidate_failures > inference$tally$unmasked_failures)
+}
 
 #' @export
 format.maskedcauses_checks <- function(x, ...) {

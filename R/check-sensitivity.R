@@ -59,7 +59,9 @@ masking_sensitivity <- function(fit, p = 0.1, newdata = NULL) {
   structure(
     new_noted_table(table, notes, "maskedcauses_sensitivity"),
     worst = verdict$worst, stays_worst = verdict$stays, verdict = verdict$words,
-    caption = c(if (!is.null(conditions)) paste0("At ", describe_conditions(conditions), "."), prior_note(fit)),
+    caption = c(
+      if (!is.null(conditions)) paste0("At ", describe_conditions(conditions), "."), prior_note(fit)
+    ),
     life_label = paste0(life_names(p), " life", in_unit(fit[["time_label"]]))
   )
 }
@@ -106,7 +108,8 @@ autoplot.maskedcauses_sensitivity <- function(object, ...) {
   cases <- c("None of its masked failures", "The fit", "All of them")
   measures <- c(failures = "Failures", life = attr(object, "life_label"))
   points <- expand.grid(
-    component = factor(object$component, object$component[order(object$failures)]), case = factor(cases, cases),
+    component = factor(object$component, object$component[order(object$failures)]),
+    case = factor(cases, cases),
     measure = factor(measures, measures)
   )
   columns <- paste0(rep(names(measures), each = 3), c("_none", "", "_all"))
@@ -131,7 +134,9 @@ autoplot.maskedcauses_sensitivity <- function(object, ...) {
     ggplot2::expand_limits(x = 0) +
     ggplot2::labs(
       title = "How much the masking could matter", x = NULL, y = NULL,
-      caption = wrap_caption(attr(object, "verdict"), attr(object, "caption"), if (any(is_cut)) off_scale_note)
+      caption = wrap_caption(
+        attr(object, "verdict"), attr(object, "caption"), if (any(is_cut)) off_scale_note
+      )
     ) +
     plot_theme()
 }

@@ -32,9 +32,11 @@ is_undetermined <- function(inference, curves) {
     return(FALSE)
   }
   estimate <- list(
-    par = core_par(fit), covariance = core_covariance(fit), null_directions = aliased_directions(fit)
+    par = core_par(fit), covariance = core_covariance(fit),
+    null_directions = aliased_directions(fit)
   )
-  native(rust_delta(with_relations(fit, inference$layout)$spec, estimate, curves, 0))$is_unidentified
+  layout <- with_relations(fit, inference$layout)
+  native(rust_delta(layout$spec, estimate, curves, 0))$is_unidentified
 }
 
 # Estimates and limits with NA where they are `undetermined`, which is a further field.

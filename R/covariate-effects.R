@@ -178,7 +178,8 @@ clock_verdict <- function(values) {
   } else {
     c(
       " So hard use wears it even faster than the meter shows.",
-      " So it wears mostly by the meter.", " So it wears partly by the meter, and partly with time.",
+      " So it wears mostly by the meter.",
+      " So it wears partly by the meter, and partly with time.",
       " So it wears mostly by the calendar.", " So it lasts longer the more that it is used."
     )[findInterval(values[1], c(-1.25, -0.75, -0.25, 0.25)) + 1]
   }

@@ -19,8 +19,8 @@ read_shipments <- function(shipped, wanted, count, as_of, max_age) {
   if (!is.null(count) && length(matching_columns(count, shipped)) == 0) {
     fail(
       "column", paste0("`shipped` has no column ", code(count), " for the numbers of units."),
-      paste0("Its columns are ", enumerate(code(names(shipped)), most = 12), "."), two_counts_remedy,
-      column = count
+      paste0("Its columns are ", enumerate(code(names(shipped)), most = 12), "."),
+      two_counts_remedy, column = count
     )
   }
   if (is.null(count)) {

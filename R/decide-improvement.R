@@ -38,7 +38,9 @@ improvement <- function(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0
     )
   }
   curves <- decision_curves(inference, "improvement", everyone, p, everyone, as.double(factor))
-  found <- with_progress("Comparing", estimate_curves(inference, curves, confidence, everyone, everyone))
+  found <- with_progress(
+    "Comparing", estimate_curves(inference, curves, confidence, everyone, everyone)
+  )
   found$estimate[has_zero_hazard(inference$fit, layout, everyone, everyone)] <- 1
   found <- without_undetermined(with_open_side(found, "both", Inf), inference, curves)
   reach <- life * max(1, found$estimate[is.finite(found$estimate)])
@@ -47,12 +49,19 @@ improvement <- function(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0
     .component = layout$components, .pred_factor = found$estimate, .pred_lower = found$lower,
     .pred_upper = found$upper
   )
-  change <- if (factor == Inf) "never failed" else paste("lasted", plain_number(factor), "times as long")
+  change <- if (factor == Inf) {
+    "never failed"
+  } else {
+    paste("lasted", plain_number(factor), "times as long")
+  }
   today <- paste(c(plain_number(signif(life, 3)), unit_label(fit[["time_label"]])), collapse = " ")
   twins <- unlist(confounded_groups(inference$fit))
   about <- c(
-    paste0("The system's ", life_names(p), " life is ", today, " today."), conditions_note(inference),
-    if (length(twins) > 0) paste0("The data cannot tell ", name_components(layout, twins), " apart.")
+    paste0("The system's ", life_names(p), " life is ", today, " today."),
+    conditions_note(inference),
+    if (length(twins) > 0) {
+      paste0("The data cannot tell ", name_components(layout, twins), " apart.")
+    }
   )
   meaning <- paste("The factor on the system's", life_names(p), "life if one part", change)
   table <- new_limits_table(

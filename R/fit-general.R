@@ -24,7 +24,8 @@ fit_any_model <- function(object, ...) {
       if (is_final) limits$iterations <- 0
       top <- maximise(surface, optimum$par %||% par, constraints, limits)
       # A climb that the user's limit stopped has not ended anywhere that could be diagnosed.
-      is_cut_short <- !top$converged && top$iterations >= limits$iterations && limits$iterations < usual_iterations
+      is_cut_short <- !top$converged && top$iterations >= limits$iterations &&
+        limits$iterations < usual_iterations
       if (is_final) {
         top$converged <- optimum$convergence == 0
         is_cut_short <- !top$converged

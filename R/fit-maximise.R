@@ -99,7 +99,8 @@ nlminb_round <- function(surface, top, space, limits, derivatives = TRUE) {
       if (derivatives) function(values) -surface$hessian(whole(values))[free, free, drop = FALSE],
       scale = scale, lower = space$lower, upper = space$upper,
       control = list(
-        iter.max = min(round_iterations, limits$iterations - top$iterations), step.max = 10, rel.tol = 1e-8
+        iter.max = min(round_iterations, limits$iterations - top$iterations), step.max = 10,
+        rel.tol = 1e-8
       )
     ),
     error = function(error) if (inherits(error, "maskedcauses_error")) stop(error)

@@ -19,7 +19,9 @@ with_prior_ranges <- function(constraints, prior, layout) {
   prior <- with_names_spelt_as(prior, c(layout$names, layout$parameter))
   ends <- lapply(c(prior_lower = 1, prior_upper = 2), function(end) {
     none <- rep(NA_real_, length(layout$names))
-    by_name(vapply(prior, `[[`, numeric(1), end), "prior", none, list(layout$names, layout$parameter))
+    by_name(
+      vapply(prior, `[[`, numeric(1), end), "prior", none, list(layout$names, layout$parameter)
+    )
   })
   is_fixed <- !is.na(constraints$fixed %||% NA)
   refuse <- function(is_bad, rule, remedy) {
@@ -60,7 +62,9 @@ check_prior <- function(prior) {
   }
   for (name in names(Filter(Negate(is_range), prior))) {
     remedy <- c(remedy, "Hold a value that you know exactly with `fixed`.")
-    fail_argument(paste0("prior$", name), "two finite numbers, the lesser first", prior[[name]], remedy)
+    fail_argument(
+      paste0("prior$", name), "two finite numbers, the lesser first", prior[[name]], remedy
+    )
   }
 }
 
@@ -93,7 +97,9 @@ prior_table <- function(fit) {
   layout <- inference$layout
   chosen <- which(is_believed(fit$constraints))
   found <- vapply(chosen, function(i) {
-    top <- native(rust_profile(inference$pointer, core_par(fit), freed(fit$constraints, i, layout), 0))
+    top <- native(
+      rust_profile(inference$pointer, core_par(fit), freed(fit$constraints, i, layout), 0)
+    )
     c(rebase(layout, top[-1], TRUE)[i], max(2 * (top[1] - fit$prior$height), 0))
   }, numeric(2))
   new_frame(list(

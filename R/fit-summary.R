@@ -106,8 +106,8 @@ basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
   }
   summary <- list(
     coefficients = cbind(Estimate = fit$par, "Std. Error" = se(fit), limits),
-    status = fit$status, method = method, level = level, loglik = fit$loglik, aic = quietly(aic(fit)),
-    nobs = fit$nobs, converged = fit$converged,
+    status = fit$status, method = method, level = level, loglik = fit$loglik,
+    aic = quietly(aic(fit)), nobs = fit$nobs, converged = fit$converged,
     replicates = if (resampled) c(used = nrow(fit$replicates), failed = fit$failed), notes = notes
   )
   summary$prior <- prior_note(fit)

@@ -34,7 +34,9 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
   table <- data.frame(term = term_names(x), estimate = unname(x$par), std.error = unname(se(x)))
   if (conf.int) {
     check_level(conf.level)
-    table[c("conf.low", "conf.high")] <- unname(suppressMessages(confint(x, level = conf.level, ...), classes = "maskedcauses_message"))
+    table[c("conf.low", "conf.high")] <- unname(
+      suppressMessages(confint(x, level = conf.level, ...), classes = "maskedcauses_message")
+    )
   } else {
     given <- c(if (!missing(conf.level)) "conf.level", rlang::names2(list(...)))
     warn_of_unused(given, "without `conf.int = TRUE`")
@@ -48,7 +50,9 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
     }
     if (has_shape_terms(x$model)) table <- with_ratios(table, "shape.ratio", layout$on_shape)
   }
-  if (has_prior(x)) table[c("prior.low", "prior.high")] <- x$constraints[c("prior_lower", "prior_upper")]
+  if (has_prior(x)) {
+    table[c("prior.low", "prior.high")] <- x$constraints[c("prior_lower", "prior_upper")]
+  }
   if (exponentiate) exponentiated(table, x) else table
 }
 
@@ -63,7 +67,9 @@ with_ratios <- function(table, name, is_effect) {
 exponentiated <- function(table, fit) {
   rows <- if (is.null(fit[["series"]])) TRUE else fit_layout(fit)$column > 0
   if (!any(rows)) warn_of_unused("exponentiate", "for a fit without effects")
-  columns <- intersect(c("estimate", "conf.low", "conf.high", "prior.low", "prior.high"), names(table))
+  columns <- intersect(
+    c("estimate", "conf.low", "conf.high", "prior.low", "prior.high"), names(table)
+  )
   table[rows, columns] <- exp(table[rows, columns])
   table
 }
@@ -74,8 +80,8 @@ glance.maskedcauses_fit <- function(x, ...) {
   warn_of_dots(...)
   table <- data.frame(
     logLik = x$loglik, df = attr(logLik(x), "df"), AIC = quietly(aic(x)),
-    BIC = if (is.null(x$nobs)) NA_real_ else quietly(bic(x)), deviance = deviance(x), nobs = nobs(x),
-    converged = x$converged
+    BIC = if (is.null(x$nobs)) NA_real_ else quietly(bic(x)), deviance = deviance(x),
+    nobs = nobs(x), converged = x$converged
   )
   if (has_prior(x)) table$prior <- TRUE
   table

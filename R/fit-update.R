@@ -21,7 +21,11 @@ changed_arguments <- function(fit, formula., changes) {
   layout <- fit_layout(fit)
   formula. <- formula. %||% changes[["formula"]]
   formulas <- changed_formulas(up_to_date(fit), formula., layout)
-  families <- if (layout$spec$shares_shape) rep("weibull_homogeneous", layout$m) else layout$families
+  families <- if (layout$spec$shares_shape) {
+    rep("weibull_homogeneous", layout$m)
+  } else {
+    layout$families
+  }
   arguments <- list(
     data = fit$data, family = stats::setNames(families, if (layout$named) layout$components),
     masking = if (estimates_masking(fit$model)) "estimate" else layout$spec$masking,
@@ -84,7 +88,8 @@ changed_shape_formulas <- function(fit, changes, arguments, layout) {
 # For each parameter of the `old` layout, whether it is an effect on a shape of another kind now.
 is_on_former_shape <- function(old, new) {
   owners <- pmax(old$owner, 1)
-  is_same <- old$families[owners] == new$families[owners] & old$spec$shares_shape >= new$spec$shares_shape
+  is_same <- old$families[owners] == new$families[owners] &
+    old$spec$shares_shape >= new$spec$shares_shape
   old$on_shape & !is_same %in% TRUE
 }
 

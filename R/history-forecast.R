@@ -150,7 +150,9 @@ in_table_rows <- function(found, plan, horizons) {
     prices <- plan$prices %||% numeric(m)
     c(rbind(replace(pick(cells, seq_len(m)), prices == 0, 0) * prices, pick(cells, m + 2)))
   }
-  cost <- lapply(found[c(if (plan$counts_parts) "parts" else "failures", "lower", "upper")], cost_of)
+  cost <- lapply(
+    found[c(if (plan$counts_parts) "parts" else "failures", "lower", "upper")], cost_of
+  )
   by_cell <- names(found)[lengths(found) == length(found$failures)]
   found[by_cell] <- lapply(found[by_cell], function(cells) c(pick(cells, seq_len(m + 1))))
   c(found, list(cost = cost))

@@ -82,7 +82,8 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
     ), 5),
     c(
       paste0(
-        "If you know the shape roughly, give its range, as in `prior = list(", layout$parameter[weak[1]],
+        "If you know the shape roughly, give its range, as in `prior = list(",
+        layout$parameter[weak[1]],
         if (layout$steep[weak[1]] > 0) " = c(1.5, 3))`." else " = c(0.4, 0.8))`."
       ),
       "Otherwise go by the limits, not by the estimates, above all beyond the ages in the data.",
@@ -184,7 +185,7 @@ warn_of_vanished <- function(fit, layout, subject, system) {
     c(
       "The likelihood limits show how large a hazard the data allow.",
       if (shapeless) {
-        "Beyond the oldest age it has no limit, unless you give the shape a `prior` or hold it with `fixed`."
+        "Beyond the oldest age it has no limit, unless the shape has a `prior` or is `fixed`."
       }
     ),
     components = layout$components[vanished]

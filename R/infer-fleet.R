@@ -71,12 +71,15 @@ fleet_table <- function(fit, newdata) {
 as_sales <- function(fit, df) {
   reading <- attr(fit$data, "reading", exact = TRUE)
   has <- function(name) !is.null(name) && length(matching_columns(name, df)) > 0
-  is_timed <- has(reading$columns$time) && !all(is_blank(df[[find_column(reading$columns$time, df)]]))
+  is_timed <- has(reading$columns$time) &&
+    !all(is_blank(df[[find_column(reading$columns$time, df)]]))
   if (is.null(reading$as_of) || !has(reading$columns$since) || is_timed || "t" %in% names(df)) {
     return(NULL)
   }
   count <- Find(has, c(reading$shipped_count, reading$columns$count))
-  table <- c(new_table(df, c(list(since = reading$columns$since), count = count)), of = " of `newdata`")
+  table <- c(
+    new_table(df, c(list(since = reading$columns$since), count = count)), of = " of `newdata`"
+  )
   sale <- read_dates(list(list(table, "since")), reading$date_order)[[1]]
   check_dates(list(table, "since"), sale, Inf)
   cutoff <- cutoff_day(fit)

@@ -96,7 +96,9 @@ first_failures <- function(inference, fleet, plan, newdata) {
     .std_error = found$std_error[shown] * fleet$units, .pred_lower = found$lower[shown],
     .pred_upper = found$upper[shown]
   ))
-  if (!is.null(plan$prices)) columns[cost_columns] <- forecast_costs(found, fleet$units, plan$prices)
+  if (!is.null(plan$prices)) {
+    columns[cost_columns] <- forecast_costs(found, fleet$units, plan$prices)
+  }
   notes <- c(cover_note(plan$cover, fit), unsold_note(fleet$unsold))
   new_limits_table(columns, inference, plan$confidence, found$method, everyone, "prediction", notes)
 }

@@ -177,7 +177,8 @@ default_method <- function(inference, system, z, found, weight = 1) {
     variances <- variances[concerned & (layout$steep != 0 | layout$most == 1)]
     stretch <- max(1, 2 * z * found$link_error)
     is_enough <- function(failures) isTRUE(z * stretch / sqrt(min(failures)) <= most_skew)
-    if (is_enough(c(fit$nobs, 1 / variances)) && is_enough(inference$tally$unmasked_failures[system]) &&
+    unmasked <- function() inference$tally$unmasked_failures[system]
+    if (is_enough(c(fit$nobs, 1 / variances)) && is_enough(unmasked()) &&
       z * weight * loosest_effect(inference, concerned) <= most_skew) {
       return("delta")
     }

@@ -132,7 +132,9 @@ cause_probability.series_md <- function(model, ...) {
     at <- function(t) hazards(t, par, ...)
     cumulative <- function(t) integrate_from_zero(function(u) rowSums(at(u)), t)
     # Split at the time by which most have failed, so that no unit of time hides the mass.
-    typical <- exp(stats::uniroot(function(x) cumulative(exp(x)) - 1, c(-1, 1), extendInt = "upX")$root)
+    typical <- exp(
+      stats::uniroot(function(x) cumulative(exp(x)) - 1, c(-1, 1), extendInt = "upX")$root
+    )
     end <- typical
     while (cumulative(end) < 40 && end < 1e300) end <- end * max(1.5, sqrt(end / typical))
     vapply(seq_len(ncol(at(typical))), function(j) {

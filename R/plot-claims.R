@@ -21,7 +21,8 @@ plot_claims <- function(fit, component, confidence, newdata, horizon) {
   cutoff <- warranty_of(fit$data)$cutoff
   if (is.null(cutoff)) {
     fail(
-      "argument", "A plot of claims needs data that were read with `since`, `as_of` and `warranty`.",
+      "argument",
+      "A plot of claims needs data that were read with `since`, `as_of` and `warranty`.",
       remedy = "If every failure is on record, give `warranty = warranty_terms()`."
     )
   }
@@ -29,7 +30,11 @@ plot_claims <- function(fit, component, confidence, newdata, horizon) {
   past <- max(fit$data$t_now)
   horizon <- new_periods(fit, horizon %||% min(past / 2, 365), TRUE, infinite = FALSE)$horizon
   ends <- period_ends(cutoff, past, min(horizon, latest_day - cutoff))
-  shown <- if (is.null(component)) layout$m + 1 else match_components(component, layout, "component")
+  shown <- if (is.null(component)) {
+    layout$m + 1
+  } else {
+    match_components(component, layout, "component")
+  }
   future <- forecast_failures(
     fit, ends[ends > 0], confidence$level, confidence$method,
     newdata = newdata, cumulative = FALSE
@@ -42,7 +47,9 @@ plot_claims <- function(fit, component, confidence, newdata, horizon) {
     rows[!is.na(rows$component), ]
   }
   before <- ends[ends <= 0]
-  seen <- table(before, observed = observed_claims(fit, before), value = fitted_claims(inference, before))
+  seen <- table(
+    before, observed = observed_claims(fit, before), value = fitted_claims(inference, before)
+  )
   future <- table(
     ends[ends >= 0],
     value = future$.pred_failures, lower = future$.pred_lower, upper = future$.pred_upper
@@ -64,7 +71,9 @@ claims_plot <- function(fit, seen, future, is_monthly, confidence, by_component)
     band(future, fill = colours[["Forecast"]]) + line("Fitted", seen) + line("Forecast", future) +
     ggplot2::geom_vline(xintercept = terms$cutoff, linetype = "dashed") +
     ggplot2::scale_colour_manual(NULL, values = colours[-1]) +
-    ggplot2::scale_fill_manual(NULL, values = colours[1], guide = ggplot2::guide_legend(order = 1)) +
+    ggplot2::scale_fill_manual(
+      NULL, values = colours[1], guide = ggplot2::guide_legend(order = 1)
+    ) +
     ggplot2::scale_x_date(guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::scale_y_continuous(labels = plain_number) +
     ggplot2::labs(
@@ -87,7 +96,9 @@ observed_claims <- function(fit, ends) {
   causes <- row_causes(fit, fit_layout(fit), df)
   ages <- ifelse(df$omega == "interval", (df$t + df[["t_upper"]] %||% NA) / 2, df$t)
   periods <- findInterval((ages - df$t_now)[causes$row], ends, all.inside = TRUE)
-  cells <- list(factor(causes$component, seq_len(fit$series$m)), factor(periods, seq_along(ends[-1])))
+  cells <- list(
+    factor(causes$component, seq_len(fit$series$m)), factor(periods, seq_along(ends[-1]))
+  )
   counts <- tapply(causes$chance * unit_counts(df)[causes$row], cells, sum, default = 0)
   c(rbind(counts, colSums(counts)))
 }

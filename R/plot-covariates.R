@@ -54,10 +54,13 @@ plot_stress <- function(context, stress, p, is_use) {
       title = paste("Life against", stress), x = stress, y = context$age_label,
       subtitle = band_note(context, curves),
       caption = fit_caption(
-        fit, context$cautions, context$shown_note, if (is_use) "The dashed line is the use condition.",
+        fit, context$cautions, context$shown_note,
+        if (is_use) "The dashed line is the use condition.",
         if (is_worn) "No unit is shown, as their conditions changed.",
         if (ncol(others) > 0) paste0("The lives are at ", describe_conditions(others), "."),
-        if (ncol(others) > 0 && !is_worn) "Each unit stands at the age that it would have had there."
+        if (ncol(others) > 0 && !is_worn) {
+          "Each unit stands at the age that it would have had there."
+        }
       )
     ) +
     plot_theme() +
@@ -110,7 +113,8 @@ unit_layers <- function(context, covariates, stress, position) {
     if (ncol(own) > 1) age <- equivalent_ages(context$inference, j, age, own, moved)
     data.frame(stress = position(own[[stress]]), value = age, kind = kind, chance = chances[j, ])
   })
-  is_shown <- points$value > 0 & points$value < Inf & (points$chance > 0 | points$kind == "Still running")
+  is_shown <- points$value > 0 & points$value < Inf &
+    (points$chance > 0 | points$kind == "Still running")
   points <- points[which(is_shown), ]
   list(
     ggplot2::geom_point(

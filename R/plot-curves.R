@@ -9,7 +9,9 @@ curve_of <- function(context, type, ages, chosen = NULL) {
 banded_curve <- function(context, target, ages) {
   found <- with_progress("Plotting", predicted(context$inference, target, context$confidence))
   # A band without a line would fill the panel, and say nothing.
-  found[c("lower", "upper")] <- lapply(found[c("lower", "upper")], replace, is.na(found$estimate), NA)
+  found[c("lower", "upper")] <- lapply(
+    found[c("lower", "upper")], replace, is.na(found$estimate), NA
+  )
   data.frame(age = ages, value = found$estimate, found[c("lower", "upper", "method")])
 }
 

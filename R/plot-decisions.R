@@ -17,7 +17,9 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
   is_relative <- nrow(best) > most_large_panels
   if (is_relative) {
     best$.cost_rate <- 1 - best$.saving
-    curves <- lapply(curves, function(own) transform(own, value = own$value / own$to_failure, to_failure = 1))
+    curves <- lapply(
+      curves, function(own) transform(own, value = own$value / own$to_failure, to_failure = 1)
+    )
   }
   curves <- do.call(rbind, unname(Map(cost_curve, curves[best$.component], best$component)))
   ends <- curves[!duplicated(curves$component, fromLast = TRUE), ]
@@ -26,7 +28,9 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
   best$to[which(best$from == ends$age)] <- NA
   verdicts <- ifelse(
     best$.pred_age < Inf,
-    paste0("at ", plain_number(signif(best$.pred_age, 3)), " saves ", percent(round(best$.saving, 2))),
+    paste0(
+      "at ", plain_number(signif(best$.pred_age, 3)), " saves ", percent(round(best$.saving, 2))
+    ),
     "run to failure"
   )
   ggplot2::ggplot(curves, ggplot2::aes(.data$age, .data$value)) +
@@ -36,7 +40,9 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
     ) +
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$to_failure), ends, linetype = "dashed") +
     ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8, na.rm = TRUE) +
-    ggplot2::geom_point(ggplot2::aes(.data$.pred_age, .data$.cost_rate), best[best$.pred_age < Inf, ]) +
+    ggplot2::geom_point(
+      ggplot2::aes(.data$.pred_age, .data$.cost_rate), best[best$.pred_age < Inf, ]
+    ) +
     ggplot2::expand_limits(x = 0, y = 0) +
     number_axis(count = nrow(best)) +
     ggplot2::scale_y_continuous(
@@ -49,12 +55,16 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
       title = "Cost against the age of a planned change",
       y = if (is_relative) "Cost over that of running to failure" else "Cost of a unit of time",
       x = paste0("Age at the change", in_unit(attr(object, "time_label"))),
-      subtitle = paste("The shade is the", percent(attr(object, "level")), "interval of the best age"),
+      subtitle = paste(
+        "The shade is the", percent(attr(object, "level")), "interval of the best age"
+      ),
       caption = wrap_caption(
         "The dashed line is the cost of running to failure.",
         if (Inf %in% best$to) "A shade that reaches the edge goes on beyond it.",
         attr(object, "caption"),
-        if (nrow(best) < nrow(object)) paste("Showing", nrow(best), "of", nrow(object), "components.")
+        if (nrow(best) < nrow(object)) {
+          paste("Showing", nrow(best), "of", nrow(object), "components.")
+        }
       )
     )
 }
@@ -105,10 +115,14 @@ autoplot.maskedcauses_improvement <- function(object, ...) {
     name_axis(nrow(gains)) +
     ggplot2::labs(
       title = "Which part to improve", x = NULL, y = NULL,
-      subtitle = paste0(attr(object, "meaning"), ", with ", percent(attr(object, "level")), " limits"),
+      subtitle = paste0(
+        attr(object, "meaning"), ", with ", percent(attr(object, "level")), " limits"
+      ),
       caption = wrap_caption(
         attr(object, "caption"), if (is_cut) "What reaches the edge lies beyond it.",
-        if (nrow(gains) < nrow(object)) paste("Showing", nrow(gains), "of", nrow(object), "components.")
+        if (nrow(gains) < nrow(object)) {
+          paste("Showing", nrow(gains), "of", nrow(object), "components.")
+        }
       )
     ) +
     plot_theme()

@@ -110,7 +110,8 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
   warn_of_unused(unused, paste0("with `type = \"", type, "\"`"))
   warn_if_unreliable(object)
   if (type %in% c("profile", "prior")) {
-    return(plot_profiles(object, if (type == "prior") believed_terms(object, param) else param, conf.level))
+    if (type == "prior") param <- believed_terms(object, param)
+    return(plot_profiles(object, param, conf.level))
   }
   if (type == "claims") {
     return(plot_claims(up_to_date(object), component, confidence, newdata, horizon))

@@ -39,7 +39,9 @@ plot_cumulative <- function(context) {
     ) +
     ggplot2::scale_colour_manual(NULL, values = colours) +
     ggplot2::scale_y_continuous(labels = plain_number, n.breaks = 4) +
-    component_panels(context, if (length(context$shown) > most_large_panels) "fixed" else "free_y") +
+    component_panels(
+      context, if (length(context$shown) > most_large_panels) "fixed" else "free_y"
+    ) +
     ggplot2::labs(x = unit_age_label(fit$time_label), caption = fit_caption(
       fit, context$cautions, context$shown_note,
       "The fit is that of the parts that were in place, under their own conditions.",

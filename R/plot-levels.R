@@ -21,13 +21,17 @@ level_groups <- function(context) {
   kept <- thin(kept, 10 * most_points)
   if (length(covariates) == 1 && is.numeric(covariates[[1]]) && !is.matrix(covariates[[1]])) {
     groups <- in_quarters(kept, covariates[[1]][kept], unit_counts(fit$data)[kept])
-    ends <- function(rows) enumerate(plain_number(signif(range(covariates[[1]][rows]), 3)), last = "to")
+    ends <- function(rows) {
+      enumerate(plain_number(signif(range(covariates[[1]][rows]), 3)), last = "to")
+    }
     return(stats::setNames(groups, make.unique(paste(names(covariates), vapply(groups, ends, "")))))
   }
   target <- prediction_target(
     context$inference, "quantile", covariates[kept, , drop = FALSE], p = 0.5
   )
-  groups <- in_quarters(kept, predicted(context$inference, target)$estimate, unit_counts(fit$data)[kept])
+  groups <- in_quarters(
+    kept, predicted(context$inference, target)$estimate, unit_counts(fit$data)[kept]
+  )
   stats::setNames(groups, paste("Fitted life: quarter", names(groups)))
 }
 
@@ -41,7 +45,9 @@ in_quarters <- function(rows, values, counts) {
 # The fitted survival of the units in some `rows`: of the system, or of one component.
 level_survival <- function(rows, context, ages, component = NULL) {
   sampled <- context$fit$data[rows[thin(seq_along(rows), 100)], , drop = FALSE]
-  target <- prediction_target(context$inference, "survival", sampled, times = ages, component = component)
+  target <- prediction_target(
+    context$inference, "survival", sampled, times = ages, component = component
+  )
   values <- matrix(predicted(context$inference, target)$estimate, length(ages))
   drop(values %*% proportions(unit_counts(sampled)))
 }

@@ -32,7 +32,9 @@ paper_ages <- function(context, seen) {
 
 # The least and the greatest share to show: those of the points, and of the line among them.
 paper_range <- function(points, line) {
-  shares <- range(if (length(points) > 0) c(points, max(line, points, na.rm = TRUE)) else c(0.001, 0.5))
+  shares <- range(
+    if (length(points) > 0) c(points, max(line, points, na.rm = TRUE)) else c(0.001, 0.5)
+  )
   pmin(pmax(c(shares[1] / 2, min(1.5 * shares[2], (1 + shares[2]) / 2)), 1e-12), c(0.5, 0.9999))
 }
 
@@ -75,7 +77,9 @@ plot_probability <- function(context, is_banded) {
   parts <- lapply_with_progress("Plotting", context$shown, function(j) {
     paper_panel(context, j, lapply(steps, `[[`, j), groups, first, is_banded)
   })
-  part <- function(name) component_curves(context, function(j) parts[[match(j, context$shown)]][[name]])
+  part <- function(name) {
+    component_curves(context, function(j) parts[[match(j, context$shown)]][[name]])
+  }
   curves <- part("curve")
   lines <- part("lines")
   notes <- vapply(context$shown, component_details, character(1), context = context)
@@ -116,7 +120,9 @@ paper_panel <- function(context, j, steps, groups, first, is_banded) {
   if (j %in% unlist(confounded_groups(context$fit))) points <- points[0, ]
   seen <- if (nrow(points) > 0) points$age else first
   if (is_banded && !is.null(groups)) {
-    last <- predicted(context$inference, context_target(context, "quantile", p = 0.2, component = j))
+    last <- predicted(
+      context$inference, context_target(context, "quantile", p = 0.2, component = j)
+    )
     seen <- c(seen, last$estimate[is.finite(last$estimate)])
   }
   ages <- paper_ages(context, seen)
@@ -130,15 +136,22 @@ paper_panel <- function(context, j, steps, groups, first, is_banded) {
     replace(heights, which(heights < 0 | heights > 1), NA) + shift
   }
   curve$value <- on_paper(-expm1(-curve$value))
-  for (end in c("lower", "upper")) curve[[end]] <- pmin(pmax(height(-expm1(-curve[[end]])), 0), 1) + shift
+  for (end in c("lower", "upper")) {
+    curve[[end]] <- pmin(pmax(height(-expm1(-curve[[end]])), 0), 1) + shift
+  }
   points$value <- height(points$value) + shift
   lines <- paper_lines(height, least_line_gap * (1 + (length(context$shown) > most_large_panels)))
   list(
     curve = curve, points = points, frame = data.frame(age = range(ages), value = 0:1 + shift),
     lines = data.frame(height = lines$height + shift, share = lines$share),
     levels = if (!is.null(groups)) {
-      lasting <- unlist(lapply(groups, level_survival, context = context, ages = ages, component = j))
-      data.frame(age = ages, value = on_paper(1 - unname(lasting)), level = level_of(rep(length(ages), length(groups))))
+      lasting <- unlist(
+        lapply(groups, level_survival, context = context, ages = ages, component = j)
+      )
+      data.frame(
+        age = ages, value = on_paper(1 - unname(lasting)),
+        level = level_of(rep(length(ages), length(groups)))
+      )
     }
   )
 }

@@ -32,7 +32,9 @@ profile_lines <- function(has_prior) {
   }
   colours <- stats::setNames(c(palette_colours[1:2], "grey40"), profile_sources)
   list(
-    ggplot2::geom_line(ggplot2::aes(colour = .data$source, linetype = .data$source), linewidth = 0.8, na.rm = TRUE),
+    ggplot2::geom_line(
+      ggplot2::aes(colour = .data$source, linetype = .data$source), linewidth = 0.8, na.rm = TRUE
+    ),
     ggplot2::scale_colour_manual(NULL, values = colours),
     ggplot2::scale_linetype_manual(NULL, values = stats::setNames(c(1, 1, 3), profile_sources))
   )

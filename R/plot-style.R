@@ -41,7 +41,9 @@ wrap_names <- function(names, width = name_width) {
 }
 
 wrap_caption <- function(...) {
-  if (length(c(...)) > 0) paste(strwrap(paste(c(...), collapse = " "), caption_width), collapse = "\n")
+  if (length(c(...)) > 0) {
+    paste(strwrap(paste(c(...), collapse = " "), caption_width), collapse = "\n")
+  }
 }
 
 # Each name in at most so many `lines`. A longer one loses its middle, unless that makes two alike.

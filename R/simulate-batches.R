@@ -42,7 +42,9 @@ simulated_replicates <- function(job, design, replicates, label = "Fitting repli
 design_replicates <- function(seeds, job, design) {
   scheme <- attr(design$observe, "scheme")
   if (!is.null(scheme)) {
-    plan <- c(design[c("theta", "n", "p")], list(scheme = scheme, matrix = design$conditions$matrix))
+    plan <- c(
+      design[c("theta", "n", "p")], list(scheme = scheme, matrix = design$conditions$matrix)
+    )
     return(native(rust_replicate_design(job, plan, seeds)))
   }
   unlist(lapply(seeds, function(seed) {

@@ -24,7 +24,8 @@ end_of_cover <- function(df, columns = usual_columns) {
   units <- function(rows) if (is.null(values$counts)) length(rows) else sum(values$counts[rows])
   survivors <- units(older)
   failures <- if (survivors >= least_older_survivors && last > 0) units(which(is_failure)) else 0
-  if (failures < least_failures_for_cover || cover_gain(values, last) < least_cover_gain(failures)) {
+  is_judged <- failures >= least_failures_for_cover
+  if (!is_judged || cover_gain(values, last) < least_cover_gain(failures)) {
     return(list())
   }
   unit <- unit_label(attr(df, "time_label", exact = TRUE))
@@ -33,7 +34,8 @@ end_of_cover <- function(df, columns = usual_columns) {
     "end_of_cover", "The failures stop at an age that many survivors have passed.",
     paste0(
       "None comes after an age of ", paste(c(shown(last), unit), collapse = " "),
-      ", yet ", format_count(survivors), " survivors are older, up to ", shown(max(values$time)), "."
+      ", yet ", format_count(survivors), " survivors are older, up to ", shown(max(values$time)),
+      "."
     ),
     c(
       paste(
@@ -41,8 +43,8 @@ end_of_cover <- function(df, columns = usual_columns) {
         "long. Read the data with `warranty = warranty_terms(max_age = )`."
       ),
       paste(
-        "If the failures have levelled off, fit with `defective`. `warranty = warranty_terms()` says",
-        "that every failure is on record."
+        "If the failures have levelled off, fit with `defective`.",
+        "`warranty = warranty_terms()` says that every failure is on record."
       )
     ),
     age = last

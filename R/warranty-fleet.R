@@ -36,7 +36,8 @@ forecast_cover <- function(fit, df, max_age) {
 # Warranty data hold their limits in `t_limit`, whatever becomes of the column that gave them.
 warn_of_changed_limits <- function(terms, df) {
   name <- terms$max_age
-  if (is_string(name) && is.numeric(df[[name]]) && any(df[[name]] != df[["t_limit"]], na.rm = TRUE)) {
+  limits <- if (is_string(name)) df[[name]]
+  if (is.numeric(limits) && any(limits != df[["t_limit"]], na.rm = TRUE)) {
     caution(
       "argument", paste0("Column ", code(name), " differs from the limits that were read."),
       "The forecast follows those, which are in `t_limit`.",
@@ -74,7 +75,9 @@ mixed_fleet <- function(inference, df, rows, lots, cover) {
   unclaimed <- native(rust_posterior(inference$layout$spec, core_par(fit), found$values))$survivals
   terms$max_meter <- min(max_meter, terms$max_meter)
   traits <- lot_traits(fit$model, table, seq_along(rows), terms)
-  groups <- equal_rows(c(lots[c("pace", "recorded", "counted")], traits["usage"], traits$covariates))
+  groups <- equal_rows(
+    c(lots[c("pace", "recorded", "counted")], traits["usage"], traits$covariates)
+  )
   firsts <- which(!duplicated(groups))
   weighted <- list(age = lots$age, units = lots$count / unclaimed[found$mixtures$of_rows])
   ages <- min(max(fleet_ages_kept[["all"]] %/% length(firsts), 12), fleet_ages_kept[["one"]])
@@ -138,7 +141,7 @@ cover_note <- function(cover, fit) {
       describe_cover(replace(terms, names(given), given), fit[["time_label"]]), ".",
       if (length(given) > 0) " Failures between an ended cover and today are not counted.",
       if (!is.null(terms$report_lag)) {
-        " A claim counts when it comes on record, so this holds failures that have already happened."
+        " A claim counts when it comes on record, so some of these have already happened."
       }
     )
   }

@@ -21,7 +21,7 @@ check_warranty_arguments <- function(warranty, wanted, schedule) {
   if (!is.null(wanted$meter) && is.null(warranty$usage)) {
     fail(
       "argument", "`meter` needs a sample of the fleet's usage, as survivors have no readings.",
-      remedy = "Give `warranty = warranty_terms(usage = )`. If all rows have one, use it as `time`.",
+      remedy = "Give `warranty = warranty_terms(usage = )`. If all rows have one, make it `time`.",
       argument = "meter"
     )
   }
@@ -141,7 +141,8 @@ check_readings <- function(table, readings, usage, is_failure, sample) {
 
 check_usage_unit <- function(usage, sample, name) {
   known <- usage[!is.na(usage)]
-  if (length(known) >= 10 && abs(log(stats::median(known) / sample$median)) > log(other_unit_ratio)) {
+  log_ratio <- if (length(known) >= 10) log(stats::median(known) / sample$median) else 0
+  if (abs(log_ratio) > log(other_unit_ratio)) {
     fail(
       "warranty", paste0("Column ", code(name), " and the sample of `usage` must have one unit."),
       paste0(

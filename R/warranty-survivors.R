@@ -37,7 +37,8 @@ check_warranty_kept <- function(df, values) {
   if (length(rows) > 0) {
     fail_in_rows(
       "Under a warranty, a survivor's `t` must be the lesser of `t_now` and `t_limit`.", "t", rows,
-      "another age", "Change ages and statuses before reading the table, as the terms rest on them.",
+      "another age",
+      "Change ages and statuses before reading the table, as the terms rest on them.",
       class = "warranty"
     )
   }

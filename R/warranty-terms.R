@@ -59,7 +59,9 @@ warranty_terms <- function(max_age = Inf, max_meter = Inf, usage = NULL, report_
   if (is_timed[["max_age"]]) max_age <- in_days(max_age)
   if (is_timed[["report_lag"]]) report_lag <- in_days(report_lag)
   if (!is_string(max_age)) {
-    check_numbers(max_age, "max_age", "positive numbers, or the name of a column", function(x) x > 0)
+    check_numbers(
+      max_age, "max_age", "positive numbers, or the name of a column", function(x) x > 0
+    )
     max_age <- stats::setNames(as.double(max_age), names(max_age))
   }
   check_positive(max_meter, one = TRUE, infinite = TRUE)
@@ -118,7 +120,8 @@ is_one_limit <- function(max_age) is.numeric(max_age) && length(max_age) == 1
 in_unit_of <- function(terms, label) {
   if (length(terms$in_days) > 0 && is.null(named_clock_unit(label))) {
     fail(
-      "argument", paste0("The data's ages have no unit that ", code(terms$in_days[1]), " can take."),
+      "argument",
+      paste0("The data's ages have no unit that ", code(terms$in_days[1]), " can take."),
       remedy = "Give it as plain numbers, in the unit of the ages.", argument = terms$in_days[1]
     )
   }
@@ -148,7 +151,9 @@ row_limits <- function(max_age, lots, name) {
     return(unname(max_age[places]))
   }
   if (!length(max_age) %in% c(1, nrow(lots))) {
-    expected <- paste("one number, or one for each of", count_of(nrow(lots), "row"), "of", code(name))
+    expected <- paste(
+      "one number, or one for each of", count_of(nrow(lots), "row"), "of", code(name)
+    )
     fail_argument("max_age", expected, max_age)
   }
   rep_len(unname(max_age), nrow(lots))

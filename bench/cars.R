@@ -22,7 +22,9 @@ run_cars <- function(units, lots = 48, by_month = FALSE, scale = 1) {
   clutch <- stats::rweibull(n, shapes[1], scale * scales[1] / usage)
   seal <- stats::rweibull(n, shapes[2], scale * scales[2])
   life <- pmin(clutch, seal)
-  cars <- data.frame(lot, sold = starts[lot] + days, life, km = usage * life, is_clutch = clutch < seal)
+  cars <- data.frame(
+    lot, sold = starts[lot] + days, life, km = usage * life, is_clutch = clutch < seal
+  )
   cars <- cars[life <= max_age & cars$km <= max_meter, ]
   cars$known <- cars$sold + cars$life + draw_lag(nrow(cars))
   labels <- if (by_month) format(starts[-(lots + 1)], "%Y-%m") else starts[-(lots + 1)] + 14

@@ -17,7 +17,9 @@ usual_shapes <- c(0.8, 1.5, 3)
 scales_for <- function(shapes) age / (-log(0.9) / 3)^(1 / shapes)
 
 system_b10 <- function(shapes, scales) {
-  exp(stats::uniroot(function(x) sum((exp(x) / scales)^shapes) + log(0.9), c(0, 12), tol = 1e-10)$root)
+  exp(
+    stats::uniroot(function(x) sum((exp(x) / scales)^shapes) + log(0.9), c(0, 12), tol = 1e-10)$root
+  )
 }
 
 # The data, and the failures of each component and of the system in the `age` that follows.
@@ -45,7 +47,9 @@ report <- function(name, groups, replicate, more = function(rows) NULL) {
   }
 }
 
-covers <- function(limits, truth) (limits$.pred_lower <= truth & truth <= limits$.pred_upper) %in% TRUE
+covers <- function(limits, truth) {
+  (limits$.pred_lower <= truth & truth <= limits$.pred_upper) %in% TRUE
+}
 
 # Each true shape is drawn from a prior that spans a factor of 2. The fit's is `off` by a factor.
 ten_failures <- function(off) {
@@ -58,7 +62,9 @@ ten_failures <- function(off) {
     fit_masked(drawn$df, prior = prior),
     maskedcauses_warning_prior_conflict = function(warning) is_warned <<- TRUE
   )
-  b10 <- lapply(list(1, 2, 3, 1:3), function(j) predict(fit, p = 0.1, component = j, conf.int = TRUE))
+  b10 <- lapply(
+    list(1, 2, 3, 1:3), function(j) predict(fit, p = 0.1, component = j, conf.int = TRUE)
+  )
   b10 <- do.call(rbind, b10)
   coming <- forecast_failures(fit, age)
   scales <- scales_for(shapes)
@@ -75,7 +81,9 @@ widths_and_warnings <- function(rows) {
   c(apply(widths, 2, paste, collapse = " / "), sprintf("%.1f", 100 * mean(rows[, 17])))
 }
 
-priors <- c("Right prior" = 1, "No prior" = NA, "Prior twice too high" = 2, "Prior half too low" = 0.5)
+priors <- c(
+  "Right prior" = 1, "No prior" = NA, "Prior twice too high" = 2, "Prior half too low" = 0.5
+)
 for (name in names(priors)) {
   report(name, c(4, 4), function() ten_failures(priors[[name]]), widths_and_warnings)
 }
@@ -91,7 +99,9 @@ best_age <- function(shape, scale) {
 scales <- scales_for(usual_shapes)
 ages <- mapply(best_age, usual_shapes, scales)
 gains <- function(factor) {
-  lives <- vapply(1:3, function(j) system_b10(usual_shapes, scales * ifelse(1:3 == j, factor, 1)), 1)
+  lives <- vapply(
+    1:3, function(j) system_b10(usual_shapes, scales * ifelse(1:3 == j, factor, 1)), 1
+  )
   lives / system_b10(usual_shapes, scales)
 }
 

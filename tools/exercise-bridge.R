@@ -13,25 +13,46 @@ set.seed(1)
 df <- rdata(model)(theta, 600, observe = observe)
 spec <- native$series_layout(model, 2)$spec
 columns <- native$series_columns(df, c("t", "t_upper", "omega", "x"))$values
-job <- list(spec, theta, native$no_constraints)
+job <- list(model = spec, start = theta, constraints = native$no_constraints)
+fitted <- list(par = theta, constraints = job$constraints)
+few_steps <- native$newton_limits(list(maxit = 9))
 scheme <- attr(observe, "scheme")
-life <- native$new_curves("quantile", 1:2, points = list(0, 0.1))
+life <- native$new_curves("quantile", 1:2, points = native$curve_points(0.1))
 fleet <- native$new_curves("share", 1:2, 1:2, list(
-  list(5, 1, 10, 2, Inf), 3, 10, 50, c(1, 0.5), 20, theta
+  cohorts = list(age = 5, pace = 1, count = 10, recorded = 2, counted = Inf), idle = 3, starts = 10,
+  ends = 50, weights = c(1, 0.5), trials = 20, par = theta
 ))
+decisions <- c(
+  native$new_curves("replacement_age", 2, points = native$curve_points(0.25)),
+  native$new_curves("improvement", 1:2, 1:2, native$curve_points(0.1), setting = 2)
+)
+prior <- list(prior_lower = c(0.5, NA, NA, NA), prior_upper = c(2, NA, NA, NA))
 causes <- native$new_curves("cause", 1:2, 1:2, columns)
 level <- native$new_confidence(0.9)$spec
 varied <- fit_masked(transform(df, z = sin(t)), formula = ~z)
 varied_spec <- native$fit_layout(varied)$spec
 varied_columns <- native$frame_with_design(varied$model, varied$data)$values
+varied_sample <- list(model = varied_spec, columns = varied_columns)
 orders <- data.frame(t = c(4, 9, 12, 7, 15), why = c("a", "a;b", "", "b", ""), id = rep(1:2, 3:2))
-log <- masked_data(transform(orders, failed = why != ""), "t", "why", "failed", unit = "id")
+log <- masked_data(transform(orders, failed = why != ""), "t", "why", "failed", unit = "id",
+  quiet = TRUE
+)
 events <- native$series_columns(log, c("t", "t_upper", "omega", "x"))$values
-outcomes <- list(1:2, c(1L, 1L), c(1, 1), c(1L, 1L, 1L), list(1:2))
-plan <- list(c(5, 10), TRUE, c(Inf, 8), c(1, 2), TRUE, 0.05)
+outcomes <- list(
+  causes = 1:2, outcomes = c(1L, 1L), failures = c(1, 1), replaced = c(1L, 1L, 1L),
+  lists = list(1:2)
+)
+running <- list(columns = events, pace = rep(1, 5), wait = numeric(5), max_age = rep(Inf, 5))
+plan <- list(
+  horizons = c(5, 10), cumulative = TRUE, replace_at = c(Inf, 8), prices = c(1, 2),
+  counts_parts = TRUE, tail = 0.05
+)
+lots <- list(age = 12, max_age = 10, usage = NA_real_)
+groups <- list(max_age = 10, usage = NA_real_, ends = 2L)
+design <- list(theta = theta, n = 200, p = 0, scheme = scheme)
 terms <- warranty_terms(10, 25, 1:9, 0:8)
 covered <- masked_data(transform(orders, t = t / 2, failed = why != ""), "t", "why", "failed",
-  unit = FALSE, warranty = terms
+  unit = FALSE, warranty = terms, quiet = TRUE
 )
 mixed <- native$frame_with_design(model, covered)$values
 terms <- native$terms_spec(terms, model, "usage")
@@ -51,24 +72,22 @@ exercise <- function() {
     native$rust_table_limits(), native$rust_census(columns, 2L),
     native$rust_families(), native$rust_instruction_sets(), nchar(native$rust_fingerprint(df)) > 0,
     lapply(0:2, function(order) native$rust_evaluate(pointer, theta, order)),
-    native$rust_fit(pointer, NULL, job[[3]], c(300, 0), NULL),
-    native$rust_profile(pointer, theta, list(c(1, NA, NA, NA), NULL, NULL), 0.1),
-    native$rust_limits(pointer, list(theta, job[[3]], 1L), life, level),
-    native$rust_limits(pointer, list(theta, job[[3]], integer()), fleet, level),
+    native$rust_fit(pointer, NULL, job$constraints, few_steps, NULL),
+    native$rust_fit(pointer, theta, prior, few_steps, NULL),
+    native$rust_profile(pointer, theta, list(fixed = c(1, NA, NA, NA)), 0.1),
+    native$rust_limits(pointer, c(fitted, weak = 1L), c(life, decisions), level),
+    native$rust_limits(pointer, fitted, fleet, level),
     native$rust_tally(pointer), native$rust_events(spec, events), native$rust_events(spec, columns),
-    native$rust_forecast(
-      pointer, list(theta, job[[3]], numeric()), list(events, rep(1, 5), numeric(5), rep(Inf, 5)),
-      outcomes, plan
-    ),
+    native$rust_forecast(pointer, fitted, running, outcomes, plan),
     native$rust_histories(spec, theta, events, outcomes, NULL),
     native$rust_histories(spec, theta, events, NULL, 1:2),
-    native$rust_thin_sample(df$t, 12, TRUE), native$rust_censoring_ages(terms, list(12, 10, NA_real_), 1e4),
-    native$rust_censoring_ages(terms, list(12, 10, NA_real_), 1), native$rust_posterior(spec, theta, mixed),
-    native$rust_forecast_start_ages(terms, list(10, NA_real_, 2L), list(c(5, 12), c(3, 4)), 12, 1e4),
-    native$rust_fit(list(spec, mixed), NULL, job[[3]], c(9, 0), NULL),
+    native$rust_thin_sample(df$t, 12, TRUE), native$rust_censoring_ages(terms, lots, 1e4),
+    native$rust_censoring_ages(terms, lots, 1), native$rust_posterior(spec, theta, mixed),
+    native$rust_forecast_start_ages(terms, groups, list(age = c(5, 12), units = c(3, 4)), 12, 1e4),
+    native$rust_fit(list(model = spec, columns = mixed), NULL, prior, few_steps, NULL),
     native$rust_mean_cumulative(spec, theta, events, 15, 4L),
     native$rust_steepness(pointer, theta), native$rust_values(spec, theta, causes),
-    native$rust_delta(spec, list(theta, diag(4), numeric(), NULL), life, 2),
+    native$rust_delta(spec, list(par = theta, covariance = diag(4)), life, 2),
     native$rust_delta_counts(0.5, 0.1, 10, level), native$rust_values(spec, theta, list(1)),
     native$rust_release(pointer), native$rust_evaluate(pointer, theta, 0L),
     native$rust_prepare(spec, replace(columns, 1, list(-df$t))), native$rust_prepare(spec, list()),
@@ -77,21 +96,27 @@ exercise <- function() {
     native$rust_causes(spec, theta, columns), native$rust_rows(spec, columns),
     native$rust_lifetimes(spec, theta, 5, NULL), native$rust_observe(scheme, c(1, 200)),
     native$rust_candidates(spec, theta, 0:2, 0.5), native$rust_replicate_frame(job, columns, 1),
-    native$rust_replicate_design(job, list(theta, 200, 0, scheme, NULL), c(1, 2)),
+    native$rust_replicate_design(job, design, c(1, 2)), native$rust_acceleration(df$t),
+    native$rust_jackknife(job, native$rust_resampler(spec, events)),
+    native$rust_even_masking(list(1L, 2L, 1:2), c(3, 4, 5), 2L),
+    native$rust_log_scales(varied_spec, native$core_par(varied), c(0, 1), 2L),
     native$rust_replicate_cases(job, native$rust_resampler(spec, columns), c(1, 2)),
     native$rust_lifetimes(spec, theta, 1e17, NULL), native$rust_steps(spec, theta, columns, 5),
-    native$rust_family_tests(spec, theta, columns, job[[3]], 0, 1L), native$rust_are_finite(df$t),
-    native$rust_basis(df$t, 300, 1:2, c(0, 1), TRUE),
+    native$rust_family_tests(spec, theta, columns, job$constraints, 0, 1L),
+    native$rust_are_finite(df$t), native$rust_basis(df$t, 300, 1:2, c(0, 1), TRUE),
     native$rust_rebase(varied_spec, coef(varied), FALSE),
     native$rust_scores(varied_spec, native$core_par(varied), varied_columns),
-    native$rust_fit(list(varied_spec, varied_columns), NULL, job[[3]], c(9, 0), NULL)
+    native$rust_fit(varied_sample, NULL, list(), few_steps, NULL)
   )
 }
 
+calls <- all.names(body(exercise))
+stopifnot(all(ls(native, pattern = "^rust_") %in% calls))
 invisible(compiler::enableJIT(0))
 expected <- exercise()
 gctorture(identical(commandArgs(trailingOnly = TRUE), "torture"))
 found <- exercise()
 gctorture(FALSE)
 stopifnot(identical(found, expected))
-cat("The bridge gave the same", length(found), "results.\n")
+refusals <- sum(vapply(found, is.object, logical(1)))
+cat("The bridge gave the same", length(found), "results, of which", refusals, "are refusals.\n")

@@ -16,7 +16,9 @@ test_that("a Weibull of shape 2.5 and scale 1000 is best changed at 493.047", {
   found <- replacement_age(held_weibull(2.5, 1000), 5, 1)
   expect_close(c(found$.pred_age, found$.cost_rate), c(493.047, 0.00346204), 1e-6)
   expect_close(found$.saving, 1 - 0.00346204 * 1000 * gamma(1.4) / 5, 1e-5)
-  expect_named(found, c(".component", ".pred_age", ".pred_lower", ".pred_upper", ".cost_rate", ".saving"))
+  expect_named(
+    found, c(".component", ".pred_age", ".pred_lower", ".pred_upper", ".cost_rate", ".saving")
+  )
 })
 
 test_that("every family that can wear out has the age of a plain search", {
@@ -24,7 +26,9 @@ test_that("every family that can wear out has the age of a plain search", {
     fit <- example_fit(c(controller = "weibull", fan = "weibull", pump = family))
     found <- replacement_age(fit, c(pump = 900, fan = 1, controller = 1), 100)[3, ]
     survival <- function(t) predict(fit, times = t, component = "pump")$.pred_survival
-    expect_close(c(found$.pred_age, found$.cost_rate), plain_policy(survival, 900, 100, c(500, 9000)), 1e-5)
+    expect_close(
+      c(found$.pred_age, found$.cost_rate), plain_policy(survival, 900, 100, c(500, 9000)), 1e-5
+    )
   }
 })
 
@@ -49,11 +53,15 @@ test_that("the limits of an age are its extremes over the likelihood region", {
   for (seed in 1:4) {
     df <- simulated(series_model("weibull"), c(1.6, 100), 25, seed, tau = 110)
     fit <- fit_masked(df)
-    drop <- function(logs) fit$loglik - loglik(fit$model)(df, exp(logs)) - stats::qchisq(0.95, 1) / 2
+    drop <- function(logs) {
+      fit$loglik - loglik(fit$model)(df, exp(logs)) - stats::qchisq(0.95, 1) / 2
+    }
     root <- t(chol(vcov(fit) / tcrossprod(coef(fit))))
     age_on_edge <- function(angle) {
       along <- function(reach) log(coef(fit)) + reach * c(root %*% c(cos(angle), sin(angle)))
-      par <- exp(along(stats::uniroot(function(reach) drop(along(reach)), c(0, 5), tol = 1e-9)$root))
+      par <- exp(
+        along(stats::uniroot(function(reach) drop(along(reach)), c(0, 5), tol = 1e-9)$root)
+      )
       if (par[1] < 1.05) {
         return(Inf)
       }
@@ -72,8 +80,12 @@ test_that("with many failures, the delta method serves for an age and agrees wit
   expect_identical(attr(found, "method"), "delta")
   inference <- open_decision(fit, NULL)
   withr::defer(close_inference(inference))
-  exact <- best_age(inference, 1, list(failure = 5, planned = 1), new_confidence(0.95, method = "profile"))
-  expect_close(c(limit_columns(found)), c(exact$lower, exact$upper), 0.02, exact$upper - exact$lower)
+  exact <- best_age(
+    inference, 1, list(failure = 5, planned = 1), new_confidence(0.95, method = "profile")
+  )
+  expect_close(
+    c(limit_columns(found)), c(exact$lower, exact$upper), 0.02, exact$upper - exact$lower
+  )
 })
 
 test_that("an improvement is the ratio of two lives of the system, ranked", {
@@ -82,7 +94,9 @@ test_that("an improvement is the ratio of two lives of the system, ranked", {
     spent <- function(t) sum((t / par[c(2, 4, 6)])^par[c(1, 3, 5)]) + log1p(-p)
     stats::uniroot(spent, c(1, 1e6), tol = 1e-10)$root
   }
-  gain <- function(par, j, factor, p) life(replace(par, 2 * j, par[2 * j] * factor), p) / life(par, p)
+  gain <- function(par, j, factor, p) {
+    life(replace(par, 2 * j, par[2 * j] * factor), p) / life(par, p)
+  }
   for (case in list(c(2, 0.1), c(Inf, 0.5), c(1.1, 0.01))) {
     found <- improvement(fit, case[1], case[2])
     expected <- vapply(1:3, gain, numeric(1), par = coef(fit), factor = case[1], p = case[2])
@@ -94,10 +108,14 @@ test_that("an improvement is the ratio of two lives of the system, ranked", {
   for (limit in limit_columns(found)[found$.component == "pump", ]) {
     fall <- function(logs) {
       with_scale <- function(log) exp(c(logs, log))
-      scale <- stats::uniroot(function(log) gain(with_scale(log), 3, 2, 0.1) - limit, c(6, 12), tol = 1e-12)
+      scale <- stats::uniroot(
+        function(log) gain(with_scale(log), 3, 2, 0.1) - limit, c(6, 12), tol = 1e-12
+      )
       fit$loglik - loglik(fit$model)(fit$data, with_scale(scale$root))
     }
-    expect_close(stats::nlminb(log(coef(fit))[-6], fall)$objective, stats::qchisq(0.95, 1) / 2, 1e-4)
+    expect_close(
+      stats::nlminb(log(coef(fit))[-6], fall)$objective, stats::qchisq(0.95, 1) / 2, 1e-4
+    )
   }
 })
 
@@ -113,7 +131,10 @@ test_that("improvements hold for one component, one without failures, and twins"
   expect_gt(found$.pred_upper[2], 1)
   expect_true(all(is.na(suppressWarnings(replacement_age(fit, 5, 1))$.pred_age[2:3])))
   expect_refusal(improvement(fit, 1), "over 1")
-  confined <- fit_masked(transform(solder_data(), x1 = x1 | x2 | x3)[c("t", "omega", "x1")], defective = 1, fixed = c(fraction = 0.07))
+  confined <- fit_masked(
+    transform(solder_data(), x1 = x1 | x2 | x3)[c("t", "omega", "x1")], defective = 1,
+    fixed = c(fraction = 0.07)
+  )
   expect_refusal(improvement(confined), "smaller `p`")
 })
 
@@ -122,7 +143,10 @@ test_that("decisions are at the use condition, and say so", {
   cool <- data.frame(celsius = 55, supplier = "A")
   warm <- transform(cool, celsius = 85)
   ages <- lapply(list(cool, warm), replacement_age, fit = fit, cost_failure = 9, cost_planned = 1)
-  expect_close(ages[[1]]$.pred_age / ages[[2]]$.pred_age, acceleration_factor(fit, warm, cool)$.pred_factor, 1e-8)
+  expect_close(
+    ages[[1]]$.pred_age / ages[[2]]$.pred_age, acceleration_factor(fit, warm, cool)$.pred_factor,
+    1e-8
+  )
   cured <- improvement(fit, Inf, newdata = cool)
   life <- function(...) predict(fit, cool, p = 0.1, ...)$.pred_quantile
   expect_equal(cured$.pred_factor[1], life(omit = cured$.component[1]) / life())

@@ -37,7 +37,9 @@ test_that("priors on scales, effects and fractions are on their own scales", {
       loglik(fit$model)(fit$data, par) - sum(distances^2) / 2
     }
     expect_lt(max(abs(numDeriv::grad(height, 0 * coef(fit)))), 1e-4)
-    variances <- diag(solve(-numDeriv::hessian(height, 0 * coef(fit), method.args = list(eps = 0.01))))
+    variances <- diag(
+      solve(-numDeriv::hessian(height, 0 * coef(fit), method.args = list(eps = 0.01)))
+    )
     expect_close(variances, rep(1, length(variances)), 1e-3)
   }
   ranges <- list(solder.fraction = c(0.04, 0.045), bearing.scale = c(2000, 2500))
@@ -59,7 +61,9 @@ test_that("the log-likelihood, the AIC and the tests stay those of the data, or 
   expect_equal(drop1(oven_fit(prior = list(shape = c(1, 3))))$LRT, drop1(oven_fit())$LRT)
   one <- data.frame(t = c(1000, 500), delta = c(1, 0), n_units = c(1, 20), x1 = TRUE)
   alone <- expect_silent(fit_masked(one, prior = list(shape = c(1.5, 3))))
-  expect_warning(found <- logLik(alone), "no best fit", class = "maskedcauses_warning_no_likelihood")
+  expect_warning(
+    found <- logLik(alone), "no best fit", class = "maskedcauses_warning_no_likelihood"
+  )
   expect_true(is.na(found))
   expect_refusal(check_fit(alone), "without the prior")
   expect_warning(compare_families(plain$data, "weibull", prior = list(shape = 1:2)), "AIC")
@@ -92,7 +96,9 @@ test_that("a prior that the data contradict gets a warning, and the plot shows b
   )
   curves <- autoplot(fit, "prior", param = "pump.shape")$data
   peaks <- vapply(split(curves, curves$source), function(own) own$at[which.max(own$value)], 1)
-  expect_close(unname(peaks), c(coef(fit)[["pump.shape"]], coef(example_fit())[["pump.shape"]], 0.98), 0.05)
+  expect_close(
+    unname(peaks), c(coef(fit)[["pump.shape"]], coef(example_fit())[["pump.shape"]], 0.98), 0.05
+  )
   expect_refusal(autoplot(example_fit(), "prior"), "no prior")
   few <- data.frame(t = c(880, 900, 1000), n_units = c(1, 1, 50), delta = c(1, 1, 0), x1 = TRUE)
   expect_warning(fit_masked(few), "failures.\n[^\n]*\n[^\n]*`prior = list")
@@ -146,7 +152,8 @@ test_that("a prior on a scale at a far origin warns, and one at centred terms do
   fit_with <- function(formula, ...) fit_masked(oven_data(), formula = formula, prior = list(...))
   suppressWarnings(
     expect_warning(
-      fit_with(~ arrhenius(celsius), scale = c(2000, 50000)), class = "maskedcauses_warning_prior_origin"
+      fit_with(~ arrhenius(celsius), scale = c(2000, 50000)),
+      class = "maskedcauses_warning_prior_origin"
     )
   )
   expect_no_warning(fit_with(~ I(arrhenius(celsius) - arrhenius(55)), scale = c(2000, 500000)))

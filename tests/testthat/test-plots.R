@@ -126,7 +126,9 @@ test_that("a thinned curve is nowhere a pixel from the whole, though few units r
 })
 
 test_that("a long name keeps its two ends, unless that makes two names alike", {
-  names <- c("short", paste("Hydraulic pressure relief valve", c("of the left boom", "on the right")))
+  names <- c(
+    "short", paste("Hydraulic pressure relief valve", c("of the left boom", "on the right"))
+  )
   shown <- fitted_names(names, 16, 2)
   expect_identical(shown[1], "short")
   expect_match(shown[2], "^Hydraulic[^\n]*\n[^\n]*left boom$")
@@ -138,12 +140,16 @@ test_that("narrow panels have few ticks, with short numbers", {
   expect_identical(spaced_breaks(c(200, 40000), 3, TRUE), c(1000, 10000))
   expect_identical(short_number(c(0, 500, 2e4, 1.5e6)), c("0", "500", "20k", "1.5M"))
   for (ends in list(c(0, 3150), c(1e-4, 3e-4), c(3, 9e9), c(810, 830))) {
-    for (is_log in c(FALSE, ends[1] > 0)) expect_true(length(spaced_breaks(ends, 3, is_log)) %in% 1:3)
+    for (is_log in c(FALSE, ends[1] > 0)) {
+      expect_true(length(spaced_breaks(ends, 3, is_log)) %in% 1:3)
+    }
   }
 })
 
 test_that("an idle component flattens no other, and twins show no parameters and no band", {
-  df <- transform(weibull_data(600, observe = observe_right_censor(5)), x3 = x2, x4 = FALSE, x1 = x1 | x3)
+  df <- transform(
+    weibull_data(600, observe = observe_right_censor(5)), x3 = x2, x4 = FALSE, x1 = x1 | x3
+  )
   df[1:300, c("x1", "x2", "x3")] <- list(TRUE, FALSE, FALSE)
   fit <- suppressWarnings(fit_masked(df))
   plot <- autoplot(fit, "components", ages = c(0, 12))
@@ -171,7 +177,9 @@ test_that("a stress plot moves each unit to the conditions of its lines", {
     plot <- autoplot(fit, "stress", "capacitor", newdata = data.frame(celsius = 55, supplier))
     Find(function(own) !is.null(own$kind), lapply(plot$layers, `[[`, "data"))$value
   }
-  expect_close(ages("B") / ages("A"), rep(exp(coef(fit)[["capacitor.supplierB"]]), length(ages("A"))), 1e-6)
+  expect_close(
+    ages("B") / ages("A"), rep(exp(coef(fit)[["capacitor.supplierB"]]), length(ages("A"))), 1e-6
+  )
   is_own <- (fit$data$x1 | fit$data$omega == "right") & fit$data$supplier == "A"
   expect_true(all(fit$data$t[is_own] %in% round(ages("A"), 6)))
 })

@@ -1,4 +1,6 @@
-car_model <- function() series_model(c(clutch = "weibull", seal = "weibull"), formula = ~ log(usage))
+car_model <- function() {
+  series_model(c(clutch = "weibull", seal = "weibull"), formula = ~ log(usage))
+}
 
 test_that("the likelihood with all three causes is that of plain R, with its derivatives", {
   skip_if_not_installed("numDeriv")
@@ -37,7 +39,8 @@ test_that("each kind of model takes the mean of its survival over both samples",
   is_claim <- cars$omega == "exact"
   claims <- data.frame(lapply(cars[is_claim, c("t", "omega", "x1", "x2", "usage", "plant")], c))
   models <- list(
-    list("exponential"), list("weibull"), list("weibull_homogeneous"), list(c("gamma", "lognormal")),
+    list("exponential"), list("weibull"), list("weibull_homogeneous"),
+    list(c("gamma", "lognormal")),
     list(defective = "seal", fixed = c(seal.fraction = 0.3)), list(formula = ~ plant + log(usage)),
     list(formula = ~ I(usage > 55)), list(shape_formula = ~ log(usage)),
     list(masking = matrix(c(1, 0.2, 0.4, 1), 2))

@@ -75,7 +75,9 @@ test_that("a cost has the limits of a sum of priced counts", {
   new <- data.frame(t = 0, n_units = 2000)
   found <- forecast_failures(fit, 3000, newdata = new, cost = prices)
   own <- prices[found$.component[1:3]]
-  expect_equal(found$.pred_cost, unname(c(own * found$.pred_failures[1:3], sum(found$.pred_cost[1:3]))))
+  expect_equal(
+    found$.pred_cost, unname(c(own * found$.pred_failures[1:3], sum(found$.pred_cost[1:3])))
+  )
   expect_equal(found$.cost_upper[1:3], unname(own * found$.pred_upper[1:3]))
   chances <- found$.pred_failures[1:3] / 2000
   counts <- withr::with_seed(1, stats::rmultinom(2e4, 2000, c(chances, 1 - sum(chances))))
@@ -97,8 +99,12 @@ test_that("a log's forecast has periods and costs too", {
 })
 
 test_that("a forecast takes a limit for each lot, and says which limits it follows", {
-  sales <- data.frame(sold = "2025-06-01", plan = c("basic", "long"), units = 500, cover = c(365, 730))
-  claims <- data.frame(sold = "2025-06-01", plan = sales$plan, failed = as.Date("2025-06-01") + 1:10 * 20)
+  sales <- data.frame(
+    sold = "2025-06-01", plan = c("basic", "long"), units = 500, cover = c(365, 730)
+  )
+  claims <- data.frame(
+    sold = "2025-06-01", plan = sales$plan, failed = as.Date("2025-06-01") + 1:10 * 20
+  )
   data <- masked_data(
     claims, "failed", since = "sold", count = "units", shipped = sales, as_of = "2025-12-31",
     warranty = warranty_terms("cover"), quiet = TRUE
@@ -114,7 +120,9 @@ test_that("a forecast takes a limit for each lot, and says which limits it follo
   expect_equal(found(), expected(c(365, 730)))
   expect_equal(found(max_age = c(long = 1095, basic = 365)), expected(c(365, 1095)))
   data$cover <- 1095
-  expect_warning(same <- found(newdata = data), "max_age = \"cover\"", class = "maskedcauses_warning")
+  expect_warning(
+    same <- found(newdata = data), "max_age = \"cover\"", class = "maskedcauses_warning"
+  )
   expect_equal(same, found())
   expect_equal(found(newdata = data, max_age = "cover"), expected(c(1095, 1095)))
   unsold <- data.frame(sold = "2026-02-01", units = 1000)

@@ -149,14 +149,18 @@ nevada_chart <- function() {
 
 read_chart <- function(chart = nevada_chart(), ...) {
   sales <- data.frame(sold = c("2024-01", "2024-04"), units = 1000)
-  masked_data(chart, "failed", since = "sold", shipped = sales, as_of = "2024-10", quiet = TRUE, ...)
+  masked_data(
+    chart, "failed", since = "sold", shipped = sales, as_of = "2024-10", quiet = TRUE, ...
+  )
 }
 
 test_that("the counts of a Nevada chart have their own name, and its empty half is no fault", {
   data <- read_chart(count = c("returns", "units"), warranty = warranty_terms(365))
   expect_identical(sum(data$n_units[data$omega != "right"]), 37)
   expect_identical(data$n_units[data$omega == "right"], c(983, 980))
-  filled <- read_chart(nevada_chart()[-2, ], count = c("returns", "units"), warranty = warranty_terms(365))
+  filled <- read_chart(
+    nevada_chart()[-2, ], count = c("returns", "units"), warranty = warranty_terms(365)
+  )
   expect_equal(coef(fit_masked(data)), coef(fit_masked(filled)))
   expect_warning(
     read_chart(nevada_chart()[-2, ], count = "units"), "`returns` is not used",
