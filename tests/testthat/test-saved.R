@@ -52,3 +52,45 @@ test_that("objects of format 2 open whole in a new process, and give the answers
   expect_equal(found[c("loglik", "par")], saved$fit[c("loglik", "par")], tolerance = 1e-6)
   expect_lt(found$resampled$.pred_lower, found$resampled$.pred_upper)
 })
+
+test_that("fits of formats 1 and 2 work with the later features as fresh ones do", {
+  for (name in c("format-1.rds", "format-2.rds")) {
+    saved <- readRDS(test_path("fixtures", name))
+    halves <- if (is.null(saved$use)) ~ I(seq_along(serial) %% 2) else ~supplier
+    uses <- function(fit) {
+      withr::local_seed(1)
+      quietly(lapply(FUN = c, list(
+        replacement_age(fit, 9, 1, saved$use), improvement(fit, newdata = saved$use),
+        forecast_failures(fit, c(100, 200), method = "delta", cumulative = FALSE, cost = 5),
+        forecast_spares(fit, 100, newdata = utils::head(fit$data[fit$data$omega == "right", ], 3)),
+        coef(update(fit, prior = list(shape = c(0.5, 4)))),
+        coef(update(fit, shape_formula = halves))
+      )))
+    }
+    expect_equal(uses(saved$fit), uses(quietly(update(saved$fit))), tolerance = 1e-3)
+    expect_output(print(saved$fit), "^The lives of")
+    expect_refusal(forecast_failures(saved$fit, "2030-01"), "as_of")
+    expect_refusal(autoplot(saved$fit, "claims"), "read with")
+  }
+})
+
+test_that("objects of format 3 open whole in a new process, and give the answers that they gave", {
+  path <- normalizePath(test_path("fixtures", "format-3.rds"))
+  found <- in_new_process(path, f = function(path) {
+    saved <- readRDS(path)
+    grDevices::pdf(NULL)
+    for (object in saved) utils::capture.output(print(object))
+    for (object in saved[c("ages", "gains")]) plot(object)
+    list(
+      lives = lapply(saved$fits, predict, saved$use, p = 0.1, conf.int = TRUE),
+      ages = replacement_age(saved$fits$log, 5, 1, saved$use),
+      claims = forecast_failures(saved$fits$claims, 365),
+      par = lapply(saved$fits, function(fit) coef(update(fit)))
+    )
+  })
+  saved <- readRDS(path)
+  expect_identical(saved$fits$log$format_version, 3L)
+  numbers <- function(x) unlist(rapply(x, identity, "numeric"))
+  expect_equal(numbers(found[1:3]), numbers(saved[c("lives", "ages", "claims")]), tolerance = 1e-5)
+  expect_equal(found$par, lapply(saved$fits, coef), tolerance = 1e-6)
+})
