@@ -102,7 +102,13 @@ simulated_forecast <- function(inference, df, usage, plan) {
   fit <- inference$fit
   layout <- inference$layout
   horizons <- sort(unique(plan$horizon))
-  check_whole(length(horizons), "length(horizon)", most = max_forecast_rows %/% (layout$m + 1))
+  if (length(horizons) * (layout$m + 1) > max_forecast_rows) {
+    fail(
+      "size", paste("A simulated forecast can have", format_count(max_forecast_rows), "rows."),
+      paste("Each of", count_of(length(horizons), "horizon"), "takes", layout$m + 1, "of them."),
+      "Give fewer values of `horizon`."
+    )
+  }
   if (plan$is_repaired && max(horizons) == Inf && (plan$cover$max_age %||% Inf) == Inf) {
     fail_argument("horizon", "finite for units that are repaired, unless `max_age` is", horizons)
   }

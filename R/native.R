@@ -172,6 +172,11 @@ fail_rows <- function(kind, rows, source) {
       source$time, "Rows of one unit with the same age in @ must have the same covariates.",
       "different conditions at one moment", "Give each the conditions since the previous row."
     ),
+    TooManyChanges = list(
+      "formula", "The events of a unit can look back on 20 million changes of @'s terms in all.",
+      "past that, as each event counts every change that its oldest part has met",
+      "Average the conditions over longer stretches, or round them.", class = "size"
+    ),
     ShapeChanges = list(
       "shape_formula", "The covariates of @ must not change during the life of a part.",
       "a part that met two shapes, so that its wear is not defined",
@@ -180,5 +185,6 @@ fail_rows <- function(kind, rows, source) {
   )
   parts <- strsplit(fault[[2]], "@", fixed = TRUE)[[1]]
   rule <- paste0(parts[1], enumerate(code(fault[[1]])), parts[2])
-  fail_in_rows(rule, fault[[1]], rows, fault[[3]], fault[[4]], source$lines, units = source$units)
+  class <- fault$class %||% "data"
+  fail_in_rows(rule, fault[[1]], rows, fault[[3]], fault[[4]], source$lines, class, source$units)
 }

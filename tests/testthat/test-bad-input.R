@@ -1,16 +1,6 @@
 # Capturing a backtrace takes far longer than any refusal.
 withr::local_options("rlang:::disable_trace_capture" = TRUE)
 
-bad_values <- list(
-  NULL, NA, NA_real_, NA_character_, NaN, Inf, -Inf, -1, 0, 0.5, 3L, 1e12, 1e308, 1e-320, numeric(),
-  character(),
-  c(1, NA), c(2, 1, 3), "", "%s%n{x}", c("a", "b"), TRUE, factor("a"), list(), list(1, "a"),
-  list(a = NULL), 1i,
-  as.raw(1), matrix(1:4, 2), data.frame(), data.frame(t = "a"), as.Date("2026-01-01"),
-  c("%s{x}" = 1), identity,
-  emptyenv()
-)
-
 # For every export, calls that work: a function and its arguments.
 good_calls <- function() {
   model <- wei_series_md_c1_c2_c3()
@@ -118,6 +108,12 @@ good_calls <- function() {
     improvement = use(improvement, heated, 2, 0.1, cool, 0.9),
     fit_masked = use(function(prior) fit_masked(df, prior = prior), list(shape = c(1, 3))),
     fit_masked = use(function(range) fit_masked(df, prior = list(x1.scale = range)), c(50, 300)),
+    fit_masked = use(function(shape) fit_masked(oven_data(), shape_formula = shape), ~supplier),
+    series_model = use(function(shape) series_model("weibull", shape_formula = shape), ~z),
+    formula = use(function(part) formula(heated, part = part), "shape"),
+    terms = use(function(part) terms(heated, part = part), "life"),
+    model.matrix = use(function(part) model.matrix(heated, part = part), "life"),
+    tidy = use(function(flag) tidy(heated, exponentiate = flag), TRUE),
     warranty_terms = use(warranty_terms, 365, 6e4, c(20, 50), c(0, 9)),
     masked_data = use(
       function(warranty, meter) masked_data(table, "h", "why", warranty = warranty, meter = meter),
@@ -194,19 +190,6 @@ good_calls <- function() {
   c(
     calls, lapply(mget(of_fit, inherits = TRUE), use, estimate),
     lapply(mget(of_model, inherits = TRUE), use, model)
-  )
-}
-
-# NULL for an answer or one of our own errors; otherwise the message.
-unclear_error <- function(code) {
-  # Backtraces of thousands of errors would take most of the time.
-  rlang::local_options("rlang:::disable_trace_capture" = TRUE)
-  tryCatch(
-    {
-      suppressMessages(suppressWarnings(code))
-      NULL
-    },
-    maskedcauses_error = function(error) NULL, error = conditionMessage
   )
 }
 

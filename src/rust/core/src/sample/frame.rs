@@ -41,6 +41,7 @@ pub enum FaultKind {
     CountVaries,
     Overlap,
     ConditionsDiffer,
+    TooManyChanges,
     ShapeChanges,
 }
 

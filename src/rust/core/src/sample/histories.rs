@@ -10,6 +10,9 @@ use crate::model::{Model, Target};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// Of one unit, summed over its events. R's message repeats the number.
+const MOST_CHANGES: usize = 20_000_000;
+
 /// What makes the rows of a frame events. Numbers count from 1, and the bridge has checked them.
 pub struct Log<'a> {
     /// The unit of each row; or `None` if each row stands for its own count of units.
@@ -88,7 +91,10 @@ impl Histories {
             histories.add(unit, kinds, &mut fault);
         }
         histories.timeline = Arc::new(timeline);
-        histories.check_shapes(model, rows, &mut fault);
+        histories.check_work(&mut fault);
+        if fault.is_none() {
+            histories.check_shapes(model, rows, &mut fault);
+        }
         fault.iter_mut().for_each(|fault| fault.rows.sort_unstable());
         fault.iter_mut().for_each(|fault| fault.rows.dedup());
         fault.map_or(Ok(histories), Err)
@@ -128,6 +134,22 @@ impl Histories {
             (self.unit_numbers[i], self.places[i]) = (self.units.len() as u32, place as u32);
         }
         self.units.push(unit);
+    }
+
+    /// Each event goes through all the changes of conditions that its oldest part has met.
+    fn check_work(&self, fault: &mut Option<Fault>) {
+        for unit in self.units.iter().filter(|_| self.timeline.is_varied) {
+            let step_before = |time: f64| self.timeline.step_before(&unit.steps, time);
+            let mut changes = 0;
+            for place in unit.rows.clone() {
+                let (span, fitted) = self.at(place);
+                let oldest = fitted.iter().copied().fold(span.end(), f64::min);
+                changes += step_before(span.end()) - step_before(oldest);
+                if changes > MOST_CHANGES {
+                    record(fault, FaultKind::TooManyChanges, self.order[place]);
+                }
+            }
+        }
     }
 
     /// Wear under one shape says nothing of the age under another.
