@@ -53,7 +53,8 @@ test_that("a damaged log, asset list or schedule gets an answer or an error of o
 test_that("damaged claims, sales or samples get an answer or an error of ours", {
   tables <- c(
     car_tables(c(400, 200), 2000),
-    list(samples = data.frame(usage = c(30, 50, 90), lag = 1:3), plan = data.frame(sold = "2026-03"))
+    list(samples = data.frame(usage = c(30, 50, 90), lag = 1:3)),
+    list(plan = data.frame(sold = "2026-03"))
   )
   job <- function(claims, sales, samples, plan) {
     terms <- warranty_terms(1095, 60000, samples$usage, samples$lag)
@@ -73,7 +74,8 @@ test_that("logs, schedules and forecasts past their limits are refused, under a 
       masked_data(table, "t", "why", unit = "id", replaced = "parts", ..., quiet = TRUE)
     }
     fit <- suppressWarnings(fit_masked(log(40)))
-    many <- fit_masked(masked_data(data.frame(t = 1:20, why = LETTERS[1:20]), "t", "why"), "exponential")
+    parts <- masked_data(data.frame(t = 1:20, why = LETTERS[1:20]), "t", "why")
+    many <- fit_masked(parts, "exponential")
     c(
       refusal(fit_masked(log(1e5), formula = ~z)),
       refusal(log(4, schedule = data.frame(from = 0:1e5, y = 1))),

@@ -123,3 +123,14 @@ test_that("plots put the survivors where the terms and the fit have them", {
   expect_identical(levels(autoplot(cars, "claims", "seal")$data$component), "seal")
   expect_refusal(autoplot(example_fit(), "claims"), "`warranty`")
 })
+
+test_that("the derivatives of survivors hold where some usages overflow the hazard", {
+  data <- read_cars(car_tables(c(400, 200), 2000))
+  survivors <- data[data$omega == "right", ]
+  model <- fit_masked(data, formula = ~ log(usage))$model
+  # The clutch's life is far too short above 50 a day, and endless under it.
+  par <- c(20, 400 * 50^100, -100, 1.5, 5000, 0)
+  expect_lt(loglik(model)(survivors, par), 0)
+  expect_true(all(is.finite(hess_loglik(model)(survivors, replace(par, 2:3, c(1e70, -40))))))
+  expect_true(all(is.finite(score(model)(survivors, par))))
+})

@@ -63,15 +63,14 @@ impl WaldFit<'_> {
         let variance: f64 = slopes.iter().map(|&(i, a)| a * row(i)).sum();
         let slope_along = |direction: &[f64]| {
             let terms = || slopes.iter().map(|&(i, slope)| slope * direction[i]);
-            let slope_along = terms().sum::<f64>();
-            (slope_along.abs() > RELATIVE_SLOPE * terms().map(f64::abs).sum::<f64>() + ZERO_SLOPE)
-                .then_some(slope_along)
+            let slope = terms().sum::<f64>();
+            (slope.abs() > RELATIVE_SLOPE * terms().map(f64::abs).sum::<f64>() + ZERO_SLOPE)
+                .then_some(slope)
         };
-        if let Some(slope_along) = self.divergent_direction.chunks_exact(size).find_map(slope_along)
-        {
+        if let Some(slope) = self.divergent_direction.chunks_exact(size).find_map(slope_along) {
             return WaldEstimate {
                 link_se: f64::NAN,
-                ..exactly(link.value(f64::INFINITY.copysign(slope_along)))
+                ..exactly(link.value(f64::INFINITY.copysign(slope)))
             };
         }
         let is_unidentified =

@@ -74,8 +74,8 @@ impl<'a> Fitted<'a> {
         Region::new(problem, mle)
     }
 
-    /// The region around the estimate. A chance cluster of failures can raise a steep weak shape
-    /// far above the truth, so the region around the best fit without one follows.
+    /// The region around the estimate. A chance cluster of failures can make a weak shape far too
+    /// steep, so a second region may follow, around the best fit with such shapes capped.
     pub(super) fn regions(&self, runner: &'a Runner) -> Interruptible<Vec<Region<'a>>> {
         let problem = self.problem(runner);
         let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);

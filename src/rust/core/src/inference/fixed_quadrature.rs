@@ -113,7 +113,7 @@ impl Kernel<'_> {
         // A failure of any cause needs only the two ends.
         let cuts = &DEPTHS[..if self.cause.is_some() { DEPTHS.len() - 1 } else { 1 }];
         let (panels, start) = (cuts.iter().filter(|&&cut| cut < width).count().max(1), block.packs);
-        // A pack of no weight gives the hazard that was spent when the units were last seen.
+        // An extra pack, of weight 0, gives the cumulative hazard at `survived_to`.
         let lead = usize::from(has_lead(window));
         if start + lead + panels > PACKS {
             return None;

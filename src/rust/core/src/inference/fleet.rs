@@ -35,20 +35,21 @@ pub struct Fleet {
     pub windows: Vec<RiskWindow>,
     /// The units that have no window.
     pub idle: f64,
-    /// The trials of the binomial count: for a number of failures, all the units.
+    /// The binomial's trials: all the units or, for a cost, the number that matches its variance.
     pub units: f64,
     pub conditions: Arc<Conditions>,
 }
 
 impl Fleet {
     /// The share that fails, if no parameter can change it.
-    pub fn constant_share(&self, of_any_cause: bool) -> Option<f64> {
+    pub fn constant_share(&self, all_fail_and_count: bool) -> Option<f64> {
         if self.windows.is_empty() {
             return Some(0.0);
         }
         let is_endless =
             |window: &RiskWindow| window.to == f64::INFINITY && window.survived_to == window.from;
-        (of_any_cause && self.idle == 0.0 && self.windows.iter().all(is_endless)).then_some(1.0)
+        (all_fail_and_count && self.idle == 0.0 && self.windows.iter().all(is_endless))
+            .then_some(1.0)
     }
 }
 

@@ -24,6 +24,7 @@ const WINDOWS: [usize; 2] = [24, 64];
 const LARGEST_OFFSET: [f64; 2] = [0.1, 1.0];
 /// Enough to settle on which side of the cutoff a count lies.
 const TOLERANCE: f64 = 1e-7;
+const FURTHER_CLIMBS: usize = 2;
 /// Another branch of the region must add this share to a count, or one unit if that is more.
 const FURTHER: f64 = 1e-6;
 
@@ -190,10 +191,17 @@ impl CountSearch<'_> {
         let count = if expected >= 0.0 { expected.round() } else { 0.0 };
         let mut best =
             Accepted { count, point: point.clone(), slope, is_on_new_branch: slope == 0.0 };
-        'arms: loop {
+        'branches: loop {
             if !self.newton_limit(&mut best)? {
                 best.count = last_accepted(best.count, units, |count| {
-                    let found = climb(count, &best.point, TOLERANCE)?;
+                    let mut found = climb(count, &best.point, TOLERANCE)?;
+                    // An unfinished climb could reject a count that its maximum accepts.
+                    for _ in 0..FURTHER_CLIMBS {
+                        if found.converged || region.half_deviance(found.objective) <= self.cutoff {
+                            break;
+                        }
+                        found = climb(count, &found.point.clone(), TOLERANCE)?;
+                    }
                     let half_deviance = region.half_deviance(found.objective);
                     if half_deviance <= self.cutoff {
                         let penalty = Count { count, units }
@@ -218,7 +226,7 @@ impl CountSearch<'_> {
                 {
                     best =
                         Accepted { count, point: found.point, slope: 0.0, is_on_new_branch: true };
-                    continue 'arms;
+                    continue 'branches;
                 }
             }
             return Ok(best);

@@ -90,7 +90,7 @@ impl Formulas {
         self.log_sum(&self.everyone(), |lifetime| lifetime.log_cumulative(x))
     }
 
-    /// Of the units that work at `age`.
+    /// The log of the mean age at failure of the units that work at `age`.
     pub fn log_mean(&self, age: f64) -> Totals {
         let (system, cumulative_at_age) = (&self.system, self.system.cumulative_hazard(age));
         if system.lifetimes.iter().map(|lifetime| lifetime.tail_index()).sum::<f64>() <= 1.0 {

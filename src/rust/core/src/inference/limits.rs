@@ -16,7 +16,7 @@ const BARTLETT: f64 = 1.5;
 pub struct Confidence {
     /// How far the log-likelihood falls at a limit.
     pub cutoff: f64,
-    /// The same for components that never fail, where it is minus the log of the chance of that.
+    /// The cutoff for components with no failures in the data: `-ln(1 - level)`.
     pub cutoff_without_failures: f64,
     /// Whether the lower and the upper limit are wanted.
     pub sides: [bool; 2],
@@ -84,34 +84,35 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, cutoff: f64) -> Interru
     }
     let open: Vec<usize> =
         (0..curve.len()).filter(|&i| curve[i].constant_value().is_none()).collect();
-    let walk = |place: usize| LimitSearch {
+    let search_at = |place: usize| LimitSearch {
         region,
         goal: Goal { quantity: &curve[open[place]], sign },
         cutoff,
     };
     let mut extremes: Vec<Extreme> = Vec::with_capacity(open.len());
     for place in 0..open.len() {
-        let (walk, last) = (walk(place), extremes.last());
+        let (search, last) = (search_at(place), extremes.last());
         // A life is infinite where too few units can fail, so also start from the extreme cure
         // fraction.
-        let lasting = curve[open[place]].cure_fraction().map(|quantity| {
-            let lasting = LimitSearch { goal: Goal { quantity: &quantity, sign }, ..walk };
-            lasting.multistart(lasting.search_from_best_start(&[])?)
+        let cure_extreme = curve[open[place]].cure_fraction().map(|quantity| {
+            let cure_search = LimitSearch { goal: Goal { quantity: &quantity, sign }, ..search };
+            cure_search.multistart(cure_search.search_from_best_start(&[])?)
         });
-        let lasting = lasting.transpose()?;
-        let hints: Vec<_> = last.into_iter().chain(&lasting).collect();
-        let extreme = walk.search_from_best_start(&hints)?;
+        let cure_extreme = cure_extreme.transpose()?;
+        let hints: Vec<_> = last.into_iter().chain(&cure_extreme).collect();
+        let extreme = search.search_from_best_start(&hints)?;
         // A neighbour without a limit has left for a corner of the space, and is a poor guide.
         let should_multistart = region.should_multistart(place, open.len())
             || last.is_some_and(|last| !last.link_value.is_finite());
-        extremes.push(if should_multistart { walk.multistart(extreme)? } else { extreme });
+        extremes.push(if should_multistart { search.multistart(extreme)? } else { extreme });
     }
     // A branch that was found late may reach further at earlier points too.
     for place in (1..open.len()).rev() {
-        let (walk, earlier, later) = (walk(place - 1), &extremes[place - 1], &extremes[place]);
+        let (search, earlier, later) =
+            (search_at(place - 1), &extremes[place - 1], &extremes[place]);
         if earlier.link_value < f64::INFINITY
             && later.is_on_new_branch
-            && let Some(other) = walk.search_from(&later.point, later.slope)?
+            && let Some(other) = search.search_from(&later.point, later.slope)?
         {
             extremes[place - 1] = earlier.clone().or_better(other);
         }

@@ -85,12 +85,12 @@ impl Region<'_> {
                 (factor.solve(&local.gradient), factor.solve(&quantity_gradient));
             let (offset, variance) =
                 (quantity_gradient.dot(&newton_step), quantity_gradient.dot(&profile_direction));
-            let cost = local.gradient.dot(&newton_step) - stiffness * offset * offset;
+            let step_information = local.gradient.dot(&newton_step) - stiffness * offset * offset;
             let here = Parabola {
                 link_value: link_value.value + offset,
                 slack: cutoff - self.half_deviance(point.likelihood.value)
                     + score.dot(&newton_step)
-                    - 0.5 * cost,
+                    - 0.5 * step_information,
                 slope: slope - stiffness * offset,
                 curvature: variance.recip() - stiffness,
             };

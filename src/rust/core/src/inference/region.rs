@@ -61,14 +61,16 @@ pub struct Region<'a> {
     pub problem: Problem<'a>,
     /// The problem's bounds before its thresholds were held.
     pub bounds: Vec<[f64; 2]>,
+    /// The MLE or, where weak shapes are capped, the best fit under those caps.
     pub mle: Point,
     /// Points about as high as the MLE, itself included, that a climb from it would not reach.
     pub starts: Vec<Point>,
     pub(super) nested: Nested,
-    /// The slots of the shapes that a failure at the oldest age lets grow without end.
+    /// The slots of the shapes in which the likelihood may be unbounded: those of components that
+    /// can have failed at the oldest age, or all if there are covariates.
     unbounded_shapes: Vec<usize>,
     is_unimodal: bool,
-    /// Whether the data hold every shape and fraction so tightly that the region has no branches.
+    /// Whether there is one start, and every shape and fraction is precisely estimated.
     pub has_precise_shapes: bool,
     /// See [`Self::has_second_mode`]: for each component, and then for all.
     second_modes: Vec<OnceLock<Interruptible<bool>>>,
@@ -87,8 +89,8 @@ impl<'a> Region<'a> {
 
     pub(super) fn new(mut problem: Problem<'a>, mle: Vec<f64>) -> Interruptible<Self> {
         let mle = problem.space.project(mle);
-        let is_unimodal = has_one_mode(&problem)
-            && problem.unmasked_failures.iter().all(|&unmasked_failures| unmasked_failures > 0.0);
+        let is_unimodal =
+            has_one_mode(&problem) && problem.unmasked_failures.iter().all(|&count| count > 0.0);
         let nested = Nested::new(&problem)?;
         let mut starts = vec![mle.clone()];
         let mut off_boundary = mle.clone();
@@ -229,7 +231,7 @@ impl<'a> Region<'a> {
         Ok(false)
     }
 
-    /// Whether one of so many points of a curve gets that search. The rest follow their neighbours.
+    /// Whether the point at `place` on a curve gets a multistart. The rest follow their neighbours.
     pub fn should_multistart(&self, place: usize, points: usize) -> bool {
         let [least, most] = SEARCHED_POINTS;
         let searched = (affordable_starts(&self.problem) / STARTS_A_POINT).clamp(least, most);

@@ -70,7 +70,7 @@ pub fn farthest(region: &Region, age: &Quantity, sign: f64, cutoff: f64) -> Inte
     let (mut best, mut last) = (best_at(&region.mle.coordinates), None::<Extreme>);
     let sample = region.problem.sample;
     let oldest = sample.log_unit + sample.oldest(age.map.components[0]);
-    let mut has_multistarted = false;
+    let mut should_multistart = false;
     for _ in 0..MOST_ROUNDS {
         if best == f64::INFINITY {
             return Ok(best);
@@ -80,13 +80,13 @@ pub fn farthest(region: &Region, age: &Quantity, sign: f64, cutoff: f64) -> Inte
         let search =
             LimitSearch { region, goal: Goal { quantity: &quantity, sign: -sign }, cutoff };
         let extreme = search.search_from_best_start(&Vec::from_iter(&last))?;
-        let extreme = if has_multistarted { search.multistart(extreme)? } else { extreme };
+        let extreme = if should_multistart { search.multistart(extreme)? } else { extreme };
         let found = best_at(&extreme.point.coordinates);
         let has_gained = found > best + SETTLED;
-        if has_multistarted && !has_gained {
+        if should_multistart && !has_gained {
             return Ok(if extreme.has_stalled { f64::NAN } else { best.max(found) });
         }
-        (best, last, has_multistarted) = (best.max(found), Some(extreme), !has_gained);
+        (best, last, should_multistart) = (best.max(found), Some(extreme), !has_gained);
     }
     Ok(f64::NAN)
 }

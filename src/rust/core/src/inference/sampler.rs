@@ -17,8 +17,8 @@ const MOST_CLIMBS: usize = 50;
 const ROOT_STEP: [f64; 2] = [0.9, 1.4];
 /// A climb needs its log-likelihood no more closely than this.
 const TOLERANCE: f64 = 1e-4;
-/// Where the moves do not add up, their sum is shrunk by this factor until it has fallen no more
-/// than twice as far as it should, and this much more.
+/// A draw is shrunk towards the MLE by this factor until its half deviance is at most twice the
+/// intended one, plus the spare.
 const SHRINKING: f64 = 0.8;
 const SPARE_HALF_DEVIANCE: f64 = 1.0;
 

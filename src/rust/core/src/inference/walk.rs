@@ -21,7 +21,7 @@ const SAME_MAXIMUM: f64 = 1e-3;
 const MAX_OBJECTIVE_GAP: f64 = 0.2;
 /// The least half width that sets a penalty in a multistart. A narrower penalty makes Newton's
 /// method slow from distant starts.
-const LEAST_PENALTY_WIDTH: f64 = 0.02;
+const LEAST_HALF_WIDTH: f64 = 0.02;
 /// An interval is wide if its half width is over this: see [`Region::needs_multistart`].
 pub const WIDE_INTERVAL: f64 = 0.5;
 /// A quantity that moves by this much with a coordinate at the end of its range has no limit.
@@ -73,7 +73,8 @@ impl Extreme {
     }
 }
 
-/// A quadratic penalty that puts the maximum at `target` if the profile has the given slope there.
+/// A quadratic penalty that is 0 past `aim`. `new` sets it so that the maximum is at `target`, if
+/// the profile has the given slope there.
 #[derive(Clone, Copy)]
 struct Penalty {
     aim: f64,
@@ -214,7 +215,7 @@ impl LimitSearch<'_> {
         )
     }
 
-    /// Newton's method on the root of the half deviance, which is nearly straight.
+    /// Newton's method on the square root of the half deviance, which is nearly linear.
     fn trace_profile(
         &self,
         mut base: Waypoint,
@@ -339,7 +340,7 @@ impl LimitSearch<'_> {
         if !best.link_value.is_finite() {
             return Ok(None);
         }
-        let half_width = best.half_width.max(LEAST_PENALTY_WIDTH);
+        let half_width = best.half_width.max(LEAST_HALF_WIDTH);
         let penalty = Penalty::new(
             best.link_value,
             best.slope.min(2.0 * self.cutoff / half_width),
@@ -351,7 +352,7 @@ impl LimitSearch<'_> {
             let other = self.climb(penalty, &start?, ROUGH_TOLERANCE)?;
             let objective = other.found.objective;
             if objective > local_maxima[0] - MAX_OBJECTIVE_GAP
-                && local_maxima.iter().all(|mle| (mle - objective).abs() > SAME_MAXIMUM)
+                && local_maxima.iter().all(|known| (known - objective).abs() > SAME_MAXIMUM)
                 && !self.region.has_unbounded_shape(&other.found.point)
             {
                 local_maxima.push(objective);

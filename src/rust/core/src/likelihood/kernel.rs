@@ -117,6 +117,7 @@ impl Kernel<'_, '_> {
                 }
                 fill_at_own_ages(simd, block, j, &own, &log_times);
             } else {
+                self.is_present[j] = true;
                 block.fill(simd, j, &log_times);
             }
             for pack in 0..block.packs {
@@ -155,6 +156,7 @@ impl Kernel<'_, '_> {
                 max_log_hazard =
                     zero.fetch(&shares[pack]).if_positive(max_log_hazard.max(log), max_log_hazard);
             }
+            let mut log_total = max_log_hazard;
             if is_masked {
                 let mut total = zero;
                 for (j, shares) in shares.iter_mut().enumerate() {
@@ -166,9 +168,9 @@ impl Kernel<'_, '_> {
                 for shares in shares.iter_mut() {
                     shares[pack] = (zero.fetch(&shares[pack]) * inverse).stored();
                 }
-                max_log_hazard = max_log_hazard + total.ln();
+                log_total = max_log_hazard + total.ln();
             }
-            logs = max_log_hazard.mul_add(zero.fetch(&block.weights[pack]), logs);
+            logs = log_total.mul_add(zero.fetch(&block.weights[pack]), logs);
         }
         block.totals.value -= logs.sum();
         for (j, shares) in
@@ -186,8 +188,8 @@ impl Kernel<'_, '_> {
     }
 }
 
-/// Takes the derivatives of the log of the candidates' hazard off those of a cumulative hazard, and
-/// leaves the first ones in place of the log hazard's.
+/// Subtracts the derivatives of `ln Σ w h` from those in `cumulative`, and stores its first
+/// derivatives in `log_hazard`.
 #[inline(always)]
 fn subtract_failure_term<S: Simd>(share: Pack<S>, locals: usize, table: &mut [Hazards<Aligned>]) {
     let variance = share - share * share;

@@ -24,7 +24,7 @@ pub fn add(pass: &Pass, map: &Map, at: &[f64], total: &mut Evaluation) -> Interr
             instructions.run(Kernel { pass, groups: &mixed.groups[own], block: &mut block })?;
         Ok((sum, block.jacobian))
     })?;
-    parts.into_iter().for_each(|(sum, slopes)| sum.add_through(&slopes, total));
+    parts.into_iter().for_each(|(sum, jacobian)| sum.add_through(&jacobian, total));
     Ok(())
 }
 
@@ -57,7 +57,9 @@ impl WithSimd for Kernel<'_> {
                 (survivors / units).ln()
             };
             let slopes = std::mem::replace(&mut self.block.totals, zero.clone());
-            sum = sum.plus(*units, &slopes.chain([log, survivors.recip(), -survivors.powi(-2)]));
+            // Dividing first keeps the square of a tiny count from overflowing.
+            let relative = zero.clone().plus(survivors.recip(), &slopes);
+            sum = sum.plus(*units, &relative.chain([log, 1.0, -1.0]));
         }
         Ok(sum)
     }
