@@ -1,4 +1,4 @@
-#' Turn a table of units into masked data
+#' Turn a table into masked data
 #'
 #' Reads the columns of a table as engineers keep it, says what it understood, and returns data for
 #' [fit_masked()]. Column names are matched whatever their case and spacing. No row is dropped: a
@@ -61,7 +61,7 @@
 #' | end | Its record ends here |
 #' | retired, scrapped, sold | It ends here, and the unit is in no forecast |
 #'
-#' A column `replaced` has the last word on what was replaced. Two failures may have one age, and
+#' The column given as `replaced` overrides these rules. Two failures may have one age, and
 #' `count` is then their number. Replacements before `entry` set the ages of the parts, and failures
 #' before it do not count. After a failure within an interval, new parts start at its end. Work that
 #' is dated by its month alone is put at the middle of that month.
@@ -102,7 +102,7 @@
 #'   Indicator columns are matched to these by name, or else in the order of `cause`.
 #' @param decimal_mark `"."` or `","`, if the numbers leave it open; otherwise `NULL`.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if the dates leave it open; otherwise `NULL`.
-#'   `"ym"` takes a column whose dates all fall on the first as one of months.
+#'   `"ym"` reads dates that all fall on the first of a month as months.
 #' @param failed `NULL`, or the values of `status` that mean a failure. All others then mean a
 #'   survivor. Names give each value a type of row, as in `c(exact = 3, left = 2, right = 0)`.
 #' @param quiet `TRUE` to leave out the report of what was understood.
@@ -115,7 +115,7 @@
 #' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
 #'   It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
 #'   were first reported: [fit_masked()] can then estimate the masking.
-#' @param unit The column that names each row's unit; `FALSE` to say that each row is another unit;
+#' @param unit The column that names each row's unit; `FALSE` to say that each row is its own unit;
 #'   or `NULL`.
 #' @param replaced With `unit`: `NULL` if every suspect of a failure was replaced, or `FALSE` if no
 #'   part ever was. Or the column of the parts that each row replaced, with a blank or `FALSE` for

@@ -1,7 +1,7 @@
 #' The age at which to replace each component
 #'
 #' A part is replaced when it fails, or when it reaches a set age. This finds the age that gives the
-#' least cost in the long run. With the survival `R` and the age `t`, the cost of a unit of time is
+#' least cost in the long run. With the survival `R` and the age `t`, the cost per unit time is
 #' `cost_planned R(t) + cost_failure (1 - R(t))`, over the integral of `R` up to `t`.
 #'
 #' The age is `Inf` where no planned change pays, as when the hazard does not rise. The result then
@@ -19,7 +19,7 @@
 #' @param object,x A result of `replacement_age()`.
 #' @param ... Must be empty.
 #' @return A data frame with a row for each component: `.component`; the age `.pred_age`, with its
-#'   limits `.pred_lower` and `.pred_upper`; the `.cost_rate` of a unit of time at that age; and the
+#'   limits `.pred_lower` and `.pred_upper`; the `.cost_rate` per unit time at that age; and the
 #'   share `.saving` against running to failure. `plot()` shows the cost against the age.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")

@@ -30,8 +30,9 @@
 #'
 #' @section Covariates:
 #' With a `formula`, a component lives `exp(x'b)` times as long as it does where every term `x` is
-#' 0, as in `survival::survreg()`. The family's own parameters describe that origin. The effects `b`
-#' follow them, as `<component>.<term>`. No prediction depends on a covariate's unit or origin.
+#' 0. This is an accelerated failure time model, as in `survival::survreg()`. The family's own
+#' parameters describe that origin. The effects `b` follow them, as `<component>.<term>`. No
+#' prediction depends on a covariate's unit or origin.
 #'
 #' Formulas may hold factors, interactions, offsets and functions such as [arrhenius()], `log()`,
 #' `poly()` and `splines::ns()`. A component can have 100 effects, and a model 1,000. A model with a
@@ -68,7 +69,7 @@
 #'   and `upper` hold it. `summary()` gives the shape at any conditions.
 #' * If a covariate changes the shape, each quantile changes by a factor of its own. Its effect in
 #'   `formula` is then that on the scale alone, and there is no [acceleration_factor()].
-#' * The exponential has no shape, so one formula for all passes over it.
+#' * The exponential has no shape, so a formula for all components skips it.
 #' * With `"weibull_homogeneous"`, the components share the effects too, as `shape(<term>)`.
 #' * The Gompertz shape is a rate, so a factor on life also divides it. The two effects combine.
 #'
@@ -88,7 +89,7 @@
 #'
 #' With `masking = "estimate"`, the chance of each set that occurs, given each of its members as the
 #' cause, is a parameter such as `pump.masking{pump, valve}`. These come after all the others. A
-#' component's chances sum to 1, so one is no parameter: usually its chance of being the only
+#' component's chances sum to 1, so one is not estimated: usually its chance of being the only
 #' candidate. They must not depend on age, and the choice of failures to tear down must not depend
 #' on their hidden causes.
 #'

@@ -43,11 +43,11 @@ with_prior_ranges <- function(constraints, prior, layout) {
   refuse(
     (layout$positive & ends[[1]] <= 0) | ends[[2]] >= layout$most,
     "A range in `prior` must lie above 0 for a positive parameter, and under 1 for a fraction.",
-    "Give two values that you would be surprised to see passed."
+    "Give a range that you are 95% sure holds the true value."
   )
   refuse(
     ends[[2]] < (constraints$lower %||% -Inf) | ends[[1]] > (constraints$upper %||% Inf),
-    "A range in `prior` must reach within `lower` and `upper`.", "Change one of them."
+    "A range in `prior` must overlap `lower` to `upper`.", "Change one of them."
   )
   c(constraints, ends)
 }

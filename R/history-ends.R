@@ -124,7 +124,7 @@ listed_ends <- function(table, ages, assets, in_list, closed) {
   undated <- intersect(which(are_retired(assets) & assets$times$undated), in_list[closed == Inf])
   if (length(undated) > 0) {
     fail_in_cells(
-      assets, "status", undated, "a unit that is retired needs the date of that.",
+      assets, "status", undated, "a retired unit needs its date of retirement.",
       paste0("Give it in a column ", code(assets$names$time), " of `shipped`, or in the log.")
     )
   }
@@ -132,7 +132,7 @@ listed_ends <- function(table, ages, assets, in_list, closed) {
   if (length(late) > 0) {
     fail_in_cells(
       table, "time", late, "no event can come after the end of its unit's record in `shipped`.",
-      "Correct these, or bring the asset list up to date. A meter that was changed must count on."
+      "Correct these, or bring the asset list up to date. Carry readings over a change of meter."
     )
   }
   age

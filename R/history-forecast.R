@@ -217,7 +217,7 @@ simulated_table <- function(columns, found, plan, notes = NULL) {
       "The fleet is ", count_of(found$units, "unit"),
       if (plan$is_repaired) ", repaired at every failure", ".",
       if (found$lost > 0) {
-        paste0(" It lacks ", format_count(found$lost), " whose records end at a failure.")
+        paste0(" It omits ", format_count(found$lost), " whose records end at a failure.")
       }
     ),
     paste0(

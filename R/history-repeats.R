@@ -27,7 +27,7 @@ warn_of_repeated_units <- function(columns, others, lines = NULL) {
     return(invisible())
   }
   found <- if (is.null(name)) {
-    "Rows are entered at the very ages at which others end, as the spans of one unit are."
+    "Entry ages match the ages at which other rows end, as if one unit had several rows."
   } else {
     units <- others[[name]]
     rows <- which(units %in% units[duplicated(units) & !is_blank(by_distinct(units, unit_text))][1])
@@ -38,14 +38,14 @@ warn_of_repeated_units <- function(columns, others, lines = NULL) {
     )
   }
   caution(
-    "repeated_units", "Each row was read as another unit, but some units seem to have several.",
+    "repeated_units", "Each row was read as its own unit, but some units seem to have several.",
     found,
     c(
       paste0(
         "If the rows are events in the lives of units, give `masked_data()` ",
         if (is.null(name)) "their column as `unit`." else paste0("`unit = ", quoted(name), "`.")
       ),
-      "If each row is another unit, give `unit = FALSE`."
+      "If each row is its own unit, give `unit = FALSE`."
     ),
     column = name
   )

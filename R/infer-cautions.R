@@ -77,7 +77,7 @@ few_failures <- function(inference, chosen = seq_len(inference$layout$m), subjec
       paste0("This ", subject, " depends on the ", whose, ", which ", rest, " on too few failures.")
     },
     utils::head(paste0(
-      code(terms), " is ", values, ifelse(is_varied, " amid the data", ""), ", from about ",
+      code(terms), " is ", values, ifelse(is_varied, " at mean conditions", ""), ", from about ",
       vapply(failures, count_of, character(1), "failure"), "."
     ), 5),
     c(

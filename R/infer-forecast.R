@@ -13,7 +13,7 @@
 #'
 #' @section Warranties:
 #' For data that were read with [warranty_terms()], the forecast is of the claims that will be on
-#' record by each horizon, within the limits of the cover. So it holds the failures that have
+#' record by each horizon, within the limits of the cover. So it includes failures that have
 #' happened but are not yet reported. With `horizon = Inf` and a `cost`, it is the reserve.
 #'
 #' @section Repaired units:
@@ -37,11 +37,11 @@
 #'   it may hold units that are yet to be sold: as negative ages, or as a table like `shipped`.
 #' @param max_age The age at which the warranty ends: one positive number, or limits by lot as in
 #'   [warranty_terms()]. Later failures do not count. If it is not given, the data's own terms hold.
-#'   Other terms change the limit of the meter too. A longer cover holds from today, so failures
+#'   A whole `warranty_terms()` also sets `max_meter`. A longer cover holds from today, so failures
 #'   since an earlier one ended do not count.
 #' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
 #'   number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
-#'   row counts, and the numbers may be named by unit.
+#'   row counts, and the numbers may be named by unit. It is not the `usage` of [warranty_terms()].
 #' @param cumulative `FALSE` to count from each horizon to the next. They must then rise.
 #' @param cost `NULL`, or the cost of a failure: one number, or one for each component, named by it.
 #' @return A data frame with, for each horizon, a row for each component and a last one for the

@@ -35,7 +35,7 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' * `extrapolation`: it concerns ages over three times the oldest in the data. With
 #'   covariates, it concerns conditions far outside those of the data.
 #' * `boundary`: it concerns a component whose estimated hazard is 0.
-#' * `undetermined`: it is `NA` for conditions in which collinear terms part, or in a combination of
+#' * `undetermined`: it is `NA` for conditions that separate collinear terms, or in a combination of
 #'   levels that the data do not have.
 #' * `no_limits`: some limits are `NA`, for the reason given.
 #'

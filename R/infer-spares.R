@@ -4,7 +4,7 @@
 #' The parts that are used are the culprits, the suspects that are swapped with them, and the parts
 #' that are changed on reaching `replace_at`.
 #'
-#' A failure of a component is dealt with as those that the fit attributes to it were: with the same
+#' A simulated failure is repaired like that component's failures in the data: with the same
 #' suspects, and the same parts replaced. For a fit of first failures, every suspect is replaced.
 #' Planned work in the log is not carried on; give it as `replace_at`.
 #'

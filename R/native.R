@@ -173,13 +173,13 @@ fail_rows <- function(kind, rows, source) {
       "different conditions at one moment", "Give each the conditions since the previous row."
     ),
     TooManyChanges = list(
-      "formula", "The events of a unit can look back on 20 million changes of @'s terms in all.",
-      "past that, as each event counts every change that its oldest part has met",
+      "formula", "The conditions in @ change too often within one unit.",
+      "over 20 million changes, as each event counts all since its oldest part was fitted",
       "Average the conditions over longer stretches, or round them.", class = "size"
     ),
     ShapeChanges = list(
       "shape_formula", "The covariates of @ must not change during the life of a part.",
-      "a part that met two shapes, so that its wear is not defined",
+      "they change while a part is in place, so its wear is not defined",
       "Use conditions that change in `formula` only."
     )
   )

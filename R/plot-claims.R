@@ -77,7 +77,7 @@ claims_plot <- function(fit, seen, future, is_monthly, confidence, by_component)
     ggplot2::scale_x_date(guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::scale_y_continuous(labels = plain_number) +
     ggplot2::labs(
-      title = paste("Claims by", period), x = NULL, y = paste("Claims a", period),
+      title = paste("Claims by", period), x = NULL, y = paste("Claims per", period),
       subtitle = paste0("With ", signif(100 * confidence$level, 6), "% prediction limits"),
       caption = fit_caption(
         fit, paste0(describe_cover(terms, "days"), "."),

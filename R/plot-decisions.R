@@ -53,7 +53,7 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
     panels("component", best$.component, if (is_relative) "free_x" else "free", verdicts) +
     ggplot2::labs(
       title = "Cost against the age of a planned change",
-      y = if (is_relative) "Cost over that of running to failure" else "Cost of a unit of time",
+      y = if (is_relative) "Cost relative to running to failure" else "Cost per unit time",
       x = paste0("Age at the change", in_unit(attr(object, "time_label"))),
       subtitle = paste(
         "The shade is the", percent(attr(object, "level")), "interval of the best age"

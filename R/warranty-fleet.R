@@ -139,7 +139,7 @@ cover_note <- function(cover, fit) {
     given <- Filter(length, cover[c("max_age", "max_meter")])
     paste0(
       describe_cover(replace(terms, names(given), given), fit[["time_label"]]), ".",
-      if (length(given) > 0) " Failures between an ended cover and today are not counted.",
+      if (length(given) > 0) " Past failures outside the old cover are not counted.",
       if (!is.null(terms$report_lag)) {
         " A claim counts when it comes on record, so some of these have already happened."
       }

@@ -21,7 +21,7 @@ check_warranty_arguments <- function(warranty, wanted, schedule) {
   if (!is.null(wanted$meter) && is.null(warranty$usage)) {
     fail(
       "argument", "`meter` needs a sample of the fleet's usage, as survivors have no readings.",
-      remedy = "Give `warranty = warranty_terms(usage = )`. If all rows have one, make it `time`.",
+      remedy = "Give `warranty = warranty_terms(usage = )`. If all have readings, use `time`.",
       argument = "meter"
     )
   }
@@ -144,7 +144,7 @@ check_usage_unit <- function(usage, sample, name) {
   log_ratio <- if (length(known) >= 10) log(stats::median(known) / sample$median) else 0
   if (abs(log_ratio) > log(other_unit_ratio)) {
     fail(
-      "warranty", paste0("Column ", code(name), " and the sample of `usage` must have one unit."),
+      "warranty", paste0("Column ", code(name), " and the sample of `usage` need the same units."),
       paste0(
         "The median usage is ", plain_number(signif(stats::median(known), 3)), " in the data, and ",
         plain_number(signif(sample$median, 3)), " in the sample."

@@ -12,10 +12,10 @@
 #' `warranty_terms()` without arguments says that every failure is on record.
 #'
 #' @section Usage:
-#' With `meter`, the data have a covariate `usage`: each return's reading over its age. In a fit
-#' with `formula = ~ log(usage)`, an effect of -1 means that a part wears by the meter, and 0 that
-#' it wears by the calendar. Lives are in days, at a given usage. A survivor's `usage` is `NA`, and
-#' a prediction for such a row is at the median of the sample.
+#' With `meter`, the data have a covariate `usage`: each return's reading divided by its age. In a
+#' fit with `formula = ~ log(usage)`, an effect of -1 means that a part wears by the meter, and 0
+#' that it wears by the calendar. Lives are ages, at a given usage. A survivor's `usage` is `NA`,
+#' and a prediction for such a row is at the median of the sample.
 #'
 #' The sample must stand for the whole fleet, as one from routine services or telematics does. The
 #' claims' own readings do not: they favour the hard users. Limits take both samples as exact.
@@ -36,9 +36,9 @@
 #'   `c(basic = 365, extended = 730)`; or one number for each row. These columns and rows are those
 #'   of `shipped`, or without that of the data.
 #' @param max_meter The reading at which cover ends: one positive number. It needs `usage`.
-#' @param usage `NULL`, or a sample of the readings that the fleet's units gain in a day: positive
+#' @param usage `NULL`, or a sample of the meter's gain per unit of age (a day, for dates): positive
 #'   numbers.
-#' @param report_lag `NULL`, or a sample of the days from a failure until it is on record: numbers
+#' @param report_lag `NULL`, or a sample of the times from a failure until it is on record: numbers
 #'   that are not negative, or a `difftime`. Take it from old failures, as the late claims of
 #'   recent ones are still missing.
 #' @return An object of class `"warranty_terms"`.
@@ -121,7 +121,7 @@ in_unit_of <- function(terms, label) {
   if (length(terms$in_days) > 0 && is.null(named_clock_unit(label))) {
     fail(
       "argument",
-      paste0("The data's ages have no unit that ", code(terms$in_days[1]), " can take."),
+      paste0("The ages have no time unit to convert ", code(terms$in_days[1]), " to."),
       remedy = "Give it as plain numbers, in the unit of the ages.", argument = terms$in_days[1]
     )
   }

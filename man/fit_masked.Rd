@@ -45,8 +45,8 @@ units can ever fail of.}
 
 \item{shape_formula}{As \code{formula}, for the log of each shape. Either can be given alone.}
 
-\item{prior}{\code{NULL}, or a list that is named as \code{fixed} is, of ranges that each hold the parameter
-with 95\% belief.}
+\item{prior}{\code{NULL}, or a list that is named as \code{fixed} is, of ranges that each hold the
+parameter with 95\% belief.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
@@ -60,10 +60,11 @@ that a fit can give. The limits of its parameters come from the likelihood: see
 }
 \section{Priors}{
 
-With few failures, what you know of a shape narrows every limit. \code{prior = list(shape = c(1.5, 3))}
-says that you are 95\% sure of that range. It becomes a normal density in the log of a positive
-parameter, the log odds of a fraction, or any other parameter itself. That is added to the
-log-likelihood, as an earlier measurement would be. Each component gets a prior of its own.
+With few failures, what you know of a shape narrows every limit.
+\code{prior = list(shape = c(1.5, 3))} says that you are 95\% sure of that range. It becomes a normal
+density in the log of a positive parameter, the log odds of a fraction, or any other parameter
+itself. That is added to the log-likelihood, as an earlier measurement would be. Each component
+gets a prior of its own.
 \itemize{
 \item Estimates, limits, profiles, forecasts and plots follow the prior, and say so. Each replicate
 of a bootstrap draws that earlier measurement anew.
@@ -73,8 +74,8 @@ it. If the data alone have no best fit, they are \code{NA} or an error.
 A few failures cannot show that a prior is wrong, so take it from evidence, and keep it wide.
 \code{plot(fit, "prior")} shows how much it weighs.
 \item With covariates, a prior on a scale is for the origin, where every term is 0. So centre each
-term at the conditions that you know, as in \code{~ I(arrhenius(celsius) - arrhenius(55))}. An origin
-far from the data gets a warning of class \code{maskedcauses_warning_prior_origin}.
+term at the conditions that you know, as in \code{~ I(arrhenius(celsius) - arrhenius(55))}. An
+origin far from the data gets a warning of class \code{maskedcauses_warning_prior_origin}.
 }
 }
 
@@ -89,8 +90,9 @@ A component that is never a candidate gets such bounds too.
 \section{Covariates}{
 
 With a \code{formula}, a component lives \verb{exp(x'b)} times as long as it does where every term \code{x} is
-0, as in \code{survival::survreg()}. The family's own parameters describe that origin. The effects \code{b}
-follow them, as \verb{<component>.<term>}. No prediction depends on a covariate's unit or origin.
+0. This is an accelerated failure time model, as in \code{survival::survreg()}. The family's own
+parameters describe that origin. The effects \code{b} follow them, as \verb{<component>.<term>}. No
+prediction depends on a covariate's unit or origin.
 
 Formulas may hold factors, interactions, offsets and functions such as \code{\link[=arrhenius]{arrhenius()}}, \code{log()},
 \code{poly()} and \code{splines::ns()}. A component can have 100 effects, and a model 1,000. A model with a
@@ -130,7 +132,7 @@ the lognormal's \code{sdlog}. The effects \code{g} follow those on life, as \ver
 and \code{upper} hold it. \code{summary()} gives the shape at any conditions.
 \item If a covariate changes the shape, each quantile changes by a factor of its own. Its effect in
 \code{formula} is then that on the scale alone, and there is no \code{\link[=acceleration_factor]{acceleration_factor()}}.
-\item The exponential has no shape, so one formula for all passes over it.
+\item The exponential has no shape, so a formula for all components skips it.
 \item With \code{"weibull_homogeneous"}, the components share the effects too, as \verb{shape(<term>)}.
 \item The Gompertz shape is a rate, so a factor on life also divides it. The two effects combine.
 }
@@ -155,7 +157,7 @@ unfairly, and no plot will show it. Only teardowns can: see \code{confirmed} in 
 
 With \code{masking = "estimate"}, the chance of each set that occurs, given each of its members as the
 cause, is a parameter such as \verb{pump.masking\{pump, valve\}}. These come after all the others. A
-component's chances sum to 1, so one is no parameter: usually its chance of being the only
+component's chances sum to 1, so one is not estimated: usually its chance of being the only
 candidate. They must not depend on age, and the choice of failures to tear down must not depend
 on their hidden causes.
 

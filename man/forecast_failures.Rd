@@ -39,12 +39,12 @@ it may hold units that are yet to be sold: as negative ages, or as a table like 
 
 \item{max_age}{The age at which the warranty ends: one positive number, or limits by lot as in
 \code{\link[=warranty_terms]{warranty_terms()}}. Later failures do not count. If it is not given, the data's own terms hold.
-Other terms change the limit of the meter too. A longer cover holds from today, so failures
+A whole \code{warranty_terms()} also sets \code{max_meter}. A longer cover holds from today, so failures
 since an earlier one ended do not count.}
 
 \item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
 number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
-row counts, and the numbers may be named by unit.}
+row counts, and the numbers may be named by unit. It is not the \code{usage} of \code{\link[=warranty_terms]{warranty_terms()}}.}
 
 \item{cumulative}{\code{FALSE} to count from each horizon to the next. They must then rise.}
 
@@ -72,7 +72,7 @@ default is chosen, and the small samples corrected, as in \link[=predict.maskedc
 \section{Warranties}{
 
 For data that were read with \code{\link[=warranty_terms]{warranty_terms()}}, the forecast is of the claims that will be on
-record by each horizon, within the limits of the cover. So it holds the failures that have
+record by each horizon, within the limits of the cover. So it includes failures that have
 happened but are not yet reported. With \code{horizon = Inf} and a \code{cost}, it is the reserve.
 }
 
@@ -91,7 +91,7 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions in which collinear terms part, or in a combination of
+\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
 levels that the data do not have.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }

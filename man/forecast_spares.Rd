@@ -35,7 +35,7 @@ it may hold units that are yet to be sold: as negative ages, or as a table like 
 
 \item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
 number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
-row counts, and the numbers may be named by unit.}
+row counts, and the numbers may be named by unit. It is not the \code{usage} of \code{\link[=warranty_terms]{warranty_terms()}}.}
 
 \item{replace_at}{\code{NULL}, or the age at which a part is changed though it works: one positive
 number, or numbers named by component. A part that is already older is changed at once.}
@@ -56,7 +56,7 @@ The parts that are used are the culprits, the suspects that are swapped with the
 that are changed on reaching \code{replace_at}.
 }
 \details{
-A failure of a component is dealt with as those that the fit attributes to it were: with the same
+A simulated failure is repaired like that component's failures in the data: with the same
 suspects, and the same parts replaced. For a fit of first failures, every suspect is replaced.
 Planned work in the log is not carried on; give it as \code{replace_at}.
 
@@ -84,7 +84,7 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions in which collinear terms part, or in a combination of
+\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
 levels that the data do not have.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }

@@ -17,7 +17,7 @@ improvement(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0.95)
 
 \item{factor}{One number over 1. \code{Inf} is a cure: the component never fails.}
 
-\item{p}{The share of the systems that have failed at the life: one number between 0 and 1. The
+\item{p}{The fraction failed that defines the life: one number between 0 and 1. The
 default gives the B10 life.}
 
 \item{newdata}{With covariates, the use condition: a data frame of one row. The default is the
@@ -50,7 +50,7 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions in which collinear terms part, or in a combination of
+\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
 levels that the data do not have.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/data-masked.R
 \name{masked_data}
 \alias{masked_data}
-\title{Turn a table of units into masked data}
+\title{Turn a table into masked data}
 \usage{
 masked_data(
   data,
@@ -48,7 +48,7 @@ Indicator columns are matched to these by name, or else in the order of \code{ca
 \item{decimal_mark}{\code{"."} or \code{","}, if the numbers leave it open; otherwise \code{NULL}.}
 
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if the dates leave it open; otherwise \code{NULL}.
-\code{"ym"} takes a column whose dates all fall on the first as one of months.}
+\code{"ym"} reads dates that all fall on the first of a month as months.}
 
 \item{failed}{\code{NULL}, or the values of \code{status} that mean a failure. All others then mean a
 survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2, right = 0)}.}
@@ -59,15 +59,15 @@ survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2
 a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It needs \code{since}.}
 
 \item{shipped}{\code{NULL}, or a data frame or the path of a file, with the columns that \code{since} and
-\code{count} name. \code{data} then needs no such count if each of its rows is one unit. If the two tables
-call it differently, give both: \code{count = c("returns", "units")}. With \code{unit}, it is the asset
-list.}
+\code{count} name. \code{data} then needs no such count if each of its rows is one unit. If the two
+tables call it differently, give both: \code{count = c("returns", "units")}. With \code{unit}, it is the
+asset list.}
 
 \item{confirmed}{\code{NULL}, or the column with the true cause of the failures that were torn down.
 It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
 were first reported: \code{\link[=fit_masked]{fit_masked()}} can then estimate the masking.}
 
-\item{unit}{The column that names each row's unit; \code{FALSE} to say that each row is another unit;
+\item{unit}{The column that names each row's unit; \code{FALSE} to say that each row is its own unit;
 or \code{NULL}.}
 
 \item{replaced}{With \code{unit}: \code{NULL} if every suspect of a failure was replaced, or \code{FALSE} if no
@@ -161,7 +161,7 @@ a status may be one of these, or a word like it:\tabular{ll}{
 }
 
 
-A column \code{replaced} has the last word on what was replaced. Two failures may have one age, and
+The column given as \code{replaced} overrides these rules. Two failures may have one age, and
 \code{count} is then their number. Replacements before \code{entry} set the ages of the parts, and failures
 before it do not count. After a failure within an interval, new parts start at its end. Work that
 is dated by its month alone is put at the middle of that month.

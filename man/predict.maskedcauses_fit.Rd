@@ -100,7 +100,7 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions in which collinear terms part, or in a combination of
+\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
 levels that the data do not have.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }

@@ -35,12 +35,12 @@ median of each number and the commonest of each level.}
 }
 \value{
 A data frame with a row for each component: \code{.component}; the age \code{.pred_age}, with its
-limits \code{.pred_lower} and \code{.pred_upper}; the \code{.cost_rate} of a unit of time at that age; and the
+limits \code{.pred_lower} and \code{.pred_upper}; the \code{.cost_rate} per unit time at that age; and the
 share \code{.saving} against running to failure. \code{plot()} shows the cost against the age.
 }
 \description{
 A part is replaced when it fails, or when it reaches a set age. This finds the age that gives the
-least cost in the long run. With the survival \code{R} and the age \code{t}, the cost of a unit of time is
+least cost in the long run. With the survival \code{R} and the age \code{t}, the cost per unit time is
 \verb{cost_planned R(t) + cost_failure (1 - R(t))}, over the integral of \code{R} up to \code{t}.
 }
 \details{
@@ -58,7 +58,7 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions in which collinear terms part, or in a combination of
+\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
 levels that the data do not have.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }

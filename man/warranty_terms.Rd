@@ -14,10 +14,10 @@ of \code{shipped}, or without that of the data.}
 
 \item{max_meter}{The reading at which cover ends: one positive number. It needs \code{usage}.}
 
-\item{usage}{\code{NULL}, or a sample of the readings that the fleet's units gain in a day: positive
+\item{usage}{\code{NULL}, or a sample of the meter's gain per unit of age (a day, for dates): positive
 numbers.}
 
-\item{report_lag}{\code{NULL}, or a sample of the days from a failure until it is on record: numbers
+\item{report_lag}{\code{NULL}, or a sample of the times from a failure until it is on record: numbers
 that are not negative, or a \code{difftime}. Take it from old failures, as the late claims of
 recent ones are still missing.}
 }
@@ -39,10 +39,10 @@ Ages are in the unit of the data's ages, which is days if those come from dates.
 }
 \section{Usage}{
 
-With \code{meter}, the data have a covariate \code{usage}: each return's reading over its age. In a fit
-with \code{formula = ~ log(usage)}, an effect of -1 means that a part wears by the meter, and 0 that
-it wears by the calendar. Lives are in days, at a given usage. A survivor's \code{usage} is \code{NA}, and
-a prediction for such a row is at the median of the sample.
+With \code{meter}, the data have a covariate \code{usage}: each return's reading divided by its age. In a
+fit with \code{formula = ~ log(usage)}, an effect of -1 means that a part wears by the meter, and 0
+that it wears by the calendar. Lives are ages, at a given usage. A survivor's \code{usage} is \code{NA},
+and a prediction for such a row is at the median of the sample.
 
 The sample must stand for the whole fleet, as one from routine services or telematics does. The
 claims' own readings do not: they favour the hard users. Limits take both samples as exact.
