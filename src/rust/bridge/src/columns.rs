@@ -104,9 +104,14 @@ pub fn with_frame<T>(
     let candidates: Option<Vec<&[i32]>> =
         candidates.iter().map(|column| flags(column).filter(|flags| flags.len() == rows)).collect();
     let log = (!log.is_null()).then(|| LogColumns::read(&log)).transpose()?;
-    let log = log.as_ref().map(|log| read_log(log, model, rows, intervals)).transpose()?;
-    let schedules = log.as_ref().and_then(|log| log.schedules.as_ref());
-    let steps = schedules.map_or(rows, |own| own.starts.len());
+    let (log, steps) = match &log {
+        Some(columns) => {
+            let log = read_log(columns, model, rows, intervals)?;
+            let steps = log.schedules.as_ref().map_or(rows, |own| own.starts.len());
+            (Some(log), steps)
+        }
+        None => (None, rows),
+    };
     work(&Frame {
         kinds: &kinds,
         time: reals(&time, rows)?,
