@@ -188,7 +188,8 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
   layout <- at_conditions(layout, design_matrix(fit$model, condition))
   chosen <- if (!is.null(component)) match_components(component, layout, "component")
   inference <- open_inference(fit, layout)
-  shown <- chosen %||% ranked_components(inference)
+  # The system's survival has no panels, and ranking them takes a pass over all the failures.
+  shown <- chosen %||% if (type == "survival") seq_len(layout$m) else ranked_components(inference)
   cautions <- c(
     vapply(c(few_failures(inference), thin_shapes(inference)), `[[`, character(1), 2),
     if (ends[2] > extrapolated_age_ratio * oldest_age(fit)) {
