@@ -59,8 +59,8 @@ fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
             (Kind::Mean, 0.0),
             (Kind::CostRate(0.2), 1.1),
             (Kind::Overdue(0.2), 1.1),
-            (Kind::Improvement(1, 2.0), 0.3),
-            (Kind::Improvement(1, f64::INFINITY), 0.3),
+            (Kind::Improvement(1, 2.0), 0.8),
+            (Kind::Improvement(1, f64::INFINITY), 0.8),
             (Kind::Incidence(1), 1.7),
             (Kind::Incidence(2), f64::INFINITY),
             (Kind::Cause(1, Arc::clone(&candidates)), 0.6),
@@ -153,20 +153,27 @@ fn survival_and_the_incidences_sum_to_one() {
 
 #[test]
 fn a_condensed_fleet_is_off_by_a_factor_that_hardly_depends_on_the_parameters() {
-    let whole = fleet(&mut Stream::new(1), 300);
+    let mut whole = fleet(&mut Stream::new(1), 300);
+    // Units that were last seen before their windows take a third axis, with no more groups.
+    assert_steady_offset(&whole, 0.015);
+    whole.windows.iter_mut().for_each(|window| window.survived_to = window.from);
+    assert_steady_offset(&whole, 0.005);
+}
+
+fn assert_steady_offset(whole: &Fleet, most_change: f64) {
     let condensed = whole.condensed(24, &[]);
     assert_eq!((condensed.windows.len(), condensed.units), (24, 1200.0));
     each_quantity(|model, quantity, at| {
         if matches!(quantity.kind, Kind::Mean) && model.components[0].threshold().is_none() {
             let offset = |at: &[f64]| {
-                let [exact, near] = [&whole, &condensed].map(|fleet| {
+                let [exact, near] = [whole, &condensed].map(|fleet| {
                     let kind = Kind::Share(Counted::Of(0), Arc::new(fleet.clone()));
                     link_value(&Quantity { kind, ..quantity.clone() }, at, Order::Value).value
                 });
                 exact - near
             };
             let moved: Vec<f64> = at.iter().map(|at| at + 0.2).collect();
-            assert!(offset(&at).abs() < 0.03 && (offset(&at) - offset(&moved)).abs() < 0.005);
+            assert!(offset(&at).abs() < 0.03 && (offset(&at) - offset(&moved)).abs() < most_change);
         }
     });
 }

@@ -4,6 +4,8 @@ use super::{Fleet, RiskWindow};
 use crate::covariates::Conditions;
 use std::sync::Arc;
 
+const AGE_AXES: usize = 3;
+
 impl Fleet {
     /// About `most` windows, each the mean of a group of like ones. Its share of failures differs
     /// from the fleet's by a small factor that hardly depends on the parameters.
@@ -42,12 +44,14 @@ fn mean(windows: &[RiskWindow], of: impl Fn(&RiskWindow) -> f64) -> f64 {
         / windows.iter().map(|window| window.count).sum::<f64>()
 }
 
-/// A window's place along an axis: its start, its end, and then each shift.
+/// A window's place along an axis: its start, its end, the time from its last known survival to its
+/// start, and then each shift.
 fn place(window: &RiskWindow, axis: usize, shifts: &[Vec<f64>]) -> f64 {
     match axis {
         0 => window.from,
         1 => window.to,
-        _ => shifts[axis - 2][window.condition],
+        2 => window.from - window.survived_to,
+        _ => shifts[axis - AGE_AXES][window.condition],
     }
 }
 
@@ -64,10 +68,10 @@ impl Group {
         let (from, to) = (mean(&windows, |window| window.from), mean(&windows, |window| window.to));
         let age = if to.is_finite() { to } else { from };
         let (mut widest, mut spread) = (0, if windows.len() > 1 { f64::MIN_POSITIVE } else { 0.0 });
-        for axis in (0..2 + shifts.len()).filter(|_| windows.len() > 1) {
+        for axis in (0..AGE_AXES + shifts.len()).filter(|_| windows.len() > 1) {
             let (middle, unit) = (
                 mean(&windows, |window| place(window, axis, shifts)),
-                if axis < 2 { age } else { 1.0 },
+                if axis < AGE_AXES { age } else { 1.0 },
             );
             let square =
                 |s: &RiskWindow| s.count * ((place(s, axis, shifts) - middle) / unit).powi(2);
