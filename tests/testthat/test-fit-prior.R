@@ -142,7 +142,7 @@ test_that("a prior that makes no sense is refused", {
   refused(list(slope = c(1, 2)), "\"slope\"")
   refused(list(fraction = c(0.5, 1)), "under 1", defective = "fan")
   refused(list(pump.shape = c(1, 2)), "not be `fixed`", fixed = c(pump.shape = 2))
-  refused(list(shape = c(5, 9)), "within", upper = c(shape = 4))
+  refused(list(shape = c(5, 9)), "must overlap", upper = c(shape = 4))
   refused(list(minimum = c(1, 2)), "Pareto", family = "pareto")
   mixed <- example_fit(prior = list(shape = c(0.5, 3)), fixed = c(pump.shape = 3))
   expect_identical(mixed$prior$table$term, c("controller.shape", "fan.shape"))

@@ -126,7 +126,7 @@ test_that("spans that were cut from one life are one unit's", {
   expect_equal(coef(estimate), small_fit(read_table(lives, cause = NULL, status = "event")))
   expect_identical(quietly(forecast_failures(estimate, 50))$.at_risk, c(2, 2))
   spans$id <- NULL
-  expect_repeats(read(), "spans of one unit")
+  expect_repeats(read(), "one unit had several rows")
 })
 
 test_that("faults in a schedule are errors", {
@@ -192,7 +192,7 @@ test_that("an asset list says which units are retired, whatever its column is ca
       transform(orders, t = as.Date("2020-01-01") + t), unit = "unit", since = "since",
       shipped = dated, as_of = "2025-01-01"
     ),
-    "retired needs the date.*of unit \"B\""
+    "retired needs its date of retirement.*of unit \"B\""
   )
 })
 
