@@ -192,7 +192,7 @@ test_that("an asset list says which units are retired, whatever its column is ca
       transform(orders, t = as.Date("2020-01-01") + t), unit = "unit", since = "since",
       shipped = dated, as_of = "2025-01-01"
     ),
-    "retired needs its date of retirement.*of unit \"B\""
+    "needs its date of retirement.*of unit \"B\""
   )
 })
 
