@@ -227,11 +227,18 @@ fn fill_at_own_ages<S: Simd>(
         // The hazards of a row are all per unit of its log time.
         let change = zero.fetch(&log_times[pack]) - log_age;
         table[0].log_hazard = (zero.fetch(&table[0].log_hazard) + change).stored();
-        let lacks_part = (-log_age - f64::MAX).is_any_positive();
-        for entry in table.iter_mut().filter(|_| lacks_part) {
-            for part in [&mut entry.log_hazard, &mut entry.cumulative] {
-                *part = (log_age + f64::MAX).if_positive(zero.fetch(part), zero).stored();
-            }
+        if (-log_age - f64::MAX).is_any_positive() {
+            keep_where_positive(log_age + f64::MAX, table);
+        }
+    }
+}
+
+/// Sets all of a table's other lanes to 0.
+#[inline(always)]
+pub(super) fn keep_where_positive<S: Simd>(test: Pack<S>, table: &mut [Hazards<Aligned>]) {
+    for entry in table {
+        for part in [&mut entry.log_hazard, &mut entry.cumulative] {
+            *part = test.if_positive(test.fetch(part), test.like(0.0)).stored();
         }
     }
 }

@@ -1,7 +1,7 @@
 //! `units * ln Σ chance * survival`, for survivors whose age is known only as a distribution.
 
 use super::block::{Block, Column, PACKS};
-use super::kernel::load;
+use super::kernel::{keep_where_positive, load};
 use super::{Evaluation, Order, Pass, Totals};
 use crate::family::table::{first, second};
 use crate::map::Map;
@@ -102,11 +102,9 @@ impl Kernel<'_> {
             (failed, survivors) = (failed - counts * Real::exp_m1(log), survivors + lasting);
             block.weights[pack] = lasting.stored();
             // Where no unit lasts, a hazard may have overflowed.
-            for j in (0..block.components()).filter(|_| (-log - UNDERFLOW).is_any_positive()) {
-                for entry in block.table(j, pack).1 {
-                    for part in [&mut entry.log_hazard, &mut entry.cumulative] {
-                        *part = lasting.if_positive(zero.fetch(part), zero).stored();
-                    }
+            if (-log - UNDERFLOW).is_any_positive() {
+                for j in 0..block.components() {
+                    keep_where_positive(lasting, block.table(j, pack).1);
                 }
             }
         }
