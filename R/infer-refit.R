@@ -1,4 +1,4 @@
-# Fits a model again to other data, as bootstraps and jackknives do.
+# Fits a model that is written in R again to other data, as bootstraps and jackknives do.
 
 #' @return `function(df)`: the estimate from `df`, or NA if there is none. A model's own `fit()`
 #'   method is used if it has one.
@@ -11,10 +11,9 @@ refitter <- function(fit) {
     fixed = if (any(held)) stats::setNames(constraints$fixed, term_names(fit))[held],
     lower = constraints$lower, upper = constraints$upper
   ))
-  start <- finite_par(fit)
   attempt <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
   whole_fit <- function(df) {
-    again <- attempt(do.call(generics::fit(fit$model), c(list(df, start), given, fit[["extra"]])))
+    again <- attempt(do.call(generics::fit(fit$model), c(list(df, fit$par), given, fit[["extra"]])))
     if (isTRUE(again$converged)) {
       replace(again$par, again[["status"]] %in% c("unidentified", "infinite"), NA)
     } else {
