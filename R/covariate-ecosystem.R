@@ -5,7 +5,8 @@
 #' `sandwich::sandwich(fit)` gives a robust covariance of the free parameters, and
 #' `sandwich::vcovCL(fit, cluster = ~ site)` one that allows for clusters. `cluster` and `order.by`
 #' are formulas in the columns of the data, or have a value for each row. A row with a count stands
-#' for that many rows. In a log, a unit's whole history is one observation.
+#' for that many rows. In a log, a unit's whole history is one observation. `vcovHC()`, `vcovBS()`
+#' and `vcovJK()` are refused; [bootstrap_fit()] resamples a fit.
 #'
 #' A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 #' even be a finite number. That scale is then taken at the mean of the covariates, and its name
@@ -14,7 +15,10 @@
 #' `emmeans::emmeans(fit, ~ supplier | component)` gives means of the log scale: `meanlog`, the log
 #' of `scale`, or minus the log of `rate`. Their differences are logs of ratios of lives, between
 #' conditions that have the same shape. The factor `component` is there if the fit has several. Its
-#' argument `vcov.` takes any of sandwich's covariances, or one like that of `vcov()`.
+#' argument `vcov.` takes a matrix like that of `vcov()`, or one of sandwich's functions with its
+#' arguments, as in `vcov. = vcovCL, cluster = ~ site`. Its argument `offset` takes the place of the
+#' offsets in the formulas, and `emtrends()` leaves offsets out, as for any model. `nuisance` is
+#' refused.
 #'
 #' @examplesIf requireNamespace("sandwich") && requireNamespace("emmeans")
 #' file <- system.file("extdata", "oven.csv", package = "maskedcauses")

@@ -19,30 +19,80 @@ unit_scores <- function(x, ...) {
   counts <- case_counts(x$data)
   check_size(sum(counts) * ncol(scores), "The scores of these units")
   rows <- rep(seq_along(counts), counts)
-  if (identical(topenv(parent.frame()), asNamespace("sandwich"))) {
-    spread_over_units(parent.frame(), x$data, rows)
+  if (sys.parent() > 0) {
+    serve_estimator(sys.function(sys.parent()), parent.frame(), x$data, rows)
   }
   scores[rows, x$status == "free", drop = FALSE]
 }
 
-# sandwich has no counts, and gives a model no say in its clusters. So where its `caller` has a
-# value for each row of the data, it is given one for each unit.
-spread_over_units <- function(caller, data, rows) {
-  if (exists("omega", caller, inherits = FALSE)) {
-    fail(
-      "method", "A series fit has no hat values, so `vcovHC()` does not apply to it.",
-      remedy = "Use `sandwich()` or `vcovCL()`."
-    )
+# sandwich's functions that ask for scores, and their arguments that have a value for each score.
+known_estimators <- list(
+  sandwich = NULL, meat = NULL, vcovOPG = NULL, meatCL = "cluster",
+  meatPL = c("cluster", "order.by"), meatPC = c("cluster", "order.by"), meatHAC = "order.by",
+  bwAndrews = "order.by", bwNeweyWest = "order.by", weightsAndrews = "order.by"
+)
+
+#' Give a function of sandwich the clusters and the order of the units that it has the scores of
+#'
+#' sandwich knows no counts and no logs, and finds a formula's columns only for a model with a
+#' response. It has no generic for either, so these two arguments are replaced in its `frame`. That
+#' is done only in the `known_estimators`, and only where the value that was given cannot serve.
+#' @param rows The case of each unit.
+#' @noRd
+serve_estimator <- function(caller, frame, data, rows) {
+  if (!identical(environmentName(topenv(frame)), "sandwich")) {
+    return(invisible())
   }
-  for (name in intersect(c("cluster", "order.by"), ls(caller))) {
-    value <- caller[[name]]
+  exports <- getNamespaceExports("sandwich")
+  estimator <- Find(function(name) identical(getExportedValue("sandwich", name), caller), exports)
+  is_by_row <- identical(rows, seq_len(nrow(data)))
+  check_estimator(estimator %||% "", caller, frame, is_by_row)
+  for (name in known_estimators[[estimator %||% ""]]) {
+    value <- frame[[name]]
     if (inherits(value, "formula")) {
       value <- with_formula_errors(stats::model.frame(value, data, na.action = NULL), value)
       if (name == "order.by") value <- value[[ncol(value)]]
+    } else if (is_by_row) {
+      next
     }
     if (is.list(value)) value <- as.data.frame(value)
-    if (NROW(value) == nrow(data)) caller[[name]] <- take_rows(by_case(value, data, name), rows)
+    if (NROW(value) == nrow(data)) frame[[name]] <- take_rows(by_case(value, data, name), rows)
   }
+}
+
+check_estimator <- function(estimator, caller, frame, is_by_row) {
+  if (estimator == "meatHC" || (estimator == "meatCL" && any(frame$type %in% c("HC2", "HC3")))) {
+    refuse_hat_values()
+  }
+  is_known <- estimator %in% names(known_estimators) &&
+    all(known_estimators[[estimator]] %in% names(formals(caller)))
+  if (!is_known && !is_by_row) {
+    fail(
+      "method", "This function of sandwich cannot be told which units each row stands for.",
+      paste0(
+        "The data have counts or are a log, and sandwich ", utils::packageVersion("sandwich"),
+        " asks for their scores in a way that this package does not know."
+      ),
+      "Use `sandwich()`, or `bootstrap_fit()`."
+    )
+  }
+}
+
+#' @rawNamespace S3method(sandwich::vcovHC, maskedcauses_fit, refuse_hat_values)
+refuse_hat_values <- function(x, ...) {
+  fail(
+    "method", "A series fit has no hat values, which `vcovHC()` and the types HC2 and HC3 need.",
+    remedy = "Use `sandwich()`, or `vcovCL()` with the type \"HC0\" or \"HC1\"."
+  )
+}
+
+# vcovJK() comes here too.
+#' @rawNamespace S3method(sandwich::vcovBS, maskedcauses_fit, refuse_resampling)
+refuse_resampling <- function(x, ...) {
+  fail(
+    "method", "`vcovBS()` and `vcovJK()` cannot fit a series model again.",
+    remedy = "Use `vcov(bootstrap_fit(fit))`, or `vcovCL()` for clusters."
+  )
 }
 
 # A value for each case, from one for each row.

@@ -10,7 +10,8 @@ Series fits work with the packages sandwich and emmeans, if those are installed.
 \code{sandwich::sandwich(fit)} gives a robust covariance of the free parameters, and
 \code{sandwich::vcovCL(fit, cluster = ~ site)} one that allows for clusters. \code{cluster} and \code{order.by}
 are formulas in the columns of the data, or have a value for each row. A row with a count stands
-for that many rows. In a log, a unit's whole history is one observation.
+for that many rows. In a log, a unit's whole history is one observation. \code{vcovHC()}, \code{vcovBS()}
+and \code{vcovJK()} are refused; \code{\link[=bootstrap_fit]{bootstrap_fit()}} resamples a fit.
 
 A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 even be a finite number. That scale is then taken at the mean of the covariates, and its name
@@ -19,7 +20,9 @@ ends in "at centre". So is a shape that has covariates. The effects are not conc
 \code{emmeans::emmeans(fit, ~ supplier | component)} gives means of the log scale: \code{meanlog}, the log
 of \code{scale}, or minus the log of \code{rate}. Their differences are logs of ratios of lives, between
 conditions that have the same shape. The factor \code{component} is there if the fit has several. Its
-argument \code{vcov.} takes any of sandwich's covariances, or one like that of \code{vcov()}.
+argument \code{vcov.} takes a matrix like that of \code{vcov()}, or one of sandwich's functions with its
+arguments, as in \verb{vcov. = vcovCL, cluster = ~ site}. Its argument \code{offset} takes the place of the
+offsets in the formulas. \code{nuisance} is refused.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich") && requireNamespace("emmeans")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -72,3 +72,91 @@ test_that("tidy() takes broom's `exponentiate`", {
   expect_identical(found[!effects, ], plain[!effects, ])
   expect_identical(found$std.error, plain$std.error)
 })
+
+test_that("sandwich's estimators that do not apply are refused", {
+  skip_if_not_installed("sandwich")
+  estimate <- fit_masked(counted_data(), formula = ~z)
+  expect_refusal(sandwich::meatHC(estimate), "hat values", "method")
+  expect_refusal(sandwich::vcovCL(estimate, ~site, type = "HC3"), "hat values", "method")
+  expect_refusal(sandwich::vcovBS(estimate, cluster = ~site), "bootstrap_fit", "method")
+  if (utils::packageVersion("sandwich") >= "3.1") {
+    expect_refusal(getExportedValue("sandwich", "vcovJK")(estimate), "bootstrap_fit", "method")
+  }
+})
+
+test_that("a function of sandwich that is not known keeps its variables, or is refused", {
+  skip_if_not_installed("sandwich")
+  estimator <- function(x, cluster) list(sandwich::estfun(x), cluster)
+  counted <- fit_masked(counted_data())
+  expect_identical(estimator(counted, ~site)[[2]][[2]], quote(site))
+  environment(estimator) <- asNamespace("sandwich")
+  expect_refusal(estimator(counted, ~site), "does not know", "method")
+  found <- estimator(fit_masked(one_row_a_unit(counted_data())), ~site)
+  expect_equal(found[[1]], sandwich::estfun(counted), tolerance = 1e-6)
+  expect_identical(found[[2]][[2]], quote(site))
+})
+
+test_that("every function of sandwich that asks for scores is known, with its arguments", {
+  skip_if_not_installed("sandwich")
+  exports <- mget(getNamespaceExports("sandwich"), asNamespace("sandwich"), inherits = TRUE)
+  askers <- Filter(function(f) is.function(f) && "estfun" %in% all.names(body(f)), exports)
+  expect_setequal(names(askers), c(names(known_estimators), "meatHC"))
+  for (name in names(known_estimators)) {
+    arguments <- intersect(c("cluster", "order.by"), names(formals(askers[[name]])))
+    expect_identical(as.character(known_estimators[[name]]), arguments)
+  }
+})
+
+# A fit whose components have offsets of their own, and survreg()'s fit of each.
+offset_fits <- function() {
+  testthat::skip_if_not_installed("survival")
+  testthat::skip_if_not_installed("emmeans")
+  testthat::skip_if_not_installed("sandwich")
+  data <- transform(varied_data(p = 0), site = rep(1:15, 20), load = exp(cos(1:300)))
+  formulas <- list(x1 = ~ g + z + offset(-log(load)), x2 = ~ g + offset(z))
+  peers <- list(
+    survival::survreg(survival::Surv(t, x1) ~ g + z + offset(-log(load)), data),
+    survival::survreg(survival::Surv(t, x2) ~ g + offset(z), data)
+  )
+  list(data = data, ours = fit_masked(data, formula = formulas), peers = peers)
+}
+
+test_that("emmeans passes a cluster to `vcov.`, and takes `offset`, as it does for survreg()", {
+  fits <- offset_fits()
+  calls <- list(
+    list(), list(offset = 0), list(offset = 2), list(at = list(load = 3, z = 1)),
+    list(vcov. = sandwich::vcovCL, cluster = fits$data$site),
+    list(vcov. = sandwich::vcovCL, cluster = fits$data$site, cadjust = FALSE, level = 0.9)
+  )
+  for (arguments in calls) {
+    means <- function(fit, by) {
+      summary(do.call(emmeans::emmeans, c(list(fit, by, data = fits$data), arguments)))
+    }
+    found <- expect_silent(means(fits$ours, ~ g | component))
+    expected <- do.call(rbind, lapply(fits$peers, function(peer) means(peer, ~g)[2:3]))
+    expect_close(c(found$emmean, found$SE), c(expected$emmean, expected$SE), 1e-6)
+  }
+  grid <- function(fit) predict(emmeans::ref_grid(fit, offset = 0, data = fits$data))
+  expect_close(grid(fits$ours), unlist(lapply(fits$peers, grid)), 1e-6)
+})
+
+test_that("a trend is that of survreg()", {
+  fits <- offset_fits()
+  trends <- expect_silent(emmeans::emtrends(fits$ours, ~component, "z", vcov. = sandwich::sandwich))
+  expected <- lapply(fits$peers, function(peer) {
+    summary(emmeans::emtrends(peer, ~1, "z", data = fits$data))$z.trend
+  })
+  expect_close(summary(trends)$z.trend, unlist(expected), 1e-6, scale = 1)
+})
+
+test_that("an argument of emmeans that cannot take effect is not passed over", {
+  fit <- offset_fits()$ours
+  means <- function(...) emmeans::emmeans(fit, ~ g | component, ...)
+  for (vcov. in list(NULL, vcov(fit), sandwich::sandwich, function(fit) vcov(fit))) {
+    expect_warning(
+      means(vcov. = vcov., cluster = ~site), "`cluster`", class = "maskedcauses_warning_argument"
+    )
+  }
+  expect_silent(means(vcov. = sandwich::sandwich, adjust = "sidak"))
+  expect_refusal(emmeans::emmeans(fit, ~component, nuisance = "g"), "nuisance", "argument")
+})
