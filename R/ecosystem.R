@@ -12,18 +12,29 @@ shared_generics <- c(
   "ncomponents"
 )
 
-methods_table <- function(generic) topenv(environment(generic))[[".__S3MethodsTable__."]]
+# A place in which `name` means that `generic`, and no method can be seen by its name.
+generic_scope <- function(generic, name) {
+  list2env(stats::setNames(list(generic), name), parent = emptyenv())
+}
+
+registered_method <- function(generic, name, class) {
+  utils::getS3method(name, class, optional = TRUE, envir = generic_scope(generic, name))
+}
+
+register_method <- function(generic, name, class, method) {
+  do.call(.S3method, list(name, class, method), envir = generic_scope(generic, name))
+}
 
 register_if_absent <- function(generic, name, class, method) {
-  table <- methods_table(generic)
-  key <- paste(name, class, sep = ".")
-  if (!exists(key, table, inherits = FALSE)) assign(key, method, table)
+  is_absent <- is.null(registered_method(generic, name, class))
+  if (is_absent && !is.null(method)) register_method(generic, name, class, method)
 }
 
 join_ecosystem <- function() {
-  # These generics and this class are common to all, so NAMESPACE must not claim the methods.
+  # These generics and classes are common to all, so NAMESPACE must not claim the methods.
   register_if_absent(generics::fit, "fit", "likelihood_model", fit_any_model)
   register_if_absent(print, "print", "likelihood_model", print_any_model)
+  register_if_absent(mean, "mean", "exp_series", mean.exp_series)
   for (package in ecosystem) {
     setHook(packageEvent(package, "onLoad"), function(package, ...) lend_methods(package))
     if (isNamespaceLoaded(package)) lend_methods(package)
@@ -31,33 +42,36 @@ join_ecosystem <- function() {
 }
 
 foreign_generic <- function(package, name) {
-  generic <- if (isNamespaceLoaded(package)) asNamespace(package)[[name]]
+  is_exported <- isNamespaceLoaded(package) && name %in% getNamespaceExports(package)
+  generic <- if (is_exported) getExportedValue(package, name)
   if (is.function(generic) && !identical(topenv(environment(generic)), topenv())) generic
 }
 
 lend_methods <- function(package) {
-  ours <- methods_table(loglik)
   for (name in shared_generics) {
     generic <- foreign_generic(package, name)
     if (is.null(generic)) next
-    own_classes <- paste0("^", name, "\\.(maskedcauses_|series_model$)")
-    for (key in grep(own_classes, ls(ours), value = TRUE)) {
-      register_if_absent(generic, name, substring(key, nchar(name) + 2), ours[[key]])
+    ours <- get(name, topenv())
+    methods <- as.character(utils::.S3methods(name, envir = generic_scope(ours, name)))
+    classes <- substring(methods, nchar(name) + 2)
+    for (class in grep("^(maskedcauses_|series_model$)", classes, value = TRUE)) {
+      register_if_absent(generic, name, class, registered_method(ours, name, class))
     }
   }
-  if (package == "dist.structure") share_exp_series(foreign_generic(package, "ncomponents"))
+  if (package == "dist.structure") {
+    share_exp_series(mean, "mean", mean.exp_series)
+    generic <- foreign_generic(package, "ncomponents")
+    if (!is.null(generic)) share_exp_series(generic, "ncomponents", ncomponents.exp_series)
+  }
 }
 
-# That package has a class of the same name. Its objects are lists, and ours are numbers.
-share_exp_series <- function(generic) {
-  registerS3method("mean", "exp_series", mean.exp_series)
-  if (!is.null(generic)) {
-    table <- methods_table(generic)
-    theirs <- table[["ncomponents.exp_series"]]
-    table[["ncomponents.exp_series"]] <- function(x, ...) {
-      if (!is.list(x)) length(x) else if (is.null(theirs)) NextMethod() else theirs(x, ...)
-    }
-  }
+# That package has a class of the same name, and R keeps one method for a class. So this one takes
+# our objects, which are numbers, and hands theirs, which are lists, to the method that they had.
+share_exp_series <- function(generic, name, ours) {
+  theirs <- registered_method(generic, name, "exp_series")
+  register_method(generic, name, "exp_series", function(x, ...) {
+    if (!is.list(x)) ours(x, ...) else if (is.null(theirs)) NextMethod() else theirs(x, ...)
+  })
 }
 
 # Another package's method for the first of `classes` that has one, or NULL.
@@ -65,7 +79,7 @@ foreign_method <- function(name, classes) {
   generics <- Filter(Negate(is.null), lapply(ecosystem, foreign_generic, name))
   for (class in classes) {
     for (generic in generics) {
-      method <- methods_table(generic)[[paste(name, class, sep = ".")]]
+      method <- registered_method(generic, name, class)
       if (!is.null(method)) {
         return(method)
       }

@@ -62,7 +62,7 @@ nearby_climber <- function(fit) {
 has_general_fit <- function(model) {
   for (class in class(model)) {
     method <- get0(paste0("fit.", class), globalenv(), mode = "function") %||%
-      methods_table(generics::fit)[[paste0("fit.", class)]]
+      registered_method(generics::fit, "fit", class)
     if (!is.null(method)) {
       return(identical(method, fit_any_model) || class == "maskedcauses_named")
     }

@@ -85,8 +85,9 @@ hazard_exp_series <- function(t, rates, log.p = FALSE) {
   if (log.p) log(hazard) else hazard
 }
 
+# It is registered by join_ecosystem().
 #' @rdname exp_series
-#' @export
+#' @method mean exp_series
 mean.exp_series <- function(x, ...) {
   warn_of_dots(...)
   1 / total_rate(if (is.list(x)) x[["total_rate"]] else unclass(x))

@@ -22,7 +22,8 @@ of \code{scale}, or minus the log of \code{rate}. Their differences are logs of 
 conditions that have the same shape. The factor \code{component} is there if the fit has several. Its
 argument \code{vcov.} takes a matrix like that of \code{vcov()}, or one of sandwich's functions with its
 arguments, as in \verb{vcov. = vcovCL, cluster = ~ site}. Its argument \code{offset} takes the place of the
-offsets in the formulas. \code{nuisance} is refused.
+offsets in the formulas, and \code{emtrends()} leaves offsets out, as for any model. \code{nuisance} is
+refused.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich") && requireNamespace("emmeans")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -103,6 +103,27 @@ test_that("beside dist.structure, both kinds of exp_series have a size and a mea
   }
 })
 
+test_that("dist.structure's objects keep its own methods, and loading overwrites none", {
+  library <- withr::local_tempdir()
+  methods <- c(ncomponents.exp_series = "'their size'", mean.exp_series = "'their mean'")
+  install_stand_in(library, "dist.structure", "ncomponents", methods)
+  packages <- c("dist.structure", "maskedcauses")
+  for (order in list(packages, rev(packages))) {
+    found <- in_new_process(attach = FALSE, library, order, f = function(path, order) {
+      .libPaths(c(path, .libPaths()))
+      notes <- lapply(order, function(package) {
+        utils::capture.output(invisible(loadNamespace(package)), type = "message")
+      })
+      objects <- lapply(list(c(1, 3), list(total_rate = 6)), structure, class = "exp_series")
+      generics <- c(mean, lapply(order, getExportedValue, "ncomponents"))
+      list(notes = notes, answers = lapply(generics, function(generic) lapply(objects, generic)))
+    })
+    sizes <- list(2L, "their size")
+    expect_identical(found$answers, list(list(1 / 4, "their mean"), sizes, sizes))
+    expect_length(found$notes[[match("maskedcauses", order)]], 0)
+  }
+})
+
 test_that("loading the package leaves the heavy ones unloaded", {
   skip_on_covr()
   loaded <- in_new_process(function() loadedNamespaces())
