@@ -72,6 +72,16 @@ in_new_process <- function(f, ..., attach = TRUE) {
   }, list(f, list(...), attach), timeout = 120)
 }
 
+# A shell starts a background job with interrupts ignored, and R 4.5 leaves them so.
+skip_unless_interruptible <- function() {
+  testthat::skip_on_os("windows")
+  outcome <- tryCatch(interrupt = identity, {
+    tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(1)
+  })
+  testthat::skip_if_not(inherits(outcome, "interrupt"), "This process ignores interrupts.")
+}
+
 oven_data <- function() {
   file <- system.file("extdata", "oven.csv", package = "maskedcauses")
   read_masked(file, "hours", "suspects", "status", count = "units", quiet = TRUE)

@@ -175,7 +175,7 @@ test_that("a fit in a forked child does not hang after the parent has used threa
 })
 
 test_that("an interrupt stops native work, reaches R's handlers, and leaves the package working", {
-  skip_on_os("windows")
+  skip_unless_interruptible()
   outcome <- in_new_process(function() {
     model <- series_model(rep("gamma", 30))
     df <- rdata(model)(rep(c(2, 1), 30), 3e5, p = 0.5)

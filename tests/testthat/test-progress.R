@@ -73,7 +73,7 @@ test_that("a routine shows its share, and its bar ends with an error or an inter
 })
 
 test_that("an interrupt waits until the bar is drawn", {
-  skip_on_os("windows")
+  skip_unless_interruptible()
   is_drawn <- FALSE
   interrupt <- function(bar) {
     if (!is_drawn) tools::pskill(Sys.getpid(), tools::SIGINT)
