@@ -69,7 +69,7 @@ claims_plot <- function(fit, seen, future, is_monthly, confidence, by_component)
       ggplot2::aes(y = .data$observed, fill = "Observed"), width = if (is_monthly) 24 else 5.5
     ) +
     band(future, fill = colours[["Forecast"]]) + line("Fitted", seen) + line("Forecast", future) +
-    ggplot2::geom_vline(xintercept = terms$cutoff, linetype = "dashed") +
+    ggplot2::geom_vline(xintercept = .Date(terms$cutoff), linetype = "dashed") +
     ggplot2::scale_colour_manual(NULL, values = colours[-1]) +
     ggplot2::scale_fill_manual(
       NULL, values = colours[1], guide = ggplot2::guide_legend(order = 1)
