@@ -175,6 +175,14 @@ as_flags <- function(column) {
   }
 }
 
+# The distinct `lists` of the columns that are TRUE in a row, and the `places` of the rows.
+distinct_sets <- function(flags) {
+  found <- native(rust_distinct_sets(flags))
+  members <- lapply(unname(flags), function(own) which(own[found$firsts] == 1))
+  sets <- factor(unlist(members), seq_along(found$firsts))
+  list(lists = unname(split(rep(seq_along(flags), lengths(members)), sets)), places = found$places)
+}
+
 # A data frame from a named list of columns and any attributes, without the cost of data.frame().
 new_frame <- function(columns, rows = length(columns[[1]]), ...) {
   attributes(columns) <- list(

@@ -114,18 +114,3 @@ read_parts <- function(table, role, components, chosen = TRUE) {
   }
   list(lists = lapply(lists, unique), places = coded$places)
 }
-
-# The distinct `lists` of the columns that are TRUE in a row, and the `places` of the rows.
-distinct_sets <- function(flags) {
-  keys <- rep(1L, length(flags[[1]]))
-  for (own in flags) {
-    # Numbers that occur are kept small, however many columns there are.
-    if (max(keys, 0) > 2^20) keys <- number_in_turn(keys)
-    keys <- 2L * keys - (own & !is.na(own))
-  }
-  keys <- number_in_turn(keys)
-  first <- match(seq_len(max(keys, 0)), keys)
-  members <- do.call(cbind, lapply(unname(flags), function(own) own[first] %in% TRUE))
-  lists <- lapply(seq_along(first), function(i) which(members[i, ]))
-  list(lists = lists, places = keys)
-}

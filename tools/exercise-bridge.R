@@ -104,6 +104,8 @@ exercise <- function() {
     native$rust_lifetimes(spec, theta, 1e17, NULL), native$rust_steps(spec, theta, columns, 5),
     native$rust_family_tests(spec, theta, columns, job$constraints, 0, 1L),
     native$rust_are_finite(df$t), native$rust_basis(df$t, 300, 1:2, c(0, 1), TRUE),
+    native$rust_distinct_sets(columns$candidates), native$rust_first_rows(df$omega),
+    native$rust_distinct_sets(list(TRUE, "a")), native$rust_first_rows(1),
     native$rust_rebase(varied_spec, coef(varied), FALSE),
     native$rust_scores(varied_spec, native$core_par(varied), varied_columns),
     native$rust_fit(varied_sample, NULL, list(), few_steps, NULL)

@@ -13,7 +13,7 @@ use extendr_api::prelude::*;
 use maskedcauses_core::family::EXPONENTIAL;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
-use maskedcauses_core::sample::{Frame, Kind};
+use maskedcauses_core::sample::{Frame, Kind, first_rows, group_by_flags};
 use std::hash::Hasher;
 
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
@@ -201,8 +201,38 @@ fn rust_census(columns: Input, components: i32) -> Robj {
     })
 }
 
+/// The `places` of the rows among the distinct sets of some logical columns, and their `firsts`.
+#[extendr]
+fn rust_distinct_sets(columns: Input) -> Robj {
+    answer(|| {
+        let malformed = || Failure::Malformed("df");
+        let columns: Vec<Robj> = columns.as_list().ok_or_else(malformed)?.values().collect();
+        let rows = columns.first().map_or(0, Robj::len);
+        let columns: Option<Vec<&[i32]>> =
+            columns.iter().map(|column| flags(column).filter(|own| own.len() == rows)).collect();
+        reserve(footprint::distinct_rows(rows))?;
+        let (groups, firsts) = group_by_flags(&columns.ok_or_else(malformed)?, rows);
+        Ok(record!(
+            places = vector(groups.iter().map(|&group| group as i32 + 1)),
+            firsts = vector(firsts.iter().map(|&row| row as i32 + 1))
+        ))
+    })
+}
+
+/// The first row of each distinct string. One that occurs in two encodings has two.
+#[extendr]
+fn rust_first_rows(text: Input) -> Robj {
+    answer(|| {
+        let keys = addresses(&text).ok_or(Failure::Malformed("text"))?;
+        reserve(footprint::distinct_rows(keys.len()))?;
+        Ok(vector(first_rows(keys).iter().map(|&row| row as i32 + 1)))
+    })
+}
+
 extendr_module! {
     mod columns;
     fn rust_census;
+    fn rust_distinct_sets;
+    fn rust_first_rows;
     fn rust_fingerprint;
 }

@@ -51,3 +51,8 @@ pub fn candidates(table: &Table) -> usize {
     let failed = table.rows.iter().filter(|row| row.upper < f64::INFINITY);
     failed.map(|row| table.sets.members(row.set).len()).sum()
 }
+
+/// The groups of so many rows, if each row is one.
+pub fn distinct_rows(rows: usize) -> usize {
+    64 * rows
+}

@@ -2,6 +2,7 @@
 
 mod builder;
 mod condense;
+mod distinct;
 mod frame;
 mod histories;
 mod mixtures;
@@ -12,6 +13,7 @@ mod table;
 mod timeline;
 
 pub use builder::Builder;
+pub use distinct::{first_rows, group_by_flags};
 pub use frame::{Fault, FaultKind, Frame, Kind};
 pub use histories::{Histories, Log, Piece, Schedules, Unit};
 pub use mixtures::{MixedSurvivals, Mixtures};

@@ -1,0 +1,46 @@
+//! Which rows of a table are equal. Groups are numbered from 0, in the order of their first rows.
+
+use rustc_hash::FxHashSet;
+
+const UNSEEN: u32 = u32::MAX;
+
+/// The group of each row by the columns in which it has a 1, and the first row of each group.
+pub fn group_by_flags(columns: &[&[i32]], rows: usize) -> (Vec<u32>, Vec<usize>) {
+    let mut groups = vec![0; rows];
+    let mut firsts = Vec::from_iter((rows > 0).then_some(0));
+    for column in columns {
+        // Each column splits every group in two.
+        let mut halves = vec![UNSEEN; 2 * firsts.len()];
+        firsts.clear();
+        for (row, (group, &flag)) in groups.iter_mut().zip(*column).enumerate() {
+            let half = &mut halves[2 * *group as usize + usize::from(flag == 1)];
+            if *half == UNSEEN {
+                *half = firsts.len() as u32;
+                firsts.push(row);
+            }
+            *group = *half;
+        }
+    }
+    (groups, firsts)
+}
+
+/// The first row of each distinct key.
+pub fn first_rows(keys: &[usize]) -> Vec<usize> {
+    let mut seen = FxHashSet::default();
+    (0..keys.len()).filter(|&row| seen.insert(keys[row])).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_are_grouped_in_the_order_in_which_they_come() {
+        let missing = i32::MIN;
+        let found = group_by_flags(&[&[1, 0, 1, 1, missing], &[1, 0, 0, 1, 0]], 5);
+        assert_eq!(found, (vec![0, 1, 2, 0, 1], vec![0, 1, 2]));
+        assert_eq!(group_by_flags(&[], 2), (vec![0, 0], vec![0]));
+        assert_eq!(group_by_flags(&[&[]], 0), (vec![], vec![]));
+        assert_eq!(first_rows(&[7, 7, 3, 7, 9, 3]), [0, 2, 4]);
+    }
+}
