@@ -79,7 +79,8 @@ check_estimator <- function(estimator, caller, frame, is_by_row) {
 }
 
 #' @rawNamespace S3method(sandwich::vcovHC, maskedcauses_fit, refuse_hat_values)
-refuse_hat_values <- function(x, ...) {
+refuse_hat_values <- function(x, type, ...) {
+  warn_of_dots(...)
   fail(
     "method", "A series fit has no hat values, which `vcovHC()` and the types HC2 and HC3 need.",
     remedy = "Use `sandwich()`, or `vcovCL()` with the type \"HC0\" or \"HC1\"."
@@ -88,7 +89,8 @@ refuse_hat_values <- function(x, ...) {
 
 # vcovJK() comes here too.
 #' @rawNamespace S3method(sandwich::vcovBS, maskedcauses_fit, refuse_resampling)
-refuse_resampling <- function(x, ...) {
+refuse_resampling <- function(x, cluster, R, type, center, ...) {
+  warn_of_dots(...)
   fail(
     "method", "`vcovBS()` and `vcovJK()` cannot fit a series model again.",
     remedy = "Use `vcov(bootstrap_fit(fit))`, or `vcovCL()` for clusters."
