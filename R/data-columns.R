@@ -23,11 +23,12 @@ series_columns <- function(df, columns) {
   source <- found$source
   kinds <- .subset2(df, source$kind)
   is_flags <- source$kind == "delta" && !any(row_types %in% kinds[1])
+  if (!is_flags && !is.character(kinds)) kinds <- as.character(kinds)
   flags <- .subset(df, found$candidates)
   for (j in seq_along(flags)) if (!is.logical(flags[[j]])) flags[[j]] <- as_flags(flags[[j]])
   values <- list(
     time = number_column(df, source$time),
-    kinds = if (is_flags) as_flags(kinds) else as.character(kinds),
+    kinds = if (is_flags) as_flags(kinds) else kinds,
     upper = if (found$has_upper) number_column(df, source$upper, source$time),
     entry = if (found$has_entry) number_column(df, source$entry, source$time),
     counts = if (found$has_counts) number_column(df, source$count),

@@ -1,24 +1,61 @@
-# A candidate column with its mark: a logical vector that keeps the mark when it is cut or joined.
+# A *mark* is a copy of a table's meaning, as an attribute of one of its columns.
+#
+# The legend has one, and a class that keeps it when the column is cut or joined. `omega` has one
+# too, for the verbs that leave the legend out. Users compute with that column, so it has no class.
 
-new_candidate <- function(flags, mark) {
-  structure(flags, mark = mark, class = c("maskedcauses_candidate", "logical"))
+new_mark <- function(meaning) {
+  kind <- Filter(length, meaning[c("history", "warranty")])
+  key <- if (length(kind) > 0) substr(rlang::hash(kind), 1, 8)
+  structure(list(meaning = meaning, key = key), class = "maskedcauses_mark")
+}
+
+mark_of <- function(column) {
+  mark <- attr(column, "mark", exact = TRUE)
+  if (inherits(mark, "maskedcauses_mark")) mark
 }
 
 without_mark <- function(x) {
-  if (inherits(x, "maskedcauses_candidate")) `attr<-`(unclass(x), "mark", NULL) else x
+  is_classed <- inherits(x, c("maskedcauses_legend", "maskedcauses_candidate"))
+  if (is_classed || !is.null(mark_of(x))) `attr<-`(unclass(x), "mark", NULL) else x
 }
 
+# A list of columns, with nothing left of the meaning of their table.
+bare_columns <- function(columns) {
+  columns <- .subset(columns, setdiff(seq_along(columns), legend_place(columns)))
+  lapply(columns, without_mark)
+}
+
+#' @export
+print.maskedcauses_mark <- function(x, ...) {
+  cat("Masked data of ", enumerate(shorten(x$meaning$components)), "\n", sep = "")
+  invisible(x)
+}
+
+#' @rawNamespace S3method(utils::str, maskedcauses_mark, describe_mark)
+describe_mark <- function(object, ...) {
+  cat(" ")
+  print(object)
+  invisible()
+}
+
+new_legend <- function(text, mark) {
+  structure(text, mark = mark, class = c("maskedcauses_legend", "character"))
+}
+
+is_legend <- function(x) inherits(x, "maskedcauses_legend")
+
 # Column `x1` of one table may be another component than `x1` of the next.
-check_same_component <- function(x, y) {
-  names <- unique(c(attr(x, "mark")$component, attr(y, "mark")$component))
+check_same_marks <- function(x, y, names_in = function(mark) mark$meaning$components) {
+  marks <- Filter(length, lapply(list(x, y), attr, "mark", exact = TRUE))
+  names <- unique(lapply(marks, names_in))
   if (length(names) > 1) {
+    shown <- vapply(names, function(own) enumerate(quoted(own)), "")
     fail(
-      "components", "Candidate columns can be joined only if they are of the same component.",
-      paste0("These are of ", enumerate(quoted(names)), "."),
+      "components", "Candidate columns can be joined only if they are of the same components.",
+      paste0(c("One table has ", "The other has "), shown, "."),
       "Read each table with the same `components`, or join them with `rbind()` before other steps."
     )
   }
-  marks <- Filter(length, list(attr(x, "mark"), attr(y, "mark")))
   check_same_kind(lapply(marks, `[[`, "meaning"))
 }
 
@@ -38,54 +75,43 @@ check_same_kind <- function(meanings) {
 }
 
 #' @export
-`[.maskedcauses_candidate` <- function(x, ...) new_candidate(NextMethod(), attr(x, "mark"))
+`[.maskedcauses_legend` <- function(x, ...) new_legend(NextMethod(), mark_of(x))
 
 #' @export
-`[<-.maskedcauses_candidate` <- function(x, ..., value) {
-  check_same_component(x, value)
-  flags <- without_mark(x)
-  flags[...] <- without_mark(value)
-  if (is.logical(flags)) new_candidate(flags, attr(x, "mark")) else flags
+`[<-.maskedcauses_legend` <- function(x, ..., value) {
+  check_same_marks(x, value)
+  text <- without_mark(x)
+  text[...] <- as.character(value)
+  new_legend(text, mark_of(x))
 }
 
 #' @export
-Ops.maskedcauses_candidate <- function(e1, e2) without_mark(NextMethod())
-
-#' @export
-print.maskedcauses_candidate <- function(x, ...) {
+#' @rawNamespace S3method(print, maskedcauses_candidate, print.maskedcauses_legend)
+print.maskedcauses_legend <- function(x, ...) {
   print(without_mark(x), ...)
   invisible(x)
 }
 
-#' @rawNamespace S3method(utils::str, maskedcauses_candidate, describe_candidate)
-describe_candidate <- function(object, ...) utils::str(without_mark(object), ...)
+#' @rawNamespace S3method(utils::str, maskedcauses_legend, describe_marked)
+#' @rawNamespace S3method(utils::str, maskedcauses_candidate, describe_marked)
+describe_marked <- function(object, ...) utils::str(without_mark(object), ...)
 
-#' @rawNamespace S3method(vctrs::vec_ptype_abbr, maskedcauses_candidate, candidate_abbreviation)
-candidate_abbreviation <- function(x, ...) "lgl"
+#' @rawNamespace S3method(vctrs::vec_ptype_abbr, maskedcauses_legend, marked_abbreviation)
+#' @rawNamespace S3method(vctrs::vec_ptype_abbr, maskedcauses_candidate, marked_abbreviation)
+marked_abbreviation <- function(x, ...) vctrs::vec_ptype_abbr(without_mark(x), ...)
 
-#' @rawNamespace S3method(vctrs::vec_ptype2, maskedcauses_candidate.maskedcauses_candidate,
-#'   common_candidate_type)
-#' @rawNamespace S3method(vctrs::vec_ptype2, maskedcauses_candidate.logical, common_candidate_type)
-#' @rawNamespace S3method(vctrs::vec_ptype2, logical.maskedcauses_candidate, common_candidate_type)
-common_candidate_type <- function(x, y, ...) {
-  check_same_component(x, y)
-  new_candidate(logical(), attr(x, "mark") %||% attr(y, "mark"))
+#' @rawNamespace S3method(vctrs::vec_ptype2, maskedcauses_legend.maskedcauses_legend,
+#'   common_legend_type)
+#' @rawNamespace S3method(vctrs::vec_ptype2, maskedcauses_legend.character, common_legend_type)
+#' @rawNamespace S3method(vctrs::vec_ptype2, character.maskedcauses_legend, common_legend_type)
+common_legend_type <- function(x, y, ...) {
+  check_same_marks(x, y)
+  new_legend(character(), mark_of(x) %||% mark_of(y))
 }
 
-#' @rawNamespace S3method(vctrs::vec_cast, maskedcauses_candidate.maskedcauses_candidate,
-#'   cast_candidate)
-#' @rawNamespace S3method(vctrs::vec_cast, maskedcauses_candidate.logical, cast_candidate)
-#' @rawNamespace S3method(vctrs::vec_cast, logical.maskedcauses_candidate, cast_candidate)
-#' @rawNamespace S3method(vctrs::vec_cast, integer.maskedcauses_candidate, cast_candidate)
-#' @rawNamespace S3method(vctrs::vec_cast, double.maskedcauses_candidate, cast_candidate)
-cast_candidate <- function(x, to, ...) {
-  flags <- as.vector(without_mark(x), typeof(to))
-  if (is.object(to)) new_candidate(flags, attr(to, "mark")) else flags
+#' @rawNamespace S3method(vctrs::vec_cast, maskedcauses_legend.maskedcauses_legend, cast_legend)
+#' @rawNamespace S3method(vctrs::vec_cast, maskedcauses_legend.character, cast_legend)
+#' @rawNamespace S3method(vctrs::vec_cast, character.maskedcauses_legend, cast_legend)
+cast_legend <- function(x, to, ...) {
+  if (is_legend(to)) new_legend(without_mark(x), mark_of(to)) else without_mark(x)
 }
-
-# Beside numbers, candidates are numbers, as any logical vector is.
-#' @rawNamespace S3method(vctrs::vec_ptype2, maskedcauses_candidate.integer, common_number_type)
-#' @rawNamespace S3method(vctrs::vec_ptype2, integer.maskedcauses_candidate, common_number_type)
-#' @rawNamespace S3method(vctrs::vec_ptype2, maskedcauses_candidate.double, common_number_type)
-#' @rawNamespace S3method(vctrs::vec_ptype2, double.maskedcauses_candidate, common_number_type)
-common_number_type <- function(x, y, ...) c(without_mark(x), without_mark(y))[0]

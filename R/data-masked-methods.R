@@ -50,6 +50,7 @@ print.masked_data <- function(x, n = 10, ...) {
     tryCatch(take_census(x), maskedcauses_error = function(error) NULL)
   }
   if (!is.null(census)) writeLines(c(describe_masked(x, census), ""))
-  print_head(`class<-`(x, "data.frame"), n, ...)
+  # The legend would only repeat the candidates.
+  print_head(without_legend(`class<-`(x, "data.frame")), n, ...)
   invisible(x)
 }

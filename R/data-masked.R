@@ -189,7 +189,7 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
   }
   reading <- c(list(columns = table$names), reading, if (isFALSE(replaced)) list(replaced = FALSE))
   reading$shipped_count <- tables$shipments$names$count
-  result <- as_masked(new_frame(found$columns), list(
+  result <- new_masked(new_frame(found$columns), list(
     components = rows$components, time_label = times$label, reading = reading,
     format_version = format_version, history = if (length(history) > 0) history,
     warranty = warranty

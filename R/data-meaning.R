@@ -1,7 +1,7 @@
 # What a table means, and how that outlasts the things that users do to a table.
 #
-# Masked data hold their meaning in attributes, which most verbs drop. So each candidate column also
-# carries a copy, as a mark that survives wherever the column does.
+# Masked data hold their meaning in attributes, which most verbs drop. So their columns carry it
+# too: see data-legend.R and data-marks.R. The candidate columns themselves are plain.
 
 # The names of the `components`, the `time_label`, the `reading` of the user's own table, and any
 # `history` (see history-log.R) or `warranty` (see warranty-read.R).
@@ -9,58 +9,129 @@ meaning_fields <- c("components", "time_label", "reading", "format_version", "hi
 
 #' The `meaning_fields` that a table has: a list, which is empty for a plain frame
 #' @param candset The prefix of its candidate columns.
+#' @param is_assigned Whether the candidate columns are known to have kept their names, so that one
+#'   which looks like another was given those values on purpose.
 #' @noRd
-table_meaning <- function(df, candset = "x") {
+table_meaning <- function(df, candset = "x", is_assigned = FALSE) {
   stated <- attributes_named(df, meaning_fields)
-  is_marked <- vapply(unclass(df), inherits, logical(1), "maskedcauses_candidate")
-  if (!any(is_marked)) {
+  if (anyNA(stated$components)) fail_lost_components(numbered_columns(names(df), candset))
+  carried <- carried_meaning(df, candset)
+  if (is.null(carried)) {
     return(stated)
   }
-  # Any mark serves for these, whatever has become of the components.
+  # These hold whatever has become of the components.
   for (name in c("history", "warranty")) {
-    marked <- lapply(.subset(df, is_marked), function(x) attr(x, "mark")$meaning[[name]])
-    stated[[name]] <- stated[[name]] %||% Find(length, marked)
+    stated[[name]] <- stated[[name]] %||% carried$meaning[[name]]
   }
-  candidates <- numbered_columns(names(df), candset)
-  marks <- lapply(.subset(df, candidates), attr, "mark", exact = TRUE)
-  carried <- unique(lapply(marks[lengths(marks) > 0], `[[`, "meaning"))
-  is_stated <- length(stated$components) == length(candidates)
-  # A user who sets the attribute knows better than the marks.
-  is_edited <- !list(stated$components) %in% lapply(carried, `[[`, "components")
-  if (length(carried) == 0 || (is_stated && is_edited)) {
+  listed <- carried$meaning$components
+  size <- length(carried$owners)
+  is_stated <- length(stated$components) == size
+  # A user who sets the attribute knows better than the columns.
+  is_settled <- is_stated && (is_assigned || !identical(stated$components, listed))
+  is_rebuilt <- size != length(listed) && all(is.na(carried$owners)) &&
+    (carried$is_checked || size < 2)
+  if (is_settled || is_rebuilt) {
     return(stated)
   }
-  components <- marked_components(marks, carried)
-  if (is.null(components) || (is_stated && !identical(components, stated$components))) {
-    fail_lost_components(candidates)
-  }
-  if (is_stated) stated else replace(carried[[1]], "components", list(components))
+  components <- owned_components(carried$owners, listed)
+  if (is.null(components)) fail_lost_components(numbered_columns(names(df), candset))
+  if (is_stated) stated else replace(carried$meaning, "components", list(components))
 }
 
 attributes_named <- function(x, names) {
   Filter(Negate(is.null), lapply(stats::setNames(nm = names), attr, x = x, exact = TRUE))
 }
 
-# The component of each candidate column, or NULL if the marks leave that in doubt.
-marked_components <- function(marks, carried) {
-  own <- vapply(marks, function(mark) mark$component %||% NA_character_, "", USE.NAMES = FALSE)
-  if (!anyNA(own) && !anyDuplicated(own)) {
-    return(own)
+#' What the columns of a table tell of it
+#' @return `NULL` if they tell nothing. Otherwise a list: the `meaning`; for each candidate column,
+#'   the number of the component that it is seen to be of among the `owners`, or NA; whether the
+#'   columns could be `is_checked` at all; and the `time_labels` of the rows.
+#' @noRd
+carried_meaning <- function(df, candset) {
+  if (has_candidate_class(df)) {
+    return(candidates_meaning(df, numbered_columns(names(df), candset)))
   }
-  # A column that was computed from others has no mark, or has that of another.
-  listed <- unique(lapply(carried, `[[`, "components"))
-  is_reliable <- !is.na(own) & !own %in% own[duplicated(own)]
-  is_whole <- length(listed) == 1 && length(listed[[1]]) == length(own)
-  if (is_whole && all((own == listed[[1]])[is_reliable])) listed[[1]]
+  place <- legend_place(df)
+  mark <- (if (!is.na(place)) mark_of(.subset2(df, place))) %||% mark_of(.subset2(df, "omega"))
+  columns <- if (!is.na(place) || !is.null(mark)) .subset(df, numbered_columns(names(df), candset))
+  legend <- if (!is.na(place) && length(columns) > 0) read_legend(df, place, mark)
+  if (is.null(legend)) {
+    unknown <- list(meaning = mark$meaning, owners = rep(NA, length(columns)), is_checked = FALSE)
+    return(if (!is.null(mark) && length(columns) > 0) unknown)
+  }
+  list(
+    meaning = mark$meaning %||% legend_meaning(legend, names(columns)),
+    owners = legend_owners(legend, columns), is_checked = TRUE, time_labels = legend$time_labels
+  )
+}
+
+# What is left after a text file. A component that was never a suspect has its column's name.
+legend_meaning <- function(legend, candidates) {
+  components <- legend$components[seq_len(max(length(legend$components), length(candidates)))]
+  unnamed <- which(is.na(components))
+  if (length(unnamed) < length(components)) {
+    components[unnamed] <- paste0("x", unnamed)
+    c(list(components = components), time_label = Find(nzchar, legend$time_labels))
+  }
+}
+
+# The component of each candidate column, or NULL if their `owners` leave that in doubt.
+owned_components <- function(owners, listed) {
+  # A column that was computed from others is of no component, or looks like that of another.
+  is_reliable <- !is.na(owners) & !owners %in% owners[duplicated(owners)]
+  if (length(owners) != length(listed)) {
+    if (all(is_reliable)) listed[owners]
+  } else if (all((owners == seq_along(owners))[is_reliable])) {
+    listed
+  }
 }
 
 fail_lost_components <- function(candidates) {
   fail(
     "components", "It is no longer clear which component each candidate column belongs to.",
     paste0("Some of ", enumerate(code(candidates)), " were renamed, added or removed."),
-    "Read the table again, or name each column's component in `attr(data, \"components\")`.",
+    paste(
+      "Read the table again. Or remove any column `.legend`, and name each column's component in",
+      "`attr(data, \"components\")`."
+    ),
     column = candidates
   )
+}
+
+# What a fit must take on trust of a table that has been through other verbs.
+warn_of_doubtful_meaning <- function(df, candset) {
+  carried <- carried_meaning(df, candset)
+  warn_of_mixed_units(carried$time_labels)
+  components <- carried$meaning$components
+  stated <- attr(df, "components", exact = TRUE) %||% components
+  is_trusted <- isFALSE(carried$is_checked) && !is_masked_data(df) && length(components) > 1
+  if (is_trusted && length(carried$owners) == length(components) && identical(stated, components)) {
+    caution(
+      "components", "This table has no column `.legend`, so its candidates cannot be checked.",
+      paste0("They are taken as they were read: ", describe_candidates(components, candset), "."),
+      c(
+        "That is right unless they were renamed, or joined to those of another table.",
+        if (has_candidate_class(df)) {
+          "To have that checked, pass each table through `as.data.frame()` before joining them."
+        } else {
+          "To have that checked, keep `.legend` when you select or group columns."
+        }
+      )
+    )
+  }
+}
+
+warn_of_mixed_units <- function(time_labels) {
+  units <- if (length(time_labels) > 1) unique(unlist(lapply(time_labels, named_clock_unit)))
+  if (length(units) > 1) {
+    caution(
+      "units", paste0("These tables have ages in ", enumerate(units), ", and none was converted.")
+    )
+  }
+}
+
+describe_candidates <- function(components, candset = "x") {
+  enumerate(paste(code(paste0(candset, seq_along(components))), "is", quoted(components)))
 }
 
 with_meaning <- function(df, meaning) {
@@ -68,27 +139,43 @@ with_meaning <- function(df, meaning) {
   df
 }
 
-# A frame with that meaning, in its attributes and in the marks of its candidate columns.
-with_marks <- function(df, meaning, candset = "x") {
-  columns <- unclass(with_meaning(df, meaning))
-  places <- match(paste0(candset, seq_along(meaning$components)), names(df))
-  for (j in which(!is.na(places))) {
-    column <- columns[[places[j]]]
-    if (is.logical(column) && is.null(dim(column))) {
-      mark <- list(component = meaning$components[j], meaning = meaning)
-      columns[[places[j]]] <- new_candidate(column, mark)
-    }
+#' A frame with that meaning, in its attributes and in its columns
+#' @param adds_legend Whether a table without a legend gets one. One that it has is written anew.
+#' @noRd
+with_marks <- function(df, meaning, candset = "x", adds_legend = has_candidate_class(df)) {
+  candidates <- match(paste0(candset, seq_along(meaning$components)), names(df))
+  if (length(meaning$components) == 0 || anyNA(candidates)) {
+    return(with_meaning(df, meaning))
   }
+  place <- legend_place(df)
+  if (is.na(place) && adds_legend) {
+    place <- legend_name
+    if (!is.null(meaning$format_version)) meaning$format_version <- format_version
+  }
+  columns <- unclass(with_meaning(df, meaning))
+  columns[] <- lapply(columns, without_mark)
+  mark <- new_mark(meaning)
+  if (!is.na(place)) columns[[place]] <- write_legend(columns[candidates], mark)
+  with_marked_omega(`class<-`(columns, class(df)), mark)
+}
+
+with_marked_omega <- function(df, mark) {
+  columns <- unclass(df)
+  if (is.character(columns[["omega"]])) attr(columns[["omega"]], "mark") <- mark
   `class<-`(columns, class(df))
 }
 
 # The result of a verb, as masked data again if it still has their columns.
-as_masked <- function(df, meaning) {
-  if (!has_masked_columns(df, meaning$components)) {
-    return(`class<-`(with_meaning(df, rlang::rep_named(meaning_fields, list(NULL))), "data.frame"))
+as_masked <- function(df, meaning, ...) {
+  if (has_masked_columns(df, meaning$components)) {
+    return(`class<-`(with_marks(df, meaning, ...), c("masked_data", "data.frame")))
   }
-  `class<-`(with_marks(df, meaning), c("masked_data", "data.frame"))
+  if (!any(grepl("^x[0-9]+$", names(df)))) df <- with_marked_omega(df, NULL)
+  `class<-`(with_meaning(df, rlang::rep_named(meaning_fields, list(NULL))), "data.frame")
 }
+
+# New rows as masked data.
+new_masked <- function(df, meaning) as_masked(df, meaning, adds_legend = TRUE)
 
 # Whether the columns that make it masked data are all there.
 has_masked_columns <- function(x, components = attr(x, "components", exact = TRUE)) {
@@ -101,6 +188,7 @@ has_masked_columns <- function(x, components = attr(x, "components", exact = TRU
 #' @noRd
 in_order_of <- function(df, components, candset = "x") {
   meaning <- table_meaning(df, candset)
+  if (has_candidate_class(df)) df <- with_marks(keep_data(df), meaning, candset)
   if (is.null(components) || identical(meaning$components, components)) {
     return(with_meaning(df, meaning))
   }

@@ -140,13 +140,13 @@ print_head <- function(df, n, ...) {
 }
 
 # For each row, the labels of its candidates as one string.
-list_candidates <- function(flags, labels) {
+list_candidates <- function(flags, labels, separator = ", ") {
   sets <- character(length(flags[[1]]))
   for (j in seq_along(flags)) {
     rows <- which(flags[[j]])
-    sets[rows] <- paste0(sets[rows], ", ", labels[j])
+    sets[rows] <- paste0(sets[rows], separator, labels[j])
   }
-  substring(sets, 3)
+  substring(sets, nchar(separator) + 1)
 }
 
 matrix_columns <- function(mat, prefix) {

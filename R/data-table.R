@@ -83,12 +83,13 @@ find_column <- function(name, data) {
   found
 }
 
-own_column_pattern <- "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|)$"
+own_column_pattern <-
+  "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|[.]legend|)$"
 
 # The unused columns, the unit and the meter, renamed where a model would take them for its own.
 other_columns <- function(data, table, taken = NULL) {
   used <- unlist(table$places[!names(table$places) %in% c("unit", "meter")])
-  others <- .subset(data, setdiff(seq_along(data), used))
+  others <- bare_columns(.subset(data, setdiff(seq_along(data), used)))
   names <- own_name(rlang::names2(others), !is.null(table$cells$unit), taken)
   stats::setNames(others, make.unique(names))
 }

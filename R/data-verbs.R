@@ -1,67 +1,87 @@
 # How masked data are cut, changed and joined.
 
-# A column on its own needs no mark.
-#' @export
-`$.masked_data` <- function(x, name) without_mark(NextMethod())
+# A column on its own needs no mark. The legend is there to carry one.
+as_own_column <- function(x) if (is_legend(x)) x else without_mark(x)
 
 #' @export
-`[[.masked_data` <- function(x, ...) without_mark(NextMethod())
+`$.masked_data` <- function(x, name) as_own_column(NextMethod())
+
+#' @export
+`[[.masked_data` <- function(x, ...) as_own_column(NextMethod())
+
+# Without a legend, nothing would show later that a column had been given another's number.
+#' @export
+`names<-.masked_data` <- function(x, value) {
+  numbers <- sub("^\\D*", "", names(x))
+  x <- NextMethod()
+  is_moved <- grepl("^x[0-9]+$", names(x)) & substring(names(x), 2) != numbers
+  if (any(is_moved, na.rm = TRUE) && is.na(legend_place(x)) && !has_candidate_class(x)) {
+    x <- structure(x, components = NA_character_, class = "data.frame")
+  }
+  x
+}
 
 #' @export
 as.list.masked_data <- function(x, ...) {
   columns <- NextMethod()
-  replace(columns, TRUE, lapply(columns, without_mark))
+  replace(columns, TRUE, lapply(columns, as_own_column))
 }
 
 #' @export
 `[.masked_data` <- function(x, ...) {
+  classes <- class(x)
+  # Base R would take each column with `[[`, and so without its mark.
+  class(x) <- "data.frame"
   part <- NextMethod()
   if (!is.data.frame(part)) {
-    return(without_mark(part))
+    return(as_own_column(part))
   }
   meaning <- attributes_named(x, meaning_fields)
+  part <- with_marked_omega(part, mark_of(x[["omega"]]))
   if (has_masked_columns(part, meaning$components)) {
-    with_meaning(part, meaning)
+    `class<-`(with_meaning(part, meaning), classes)
   } else {
     as_masked(part, NULL)
   }
 }
 
-# Base R's verbs begin here, so data that were saved without marks get theirs in time.
+# Base R's verbs begin here. Only a legend outlasts merge(), so a table without one gets one there,
+# and so does a table of an earlier format. Functions that give more arguments, such as aggregate(),
+# count on the same columns as before.
 #' @export
 as.data.frame.masked_data <- function(x, ...) {
-  x <- freshly_marked(x)
+  is_merging <- sys.parent() > 0 && identical(sys.function(sys.parent()), merge.data.frame)
+  is_earlier <- !isTRUE(attr(x, "format_version", exact = TRUE) >= first_format_with_legend)
+  adds_legend <- is_merging || (is_earlier && ...length() == 0)
+  if (adds_legend || !has_candidate_class(x)) x <- freshly_marked(x, adds_legend = adds_legend)
   NextMethod()
 }
 
 # Data that were edited into something invalid must still be seen and mended.
-freshly_marked <- function(x) {
-  tryCatch(with_marks(x, table_meaning(x)), maskedcauses_error = function(error) x)
+freshly_marked <- function(x, ...) {
+  tryCatch(with_marks(x, table_meaning(x), ...), maskedcauses_error = function(error) x)
 }
 
 #' @rawNamespace S3method(tibble::as_tibble, masked_data, masked_tibble)
-masked_tibble <- function(x, ...) tibble::as_tibble(as.data.frame(x), ...)
+masked_tibble <- function(x, ...) tibble::as_tibble(as.data.frame(x, ...), ...)
 
 #' @rawNamespace S3method(dplyr::group_by, masked_data, masked_groups)
 masked_groups <- function(.data, ...) dplyr::group_by(as.data.frame(.data), ...)
 
-# Before release 1.1 of dplyr, if_else() refuses a marked column beside a plain one.
-#' @rawNamespace S3method(dplyr::mutate, masked_data, mutate_masked)
-mutate_masked <- function(.data, ...) {
-  .data[] <- lapply(.data, without_mark)
-  NextMethod()
-}
+#' @rawNamespace S3method(data.table::as.data.table, masked_data, masked_data_table)
+masked_data_table <- function(x, ...) data.table::as.data.table(as.data.frame(x), ...)
 
 #' @rawNamespace S3method(dplyr::dplyr_reconstruct, masked_data, masked_again)
 masked_again <- function(data, template) restore_masked(data, template)
 
-# The result of a verb on `x`. Its marks may tell of columns that the verb moved or took away.
-restore_masked <- function(result, x) {
+# The result of a verb on `x`, which may have edited, added or removed columns but renamed none.
+# If its meaning is in doubt, it is left for a fit to refuse.
+restore_masked <- function(result, x, ...) {
   result <- with_meaning(result, attributes_named(x, meaning_fields))
-  tryCatch(
-    as_masked(result, table_meaning(result)),
-    maskedcauses_error = function(error) `class<-`(result, "data.frame")
-  )
+  tryCatch(maskedcauses_error = function(error) `class<-`(result, "data.frame"), {
+    table_meaning(x)
+    as_masked(result, table_meaning(result, is_assigned = TRUE), ...)
+  })
 }
 
 #' @export
@@ -83,15 +103,29 @@ rbind.masked_data <- function(...) {
   tables <- vapply(parts, is.data.frame, logical(1))
   first <- Find(is_masked_data, parts)
   check_joinable(parts[tables])
-  parts[tables] <- with_same_columns(lapply(parts[tables], like_table, first))
+  parts[tables] <- lapply(parts[tables], like_table, first)
+  # Rows that a user types have no legend, so the whole gets a new one.
+  if (has_masked_columns(first)) parts[tables] <- lapply(parts[tables], without_legend)
+  parts[tables] <- with_same_columns(parts[tables])
   if (has_units(first)) warn_of_shared_units(parts[tables], history_of(first)$unit)
-  restore_masked(do.call(rbind.data.frame, parts), first)
+  joined <- restore_masked(do.call(rbind.data.frame, parts), first, adds_legend = TRUE)
+  joined[order(match(names(joined), names(first)))]
+}
+
+without_legend <- function(table) {
+  place <- legend_place(table)
+  if (!is.na(place)) table[[place]] <- NULL
+  table
 }
 
 # A table with its components in the order that `first` has them in.
 like_table <- function(table, first) {
   components <- table_meaning(first)$components
-  if (is.null(table_meaning(table)$components)) table else in_order_of(table, components)
+  if (is.null(table_meaning(table)$components)) {
+    return(table)
+  }
+  table <- in_order_of(table, components)
+  with_marks(table, attributes_named(table, meaning_fields))
 }
 
 # A table without teardowns or retired units has none. Any other column that some table lacks is
@@ -144,10 +178,5 @@ check_joinable <- function(tables, warn = TRUE) {
     )
   }
   check_same_kind(Filter(length, meanings))
-  units <- unlist(distinct("time_label", named_clock_unit))
-  if (warn && length(units) > 1) {
-    caution(
-      "units", paste0("These tables have ages in ", enumerate(units), ", and none was converted.")
-    )
-  }
+  if (warn) warn_of_mixed_units(distinct("time_label", identity))
 }

@@ -138,6 +138,7 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
     result <- solve_masked(
       data, family, fixed, masking, start, lower, upper, formula, defective, shape_formula, prior
     )
+    note_named_by_family(data, names(family))
     if (has_prior(result)) result <- with_data_apart(result)
     if (is.null(attr(result$data, "time_label"))) warn_of_repeats_in_frame(result$data)
     inference <- open_inference(result)
@@ -152,7 +153,6 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
                          lower = NULL, upper = NULL, formula = NULL, defective = NULL,
                          shape_formula = NULL, prior = NULL) {
   check_data_frame(data)
-  meaning <- table_meaning(data)
   start_for <- function(layout) {
     check_named_bounds(lower, "lower", layout)
     check_named_bounds(upper, "upper", layout)
@@ -163,9 +163,20 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
     list(), fixed, lower, upper, TRUE, needs_failures = FALSE, prior = prior
   )
   result$interval <- "log"
-  result$time_label <- meaning[["time_label"]]
+  result$time_label <- attr(result$data, "time_label", exact = TRUE)
   if (any(is_believed(result$constraints))) result$prior <- list(height = result$loglik)
   result
+}
+
+# A table that has lost all its meaning looks like one that never had any. Its components were most
+# likely sorted, as masked_data() leaves them.
+note_named_by_family <- function(data, names) {
+  is_unsorted <- length(names) > 1 && is.unsorted(name_key(names))
+  if (is_unsorted && is.null(table_meaning(data)$components)) {
+    inform(paste0(
+      "The table does not name its components, so `family` does: ", describe_candidates(names), "."
+    ))
+  }
 }
 
 # A bound without a name would hold shapes and scales alike.

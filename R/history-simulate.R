@@ -60,7 +60,7 @@ history_simulator <- function(fit, n, ...) {
       rust_histories(layout$spec, core_par(fit), found$values, outcomes$spec, NULL), found$source
     )
     outcome <- replace(events$outcome, events$cause == 0, NA)
-    drawn <- frame_rows(lapply(kept, without_mark), events$row)
+    drawn <- frame_rows(bare_columns(kept), events$row)
     drawn$t <- events$time
     drawn$omega <- ifelse(is.na(outcome), "right", "exact")
     for (j in seq_len(layout$m)) {
@@ -73,7 +73,7 @@ history_simulator <- function(fit, n, ...) {
       torn <- replace(events$cause, !outcomes$is_torn[outcome] %in% TRUE, NA)
       drawn$cause_confirmed <- structure(torn, levels = layout$components, class = "factor")
     }
-    as_masked(drawn, table_meaning(df))
+    new_masked(drawn, table_meaning(df))
   }
 }
 
@@ -117,7 +117,7 @@ step_test_simulator <- function(fit, layout, df, ..., tau = Inf, p = 0, observe 
   design <- new_design(layout, core_par(fit), nrow(df), p, as_observer(tau, observe), others)
   function() {
     truth <- rust_histories(layout$spec, core_par(fit), found$values, NULL, seq_len(nrow(df)))
-    as_masked(simulate_frame(design, truth = native(truth, found$source)), table_meaning(df))
+    new_masked(simulate_frame(design, truth = native(truth, found$source)), table_meaning(df))
   }
 }
 

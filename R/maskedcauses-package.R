@@ -31,7 +31,7 @@
 #' @keywords internal
 "_PACKAGE"
 
-format_version <- 3L
+format_version <- 4L
 
 # The families, as the native library describes them; a model's last layout; the process's id.
 registry <- new.env(parent = emptyenv())

@@ -124,7 +124,7 @@ simulate_frame <- function(design, columns = usual_columns, truth = NULL) {
 like_fitted <- function(df, fit) {
   components <- fit[["series"]]$components
   if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
-    return(as_masked(df, replace(table_meaning(fit$data), c("history", "warranty"), list(NULL))))
+    return(new_masked(df, replace(table_meaning(fit$data), c("history", "warranty"), list(NULL))))
   }
   structure(df, components = components)
 }

@@ -103,7 +103,7 @@ mixed_fleet <- function(inference, df, rows, lots, cover) {
 # Those lots as warranty data that hold only survivors.
 as_survivors <- function(fit, df, rows, lots, terms) {
   columns <- frame_rows(.subset(df, !names(df) %in% outcome_columns(df, fit$model)), rows)
-  columns <- lapply(columns, without_mark)
+  columns <- bare_columns(columns)
   terms$has_meter <- !is.null(terms$usage)
   ages <- pmax(lots$age, 0)
   own <- list(pmin(ages, lots$recorded), "right", ages, lots$recorded)

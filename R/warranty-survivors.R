@@ -195,7 +195,7 @@ as_watched <- function(fit) {
   rows$n_units <- c(unit_counts(df)[!is_mixed], counts[kept])
   if (!anyNA(nodes$usage)) rows$usage[added] <- nodes$usage[kept]
   rows[warranty_columns] <- NULL
-  rows[] <- lapply(rows, without_mark)
+  rows <- new_frame(bare_columns(rows), nrow(rows))
   meaning <- table_meaning(df)
   replace(fit, "data", list(with_meaning(rows, meaning[names(meaning) != "warranty"])))
 }

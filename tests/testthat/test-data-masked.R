@@ -100,7 +100,7 @@ test_that("a Surv column of any type gives the times and the status", {
   skip_if_not_installed("survival")
   from_surv <- function(surv) {
     x <- read_table(data.frame(t = surv, why = "a"))
-    lapply(x[setdiff(names(x), "x1")], identity)
+    lapply(x[setdiff(names(x), c("x1", ".legend"))], identity)
   }
   Surv <- survival::Surv
   expect_identical(from_surv(Surv(1:2, 1:0)), list(t = c(1, 2), omega = c("exact", "right")))
@@ -163,7 +163,9 @@ test_that("other columns are kept, out of the model's way", {
     check.names = FALSE
   )
   x <- read_table(df, "hours", "why_not")
-  expect_named(x, c("t", "omega", "x1", "t_original", "x2_original", "n_units_original", "site"))
+  expect_named(
+    x, c("t", "omega", "x1", "t_original", "x2_original", "n_units_original", "site", ".legend")
+  )
   expect_identical(attr(x[2, ], "components"), "a")
   expect_s3_class(x["site"], "data.frame", exact = TRUE)
   expect_identical(nrow(rbind(x, x)), 4L)

@@ -115,7 +115,7 @@ test_that("columns that spaces separate are read, with blanks, long names and na
   )
   for (lines in forms) {
     x <- suppressMessages(read_text(lines, "hours", "mode", "status"))
-    expect_identical(x[1:5], expected)
+    expect_identical(x[names(expected)], expected)
   }
   expect_message(read_text(forms[[4]], "hours", "mode", "status"), "names of the rows")
   spaced <- c("Run hours   Failure mode", "      310   fan", "       12   pump")

@@ -94,3 +94,56 @@ test_that("objects of format 3 open whole in a new process, and give the answers
   expect_equal(numbers(found[1:3]), numbers(saved[c("lives", "ages", "claims")]), tolerance = 1e-5)
   expect_equal(found$par, lapply(saved$fits, coef), tolerance = 1e-6)
 })
+
+test_that("tables and fits of format 3 give the answers of tables that are read now", {
+  saved <- readRDS(test_path("fixtures", "format-3.rds"))
+  expect_s3_class(.subset2(saved$fits$oven$data, "x1"), "maskedcauses_candidate")
+  fresh <- update(saved$fits$oven, data = oven_data())
+  uses <- function(fit) {
+    list(c(masking_sensitivity(fit, newdata = saved$use)), c(check_fit(fit)), residuals(fit))
+  }
+  expect_equal(uses(saved$fits$oven), uses(fresh), tolerance = 1e-5)
+  for (fit in saved$fits) {
+    data <- fit$data
+    changed <- list(
+      merge(data.frame(omega = unique(data$omega), code = 1), data), data.frame(data, code = 1),
+      transform(data, code = 1), rbind(data[1:9, ], as.data.frame(data)[-(1:9), ]),
+      data.frame(data)[rev(seq_len(nrow(data))), rev(names(data))]
+    )
+    for (table in changed) {
+      expect_equal(coef(expect_silent(update(fit, data = table))), coef(fit), tolerance = 1e-6)
+    }
+  }
+  swapped <- `names<-`(fresh$data, chartr("12", "21", names(fresh$data)))
+  old <- `names<-`(saved$fits$oven$data, chartr("12", "21", names(saved$fits$oven$data)))
+  for (table in list(swapped, old)) expect_refusal(fit_masked(table), "no longer clear")
+})
+
+test_that("tables of format 3 that data.table has joined cannot be checked, and the fit says so", {
+  skip_if_not_installed("data.table")
+  data <- readRDS(test_path("fixtures", "format-3.rds"))$fits$oven$data
+  halves <- list(data[1:9, ], data[-(1:9), ])
+  expect_warning(
+    fit_masked(data.table::rbindlist(halves)), "`as.data.frame[(][)]` before joining",
+    class = "maskedcauses_warning_components"
+  )
+  expect_silent(fit_masked(data.table::rbindlist(lapply(halves, as.data.frame))))
+  expect_silent(fit_masked(data.table::as.data.table(data)))
+})
+
+test_that("objects of format 4 open whole in a new process, and give the answers that they gave", {
+  path <- normalizePath(test_path("fixtures", "format-4.rds"))
+  found <- in_new_process(path, f = function(path) {
+    saved <- readRDS(path)
+    for (object in c(saved$tables, saved$fits)) utils::capture.output(print(object))
+    options(warn = 2)
+    list(
+      tables = lapply(saved$tables, function(table) coef(fit_masked(table))),
+      fits = lapply(saved$fits, function(fit) coef(update(fit)))
+    )
+  })
+  saved <- readRDS(path)
+  expect_identical(saved$fits$log$format_version, 4L)
+  expected <- lapply(saved$fits, coef)
+  expect_equal(found, list(tables = expected, fits = expected), tolerance = 1e-6)
+})

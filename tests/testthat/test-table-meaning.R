@@ -1,16 +1,3 @@
-returns_table <- function() {
-  file <- system.file("extdata", "returns.csv", package = "maskedcauses")
-  utils::read.csv(file, skip = 1)
-}
-
-returns_data <- function(...) read_table(returns_table(), "hours", "suspects", "status", ...)
-
-mixed <- c(pump = "weibull", fan = "lognormal", controller = "exponential")
-
-pump_life <- function(data) {
-  predict(fit_masked(data, mixed), p = 0.1, component = "pump")$.pred_quantile
-}
-
 test_that("components and the unit of age outlast base R's verbs, from either side", {
   returns <- returns_data()
   sites <- data.frame(serial = rev(returns$serial), site = 1:2)
@@ -19,10 +6,14 @@ test_that("components and the unit of age outlast base R's verbs, from either si
     cbind(returns, site = 1), cbind(sites[2], returns), data.frame(returns, site = 1),
     within(returns, site <- 1), subset(returns, t > 0), unsplit(split(returns, 1:2), rep(1:2, 200)),
     cbind(returns[1:2], returns[-(1:2)]), rev(returns)[order(returns$t), ],
-    transform(merge(sites, returns), x1 = ifelse(x2, x1, x1))
+    transform(merge(sites, returns), x1 = ifelse(x2, x1, x1)), returns[400:1, 1:5],
+    merge(sites, returns[1:6]), droplevels(merge(sites, returns)),
+    do.call(rbind, split(merge(sites, returns), 1:2)),
+    rbind(returns[-1, ], as.list(returns[1, 1:6])),
+    `names<-`(merge(sites, returns), c("serial", "site", names(returns)[1:5], "legend"))
   )
   for (data in changed) {
-    expect_close(pump_life(data), 3804.755, 1e-6)
+    expect_close(expect_silent(pump_life(data)), 3804.755, 1e-6)
     expect_identical(fit_masked(data)$time_label, "hours")
   }
   for (data in changed[c(1, 2, 4)]) expect_s3_class(data, "masked_data")
@@ -45,7 +36,94 @@ test_that("they outlast dplyr's verbs and data.table's too", {
     dplyr::mutate(returns, x1 = dplyr::if_else(t < 0, TRUE, x1), x2 = dplyr::coalesce(x2, FALSE)),
     merge(data.table::as.data.table(sites), data.table::as.data.table(returns), by = "serial")
   )
-  for (data in changed) expect_close(pump_life(data), 3804.755, 1e-6)
+  for (data in changed) expect_close(expect_silent(pump_life(data)), 3804.755, 1e-6)
+})
+
+test_that("a plain table without its legend keeps its meaning, with a warning that says how", {
+  skip_if_not_installed("dplyr")
+  returns <- returns_data()
+  sites <- data.frame(serial = rev(returns$serial), site = 1:2)
+  grouped <- dplyr::group_by(returns, t, omega, x1, x2, x3)
+  changed <- list(
+    as.data.frame(returns)[1:5], aggregate(list(n_units = rep(1, 400)), returns[1:5], sum),
+    dplyr::select(dplyr::left_join(sites, returns, by = "serial"), t:x3),
+    dplyr::summarise(grouped, n_units = dplyr::n(), .groups = "drop")
+  )
+  for (data in changed[-2]) {
+    expect_warning(
+      life <- pump_life(data), "`x3` is \"pump\"", class = "maskedcauses_warning_components"
+    )
+    expect_close(life, 3804.755, 1e-6)
+  }
+  expect_named(changed[[2]], c(names(returns)[1:5], "n_units"))
+  expect_named(as.data.frame(returns[1:5]), names(returns)[1:5])
+  cars <- dplyr::select(tibble::as_tibble(read_cars()), t, omega, n_units, x1, x2)
+  expect_refusal(fit_masked(cars), "need their column", "warranty")
+})
+
+test_that("a table that has lost all its meaning is told how `family` names its components", {
+  plain <- as.data.frame(returns_data())[400:1, 1:5]
+  expect_message(fit_masked(plain, mixed), "`x1` is \"pump\"", class = "maskedcauses_message")
+  expect_close(expect_silent(coef(fit_masked(plain))), coef(example_fit()), 1e-6)
+})
+
+test_that("the legend outlasts a text file, whatever the names hold", {
+  names <- c("a+b [50%2b]", "x2=\"c\", d; e", "L\u00fcfter")
+  table <- data.frame("Run [h]" = 1:6, why = c(1, 2, 3, "2|3", 1, 1), check.names = FALSE)
+  data <- read_table(table, "Run [h]", components = names)
+  file <- withr::local_tempfile()
+  utils::write.csv(data, file, row.names = FALSE, quote = FALSE, fileEncoding = "UTF-8")
+  for (is_factor in c(FALSE, TRUE)) {
+    back <- utils::read.csv(file, stringsAsFactors = is_factor, encoding = "UTF-8")
+    expect_identical(table_meaning(back), list(components = names, time_label = "Run [h]"))
+  }
+  expect_close(coef(fit_masked(back, "exponential")), c(3, 1.5, 1.5) / 21, 1e-7)
+  expect_identical(table_meaning(back[c(1, 3), ])$components, c(names[1], "x2", names[3]))
+})
+
+test_that("tables that data.table has joined are fitted as one, or refused", {
+  skip_if_not_installed("data.table")
+  read <- function(why, time = "t") {
+    read_table(stats::setNames(data.frame(1:4, why), c(time, "why")), time)
+  }
+  join <- function(...) data.table::rbindlist(list(...), fill = TRUE)
+  fans <- read(c("fan", "pump"))
+  rates <- coef(fit_masked(join(fans, read(c("fan", "fan", "fan", "pump"))), "exponential"))
+  expect_equal(rates, c(fan.rate = 5 / 20, pump.rate = 3 / 20))
+  others <- list(
+    read(c("pump", "valve")), read(c("fan", "pump", "valve", "fan")),
+    read_table(data.frame(t = 1:4, why = c("fan", "pump")), components = c("pump", "fan"))
+  )
+  for (other in others) {
+    error <- expect_refusal(fit_masked(join(fans, other)), "same components", "components")
+    expect_true(length(error$rows) > 0 && all(error$rows > 4))
+    expect_refusal(loglik(exp_series_md_c1_c2_c3())(join(fans, other), c(1, 1)), "same components")
+  }
+  expect_refusal(fit_masked(join(fans, others[[1]])[5:8, ]), "same components", "components")
+  expect_warning(
+    fit_masked(join(read("fan", "hours"), read("fan", "days"))), "hours and days",
+    class = "maskedcauses_warning_units"
+  )
+  cars <- read_cars()
+  expect_equal(coef(fit_masked(join(cars[1:9, ], cars[-(1:9), ]))), coef(fit_masked(cars)))
+  longer <- read_cars(terms = car_terms(max_meter = 90000))
+  expect_refusal(fit_masked(join(cars, longer)), "same `unit`, `schedule`, `warranty`", "history")
+})
+
+test_that("an edited candidate column keeps its component, and a dropped one takes its own away", {
+  returns <- returns_data()
+  parts <- attr(returns, "components")
+  plain <- merge(data.frame(serial = returns$serial), returns)
+  edited <- list(
+    transform(plain, x1 = x1 | x2), transform(plain, x3 = x2), transform(returns, x1 = x3, x3 = x1),
+    transform(plain[plain$x1 & !plain$x2 & !plain$x3, ], x1 = FALSE, x2 = TRUE)
+  )
+  for (data in edited) expect_identical(table_meaning(data)$components, parts)
+  fewer <- `names<-`(plain[names(plain) != "x2"], sub("x3", "x2", setdiff(names(plain), "x2")))
+  expect_identical(table_meaning(fewer)$components, parts[-2])
+  one_mode <- transform(returns, x1 = x1 | x2 | x3)[c("t", "omega", "x1")]
+  expect_named(coef(expect_silent(fit_masked(one_mode))), c("x1.shape", "x1.scale"))
+  expect_refusal(fit_masked(transform(plain, x4 = FALSE)), "no longer clear", "components")
 })
 
 test_that("data that an earlier release saved keep their components through verbs", {
@@ -57,15 +135,18 @@ test_that("data that an earlier release saved keep their components through verb
 
 test_that("a table whose components are in doubt is refused, but `family` names a plain one's", {
   returns <- returns_data()
-  swapped <- `names<-`(returns, names(returns)[c(1, 2, 5, 4, 3, 6)])
-  expect_refusal(fit_masked(swapped, mixed), "no longer clear", "components")
-  attr(swapped, "components") <- c("pump", "fan", "controller")
-  expect_close(pump_life(swapped), 3804.755, 1e-6)
+  swap <- function(data) `names<-`(data, chartr("13", "31", names(data)))
+  tables <- list(returns, returns[1:5], merge(returns, returns[6]), data.frame(returns))
+  for (swapped in c(lapply(tables, swap), list(transform(swap(returns), site = 1)))) {
+    expect_refusal(fit_masked(swapped, mixed), "no longer clear", "components")
+    attr(swapped, "components") <- c("pump", "fan", "controller")
+    expect_close(pump_life(swapped), 3804.755, 1e-6)
+  }
   reordered <- returns_data(components = c("pump", "fan", "controller"))
   expect_refusal(rbind(data.frame(returns), data.frame(reordered)), "same component", "components")
   expect_equal(rbind(returns, reordered), rbind(returns, returns))
-  plain <- data.frame(lapply(reordered, identity))
-  expect_close(pump_life(plain), 3804.755, 1e-6)
+  plain <- data.frame(lapply(reordered[1:5], identity))
+  expect_close(quietly(pump_life(plain)), 3804.755, 1e-6)
 })
 
 test_that("teardowns that a text file has sorted are matched by name, or refused", {
@@ -76,7 +157,7 @@ test_that("teardowns that a text file has sorted are matched by name, or refused
   data <- read_table(table, components = c("pump", "fan"), confirmed = "found")
   through_text <- function(data) {
     file <- withr::local_tempfile()
-    utils::write.csv(data, file, row.names = FALSE)
+    utils::write.csv(data[names(data) != ".legend"], file, row.names = FALSE)
     utils::read.csv(file, stringsAsFactors = TRUE)
   }
   expect_refusal(fit_masked(through_text(data), "exponential"), "names of `family`")
