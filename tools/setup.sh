@@ -13,7 +13,7 @@ packages="boot cli codetools generics ggplot2 knitr numDeriv R6 rlang rmarkdown 
 if [ "$1" = check ]; then
   programs="$programs qpdf:qpdf checkbashisms:devscripts"
   packages="$packages bit64 callr data.table dplyr emmeans future jsonlite lintr MASS openxlsx"
-  packages="$packages sandwich testthat tibble vdiffr withr"
+  packages="$packages sandwich testthat tibble tidyr vdiffr withr"
 fi
 
 missing=""
