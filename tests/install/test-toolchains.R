@@ -105,3 +105,14 @@ test_that("without a Rust that will do, the set-up installs the first of apt's t
   expect_match(set_up("1.96.0+dfsg1-2", "(none)"), "apt: rustc cargo .*SUCCEEDED")
   expect_match(set_up("1.75.0+dfsg1-2", "(none)"), "^ERROR.*rustup.*FAILED")
 })
+
+test_that("without micromamba the newest R is said to be left out, and in CI that is a failure", {
+  home <- local_machine()
+  file.symlink(Sys.which("dirname"), file.path(home, "bin"))
+  set_up <- function(ci) run_in(home, paste(ci, "sh tools/setup-newest-r.sh new; echo status $?"))
+  expect_match(set_up(""), "LEFT OUT.*micromamba.*status 3")
+  expect_match(set_up("CI=true"), "LEFT OUT.*micromamba.*status 1")
+  write_program(file.path(home, "bin"), "Rscript", "echo r-cli")
+  write_program(file.path(home, "bin"), "micromamba", "echo \"$@\"; exit 7")
+  expect_match(set_up(""), "--prefix new .*r-base r-ggplot2>=4 .*r-cli.*status 7")
+})
