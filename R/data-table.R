@@ -89,7 +89,7 @@ own_column_pattern <-
 # The unused columns, the unit and the meter, renamed where a model would take them for its own.
 other_columns <- function(data, table, taken = NULL) {
   used <- unlist(table$places[!names(table$places) %in% c("unit", "meter")])
-  others <- bare_columns(.subset(data, setdiff(seq_along(data), used)))
+  others <- lapply(.subset(data, setdiff(seq_along(data), used)), without_mark)
   names <- own_name(rlang::names2(others), !is.null(table$cells$unit), taken)
   stats::setNames(others, make.unique(names))
 }

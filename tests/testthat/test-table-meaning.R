@@ -149,6 +149,13 @@ test_that("a table whose components are in doubt is refused, but `family` names 
   expect_close(quietly(pump_life(plain)), 3804.755, 1e-6)
 })
 
+test_that("masked data that are read again take nothing from their old legend", {
+  returns <- as.data.frame(returns_data())
+  again <- read_table(returns, "t", NULL, "omega")
+  expect_identical(again$.legend_original, as.character(returns$.legend))
+  expect_length(coef(expect_silent(fit_masked(as.data.frame(again)))), 2)
+})
+
 test_that("teardowns that a text file has sorted are matched by name, or refused", {
   table <- data.frame(
     t = c(100, 220, 310, 400, 520, 640, 700), why = c("pump", "fan", rep("pump; fan", 5)),
