@@ -83,11 +83,20 @@
 #' exposure). The covariates of a shape cannot change during the life of a part.
 #'
 #' @section Changing the result:
-#' The result keeps its components, histories, terms and unit of age through `merge()`,
-#' `transform()`, `cbind()`, `rbind()` and dplyr's verbs, even where these return a plain frame:
-#' each candidate column carries a copy of them. If columns are renamed or removed so that this is
-#' in doubt, a fit refuses the table. A text file keeps none of it, so save masked data with
-#' [saveRDS()].
+#' The result is a data frame, and its candidate columns `x1`, `x2` and so on are plain logical
+#' vectors. It keeps its components, histories, terms and unit of age through `merge()`,
+#' `transform()`, `cbind()`, `rbind()` and the verbs of dplyr and data.table, even where these
+#' return a plain frame. Its last column, `.legend`, carries them. That column is not printed. It
+#' says which components the candidates of each row were, as in `x2=fan+x3=pump[hours]`.
+#'
+#' * Keep `.legend` when you select or group the columns of a plain frame. Without it, a fit warns
+#'   that it cannot check the components. If base R has also sorted or filtered that frame, nothing
+#'   is left of its meaning, and its components are called `x1`, `x2` and so on.
+#' * To change a row's suspects, change its candidate columns. A change of `.legend` has no effect
+#'   on them. If candidate columns are renamed, or rows come from a table with other components or
+#'   terms, a fit refuses the table.
+#' * A CSV file keeps the names of the components that were ever suspects, and the unit of age. It
+#'   keeps no history or warranty, so save those with [saveRDS()].
 #'
 #' @param data A data frame.
 #' @param time A string: the column with the age at failure, or at which a survivor was last seen.
@@ -127,10 +136,10 @@
 #' @param meter `NULL`, or the column with each return's reading, such as its mileage. It needs the
 #'   `usage` of the terms.
 #' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
-#'   and then the other columns of `data`. `attr(, "components")` names the components. A log also
-#'   has the parts that were replaced in `x_replaced`, and `is_retired` if any unit is. Warranty
-#'   data have each unit's age at the cut-off in `t_now`, the age at which its cover ends in
-#'   `t_limit`, and with `meter` its `usage`.
+#'   and then the other columns of `data` and `.legend`. `attr(, "components")` names the
+#'   components. A log also has the parts that were replaced in `x_replaced`, and `is_retired` if
+#'   any unit is. Warranty data have each unit's age at the cut-off in `t_now`, the age at which its
+#'   cover ends in `t_limit`, and with `meter` its `usage`.
 #' @examples
 #' units <- data.frame(
 #'   hours = c(120, 340, 410, 500, 500),

@@ -22,8 +22,8 @@
 #'
 #' @section Saved objects:
 #' Models, data, fits, bootstraps and studies are plain R data, and [saveRDS()] keeps them whole.
-#' They carry a `format_version` (a field of lists, an attribute of data frames), which is 3.
-#' Objects of formats 1 and 2, from releases 1.0 and 1.1, work as they are.
+#' They carry a `format_version` (a field of lists, an attribute of data frames), which is 4.
+#' Objects of formats 1 to 3, from releases 1.0.0 to 1.2.0, work as they are.
 #'
 #' @useDynLib maskedcauses, .registration = TRUE
 #' @importFrom rlang .data is_reference

@@ -85,10 +85,10 @@ says which schedule a unit ran.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
-and then the other columns of \code{data}. \code{attr(, "components")} names the components. A log also
-has the parts that were replaced in \code{x_replaced}, and \code{is_retired} if any unit is. Warranty
-data have each unit's age at the cut-off in \code{t_now}, the age at which its cover ends in
-\code{t_limit}, and with \code{meter} its \code{usage}.
+and then the other columns of \code{data} and \code{.legend}. \code{attr(, "components")} names the
+components. A log also has the parts that were replaced in \code{x_replaced}, and \code{is_retired} if
+any unit is. Warranty data have each unit's age at the cut-off in \code{t_now}, the age at which its
+cover ends in \code{t_limit}, and with \code{meter} its \code{usage}.
 }
 \description{
 Reads the columns of a table as engineers keep it, says what it understood, and returns data for
@@ -187,11 +187,21 @@ exposure). The covariates of a shape cannot change during the life of a part.
 
 \section{Changing the result}{
 
-The result keeps its components, histories, terms and unit of age through \code{merge()},
-\code{transform()}, \code{cbind()}, \code{rbind()} and dplyr's verbs, even where these return a plain frame:
-each candidate column carries a copy of them. If columns are renamed or removed so that this is
-in doubt, a fit refuses the table. A text file keeps none of it, so save masked data with
-\code{\link[=saveRDS]{saveRDS()}}.
+The result is a data frame, and its candidate columns \code{x1}, \code{x2} and so on are plain logical
+vectors. It keeps its components, histories, terms and unit of age through \code{merge()},
+\code{transform()}, \code{cbind()}, \code{rbind()} and the verbs of dplyr and data.table, even where these
+return a plain frame. Its last column, \code{.legend}, carries them. That column is not printed. It
+says which components the candidates of each row were, as in \code{x2=fan+x3=pump[hours]}.
+\itemize{
+\item Keep \code{.legend} when you select or group the columns of a plain frame. Without it, a fit warns
+that it cannot check the components. If base R has also sorted or filtered that frame, nothing
+is left of its meaning, and its components are called \code{x1}, \code{x2} and so on.
+\item To change a row's suspects, change its candidate columns. A change of \code{.legend} has no effect
+on them. If candidate columns are renamed, or rows come from a table with other components or
+terms, a fit refuses the table.
+\item A CSV file keeps the names of the components that were ever suspects, and the unit of age. It
+keeps no history or warranty, so save those with \code{\link[=saveRDS]{saveRDS()}}.
+}
 }
 
 \examples{

@@ -37,8 +37,8 @@ a class for its kind, such as \code{maskedcauses_error_data}, which has the fiel
 \section{Saved objects}{
 
 Models, data, fits, bootstraps and studies are plain R data, and \code{\link[=saveRDS]{saveRDS()}} keeps them whole.
-They carry a \code{format_version} (a field of lists, an attribute of data frames), which is 3.
-Objects of formats 1 and 2, from releases 1.0 and 1.1, work as they are.
+They carry a \code{format_version} (a field of lists, an attribute of data frames), which is 4.
+Objects of formats 1 to 3, from releases 1.0.0 to 1.2.0, work as they are.
 }
 
 \author{
