@@ -13,7 +13,10 @@ has_candidate_class <- function(df) any(vapply(unclass(df), is_candidate, logica
 
 # As carried_meaning().
 candidates_meaning <- function(df, candidates) {
-  marks <- lapply(Filter(is_candidate, unclass(df)), attr, "mark")
+  columns <- Filter(is_candidate, unclass(df))
+  # Rows of a later format may have been joined to it.
+  check_same_marks(columns[[1]], Find(is_legend, unclass(df)))
+  marks <- lapply(columns, attr, "mark")
   meaning <- c(marks[names(marks) %in% candidates], marks)[[1]]$meaning
   names <- vapply(marks[candidates], function(mark) mark$component %||% NA_character_, "")
   # data.table joins tables without asking their columns, and keeps the marks of the first.

@@ -3,8 +3,15 @@
 # The legend has one, and a class that keeps it when the column is cut or joined. `omega` has one
 # too, for the verbs that leave the legend out. Users compute with that column, so it has no class.
 
+# What tables must share to be joined. Terms are the same whichever release made them.
+table_kind <- function(meaning) {
+  terms <- unclass(meaning[["warranty"]])
+  terms$format_version <- NULL
+  Filter(length, list(history = meaning[["history"]], warranty = terms))
+}
+
 new_mark <- function(meaning) {
-  kind <- Filter(length, meaning[c("history", "warranty")])
+  kind <- table_kind(meaning)
   key <- if (length(kind) > 0) substr(rlang::hash(kind), 1, 8)
   structure(list(meaning = meaning, key = key), class = "maskedcauses_mark")
 }
@@ -60,13 +67,14 @@ check_same_marks <- function(x, y, names_in = function(mark) mark$meaning$compon
 }
 
 check_same_kind <- function(meanings) {
-  if (length(unique(lapply(meanings, `[[`, "history"))) > 1) {
+  kinds <- lapply(meanings, table_kind)
+  if (length(unique(lapply(kinds, `[[`, "history"))) > 1) {
     fail(
       "history", "Masked data can be joined only if they have the same `unit` and `schedule`.",
       remedy = "Join the tables first and read them as one. A column can name each row's schedule."
     )
   }
-  if (length(unique(lapply(meanings, `[[`, "warranty"))) > 1) {
+  if (length(unique(lapply(kinds, `[[`, "warranty"))) > 1) {
     fail(
       "warranty", "Masked data can be joined only if they have the same `warranty` and `as_of`.",
       remedy = "Join the tables first and read them as one. A column can hold each lot's `max_age`."

@@ -119,6 +119,26 @@ test_that("tables and fits of format 3 give the answers of tables that are read 
   for (table in list(swapped, old)) expect_refusal(fit_masked(table), "no longer clear")
 })
 
+test_that("a table of format 3 joins one that is read now, unless their components differ", {
+  skip_if_not_installed("dplyr")
+  saved <- readRDS(test_path("fixtures", "format-3.rds"))
+  file <- function(name) system.file("extdata", name, package = "maskedcauses")
+  read <- function(...) {
+    terms <- warranty_terms(1095, 60000, c(25, 40, 50, 60, 100), c(10, 30, 60))
+    suppressWarnings(read_masked(
+      file("claims.csv"), "failed", "suspects", since = "sold", shipped = file("sales.csv"),
+      as_of = "2025-12-31", warranty = terms, meter = "km", quiet = TRUE, ...
+    ))
+  }
+  old <- saved$fits$claims$data
+  height <- function(data) quietly(fit_masked(data, "exponential"))$loglik
+  for (join in list(rbind, dplyr::bind_rows)) {
+    expect_close(height(join(old, read())), 2 * height(old), 1e-9)
+  }
+  reversed <- tibble::as_tibble(read(components = rev(attr(old, "components"))))
+  expect_refusal(height(dplyr::bind_rows(data.frame(old), reversed)), "same components")
+})
+
 test_that("tables of format 3 that data.table has joined cannot be checked, and the fit says so", {
   skip_if_not_installed("data.table")
   data <- readRDS(test_path("fixtures", "format-3.rds"))$fits$oven$data
