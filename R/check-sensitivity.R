@@ -68,7 +68,7 @@ masking_sensitivity <- function(fit, p = 0.1, newdata = NULL) {
 
 # The data of a fit, with each masked failure that names component `j` made its own or another's.
 with_masked_settled <- function(fit, j, is_own) {
-  df <- fit$data
+  df <- without_legend(fit$data)
   found <- series_columns(df, model_columns(fit$model))
   flags <- lapply(found$values$candidates, function(flags) flags %in% 1)
   open <- flags[[j]] & Reduce(`+`, flags) > 1 & (found$values$confirmed %||% 0) == 0

@@ -9,6 +9,25 @@ as_own_column <- function(x) if (is_legend(x)) x else without_mark(x)
 #' @export
 `[[.masked_data` <- function(x, ...) as_own_column(NextMethod())
 
+#' @export
+`$<-.masked_data` <- function(x, name, value) after_assignment(NextMethod(), x)
+
+#' @export
+`[[<-.masked_data` <- function(x, ..., value) after_assignment(NextMethod(), x)
+
+#' @export
+`[<-.masked_data` <- function(x, ..., value) after_assignment(NextMethod(), x)
+
+# The legend follows edited candidates. In a few rows, an edit could otherwise pass for a renaming.
+after_assignment <- function(result, x) {
+  candidates <- paste0("x", seq_along(attr(x, "components", exact = TRUE)))
+  is_edited <- !identical(.subset(result, candidates), .subset(x, candidates))
+  if (is_edited && has_masked_columns(result) && !is.na(legend_place(result))) {
+    result <- restore_masked(result, x)
+  }
+  result
+}
+
 # Without a legend, nothing would show later that a column had been given another's number.
 #' @export
 `names<-.masked_data` <- function(x, value) {

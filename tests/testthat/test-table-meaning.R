@@ -126,6 +126,21 @@ test_that("an edited candidate column keeps its component, and a dropped one tak
   expect_refusal(fit_masked(transform(plain, x4 = FALSE)), "no longer clear", "components")
 })
 
+test_that("a row whose suspects are corrected is no renaming, even among few others", {
+  returns <- returns_data()
+  rows <- c(match("x1=controller[hours]", returns$.legend), match("[hours]", returns$.legend))
+  edits <- list(returns, returns, returns)
+  edits[[1]]$x1[rows[1]] <- FALSE
+  edits[[1]]$x2[rows[1]] <- TRUE
+  edits[[2]][rows[1], c("x1", "x2")] <- list(FALSE, TRUE)
+  edits[[3]][[rows[1], "x1"]] <- FALSE
+  edits[[3]][[rows[1], "x2"]] <- TRUE
+  for (data in edits) {
+    found <- augment(fit_masked(returns), newdata = data[rows, ])
+    expect_identical(as.character(found$.pred_cause), c("fan", NA))
+  }
+})
+
 test_that("data that an earlier release saved keep their components through verbs", {
   saved <- readRDS(test_path("fixtures", "format-1.rds"))$data
   sites <- data.frame(serial = saved$serial, site = 1)
