@@ -6,7 +6,7 @@
 
 legend_name <- ".legend"
 
-first_format_with_legend <- 4L
+has_legend_format <- function(df) isTRUE(attr(df, "format_version", exact = TRUE) >= 4)
 
 legend_pattern <- "^(x[1-9][0-9]{0,3}=[^][+]*+[+]?)*+\\[[^][]*\\]$"
 
@@ -46,14 +46,17 @@ candidate_flags <- function(columns, rows = NULL) {
   })
 }
 
-# The legend of the candidate `columns` of a table that has this `mark`.
-write_legend <- function(columns, mark) {
+# The legend of the candidate `columns` of a table that has this `mark`. Rows that came without a
+# legend stay blank, since nothing has checked them.
+write_legend <- function(columns, mark, former) {
   sets <- native(rust_distinct_sets(candidate_flags(columns)))
   flags <- lapply(candidate_flags(columns, sets$firsts), `==`, 1)
   entries <- paste0("x", seq_along(columns), "=", escaped(valid_utf8(mark$meaning$components)))
   notes <- c(escaped(valid_utf8(mark$meaning$time_label %||% "")), mark$key)
   labels <- paste0(list_candidates(flags, entries, "+"), "[", paste(notes, collapse = "+"), "]")
-  new_legend(labels[sets$places], mark)
+  text <- labels[sets$places]
+  if (is_text(former)) text[is.na(former) | former == ""] <- ""
+  new_legend(text, mark)
 }
 
 #' Take the distinct cells of a legend apart
@@ -83,8 +86,8 @@ parse_labels <- function(cells) {
 
 #' What a legend says. Rows that are at odds with each other, or with the `mark`, are refused
 #' @return `NULL` if no cell is a label. Otherwise a list: the `text`; the `firsts` of its labels
-#'   among the rows; the `components`, and for each the labels that are `naming` it; and the
-#'   distinct `time_labels`.
+#'   among the rows, and the `blank_rows` that have none; the `components`, and for each the labels
+#'   that are `naming` it; the distinct `time_labels`; and the `key`.
 #' @noRd
 read_legend <- function(df, place, mark) {
   text <- .subset2(df, place)
@@ -94,6 +97,7 @@ read_legend <- function(df, place, mark) {
   if (!any(found$is_label)) {
     return(NULL)
   }
+  blanks <- .subset(text, firsts[!found$is_label])
   firsts <- firsts[found$is_label]
   rows_of <- function(labels) which(unclass(text) %in% .subset(text, firsts[labels]))
   numbers <- found$numbers
@@ -108,7 +112,8 @@ read_legend <- function(df, place, mark) {
   if (any(is_other_kind)) fail_mixed_kinds(names(df)[place], rows_of(is_other_kind))
   naming <- function(j) as.integer(unlist(found$naming[numbers == j]))
   list(
-    text = text, firsts = firsts, components = components,
+    text = text, firsts = firsts, components = components, key = found$keys[1],
+    blank_rows = if (length(blanks) > 0) which(unclass(text) %in% blanks),
     naming = lapply(seq_along(components), naming), time_labels = found$time_labels
   )
 }
@@ -120,7 +125,11 @@ fail_mixed_components <- function(column, rows, components) {
       "from a table with other components than ", enumerate(quoted(stats::na.omit(components))),
       ", as ", code(column), " shows"
     ),
-    "Read each table with the same `components`, and then join them.", class = "components"
+    c(
+      "Read each table with the same `components`, and then join them.",
+      "If you have changed the text of that column yourself, remove the column."
+    ),
+    class = "components"
   )
 }
 

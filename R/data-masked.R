@@ -86,17 +86,19 @@
 #' The result is a data frame, and its candidate columns `x1`, `x2` and so on are plain logical
 #' vectors. It keeps its components, histories, terms and unit of age through `merge()`,
 #' `transform()`, `cbind()`, `rbind()` and the verbs of dplyr and data.table, even where these
-#' return a plain frame. Its last column, `.legend`, carries them. That column is not printed. It
-#' says which components the candidates of each row were, as in `x2=fan+x3=pump[hours]`.
+#' return a plain frame. The column `.legend`, which is not printed, carries them. It says which
+#' components the candidates of each row were, as in `x2=fan+x3=pump[hours]`.
 #'
-#' * Keep `.legend` when you select or group the columns of a plain frame. Without it, a fit warns
-#'   that it cannot check the components. If base R has also sorted or filtered that frame, nothing
-#'   is left of its meaning, and its components are called `x1`, `x2` and so on.
-#' * To change a row's suspects, change its candidate columns. A change of `.legend` has no effect
-#'   on them. If candidate columns are renamed, or rows come from a table with other components or
-#'   terms, a fit refuses the table.
-#' * A CSV file keeps the names of the components that were ever suspects, and the unit of age. It
-#'   keeps no history or warranty, so save those with [saveRDS()].
+#' * To change a row's suspects, change its candidate columns, and leave `.legend` as it is.
+#' * A fit refuses a table whose legend shows that candidate columns were renamed, or that rows came
+#'   from a table with other components or terms.
+#' * Keep `.legend` when you select or group columns. A fit warns of rows that have lost it, if it
+#'   can still tell that they were masked data. It cannot if you have built a new frame from the
+#'   columns, or if base R has sorted, filtered or merged a plain frame. The table is then like one
+#'   that you typed: its components are `x1`, `x2` and so on, and each row is a unit.
+#' * After `write.csv()` and `read.csv()`, [fit_masked()] knows the unit of age, and the names of
+#'   the components that were ever suspects. It refuses a log, a schedule or a warranty, so save
+#'   those with [saveRDS()].
 #'
 #' @param data A data frame.
 #' @param time A string: the column with the age at failure, or at which a survivor was last seen.

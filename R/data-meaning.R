@@ -45,7 +45,8 @@ attributes_named <- function(x, names) {
 #' What the columns of a table tell of it
 #' @return `NULL` if they tell nothing. Otherwise a list: the `meaning`; for each candidate column,
 #'   the number of the component that it is seen to be of among the `owners`, or NA; whether the
-#'   columns could be `is_checked` at all; and the `time_labels` of the rows.
+#'   columns could be checked at all, as `is_checked`; the `blank_rows` of the legend; its
+#'   `time_labels`; and whether it `has_lost_kind`, by telling of a history or terms that are gone.
 #' @noRd
 carried_meaning <- function(df, candset) {
   if (has_candidate_class(df)) {
@@ -59,9 +60,11 @@ carried_meaning <- function(df, candset) {
     unknown <- list(meaning = mark$meaning, owners = rep(NA, length(columns)), is_checked = FALSE)
     return(if (!is.null(mark) && length(columns) > 0) unknown)
   }
+  has_lost_kind <- is.null(mark) && nzchar(legend$key) && length(table_kind(attributes(df))) == 0
   list(
     meaning = mark$meaning %||% legend_meaning(legend, names(columns)),
-    owners = legend_owners(legend, columns), is_checked = TRUE, time_labels = legend$time_labels
+    owners = legend_owners(legend, columns), is_checked = TRUE, blank_rows = legend$blank_rows,
+    time_labels = legend$time_labels, has_lost_kind = has_lost_kind
   )
 }
 
@@ -98,42 +101,6 @@ fail_lost_components <- function(candidates) {
   )
 }
 
-# What a fit must take on trust of a table that has been through other verbs.
-warn_of_doubtful_meaning <- function(df, candset) {
-  carried <- carried_meaning(df, candset)
-  warn_of_mixed_units(carried$time_labels)
-  components <- carried$meaning$components
-  stated <- attr(df, "components", exact = TRUE) %||% components
-  is_trusted <- isFALSE(carried$is_checked) && !is_masked_data(df) && length(components) > 1
-  if (is_trusted && length(carried$owners) == length(components) && identical(stated, components)) {
-    caution(
-      "components", "This table has no column `.legend`, so its candidates cannot be checked.",
-      paste0("They are taken as they were read: ", describe_candidates(components, candset), "."),
-      c(
-        "That is right unless they were renamed, or joined to those of another table.",
-        if (has_candidate_class(df)) {
-          "To have that checked, pass each table through `as.data.frame()` before joining them."
-        } else {
-          "To have that checked, keep `.legend` when you select or group columns."
-        }
-      )
-    )
-  }
-}
-
-warn_of_mixed_units <- function(time_labels) {
-  units <- if (length(time_labels) > 1) unique(unlist(lapply(time_labels, named_clock_unit)))
-  if (length(units) > 1) {
-    caution(
-      "units", paste0("These tables have ages in ", enumerate(units), ", and none was converted.")
-    )
-  }
-}
-
-describe_candidates <- function(components, candset = "x") {
-  enumerate(paste(code(paste0(candset, seq_along(components))), "is", quoted(components)))
-}
-
 with_meaning <- function(df, meaning) {
   for (name in names(meaning)) attr(df, name) <- meaning[[name]]
   df
@@ -155,7 +122,7 @@ with_marks <- function(df, meaning, candset = "x", adds_legend = has_candidate_c
   columns <- unclass(with_meaning(df, meaning))
   columns[] <- lapply(columns, without_mark)
   mark <- new_mark(meaning)
-  if (!is.na(place)) columns[[place]] <- write_legend(columns[candidates], mark)
+  if (!is.na(place)) columns[[place]] <- write_legend(columns[candidates], mark, columns[[place]])
   with_marked_omega(`class<-`(columns, class(df)), mark)
 }
 

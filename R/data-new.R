@@ -6,6 +6,9 @@ with_fit_components <- function(fit, df) {
   known <- fit$series$components
   own <- table_meaning(df, fit$model$candset)[["components"]]
   size <- length(find_series_columns(df, model_columns(fit$model))$candidates)
+  # A text file does not name the components that none of its rows suspect.
+  is_unnamed <- own == paste0("x", seq_along(own))
+  if (length(own) == length(known) && !all(is_unnamed)) own[is_unnamed] <- known[is_unnamed]
   is_alike <- is.null(known) || is.null(own) || setequal(name_key(own), name_key(known))
   if (size != fit$series$m || !is_alike) {
     components <- enumerate(quoted(fit_layout(fit)$components), most = 12)

@@ -70,8 +70,7 @@ as.list.masked_data <- function(x, ...) {
 #' @export
 as.data.frame.masked_data <- function(x, ...) {
   is_merging <- sys.parent() > 0 && identical(sys.function(sys.parent()), merge.data.frame)
-  is_earlier <- !isTRUE(attr(x, "format_version", exact = TRUE) >= first_format_with_legend)
-  adds_legend <- is_merging || (is_earlier && ...length() == 0)
+  adds_legend <- is_merging || (!has_legend_format(x) && ...length() == 0)
   if (adds_legend || !has_candidate_class(x)) x <- freshly_marked(x, adds_legend = adds_legend)
   NextMethod()
 }
@@ -138,13 +137,13 @@ without_legend <- function(table) {
 }
 
 # A table with its components in the order that `first` has them in.
-like_table <- function(table, first) {
+like_table <- function(table, first, ...) {
   components <- table_meaning(first)$components
   if (is.null(table_meaning(table)$components)) {
     return(table)
   }
   table <- in_order_of(table, components)
-  with_marks(table, attributes_named(table, meaning_fields))
+  with_marks(table, attributes_named(table, meaning_fields), ...)
 }
 
 # A table without teardowns or retired units has none. Any other column that some table lacks is
@@ -181,7 +180,8 @@ common_masked_type <- function(x, y, ...) {
 #' @rawNamespace S3method(vctrs::vec_cast, masked_data.masked_data, cast_masked)
 cast_masked <- function(x, to, ...) {
   check_joinable(list(x, to), warn = FALSE)
-  as_masked(vctrs::df_cast(like_table(x, to), to, ...), table_meaning(to))
+  x <- like_table(x, to, adds_legend = !is.na(legend_place(to)))
+  as_masked(vctrs::df_cast(x, to, ...), table_meaning(to))
 }
 
 # A failure of unknown cause suspects only the components of its own table.

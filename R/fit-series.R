@@ -94,7 +94,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
     fail_argument("method", "NULL for a model with covariates", method)
   }
   settled <- settle_series(model, df, model_columns(model))
-  warn_of_doubtful_meaning(df, model$candset)
+  check_carried_meaning(df, model$candset)
   layout <- settled$layout
   df <- settled$data
   par <- start_for(layout)

@@ -97,6 +97,7 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   given <- newdata %||% data %||% x$data
   check_data_frame(given, if (is.null(newdata)) "data" else "newdata")
   df <- as_fit_table(x, given)
+  if (!is.null(newdata %||% data)) check_carried_meaning(df, x$model$candset)
   df <- with_fit_components(x, df)
   # Reading a log can add rows.
   if (nrow(df) != nrow(given)) given <- df

@@ -63,6 +63,7 @@ fleet_table <- function(fit, newdata) {
   df <- with_meaning(df, table_meaning(df, fit$model$candset))
   warn_of_uncounted(df)
   if (!has_units(df) && "x_replaced" %in% names(df)) event_log(df, TRUE)
+  if (has_units(df)) check_carried_meaning(df, fit$model$candset)
   if (has_units(fit$data)) warn_of_lost_parts(fit, df)
   with_fit_schedule(fit, df)
 }

@@ -92,6 +92,7 @@ grid_target <- function(layout, type, parts, keys, design) {
 cause_target <- function(fit, layout, shown, df) {
   causes <- row_causes(fit, layout, df)
   kept <- causes$component %in% shown
+  if (!is_reference(df, fit$data)) check_carried_meaning(df, fit$model$candset)
   df <- with_fit_components(fit, df)
   columns <- frame_with_design(fit$model, df)$values
   list(

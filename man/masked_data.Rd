@@ -190,17 +190,19 @@ exposure). The covariates of a shape cannot change during the life of a part.
 The result is a data frame, and its candidate columns \code{x1}, \code{x2} and so on are plain logical
 vectors. It keeps its components, histories, terms and unit of age through \code{merge()},
 \code{transform()}, \code{cbind()}, \code{rbind()} and the verbs of dplyr and data.table, even where these
-return a plain frame. Its last column, \code{.legend}, carries them. That column is not printed. It
-says which components the candidates of each row were, as in \code{x2=fan+x3=pump[hours]}.
+return a plain frame. The column \code{.legend}, which is not printed, carries them. It says which
+components the candidates of each row were, as in \code{x2=fan+x3=pump[hours]}.
 \itemize{
-\item Keep \code{.legend} when you select or group the columns of a plain frame. Without it, a fit warns
-that it cannot check the components. If base R has also sorted or filtered that frame, nothing
-is left of its meaning, and its components are called \code{x1}, \code{x2} and so on.
-\item To change a row's suspects, change its candidate columns. A change of \code{.legend} has no effect
-on them. If candidate columns are renamed, or rows come from a table with other components or
-terms, a fit refuses the table.
-\item A CSV file keeps the names of the components that were ever suspects, and the unit of age. It
-keeps no history or warranty, so save those with \code{\link[=saveRDS]{saveRDS()}}.
+\item To change a row's suspects, change its candidate columns, and leave \code{.legend} as it is.
+\item A fit refuses a table whose legend shows that candidate columns were renamed, or that rows came
+from a table with other components or terms.
+\item Keep \code{.legend} when you select or group columns. A fit warns of rows that have lost it, if it
+can still tell that they were masked data. It cannot if you have built a new frame from the
+columns, or if base R has sorted, filtered or merged a plain frame. The table is then like one
+that you typed: its components are \code{x1}, \code{x2} and so on, and each row is a unit.
+\item After \code{write.csv()} and \code{read.csv()}, \code{\link[=fit_masked]{fit_masked()}} knows the unit of age, and the names of
+the components that were ever suspects. It refuses a log, a schedule or a warranty, so save
+those with \code{\link[=saveRDS]{saveRDS()}}.
 }
 }
 

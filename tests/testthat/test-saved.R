@@ -144,10 +144,11 @@ test_that("tables of format 3 that data.table has joined cannot be checked, and 
   data <- readRDS(test_path("fixtures", "format-3.rds"))$fits$oven$data
   halves <- list(data[1:9, ], data[-(1:9), ])
   expect_warning(
-    fit_masked(data.table::rbindlist(halves)), "`as.data.frame[(][)]` before joining",
+    fit_masked(data.table::rbindlist(halves)), "no such join",
     class = "maskedcauses_warning_components"
   )
   expect_silent(fit_masked(data.table::rbindlist(lapply(halves, as.data.frame))))
+  expect_silent(fit_masked(as.data.frame(data.table::rbindlist(halves))))
   expect_silent(fit_masked(data.table::as.data.table(data)))
 })
 

@@ -49,7 +49,7 @@ test_that("a plain table without its legend keeps its meaning, with a warning th
     dplyr::select(dplyr::left_join(sites, returns, by = "serial"), t:x3),
     dplyr::summarise(grouped, n_units = dplyr::n(), .groups = "drop")
   )
-  for (data in changed[-2]) {
+  for (data in changed) {
     expect_warning(
       life <- pump_life(data), "`x3` is \"pump\"", class = "maskedcauses_warning_components"
     )
@@ -59,6 +59,40 @@ test_that("a plain table without its legend keeps its meaning, with a warning th
   expect_named(as.data.frame(returns[1:5]), names(returns)[1:5])
   cars <- dplyr::select(tibble::as_tibble(read_cars()), t, omega, n_units, x1, x2)
   expect_refusal(fit_masked(cars), "need their column", "warranty")
+})
+
+test_that("rows that are joined without a legend are never taken on trust in silence", {
+  skip_if_not_installed("dplyr")
+  returns <- returns_data()
+  bare <- function(data) dplyr::select(tibble::as_tibble(data), t:x3)
+  other <- bare(returns_data(components = c("pump", "fan", "controller")))
+  expect_unchecked <- function(code, pattern) {
+    expect_warning(code, pattern, class = "maskedcauses_warning_components")
+  }
+  expect_unchecked(fit_masked(dplyr::bind_rows(bare(returns), other)), "no column `.legend`")
+  expect_unchecked(fit_masked(dplyr::mutate(bare(returns), omega = c(omega))), "no column")
+  expect_unchecked(augment(fit_masked(returns), newdata = other), "`x1` is \"pump\"")
+  expect_unchecked(predict(fit_masked(returns), other, "cause"), "no column")
+  for (first in list(returns, tibble::as_tibble(returns))) {
+    joined <- dplyr::bind_rows(first[-6], other)
+    expect_unchecked(fit_masked(dplyr::mutate(joined, site = 1)), "Rows 401, 402")
+  }
+  checked <- list(rbind(returns[-6], other), dplyr::bind_rows(returns[-6], returns[1:5]))
+  for (data in checked) expect_close(expect_silent(pump_life(data)), 3804.755, 1e-6)
+})
+
+test_that("a text file is refused if its rows were a log, and serves as `newdata` if not", {
+  through_text <- function(data) {
+    file <- withr::local_tempfile()
+    utils::write.csv(data, file, row.names = FALSE)
+    utils::read.csv(file)
+  }
+  log <- through_text(example_log())
+  expect_refusal(fit_masked(log[names(log) != "x_replaced"]), "have lost that", "history")
+  returns <- returns_data()
+  rows <- returns[!returns$x3, ]
+  causes <- function(newdata) predict(fit_masked(returns), newdata, "cause")
+  expect_equal(causes(through_text(rows)), causes(rows))
 })
 
 test_that("a table that has lost all its meaning is told how `family` names its components", {
