@@ -82,6 +82,8 @@ check_package() {
   export _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 NOT_CRAN=true TESTTHAT_PARALLEL=true
   # R 4.5 and later allow an installed package 10 MB. The tarball gets as much.
   export _R_CHECK_PKG_SIZES_THRESHOLD_=10 _R_CHECK_CRAN_INCOMING_TARBALL_THRESHOLD_=1e7
+  # conda-forge's R compiles C for a named processor, which is not this package's choice.
+  export _R_CHECK_COMPILATION_FLAGS_KNOWN_="$(R CMD config CFLAGS) $(R CMD config CPPFLAGS)"
   interruptible R CMD check --as-cran --no-manual --install=check:install.log --library=library \
     "$top"/out/maskedcauses_*.tar.gz
   grep '^\[ FAIL' maskedcauses.Rcheck/tests/testthat.Rout | tail -n 1 | tee tests.log

@@ -218,7 +218,8 @@ test_that("teardowns that a text file has sorted are matched by name, or refused
   }
   expect_refusal(fit_masked(through_text(data), "exponential"), "names of `family`")
   family <- c(pump = "exponential", fan = "exponential")
-  expect_close(coef(fit_masked(through_text(data), family)), 7 * c(4, 2) / 6 / sum(table$t), 1e-7)
+  named <- suppressMessages(fit_masked(through_text(data), family))
+  expect_close(coef(named), 7 * c(4, 2) / 6 / sum(table$t), 1e-7)
   # A teardown of a failure with one suspect settles the order.
   table$found[1:2] <- c("pump", "fan")
   sorted <- through_text(read_table(table, confirmed = "found"))
