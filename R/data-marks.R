@@ -45,8 +45,9 @@ describe_mark <- function(object, ...) {
   invisible()
 }
 
+# structure() would copy the text.
 new_legend <- function(text, mark) {
-  structure(text, mark = mark, class = c("maskedcauses_legend", "character"))
+  `attributes<-`(text, list(mark = mark, class = c("maskedcauses_legend", "character")))
 }
 
 is_legend <- function(x) inherits(x, "maskedcauses_legend")

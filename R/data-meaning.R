@@ -128,7 +128,12 @@ with_marks <- function(df, meaning, candset = "x", adds_legend = has_candidate_c
 
 with_marked_omega <- function(df, mark) {
   columns <- unclass(df)
-  if (is.character(columns[["omega"]])) attr(columns[["omega"]], "mark") <- mark
+  omega <- columns[["omega"]]
+  if (!is.character(omega)) {
+    return(df)
+  }
+  # attr() would copy the column.
+  columns$omega <- `attributes<-`(omega, replace(as.list(attributes(omega)), "mark", list(mark)))
   `class<-`(columns, class(df))
 }
 
