@@ -5,8 +5,8 @@
 #' `sandwich::sandwich(fit)` gives a robust covariance of the free parameters, and
 #' `sandwich::vcovCL(fit, cluster = ~ site)` one that allows for clusters. `cluster` and `order.by`
 #' are formulas in the columns of the data, or have a value for each row. A row with a count stands
-#' for that many rows. In a log, a unit's whole history is one observation. `vcovHC()`, `vcovBS()`
-#' and `vcovJK()` are refused; [bootstrap_fit()] resamples a fit.
+#' for that many rows. In a log, a unit's whole history is one observation. `vcovHC()`, `vcovPC()`,
+#' `vcovBS()` and `vcovJK()` are refused; [bootstrap_fit()] resamples a fit.
 #'
 #' A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 #' even be a finite number. That scale is then taken at the mean of the covariates, and its name

@@ -28,8 +28,8 @@ unit_scores <- function(x, ...) {
 # sandwich's functions that ask for scores, and their arguments that have a value for each score.
 known_estimators <- list(
   sandwich = NULL, meat = NULL, vcovOPG = NULL, meatCL = "cluster",
-  meatPL = c("cluster", "order.by"), meatPC = c("cluster", "order.by"), meatHAC = "order.by",
-  bwAndrews = "order.by", bwNeweyWest = "order.by", weightsAndrews = "order.by"
+  meatPL = c("cluster", "order.by"), meatHAC = "order.by", bwAndrews = "order.by",
+  bwNeweyWest = "order.by", weightsAndrews = "order.by"
 )
 
 #' Give a function of sandwich the clusters and the order of the units that it has the scores of
@@ -63,6 +63,13 @@ serve_estimator <- function(caller, frame, data, rows) {
 check_estimator <- function(estimator, caller, frame, is_by_row) {
   if (estimator == "meatHC" || (estimator == "meatCL" && any(frame$type %in% c("HC2", "HC3")))) {
     refuse_hat_values()
+  }
+  # It divides the scores by the design, which gives a residual only for one linear predictor.
+  if (estimator == "meatPC") {
+    fail(
+      "method", "A series fit has no working residuals, which `vcovPC()` needs.",
+      remedy = "Use `vcovPL()` for a panel, or `vcovCL()` for clusters."
+    )
   }
   is_known <- estimator %in% names(known_estimators) &&
     all(known_estimators[[estimator]] %in% names(formals(caller)))

@@ -10,8 +10,8 @@ Series fits work with the packages sandwich and emmeans, if those are installed.
 \code{sandwich::sandwich(fit)} gives a robust covariance of the free parameters, and
 \code{sandwich::vcovCL(fit, cluster = ~ site)} one that allows for clusters. \code{cluster} and \code{order.by}
 are formulas in the columns of the data, or have a value for each row. A row with a count stands
-for that many rows. In a log, a unit's whole history is one observation. \code{vcovHC()}, \code{vcovBS()}
-and \code{vcovJK()} are refused; \code{\link[=bootstrap_fit]{bootstrap_fit()}} resamples a fit.
+for that many rows. In a log, a unit's whole history is one observation. \code{vcovHC()}, \code{vcovPC()},
+\code{vcovBS()} and \code{vcovJK()} are refused; \code{\link[=bootstrap_fit]{bootstrap_fit()}} resamples a fit.
 
 A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 even be a finite number. That scale is then taken at the mean of the covariates, and its name

@@ -84,6 +84,15 @@ test_that("sandwich's estimators that do not apply are refused", {
   }
 })
 
+test_that("a panel correction is refused, also where the scores have the shape of the design", {
+  skip_if_not_installed("sandwich")
+  data <- transform(varied_data(p = 0), site = rep(1:15, 20), year = rep(1:20, each = 15))
+  one_mode <- transform(data, x1 = x1 | x2, x2 = NULL)
+  for (fit in list(fit_masked(data), fit_masked(one_mode, "exponential", formula = ~z))) {
+    expect_refusal(sandwich::vcovPC(fit, ~ site + year), "vcovPL", "method")
+  }
+})
+
 test_that("a function of sandwich that is not known keeps its variables, or is refused", {
   skip_if_not_installed("sandwich")
   estimator <- function(x, cluster) list(sandwich::estfun(x), cluster)
@@ -100,7 +109,7 @@ test_that("every function of sandwich that asks for scores is known, with its ar
   skip_if_not_installed("sandwich")
   exports <- mget(getNamespaceExports("sandwich"), asNamespace("sandwich"), inherits = TRUE)
   askers <- Filter(function(f) is.function(f) && "estfun" %in% all.names(body(f)), exports)
-  expect_setequal(names(askers), c(names(known_estimators), "meatHC"))
+  expect_setequal(names(askers), c(names(known_estimators), "meatHC", "meatPC"))
   for (name in names(known_estimators)) {
     arguments <- intersect(c("cluster", "order.by"), names(formals(askers[[name]])))
     expect_identical(as.character(known_estimators[[name]]), arguments)
