@@ -100,7 +100,8 @@
 #' @param data The result of [masked_data()] or [read_masked()], or any data frame with the columns
 #'   that [series_model()] describes.
 #' @param family One family for all components, or a character vector with one for each: in their
-#'   order, or named by them. `"weibull_homogeneous"` gives Weibull components one shape.
+#'   order, or named by them. If the table does not name its components, these names do, in the
+#'   order of its candidate columns. `"weibull_homogeneous"` gives Weibull components one shape.
 #' @param fixed Named numbers to hold, such as `c(pump.shape = 2)`, or `NULL`. A bare name such as
 #'   `shape` holds that parameter in every component.
 #' @param masking `NULL`, `"estimate"`, or a matrix as in [series_model()]. Row and column names, if
@@ -168,11 +169,12 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
   result
 }
 
-# A table that has lost all its meaning looks like one that never had any. Its components were most
-# likely sorted, as masked_data() leaves them.
+are_column_names <- function(names) setequal(names, sprintf("x%d", seq_along(names)))
+
+# A table that has lost all its meaning looks like one that never had any, and its components may
+# have been in another order.
 note_named_by_family <- function(data, names) {
-  is_unsorted <- length(names) > 1 && is.unsorted(name_key(names))
-  if (is_unsorted && is.null(table_meaning(data)$components)) {
+  if (length(names) > 1 && !are_column_names(names) && is.null(table_meaning(data)$components)) {
     inform(paste0(
       "The table does not name its components, so `family` does: ", describe_candidates(names), "."
     ))
@@ -202,7 +204,10 @@ masked_model <- function(data, family, masking, formula, defective, shape_formul
   if (length(components) != m && any(spelt_as(names(family), components) %in% components)) {
     fail_lost_components(paste0("x", seq_len(m)))
   }
-  if (length(components) != m) components <- names(family)
+  if (length(components) != m) {
+    components <- names(family)
+    if (are_column_names(components)) components <- sprintf("x%d", seq_along(components))
+  }
   if (length(components) != m) components <- NULL
   if (!is.null(names(family))) {
     known <- list(m = m, components = components %||% paste0("x", seq_len(m)))

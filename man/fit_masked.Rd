@@ -23,7 +23,8 @@ fit_masked(
 that \code{\link[=series_model]{series_model()}} describes.}
 
 \item{family}{One family for all components, or a character vector with one for each: in their
-order, or named by them. \code{"weibull_homogeneous"} gives Weibull components one shape.}
+order, or named by them. If the table does not name its components, these names do, in the
+order of its candidate columns. \code{"weibull_homogeneous"} gives Weibull components one shape.}
 
 \item{fixed}{Named numbers to hold, such as \code{c(pump.shape = 2)}, or \code{NULL}. A bare name such as
 \code{shape} holds that parameter in every component.}

@@ -99,6 +99,16 @@ test_that("a table that has lost all its meaning is told how `family` names its 
   plain <- as.data.frame(returns_data())[400:1, 1:5]
   expect_message(fit_masked(plain, mixed), "`x1` is \"pump\"", class = "maskedcauses_message")
   expect_close(expect_silent(coef(fit_masked(plain))), coef(example_fit()), 1e-6)
+  unsorted <- as.data.frame(returns_data(components = names(mixed)))[400:1, 1:5]
+  expect_message(fit_masked(unsorted, rev(mixed)), "`x1` is \"controller\"")
+})
+
+test_that("names of `family` that are the candidate columns' own are matched to those columns", {
+  plain <- masked_frame(1:6, list(1, 1, 1, 1, 2, 2))
+  fit <- expect_silent(fit_masked(plain, c(x2 = "exponential", x1 = "exponential")))
+  expect_equal(coef(fit), c(x1.rate = 4 / 21, x2.rate = 2 / 21))
+  fit <- fit_masked(weibull_data(), c(x3 = "weibull", x1 = "exponential", x2 = "exponential"))
+  expect_named(coef(fit), c("x1.rate", "x2.rate", "x3.shape", "x3.scale"))
 })
 
 test_that("the legend outlasts a text file, whatever the names hold", {
