@@ -8,7 +8,8 @@ legend_name <- ".legend"
 
 has_legend_format <- function(df) isTRUE(attr(df, "format_version", exact = TRUE) >= 4)
 
-legend_pattern <- "^(x[1-9][0-9]{0,3}=[^][+]*+[+]?)*+\\[[^][]*\\]$"
+# Users put all the text of a table in one case, so a legend is read in any.
+legend_pattern <- "^([xX][1-9][0-9]{0,3}=[^][+]*+[+]?)*+\\[[^][]*\\]$"
 
 # The legend's own marks, and those that would need quotes in a file, are written as in a URL.
 legend_escapes <- local({
@@ -26,7 +27,7 @@ unescaped <- function(text) {
     return(text)
   }
   for (mark in rev(names(legend_escapes))) {
-    text <- gsub(legend_escapes[[mark]], mark, text, fixed = TRUE)
+    text <- gsub(legend_escapes[[mark]], mark, text, ignore.case = TRUE)
   }
   text
 }
@@ -76,10 +77,10 @@ parse_labels <- function(cells) {
   notes <- sub(".*\\[(.*)\\]", "\\1", labels, perl = TRUE)
   registry$last_labels <- list(
     cells = cells, is_label = is_label,
-    numbers = as.integer(sub("^x(\\d+).*", "\\1", coded$values)),
+    numbers = as.integer(sub("^.(\\d+).*", "\\1", coded$values)),
     names = unescaped(sub("^[^=]*=", "", coded$values)),
     naming = unname(split(rep(seq_along(labels), lengths(entries)), coded$places)),
-    keys = by_distinct(notes, sub, pattern = "^[^+]*[+]?", replacement = ""),
+    keys = by_distinct(notes, function(own) tolower(sub("^[^+]*[+]?", "", own))),
     time_labels = unescaped(unique(sub("[+].*", "", unique(notes))))
   )
 }
@@ -102,7 +103,6 @@ read_legend <- function(df, place, mark) {
   rows_of <- function(labels) which(unclass(text) %in% .subset(text, firsts[labels]))
   numbers <- found$numbers
   components <- mark$meaning$components %||% found$names[match(seq_len(max(numbers, 0)), numbers)]
-  # A user may have put all text in lower case.
   is_own <- tolower(found$names) == tolower(valid_utf8(components))[numbers]
   is_foreign <- !is_own %in% TRUE | (is.null(mark) & duplicated(components)[numbers])
   if (any(is_foreign)) {

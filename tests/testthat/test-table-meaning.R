@@ -111,6 +111,23 @@ test_that("names of `family` that are the candidate columns' own are matched to 
   expect_named(coef(fit), c("x1.rate", "x2.rate", "x3.shape", "x3.scale"))
 })
 
+test_that("a legend whose text has been put in one case still checks its rows", {
+  recased <- function(data, case) {
+    data <- data.frame(data)
+    data$.legend <- case(data$.legend)
+    data
+  }
+  marked <- read_table(data.frame(t = 1:4, why = c("A+b", "c")), components = c("A+b", "c"))
+  for (case in list(toupper, tolower)) {
+    for (data in list(marked, example_log(), read_cars())) {
+      rates <- function(table) coef(fit_masked(table, "exponential"))
+      expect_identical(expect_silent(rates(recased(data, case))), rates(data))
+    }
+    swapped <- `names<-`(marked, chartr("12", "21", names(marked)))
+    expect_refusal(fit_masked(recased(swapped, case)), "no longer clear", "components")
+  }
+})
+
 test_that("the legend outlasts a text file, whatever the names hold", {
   names <- c("a+b [50%2b]", "x2=\"c\", d; e", "L\u00fcfter")
   table <- data.frame("Run [h]" = 1:6, why = c(1, 2, 3, "2|3", 1, 1), check.names = FALSE)
