@@ -5,8 +5,9 @@ check_carried_meaning <- function(df, candset) {
   if (isTRUE(carried$has_lost_kind)) {
     fail(
       "history", "These rows were read with `unit`, `schedule` or `warranty`, and have lost that.",
-      "Their column `.legend` says so. They may have been saved as text.",
-      "Read the table again, and save masked data with `saveRDS()`.", column = legend_name
+      "Their column `.legend` says so. They may have been saved as text, or turned into factors.",
+      "Read the table again. Leave `.legend` as it is, and save masked data with `saveRDS()`.",
+      column = legend_name
     )
   }
   warn_of_mixed_units(carried$time_labels)
