@@ -10,9 +10,22 @@ table_kind <- function(meaning) {
   Filter(length, list(history = meaning[["history"]], warranty = terms))
 }
 
+# The key is saved with the table. So it is the MD5 sum of bytes that no version of R or of a
+# package changes, which is not true of serialize() or rlang::hash().
+content_bytes <- function(x) {
+  values <- if (is.list(x)) {
+    c(content_bytes(rlang::names2(x)), unlist(lapply(x, content_bytes), use.names = FALSE))
+  } else if (typeof(x) %in% c("double", "integer") && !is.factor(x)) {
+    writeBin(as.double(unclass(x)), raw(), endian = "little")
+  } else {
+    writeBin(valid_utf8(as.character(x)), raw(), useBytes = TRUE)
+  }
+  c(writeBin(length(x), raw(), endian = "little"), values)
+}
+
 new_mark <- function(meaning) {
   kind <- table_kind(meaning)
-  key <- if (length(kind) > 0) substr(rlang::hash(kind), 1, 8)
+  key <- if (length(kind) > 0) substr(cli::hash_raw_md5(content_bytes(kind)), 1, 8)
   structure(list(meaning = meaning, key = key), class = "maskedcauses_mark")
 }
 

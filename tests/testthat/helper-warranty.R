@@ -56,6 +56,16 @@ read_cars <- function(tables = car_tables(), terms = car_terms(), ...) {
   read_lots(tables, cause = "suspects", warranty = terms, meter = "km", ...)
 }
 
+# The example of claims, as the fixtures of formats 3 and 4 read it.
+example_claims <- function(...) {
+  file <- function(name) system.file("extdata", name, package = "maskedcauses")
+  terms <- warranty_terms(1095, 60000, c(25, 40, 50, 60, 100), c(10, 30, 60))
+  suppressWarnings(read_masked(
+    file("claims.csv"), "failed", "suspects", since = "sold", shipped = file("sales.csv"),
+    as_of = "2025-12-31", warranty = terms, meter = "km", quiet = TRUE, ...
+  ))
+}
+
 car_cumulative <- function(theta, j, age, usage) {
   own <- theta[3 * j - 2:0]
   (pmax(age, 0) / (own[2] * usage^own[3]))^own[1]

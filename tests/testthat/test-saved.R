@@ -122,20 +122,12 @@ test_that("tables and fits of format 3 give the answers of tables that are read 
 test_that("a table of format 3 joins one that is read now, unless their components differ", {
   skip_if_not_installed("dplyr")
   saved <- readRDS(test_path("fixtures", "format-3.rds"))
-  file <- function(name) system.file("extdata", name, package = "maskedcauses")
-  read <- function(...) {
-    terms <- warranty_terms(1095, 60000, c(25, 40, 50, 60, 100), c(10, 30, 60))
-    suppressWarnings(read_masked(
-      file("claims.csv"), "failed", "suspects", since = "sold", shipped = file("sales.csv"),
-      as_of = "2025-12-31", warranty = terms, meter = "km", quiet = TRUE, ...
-    ))
-  }
   old <- saved$fits$claims$data
   height <- function(data) quietly(fit_masked(data, "exponential"))$loglik
   for (join in list(rbind, dplyr::bind_rows)) {
-    expect_close(height(join(old, read())), 2 * height(old), 1e-9)
+    expect_close(height(join(old, example_claims())), 2 * height(old), 1e-9)
   }
-  reversed <- tibble::as_tibble(read(components = rev(attr(old, "components"))))
+  reversed <- tibble::as_tibble(example_claims(components = rev(attr(old, "components"))))
   expect_refusal(height(dplyr::bind_rows(data.frame(old), reversed)), "same components")
 })
 
@@ -167,4 +159,14 @@ test_that("objects of format 4 open whole in a new process, and give the answers
   expect_identical(saved$fits$log$format_version, 4L)
   expected <- lapply(saved$fits, coef)
   expect_equal(found, list(tables = expected, fits = expected), tolerance = 1e-6)
+})
+
+test_that("a table that another version of R saved is of the same kind as one that is read now", {
+  skip_if_not_installed("data.table")
+  saved <- readRDS(test_path("fixtures", "format-4.rds"))$fits
+  fresh <- list(log = example_log(), claims = example_claims())
+  for (name in names(fresh)) {
+    joined <- data.table::rbindlist(list(saved[[name]]$data[1:20, ], fresh[[name]][-(1:20), ]))
+    expect_equal(coef(fit_masked(joined)), coef(saved[[name]]), tolerance = 1e-6)
+  }
 })

@@ -171,6 +171,18 @@ test_that("tables that data.table has joined are fitted as one, or refused", {
   expect_refusal(fit_masked(join(cars, longer)), "same `unit`, `schedule`, `warranty`", "history")
 })
 
+test_that("the key of a table's kind goes by its names and values, however they are stored", {
+  key <- function(...) new_mark(list(history = list(schedule = list(...))))$key
+  name <- "L\u00fcfter"
+  latin <- iconv(name, "UTF-8", "latin1")
+  expect_identical(key(a = 1:3, b = factor(name)), key(a = c(1, 2, 3), b = latin))
+  others <- c(
+    key(a = 1:3), key(b = 1:3), key(a = 1:2, b = 3), key(a = 1, b = 2:3), key(a = c("x", "y")),
+    key(a = "xy"), key(a = TRUE), key(a = NA), key(a = NULL)
+  )
+  expect_identical(anyDuplicated(others), 0L)
+})
+
 test_that("an edited candidate column keeps its component, and a dropped one takes its own away", {
   returns <- returns_data()
   parts <- attr(returns, "components")
