@@ -39,6 +39,36 @@ test_that("they outlast dplyr's verbs and data.table's too", {
   for (data in changed) expect_close(expect_silent(pump_life(data)), 3804.755, 1e-6)
 })
 
+test_that("any chain of verbs that keep the columns leaves the fit as it was", {
+  skip_if_not_installed("dplyr")
+  skip_if_not_installed("data.table")
+  kinds <- data.frame(omega = row_types)
+  halves <- function(data) split(data, seq_len(nrow(data)) > 20)
+  verbs <- list(
+    as.data.frame, data.frame, tibble::as_tibble, data.table::as.data.table,
+    function(data) subset(data, t >= 0), function(data) transform(data, site = 1),
+    function(data) merge(kinds, data), function(data) merge(data, kinds, by = "omega"),
+    function(data) do.call(rbind, halves(data)), function(data) dplyr::bind_rows(halves(data)),
+    function(data) data.table::rbindlist(halves(data)),
+    function(data) dplyr::arrange(data, dplyr::desc(t)),
+    function(data) dplyr::mutate(dplyr::group_by(data, omega), x1 = dplyr::if_else(x1, x1, FALSE)),
+    function(data) unserialize(serialize(data, NULL))
+  )
+  rates <- function(data) {
+    fit <- fit_masked(data, "exponential")
+    list(coef(fit), fit$nobs, fit$time_label)
+  }
+  withr::local_seed(1)
+  for (data in list(returns_data(components = names(mixed)), example_log(), read_cars())) {
+    expected <- rates(data)
+    for (turn in 1:25) {
+      chain <- sample(length(verbs), 4, replace = TRUE)
+      changed <- Reduce(function(data, verb) verb(data), verbs[chain], data)
+      expect_equal(expect_silent(rates(changed)), expected, info = toString(chain))
+    }
+  }
+})
+
 test_that("a plain table without its legend keeps its meaning, with a warning that says how", {
   skip_if_not_installed("dplyr")
   returns <- returns_data()
