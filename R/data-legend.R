@@ -38,6 +38,12 @@ legend_place <- function(df) {
   if (is.na(place)) Position(is_legend, unclass(df)) else place
 }
 
+without_legend <- function(table) {
+  place <- legend_place(table)
+  if (!is.na(place)) table[[place]] <- NULL
+  table
+}
+
 # Whether each candidate column is true in those `rows`, or in all.
 candidate_flags <- function(columns, rows = NULL) {
   lapply(columns, function(column) {

@@ -40,10 +40,7 @@ without_mark <- function(x) {
 }
 
 # A list of columns, with nothing left of the meaning of their table.
-bare_columns <- function(columns) {
-  columns <- .subset(columns, setdiff(seq_along(columns), legend_place(columns)))
-  lapply(columns, without_mark)
-}
+bare_columns <- function(columns) lapply(without_legend(unclass(columns)), without_mark)
 
 #' @export
 print.maskedcauses_mark <- function(x, ...) {

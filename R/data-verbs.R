@@ -130,12 +130,6 @@ rbind.masked_data <- function(...) {
   joined[order(match(names(joined), names(first)))]
 }
 
-without_legend <- function(table) {
-  place <- legend_place(table)
-  if (!is.na(place)) table[[place]] <- NULL
-  table
-}
-
 # A table with its components in the order that `first` has them in.
 like_table <- function(table, first, ...) {
   components <- table_meaning(first)$components
