@@ -200,17 +200,18 @@ masked_model <- function(data, family, masking, formula, defective, shape_formul
   check_families(family, "family", also = "weibull_homogeneous")
   check_has_rows(data)
   m <- length(find_series_columns(data, usual_columns)$candidates)
+  columns <- paste0("x", seq_len(m))
   components <- table_meaning(data)[["components"]]
   if (length(components) != m && any(spelt_as(names(family), components) %in% components)) {
-    fail_lost_components(paste0("x", seq_len(m)))
+    fail_lost_components(columns)
   }
   if (length(components) != m) {
-    components <- names(family)
-    if (are_column_names(components)) components <- sprintf("x%d", seq_along(components))
+    is_by_column <- length(names(family)) == m && are_column_names(names(family))
+    components <- if (is_by_column) columns else names(family)
   }
   if (length(components) != m) components <- NULL
   if (!is.null(names(family))) {
-    known <- list(m = m, components = components %||% paste0("x", seq_len(m)))
+    known <- list(m = m, components = components %||% columns)
     family <- family[order(match_components(names(family), known, "names(family)"))]
   }
   if (length(family) != m && (length(family) != 1 || !is.null(names(family)))) {
