@@ -1,20 +1,21 @@
 //! Reads the columns of a data frame where they lie.
 
-use crate::convert::{fields, reals};
+use crate::convert::{fields, flags, indices, reals};
+use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use crate::guard::{Input, materialised};
-use crate::histories::{LogColumns, read_log};
+use crate::log::{LogColumns, read_log};
 use crate::session::{INSTRUCTION_SETS, answer, run};
 use crate::value::{record, vector};
-use crate::warranty::read_mixtures;
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::EXPONENTIAL;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
-use maskedcauses_core::sample::{Frame, Kind, first_rows, group_by_flags};
+use maskedcauses_core::sample::{Frame, Kind, Mixtures, first_rows, group_by_flags};
 use std::hash::Hasher;
+use std::sync::Arc;
 
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
 unsafe extern "C" {
@@ -29,18 +30,6 @@ fn addresses(strings: &Robj) -> Option<&[usize]> {
         // SAFETY: a character vector is an array of that many pointers, alive while it is borrowed.
         length => Some(unsafe { std::slice::from_raw_parts(STRING_PTR_RO(strings.get()), length) }),
     }
-}
-
-/// The values of a logical or integer vector.
-pub fn flags(column: &Robj) -> Option<&[i32]> {
-    if column.is_empty() {
-        return Some(&[]);
-    }
-    column.as_integer_slice().or_else(|| {
-        let logicals = column.as_logical_slice()?;
-        // SAFETY: R stores a logical as an int.
-        Some(unsafe { std::slice::from_raw_parts(logicals.as_ptr().cast(), logicals.len()) })
-    })
 }
 
 /// From the names of the four types, or from flags that are true for an exact failure.
@@ -78,6 +67,24 @@ fn read_kinds(column: &Robj) -> Option<Vec<Kind>> {
             .map(|&flag| pick(flag == 1, Kind::Exact, pick(flag == 0, Kind::Right, Kind::Unknown)))
             .collect(),
     )
+}
+
+/// `of_rows` has the mixture of each row, and `ends` has where the nodes of each mixture end.
+fn read_mixtures(spec: &Robj, model: &Model, rows: usize) -> Outcome<Arc<Mixtures>> {
+    fields!(spec, "df", [of_rows, ends, ages, chances, design]);
+    let nodes = ages.len();
+    reserve(12 * rows + footprint::mixtures(model, nodes + ends.len()))?;
+    let (of_rows, ends) = (indices(&of_rows, ends.len())?, indices(&ends, nodes)?);
+    if of_rows.len() != rows || !ends.is_sorted() {
+        return Err(Failure::Malformed("df"));
+    }
+    Ok(Arc::new(Mixtures {
+        of_rows: of_rows.into_iter().map(|mixture| mixture as u32).collect(),
+        ends,
+        ages: reals(&ages, nodes)?.to_vec(),
+        chances: reals(&chances, nodes)?.to_vec(),
+        conditions: conditions(model, &design, nodes)?,
+    }))
 }
 
 /// Lends `work` the frame that R's `series_columns()` describes.

@@ -45,6 +45,24 @@ pub fn number(vector: &Robj) -> Outcome<f64> {
     Ok(reals(vector, 1)?[0])
 }
 
+/// The values of a logical or integer vector.
+pub fn flags(column: &Robj) -> Option<&[i32]> {
+    if column.is_empty() {
+        return Some(&[]);
+    }
+    column.as_integer_slice().or_else(|| {
+        let logicals = column.as_logical_slice()?;
+        // SAFETY: R stores a logical as an int.
+        Some(unsafe { std::slice::from_raw_parts(logicals.as_ptr().cast(), logicals.len()) })
+    })
+}
+
+/// Whole numbers from 0 to `most`.
+pub fn indices(column: &Robj, most: usize) -> Outcome<Vec<usize>> {
+    let index = |&number: &i32| Some(number as usize).filter(|&index| index <= most);
+    flags(column).and_then(|own| own.iter().map(index).collect()).ok_or(Failure::Malformed("df"))
+}
+
 /// Places from 0, of at least one integer from 1 to `count`.
 pub fn places(numbers: &Robj, count: usize) -> Outcome<Vec<usize>> {
     let place = |&number: &i32| (number as usize).checked_sub(1).filter(|&place| place < count);

@@ -10,6 +10,8 @@ mod footprint;
 mod guard;
 mod histories;
 mod inference;
+mod log;
+mod pointer;
 mod repair;
 mod replicates;
 mod rows;

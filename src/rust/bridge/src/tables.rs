@@ -3,8 +3,9 @@
 use crate::convert::with_na;
 use crate::failure::{Failure, Outcome};
 use crate::guard::Input;
+use crate::pointer::{content, pointer_to, release};
 use crate::session::{answer, run};
-use crate::value::{Value, content, list_of, pointer_to, record, release, vector};
+use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_tables::{self as tables, Column, Dialect, Fault, Request, Role, Row, Source};

@@ -1,44 +1,14 @@
 //! The terms of a warranty, and the survivors whose ages they leave open.
 
-use crate::columns::flags;
-use crate::convert::{fields, number, reals, with_na};
-use crate::covariates::conditions;
+use crate::convert::{fields, indices, number, reals, with_na};
 use crate::failure::{Failure, Outcome};
-use crate::footprint;
 use crate::guard::Input;
 use crate::rows::with_rows;
 use crate::session::run;
 use crate::value::{Value, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
-use maskedcauses_core::model::Model;
-use maskedcauses_core::sample::Mixtures;
 use maskedcauses_core::warranty::{self, Atom, Node, Terms, UsageEffect};
-use std::sync::Arc;
-
-/// Whole numbers from 0 to `most`.
-fn indices(column: &Robj, most: usize) -> Outcome<Vec<usize>> {
-    let index = |&number: &i32| Some(number as usize).filter(|&index| index <= most);
-    flags(column).and_then(|own| own.iter().map(index).collect()).ok_or(Failure::Malformed("df"))
-}
-
-/// `of_rows` has the mixture of each row, and `ends` has where the nodes of each mixture end.
-pub fn read_mixtures(spec: &Robj, model: &Model, rows: usize) -> Outcome<Arc<Mixtures>> {
-    fields!(spec, "df", [of_rows, ends, ages, chances, design]);
-    let nodes = ages.len();
-    reserve(12 * rows + footprint::mixtures(model, nodes + ends.len()))?;
-    let (of_rows, ends) = (indices(&of_rows, ends.len())?, indices(&ends, nodes)?);
-    if of_rows.len() != rows || !ends.is_sorted() {
-        return Err(Failure::Malformed("df"));
-    }
-    Ok(Arc::new(Mixtures {
-        of_rows: of_rows.into_iter().map(|mixture| mixture as u32).collect(),
-        ends,
-        ages: reals(&ages, nodes)?.to_vec(),
-        chances: reals(&chances, nodes)?.to_vec(),
-        conditions: conditions(model, &design, nodes)?,
-    }))
-}
 
 fn atoms(values: &Robj, weights: &Robj) -> Outcome<Vec<Atom>> {
     let pairs = reals(values, values.len())?.iter().zip(reals(weights, values.len())?);
