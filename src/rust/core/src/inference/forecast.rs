@@ -5,6 +5,7 @@
 //! fail.
 
 use super::count::{Count, last_accepted};
+use super::curve::{PointSearch, limits_along};
 use super::fitted::Fitted;
 use super::newton_limit::Parabola;
 use super::region::{Goal, Point, Region};
@@ -106,7 +107,8 @@ pub fn likelihood_counts(
                     let (goal, offset) = (Goal { quantity, sign }, sign * offset);
                     CountSearch { region, goal, offset, units: *units, cutoff }
                 });
-                for (farthest, found) in farthest.iter_mut().zip(along(searches.collect())?) {
+                let found = limits_along(region, &searches.collect::<Vec<_>>())?;
+                for (farthest, found) in farthest.iter_mut().zip(found) {
                     farthest[side] = found.count.max(farthest[side]);
                 }
             }
@@ -117,24 +119,6 @@ pub fn likelihood_counts(
         limits[*place] = [units - farthest[0], farthest[1]];
     }
     Ok(limits)
-}
-
-/// Each horizon starts from the one before. A new branch is then followed back.
-fn along(searches: Vec<CountSearch>) -> Interruptible<Vec<Accepted>> {
-    let mut found: Vec<Accepted> = Vec::new();
-    for (place, search) in searches.iter().enumerate() {
-        let should_multistart = search.region.should_multistart(place, searches.len());
-        found.push(search.farthest(found.last(), should_multistart)?);
-    }
-    for place in (1..found.len()).rev() {
-        if found[place].is_on_new_branch {
-            let other = searches[place - 1].farthest(Some(&found[place]), false)?;
-            if other.count > found[place - 1].count {
-                found[place - 1] = Accepted { is_on_new_branch: true, ..other };
-            }
-        }
-    }
-    Ok(found)
 }
 
 /// For each life and each shape with effects, the shift of its log under each of a fleet's
@@ -166,12 +150,10 @@ struct Accepted {
     is_on_new_branch: bool,
 }
 
-impl CountSearch<'_> {
-    fn farthest(
-        &self,
-        hint: Option<&Accepted>,
-        should_multistart: bool,
-    ) -> Interruptible<Accepted> {
+impl PointSearch for CountSearch<'_> {
+    type Limit = Accepted;
+
+    fn advance(&self, hint: Option<&Accepted>, should_multistart: bool) -> Interruptible<Accepted> {
         let (region, units) = (self.region, self.units);
         let climb = |count: f64, from: &_, gain: f64| {
             let penalty = |link_value: f64| {
@@ -233,6 +215,20 @@ impl CountSearch<'_> {
         }
     }
 
+    fn follow_back(&self, own: &mut Accepted, after: &Accepted) -> Interruptible<()> {
+        let other = self.advance(Some(after), false)?;
+        if other.count > own.count {
+            *own = Accepted { is_on_new_branch: true, ..other };
+        }
+        Ok(())
+    }
+
+    fn is_on_new_branch(limit: &Accepted) -> bool {
+        limit.is_on_new_branch
+    }
+}
+
+impl CountSearch<'_> {
     /// Whether Newton's method found the limit from there.
     fn newton_limit(&self, best: &mut Accepted) -> Interruptible<bool> {
         let of_fleet = |own: Parabola| Parabola { link_value: own.link_value + self.offset, ..own };

@@ -1,5 +1,6 @@
 //! Likelihood limits of many quantities. Along a curve, each starts from its neighbour's.
 
+use super::curve::{PointSearch, limits_along};
 use super::fitted::Fitted;
 use super::region::{Goal, Region};
 use super::walk::{Extreme, LimitSearch};
@@ -54,7 +55,8 @@ pub fn likelihood_limits(
         let sign = [-1.0, 1.0][side];
         let mut farthest = vec![f64::INFINITY; curve.len()];
         for (k, region) in regions.iter().enumerate().filter(|_| confidence.sides[side]) {
-            let found = along(region, curve, sign, confidence.cutoff_for(region, &curve[0]))?;
+            let found =
+                farthest_links(region, curve, sign, confidence.cutoff_for(region, &curve[0]))?;
             for (farthest, found) in farthest.iter_mut().zip(found) {
                 // If the search around the estimate stalled, only an infinite limit can be trusted.
                 if k == 0 || found > *farthest || found == f64::INFINITY {
@@ -73,7 +75,12 @@ pub fn likelihood_limits(
 }
 
 /// The farthest link value of each point of a curve, times `sign`.
-fn along(region: &Region, curve: &[Quantity], sign: f64, cutoff: f64) -> Interruptible<Vec<f64>> {
+fn farthest_links(
+    region: &Region,
+    curve: &[Quantity],
+    sign: f64,
+    cutoff: f64,
+) -> Interruptible<Vec<f64>> {
     if let Kind::Parameter(slot, ..) = curve[0].kind
         && region.problem.model.parameters[slot].role == Role::Threshold
     {
@@ -84,39 +91,9 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, cutoff: f64) -> Interru
     }
     let open: Vec<usize> =
         (0..curve.len()).filter(|&i| curve[i].constant_value().is_none()).collect();
-    let search_at = |place: usize| LimitSearch {
-        region,
-        goal: Goal { quantity: &curve[open[place]], sign },
-        cutoff,
-    };
-    let mut extremes: Vec<Extreme> = Vec::with_capacity(open.len());
-    for place in 0..open.len() {
-        let (search, last) = (search_at(place), extremes.last());
-        // A life is infinite where too few units can fail, so also start from the extreme cure
-        // fraction.
-        let cure_extreme = curve[open[place]].cure_fraction().map(|quantity| {
-            let cure_search = LimitSearch { goal: Goal { quantity: &quantity, sign }, ..search };
-            cure_search.multistart(cure_search.search_from_best_start(&[])?)
-        });
-        let cure_extreme = cure_extreme.transpose()?;
-        let hints: Vec<_> = last.into_iter().chain(&cure_extreme).collect();
-        let extreme = search.search_from_best_start(&hints)?;
-        // A neighbour without a limit has left for a corner of the space, and is a poor guide.
-        let should_multistart = region.should_multistart(place, open.len())
-            || last.is_some_and(|last| !last.link_value.is_finite());
-        extremes.push(if should_multistart { search.multistart(extreme)? } else { extreme });
-    }
-    // A branch that was found late may reach further at earlier points too.
-    for place in (1..open.len()).rev() {
-        let (search, earlier, later) =
-            (search_at(place - 1), &extremes[place - 1], &extremes[place]);
-        if earlier.link_value < f64::INFINITY
-            && later.is_on_new_branch
-            && let Some(other) = search.search_from(&later.point, later.slope)?
-        {
-            extremes[place - 1] = earlier.clone().or_better(other);
-        }
-    }
+    let search =
+        |&i: &usize| LimitSearch { region, goal: Goal { quantity: &curve[i], sign }, cutoff };
+    let extremes = limits_along(region, &open.iter().map(search).collect::<Vec<_>>())?;
     let mut link_values = vec![f64::NAN; curve.len()];
     for (i, extreme) in open.into_iter().zip(extremes) {
         if !extreme.has_stalled || extreme.link_value == f64::INFINITY {
@@ -124,4 +101,36 @@ fn along(region: &Region, curve: &[Quantity], sign: f64, cutoff: f64) -> Interru
         }
     }
     Ok(link_values)
+}
+
+impl PointSearch for LimitSearch<'_> {
+    type Limit = Extreme;
+
+    fn advance(&self, before: Option<&Extreme>, should_multistart: bool) -> Interruptible<Extreme> {
+        // A life is infinite where too few units can fail, so also start from the extreme cure
+        // fraction.
+        let cure_extreme = self.goal.quantity.cure_fraction().map(|quantity| {
+            let search = LimitSearch { goal: Goal { quantity: &quantity, ..self.goal }, ..*self };
+            search.multistart(search.search_from_best_start(&[])?)
+        });
+        let cure_extreme = cure_extreme.transpose()?;
+        let hints: Vec<_> = before.into_iter().chain(&cure_extreme).collect();
+        let extreme = self.search_from_best_start(&hints)?;
+        // A neighbour without a limit has left for a corner of the space, and is a poor guide.
+        let is_unguided = before.is_some_and(|before| !before.link_value.is_finite());
+        if should_multistart || is_unguided { self.multistart(extreme) } else { Ok(extreme) }
+    }
+
+    fn follow_back(&self, own: &mut Extreme, after: &Extreme) -> Interruptible<()> {
+        if own.link_value < f64::INFINITY
+            && let Some(other) = self.search_from(&after.point, after.slope)?
+        {
+            *own = own.clone().or_better(other);
+        }
+        Ok(())
+    }
+
+    fn is_on_new_branch(limit: &Extreme) -> bool {
+        limit.is_on_new_branch
+    }
 }

@@ -2,7 +2,7 @@
 //!
 //! A [`Quantity`] has exact derivatives, and the delta method needs only its gradient. Its
 //! likelihood limits are its extremes over a `Region`. `newton_limit` finds one from nearby, and
-//! `walk` follows the profile to it from afar.
+//! `walk` follows the profile to it from afar. `curve` takes the points of a curve in turn.
 //!
 //! | Term | Meaning |
 //! |---|---|
@@ -16,6 +16,7 @@
 
 mod condense;
 mod count;
+mod curve;
 mod delta;
 mod fitted;
 mod fixed_quadrature;
