@@ -15,6 +15,7 @@ rust_evaluate <- function(pointer, par, order) .Call(wrap__rust_evaluate, pointe
 rust_fit <- function(sample, start, constraints, limits, verdict) .Call(wrap__rust_fit, sample, start, constraints, limits, verdict)
 rust_profile <- function(pointer, start, constraints, effort) .Call(wrap__rust_profile, pointer, start, constraints, effort)
 rust_even_masking <- function(members, failures, components) .Call(wrap__rust_even_masking, members, failures, components)
+rust_cover_gain <- function(columns, components, last) .Call(wrap__rust_cover_gain, columns, components, last)
 rust_events <- function(model, columns) .Call(wrap__rust_events, model, columns)
 rust_mean_cumulative <- function(model, par, columns, last, cells) .Call(wrap__rust_mean_cumulative, model, par, columns, last, cells)
 rust_forecast <- function(pointer, fit, fleet, outcomes, wanted) .Call(wrap__rust_forecast, pointer, fit, fleet, outcomes, wanted)

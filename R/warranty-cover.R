@@ -15,7 +15,8 @@ end_of_cover <- function(df, columns = usual_columns) {
   if (is_history(df) || !is.null(warranty_of(df))) {
     return(list())
   }
-  values <- series_columns(df, columns)$values
+  found <- series_columns(df, columns)
+  values <- found$values
   is_failure <- if (is.character(values$kinds)) values$kinds != "right" else values$kinds == 1
   if (!is.null(values$counts)) is_failure <- is_failure & values$counts > 0
   uppers <- values$upper[is_failure & values$kinds == "interval"]
@@ -24,8 +25,8 @@ end_of_cover <- function(df, columns = usual_columns) {
   units <- function(rows) if (is.null(values$counts)) length(rows) else sum(values$counts[rows])
   survivors <- units(older)
   failures <- if (survivors >= least_older_survivors && last > 0) units(which(is_failure)) else 0
-  is_judged <- failures >= least_failures_for_cover
-  if (!is_judged || cover_gain(values, last) < least_cover_gain(failures)) {
+  gain <- if (failures >= least_failures_for_cover) native(rust_cover_gain(values, found$m, last))
+  if (!isTRUE(gain >= least_cover_gain(failures))) {
     return(list())
   }
   unit <- unit_label(attr(df, "time_label", exact = TRUE))
@@ -49,21 +50,6 @@ end_of_cover <- function(df, columns = usual_columns) {
     ),
     age = last
   ))
-}
-
-# How much better one Weibull for the system fits, if no survivor was watched after the `last` age.
-cover_gain <- function(values, last) {
-  values[c("candidates", "confirmed")] <- list(list(rep(TRUE, length(values$time))), NULL)
-  height <- function(values) {
-    sample <- list(model = list(families = "weibull"), columns = values)
-    found <- rust_fit(sample, NULL, no_constraints, newton_limits(list()), NULL)
-    # Rows that no Weibull can take, such as a failure at age 0, leave the question open.
-    if (is.object(found) && !is.null(found$rows)) NA else native(found)$loglik
-  }
-  cut <- values
-  cut$time <- pmin(values$time, last)
-  if (!is.null(values$entry)) cut$entry <- pmin(values$entry, last)
-  max(height(cut) - height(values), 0, na.rm = TRUE)
 }
 
 is_dated <- function(df) !is.null(attr(df, "reading", exact = TRUE)$as_of)

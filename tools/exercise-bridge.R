@@ -99,6 +99,7 @@ exercise <- function() {
     native$rust_replicate_design(job, design, c(1, 2)), native$rust_acceleration(df$t),
     native$rust_jackknife(job, native$rust_resampler(spec, events)),
     native$rust_even_masking(list(1L, 2L, 1:2), c(3, 4, 5), 2L),
+    native$rust_cover_gain(columns, 2L, 50),
     native$rust_log_scales(varied_spec, native$core_par(varied), c(0, 1), 2L),
     native$rust_replicate_cases(job, native$rust_resampler(spec, columns), c(1, 2)),
     native$rust_lifetimes(spec, theta, 1e17, NULL), native$rust_steps(spec, theta, columns, 5),

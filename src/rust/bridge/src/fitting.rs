@@ -9,6 +9,7 @@ use crate::pointer::{content, pointer_to, release};
 use crate::session::run;
 use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
+use maskedcauses_core::family::WEIBULL;
 use maskedcauses_core::fit::{self, Fit, Limits, Start};
 use maskedcauses_core::likelihood::{Evaluation, Likelihood};
 use maskedcauses_core::memory::reserve;
@@ -172,6 +173,18 @@ fn rust_even_masking(members: Input, failures: Input, components: i32) -> Robj {
     })
 }
 
+/// How much better the rows fit if none was watched after the `last` age.
+#[extendr]
+fn rust_cover_gain(columns: Input, components: i32, last: f64) -> Robj {
+    run(|runner| {
+        let model = Model::new(&vec![&WEIBULL; components.max(1) as usize]);
+        with_frame(&columns, &model, |frame| {
+            reserve(20 * frame.time.len() + footprint::search(&model))?;
+            Ok(Value::from(fit::cover_gain(frame, last, runner)?))
+        })
+    })
+}
+
 extendr_module! {
     mod fitting;
     fn rust_prepare;
@@ -180,4 +193,5 @@ extendr_module! {
     fn rust_fit;
     fn rust_profile;
     fn rust_even_masking;
+    fn rust_cover_gain;
 }

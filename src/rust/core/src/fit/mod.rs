@@ -1,5 +1,6 @@
 //! Maximum likelihood: starts, Newton's method, the search among modes, diagnosis and profiles.
 
+mod cover;
 pub(crate) mod diagnosis;
 mod even_masking;
 mod family_test;
@@ -17,6 +18,7 @@ pub(crate) mod start;
 mod status;
 mod threshold;
 
+pub use cover::cover_gain;
 pub use even_masking::even_masking_log_likelihood;
 pub use family_test::{FamilyTest, test_families};
 pub use newton::Limits;
