@@ -7,7 +7,7 @@ for (file in Sys.glob("tests/*/helper-*.R")) sys.source(file, helpers)
 
 folders <- c("R", "tests", "bench", "tools", "data-raw", "vignettes", "inst")
 files <- list.files(folders, "[.]R(md)?$", recursive = TRUE, full.names = TRUE)
-files <- setdiff(files, "R/extendr-wrappers.R")
+files <- setdiff(files, "R/1-base-wrappers.R")
 
 record <- file.path("out", "linted.txt")
 states <- paste(files, tools::md5sum(files), tools::md5sum(".lintr"))

@@ -1,0 +1,96 @@
+# Units of age: those that a column's name states, and ages that are written as a clock shows them.
+
+# The spellings of the units that difftime() knows.
+clock_units <- list(
+  seconds = c("s", "sec", "secs", "second", "seconds"),
+  minutes = c("min", "mins", "minute", "minutes"),
+  hours = c("h", "hr", "hrs", "hour", "hours", "std", "stunden", "heures", "horas"),
+  days = c("d", "day", "days", "tage", "jours", "dias"), weeks = c("wk", "wks", "week", "weeks")
+)
+
+unit_seconds <- c(seconds = 1, minutes = 60, hours = 3600, days = 86400, weeks = 604800)
+
+unit_words <- c(
+  unlist(clock_units, use.names = FALSE), "month", "months", "mo", "year", "years", "yr", "yrs",
+  "km", "kilometres", "kilometers", "mi", "miles", "cycles", "kilocycles", "megacycles", "kcycles",
+  "revolutions", "revs", "operations", "starts", "landings", "flights", "rounds", "shots",
+  "strokes", "pages", "copies", "demands", "actuations", "pcs", "units"
+)
+
+# A column's name, if it says what its ages are in; otherwise NULL.
+unit_label <- function(name) if (any(name_words(name) %in% unit_words)) name
+
+# " (hours)", or nothing.
+in_unit <- function(name) if (!is.null(unit_label(name))) paste0(" (", name, ")")
+
+# The unit of a clock that a column's name states, or NULL.
+named_clock_unit <- function(name) {
+  words <- name_words(name)
+  found <- names(Filter(function(spellings) any(words %in% spellings), clock_units))
+  # "1000 hours" is another unit, and "h:min" a format.
+  if (length(found) == 1 && !any(grepl("^[0-9]+$|^thousands?$", words))) found
+}
+
+# What turns ages under one label into those under another, if both state a unit of the clock.
+unit_ratio <- function(from, to) {
+  units <- c(named_clock_unit(from), named_clock_unit(to))
+  if (length(units) == 2) unit_seconds[[units[1]]] / unit_seconds[[units[2]]] else 1
+}
+
+#' Turn the columns that hold lengths of time into numbers of one unit
+#'
+#' That unit is the one that the name of the time column states, or else the first column's own.
+#' @return A list of the `cells` of the `roles`, and the `unit` if any were lengths of time.
+#' @noRd
+read_durations <- function(table, roles) {
+  named <- named_clock_unit(table$origin$unit %||% table$names$time)
+  cells <- lapply(stats::setNames(nm = roles), function(role) {
+    clock_text_as_duration(table, role, named) %||% table$cells[[role]]
+  })
+  timed <- vapply(cells, inherits, logical(1), "difftime")
+  if (!any(timed)) {
+    return(list(cells = cells))
+  }
+  unit_of <- function(x) named_clock_unit(attr(x, "units"))
+  unit <- named %||% unit_of(cells[[which(timed)[1]]])
+  cells[timed] <- lapply(cells[timed], function(x) {
+    if (unit_of(x) == unit) as.double(x) else as.double(x, units = "secs") / unit_seconds[[unit]]
+  })
+  list(cells = cells, unit = unit)
+}
+
+# From "36:45:00", "36:45" or "1 days 12:45:00". NULL for a column of anything else.
+clock_text_as_duration <- function(table, role, unit) {
+  cells <- table$cells[[role]]
+  if (!is_text(cells)) {
+    return(NULL)
+  }
+  coded <- as_coded(cells)
+  if (!any(grepl(":", coded$values, fixed = TRUE, useBytes = TRUE))) {
+    return(NULL)
+  }
+  text <- tolower(clean_text(coded$values))
+  pattern <- "^(?:([0-9]+) ?d(?:ays?)?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?$"
+  timed <- grepl(pattern, text, perl = TRUE)
+  if (!all(timed | is_blank(text) | text == "0")) {
+    return(NULL)
+  }
+  part <- function(group) {
+    pmax(
+      as.numeric(chartr(",", ".", sub(pattern, group, text[timed], perl = TRUE))), 0, na.rm = TRUE
+    )
+  }
+  is_short <- !grepl(":.*:|d", text[timed])
+  if (any(is_short) && !isTRUE(unit %in% c("hours", "minutes"))) {
+    fail_in_cells(
+      table, role, which(coded$places %in% which(timed)[is_short]),
+      "it is ambiguous whether these are hours and minutes, or minutes and seconds.",
+      "Name the column \"hours\" or \"minutes\", or write all three parts, as in 36:45:00.",
+      "ambiguous"
+    )
+  }
+  seconds <- 86400 * part("\\1") + 3600 * part("\\2") + 60 * part("\\3") + part("\\4")
+  if (identical(unit, "minutes")) seconds[is_short] <- seconds[is_short] / 60
+  hours <- replace(ifelse(text == "0", 0, NA), timed, seconds / 3600)
+  .difftime(hours[coded$places], "hours")
+}

@@ -1,0 +1,109 @@
+# The user's table: finds its columns by their roles.
+
+row_types <- c("exact", "right", "left", "interval")
+
+# The names of the columns by role.
+wanted_columns <- function(time, cause, status, time_upper, count, entry, since, confirmed,
+                           unit, replaced, meter) {
+  if (missing(time)) fail("argument", "`time` must name the column of the ages.")
+  check_string(time)
+  is_names <- is.character(cause) && length(cause) > 0 && !anyNA(cause) && !anyDuplicated(cause)
+  if (!is.null(cause) && !is_names) {
+    fail_argument("cause", "the names of one or more columns", cause)
+  }
+  # A second name is that of the column in `shipped`.
+  if (is.character(count) && length(count) == 2 && !anyNA(count)) count <- count[1]
+  optional <- list(
+    status = status, time_upper = time_upper, count = count, entry = entry, since = since,
+    confirmed = confirmed, meter = meter
+  )
+  for (role in names(optional)) check_string(optional[[role]], role, null = TRUE)
+  wanted <- c(list(time = time, cause = cause), optional, log_columns(unit, replaced))
+  Filter(Negate(is.null), wanted)
+}
+
+log_columns <- function(unit, replaced) {
+  given <- list(unit = unit, replaced = replaced)
+  for (role in names(given)) {
+    if (!is.null(given[[role]]) && !isFALSE(given[[role]]) && !is_string(given[[role]])) {
+      fail_argument(role, "the name of a column, `FALSE` or `NULL`", given[[role]])
+    }
+  }
+  if (!is.null(replaced) && !is_string(unit)) {
+    fail("argument", "`replaced` needs the column that names each row's unit, in `unit`.")
+  }
+  Filter(is_string, given)
+}
+
+# The roles whose columns may be in `shipped` alone.
+shipped_roles <- function(wanted, shipped) {
+  if (!is.null(shipped)) if (is.null(wanted$unit)) "count" else c("since", "entry")
+}
+
+#' The user's table, with its columns found
+#' @return A list: `cells`, `names` and `places` by role, and the number of `rows`. For a file it
+#'   has the `origin`: the `lines` of the rows, and as far as they apply the `delimiter`, the `unit`
+#'   of the ages, the `sheet_columns` and the `day_zero` of the workbook's dates. `with_units()`
+#'   adds the units of a log.
+#' @noRd
+new_table <- function(data, wanted) {
+  places <- lapply(wanted, function(names) {
+    vapply(names, find_column, integer(1), data = data, USE.NAMES = FALSE)
+  })
+  cells <- lapply(places, function(place) {
+    if (length(place) == 1) data[[place]] else .subset(data, place)
+  })
+  names <- lapply(places, function(place) names(data)[place])
+  for (role in setdiff(names(cells), "cause")) {
+    column <- cells[[role]]
+    plain <- (is.atomic(column) && is.null(dim(column))) || inherits(column, "POSIXlt")
+    if (!plain && !(role == "time" && inherits(column, "Surv"))) {
+      fail_argument(role, "the name of a column with one value in each row", names[[role]])
+    }
+  }
+  list(
+    cells = cells, names = names, places = places, rows = nrow(data),
+    origin = attr(data, "file_origin", exact = TRUE)
+  )
+}
+
+matching_columns <- function(name, data) {
+  found <- which(names(data) == name)
+  if (length(found) == 0) which(header_key(names(data)) == header_key(name)) else found
+}
+
+find_column <- function(name, data) {
+  found <- matching_columns(name, data)
+  if (length(found) == 0) fail_missing_column("variable", name, data)
+  if (length(found) > 1) {
+    fail(
+      "column", paste0("More than one column is called ", code(name), "."),
+      paste0("They are columns ", enumerate(found), "."), "Rename all but one.",
+      column = name
+    )
+  }
+  found
+}
+
+own_column_pattern <-
+  "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|[.]legend|)$"
+
+# The unused columns, the unit and the meter, renamed where a model would take them for its own.
+other_columns <- function(data, table, taken = NULL) {
+  used <- unlist(table$places[!names(table$places) %in% c("unit", "meter")])
+  others <- lapply(.subset(data, setdiff(seq_along(data), used)), without_mark)
+  names <- own_name(rlang::names2(others), !is.null(table$cells$unit), taken)
+  stats::setNames(others, make.unique(names))
+}
+
+own_name <- function(names, is_log, taken = NULL) {
+  is_taken <- grepl(own_column_pattern, names) | names %in% c(taken, if (is_log) "is_retired")
+  paste0(names, ifelse(is_taken, "_original", ""))
+}
+
+is_named_like_count <- function(names) {
+  words <- "n|counts?|units|quantity|qty|pieces|pcs|returns|returned|claims|failures"
+  grepl(paste0("^((n|no|num|number)[ ._]*(of[ ._]*)?)?(", words, ")$"), tolower(trimws(names)))
+}
+
+unit_column_name <- function(table) own_name(table$names$unit, TRUE)

@@ -1,0 +1,35 @@
+# Reads the column that names each row's unit.
+
+# The table with its `units`, a factor, and the `unit_keys` of their levels.
+with_units <- function(table) {
+  coded <- as_coded(table$cells$unit)
+  if (is_text(table$cells$unit)) {
+    # A file's reader gives up merging a column of very many names.
+    distinct <- as_coded(coded$values)
+    coded <- list(values = distinct$values, places = distinct$places[coded$places])
+    table$cells$unit <- structure(coded$places, levels = coded$values, class = "factor")
+    table <- without_error_cells(table, "unit")
+  }
+  text <- unit_text(coded$values)
+  keys <- name_key(text)
+  rows <- which((keys %in% missing_marks)[coded$places])
+  if (length(rows) > 0) {
+    fail_in_cells(table, "unit", rows, "every row must name its unit.", "Fill these in.")
+  }
+  occurs <- tabulate(coded$places, length(keys)) > 0
+  first <- match(keys, replace(keys, !occurs, NA))
+  variants <- which(occurs & text != text[first])
+  if (length(variants) > 0) {
+    pairs <- paste(quoted(text[variants]), "as", quoted(text[first[variants]]))
+    inform(paste0(
+      "In column ", code(table$names$unit), table$of, ", spellings were merged: ", enumerate(pairs),
+      "."
+    ))
+  }
+  used <- unique(first[occurs])
+  table$units <- structure(match(first, used)[coded$places], levels = text[used], class = "factor")
+  table$unit_keys <- keys[used]
+  table
+}
+
+like_column <- function(units, column) if (is.factor(column)) units else levels(units)[units]

@@ -1,0 +1,109 @@
+# Reads which parts each row of a log replaced.
+
+all_parts_words <- c("all", "all parts", "everything", "true", "wahr", "vrai", "verdadero")
+no_part_words <- c(no_words, "none", "nothing", "no parts")
+
+#' The column `x_replaced`
+#' @param rows From `read_rows()`.
+#' @param events For each row its name in `event_words`, or "".
+#' @noRd
+read_replaced <- function(table, rows, events, replaced) {
+  components <- rows$components
+  found <- if (is.null(replaced)) {
+    usual_replacements(table, rows, events)
+  } else if (isFALSE(replaced)) {
+    list(lists = list(integer()), places = rep(1L, table$rows))
+  } else {
+    read_parts(table, "replaced", components)
+  }
+  sizes <- lengths(found$lists)[found$places]
+  short <- which(events == "overhaul" & sizes == 0)
+  if (length(short) > 0) {
+    warn_in_cells(
+      table, "status", short, "some overhauls replace no part, as `replaced` has it.",
+      "Their parts stay as old as before. If all are new, write \"all\" in a column `replaced`."
+    )
+  }
+  as_replaced(found, components)
+}
+
+# A failure replaces its suspects, planned work the parts that it names, and an overhaul all.
+usual_replacements <- function(table, rows, events) {
+  components <- rows$components
+  found <- distinct_sets(rows$columns[paste0("x", seq_along(components))])
+  is_whole <- events == "overhaul" | (events == "planned" & length(components) == 1)
+  is_planned <- events == "planned" & !is_whole
+  cells <- table$cells$cause
+  has_names <- length(table$names$cause) == 1
+  if (has_names && !is.null(cells) && !is.logical(cells)) {
+    warn_of_unreplaced(table, events %in% c("", "inspection"), components)
+  }
+  if (any(is_planned)) {
+    named <- if (has_names) {
+      read_parts(table, "cause", components, is_planned)
+    } else {
+      marked_parts(table, components, is_planned)
+    }
+    blank <- which(is_planned & lengths(named$lists)[named$places] == 0)
+    if (length(blank) > 0) {
+      fail_in_cells(
+        table, "status", blank, "planned work must say which parts it replaced.",
+        "Name them as a cause would be named, or give a column `replaced`, with a blank for none."
+      )
+    }
+    found$places[is_planned] <- length(found$lists) + named$places[is_planned]
+    found$lists <- c(found$lists, named$lists)
+  }
+  found$lists <- c(found$lists, list(seq_along(components)))
+  found$places[is_whole] <- length(found$lists)
+  found
+}
+
+# The distinct `lists` of the parts that indicator columns mark in the `chosen` rows.
+marked_parts <- function(table, components, chosen) {
+  is_marked <- lapply(table$cells$cause, by_distinct, function(x) word_key(x) %in% indicator_marks)
+  distinct_sets(lapply(is_marked[indicator_order(components, table$names$cause)], `&`, chosen))
+}
+
+# A part that is named where nothing failed may have been changed.
+warn_of_unreplaced <- function(table, is_open, components) {
+  coded <- coded_suspects(table$cells$cause, !is_open)
+  # 0 is the usual cause of a survivor.
+  names_part <- vapply(listed_parts(coded$text, components), function(own) any(!is.na(own)), TRUE)
+  rows <- which((names_part & !word_key(coded$text) %in% doubtful_marks)[coded$places])
+  if (length(rows) > 0) {
+    warn_in_cells(
+      table, "cause", rows, "some rows name a part though nothing failed. It was not replaced.",
+      "If it was, make the status \"planned\", or give a column `replaced`."
+    )
+  }
+}
+
+# The distinct `lists` of parts in the `chosen` cells of a role, and the `places` of all rows.
+read_parts <- function(table, role, components, chosen = TRUE) {
+  coded <- coded_suspects(table$cells[[role]], !chosen)
+  words <- replace(word_key(coded$text), name_key(coded$text) %in% name_key(components), NA)
+  lists <- listed_parts(coded$text, components)
+  # Among zeros, a 1 is a yes and not the first component.
+  are_flags <- all(is_blank(words) | words %in% 0:1) && "0" %in% words
+  is_yes <- words %in% setdiff(yes_words, c(all_parts_words, if (!are_flags) "1"))
+  lists[is_yes | words %in% c(all_parts_words, event_words$overhaul)] <- list(seq_along(components))
+  lists[words %in% c(no_part_words, if ("t" %in% words) "f")] <- list(integer())
+  rows <- which(vapply(lists, anyNA, logical(1))[coded$places])
+  if (length(rows) > 0) {
+    fail_in_cells(
+      table, role, rows, "every replaced part must be a component.",
+      c(
+        paste0("The components are ", enumerate(quoted(components), most = 12), "."),
+        "Correct the spelling, or list a part that never failed in `components`."
+      )
+    )
+  }
+  if (any(is_yes) && length(components) > 1) {
+    warn_in_cells(
+      table, role, which(is_yes[coded$places]), "a yes or a 1 was read as all the parts.",
+      "If only some were replaced, name them. If all were, write \"all\" to silence this."
+    )
+  }
+  list(lists = lapply(lists, unique), places = coded$places)
+}

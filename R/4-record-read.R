@@ -1,0 +1,339 @@
+#' Turn a table into masked data
+#'
+#' Reads the columns of a table as engineers keep it, says what it understood, and returns data for
+#' [fit_masked()]. Column names are matched whatever their case and spacing. No row is dropped: a
+#' cell that cannot be read is an error that names it.
+#'
+#' @section Causes:
+#' A cell lists the suspected components, by name or number, split on comma, semicolon, bar, slash
+#' or line break; braces are allowed, as in `{1, 4}`. Case and stray spaces do not matter. `cause`
+#' may also name a list column, or several indicator columns, one for each component.
+#'
+#' A failure whose cause is blank, `"unknown"` or a mark such as `*` has every component as a
+#' candidate. A survivor's cause is ignored. With no `status`, a cause of `"censored"`,
+#' `"suspended"` or `"none"` marks a survivor; so do 0 and a lone S or C, with a warning. A blank
+#' cause is then an error, as it could mean either, unless the row's times settle it. Names that
+#' look like misspellings of each other get a warning, and are not merged.
+#'
+#' Pieces that only occur together across a slash, as in `A/D converter`, are one name. Markup such
+#' as `<b>` or `**` is no part of a name. With no `status`, a row with 0 in every indicator column
+#' is a survivor, with a warning.
+#'
+#' Data with one failure mode need no `cause`.
+#'
+#' @section Status:
+#' A failure is `TRUE`, 1, or a word such as failed, F, yes or exact. A survivor is `FALSE`, 0, or a
+#' word such as suspended, S, censored, running, no or right. `"left"` is a failure found at an
+#' inspection at `time`, and `"interval"` one between `time` and `time_upper`. A failure with a
+#' later `time_upper` is an interval too. With no `status`, a row without a cause is a survivor if
+#' its upper end is blank.
+#'
+#' @section Times:
+#' Times are numbers, or text with any usual decimal and thousands marks. Lengths of time, such as
+#' 36:45:00 or a `difftime`, are converted to the unit in the column's name. `time` may name a
+#' [survival::Surv()] column of any censoring type, which also gives the status.
+#'
+#' With `since`, times are dates, and ages are counted in days. A date may be a month, such as
+#' 2026-03. A sale is then taken at the middle of its month, a survivor at the end of its month, and
+#' a failure is an interval that is one month wide.
+#'
+#' @section Warranty data:
+#' Give the returns as `data`, the units that were shipped as `shipped`, and the cut-off date as
+#' `as_of`. The units of each date that were not returned become a row of survivors. If both tables
+#' have another column, such as the plant, the survivors keep it.
+#'
+#' If cover ends, or claims take time to arrive, say so with `warranty`: see [warranty_terms()].
+#' Without it, returns that stop at an age which many survivors have passed get a warning of class
+#' `maskedcauses_warning_end_of_cover`. With it, every survivor is a unit without a claim on record.
+#' `vignette("warranties")` has an example.
+#'
+#' @section Repair logs:
+#' With `unit`, the rows of a unit are its history, in any order, and `time` is the unit's own age,
+#' meter reading or date. Each part is aged from its own last replacement. Besides the words above,
+#' a status may be one of these, or a word like it:
+#'
+#' | Status | Means |
+#' |---|---|
+#' | repair, breakdown, corrective | A failure |
+#' | planned, preventive, PM | The parts named as its cause were replaced, though they worked |
+#' | overhaul | Every part was replaced |
+#' | inspection | The unit worked. A later `"left"` failure lies between this row and that |
+#' | end | Its record ends here |
+#' | retired, scrapped, sold | It ends here, and the unit is in no forecast |
+#'
+#' The column given as `replaced` overrides these rules. Two failures may have one age, and
+#' `count` is then their number. Replacements before `entry` set the ages of the parts, and failures
+#' before it do not count. After a failure within an interval, new parts start at its end. Work that
+#' is dated by its month alone is put at the middle of that month.
+#'
+#' A record must reach the present, or lives look too short. Give each unit a last row, or `as_of`,
+#' or an asset list in `shipped`. That list has a row for each unit, also for those that have no
+#' work order. Its columns have the names that the log's have: the unit, the last reading or date,
+#' and as far as they apply the date of service and the entry. A column of statuses shows which
+#' units are retired. Its other columns are copied to the log's rows.
+#' A column of dates in the log shows a meter that runs backwards.
+#'
+#' Without `unit`, a table whose rows seem to be events gets a warning of class
+#' `maskedcauses_warning_repeated_units`. `vignette("repair-logs")` has an example.
+#'
+#' @section Conditions that change:
+#' In a log, a row's covariates hold since the unit's previous row. A `schedule` gives the
+#' conditions from each age on, with or without `unit`, as in a step-stress test. Wear then
+#' accumulates: an hour under conditions that halve the life counts as two (Nelson's cumulative
+#' exposure). The covariates of a shape cannot change during the life of a part.
+#'
+#' @section Changing the result:
+#' The result is a data frame, and its candidate columns `x1`, `x2` and so on are plain logical
+#' vectors. It keeps its components, histories, terms and unit of age through `merge()`,
+#' `transform()`, `cbind()`, `rbind()` and the verbs of dplyr and data.table, even where these
+#' return a plain frame. The column `.legend`, which is not printed, carries them. It says which
+#' components the candidates of each row were, as in `x2=fan+x3=pump[hours]`.
+#'
+#' * To change a row's suspects, change its candidate columns, and leave `.legend` as it is.
+#' * A fit refuses a table whose legend shows that candidate columns were renamed, or that rows came
+#'   from a table with other components or terms.
+#' * Keep `.legend` when you select or group columns. A fit warns of rows that have lost it, if it
+#'   can still tell that they were masked data. It cannot if you have built a new frame from the
+#'   columns, or if base R has sorted, filtered or merged a plain frame. The table is then like one
+#'   that you typed: its components are `x1`, `x2` and so on, and each row is a unit.
+#' * After `write.csv()` and `read.csv()`, [fit_masked()] knows the unit of age, and the names of
+#'   the components that were ever suspects. It refuses a log, a schedule or a warranty, so save
+#'   those with [saveRDS()].
+#'
+#' @param data A data frame.
+#' @param time A string: the column with the age at failure, or at which a survivor was last seen.
+#' @param cause The name of the column of suspects, or the names of the indicator columns, or
+#'   `NULL` for one failure mode.
+#' @param status,time_upper,count,entry,since Strings or `NULL`: the columns with whether each unit
+#'   failed, the end of an interval, the number of units in the row, the age (with `since`, the
+#'   date) from which it was watched, and the date on which it went into service.
+#' @param components `NULL`, or the names of all components, in the order wanted. Causes given as
+#'   numbers count in this order, and names that hold a separator are kept whole. The default is
+#'   those that occur, sorted. There can be at most 1,000.
+#'   Indicator columns are matched to these by name, or else in the order of `cause`.
+#' @param decimal_mark `"."` or `","`, if the numbers leave it open; otherwise `NULL`.
+#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if the dates leave it open; otherwise `NULL`.
+#'   `"ym"` reads dates that all fall on the first of a month as months.
+#' @param failed `NULL`, or the values of `status` that mean a failure. All others then mean a
+#'   survivor. Names give each value a type of row, as in `c(exact = 3, left = 2, right = 0)`.
+#' @param quiet `TRUE` to leave out the report of what was understood.
+#' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
+#'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`.
+#' @param shipped `NULL`, or a data frame or the path of a file, with the columns that `since` and
+#'   `count` name. `data` then needs no such count if each of its rows is one unit. If the two
+#'   tables call it differently, give both: `count = c("returns", "units")`. With `unit`, it is the
+#'   asset list.
+#' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
+#'   It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
+#'   were first reported: [fit_masked()] can then estimate the masking.
+#' @param unit The column that names each row's unit; `FALSE` to say that each row is its own unit;
+#'   or `NULL`.
+#' @param replaced With `unit`: `NULL` if every suspect of a failure was replaced, or `FALSE` if no
+#'   part ever was. Or the column of the parts that each row replaced, with a blank or `FALSE` for
+#'   none, and `"all"` or `TRUE` for an overhaul.
+#' @param schedule `NULL`, or a data frame or the path of a file with the ages `from` which its
+#'   other columns hold. It begins at 0, and has at most 100,000 rows. A column that `data` has too
+#'   says which schedule a unit ran.
+#' @param warranty `NULL`, or the [warranty_terms()] under which failures are reported.
+#' @param meter `NULL`, or the column with each return's reading, such as its mileage. It needs the
+#'   `usage` of the terms.
+#' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
+#'   and then the other columns of `data` and `.legend`. `attr(, "components")` names the
+#'   components. A log also has the parts that were replaced in `x_replaced`, and `is_retired` if
+#'   any unit is. Warranty data have each unit's age at the cut-off in `t_now`, the age at which its
+#'   cover ends in `t_limit`, and with `meter` its `usage`.
+#' @examples
+#' units <- data.frame(
+#'   hours = c(120, 340, 410, 500, 500),
+#'   state = c("failed", "failed", "failed", "running", "running"),
+#'   suspects = c("pump", "Pump; fan", "unknown", "", "")
+#' )
+#' returns <- masked_data(units, time = "hours", cause = "suspects", status = "state")
+#' as.data.frame(returns)
+#' @export
+masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
+                        entry = NULL, since = NULL, components = NULL, decimal_mark = NULL,
+                        date_order = NULL, failed = NULL, quiet = FALSE, as_of = NULL,
+                        shipped = NULL, confirmed = NULL, unit = NULL, replaced = NULL,
+                        schedule = NULL, warranty = NULL, meter = NULL) {
+  check_data_frame(data)
+  check_flag(quiet)
+  check_has_rows(data)
+  wanted <- wanted_columns(
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter
+  )
+  check_warranty_arguments(warranty, wanted, schedule)
+  if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
+  reading <- list(
+    failed = failed, decimal_mark = decimal_mark, date_order = date_order, as_of = as_of
+  )
+  tables <- open_tables(data, wanted, shipped, reading, warranty, count)
+  table <- without_error_cells(tables$table, "status")
+  # Faults in the times are told first, unless an error cell makes the status matter sooner.
+  delayedAssign("stated", if (!is.null(status)) read_status(table, failed))
+  table <- without_error_cells(table, setdiff(names(wanted), c("status", "unit")), stated$survivor)
+  times <- read_times(table, decimal_mark, date_order, as_of, tables$shipments)
+  others <- other_columns(data, table, warranty_names(warranty))
+  rows <- read_rows(table, times, stated, components, others, !is.null(shipped))
+  if (!is.null(confirmed)) rows$columns$cause_confirmed <- read_confirmed(table, rows$components)
+  if (!is.null(warranty)) {
+    warranty <- in_unit_of(warranty, times$label)
+    warranty$has_meter <- !is.null(meter)
+    if (!is.null(as_of)) warranty$cutoff <- times$dates$cutoff
+    if (is.null(shipped)) others$t_limit <- row_limits(warranty$max_age, data, "data")
+    if (!is.null(shipped)) {
+      tables$shipments$limits <- row_limits(warranty$max_age, tables$shipments$data, "shipped")
+    }
+  }
+  found <- if (is.null(wanted$unit)) {
+    unit_columns(table, rows, times, others, isFALSE(unit), tables$shipments, decimal_mark)
+  } else {
+    history_columns(table, rows, stated, times, others, replaced, tables$assets)
+  }
+  if (!is.null(warranty)) {
+    found$columns <- under_warranty(found$columns, warranty, table, times, decimal_mark)
+  }
+  history <- list()
+  if (!is.null(wanted$unit)) history$unit <- unit_column_name(table)
+  if (!is.null(schedule)) {
+    history$schedule <- read_schedule(schedule, found$columns, times$label, decimal_mark)
+  }
+  reading <- c(list(columns = table$names), reading, if (isFALSE(replaced)) list(replaced = FALSE))
+  reading$shipped_count <- tables$shipments$names$count
+  result <- new_masked(new_frame(found$columns), list(
+    components = rows$components, time_label = times$label, reading = reading,
+    format_version = format_version, history = if (length(history) > 0) history,
+    warranty = warranty
+  ))
+  if (!is.null(schedule)) row_steps(result, if (nrow(result) == table$rows) table$origin$lines)
+  if (!quiet) report_masked(result, found$census, table, times)
+  if (!is.null(as_of)) for (words in end_of_cover(result)) do.call(caution, words)
+  result
+}
+
+# The `census` is that of the user's own rows.
+report_masked <- function(result, census, table, times) {
+  note_failures_at_zero(census$at_zero, table)
+  if (nrow(result) != table$rows || !is.null(warranty_of(result))) census <- take_census(result)
+  months <- describe_months(times, has_units(result))
+  inform(paste(describe_masked(result, census, months), collapse = "\n"))
+}
+
+# The user's `table`, and what `shipped` holds: `shipments`, or the `assets` of a log.
+open_tables <- function(data, wanted, shipped, reading, warranty, count) {
+  is_log <- !is.null(wanted$unit)
+  shipments <- if (!is.null(shipped) && !is_log) {
+    read_shipments(shipped, wanted, utils::tail(count, 1), reading$as_of, warranty$max_age)
+  } else if (length(count) > 1) {
+    fail_argument("count", "one name, unless `shipped` holds sales", count)
+  }
+  assets <- if (!is.null(shipped) && is_log) read_assets(shipped, wanted, reading)
+  is_absent <- function(role) length(matching_columns(wanted[[role]] %||% "", data)) == 0
+  absent <- if (length(count) < 2) Filter(is_absent, shipped_roles(wanted, shipped))
+  table <- new_table(data, wanted[setdiff(names(wanted), absent)])
+  if (!is.null(shipments) && is.null(table$cells$count)) warn_of_unused_counts(data, shipments)
+  if (is_log) table <- with_units(table)
+  if (!is.null(assets)) {
+    assets <- match_assets(assets, table)
+    table <- with_asset_cells(table, assets, wanted)
+  }
+  list(table = table, shipments = shipments, assets = assets)
+}
+
+# The `columns` of a table in which each row is another unit, and the `census` of its own rows.
+unit_columns <- function(table, rows, times, others, is_sure, shipments, decimal_mark) {
+  census <- take_census(new_frame(rows$columns, components = rows$components), table_source(table))
+  if (!is_sure) warn_of_repeated_units(rows$columns, others, table$origin$lines)
+  columns <- c(rows$columns, others)
+  if (!is.null(shipments)) {
+    columns <- with_survivors(columns, table, shipments, times$dates, decimal_mark)
+  }
+  list(columns = columns, census = census)
+}
+
+# How faults in the rows are to speak of the user's own columns and lines.
+table_source <- function(table) {
+  named <- function(role) table$names[[role]] %||% if (role == "entry") table$names$time else role
+  frame_source(
+    named("time"), named("status"), named("time_upper"), named("cause"), named("entry"),
+    named("count"), table$origin$lines, named("confirmed"), table$units
+  )
+}
+
+# Said here, where the user's own column and lines are known.
+note_failures_at_zero <- function(rows, table) {
+  if (length(rows) > 0) {
+    inform(
+      paste0(
+        locate_rows(rows, table$origin$lines), ": a failure at age 0 in ", code(table$names$time),
+        "."
+      ),
+      paste(
+        "Only exponential components can fit that. Otherwise mark it \"left\", at the first age or",
+        "date at which it could have been noticed."
+      )
+    )
+  }
+}
+
+#' Read masked data from a text file or a workbook
+#'
+#' Reads a table as people save it, and passes it to [masked_data()]. The file may be xlsx, xls or
+#' ods, or text whose cells are split by a delimiter or lined up with spaces or tabs. The kind of
+#' file, the delimiter and the encoding are found from its content. `vignette("getting-data-in")`
+#' has an example of each layout.
+#'
+#' The header is the first of the top 100 lines that holds the named columns, so a title above it
+#' does no harm. Empty rows are skipped. A row of units under the header and a last row of totals
+#' are set aside, with a message that names their lines. Each cell of a merged block has the block's
+#' value. Errors give line numbers of the file.
+#'
+#' Hidden rows are read, with a message. A formula whose value the workbook does not hold is an
+#' error: open the workbook and save it. A quoted cell may span lines, and gets a warning if they
+#' look like rows.
+#'
+#' The encoding of text that is neither UTF-8 nor UTF-16 is guessed, with a message. Numbers or
+#' dates that could be read in two ways, such as `1,234` or `03/04/2026` all the way down, are an
+#' error that names the argument that settles them.
+#'
+#' @section Limits:
+#' A file can have 2 GB, and so can a workbook once it is unpacked. A text file can have 500 million
+#' cells, and a sheet 50 million (in an ods file, all sheets together). Past these, the error has
+#' the class `maskedcauses_error_size`.
+#'
+#' @param file The path of a file: one string.
+#' @param ... The arguments of [masked_data()], from `time` on.
+#' @param sheet The name or number of a sheet of a workbook. The default is the one that has the
+#'   columns; a hidden sheet gives way to a visible one.
+#' @param encoding A string that [iconv()] knows, or `NULL`.
+#' @param delim The character between cells, or `NULL` to try comma, semicolon, tab, bar and spaces.
+#' @inherit masked_data return
+#' @examples
+#' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
+#' writeLines(readLines(file, n = 5))
+#' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
+#' @export
+read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) {
+  check_string(file)
+  check_string(encoding, null = TRUE)
+  if (!is.null(delim) && !(is_string(delim) && grepl("^[ \t!#-/:-@^_|~]$", delim, perl = TRUE))) {
+    fail_argument("delim", "one punctuation character, a space or a tab", delim)
+  }
+  unknown <- setdiff(...names(), c("", names(formals(masked_data))[-1]))
+  if (length(unknown) > 0) fail_argument("...", "arguments of `masked_data()`", unknown)
+  given <- masked_arguments(...)
+  optional <- shipped_roles(given$wanted, given$shipped)
+  with_progress("Reading", {
+    masked_data(read_table_file(file, given$wanted, optional, sheet, encoding, delim), ...)
+  })
+}
+
+# It takes the arguments of masked_data(), in their order.
+masked_arguments <- function(time, cause = NULL, status = NULL, time_upper = NULL, count = NULL,
+                             entry = NULL, since = NULL, ..., shipped = NULL, confirmed = NULL,
+                             unit = NULL, replaced = NULL, meter = NULL) {
+  wanted <- wanted_columns(
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter
+  )
+  list(wanted = wanted, shipped = shipped)
+}

@@ -1,0 +1,65 @@
+# What inference from warranty claims must allow for.
+
+#' A fit whose data have each survivor at the ages and usages that the fit makes likely
+#'
+#' Plots compare the fit with these rows, as with any others.
+#' @noRd
+as_watched <- function(fit) {
+  df <- fit$data
+  if (!has_samples(warranty_of(df))) {
+    return(fit)
+  }
+  found <- with_mixtures(frame_with_design(fit$model, df), fit$model, df, is_detailed = TRUE)
+  nodes <- found$mixtures
+  chances <- native(rust_posterior(fit_layout(fit)$spec, core_par(fit), found$values))$chances
+  is_mixed <- nodes$of_rows > 0
+  units <- rowsum(unit_counts(df)[is_mixed], nodes$of_rows[is_mixed])[nodes$group]
+  counts <- whole_counts(units * chances)
+  kept <- which(counts > 0)
+  rows <- with_typical_usage(df)
+  rows <- frame_rows(rows, c(which(!is_mixed), nodes$firsts[nodes$group[kept]]))
+  added <- sum(!is_mixed) + seq_along(kept)
+  rows[[fit$model$lifetime]][added] <- nodes$age[kept]
+  rows$n_units <- c(unit_counts(df)[!is_mixed], counts[kept])
+  if (!anyNA(nodes$usage)) rows$usage[added] <- nodes$usage[kept]
+  rows[warranty_columns] <- NULL
+  rows <- new_frame(bare_columns(rows), nrow(rows))
+  meaning <- table_meaning(df)
+  replace(fit, "data", list(with_meaning(rows, meaning[names(meaning) != "warranty"])))
+}
+
+# The rows of a fit's data, for a simulation: each unit has a usage that is drawn from any sample.
+usual_fleet <- function(fit) {
+  df <- fit$data
+  sample <- warranty_of(df)$usage
+  if (is.null(sample) || length(usage_names(fit$model, df)) == 0) {
+    return(df)
+  }
+  units <- frame_rows(df, rep(seq_len(nrow(df)), unit_counts(df)))
+  units$n_units <- NULL
+  units$usage <- sample$values[sample.int(length(sample$values), nrow(units), TRUE, sample$chances)]
+  units
+}
+
+# What a summary says of the usage.
+usage_notes <- function(inference) {
+  fit <- inference$fit
+  terms <- warranty_of(fit$data)
+  size <- terms$usage$size %||% Inf
+  matters <- size < Inf && (terms$max_meter < Inf || length(usage_names(fit$model, fit$data)) > 0)
+  c(as.list(calendar_note(fit)), if (matters && size < 2 * sum(inference$attributed)) {
+    list(paste0(
+      "The limits take the sample of ", count_of(size, "usage"), " as exact, so they are somewhat ",
+      "too narrow. A sample of over twice as many units as there are claims avoids that."
+    ))
+  })
+}
+
+calendar_note <- function(fit) {
+  if (isTRUE(warranty_of(fit$data)$has_meter) && length(usage_names(fit$model, fit$data)) == 0) {
+    paste(
+      "This fit takes every part to wear by the calendar. If some may wear by the meter, fit again",
+      "with `formula = ~ log(usage)`."
+    )
+  }
+}

@@ -1,0 +1,76 @@
+# Simulates data like those of a fit.
+
+# Simulated data with the components of a fit: as masked data, if its own data are.
+like_fitted <- function(df, fit) {
+  components <- fit[["series"]]$components
+  if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
+    return(new_masked(df, replace(table_meaning(fit$data), c("history", "warranty"), list(NULL))))
+  }
+  structure(df, components = components)
+}
+
+#' @rdname rdata
+#' @param n The number of systems, or `NULL` for that of the fit.
+#' @export
+simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
+  if (is.null(object[["model"]])) fail_argument("object", "a fit that holds its model", object)
+  object <- up_to_date(object)
+  n <- n %||% object$nobs
+  check_whole(nsim, most = max_replicates)
+  check_whole(n)
+  check_size(as.double(nsim) * n * length(object$par), "These data sets")
+  generate <- rdata(object$model)
+  if (has_covariates(object$model)) {
+    generate <- function(theta, n, ..., newdata = usual_fleet(object)) {
+      rdata(object$model)(unname(finite_par(object)), n, ..., newdata = newdata)
+    }
+  }
+  theta <- if (is.null(object[["series"]])) object$par else unname(object$par)
+  is_replay <- !is.null(object[["series"]]) && is_history(object$data) && !"newdata" %in% ...names()
+  draw_one <- if (is_replay) {
+    history_simulator(object, n, ...)
+  } else {
+    function() like_fitted(generate(theta, n, ...), object)
+  }
+  draw <- function() {
+    frames <- lapply_with_progress("Simulating", seq_len(nsim), function(i) draw_one())
+    stats::setNames(frames, paste0("sim_", seq_len(nsim)))
+  }
+  if (is.null(seed)) {
+    return(draw())
+  }
+  check_whole(seed, least = -.Machine$integer.max)
+  keeping_seed({
+    set.seed(seed)
+    draw()
+  })
+}
+
+observed_design <- function(fit, layout, ...) {
+  check_dots(..., .allowed = c("tau", "p", "observe"))
+  if (!is.null(warranty_of(fit$data))) fail_unsimulated("the terms of a warranty")
+  given <- list(...)
+  needs_p <- layout$m > 1 && is.null(fit$model[["masking"]])
+  if (is.null(given$tau %||% given$observe) || (needs_p && is.null(given$p))) {
+    fail(
+      "argument", "The parametric bootstrap needs the observation scheme and the masking.",
+      "The fit does not model either.",
+      "Give `tau` (`Inf` for no censoring) or `observe`, and `p` (0 for no masking)."
+    )
+  }
+  if (any(fit_rows(fit, layout)$entry > 0)) fail_unsimulated("late entry")
+  if (count_teardowns(fit$data) > 0 && !estimates_masking(fit$model)) {
+    fail(
+      "argument", "The parametric bootstrap simulates teardowns only with estimated masking.",
+      remedy = "Use `type = \"cases\"`."
+    )
+  }
+  observe <- as_observer(given$tau %||% Inf, given$observe)
+  conditions <- unit_conditions(fit$model, fit$data, fit$nobs)
+  new_design(layout, core_par(fit), fit$nobs, given$p %||% 0, observe, conditions)
+}
+
+fail_unsimulated <- function(what) {
+  rule <- paste0("The parametric bootstrap cannot simulate ", what, ".")
+  fail("argument", rule, remedy = "Use `type = \"cases\"`.")
+}

@@ -1,0 +1,242 @@
+# A component with fewer failures is not tested.
+least_failures_to_test <- 10
+
+# The chance that the verdict on a right model rejects any part of it.
+significance_level <- 0.05
+
+#' Test a fit's families and its masking
+#'
+#' Each component's family is tested against a wider one, in which the hazard may be higher or lower
+#' at both ends of life than in between. Without a free shape of its own, it may also differ between
+#' the ends. That finds a hazard that levels off, as when only some units are defective, and a curve
+#' on probability paper. A component with under ten failures is not tested.
+#'
+#' If the data hold teardowns (see `confirmed` in [masked_data()]), the masking is tested too: the
+#' usual assumption, or the matrix that the fit was given, against estimated masking. Without
+#' teardowns no test can tell whether masking favours a component: see [masking_sensitivity()].
+#'
+#' All are likelihood ratio tests, and those of the families are corrected for few failures. A test
+#' that passes shows only that the data do not contradict the model, at the ages that they cover.
+#'
+#' Among many tests, one is often small by chance. So the verdict goes by the p-values after Holm's
+#' adjustment, which are printed as `p.adjusted`. It faults a right model one time in twenty.
+#'
+#' @param fit The fit of a series model.
+#' @return A data frame with a row for each test: `component` (`NA` for the masking), `test`
+#'   (`"family"` or `"masking"`), `statistic`, `df` and `p.value`. It prints a verdict and the next
+#'   step. The attribute `rejected` says which rows the verdict rejects.
+#' @examples
+#' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
+#' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
+#' check_fit(fit_masked(returns))
+#' check_fit(fit_masked(returns, "exponential"))
+#' @export
+check_fit <- function(fit) {
+  layout <- fit_layout(fit, "fit")
+  if (!fit$converged) {
+    fail("not_converged", "Only a converged fit can be checked.", remedy = "`summary()` says why.")
+  }
+  if (is.na(fit$loglik)) {
+    fail(
+      "not_converged", "A check is of the data alone, and without the prior they have no best fit.",
+      remedy = "The failures are too few to test. `plot(fit, \"probability\")` shows them."
+    )
+  }
+  notes <- c(data_alone_note(fit), as_sentences(prior_conflicts(fit, layout)))
+  inference <- open_inference(without_prior(fit))
+  on.exit(close_inference(inference))
+  with_progress("Checking the fit", checks_of(inference, notes))
+}
+
+checks_of <- function(inference, notes) {
+  masking <- test_masking(inference$fit)
+  table <- rbind(test_families(inference), masking$row)
+  table$statistic[table$df %in% 0] <- NA
+  table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
+  adjusted <- adjusted_p_values(table)
+  is_family <- table$test == "family"
+  verdict <- c(
+    as_sentences(fit_end_of_cover(inference$fit)),
+    family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
+    masking$note %||% masking_verdict(inference, adjusted[!is_family]), notes
+  )
+  structure(
+    new_noted_table(table, verdict, "maskedcauses_checks"),
+    rejected = (adjusted < significance_level) %in% TRUE
+  )
+}
+
+adjusted_p_values <- function(table) stats::p.adjust(table$p.value, "holm")
+
+test_families <- function(inference) {
+  fit <- inference$fit
+  layout <- inference$layout
+  enough <- which(inference$attributed >= least_failures_to_test - 1e-6)
+  tested <- setdiff(enough, unlist(confounded_groups(fit)))
+  found <- matrix(NA_real_, 2, layout$m)
+  if (length(tested) > 0) {
+    found[, tested] <- native(rust_family_tests(
+      layout$spec, core_par(fit), frame_with_design(fit$model, fit$data)$values,
+      fit[["constraints"]] %||% no_constraints, as.double(ncol(fit$series$flat)), tested
+    ))
+  }
+  data.frame(
+    component = layout$components, test = "family", statistic = found[1, ], df = found[2, ]
+  )
+}
+
+# A list with the test's `row`, or with a `note` of why it cannot be made; or NULL without
+# teardowns.
+test_masking <- function(fit) {
+  if (count_teardowns(fit$data) == 0) {
+    return(NULL)
+  }
+  tally <- tally_sets(series_columns(fit$data, model_columns(fit$model)))
+  if (all(lengths(tally$members) == 1)) {
+    return(NULL)
+  }
+  free <- if (estimates_masking(fit$model)) {
+    with_free_chances(fit)
+  } else {
+    tryCatch(refit(fit, masking = "estimate"), maskedcauses_error_teardowns = identity)
+  }
+  if (inherits(free, "error")) {
+    labels <- set_labels(lapply(free$sets, match, unlist(free$sets)), unlist(free$sets))
+    return(
+      list(note = paste0("The masking is not tested: tear down some of ", enumerate(labels), "."))
+    )
+  }
+  is_known <- is.matrix(fit$model[["masking"]])
+  tied <- if (estimates_masking(fit$model)) refit(fit, masking = NULL) else fit
+  # The usual likelihood leaves out the chances of the sets.
+  of_sets <- if (!is_known) native(rust_even_masking(tally$members, tally$failures, fit$series$m))
+  height <- sum(tied$loglik, of_sets)
+  chances <- sum(lengths(tally$members)) - length(unique(unlist(tally$members)))
+  df <- if (is_known) chances else sum(lengths(tally$members) - 1)
+  row <- data.frame(
+    component = NA, test = "masking",
+    statistic = if (free$converged && tied$converged) max(2 * (free$loglik - height), 0) else NA,
+    df = df - (ncol(free$series$flat) - ncol(tied$series$flat))
+  )
+  list(row = row)
+}
+
+# The test counts a degree of freedom for every chance, so none may be held or bounded.
+with_free_chances <- function(fit) {
+  layout <- fit_layout(fit)
+  is_chance <- layout$parameter == "masking" & layout$column == 0
+  if (!any(is_constrained(layout, fit$constraints) & is_chance)) {
+    return(fit)
+  }
+  fit$constraints <- lapply(Filter(length, fit$constraints), replace, is_chance, NA)
+  refit(fit)
+}
+
+family_verdicts <- function(inference, p_values, adjusted) {
+  layout <- inference$layout
+  untested <- which(is.na(p_values))
+  twins <- unlist(confounded_groups(inference$fit))
+  rejected <- intersect(order(p_values), which(adjusted < significance_level))
+  c(
+    if (length(rejected) > 0) next_step(inference, rejected[1]),
+    if (length(rejected) > 1) {
+      paste0(
+        "The test also rejects the family of ", name_components(layout, rejected[-1]),
+        ". Check again after that step, as masked failures spread one component's misfit to others."
+      )
+    },
+    if (length(rejected) == 0 && length(untested) < layout$m) {
+      paste0(
+        "No family is rejected at the 5% level",
+        if (any(p_values < significance_level, na.rm = TRUE)) ", given the number of tests",
+        ". That holds for the ages in the data, not beyond them."
+      )
+    },
+    if (length(twins) > 0) {
+      paste0(
+        "There is no test of ", name_components(layout, twins), ", which cannot be told apart."
+      )
+    },
+    if (length(untested) > length(twins)) {
+      paste0(
+        "There are too few failures, or too few ages, to test ",
+        name_components(layout, setdiff(untested, twins)), "."
+      )
+    }
+  )
+}
+
+# What is wrong with a component's family, and what to try.
+next_step <- function(inference, j) {
+  fit <- inference$fit
+  layout <- inference$layout
+  defective <- union(fit$model[["defective"]], j)
+  confined <- if (!j %in% fit$model[["defective"]]) refit(fit, defective = defective)
+  helps <- isTRUE(confined$converged) && confined$loglik - fit$loglik > stats::qchisq(0.95, 1) / 2
+  paste0(
+    "The ", family_label(layout$families[j]), " family does not fit ",
+    name_components(layout, j), ". ",
+    if (helps) {
+      fraction <- coef(confined)[[paste0(layout$components[j], ".fraction")]]
+      paste0(
+        "Its failures level off. ",
+        if (is.null(warranty_of(fit$data)) && !is_history(fit$data)) {
+          paste(
+            "First rule out the end of cover: if later failures were not reported, as under a",
+            "warranty with a limit of age or of the meter, read the data with `warranty`. "
+          )
+        } else {
+          "Wrong records can look so, as when later failures were not reported. "
+        },
+        "If the records are whole, it is as if only ", percent(signif(fraction, 2)),
+        " of the units could have them: try `defective = ", deparse1(layout$components[defective]),
+        "`. "
+      )
+    } else {
+      paste(
+        "It may have another family, or fail in two ways. The units may differ in lot or in use.",
+        "Or some records may be wrong in their ages or their causes. "
+      )
+    },
+    if (has_covariates(fit$model) && !has_shape_terms(fit$model)) {
+      "If a covariate may change the shape, try `shape_formula`. "
+    },
+    paste0(calendar_note(fit), " ", recycle0 = TRUE),
+    "Look at `plot(fit, \"probability\")`, and try `compare_families()` on the data."
+  )
+}
+
+masking_verdict <- function(inference, p_value) {
+  model <- inference$fit$model
+  if (length(p_value) == 0 || is.na(p_value)) {
+    why <- if (length(p_value) == 0) "that takes teardowns." else "the teardowns are too few."
+    return(if (has_masked_failures(inference)) {
+      paste(
+        "The masking is not tested, as", why, masking_statement(model),
+        "`masking_sensitivity()` shows how much that matters."
+      )
+    })
+  }
+  tested <- if (is.matrix(model[["masking"]])) {
+    "the chances in `masking`"
+  } else {
+    "the assumption that a candidate set is equally likely whichever of its members failed"
+  }
+  if (p_value >= significance_level) {
+    paste0("The teardowns do not contradict ", tested, ".")
+  } else {
+    step <- if (estimates_masking(model)) "Keep" else "Fit again with"
+    paste0("The teardowns reject ", tested, ". ", step, " `masking = \"estimate\"`.")
+  }
+}
+
+#' @export
+format.maskedcauses_checks <- function(x, ...) {
+  x$component[is.na(x$component)] <- ""
+  x$statistic <- round(x$statistic, 2)
+  if (sum(!is.na(x$p.value)) > 1) x$p.adjusted <- adjusted_p_values(x)
+  for (name in intersect(c("p.value", "p.adjusted"), names(x))) {
+    x[[name]] <- vapply(x[[name]], format.pval, "", digits = 2, eps = 1e-4)
+  }
+  format(as_plain_table(x), ...)
+}

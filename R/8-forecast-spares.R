@@ -1,0 +1,70 @@
+#' Forecast the spare parts that a fleet will use
+#'
+#' Each unit runs on from the present age of each of its parts, and is repaired whenever it fails.
+#' The parts that are used are the culprits, the suspects that are swapped with them, and the parts
+#' that are changed on reaching `replace_at`.
+#'
+#' A simulated failure is repaired like that component's failures in the data: with the same
+#' suspects, and the same parts replaced. For a fit of first failures, every suspect is replaced.
+#' Planned work in the log is not carried on; give it as `replace_at`.
+#'
+#' The fleet is the units of the data that still run, unless you give another. A unit that is
+#' retired, or whose record ends at a failure, is not part of it. A unit's last conditions hold from
+#' then on, apart from the later steps of a schedule. Under a warranty, only the parts that are used
+#' within its terms count.
+#'
+#' @section Limits and simulation:
+#' The limits cover the number of parts that will in fact be used. They allow for chance, for the
+#' uncertainty of the estimates, and for that of the shares of the suspects. To stock spares that
+#' suffice 95% of the time, use `side = "upper"`.
+#'
+#' The forecast is simulated with seeds of its own, so it is repeatable and leaves R's random
+#' numbers alone. It prints its largest standard errors of simulation, and has them all in its
+#' attribute `simulation_error`. A unit can have at most 10,000 events within the horizon.
+#'
+#' @inheritSection predict.maskedcauses_fit Warnings
+#' @inheritParams forecast_failures
+#' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit.
+#' @param replace_at `NULL`, or the age at which a part is changed though it works: one positive
+#'   number, or numbers named by component. A part that is already older is changed at once.
+#' @param cost `NULL`, or the price of a part: one number, or one for each component, named by it.
+#' @return A data frame with, for each horizon, a row for each component and a last one for their
+#'   sum: `.component`, `.horizon`, the expected numbers `.pred_failures` and `.pred_parts`, and the
+#'   limits of the parts, `.pred_lower` and `.pred_upper`. With `cost` it also has `.pred_cost`,
+#'   `.cost_lower` and `.cost_upper`.
+#' @examples
+#' file <- function(name) system.file("extdata", name, package = "maskedcauses")
+#' log <- read_masked(
+#'   file("work-orders.csv"), "hours", "suspects", "work",
+#'   unit = "machine", replaced = "parts", shipped = file("machines.csv")
+#' )
+#' fit <- fit_masked(log)
+#' forecast_spares(fit, horizon = 12, usage = "hours_a_month")
+#' forecast_spares(fit, 3000, side = "upper", replace_at = c(seal = 2500))
+#' @export
+forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newdata = NULL,
+                            usage = 1, replace_at = NULL, cumulative = TRUE, cost = NULL) {
+  fit <- up_to_date(fit)
+  inference <- open_inference(fit, fit_layout(fit, "fit"))
+  on.exit(close_inference(inference))
+  layout <- inference$layout
+  plan <- new_periods(fit, horizon, cumulative, infinite = FALSE, usage = usage)
+  plan$confidence <- new_confidence(conf.level, side)
+  plan$counts_parts <- plan$is_repaired <- TRUE
+  if (!is.null(replace_at)) check_positive(replace_at, infinite = TRUE)
+  plan$replace_at <- by_component(replace_at %||% Inf, layout, "replace_at", Inf)
+  plan$prices <- component_prices(cost, layout)
+  df <- fleet_table(fit, newdata)
+  plan$cover <- forecast_cover(fit, df, NULL)
+  found <- simulated_forecast(inference, df, usage, plan)
+  columns <- c(forecast_keys(layout, plan), list(
+    .pred_failures = found$failures, .pred_parts = found$parts, .pred_lower = found$lower,
+    .pred_upper = found$upper
+  ))
+  notes <- if (is.null(replace_at) && has_planned_work(fit$data)) {
+    "The log has planned replacements, and this forecast has none. Give them as `replace_at`."
+  }
+  simulated_table(columns, found, plan, notes)
+}
+
+has_planned_work <- function(df) has_units(df) && any(df$omega == "right" & df$x_replaced != "")

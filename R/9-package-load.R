@@ -1,0 +1,40 @@
+#' Component lifetimes from series systems with masked causes
+#'
+#' A series system fails when its first component fails. Its failure time may be censored, and the
+#' cause known only as a set of candidates. This package estimates the lifetime distribution of each
+#' component from such data. Start with [read_masked()] and [fit_masked()].
+#'
+#' @section Options:
+#' * `maskedcauses.threads`: the number of threads, from 1 to 256. The default is at most 2. It
+#'   changes no result.
+#' * `maskedcauses.simd`: `"avx512"`, `"avx2"`, `"neon"` or `"portable"`, to use other vector
+#'   instructions than the fastest that the processor has. It can change the last digits.
+#'
+#' @section Progress:
+#' A step that runs past 2 seconds shows the share that is done, or else its time, and can be
+#' interrupted. The bar is cli's: [suppressMessages()] or `options(cli.progress_show_after = Inf)`
+#' hides it. Under knitr it goes to the console, and not into the document.
+#'
+#' @section Conditions:
+#' Errors inherit from `maskedcauses_error` and warnings from `maskedcauses_warning`. Each also has
+#' a class for its kind, such as `maskedcauses_error_data`, which has the fields `column` and
+#' `rows`. [fit()] lists the warnings of a fit.
+#'
+#' @section Saved objects:
+#' Models, data, fits, bootstraps and studies are plain R data, and [saveRDS()] keeps them whole.
+#' They carry a `format_version` (a field of lists, an attribute of data frames), which is 4.
+#' Objects of formats 1 to 3, from releases 1.0.0 to 1.2.0, work as they are.
+#'
+#' @useDynLib maskedcauses, .registration = TRUE
+#' @importFrom rlang .data is_reference
+#' @importFrom stats coef vcov confint logLik nobs predict simulate anova deviance
+#' @keywords internal
+"_PACKAGE"
+
+.onLoad <- function(libname, pkgname) {
+  registry$process <- Sys.getpid()
+  registry$families <- native(rust_families())
+  # Re-exported as a promise, so that ggplot2 loads only when it is needed.
+  delayedAssign("autoplot", ggplot2::autoplot, assign.env = topenv())
+  join_ecosystem()
+}
