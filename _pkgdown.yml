@@ -25,6 +25,7 @@ reference:
     contents:
       - read_masked
       - masked_data
+      - vocabulary
       - warranty_terms
       - fit_masked
       - summary.maskedcauses_fit

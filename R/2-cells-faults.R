@@ -48,7 +48,7 @@ without_error_cells <- function(table, roles, survivor = NULL) {
     coded <- as_coded(table$cells[[role]])
     marked <- grep("(?i)^ *(#|err|fehler)", coded$values, perl = TRUE, useBytes = TRUE)
     text <- name_key(coded$values[marked])
-    is_absent <- text %in% absent_errors
+    is_absent <- text %in% vocabulary$cell$absent
     rows_of <- function(chosen) {
       rows <- if (any(chosen)) which(coded$places %in% marked[chosen])
       is_moot <- length(rows) > 0 && role %in% c("cause", "time_upper") && !is.null(survivor)

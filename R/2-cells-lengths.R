@@ -1,24 +1,11 @@
 # Units of age: those that a column's name states, and ages that are written as a clock shows them.
 
-# The spellings of the units that difftime() knows.
-clock_units <- list(
-  seconds = c("s", "sec", "secs", "second", "seconds"),
-  minutes = c("min", "mins", "minute", "minutes"),
-  hours = c("h", "hr", "hrs", "hour", "hours", "std", "stunden", "heures", "horas"),
-  days = c("d", "day", "days", "tage", "jours", "dias"), weeks = c("wk", "wks", "week", "weeks")
-)
-
 unit_seconds <- c(seconds = 1, minutes = 60, hours = 3600, days = 86400, weeks = 604800)
 
-unit_words <- c(
-  unlist(clock_units, use.names = FALSE), "month", "months", "mo", "year", "years", "yr", "yrs",
-  "km", "kilometres", "kilometers", "mi", "miles", "cycles", "kilocycles", "megacycles", "kcycles",
-  "revolutions", "revs", "operations", "starts", "landings", "flights", "rounds", "shots",
-  "strokes", "pages", "copies", "demands", "actuations", "pcs", "units"
-)
+age_units <- function() c(unlist(vocabulary$clock, use.names = FALSE), vocabulary$measure$other)
 
 # A column's name, if it says what its ages are in; otherwise NULL.
-unit_label <- function(name) if (any(name_words(name) %in% unit_words)) name
+unit_label <- function(name) if (any(name_words(name) %in% age_units())) name
 
 # " (hours)", or nothing.
 in_unit <- function(name) if (!is.null(unit_label(name))) paste0(" (", name, ")")
@@ -26,9 +13,10 @@ in_unit <- function(name) if (!is.null(unit_label(name))) paste0(" (", name, ")"
 # The unit of a clock that a column's name states, or NULL.
 named_clock_unit <- function(name) {
   words <- name_words(name)
-  found <- names(Filter(function(spellings) any(words %in% spellings), clock_units))
+  found <- setdiff(meaning_of(words, vocabulary$clock), NA)
   # "1000 hours" is another unit, and "h:min" a format.
-  if (length(found) == 1 && !any(grepl("^[0-9]+$|^thousands?$", words))) found
+  is_multiple <- grepl("^[0-9]+$", words) | words %in% vocabulary$measure$multiple
+  if (length(found) == 1 && !any(is_multiple)) found
 }
 
 # What turns ages under one label into those under another, if both state a unit of the clock.

@@ -137,7 +137,7 @@ date_parts <- function(text) {
   # The groups are hour, minute, second, am or pm, and the hours and minutes of an offset.
   clock <- paste0(
     "[t ,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.][0-9]+)?))? ?([ap]m)?",
-    " ?(?:z|utc|gmt|([+-][0-9]{2}):?([0-9]{2})?)?$"
+    " ?(?:", any_of(vocabulary$date$utc), "|([+-][0-9]{2}):?([0-9]{2})?)?$"
   )
   timed <- grepl(clock, text, perl = TRUE)
   piece <- function(group) sub(paste0("^.*?", clock), paste0("\\", group), text[timed], perl = TRUE)
@@ -148,8 +148,10 @@ date_parts <- function(text) {
   valid <- number(1) <= 24 & number(2) < 60 & number(3) < 61
   time[timed] <- ifelse(valid, (hours - offset + number(2) / 60 + number(3) / 3600) / 24, NA)
   day <- sub(clock, "", text, perl = TRUE)
-  day <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ", "", day, perl = TRUE)
-  day <- gsub("(?<=[0-9])(st|nd|rd|th)\\b| of\\b| de\\b", "", day, perl = TRUE)
+  day <- sub(paste0("^", any_of(vocabulary$date$weekday), "[a-z]*[.,]* "), "", day, perl = TRUE)
+  ordinal <- paste0("(?<=[0-9])", any_of(vocabulary$date$ordinal))
+  fillers <- paste0("(", ordinal, "| ", any_of(vocabulary$date$link), ")\\b")
+  day <- gsub(fillers, "", day, perl = TRUE)
   day <- sub("^([12][0-9]{3})([0-9]{2})([0-9]{2})$", "\\1-\\2-\\3", day, perl = TRUE)
   day <- sub("^([0-9]{1,2})([a-z]{3})([0-9]+)$", "\\1-\\2-\\3", day, perl = TRUE)
   pieces <- strsplit(day, "[-/., ]+", perl = TRUE)
@@ -215,25 +217,11 @@ date_days <- function(order, parts) {
   ifelse(is.na(parts$serial), ifelse(is.na(parts$month), days, parts$month), parts$serial)
 }
 
-# In English, German, French, Spanish, Italian, Portuguese and Dutch.
-month_names <- c(
-  "january januar j\u00e4nner janvier enero gennaio janeiro januari",
-  "february februar f\u00e9vrier febrero febbraio fevereiro februari",
-  "march m\u00e4rz mrz mars marzo mar\u00e7o maart mrt", "april avril abril aprile",
-  "may mai mayo maggio maio mei", "june juni juin junio giugno junho",
-  "july juli juillet julio luglio julho", "august ao\u00fbt agosto augustus",
-  "september septembre septiembre settembre setembro",
-  "october oktober octobre octubre ottobre outubro",
-  "november novembre noviembre novembro",
-  "december dezember d\u00e9cembre diciembre dicembre dezembro"
-)
-
 # A name may be cut to three or four letters, where that leaves no doubt.
 month_number <- function(words) {
-  names <- strsplit(month_names, " ", fixed = TRUE)
-  whole <- unlist(names)
+  whole <- unlist(vocabulary$month, use.names = FALSE)
   spellings <- c(whole, substr(whole, 1, 4), substr(whole, 1, 3))
-  found <- rep(rep(1:12, lengths(names)), 3)[match(words, spellings)]
+  found <- rep(rep(1:12, lengths(vocabulary$month)), 3)[match(words, spellings)]
   replace(found, words == "jui", NA)
 }
 

@@ -71,7 +71,7 @@ parse_numbers <- function(text, mark) {
   values <- native(rust_parse_numbers(text, mark == ","))
   other <- which(is.nan(values))
   values[other] <- by_distinct(text[other], function(text) {
-    is_endless <- tolower(text) %in% c("inf", "+inf", "infinity", "\u221e")
+    is_endless <- tolower(text) %in% vocabulary$cell$infinite
     ifelse(is_blank(text), NA, ifelse(is_endless, Inf, NaN))
   })
   values

@@ -45,9 +45,9 @@ like_names <- function(keys, mentions) {
   is_slip <- ((distance == 1 | is_swap) & (shorter >= 6 | (shorter >= 3 & size >= 3 & is_rare))) |
     (distance == 2 & shorter >= 9 & is_rare)
   rank <- rank(mentions, ties.method = "first")
-  is_like <- (outer(bare, bare, `==`) & nzchar(bare) & !grepl("[0-9][^0-9]+[0-9]|[+]", keys)) |
+  are_alike <- (outer(bare, bare, `==`) & nzchar(bare) & !grepl("[0-9][^0-9]+[0-9]|[+]", keys)) |
     (is_slip & outer(tags, tags, `==`))
-  asplit(which(is_like & outer(rank, rank, `<`), arr.ind = TRUE), 1)
+  asplit(which(are_alike & outer(rank, rank, `<`), arr.ind = TRUE), 1)
 }
 
 # Pairs of the places of a rare level and a common one that it only adds words to, as a note does.

@@ -41,7 +41,7 @@ restore_encoding <- function(text, original) `Encoding<-`(text, Encoding(origina
 
 # The components that occur, as first spelt, with "part 9" sorted before "part 10".
 components_in <- function(tokens) {
-  is_name <- !is_unknown(tokens$key) & !tokens$key %in% no_cause_words
+  is_name <- !is_unknown(tokens$key) & !tokens$key %in% vocabulary$cause$survivor
   tokens <- tokens[is_name & !duplicated(tokens$key), ]
   check_component_count(
     nrow(tokens), "If the column is free text, put the names of the parts in a column of their own."
@@ -55,7 +55,7 @@ components_argument <- function(names) {
   paste0("`components = c(", paste(shown, collapse = ", "), ")`")
 }
 
-is_unknown <- function(keys) keys %in% unknown_words | is_blank(keys)
+is_unknown <- function(keys) keys %in% vocabulary$cause$unknown | is_blank(keys)
 
 # A number counts the components, unless some are named by numbers.
 component_numbers <- function(keys, components, by_number = TRUE) {

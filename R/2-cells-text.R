@@ -41,19 +41,10 @@ plain_width <- function(text) {
 # The same for headers, where "Run hours", "run_hours" and "Run.hours" are one.
 header_key <- function(x) gsub("[ _.-]", "", name_key(x))
 
-# A spreadsheet's errors, and those among them that mean a missing value, in several languages.
+# A spreadsheet's errors, in any language.
 error_pattern <- "^#[^0-9 ][^ ]*[!?]$|^#{3,}$|^(err|fehler): ?[0-9]+$|^#getting_data$"
-absent_errors <- c("#n/a", "#nv", "#n/d", "#n/b", "#null!")
 
-# What Minitab, JMP, SAS, Stata, pandas, databases and people write for a missing value.
-missing_marks <- c(
-  "", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "(null)", "<null>", "\\n", "nil",
-  "missing", "(missing)", "(blank)", "-", "--", "---", "\u2013", "\u2014", "*", ".", "._",
-  paste0(".", letters),
-  "\u2022", "\u00b7", absent_errors
-)
-
-is_blank <- function(text) tolower(text) %in% missing_marks
+is_blank <- function(text) tolower(text) %in% vocabulary$cell$missing
 
 is_text <- function(x) is.character(x) || is.factor(x)
 

@@ -1,11 +1,5 @@
 # Finds the lines at the ends of a table that are no units: units of measure, rules and totals.
 
-total_pattern <- paste0(
-  "^((grand |sub-? ?)?totals?|sum|summe|gesamt(summe|ergebnis)?|ergebnis|totale|totaal|somme|",
-  "suma|total g\u00e9n\u00e9ral|total general|\u0438\u0442\u043e\u0433\u043e|",
-  "\u5408\u8ba1|\u5408\u8a08|\u603b\u8ba1|\ud569\uacc4) ?:?$"
-)
-
 #' @param body From `read_body()`.
 #' @return A list of `lines`, the `reasons` for them, and the `unit` of the ages if a line gave it.
 #' @noRd
@@ -33,15 +27,19 @@ lines_to_set_aside <- function(body) {
 
 is_rule <- function(cells) all(grepl("^[-=_+:` ]*$", cells)) && any(grepl("[-=_`]", cells))
 
+is_total_label <- function(cells) {
+  sub(" ?:?$", "", cells) %in% c(vocabulary$footer$total, vocabulary$footer$subtotal)
+}
+
 is_units <- function(cells, roles) {
   measured <- cells[roles %in% c("time", "count", "since")]
   is_measure <- grepl("^[[(].*[])]$|^(date|[dmy]{2,4}[-/.][dmy]{2,3}[-/.][dmy]{2,4})$", measured) |
-    gsub("[.]$|^in ", "", measured) %in% unit_words
+    gsub("[.]$|^in ", "", measured) %in% age_units()
   any(is_measure) && !any(grepl("^[-+]?[0-9.,]*[0-9]", cells)) && !has_status(cells, roles)
 }
 
 has_status <- function(cells, roles) {
-  any(word_key(cells[roles %in% "status"]) %in% unlist(status_words))
+  any(word_key(cells[roles %in% "status"]) %in% unlist(vocabulary$status))
 }
 
 # `place` is the row's among those of the body.
@@ -52,10 +50,10 @@ footer_reason <- function(cells, body, place) {
     return("a rule")
   }
   joined <- gsub("(?<=\\D) (?=\\D)", "", whole, perl = TRUE)
-  if (grepl("^[(]?[0-9,]+ ?(rows?|records?)[a-z( )]*[.]?$", joined)) {
+  if (is_like(joined, "^[(]?[0-9,]+ ?", any_of(vocabulary$footer$rows), "[a-z( )]*[.]?$")) {
     return("a count of the rows")
   }
-  labels <- grepl(total_pattern, cells, perl = TRUE)
+  labels <- is_total_label(cells)
   # A customer or a mode can be called Total too, but then seldom only in the last row.
   is_labelled <- any(vapply(which(labels), function(j) {
     sum(by_distinct(body$columns[[j]], name_key) == cells[j]) == 1
@@ -85,6 +83,6 @@ holds_sums <- function(cells, body, place) {
     }, logical(1)))
   }
   filled <- body$roles %in% c("time", "count") & !is_blank(cells)
-  filled <- which(filled & !grepl(total_pattern, cells, perl = TRUE))
+  filled <- which(filled & !is_total_label(cells))
   place > 3 && length(filled) > 0 && all(vapply(filled, is_sum, logical(1)))
 }

@@ -1,9 +1,5 @@
 # Reads the suspected components of each failure.
 
-unknown_words <- c(
-  "unknown", "unk", "?", "??", "???", "not known", "undetermined", "tbd", "nff", "no fault found"
-)
-
 #' The candidates of every row
 #' @param survivor For each row, whether it is one; or `NULL` if the causes must tell that too.
 #' @param unstated In that case, what `unstated_survivors()` says.

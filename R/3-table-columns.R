@@ -102,8 +102,8 @@ own_name <- function(names, is_log, taken = NULL) {
 }
 
 is_named_like_count <- function(names) {
-  words <- "n|counts?|units|quantity|qty|pieces|pcs|returns|returned|claims|failures"
-  grepl(paste0("^((n|no|num|number)[ ._]*(of[ ._]*)?)?(", words, ")$"), tolower(trimws(names)))
+  number_of <- paste0("(", any_of(vocabulary$column$number), "[ ._]*(of[ ._]*)?)?")
+  is_like(tolower(trimws(names)), "^", number_of, any_of(vocabulary$column$count), "$")
 }
 
 unit_column_name <- function(table) own_name(table$names$unit, TRUE)

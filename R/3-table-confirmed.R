@@ -1,14 +1,11 @@
 # The causes that teardowns have confirmed.
 
-# What people write for a failure that was not torn down, besides a blank.
-untorn_words <- c("no", "none", "not torn down", "not examined", "not analysed", "pending")
-
 # A factor of the components, with NA for each row that was not torn down.
 read_confirmed <- function(table, components) {
   coded <- as_coded(table$cells$confirmed)
   keys <- name_key(coded$values)
   found <- component_numbers(keys, components)
-  is_absent <- is.na(coded$values) | is_unknown(keys) | keys %in% untorn_words
+  is_absent <- is.na(coded$values) | is_unknown(keys) | keys %in% vocabulary$cause$untorn
   rows <- which((is.na(found) & !is_absent)[coded$places])
   if (length(rows) > 0) {
     fail_in_cells(

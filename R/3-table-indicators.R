@@ -11,11 +11,11 @@ read_indicators <- function(table, survivor, components, unstated) {
     as_coded(cells)
   })
   is_among <- function(j, words) (word_key(coded[[j]]$values) %in% words)[coded[[j]]$places]
-  blank <- lapply(seq_along(names), is_among, missing_marks)
+  blank <- lapply(seq_along(names), is_among, vocabulary$cell$missing)
   considered <- !(survivor %||% FALSE) & !Reduce(`&`, blank)
-  denials <- lapply(seq_along(names), is_among, c(no_words, "f"))
+  denials <- lapply(seq_along(names), is_among, c(vocabulary$flag$no, "f"))
   flags <- lapply(seq_along(names), function(j) {
-    marked <- is_among(j, indicator_marks)
+    marked <- is_among(j, vocabulary$flag$marked)
     denied <- denials[[j]]
     # A blank means no, unless the column has its own word for that. A star could mean either.
     unread <- which(considered & !marked & !denied & (!blank[[j]] | any(denied) | is_among(j, "*")))

@@ -9,7 +9,7 @@
 continuing_pieces <- function(tokens, whole = NULL) {
   key <- tokens$key
   before <- c("", key)[seq_along(key)]
-  stands_alone <- function(key) is_unknown(key) | key %in% c(no_cause_words, whole)
+  stands_alone <- function(key) is_unknown(key) | key %in% c(vocabulary$cause$survivor, whole)
   is_linked <- tokens$separator %in% c("/", ",") & !stands_alone(key) & !stands_alone(before) &
     !(grepl("^[-0-9.]+$", key) & grepl("^[-0-9.]+$", before))
   link <- ifelse(is_linked, paste0(before, tokens$separator, key), "")

@@ -62,8 +62,9 @@ warn_without_status <- function(table, times, survivor, others, are_returns) {
       )
     )
   }
-  likely <- grep(
-    "status|^state$|^event$|cens|cnsr|^fail(ed|ure)?$|^delta$", header_key(names(others))
+  keys <- header_key(names(others))
+  likely <- which(
+    keys %in% vocabulary$column$status | is_like(keys, any_of(vocabulary$column$in_status))
   )
   if (is.null(table$cells$cause) && length(likely) > 0 && !are_returns) {
     name <- names(others)[likely[1]]
@@ -82,8 +83,9 @@ warn_without_status <- function(table, times, survivor, others, are_returns) {
 
 # Without a status, nothing else would keep a line of totals from being read as a failure.
 warn_of_subtotals <- function(table, others) {
+  pattern <- paste0("(?i)^ *", any_of(vocabulary$footer$subtotal), " *:? *$")
   for (cells in Filter(is_text, c(list(table$cells$cause), others))) {
-    rows <- grep("^ *(sub-? ?|grand )totals? *:? *$", cells, ignore.case = TRUE, useBytes = TRUE)
+    rows <- grep(pattern, cells, perl = TRUE, useBytes = TRUE)
     if (length(rows) > 0) {
       return(warn_in_cells(
         table, "time", rows, "some lines may hold totals, but were read as units.",

@@ -1,52 +1,5 @@
 # Reads whether each unit failed.
 
-yes_words <- c("1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero")
-no_words <- c("0", "false", "no", "n", "falsch", "faux", "falso")
-
-indicator_marks <- c(yes_words, "x", "\u2713")
-
-survivor_words <- c(
-  "censored", "suspended", "suspension", "running", "still running", "survived", "survivor",
-  "surviving", "working", "operating", "in service", "right censored", "unfailed", "not failed",
-  "no failure", "ok", "alive"
-)
-
-# As a cause, these mark a survivor.
-no_cause_words <- c(survivor_words, "none")
-
-status_words <- list(
-  exact = c(
-    yes_words, "exact", "failed", "failure", "fail", "f", "event", "dead", "broken", "observed"
-  ),
-  right = c(no_words, survivor_words, "right", "s", "c", "suspend", "susp", "censor", "cens"),
-  left = c("left", "left censored"),
-  interval = c("interval", "interval censored")
-)
-
-# The statuses that only a log has. All but a repair are rows in which nothing failed.
-event_words <- list(
-  repair = c(
-    "repair", "repaired", "breakdown", "corrective", "corrective maintenance", "cm", "unplanned",
-    "unscheduled", "fault"
-  ),
-  planned = c(
-    "planned", "planned replacement", "planned change", "planned maintenance", "preventive",
-    "preventative", "preventive maintenance", "preventive replacement", "pm", "scheduled",
-    "scheduled replacement", "scheduled maintenance"
-  ),
-  overhaul = c("overhaul", "overhauled", "rebuild", "rebuilt"),
-  inspection = c("inspection", "inspected", "check", "checked", "reading", "meter reading"),
-  end = c("end", "ended", "end of record", "end of observation", "end of study", "last seen"),
-  retired = c("retired", "scrapped", "sold", "decommissioned", "disposed", "written off")
-)
-
-# For each word its name in `event_words`, or "".
-event_kinds <- function(words) {
-  c(rep(names(event_words), lengths(event_words)), "")[
-    match(words, unlist(event_words), sum(lengths(event_words)) + 1)
-  ]
-}
-
 # The `kinds` (of `row_types`) of the distinct cells, each row's place among those in `places`, and
 # whether it is a `survivor`. The distinct cells of a log also have their `events`.
 read_status <- function(table, failed) {
@@ -62,7 +15,7 @@ read_status <- function(table, failed) {
     chosen_status(distinct, failed)
   }
   kinds <- kinds[match(words, distinct)]
-  events <- event_kinds(words)
+  events <- meaning_of(words, vocabulary$event, "")
   is_event <- is.na(kinds) & events != "" & is.null(failed)
   if (!is.null(table$units)) {
     kinds[is_event] <- ifelse(events[is_event] == "repair", "exact", "right")
@@ -108,11 +61,11 @@ chosen_status <- function(words, failed) {
     fail_argument("failed", "the values of `status` that mean a failure", failed)
   }
   keys <- word_key(failed)
-  for (same in list(yes_words, c(no_words, if ("t" %in% words) "f"))) {
+  for (same in list(vocabulary$flag$yes, c(vocabulary$flag$no, if ("t" %in% words) "f"))) {
     if (any(keys %in% same)) keys <- c(keys, same)
   }
   kinds <- ifelse(words %in% keys, "exact", "right")
-  absent <- failed[!word_key(failed) %in% c(words, yes_words, no_words)]
+  absent <- failed[!word_key(failed) %in% c(words, vocabulary$flag$yes, vocabulary$flag$no)]
   if (length(absent) > 0) {
     caution(
       "argument",
@@ -122,32 +75,37 @@ chosen_status <- function(words, failed) {
       paste0("These were read as survivors: ", enumerate(quoted(words[kinds == "right"])), ".")
     )
   }
-  for (kind in c("left", "interval")) kinds[words %in% status_words[[kind]]] <- kind
+  for (kind in c("left", "interval")) kinds[words %in% vocabulary$status[[kind]]] <- kind
   replace(kinds, is_blank(words), NA)
 }
 
 usual_status <- function(table, words) {
   # F is "false" beside T, and "failed" otherwise. Beside both T and S it could be either.
   if (any(c("t", "true") %in% words)) words[words == "f"] <- if ("s" %in% words) "?" else "false"
-  if (any(words %in% c(yes_words, no_words))) check_not_reversed(table)
-  rep(names(status_words), lengths(status_words))[match(words, unlist(status_words))]
+  if (any(words %in% c(vocabulary$flag$yes, vocabulary$flag$no))) check_not_reversed(table)
+  meaning_of(words, vocabulary$status)
 }
 
 # A yes or a 1 means a failure, unless the table suggests that it answers "is it still working?".
 check_not_reversed <- function(table) {
   name <- header_key(table$names$status)
-  words <- "censor|cnsr|suspen|surviv|running|working|alive|inservice|active|ok$"
-  pattern <- paste0("^(is|still)?(right)?(", words, ")")
-  objection <- if (grepl(pattern, name)) "the name of the column says"
+  is_of_survivors <- is_like(
+    name, "^(is|still)?(right)?(", any_of(vocabulary$column$survivor), "|",
+    any_of(vocabulary$column$whole_survivor), "$)"
+  )
+  objection <- if (is_of_survivors) "the name of the column says"
   if (length(table$names$cause) == 1 && is_text(table$cells$cause)) {
     named <- by_distinct(table$cells$cause, function(cells) {
-      !is_blank(clean_text(cells)) & !word_key(cells) %in% c(no_cause_words, unknown_words)
+      !is_blank(clean_text(cells)) &
+        !word_key(cells) %in% c(vocabulary$cause$survivor, vocabulary$cause$unknown)
     })
-    denied <- by_distinct(table$cells$status, function(cells) word_key(cells) %in% no_words)
+    denied <- word_key(table$cells$status) %in% vocabulary$flag$no
     if (sum(named) > 1 && !all(named) && identical(named, denied)) objection <- "the causes say"
   }
   # Under such names, programs differ: 1 is a failure in R, and a survivor in JMP and SAS.
-  hints <- grepl("cens|cnsr|^cen$|susp|zensiert", name) && !grepl("uncens|notcens|licens", name)
+  hints <- is_like(name, any_of(vocabulary$column$censoring)) ||
+    name %in% vocabulary$column$whole_censoring
+  hints <- hints && !is_like(name, any_of(vocabulary$column$not_censoring))
   if (is.null(objection) && hints) {
     caution(
       "ambiguous",

@@ -1,17 +1,14 @@
 # The causes that are no components, but mark a survivor.
 
-# These mean a survivor in one program or another, but could be names of components too.
-doubtful_marks <- c("0", "s", "c", "susp", "suspend", "censor", "cens", "no", "false")
-
 # Which of the suspects in `tokens` mark a survivor. `survivor` is what a status says, or NULL.
 survivor_marks <- function(table, tokens, rows_with, survivor, components) {
   words <- word_key(tokens$key)
   open <- !tokens$key %in% name_key(components %||% character())
-  marks <- open & words %in% no_cause_words
+  marks <- open & words %in% vocabulary$cause$survivor
   # A mark stands alone in its cell; beside another suspect it is a component.
   shared <- tokens$cell %in% tokens$cell[duplicated(tokens$cell)]
-  doubtful <- open & words %in% setdiff(doubtful_marks, words[shared])
-  rest <- unique(words[!marks & !words %in% doubtful_marks & !is_unknown(words)])
+  doubtful <- open & words %in% setdiff(vocabulary$cause$doubtful, words[shared])
+  rest <- unique(words[!marks & !words %in% vocabulary$cause$doubtful & !is_unknown(words)])
   if (any(nchar(rest) == 1 & !rest %in% c("f", 0:9)) || all(c("s", "c") %in% words[open])) {
     # Among other single letters, S and C are names.
     doubtful <- doubtful & !words %in% c("s", "c")
@@ -59,8 +56,7 @@ survivors_by_cause <- function(table, coded, has_suspects, is_marked, unstated) 
   }
   # A mark for a missing value says that the unit has a cause, which is not known.
   text <- tolower(clean_text(coded$text))
-  plain_blanks <- c("", "na", "n/a", "#n/a", "null", "-", "--", "\u2013", "\u2014")
-  is_unknown <- (!has_suspects & !text %in% plain_blanks)[place]
+  is_unknown <- (!has_suspects & !text %in% vocabulary$cell$empty)[place]
   doubtful <- which(is_unknown & is.na(unstated))
   if (length(doubtful) > 0 && !any(survivor)) {
     warn_in_cells(

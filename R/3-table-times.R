@@ -54,7 +54,8 @@ read_surv <- function(table) {
   states <- attr(surv, "states")
   if (!is.null(states)) {
     warn_of_censoring_level(table, attr(surv, "inputAttributes")$event$levels[1], states)
-    if (!any(word_key(states) %in% no_cause_words)) times$states <- c(NA, states)[status + 1]
+    are_causes <- !any(word_key(states) %in% vocabulary$cause$survivor)
+    if (are_causes) times$states <- c(NA, states)[status + 1]
   }
   if (counting) times$entry <- unname(surv[, 1])
   if ("interval" %in% kinds) times$time_upper <- ifelse(kinds == "interval", surv[, 2], NA_real_)
@@ -63,7 +64,7 @@ read_surv <- function(table) {
 
 # Surv() takes the first level of a factor as censored, which is often only first in the alphabet.
 warn_of_censoring_level <- function(table, level, states) {
-  if (!isTRUE(word_key(level) %in% c(status_words$right, no_cause_words))) {
+  if (!isTRUE(word_key(level) %in% c(vocabulary$status$right, vocabulary$cause$survivor))) {
     caution(
       "ambiguous",
       paste0(

@@ -12,7 +12,7 @@ with_units <- function(table) {
   }
   text <- unit_text(coded$values)
   keys <- name_key(text)
-  rows <- which((keys %in% missing_marks)[coded$places])
+  rows <- which((keys %in% vocabulary$cell$missing)[coded$places])
   if (length(rows) > 0) {
     fail_in_cells(table, "unit", rows, "every row must name its unit.", "Fill these in.")
   }

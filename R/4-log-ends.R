@@ -26,13 +26,11 @@ read_assets <- function(shipped, wanted, reading) {
   table
 }
 
-running_words <- c("active", "idle", "down", "standby", "stored", "in repair", "in use")
-
 # The name of a column that calls some units retired, or NULL.
 column_of_statuses <- function(shipped) {
   has_retired <- function(column) {
     is_text(column) && is.null(dim(column)) &&
-      any(tolower(trimws(valid_utf8(as.character(unique(column))))) %in% event_words$retired)
+      any(tolower(trimws(valid_utf8(as.character(unique(column))))) %in% vocabulary$event$retired)
   }
   Find(function(name) has_retired(shipped[[name]]), names(shipped))
 }
@@ -78,7 +76,7 @@ with_asset_cells <- function(table, assets, wanted) {
 }
 
 #' The end of each unit's record: first those of the log, and then those of the asset list alone
-#' @param ages,events For each row its last age, and its name in `event_words` or "".
+#' @param ages,events For each row its last age, and its name in `vocabulary$event` or "".
 #' @return A list: the `age` of a last row that is to be added, or -Inf; whether it `is_retired`;
 #'   and with an asset list, the unit's row `in_list`.
 #' @noRd
@@ -144,8 +142,8 @@ are_retired <- function(assets) {
     return(logical())
   }
   words <- word_key(assets$cells$status)
-  is_known <- is_blank(words) | words %in% c(survivor_words, running_words, event_words$end)
-  rows <- which(!is_known & !words %in% event_words$retired)
+  is_known <- is_blank(words) | words %in% vocabulary$asset$running
+  rows <- which(!is_known & !words %in% vocabulary$event$retired)
   if (length(rows) > 0) {
     fail_in_cells(
       assets, "status", rows, "each status must say whether the unit still runs.",

@@ -3,18 +3,19 @@
 # A column of dates with another name is such a clock if at most this share of its steps go back.
 most_backward_share <- 1 / 3
 
-event_date_names <- "^(event|work|order|workorder|wo|repair|failure|job)?(date|datum|fecha|day)$"
-
 # The order of the rows is such a clock if it has this many steps for each that goes back.
 steps_for_each_slip <- 20
 
 check_meters <- function(table, ages, others) {
   units <- as.integer(table$units)
   clocks <- Filter(length, lapply(others[names(others) != unit_column_name(table)], clock_readings))
+  event_date <- paste0(
+    "^", any_of(vocabulary$column$dated), "?", any_of(vocabulary$column$date), "$"
+  )
   faults <- lapply(stats::setNames(nm = names(clocks)), function(name) {
     steps <- lapply(clocks[[name]], backward_steps, ages, units)
     steps <- steps[[which.min(vapply(steps, function(own) length(own$rows), 0))]]
-    is_clock <- grepl(event_date_names, header_key(name)) ||
+    is_clock <- is_like(header_key(name), event_date) ||
       length(steps$rows) / 2 <= most_backward_share * steps$count
     if (steps$count > 0 && is_clock) steps$rows
   })

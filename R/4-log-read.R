@@ -103,7 +103,7 @@ warn_of_lost_time <- function(table, ages, is_failure, ends) {
 
 # With no status, "planned" or "overhaul" in place of a cause would be taken for a part.
 check_no_event_parts <- function(table, components) {
-  named <- components[event_kinds(word_key(components)) != ""]
+  named <- components[word_key(components) %in% unlist(vocabulary$event)]
   if (length(named) > 0) {
     fail(
       "ambiguous",

@@ -1,11 +1,8 @@
 # Reads which parts each row of a log replaced.
 
-all_parts_words <- c("all", "all parts", "everything", "true", "wahr", "vrai", "verdadero")
-no_part_words <- c(no_words, "none", "nothing", "no parts")
-
 #' The column `x_replaced`
 #' @param rows From `read_rows()`.
-#' @param events For each row its name in `event_words`, or "".
+#' @param events For each row its name in `vocabulary$event`, or "".
 #' @noRd
 read_replaced <- function(table, rows, events, replaced) {
   components <- rows$components
@@ -61,7 +58,7 @@ usual_replacements <- function(table, rows, events) {
 
 # The distinct `lists` of the parts that indicator columns mark in the `chosen` rows.
 marked_parts <- function(table, components, chosen) {
-  is_marked <- lapply(table$cells$cause, by_distinct, function(x) word_key(x) %in% indicator_marks)
+  is_marked <- lapply(table$cells$cause, function(x) word_key(x) %in% vocabulary$flag$marked)
   distinct_sets(lapply(is_marked[indicator_order(components, table$names$cause)], `&`, chosen))
 }
 
@@ -70,7 +67,7 @@ warn_of_unreplaced <- function(table, is_open, components) {
   coded <- coded_suspects(table$cells$cause, !is_open)
   # 0 is the usual cause of a survivor.
   names_part <- vapply(listed_parts(coded$text, components), function(own) any(!is.na(own)), TRUE)
-  rows <- which((names_part & !word_key(coded$text) %in% doubtful_marks)[coded$places])
+  rows <- which((names_part & !word_key(coded$text) %in% vocabulary$cause$doubtful)[coded$places])
   if (length(rows) > 0) {
     warn_in_cells(
       table, "cause", rows, "some rows name a part though nothing failed. It was not replaced.",
@@ -86,9 +83,10 @@ read_parts <- function(table, role, components, chosen = TRUE) {
   lists <- listed_parts(coded$text, components)
   # Among zeros, a 1 is a yes and not the first component.
   are_flags <- all(is_blank(words) | words %in% 0:1) && "0" %in% words
-  is_yes <- words %in% setdiff(yes_words, c(all_parts_words, if (!are_flags) "1"))
-  lists[is_yes | words %in% c(all_parts_words, event_words$overhaul)] <- list(seq_along(components))
-  lists[words %in% c(no_part_words, if ("t" %in% words) "f")] <- list(integer())
+  everything <- c(vocabulary$replaced$all, vocabulary$event$overhaul)
+  is_yes <- words %in% setdiff(vocabulary$flag$yes, c(everything, if (!are_flags) "1"))
+  lists[is_yes | words %in% everything] <- list(seq_along(components))
+  lists[words %in% c(vocabulary$replaced$none, if ("t" %in% words) "f")] <- list(integer())
   rows <- which(vapply(lists, anyNA, logical(1))[coded$places])
   if (length(rows) > 0) {
     fail_in_cells(

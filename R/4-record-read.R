@@ -2,7 +2,7 @@
 #'
 #' Reads the columns of a table as engineers keep it, says what it understood, and returns data for
 #' [fit_masked()]. Column names are matched whatever their case and spacing. No row is dropped: a
-#' cell that cannot be read is an error that names it.
+#' cell that cannot be read is an error that names it. [vocabulary] lists the words that it knows.
 #'
 #' @section Causes:
 #' A cell lists the suspected components, by name or number, split on comma, semicolon, bar, slash

@@ -1,19 +1,5 @@
 # Warns of a log that is being read as if each row were another unit.
 
-# Names that only single units have, and names that a test rig or a business unit may have too.
-identifier_words <- c(
-  "serial", "sn", "vin", "asset", "seriennummer", "registration", "tail", "imei"
-)
-unit_name_words <- c(
-  "unit", "id", "machine", "engine", "vehicle", "truck", "car", "bus", "locomotive", "aircraft",
-  "system", "equipment", "device", "turbine", "tag", "subject", "patient", "maschine"
-)
-group_words <- c(
-  "lot", "batch", "plant", "site", "factory", "supplier", "vendor", "manufacturer", "make", "type",
-  "model", "class", "group", "line", "family", "customer", "dealer", "operator", "region", "order",
-  "part", "rig", "test", "age", "count", "status", "date"
-)
-
 # A unit that only its name or its pattern betrays has no more rows than this, on average.
 most_rows_a_unit <- 50
 
@@ -58,11 +44,13 @@ are_labels <- function(column) {
 
 names_units <- function(column, name, columns) {
   words <- name_words(name)
-  if (!are_labels(column) || any(words %in% group_words) || !anyDuplicated(column)) {
+  is_group <- any(words %in% vocabulary$column$group)
+  if (!are_labels(column) || is_group || !anyDuplicated(column)) {
     return(FALSE)
   }
   spellings <- c(words, paste(words, collapse = ""))
-  is_identifier <- any(spellings %in% identifier_words, grepl("^(serial|asset)", words))
+  is_identifier <- any(spellings %in% vocabulary$column$identifier) ||
+    any(is_like(words, "^", any_of(vocabulary$column$identifier_start)))
   coded <- as_coded(column)
   sizes <- tabulate(coded$places, length(coded$values))
   if (!is_identifier && length(column) > most_rows_a_unit * sum(sizes > 0)) {
@@ -80,7 +68,7 @@ names_units <- function(column, name, columns) {
   pattern <- survivor_pattern(coded$places, sizes, columns)
   if (is_identifier) {
     pattern$tied <= 0.2
-  } else if (any(words %in% unit_name_words)) {
+  } else if (any(words %in% vocabulary$column$unit)) {
     sum(sizes > 0) > 1 && pattern$tied <= 0.05 && pattern$early <= 1 / 3
   } else {
     sum(sizes > 1) >= 10 && pattern$tied == 0 && pattern$early == 0 && pattern$closed >= 0.9

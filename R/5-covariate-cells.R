@@ -51,7 +51,7 @@ learn_kind <- function(column, name, formula, counts) {
   }
   text <- by_distinct(column, clean_text)
   is_error <- function(cells) {
-    grepl(error_pattern, tolower(cells), perl = TRUE) | tolower(cells) %in% absent_errors
+    grepl(error_pattern, tolower(cells), perl = TRUE) | tolower(cells) %in% vocabulary$cell$absent
   }
   refuse_cells(
     name, text, is_error, "a cell holds a spreadsheet's error in place of a value.",

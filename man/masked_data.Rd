@@ -93,7 +93,7 @@ cover ends in \code{t_limit}, and with \code{meter} its \code{usage}.
 \description{
 Reads the columns of a table as engineers keep it, says what it understood, and returns data for
 \code{\link[=fit_masked]{fit_masked()}}. Column names are matched whatever their case and spacing. No row is dropped: a
-cell that cannot be read is an error that names it.
+cell that cannot be read is an error that names it. \link{vocabulary} lists the words that it knows.
 }
 \section{Causes}{
 

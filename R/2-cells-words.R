@@ -1,0 +1,246 @@
+# The vocabulary. Words are in lower case, and code reads them as `vocabulary$status$exact`.
+
+#' Every word that the package understands in a table
+#'
+#' These are the words that [masked_data()] and [read_masked()] know in cells and in the names of
+#' columns. Case and stray spaces do not matter. For statuses of your own, give `failed`. For a
+#' component whose name is one of these words, give `components`.
+#'
+#' @eval source(file.path("tools", "words-page.R"), local = new.env())$value
+#' @name vocabulary
+NULL
+
+# Each topic has a `title` and `meanings`, and each of those has its `about` and its `words`.
+glossary <- local({
+  topic <- function(title, ...) list(title = title, meanings = list(...))
+  means <- function(about, ...) list(about = about, words = c(...))
+
+  yes <- c("1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero")
+  no <- c("0", "false", "no", "n", "falsch", "faux", "falso")
+  survivor <- c(
+    "censored", "suspended", "suspension", "running", "still running", "survived", "survivor",
+    "surviving", "working", "operating", "in service", "right censored", "unfailed", "not failed",
+    "no failure", "ok", "alive"
+  )
+  ended <- c("end", "ended", "end of record", "end of observation", "end of study", "last seen")
+  absent <- c("#n/a", "#nv", "#n/d", "#n/b", "#null!")
+  dashes <- c("-", "--", "\u2013", "\u2014")
+
+  list(
+    status = topic(
+      "The status of a row",
+      exact = means(
+        "A failure at a known time. Beside T, an F is false",
+        yes, "exact", "failed", "failure", "fail", "f", "event", "dead", "broken", "observed"
+      ),
+      right = means(
+        "A survivor", no, survivor, "right", "s", "c", "suspend", "susp", "censor", "cens"
+      ),
+      left = means("A failure before an inspection", "left", "left censored"),
+      interval = means("A failure between two times", "interval", "interval censored")
+    ),
+    event = topic(
+      "Further statuses in a repair log",
+      repair = means(
+        "A failure", "repair", "repaired", "breakdown", "corrective", "corrective maintenance",
+        "cm", "unplanned", "unscheduled", "fault"
+      ),
+      planned = means(
+        "Parts were replaced, though they worked", "planned", "planned replacement",
+        "planned change", "planned maintenance", "preventive", "preventative",
+        "preventive maintenance", "preventive replacement", "pm", "scheduled",
+        "scheduled replacement", "scheduled maintenance"
+      ),
+      overhaul = means("Every part was replaced", "overhaul", "overhauled", "rebuild", "rebuilt"),
+      inspection = means(
+        "The unit worked", "inspection", "inspected", "check", "checked", "reading", "meter reading"
+      ),
+      end = means("The unit's record ends here", ended),
+      retired = means(
+        "The unit will not run again. An asset list may have these too", "retired", "scrapped",
+        "sold", "decommissioned", "disposed", "written off"
+      )
+    ),
+    asset = topic(
+      "The status in an asset list",
+      running = means(
+        "The unit is still in the fleet", survivor, ended, "active", "idle", "down", "standby",
+        "stored", "in repair", "in use"
+      )
+    ),
+    cause = topic(
+      "Causes",
+      unknown = means(
+        "Any component may have failed", "unknown", "unk", "?", "??", "???", "not known",
+        "undetermined", "tbd", "nff", "no fault found"
+      ),
+      survivor = means("Nothing failed", survivor, "none"),
+      doubtful = means(
+        "Nothing failed, with a warning, as these could be names of components", "0", "s", "c",
+        "susp", "suspend", "censor", "cens", "no", "false"
+      ),
+      untorn = means(
+        "In the column of confirmed causes, the unit was not torn down", "no", "none",
+        "not torn down", "not examined", "not analysed", "pending"
+      )
+    ),
+    replaced = topic(
+      "Replaced parts",
+      all = means(
+        "Every part", "all", "all parts", "everything", "true", "wahr", "vrai", "verdadero"
+      ),
+      none = means("No part", no, "none", "nothing", "no parts")
+    ),
+    flag = topic(
+      "Yes and no",
+      yes = means("Yes", yes),
+      no = means("No", no),
+      marked = means("In an indicator column, the component is a suspect", yes, "x", "\u2713")
+    ),
+    cell = topic(
+      "Cells without a value",
+      missing = means(
+        "A missing value", "", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "(null)",
+        "<null>", "\\n", "nil", "missing", "(missing)", "(blank)", dashes, "---", "*", ".", "._",
+        paste0(".", letters), "\u2022", "\u00b7", absent
+      ),
+      empty = means(
+        "Of those, the ones that may be a survivor's cause. The others are an unknown cause", "",
+        "na", "n/a", "#n/a", "null", dashes
+      ),
+      absent = means("Of those, the ones that get a warning, as a look-up may have failed", absent),
+      infinite = means("An infinite number", "inf", "+inf", "infinity", "\u221e")
+    ),
+    clock = topic(
+      "Units of time, in the name of a column or under it",
+      seconds = means("Seconds", "s", "sec", "secs", "second", "seconds"),
+      minutes = means("Minutes", "min", "mins", "minute", "minutes"),
+      hours = means(
+        "Hours", "h", "hr", "hrs", "hour", "hours", "std", "stunden", "heures", "horas"
+      ),
+      days = means("Days", "d", "day", "days", "tage", "jours", "dias"),
+      weeks = means("Weeks", "wk", "wks", "week", "weeks")
+    ),
+    measure = topic(
+      "Other units of age",
+      other = means(
+        "These label the ages, and are never converted", "month", "months", "mo", "year", "years",
+        "yr", "yrs", "km", "kilometres", "kilometers", "mi", "miles", "cycles", "kilocycles",
+        "megacycles", "kcycles", "revolutions", "revs", "operations", "starts", "landings",
+        "flights", "rounds", "shots", "strokes", "pages", "copies", "demands", "actuations", "pcs",
+        "units"
+      ),
+      multiple = means("A unit of time beside these is not converted", "thousand", "thousands")
+    ),
+    month = topic(
+      "Months, which may be cut to three or four letters",
+      january = means(
+        "January", "january", "januar", "j\u00e4nner", "janvier", "enero", "gennaio", "janeiro",
+        "januari"
+      ),
+      february = means(
+        "February", "february", "februar", "f\u00e9vrier", "febrero", "febbraio", "fevereiro",
+        "februari"
+      ),
+      march = means(
+        "March", "march", "m\u00e4rz", "mrz", "mars", "marzo", "mar\u00e7o", "maart", "mrt"
+      ),
+      april = means("April", "april", "avril", "abril", "aprile"),
+      may = means("May", "may", "mai", "mayo", "maggio", "maio", "mei"),
+      june = means("June", "june", "juni", "juin", "junio", "giugno", "junho"),
+      july = means("July", "july", "juli", "juillet", "julio", "luglio", "julho"),
+      august = means("August", "august", "ao\u00fbt", "agosto", "augustus"),
+      september = means(
+        "September", "september", "septembre", "septiembre", "settembre", "setembro"
+      ),
+      october = means("October", "october", "oktober", "octobre", "octubre", "ottobre", "outubro"),
+      november = means("November", "november", "novembre", "noviembre", "novembro"),
+      december = means(
+        "December", "december", "dezember", "d\u00e9cembre", "diciembre", "dicembre", "dezembro"
+      )
+    ),
+    date = topic(
+      "Other words in a date",
+      weekday = means(
+        "A day of the week begins so, and is passed over", "mon", "tue", "wed", "thu", "fri", "sat",
+        "sun"
+      ),
+      ordinal = means("These may follow the number of a day", "st", "nd", "rd", "th"),
+      link = means("These may stand between the parts", "of", "de"),
+      utc = means("The time of day is in UTC", "z", "utc", "gmt")
+    ),
+    footer = topic(
+      "Lines at the end of a file",
+      subtotal = means(
+        "A line of totals, which gets a warning if it is not at the end",
+        outer(c("sub", "sub-", "sub ", "sub- ", "grand "), c("total", "totals"), paste0)
+      ),
+      total = means(
+        "A line of totals", "total", "totals", "sum", "summe", "gesamt", "gesamtsumme",
+        "gesamtergebnis", "ergebnis", "totale", "totaal", "somme", "suma",
+        "total g\u00e9n\u00e9ral", "total general", "\u0438\u0442\u043e\u0433\u043e",
+        "\u5408\u8ba1", "\u5408\u8a08", "\u603b\u8ba1", "\ud569\uacc4"
+      ),
+      rows = means("After a number, a count of the rows", "row", "rows", "record", "records")
+    ),
+    column = topic(
+      "Names of columns that lead to a warning or an error",
+      status = means(
+        "An unused column with this name may tell the survivors", "state", "event", "fail",
+        "failed", "failure", "delta"
+      ),
+      in_status = means("So may one whose name holds this", "status", "cens", "cnsr"),
+      survivor = means(
+        "A status whose name begins so, perhaps after is, still or right, says yes for a survivor",
+        "censor", "cnsr", "suspen", "surviv", "running", "working", "alive", "inservice", "active"
+      ),
+      whole_survivor = means("So does one with just this name", "ok"),
+      censoring = means("One whose name holds this may do so", "cens", "cnsr", "susp", "zensiert"),
+      whole_censoring = means("So may one with just this name", "cen"),
+      not_censoring = means("One whose name holds this does not", "uncens", "notcens", "licens"),
+      count = means(
+        "An unused column with this name may hold numbers of units", "n", "count", "counts",
+        "units", "quantity", "qty", "pieces", "pcs", "returns", "returned", "claims", "failures"
+      ),
+      number = means("These may come first in such a name", "n", "no", "num", "number"),
+      identifier = means(
+        "A column with this word names single units", "serial", "sn", "vin", "asset",
+        "seriennummer", "registration", "tail", "imei"
+      ),
+      identifier_start = means("So does one with a word that begins so", "serial", "asset"),
+      unit = means(
+        "One with this word may name units, or test rigs or departments", "unit", "id", "machine",
+        "engine", "vehicle", "truck", "car", "bus", "locomotive", "aircraft", "system", "equipment",
+        "device", "turbine", "tag", "subject", "patient", "maschine"
+      ),
+      group = means(
+        "One with this word does not name units", "lot", "batch", "plant", "site", "factory",
+        "supplier", "vendor", "manufacturer", "make", "type", "model", "class", "group", "line",
+        "family", "customer", "dealer", "operator", "region", "order", "part", "rig", "test", "age",
+        "count", "status", "date"
+      ),
+      date = means(
+        "In a log, a column with this name dates the events, and shows a meter that runs backwards",
+        "date", "datum", "fecha", "day"
+      ),
+      dated = means(
+        "These may come first in such a name", "event", "work", "order", "workorder", "wo",
+        "repair", "failure", "job"
+      )
+    )
+  )
+})
+
+vocabulary <- lapply(glossary, function(topic) lapply(topic$meanings, `[[`, "words"))
+
+# For each of the `words`, the name of its meaning within a `topic` of the vocabulary, or `none`.
+meaning_of <- function(words, topic, none = NA) {
+  found <- match(words, unlist(topic), sum(lengths(topic)) + 1)
+  c(rep(names(topic), lengths(topic)), none)[found]
+}
+
+# The part of a regular expression that matches any of the words. It captures nothing.
+any_of <- function(...) paste0("(?:\\Q", paste(c(...), collapse = "\\E|\\Q"), "\\E)")
+
+# Whether each text matches the regular expression that the pieces in `...` make.
+is_like <- function(text, ...) grepl(paste0(...), text, perl = TRUE)
