@@ -1,4 +1,4 @@
-# Units of age: those that a column's name states, and ages that are written as a clock shows them.
+# The one reader of lengths of time, in cells and in arguments, and the units that labels state.
 
 unit_seconds <- c(seconds = 1, minutes = 60, hours = 3600, days = 86400, weeks = 604800)
 
@@ -25,26 +25,35 @@ unit_ratio <- function(from, to) {
   if (length(units) == 2) unit_seconds[[units[1]]] / unit_seconds[[units[2]]] else 1
 }
 
-#' Turn the columns that hold lengths of time into numbers of one unit
-#'
-#' That unit is the one that the name of the time column states, or else the first column's own.
-#' @return A list of the `cells` of the `roles`, and the `unit` if any were lengths of time.
+# The unit of time that some values carry with them, or NULL.
+own_time_unit <- function(x) if (inherits(x, "difftime")) named_clock_unit(attr(x, "units"))
+
+# Values that carry a unit of time, as plain numbers in the unit that a `label` states. Any others
+# stay as they are, and so do all if the label states none.
+as_lengths <- function(x, label) {
+  from <- own_time_unit(x)
+  to <- if (!is.null(from)) named_clock_unit(label)
+  if (is.null(to)) {
+    return(x)
+  }
+  numbers <- stats::setNames(as.double(x), names(x))
+  if (from == to) numbers else numbers * unit_seconds[[from]] / unit_seconds[[to]]
+}
+
+#' A table with its lengths of time as numbers of one unit
+#' @param roles The columns that hold ages: as numbers, as a `difftime`, or as a clock shows them.
+#' @param label What the ages are in. If it states no unit of time, the first such column does.
+#' @return The table, with the `label` of those ages.
 #' @noRd
-read_durations <- function(table, roles) {
-  named <- named_clock_unit(table$origin$unit %||% table$names$time)
+with_lengths_read <- function(table, roles, label) {
+  named <- named_clock_unit(label)
   cells <- lapply(stats::setNames(nm = roles), function(role) {
     clock_text_as_duration(table, role, named) %||% table$cells[[role]]
   })
-  timed <- vapply(cells, inherits, logical(1), "difftime")
-  if (!any(timed)) {
-    return(list(cells = cells))
-  }
-  unit_of <- function(x) named_clock_unit(attr(x, "units"))
-  unit <- named %||% unit_of(cells[[which(timed)[1]]])
-  cells[timed] <- lapply(cells[timed], function(x) {
-    if (unit_of(x) == unit) as.double(x) else as.double(x, units = "secs") / unit_seconds[[unit]]
-  })
-  list(cells = cells, unit = unit)
+  carried <- unlist(lapply(cells, own_time_unit), use.names = FALSE)
+  table$label <- if (is.null(named) && length(carried) > 0) carried[1] else label
+  table$cells[roles] <- lapply(cells, as_lengths, table$label)
+  table
 }
 
 # From "36:45:00", "36:45" or "1 days 12:45:00". NULL for a column of anything else.

@@ -1,4 +1,8 @@
-# Reads dates in their usual spellings, as days since 1970.
+# The one reader of moments, in cells and in arguments, as days since 1970.
+#
+# A date is a window `from` one day `to` another. They are equal, unless only its month is known.
+
+is_moment <- function(x) inherits(x, c("Date", "POSIXt"))
 
 is_month <- function(window) (window$to > window$from) %in% TRUE
 
@@ -9,7 +13,7 @@ earliest_day <- -24837
 
 latest_day <- 84005
 
-#' Dates as windows: see data-ages.R
+#' The dates in some columns, as windows
 #' @param columns For each, a list of its table and its role there. Those that are text share one
 #'   order of day and month.
 #' @return For each column, `from` and `to`. They are NA where it is blank.
@@ -17,7 +21,7 @@ latest_day <- 84005
 read_dates <- function(columns, date_order) {
   date_order <- date_order[!is.na(date_order)]
   cells <- lapply(columns, function(column) column[[1]]$cells[[column[[2]]]])
-  are_text <- !vapply(cells, inherits, logical(1), c("Date", "POSIXt"))
+  are_text <- !vapply(cells, is_moment, logical(1))
   windows <- cells
   windows[!are_text] <- lapply(
     cells[!are_text], function(x) list(from = clock_days(x), to = clock_days(x))
@@ -32,11 +36,7 @@ read_date_text <- function(columns, cells, date_order) {
   text <- lapply(cells, by_distinct, clean_text)
   distinct <- unique(unlist(text, use.names = FALSE))
   parts <- date_parts(distinct)
-  orders <- setdiff(date_order, "ym")
-  readings <- lapply(
-    stats::setNames(nm = if (length(orders) > 0) orders else likely_orders(parts)), date_days,
-    parts = parts
-  )
+  readings <- days_by_order(parts, setdiff(date_order, "ym"))
   unread <- lapply(readings, function(days) distinct[is.na(days) & !is_blank(distinct)])
   refuse <- function(shown, ...) {
     i <- Position(function(cells) any(cells %in% shown), text)
@@ -131,98 +131,14 @@ clock_days <- function(x) {
   as.double(as.Date(clock)) + (3600 * clock$hour + 60 * clock$min + clock$sec) / 86400
 }
 
-# Splits each date into three `fields`, and the `time` of day in days.
-date_parts <- function(text) {
-  text <- tolower(text)
-  # The groups are hour, minute, second, am or pm, and the hours and minutes of an offset.
-  clock <- paste0(
-    "[t ,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.][0-9]+)?))? ?([ap]m)?",
-    " ?(?:", any_of(vocabulary$date$utc), "|([+-][0-9]{2}):?([0-9]{2})?)?$"
+# The windows of the dates in an argument. They are NA if any is no date. An argument that names the
+# first of a month means that day, whatever the table's do.
+read_date_argument <- function(dates, date_order) {
+  table <- list(cells = list(dates = dates), names = list(dates = "dates"))
+  tryCatch(
+    read_dates(list(list(table, "dates")), setdiff(date_order, "ym")[1])[[1]],
+    maskedcauses_error = function(error) list(from = NA, to = NA)
   )
-  timed <- grepl(clock, text, perl = TRUE)
-  piece <- function(group) sub(paste0("^.*?", clock), paste0("\\", group), text[timed], perl = TRUE)
-  number <- function(group) pmax(abs(as.numeric(piece(group))), 0, na.rm = TRUE)
-  hours <- ifelse(piece(4) == "", number(1), number(1) %% 12 + 12 * (piece(4) == "pm"))
-  offset <- ifelse(startsWith(piece(5), "-"), -1, 1) * (number(5) + number(6) / 60)
-  time <- numeric(length(text))
-  valid <- number(1) <= 24 & number(2) < 60 & number(3) < 61
-  time[timed] <- ifelse(valid, (hours - offset + number(2) / 60 + number(3) / 3600) / 24, NA)
-  day <- sub(clock, "", text, perl = TRUE)
-  day <- sub(paste0("^", any_of(vocabulary$date$weekday), "[a-z]*[.,]* "), "", day, perl = TRUE)
-  ordinal <- paste0("(?<=[0-9])", any_of(vocabulary$date$ordinal))
-  fillers <- paste0("(", ordinal, "| ", any_of(vocabulary$date$link), ")\\b")
-  day <- gsub(fillers, "", day, perl = TRUE)
-  day <- sub("^([12][0-9]{3})([0-9]{2})([0-9]{2})$", "\\1-\\2-\\3", day, perl = TRUE)
-  day <- sub("^([0-9]{1,2})([a-z]{3})([0-9]+)$", "\\1-\\2-\\3", day, perl = TRUE)
-  pieces <- strsplit(day, "[-/., ]+", perl = TRUE)
-  fields <- matrix("", length(text), 3)
-  fields[lengths(pieces) == 3, ] <- matrix(
-    as.character(unlist(pieces[lengths(pieces) == 3])), ncol = 3, byrow = TRUE
-  )
-  # A spreadsheet's day number, which is what an unformatted date cell shows.
-  serial <- grepl("^[2-6][0-9]{4}([.,][0-9]+)?$", text)
-  list(
-    day = day, fields = fields, time = time, month = month_days(text),
-    serial = ifelse(serial, suppressWarnings(as.numeric(chartr(",", ".", text))), NA)
-  )
-}
-
-# The first day of a month that is written as 2026-03, 2026M03, 202603, 03/2026 or Mar-26; else NA.
-month_days <- function(text) {
-  forms <- c(
-    "^([12][0-9]{3})(?:[-/m]([0-9]{1,2}))$" = "\\1 \\2",
-    "^((?:19|20)[0-9]{2})([01][0-9])$" = "\\1 \\2",
-    "^([12][0-9]{3})[-/ ]([^-/ 0-9]+)$" = "\\1 \\2",
-    "^([0-9]{1,2})[-/.]([12][0-9]{3})$" = "\\2 \\1",
-    "^([^-/., 0-9]+)[-/., ']*([0-9]{4}|[0-9]{2})$" = "\\2 \\1"
-  )
-  days <- rep(NA_real_, length(text))
-  for (form in names(forms)) {
-    found <- grep(form, text, perl = TRUE)
-    both <- sub(form, forms[[form]], text[found], perl = TRUE)
-    month <- sub(".* ", "", both)
-    month <- ifelse(grepl("^[0-9]+$", month), month, month_number(month))
-    days[found] <- day_number(as.numeric(sub(" .*", "", both)), month, 1)
-  }
-  days
-}
-
-day_number <- function(year, month, day) {
-  year <- year + ifelse(year < 69, 2000, ifelse(year < 100, 1900, ifelse(year < 1800, NA, 0)))
-  as.double(as.Date(paste(year, month, day, sep = "-", recycle0 = TRUE), "%Y-%m-%d"))
-}
-
-likely_orders <- function(parts) {
-  open <- parts$day[grepl("^[0-9]{1,2}[^0-9a-z]+[0-9]", parts$day) & is.na(parts$month)]
-  # Nobody writes the month first with dots.
-  if (length(open) > 0 && all(grepl(".", open, fixed = TRUE))) {
-    return("dmy")
-  }
-  c("dmy", "mdy", if (any(grepl("^[0-9]{2}-[0-9]+-[0-9]{2}$", open))) "ymd")
-}
-
-# `order` serves where neither a long year nor the name of a month settles it.
-date_days <- function(order, parts) {
-  fields <- parts$fields
-  named <- matrix(month_number(fields), ncol = 3)
-  numbers <- matrix(
-    ifelse(grepl("^[0-9]{1,4}$", fields), suppressWarnings(as.numeric(fields)), named), ncol = 3
-  )
-  orders <- rep(order, nrow(fields))
-  orders[!is.na(named[, 2]) & order == "mdy"] <- "dmy"
-  orders[!is.na(named[, 1])] <- "mdy"
-  orders[grepl("^[0-9]{4}$", fields[, 1])] <- "ymd"
-  pick <- function(letter) numbers[cbind(seq_along(orders), regexpr(letter, orders, fixed = TRUE))]
-  days <- day_number(pick("y"), pick("m"), ifelse(pick("d") <= 31, pick("d"), NA)) + parts$time
-  ifelse(is.na(parts$serial), ifelse(is.na(parts$month), days, parts$month), parts$serial)
-}
-
-# A name may be cut to three or four letters, where that leaves no doubt.
-month_number <- function(words) {
-  whole <- unlist(vocabulary$month, use.names = FALSE)
-  spellings <- c(whole, substr(whole, 1, 4), substr(whole, 1, 3))
-  found <- rep(rep(1:12, lengths(vocabulary$month)), 3)[match(words, spellings)]
-  replace(found, words == "jui", NA)
 }
 
 # The day at which the watch ends, or Inf. A month is watched to its end.
@@ -230,14 +146,8 @@ read_cutoff <- function(as_of, date_order) {
   if (is.null(as_of)) {
     return(Inf)
   }
-  is_one <- length(as_of) == 1 && (is.atomic(as_of) || inherits(as_of, "POSIXlt"))
-  table <- list(cells = list(as_of = as_of), names = list(as_of = "as_of"))
-  cutoff <- if (is_one) {
-    tryCatch(
-      read_dates(list(list(table, "as_of")), setdiff(date_order, "ym")[1])[[1]]$to,
-      maskedcauses_error = function(error) NA
-    )
-  }
+  is_one <- length(as_of) == 1 && (is.atomic(as_of) || is_moment(as_of))
+  cutoff <- if (is_one) read_date_argument(as_of, date_order)$to
   if (!isTRUE(cutoff > earliest_day && cutoff < latest_day)) {
     fail_argument(
       "as_of", "one date, such as \"2026-03-31\", or a month, such as \"2026-03\"", as_of
@@ -246,12 +156,14 @@ read_cutoff <- function(as_of, date_order) {
   cutoff
 }
 
-# For each order of day and month that is likely, the days that some text then stands for.
-date_readings <- function(text, orders = NULL) {
-  parts <- date_parts(text)
+# For a column that may or may not hold dates: for each of the `orders` of day and month, or each
+# that is likely, the days that its cells then stand for.
+day_readings <- function(cells, orders = NULL) {
+  if (is_moment(cells)) {
+    return(list(clock_days(cells)))
+  }
+  parts <- date_parts(cells)
   # Months name lots, and "1.2.3" is a version.
   is_day <- is.na(parts$serial) & is.na(parts$month) & grepl("[0-9]{4}|/|[a-z]{3}", parts$day)
-  lapply(stats::setNames(nm = orders %||% likely_orders(parts)), function(order) {
-    replace(date_days(order, parts), !is_day, NA)
-  })
+  lapply(days_by_order(parts, orders), replace, !is_day, NA)
 }

@@ -1,7 +1,7 @@
 # Reads numbers and flags.
 
 # The columns in `roles` as doubles, NA where blank. Those that are text share one decimal mark.
-read_numbers <- function(table, roles, decimal_mark) {
+read_numbers <- function(table, roles) {
   columns <- table$cells[roles]
   are_text <- !vapply(columns, is.numeric, logical(1))
   columns[!are_text] <- Map(as_doubles, columns[!are_text], table$names[roles][!are_text])
@@ -14,9 +14,8 @@ read_numbers <- function(table, roles, decimal_mark) {
     coded, function(x) clean_text(replace(x$values, tabulate(x$places, length(x$values)) == 0, ""))
   )
   rows_with <- function(role, chosen) which(coded[[role]]$places %in% chosen)
-  readings <- lapply(stats::setNames(nm = decimal_mark %||% c(".", ",")), function(mark) {
-    lapply(text, parse_numbers, mark)
-  })
+  marks <- table$reading$decimal_mark %||% c(".", ",")
+  readings <- lapply(stats::setNames(nm = marks), function(mark) lapply(text, parse_numbers, mark))
   unread <- lapply(readings, function(reading) {
     lapply(reading, function(values) which(is.nan(values)))
   })
@@ -83,7 +82,7 @@ number_column <- function(df, name, like = name) {
   if (is.null(column) || (is.double(column) && is.null(attributes(column)))) {
     return(column)
   }
-  is_numbers <- is.numeric(column) || inherits(column, "difftime") || all(is.na(column))
+  is_numbers <- is.numeric(column) || !is.null(own_time_unit(column)) || all(is.na(column))
   if (is_numbers && NCOL(column) == 1 && is.atomic(column)) {
     return(as_doubles(column, name, attr(.subset2(df, like), "units", exact = TRUE)))
   }
@@ -106,8 +105,7 @@ as_doubles <- function(column, name, units = NULL) {
       remedy = "Install bit64.", column = name
     )
   }
-  if (inherits(column, "difftime") && is_string(units)) units(column) <- units
-  as.double(column)
+  as.double(as_lengths(column, units))
 }
 
 # 1 for true and 0 for false. Anything else becomes NA, which Rust refuses where it matters.

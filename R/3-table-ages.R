@@ -1,12 +1,12 @@
 # Turns dates into ages in days.
-#
-# A date is a window `from` one day `to` another. They are equal, unless only its month is known.
 
 #' The ages in the `roles`, counted from the middle of the window of `since`
 #' @return A list of those ages, and: which rows are `undated`; for dates known to the month, the
 #'   `lower` and `upper` ages of a failure; and the `dates` of sale, with the `cutoff`.
 #' @noRd
-ages_from_dates <- function(table, roles, date_order, as_of, shipments) {
+ages_from_dates <- function(table, roles, shipments) {
+  as_of <- table$reading$as_of
+  date_order <- table$reading$date_order
   cutoff <- read_cutoff(as_of, date_order)
   columns <- lapply(stats::setNames(nm = c("since", roles)), function(role) list(table, role))
   if (!is.null(shipments)) columns$shipped <- list(shipments, "since")

@@ -40,13 +40,24 @@ shipped_roles <- function(wanted, shipped) {
   if (!is.null(shipped)) if (is.null(wanted$unit)) "count" else c("since", "entry")
 }
 
-#' The user's table, with its columns found
-#' @return A list: `cells`, `names` and `places` by role, and the number of `rows`. For a file it
-#'   has the `origin`: the `lines` of the rows, and as far as they apply the `delimiter`, the `unit`
-#'   of the ages, the `sheet_columns` and the `day_zero` of the workbook's dates. `with_units()`
-#'   adds the units of a log.
+# The arguments that say how cells are read.
+new_reading <- function(failed, decimal_mark, date_order, as_of) {
+  if (!is.null(decimal_mark)) decimal_mark <- choose_one(decimal_mark, c(".", ","))
+  if (!is.null(date_order)) date_order <- choose_one(date_order, c("dmy", "mdy", "ymd", "ym"))
+  list(failed = failed, decimal_mark = decimal_mark, date_order = date_order, as_of = as_of)
+}
+
+#' A table of the user's, with its columns found
+#' @param wanted The names of columns, by role.
+#' @param reading The `decimal_mark`, the `date_order` and `as_of`, which hold for all the tables of
+#'   one record.
+#' @param name The argument that holds a table other than the main one.
+#' @return A list: `cells`, `names` and `places` by role, the number of `rows`, the whole `data` and
+#'   the `reading`. For a file it has the `origin`: the `lines` of the rows, and as far as they
+#'   apply the `delimiter`, the `unit` of the ages, the `sheet_columns` and the `day_zero` of the
+#'   workbook's dates. `with_units()` adds the units that the rows name.
 #' @noRd
-new_table <- function(data, wanted) {
+new_table <- function(data, wanted, reading, name = NULL) {
   places <- lapply(wanted, function(names) {
     vapply(names, find_column, integer(1), data = data, USE.NAMES = FALSE)
   })
@@ -62,8 +73,9 @@ new_table <- function(data, wanted) {
     }
   }
   list(
-    cells = cells, names = names, places = places, rows = nrow(data),
-    origin = attr(data, "file_origin", exact = TRUE)
+    cells = cells, names = names, places = places, rows = nrow(data), data = data,
+    reading = reading, origin = attr(data, "file_origin", exact = TRUE),
+    of = if (!is.null(name)) paste(" of", code(name))
   )
 }
 
@@ -71,6 +83,8 @@ matching_columns <- function(name, data) {
   found <- which(names(data) == name)
   if (length(found) == 0) which(header_key(names(data)) == header_key(name)) else found
 }
+
+has_column <- function(name, data) !is.null(name) && length(matching_columns(name, data)) > 0
 
 find_column <- function(name, data) {
   found <- matching_columns(name, data)
@@ -89,7 +103,8 @@ own_column_pattern <-
   "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|[.]legend|)$"
 
 # The unused columns, the unit and the meter, renamed where a model would take them for its own.
-other_columns <- function(data, table, taken = NULL) {
+other_columns <- function(table, taken = NULL) {
+  data <- table$data
   used <- unlist(table$places[!names(table$places) %in% c("unit", "meter")])
   others <- lapply(.subset(data, setdiff(seq_along(data), used)), without_mark)
   names <- own_name(rlang::names2(others), !is.null(table$cells$unit), taken)

@@ -1,25 +1,5 @@
 # Reads a text file or a workbook as a data frame.
 
-# The table that the argument `name` holds, or whose file it names. The arguments that say how to
-# read the first file do not apply to this one.
-second_table <- function(given, name, wanted, optional = NULL) {
-  explain <- function(error) {
-    remedy <- "If it needs `sheet`, `encoding` or `delim`, read it first and give the data frame."
-    rlang::abort(
-      bullets(paste0("The file in ", code(name), " could not be read."), NULL, remedy),
-      class = grep("^maskedcauses_", class(error), value = TRUE), parent = error, call = NULL
-    )
-  }
-  if (is_string(given)) {
-    given <- withCallingHandlers(
-      read_table_file(given, wanted, optional), maskedcauses_error = explain
-    )
-  }
-  if (!is.data.frame(given)) fail_argument(name, "a data frame or the path of a file", given)
-  if (nrow(given) == 0) fail("empty", paste(code(name), "has no rows."))
-  given
-}
-
 #' The table in a file
 #' @param wanted The names of columns, by role.
 #' @param optional The roles whose columns may be absent.

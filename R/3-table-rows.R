@@ -111,9 +111,9 @@ settle_intervals <- function(table, times, kinds) {
   }
   if (!is.null(table$units) && length(vague) > 0) {
     # A unit is repaired at once, and does not stay failed until the month ends.
-    is_moment <- kinds[vague] == "exact" & is.na(upper[vague] %||% NA)
-    time[vague[is_moment]] <- month_middles(times)[vague[is_moment]]
-    vague <- vague[!is_moment]
+    is_instant <- kinds[vague] == "exact" & is.na(upper[vague] %||% NA)
+    time[vague[is_instant]] <- month_middles(times)[vague[is_instant]]
+    vague <- vague[!is_instant]
   }
   if (length(vague) > 0) {
     upper <- upper %||% rep(NA_real_, length(time))

@@ -5,30 +5,23 @@
 #'   of the unit. A Surv column adds the `kinds` of the rows and any `states`, and dates add the
 #'   rest of `ages_from_dates()`.
 #' @noRd
-read_times <- function(table, decimal_mark, date_order, as_of, shipments) {
-  if (!is.null(decimal_mark)) decimal_mark <- choose_one(decimal_mark, c(".", ","))
-  if (!is.null(date_order)) date_order <- choose_one(date_order, c("dmy", "mdy", "ymd", "ym"))
+read_times <- function(table, shipments = NULL) {
+  reading <- table$reading
   ages <- intersect(c("time", "time_upper", "entry"), names(table$cells))
   counts <- intersect("count", names(table$cells))
   if (is.null(table$cells$since)) {
-    if (!is.null(as_of)) fail("argument", "`as_of` needs the dates of service in `since`.")
-    if (!is.null(date_order)) warn_of_unused("date_order", "without `since`")
+    if (!is.null(reading$as_of)) fail("argument", "`as_of` needs the dates of service in `since`.")
+    if (!is.null(reading$date_order)) warn_of_unused("date_order", "without `since`")
   }
   if (inherits(table$cells$time, "Surv")) {
-    rest <- read_numbers(table, setdiff(c(ages, counts), "time"), decimal_mark)
+    rest <- read_numbers(table, setdiff(c(ages, counts), "time"))
     return(c(read_surv(table), rest, label = table$names$time))
   }
   if (is.null(table$cells$since)) {
-    durations <- read_durations(table, ages)
-    table$cells[ages] <- durations$cells
-    label <- table$origin$unit %||% table$names$time
-    if (!is.null(durations$unit) && is.null(named_clock_unit(label))) label <- durations$unit
-    return(c(read_numbers(table, c(ages, counts), decimal_mark), label = label))
+    table <- with_lengths_read(table, ages, table$origin$unit %||% table$names$time)
+    return(c(read_numbers(table, c(ages, counts)), label = table$label))
   }
-  c(
-    ages_from_dates(table, ages, date_order, as_of, shipments),
-    read_numbers(table, counts, decimal_mark), label = "days"
-  )
+  c(ages_from_dates(table, ages, shipments), read_numbers(table, counts), label = "days")
 }
 
 read_surv <- function(table) {

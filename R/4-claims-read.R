@@ -48,7 +48,7 @@ warranty_names <- function(terms) {
 #' @param columns Those of the user's rows, and then of any survivors from `shipped`; with
 #'   `t_limit`.
 #' @noRd
-under_warranty <- function(columns, terms, table, times, decimal_mark) {
+under_warranty <- function(columns, terms, table, times) {
   own <- seq_len(table$rows)
   is_failure <- columns$omega != "right"
   dates <- times$dates
@@ -60,7 +60,7 @@ under_warranty <- function(columns, terms, table, times, decimal_mark) {
   ends <- pmax(columns$t, columns$t_upper %||% NA, na.rm = TRUE)
   is_past <- is_failure & earliest_ages(columns, table, times) > columns$t_limit
   if (!is.null(table$cells$meter)) {
-    readings <- read_numbers(table, "meter", decimal_mark)$meter
+    readings <- read_numbers(table, "meter")$meter
     is_month <- !is.na(times$months$lower %||% NA)
     usage <- readings / ifelse(is_month & is_failure[own], (columns$t + ends)[own] / 2, ends[own])
     check_readings(table, readings, usage, is_failure[own], terms$usage)

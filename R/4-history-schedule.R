@@ -12,16 +12,15 @@ max_row_steps <- 2e7
 #' @param columns Those of the masked data.
 #' @param label The unit of their ages.
 #' @noRd
-read_schedule <- function(schedule, columns, label, decimal_mark) {
-  data <- second_table(schedule, "schedule", list(time = "from"))
-  if (nrow(data) > max_schedule_rows) {
+read_schedule <- function(schedule, columns, label, reading) {
+  table <- side_table(schedule, "schedule", list(time = "from"), reading)
+  if (table$rows > max_schedule_rows) {
     fail(
       "size", paste("A schedule can have at most", format_count(max_schedule_rows), "rows."),
-      paste0("It has ", format_count(nrow(data)), "."), "Merge steps whose conditions are alike."
+      paste0("It has ", format_count(table$rows), "."), "Merge steps whose conditions are alike."
     )
   }
-  table <- c(new_table(data, list(time = "from")), list(of = " of `schedule`"))
-  rest <- other_columns(data, table)
+  rest <- other_columns(table)
   shared <- lapply(names(rest), function(name) names(columns)[matching_columns(name, columns)])
   is_key <- lengths(shared) > 0
   names(rest)[is_key] <- vapply(shared[is_key], `[`, "", 1)
@@ -33,7 +32,7 @@ read_schedule <- function(schedule, columns, label, decimal_mark) {
     )
   }
   for (name in names(rest)) check_complete(rest[[name]], name)
-  from <- step_starts(table, label, decimal_mark)
+  from <- step_starts(table, label)
   groups <- schedule_keys(rest[is_key], table$rows)
   groups <- match(groups, groups)
   check_steps(table, from, groups, names(rest)[is_key])
@@ -41,13 +40,12 @@ read_schedule <- function(schedule, columns, label, decimal_mark) {
   list(table = steps, keys = names(rest)[is_key])
 }
 
-step_starts <- function(table, label, decimal_mark) {
-  cells <- table$cells$time
-  if (inherits(cells, "difftime") && !is.null(named_clock_unit(label))) {
-    return(as.double(cells, units = "secs") / unit_seconds[[named_clock_unit(label)]])
-  }
-  is_plain <- is.numeric(cells) || is_text(cells)
-  from <- if (is_plain) read_numbers(table, "time", decimal_mark)$time else rep(NA, table$rows)
+step_starts <- function(table, label) {
+  read <- with_lengths_read(table, "time", label)
+  # Ages without a unit of time leave nothing to convert a length of time to.
+  cells <- if (identical(read$label, label)) read$cells$time
+  is_read <- is.numeric(cells) || is_text(cells)
+  from <- if (is_read) read_numbers(read, "time")$time else rep(NA, table$rows)
   rows <- which(!(from >= 0 & from < Inf) %in% TRUE)
   if (length(rows) > 0) {
     fail_in_cells(
@@ -121,7 +119,7 @@ condition_rows <- function(df, at_ends = FALSE) {
     return(df)
   }
   names <- scheduled_names(schedule)
-  twice <- Filter(function(name) length(matching_columns(name, df)) > 0, names)
+  twice <- Filter(function(name) has_column(name, df), names)
   if (length(twice) > 0) {
     fail(
       "history", paste0("The data and their schedule both have ", enumerate(code(twice)), "."),

@@ -1,19 +1,18 @@
 # Where each history ends: at a row that says so, as an asset list has it, or at `as_of`.
 
 #' The asset list
-#' @return What `new_table()` returns, with the `data`, its `units` and its `times`.
+#' @return What `new_table()` returns, with its `units` and its `times`.
 #' @noRd
 read_assets <- function(shipped, wanted, reading) {
   wanted <- wanted[intersect(c("unit", "time", "since", "entry", "status"), names(wanted))]
   optional <- setdiff(names(wanted), "unit")
-  shipped <- second_table(shipped, "shipped", wanted, optional)
-  is_absent <- vapply(wanted, function(name) length(matching_columns(name, shipped)) == 0, TRUE)
-  check_asset_columns(wanted, names(which(is_absent)), reading$as_of)
-  wanted_here <- wanted[!is_absent | names(wanted) == "unit"]
-  wanted_here$status <- wanted_here$status %||% column_of_statuses(shipped)
-  table <- new_table(shipped, wanted_here)
-  table <- c(table, list(data = shipped, of = " of `shipped`"))
-  table <- with_units(without_error_cells(table, names(table$cells)))
+  table <- with_units(side_table(shipped, "shipped", wanted, reading, optional, function(data) {
+    is_there <- vapply(wanted, has_column, logical(1), data)
+    check_asset_columns(wanted, names(which(!is_there)), reading$as_of)
+    found <- wanted[is_there | names(wanted) == "unit"]
+    found$status <- found$status %||% column_of_statuses(data)
+    found
+  }))
   again <- which(table$units %in% table$units[duplicated(table$units)])
   if (length(again) > 0) {
     fail_in_cells(table, "unit", again, "a unit can have only one row.", "Remove the others.")
@@ -22,7 +21,7 @@ read_assets <- function(shipped, wanted, reading) {
     table$cells$time <- .Date(rep(NA_real_, table$rows))
     table$names$time <- wanted$time
   }
-  table$times <- read_times(table, reading$decimal_mark, reading$date_order, reading$as_of, NULL)
+  table$times <- read_times(table)
   table
 }
 
@@ -196,7 +195,7 @@ last_entries <- function(entries, table, ends, assets) {
 # `in_list` is each row's row in the asset list. That list has the last word only in added rows.
 with_asset_columns <- function(columns, table, assets, in_list) {
   added <- seq_along(in_list) > table$rows
-  listed <- other_columns(assets$data, assets)
+  listed <- other_columns(assets)
   names(listed)[names(listed) == unit_column_name(assets)] <- unit_column_name(table)
   for (name in names(listed)) {
     own <- names(columns)[matching_columns(name, columns)][1]

@@ -39,8 +39,8 @@ check_meters <- function(table, ages, others) {
 
 # For each way in which a column can be read as dates, their days.
 clock_readings <- function(column) {
-  if (inherits(column, c("Date", "POSIXt"))) {
-    return(list(floor(clock_days(column))))
+  if (is_moment(column)) {
+    return(lapply(day_readings(column), floor))
   }
   if (!is_text(column) || !is.null(dim(column))) {
     return(list())
@@ -48,7 +48,7 @@ clock_readings <- function(column) {
   readings_of <- function(cells) {
     text <- sub("[Tt ,]+[0-9]{1,2}:[0-9]{2}.*$", "", clean_text(cells), perl = TRUE)
     distinct <- unique(text[!is_blank(text)])
-    readings <- if (length(distinct) > 0) Filter(Negate(anyNA), date_readings(distinct))
+    readings <- if (length(distinct) > 0) Filter(Negate(anyNA), day_readings(distinct))
     lapply(readings, function(days) days[match(text, distinct)])
   }
   if (length(readings_of(utils::head(column, 100))) == 0) {

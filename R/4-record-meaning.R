@@ -197,4 +197,7 @@ in_order_of <- function(df, components, candset = "x") {
 
 is_masked_data <- function(x) inherits(x, "masked_data")
 
-is_dated <- function(df) !is.null(attr(df, "reading", exact = TRUE)$as_of)
+# The columns and the arguments with which masked data were read, or NULL.
+reading_of <- function(df) attr(df, "reading", exact = TRUE)
+
+is_dated <- function(df) !is.null(reading_of(df)$as_of)

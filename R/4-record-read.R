@@ -164,16 +164,14 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
   )
   check_warranty_arguments(warranty, wanted, schedule)
   if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
-  reading <- list(
-    failed = failed, decimal_mark = decimal_mark, date_order = date_order, as_of = as_of
-  )
+  reading <- new_reading(failed, decimal_mark, date_order, as_of)
   tables <- open_tables(data, wanted, shipped, reading, warranty, count)
   table <- without_error_cells(tables$table, "status")
   # Faults in the times are told first, unless an error cell makes the status matter sooner.
   delayedAssign("stated", if (!is.null(status)) read_status(table, failed))
   table <- without_error_cells(table, setdiff(names(wanted), c("status", "unit")), stated$survivor)
-  times <- read_times(table, decimal_mark, date_order, as_of, tables$shipments)
-  others <- other_columns(data, table, warranty_names(warranty))
+  times <- read_times(table, tables$shipments)
+  others <- other_columns(table, warranty_names(warranty))
   rows <- read_rows(table, times, stated, components, others, !is.null(shipped))
   if (!is.null(confirmed)) rows$columns$cause_confirmed <- read_confirmed(table, rows$components)
   if (!is.null(warranty)) {
@@ -186,17 +184,17 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
     }
   }
   found <- if (is.null(wanted$unit)) {
-    unit_columns(table, rows, times, others, isFALSE(unit), tables$shipments, decimal_mark)
+    unit_columns(table, rows, times, others, isFALSE(unit), tables$shipments)
   } else {
     history_columns(table, rows, stated, times, others, replaced, tables$assets)
   }
   if (!is.null(warranty)) {
-    found$columns <- under_warranty(found$columns, warranty, table, times, decimal_mark)
+    found$columns <- under_warranty(found$columns, warranty, table, times)
   }
   history <- list()
   if (!is.null(wanted$unit)) history$unit <- unit_column_name(table)
   if (!is.null(schedule)) {
-    history$schedule <- read_schedule(schedule, found$columns, times$label, decimal_mark)
+    history$schedule <- read_schedule(schedule, found$columns, times$label, reading)
   }
   reading <- c(list(columns = table$names), reading, if (isFALSE(replaced)) list(replaced = FALSE))
   reading$shipped_count <- tables$shipments$names$count
@@ -223,14 +221,14 @@ report_masked <- function(result, census, table, times) {
 open_tables <- function(data, wanted, shipped, reading, warranty, count) {
   is_log <- !is.null(wanted$unit)
   shipments <- if (!is.null(shipped) && !is_log) {
-    read_shipments(shipped, wanted, utils::tail(count, 1), reading$as_of, warranty$max_age)
+    read_shipments(shipped, wanted, utils::tail(count, 1), reading, warranty$max_age)
   } else if (length(count) > 1) {
     fail_argument("count", "one name, unless `shipped` holds sales", count)
   }
   assets <- if (!is.null(shipped) && is_log) read_assets(shipped, wanted, reading)
-  is_absent <- function(role) length(matching_columns(wanted[[role]] %||% "", data)) == 0
+  is_absent <- function(role) !has_column(wanted[[role]], data)
   absent <- if (length(count) < 2) Filter(is_absent, shipped_roles(wanted, shipped))
-  table <- new_table(data, wanted[setdiff(names(wanted), absent)])
+  table <- new_table(data, wanted[setdiff(names(wanted), absent)], reading)
   if (!is.null(shipments) && is.null(table$cells$count)) warn_of_unused_counts(data, shipments)
   if (is_log) table <- with_units(table)
   if (!is.null(assets)) {
@@ -241,12 +239,12 @@ open_tables <- function(data, wanted, shipped, reading, warranty, count) {
 }
 
 # The `columns` of a table in which each row is another unit, and the `census` of its own rows.
-unit_columns <- function(table, rows, times, others, is_sure, shipments, decimal_mark) {
+unit_columns <- function(table, rows, times, others, is_sure, shipments) {
   census <- take_census(new_frame(rows$columns, components = rows$components), table_source(table))
   if (!is_sure) warn_of_repeated_units(rows$columns, others, table$origin$lines)
   columns <- c(rows$columns, others)
   if (!is.null(shipments)) {
-    columns <- with_survivors(columns, table, shipments, times$dates, decimal_mark)
+    columns <- with_survivors(columns, table, shipments, times$dates)
   }
   list(columns = columns, census = census)
 }

@@ -5,36 +5,40 @@ two_counts_remedy <- paste(
 )
 
 #' The table of shipments
-#' @return What `new_table()` returns, with the `data` too.
+#' @param other A column of it that does not hold the numbers of units, or `NULL`.
 #' @noRd
-read_shipments <- function(shipped, wanted, count, as_of, max_age) {
-  if (is.null(wanted$since) || is.null(as_of)) {
+read_shipments <- function(shipped, wanted, count, reading, other) {
+  if (is.null(wanted$since) || is.null(reading$as_of)) {
     fail("argument", "`shipped` needs `since` for the dates of sale, and `as_of` for the cut-off.")
   }
   if (!is.null(wanted$entry)) {
     fail("argument", "`shipped` cannot be used with `entry`: its survivors would have no entry.")
   }
-  wanted <- c(wanted["since"], count = count)
-  shipped <- second_table(shipped, "shipped", wanted, "count")
-  if (!is.null(count) && length(matching_columns(count, shipped)) == 0) {
+  since <- wanted["since"]
+  side_table(shipped, "shipped", c(since, count = count), reading, "count", function(data) {
+    c(since, count = shipped_count(data, count, wanted$since, other))
+  })
+}
+
+# The name of the column of the numbers of units: the one given, or else the only one left.
+shipped_count <- function(shipped, count, since, other) {
+  if (!is.null(count) && !has_column(count, shipped)) {
     fail(
       "column", paste0("`shipped` has no column ", code(count), " for the numbers of units."),
       paste0("Its columns are ", enumerate(code(names(shipped)), most = 12), "."),
       two_counts_remedy, column = count
     )
   }
-  if (is.null(count)) {
-    limits <- if (is_string(max_age)) matching_columns(max_age, shipped)
-    wanted$count <- names(shipped)[-c(find_column(wanted$since, shipped), limits)]
-    if (length(wanted$count) != 1) {
-      fail(
-        "argument", "`count` must name the column of `shipped` that holds the numbers of units.",
-        remedy = "The returns need no such column if each row is one unit."
-      )
-    }
+  count <- count %||% names(shipped)[
+    -c(find_column(since, shipped), if (is_string(other)) matching_columns(other, shipped))
+  ]
+  if (length(count) != 1) {
+    fail(
+      "argument", "`count` must name the column of `shipped` that holds the numbers of units.",
+      remedy = "The returns need no such column if each row is one unit."
+    )
   }
-  table <- c(new_table(shipped, wanted), list(data = shipped, of = " of `shipped`"))
-  without_error_cells(table, names(wanted))
+  count
 }
 
 # Returns that are summed by month, as in a Nevada chart, must not pass for one unit a row.
@@ -58,8 +62,8 @@ warn_of_unused_counts <- function(data, shipments) {
 #' @param columns The columns of the returns, as masked data have them.
 #' @param dates From `ages_from_dates()`: the windows `since` and `shipped`, and the `cutoff`.
 #' @noRd
-with_survivors <- function(columns, table, shipments, dates, decimal_mark) {
-  shipped <- read_numbers(shipments, "count", decimal_mark)$count
+with_survivors <- function(columns, table, shipments, dates) {
+  shipped <- read_numbers(shipments, "count")$count
   bad <- which(!is_count(shipped))
   if (length(bad) > 0) {
     fail_in_cells(
@@ -128,7 +132,7 @@ match_lots <- function(table, shipments, dates, columns) {
     )
   }
   shared <- character()
-  for (name in intersect(names(other_columns(shipments$data, shipments)), names(columns))) {
+  for (name in intersect(names(other_columns(shipments)), names(columns))) {
     finer <- Map(paste, keys, list(clean_text(columns[[name]]), clean_text(shipments$data[[name]])))
     if (is.atomic(columns[[name]]) && all(finer$returns %in% finer$shipments)) {
       keys <- finer

@@ -55,9 +55,9 @@
 #' warranty_terms(1095, 60000, usage = c(25, 40, 55, 90), report_lag = c(10, 30, 60))
 #' @export
 warranty_terms <- function(max_age = Inf, max_meter = Inf, usage = NULL, report_lag = NULL) {
-  is_timed <- vapply(list(max_age = max_age, report_lag = report_lag), inherits, TRUE, "difftime")
-  if (is_timed[["max_age"]]) max_age <- in_days(max_age)
-  if (is_timed[["report_lag"]]) report_lag <- in_days(report_lag)
+  is_timed <- lengths(lapply(list(max_age = max_age, report_lag = report_lag), own_time_unit)) > 0
+  max_age <- as_lengths(max_age, "days")
+  report_lag <- as_lengths(report_lag, "days")
   if (!is_string(max_age)) {
     check_numbers(
       max_age, "max_age", "positive numbers, or the name of a column", function(x) x > 0
@@ -80,8 +80,6 @@ warranty_terms <- function(max_age = Inf, max_meter = Inf, usage = NULL, report_
   )
   structure(terms, class = c("maskedcauses_warranty", "warranty_terms"))
 }
-
-in_days <- function(lengths) stats::setNames(as.double(lengths, units = "days"), names(lengths))
 
 # The most distinct values that are kept of each sample.
 sample_sizes <- c(usage = 300, report_lag = 600)
@@ -160,11 +158,11 @@ row_limits <- function(max_age, lots, name) {
 }
 
 limit_column <- function(column, lots, name) {
-  if (length(matching_columns(column, lots)) == 0) {
+  if (!has_column(column, lots)) {
     fail_missing_column("limit of age", column, lots, paste0("Add it to ", code(name), "."))
   }
   column <- names(lots)[find_column(column, lots)]
-  if (inherits(lots[[column]], "difftime")) lots[[column]] <- in_days(lots[[column]])
+  lots[[column]] <- as_lengths(lots[[column]], "days")
   limits <- number_column(lots, column)
   rows <- which(is.na(limits) | limits <= 0)
   if (length(rows) > 0) {

@@ -121,7 +121,7 @@ number_kind <- function(text, name) {
 date_kind <- function(text, name) {
   distinct <- unique(text)
   distinct <- distinct[!is_blank(distinct)]
-  readings <- date_readings(distinct)
+  readings <- day_readings(distinct)
   read <- vapply(readings, function(days) sum(!is.na(days)), numeric(1))
   if (2 * max(read) <= length(distinct)) {
     return(NULL)
@@ -181,12 +181,12 @@ read_cells <- function(column, kind, name) {
   if (inherits(column, "integer64")) column <- as_doubles(column, name)
   if (is.atomic(column) && is.null(dim(column))) {
     column <- switch(kind$type,
-      number = read_quantities(column, kind, name),
-      duration = read_lengths(column, kind, name),
-      date = .Date(read_days(column, kind, name)),
-      moment = read_moments(column, kind, name),
+      number = covariate_numbers(column, kind, name),
+      duration = covariate_lengths(column, kind, name),
+      date = .Date(covariate_days(column, kind, name)),
+      moment = covariate_moments(column, kind, name),
       text = if (is_text(column)) by_distinct(column, as_spelt, kind$levels) else column,
-      factor = read_levels(column, kind),
+      factor = covariate_levels(column, kind),
       column
     )
   }
@@ -194,14 +194,14 @@ read_cells <- function(column, kind, name) {
   column
 }
 
-read_lengths <- function(column, kind, name) {
-  if (inherits(column, c("Date", "POSIXt"))) {
+covariate_lengths <- function(column, kind, name) {
+  if (is_moment(column)) {
     fail_argument(name, "lengths of time, as in the fit", column)
   }
-  .difftime(as_doubles(read_quantities(column, kind, name), name, kind$units), kind$units)
+  .difftime(as_doubles(covariate_numbers(column, kind, name), name, kind$units), kind$units)
 }
 
-read_quantities <- function(column, kind, name) {
+covariate_numbers <- function(column, kind, name) {
   if (!is_text(column)) {
     return(column)
   }
@@ -216,15 +216,15 @@ read_quantities <- function(column, kind, name) {
 }
 
 # Days since 1970. Plain numbers are those already.
-read_days <- function(column, kind, name) {
-  if (inherits(column, "difftime")) fail_argument(name, "dates, as in the fit", column)
+covariate_days <- function(column, kind, name) {
+  if (!is.null(own_time_unit(column))) fail_argument(name, "dates, as in the fit", column)
   if (!is_text(column)) {
-    return(if (inherits(column, "POSIXt")) clock_days(column) else as.double(column))
+    return(if (is_moment(column)) day_readings(column)[[1]] else as.double(column))
   }
   text <- by_distinct(column, clean_text)
   distinct <- unique(text)
   orders <- kind[["order"]] %||% c("dmy", "mdy")
-  readings <- unname(date_readings(distinct, orders))
+  readings <- unname(day_readings(distinct, orders))
   days <- do.call(pmin, c(readings, na.rm = TRUE))
   refuse <- function(chosen, ...) refuse_cells(name, text, function(x) x %in% distinct[chosen], ...)
   remedy <- c("Write dates as 2026-03-31, or convert the column with `as.Date()`.")
@@ -237,11 +237,11 @@ read_days <- function(column, kind, name) {
 }
 
 # A date without a time zone is read by the clock in the fit's own.
-read_moments <- function(column, kind, name) {
+covariate_moments <- function(column, kind, name) {
   if (inherits(column, "POSIXct") || is.numeric(column)) {
     return(.POSIXct(as.double(column), kind$zone))
   }
-  clock <- as.POSIXlt(.POSIXct(round(86400 * read_days(column, kind, name), 3), "UTC"))
+  clock <- as.POSIXlt(.POSIXct(round(86400 * covariate_days(column, kind, name), 3), "UTC"))
   clock$isdst <- rep(-1L, length(column))
   as.POSIXct(`attr<-`(clock, "tzone", kind$zone), kind$zone)
 }
@@ -257,7 +257,7 @@ as_spelt <- function(cells, levels) {
 }
 
 # A factor with the codes that it had in the fit. Other levels come after those.
-read_levels <- function(column, kind) {
+covariate_levels <- function(column, kind) {
   if (identical(levels(column), kind$levels) && !"" %in% kind$levels) {
     return(column)
   }

@@ -21,7 +21,7 @@ formula_variables <- function(formula, df, model) {
     is_part <- grepl(paste0("$", name), formula_text(formula), fixed = TRUE)
     # Anything else is a constant of the formula, such as knots or a degree.
     is_needed <- !is_part && (is.null(value) || is_bare || is_column)
-    is_there <- length(matching_columns(name, others)) > 0
+    is_there <- has_column(name, others)
     if (is_needed && !is_there) {
       remedy <- "Every covariate must be a column of the data."
       if (name == "usage") remedy <- "Read the data with `meter`, and terms that have a `usage`."
@@ -40,7 +40,7 @@ outcome_columns <- function(df, model) {
 covariate_column <- function(name, df) {
   # A covariate `T` is not the age `t`.
   others <- .subset(df, names(df) == name | !grepl("^(t|omega|x[0-9]+)$", names(df)))
-  if (length(matching_columns(name, others)) == 0) {
+  if (!has_column(name, others)) {
     fail_missing_column("covariate", name, df, "Add it.")
   }
   others[[find_column(name, others)]]

@@ -25,7 +25,7 @@ with_fit_components <- function(fit, df) {
 #' A column with the name that models use for a role, such as `t`, comes first.
 #' @noRd
 own_columns <- function(fit, df) {
-  named <- attr(fit$data, "reading", exact = TRUE)$columns
+  named <- reading_of(fit$data)$columns
   if (is.null(named) || !is.null(table_meaning(df)[["components"]])) {
     return(list())
   }
@@ -54,7 +54,7 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
     return(df)
   }
   if (is.null(columns$time)) columns$time <- "t"
-  reading <- attr(fit$data, "reading", exact = TRUE)
+  reading <- reading_of(fit$data)
   is_dated <- !is.null(columns$since)
   is_typed <- !is.null(columns$status %||% columns$cause) || inherits(df[[columns$time]], "Surv")
   is_log <- is_typed && !is.null(columns$unit)
@@ -125,8 +125,8 @@ unit_ages <- function(fit, df, infinite = FALSE) {
       "Give each unit's age there, and 0 for a new one."
     )
   }
-  units <- attr(fit$data[[fit$model$lifetime]], "units") %||% fit[["time_label"]]
-  given <- attr(df[[name]], "units") %||% table_meaning(df, fit$model$candset)[["time_label"]]
+  units <- own_time_unit(fit$data[[fit$model$lifetime]]) %||% fit[["time_label"]]
+  given <- own_time_unit(df[[name]]) %||% table_meaning(df, fit$model$candset)[["time_label"]]
   unit_column(df, name, "ages", infinite) * unit_ratio(given, units)
 }
 

@@ -103,7 +103,7 @@ missing_teardowns <- function(fit, layout) {
 
 # Without its survivors, a table of returns says that every unit fails.
 lost_survivors <- function(fit) {
-  reading <- attr(fit$data, "reading", exact = TRUE)
+  reading <- reading_of(fit$data)
   if (is.null(reading$shipped_count) || any(fit$data[["omega"]] == "right")) {
     return(list())
   }

@@ -2,7 +2,7 @@
 
 # The day of the cut-off of a fit's data, or NULL.
 cutoff_day <- function(fit) {
-  reading <- attr(fit$data, "reading", exact = TRUE)
+  reading <- reading_of(fit$data)
   if (!is.null(reading$as_of)) read_cutoff(reading$as_of, reading$date_order)
 }
 
@@ -13,15 +13,13 @@ cutoff_day <- function(fit) {
 new_periods <- function(fit, horizon, cumulative, infinite = TRUE, usage = 1) {
   check_flag(cumulative)
   check_whole(length(horizon), "length(horizon)", least = 0, most = 1000)
-  periods <- if (is.character(horizon) || inherits(horizon, c("Date", "POSIXt"))) {
+  periods <- if (is.character(horizon) || is_moment(horizon)) {
     if (!is.numeric(usage) || !identical(as.double(usage), 1)) {
       fail_argument("usage", "1 if `horizon` is a date, as ages are then in days", usage)
     }
     dated_horizons(fit, horizon)
   } else {
-    if (inherits(horizon, "difftime") && !is.null(named_clock_unit(fit[["time_label"]]))) {
-      horizon <- in_days(horizon) * unit_ratio("days", fit[["time_label"]])
-    }
+    horizon <- as_lengths(horizon, fit[["time_label"]])
     check_positive(horizon, infinite = infinite)
     list(horizon = as.double(horizon), shown = as.double(horizon))
   }
@@ -39,12 +37,7 @@ dated_horizons <- function(fit, horizon) {
     remedy <- "A date needs data that were read with `since` and `as_of`."
     fail_argument("horizon", "positive numbers", horizon, remedy)
   }
-  table <- list(cells = list(horizon = horizon), names = list(horizon = "horizon"))
-  order <- setdiff(attr(fit$data, "reading", exact = TRUE)$date_order, "ym")[1]
-  dates <- tryCatch(
-    read_dates(list(list(table, "horizon")), order)[[1]],
-    maskedcauses_error = function(error) list(to = NA)
-  )
+  dates <- read_date_argument(horizon, reading_of(fit$data)$date_order)
   if (length(horizon) == 0 || !isTRUE(all(dates$to > cutoff & dates$to < latest_day))) {
     expected <- "dates after `as_of`, such as \"2027-12-31\" or \"2027-12\", or positive numbers"
     fail_argument("horizon", expected, as.character(horizon))
@@ -70,23 +63,21 @@ fleet_table <- function(fit, newdata) {
 
 # A table of sales, past or planned, with the ages of its lots at the cut-off; or NULL for another.
 as_sales <- function(fit, df) {
-  reading <- attr(fit$data, "reading", exact = TRUE)
-  has <- function(name) !is.null(name) && length(matching_columns(name, df)) > 0
+  reading <- reading_of(fit$data)
+  has <- function(name) has_column(name, df)
   is_timed <- has(reading$columns$time) &&
     !all(is_blank(df[[find_column(reading$columns$time, df)]]))
   if (is.null(reading$as_of) || !has(reading$columns$since) || is_timed || "t" %in% names(df)) {
     return(NULL)
   }
   count <- Find(has, c(reading$shipped_count, reading$columns$count))
-  table <- c(
-    new_table(df, c(list(since = reading$columns$since), count = count)), of = " of `newdata`"
-  )
+  table <- side_table(df, "newdata", c(reading$columns["since"], count = count), reading)
   sale <- read_dates(list(list(table, "since")), reading$date_order)[[1]]
   check_dates(list(table, "since"), sale, Inf)
   cutoff <- cutoff_day(fit)
   df <- keep_data(df)
   df$t <- cutoff - middle_of(sale, ifelse(sale$from < cutoff, cutoff, Inf))
-  if (!is.null(count)) df$n_units <- read_numbers(table, "count", reading$decimal_mark)$count
+  if (!is.null(count)) df$n_units <- read_numbers(table, "count")$count
   df
 }
 

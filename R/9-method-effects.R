@@ -127,8 +127,8 @@ clock_verdict <- function(values) {
 
 # What 1 is, in a column of that kind.
 step_name <- function(kind) {
-  steps <- c(secs = "second", mins = "minute", hours = "hour", days = "day", weeks = "week")
-  switch(kind$type %||% "", date = "day", moment = "second", duration = steps[[kind$units]], "unit")
+  unit <- switch(kind$type %||% "", date = "days", moment = "seconds", duration = kind$units)
+  sub("s$", "", named_clock_unit(unit) %||% "unit")
 }
 
 print_effects <- function(effects, heading, level) {
