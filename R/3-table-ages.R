@@ -78,16 +78,10 @@ check_order_of_dates <- function(table, sale, end, undated) {
 # For each row that is dated by its month alone, the age in the middle of that; otherwise NA.
 month_middles <- function(times) (times$months$lower + times$time) / 2
 
-describe_months <- function(times, is_log) {
+# What a report says of dates that are months. `rule` says what became of the table's own.
+describe_months <- function(times, rule) {
   dates <- times$dates
   if (!is.null(times$months) || any(is_month(dates$since), is_month(dates$shipped))) {
-    c(
-      "Some dates are known only to the month. Sales are taken at the middle of their month.",
-      if (is_log) {
-        "So is work on a unit. A record ends at the end of its month."
-      } else if (!is.null(times$months)) {
-        "Survivors are taken at the end of theirs. A failure is an interval that is one month wide."
-      }
-    )
+    c("Some dates are known only to the month. Sales are taken at the middle of their month.", rule)
   }
 }

@@ -35,11 +35,6 @@ log_columns <- function(unit, replaced) {
   Filter(is_string, given)
 }
 
-# The roles whose columns may be in `shipped` alone.
-shipped_roles <- function(wanted, shipped) {
-  if (!is.null(shipped)) if (is.null(wanted$unit)) "count" else c("since", "entry")
-}
-
 # The arguments that say how cells are read.
 new_reading <- function(failed, decimal_mark, date_order, as_of) {
   if (!is.null(decimal_mark)) decimal_mark <- choose_one(decimal_mark, c(".", ","))
@@ -99,20 +94,30 @@ find_column <- function(name, data) {
   found
 }
 
+# A column of masked data may have a copy of their meaning: see 4-record-marks.R.
+mark_of <- function(column) {
+  mark <- attr(column, "mark", exact = TRUE)
+  if (inherits(mark, "maskedcauses_mark")) mark
+}
+
+without_mark <- function(x) {
+  is_classed <- inherits(x, c("maskedcauses_legend", "maskedcauses_candidate"))
+  if (is_classed || !is.null(mark_of(x))) `attr<-`(unclass(x), "mark", NULL) else x
+}
+
 own_column_pattern <-
   "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|[.]legend|)$"
 
 # The unused columns, the unit and the meter, renamed where a model would take them for its own.
-other_columns <- function(table, taken = NULL) {
-  data <- table$data
+other_columns <- function(table) {
   used <- unlist(table$places[!names(table$places) %in% c("unit", "meter")])
-  others <- lapply(.subset(data, setdiff(seq_along(data), used)), without_mark)
-  names <- own_name(rlang::names2(others), !is.null(table$cells$unit), taken)
-  stats::setNames(others, make.unique(names))
+  others <- lapply(.subset(table$data, setdiff(seq_along(table$data), used)), without_mark)
+  stats::setNames(others, make.unique(own_name(rlang::names2(others), table)))
 }
 
-own_name <- function(names, is_log, taken = NULL) {
-  is_taken <- grepl(own_column_pattern, names) | names %in% c(taken, if (is_log) "is_retired")
+# A reader lists the further names that it needs as the table's `reserved`.
+own_name <- function(names, table) {
+  is_taken <- grepl(own_column_pattern, names) | names %in% table$reserved
   paste0(names, ifelse(is_taken, "_original", ""))
 }
 
@@ -120,5 +125,3 @@ is_named_like_count <- function(names) {
   number_of <- paste0("(", any_of(vocabulary$column$number), "[ ._]*(of[ ._]*)?)?")
   is_like(tolower(trimws(names)), "^", number_of, any_of(vocabulary$column$count), "$")
 }
-
-unit_column_name <- function(table) own_name(table$names$unit, TRUE)

@@ -1,6 +1,7 @@
 # Settles the type of each row, from its status, its cause and its times.
 
-# The `components`, and the `columns` that a model reads. `stated` is from read_status(), or NULL.
+# The `components`, and each row's type among the `kinds` and its suspects among the `flags`.
+# `stated` is from read_status(), or NULL.
 read_rows <- function(table, times, stated, components, others, are_returns) {
   survivor <- if (is.null(times$kinds)) stated$survivor else times$kinds == "right"
   if (is.null(table$cells$cause) && !is.null(times$states)) {
@@ -9,7 +10,6 @@ read_rows <- function(table, times, stated, components, others, are_returns) {
   }
   unstated <- if (is.null(survivor)) unstated_survivors(times, are_returns)
   causes <- read_causes(table, survivor, components, unstated)
-  if (!is.null(table$units) && is.null(components)) check_no_event_parts(table, causes$components)
   # R's collector walks through a column of text, so this one is made last.
   kinds <- times$kinds %||% stated$kinds[stated$places]
   if (is.null(kinds)) {
@@ -17,24 +17,7 @@ read_rows <- function(table, times, stated, components, others, are_returns) {
     warn_without_status(table, times, causes$survivor, others, are_returns)
   }
   flags <- stats::setNames(causes$flags, paste0("x", seq_along(causes$flags)))
-  columns <- settle_intervals(table, times, kinds)
-  if (!is.null(times$count) && is.null(table$units)) {
-    warn_of_uncounted_survivors(table, times$count, columns$omega)
-  }
-  list(components = causes$components, columns = c(columns, flags))
-}
-
-warn_of_uncounted_survivors <- function(table, counts, kinds) {
-  rows <- which(kinds == "right")
-  if (length(rows) > 0 && isTRUE(all(counts[rows] == 0))) {
-    warn_in_cells(
-      table, "count", rows, "every survivor's row has a count of 0, so no survivor is counted.",
-      c(
-        "`count` is the number of units in a row. If this column counts parts, leave `count` out.",
-        "If no unit survived, remove these rows to silence this."
-      )
-    )
-  }
+  list(components = causes$components, kinds = kinds, flags = flags)
 }
 
 # Whether each row is a survivor if it has neither a status nor a cause; NA where nothing tells.
@@ -108,12 +91,6 @@ settle_intervals <- function(table, times, kinds) {
   upper <- times$time_upper
   vague <- if (!is.null(times$months)) {
     which(!is.na(times$months$lower) & kinds %in% c("exact", "interval"))
-  }
-  if (!is.null(table$units) && length(vague) > 0) {
-    # A unit is repaired at once, and does not stay failed until the month ends.
-    is_instant <- kinds[vague] == "exact" & is.na(upper[vague] %||% NA)
-    time[vague[is_instant]] <- month_middles(times)[vague[is_instant]]
-    vague <- vague[!is_instant]
   }
   if (length(vague) > 0) {
     upper <- upper %||% rep(NA_real_, length(time))

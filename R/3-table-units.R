@@ -33,3 +33,5 @@ with_units <- function(table) {
 }
 
 like_column <- function(units, column) if (is.factor(column)) units else levels(units)[units]
+
+unit_column_name <- function(table) own_name(table$names$unit, table)

@@ -1,15 +1,33 @@
 # Reads a table under the terms of a warranty.
-#
-# Its meaning then has a `warranty`: the terms, with the `cutoff` day of any `as_of`, and whether it
-# `has_meter`. The column `t_now` holds each unit's age at the cut-off, and `t_limit` the age at
-# which its cover ends. A survivor's `t` is the lesser of the two.
-
-warranty_columns <- c("t_now", "t_limit")
 
 # A usage is absurd if it is over this many times the greatest in the sample, or under the least by
 # the square of that. Returns whose median differs from the sample's by this much have another unit.
 absurd_usage_ratio <- 6
 other_unit_ratio <- 12
+
+#' @export
+read_record.claims_record <- function(request) {
+  terms <- request$warranty
+  check_warranty_arguments(terms, request$wanted, request$schedule)
+  draft <- read_units(request, warranty_names(terms), terms$max_age)
+  terms <- in_unit_of(terms, draft$times$label)
+  terms$has_meter <- !is.null(request$meter)
+  if (!is.null(request$reading$as_of)) terms$cutoff <- draft$times$dates$cutoff
+  draft$columns$t_limit <- if (is.null(draft$shipments)) {
+    row_limits(terms$max_age, request$data, "data")
+  } else {
+    lot_limits(terms$max_age, draft$shipments, draft$lots)[draft$lots$of_row]
+  }
+  draft$columns <- under_warranty(draft$columns, terms, draft$table, draft$times)
+  c(draft, list(meaning = list(warranty = terms), is_edited = TRUE))
+}
+
+# Such a table is not fitted, so the ends of its cover do not matter.
+#' @export
+reading_arguments.claims_record <- function(record, df, columns, has_outcomes) {
+  terms <- replace(warranty_of(record), c("max_age", "max_meter"), Inf)
+  c(NextMethod(), if (!is.null(columns$meter)) list(warranty = terms))
+}
 
 check_warranty_arguments <- function(warranty, wanted, schedule) {
   if (!is.null(warranty) && !is_warranty(warranty)) {
@@ -25,7 +43,7 @@ check_warranty_arguments <- function(warranty, wanted, schedule) {
       argument = "meter"
     )
   }
-  if (!is.null(warranty) && (!is.null(wanted$unit) || !is.null(schedule))) {
+  if (!is.null(wanted$unit) || !is.null(schedule)) {
     fail(
       "argument", "`warranty` is for first failures, so it cannot go with `unit` or `schedule`.",
       remedy = "Keep each unit's first claim, or end each unit's record where its cover ends."
@@ -40,9 +58,7 @@ check_warranty_arguments <- function(warranty, wanted, schedule) {
 }
 
 # The names that a table's own columns must give up under these terms.
-warranty_names <- function(terms) {
-  if (!is.null(terms)) c(warranty_columns, if (!is.null(terms$usage)) "usage")
-}
+warranty_names <- function(terms) c(warranty_columns, if (!is.null(terms$usage)) "usage")
 
 #' The columns of masked data under some terms
 #' @param columns Those of the user's rows, and then of any survivors from `shipped`; with
@@ -186,9 +202,10 @@ tell_of_past_limits <- function(rows, columns, table, terms, label) {
 }
 
 # The limit of age of each lot, from those of the shipments.
-lot_limits <- function(shipments, lots) {
-  limits <- shipments$limits[lots$first]
-  rows <- which(shipments$limits != limits[lots$of_shipment])
+lot_limits <- function(max_age, shipments, lots) {
+  each <- row_limits(max_age, shipments$data, "shipped")
+  limits <- each[lots$first]
+  rows <- which(each != limits[lots$of_shipment])
   if (length(rows) > 0) {
     fail_in_cells(
       shipments, "since", rows, "shipments of one date have different limits of age.",

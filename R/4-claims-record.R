@@ -1,4 +1,12 @@
-# The claims kind of record.
+# The claims kind of record: first failures that are on record only within the terms of a warranty.
+#
+# Its meaning has a `warranty`: the terms, with the `cutoff` day of any `as_of`, and whether it
+# `has_meter`. The column `t_now` holds each unit's age at the cut-off, and `t_limit` the age at
+# which its cover ends. A survivor's `t` is the lesser of the two.
+
+warranty_columns <- c("t_now", "t_limit")
+
+warranty_of <- function(df) attr(df, "warranty", exact = TRUE)
 
 # Refuses a table that has lost its terms, or whose columns no longer agree with them.
 check_warranty_kept <- function(df, values) {
@@ -39,4 +47,47 @@ with_typical_usage <- function(df) {
     df$usage[is.na(df$usage) & df$omega == "right"] <- terms$usage$median
   }
   df
+}
+
+#' @export
+core_rows.claims_record <- function(df, found, kind) {
+  check_warranty_kept(df, found$values)
+  found
+}
+
+#' @export
+condition_rows.claims_record <- function(df, at_ends = FALSE) with_typical_usage(df)
+
+#' @export
+fail_unlike_tables.claims_record <- function(kind) {
+  fail(
+    "warranty", "Masked data can be joined only if they have the same `warranty` and `as_of`.",
+    remedy = "Join the tables first and read them as one. A column can hold each lot's `max_age`."
+  )
+}
+
+#' @export
+describe_record.claims_record <- function(df, census) {
+  terms <- describe_warranty(warranty_of(df), attr(df, "time_label", exact = TRUE))
+  rows <- describe_types(census, "without a claim")
+  replace(NextMethod(), c("rows", "terms"), list(rows, terms))
+}
+
+#' @export
+record_traits.claims_record <- function(df) {
+  terms <- warranty_of(df)
+  with_traits(
+    NextMethod(),
+    can_wait = TRUE, meter = if (isTRUE(terms$has_meter)) "usage",
+    samples = Filter(length, .subset(terms, c("usage", "report_lag"))),
+    assumptions = c(
+      "every failure within the terms of the warranty is claimed",
+      if (!is.null(terms$usage)) "each unit keeps one usage, and the sample stands for every lot's",
+      if (!is.null(terms$report_lag)) {
+        "the reporting lag depends neither on the age nor on the cause"
+      }
+    ),
+    summary_fields = list(warranty = terms), levelling_advice = wrong_records_advice,
+    plot_note = "Survivors count only while a claim would be on record."
+  )
 }

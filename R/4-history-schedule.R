@@ -108,12 +108,9 @@ row_steps <- function(df, lines = NULL) {
   list(sizes = sizes, places = sequence(sizes, first))
 }
 
-#' A row for each step of each row's schedule, with the conditions of both
-#'
-#' Its `n_units` is 0 for a step that the row did not reach. Without a schedule it is `df`.
-#' @param at_ends `TRUE` for only the step in which each row ends.
-#' @noRd
-condition_rows <- function(df, at_ends = FALSE) {
+# A row for each step of each row's schedule. `n_units` is 0 for one that the row did not reach.
+#' @export
+condition_rows.history_record <- function(df, at_ends = FALSE) {
   schedule <- history_of(df)$schedule
   if (is.null(schedule)) {
     return(df)
@@ -140,13 +137,10 @@ condition_rows <- function(df, at_ends = FALSE) {
   ))
 }
 
-# `f` of the rows of all the steps. A fault in some cells is told by the rows of `df` itself.
-on_condition_rows <- function(df, f) {
-  if (!is_history(df)) {
-    return(f(df))
-  }
+#' @export
+on_condition_rows.history_record <- function(df, f) {
   withCallingHandlers(f(condition_rows(df)), maskedcauses_error_data = function(error) {
-    if (has_units(df)) explain_last_spans(df, error$column)
+    if (!is.null(unit_names(df))) explain_last_spans(df, error$column)
     if (!is.null(history_of(df)$schedule)) quietly(f(condition_rows(df, at_ends = TRUE)))
   })
 }
@@ -175,17 +169,4 @@ describe_schedule <- function(schedule) {
       if (count > 1) paste0(" in all, by ", enumerate(shorten(schedule$keys)))
     )
   }
-}
-
-# A list for `caution()` if no formula uses the schedule of a fit's data; or an empty one.
-unused_schedule <- function(fit) {
-  schedule <- history_of(fit$data)$schedule
-  used <- unlist(lapply(fit$model[["blocks"]], `[[`, "variables"))
-  if (is.null(schedule) || any(header_key(scheduled_names(schedule)) %in% header_key(used))) {
-    return(list())
-  }
-  list(list(
-    "argument", "The schedule has no effect, as no formula uses its conditions.",
-    paste0("They are ", enumerate(code(scheduled_names(schedule))), "."), "Name them in `formula`."
-  ))
 }

@@ -1,32 +1,78 @@
 # Reads a log of work orders as the histories of its units.
 
-#' The columns of a log as masked data have them
-#' @param rows,stated,times What `read_rows()`, `read_status()` and `read_times()` gave.
-#' @param others The unused columns, and that of the unit.
-#' @param assets From `read_assets()`, or `NULL`.
-#' @return A list of the `columns`, and the `census` of the table's own rows.
-#' @noRd
-history_columns <- function(table, rows, stated, times, others, replaced, assets) {
-  columns <- rows$columns
+#' @export
+read_record.log_record <- function(request) {
+  if (length(request$count) > 1) fail_two_counts(request$count)
+  assets <- if (!is.null(request$shipped)) {
+    read_assets(request$shipped, request$wanted, request$reading)
+  }
+  table <- with_units(main_table(request, "is_retired"))
+  if (!is.null(assets)) {
+    assets <- match_assets(c(assets, table["reserved"]), table)
+    table <- with_asset_cells(table, assets, request$wanted)
+  }
+  draft <- read_draft(table, request)
+  if (is.null(request$components)) check_no_event_parts(table, draft$rows$components)
+  draft <- with_log_columns(with_prompt_repairs(draft), request$replaced, assets)
+  draft$meaning$history$unit <- unit_column_name(table)
+  if (isFALSE(request$replaced)) draft$reading$replaced <- FALSE
+  draft$notes <- describe_months(
+    draft$times, "So is work on a unit. A record ends at the end of its month."
+  )
+  with_schedule(draft, request)
+}
+
+#' @export
+shipped_roles.log_record <- function(kind) c("since", "entry")
+
+#' @export
+reading_arguments.log_record <- function(record, df, columns, has_outcomes) {
+  if (!has_outcomes || is.null(columns$unit)) {
+    return(NextMethod())
+  }
+  reading <- reading_of(record)
+  if (!is.null(reading$columns$replaced) && is.null(columns$replaced)) {
+    fail_missing_column("variable", reading$columns$replaced, df, "The fit's own log has it.")
+  }
+  if (isFALSE(reading$replaced)) columns$replaced <- FALSE
+  columns
+}
+
+# A failure that is dated by its month is repaired at once, and does not last until the month ends.
+with_prompt_repairs <- function(draft) {
+  times <- draft$times
+  if (!is.null(times$months)) {
+    is_exact <- draft$rows$kinds == "exact" & is.na(times$time_upper %||% NA)
+    rows <- which(is_exact & !is.na(times$months$lower))
+    draft$times$time[rows] <- month_middles(times)[rows]
+    draft$times$months$lower[rows] <- NA
+  }
+  draft
+}
+
+# `assets` is from read_assets(), or NULL.
+with_log_columns <- function(draft, replaced, assets) {
+  table <- draft$table
+  times <- draft$times
+  others <- draft$others
+  stated <- draft$stated
+  columns <- outcome_columns_of(draft)
   events <- if (is.null(stated)) character(table$rows) else stated$events[stated$places]
   is_failure <- columns$omega != "right"
   events[events == "repair"] <- ""
   events[is_failure] <- "repair"
   repeats <- failure_repeats(table, columns$n_units, is_failure)
   columns$n_units <- NULL
-  columns$x_replaced <- read_replaced(table, rows, events, replaced)
+  columns$x_replaced <- read_replaced(table, draft$rows, events, replaced)
   if (!is.null(times$months)) {
     is_work <- !is_failure & columns$x_replaced != "" & !is.na(times$months$lower)
     columns$t[is_work] <- month_middles(times)[is_work]
   }
   name <- unit_column_name(table)
   if (is_text(others[[name]])) others[[name]] <- like_column(table$units, others[[name]])
-  # The times are checked here, where faults can be told by the user's own lines.
-  log <- new_frame(
-    c(columns, list(unit = table$units)), components = rows$components,
-    history = list(unit = "unit")
+  draft$census <- draft_census(
+    draft, c(columns, list(unit = table$units)), history = list(unit = "unit")
   )
-  census <- take_census(log, table_source(table))
   ages <- pmax(columns$t, columns$t_upper %||% 0, na.rm = TRUE)
   check_one_start(table, times$dates$since$from, assets)
   if (is.null(times$dates)) check_meters(table, ages, others)
@@ -37,7 +83,8 @@ history_columns <- function(table, rows, stated, times, others, replaced, assets
     kept <- rep(seq_along(columns$t), c(repeats, rep(1, length(columns$t) - table$rows)))
     columns <- as.list(frame_rows(columns, kept))
   }
-  list(columns = columns, census = census)
+  draft$columns <- columns
+  draft
 }
 
 # In a log, a count is that of the failures at one moment. The result is how often each row stands.
@@ -103,49 +150,15 @@ warn_of_lost_time <- function(table, ages, is_failure, ends) {
 
 # With no status, "planned" or "overhaul" in place of a cause would be taken for a part.
 check_no_event_parts <- function(table, components) {
+  name <- c(table$names$cause, table$names$time)[1]
   named <- components[word_key(components) %in% unlist(vocabulary$event)]
   if (length(named) > 0) {
     fail(
       "ambiguous",
-      paste0("In column ", code(table$names$cause[1]), ", some causes look like kinds of event."),
+      paste0("In column ", code(name), ", some causes look like kinds of event."),
       paste0("They are ", enumerate(quoted(named)), "."),
       "Put the kind of each event in a `status` column, or list these parts in `components`.",
-      column = table$names$cause
+      column = table$names$cause %||% name
     )
   }
-}
-
-# The lines of the report on a log.
-describe_events <- function(x, census) {
-  replaced <- replaced_lists(x)
-  parts <- lengths(replaced$lists)[replaced$places] * unit_counts(x)
-  is_failure <- .subset2(x, "omega") != "right"
-  failures <- sum(census$by_type[-2])
-  inspected <- sum(census$by_type[3:4])
-  unwatched <- failures - census$watched_failures
-  unrenewed <- sum(unit_counts(x)[is_failure & parts == 0])
-  retired <- length(unique(unit_names(x)[.subset2(x, "is_retired") %in% TRUE]))
-  c(
-    paste0(
-      count_of(failures, "failure"),
-      if (inspected > 0) paste0(", ", format_count(inspected), " of them within an interval"),
-      if (unwatched > 0) paste0("; ", format_count(unwatched), " before entry only set ages")
-    ),
-    paste0(
-      count_of(sum(parts), "part"), " replaced",
-      if (sum(parts) > 0) {
-        paste0(
-          ": ", format_count(sum(parts[is_failure])), " at failures, and ",
-          format_count(sum(parts[!is_failure])), " in planned work"
-        )
-      }
-    ),
-    if (unrenewed > 0) {
-      paste(count_of(unrenewed, "failure"), "replaced nothing, and left the parts as old as before")
-    },
-    if (census$tied_failures > 0) {
-      paste(count_of(census$tied_failures, "failure"), "at the same moment as another of the unit")
-    },
-    if (retired > 0) paste(count_of(retired, "unit"), "retired")
-  )
 }

@@ -1,74 +1,7 @@
-# Tables whose rows are the events of units, or whose conditions follow a schedule.
+# The log kind of record: the rows of a unit are its history of failures and repairs.
 #
-# Their meaning has a `history`: the name of the column of the `unit`, any `schedule`, or both. With
-# a unit, the column `x_replaced` names the parts that each row replaced, and any column
-# `is_retired` marks the units that will not run again.
-
-history_of <- function(df) attr(df, "history", exact = TRUE)
-
-is_history <- function(df) !is.null(history_of(df))
-
-has_units <- function(df) !is.null(history_of(df)$unit)
-
-# For Rust, when each row is its own count of units whose parts are all as old as they are.
-empty_log <- list(units = NULL, replaced = NULL, lists = NULL, ends = NULL, starts = NULL)
-
-# What makes the rows of `df` events, for Rust; or NULL if they are not.
-event_log <- function(df, has_replaced) {
-  history <- history_of(df)
-  if (has_replaced && is.null(history$unit)) {
-    fail(
-      "history", "These rows were the events of units, but the table no longer says so.",
-      "It has a column `x_replaced`, and was saved as text or joined to a table of another kind.",
-      "Read the log again with `unit`. Save masked data with `saveRDS()`.", column = "x_replaced"
-    )
-  }
-  if (is.null(history)) {
-    return(NULL)
-  }
-  log <- empty_log
-  if (!is.null(history$unit)) {
-    replaced <- replaced_lists(df)
-    log[c("units", "replaced", "lists")] <- list(case_numbers(df), replaced$places, replaced$lists)
-  }
-  if (!is.null(history$schedule)) {
-    steps <- row_steps(df)
-    log[c("ends", "starts")] <- list(cumsum(steps$sizes), history$schedule$table$from[steps$places])
-  }
-  log
-}
-
-history_column <- function(df, name) {
-  column <- .subset2(df, name)
-  if (is.null(column) || !is.atomic(column) || !is.null(dim(column))) {
-    fail(
-      "history", paste0("These histories need their column ", code(name), "."),
-      "It was renamed or removed.", "Give it that name again, or read the table again.",
-      column = name
-    )
-  }
-  column
-}
-
-# The unit of each row as the user names it, or NULL.
-unit_names <- function(df) if (has_units(df)) history_column(df, history_of(df)$unit)
-
-# For each row the number of its *case*: the row itself, or with units its unit's whole history.
-case_numbers <- function(df) {
-  units <- unit_names(df)
-  if (is.null(units)) {
-    return(seq_len(NROW(df)))
-  }
-  if (anyNA(units)) {
-    name <- history_of(df)$unit
-    rule <- paste0("In column ", code(name), ", every row must name its unit.")
-    fail_in_rows(rule, name, which(is.na(units)), "missing", "Fill these in.")
-  }
-  number_in_turn(if (is.factor(units)) as.integer(units) else units)
-}
-
-# The number of units in each case.
-case_counts <- function(df, cases = case_numbers(df)) unit_counts(df)[!duplicated(cases)]
+# Its `history` names the column of the `unit`. The column `x_replaced` names the parts that each
+# row replaced, and any column `is_retired` marks the units that will not run again.
 
 # The distinct `lists` of the numbers of replaced parts, and the `places` of the rows among them.
 replaced_lists <- function(df, components = attr(df, "components", exact = TRUE)) {
@@ -98,50 +31,138 @@ as_replaced <- function(replaced, components) {
   structure(match(labels, levels)[replaced$places], levels = levels, class = "factor")
 }
 
-# The columns of `df` for Rust as histories, whether or not they were read as such.
-as_event_columns <- function(found) {
-  found$values$log <- found$values$log %||% empty_log
+check_log_kept <- function(df) {
+  if (is.null(history_of(df)$unit)) {
+    fail(
+      "history", "These rows were the events of units, but the table no longer says so.",
+      "It has a column `x_replaced`, and was saved as text or joined to a table of another kind.",
+      "Read the log again with `unit`. Save masked data with `saveRDS()`.", column = "x_replaced"
+    )
+  }
+}
+
+#' @export
+core_rows.log_record <- function(df, found, kind) {
+  check_log_kept(df)
+  replaced <- replaced_lists(df)
+  units <- unit_names(df)
+  if (anyNA(units)) {
+    name <- history_of(df)$unit
+    rule <- paste0("In column ", code(name), ", every row must name its unit.")
+    fail_in_rows(rule, name, which(is.na(units)), "missing", "Fill these in.")
+  }
+  found <- NextMethod()
+  found$values$log[c("units", "replaced", "lists")] <- list(
+    case_numbers(df), replaced$places, replaced$lists
+  )
+  found$source$units <- units
   found
 }
 
-#' The rows of a table as the spans of histories
-#' @return A list with the columns of `rust_rows()`, and: the age of the unit at the `end` of each
-#'   row; a matrix of the `ages` of its parts then, with a column for each row; each row's `case`;
-#'   and the `last` row of each case.
-#' @noRd
-event_rows <- function(df, columns = usual_columns) {
-  found <- as_event_columns(series_columns(df, columns))
-  rows <- native(rust_rows(reading_spec(found$m), found$values), found$source)
-  events <- native(rust_events(reading_spec(found$m), found$values), found$source)
-  rows$end <- ifelse(rows$upper < Inf, rows$upper, rows$lower)
-  rows$ages <- matrix(events$ages, found$m)
-  rows$case <- case_numbers(df)
-  rows$last <- replace(integer(), rows$case[events$order], events$order)
-  rows
+#' @export
+unit_names.log_record <- function(df) history_column(df, history_of(df)$unit)
+
+#' @export
+replaced_parts.log_record <- function(df, suspects) {
+  c(replaced_lists(df), has_planned_work = any(df$omega == "right" & df$x_replaced != ""))
 }
 
-history_assumptions <- function(df) {
+#' @export
+part_ages.log_record <- function(df, columns) event_rows(df, columns)$ages
+
+#' @export
+with_renamed_parts.log_record <- function(df, meaning, components) {
+  df$x_replaced <- as_replaced(replaced_lists(with_meaning(df, meaning)), components)
+  df
+}
+
+# A log without retired units has no column for them.
+#' @export
+joinable_tables.log_record <- function(first, tables) {
+  has_retired <- vapply(tables, function(table) "is_retired" %in% names(table), logical(1))
+  is_log <- vapply(tables, function(table) !is.null(history_of(table)$unit), logical(1))
+  for (i in which(is_log & !has_retired & any(has_retired))) {
+    tables[[i]]$is_retired <- logical(nrow(tables[[i]]))
+  }
+  tables <- with_same_columns(tables)
+  warn_of_shared_units(tables, history_of(first)$unit)
+  tables
+}
+
+# Two logs that each have a unit of one name over the same ages may be of two fleets.
+warn_of_shared_units <- function(logs, name) {
+  spans <- do.call(rbind, lapply(Filter(nrow, logs), function(log) {
+    ages <- split(log$t, unit_text(log[[name]]))
+    data.frame(unit = names(ages), from = vapply(ages, min, 0), to = vapply(ages, max, 0))
+  }))
+  if (NROW(spans) < 2) {
+    return(invisible())
+  }
+  spans <- spans[order(spans$unit, spans$from), ]
+  later <- spans[-1, ]
+  earlier <- spans[-nrow(spans), ]
+  shared <- unique(later$unit[which(later$unit == earlier$unit & later$from < earlier$to)])
+  if (length(shared) > 0) {
+    caution(
+      "ambiguous", "These logs have the same units over the same ages, and now share their rows.",
+      paste0("They are ", enumerate(quoted(shared)), "."),
+      "If they are different units, give them different names.", units = shared
+    )
+  }
+}
+
+#' @export
+describe_record.log_record <- function(df, census) {
+  replace(NextMethod(), c("title", "rows"), list("Histories of", describe_events(df, census)))
+}
+
+# The lines of the report on a log.
+describe_events <- function(x, census) {
+  replaced <- replaced_lists(x)
+  parts <- lengths(replaced$lists)[replaced$places] * unit_counts(x)
+  is_failure <- .subset2(x, "omega") != "right"
+  failures <- sum(census$by_type[-2])
+  inspected <- sum(census$by_type[3:4])
+  unwatched <- failures - census$watched_failures
+  unrenewed <- sum(unit_counts(x)[is_failure & parts == 0])
+  retired <- length(unique(unit_names(x)[.subset2(x, "is_retired") %in% TRUE]))
   c(
-    if (has_units(df)) "a replaced part is as good as new, and any other is as old as before",
-    if (has_units(df)) "a repair takes no time, and a record does not end because of a failure",
-    if (is_history(df)) "where conditions change, wear accumulates (cumulative exposure)"
+    paste0(
+      count_of(failures, "failure"),
+      if (inspected > 0) paste0(", ", format_count(inspected), " of them within an interval"),
+      if (unwatched > 0) paste0("; ", format_count(unwatched), " before entry only set ages")
+    ),
+    paste0(
+      count_of(sum(parts), "part"), " replaced",
+      if (sum(parts) > 0) {
+        paste0(
+          ": ", format_count(sum(parts[is_failure])), " at failures, and ",
+          format_count(sum(parts[!is_failure])), " in planned work"
+        )
+      }
+    ),
+    if (unrenewed > 0) {
+      paste(count_of(unrenewed, "failure"), "replaced nothing, and left the parts as old as before")
+    },
+    if (census$tied_failures > 0) {
+      paste(count_of(census$tied_failures, "failure"), "at the same moment as another of the unit")
+    },
+    if (retired > 0) paste(count_of(retired, "unit"), "retired")
   )
 }
 
-# With fewer units than this, the differences between them say little.
-few_units <- 10
-
-# For a `method` that learns the errors from the differences between units.
-check_enough_units <- function(df, method) {
-  units <- if (has_units(df)) sum(case_counts(df)) else Inf
-  remedy <- "Go by the likelihood limits, or by `bootstrap_fit(type = \"parametric\")`."
-  if (units < 2) {
-    fail("history", paste(method, "compares units, and this log has only one."), remedy = remedy)
-  }
-  if (units < few_units) {
-    caution(
-      "imprecise", paste(method, "compares units, so with few its limits are too narrow."),
-      paste0("This log has ", count_of(units, "unit"), "."), remedy
-    )
-  }
+#' @export
+record_traits.log_record <- function(df) {
+  traits <- NextMethod()
+  with_traits(
+    traits,
+    is_repaired = TRUE, summary_fields = list(is_repaired = TRUE),
+    assumptions = c(
+      "a replaced part is as good as new, and any other is as old as before",
+      "a repair takes no time, and a record does not end because of a failure", traits$assumptions
+    ),
+    survival_note = "Each unit counts until its first part is replaced.",
+    whose_age = c(system = "of a new unit", part = "of the part"),
+    cumulative_titles = c("Mean cumulative failures", "Failures of an average unit")
+  )
 }

@@ -27,7 +27,7 @@ read_replaced <- function(table, rows, events, replaced) {
 # A failure replaces its suspects, planned work the parts that it names, and an overhaul all.
 usual_replacements <- function(table, rows, events) {
   components <- rows$components
-  found <- distinct_sets(rows$columns[paste0("x", seq_along(components))])
+  found <- distinct_sets(rows$flags)
   is_whole <- events == "overhaul" | (events == "planned" & length(components) == 1)
   is_planned <- events == "planned" & !is_whole
   cells <- table$cells$cause

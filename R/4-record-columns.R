@@ -32,12 +32,10 @@ series_columns <- function(df, columns) {
     counts = if (found$has_counts) number_column(df, source$count),
     candidates = flags, design = NULL,
     confirmed = if (found$has_confirmed) confirmed_numbers(df, source$candidates),
-    log = if (found$has_replaced || is_history(df)) event_log(df, found$has_replaced),
-    mixtures = NULL
+    log = NULL, mixtures = NULL
   )
-  if (found$has_limits || !is.null(warranty_of(df))) check_warranty_kept(df, values)
-  if (!is.null(values$log)) source$units <- unit_names(df)
-  list(values = values, m = length(flags), source = source)
+  rows <- list(values = values, m = length(flags), source = source)
+  core_rows(df, rows, apparent_kind(df, found$shown_kinds))
 }
 
 # What the names of `df` alone tell.
@@ -66,8 +64,7 @@ find_series_columns <- function(df, columns) {
   list(
     source = source, candidates = match(candidates, names(df)), has_upper = has(source$upper),
     has_entry = has(source$entry), has_counts = has(source$count),
-    has_confirmed = has(source$confirmed), has_replaced = has("x_replaced"),
-    has_limits = all(has(warranty_columns))
+    has_confirmed = has(source$confirmed), shown_kinds = kinds_shown_by(names(df))
   )
 }
 

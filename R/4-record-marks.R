@@ -3,11 +3,13 @@
 # The legend has one, and a class that keeps it when the column is cut or joined. `omega` has one
 # too, for the verbs that leave the legend out. Users compute with that column, so it has no class.
 
-# What tables must share to be joined. Terms are the same whichever release made them.
+# What tables must share to be joined. It is the same whichever release made them.
 table_kind <- function(meaning) {
-  terms <- unclass(meaning[["warranty"]])
-  terms$format_version <- NULL
-  Filter(length, list(history = meaning[["history"]], warranty = terms))
+  Filter(length, lapply(stats::setNames(nm = kind_fields), function(name) {
+    own <- unclass(meaning[[name]])
+    own$format_version <- NULL
+    own
+  }))
 }
 
 # The key is saved with the table. So it is the MD5 sum of bytes that no version of R or of a
@@ -27,16 +29,6 @@ new_mark <- function(meaning) {
   kind <- table_kind(meaning)
   key <- if (length(kind) > 0) substr(cli::hash_raw_md5(content_bytes(kind)), 1, 8)
   structure(list(meaning = meaning, key = key), class = "maskedcauses_mark")
-}
-
-mark_of <- function(column) {
-  mark <- attr(column, "mark", exact = TRUE)
-  if (inherits(mark, "maskedcauses_mark")) mark
-}
-
-without_mark <- function(x) {
-  is_classed <- inherits(x, c("maskedcauses_legend", "maskedcauses_candidate"))
-  if (is_classed || !is.null(mark_of(x))) `attr<-`(unclass(x), "mark", NULL) else x
 }
 
 # A list of columns, with nothing left of the meaning of their table.
@@ -78,18 +70,9 @@ check_same_marks <- function(x, y, names_in = function(mark) mark$meaning$compon
 }
 
 check_same_kind <- function(meanings) {
-  kinds <- lapply(meanings, table_kind)
-  if (length(unique(lapply(kinds, `[[`, "history"))) > 1) {
-    fail(
-      "history", "Masked data can be joined only if they have the same `unit` and `schedule`.",
-      remedy = "Join the tables first and read them as one. A column can name each row's schedule."
-    )
-  }
-  if (length(unique(lapply(kinds, `[[`, "warranty"))) > 1) {
-    fail(
-      "warranty", "Masked data can be joined only if they have the same `warranty` and `as_of`.",
-      remedy = "Join the tables first and read them as one. A column can hold each lot's `max_age`."
-    )
+  owns <- lapply(meanings, table_kind)
+  for (kind in rev(record_kinds)) {
+    if (length(unique(lapply(owns, `[[`, kind$field[1]))) > 1) fail_unlike_tables(kind$tag)
   }
 }
 

@@ -1,11 +1,11 @@
 # What a table means, and how that outlasts the things that users do to a table.
 #
 # Masked data hold their meaning in attributes, which most verbs drop. So their columns carry it
-# too: see data-legend.R and data-marks.R. The candidate columns themselves are plain.
+# too: see 4-record-legend.R and 4-record-marks.R. The candidate columns themselves are plain.
 
-# The names of the `components`, the `time_label`, the `reading` of the user's own table, and any
-# `history` (see history-log.R) or `warranty` (see warranty-read.R).
-meaning_fields <- c("components", "time_label", "reading", "format_version", "history", "warranty")
+# The names of the `components`, the `time_label`, the `reading` of the user's own table, and what
+# its kind adds.
+meaning_fields <- c("components", "time_label", "reading", "format_version", kind_fields)
 
 #' The `meaning_fields` that a table has: a list, which is empty for a plain frame
 #' @param candset The prefix of its candidate columns.
@@ -20,7 +20,7 @@ table_meaning <- function(df, candset = "x", is_assigned = FALSE) {
     return(stated)
   }
   # These hold whatever has become of the components.
-  for (name in c("history", "warranty")) {
+  for (name in kind_fields) {
     stated[[name]] <- stated[[name]] %||% carried$meaning[[name]]
   }
   listed <- carried$meaning$components
@@ -106,6 +106,9 @@ with_meaning <- function(df, meaning) {
   df
 }
 
+# The meaning of a table's rows as plain units.
+plain_meaning <- function(meaning) replace(meaning, kind_fields, list(NULL))
+
 #' A frame with that meaning, in its attributes and in its columns
 #' @param adds_legend Whether a table without a legend gets one. One that it has is written anew.
 #' @noRd
@@ -187,9 +190,7 @@ in_order_of <- function(df, components, candset = "x") {
     found <- c(NA, if (is_permuted) places else seq_along(places), NA)[found + 1]
     df$cause_confirmed <- structure(found, levels = components, class = "factor")
   }
-  if (!is.null(meaning$history$unit) && !is_permuted) {
-    df$x_replaced <- as_replaced(replaced_lists(with_meaning(df, meaning)), components)
-  }
+  if (!is_permuted) df <- with_renamed_parts(df, meaning, components)
   if (is_permuted) df[candidates[places]] <- .subset(df, candidates)
   meaning$components <- components
   if (length(places) > 0) with_marks(df, meaning, candset) else with_meaning(df, meaning)

@@ -162,116 +162,17 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
   wanted <- wanted_columns(
     time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter
   )
-  check_warranty_arguments(warranty, wanted, schedule)
   if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
-  reading <- new_reading(failed, decimal_mark, date_order, as_of)
-  tables <- open_tables(data, wanted, shipped, reading, warranty, count)
-  table <- without_error_cells(tables$table, "status")
-  # Faults in the times are told first, unless an error cell makes the status matter sooner.
-  delayedAssign("stated", if (!is.null(status)) read_status(table, failed))
-  table <- without_error_cells(table, setdiff(names(wanted), c("status", "unit")), stated$survivor)
-  times <- read_times(table, tables$shipments)
-  others <- other_columns(table, warranty_names(warranty))
-  rows <- read_rows(table, times, stated, components, others, !is.null(shipped))
-  if (!is.null(confirmed)) rows$columns$cause_confirmed <- read_confirmed(table, rows$components)
-  if (!is.null(warranty)) {
-    warranty <- in_unit_of(warranty, times$label)
-    warranty$has_meter <- !is.null(meter)
-    if (!is.null(as_of)) warranty$cutoff <- times$dates$cutoff
-    if (is.null(shipped)) others$t_limit <- row_limits(warranty$max_age, data, "data")
-    if (!is.null(shipped)) {
-      tables$shipments$limits <- row_limits(warranty$max_age, tables$shipments$data, "shipped")
-    }
-  }
-  found <- if (is.null(wanted$unit)) {
-    unit_columns(table, rows, times, others, isFALSE(unit), tables$shipments)
-  } else {
-    history_columns(table, rows, stated, times, others, replaced, tables$assets)
-  }
-  if (!is.null(warranty)) {
-    found$columns <- under_warranty(found$columns, warranty, table, times)
-  }
-  history <- list()
-  if (!is.null(wanted$unit)) history$unit <- unit_column_name(table)
-  if (!is.null(schedule)) {
-    history$schedule <- read_schedule(schedule, found$columns, times$label, reading)
-  }
-  reading <- c(list(columns = table$names), reading, if (isFALSE(replaced)) list(replaced = FALSE))
-  reading$shipped_count <- tables$shipments$names$count
-  result <- new_masked(new_frame(found$columns), list(
-    components = rows$components, time_label = times$label, reading = reading,
-    format_version = format_version, history = if (length(history) > 0) history,
-    warranty = warranty
+  draft <- read_record(list(
+    data = data, wanted = wanted, reading = new_reading(failed, decimal_mark, date_order, as_of),
+    components = components, count = count, shipped = shipped, unit = wanted$unit,
+    has_distinct_units = isFALSE(unit), replaced = replaced, schedule = schedule,
+    warranty = warranty, meter = meter
   ))
-  if (!is.null(schedule)) row_steps(result, if (nrow(result) == table$rows) table$origin$lines)
-  if (!quiet) report_masked(result, found$census, table, times)
-  if (!is.null(as_of)) for (words in end_of_cover(result)) do.call(caution, words)
+  result <- drafted_data(draft)
+  if (!quiet) report_masked(result, draft)
+  for (words in draft$cautions) do.call(caution, words)
   result
-}
-
-# The `census` is that of the user's own rows.
-report_masked <- function(result, census, table, times) {
-  note_failures_at_zero(census$at_zero, table)
-  if (nrow(result) != table$rows || !is.null(warranty_of(result))) census <- take_census(result)
-  months <- describe_months(times, has_units(result))
-  inform(paste(describe_masked(result, census, months), collapse = "\n"))
-}
-
-# The user's `table`, and what `shipped` holds: `shipments`, or the `assets` of a log.
-open_tables <- function(data, wanted, shipped, reading, warranty, count) {
-  is_log <- !is.null(wanted$unit)
-  shipments <- if (!is.null(shipped) && !is_log) {
-    read_shipments(shipped, wanted, utils::tail(count, 1), reading, warranty$max_age)
-  } else if (length(count) > 1) {
-    fail_argument("count", "one name, unless `shipped` holds sales", count)
-  }
-  assets <- if (!is.null(shipped) && is_log) read_assets(shipped, wanted, reading)
-  is_absent <- function(role) !has_column(wanted[[role]], data)
-  absent <- if (length(count) < 2) Filter(is_absent, shipped_roles(wanted, shipped))
-  table <- new_table(data, wanted[setdiff(names(wanted), absent)], reading)
-  if (!is.null(shipments) && is.null(table$cells$count)) warn_of_unused_counts(data, shipments)
-  if (is_log) table <- with_units(table)
-  if (!is.null(assets)) {
-    assets <- match_assets(assets, table)
-    table <- with_asset_cells(table, assets, wanted)
-  }
-  list(table = table, shipments = shipments, assets = assets)
-}
-
-# The `columns` of a table in which each row is another unit, and the `census` of its own rows.
-unit_columns <- function(table, rows, times, others, is_sure, shipments) {
-  census <- take_census(new_frame(rows$columns, components = rows$components), table_source(table))
-  if (!is_sure) warn_of_repeated_units(rows$columns, others, table$origin$lines)
-  columns <- c(rows$columns, others)
-  if (!is.null(shipments)) {
-    columns <- with_survivors(columns, table, shipments, times$dates)
-  }
-  list(columns = columns, census = census)
-}
-
-# How faults in the rows are to speak of the user's own columns and lines.
-table_source <- function(table) {
-  named <- function(role) table$names[[role]] %||% if (role == "entry") table$names$time else role
-  frame_source(
-    named("time"), named("status"), named("time_upper"), named("cause"), named("entry"),
-    named("count"), table$origin$lines, named("confirmed"), table$units
-  )
-}
-
-# Said here, where the user's own column and lines are known.
-note_failures_at_zero <- function(rows, table) {
-  if (length(rows) > 0) {
-    inform(
-      paste0(
-        locate_rows(rows, table$origin$lines), ": a failure at age 0 in ", code(table$names$time),
-        "."
-      ),
-      paste(
-        "Only exponential components can fit that. Otherwise mark it \"left\", at the first age or",
-        "date at which it could have been noticed."
-      )
-    )
-  }
 }
 
 #' Read masked data from a text file or a workbook
@@ -320,7 +221,7 @@ read_masked <- function(file, ..., sheet = NULL, encoding = NULL, delim = NULL) 
   unknown <- setdiff(...names(), c("", names(formals(masked_data))[-1]))
   if (length(unknown) > 0) fail_argument("...", "arguments of `masked_data()`", unknown)
   given <- masked_arguments(...)
-  optional <- shipped_roles(given$wanted, given$shipped)
+  optional <- if (!is.null(given$shipped)) shipped_roles(asked_kind(given$wanted))
   with_progress("Reading", {
     masked_data(read_table_file(file, given$wanted, optional, sheet, encoding, delim), ...)
   })

@@ -1,29 +1,19 @@
-# How masked data print.
+# What is said of masked data when they are read and when they are printed.
 
 # `census` is from rust_census(), and `notes` say how the table was read.
 describe_masked <- function(x, census, notes = NULL) {
   components <- attr(x, "components", exact = TRUE)
   unit <- unit_label(attr(x, "time_label", exact = TRUE))
-  words <- c(
-    "failed at a known time", "still running", "failed before an inspection",
-    "failed in an interval"
-  )
-  if (!is.null(warranty_of(x))) words[2] <- "without a claim"
-  by_type <- census$by_type
+  own <- describe_record(x, census)
   failures <- census$watched_failures
   c(
     paste0(
-      if (has_units(x)) "Histories of " else "Masked data on ", count_of(census$units, "unit"),
-      if (!is.null(unit)) ", with ages in ", unit
+      own$title, " ", count_of(census$units, "unit"), if (!is.null(unit)) ", with ages in ", unit
     ),
     paste0(
       count_of(length(components), "component"), ": ", enumerate(shorten(components), most = 20)
     ),
-    if (has_units(x)) {
-      describe_events(x, census)
-    } else {
-      paste0(format_count(by_type), " ", words, " (", row_types, ")")[by_type > 0]
-    },
+    own$rows,
     if (failures > 0 && length(components) > 1) {
       paste0(
         format_count(census$masked), " of ", count_of(failures, "failure"), " masked (",
@@ -34,7 +24,7 @@ describe_masked <- function(x, census, notes = NULL) {
     if (count_teardowns(x) > 0) {
       paste("Teardowns confirmed the cause of", count_of(count_teardowns(x), "failure"))
     },
-    describe_schedule(history_of(x)$schedule), describe_warranty(warranty_of(x), unit), notes
+    own$terms, notes
   )
 }
 
@@ -53,4 +43,27 @@ print.masked_data <- function(x, n = 10, ...) {
   # The legend would only repeat the candidates.
   print_head(without_legend(`class<-`(x, "data.frame")), n, ...)
   invisible(x)
+}
+
+report_masked <- function(result, draft) {
+  census <- draft$census
+  note_failures_at_zero(census$at_zero, draft$table)
+  if (nrow(result) != draft$table$rows || isTRUE(draft$is_edited)) census <- take_census(result)
+  inform(paste(describe_masked(result, census, draft$notes), collapse = "\n"))
+}
+
+# Said here, where the user's own column and lines are known.
+note_failures_at_zero <- function(rows, table) {
+  if (length(rows) > 0) {
+    inform(
+      paste0(
+        locate_rows(rows, table$origin$lines), ": a failure at age 0 in ", code(table$names$time),
+        "."
+      ),
+      paste(
+        "Only exponential components can fit that. Otherwise mark it \"left\", at the first age or",
+        "date at which it could have been noticed."
+      )
+    )
+  }
 }

@@ -122,8 +122,7 @@ rbind.masked_data <- function(...) {
   parts[tables] <- lapply(parts[tables], like_table, first)
   # Rows that a user types have no legend, so the whole gets a new one.
   if (has_masked_columns(first)) parts[tables] <- lapply(parts[tables], without_legend)
-  parts[tables] <- with_same_columns(parts[tables])
-  if (has_units(first)) warn_of_shared_units(parts[tables], history_of(first)$unit)
+  parts[tables] <- joinable_tables(first, parts[tables])
   joined <- restore_masked(do.call(rbind.data.frame, parts), first, adds_legend = TRUE)
   joined[order(match(names(joined), names(first)))]
 }
@@ -138,17 +137,13 @@ like_table <- function(table, first, ...) {
   with_marks(table, attributes_named(table, meaning_fields), ...)
 }
 
-# A table without teardowns or retired units has none. Any other column that some table lacks is
-# an error.
+# A table without teardowns has none. Any other column that some table lacks is an error.
 with_same_columns <- function(tables) {
   confirmed <- Find(Negate(is.null), lapply(tables, `[[`, "cause_confirmed"))
   all_names <- unique(unlist(lapply(tables, names)))
   lapply(tables, function(table) {
     if (is.null(table[["cause_confirmed"]])) {
       table$cause_confirmed <- confirmed[rep(NA_integer_, nrow(table))]
-    }
-    if (has_units(table) && "is_retired" %in% setdiff(all_names, names(table))) {
-      table$is_retired <- logical(nrow(table))
     }
     absent <- setdiff(all_names, names(table))
     if (length(absent) > 0 && ncol(table) > 0) {

@@ -10,11 +10,8 @@ least_failures_for_cover <- 5
 least_older_survivors <- 10
 older_survivor_ratio <- 1.02
 
-# A list for `caution()` if the failures of a table without terms stop early; or an empty one.
+# A list for `caution()` if the failures of a table of units stop early; or an empty one.
 end_of_cover <- function(df, columns = usual_columns) {
-  if (is_history(df) || !is.null(warranty_of(df))) {
-    return(list())
-  }
   found <- series_columns(df, columns)
   values <- found$values
   is_failure <- if (is.character(values$kinds)) values$kinds != "right" else values$kinds == 1

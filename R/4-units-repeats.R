@@ -119,25 +119,3 @@ warn_of_repeats_in_frame <- function(df) {
     )
   }
 }
-
-# Two logs that each have a unit of one name over the same ages may be of two fleets.
-warn_of_shared_units <- function(logs, name) {
-  spans <- do.call(rbind, lapply(Filter(nrow, logs), function(log) {
-    ages <- split(log$t, unit_text(log[[name]]))
-    data.frame(unit = names(ages), from = vapply(ages, min, 0), to = vapply(ages, max, 0))
-  }))
-  if (NROW(spans) < 2) {
-    return(invisible())
-  }
-  spans <- spans[order(spans$unit, spans$from), ]
-  later <- spans[-1, ]
-  earlier <- spans[-nrow(spans), ]
-  shared <- unique(later$unit[which(later$unit == earlier$unit & later$from < earlier$to)])
-  if (length(shared) > 0) {
-    caution(
-      "ambiguous", "These logs have the same units over the same ages, and now share their rows.",
-      paste0("They are ", enumerate(quoted(shared)), "."),
-      "If they are different units, give them different names.", units = shared
-    )
-  }
-}

@@ -58,11 +58,11 @@ warn_of_unused_counts <- function(data, shipments) {
   }
 }
 
-#' Add a row of survivors for each date of shipment
-#' @param columns The columns of the returns, as masked data have them.
-#' @param dates From `ages_from_dates()`: the windows `since` and `shipped`, and the `cutoff`.
-#' @noRd
-with_survivors <- function(columns, table, shipments, dates) {
+# A draft of returns, with a row of survivors for each lot, and with the lot `of_row`.
+with_survivors <- function(draft, shipments) {
+  table <- draft$table
+  columns <- draft$columns
+  dates <- draft$times$dates
   shipped <- read_numbers(shipments, "count")$count
   bad <- which(!is_count(shipped))
   if (length(bad) > 0) {
@@ -102,9 +102,6 @@ with_survivors <- function(columns, table, shipments, dates) {
   columns$omega[added] <- "right"
   columns$n_units[added] <- left[kept]
   for (name in grep("^x[0-9]+$", names(columns), value = TRUE)) columns[[name]][added] <- FALSE
-  if (!is.null(shipments$limits)) {
-    columns$t_limit <- lot_limits(shipments, lots)[c(lots$of_return, kept)]
-  }
   for (name in lots$shared) {
     values <- shipments$data[[name]][lots$first[kept]]
     if (is.factor(columns[[name]]) || is.factor(values)) {
@@ -113,7 +110,9 @@ with_survivors <- function(columns, table, shipments, dates) {
     }
     columns[[name]][added] <- values
   }
-  columns[order(match(names(columns), c("t", "omega", "t_upper", "n_units")))]
+  draft$columns <- columns[order(match(names(columns), c("t", "omega", "t_upper", "n_units")))]
+  draft$reading$shipped_count <- shipments$names$count
+  c(draft, list(shipments = shipments, lots = c(lots, list(of_row = c(lots$of_return, kept)))))
 }
 
 #' Group shipments into lots, by date and by any other columns that both tables have

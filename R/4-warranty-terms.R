@@ -107,8 +107,6 @@ as_sample <- function(sample, name) {
 
 is_warranty <- function(x) inherits(x, "maskedcauses_warranty")
 
-warranty_of <- function(df) attr(df, "warranty", exact = TRUE)
-
 # Whether the terms leave it open how long a survivor was watched.
 has_samples <- function(terms) !is.null(terms$usage) || !is.null(terms$report_lag)
 
@@ -201,15 +199,6 @@ describe_warranty <- function(terms, label = NULL) {
       sample(terms$report_lag, "Reporting lag")
     )
   }
-}
-
-warranty_assumptions <- function(df) {
-  terms <- warranty_of(df)
-  c(
-    if (!is.null(terms)) "every failure within the terms of the warranty is claimed",
-    if (!is.null(terms$usage)) "each unit keeps one usage, and the sample stands for every lot's",
-    if (!is.null(terms$report_lag)) "the reporting lag depends neither on the age nor on the cause"
-  )
 }
 
 #' @export

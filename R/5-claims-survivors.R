@@ -117,3 +117,6 @@ with_mixtures <- function(found, model, df, ...) {
   }
   found
 }
+
+#' @export
+model_rows.claims_record <- function(df, found, model) with_mixtures(found, model, df)

@@ -49,7 +49,7 @@ covariate_column <- function(name, df) {
 # The columns of `df` that have those `kinds`, under the names that the formula has for them.
 # Under a schedule, a row has the conditions in which it ends.
 read_covariates <- function(df, kinds) {
-  df <- condition_rows(with_typical_usage(df), at_ends = TRUE)
+  df <- condition_rows(df,  at_ends = TRUE)
   read <- function(kind, name) read_cells(covariate_column(name, df), kind, name)
   new_frame(Map(read, kinds, names(kinds)), nrow(df))
 }

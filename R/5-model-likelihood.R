@@ -1,5 +1,11 @@
 # The log-likelihood of a series model and its derivatives, as functions of the data.
 
+# What series_columns() has `found`, with what the record's kind adds under a settled model.
+model_rows <- function(df, found, model) UseMethod("model_rows", kind_of(df))
+
+#' @export
+model_rows.units_record <- function(df, found, model) found
+
 #' What a model and its data settle between them, before the rows are read
 #' @return What `series_columns()` finds, with the design matrix among the `values`; the `model`,
 #'   with its formulas and its masking settled; the `layout`; and the `data`, with their components
@@ -17,7 +23,7 @@ settle_series <- function(model, df, columns) {
     model <- settled$model
     found$values["design"] <- list(settled$matrix)
   }
-  if (!is.null(warranty_of(df))) found <- with_mixtures(found, model, df)
+  found <- model_rows(df, found, model)
   c(found, list(model = model, data = df, layout = series_layout(model, found$m, components)))
 }
 
@@ -27,7 +33,7 @@ frame_with_design <- function(model, df) {
   if (has_covariates(model)) {
     found$values["design"] <- list(on_condition_rows(df, function(rows) design_matrix(model, rows)))
   }
-  with_mixtures(found, model, df)
+  model_rows(df, found, model)
 }
 
 #' Check and group the data, once

@@ -202,8 +202,7 @@ assumptions.maskedcauses_fit <- function(model, ...) {
   c(
     assumptions(model$model, ...),
     if (is_torn_down) "which failures are torn down does not depend on their hidden causes",
-    if (!is.null(model[["series"]])) history_assumptions(model$data),
-    if (!is.null(model[["series"]])) warranty_assumptions(model$data),
+    if (!is.null(model[["series"]])) record_traits(model$data)$assumptions,
     if (has_prior(model)) sub("A prior was used: (.*)[.]$", "a prior: \\1", prior_note(model))
   )
 }

@@ -57,15 +57,13 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
   reading <- reading_of(fit$data)
   is_dated <- !is.null(columns$since)
   is_typed <- !is.null(columns$status %||% columns$cause) || inherits(df[[columns$time]], "Surv")
-  is_log <- is_typed && !is.null(columns$unit)
-  columns <- with_log_arguments(columns, reading, df, is_log)
+  columns <- reading_arguments(fit$data, df, columns, is_typed)
   table <- keep_data(df)
   if (!is_typed) {
     table$.status <- "running"
     columns <- c(columns[setdiff(names(columns), "time_upper")], status = ".status")
   }
   read <- without_cover_warning(do.call(masked_data, c(list(table), columns, list(
-    warranty = if (!is.null(columns$meter)) without_limits(warranty_of(fit$data)),
     components = if (!is.null(columns$cause)) fit$series$components, quiet = TRUE,
     failed = if (is_typed && !is.null(columns$status)) reading$failed,
     decimal_mark = reading$decimal_mark, date_order = if (is_dated) reading$date_order,
@@ -73,7 +71,7 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
   ))))
   ages <- intersect(c("t", "t_upper", "t_entry"), names(read))
   read[ages] <- lapply(read[ages], `*`, unit_ratio(attr(read, "time_label"), fit[["time_label"]]))
-  if (is_log) {
+  if (!is.null(unit_names(read))) {
     return(read)
   }
   flags <- if (!is.null(columns$cause) || fit$series$m == 1) numbered_columns(names(read), "x")
@@ -93,23 +91,8 @@ with_meter_read <- function(fit, newdata) {
   if (is.null(own_columns(fit, newdata)$meter)) newdata else as_fit_table(fit, newdata)
 }
 
-# Such a table is not fitted, so the ends of its cover do not matter.
-without_limits <- function(terms) replace(terms, c("max_age", "max_meter"), Inf)
-
 without_cover_warning <- function(code) {
   suppressWarnings(code, classes = "maskedcauses_warning_end_of_cover")
-}
-
-# A log is read as the fit's was. In any other table, each row is another unit.
-with_log_arguments <- function(columns, reading, df, is_log) {
-  if (!is_log) {
-    return(replace(columns, c("unit", "replaced"), list(FALSE, NULL)))
-  }
-  if (!is.null(reading$columns$replaced) && is.null(columns$replaced)) {
-    fail_missing_column("variable", reading$columns$replaced, df, "The fit's own log has it.")
-  }
-  if (isFALSE(reading$replaced)) columns$replaced <- FALSE
-  columns
 }
 
 # The ages of the rows of `df`: in the model's time column, or in that of the user's own table.

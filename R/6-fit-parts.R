@@ -74,7 +74,7 @@ covariate_layout <- function(fit, name) {
 
 # The conditions that any unit of a fit's data has met, with their counts.
 seen_rows <- function(fit) {
-  rows <- condition_rows(with_typical_usage(fit$data))
+  rows <- condition_rows(fit$data)
   counts <- unit_counts(rows)
   if (all(counts > 0)) rows else frame_rows(rows, which(counts > 0))
 }
@@ -117,7 +117,7 @@ one_condition <- function(fit, newdata, name = "newdata") {
 
 # Whether any unit of `df` meets more than one set of a model's conditions.
 has_changing_conditions <- function(fit, df = fit$data) {
-  if (!is_history(df) || !has_covariates(fit$model)) {
+  if (!has_covariates(fit$model) || !record_traits(df)$has_events) {
     return(FALSE)
   }
   found <- frame_with_design(fit$model, df)
@@ -127,9 +127,9 @@ has_changing_conditions <- function(fit, df = fit$data) {
 # In histories, it is that of a part.
 oldest_age <- function(fit) {
   df <- fit$data
-  if (has_units(df)) {
-    rows <- event_rows(df, model_columns(fit$model))
-    return(max(rows$ages[, rows$count > 0]))
+  ages <- part_ages(df, model_columns(fit$model))
+  if (!is.null(ages)) {
+    return(max(ages[, unit_counts(df) > 0]))
   }
   counted <- function(ages) if (is.null(df[["n_units"]])) ages else ages[df[["n_units"]] > 0]
   upper <- number_column(df, fit$model$lifetime_upper, fit$model$lifetime)

@@ -4,7 +4,8 @@
 #'
 #' Plots compare the fit with these rows, as with any others.
 #' @noRd
-as_watched <- function(fit) {
+#' @export
+as_watched.claims_record <- function(fit) {
   df <- fit$data
   if (!has_samples(warranty_of(df))) {
     return(fit)
@@ -41,25 +42,42 @@ usual_fleet <- function(fit) {
   units
 }
 
-# What a summary says of the usage.
-usage_notes <- function(inference) {
+# The terms say where the cover ends.
+#' @export
+record_cautions.claims_record <- function(fit) list()
+
+#' @export
+record_notes.claims_record <- function(inference) {
   fit <- inference$fit
   terms <- warranty_of(fit$data)
   size <- terms$usage$size %||% Inf
-  matters <- size < Inf && (terms$max_meter < Inf || length(usage_names(fit$model, fit$data)) > 0)
-  c(as.list(calendar_note(fit)), if (matters && size < 2 * sum(inference$attributed)) {
-    list(paste0(
-      "The limits take the sample of ", count_of(size, "usage"), " as exact, so they are somewhat ",
-      "too narrow. A sample of over twice as many units as there are claims avoids that."
-    ))
-  })
+  has_effect <- length(usage_names(fit$model, fit$data)) > 0
+  matters <- size < Inf && (terms$max_meter < Inf || has_effect)
+  Filter(length, list(
+    wear = if (isTRUE(terms$has_meter) && !has_effect) {
+      paste(
+        "This fit takes every part to wear by the calendar. If some may wear by the meter, fit",
+        "again with `formula = ~ log(usage)`."
+      )
+    },
+    sample = if (matters && size < 2 * sum(inference$attributed)) {
+      paste(
+        "The limits take the sample of", count_of(size, "usage"), "as exact, so they are somewhat",
+        "too narrow. A sample of over twice as many units as there are claims avoids that."
+      )
+    }
+  ))
 }
 
-calendar_note <- function(fit) {
-  if (isTRUE(warranty_of(fit$data)$has_meter) && length(usage_names(fit$model, fit$data)) == 0) {
-    paste(
-      "This fit takes every part to wear by the calendar. If some may wear by the meter, fit again",
-      "with `formula = ~ log(usage)`."
-    )
+#' @export
+record_simulator.claims_record <- function(fit, n, ...) {
+  function() {
+    draw_first_failures(fit, n, ..., newdata = if (has_covariates(fit$model)) usual_fleet(fit))
   }
+}
+
+#' @export
+record_replicates.claims_record <- function(fit, job, replicates, ...) {
+  check_dots(..., .allowed = design_arguments)
+  fail_unsimulated("the terms of a warranty")
 }

@@ -70,10 +70,8 @@ series_replicates <- function(fit, replicates, type, ...) {
     run_batches(
       draw_seeds(replicates), case_replicates, list(job, columns, new.env(parent = emptyenv()))
     )
-  } else if (is_history(fit$data)) {
-    history_replicates(fit, job, replicates, ...)
   } else {
-    simulated_replicates(job, observed_design(fit, layout, ...), replicates)
+    record_replicates(fit, job, replicates, ...)
   }
   part <- function(k) t(results[(k - 1) * length(fit$par) + seq_along(fit$par), , drop = FALSE])
   structure(part(1), centred = if (has_covariates(fit$model)) part(3))

@@ -114,12 +114,6 @@ lost_survivors <- function(fit) {
   ))
 }
 
-# The same for a fit. In a test, the units at a mild level outlive all the failures at harsh ones.
-fit_end_of_cover <- function(fit) {
-  is_open <- is.null(fit$model[["defective"]]) && (!has_covariates(fit$model) || is_dated(fit$data))
-  if (is_open) end_of_cover(fit$data, model_columns(fit$model)) else list()
-}
-
 as_notes <- function(diagnoses) lapply(diagnoses, function(words) unname(unlist(words[2:4])))
 
 as_sentences <- function(diagnoses) vapply(as_notes(diagnoses), paste, "", collapse = " ")
@@ -127,9 +121,9 @@ as_sentences <- function(diagnoses) vapply(as_notes(diagnoses), paste, "", colla
 # All that is doubtful about a fit that is otherwise sound, as lists for `caution()`.
 fit_cautions <- function(inference) {
   c(
-    fit_end_of_cover(inference$fit), few_failures(inference), shape_cautions(inference),
+    record_cautions(inference$fit), few_failures(inference), shape_cautions(inference),
     unidentified_fractions(inference),
-    missing_teardowns(inference$fit, inference$layout), unused_schedule(inference$fit),
+    missing_teardowns(inference$fit, inference$layout), 
     negative_energies(inference$fit, inference$layout),
     prior_conflicts(inference$fit, inference$layout),
     priors_at_far_origin(inference$fit, inference$layout), lost_survivors(inference$fit)

@@ -75,7 +75,7 @@ negative_energies <- function(fit, layout) {
     utils::head(paste0(code(term_names(fit)), " is ", signif(fit$par, 3), " eV.")[negative], 5),
     c(
       "Look at its limits: with few failures, or a narrow range of heat, this can be chance.",
-      if (!is_history(fit$data)) "If units moved between temperatures, give a `schedule`."
+      record_traits(fit$data)$moving_advice
     ),
     components = layout$components[unique(layout$owner[negative])]
   ))

@@ -28,7 +28,8 @@ prediction_target <- function(inference, type, newdata = NULL, times = NULL, p =
 }
 
 check_steady <- function(newdata) {
-  if (!is.null(newdata) && !is.null(table_meaning(newdata)$history$schedule)) {
+  meaning <- if (!is.null(newdata)) table_meaning(newdata)
+  if (length(record_traits(with_meaning(newdata, meaning))$scheduled) > 0) {
     fail(
       "argument", "A prediction is for conditions that stay the same, and these follow a schedule.",
       remedy = "Give the conditions in `newdata`. `forecast_failures()` follows a schedule."

@@ -1,10 +1,12 @@
 # Simulates data like those of a fit.
 
-# Simulated data with the components of a fit: as masked data, if its own data are.
-like_fitted <- function(df, fit) {
-  components <- fit[["series"]]$components
+# The first failures of `n` new units, with the components of a series fit. They are masked data if
+# its own data are.
+draw_first_failures <- function(fit, n, ...) {
+  df <- rdata(fit$model)(unname(finite_par(fit)), n, ...)
+  components <- fit$series$components
   if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
-    return(new_masked(df, replace(table_meaning(fit$data), c("history", "warranty"), list(NULL))))
+    return(new_masked(df, plain_meaning(table_meaning(fit$data))))
   }
   structure(df, components = components)
 }
@@ -19,18 +21,13 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
   check_whole(nsim, most = max_replicates)
   check_whole(n)
   check_size(as.double(nsim) * n * length(object$par), "These data sets")
-  generate <- rdata(object$model)
-  if (has_covariates(object$model)) {
-    generate <- function(theta, n, ..., newdata = usual_fleet(object)) {
-      rdata(object$model)(unname(finite_par(object)), n, ..., newdata = newdata)
-    }
-  }
-  theta <- if (is.null(object[["series"]])) object$par else unname(object$par)
-  is_replay <- !is.null(object[["series"]]) && is_history(object$data) && !"newdata" %in% ...names()
-  draw_one <- if (is_replay) {
-    history_simulator(object, n, ...)
+  draw_one <- if (is.null(object[["series"]])) {
+    generate <- rdata(object$model)
+    function() generate(object$par, n, ...)
+  } else if ("newdata" %in% ...names()) {
+    function() draw_first_failures(object, n, ...)
   } else {
-    function() like_fitted(generate(theta, n, ...), object)
+    record_simulator(object, n, ...)
   }
   draw <- function() {
     frames <- lapply_with_progress("Simulating", seq_len(nsim), function(i) draw_one())
@@ -46,9 +43,11 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
   })
 }
 
+# The arguments that say how a simulated study is watched and masked.
+design_arguments <- c("tau", "p", "observe")
+
 observed_design <- function(fit, layout, ...) {
-  check_dots(..., .allowed = c("tau", "p", "observe"))
-  if (!is.null(warranty_of(fit$data))) fail_unsimulated("the terms of a warranty")
+  check_dots(..., .allowed = design_arguments)
   given <- list(...)
   needs_p <- layout$m > 1 && is.null(fit$model[["masking"]])
   if (is.null(given$tau %||% given$observe) || (needs_p && is.null(given$p))) {

@@ -55,8 +55,9 @@ checks_of <- function(inference, notes) {
   table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
   adjusted <- adjusted_p_values(table)
   is_family <- table$test == "family"
+  cut_short <- Filter(function(words) words[[1]] == "end_of_cover", record_cautions(inference$fit))
   verdict <- c(
-    as_sentences(fit_end_of_cover(inference$fit)),
+    as_sentences(cut_short),
     family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
     masking$note %||% masking_verdict(inference, adjusted[!is_family]), notes
   )
@@ -180,15 +181,8 @@ next_step <- function(inference, j) {
       fraction <- coef(confined)[[paste0(layout$components[j], ".fraction")]]
       paste0(
         "Its failures level off. ",
-        if (is.null(warranty_of(fit$data)) && !is_history(fit$data)) {
-          paste(
-            "First rule out the end of cover: if later failures were not reported, as under a",
-            "warranty with a limit of age or of the meter, read the data with `warranty`. "
-          )
-        } else {
-          "Wrong records can look so, as when later failures were not reported. "
-        },
-        "If the records are whole, it is as if only ", percent(signif(fraction, 2)),
+        record_traits(fit$data)$levelling_advice,
+        " If the records are whole, it is as if only ", percent(signif(fraction, 2)),
         " of the units could have them: try `defective = ", deparse1(layout$components[defective]),
         "`. "
       )
@@ -201,7 +195,7 @@ next_step <- function(inference, j) {
     if (has_covariates(fit$model) && !has_shape_terms(fit$model)) {
       "If a covariate may change the shape, try `shape_formula`. "
     },
-    paste0(calendar_note(fit), " ", recycle0 = TRUE),
+    paste0(record_notes(inference)$wear, " ", recycle0 = TRUE),
     "Look at `plot(fit, \"probability\")`, and try `compare_families()` on the data."
   )
 }

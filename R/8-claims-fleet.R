@@ -3,34 +3,40 @@
 # The most ages that stand for the lots of one kind, and for those of all kinds together.
 fleet_ages_kept <- c(one = 240, all = 2400)
 
-#' The terms that a forecast follows
-#' @param max_age `NULL` for the data's own limits; limits as in `warranty_terms()`; or terms.
-#' @return A list: the `terms` under which the past was recorded, or `NULL`; and any `max_age` and
-#'   `max_meter` that take the place of theirs. `max_age` is one number, or one for each row.
-#' @noRd
-forecast_cover <- function(fit, df, max_age) {
-  terms <- warranty_of(df) %||% warranty_of(fit$data)
-  if (is.null(max_age)) {
-    warn_of_changed_limits(terms, df)
-    return(list(terms = terms))
+# Plain units are under the fit's own terms. Their ages are those in `t`.
+#' @export
+fleet_like.claims_record <- function(fit, df) {
+  if (!identical(kind_of(df), units_kind)) {
+    return(df)
   }
-  given <- if (is_warranty(max_age)) max_age else warranty_terms(max_age)
-  given <- in_unit_of(given, fit[["time_label"]])
-  is_same <- function(name) is.null(given[[name]]) || identical(given[[name]], terms[[name]])
-  if (!is_same("usage") || !is_same("report_lag")) {
-    fail(
-      "argument", "Terms in `max_age` can have only the data's own samples of usage and lag.",
-      remedy = "Give `warranty_terms()` the samples that the data were read with.",
-      argument = "max_age"
-    )
+  df <- keep_data(df)
+  df[["t_now"]] <- NULL
+  with_meaning(df, list(warranty = warranty_of(fit$data)))
+}
+
+#' @export
+record_fleet.claims_record <- function(df, inference, usage, cover) {
+  fit <- inference$fit
+  terms <- cover$terms <- warranty_of(df)
+  if (is.null(cover$max_age)) warn_of_changed_limits(terms, df)
+  if (identical(usage, "usage") && !is.null(terms$usage)) {
+    remedy <- "Leave it out: the forecast takes the meter's usage from the terms."
+    fail_argument("usage", "the age that a unit gains in one unit of `horizon`", usage, remedy)
   }
-  limits <- given$max_age
-  if (!is_one_limit(limits) && (has_units(fit$data) || is_history(df))) {
-    fail_argument("max_age", "one number, for a log or a schedule", limits)
+  seen <- fleet_ages(fit, df)
+  now <- number_column(df, "t_now") %||% NA
+  ages <- ifelse(is.na(now) | seen < 0, seen, now)
+  lots <- working_lots(fit, df, seen, ages, recorded_limits(cover, df, ages), usage, cover)
+  lots <- fleet_rows(lots, which(can_claim(lots, cover)))
+  fleet <- if (!has_samples(terms)) {
+    c(lots, list(design = design_matrix(fit$model, df)[lots$row, , drop = FALSE]))
+  } else if (length(lots$row) > 0) {
+    mixed_fleet(inference, df, lots, cover)
+  } else {
+    lots
   }
-  if (!is_one_limit(limits)) limits <- row_limits(limits, df, "newdata")
-  max_meter <- if (is_warranty(max_age)) given$max_meter
-  list(terms = terms, max_age = as.double(limits), max_meter = max_meter)
+  notes <- cover_note(cover, fit[["time_label"]])
+  c(fleet, list(conditions = with_usual_usage(df, terms), notes = notes), fleet_sizes(lots))
 }
 
 # Warranty data hold their limits in `t_limit`, whatever becomes of the column that gave them.
@@ -48,16 +54,43 @@ warn_of_changed_limits <- function(terms, df) {
 
 # The age at which the cover of each row of a fleet ended, or will end.
 recorded_limits <- function(cover, df, ages) {
-  terms <- cover$terms
-  if (is.null(terms)) {
-    rep(Inf, nrow(df))
-  } else if (!is.null(cover$max_age) && all(ages <= 0)) {
+  if (!is.null(cover$max_age) && all(ages <= 0)) {
     rep_len(cover$max_age, nrow(df))
   } else if (!is.null(df[["t_limit"]])) {
     unit_column(df, "t_limit", "limits of age", infinite = TRUE)
   } else {
-    row_limits(terms$max_age, df, "newdata")
+    row_limits(cover$terms$max_age, df, "newdata")
   }
+}
+
+# Whether a claim can still come from each lot.
+can_claim <- function(lots, cover) {
+  terms <- cover$terms
+  max_meter <- cover$max_meter %||% terms$max_meter
+  last <- pmin(lots$counted, max_meter / min(terms$usage$values %||% 1))
+  lots$age - max(terms$report_lag$values, 0) < last
+}
+
+# For the checks of a fleet's conditions: a usage that is not given is no doubtful one.
+with_usual_usage <- function(df, terms) {
+  if (!is.null(terms$usage)) {
+    usage <- df[["usage"]] %||% rep(NA_real_, nrow(df))
+    df$usage <- replace(usage, is.na(usage), terms$usage$median)
+  }
+  df
+}
+
+# What a forecast says of the terms that it follows.
+cover_note <- function(cover, label) {
+  terms <- cover$terms
+  given <- Filter(length, cover[c("max_age", "max_meter")])
+  paste0(
+    describe_cover(replace(terms, names(given), given), label), ".",
+    if (length(given) > 0) " Past failures outside the old cover are not counted.",
+    if (!is.null(terms$report_lag)) {
+      " A claim counts when it comes on record, so some of these have already happened."
+    }
+  )
 }
 
 #' A fleet whose units' usages and reporting lags are known only by the samples
@@ -66,15 +99,15 @@ recorded_limits <- function(cover, df, ages) {
 #' has the share of the units that the fit gives it, as they have had no claim.
 #' @param lots What `new_fleet()` knows of each of the `rows` of `df`.
 #' @noRd
-mixed_fleet <- function(inference, df, rows, lots, cover) {
+mixed_fleet <- function(inference, df, lots, cover) {
   fit <- inference$fit
   terms <- cover$terms
   max_meter <- cover$max_meter %||% terms$max_meter
-  table <- as_survivors(fit, df, rows, lots, terms)
+  table <- as_survivors(fit, df, lots, terms)
   found <- frame_with_design(fit$model, table)
   unclaimed <- native(rust_posterior(inference$layout$spec, core_par(fit), found$values))$survivals
   terms$max_meter <- min(max_meter, terms$max_meter)
-  traits <- lot_traits(fit$model, table, seq_along(rows), terms)
+  traits <- lot_traits(fit$model, table, seq_along(lots$row), terms)
   groups <- equal_rows(
     c(lots[c("pace", "recorded", "counted")], traits["usage"], traits$covariates)
   )
@@ -101,7 +134,8 @@ mixed_fleet <- function(inference, df, rows, lots, cover) {
 }
 
 # Those lots as warranty data that hold only survivors.
-as_survivors <- function(fit, df, rows, lots, terms) {
+as_survivors <- function(fit, df, lots, terms) {
+  rows <- lots$row
   columns <- frame_rows(.subset(df, !names(df) %in% outcome_columns(df, fit$model)), rows)
   columns <- bare_columns(columns)
   terms$has_meter <- !is.null(terms$usage)
@@ -113,36 +147,4 @@ as_survivors <- function(fit, df, rows, lots, terms) {
   is_one <- lengths(columns) == 1
   columns[is_one] <- lapply(columns[is_one], rep, length(rows))
   new_frame(columns, length(rows), warranty = terms)
-}
-
-# For the checks of a fleet's conditions: a usage that is not given is no doubtful one.
-with_usual_usage <- function(df, terms) {
-  if (!is.null(df) && !is.null(terms$usage)) {
-    usage <- df[["usage"]] %||% rep(NA_real_, nrow(df))
-    df$usage <- replace(usage, is.na(usage), terms$usage$median)
-  }
-  df
-}
-
-# Whether a claim can still come from each lot.
-can_claim <- function(lots, cover) {
-  terms <- cover$terms
-  max_meter <- cover$max_meter %||% terms$max_meter %||% Inf
-  last <- pmin(lots$counted, max_meter / min(terms$usage$values %||% 1))
-  lots$age - max(terms$report_lag$values, 0) < last
-}
-
-# What a forecast says of the terms that it follows.
-cover_note <- function(cover, fit) {
-  terms <- cover$terms
-  if (!is.null(terms)) {
-    given <- Filter(length, cover[c("max_age", "max_meter")])
-    paste0(
-      describe_cover(replace(terms, names(given), given), fit[["time_label"]]), ".",
-      if (length(given) > 0) " Past failures outside the old cover are not counted.",
-      if (!is.null(terms$report_lag)) {
-        " A claim counts when it comes on record, so some of these have already happened."
-      }
-    )
-  }
 }

@@ -68,12 +68,14 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   plan$confidence <- new_confidence(conf.level, side, method)
   plan$prices <- component_prices(cost, inference$layout)
   df <- fleet_table(fit, newdata)
-  plan$cover <- forecast_cover(fit, df, if (!missing(max_age)) max_age)
-  if (has_units(fit$data) || is_history(df)) {
+  plan$is_repaired <- record_traits(fit$data)$is_repaired || record_traits(df)$is_repaired
+  is_simulated <- plan$is_repaired || record_traits(df)$has_events
+  plan$cover <- forecast_cover(fit, df, if (!missing(max_age)) max_age, is_simulated)
+  if (is_simulated) {
     return(simulated_failures(inference, df, usage, plan))
   }
   with_progress("Forecasting", {
-    first_failures(inference, new_fleet(inference, df, usage, plan$cover), plan, newdata)
+    first_failures(inference, record_fleet(df, inference, usage, plan$cover), plan, newdata)
   })
 }
 
@@ -81,7 +83,7 @@ first_failures <- function(inference, fleet, plan, newdata) {
   fit <- inference$fit
   everyone <- seq_len(inference$layout$m)
   found <- forecast_counts(inference, fleet, plan)
-  newdata <- with_usual_usage(newdata, plan$cover$terms)
+  newdata <- if (!is.null(newdata)) fleet$conditions
   warn_of_undetermined(fit, found$undetermined, "forecast")
   reach <- max(0, pmin(fleet$age + fleet$pace * max(plan$horizon), fleet$counted))
   if (reach == Inf && is.null(fleet$design)) {
@@ -99,7 +101,7 @@ first_failures <- function(inference, fleet, plan, newdata) {
   if (!is.null(plan$prices)) {
     columns[cost_columns] <- forecast_costs(found, fleet$units, plan$prices)
   }
-  notes <- c(cover_note(plan$cover, fit), unsold_note(fleet$unsold))
+  notes <- c(fleet$notes, unsold_note(fleet$unsold))
   new_limits_table(columns, inference, plan$confidence, found$method, everyone, "prediction", notes)
 }
 
@@ -116,7 +118,6 @@ simulated_failures <- function(inference, df, usage, plan) {
   if (identical(plan$confidence$method, "delta")) {
     warn_of_unused("method", "in a simulated forecast")
   }
-  plan$is_repaired <- has_units(inference$fit$data) || has_units(df)
   plan$counts_parts <- FALSE
   found <- simulated_forecast(inference, df, usage, plan)
   columns <- c(forecast_keys(inference$layout, plan), list(

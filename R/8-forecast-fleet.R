@@ -55,10 +55,8 @@ fleet_table <- function(fit, newdata) {
   df <- as_sales(fit, newdata) %||% as_fit_table(fit, newdata)
   df <- with_meaning(df, table_meaning(df, fit$model$candset))
   warn_of_uncounted(df)
-  if (!has_units(df) && "x_replaced" %in% names(df)) event_log(df, TRUE)
-  if (has_units(df)) check_carried_meaning(df, fit$model$candset)
-  if (has_units(fit$data)) warn_of_lost_parts(fit, df)
-  with_fit_schedule(fit, df)
+  check_fleet(df, fit$model$candset)
+  fleet_like(fit, df)
 }
 
 # A table of sales, past or planned, with the ages of its lots at the cut-off; or NULL for another.
@@ -84,7 +82,7 @@ as_sales <- function(fit, df) {
 # Each row's age. With a calendar or a warranty, it is negative for units yet to be sold.
 fleet_ages <- function(fit, df) {
   name <- age_column(fit, df)
-  can_wait <- (is_dated(fit$data) || !is.null(warranty_of(fit$data))) && !is_history(fit$data)
+  can_wait <- record_traits(fit$data)$can_wait
   is_unsold <- if (can_wait && !is.na(name) && is.numeric(df[[name]])) (df[[name]] < 0) %in% TRUE
   if (any(is_unsold)) df[[name]] <- abs(df[[name]])
   unit_ages(fit, df) * ifelse(is_unsold %||% FALSE, -1, 1)
@@ -94,52 +92,19 @@ fleet_ages <- function(fit, df) {
 fleet_usage <- function(usage, df, wanted) {
   if (!is.character(usage) && length(usage) == 1) check_positive(usage, one = TRUE)
   if (is_string(usage) && is.numeric(df[[usage]])) df[[usage]][!wanted] <- 0
-  if (has_units(df) && is.numeric(usage) && !is.null(names(usage))) {
-    places <- match(name_key(unit_text(unit_names(df))), name_key(names(usage)))
-    unnamed <- unique(unit_names(df)[wanted & is.na(places)])
+  units <- if (is.numeric(usage)) unit_names(df)
+  if (!is.null(units) && !is.null(names(usage))) {
+    places <- match(name_key(unit_text(units)), name_key(names(usage)))
+    unnamed <- unique(units[wanted & is.na(places)])
     if (length(unnamed) > 0) {
       remedy <- paste0("It lacks ", enumerate(quoted(unit_text(unnamed))), ".")
       fail_argument("usage", "named by every unit that runs, if it has names", usage, remedy)
     }
     usage <- replace(usage[places], !wanted, 0)
-  } else if (has_units(df) && is.numeric(usage) && !length(usage) %in% c(1, nrow(df))) {
+  } else if (!is.null(units) && !length(usage) %in% c(1, nrow(df))) {
     fail_argument("usage", "one number, numbers named by unit, or the name of a column", usage)
   }
   unit_values(usage, "usage", df, "rates of usage", "newdata")
-}
-
-#' The units of `df` that are at risk
-#' @param cover From `forecast_cover()`.
-#' @return A list with the `age`, `pace`, `count` and any `design` of each cohort, and the ages up
-#'   to which its failures were `recorded` and will be `counted`; and the numbers of all the
-#'   `units`, and of those `unsold`.
-#' @noRd
-new_fleet <- function(inference, df, usage, cover) {
-  fit <- inference$fit
-  if (identical(usage, "usage") && !is.null(cover$terms$usage)) {
-    remedy <- "Leave it out: the forecast takes the meter's usage from the terms."
-    fail_argument("usage", "the age that a unit gains in one unit of `horizon`", usage, remedy)
-  }
-  ages <- fleet_ages(fit, df)
-  working <- working_rows(fit, df, abs(ages))
-  if (!is.null(warranty_of(df))) {
-    now <- number_column(df, "t_now")
-    ages <- ifelse(is.na(now %||% NA) | ages < 0, ages, now)
-  }
-  recorded <- recorded_limits(cover, df, ages)
-  lots <- list(
-    age = ages, pace = fleet_usage(usage, df, working), count = fleet_counts(df),
-    recorded = recorded, counted = rep_len(cover$max_age %||% recorded, nrow(df))
-  )
-  rows <- which(working & lots$pace > 0 & lots$count > 0 & can_claim(lots, cover))
-  lots <- fleet_rows(lots, rows)
-  fleet <- if (has_samples(cover$terms) && length(rows) > 0) {
-    mixed_fleet(inference, df, rows, lots, cover)
-  } else {
-    design <- if (!has_samples(cover$terms)) design_matrix(fit$model, df)[rows, , drop = FALSE]
-    c(lots, list(design = design))
-  }
-  c(fleet, list(units = sum(lots$count), unsold = sum(lots$count[lots$age < 0])))
 }
 
 fleet_rows <- function(fleet, rows) lapply(fleet, take_rows, rows)
@@ -178,4 +143,28 @@ component_prices <- function(cost, layout) {
     check_numbers(cost, "cost", "prices of 0 or more", function(x) x >= 0 & x < Inf)
     by_component(cost, layout, "cost")
   }
+}
+
+# The `max_age` of each row and the `max_meter` that replace a fleet's own limits, if any do.
+forecast_cover <- function(fit, df, max_age, is_simulated) {
+  if (is.null(max_age)) {
+    return(list())
+  }
+  given <- if (is_warranty(max_age)) max_age else warranty_terms(max_age)
+  given <- in_unit_of(given, fit[["time_label"]])
+  samples <- record_traits(df)$samples
+  is_same <- function(name) is.null(given[[name]]) || identical(given[[name]], samples[[name]])
+  if (!is_same("usage") || !is_same("report_lag")) {
+    fail(
+      "argument", "Terms in `max_age` can have only the data's own samples of usage and lag.",
+      remedy = "Give `warranty_terms()` the samples that the data were read with.",
+      argument = "max_age"
+    )
+  }
+  limits <- given$max_age
+  if (!is_one_limit(limits)) {
+    if (is_simulated) fail_argument("max_age", "one number, for a log or a schedule", limits)
+    limits <- row_limits(limits, df, "newdata")
+  }
+  list(max_age = as.double(limits), max_meter = if (is_warranty(max_age)) given$max_meter)
 }

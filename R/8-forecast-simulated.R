@@ -3,49 +3,6 @@
 # The most rows of such a forecast.
 max_forecast_rows <- 20000
 
-# A fleet may leave out replacements that the fit's log has, as its units' last rows alone do.
-warn_of_lost_parts <- function(fit, df) {
-  place <- matching_columns(history_of(fit$data)$unit, df)
-  if (length(place) != 1) {
-    return(invisible())
-  }
-  names <- unique(unit_text(df[[place]]))
-  units <- match(unit_text(df[[place]]), names)
-  ages <- greatest_by(unit_ages(fit, df), units, length(names))
-  last_change <- function(log, units) {
-    rows <- which(log$x_replaced != "" & log$t <= ages[units])
-    greatest_by(log$t[rows], units[rows], length(names))
-  }
-  known <- last_change(fit$data, match(unit_text(unit_names(fit$data)), names))
-  rows <- which((known > if (has_units(df)) last_change(df, units) else -Inf)[units])
-  if (length(rows) > 0) {
-    caution(
-      "argument", "`newdata` lacks replacements, so some parts are taken to be too old.",
-      paste0(locate_rows(rows, NULL, df[[place]]), ": the fit's log has newer parts."),
-      "Give all of those units' rows of the masked data as `newdata`.", rows = rows
-    )
-  }
-}
-
-# Units that are given none of the conditions of the fit's schedule follow that schedule.
-with_fit_schedule <- function(fit, df) {
-  schedule <- history_of(fit$data)$schedule
-  is_given <- lengths(lapply(scheduled_names(schedule), matching_columns, df)) > 0
-  if (is.null(schedule) || !is.null(history_of(df)$schedule) || any(is_given)) {
-    return(df)
-  }
-  if (!has_units(df)) {
-    counts <- fleet_counts(df) * working_rows(fit, df)
-    others <- .subset(df, !grepl(own_column_pattern, names(df)) & names(df) != "delta")
-    columns <- list(t = unit_ages(fit, df), omega = "right", n_units = counts)
-    columns[paste0("x", seq_len(fit$series$m))] <- list(FALSE)
-    df <- new_frame(c(lapply(columns, rep_len, nrow(df)), others))
-  }
-  meaning <- table_meaning(df)
-  meaning$history$schedule <- schedule
-  with_marks(df, meaning)
-}
-
 #' The units of `df` as Rust runs them on
 #' @return A list: their `values`, and each row's `duty`; the greatest present age of each part, as
 #'   `oldest`; the `fastest` pace and the `last` age that counts; and the numbers of units that are
@@ -53,43 +10,21 @@ with_fit_schedule <- function(fit, df) {
 #' @noRd
 running_fleet <- function(inference, df, usage, cover) {
   m <- inference$layout$m
-  if (is_history(df)) {
-    fleet <- running_histories(inference$fit, df, usage)
-    fleet$counted <- rep(cover$max_age %||% Inf, length(fleet$age))
-  } else {
-    fleet <- new_fleet(inference, df, usage, cover)
-    fleet$count <- whole_counts(fleet$count)
-  }
+  fleet <- record_fleet(df, inference, usage, cover)
   size <- length(fleet$age)
   is_running <- fleet$pace > 0 & fleet$age < fleet$counted
   ages <- fleet$part_ages %||% matrix(fleet$age, m, size, byrow = TRUE)
   list(
     # All that matters of a past event is what it replaced.
     values = list(
-      time = pmax(fleet$age, 0), kinds = logical(size), counts = fleet$count,
+      time = pmax(fleet$age, 0), kinds = logical(size), counts = whole_counts(fleet$count),
       candidates = rep(list(logical(size)), m), design = fleet$design,
       log = fleet$log %||% empty_log
     ),
     duty = list(pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted),
     fastest = max(0, fleet$pace), last = max(0, fleet$counted), lost = fleet$lost %||% 0,
-    unsold = fleet$unsold,
+    unsold = fleet$unsold, conditions = fleet$conditions, notes = fleet$notes,
     oldest = apply(cbind(0, ages[, is_running, drop = FALSE]), 1, max)
-  )
-}
-
-running_histories <- function(fit, df, usage) {
-  df <- with_fit_components(fit, df)
-  rows <- event_rows(df, model_columns(fit$model))
-  is_last <- seq_len(nrow(df)) %in% rows$last
-  is_retired <- rows$case %in% rows$case[.subset2(df, "is_retired") %in% TRUE]
-  is_running <- is_last & rows$upper == Inf & !is_retired
-  usage <- fleet_usage(usage, df, is_running)
-  found <- frame_with_design(fit$model, df)$values
-  list(
-    age = rows$end, pace = replace(usage, !is_running, 0)[rows$last][rows$case],
-    count = fleet_counts(df), design = found$design, log = found$log,
-    part_ages = rows$ages * rep(is_running, each = nrow(rows$ages)),
-    lost = if (has_units(df)) sum(is_last & !is_retired & !is_running)
   )
 }
 
@@ -132,10 +67,11 @@ simulated_forecast <- function(inference, df, usage, plan) {
   found <- with_forecast_sides(found, confidence$side, if (plan$is_repaired) Inf else found$units)
   found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)
   reach <- part_reach(inference, fleet, outcomes, pmin(replace_at, fleet$last), max(horizons))
-  newdata <- if (!identical(df, fit$data)) with_usual_usage(df, plan$cover$terms)
+  newdata <- if (!identical(df, fit$data)) fleet$conditions
   warn_of_cautions(inference, "forecast", seq_len(layout$m), reach, newdata)
   warn_of_far_conditions(fit, newdata, "forecast")
-  found$notes <- c(cover_note(plan$cover, fit), unsold_note(fleet$unsold), prior_note(fit))
+  found$notes <- c(fleet$notes, unsold_note(fleet$unsold), prior_note(fit))
+  found$has_planned_work <- isTRUE(outcomes$has_planned_work)
   c(found, lost = fleet$lost, method = if (is_resampled) "bootstrap" else "simulation")
 }
 

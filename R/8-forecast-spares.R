@@ -55,16 +55,13 @@ forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newd
   plan$replace_at <- by_component(replace_at %||% Inf, layout, "replace_at", Inf)
   plan$prices <- component_prices(cost, layout)
   df <- fleet_table(fit, newdata)
-  plan$cover <- forecast_cover(fit, df, NULL)
   found <- simulated_forecast(inference, df, usage, plan)
   columns <- c(forecast_keys(layout, plan), list(
     .pred_failures = found$failures, .pred_parts = found$parts, .pred_lower = found$lower,
     .pred_upper = found$upper
   ))
-  notes <- if (is.null(replace_at) && has_planned_work(fit$data)) {
+  notes <- if (is.null(replace_at) && found$has_planned_work) {
     "The log has planned replacements, and this forecast has none. Give them as `replace_at`."
   }
   simulated_table(columns, found, plan, notes)
 }
-
-has_planned_work <- function(df) has_units(df) && any(df$omega == "right" & df$x_replaced != "")

@@ -15,8 +15,7 @@ describe_effects <- function(fit, layout, coefficients, on_shape = FALSE) {
     j <- max(layout$owner[i], 1)
     object <- effect_object(blocks[[b]], k, layout$families[j], shapes[[j]])
     words <- effect_words(blocks[[b]], k, object)
-    words$is_usage <- identical(words$variable, "usage") && !on_shape &&
-      isTRUE(warranty_of(fit$data)$has_meter)
+    words$is_usage <- !on_shape && any(words$variable == record_traits(fit$data)$meter)
     values <- coefficients[i, c(1, ncol(coefficients) - 1:0)]
     shown <- vapply(if (words$is_factor) exp(values) else values, format, "", digits = 3)
     is_fixed <- fit$status[i] == "fixed"

@@ -150,9 +150,12 @@ explain_components <- function(summary, methods) {
       "Share: the share of all units that would eventually fail because of it."
     }
   ))
-  if (!is.null(summary$warranty)) {
-    terms <- describe_warranty(summary$warranty, summary$time_label)
-    write_notes(paste0("Warranty: ", paste0(terms, ".", collapse = " ")))
-  }
+  explain_record(summary)
   if (!is.null(summary$masking)) write_notes(paste("Masking:", summary$masking))
 }
+
+# Prints what the fields that a kind of record has added to a summary mean.
+explain_record <- function(summary) UseMethod("explain_record", meaning_kind(summary))
+
+#' @export
+explain_record.units_record <- function(summary) invisible()

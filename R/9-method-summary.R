@@ -59,7 +59,7 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
   summary$components <- component_table(inference, summary$lives)
   summary$notes <- c(
     summary$notes, if (!is_masked_fit(object)) as_notes(fit_cautions(inference)),
-    extrapolation_note(inference), usage_notes(inference)
+    extrapolation_note(inference), unname(record_notes(inference))
   )
   whole <- new_curves(
     "cumhaz", seq_len(layout$m), NULL, curve_points(oldest_age(object)),
@@ -77,8 +77,8 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
     summary$effects <- describe_effects(object, layout, summary$coefficients)
   }
   if (has_masked_failures(inference)) summary$masking <- masking_statement(object$model)
-  summary$warranty <- warranty_of(object$data)
-  if (has_units(object$data)) summary$is_repaired <- TRUE
+  own <- record_traits(object$data)$summary_fields
+  summary[names(own)] <- own
   if (is_masked_fit(object)) summary$title <- summary_title(inference)
   summary$time_label <- object[["time_label"]]
   rownames(summary$coefficients) <- term_names(object)

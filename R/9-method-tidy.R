@@ -120,13 +120,13 @@ augment.maskedcauses_fit <- function(x, data = NULL, newdata = NULL, ...) {
   tell_of_prior(x)
   given <- as.data.frame(given)
   exposures <- colSums(row_exposures(x, layout, df))
-  survival <- if (is_history(df)) exp(-exposures) else curve_values(inference, curves)
+  survival <- if (record_traits(df)$has_events) exp(-exposures) else curve_values(inference, curves)
   given$.pred_survival <- replace(survival, unknown, NA)
   given$.resid <- replace(exposures, unknown, NA)
   given$.pred_cause <- labels[causes$component[likeliest]]
   given$.prob_cause <- causes$chance[likeliest]
-  if (has_units(df)) {
-    ages <- event_rows(df, model_columns(x$model))$ages
+  ages <- part_ages(df, model_columns(x$model))
+  if (!is.null(ages)) {
     given[paste0(".age_", layout$components)] <- lapply(seq_len(layout$m), function(j) ages[j, ])
   }
   given

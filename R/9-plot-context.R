@@ -44,6 +44,7 @@ check_age_range <- function(ages) {
 # What the plots of a series fit share.
 plot_context <- function(fit, type, component, confidence, newdata, ages) {
   layout <- fit_layout(fit)
+  traits <- record_traits(fit$data)
   check_age_range(ages)
   ends <- ages %||% c(0, oldest_age(fit))
   condition <- one_condition(fit, newdata)
@@ -57,19 +58,19 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
     if (ends[2] > extrapolated_age_ratio * oldest_age(fit)) {
       paste0("The data end at ", plain_number(signif(oldest_age(fit), 3)), ".")
     },
-    if (!is.null(warranty_of(fit$data))) "Survivors count only while a claim would be on record."
+    traits$plot_note
   )
   is_narrow <- type != "survival" && length(shown) > most_wide_panels
   points <- banded_points / if (is_narrow) 2 else 1
   is_of_system <- type %in% c("survival", "cause")
-  whose_age <- if (has_units(fit$data)) if (is_of_system) " of a new unit" else " of the part"
+  whose_age <- traits$whose_age[if (is_of_system) "system" else "part"]
   shown_note <- if (type != "survival") shown_note(inference, shown)
   list(
     fit = as_watched(fit), layout = layout, condition = condition, shown = shown,
-    inference = inference,
+    inference = inference, traits = traits,
     confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = points),
-    age_label = paste0("Age", whose_age, in_unit(fit[["time_label"]])), cautions = cautions,
-    shown_note = shown_note,
+    age_label = paste0(paste(c("Age", whose_age), collapse = " "), in_unit(fit[["time_label"]])),
+    cautions = cautions, shown_note = shown_note,
     notes = c(
       cautions, if (!is.null(condition)) paste0("At ", describe_conditions(condition), "."),
       shown_note

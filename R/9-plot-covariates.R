@@ -91,7 +91,7 @@ unit_layers <- function(context, covariates, stress, position) {
   fit <- context$fit
   rows <- event_rows(fit$data, model_columns(fit$model))
   # Under samples of usage and lag, no survivor has an age of its own.
-  is_known <- rows$upper < Inf | !has_samples(warranty_of(context$inference$fit$data))
+  is_known <- rows$upper < Inf | length(context$traits$samples) == 0
   shown <- which(rows$count > 0 & is_known)
   # Survivors come first, so that failures are drawn over them.
   kept <- unlist(lapply(split(shown, rows$upper[shown] < Inf), thin, most_points / 2))
@@ -133,7 +133,7 @@ plot_residuals <- function(context) {
   residuals <- round(martingale_residuals(fit, context$layout, fit$data), 12)
   covariates <- Filter(Negate(is.matrix), covariate_frame(fit$model, fit$data))
   # The step of a schedule in which a row ends depends on when it failed.
-  scheduled <- header_key(scheduled_names(history_of(fit$data)$schedule))
+  scheduled <- header_key(context$traits$scheduled)
   covariates <- covariates[!header_key(names(covariates)) %in% scheduled]
   if (length(covariates) == 0) {
     fail(

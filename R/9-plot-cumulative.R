@@ -26,9 +26,7 @@ plot_cumulative <- function(context) {
   })
   range <- context$range %||% c(0, last)
   colours <- c(Observed = "black", "Fitted model" = palette_colours[1])
-  # Where a unit ends at its failure, the same sum is the cumulative hazard.
-  titles <- c("Mean cumulative failures", "Failures of an average unit")
-  if (!has_units(fit$data)) titles <- c("Cumulative hazard, as the units ran", "Cumulative hazard")
+  titles <- context$traits$cumulative_titles
   curves <- curves[curves$age >= range[1] & curves$age <= range[2], ]
   age_plot(context, curves, titles[1], titles[2]) +
     ggplot2::geom_line(ggplot2::aes(colour = names(colours)[2]), linewidth = 0.8, na.rm = TRUE) +

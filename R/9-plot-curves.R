@@ -108,8 +108,7 @@ plot_survival <- function(context) {
     ggplot2::scale_colour_manual(NULL, values = colours) +
     ggplot2::scale_y_continuous(labels = percent) +
     ggplot2::labs(caption = fit_caption(
-      context$fit, context$cautions, steps$note,
-      if (has_units(context$fit$data)) "Each unit counts until its first part is replaced."
+      context$fit, context$cautions, steps$note, context$traits$survival_note
     ))
 }
 

@@ -129,11 +129,24 @@ default_plot <- function(fit) {
   if (is.null(fit[["series"]])) {
     return("profile")
   }
-  if (is_history(fit$data)) "cumulative" else "survival"
+  record_traits(fit$data)$default_plot
 }
 
 #' @rdname autoplot
 #' @export
 plot.maskedcauses_fit <- function(x, type = NULL, ...) {
   print(autoplot.maskedcauses_fit(x, type %||% default_plot(x), ...))
+}
+
+plot_claims <- function(fit, component, confidence, newdata, horizon) {
+  UseMethod("plot_claims", kind_of(fit$data))
+}
+
+#' @export
+plot_claims.units_record <- function(fit, component, confidence, newdata, horizon) {
+  fit_layout(fit)
+  fail(
+    "argument", "A plot of claims needs data that were read with `since`, `as_of` and `warranty`.",
+    remedy = "If every failure is on record, give `warranty = warranty_terms()`."
+  )
 }

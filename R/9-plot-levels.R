@@ -4,7 +4,7 @@
 most_levels <- 9
 life_groups <- 4
 
-has_levels <- function(fit) has_covariates(fit[["model"]]) && !is_history(fit$data)
+has_levels <- function(fit) has_covariates(fit[["model"]]) && !record_traits(fit$data)$has_events
 
 # The rows of the data by level. Many levels are grouped: by a lone number, or by the fitted life.
 level_groups <- function(context) {

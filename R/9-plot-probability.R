@@ -93,10 +93,7 @@ plot_probability <- function(context, is_banded) {
     ggplot2::labs(caption = fit_caption(
       context$fit, if (is.null(groups)) context$notes else level_notes(context, is_banded),
       unique(unlist(lapply(steps, function(own) own[[1]]$note))),
-      paste0(
-        if (!is_history(context$fit$data)) "The points assume no family. ",
-        "Each panel has the paper of its own family."
-      )
+      context$traits$paper_note, "Each panel has the paper of its own family."
     ))
 }
 

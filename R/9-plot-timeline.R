@@ -8,7 +8,7 @@ plot_timeline <- function(df, components, columns = usual_columns, ages = NULL) 
   # The longest records come first.
   cases <- order(-rows$end[rows$last])
   shown <- thin(cases, most_timeline_units)
-  names <- if (has_units(df)) unit_text(unit_names(df)[rows$last]) else paste("Row", rows$last)
+  names <- unit_text(unit_names(df)[rows$last] %||% paste("Row", rows$last))
   kept <- which(rows$case %in% shown)
   events <- data.frame(
     unit = factor(rows$case[kept], rev(shown), rev(make.unique(shorten(names[shown], 30)))),
@@ -78,5 +78,5 @@ autoplot.masked_data <- function(object, ..., ages = NULL) {
 
 #' @export
 plot.masked_data <- function(x, ...) {
-  if (has_units(x)) print(autoplot.masked_data(x, ...)) else NextMethod()
+  if (is.null(unit_names(x))) NextMethod() else print(autoplot.masked_data(x, ...))
 }

@@ -1,4 +1,4 @@
-# Claims by calendar period: observed, fitted and forecast.
+# How claims are shown: in a summary, and in a plot by calendar period.
 
 # The days of a past that is shown by the week, or else by the month.
 longest_weekly_past <- 200
@@ -14,18 +14,13 @@ period_ends <- function(cutoff, past, horizon) {
   ends[seq(max(which(ends <= -past)), max(which.min(abs(ends - horizon)), which(ends == 0) + 1))]
 }
 
-plot_claims <- function(fit, component, confidence, newdata, horizon) {
+#' @export
+plot_claims.claims_record <- function(fit, component, confidence, newdata, horizon) {
   inference <- open_inference(fit, fit_layout(fit))
   on.exit(close_inference(inference))
   layout <- inference$layout
   cutoff <- warranty_of(fit$data)$cutoff
-  if (is.null(cutoff)) {
-    fail(
-      "argument",
-      "A plot of claims needs data that were read with `since`, `as_of` and `warranty`.",
-      remedy = "If every failure is on record, give `warranty = warranty_terms()`."
-    )
-  }
+  if (is.null(cutoff)) NextMethod()
   if (length(horizon) > 1) fail_argument("horizon", "one date, or one number of days", horizon)
   past <- max(fit$data$t_now)
   horizon <- new_periods(fit, horizon %||% min(past / 2, 365), TRUE, infinite = FALSE)$horizon
@@ -112,10 +107,17 @@ fitted_claims <- function(inference, ends) {
   if (terms$has_meter) df$usage[df$omega != "right"] <- NA
   lots <- .subset(df, !names(df) %in% c("omega", "t_upper", "t_now"))
   lots$t <- df$t_now + ends[1]
-  fleet <- new_fleet(inference, new_frame(lots, nrow(df)), 1, list(terms = terms))
+  # The forecast has already warned of anything that is wrong with these lots.
+  fleet <- quietly(record_fleet(new_frame(lots, nrow(df), warranty = terms), inference, 1, list()))
   starts <- ends[-length(ends)]
   periods <- list(start = starts - ends[1], horizon = ends[-1] - ends[1])
   shares <- curve_values(inference, fleet_curves(inference, fleet, periods))
   on_record <- pmin(pmax(outer(-starts, lags$values, `-`) / diff(ends), 0), 1) %*% lags$chances
   shares * fleet$units * rep(on_record, each = inference$layout$m + 1)
+}
+
+#' @export
+explain_record.claims_record <- function(summary) {
+  terms <- describe_warranty(summary$warranty, summary$time_label)
+  write_notes(paste0("Warranty: ", paste0(terms, ".", collapse = " ")))
 }
