@@ -198,11 +198,19 @@ assumptions.maskedcauses_fit <- function(model, ...) {
   if (is.null(model[["model"]])) {
     fail_argument("model", "a model, or a fit that holds its own", model)
   }
-  is_torn_down <- !is.null(model[["series"]]) && count_teardowns(model$data) > 0
   c(
-    assumptions(model$model, ...),
-    if (is_torn_down) "which failures are torn down does not depend on their hidden causes",
-    if (!is.null(model[["series"]])) record_traits(model$data)$assumptions,
+    assumptions(model$model, ...), data_assumptions(model),
     if (has_prior(model)) sub("A prior was used: (.*)[.]$", "a prior: \\1", prior_note(model))
   )
+}
+
+data_assumptions <- function(fit) UseMethod("data_assumptions", fit_kind(fit))
+
+#' @export
+data_assumptions.general_kind <- function(fit) NULL
+
+#' @export
+data_assumptions.series_kind <- function(fit) {
+  torn_down <- "which failures are torn down does not depend on their hidden causes"
+  c(if (count_teardowns(fit$data) > 0) torn_down, record_traits(fit$data)$assumptions)
 }

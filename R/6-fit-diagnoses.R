@@ -11,15 +11,10 @@ diagnoses <- function(fit) {
   if (fit$converged && all(fit$status %in% c("free", "fixed", "threshold"))) {
     return(list())
   }
-  layout <- if (!is.null(fit[["series"]])) fit_layout(fit)
+  found <- parameter_outcomes(fit)
+  layout <- found$layout
+  outcomes <- found$outcomes
   terms <- term_names(fit)
-  outcomes <- fit$status
-  if (!is.null(layout)) {
-    is_share <- outcomes == "at_bound" & layout$most == 1
-    outcomes[is_share & layout$positive & fit$par == 1] <- "all_units"
-    outcomes[is_share & fit$par == 0] <- "no_chance"
-    outcomes[is_arbitrary_effect(fit$status, layout, fit$series$confounded)] <- "undetermined"
-  }
   # `describe` gets the parameters with that status, their components, and a verb to match.
   about <- function(status, class, describe) {
     concerned <- outcomes == status
@@ -43,7 +38,7 @@ diagnoses <- function(fit) {
         ),
         c(
           "Hold a shape, or another parameter, at a known value with `fixed`; or get more data.",
-          if (has_shape_terms(fit[["model"]])) {
+          if (fit_traits(fit)$has_shape_effects) {
             "Each level in `shape_formula` needs failures at several ages. Merge any others."
           }
         )
@@ -84,16 +79,37 @@ diagnoses <- function(fit) {
       )
     }),
     effect_diagnoses(about), share_diagnoses(about),
-    if (is.null(layout)) {
-      about("unidentified", "not_identifiable", function(terms, components, has) {
-        list(
-          paste0("The data do not identify ", terms, "."), "Other values fit as well.",
-          "Hold a parameter with `fixed`, or simplify the model."
-        )
-      })
-    },
-    lapply(fit[["series"]]$confounded, describe_confounded, fit = fit, layout = layout)
+    about("unidentified", "not_identifiable", function(terms, components, has) {
+      list(
+        paste0("The data do not identify ", terms, "."), "Other values fit as well.",
+        "Hold a parameter with `fixed`, or simplify the model."
+      )
+    }),
+    lapply(found$confounded, describe_confounded, fit = fit, layout = layout)
   )
+}
+
+# The `outcomes` of the parameters, which refine their statuses. For a series fit, also its `layout`
+# and the groups of components that are `confounded`.
+parameter_outcomes <- function(fit) UseMethod("parameter_outcomes", fit_kind(fit))
+
+#' @export
+parameter_outcomes.general_kind <- function(fit) list(outcomes = fit$status)
+
+#' @export
+parameter_outcomes.series_kind <- function(fit) {
+  layout <- fit_layout(fit)
+  outcomes <- replace(fit$status, fit$status == "unidentified", "confounded")
+  is_share <- outcomes == "at_bound" & layout$most == 1
+  outcomes[is_share & layout$positive & fit$par == 1] <- "all_units"
+  outcomes[is_share & fit$par == 0] <- "no_chance"
+  outcomes[is_arbitrary_effect(fit$status, layout, fit$series$confounded)] <- "undetermined"
+  list(outcomes = outcomes, layout = layout, confounded = fit$series$confounded)
+}
+
+# The effects that could have any value, though the rest of their component is settled.
+is_arbitrary_effect <- function(status, layout, confounded) {
+  status == "unidentified" & layout$column > 0 & !layout$owner %in% unlist(confounded)
 }
 
 describe_confounded <- function(group, fit, layout) {

@@ -115,20 +115,25 @@ blank_unknown <- function(vcov, status, converged) {
 }
 
 # Names for tables, also where `par` has none.
-term_names <- function(fit) {
-  names(fit$par) %||%
-    if (is.null(fit[["series"]])) paste0("par", seq_along(fit$par)) else fit_layout(fit)$names
-}
+term_names <- function(fit) names(fit$par) %||% fit_traits(fit)$terms
 
 # Other values of a fit's parameters, as plain numbers in its order.
 as_fit_parameters <- function(theta, fit) {
   values <- as_parameters(theta, length(fit$par), "theta")
-  places <- if (is.null(fit[["series"]]) || setequal(names(theta), term_names(fit))) {
-    named_places(names(theta), list(term_names(fit)), "theta")
-  } else {
-    parameter_places(theta, fit_layout(fit), "theta")
-  }
-  values[places %||% seq_along(values)]
+  values[term_places(fit, theta) %||% seq_along(values)]
+}
+
+term_places <- function(fit, theta) UseMethod("term_places", fit_kind(fit))
+
+#' @export
+term_places.general_kind <- function(fit, theta) {
+  named_places(names(theta), list(term_names(fit)), "theta")
+}
+
+#' @export
+term_places.series_kind <- function(fit, theta) {
+  is_named_as_fit <- setequal(names(theta), term_names(fit))
+  if (is_named_as_fit) NextMethod() else parameter_places(theta, fit_layout(fit), "theta")
 }
 
 # Positions of parameters, from their names or numbers; all of them for NULL.
@@ -148,6 +153,3 @@ match_terms <- function(fit, chosen, name) {
   }
   found
 }
-
-# Only the results of fit_masked() have this field, whatever its value.
-is_masked_fit <- function(fit) !is.null(fit[["interval"]])

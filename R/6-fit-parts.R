@@ -1,17 +1,5 @@
 # What a series fit holds: its parameters, its components, its formulas and its rows.
 
-# The layout of a fit that must be of a series model.
-fit_layout <- function(fit, name = "object") {
-  if (!inherits(fit, "maskedcauses_fit") || is.null(fit[["series"]])) {
-    fail_argument(
-      name, "the fit of a series model", fit, "Make one with `fit_masked()` or `fit()`."
-    )
-  }
-  with_basis(
-    series_layout(fit$model, fit$series$m, fit$series$components), fit$series$centred$basis
-  )
-}
-
 # The estimate as the core takes it, and the covariance of its coordinates.
 core_par <- function(fit) fit$series$centred$par %||% as.double(fit$par)
 
@@ -19,7 +7,7 @@ core_covariance <- function(fit) fit$series$centred$covariance %||% fit$series$c
 
 # The estimate with a stand-in for each value that is infinite or aliased, to start or draw from.
 finite_par <- function(fit) {
-  if (is.null(fit[["series"]]$centred)) {
+  if (is.null(fit$series$centred)) {
     return(fit$par)
   }
   stats::setNames(rebase(fit_layout(fit), core_par(fit), TRUE), names(fit$par))

@@ -193,8 +193,3 @@ as_reported <- function(result, layout, constraints) {
   result$par[is_arbitrary_effect(result$status, layout, result$confounded)] <- NA
   result
 }
-
-# The effects that could have any value, though the rest of their component is settled.
-is_arbitrary_effect <- function(status, layout, confounded) {
-  status == "unidentified" & layout$column > 0 & !layout$owner %in% unlist(confounded)
-}

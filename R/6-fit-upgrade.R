@@ -1,9 +1,14 @@
 # Brings a fit that an earlier release saved up to the present format.
 
 # Anything else is returned as it is.
-up_to_date <- function(fit) {
-  is_series <- inherits(fit, "maskedcauses_fit") && !is.null(fit[["series"]])
-  blocks <- if (is_series) fit$model[["blocks"]]
+up_to_date <- function(fit) UseMethod("up_to_date", fit_kind(fit))
+
+#' @export
+up_to_date.general_kind <- function(fit) fit
+
+#' @export
+up_to_date.series_kind <- function(fit) {
+  blocks <- fit$model[["blocks"]]
   if (is.null(blocks) || !is.null(blocks[[1]]$kinds)) {
     return(fit)
   }

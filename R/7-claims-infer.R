@@ -1,9 +1,6 @@
 # What inference from warranty claims must allow for.
 
-#' A fit whose data have each survivor at the ages and usages that the fit makes likely
-#'
-#' Plots compare the fit with these rows, as with any others.
-#' @noRd
+# Each survivor stands at the ages and usages that the fit makes likely.
 #' @export
 as_watched.claims_record <- function(fit) {
   df <- fit$data

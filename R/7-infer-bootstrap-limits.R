@@ -42,10 +42,10 @@ confint.maskedcauses_boot <- function(object, parm = NULL, level = 0.95,
 }
 
 # The acceleration of each parameter's BCa interval, by the jackknife.
-acceleration <- function(fit) {
-  if (is.null(fit[["series"]])) {
-    return(general_acceleration(fit))
-  }
+acceleration <- function(fit) UseMethod("acceleration", fit_kind(fit))
+
+#' @export
+acceleration.series_kind <- function(fit) {
   fit <- up_to_date(fit)
   job <- refit_job(fit, fit_layout(fit))
   cases <- native(rust_resampler(job$model, frame_with_design(fit$model, fit$data)$values))
@@ -54,7 +54,8 @@ acceleration <- function(fit) {
 }
 
 # A model that is written in R leaves out one row at a time, or in large data one of 300 groups.
-general_acceleration <- function(fit) {
+#' @export
+acceleration.general_kind <- function(fit) {
   df <- fit$data
   # A fixed seed, so that the interval is a function of the bootstrap alone.
   groups <- with_seed(1, sample.int(NROW(df))) %% 300

@@ -54,15 +54,18 @@ bootstrap_fit <- function(fit, replicates = 1000, type = c("cases", "parametric"
     check_dots(...)
     check_enough_units(fit$data, "The case bootstrap")
   }
-  replicate <- if (is.null(fit[["series"]])) general_replicates else series_replicates
-  new_bootstrap(fit, replicate(fit, replicates, type, ...), type)
+  new_bootstrap(fit, fit_replicates(fit, replicates, type, ...), type)
 }
 
 refit_job <- function(fit, layout) {
   list(model = layout$spec, start = core_par(fit), constraints = fit$constraints)
 }
 
-series_replicates <- function(fit, replicates, type, ...) {
+# A row of estimates for each replicate, with NA for one that failed.
+fit_replicates <- function(fit, replicates, type, ...) UseMethod("fit_replicates", fit_kind(fit))
+
+#' @export
+fit_replicates.series_kind <- function(fit, replicates, type, ...) {
   layout <- fit_layout(fit)
   job <- refit_job(fit, layout)
   results <- if (type == "cases") {
@@ -87,7 +90,8 @@ case_replicates <- function(seeds, job, columns, kept) {
   native(results)
 }
 
-general_replicates <- function(fit, replicates, type, ..., .processes = 1) {
+#' @export
+fit_replicates.general_kind <- function(fit, replicates, type, ..., .processes = 1) {
   refit <- refitter(fit)
   label <- "Fitting replicates"
   if (type == "parametric") {
@@ -153,9 +157,7 @@ sampler.likelihood_model <- function(model, df, par, nthreads = 1, ...) {
   function(n, ...) {
     warn_of_dots(...)
     check_whole(n, least = 2, most = max_replicates)
-    new_bootstrap(
-      estimate, general_replicates(estimate, n, "cases", .processes = nthreads), "cases"
-    )
+    new_bootstrap(estimate, fit_replicates(estimate, n, "cases", .processes = nthreads), "cases")
   }
 }
 

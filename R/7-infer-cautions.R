@@ -221,11 +221,7 @@ warn_of_missing_limits <- function(fit, limits, method) {
 missing_limit_reason <- function(fit, method) {
   if (method == "profile") {
     "The quantity cannot be computed at the estimate, or the search for its limit stalled."
-  } else if (is.null(fit[["series"]])) {
-    "The fit has no standard errors."
-  } else if (any(fit$status == "threshold")) {
-    "A Pareto minimum has no standard error, nor has an infinite estimate."
   } else {
-    "An infinite estimate has no standard error."
+    fit_traits(fit)$no_error_reason
   }
 }

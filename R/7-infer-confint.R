@@ -30,7 +30,7 @@ confint.maskedcauses_fit <- function(object, parm = NULL, level = 0.95, method =
   check_level(level)
   chosen <- match_terms(object, parm, "parm")
   given <- c(data = !is.null(data), model = !is.null(model))
-  inference <- if (is_masked_fit(object) && !any(given)) open_inference(object)
+  inference <- if (!any(given)) own_inference(object)
   on.exit(close_inference(inference))
   method <- parameter_method(object, inference, level, method)
   if (method == "wald") warn_of_unused(names(given)[given], "with Wald limits")
@@ -41,33 +41,65 @@ confint.maskedcauses_fit <- function(object, parm = NULL, level = 0.95, method =
   limits
 }
 
+# The inference from which a fit's own limits come, or NULL if they keep to the original's methods.
+own_inference <- function(fit) UseMethod("own_inference", fit_kind(fit))
+
+#' @export
+own_inference.general_kind <- function(fit) NULL
+
+#' @export
+own_inference.masked_kind <- function(fit) open_inference(fit)
+
+# One of "wald", "log" and "profile".
 parameter_method <- function(fit, inference, level, method) {
   if (identical(method, c("wald", "log", "profile"))) method <- "wald"
-  if (is.null(method) && is_masked_fit(fit) && !is.null(inference)) {
-    errors <- list(link_error = sqrt(diag(core_covariance(fit))))
-    z <- stats::qnorm((1 + level) / 2)
-    method <- default_method(inference, seq_len(fit$series$m), z, errors)
+  method <- method %||% usual_method(fit, inference, level)
+  sub("delta", "log", choose_one(method, c("wald", "log", "profile", "delta")))
+}
+
+usual_method <- function(fit, inference, level) UseMethod("usual_method", fit_kind(fit))
+
+#' @export
+usual_method.general_kind <- function(fit, inference, level) "wald"
+
+#' @export
+usual_method.masked_kind <- function(fit, inference, level) {
+  if (is.null(inference)) {
+    return("profile")
   }
-  usual <- if (is_masked_fit(fit)) "profile" else "wald"
-  sub("delta", "log", choose_one(method %||% usual, c("wald", "log", "profile", "delta")))
+  errors <- list(link_error = sqrt(diag(core_covariance(fit))))
+  default_method(inference, seq_len(fit$series$m), stats::qnorm((1 + level) / 2), errors)
 }
 
 coefficient_limits <- function(fit, inference, chosen, level, method, data = NULL, model = NULL) {
-  limits <- if (method != "profile") {
-    on_log <- method == "log" & positive_parameters(fit, data, model, probe = method == "log")
-    limits <- wald_limits(fit$par, se(fit), level, on_log)
-    if (method == "log" && is_masked_fit(fit)) {
-      most <- fit_layout(fit)$most
-      limits <- pmax(limits, fit$constraints$lower %||% -Inf, ifelse(most == 1, 0, -Inf))
-      limits <- pmin(limits, fit$constraints$upper %||% Inf, most)
-    }
-    limits[chosen, , drop = FALSE]
-  } else if (is_masked_fit(fit) && !is.null(inference)) {
-    parameter_limits(inference, chosen, new_confidence(level)$spec)
-  } else {
-    profile_limits(fit, data, model, chosen, stats::qchisq(level, 1) / 2)
+  limits <- chosen_limits(fit, inference, chosen, level, method, data, model)
+  `dimnames<-`(limits, list(names(fit$par)[chosen], limit_names(level)))
+}
+
+chosen_limits <- function(fit, inference, chosen, level, method, data, model) {
+  UseMethod("chosen_limits", fit_kind(fit))
+}
+
+#' @export
+chosen_limits.general_kind <- function(fit, inference, chosen, level, method, data, model) {
+  if (method == "profile") {
+    return(profile_limits(fit, data, model, chosen, stats::qchisq(level, 1) / 2))
   }
-  dimnames(limits) <- list(names(fit$par)[chosen], limit_names(level))
+  on_log <- method == "log" & positive_parameters(fit, data, model, probe = method == "log")
+  wald_limits(fit$par, se(fit), level, on_log)[chosen, , drop = FALSE]
+}
+
+#' @export
+chosen_limits.masked_kind <- function(fit, inference, chosen, level, method, data, model) {
+  if (method == "profile" && !is.null(inference)) {
+    return(parameter_limits(inference, chosen, new_confidence(level)$spec))
+  }
+  limits <- NextMethod()
+  if (method == "log") {
+    most <- fit_layout(fit)$most[chosen]
+    limits <- pmax(limits, fit$constraints$lower[chosen] %||% -Inf, ifelse(most == 1, 0, -Inf))
+    limits <- pmin(limits, fit$constraints$upper[chosen] %||% Inf, most)
+  }
   limits
 }
 

@@ -141,10 +141,15 @@ profiles_a_condition <- 10
 
 # `weight` is how much of the skew of the effects reaches the limits.
 default_method <- function(inference, system, z, found, weight = 1) {
+  UseMethod("default_method", fit_kind(inference$fit))
+}
+
+#' @export
+default_method.boot_kind <- function(inference, system, z, found, weight = 1) "bootstrap"
+
+#' @export
+default_method.series_kind <- function(inference, system, z, found, weight = 1) {
   fit <- inference$fit
-  if (inherits(fit, "maskedcauses_boot")) {
-    return("bootstrap")
-  }
   layout <- inference$layout
   concerned <- layout$owner %in% c(0, system) & !fit$status %in% c("fixed", "aliased")
   if (!any(concerned)) {

@@ -6,9 +6,15 @@ unspanned_share <- 1e-7
 # The shape at which a family is the exponential.
 exponential_shapes <- c(weibull = 1, gamma = 1, gompertz = 0)
 
-could_nest <- function(small, large) {
-  if (is.null(small[["series"]]) || is.null(large[["series"]]) ||
-    small$series$m != large$series$m) {
+could_nest <- function(small, large) UseMethod("could_nest", fit_kind(small))
+
+# Nothing is known of a model that is written in R.
+#' @export
+could_nest.general_kind <- function(small, large) TRUE
+
+#' @export
+could_nest.series_kind <- function(small, large) {
+  if (!isTRUE(small$series$m == large$series$m)) {
     return(TRUE)
   }
   fits <- list(small = up_to_date(small), large = up_to_date(large))

@@ -8,12 +8,23 @@ fit_context <- function(fit, data, model) {
       "argument", "This fit does not hold its data and model.", remedy = "Give `data` and `model`."
     )
   }
-  if (!is.null(fit[["series"]]) && inherits(context$model, "series_model") && !is.null(data)) {
-    check_data_frame(data)
-    components <- names(context$model[["families"]]) %||% fit$series$components
-    context$data <- in_order_of(data, components, context$model$candset)
-  }
+  if (!is.null(data)) context$data <- like_own_data(fit, data, context$model)
   context
+}
+
+# Other data for a `model`, with their components in the fit's order.
+like_own_data <- function(fit, data, model) UseMethod("like_own_data", fit_kind(fit))
+
+#' @export
+like_own_data.general_kind <- function(fit, data, model) data
+
+#' @export
+like_own_data.series_kind <- function(fit, data, model) {
+  if (!inherits(model, "series_model")) {
+    return(data)
+  }
+  check_data_frame(data)
+  in_order_of(data, names(model[["families"]]) %||% fit$series$components, model$candset)
 }
 
 #' The profile log-likelihood of a fit

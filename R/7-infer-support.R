@@ -26,10 +26,8 @@ support.maskedcauses_fit <- function(x, theta, data = NULL, model = NULL, ...) {
   context <- fit_context(x, data, model)
   value <- likelihood_surface(context$model, context$data, c(list(...), x[["extra"]]))$raw
   warn_if_no_likelihood(x)
-  at <- function(theta) {
-    theta <- as_fit_parameters(theta, x)
-    value(if (is.null(x[["series"]])) stats::setNames(theta, names(x$par)) else theta) - x$loglik
-  }
+  names <- fit_traits(x)$model_names
+  at <- function(theta) value(stats::setNames(as_fit_parameters(theta, x), names)) - x$loglik
   with_progress("Computing", unname(if (is.matrix(theta)) apply(theta, 1, at) else at(theta)))
 }
 
@@ -148,7 +146,7 @@ default_grid <- function(fit, data, model, chosen, n_grid, range_mult) {
     if (positive[i] && ends[1] <= 0) {
       ends[1] <- max(estimate * exp(-reach / estimate), 1e-3 * ends[2], na.rm = TRUE)
     }
-    if (!is.null(fit[["series"]]) && fit_layout(fit)$most[i] == 1) ends <- pmin(pmax(ends, 0), 1)
+    if (fit_traits(fit)$most[i] == 1) ends <- pmin(pmax(ends, 0), 1)
     seq(ends[1], ends[2], length.out = n_grid)
   })
 }

@@ -1,16 +1,5 @@
 # Simulates data like those of a fit.
 
-# The first failures of `n` new units, with the components of a series fit. They are masked data if
-# its own data are.
-draw_first_failures <- function(fit, n, ...) {
-  df <- rdata(fit$model)(unname(finite_par(fit)), n, ...)
-  components <- fit$series$components
-  if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
-    return(new_masked(df, plain_meaning(table_meaning(fit$data))))
-  }
-  structure(df, components = components)
-}
-
 #' @rdname rdata
 #' @param n The number of systems, or `NULL` for that of the fit.
 #' @export
@@ -21,14 +10,7 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
   check_whole(nsim, most = max_replicates)
   check_whole(n)
   check_size(as.double(nsim) * n * length(object$par), "These data sets")
-  draw_one <- if (is.null(object[["series"]])) {
-    generate <- rdata(object$model)
-    function() generate(object$par, n, ...)
-  } else if ("newdata" %in% ...names()) {
-    function() draw_first_failures(object, n, ...)
-  } else {
-    record_simulator(object, n, ...)
-  }
+  draw_one <- fit_simulator(object, n, ...)
   draw <- function() {
     frames <- lapply_with_progress("Simulating", seq_len(nsim), function(i) draw_one())
     stats::setNames(frames, paste0("sim_", seq_len(nsim)))
@@ -41,6 +23,34 @@ simulate.maskedcauses_fit <- function(object, nsim = 1, seed = NULL, n = NULL, .
     set.seed(seed)
     draw()
   })
+}
+
+# A function that draws one data set of `n` units.
+fit_simulator <- function(fit, n, ...) UseMethod("fit_simulator", fit_kind(fit))
+
+#' @export
+fit_simulator.general_kind <- function(fit, n, ...) {
+  generate <- rdata(fit$model)
+  function() generate(fit$par, n, ...)
+}
+
+#' @export
+fit_simulator.series_kind <- function(fit, n, ...) {
+  if (!"newdata" %in% ...names()) {
+    return(record_simulator(fit, n, ...))
+  }
+  function() draw_first_failures(fit, n, ...)
+}
+
+# The first failures of `n` new units, with the components of a series fit. They are masked data if
+# its own data are.
+draw_first_failures <- function(fit, n, ...) {
+  df <- rdata(fit$model)(unname(finite_par(fit)), n, ...)
+  components <- fit$series$components
+  if (is_masked_data(fit$data) && has_masked_columns(df, components)) {
+    return(new_masked(df, plain_meaning(table_meaning(fit$data))))
+  }
+  structure(df, components = components)
 }
 
 # The arguments that say how a simulated study is watched and masked.

@@ -50,7 +50,7 @@ simulated_forecast <- function(inference, df, usage, plan) {
   fleet <- running_fleet(inference, df, usage, plan$cover)
   outcomes <- if (plan$is_repaired) repair_outcomes(fit, layout)
   confidence <- plan$confidence
-  is_resampled <- inherits(fit, "maskedcauses_boot") && is.null(confidence$method)
+  is_resampled <- !is.null(fit[["replicates"]]) && is.null(confidence$method)
   estimate <- list(
     par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints,
     replicates = if (is_resampled) c(replicate_parameters(fit))

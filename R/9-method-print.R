@@ -2,12 +2,19 @@
 
 #' @export
 print.maskedcauses_fit <- function(x, digits = 5, ...) {
-  print(if (is_masked_fit(x)) brief_summary(x) else basic_summary(x, NULL), digits, ...)
+  print(brief_summary(x), digits, ...)
   invisible(x)
 }
 
+# What is printed of a fit.
+brief_summary <- function(fit) UseMethod("brief_summary", fit_kind(fit))
+
+#' @export
+brief_summary.general_kind <- function(fit) basic_summary(fit, NULL)
+
 # The lives and the parameters, without the explanations of a whole summary.
-brief_summary <- function(fit) {
+#' @export
+brief_summary.masked_kind <- function(fit) {
   summary <- summary(fit)
   summary[c("effects", "masking")] <- NULL
   summary$is_brief <- TRUE
@@ -44,16 +51,6 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
     write_notes(paste(c("Note:", note), collapse = " "))
   }
   invisible(x)
-}
-
-summary_title <- function(inference) {
-  m <- inference$layout$m
-  paste0(
-    if (m == 1) "The life of one component" else paste("The lives of", m, "components in series"),
-    ", from ", count_of(round(sum(inference$attributed)), "failure"),
-    if (has_prior(inference$fit)) " and a prior",
-    if (!inference$fit$converged) ". The fit has not converged"
-  )
 }
 
 print_coefficients <- function(summary, heading, digits) {

@@ -36,85 +36,131 @@ summary.maskedcauses_fit <- function(object, level = 0.95, method = NULL, conf.l
     warn_of_unused("level", "beside `conf.level`")
   }
   check_level(conf.level, if (missing(conf.level)) "level" else "conf.level")
-  if (is.null(object[["series"]])) {
-    unused <- c("p", "newdata")[c(!missing(p), !is.null(newdata))]
-    warn_of_unused(unused, "for a model without components")
-    return(basic_summary(object, NULL, conf.level, method))
-  }
+  given <- c("p", "newdata")[c(!missing(p), !is.null(newdata))]
+  summary_of(object, conf.level, method, p, newdata, given)
+}
+
+# `given` names those of `p` and `newdata` that the user gave.
+summary_of <- function(fit, level, method, p, newdata, given) UseMethod("summary_of", fit_kind(fit))
+
+#' @export
+summary_of.general_kind <- function(fit, level, method, p, newdata, given) {
+  warn_of_unused(given, "for a model without components")
+  basic_summary(fit, NULL, level, method)
+}
+
+#' @export
+summary_of.series_kind <- function(fit, level, method, p, newdata, given) {
   check_numbers(p, "p", "numbers between 0 and 1", function(p) p > 0 & p < 1)
   check_whole(length(p), "length(p)", most = 1000)
-  object <- up_to_date(object)
-  conditions <- one_condition(object, newdata)
-  layout <- at_conditions(fit_layout(object), design_matrix(object$model, conditions))
-  inference <- open_inference(object, layout)
+  fit <- up_to_date(fit)
+  conditions <- one_condition(fit, newdata)
+  layout <- at_conditions(fit_layout(fit), design_matrix(fit$model, conditions))
+  inference <- open_inference(fit, layout)
   on.exit(close_inference(inference))
   # The parts are the parameters, each component's lives, and the system's.
   with_progress("Summarising", total = 1 + layout$m + (layout$m > 1), {
-    summary <- basic_summary(object, inference, conf.level, method)
+    summary <- basic_summary(fit, inference, level, method)
     advance_progress("Summarising")
-    if (!is.null(method)) method <- if (summary$method == "profile") "profile" else "delta"
-    confidence <- new_confidence(conf.level, method = method)
+    life_method <- if (!is.null(method)) if (summary$method == "profile") "profile" else "delta"
+    confidence <- new_confidence(level, method = life_method)
     summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions)
   })
   summary$components <- component_table(inference, summary$lives)
-  summary$notes <- c(
-    summary$notes, if (!is_masked_fit(object)) as_notes(fit_cautions(inference)),
-    extrapolation_note(inference), unname(record_notes(inference))
-  )
+  summary <- with_remarks(summary, inference, method)
+  summary$notes <- c(summary$notes, extrapolation_note(inference), unname(record_notes(inference)))
   whole <- new_curves(
-    "cumhaz", seq_len(layout$m), NULL, curve_points(oldest_age(object)),
-    design_matrix(object$model, conditions)
+    "cumhaz", seq_len(layout$m), NULL, curve_points(oldest_age(fit)),
+    design_matrix(fit$model, conditions)
   )
-  if (has_shape_terms(object$model)) {
-    summary$components$shape <- c(shapes_at(object, layout, conditions), NA)
+  if (has_shape_terms(fit$model)) {
+    summary$components$shape <- c(shapes_at(fit, layout, conditions), NA)
   }
   if (any(is_undetermined(inference, whole))) {
     summary$components$share <- NA_real_
-    summary$notes <- c(summary$notes, as_notes(list(undetermined_words(object, "summary"))))
+    summary$notes <- c(summary$notes, as_notes(list(undetermined_words(fit, "summary"))))
   }
   if (!is.null(conditions)) {
     summary$conditions <- conditions
-    summary$effects <- describe_effects(object, layout, summary$coefficients)
+    summary$effects <- describe_effects(fit, layout, summary$coefficients)
   }
-  if (has_masked_failures(inference)) summary$masking <- masking_statement(object$model)
-  own <- record_traits(object$data)$summary_fields
+  if (has_masked_failures(inference)) summary$masking <- masking_statement(fit$model)
+  own <- record_traits(fit$data)$summary_fields
   summary[names(own)] <- own
-  if (is_masked_fit(object)) summary$title <- summary_title(inference)
-  summary$time_label <- object[["time_label"]]
-  rownames(summary$coefficients) <- term_names(object)
+  summary$time_label <- fit[["time_label"]]
+  rownames(summary$coefficients) <- term_names(fit)
   summary
 }
 
+# A summary with what is doubtful about the fit, and any title. `asked` is the user's method.
+with_remarks <- function(summary, inference, asked) {
+  UseMethod("with_remarks", fit_kind(inference$fit))
+}
+
+#' @export
+with_remarks.series_kind <- function(summary, inference, asked) {
+  summary$notes <- c(summary$notes, as_notes(fit_cautions(inference)))
+  summary
+}
+
+#' @export
+with_remarks.masked_kind <- function(summary, inference, asked) {
+  size <- if (summary$method == "log") size_note(inference, asked, "delta")
+  exact <- exact_bounds_note(inference, summary$method, seq_len(inference$layout$m))
+  cautions <- as_notes(fit_cautions(inference))
+  summary$notes <- c(summary$notes, as.list(size), cautions, as.list(exact))
+  summary$title <- summary_title(inference)
+  summary
+}
+
+summary_title <- function(inference) {
+  m <- inference$layout$m
+  paste0(
+    if (m == 1) "The life of one component" else paste("The lives of", m, "components in series"),
+    ", from ", count_of(round(sum(inference$attributed)), "failure"),
+    if (has_prior(inference$fit)) " and a prior",
+    if (!inference$fit$converged) ". The fit has not converged"
+  )
+}
+
 basic_summary <- function(fit, inference, level = 0.95, method = NULL) {
-  resampled <- inherits(fit, "maskedcauses_boot")
-  if (resampled && is.null(method)) {
-    method <- "perc"
-    limits <- quietly(confint(fit, level = level))
-    size <- NULL
-  } else {
-    asked <- method
-    method <- parameter_method(fit, inference, level, method)
-    limits <- coefficient_limits(fit, inference, seq_along(fit$par), level, method)
-    size <- if (method == "log" && is_masked_fit(fit)) size_note(inference, asked, "delta")
-  }
+  found <- summary_limits(fit, inference, level, method)
   faults <- diagnoses(fit)
-  notes <- c(as_notes(faults), as.list(size))
-  if (anyNA(limits) && length(faults) == 0) notes <- c(notes, missing_limit_reason(fit, method))
-  if (is_masked_fit(fit)) {
-    exact <- exact_bounds_note(inference, method, seq_len(fit$series$m))
-    notes <- c(notes, as_notes(fit_cautions(inference)), as.list(exact))
+  notes <- as_notes(faults)
+  if (anyNA(found$limits) && length(faults) == 0) {
+    notes <- c(notes, missing_limit_reason(fit, found$method))
   }
   summary <- list(
-    coefficients = cbind(Estimate = fit$par, "Std. Error" = se(fit), limits),
-    status = fit$status, method = method, level = level, loglik = fit$loglik,
+    coefficients = cbind(Estimate = fit$par, "Std. Error" = se(fit), found$limits),
+    status = fit$status, method = found$method, level = level, loglik = fit$loglik,
     aic = quietly(aic(fit)), nobs = fit$nobs, converged = fit$converged,
-    replicates = if (resampled) c(used = nrow(fit$replicates), failed = fit$failed), notes = notes
+    replicates = found$replicates, notes = notes
   )
   summary$prior <- prior_note(fit)
-  if (!is.null(fit[["series"]]) && has_shape_terms(fit$model) && fit$converged) {
+  if (fit_traits(fit)$has_shape_effects && fit$converged) {
     summary$shape_effects <- describe_effects(fit, fit_layout(fit), summary$coefficients, TRUE)
   }
   structure(summary, class = c("maskedcauses_summary", "summary_fisher_mle"))
+}
+
+# The `limits` of all parameters, their `method`, and the numbers of any `replicates`.
+summary_limits <- function(fit, inference, level, method) UseMethod("summary_limits", fit_kind(fit))
+
+#' @export
+summary_limits.general_kind <- function(fit, inference, level, method) {
+  method <- parameter_method(fit, inference, level, method)
+  limits <- coefficient_limits(fit, inference, seq_along(fit$par), level, method)
+  list(limits = limits, method = method)
+}
+
+#' @export
+summary_limits.boot_kind <- function(fit, inference, level, method) {
+  found <- if (is.null(method)) {
+    list(limits = quietly(confint(fit, level = level)), method = "perc")
+  } else {
+    NextMethod()
+  }
+  c(found, list(replicates = c(used = nrow(fit$replicates), failed = fit$failed)))
 }
 
 # A row for each `p`, for each component and then for the system.

@@ -41,19 +41,27 @@ tidy.maskedcauses_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
     given <- c(if (!missing(conf.level)) "conf.level", rlang::names2(list(...)))
     warn_of_unused(given, "without `conf.int = TRUE`")
   }
-  if (!is.null(x[["series"]])) {
-    layout <- fit_layout(x)
-    table$component <- c(NA, layout$components)[layout$owner + 1]
-    table$parameter <- layout$parameter
-    if (has_covariates(x$model)) {
-      table <- with_ratios(table, "time.ratio", layout$column > 0 & !layout$on_shape)
-    }
-    if (has_shape_terms(x$model)) table <- with_ratios(table, "shape.ratio", layout$on_shape)
-  }
+  table <- with_term_details(x, table)
   if (has_prior(x)) {
     table[c("prior.low", "prior.high")] <- x$constraints[c("prior_lower", "prior_upper")]
   }
   if (exponentiate) exponentiated(table, x) else table
+}
+
+with_term_details <- function(fit, table) UseMethod("with_term_details", fit_kind(fit))
+
+#' @export
+with_term_details.general_kind <- function(fit, table) table
+
+#' @export
+with_term_details.series_kind <- function(fit, table) {
+  layout <- fit_layout(fit)
+  table$component <- c(NA, layout$components)[layout$owner + 1]
+  table$parameter <- layout$parameter
+  if (has_covariates(fit$model)) {
+    table <- with_ratios(table, "time.ratio", layout$column > 0 & !layout$on_shape)
+  }
+  if (has_shape_terms(fit$model)) with_ratios(table, "shape.ratio", layout$on_shape) else table
 }
 
 with_ratios <- function(table, name, is_effect) {
@@ -65,7 +73,7 @@ with_ratios <- function(table, name, is_effect) {
 
 # Of a series model, only the effects are logs of ratios.
 exponentiated <- function(table, fit) {
-  rows <- if (is.null(fit[["series"]])) TRUE else fit_layout(fit)$column > 0
+  rows <- fit_traits(fit)$is_log_ratio
   if (!any(rows)) warn_of_unused("exponentiate", "for a fit without effects")
   columns <- intersect(
     c("estimate", "conf.low", "conf.high", "prior.low", "prior.high"), names(table)

@@ -86,7 +86,7 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
                                       conf.level = 0.95, ..., method = NULL, newdata = NULL,
                                       stress = NULL, p = 0.1, ages = NULL, horizon = NULL) {
   check_dots(...)
-  if (missing(type)) type <- default_plot(object)
+  if (missing(type)) type <- fit_traits(object)$default_plot
   type <- choose_one(type, names(plot_arguments))
   confidence <- new_confidence(conf.level, method = method)
   given <- c(
@@ -125,17 +125,10 @@ autoplot.maskedcauses_fit <- function(object, type = "survival", component = NUL
   )
 }
 
-default_plot <- function(fit) {
-  if (is.null(fit[["series"]])) {
-    return("profile")
-  }
-  record_traits(fit$data)$default_plot
-}
-
 #' @rdname autoplot
 #' @export
 plot.maskedcauses_fit <- function(x, type = NULL, ...) {
-  print(autoplot.maskedcauses_fit(x, type %||% default_plot(x), ...))
+  print(autoplot.maskedcauses_fit(x, type %||% fit_traits(x)$default_plot, ...))
 }
 
 plot_claims <- function(fit, component, confidence, newdata, horizon) {

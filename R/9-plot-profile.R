@@ -72,7 +72,7 @@ profile_curve <- function(i, fit, level) {
     ends <- pmin(pmax(range(ends, estimate), estimate / 1e3), estimate * 1e3)
     on_log <- ends[2] > (if (has_own_prior) 100 else 30) * ends[1]
   }
-  if (!is.null(fit[["series"]])) ends <- pmin(ends, fit_layout(fit)$most[i])
+  ends <- pmin(ends, fit_traits(fit)$most[i])
   if (on_log) ends <- log10(ends)
   at <- seq(ends[1], ends[2], length.out = 60)
   if (has_own_prior) {
