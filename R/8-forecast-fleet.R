@@ -133,10 +133,6 @@ warn_of_uncounted <- function(newdata) {
   }
 }
 
-unsold_note <- function(unsold) {
-  if (isTRUE(unsold > 0)) paste0("The fleet holds ", count_of(unsold, "unit"), " yet to be sold.")
-}
-
 # The price of each component, or NULL.
 component_prices <- function(cost, layout) {
   if (!is.null(cost)) {

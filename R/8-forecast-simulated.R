@@ -3,53 +3,13 @@
 # The most rows of such a forecast.
 max_forecast_rows <- 20000
 
-#' The units of `df` as Rust runs them on
-#' @return A list: their `values`, and each row's `duty`; the greatest present age of each part, as
-#'   `oldest`; the `fastest` pace and the `last` age that counts; and the numbers of units that are
-#'   `lost` at a failure, and `unsold`.
-#' @noRd
-running_fleet <- function(inference, df, usage, cover) {
-  m <- inference$layout$m
-  fleet <- record_fleet(df, inference, usage, cover)
-  size <- length(fleet$age)
-  is_running <- fleet$pace > 0 & fleet$age < fleet$counted
-  ages <- fleet$part_ages %||% matrix(fleet$age, m, size, byrow = TRUE)
-  list(
-    # All that matters of a past event is what it replaced.
-    values = list(
-      time = pmax(fleet$age, 0), kinds = logical(size), counts = whole_counts(fleet$count),
-      candidates = rep(list(logical(size)), m), design = fleet$design,
-      log = fleet$log %||% empty_log
-    ),
-    duty = list(pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted),
-    fastest = max(0, fleet$pace), last = max(0, fleet$counted), lost = fleet$lost %||% 0,
-    unsold = fleet$unsold, conditions = fleet$conditions, notes = fleet$notes,
-    oldest = apply(cbind(0, ages[, is_running, drop = FALSE]), 1, max)
-  )
-}
-
-#' @param plan From `new_periods()`, with the `confidence`, the `cover`, whether units
-#'   `is_repaired`, whether it `counts_parts`, and any `replace_at` and `prices`.
-#' @return What `rust_forecast()` does, in the rows of a table. The `cost` is a list of the expected
-#'   one and its limits.
-#' @noRd
-simulated_forecast <- function(inference, df, usage, plan) {
+simulated_forecast <- function(inference, fleet, plan) {
   fit <- inference$fit
   layout <- inference$layout
-  horizons <- sort(unique(plan$horizon))
-  if (length(horizons) * (layout$m + 1) > max_forecast_rows) {
-    fail(
-      "size", paste("A simulated forecast can have", format_count(max_forecast_rows), "rows."),
-      paste("Each of", count_of(length(horizons), "horizon"), "takes", layout$m + 1, "of them."),
-      "Give fewer values of `horizon`."
-    )
-  }
-  if (plan$is_repaired && max(horizons) == Inf && (plan$cover$max_age %||% Inf) == Inf) {
-    fail_argument("horizon", "finite for units that are repaired, unless `max_age` is", horizons)
-  }
-  fleet <- running_fleet(inference, df, usage, plan$cover)
-  outcomes <- if (plan$is_repaired) repair_outcomes(fit, layout)
   confidence <- plan$confidence
+  horizons <- sort(unique(plan$horizon))
+  check_simulated_horizons(horizons, layout$m, plan)
+  outcomes <- if (plan$is_repaired) repair_outcomes(fit, layout)
   is_resampled <- !is.null(fit[["replicates"]]) && is.null(confidence$method)
   estimate <- list(
     par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints,
@@ -61,18 +21,46 @@ simulated_forecast <- function(inference, df, usage, plan) {
     prices = plan$prices %||% numeric(layout$m), counts_parts = plan$counts_parts,
     tail = stats::pnorm(-confidence$z)
   )
-  found <- with_progress("Forecasting", native(rust_forecast(
-    inference$pointer, estimate, c(list(columns = fleet$values), fleet$duty), outcomes$spec, wanted
-  )))
+  found <- native(
+    rust_forecast(inference$pointer, estimate, core_fleet(fleet, layout$m), outcomes$spec, wanted)
+  )
   found <- with_forecast_sides(found, confidence$side, if (plan$is_repaired) Inf else found$units)
   found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)
-  reach <- part_reach(inference, fleet, outcomes, pmin(replace_at, fleet$last), max(horizons))
-  newdata <- if (!identical(df, fit$data)) fleet$conditions
-  warn_of_cautions(inference, "forecast", seq_len(layout$m), reach, newdata)
-  warn_of_far_conditions(fit, newdata, "forecast")
-  found$notes <- c(fleet$notes, unsold_note(fleet$unsold), prior_note(fit))
-  found$has_planned_work <- isTRUE(outcomes$has_planned_work)
-  c(found, lost = fleet$lost, method = if (is_resampled) "bootstrap" else "simulation")
+  if (is.null(plan$prices)) found$cost <- NULL
+  found$method <- if (is_resampled) "bootstrap" else "simulation"
+  found$reach <- part_reach(inference, fleet, outcomes, replace_at, max(horizons))
+  found$errors <- Filter(Negate(is.null), list(
+    .pred_failures = found$failures_error, .pred_parts = if (plan$counts_parts) found$parts_error,
+    .pred_lower = found$lower_error, .pred_upper = found$upper_error
+  ))
+  found$notes <- simulation_notes(found, fleet, outcomes, plan)
+  found
+}
+
+check_simulated_horizons <- function(horizons, m, plan) {
+  if (length(horizons) * (m + 1) > max_forecast_rows) {
+    fail(
+      "size", paste("A simulated forecast can have", format_count(max_forecast_rows), "rows."),
+      paste("Each of", count_of(length(horizons), "horizon"), "takes", m + 1, "of them."),
+      "Give fewer values of `horizon`."
+    )
+  }
+  if (plan$is_repaired && max(horizons) == Inf && (plan$cover$max_age %||% Inf) == Inf) {
+    fail_argument("horizon", "finite for units that are repaired, unless `max_age` is", horizons)
+  }
+}
+
+# A fleet as Rust takes it. All that matters of a past event is what it replaced.
+core_fleet <- function(fleet, m) {
+  size <- length(fleet$age)
+  list(
+    columns = list(
+      time = pmax(fleet$age, 0), kinds = logical(size), counts = whole_counts(fleet$count),
+      candidates = rep(list(logical(size)), m), design = fleet$design,
+      log = fleet$log %||% empty_log
+    ),
+    pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted
+  )
 }
 
 with_forecast_sides <- function(found, side, most) {
@@ -107,13 +95,13 @@ without_unknown_counts <- function(found, inference, plan, fleet) {
   about <- rep_len(c(everyone, 0), length(found$failures))
   counts <- c("failures", "parts")
   found[counts] <- lapply(found[counts], function(own) replace(own, own < 1e-6, 0))
-  design <- fleet$values$design
+  design <- fleet$design
   is_open <- NROW(design) > 0 && any(fit$status == "aliased")
   if (is_open) {
     points <- curve_points(rep(oldest_age(fit), nrow(design)))
     is_open <- any(is_undetermined(inference, new_curves("cumhaz", everyone, NULL, points, design)))
   }
-  warn_of_undetermined(fit, is_open, "forecast")
+  found$undetermined <- is_open
   is_twin <- about %in% unlist(confounded_groups(fit))
   of_failures <- c("failures", if (!plan$counts_parts) c("std_error", "lower", "upper"))
   found[of_failures] <- lapply(found[of_failures], replace, is_twin, NA)
@@ -127,44 +115,41 @@ without_unknown_counts <- function(found, inference, plan, fleet) {
 }
 
 # The greatest age that parts commonly reach in a forecast. A part that is replaced starts anew.
-part_reach <- function(inference, fleet, outcomes, most, horizon) {
-  if (fleet$fastest == 0 || has_covariates(inference$fit$model)) {
+part_reach <- function(inference, fleet, outcomes, replace_at, horizon) {
+  m <- inference$layout$m
+  fastest <- max(0, fleet$pace)
+  if (fastest == 0 || has_covariates(inference$fit$model)) {
     return(0)
   }
-  own <- utils::head(outcomes$replaced, -inference$layout$m)
-  renewed <- unique(unlist(outcomes$lists[own]))
-  lives <- vapply(renewed, function(j) late_age(inference, j, fleet$oldest[j]), numeric(1))
-  max(pmin(fleet$oldest + fleet$fastest * horizon, most, replace(most, renewed, lives)))
+  ages <- fleet$part_ages %||% matrix(fleet$age, m, length(fleet$age), byrow = TRUE)
+  is_running <- fleet$pace > 0 & fleet$age < fleet$counted
+  oldest <- apply(cbind(0, ages[, is_running, drop = FALSE]), 1, max)
+  most <- pmin(replace_at, max(0, fleet$counted))
+  renewed <- unique(unlist(outcomes$lists[utils::head(outcomes$replaced, -m)]))
+  lives <- vapply(renewed, function(j) late_age(inference, j, oldest[j]), numeric(1))
+  max(pmin(oldest + fastest * horizon, most, replace(most, renewed, lives)))
 }
 
-# The table of a simulated forecast, with what it rests on.
-simulated_table <- function(columns, found, plan, notes = NULL) {
-  if (!is.null(plan$prices)) columns[cost_columns] <- found$cost
-  errors <- list(
-    .pred_failures = found$failures_error, .pred_parts = found$parts_error,
-    .pred_lower = found$lower_error, .pred_upper = found$upper_error
-  )
-  errors <- errors[names(errors) %in% names(columns)]
-  means <- setdiff(names(errors), c(".pred_lower", ".pred_upper"))
-  largest <- function(values) plain_number(signif(max(0, values[is.finite(values)]), 2))
-  notes <- c(
-    describe_limits(plan$confidence, found$method, "prediction"),
+simulation_notes <- function(found, fleet, outcomes, plan) {
+  largest <- function(errors) {
+    values <- unlist(errors)
+    plain_number(signif(max(0, values[is.finite(values)]), 2))
+  }
+  is_limit <- names(found$errors) %in% c(".pred_lower", ".pred_upper")
+  c(
     paste0(
       "The fleet is ", count_of(found$units, "unit"),
       if (plan$is_repaired) ", repaired at every failure", ".",
-      if (found$lost > 0) {
-        paste0(" It omits ", format_count(found$lost), " whose records end at a failure.")
+      if (isTRUE(fleet$lost > 0)) {
+        paste0(" It omits ", format_count(fleet$lost), " whose records end at a failure.")
       }
     ),
     paste0(
-      "The simulation's standard error is at most ", largest(unlist(errors[means])),
-      " in an expected number, and ", largest(c(errors$.pred_lower, errors$.pred_upper)),
-      " in a limit."
+      "The simulation's standard error is at most ", largest(found$errors[!is_limit]),
+      " in an expected number, and ", largest(found$errors[is_limit]), " in a limit."
     ),
-    found$notes, notes
-  )
-  structure(
-    new_noted_table(new_frame(columns), notes),
-    method = found$method, simulation_error = new_frame(c(columns[1:2], errors))
+    if (plan$counts_parts && is.null(plan$replace_at) && outcomes$has_planned_work) {
+      "The log has planned replacements, and this forecast has none. Give them as `replace_at`."
+    }
   )
 }

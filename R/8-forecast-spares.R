@@ -50,18 +50,11 @@ forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newd
   layout <- inference$layout
   plan <- new_periods(fit, horizon, cumulative, infinite = FALSE, usage = usage)
   plan$confidence <- new_confidence(conf.level, side)
-  plan$counts_parts <- plan$is_repaired <- TRUE
-  if (!is.null(replace_at)) check_positive(replace_at, infinite = TRUE)
-  plan$replace_at <- by_component(replace_at %||% Inf, layout, "replace_at", Inf)
-  plan$prices <- component_prices(cost, layout)
-  df <- fleet_table(fit, newdata)
-  found <- simulated_forecast(inference, df, usage, plan)
-  columns <- c(forecast_keys(layout, plan), list(
-    .pred_failures = found$failures, .pred_parts = found$parts, .pred_lower = found$lower,
-    .pred_upper = found$upper
-  ))
-  notes <- if (is.null(replace_at) && found$has_planned_work) {
-    "The log has planned replacements, and this forecast has none. Give them as `replace_at`."
+  plan$counts_parts <- plan$is_repaired <- plan$is_simulated <- TRUE
+  if (!is.null(replace_at)) {
+    check_positive(replace_at, infinite = TRUE)
+    plan$replace_at <- by_component(replace_at, layout, "replace_at", Inf)
   }
-  simulated_table(columns, found, plan, notes)
+  plan$prices <- component_prices(cost, layout)
+  forecast_table(inference, fleet_table(fit, newdata), usage, plan)
 }

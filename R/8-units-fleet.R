@@ -16,7 +16,8 @@ fleet_like.units_record <- function(fit, df) df
 #' @param cover From `forecast_cover()`.
 #' @return For each lot: its `age`, its `pace`, its `count`, its row of any `design`, and the ages
 #'   up to which its failures were `recorded` and will be `counted`. And for the whole: its `units`,
-#'   how many are `unsold`, the table of its `conditions`, and any `notes`.
+#'   how many are `unsold`, the table of its `conditions`, and any `notes`. Histories add their
+#'   `log`, the `part_ages`, and how many units are `lost` at a failure.
 #' @noRd
 record_fleet <- function(df, inference, usage, cover) UseMethod("record_fleet", kind_of(df))
 

@@ -125,7 +125,7 @@ component whose name is one of these words, give \code{components}.
 
 \itemize{
 \item A line of totals, which gets a warning if it is not at the end: \verb{"subtotal"}, \verb{"sub-total"}, \verb{"sub total"}, \verb{"sub- total"}, \verb{"grand total"}, \verb{"subtotals"}, \verb{"sub-totals"}, \verb{"sub totals"}, \verb{"sub- totals"}, \verb{"grand totals"}.
-\item A line of totals: \verb{"total"}, \verb{"totals"}, \verb{"sum"}, \verb{"summe"}, \verb{"gesamt"}, \verb{"gesamtsumme"}, \verb{"gesamtergebnis"}, \verb{"ergebnis"}, \verb{"totale"}, \verb{"totaal"}, \verb{"somme"}, \verb{"suma"}, \verb{"total général"}, \verb{"total general"}, QXNuQkKyZKKgbIkpOHCeZVG6UNzvrxlV-QXNuQkKyZKKgbIkpOHCeZVG6UNzvrxlV-2QXNuQkKyZKKgbIkpOHCeZVG6UNzvrxlV-2QXNuQkKyZKKgbIkpOHCeZVG6UNzvrxlV-2\ifelse{latex}{U+D569 U+ACC4}{\verb{"합계"}}.
+\item A line of totals: \verb{"total"}, \verb{"totals"}, \verb{"sum"}, \verb{"summe"}, \verb{"gesamt"}, \verb{"gesamtsumme"}, \verb{"gesamtergebnis"}, \verb{"ergebnis"}, \verb{"totale"}, \verb{"totaal"}, \verb{"somme"}, \verb{"suma"}, \verb{"total général"}, \verb{"total general"}, 33tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-33tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-233tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-233tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-2\ifelse{latex}{U+D569 U+ACC4}{\verb{"합계"}}.
 \item After a number, a count of the rows: \verb{"row"}, \verb{"rows"}, \verb{"record"}, \verb{"records"}.
 }
 }
