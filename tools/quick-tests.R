@@ -1,7 +1,7 @@
 # Runs the R tests on the installed package, but for the files that take longest.
 
 slow <- c(
-  "bad-input", "fit-series", "history-forecast", "history-likelihood", "invariance", "memory",
+  "bad-input", "fit-series", "invariance", "log-forecast", "log-likelihood", "memory",
   "plots", "progress", "report", "shape-fits"
 )
 stopifnot(file.exists(file.path("tests", "testthat", paste0("test-", slow, ".R"))))

@@ -18,3 +18,5 @@ suspects <- function(x) {
 expect_doubt <- function(code, pattern) {
   testthat::expect_warning(code, pattern, class = "maskedcauses_warning_ambiguous")
 }
+
+life <- function(x, ...) quietly(predict(fit_masked(x), type = "quantile", ...))$.pred_quantile

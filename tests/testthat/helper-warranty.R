@@ -2,7 +2,7 @@
 
 cutoff <- as.Date("2025-12-31")
 
-# Case 34 of the field cases: three lots of 100, and seven returns within a year of their sale.
+# Three lots of 100, and seven returns within a year of their sale.
 three_lots <- function(...) {
   sales <- data.frame(sold = cutoff - c(1095, 730, 365), units = 100)
   claims <- data.frame(sold = rep(sales$sold, c(3, 2, 2)))

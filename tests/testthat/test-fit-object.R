@@ -79,3 +79,39 @@ test_that("a summary says when it extrapolates", {
   fleet <- masked_frame(c(1, 2, 3), list(1, 1, NULL), n_units = c(1, 1, 998))
   expect_output(print(summary(quietly(fit_masked(fleet)))), "Only 0.2% fail by the oldest age")
 })
+
+test_that("likelihoods that are not comparable get a warning", {
+  estimate <- example_fit()
+  data <- estimate$data
+  others <- quietly(list(
+    example_fit(masking = 0.25 + diag(0.75, 3)), fit_masked(data[-1, ]),
+    fit_masked(transform(data, t = t / 24)), fit_masked(transform(data, x1 = x1 | x2)),
+    fit_masked(transform(data, t_entry = t / 9)), lm(dist ~ speed, cars)
+  ))
+  for (other in others) {
+    expect_warning(AIC(estimate, other), class = "maskedcauses_warning_not_comparable")
+    expect_warning(BIC(estimate, other), class = "maskedcauses_warning_not_comparable")
+  }
+  expect_silent(AIC(estimate, fit_masked(transform(data[400:1, ], x1 = x3, x3 = x1), "gamma")))
+})
+
+test_that("the residual of a failure in an interval is the mean cumulative hazard there", {
+  df <- masked_frame(
+    c(0, 250, 500, 400, 750, 600), list(1, 1, 1, 1, NULL, 1),
+    c("interval", "interval", "left", "exact", "right", "left"),
+    t_upper = c(250, 500, NA, NA, NA, NA), t_entry = c(0, 100, 0, 0, 0, 200)
+  )
+  estimate <- fit_masked(df)
+  spent <- function(t) (t / coef(estimate)[[2]])^coef(estimate)[[1]]
+  within <- function(from, to) {
+    mass <- integrate(function(h) h * exp(-h), spent(from), spent(to))$value
+    mass / (exp(-spent(from)) - exp(-spent(to)))
+  }
+  residuals <- augment(estimate)$.resid
+  expected <- c(
+    within(0, 250), within(250, 500), within(0, 500), spent(c(400, 750)), within(200, 600)
+  )
+  expect_equal(residuals, expected - spent(df$t_entry))
+  # At the maximum they add up to the number of failures.
+  expect_equal(sum(residuals), 5)
+})

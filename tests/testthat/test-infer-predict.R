@@ -136,3 +136,35 @@ test_that("new data must have the components of the fit", {
   other <- masked_data(data.frame(t = 1, why = "a; b; c"), "t", "why", quiet = TRUE)
   expect_refusal(predict(example_fit(), other, "cause"), "controller", "model")
 })
+
+test_that("each survivor gets its own mean life", {
+  df <- masked_frame(c(310, 520, 640, 900, 1150, 1200), list(1, 1, 1, 1, NULL, NULL))
+  estimate <- fit_masked(df)
+  expect_equal(
+    round(predict(estimate, df[5:6, ], "mean")), data.frame(.row = 1:2, .pred_mean = 934)
+  )
+  expect_close(
+    predict(estimate, df[5:6, ], "mean", age = "t")$.pred_mean, c(1579.18, 1619.34), 4e-6
+  )
+})
+
+test_that("bands fall with age and agree with the quantiles, with 25 inspected units", {
+  ages <- 10^seq(-2, 3.5, length.out = 60)
+  for (seed in 1:4) {
+    df <- simulated(
+      wei_series_md_c1_c2_c3(), c(1, 2500, 2.5, 1400), 25, seed, p = 0.3,
+      observe = observe_periodic(250, 1000)
+    )
+    estimate <- quietly(fit_masked(df))
+    for (chosen in list(1, 1:2)) {
+      ask <- function(...) {
+        limit_columns(quietly(predict(estimate, component = chosen, conf.int = TRUE, ...)))
+      }
+      band <- ask(times = ages)
+      expect_lt(max(diff(band)), 1e-7)
+      b1 <- ask(p = 0.01)[1]
+      expect_identical(band[, 1] < 0.99, ages > b1)
+      if (b1 > 0) expect_close(ask(times = b1)[1], 0.99, 1e-6)
+    }
+  }
+})

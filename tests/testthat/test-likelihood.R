@@ -170,3 +170,44 @@ test_that("options that cannot be used are named", {
     list(maskedcauses.simd = "mmx"), expect_refusal(evaluate(), "portable", "option")
   )
 })
+
+reference_case <- function(case) {
+  field <- function(name, default) {
+    vapply(case$rows, function(row) row[[name]] %||% default, default)
+  }
+  families <- unlist(case$families)
+  df <- masked_frame(
+    field("t", 0), lapply(case$rows, function(row) unlist(row$set)), field("omega", ""),
+    m = length(families), t_upper = field("t_upper", NA_real_), t_entry = field("t_entry", 0),
+    n_units = field("n_units", 1)
+  )
+  masking <- if (!is.null(case$masking)) do.call(rbind, lapply(case$masking, unlist))
+  model <- switch(case$model,
+    exponential = exp_series_md_c1_c2_c3(),
+    homogeneous = wei_series_homogeneous_md_c1_c2_c3(),
+    weibull = wei_series_md_c1_c2_c3(),
+    general = series_model(families, masking)
+  )
+  list(df = df, model = model, par = as.double(unlist(case$par)))
+}
+
+for (instructions in rust_instruction_sets()) {
+  for (case in reference("likelihood", simplifyVector = FALSE)) {
+    test_that(paste("60-digit values hold on", instructions, "for", case$name), {
+      withr::local_options(maskedcauses.simd = instructions)
+      made <- reference_case(case)
+      holds <- function(generic, expected, scale, tolerance) {
+        expected <- as.vector(unlist(expected) * scale)
+        actual <- as.vector(generic(made$model)(made$df, made$par) * scale)
+        expect_close(actual, expected, tolerance, max(1, abs(expected)))
+      }
+      holds(loglik, case$loglik, 1, 1e-10)
+      # The Pareto case gives only the value. Its derivatives are tested above.
+      if (is.null(case$score)) {
+        return()
+      }
+      holds(score, case$score, made$par, 1e-8)
+      holds(hess_loglik, case$hessian, outer(made$par, made$par), 1e-7)
+    })
+  }
+}

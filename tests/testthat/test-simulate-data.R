@@ -104,3 +104,12 @@ test_that("the pipeline refuses bad input in the promised words", {
   expect_refusal(md_cand_sampler(data.frame(a = 1)), "No component probabilities found")
   expect_refusal(md_cand_sampler(data.frame(q1 = c(0, 2))), "`q1`.*Row 2")
 })
+
+test_that("a seed gives the data that it always gave, and leaves the generator where it did", {
+  for (case in reference("streams", simplifyDataFrame = FALSE)) {
+    withr::local_seed(case$seed)
+    df <- eval(str2lang(case$call))
+    expect_equal(runif(1), case$next_runif, tolerance = 1e-14)
+    expect_equal(lapply(df, identity), case$result, tolerance = 1e-14)
+  }
+})

@@ -56,21 +56,6 @@ test_that("what the data cannot test is not tested", {
   expect_gt(min(check_fit(oven_fit())$p.value), 0.01)
 })
 
-test_that("compare_families() finds what trying every combination does", {
-  df <- simulated(series_model(c("lognormal", "weibull")), c(4.5, 0.8, 3, 120), 1500, p = 0.3)
-  families <- c("exponential", "weibull", "lognormal")
-  aics <- outer(families, families, Vectorize(function(a, b) AIC(quietly(fit_masked(df, c(a, b))))))
-  compared <- compare_families(df, families)
-  expect_identical(attr(compared, "best"), c(x1 = "lognormal", x2 = "weibull"))
-  expect_equal(AIC(fit_masked(df, attr(compared, "best"))), min(aics))
-  expect_equal(compared$delta_aic, c(sort(aics[, 2]), sort(aics[3, ])) - min(aics))
-  expect_output(print(compared), "x1: the lognormal fits best")
-  heated <- compare_families(oven_data(), "weibull", formula = ~ arrhenius(celsius))
-  expect_identical(heated$delta_aic, c(0, 0))
-  expect_refusal(compare_families(fit_masked(df)), "not the fit")
-  expect_refusal(compare_families(df, nonsense = 1), "`nonsense`")
-})
-
 test_that("the extremes of masking_sensitivity() are fits of one cause", {
   skip_if_not_installed("survival")
   data <- valve_data(torn_down = 0)
@@ -94,50 +79,6 @@ test_that("the extremes of masking_sensitivity() are fits of one cause", {
     masking_sensitivity(oven_fit(), 0.01, use)$life[2],
     predict(oven_fit(), use, p = 0.01, component = 2)$.pred_quantile
   )
-})
-
-test_that("without masking, a component's model-free curve is that cause's Kaplan-Meier", {
-  skip_if_not_installed("survival")
-  df <- with_counts_and_entry(simulated(wei_series_md_c1_c2_c3(), weibull_theta, 300, tau = 120))
-  df[c("t", "t_entry")] <- list(ceiling(df$t), floor(df$t_entry))
-  steps <- component_steps(fit_masked(df))
-  for (j in 1:3) {
-    outcome <- survival::Surv(df$t_entry, df$t, df[[paste0("x", j)]])
-    peer <- survival::survfit(outcome ~ 1, weights = df$n_units)
-    expect_equal(steps[[j]]$curve$value, summary(peer, steps[[j]]$curve$age, extend = TRUE)$surv)
-  }
-})
-
-test_that("with masking, inspections and late entry it finds the truth, whatever the family", {
-  for (observe in list(observe_right_censor(120), observe_periodic(5, 120))) {
-    df <- simulated(wei_series_md_c1_c2_c3(), weibull_theta, 4e4, p = 0.5, observe = observe)
-    df$t_entry <- rep_len(c(0, 20), nrow(df))
-    df <- df[df$t >= df$t_entry, ]
-    steps <- component_steps(fit_masked(df, "exponential"))
-    for (j in 1:3) {
-      curve <- steps[[j]]$curve
-      truth <- pweibull(curve$age, weibull_theta[2 * j - 1], weibull_theta[2 * j], FALSE)
-      expect_close(curve$value, truth, 0.015, 1)
-    }
-    expect_equal(steps, component_steps(fit_masked(df, "lognormal")))
-  }
-})
-
-test_that("compare_families() holds a parameter in each family that has it", {
-  df <- simulated(series_model(c("lognormal", "weibull")), c(4.5, 0.8, 3, 120), 300, p = 0.3)
-  families <- c("weibull", "lognormal")
-  compared <- compare_families(df, families, fixed = c(x2.shape = 2), upper = c(sdlog = 0.7))
-  aic_of <- function(first, second) {
-    AIC(quietly(fit_masked(
-      df, c(first, second), fixed = if (second == "weibull") c(x2.shape = 2),
-      upper = if ("lognormal" %in% c(first, second)) c(sdlog = 0.7)
-    )))
-  }
-  aics <- outer(families, families, Vectorize(aic_of))
-  best <- which(aics == min(aics), arr.ind = TRUE)
-  expect_equal(compared$delta_aic, c(sort(aics[, best[2]]), sort(aics[best[1], ])) - min(aics))
-  expect_output(print(compared), "`fixed` holds `x2.shape` in the Weibull")
-  expect_refusal(compare_families(df, families, fixed = c(slope = 1)), "slope")
 })
 
 test_that("the test of the masking is that of the free fit, whatever chance is held", {

@@ -1,4 +1,4 @@
-test_that("case 34: the end of cover turns infant mortality into wear-out", {
+test_that("the end of cover turns infant mortality into wear-out", {
   fit <- expect_silent(fit_masked(read_lots(three_lots(), warranty = warranty_terms(365))))
   expect_close(coef(fit), c(2.89565, 1330.67), 5e-6)
   readings <- "355 days.*293 survivors.*cover ended.*max_age.*levelled off.*defective"

@@ -330,3 +330,11 @@ test_that("the ends of an interval may be lengths of time in different units", {
   timed <- transform(df, t = .difftime(t, "days"), t_upper = .difftime(24 * t_upper, "hours"))
   expect_equal(coef(fit_masked(timed, "exponential")), coef(fit_masked(df, "exponential")))
 })
+
+test_that("dplyr cannot join tables whose columns mean other components", {
+  skip_if_not_installed("dplyr")
+  one <- read_table(data.frame(t = 1:2, why = c("fan", "pump")))
+  other <- read_table(data.frame(t = 1:2, why = c("pump", "valve")))
+  expect_refusal(dplyr::bind_rows(one, other), "same components", "model")
+  expect_identical(dplyr::bind_rows(one, one), rbind(one, one))
+})

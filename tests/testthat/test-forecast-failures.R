@@ -105,3 +105,18 @@ test_that("limits for the B10 life and for forecasts cover near 95%", {
   })
   expect_close(rowMeans(covered), rep(0.95, 5), 0.035, 1)
 })
+
+test_that("one masked failure just before the end does not doom every survivor", {
+  df <- masked_frame(
+    c(120, 300, 450, 610, 700, 850, 998.5, 1000), list(1, 1, 1, 1, 1, 1, 1:2, NULL),
+    n_units = c(rep(1, 7), 93)
+  )
+  few <- "maskedcauses_warning_few_failures"
+  expect_warning(estimate <- fit_masked(df), "about 1 failure", class = few)
+  expect_gt(coef(estimate)[["x2.shape"]], 600)
+  expect_warning(forecast <- forecast_failures(estimate, 1000), class = few)
+  # The limits take in what the other component alone would give.
+  alone <- forecast_failures(fit_masked(df[-5]), 1000)
+  expect_lte(forecast$.pred_lower[3], alone$.pred_lower[2])
+  expect_identical(forecast$.pred_upper[3], 93)
+})

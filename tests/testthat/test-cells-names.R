@@ -113,3 +113,18 @@ test_that("letters and digits of full width are the usual ones", {
   expect_identical(named(c(wide[1], "fan 2")), wide[1])
   expect_identical(suspects(from(c(wide[2], "a/d"), components = wide[2])), rep(wide[2], 2))
 })
+
+test_that("likely misspellings are pointed out, and not merged", {
+  from <- function(...) read_table(data.frame(t = 1, why = c(...)))
+  spelling <- "maskedcauses_warning_spelling"
+  expect_warning(
+    x <- from(rep("controller", 5), "controler"), "\"controler\" \\(1 row\\)", class = spelling
+  )
+  expect_identical(attr(x, "components"), c("controler", "controller"))
+  expect_warning(from(rep("pump", 5), "pmup"), class = spelling)
+  expect_warning(from("power supply", "power-supply"), class = spelling)
+  expect_silent(
+    from(rep(c("bearing 1", "valve A", "seal", "1.1a"), 5), "bearing 2", "valve B", "seal; seat")
+  )
+  expect_silent(from(rep(c("gear", "wear", "inlet", "outlet"), 3)))
+})
