@@ -37,6 +37,10 @@ reference <- function(name, ...) {
 
 # Unlike expect_equal(), it holds every element to the tolerance.
 expect_close <- function(actual, expected, tolerance, scale = abs(expected)) {
+  # A misspelt column is NULL on both sides, and would leave nothing to compare.
+  if (length(actual) == 0 || length(scale) == 0) {
+    return(testthat::fail("There are no values to compare."))
+  }
   testthat::expect_identical(length(actual), length(expected))
   error <- ifelse(actual == expected, 0, abs(actual - expected) / scale)
   testthat::expect_lt(max(error), tolerance)

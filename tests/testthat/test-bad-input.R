@@ -217,6 +217,28 @@ test_that("any bad argument of any export gets an answer or an error of ours", {
   expect_identical(unclear, character())
 })
 
+test_that("a whole number gives the same answer as an integer and as a double", {
+  answer <- function(f, arguments) {
+    found <- withr::with_seed(1, suppressMessages(suppressWarnings(do.call(f, arguments))))
+    if (inherits(found, "ggplot")) found$data else if (!is.function(found)) found
+  }
+  other_type <- function(x) {
+    is_whole <- is.numeric(x) && !is.object(x) && all(is.finite(x) & x == round(x))
+    if (is_whole) storage.mode(x) <- if (is.double(x)) "integer" else "double"
+    x
+  }
+  calls <- withr::with_seed(1, good_calls())
+  for (i in seq_along(calls)) {
+    given <- calls[[i]][[2]]
+    changed <- lapply(given, other_type)
+    if (identical(changed, given)) next
+    expect_equal(
+      answer(calls[[i]][[1]], changed), answer(calls[[i]][[1]], given),
+      ignore_function_env = TRUE, ignore_formula_env = TRUE, info = names(calls)[i]
+    )
+  }
+})
+
 test_that("edited models and columns get an answer or an error of ours", {
   withr::local_seed(1)
   model <- series_model(c(a = "weibull", b = "loglogistic"), matrix(c(1, 0.3, 0.3, 1), 2))

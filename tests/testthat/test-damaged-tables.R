@@ -24,7 +24,6 @@ damaged <- function(table) {
 
 # The errors that are not ours, when `job` gets some `tables` of which one is damaged.
 unclear_with_damage <- function(tables, job, rounds) {
-  quietly(do.call(job, tables))
   unlist(lapply(seq_len(rounds), function(seed) {
     withr::local_seed(seed)
     name <- sample(names(tables), 1)
@@ -35,33 +34,100 @@ unclear_with_damage <- function(tables, job, rounds) {
 
 damage_rounds <- as.integer(Sys.getenv("MASKEDCAUSES_DAMAGED_TABLES", 150))
 
-test_that("a damaged log, asset list or schedule gets an answer or an error of ours", {
-  tables <- list(
-    log = transform(small_log(), parts = why), assets = data.frame(unit = LETTERS[1:5], t = 2000),
-    schedule = data.frame(from = c(0, 500), z = 0:1)
-  )
-  job <- function(log, assets, schedule) {
-    data <- masked_data(
-      log, "t", "why", "status", unit = "unit", replaced = "parts", shipped = assets,
-      schedule = schedule
-    )
-    residuals(fit_masked(data, "exponential", formula = ~z))
+# Changes to one column, and to a whole table, that leave its meaning as it was.
+harmless_to_column <- list(
+  text = as.character, factor = factor, spaces = function(cells) paste0(" ", cells, " "),
+  capitals = toupper
+)
+harmless_to_table <- list(
+  "rows reversed" = function(table) table[rev(seq_len(nrow(table))), , drop = FALSE],
+  "columns reversed" = rev,
+  "names in capitals" = function(table) stats::setNames(table, toupper(names(table)))
+)
+
+# The harmless changes to those `names` of the `tables` after which `job` has another answer.
+changing_the_answer <- function(tables, job, names) {
+  right <- quietly(do.call(job, tables))
+  stopifnot(length(right) > 0, is.finite(right))
+  verdict <- function(name, table) {
+    tables[[name]] <- table
+    found <- tryCatch(quietly(do.call(job, tables)), error = conditionMessage)
+    comparison <- if (is.character(found)) found else all.equal(unname(found), unname(right), 1e-7)
+    if (!isTRUE(comparison)) comparison
   }
-  expect_identical(unclear_with_damage(tables, job, damage_rounds), character())
+  unlist(lapply(stats::setNames(nm = names), function(name) {
+    table <- tables[[name]]
+    by_column <- lapply(stats::setNames(nm = names(table)), function(column) {
+      cells <- table[[column]]
+      lapply(harmless_to_column, function(change) replace(table, column, list(change(cells))))
+    })
+    whole <- lapply(harmless_to_table, function(change) change(table))
+    lapply(c(unlist(by_column, FALSE), whole), verdict, name = name)
+  }))
+}
+
+# The cells that can be no age, count or date, and that `job` takes in some `columns` all the same.
+impossible_but_taken <- function(tables, job, columns) {
+  cases <- expand.grid(
+    cell = c("-1", "Inf", "%s%n{x}", "2026-13-45", "#DIV/0!"), column = columns,
+    stringsAsFactors = FALSE
+  )
+  paths <- strsplit(cases$column, "$", fixed = TRUE)
+  is_taken <- mapply(cases$cell, paths, FUN = function(cell, path) {
+    tables[[path]] <- c(utils::head(as.character(tables[[path]]), -1), cell)
+    !isFALSE(tryCatch(quietly(do.call(job, tables)), maskedcauses_error = function(error) FALSE))
+  })
+  paste(cases$cell, "in", cases$column)[is_taken]
+}
+
+log_tables <- list(
+  log = transform(small_log(), parts = why), assets = data.frame(unit = LETTERS[1:5], t = 2000),
+  schedule = data.frame(from = c(0, 500), z = 0:1)
+)
+
+log_job <- function(log, assets, schedule) {
+  data <- masked_data(
+    log, "t", "why", "status", unit = "unit", replaced = "parts", shipped = assets,
+    schedule = schedule
+  )
+  fit <- fit_masked(data, "exponential", formula = ~z)
+  c(fit$loglik, sort(residuals(fit)))
+}
+
+claim_tables <- c(
+  car_tables(c(400, 200), 2000),
+  list(samples = data.frame(usage = c(30, 50, 90), lag = 1:3)),
+  list(plan = data.frame(sold = "2026-03"))
+)
+
+claim_job <- function(claims, sales, samples, plan) {
+  terms <- warranty_terms(1095, 60000, samples$usage, samples$lag)
+  fit <- fit_masked(read_cars(list(claims = claims, sales = sales), terms), "exponential")
+  unlist(lapply(list(NULL, plan), function(fleet) {
+    forecast_failures(fit, 365, method = "delta", newdata = fleet)$.pred_failures
+  }))
+}
+
+test_that("a damaged log, asset list or schedule gets an answer or an error of ours", {
+  expect_identical(unclear_with_damage(log_tables, log_job, damage_rounds), character())
 })
 
 test_that("damaged claims, sales or samples get an answer or an error of ours", {
-  tables <- c(
-    car_tables(c(400, 200), 2000),
-    list(samples = data.frame(usage = c(30, 50, 90), lag = 1:3)),
-    list(plan = data.frame(sold = "2026-03"))
+  expect_identical(unclear_with_damage(claim_tables, claim_job, damage_rounds), character())
+})
+
+test_that("a harmless change to any table leaves the answer as it was", {
+  expect_null(changing_the_answer(log_tables, log_job, names(log_tables)))
+  expect_null(changing_the_answer(claim_tables, claim_job, c("claims", "sales", "plan")))
+})
+
+test_that("a cell that can be no age, count or date is refused in any table", {
+  columns <- c("log$t", "assets$t", "schedule$from")
+  expect_identical(impossible_but_taken(log_tables, log_job, columns), character())
+  columns <- c(
+    "claims$sold", "claims$failed", "claims$km", "sales$sold", "sales$units", "plan$sold"
   )
-  job <- function(claims, sales, samples, plan) {
-    terms <- warranty_terms(1095, 60000, samples$usage, samples$lag)
-    fit <- fit_masked(read_cars(list(claims = claims, sales = sales), terms), "exponential")
-    for (fleet in list(NULL, plan)) forecast_failures(fit, 365, method = "delta", newdata = fleet)
-  }
-  expect_identical(unclear_with_damage(tables, job, damage_rounds), character())
+  expect_identical(impossible_but_taken(claim_tables, claim_job, columns), character())
 })
 
 test_that("logs, schedules and forecasts past their limits are refused, under a memory cap", {
