@@ -9,17 +9,13 @@ columns. Case and stray spaces do not matter. For statuses of your own, give \co
 component whose name is one of these words, give \code{components}.
 }
 \section{The status of a row}{
-
 \itemize{
 \item A failure at a known time. Beside T, an F is false: \verb{"1"}, \verb{"true"}, \verb{"t"}, \verb{"yes"}, \verb{"y"}, \verb{"wahr"}, \verb{"vrai"}, \verb{"verdadero"}, \verb{"exact"}, \verb{"failed"}, \verb{"failure"}, \verb{"fail"}, \verb{"f"}, \verb{"event"}, \verb{"dead"}, \verb{"broken"}, \verb{"observed"}.
 \item A survivor: \verb{"0"}, \verb{"false"}, \verb{"no"}, \verb{"n"}, \verb{"falsch"}, \verb{"faux"}, \verb{"falso"}, \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"right"}, \verb{"s"}, \verb{"c"}, \verb{"suspend"}, \verb{"susp"}, \verb{"censor"}, \verb{"cens"}.
 \item A failure before an inspection: \verb{"left"}, \verb{"left censored"}.
 \item A failure between two times: \verb{"interval"}, \verb{"interval censored"}.
-}
-}
-
+}}
 \section{Further statuses in a repair log}{
-
 \itemize{
 \item A failure: \verb{"repair"}, \verb{"repaired"}, \verb{"breakdown"}, \verb{"corrective"}, \verb{"corrective maintenance"}, \verb{"cm"}, \verb{"unplanned"}, \verb{"unscheduled"}, \verb{"fault"}.
 \item Parts were replaced, though they worked: \verb{"planned"}, \verb{"planned replacement"}, \verb{"planned change"}, \verb{"planned maintenance"}, \verb{"preventive"}, \verb{"preventative"}, \verb{"preventive maintenance"}, \verb{"preventive replacement"}, \verb{"pm"}, \verb{"scheduled"}, \verb{"scheduled replacement"}, \verb{"scheduled maintenance"}.
@@ -27,74 +23,50 @@ component whose name is one of these words, give \code{components}.
 \item The unit worked: \verb{"inspection"}, \verb{"inspected"}, \verb{"check"}, \verb{"checked"}, \verb{"reading"}, \verb{"meter reading"}.
 \item The unit's record ends here: \verb{"end"}, \verb{"ended"}, \verb{"end of record"}, \verb{"end of observation"}, \verb{"end of study"}, \verb{"last seen"}.
 \item The unit will not run again. An asset list may have these too: \verb{"retired"}, \verb{"scrapped"}, \verb{"sold"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"written off"}.
-}
-}
-
+}}
 \section{The status in an asset list}{
-
 \itemize{
 \item The unit is still in the fleet: \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"end"}, \verb{"ended"}, \verb{"end of record"}, \verb{"end of observation"}, \verb{"end of study"}, \verb{"last seen"}, \verb{"active"}, \verb{"idle"}, \verb{"down"}, \verb{"standby"}, \verb{"stored"}, \verb{"in repair"}, \verb{"in use"}.
-}
-}
-
+}}
 \section{Causes}{
-
 \itemize{
 \item Any component may have failed: \verb{"unknown"}, \verb{"unk"}, \verb{"?"}, \verb{"??"}, \verb{"???"}, \verb{"not known"}, \verb{"undetermined"}, \verb{"tbd"}, \verb{"nff"}, \verb{"no fault found"}.
 \item Nothing failed: \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"none"}.
 \item Nothing failed, with a warning, as these could be names of components: \verb{"0"}, \verb{"s"}, \verb{"c"}, \verb{"susp"}, \verb{"suspend"}, \verb{"censor"}, \verb{"cens"}, \verb{"no"}, \verb{"false"}.
 \item In the column of confirmed causes, the unit was not torn down: \verb{"no"}, \verb{"none"}, \verb{"not torn down"}, \verb{"not examined"}, \verb{"not analysed"}, \verb{"pending"}.
-}
-}
-
+}}
 \section{Replaced parts}{
-
 \itemize{
 \item Every part: \verb{"all"}, \verb{"all parts"}, \verb{"everything"}, \verb{"true"}, \verb{"wahr"}, \verb{"vrai"}, \verb{"verdadero"}.
 \item No part: \verb{"0"}, \verb{"false"}, \verb{"no"}, \verb{"n"}, \verb{"falsch"}, \verb{"faux"}, \verb{"falso"}, \verb{"none"}, \verb{"nothing"}, \verb{"no parts"}.
-}
-}
-
+}}
 \section{Yes and no}{
-
 \itemize{
 \item Yes: \verb{"1"}, \verb{"true"}, \verb{"t"}, \verb{"yes"}, \verb{"y"}, \verb{"wahr"}, \verb{"vrai"}, \verb{"verdadero"}.
 \item No: \verb{"0"}, \verb{"false"}, \verb{"no"}, \verb{"n"}, \verb{"falsch"}, \verb{"faux"}, \verb{"falso"}.
 \item In an indicator column, the component is a suspect: \verb{"1"}, \verb{"true"}, \verb{"t"}, \verb{"yes"}, \verb{"y"}, \verb{"wahr"}, \verb{"vrai"}, \verb{"verdadero"}, \verb{"x"}, \ifelse{latex}{U+2713}{\verb{"✓"}}.
-}
-}
-
+}}
 \section{Cells without a value}{
-
 \itemize{
 \item A missing value: a blank, \verb{"na"}, \verb{"n/a"}, \verb{"n.a."}, \verb{"<na>"}, \verb{"nan"}, \verb{"nat"}, \verb{"null"}, \verb{"(null)"}, \verb{"<null>"}, \verb{"\\n"}, \verb{"nil"}, \verb{"missing"}, \verb{"(missing)"}, \verb{"(blank)"}, \verb{"-"}, \verb{"--"}, \ifelse{latex}{U+2013}{\verb{"–"}}, \ifelse{latex}{U+2014}{\verb{"—"}}, \verb{"---"}, \verb{"*"}, \verb{"."}, \verb{"._"}, \verb{".a"}, \verb{".b"}, \verb{".c"}, \verb{".d"}, \verb{".e"}, \verb{".f"}, \verb{".g"}, \verb{".h"}, \verb{".i"}, \verb{".j"}, \verb{".k"}, \verb{".l"}, \verb{".m"}, \verb{".n"}, \verb{".o"}, \verb{".p"}, \verb{".q"}, \verb{".r"}, \verb{".s"}, \verb{".t"}, \verb{".u"}, \verb{".v"}, \verb{".w"}, \verb{".x"}, \verb{".y"}, \verb{".z"}, \ifelse{latex}{U+2022}{\verb{"•"}}, \verb{"·"}, \verb{"#n/a"}, \verb{"#nv"}, \verb{"#n/d"}, \verb{"#n/b"}, \verb{"#null!"}.
 \item Of those, the ones that may be a survivor's cause. The others are an unknown cause: a blank, \verb{"na"}, \verb{"n/a"}, \verb{"#n/a"}, \verb{"null"}, \verb{"-"}, \verb{"--"}, \ifelse{latex}{U+2013}{\verb{"–"}}, \ifelse{latex}{U+2014}{\verb{"—"}}.
 \item Of those, the ones that get a warning, as a look-up may have failed: \verb{"#n/a"}, \verb{"#nv"}, \verb{"#n/d"}, \verb{"#n/b"}, \verb{"#null!"}.
 \item An infinite number: \verb{"inf"}, \verb{"+inf"}, \verb{"infinity"}, \ifelse{latex}{U+221E}{\verb{"∞"}}.
-}
-}
-
+}}
 \section{Units of time, in the name of a column or under it}{
-
 \itemize{
 \item Seconds: \verb{"s"}, \verb{"sec"}, \verb{"secs"}, \verb{"second"}, \verb{"seconds"}.
 \item Minutes: \verb{"min"}, \verb{"mins"}, \verb{"minute"}, \verb{"minutes"}.
 \item Hours: \verb{"h"}, \verb{"hr"}, \verb{"hrs"}, \verb{"hour"}, \verb{"hours"}, \verb{"std"}, \verb{"stunden"}, \verb{"heures"}, \verb{"horas"}.
 \item Days: \verb{"d"}, \verb{"day"}, \verb{"days"}, \verb{"tage"}, \verb{"jours"}, \verb{"dias"}.
 \item Weeks: \verb{"wk"}, \verb{"wks"}, \verb{"week"}, \verb{"weeks"}.
-}
-}
-
+}}
 \section{Other units of age}{
-
 \itemize{
 \item These label the ages, and are never converted: \verb{"month"}, \verb{"months"}, \verb{"mo"}, \verb{"year"}, \verb{"years"}, \verb{"yr"}, \verb{"yrs"}, \verb{"km"}, \verb{"kilometres"}, \verb{"kilometers"}, \verb{"mi"}, \verb{"miles"}, \verb{"cycles"}, \verb{"kilocycles"}, \verb{"megacycles"}, \verb{"kcycles"}, \verb{"revolutions"}, \verb{"revs"}, \verb{"operations"}, \verb{"starts"}, \verb{"landings"}, \verb{"flights"}, \verb{"rounds"}, \verb{"shots"}, \verb{"strokes"}, \verb{"pages"}, \verb{"copies"}, \verb{"demands"}, \verb{"actuations"}, \verb{"pcs"}, \verb{"units"}.
 \item A unit of time beside these is not converted: \verb{"thousand"}, \verb{"thousands"}.
-}
-}
-
+}}
 \section{Months, which may be cut to three or four letters}{
-
 \itemize{
 \item January: \verb{"january"}, \verb{"januar"}, \verb{"jänner"}, \verb{"janvier"}, \verb{"enero"}, \verb{"gennaio"}, \verb{"janeiro"}, \verb{"januari"}.
 \item February: \verb{"february"}, \verb{"februar"}, \verb{"février"}, \verb{"febrero"}, \verb{"febbraio"}, \verb{"fevereiro"}, \verb{"februari"}.
@@ -108,30 +80,21 @@ component whose name is one of these words, give \code{components}.
 \item October: \verb{"october"}, \verb{"oktober"}, \verb{"octobre"}, \verb{"octubre"}, \verb{"ottobre"}, \verb{"outubro"}.
 \item November: \verb{"november"}, \verb{"novembre"}, \verb{"noviembre"}, \verb{"novembro"}.
 \item December: \verb{"december"}, \verb{"dezember"}, \verb{"décembre"}, \verb{"diciembre"}, \verb{"dicembre"}, \verb{"dezembro"}.
-}
-}
-
+}}
 \section{Other words in a date}{
-
 \itemize{
 \item A day of the week begins so, and is passed over: \verb{"mon"}, \verb{"tue"}, \verb{"wed"}, \verb{"thu"}, \verb{"fri"}, \verb{"sat"}, \verb{"sun"}.
 \item These may follow the number of a day: \verb{"st"}, \verb{"nd"}, \verb{"rd"}, \verb{"th"}.
 \item These may stand between the parts: \verb{"of"}, \verb{"de"}.
 \item The time of day is in UTC: \verb{"z"}, \verb{"utc"}, \verb{"gmt"}.
-}
-}
-
+}}
 \section{Lines at the end of a file}{
-
 \itemize{
 \item A line of totals, which gets a warning if it is not at the end: \verb{"subtotal"}, \verb{"sub-total"}, \verb{"sub total"}, \verb{"sub- total"}, \verb{"grand total"}, \verb{"subtotals"}, \verb{"sub-totals"}, \verb{"sub totals"}, \verb{"sub- totals"}, \verb{"grand totals"}.
-\item A line of totals: \verb{"total"}, \verb{"totals"}, \verb{"sum"}, \verb{"summe"}, \verb{"gesamt"}, \verb{"gesamtsumme"}, \verb{"gesamtergebnis"}, \verb{"ergebnis"}, \verb{"totale"}, \verb{"totaal"}, \verb{"somme"}, \verb{"suma"}, \verb{"total général"}, \verb{"total general"}, 33tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-33tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-233tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-233tBkY3jP8G0rkLI2wZ0hQbPLumB4ptR-2\ifelse{latex}{U+D569 U+ACC4}{\verb{"합계"}}.
+\item A line of totals: \verb{"total"}, \verb{"totals"}, \verb{"sum"}, \verb{"summe"}, \verb{"gesamt"}, \verb{"gesamtsumme"}, \verb{"gesamtergebnis"}, \verb{"ergebnis"}, \verb{"totale"}, \verb{"totaal"}, \verb{"somme"}, \verb{"suma"}, \verb{"total général"}, \verb{"total general"}, \ifelse{latex}{U+0438 U+0442 U+043E U+0433 U+043E}{\verb{"итого"}}, \ifelse{latex}{U+5408 U+8BA1}{\verb{"合计"}}, \ifelse{latex}{U+5408 U+8A08}{\verb{"合計"}}, \ifelse{latex}{U+603B U+8BA1}{\verb{"总计"}}, \ifelse{latex}{U+D569 U+ACC4}{\verb{"합계"}}.
 \item After a number, a count of the rows: \verb{"row"}, \verb{"rows"}, \verb{"record"}, \verb{"records"}.
-}
-}
-
+}}
 \section{Names of columns that lead to a warning or an error}{
-
 \itemize{
 \item An unused column with this name may tell the survivors: \verb{"state"}, \verb{"event"}, \verb{"fail"}, \verb{"failed"}, \verb{"failure"}, \verb{"delta"}.
 \item So may one whose name holds this: \verb{"status"}, \verb{"cens"}, \verb{"cnsr"}.
@@ -148,6 +111,4 @@ component whose name is one of these words, give \code{components}.
 \item One with this word does not name units: \verb{"lot"}, \verb{"batch"}, \verb{"plant"}, \verb{"site"}, \verb{"factory"}, \verb{"supplier"}, \verb{"vendor"}, \verb{"manufacturer"}, \verb{"make"}, \verb{"type"}, \verb{"model"}, \verb{"class"}, \verb{"group"}, \verb{"line"}, \verb{"family"}, \verb{"customer"}, \verb{"dealer"}, \verb{"operator"}, \verb{"region"}, \verb{"order"}, \verb{"part"}, \verb{"rig"}, \verb{"test"}, \verb{"age"}, \verb{"count"}, \verb{"status"}, \verb{"date"}.
 \item In a log, a column with this name dates the events, and shows a meter that runs backwards: \verb{"date"}, \verb{"datum"}, \verb{"fecha"}, \verb{"day"}.
 \item These may come first in such a name: \verb{"event"}, \verb{"work"}, \verb{"order"}, \verb{"workorder"}, \verb{"wo"}, \verb{"repair"}, \verb{"failure"}, \verb{"job"}.
-}
-}
-
+}}

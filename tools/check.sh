@@ -102,7 +102,14 @@ run_as_a_user() {
   fi
 }
 
+check_sources() {
+  step "The layers of the sources"
+  Rscript -e 'testthat::test_dir("tests/source", reporter = "check")'
+}
+
 check_the_rest() {
+  check_sources
+
   step "The install scripts, against stand-in toolchains"
   Rscript -e 'testthat::test_dir("tests/install", reporter = "check")'
 
@@ -151,6 +158,7 @@ check_everything() {
 check_rust_quickly() {
   (lint_rust)
   test_rust
+  check_sources
 }
 
 check_r_quickly() {

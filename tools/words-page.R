@@ -17,7 +17,7 @@ topic_section <- function(topic) {
   items <- vapply(topic$meanings, function(meaning) {
     paste0("\\item ", meaning$about, ": ", toString(vapply(meaning$words, shown_word, "")), ".")
   }, "")
-  c(paste0("@section ", topic$title, ":"), "\\itemize{", items, "}")
+  c(paste0("@rawRd \\section{", topic$title, "}{"), "\\itemize{", items, "}}")
 }
 
 unlist(lapply(glossary, topic_section), use.names = FALSE)
