@@ -1,4 +1,4 @@
-# The generics. Their default methods serve other packages' objects: see ecosystem.R.
+# The generics. Their default methods serve other packages' objects: see 9-package-ecosystem.R.
 
 #' Log-likelihood, score and Hessian of a model
 #'
