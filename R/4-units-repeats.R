@@ -48,9 +48,10 @@ names_units <- function(column, name, columns) {
   if (!are_labels(column) || is_group || !anyDuplicated(column)) {
     return(FALSE)
   }
-  spellings <- c(words, paste(words, collapse = ""))
-  is_identifier <- any(spellings %in% vocabulary$column$identifier) ||
-    any(is_like(words, "^", any_of(vocabulary$column$identifier_start)))
+  is_identifier <- any(
+    c(words, paste(words, collapse = "")) %in% vocabulary$column$identifier,
+    is_like(words, "^", any_of(vocabulary$column$identifier_start))
+  )
   coded <- as_coded(column)
   sizes <- tabulate(coded$places, length(coded$values))
   if (!is_identifier && length(column) > most_rows_a_unit * sum(sizes > 0)) {

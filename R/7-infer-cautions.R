@@ -123,7 +123,7 @@ fit_cautions <- function(inference) {
   c(
     record_cautions(inference$fit), few_failures(inference), shape_cautions(inference),
     unidentified_fractions(inference),
-    missing_teardowns(inference$fit, inference$layout), 
+    missing_teardowns(inference$fit, inference$layout),
     negative_energies(inference$fit, inference$layout),
     prior_conflicts(inference$fit, inference$layout),
     priors_at_far_origin(inference$fit, inference$layout), lost_survivors(inference$fit)
