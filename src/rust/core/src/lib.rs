@@ -2,7 +2,7 @@
 //!
 //! Each module imports only those above it in this list: `numeric`, `memory`, `runner`, `warranty`,
 //! `family`, `covariates`, `map`, `model`, `sample`, `nonparametric`, `quadrature`, `system`,
-//! `likelihood`, `rowwise`, `fit`, `inference`, `simulate`, `repair`.
+//! `likelihood`, `rowwise`, `fit`, `inference`, `simulate`, `stray`, `repair`.
 #![forbid(unsafe_code)]
 
 pub mod covariates;
@@ -21,5 +21,6 @@ pub mod rowwise;
 pub mod runner;
 pub mod sample;
 pub mod simulate;
+pub mod stray;
 pub mod system;
 pub mod warranty;

@@ -1,10 +1,12 @@
 //! What a model with known parameters says of each row, under that row's own conditions.
 
 mod curves;
+mod excess;
 mod mixtures;
 mod parts;
 
 pub use curves::MeanCumulative;
+pub use excess::{Cells, Excess};
 pub use mixtures::Posterior;
 
 use crate::likelihood::Likelihood;

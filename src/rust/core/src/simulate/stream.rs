@@ -26,6 +26,11 @@ impl Stream {
         counts.iter().map(draw).collect()
     }
 
+    /// For another stream.
+    pub fn seed(&mut self) -> u64 {
+        self.0.random()
+    }
+
     pub fn binomial(&mut self, trials: f64, chance: f64) -> f64 {
         Binomial::new(trials as u64, chance.min(1.0)).map_or(0, |own| self.0.sample(own)) as f64
     }
