@@ -10,6 +10,8 @@ unit_label <- function(name) if (any(name_words(name) %in% age_units())) name
 # " (hours)", or nothing.
 in_unit <- function(name) if (!is.null(unit_label(name))) paste0(" (", name, ")")
 
+unit_age_label <- function(label) paste0("Age of the unit", in_unit(label))
+
 # The unit of a clock that a column's name states, or NULL.
 named_clock_unit <- function(name) {
   words <- name_words(name)

@@ -75,6 +75,9 @@ check_order_of_dates <- function(table, sale, end, undated) {
   }
 }
 
+# The column `.since`: the date from which each row's ages count. It is NULL without dates.
+service_dates <- function(dates) if (!is.null(dates)) .Date(middle_of(dates$since, dates$cutoff))
+
 # For each row that is dated by its month alone, the age in the middle of that; otherwise NA.
 month_middles <- function(times) (times$months$lower + times$time) / 2
 

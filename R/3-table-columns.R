@@ -105,8 +105,9 @@ without_mark <- function(x) {
   if (is_classed || !is.null(mark_of(x))) `attr<-`(unclass(x), "mark", NULL) else x
 }
 
-own_column_pattern <-
-  "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|[.]legend|)$"
+own_column_pattern <- paste0(
+  "^(t|omega|t_upper|t_entry|n_units|cause_confirmed|x_replaced|x[.]?[0-9]+|[.]legend|[.]since|)$"
+)
 
 # The unused columns, the unit and the meter, renamed where a model would take them for its own.
 other_columns <- function(table) {

@@ -85,7 +85,7 @@ under_warranty <- function(columns, terms, table, times) {
   }
   tell_of_past_limits(which(is_past), columns, table, terms, times$label)
   columns$t_now[is_past] <- pmax(columns$t_now, ends, na.rm = TRUE)[is_past]
-  columns <- cut_at_limits(without_failures(columns, is_past))
+  columns <- cut_at_limits(without_claims(columns, is_past))
   usual <- c("t", "omega", "t_upper", "t_entry", "n_units", warranty_names(terms))
   columns[order(match(names(columns), usual))]
 }
@@ -100,17 +100,6 @@ earliest_ages <- function(columns, table, times) {
     ages[seq_len(table$rows)] <- ages[seq_len(table$rows)] - half_month
   }
   ages
-}
-
-without_failures <- function(columns, rows) {
-  columns$omega[rows] <- "right"
-  for (name in grep("^x[0-9]+$", names(columns), value = TRUE)) columns[[name]][rows] <- FALSE
-  for (name in intersect(c("t_upper", "cause_confirmed"), names(columns))) {
-    columns[[name]][rows] <- NA
-  }
-  # Its usage is known only because it failed.
-  if (is.double(columns[["usage"]])) columns$usage[rows] <- NA
-  columns
 }
 
 # A claim within the terms came before the limit, whatever its interval allows.

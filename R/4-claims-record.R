@@ -40,6 +40,12 @@ check_warranty_kept <- function(df, values) {
   }
 }
 
+# A usage is known only because the unit failed.
+without_claims <- function(columns, rows) {
+  if (is.double(columns[["usage"]])) columns$usage[rows] <- NA
+  without_failures(columns, rows)
+}
+
 # The rows of `df`, with the median of the sample for each survivor's usage that is not known.
 with_typical_usage <- function(df) {
   terms <- warranty_of(df)
@@ -57,6 +63,23 @@ core_rows.claims_record <- function(df, found, kind) {
 
 #' @export
 condition_rows.claims_record <- function(df, at_ends = FALSE) with_typical_usage(df)
+
+#' @export
+record_clock.claims_record <- function(df) record_clock.units_record(with_service_dates(df))
+
+#' @export
+record_groups.claims_record <- function(record, df = record) {
+  record_groups.units_record(with_service_dates(record), with_service_dates(df))
+}
+
+# Release 1.2 kept no dates of service, but they follow from the ages at the cut-off.
+with_service_dates <- function(df) {
+  cutoff <- warranty_of(df)$cutoff
+  if (is.null(service_days(df)) && !is.null(cutoff) && !is.null(df[["t_now"]])) {
+    df$.since <- .Date(cutoff - number_column(df, "t_now"))
+  }
+  df
+}
 
 #' @export
 fail_unlike_tables.claims_record <- function(kind) {

@@ -79,6 +79,12 @@ with_log_columns <- function(draft, replaced, assets) {
   ends <- record_ends(table, ages, events, times$dates, assets)
   warn_of_lost_time(table, ages, is_failure, ends)
   columns <- with_ends(c(columns, others), table, ends, assets)
+  if (!is.null(times$dates)) {
+    units <- c(as.integer(table$units), which(ends$age > -Inf))
+    first_rows <- match(units, as.integer(table$units))
+    columns$.since <- service_dates(assets$times$dates)[ends$in_list[units]] %||%
+      service_dates(times$dates)[first_rows]
+  }
   if (!is.null(repeats)) {
     kept <- rep(seq_along(columns$t), c(repeats, rep(1, length(columns$t) - table$rows)))
     columns <- as.list(frame_rows(columns, kept))

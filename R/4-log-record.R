@@ -71,6 +71,16 @@ replaced_parts.log_record <- function(df, suspects) {
 part_ages.log_record <- function(df, columns) event_rows(df, columns)$ages
 
 #' @export
+record_clock.log_record <- function(df) NextMethod() %||% new_clock(df, numeric(nrow(df)), FALSE)
+
+#' @export
+record_groups.log_record <- function(record, df = record) {
+  name <- history_of(record)$unit
+  place <- matching_columns(name, df)
+  list(keys = if (length(place) == 1) df[[place]], column = name, noun = "unit", are_units = TRUE)
+}
+
+#' @export
 with_renamed_parts.log_record <- function(df, meaning, components) {
   df$x_replaced <- as_replaced(replaced_lists(with_meaning(df, meaning)), components)
   df

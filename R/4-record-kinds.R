@@ -91,6 +91,25 @@ condition_rows <- function(df, at_ends = FALSE) UseMethod("condition_rows", kind
 # `f` of the rows of a table's conditions. A fault in some cells is told by the table's own rows.
 on_condition_rows <- function(df, f) UseMethod("on_condition_rows", kind_of(df))
 
+# Its clock, from new_clock(); or NULL if nothing tells when its units ran.
+record_clock <- function(df) UseMethod("record_clock", kind_of(df))
+
+#' The groups whose units may be more alike than the model has them
+#' @param df The record itself, or a fleet that may hold some of its groups.
+#' @return A list of the `keys` of the rows of `df`, which are `NULL` if it does not tell; the
+#'   `column` that they come from; the `noun` for a group; and whether groups `are_units`.
+#' @noRd
+record_groups <- function(record, df = record) UseMethod("record_groups", kind_of(record))
+
+#' A record as it stood at an earlier reading of its clock
+#' @return A list: the `data`; for each of their rows, the reading until which its unit was in fact
+#'   `watched`; and which rows of `df` are `later` than the cut and of units that it has.
+#' @noRd
+record_until <- function(df, clock, origin) UseMethod("record_until", kind_of(df))
+
+# The last reading of the clock by which all its failures are on record.
+record_complete_until <- function(df, clock) UseMethod("record_complete_until", kind_of(df))
+
 # The table of some `meaning`, once its components have other names.
 with_renamed_parts <- function(df, meaning, components) {
   UseMethod("with_renamed_parts", meaning_kind(meaning))

@@ -202,3 +202,9 @@ is_masked_data <- function(x) inherits(x, "masked_data")
 reading_of <- function(df) attr(df, "reading", exact = TRUE)
 
 is_dated <- function(df) !is.null(reading_of(df)$as_of)
+
+# The day of the cut-off, or NULL.
+cutoff_day <- function(df) {
+  reading <- reading_of(df)
+  if (!is.null(reading$as_of)) read_cutoff(reading$as_of, reading$date_order)
+}

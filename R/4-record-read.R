@@ -141,7 +141,8 @@
 #'   and then the other columns of `data` and `.legend`. `attr(, "components")` names the
 #'   components. A log also has the parts that were replaced in `x_replaced`, and `is_retired` if
 #'   any unit is. Warranty data have each unit's age at the cut-off in `t_now`, the age at which its
-#'   cover ends in `t_limit`, and with `meter` its `usage`.
+#'   cover ends in `t_limit`, and with `meter` its `usage`. Data with dates have each unit's date
+#'   of service in `.since`, by which forecasts see how the fleet drifts.
 #' @examples
 #' units <- data.frame(
 #'   hours = c(120, 340, 410, 500, 500),

@@ -137,13 +137,16 @@ like_table <- function(table, first, ...) {
   with_marks(table, attributes_named(table, meaning_fields), ...)
 }
 
-# A table without teardowns has none. Any other column that some table lacks is an error.
+# A table without teardowns has none, and one that an earlier release read has no dates of service.
+# Any other column that some table lacks is an error.
 with_same_columns <- function(tables) {
-  confirmed <- Find(Negate(is.null), lapply(tables, `[[`, "cause_confirmed"))
+  optional <- lapply(c(cause_confirmed = "cause_confirmed", .since = ".since"), function(name) {
+    Find(Negate(is.null), lapply(tables, `[[`, name))
+  })
   all_names <- unique(unlist(lapply(tables, names)))
   lapply(tables, function(table) {
-    if (is.null(table[["cause_confirmed"]])) {
-      table$cause_confirmed <- confirmed[rep(NA_integer_, nrow(table))]
+    for (name in setdiff(names(optional), names(table))) {
+      table[[name]] <- optional[[name]][rep(NA_integer_, nrow(table))]
     }
     absent <- setdiff(all_names, names(table))
     if (length(absent) > 0 && ncol(table) > 0) {

@@ -20,6 +20,19 @@ condition_rows.units_record <- function(df, at_ends = FALSE) df
 on_condition_rows.units_record <- function(df, f) f(df)
 
 #' @export
+record_clock.units_record <- function(df) {
+  days <- service_days(df)
+  if (!is.null(days)) new_clock(df, days)
+}
+
+#' @export
+record_groups.units_record <- function(record, df = record) {
+  days <- service_days(df)
+  keys <- if (!is.null(days)) by_distinct(days, lot_dates, range(service_days(record)))
+  list(keys = keys, column = reading_of(record)$columns$since, noun = "lot", are_units = FALSE)
+}
+
+#' @export
 with_renamed_parts.units_record <- function(df, meaning, components) df
 
 #' @export

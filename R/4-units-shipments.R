@@ -99,6 +99,7 @@ with_survivors <- function(draft, shipments) {
     new_frame(columns)[c(seq_len(table$rows), rep(NA, length(kept))), , drop = FALSE]
   )
   columns$t[added] <- pmax(dates$cutoff - sale[kept], 0)
+  columns$.since[added] <- .Date(sale[kept])
   columns$omega[added] <- "right"
   columns$n_units[added] <- left[kept]
   for (name in grep("^x[0-9]+$", names(columns), value = TRUE)) columns[[name]][added] <- FALSE

@@ -4,7 +4,7 @@ least_failures_to_test <- 10
 # The chance that the verdict on a right model rejects any part of it.
 significance_level <- 0.05
 
-#' Test a fit's families and its masking
+#' Test a fit's families, its masking, and whether the fleet keeps to it
 #'
 #' Each component's family is tested against a wider one, in which the hazard may be higher or lower
 #' at both ends of life than in between. Without a free shape of its own, it may also differ between
@@ -15,6 +15,9 @@ significance_level <- 0.05
 #' usual assumption, or the matrix that the fit was given, against estimated masking. Without
 #' teardowns no test can tell whether masking favours a component: see [masking_sensitivity()].
 #'
+#' If the record has dates, or is a log, two more tests ask whether its failures drift from period
+#' to period, and whether its lots or units differ. [excess_failures()] shows where.
+#'
 #' All are likelihood ratio tests, and those of the families are corrected for few failures. A test
 #' that passes shows only that the data do not contradict the model, at the ages that they cover.
 #'
@@ -22,9 +25,9 @@ significance_level <- 0.05
 #' adjustment, which are printed as `p.adjusted`. It faults a right model one time in twenty.
 #'
 #' @param fit The fit of a series model.
-#' @return A data frame with a row for each test: `component` (`NA` for the masking), `test`
-#'   (`"family"` or `"masking"`), `statistic`, `df` and `p.value`. It prints a verdict and the next
-#'   step. The attribute `rejected` says which rows the verdict rejects.
+#' @return A data frame with a row for each test: `component` (`NA` but for a family), `test`
+#'   (`"family"`, `"masking"`, `"drift"` or `"groups"`), `statistic`, `df` and `p.value`. It prints
+#'   a verdict and the next step. The attribute `rejected` says which rows the verdict rejects.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
@@ -50,7 +53,9 @@ check_fit <- function(fit) {
 
 checks_of <- function(inference, notes) {
   masking <- test_masking(inference$fit)
-  table <- rbind(test_families(inference), masking$row)
+  straying <- test_straying(inference)
+  table <- rbind(test_families(inference), masking$row, straying$rows)
+  rownames(table) <- NULL
   table$statistic[table$df %in% 0] <- NA
   table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
   adjusted <- adjusted_p_values(table)
@@ -59,7 +64,8 @@ checks_of <- function(inference, notes) {
   verdict <- c(
     as_sentences(cut_short),
     family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
-    masking$note %||% masking_verdict(inference, adjusted[!is_family]), notes
+    masking$note %||% masking_verdict(inference, adjusted[table$test == "masking"]),
+    straying_verdicts(straying, adjusted[table$test %in% allowances]), notes
   )
   structure(
     new_noted_table(table, verdict, "maskedcauses_checks"),

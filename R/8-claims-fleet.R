@@ -15,7 +15,7 @@ fleet_like.claims_record <- function(fit, df) {
 }
 
 #' @export
-record_fleet.claims_record <- function(df, inference, usage, cover) {
+record_fleet.claims_record <- function(df, inference, usage, cover, groups) {
   fit <- inference$fit
   terms <- cover$terms <- warranty_of(df)
   if (is.null(cover$max_age)) warn_of_changed_limits(terms, df)
@@ -27,7 +27,7 @@ record_fleet.claims_record <- function(df, inference, usage, cover) {
   now <- number_column(df, "t_now") %||% NA
   ages <- ifelse(is.na(now) | seen < 0, seen, now)
   lots <- working_lots(fit, df, seen, ages, recorded_limits(cover, df, ages), usage, cover)
-  lots <- fleet_rows(lots, which(can_claim(lots, cover)))
+  lots <- fleet_rows(c(lots, list(group = groups[lots$row])), which(can_claim(lots, cover)))
   fleet <- if (!has_samples(terms)) {
     c(lots, list(design = design_matrix(fit$model, df)[lots$row, , drop = FALSE]))
   } else if (length(lots$row) > 0) {
@@ -35,6 +35,7 @@ record_fleet.claims_record <- function(df, inference, usage, cover) {
   } else {
     lots
   }
+  fleet$delay <- sum(terms$report_lag$values * terms$report_lag$chances)
   notes <- cover_note(cover, fit[["time_label"]])
   c(fleet, list(conditions = with_usual_usage(df, terms), notes = notes), fleet_sizes(lots))
 }
@@ -109,7 +110,7 @@ mixed_fleet <- function(inference, df, lots, cover) {
   terms$max_meter <- min(max_meter, terms$max_meter)
   traits <- lot_traits(fit$model, table, seq_along(lots$row), terms)
   groups <- equal_rows(
-    c(lots[c("pace", "recorded", "counted")], traits["usage"], traits$covariates)
+    c(lots[c("pace", "recorded", "counted", "group")], traits["usage"], traits$covariates)
   )
   firsts <- which(!duplicated(groups))
   weighted <- list(age = lots$age, units = lots$count / unclaimed[found$mixtures$of_rows])
@@ -122,7 +123,7 @@ mixed_fleet <- function(inference, df, lots, cover) {
   nodes <- with_node_design(nodes, fit$model, traits, firsts)
   of_lot <- function(name) lots[[name]][firsts[nodes$group]]
   fleet <- list(
-    age = nodes$age, pace = of_lot("pace"), count = nodes$weight,
+    age = nodes$age, pace = of_lot("pace"), count = nodes$weight, group = of_lot("group"),
     recorded = pmin(of_lot("recorded"), cover$terms$max_meter / nodes$usage, na.rm = TRUE),
     counted = pmin(of_lot("counted"), max_meter / nodes$usage, na.rm = TRUE), design = nodes$design
   )

@@ -99,3 +99,19 @@ forecast_costs <- function(found, units, prices) {
   costs <- lapply(counts, function(own) replace(own * steps, steps == 0, 0)[is_shown])
   replace(costs, 3, list(with_greatest_last(costs[[3]], m)))
 }
+
+# A simulation holds the shape of a component without failures, and so understates what the data
+# leave open. Its upper limits, and the system's, are no less than those of the model alone.
+with_model_bounds <- function(found, inference, fleet, plan) {
+  vanished <- vanished_components(inference$fit, inference$layout)
+  if (length(vanished) == 0) {
+    return(found)
+  }
+  plan$confidence$method <- plan$confidence$method %||% "profile"
+  bounds <- analytic_forecast(inference, fleet, plan)
+  rows <- rep_len(c(seq_len(inference$layout$m) %in% vanished, TRUE), length(found$upper))
+  raised <- function(own, bound) replace(own, rows, pmax(own, bound, na.rm = TRUE)[rows])
+  found$upper <- raised(found$upper, bounds$upper)
+  if (!is.null(found$cost)) found$cost[[3]] <- raised(found$cost[[3]], bounds$cost[[3]])
+  found
+}

@@ -4,9 +4,26 @@
 #' fleet is the survivors in the data, unless you give another.
 #'
 #' The prediction interval covers the number that will in fact fail. It allows for the chance
-#' variation of that number and for the uncertainty of the estimates, and uses no random numbers. To
-#' stock spares that suffice 95% of the time, use `side = "upper"`.
+#' variation of that number, for the uncertainty of the estimates, and for how far the record shows
+#' the fleet to stray from its model. To stock spares that suffice 95% of the time, use
+#' `side = "upper"`. A forecast is repeatable, and leaves R's random numbers alone.
 #'
+#' @section Drift and groups:
+#' Real fleets do not keep to a fitted curve, as duty, crews, batches and records change. So the
+#' forecast compares the failures of each past period with the model's. It starts from how the fleet
+#' fails now, and its limits allow it to drift on as far as it has done. In the same way it allows
+#' for units of a log, or lots by their period of sale, that fail more than others. Where the record
+#' keeps to the model, the limits are only a little wider than the model's own.
+#'
+#' That needs dates, or a log, which can go by the ages of its units. A table of ages alone gets the
+#' forecast of the model, and a note that says so. [excess_failures()] shows the periods and the
+#' groups, and [backtest()] how well such forecasts would have done. No forecast can see a new cause
+#' of failure, or a change that is larger than any on record.
+#'
+#' A forecast with drift or groups is simulated as in [forecast_spares()]. Its `method` says whether
+#' the estimates vary as their profiles do, or as a normal distribution does.
+#'
+#' @section The model alone:
 #' With `method = "profile"`, a count is inside the interval if the joint likelihood of the data and
 #' that count does not reject it. `"delta"` takes the log odds of the expected share as normal. The
 #' default is chosen, and the small samples corrected, as in [predict()][predict.maskedcauses_fit].
@@ -44,6 +61,8 @@
 #'   row counts, and the numbers may be named by unit. It is not the `usage` of [warranty_terms()].
 #' @param cumulative `FALSE` to count from each horizon to the next. They must then rise.
 #' @param cost `NULL`, or the cost of a failure: one number, or one for each component, named by it.
+#' @param allow_for `NULL` for all that the record can show; or `"drift"`, `"groups"` or both; or
+#'   `"none"` for the model alone.
 #' @return A data frame with, for each horizon, a row for each component and a last one for the
 #'   system: `.component`, `.horizon`, the units `.at_risk`, the expected number `.pred_failures`,
 #'   its `.std_error`, and the limits `.pred_lower` and `.pred_upper`. With `cost` it also has
@@ -60,7 +79,7 @@
 #' @export
 forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, side = "both",
                               newdata = NULL, max_age = Inf, usage = 1, cumulative = TRUE,
-                              cost = NULL) {
+                              cost = NULL, allow_for = NULL) {
   fit <- up_to_date(fit)
   inference <- open_inference(fit, fit_layout(fit, "fit"))
   on.exit(close_inference(inference))
@@ -69,10 +88,12 @@ forecast_failures <- function(fit, horizon, conf.level = 0.95, method = NULL, si
   plan$prices <- component_prices(cost, inference$layout)
   df <- fleet_table(fit, newdata)
   plan$is_repaired <- record_traits(fit$data)$is_repaired || record_traits(df)$is_repaired
-  plan$is_simulated <- plan$is_repaired || record_traits(df)$has_events
+  plan$has_events <- plan$is_repaired || record_traits(df)$has_events
+  plan$allowance <- new_allowance(inference, allow_for)
+  plan$is_simulated <- plan$has_events || is_straying(plan$allowance)
   plan$counts_parts <- FALSE
-  plan$cover <- forecast_cover(fit, df, if (!missing(max_age)) max_age, plan$is_simulated)
-  if (plan$is_simulated && identical(plan$confidence$method, "delta")) {
+  plan$cover <- forecast_cover(fit, df, if (!missing(max_age)) max_age, plan$has_events)
+  if (plan$has_events && !is_straying(plan$allowance) && identical(method, "delta")) {
     warn_of_unused("method", "in a simulated forecast")
   }
   forecast_table(inference, df, usage, plan)

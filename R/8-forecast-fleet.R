@@ -1,11 +1,5 @@
 # The units that a forecast is for, and the periods that it covers.
 
-# The day of the cut-off of a fit's data, or NULL.
-cutoff_day <- function(fit) {
-  reading <- reading_of(fit$data)
-  if (!is.null(reading$as_of)) read_cutoff(reading$as_of, reading$date_order)
-}
-
 #' The periods of a forecast
 #' @return A list: the `horizon` of each, as a number; its `start`; and the horizon as it is
 #'   `shown`.
@@ -32,7 +26,7 @@ new_periods <- function(fit, horizon, cumulative, infinite = TRUE, usage = 1) {
 
 # A month is counted to its end.
 dated_horizons <- function(fit, horizon) {
-  cutoff <- cutoff_day(fit)
+  cutoff <- cutoff_day(fit$data)
   if (is.null(cutoff)) {
     remedy <- "A date needs data that were read with `since` and `as_of`."
     fail_argument("horizon", "positive numbers", horizon, remedy)
@@ -72,9 +66,10 @@ as_sales <- function(fit, df) {
   table <- side_table(df, "newdata", c(reading$columns["since"], count = count), reading)
   sale <- read_dates(list(list(table, "since")), reading$date_order)[[1]]
   check_dates(list(table, "since"), sale, Inf)
-  cutoff <- cutoff_day(fit)
+  cutoff <- cutoff_day(fit$data)
   df <- keep_data(df)
   df$t <- cutoff - middle_of(sale, ifelse(sale$from < cutoff, cutoff, Inf))
+  df$.since <- .Date(cutoff - df$t)
   if (!is.null(count)) df$n_units <- read_numbers(table, "count")$count
   df
 }
@@ -142,7 +137,7 @@ component_prices <- function(cost, layout) {
 }
 
 # The `max_age` of each row and the `max_meter` that replace a fleet's own limits, if any do.
-forecast_cover <- function(fit, df, max_age, is_simulated) {
+forecast_cover <- function(fit, df, max_age, has_events) {
   if (is.null(max_age)) {
     return(list())
   }
@@ -159,7 +154,7 @@ forecast_cover <- function(fit, df, max_age, is_simulated) {
   }
   limits <- given$max_age
   if (!is_one_limit(limits)) {
-    if (is_simulated) fail_argument("max_age", "one number, for a log or a schedule", limits)
+    if (has_events) fail_argument("max_age", "one number, for a log or a schedule", limits)
     limits <- row_limits(limits, df, "newdata")
   }
   list(max_age = as.double(limits), max_meter = if (is_warranty(max_age)) given$max_meter)

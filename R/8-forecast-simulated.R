@@ -13,7 +13,9 @@ simulated_forecast <- function(inference, fleet, plan) {
   is_resampled <- !is.null(fit[["replicates"]]) && is.null(confidence$method)
   estimate <- list(
     par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints,
-    replicates = if (is_resampled) c(replicate_parameters(fit))
+    replicates = if (is_resampled) c(replicate_parameters(fit)),
+    is_quadratic = is_straying(plan$allowance) && has_normal_errors(inference, confidence),
+    divergent_direction = fit$series$centred$outward, straying = straying_spec(fit, plan$allowance)
   )
   replace_at <- plan$replace_at %||% rep(Inf, layout$m)
   wanted <- list(
@@ -21,11 +23,12 @@ simulated_forecast <- function(inference, fleet, plan) {
     prices = plan$prices %||% numeric(layout$m), counts_parts = plan$counts_parts,
     tail = stats::pnorm(-confidence$z)
   )
-  found <- native(
-    rust_forecast(inference$pointer, estimate, core_fleet(fleet, layout$m), outcomes$spec, wanted)
-  )
+  units <- core_fleet(fleet, layout$m, plan$allowance)
+  found <- native(rust_forecast(inference$pointer, estimate, units, outcomes$spec, wanted))
+  if (is_straying(plan$allowance)) found$units <- fleet$units %||% found$units
   found <- with_forecast_sides(found, confidence$side, if (plan$is_repaired) Inf else found$units)
   found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)
+  if (!plan$is_repaired) found$upper <- pmin(found$upper, ceiling(found$units))
   if (is.null(plan$prices)) found$cost <- NULL
   found$method <- if (is_resampled) "bootstrap" else "simulation"
   found$reach <- part_reach(inference, fleet, outcomes, replace_at, max(horizons))
@@ -51,16 +54,38 @@ check_simulated_horizons <- function(horizons, m, plan) {
 }
 
 # A fleet as Rust takes it. All that matters of a past event is what it replaced.
-core_fleet <- function(fleet, m) {
+core_fleet <- function(fleet, m, allowance) {
+  if (is.null(fleet$log) && length(fleet$age) > 0) fleet <- merged_lots(fleet)
   size <- length(fleet$age)
   list(
     columns = list(
-      time = pmax(fleet$age, 0), kinds = logical(size), counts = whole_counts(fleet$count),
-      candidates = rep(list(logical(size)), m), design = fleet$design,
-      log = fleet$log %||% empty_log
+      time = pmax(fleet$age, 0), kinds = logical(size), candidates = rep(list(logical(size)), m),
+      design = fleet$design, log = fleet$log %||% empty_log
     ),
-    pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted
+    duties = list(
+      pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted,
+      recorded = fleet$recorded %||% rep(Inf, size), clock = fleet_clock(fleet, allowance$clock),
+      group = fleet$group,
+      units = if (is_straying(allowance)) fleet$count else whole_counts(fleet$count)
+    )
   )
+}
+
+# A large fleet with dates has few distinct ages.
+merged_lots <- function(fleet) {
+  traits <- c("age", "pace", "counted", "recorded", "group", "design")
+  traits <- traits[lengths(fleet[traits]) > 0]
+  lots <- equal_rows(fleet[traits])
+  fleet[traits] <- fleet_rows(fleet[traits], which(!duplicated(lots)))
+  replace(fleet, "count", list(as.vector(rowsum(fleet$count, lots))))
+}
+
+# Whether the parameters of the futures may be drawn from a normal distribution.
+has_normal_errors <- function(inference, confidence) {
+  everyone <- seq_len(inference$layout$m)
+  method <- confidence$method %||%
+    default_method(inference, everyone, confidence$z, list(link_error = 0))
+  method == "delta"
 }
 
 with_forecast_sides <- function(found, side, most) {

@@ -15,8 +15,8 @@
 #'
 #' @section Limits and simulation:
 #' The limits cover the number of parts that will in fact be used. They allow for chance, for the
-#' uncertainty of the estimates, and for that of the shares of the suspects. To stock spares that
-#' suffice 95% of the time, use `side = "upper"`.
+#' uncertainty of the estimates and of the shares of the suspects, and for drift and groups as in
+#' [forecast_failures()]. To stock spares that suffice 95% of the time, use `side = "upper"`.
 #'
 #' The forecast is simulated with seeds of its own, so it is repeatable and leaves R's random
 #' numbers alone. It prints its largest standard errors of simulation, and has them all in its
@@ -43,18 +43,20 @@
 #' forecast_spares(fit, 3000, side = "upper", replace_at = c(seal = 2500))
 #' @export
 forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newdata = NULL,
-                            usage = 1, replace_at = NULL, cumulative = TRUE, cost = NULL) {
+                            usage = 1, replace_at = NULL, cumulative = TRUE, cost = NULL,
+                            allow_for = NULL) {
   fit <- up_to_date(fit)
   inference <- open_inference(fit, fit_layout(fit, "fit"))
   on.exit(close_inference(inference))
   layout <- inference$layout
   plan <- new_periods(fit, horizon, cumulative, infinite = FALSE, usage = usage)
   plan$confidence <- new_confidence(conf.level, side)
-  plan$counts_parts <- plan$is_repaired <- plan$is_simulated <- TRUE
+  plan$counts_parts <- plan$is_repaired <- plan$has_events <- plan$is_simulated <- TRUE
   if (!is.null(replace_at)) {
     check_positive(replace_at, infinite = TRUE)
     plan$replace_at <- by_component(replace_at, layout, "replace_at", Inf)
   }
   plan$prices <- component_prices(cost, layout)
+  plan$allowance <- new_allowance(inference, allow_for)
   forecast_table(inference, fleet_table(fit, newdata), usage, plan)
 }

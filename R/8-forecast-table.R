@@ -8,16 +8,20 @@
 #' values are `undetermined`, its own `notes`, the `sought_limits` that should not be NA, and the
 #' `errors` of a simulation.
 #' @param df From `fleet_table()`.
-#' @param plan From `new_periods()`, with the `confidence`, any `prices`, `cover` and `replace_at`,
-#'   and whether it `is_simulated`, `is_repaired` and `counts_parts`.
+#' @param plan From `new_periods()`, with the `confidence`, the `allowance`, any `prices`,
+#'   `cover` and `replace_at`, and whether it `is_simulated`, `is_repaired`, `has_events` and
+#'   `counts_parts`.
 #' @noRd
 forecast_table <- function(inference, df, usage, plan) {
   fit <- inference$fit
   everyone <- seq_len(inference$layout$m)
   with_progress("Forecasting", {
-    fleet <- record_fleet(df, inference, usage, plan$cover)
+    fleet <- record_fleet(df, inference, usage, plan$cover, fleet_groups(fit, df, plan$allowance))
     forecast <- if (plan$is_simulated) simulated_forecast else analytic_forecast
     found <- forecast(inference, fleet, plan)
+    if (is_straying(plan$allowance) && !plan$has_events) {
+      found <- with_model_bounds(found, inference, fleet, plan)
+    }
   })
   asked <- if (!identical(df, fit$data)) fleet$conditions
   warn_of_undetermined(fit, found$undetermined, "forecast")
@@ -25,7 +29,8 @@ forecast_table <- function(inference, df, usage, plan) {
   warn_of_far_conditions(fit, asked, "forecast")
   warn_of_missing_limits(fit, found$sought_limits, found$method)
   columns <- forecast_columns(found, inference$layout, plan)
-  notes <- c(found$notes, fleet$notes, unsold_note(fleet$unsold))
+  allowed <- allowance_note(plan$allowance, found[["past"]], fit[["time_label"]])
+  notes <- c(allowed, found$notes, fleet$notes, unsold_note(fleet$unsold))
   table <- new_limits_table(
     columns, inference, plan$confidence, found$method, everyone, "prediction", notes
   )

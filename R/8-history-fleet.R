@@ -22,7 +22,7 @@ fleet_like.history_record <- function(fit, df) {
 
 # Every row is kept, as its past sets the ages of parts. Only a unit's last row has a pace.
 #' @export
-record_fleet.history_record <- function(df, inference, usage, cover) {
+record_fleet.history_record <- function(df, inference, usage, cover, groups) {
   fit <- inference$fit
   conditions <- df
   df <- with_fit_components(fit, df)
@@ -35,7 +35,7 @@ record_fleet.history_record <- function(df, inference, usage, cover) {
   list(
     age = rows$end, pace = replace(usage, !is_running, 0)[rows$last][rows$case],
     count = fleet_counts(df), counted = rep(cover$max_age %||% Inf, nrow(df)),
-    design = found$design, log = found$log, conditions = conditions,
+    group = groups, design = found$design, log = found$log, conditions = conditions,
     part_ages = rows$ages * rep(is_running, each = nrow(rows$ages)),
     lost = if (!is.null(unit_names(df))) sum(is_last & !is_retired & !is_running)
   )

@@ -14,18 +14,22 @@ fleet_like.units_record <- function(fit, df) df
 
 #' The units of a table that can still fail
 #' @param cover From `forecast_cover()`.
-#' @return For each lot: its `age`, its `pace`, its `count`, its row of any `design`, and the ages
-#'   up to which its failures were `recorded` and will be `counted`. And for the whole: its `units`,
-#'   how many are `unsold`, the table of its `conditions`, and any `notes`. Histories add their
-#'   `log`, the `part_ages`, and how many units are `lost` at a failure.
+#' @param groups A number for each row.
+#' @return For each lot: its `age`, `pace`, `count` and `group`, its row of any `design`, and the
+#'   ages up to which its failures were `recorded` and will be `counted`. And for the whole: its
+#'   `units`, how many are `unsold`, the table of its `conditions`, any `notes`, and any `delay`
+#'   after which its failures are on record. Histories add their `log`, the `part_ages`, and
+#'   how many units are `lost` at a failure.
 #' @noRd
-record_fleet <- function(df, inference, usage, cover) UseMethod("record_fleet", kind_of(df))
+record_fleet <- function(df, inference, usage, cover, groups) {
+  UseMethod("record_fleet", kind_of(df))
+}
 
 #' @export
-record_fleet.units_record <- function(df, inference, usage, cover) {
+record_fleet.units_record <- function(df, inference, usage, cover, groups) {
   ages <- fleet_ages(inference$fit, df)
   lots <- working_lots(inference$fit, df, ages, ages, rep(Inf, nrow(df)), usage, cover)
-  lots <- fleet_rows(lots, which(lots$age < lots$counted))
+  lots <- fleet_rows(c(lots, list(group = groups[lots$row])), which(lots$age < lots$counted))
   design <- design_matrix(inference$fit$model, df)[lots$row, , drop = FALSE]
   c(lots, list(design = design, conditions = df), fleet_sizes(lots))
 }

@@ -108,7 +108,8 @@ fitted_claims <- function(inference, ends) {
   lots <- .subset(df, !names(df) %in% c("omega", "t_upper", "t_now"))
   lots$t <- df$t_now + ends[1]
   # The forecast has already warned of anything that is wrong with these lots.
-  fleet <- quietly(record_fleet(new_frame(lots, nrow(df), warranty = terms), inference, 1, list()))
+  lots <- new_frame(lots, nrow(df), warranty = terms)
+  fleet <- quietly(record_fleet(lots, inference, 1, list(), numeric(nrow(df))))
   starts <- ends[-length(ends)]
   periods <- list(start = starts - ends[1], horizon = ends[-1] - ends[1])
   shares <- curve_values(inference, fleet_curves(inference, fleet, periods))

@@ -73,12 +73,7 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
 check_one_decision <- function(table) {
   is_whole <- all(c(".component", ".pred_lower", ".pred_upper") %in% names(table)) &&
     !is.null(attr(table, "level", exact = TRUE))
-  if (!is_whole || nrow(table) == 0 || anyDuplicated(table$.component)) {
-    fail(
-      "argument", "The plot needs the rows of one result, with all their columns.",
-      remedy = "Plot each result by itself, as it was returned."
-    )
-  }
+  if (!is_whole || nrow(table) == 0 || anyDuplicated(table$.component)) fail_partial_result()
 }
 
 # A very early change costs without bound, and would flatten the rest.
@@ -105,11 +100,7 @@ autoplot.maskedcauses_improvement <- function(object, ...) {
   gains[columns] <- lapply(gains[columns], function(x) replace(x, which(x > edge), Inf))
   ggplot2::ggplot(gains, ggplot2::aes(.data$.pred_factor, .data$component)) +
     ggplot2::geom_vline(xintercept = 1, linetype = "dashed") +
-    ggplot2::geom_linerange(
-      ggplot2::aes(xmin = .data$.pred_lower, xmax = .data$.pred_upper), colour = palette_colours[6],
-      linewidth = 1.5, na.rm = TRUE
-    ) +
-    ggplot2::geom_point(size = 2.5, colour = palette_colours[1], na.rm = TRUE) +
+    limit_bars(ggplot2::aes(xmin = .data$.pred_lower, xmax = .data$.pred_upper)) +
     ggplot2::scale_x_continuous(labels = function(x) paste0("\u00d7", plain_number(x))) +
     ggplot2::expand_limits(x = c(1, 1.1)) +
     name_axis(nrow(gains)) +

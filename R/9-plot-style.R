@@ -123,4 +123,17 @@ short_number <- function(x) {
   paste0(plain_number(x / 1000^steps), c("", "k", "M")[steps + 1])
 }
 
-unit_age_label <- function(label) paste0("Age of the unit", in_unit(label))
+fail_partial_result <- function() {
+  fail(
+    "argument", "The plot needs the rows of one result, with all their columns.",
+    remedy = "Plot each result by itself, as it was returned."
+  )
+}
+
+# Bars between the limits in a `mapping`, with a point at each estimate.
+limit_bars <- function(mapping) {
+  list(
+    ggplot2::geom_linerange(mapping, colour = palette_colours[6], linewidth = 1.5, na.rm = TRUE),
+    ggplot2::geom_point(size = 2.5, colour = palette_colours[1], na.rm = TRUE)
+  )
+}

@@ -29,7 +29,7 @@ one_replicate <- function(seed, units) {
     b10 <- lapply(list(1, 2, 3, 1:3), function(j) {
       predict(fit, p = 0.1, component = j, conf.int = TRUE)[c(".pred_lower", ".pred_upper")]
     })
-    spares <- forecast_spares(fit, horizon)
+    spares <- forecast_spares(fit, horizon, allow_for = "none")
   })
   limits <- do.call(rbind, c(b10, list(spares[c(".pred_lower", ".pred_upper")])))
   truth <- c(lives, used, sum(used))

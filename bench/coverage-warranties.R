@@ -42,7 +42,7 @@ one_fleet <- function(units, usage = function(claims) cars$draw_usage(10000), by
     predict(fit, use, p = 0.1, component = 1, conf.int = TRUE),
     predict(fit, use, p = 0.1, component = 2, conf.int = TRUE)
   )
-  year <- forecast_failures(fit, 365, cost = cars$costs)[3, ]
+  year <- forecast_failures(fit, 365, cost = cars$costs, allow_for = "none")[3, ]
   limits <- rbind(
     confint(fit, c("clutch.shape", "seal.shape")), cbind(b10$.pred_lower, b10$.pred_upper),
     c(year$.pred_lower, year$.pred_upper), c(year$.cost_lower, year$.cost_upper)

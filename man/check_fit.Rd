@@ -2,7 +2,7 @@
 % Please edit documentation in R/8-check-fit.R
 \name{check_fit}
 \alias{check_fit}
-\title{Test a fit's families and its masking}
+\title{Test a fit's families, its masking, and whether the fleet keeps to it}
 \usage{
 check_fit(fit)
 }
@@ -10,9 +10,9 @@ check_fit(fit)
 \item{fit}{The fit of a series model.}
 }
 \value{
-A data frame with a row for each test: \code{component} (\code{NA} for the masking), \code{test}
-(\code{"family"} or \code{"masking"}), \code{statistic}, \code{df} and \code{p.value}. It prints a verdict and the next
-step. The attribute \code{rejected} says which rows the verdict rejects.
+A data frame with a row for each test: \code{component} (\code{NA} but for a family), \code{test}
+(\code{"family"}, \code{"masking"}, \code{"drift"} or \code{"groups"}), \code{statistic}, \code{df} and \code{p.value}. It prints
+a verdict and the next step. The attribute \code{rejected} says which rows the verdict rejects.
 }
 \description{
 Each component's family is tested against a wider one, in which the hazard may be higher or lower
@@ -24,6 +24,9 @@ on probability paper. A component with under ten failures is not tested.
 If the data hold teardowns (see \code{confirmed} in \code{\link[=masked_data]{masked_data()}}), the masking is tested too: the
 usual assumption, or the matrix that the fit was given, against estimated masking. Without
 teardowns no test can tell whether masking favours a component: see \code{\link[=masking_sensitivity]{masking_sensitivity()}}.
+
+If the record has dates, or is a log, two more tests ask whether its failures drift from period
+to period, and whether its lots or units differ. \code{\link[=excess_failures]{excess_failures()}} shows where.
 
 All are likelihood ratio tests, and those of the families are corrected for few failures. A test
 that passes shows only that the data do not contradict the model, at the ages that they cover.

@@ -14,7 +14,8 @@ forecast_failures(
   max_age = Inf,
   usage = 1,
   cumulative = TRUE,
-  cost = NULL
+  cost = NULL,
+  allow_for = NULL
 )
 }
 \arguments{
@@ -49,6 +50,9 @@ row counts, and the numbers may be named by unit. It is not the \code{usage} of 
 \item{cumulative}{\code{FALSE} to count from each horizon to the next. They must then rise.}
 
 \item{cost}{\code{NULL}, or the cost of a failure: one number, or one for each component, named by it.}
+
+\item{allow_for}{\code{NULL} for all that the record can show; or \code{"drift"}, \code{"groups"} or both; or
+\code{"none"} for the model alone.}
 }
 \value{
 A data frame with, for each horizon, a row for each component and a last one for the
@@ -62,13 +66,34 @@ fleet is the survivors in the data, unless you give another.
 }
 \details{
 The prediction interval covers the number that will in fact fail. It allows for the chance
-variation of that number and for the uncertainty of the estimates, and uses no random numbers. To
-stock spares that suffice 95\% of the time, use \code{side = "upper"}.
+variation of that number, for the uncertainty of the estimates, and for how far the record shows
+the fleet to stray from its model. To stock spares that suffice 95\% of the time, use
+\code{side = "upper"}. A forecast is repeatable, and leaves R's random numbers alone.
+}
+\section{Drift and groups}{
+
+Real fleets do not keep to a fitted curve, as duty, crews, batches and records change. So the
+forecast compares the failures of each past period with the model's. It starts from how the fleet
+fails now, and its limits allow it to drift on as far as it has done. In the same way it allows
+for units of a log, or lots by their period of sale, that fail more than others. Where the record
+keeps to the model, the limits are only a little wider than the model's own.
+
+That needs dates, or a log, which can go by the ages of its units. A table of ages alone gets the
+forecast of the model, and a note that says so. \code{\link[=excess_failures]{excess_failures()}} shows the periods and the
+groups, and \code{\link[=backtest]{backtest()}} how well such forecasts would have done. No forecast can see a new cause
+of failure, or a change that is larger than any on record.
+
+A forecast with drift or groups is simulated as in \code{\link[=forecast_spares]{forecast_spares()}}. Its \code{method} says whether
+the estimates vary as their profiles do, or as a normal distribution does.
+}
+
+\section{The model alone}{
 
 With \code{method = "profile"}, a count is inside the interval if the joint likelihood of the data and
 that count does not reject it. \code{"delta"} takes the log odds of the expected share as normal. The
 default is chosen, and the small samples corrected, as in \link[=predict.maskedcauses_fit]{predict()}.
 }
+
 \section{Warranties}{
 
 For data that were read with \code{\link[=warranty_terms]{warranty_terms()}}, the forecast is of the claims that will be on

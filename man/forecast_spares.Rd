@@ -13,7 +13,8 @@ forecast_spares(
   usage = 1,
   replace_at = NULL,
   cumulative = TRUE,
-  cost = NULL
+  cost = NULL,
+  allow_for = NULL
 )
 }
 \arguments{
@@ -43,6 +44,9 @@ number, or numbers named by component. A part that is already older is changed a
 \item{cumulative}{\code{FALSE} to count from each horizon to the next. They must then rise.}
 
 \item{cost}{\code{NULL}, or the price of a part: one number, or one for each component, named by it.}
+
+\item{allow_for}{\code{NULL} for all that the record can show; or \code{"drift"}, \code{"groups"} or both; or
+\code{"none"} for the model alone.}
 }
 \value{
 A data frame with, for each horizon, a row for each component and a last one for their
@@ -68,8 +72,8 @@ within its terms count.
 \section{Limits and simulation}{
 
 The limits cover the number of parts that will in fact be used. They allow for chance, for the
-uncertainty of the estimates, and for that of the shares of the suspects. To stock spares that
-suffice 95\% of the time, use \code{side = "upper"}.
+uncertainty of the estimates and of the shares of the suspects, and for drift and groups as in
+\code{\link[=forecast_failures]{forecast_failures()}}. To stock spares that suffice 95\% of the time, use \code{side = "upper"}.
 
 The forecast is simulated with seeds of its own, so it is repeatable and leaves R's random
 numbers alone. It prints its largest standard errors of simulation, and has them all in its

@@ -42,7 +42,14 @@ outcomes <- list(
   causes = 1:2, outcomes = c(1L, 1L), failures = c(1, 1), replaced = c(1L, 1L, 1L),
   lists = list(1:2)
 )
-running <- list(columns = events, pace = rep(1, 5), wait = numeric(5), max_age = rep(Inf, 5))
+running <- list(columns = events, duties = list(
+  pace = rep(1, 5), wait = numeric(5), max_age = rep(Inf, 5), recorded = rep(Inf, 5),
+  clock = log$t, group = log$id - 1, units = rep(1, 5)
+))
+cells <- list(starts = numeric(5), ends = c(5, 10, 15), groups = log$id - 1L)
+straying <- list(straying = list(
+  columns = events, cells = cells, width = 5, drift = TRUE, groups = TRUE, are_units = TRUE
+))
 plan <- list(
   horizons = c(5, 10), cumulative = TRUE, replace_at = c(Inf, 8), prices = c(1, 2),
   counts_parts = TRUE, tail = 0.05
@@ -79,6 +86,9 @@ exercise <- function() {
     native$rust_limits(pointer, fitted, fleet, level),
     native$rust_tally(pointer), native$rust_events(spec, events), native$rust_events(spec, columns),
     native$rust_forecast(pointer, fitted, running, outcomes, plan),
+    native$rust_forecast(pointer, c(fitted, straying), running, outcomes, plan),
+    native$rust_excess(spec, theta, events, cells, TRUE),
+    native$rust_excess(spec, theta, columns, cells, FALSE),
     native$rust_histories(spec, theta, events, outcomes, NULL),
     native$rust_histories(spec, theta, events, NULL, 1:2),
     native$rust_thin_sample(df$t, 12, TRUE), native$rust_censoring_ages(terms, lots, 1e4),

@@ -11,10 +11,10 @@ test_that("a forecast holds the claims that will be on record, as plain R counts
     expected <- vapply(c(10, 365, Inf), function(horizon) {
       plain_car_claims(unname(coef(fit)), ages, unclaimed_units(tables), horizon, samples)
     }, numeric(1))
-    found <- forecast_failures(fit, c(10, 365, Inf), method = "delta")
+    found <- model_failures(fit, c(10, 365, Inf), method = "delta")
     expect_close(system_rows(found)$.pred_failures, expected, size[3])
     expect_equal(sum(found$.pred_failures[4:5]), found$.pred_failures[6])
-    each <- forecast_failures(fit, c(10, 365, Inf), method = "delta", cumulative = FALSE)
+    each <- model_failures(fit, c(10, 365, Inf), method = "delta", cumulative = FALSE)
     expect_close(system_rows(each)$.pred_failures, diff(c(0, expected)), size[3])
   }
 })
@@ -26,7 +26,7 @@ test_that("a period, or a longer cover, counts only the units that last until it
     survival <- function(age) stats::pweibull(pmin(age, 1000), par[1], par[2], FALSE)
     sum(98 * (survival(c(730, 365) + from) - survival(c(730, 365) + to)) / survival(365))
   }
-  found <- forecast_failures(fit, c(100, 400), max_age = 1000, cumulative = FALSE)[c(2, 4), ]
+  found <- model_failures(fit, c(100, 400), max_age = 1000, cumulative = FALSE)[c(2, 4), ]
   expect_equal(found$.pred_failures, c(claims(coef(fit), 0, 100), claims(coef(fit), 100, 400)))
   expect_identical(found$.at_risk, c(196, 196))
   skip_if_not_installed("numDeriv")
@@ -44,13 +44,13 @@ test_that("a horizon may be a date, and units may be yet to be sold", {
   expect_refusal(forecast_failures(fit, "2025-06-30"), "after `as_of`")
   expect_refusal(forecast_failures(example_fit(), as.Date("2030-01-01")), "`as_of`")
   plan <- data.frame(sold = cutoff + c(100, 300), units = c(1000, 500))
-  planned <- forecast_failures(fit, c(50, 700), newdata = plan, method = "delta")
+  planned <- model_failures(fit, c(50, 700), newdata = plan, method = "delta")
   expected <- plain_car_claims(unname(coef(fit)), -c(100, 300), plan$units, 700, car_samples())
   expect_equal(system_rows(planned)$.pred_failures, c(0, expected))
   expect_output(print(planned), "1,500 units yet to be sold")
   by_age <- data.frame(t = -c(100, 300), n_units = plan$units)
-  expect_equal(forecast_failures(fit, c(50, 700), newdata = by_age, method = "delta"), planned)
-  spares <- forecast_spares(fit, cutoff + c(50, 700), newdata = plan)
+  expect_equal(model_failures(fit, c(50, 700), newdata = by_age, method = "delta"), planned)
+  spares <- model_spares(fit, cutoff + c(50, 700), newdata = plan)
   expect_close(system_rows(spares)$.pred_failures, c(0, expected), 0.03)
 })
 
@@ -58,12 +58,12 @@ test_that("other terms change the limits of a forecast", {
   fit <- car_fit()
   new <- data.frame(t = 0, n_units = 1000)
   longer <- car_terms(max_age = 1500, max_meter = 90000)
-  found <- forecast_failures(fit, Inf, newdata = new, max_age = longer, method = "delta")
+  found <- model_failures(fit, Inf, newdata = new, max_age = longer, method = "delta")
   failed <- function(...) 1 - car_survival(unname(coef(fit)), ...)
   expect_equal(found$.pred_failures[3], 1000 * over_samples(failed, Inf, car_samples(), 1500, 9e4))
-  expect_refusal(forecast_failures(fit, 1, max_age = car_terms(car_samples(9))), "own samples")
-  expect_refusal(forecast_failures(fit, 1, usage = "usage"), "from the terms")
-  known <- forecast_failures(fit, Inf, newdata = cbind(new, usage = 100), method = "delta")
+  expect_refusal(model_failures(fit, 1, max_age = car_terms(car_samples(9))), "own samples")
+  expect_refusal(model_failures(fit, 1, usage = "usage"), "from the terms")
+  known <- model_failures(fit, Inf, newdata = cbind(new, usage = 100), method = "delta")
   expect_equal(known$.pred_failures[3], 1000 * failed(600, 100))
 })
 
@@ -113,7 +113,7 @@ test_that("a forecast takes a limit for each lot, and says which limits it follo
   expected <- function(limits) sum(495 * stats::pexp(limits - 213, coef(fit)))
   found <- function(...) {
     forecast <- suppressWarnings(
-      forecast_failures(fit, Inf, ...), classes = "maskedcauses_warning_extrapolation"
+      model_failures(fit, Inf, ...), classes = "maskedcauses_warning_extrapolation"
     )
     forecast$.pred_failures[1]
   }
@@ -127,5 +127,5 @@ test_that("a forecast takes a limit for each lot, and says which limits it follo
   expect_equal(found(newdata = data, max_age = "cover"), expected(c(1095, 1095)))
   unsold <- data.frame(sold = "2026-02-01", units = 1000)
   expect_equal(found(newdata = unsold, max_age = 365), 1000 * stats::pexp(365, unname(coef(fit))))
-  expect_refusal(forecast_failures(fit, "2026-01", usage = 30), "`horizon` is a date")
+  expect_refusal(model_failures(fit, "2026-01", usage = 30), "`horizon` is a date")
 })

@@ -2,7 +2,7 @@ test_that("with exponential parts, failures and parts are in proportion to time"
   table <- swapped_log(shapes = c(1, 1))
   estimate <- fit_masked(read_log(table), "exponential")
   rates <- unname(coef(estimate))
-  found <- forecast_spares(estimate, c(30, 400), usage = 2)
+  found <- model_spares(estimate, c(30, 400), usage = 2)
   expect_named(
     found,
     c(".component", ".horizon", ".pred_failures", ".pred_parts", ".pred_lower", ".pred_upper")
@@ -12,7 +12,7 @@ test_that("with exponential parts, failures and parts are in proportion to time"
   # The parts are used as often as they were.
   used <- c(sum(grepl("a", table$why)), sum(grepl("b", table$why))) / (40 * 250)
   expect_close(found$.pred_parts, c(outer(c(used, sum(used)), time)), 1e-6)
-  failures <- forecast_failures(estimate, c(30, 400), usage = 2)
+  failures <- model_failures(estimate, c(30, 400), usage = 2)
   expect_equal(failures$.pred_failures, found$.pred_failures)
 })
 
@@ -28,12 +28,12 @@ test_that("a gamma of shape 2 renews as its closed form has it, from each part's
   }
   horizons <- c(10, 80, 600)
   expected <- vapply(horizons, renewals, 0, early)
-  found <- forecast_spares(estimate, horizons)
+  found <- model_spares(estimate, horizons)
   expect_close(found$.pred_parts, rep(expected, each = 2), 0.005)
   errors <- attr(found, "simulation_error")$.pred_parts
   expect_true(all(abs(found$.pred_parts - rep(expected, each = 2)) < 4 * errors))
   fleet <- data.frame(t = 0, n_units = 1e6)
-  found <- forecast_failures(estimate, horizons, newdata = fleet)
+  found <- model_failures(estimate, horizons, newdata = fleet)
   expect_close(found$.pred_failures, 1e6 * rep(vapply(horizons, renewals, 0, 1), each = 2), 0.005)
 })
 
@@ -51,10 +51,10 @@ test_that("a part that is never replaced goes on as a power-law process", {
   data <- read_log(swapped_log(shapes = 1.5, scales = 100), cause = NULL, replaced = FALSE)
   estimate <- fit_masked(data)
   spent <- (c(250, 300, 280) / coef(estimate)[[2]])^coef(estimate)[[1]]
-  found <- forecast_spares(estimate, 50)
+  found <- model_spares(estimate, 50)
   expect_close(found$.pred_failures[1], 40 * (spent[2] - spent[1]), 1e-9)
   expect_identical(found$.pred_upper, c(0, 0))
-  capped <- forecast_failures(estimate, Inf, max_age = 280)
+  capped <- model_failures(estimate, Inf, max_age = 280)
   expect_close(capped$.pred_failures[1], 40 * (spent[3] - spent[1]), 1e-9)
   expect_refusal(forecast_failures(estimate, Inf), "finite", "argument")
 })

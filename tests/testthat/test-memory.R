@@ -72,6 +72,7 @@ test_that("each routine declines until it has enough memory", {
     log <- masked_data(orders, "t", c("x1", "x2"), "omega", unit = "id", quiet = TRUE)
     repaired <- fit_masked(log)
     forecast_spares(repaired, 1)
+    excess_failures(repaired, "id")
     simulate(repaired)
     autoplot(repaired)
     terms <- warranty_terms(80, 200, stats::runif(500, 1, 4), stats::runif(50, 0, 9))

@@ -56,3 +56,13 @@ pub fn candidates(table: &Table) -> usize {
 pub fn distinct_rows(rows: usize) -> usize {
     64 * rows
 }
+
+/// The counts of a table in so many periods and groups, and the factors that are fitted to them.
+pub fn excess(table: &Table, periods: usize, groups: usize) -> usize {
+    let nodes = table.mixtures.as_ref().map_or(0, |own| own.ages.len());
+    let of_component = groups * (8 * periods + 200) + 1000 * (periods + 1).pow(2);
+    120 * candidates(table)
+        + 200 * table.rows.len()
+        + 8 * nodes
+        + (table.sets.components + 2) * of_component
+}

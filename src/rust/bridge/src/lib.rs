@@ -17,6 +17,7 @@ mod replicates;
 mod rows;
 mod session;
 mod simulation;
+mod straying;
 mod system;
 mod tables;
 mod value;
@@ -37,6 +38,7 @@ extendr_module! {
     use inference;
     use session;
     use simulation;
+    use straying;
     use system;
     use tables;
     use warranty;

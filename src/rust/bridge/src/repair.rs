@@ -9,13 +9,15 @@ use crate::histories::histories_of;
 use crate::log::part_lists;
 use crate::rows::table;
 use crate::session::{run, with_generator};
+use crate::straying::{counts_record, read_straying};
 use crate::value::{Value, record, vector};
 use extendr_api::prelude::*;
-use maskedcauses_core::inference::{Fitted, SignedRootSampler};
+use maskedcauses_core::inference::{Fitted, SignedRootSampler, Surface};
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::repair::{self, Duty, Event, Fleet, Forecast, Outcomes, Plan, Request};
 use maskedcauses_core::simulate::Stream;
+use maskedcauses_core::stray::Counts;
 
 /// Lends `work` the outcomes, or none for `NULL`. So many `failures` had each pair of `causes` and
 /// `outcomes`. For each outcome, `replaced` has the number of its parts among the `lists`.
@@ -54,54 +56,86 @@ fn plan(spec: &Robj, components: usize) -> Outcome<Plan> {
     })
 }
 
+fn fleet_duties(spec: &Robj, rows: usize) -> Outcome<Vec<Duty>> {
+    fields!(spec, "fleet", [pace, wait, max_age, recorded, clock, group, units]);
+    let all =
+        [&pace, &wait, &max_age, &recorded, &clock, &group, &units].map(|own| reals(own, rows));
+    let all = all.into_iter().collect::<Outcome<Vec<_>>>()?;
+    let duty = |i: usize| {
+        let [pace, wait, max_age, recorded, clock, group, units] =
+            std::array::from_fn(|k| all[k][i]);
+        Duty { pace, wait, max_age, recorded, clock, group: group as usize, units }
+    };
+    Ok((0..rows).map(duty).collect())
+}
+
 /// Without the replicates of a bootstrap, the futures take their parameters from the likelihood.
+/// Without `straying`, they keep to the model.
 #[extendr]
 fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, wanted: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
-            fields!(&fit, "fit", [par, constraints, replicates]);
-            fields!(&fleet, "fleet", [columns, pace, wait, max_age]);
+            fields!(
+                &fit,
+                "fit",
+                [par, constraints, replicates, is_quadratic, divergent_direction, straying]
+            );
+            fields!(&fleet, "fleet", [columns, duties]);
             let (table, plan) = (table(model, &columns)?, &plan(&wanted, model.components.len())?);
             let (rows, size) = (table.rows.len(), model.components.len());
             reserve(
-                rows * (300 + 32 * (size + model.width()))
+                rows * (420 + 32 * (size + model.width()))
                     + plan.horizons.len() * (size + 2) * 48_000
                     + 1000 * model.parameters.len().pow(2)
                     + runner.threads * (footprint::search(model) + 16 * size * size),
             )?;
-            let (pace, wait, max_age) =
-                (reals(&pace, rows)?, reals(&wait, rows)?, reals(&max_age, rows)?);
-            let duty = |i: usize| Duty { pace: pace[i], wait: wait[i], max_age: max_age[i] };
-            let fleet = &Fleet::new(&table.rows, histories_of(&table)?, duty);
+            let duties = fleet_duties(&duties, rows)?;
+            let fleet = &Fleet::new(&table.rows, histories_of(&table)?, |i| duties[i]);
             let (values, serial) = (convert::values(model, &par)?, runner.serial());
             let constraints = &convert::constraints(model, &constraints)?;
             let fitted = Fitted { model, likelihood, values, constraints, weak_shapes: &[] };
             let replicates: Vec<&[f64]> =
                 reals(&replicates, replicates.len())?.chunks_exact(values.len()).collect();
+            let surface = Surface {
+                is_quadratic: is_quadratic.as_bool() == Some(true),
+                divergent_direction: reals(&divergent_direction, divergent_direction.len())?,
+            };
             let traces = replicates
                 .is_empty()
-                .then(|| SignedRootSampler::new(&fitted, &serial, runner))
+                .then(|| SignedRootSampler::new(&fitted, surface, &serial, runner))
                 .transpose()?;
             let plausible = &|future: usize, stream: &mut Stream| match &traces {
                 Some(traces) => traces.draw(stream),
                 None => Ok(model.to_coordinates(replicates[future % replicates.len()], 0.0)),
             };
             let coordinates = &model.to_coordinates(values, 0.0);
+            let read = || read_straying(&straying, (model, values), runner);
+            let (straying, past) = (!straying.is_null()).then(read).transpose()?.unzip();
+            let straying = straying.as_ref();
             with_outcomes(&outcomes, model, |outcomes| {
-                let request =
-                    Request { model, coordinates, plausible, fleet, outcomes, plan, runner };
-                Ok(forecast_record(&request.forecast()?, fleet.units()))
+                let request = Request {
+                    model,
+                    coordinates,
+                    plausible,
+                    fleet,
+                    outcomes,
+                    straying,
+                    plan,
+                    runner,
+                };
+                Ok(forecast_record(&request.forecast()?, fleet.units(), past.as_ref()))
             })
         })
     })
 }
 
-fn forecast_record(found: &Forecast, units: f64) -> Value {
+fn forecast_record(found: &Forecast, units: f64, past: Option<&Counts>) -> Value {
     let limits = |side: usize, part: usize| {
         with_na(&found.limits.iter().map(|own| own[side][part]).collect::<Vec<_>>())
     };
     record!(
         units = units,
+        past = past.map_or_else(|| ().into(), counts_record),
         failures = with_na(&found.expected[0]),
         parts = with_na(&found.expected[1]),
         failures_error = with_na(&found.errors[0]),

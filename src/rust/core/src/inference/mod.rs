@@ -40,4 +40,4 @@ pub use forecast::{delta_counts, likelihood_counts};
 pub use limits::{Confidence, Interval, likelihood_limits};
 pub use link::Link;
 pub use quantity::{Counted, Kind, Quantity};
-pub use sampler::SignedRootSampler;
+pub use sampler::{SignedRootSampler, Surface};

@@ -15,6 +15,8 @@ const FARTHEST_ROOT: f64 = 3.5;
 const MOST_CLIMBS: usize = 50;
 /// The usual and the greatest step of that root between two points.
 const ROOT_STEP: [f64; 2] = [0.9, 1.4];
+/// A trace that ends under this root has only gone further along a level ridge.
+const LEVEL_ROOT: f64 = 0.1;
 /// A climb needs its log-likelihood no more closely than this.
 const TOLERANCE: f64 = 1e-4;
 /// A draw is shrunk towards the MLE by this factor until its half deviance is at most twice the
@@ -25,15 +27,31 @@ const SPARE_HALF_DEVIANCE: f64 = 1.0;
 /// From the MLE on, each root with its point.
 type ProfileTrace = Vec<(f64, Vec<f64>)>;
 
+/// What is known of the log-likelihood beforehand.
+#[derive(Clone, Copy)]
+pub struct Surface<'a> {
+    /// Its Hessian then gives the traces, and the draws are normal.
+    pub is_quadratic: bool,
+    /// The direction in which it rises for ever, as it does with an infinite effect; or empty.
+    pub divergent_direction: &'a [f64],
+}
+
 pub struct SignedRootSampler<'a> {
     region: Region<'a>,
     /// Each slot, with its traces downwards and upwards.
     axes: Vec<(usize, [ProfileTrace; 2])>,
+    /// Whether the moves may add up to a point that the data reject.
+    is_checked: bool,
 }
 
 impl<'a> SignedRootSampler<'a> {
     /// The region's own work runs on `serial`.
-    pub fn new(fitted: &Fitted<'a>, serial: &'a Runner, runner: &Runner) -> Interruptible<Self> {
+    pub fn new(
+        fitted: &Fitted<'a>,
+        surface: Surface,
+        serial: &'a Runner,
+        runner: &Runner,
+    ) -> Interruptible<Self> {
         let region = fitted.region(serial)?;
         let (model, mle, mut problem) =
             (fitted.model, &region.mle.coordinates, region.problem.clone());
@@ -46,23 +64,39 @@ impl<'a> SignedRootSampler<'a> {
             others.for_each(|i| problem.space.hold(i, mle[i]));
         }
         let mut slots: Vec<usize> = (0..mle.len()).filter(|&i| !problem.space.is_held(i)).collect();
+        // Other traces would slide along an infinite effect, so it comes first and is then held.
+        let is_infinite = |i: usize| {
+            model.parameters[i].role == Role::Effect
+                && surface.divergent_direction.get(i).is_some_and(|&weight| weight != 0.0)
+        };
         slots.sort_by_key(|&i| match model.parameters[i].role {
+            _ if is_infinite(i) => -1,
             Role::Shape(_) => 0,
             Role::Rate | Role::Location => 2,
             _ => 1,
         });
+        if surface.is_quadratic
+            && let Some(axes) = straight_axes(&region, &slots)
+        {
+            return Ok(Self { axes, region, is_checked: false });
+        }
         let traces = runner.map(2 * slots.len(), |task| {
             let mut problem = problem.clone();
             slots[..task / 2].iter().for_each(|&i| problem.space.hold(i, mle[i]));
-            trace(&region, &problem, slots[task / 2], [-1.0, 1.0][task % 2])
+            let mut found = trace(&region, &problem, slots[task / 2], [-1.0, 1.0][task % 2])?;
+            if is_infinite(slots[task / 2]) && found[found.len() - 1].0 < LEVEL_ROOT {
+                found.truncate(1);
+            }
+            Ok(found)
         })?;
         let sides = traces.chunks(2).map(|sides| [sides[0].clone(), sides[1].clone()]);
-        Ok(Self { axes: slots.into_iter().zip(sides).collect(), region })
+        let is_checked = !region.has_precise_shapes || slots.iter().any(|&i| is_infinite(i));
+        Ok(Self { axes: slots.into_iter().zip(sides).collect(), region, is_checked })
     }
 
     /// Coordinates for the data's own unit of time.
     pub fn draw(&self, draws: &mut impl Draws) -> Interruptible<Vec<f64>> {
-        let Region { problem, mle, has_precise_shapes, .. } = &self.region;
+        let Region { problem, mle, .. } = &self.region;
         let (mle, space) = (&mle.coordinates, &problem.space);
         let (mut point, mut half_deviance) = (mle.clone(), 0.0);
         for (slot, sides) in &self.axes {
@@ -79,7 +113,7 @@ impl<'a> SignedRootSampler<'a> {
             half_deviance += 0.5 * root * root;
         }
         point = space.project(point);
-        while !has_precise_shapes
+        while self.is_checked
             && self.region.half_deviance(problem.evaluate(&point, false)?.value)
                 > 2.0 * half_deviance + SPARE_HALF_DEVIANCE
         {
@@ -87,6 +121,22 @@ impl<'a> SignedRootSampler<'a> {
         }
         Ok(self.region.in_data_units(&point))
     }
+}
+
+/// A profile with the earlier slots held runs along a column of the covariance's Cholesky factor.
+fn straight_axes(region: &Region, slots: &[usize]) -> Option<Vec<(usize, [ProfileTrace; 2])>> {
+    let mle = &region.mle;
+    let hessian = Some(&mle.likelihood.hessian).filter(|_| mle.likelihood.is_usable())?;
+    let information = -hessian.select_rows(slots).select_columns(slots);
+    let root = information.cholesky()?.inverse().cholesky()?.unpack();
+    let trace = |axis: usize, sign: f64| {
+        let mut end = mle.coordinates.clone();
+        for (&slot, reach) in slots.iter().zip(root.column(axis).iter()) {
+            end[slot] += sign * FARTHEST_ROOT * reach;
+        }
+        vec![(0.0, mle.coordinates.clone()), (FARTHEST_ROOT, end)]
+    };
+    Some((0..slots.len()).map(|k| (slots[k], [trace(k, -1.0), trace(k, 1.0)])).collect())
 }
 
 fn trace(

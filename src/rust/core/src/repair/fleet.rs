@@ -12,6 +12,13 @@ pub struct Duty {
     pub wait: f64,
     /// Nothing counts after this age.
     pub max_age: f64,
+    /// It is known to have worked only until this age, if that is under its present one.
+    pub recorded: f64,
+    /// What the clock of any drift reads as it runs on from its present age, and its group.
+    pub clock: f64,
+    pub group: usize,
+    /// The units that it stands for. They need not be whole.
+    pub units: f64,
 }
 
 pub struct Machine {
@@ -23,7 +30,7 @@ pub struct Machine {
 
 impl Machine {
     pub fn age_at(&self, horizon: f64) -> f64 {
-        let Duty { pace, wait, max_age } = self.duty;
+        let Duty { pace, wait, max_age, .. } = self.duty;
         (self.age + (pace * horizon - wait).max(0.0)).min(max_age)
     }
 }
@@ -44,7 +51,7 @@ impl<'a> Fleet<'a> {
             let (age, duty) = (rows[last].end(), duty(last));
             if rows[last].upper == f64::INFINITY
                 && age < duty.max_age
-                && duty.pace * unit.count > 0.0
+                && duty.pace * duty.units > 0.0
             {
                 let mut fitted = histories.fitted(last).to_vec();
                 for &i in histories.events(unit).iter().rev().take_while(|&&i| rows[i].end() == age)
@@ -52,13 +59,15 @@ impl<'a> Fleet<'a> {
                     histories.replaced(i).iter().for_each(|&j| fitted[j] = age);
                 }
                 machines
-                    .push((Machine { age, duty, fitted, steps: unit.steps.clone() }, unit.count));
+                    .push((Machine { age, duty, fitted, steps: unit.steps.clone() }, duty.units));
             }
         }
         // Like units stand together, and the order of the rows changes no forecast.
         let key = |own: &Machine| {
-            let Duty { pace, wait, max_age } = own.duty;
-            let ages = [own.age, pace, wait, max_age].into_iter().chain(own.fitted.iter().copied());
+            let Duty { pace, wait, max_age, group, .. } = own.duty;
+            let ages = [group as f64, own.age, pace, wait, max_age]
+                .into_iter()
+                .chain(own.fitted.iter().copied());
             let steps = own.steps.clone().flat_map(|k| {
                 timeline
                     .conditions(k)

@@ -6,7 +6,7 @@
 //! counts are drawn around them.
 
 use super::counts::{draw_count, limits, moments};
-use super::fleet::Machine;
+use super::course::Course;
 use super::tally::Tally;
 use super::workshop::Workshop;
 use super::{Fleet, MOST_EVENTS, Outcomes, Stop};
@@ -14,16 +14,31 @@ use crate::family::Draws;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 use crate::simulate::Stream;
+use crate::stray::{Factors, Straying};
 
 /// The expected numbers come from batches of about so many units, in rounds of so many batches.
 const BATCH: [f64; 2] = [2000.0, 20_000.0];
 const ROUND: usize = 8;
-/// Rounds go on until each has this relative standard error, or the work passes this.
-const PRECISION: f64 = 1e-3;
-const MEAN_WORK: f64 = 4e7;
-/// The least and the most futures, and the work that they may take.
+/// The least and the most futures.
 const FUTURES: [usize; 2] = [1000, 4000];
-const FUTURE_WORK: f64 = 2e7;
+
+/// How closely a forecast is simulated.
+struct Effort {
+    /// Rounds go on until each expected number has this relative standard error, or the work
+    /// passes this.
+    precision: f64,
+    mean_work: f64,
+    /// The work that the futures may take, and the least and the most units in a sample of them.
+    future_work: f64,
+    sample: [f64; 2],
+}
+
+const FOR_THE_MODEL: Effort =
+    Effort { precision: 1e-3, mean_work: 4e7, future_work: 2e7, sample: [10.0, 500.0] };
+/// Factors are never known to better than a few percent. A sample must meet most of the lots.
+const WITH_FACTORS: Effort =
+    Effort { precision: 3e-3, mean_work: 1e7, future_work: 5e6, sample: [10.0, 200.0] };
+
 /// The work of an event, in evaluations of a hazard.
 const EVENT_WORK: f64 = 5.0;
 /// So many futures of a large fleet share a sample, and each gives so many counts.
@@ -67,6 +82,8 @@ pub struct Request<'a> {
     pub fleet: &'a Fleet<'a>,
     /// `None` if only first failures count.
     pub outcomes: Option<&'a Outcomes<'a>>,
+    /// `None` for the model alone.
+    pub straying: Option<&'a Straying>,
     pub plan: &'a Plan,
     pub runner: &'a Runner<'a>,
 }
@@ -90,6 +107,7 @@ fn stream(purpose: Purpose, task: usize, unit: usize) -> Stream {
 struct World<'a> {
     coordinates: Vec<f64>,
     outcomes: Option<Outcomes<'a>>,
+    factors: Option<Factors<'a>>,
     most_events: usize,
 }
 
@@ -98,6 +116,7 @@ impl<'a> Request<'a> {
         let estimate = &World {
             coordinates: self.coordinates.to_vec(),
             outcomes: self.outcomes.cloned(),
+            factors: self.straying.map(Straying::estimate),
             most_events: MOST_EVENTS,
         };
         let pilot = self.run(estimate, 64, (Purpose::Mean, 0), false)?;
@@ -105,8 +124,10 @@ impl<'a> Request<'a> {
         let [expected, errors] = self.expected(estimate, events)?;
         let mut forecast = Forecast { expected, errors, ..Forecast::default() };
         let (units, counted) = (self.fleet.units(), usize::from(self.plan.counts_parts));
-        let affordable = (FUTURE_WORK / (units * self.work(events, false))) as usize;
-        let is_whole = affordable >= FUTURES[0];
+        let affordable = (self.effort().future_work / (units * self.work(events, false))) as usize;
+        // Counts of first failures are as good as binomial, however few the units.
+        let is_binomial = self.straying.is_some() && self.outcomes.is_none();
+        let is_whole = affordable >= FUTURES[0] && !is_binomial;
         let futures = affordable.clamp(FUTURES[0], FUTURES[1]);
         let most_events = (RUNAWAY * (1.0 + events)).min(4.0 * MOST_EVENTS as f64) as usize;
         let world = |future: usize| {
@@ -115,6 +136,7 @@ impl<'a> Request<'a> {
             Ok(World {
                 coordinates,
                 outcomes: self.outcomes.map(|own| own.redrawn(stream)),
+                factors: self.straying.map(|own| own.draw(stream)),
                 most_events,
             })
         };
@@ -126,8 +148,10 @@ impl<'a> Request<'a> {
         forecast.standard_errors = moments(&means)[1].clone();
         forecast.limits = if is_whole {
             let counts = self.runner.map(futures, |future| {
+                // A part of a unit is run in that share of the futures.
+                let size = units + stream(Purpose::Counts, future, 1).uniform();
                 let found =
-                    self.run(&world(future)?, units as usize, (Purpose::Future, future), false);
+                    self.run(&world(future)?, size as usize, (Purpose::Future, future), false);
                 self.or_endless(found.map(|tally| self.counted(&tally)))
             })?;
             let column = |cell: usize| counts.iter().map(|row| row[cell]).collect();
@@ -140,6 +164,10 @@ impl<'a> Request<'a> {
         Ok(forecast)
     }
 
+    fn effort(&self) -> &Effort {
+        if self.straying.is_some() { &WITH_FACTORS } else { &FOR_THE_MODEL }
+    }
+
     /// That of one unit, in evaluations of a hazard.
     fn work(&self, events: f64, with_exposures: bool) -> f64 {
         let periods = if with_exposures { self.plan.horizons.len() } else { 0 };
@@ -147,7 +175,7 @@ impl<'a> Request<'a> {
             + EVENT_WORK * events
     }
 
-    fn workshop<'b>(&'b self, world: &'b World) -> Workshop<'b> {
+    fn course<'b>(&'b self, world: &'b World) -> Course<'b> {
         let mut workshop = Workshop::new(
             self.model,
             &world.coordinates,
@@ -155,24 +183,12 @@ impl<'a> Request<'a> {
             world.outcomes.as_ref(),
         );
         (workshop.replace_at, workshop.most_events) = (&self.plan.replace_at, world.most_events);
-        workshop
-    }
-
-    fn run_one(
-        &self,
-        workshop: &mut Workshop,
-        unit: &Machine,
-        stream: &mut Stream,
-        tally: &mut Tally,
-    ) -> Result<(), Stop> {
-        let last = self.plan.horizons.last().map_or(unit.age, |&horizon| unit.age_at(horizon));
-        workshop.begin(&unit.steps, &unit.fitted, [unit.age, last], stream);
-        for (period, horizon) in self.plan.horizons.iter().enumerate() {
-            tally.period = period;
-            workshop.run_to(unit.age_at(*horizon), stream, tally)?;
-        }
-        tally.events += workshop.events;
-        Ok(())
+        Course::new(
+            workshop,
+            &self.plan.horizons,
+            world.factors.as_ref(),
+            self.model.components.len(),
+        )
     }
 
     /// Of a sample of the fleet. The same seed gives the same units and random numbers.
@@ -184,12 +200,12 @@ impl<'a> Request<'a> {
         with_exposures: bool,
     ) -> Result<Tally, Stop> {
         let mut tally = Tally::new(self.plan, self.model.components.len(), with_exposures);
-        let mut workshop = self.workshop(world);
+        let mut course = self.course(world);
         for (k, unit) in self.fleet.sample(size, stream(purpose, task, 0).uniform()).enumerate() {
             if k % 64 == 63 {
                 self.runner.check()?;
             }
-            self.run_one(&mut workshop, unit, &mut stream(purpose, task, k + 1), &mut tally)?;
+            course.run(unit, &mut stream(purpose, task, k + 1), &mut tally)?;
         }
         Ok(tally)
     }
@@ -237,8 +253,8 @@ impl<'a> Request<'a> {
 
     /// The expected failures and parts, and their errors.
     fn expected(&self, estimate: &World, events: f64) -> Result<[[Vec<f64>; 2]; 2], Stop> {
-        let (units, work) = (self.fleet.units().max(1.0), self.work(events, true));
-        let most = BATCH[1].min(MEAN_WORK / ROUND as f64 / work).ceil();
+        let (units, work) = (self.fleet.units().ceil().max(1.0), self.work(events, true));
+        let most = BATCH[1].min(self.effort().mean_work / ROUND as f64 / work).ceil();
         let size = if units < most { units * (BATCH[0].min(most) / units).ceil() } else { most };
         let mut batches = [Vec::new(), Vec::new()];
         loop {
@@ -253,8 +269,8 @@ impl<'a> Request<'a> {
             let errors =
                 [first, second].map(|own| own.iter().map(|x| x / count.sqrt()).collect::<Vec<_>>());
             let mut pairs = errors.iter().flatten().zip(failures.iter().chain(&parts));
-            if pairs.all(|(error, mean)| *error <= PRECISION * mean)
-                || count * size * work > MEAN_WORK
+            if pairs.all(|(error, mean)| *error <= self.effort().precision * mean)
+                || count * size * work > self.effort().mean_work
             {
                 return Ok([[failures, parts], errors]);
             }
@@ -269,8 +285,9 @@ impl<'a> Request<'a> {
         at_estimate: &[f64],
         events: f64,
     ) -> Result<Vec<Vec<f64>>, Stop> {
-        let size =
-            (FUTURE_WORK / FUTURES[0] as f64 / self.work(events, true)).clamp(10.0, 500.0) as usize;
+        let [least, most] = self.effort().sample;
+        let size = (self.effort().future_work / FUTURES[0] as f64 / self.work(events, true))
+            .clamp(least, most) as usize;
         let means = |world: &World, sample: usize| {
             let found = self.sampled_means(world, size, (Purpose::Future, sample));
             self.or_endless(found.map(|own| own[usize::from(self.plan.counts_parts)].clone()))
@@ -295,14 +312,15 @@ impl<'a> Request<'a> {
 
     /// The variance of each cell over its mean, from units that are each run twice.
     fn dispersions(&self, estimate: &World, events: f64) -> Result<Vec<f64>, Stop> {
-        let size = BATCH[1].min(0.1 * FUTURE_WORK / self.work(events, true)).ceil() as usize;
-        let (mut workshop, mut sums) = (self.workshop(estimate), vec![[0.0; 2]; self.cell_count()]);
+        let size =
+            BATCH[1].min(0.1 * self.effort().future_work / self.work(events, true)).ceil() as usize;
+        let (mut course, mut sums) = (self.course(estimate), vec![[0.0; 2]; self.cell_count()]);
         for (k, unit) in self.fleet.sample(size, 0.5).enumerate() {
             self.runner.check()?;
             let mut once = |turn: usize| {
                 let mut tally = Tally::new(self.plan, self.model.components.len(), false);
                 let stream = &mut stream(Purpose::Dispersion, turn, k);
-                self.run_one(&mut workshop, unit, stream, &mut tally).map(|()| self.counted(&tally))
+                course.run(unit, stream, &mut tally).map(|()| self.counted(&tally))
             };
             for (sums, (a, b)) in sums.iter_mut().zip(once(0)?.into_iter().zip(once(1)?)) {
                 *sums = [sums[0] + (a - b) * (a - b), sums[1] + a + b];
@@ -329,7 +347,9 @@ impl<'a> Request<'a> {
                 }
                 (false, is_unseen) => (1.0, if is_unseen { 1.0 } else { seen }),
             };
-            let stream = &mut stream(Purpose::Counts, cell, 0);
+            // With factors, like cells get like counts, such as one component and its system.
+            let stream =
+                &mut stream(Purpose::Counts, if self.straying.is_some() { 0 } else { cell }, 0);
             let repeated = means.iter().flat_map(|row| [row[cell]; COUNTS_A_FUTURE]);
             let counts = repeated.map(|mean| step * draw_count(mean / step, dispersion, stream));
             Ok(limits(counts.collect(), self.plan.tail, means.len()))

@@ -1,6 +1,7 @@
 //! Units that are repaired and run on: forecasts of their failures and parts, and whole histories.
 
 mod counts;
+mod course;
 mod fleet;
 mod forecast;
 mod outcomes;

@@ -24,6 +24,10 @@ impl Tally {
         Self { failures, parts, planned, exposures, components, period: 0, events: 0 }
     }
 
+    pub fn has_exposures(&self) -> bool {
+        !self.exposures.is_empty()
+    }
+
     /// The failures and the parts. A cumulative hazard has the mean of the failures that it causes,
     /// and varies far less where those are rare or random. `chances` are those of the outcomes.
     pub fn expected(&self, chances: &[Vec<f64>]) -> [Vec<f64>; 2] {

@@ -17,6 +17,9 @@ pub const MOST_EVENTS: usize = 10_000;
 /// Log ages beyond this are 0 or infinite as ages.
 const FAR: f64 = 745.0;
 
+/// A factor on a hazard is divided by, so it must not be 0.
+const LEAST_FACTOR: f64 = 1e-100;
+
 /// Why a simulation ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -50,6 +53,9 @@ struct Part {
     fails: f64,
     /// Its cumulative hazard when that was last recorded.
     accrued_hazard: f64,
+    /// The cumulative hazard at which it fails, and the factor by which its real hazard is greater.
+    level: f64,
+    factor: f64,
 }
 
 impl Part {
@@ -65,7 +71,12 @@ impl Part {
     /// It works `now`. A failure after the `last` time need not be found.
     fn draw_failure(&mut self, now: f64, last: f64, draws: &mut impl Draws) {
         self.accrued_hazard = self.cumulative(now);
-        let level = self.accrued_hazard + draws.exponential();
+        self.level = self.accrued_hazard + draws.exponential() / self.factor;
+        self.find_failure(now, last);
+    }
+
+    fn find_failure(&mut self, now: f64, last: f64) {
+        let level = self.level;
         let log_age = match self.line {
             Some([intercept, slope]) => (level.ln() - intercept) / slope,
             None if self.cumulative(last) <= level => f64::INFINITY,
@@ -115,6 +126,8 @@ impl<'a> Workshop<'a> {
             origin: 0.0,
             fails: 0.0,
             accrued_hazard: 0.0,
+            level: 0.0,
+            factor: 1.0,
         };
         Self {
             model,
@@ -147,6 +160,25 @@ impl<'a> Workshop<'a> {
         self.enter_step(draws);
     }
 
+    /// Multiplies each part's hazard, for the next unit that is begun.
+    pub fn set_factors(&mut self, factors: impl Iterator<Item = f64>) {
+        for (part, factor) in self.parts.iter_mut().zip(factors) {
+            part.factor = factor.max(LEAST_FACTOR);
+        }
+    }
+
+    /// The same for the present unit from now on, once it has been run to now. Each part keeps its
+    /// luck, so nearby factors give nearby histories.
+    pub fn change_factors(&mut self, factors: impl Iterator<Item = f64>) {
+        let (now, last, has_ended) = (self.now, self.last, self.has_ended());
+        for (part, factor) in self.parts.iter_mut().zip(factors).filter(|_| !has_ended) {
+            let before = std::mem::replace(&mut part.factor, factor.max(LEAST_FACTOR));
+            let accrued = part.cumulative(now);
+            part.level = accrued + (part.level - accrued).max(0.0) * before / part.factor;
+            part.find_failure(now, last);
+        }
+    }
+
     /// When each part that is now in place was fitted.
     pub fn fitted(&self) -> impl Iterator<Item = f64> {
         self.parts.iter().map(|part| part.fitted)
@@ -167,6 +199,17 @@ impl<'a> Workshop<'a> {
                 self.now - self.timeline.equivalent_age(component, self.coordinates, past);
             part.draw_failure(self.now, self.last, draws);
         }
+    }
+
+    /// As [`Self::run_to`], through a time in which nothing counts.
+    pub fn run_unseen(&mut self, time: f64, draws: &mut impl Draws) -> Result<(), Stop> {
+        struct Unseen;
+        impl Record for Unseen {
+            fn failure(&mut self, _: f64, _: usize, _: usize, _: &[usize]) {}
+        }
+        self.run_to(time, draws, &mut Unseen)?;
+        self.parts.iter_mut().for_each(|part| part.accrued_hazard = part.cumulative(time));
+        Ok(())
     }
 
     pub fn run_to(
@@ -249,8 +292,8 @@ impl<'a> Workshop<'a> {
         if let Some(exposures) = record.exposures() {
             let part = &mut self.parts[component];
             let accrued_hazard = part.cumulative(self.now);
-            exposures[component] +=
-                accrued_hazard - std::mem::replace(&mut part.accrued_hazard, accrued_hazard);
+            let before = std::mem::replace(&mut part.accrued_hazard, accrued_hazard);
+            exposures[component] += part.factor * (accrued_hazard - before);
         }
     }
 }

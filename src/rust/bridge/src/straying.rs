@@ -1,0 +1,85 @@
+//! Observed against expected failures, by period and by group.
+
+use crate::convert::{fields, indices, number, reals, with_na};
+use crate::failure::{Failure, Outcome};
+use crate::footprint;
+use crate::guard::Input;
+use crate::rows::{table, with_rows};
+use crate::session::run;
+use crate::value::{Value, list_of, record};
+use extendr_api::prelude::*;
+use maskedcauses_core::memory::reserve;
+use maskedcauses_core::model::Model;
+use maskedcauses_core::rowwise::{Cells, Excess, Rowwise};
+use maskedcauses_core::runner::Runner;
+use maskedcauses_core::stray::{Allowance, Counts, Drift, Factor, Frailty, Posterior, Straying};
+
+/// Each row has the reading of the clock at which its unit `starts`, and its number among the
+/// `groups`, from 0.
+fn excess(rows: &Rowwise, cells: &Robj, runner: &Runner) -> Outcome<Excess> {
+    fields!(cells, "cells", [starts, ends, groups]);
+    let size = rows.table.rows.len();
+    let (groups, ends) = (&indices(&groups, size)?, reals(&ends, ends.len().max(1))?);
+    if groups.len() != size || !ends.is_sorted() {
+        return Err(Failure::Malformed("cells"));
+    }
+    let group_count = groups.iter().max().map_or(1, |last| last + 1);
+    reserve(footprint::excess(rows.table, ends.len(), group_count))?;
+    Ok(rows.excess(&Cells { starts: reals(&starts, size)?, ends, groups, group_count }, runner)?)
+}
+
+/// The factors of a forecast from the `columns` of a record, and the system's counts by period.
+pub fn read_straying(
+    spec: &Robj,
+    (model, values): (&Model, &[f64]),
+    runner: &Runner,
+) -> Outcome<(Straying, Counts)> {
+    fields!(spec, "straying", [columns, cells, width, drift, groups, are_units]);
+    let excess =
+        excess(&Rowwise { model, values, table: &table(model, &columns)? }, &cells, runner)?;
+    let [drift, groups, are_units] =
+        [drift, groups, are_units].map(|own| own.as_bool() == Some(true));
+    let straying =
+        Straying::new(&excess, number(&width)?, Allowance { drift, groups, are_units }, runner)?;
+    Ok((straying, Counts::sum(&Counts::by_period(&excess, None))))
+}
+
+pub fn counts_record(counts: &Counts) -> Value {
+    record!(observed = with_na(&counts.observed), expected = with_na(&counts.expected))
+}
+
+fn factors_record<F: Factor>(counts: &Counts) -> Value {
+    let posterior = Posterior::<F>::new(counts, true);
+    let moments: Vec<[f64; 2]> = (0..counts.observed.len()).map(|k| posterior.moments(k)).collect();
+    let column = |k: usize| with_na(&moments.iter().map(|own| own[k]).collect::<Vec<_>>());
+    record!(
+        counts = counts_record(counts),
+        mean = column(0),
+        variance = column(1),
+        statistic = posterior.statistic
+    )
+}
+
+/// The `periods` and the `groups` of the system, after those of each component if `by_component`.
+/// A period's moments are those of the log of its factor.
+#[extendr]
+fn rust_excess(model: Input, par: Input, columns: Input, cells: Input, by_component: bool) -> Robj {
+    run(|runner| {
+        let excess = with_rows(&model, &par, &columns, |rows| excess(&rows, &cells, runner))?;
+        let shown = |mut each: Vec<Counts>, record: fn(&Counts) -> Value| {
+            each.push(Counts::sum(&each));
+            let first = if by_component { 0 } else { excess.components };
+            let records = each[first..].iter().map(|own| runner.check().map(|()| record(own)));
+            Outcome::Ok(list_of(records.collect::<std::result::Result<Vec<_>, _>>()?))
+        };
+        Ok(record!(
+            periods = shown(Counts::by_period(&excess, None), factors_record::<Drift>)?,
+            groups = shown(Counts::by_group(&excess, None), factors_record::<Frailty>)?
+        ))
+    })
+}
+
+extendr_module! {
+    mod straying;
+    fn rust_excess;
+}
