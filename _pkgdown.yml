@@ -39,6 +39,7 @@ reference:
   - title: Checking a fit
     contents:
       - check_fit
+      - backtest
       - excess_failures
       - compare_families
       - masking_sensitivity

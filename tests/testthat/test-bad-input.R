@@ -22,6 +22,7 @@ good_calls <- function() {
   heated <- fit_masked(oven_data(), formula = ~celsius)
   torn_down <- valve_data(n = 100, torn_down = 0.5)
   covered <- fit_masked(read_cars(car_tables(c(400, 200), 2000)))
+  logged <- fit_masked(read_log())
   cool <- data.frame(celsius = 60)
   calls <- list(
     series_model = use(series_model, c("gamma", "pareto"), diag(2), "t", "u", "o", "x"),
@@ -163,6 +164,10 @@ good_calls <- function() {
     forecast_spares = use(
       forecast_spares, estimate, 10, 0.9, "upper", data.frame(t = 1, n_units = 0), 2, 50, TRUE, 1
     ),
+    forecast_failures = use(function(x) forecast_failures(estimate, 9, allow_for = x), "none"),
+    # A cut before the first failure takes no time to forecast.
+    backtest = use(backtest, logged, 100, I(200), 0.9, side = "upper", allow_for = "none"),
+    excess_failures = use(excess_failures, logged, "unit", 0.9),
     masked_data = use(
       function(...) masked_data(small_log(), "t", "why", "status", ...), unit = "unit",
       replaced = "why", schedule = data.frame(from = 0, z = 1),

@@ -32,7 +32,9 @@ test_that("every other result that has a plot is drawn without a warning", {
   fit <- example_fit()
   model <- exp_series_md_c1_c2_c3()
   study <- withr::with_seed(1, simulation_study(model, 1:2, c(20, 50), 50, p = c(0, 0.5)))
+  dated <- fit_masked(read_dated(dated_table(late = 2)))
   results <- list(
+    maskedcauses_backtest = backtest(dated), maskedcauses_excess = excess_failures(dated),
     masked_data = example_log(), maskedcauses_fit = fit(exponential_lifetime("t"))(fit$data),
     maskedcauses_improvement = improvement(fit),
     maskedcauses_replacement = replacement_age(fit, 5, 1),
@@ -41,6 +43,8 @@ test_that("every other result that has a plot is drawn without a warning", {
   methods <- ls(asNamespace("maskedcauses"), pattern = "^plot[.]")
   expect_setequal(paste0("plot.", names(results)), methods)
   for (class in names(results)) expect_drawn(class, results[[class]])
+  expect_drawn("excess-lots", excess_failures(dated, "sold"))
+  expect_drawn("excess-units", excess_failures(fit_masked(example_log()), "machine"))
   for (type in names(study_measures)) expect_drawn(paste0("study-", type), study, type)
 })
 

@@ -24,6 +24,7 @@ test_that("the report opens with its conclusion, and the names of components sta
   read <- list(time = "age", cause = "suspects", status = "state", components = names)
   page <- report_of(file = file, read = read, horizon = 10, costs = list(failure = 9, planned = 1))
   expect_false(grepl("<b>|<em>|Fisherian|iid|C3|e-[0-9]", gsub("<img[^>]*>", "", page$text)))
+  expect_match(page$text, "could not be tried on the record.s own past")
   leads <- "limits life.*to order.*to change.*to trust it.*<img.*The data as read"
   expect_match(page$text, paste0("^.{0,150}Conclusion.*", leads))
   # Among the components, the forecast and the ages, and once for each of two lives.
@@ -55,6 +56,8 @@ test_that("the report serves logs and warranties", {
   ))
   parts <- round(forecast_spares(fit_masked(example_log()), 1000)$.pred_parts[4])
   expect_match(log$text, paste("Expect", parts, "spare parts"))
+  held <- sum(system_row(backtest(fit_masked(example_log()), 1000))$.held)
+  expect_match(log$text, paste("to trust it.* 1,000 hours .* held in", held, "of 4 .*as read"))
   claims <- report_of(file = example_file("claims.csv"), horizon = "2026-12", read = list(
     time = "failed", cause = "suspects", since = "sold", shipped = example_file("sales.csv"),
     as_of = "2025-12-31", meter = "km",

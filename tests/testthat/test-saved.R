@@ -84,7 +84,7 @@ test_that("objects of format 3 open whole in a new process, and give the answers
     list(
       lives = lapply(saved$fits, predict, saved$use, p = 0.1, conf.int = TRUE),
       ages = replacement_age(saved$fits$log, 5, 1, saved$use),
-      claims = forecast_failures(saved$fits$claims, 365),
+      claims = forecast_failures(saved$fits$claims, 365, allow_for = "none"),
       par = lapply(saved$fits, function(fit) coef(update(fit)))
     )
   })
@@ -166,7 +166,19 @@ test_that("a table that another version of R saved is of the same kind as one th
   saved <- readRDS(test_path("fixtures", "format-4.rds"))$fits
   fresh <- list(log = example_log(), claims = example_claims())
   for (name in names(fresh)) {
-    joined <- data.table::rbindlist(list(saved[[name]]$data[1:20, ], fresh[[name]][-(1:20), ]))
+    tables <- list(saved[[name]]$data[1:20, ], fresh[[name]][-(1:20), ])
+    joined <- data.table::rbindlist(tables, fill = TRUE)
     expect_equal(coef(fit_masked(joined)), coef(saved[[name]]), tolerance = 1e-6)
+  }
+})
+
+test_that("saved claims and logs have the drift and the back-tests of those that are read now", {
+  saved <- readRDS(test_path("fixtures", "format-4.rds"))$fits
+  fresh <- list(log = example_log(), claims = example_claims())
+  for (name in names(fresh)) {
+    found <- lapply(list(saved[[name]], fit_masked(fresh[[name]])), function(fit) {
+      c(excess_failures(fit)$.pred_ratio, backtest(fit, origins = 1)$.pred_failures)
+    })
+    expect_close(found[[1]], found[[2]], 1e-3)
   }
 })
