@@ -5,13 +5,15 @@ fleet_parts <- list(
 )
 
 #' The failures of units until their `ends`, with p = 0.3
-#' @return For each failure: its `unit`, its `hours`, and a row of the parts that were `swapped`.
-run_fleet <- function(ends) {
-  new_lives <- function(n) {
-    matrix(stats::rweibull(3 * n, fleet_parts$shapes, fleet_parts$scales), n, byrow = TRUE)
+#' @param factors For each unit, the factor on all its hazards.
+#' @return For each failure: its `unit`, `hours` and `cause`, and a row of the parts `swapped`.
+run_fleet <- function(ends, factors = rep(1, length(ends))) {
+  new_lives <- function(units) {
+    lives <- stats::rweibull(3 * length(units), fleet_parts$shapes, fleet_parts$scales)
+    matrix(lives, ncol = 3, byrow = TRUE) * outer(factors[units], -1 / fleet_parts$shapes, `^`)
   }
-  fails <- new_lives(length(ends))
   units <- seq_along(ends)
+  fails <- new_lives(units)
   found <- list()
   repeat {
     hours <- pmin(fails[, 1], fails[, 2], fails[, 3])
@@ -23,9 +25,10 @@ run_fleet <- function(ends) {
     hours <- hours[is_seen]
     fails <- fails[is_seen, , drop = FALSE]
     swapped <- fails == hours | stats::runif(length(fails)) < 0.3
-    fails[swapped] <- (hours + new_lives(length(units)))[swapped]
+    cause <- max.col(-fails, "first")
+    fails[swapped] <- (hours + new_lives(units))[swapped]
     found <- list(
-      unit = c(found$unit, units), hours = c(found$hours, hours),
+      unit = c(found$unit, units), hours = c(found$hours, hours), cause = c(found$cause, cause),
       swapped = rbind(found$swapped, swapped)
     )
   }

@@ -336,6 +336,7 @@ report(
 source(file.path("bench", "whole-job.R"))
 source(file.path("bench", "repair-logs.R"))
 source(file.path("bench", "warranties.R"))
+source(file.path("bench", "straying.R"))
 
 if (grepl(pattern, "fused pass")) {
   command <- c(
