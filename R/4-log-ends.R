@@ -76,10 +76,11 @@ with_asset_cells <- function(table, assets, wanted) {
 
 #' The end of each unit's record: first those of the log, and then those of the asset list alone
 #' @param ages,events For each row its last age, and its name in `vocabulary$event` or "".
-#' @return A list: the `age` of a last row that is to be added, or -Inf; whether it `is_retired`;
-#'   and with an asset list, the unit's row `in_list`.
+#' @param counted The rows at whose end the unit is known to have run, though they are failures.
+#' @return A list: the `age` of a last row that is to be added, or -Inf; any counted row that is the
+#'   `reading` at that age; whether it `is_retired`; and with an asset list, its row `in_list`.
 #' @noRd
-record_ends <- function(table, ages, events, dates, assets) {
+record_ends <- function(table, ages, events, dates, assets, counted) {
   units <- as.integer(table$units)
   in_list <- if (!is.null(assets)) union(assets$of_unit, seq_len(assets$rows))
   size <- max(nlevels(table$units), length(in_list))
@@ -100,11 +101,14 @@ record_ends <- function(table, ages, events, dates, assets) {
   } else {
     rep(-Inf, size)
   }
+  age <- pmax(age, greatest_by(ages[counted], units[counted], size))
+  last_counts <- counted[ages[counted] == age[units[counted]]]
   is_running <- events == ""
   seen <- greatest_by(ages[is_running], units[is_running], size)
   retired <- c(units[events == "retired"], which(are_retired(assets)[in_list]))
   list(
     age = replace(age, closed < Inf | seen >= age, -Inf), in_list = in_list,
+    reading = last_counts[match(seq_len(size), units[last_counts])],
     is_retired = seq_len(size) %in% retired
   )
 }
@@ -163,7 +167,8 @@ with_ends <- function(columns, table, ends, assets) {
     columns <- Map(function(column, is_own) {
       # What never changes within a unit holds to its end. Nothing else is known there.
       is_fixed <- !is_own && identical(take_rows(column, first[units]), column)
-      take_rows(column, c(seq_along(units), if (is_fixed) first[ended] else NA * ended))
+      sources <- if (is_fixed) first else if (is_own) NA * first else ends$reading
+      take_rows(column, c(seq_along(units), sources[ended]))
     }, columns, is_own)
     columns$t[added] <- ends$age[ended]
     columns$omega[added] <- "right"

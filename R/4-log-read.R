@@ -58,9 +58,11 @@ with_log_columns <- function(draft, replaced, assets) {
   stated <- draft$stated
   columns <- outcome_columns_of(draft)
   events <- if (is.null(stated)) character(table$rows) else stated$events[stated$places]
-  is_failure <- columns$omega != "right"
   events[events == "repair"] <- ""
-  events[is_failure] <- "repair"
+  events[columns$omega != "right"] <- "repair"
+  columns <- without_empty_counts(columns)
+  draft$rows$flags <- columns[names(draft$rows$flags)]
+  is_failure <- columns$omega != "right"
   repeats <- failure_repeats(table, columns$n_units, is_failure)
   columns$n_units <- NULL
   columns$x_replaced <- read_replaced(table, draft$rows, events, replaced)
@@ -76,7 +78,7 @@ with_log_columns <- function(draft, replaced, assets) {
   ages <- pmax(columns$t, columns$t_upper %||% 0, na.rm = TRUE)
   check_one_start(table, times$dates$since$from, assets)
   if (is.null(times$dates)) check_meters(table, ages, others)
-  ends <- record_ends(table, ages, events, times$dates, assets)
+  ends <- record_ends(table, ages, events, times$dates, assets, counted_rows(columns, repeats))
   warn_of_lost_time(table, ages, is_failure, ends)
   columns <- with_ends(c(columns, others), table, ends, assets)
   if (!is.null(times$dates)) {
@@ -91,22 +93,6 @@ with_log_columns <- function(draft, replaced, assets) {
   }
   draft$columns <- columns
   draft
-}
-
-# In a log, a count is that of the failures at one moment. The result is how often each row stands.
-failure_repeats <- function(table, counts, is_failure) {
-  if (is.null(counts)) {
-    return(NULL)
-  }
-  rows <- which(ifelse(is_failure, !is_count(counts) | counts < 1, !counts %in% c(0, 1, NA)))
-  if (length(rows) > 0) {
-    fail_in_cells(
-      table, "count", rows, "a failure needs a count of 1 or more, and other rows 0, 1 or a blank.",
-      "With `unit`, a count is the number of failures at that moment. Give each unit its own rows."
-    )
-  }
-  check_size(20 * sum(counts[is_failure]), "These counts")
-  replace(counts, !is_failure, 1)
 }
 
 check_one_start <- function(table, starts, assets) {

@@ -62,9 +62,14 @@
 #' | retired, scrapped, sold | It ends here, and the unit is in no forecast |
 #'
 #' The column given as `replaced` overrides these rules. Two failures may have one age, and
-#' `count` is then their number. Replacements before `entry` set the ages of the parts, and failures
-#' before it do not count. After a failure within an interval, new parts start at its end. Work that
-#' is dated by its month alone is put at the middle of that month.
+#' `count` is then their number. Work that is dated by its month alone is put at the middle of that
+#' month.
+#'
+#' Failures may be only counted between readings: give each reading the status `"left"` and its
+#' `count`, which may be 0. They are a Poisson count if there are several, or if they replaced
+#' nothing. New parts start at the end of the interval.
+#'
+#' Replacements before `entry` set the ages of the parts, and failures before it do not count.
 #'
 #' A record must reach the present, or lives look too short. Give each unit a last row, or `as_of`,
 #' or an asset list in `shipped`. That list has a row for each unit, also for those that have no

@@ -4,8 +4,8 @@ use super::law::Packs;
 use super::modifiers::{LEAST_WEIGHT, modify, worn_log_age};
 use super::table::{MOST_LOCALS, OwnJet, entries, own_jet};
 use super::{Family, Hazards, Modifier, PowerLaw, Role};
-use crate::numeric::real::Real;
 use crate::numeric::simd::{InstructionSet, Pack};
+use crate::numeric::{ln_complement, real::Real};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
@@ -102,6 +102,17 @@ impl Lifetime {
             log_hazard - law.slope.ln().compose([first, second])
         } else {
             log_hazard
+        }
+    }
+
+    /// The log of what it gains up to a log time, from new or `from` an earlier one.
+    pub fn log_growth(&self, from: Option<f64>, to: f64) -> OwnJet {
+        let later = self.log_cumulative(to);
+        let Some(ratio) = from.map(|x| self.log_cumulative(x) - later) else { return later };
+        match ratio.value {
+            f64::NEG_INFINITY => later,
+            ..0.0 => later + ratio.chain(ln_complement(ratio.value)),
+            _ => OwnJet::constant(f64::NEG_INFINITY),
         }
     }
 

@@ -32,8 +32,8 @@ impl Nested {
             .map(|interval| interval.count * interval.span.middle().exp())
             .sum();
         nested.intercept = (sample.failures / (sample.exposure + within)).ln().clamp(-600.0, 20.0);
-        if sample.strata.iter().any(|stratum| !stratum.pasts.is_empty()) {
-            // The times of such intervals are the ages of no part.
+        if sample.strata.iter().any(|stratum| !stratum.pasts.is_empty() || stratum.is_counted) {
+            // Such intervals hold no first failure of a whole system.
             return Ok(nested);
         }
         let mut space = Space::new(&Model::new(&[&WEIBULL]), &Default::default(), sample.log_unit);

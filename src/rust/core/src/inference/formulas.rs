@@ -58,16 +58,8 @@ impl Formulas {
 
     /// The log of the cumulative hazard from `age` to `time`.
     pub fn log_cumulative(&self, age: f64, time: f64) -> Totals {
-        self.log_sum(&self.everyone(), |lifetime| {
-            let later = lifetime.log_cumulative(time.ln());
-            let earlier = if age > 0.0 { lifetime.log_cumulative(age.ln()) } else { return later };
-            let ratio = earlier - later;
-            match ratio.value {
-                f64::NEG_INFINITY => later,
-                ..0.0 => later + ratio.chain(ln_complement(ratio.value)),
-                _ => Jet::constant(f64::NEG_INFINITY),
-            }
-        })
+        let from = (age > 0.0).then(|| age.ln());
+        self.log_sum(&self.everyone(), |lifetime| lifetime.log_growth(from, time.ln()))
     }
 
     pub fn log_hazard(&self, time: f64) -> Totals {

@@ -3,6 +3,7 @@
 mod antiderivative;
 mod block;
 mod common_shape;
+mod counted;
 mod evaluation;
 mod fused;
 mod incidence;

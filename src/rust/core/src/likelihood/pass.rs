@@ -2,7 +2,7 @@
 
 use super::kernel::{self, Stretch};
 use super::{Evaluation, Order, Path, Totals, Wear};
-use super::{common_shape, intervals, masking, mixtures, weibull};
+use super::{common_shape, counted, intervals, masking, mixtures, weibull};
 use crate::family::Modifier;
 use crate::map::Map;
 use crate::model::Model;
@@ -113,7 +113,11 @@ impl Pass<'_> {
         };
         let map = model.with_set_weights(&map, stratum.listed);
         let intervals = &self.sample.intervals[stratum.intervals.clone()];
-        let totals = intervals::sum(self, &map.lifetimes(at), intervals)?;
+        let totals = if stratum.is_counted {
+            counted::sum(self, &map.lifetimes(at), intervals)
+        } else {
+            intervals::sum(self, &map.lifetimes(at), intervals)?
+        };
         if let Some((wear, _)) = wear.filter(|_| self.derivatives) {
             for (j, (own, tangent)) in map.templates.iter().zip(&tangents).enumerate() {
                 let slope = totals.gradient[own.locals.start + own.place_of(Modifier::Wear)];

@@ -127,7 +127,10 @@ impl Rowwise<'_> {
         };
         let row = |i: usize| (&self.table.rows[i], cells.stretch(i, &self.table.rows[i]));
         for (i, j, chance) in self.causes(runner)? {
-            excess.observe(cells, row(i), j, chance);
+            let (own, stretch) = row(i);
+            let from = self.table.histories.as_ref().and_then(|all| all.counted_from(i));
+            let own = Row { lower: from.unwrap_or(own.lower), ..*own };
+            excess.observe(cells, (&own, stretch), j, chance);
         }
         if let Some(mut parts) = Parts::of(self) {
             for i in (0..self.table.rows.len()).filter(|&i| row(i).0.count > 0.0) {

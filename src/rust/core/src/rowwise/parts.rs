@@ -57,8 +57,11 @@ impl<'a> Parts<'a> {
         for (i, row) in rows.iter().enumerate().filter(|(_, row)| row.upper < f64::INFINITY) {
             runner.check()?;
             let members = sets.members(row.set);
-            let logs = match members {
-                [_] => Vec::new(),
+            let logs = match (members, self.histories.counted_from(i)) {
+                ([_], _) => Vec::new(),
+                (_, Some(from)) => (0..sets.components)
+                    .map(|j| (self.cumulative(i, j, row.upper) - self.cumulative(i, j, from)).ln())
+                    .collect(),
                 _ if row.is_interval() => self.log_incidences(i, row, runner),
                 _ => (0..sets.components).map(|j| self.log_hazard(i, j, row.lower)).collect(),
             };

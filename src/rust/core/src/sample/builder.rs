@@ -1,6 +1,6 @@
 //! Groups rows into a [`Sample`] in one pass.
 
-use super::{Cell, Interval, MixedSurvivals, Past, Row, Rows, Sample, SetId, Sets};
+use super::{Cell, Interval, MixedSurvivals, Row, Rows, Sample, SetId, Sets};
 use super::{Span, Stratum, Timeline};
 use crate::covariates::Conditions;
 use crate::model::Model;
@@ -39,8 +39,8 @@ pub struct Builder<'a> {
     conditions: &'a Conditions,
     /// With covariates, the places among the conditions of the rows of each group.
     places: [Vec<usize>; 3],
-    /// By the bits of its conditions, and its listed set.
-    strata: FxHashMap<(Vec<u64>, Option<usize>), usize>,
+    /// By the bits of its conditions, its listed set, and whether it is counted.
+    strata: FxHashMap<(Vec<u64>, Option<usize>, bool), usize>,
 }
 
 impl<'a> Builder<'a> {
@@ -120,6 +120,17 @@ impl<'a> Builder<'a> {
         self.keeps_times
     }
 
+    /// For a failure that was tallied as exact, but is one of a count over a span of this `width`.
+    /// It is the `rank`-th of that count. Under constant hazards only the constant differs.
+    pub(super) fn tally_as_counted(&mut self, count: f64, width: f64, rank: f64) {
+        self.sample.constant -= count * rank.ln();
+        if self.keeps_times {
+            self.sample.exact_totals[0] -= count;
+        } else {
+            self.sample.constant += count * width.ln();
+        }
+    }
+
     pub(super) fn count_history(&mut self, count: f64, has_renewals: bool) {
         self.sample.systems += count;
         self.sample.has_renewals |= has_renewals;
@@ -148,8 +159,9 @@ impl<'a> Builder<'a> {
         let (listed, first) = (sets.open_listing(row.set), self.sample.strata.first());
         let is_first =
             self.conditions.columns.is_empty() && first.is_some_and(|s| s.listed == listed);
-        let stratum =
-            if is_first { 0 } else { self.shared_stratum(self.conditions.row(place), listed) };
+        let like =
+            || Stratum { conditions: self.conditions.row(place), listed, ..Stratum::default() };
+        let stratum = if is_first { 0 } else { self.shared_stratum(like()) };
         let ends =
             if self.keeps_times { [row.lower, row.upper] } else { [0.0, row.upper - row.lower] };
         self.push_cell(stratum, ends, row);
@@ -160,23 +172,19 @@ impl<'a> Builder<'a> {
         *self.cells.entry((stratum, lower, upper, row.set)).or_default() += row.count;
     }
 
-    pub(super) fn shared_stratum(&mut self, conditions: Vec<f64>, listed: Option<usize>) -> usize {
-        let key = (conditions.iter().map(|x| (x + 0.0).to_bits()).collect(), listed);
+    /// For one without pasts.
+    pub(super) fn shared_stratum(&mut self, like: Stratum) -> usize {
+        let bits = like.conditions.iter().map(|x| (x + 0.0).to_bits()).collect();
+        let key = (bits, like.listed, like.is_counted);
         if let Some(&stratum) = self.strata.get(&key) {
             return stratum;
         }
-        let stratum = self.own_stratum(conditions, listed, Vec::new(), false);
+        let stratum = self.own_stratum(like);
         *self.strata.entry(key).or_insert(stratum)
     }
 
-    pub(super) fn own_stratum(
-        &mut self,
-        conditions: Vec<f64>,
-        listed: Option<usize>,
-        pasts: Vec<Past>,
-        continues: bool,
-    ) -> usize {
-        self.sample.strata.push(Stratum { conditions, listed, intervals: 0..0, pasts, continues });
+    pub(super) fn own_stratum(&mut self, stratum: Stratum) -> usize {
+        self.sample.strata.push(stratum);
         self.sample.strata.len() - 1
     }
 
@@ -240,7 +248,7 @@ impl<'a> Builder<'a> {
             .map(|(set, n)| n * sample.sets.log_factor(set))
             .sum();
         // The likelihood is computed per unit of log time; this makes it per unit of time.
-        sample.constant =
+        sample.constant +=
             weights - sample.exact_totals[1] - sample.exact_totals[0] * sample.log_unit;
         sample
     }

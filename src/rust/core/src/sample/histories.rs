@@ -2,11 +2,15 @@
 //!
 //! A row becomes the *span* from its unit's previous event to its own. Events of one moment all
 //! meet the parts as they were before that moment.
+//!
+//! Failures within an interval are *counted* if the unit ran on through them: if there are several,
+//! or the one replaced nothing. Their spans are those of exact failures at the interval's end.
 
 use super::frame::record;
 use super::{Fault, FaultKind, Kind, Past, Row, Timeline};
 use crate::covariates::Conditions;
 use crate::model::{Model, Target};
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -52,6 +56,8 @@ pub struct Histories {
     spans: Vec<Row>,
     list_numbers: Vec<u32>,
     fitted: Vec<f64>,
+    /// Where the interval of each counted failure begins, by its place.
+    counted_from: FxHashMap<usize, f64>,
     components: usize,
 }
 
@@ -79,6 +85,7 @@ impl Histories {
             spans: order.iter().map(|&i| rows[i]).collect(),
             list_numbers: order.iter().map(list_number).collect(),
             fitted: vec![0.0; rows.len() * components],
+            counted_from: FxHashMap::default(),
             components,
             order,
         };
@@ -88,7 +95,7 @@ impl Histories {
             add_steps(&mut timeline, log, events, rows, conditions, &mut fault);
             let count = histories.spans[own.start].count;
             let unit = Unit { rows: own, steps: first..timeline.steps(), count };
-            histories.add(unit, kinds, &mut fault);
+            histories.add(unit, kinds, log.replaced.is_some(), &mut fault);
         }
         histories.timeline = Arc::new(timeline);
         histories.check_work(&mut fault);
@@ -100,7 +107,7 @@ impl Histories {
         fault.map_or(Ok(histories), Err)
     }
 
-    fn add(&mut self, unit: Unit, kinds: &[Kind], fault: &mut Option<Fault>) {
+    fn add(&mut self, unit: Unit, kinds: &[Kind], is_repaired: bool, fault: &mut Option<Fault>) {
         // The place of the first of the present moment's events, and the moment before it.
         let (size, mut first, mut before) = (self.components, unit.rows.start, 0.0);
         for place in unit.rows.clone() {
@@ -126,6 +133,10 @@ impl Histories {
                 record(fault, FaultKind::Overlap, i);
             } else if start < row.entry {
                 record(fault, FaultKind::EntryAfterTime, i);
+            } else if is_repaired && row.is_interval() && self.is_counted(place, first, &unit) {
+                self.counted_from.insert(place, start);
+                let entry = if place > first { row.upper } else { row.entry.max(before) };
+                (row.lower, row.entry) = (row.upper, entry);
             } else {
                 (row.lower, row.entry) =
                     (start, row.entry.max(if place > first { start } else { before }));
@@ -134,6 +145,14 @@ impl Histories {
             (self.unit_numbers[i], self.places[i]) = (self.units.len() as u32, place as u32);
         }
         self.units.push(unit);
+    }
+
+    /// Of a failure within an interval. Those of a moment stand together, from the place `first`.
+    fn is_counted(&self, place: usize, first: usize, unit: &Unit) -> bool {
+        let is_alike = |next: &Row| next.is_interval() && next.upper == self.spans[place].upper;
+        self.part_lists[self.list_numbers[place] as usize].is_empty()
+            || (place > first && self.counted_from.contains_key(&first))
+            || self.spans[place + 1..unit.rows.end].first().is_some_and(is_alike)
     }
 
     /// Each event goes through all the changes of conditions that its oldest part has met.
@@ -195,6 +214,14 @@ impl Histories {
     /// The span at a place in the order, and when its parts were fitted.
     pub fn at(&self, place: usize) -> (Row, &[f64]) {
         (self.spans[place], &self.fitted[place * self.components..][..self.components])
+    }
+
+    /// For a counted failure, where its interval begins.
+    pub fn counted_from(&self, row: usize) -> Option<f64> {
+        if self.counted_from.is_empty() {
+            return None;
+        }
+        self.counted_from.get(&(self.places[row] as usize)).copied()
     }
 
     /// The components that were replaced at the end of a row's span.

@@ -87,7 +87,7 @@ pub struct Interval {
 }
 
 /// The intervals that have the same hazards.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Stratum {
     pub conditions: Vec<f64>,
     /// With estimated masking, the set that weighs the hazards, if the cause is open.
@@ -98,6 +98,8 @@ pub struct Stratum {
     pub pasts: Vec<Past>,
     /// Whether its one interval is a later part of the previous stratum's, under other conditions.
     pub continues: bool,
+    /// Whether its failures are counts of a unit that ran on, and not each the first.
+    pub is_counted: bool,
 }
 
 /// The number of failures with one candidate set.

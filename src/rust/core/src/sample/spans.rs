@@ -4,7 +4,8 @@
 //! span, the two terms between them cancel, and neither is made. So most events need only one row.
 
 use super::builder::Builder;
-use super::{Histories, Past, Row, Sets, Unit};
+use super::{Histories, Past, Row, Sets, Stratum, Unit};
+use rustc_hash::FxHashMap;
 
 impl Builder<'_> {
     /// The unit stands for `count` units.
@@ -14,19 +15,28 @@ impl Builder<'_> {
         }
         self.count_history(count, histories.at(unit.rows.end - 1).1.iter().any(|&time| time > 0.0));
         let (mut before, mut watched_from): (&[f64], f64) = (&[], 0.0);
-        let mut ages = vec![0.0; 3 * sets.components];
+        let (mut ages, mut ranks) = (vec![0.0; 3 * sets.components], FxHashMap::default());
         for place in unit.rows.clone() {
             let (span, fitted) = histories.at(place);
-            let row = Row { count, ..span };
-            if row.upper == watched_from && place > unit.rows.start {
+            let (mut row, i) = (Row { count, ..span }, histories.order[place]);
+            let counted = histories.counted_from(i).map(|lower| Row { lower, ..row });
+            if row.upper == watched_from && place > unit.rows.start && counted.is_none() {
                 self.count_tie(span.count.min(count));
             }
             let is_late = row.entry > std::mem::replace(&mut watched_from, row.end());
             if span.count == 0.0 {
                 continue;
-            } else if !self.tally(row, sets) {
+            } else if let Some(Row { lower, upper, set, .. }) = counted {
+                let rank = ranks.entry((lower.to_bits(), set)).or_insert(0.0);
+                *rank += 1.0;
+                self.tally_as_counted(count, upper - lower, *rank);
+            }
+            if !self.tally(row, sets) {
                 row.is_interval().then(|| self.push_interval(row, 0, sets));
                 continue;
+            } else if let Some(counted) = counted {
+                self.push_pieces(counted, histories, i, sets);
+                row.upper = f64::INFINITY;
             }
             self.note_entry(is_late);
             let next = (place + 1 < unit.rows.end).then(|| histories.at(place + 1));
@@ -44,7 +54,7 @@ impl Builder<'_> {
             let entry_at = |time| Row { lower: time, upper: f64::INFINITY, count: -count, ..row };
             self.push_parts(entry_at(row.entry), at_start, &parts, sets);
             if row.is_interval() {
-                self.push_pieces(row, histories, histories.order[place], sets);
+                self.push_pieces(row, histories, i, sets);
             } else {
                 // A suspect that stays in place needs its hazard, and gets its survival back.
                 let suspects = if row.upper < f64::INFINITY { sets.members(row.set) } else { &[] };
@@ -88,10 +98,13 @@ impl Builder<'_> {
         for (number, piece) in pieces.into_iter().enumerate() {
             let conditions = histories.timeline.conditions(piece.step).to_vec();
             let is_plain = is_whole && piece.pasts.iter().all(|past| past.fitted == past.time);
+            let (listed, is_counted) =
+                (sets.open_listing(row.set), histories.counted_from(i).is_some());
+            let like = Stratum { conditions, listed, is_counted, ..Stratum::default() };
             let stratum = if is_plain {
-                self.shared_stratum(conditions, sets.open_listing(row.set))
+                self.shared_stratum(like)
             } else {
-                self.own_stratum(conditions, sets.open_listing(row.set), piece.pasts, number > 0)
+                self.own_stratum(Stratum { pasts: piece.pasts, continues: number > 0, ..like })
             };
             self.push_cell(stratum, piece.ends, row);
         }
