@@ -93,3 +93,8 @@ clock_text_as_duration <- function(table, role, unit) {
   hours <- replace(ifelse(text == "0", 0, NA), timed, seconds / 3600)
   .difftime(hours[coded$places], "hours")
 }
+
+# A length of time in words, with its unit if that has a name.
+describe_length <- function(length, label, digits = 3) {
+  paste(c(plain_number(signif(length, digits)), unit_label(label)), collapse = " ")
+}

@@ -101,7 +101,9 @@ warn_of_swapped_dates <- function(column, parts, days, places) {
 # A spreadsheet turns a month that is typed into its first day.
 first_days_as_months <- function(window, column, date_order) {
   days <- unique(window$from[!is.na(window$from)])
-  if (length(days) == 0 || any(is_month(window)) || !isTRUE(all(days == month_start(days)))) {
+  is_argument <- column[[2]] %in% names(column[[1]]$reading$for_all)
+  if (is_argument || length(days) == 0 || any(is_month(window)) ||
+    !isTRUE(all(days == month_start(days)))) {
     return(window)
   }
   if (identical(date_order, "ym")) {

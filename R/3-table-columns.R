@@ -2,9 +2,9 @@
 
 row_types <- c("exact", "right", "left", "interval")
 
-# The names of the columns by role.
+# The names of the columns by role. The roles `for_all` have none.
 wanted_columns <- function(time, cause, status, time_upper, count, entry, since, confirmed,
-                           unit, replaced, meter) {
+                           unit, replaced, meter, for_all) {
   if (missing(time)) fail("argument", "`time` must name the column of the ages.")
   check_string(time)
   is_names <- is.character(cause) && length(cause) > 0 && !anyNA(cause) && !anyDuplicated(cause)
@@ -17,6 +17,7 @@ wanted_columns <- function(time, cause, status, time_upper, count, entry, since,
     status = status, time_upper = time_upper, count = count, entry = entry, since = since,
     confirmed = confirmed, meter = meter
   )
+  optional[for_all] <- NULL
   for (role in names(optional)) check_string(optional[[role]], role, null = TRUE)
   wanted <- c(list(time = time, cause = cause), optional, log_columns(unit, replaced))
   Filter(Negate(is.null), wanted)
@@ -44,8 +45,8 @@ new_reading <- function(failed, decimal_mark, date_order, as_of) {
 
 #' A table of the user's, with its columns found
 #' @param wanted The names of columns, by role.
-#' @param reading The `decimal_mark`, the `date_order` and `as_of`, which hold for all the tables of
-#'   one record.
+#' @param reading The `decimal_mark`, the `date_order`, `as_of` and any values `for_all` rows, which
+#'   hold for all the tables of one record.
 #' @param name The argument that holds a table other than the main one.
 #' @return A list: `cells`, `names` and `places` by role, the number of `rows`, the whole `data` and
 #'   the `reading`. For a file it has the `origin`: the `lines` of the rows, and as far as they

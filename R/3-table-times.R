@@ -9,6 +9,7 @@ read_times <- function(table, shipments = NULL) {
   reading <- table$reading
   ages <- intersect(c("time", "time_upper", "entry"), names(table$cells))
   counts <- intersect("count", names(table$cells))
+  check_common_entry(reading$for_all$entry, !is.null(table$cells$since))
   if (is.null(table$cells$since)) {
     if (!is.null(reading$as_of)) fail("argument", "`as_of` needs the dates of service in `since`.")
     if (!is.null(reading$date_order)) warn_of_unused("date_order", "without `since`")

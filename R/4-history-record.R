@@ -46,7 +46,8 @@ core_rows.history_record <- function(df, found, kind) {
 #' @export
 fail_unlike_tables.history_record <- function(kind) {
   fail(
-    "history", "Masked data can be joined only if they have the same `unit` and `schedule`.",
+    "history",
+    "Masked data can be joined only if they have the same `unit`, `schedule` and `parts_at_entry`.",
     remedy = "Join the tables first and read them as one. A column can name each row's schedule."
   )
 }

@@ -21,6 +21,7 @@ read_assets <- function(shipped, wanted, reading) {
     table$cells$time <- .Date(rep(NA_real_, table$rows))
     table$names$time <- wanted$time
   }
+  table <- with_common_cells(table)
   table$times <- read_times(table)
   table
 }

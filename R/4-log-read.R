@@ -3,6 +3,7 @@
 #' @export
 read_record.log_record <- function(request) {
   if (length(request$count) > 1) fail_two_counts(request$count)
+  request <- with_log_start(request)
   assets <- if (!is.null(request$shipped)) {
     read_assets(request$shipped, request$wanted, request$reading)
   }
@@ -19,7 +20,12 @@ read_record.log_record <- function(request) {
   draft$notes <- describe_months(
     draft$times, "So is work on a unit. A record ends at the end of its month."
   )
-  with_schedule(draft, request)
+  draft <- with_schedule(with_parts_at_entry(draft, request), request)
+  draft$cautions <- silent_start(new_frame(
+    draft$columns, history = draft$meaning$history, reading = draft$reading,
+    time_label = draft$times$label
+  ))
+  draft
 }
 
 #' @export
@@ -35,6 +41,10 @@ reading_arguments.log_record <- function(record, df, columns, has_outcomes) {
     fail_missing_column("variable", reading$columns$replaced, df, "The fit's own log has it.")
   }
   if (isFALSE(reading$replaced)) columns$replaced <- FALSE
+  columns$parts_at_entry <- reading$parts_at_entry
+  columns$entry <- columns$entry %||% reading$for_all$entry
+  # Another log has a first date of its own.
+  if (isTRUE(reading$is_open)) columns$since <- NULL
   columns
 }
 
@@ -132,7 +142,11 @@ warn_of_lost_time <- function(table, ages, is_failure, ends) {
         ": no later row. If they ran on, lives look too short. Forecasts omit these units."
       ),
       c(
-        "Give each unit a last row with its present age, or an asset list in `shipped`.",
+        if (is.null(table$cells$since)) {
+          "Give each unit a last row with its present age, or an asset list in `shipped`."
+        } else {
+          "Give the day on which the log ends as `as_of`, or an asset list in `shipped`."
+        },
         "If a unit was scrapped at its failure, add a row of that age with the status \"retired\"."
       ),
       units = as.character(lost), rows = rows, lines = table$origin$lines[rows]

@@ -1,7 +1,8 @@
 # The log kind of record: the rows of a unit are its history of failures and repairs.
 #
-# Its `history` names the column of the `unit`. The column `x_replaced` names the parts that each
-# row replaced, and any column `is_retired` marks the units that will not run again.
+# Its `history` names the column of the `unit`, and says if the "late" or "all" units began with
+# `unknown_parts`. The column `x_replaced` names the parts that each row replaced, and any column
+# `is_retired` marks the units that will not run again.
 
 # The distinct `lists` of the numbers of replaced parts, and the `places` of the rows among them.
 replaced_lists <- function(df, components = attr(df, "components", exact = TRUE)) {
@@ -55,6 +56,7 @@ core_rows.log_record <- function(df, found, kind) {
   found$values$log[c("units", "replaced", "lists")] <- list(
     case_numbers(df), replaced$places, replaced$lists
   )
+  found$values$log$unknown <- history_of(df)$unknown_parts
   found$source$units <- units
   found
 }
@@ -157,7 +159,10 @@ describe_events <- function(x, census) {
     if (census$tied_failures > 0) {
       paste(count_of(census$tied_failures, "failure"), "at the same moment as another of the unit")
     },
-    if (retired > 0) paste(count_of(retired, "unit"), "retired")
+    if (retired > 0) paste(count_of(retired, "unit"), "retired"),
+    if (!is.null(history_of(x)$unknown_parts)) {
+      "The parts that were in place when watching began are of unknown age, until they are replaced"
+    }
   )
 }
 
@@ -169,9 +174,11 @@ record_traits.log_record <- function(df) {
     is_repaired = TRUE, summary_fields = list(is_repaired = TRUE),
     assumptions = c(
       "a replaced part is as good as new, and any other is as old as before",
-      "a repair takes no time, and a record does not end because of a failure", traits$assumptions
+      "a repair takes no time, and a record does not end because of a failure",
+      if (!is.null(history_of(df)$unknown_parts)) "a part of unknown age has a constant hazard",
+      traits$assumptions
     ),
-    survival_note = "Each unit counts until its first part is replaced.",
+    survival_note = "A unit counts while all its parts are of one known age.",
     whose_age = c(system = "of a new unit", part = "of the part"),
     cumulative_titles = c("Mean cumulative failures", "Failures of an average unit")
   )

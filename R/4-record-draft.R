@@ -8,7 +8,7 @@ main_table <- function(request, reserved = NULL) {
   absent <- Filter(function(role) !has_column(wanted[[role]], request$data), roles)
   table <- new_table(request$data, wanted[setdiff(names(wanted), absent)], request$reading)
   table$reserved <- reserved
-  table
+  with_common_cells(table)
 }
 
 fail_two_counts <- function(count) {
@@ -57,10 +57,12 @@ draft_census <- function(draft, columns, ...) {
 }
 
 drafted_data <- function(draft) {
+  reading <- draft$table$reading
+  columns <- draft$table$names[setdiff(names(draft$table$names), names(reading$for_all))]
+  reading[names(draft$reading)] <- draft$reading
   meaning <- list(
     components = draft$rows$components, time_label = draft$times$label,
-    reading = c(list(columns = draft$table$names), draft$table$reading, draft$reading),
-    format_version = format_version
+    reading = c(list(columns = columns), reading), format_version = format_version
   )
   meaning[kind_fields] <- lapply(kind_fields, function(name) draft$meaning[[name]])
   new_masked(new_frame(draft$columns), meaning)

@@ -69,8 +69,6 @@
 #' `count`, which may be 0. They are a Poisson count if there are several, or if they replaced
 #' nothing. New parts start at the end of the interval.
 #'
-#' Replacements before `entry` set the ages of the parts, and failures before it do not count.
-#'
 #' A record must reach the present, or lives look too short. Give each unit a last row, or `as_of`,
 #' or an asset list in `shipped`. That list has a row for each unit, also for those that have no
 #' work order. Its columns have the names that the log's have: the unit, the last reading or date,
@@ -80,6 +78,19 @@
 #'
 #' Without `unit`, a table whose rows seem to be events gets a warning of class
 #' `maskedcauses_warning_repeated_units`. `vignette("repair-logs")` has an example.
+#'
+#' @section Logs that start late:
+#' A log often begins long after its machines did. Give the date or the age at which it begins as
+#' `entry`, and `parts_at_entry = "unknown"`. Replacements before the entry set the ages of parts,
+#' and failures before it do not count. Any other part of a unit that was not watched from new is of
+#' unknown age. Until it is replaced, it fails at a constant rate that the fit estimates, so the
+#' lives rest on the parts that were fitted during the log. Without `entry`, every unit begins so.
+#'
+#' A log with dates needs no `since`. Its parts are then of unknown age, and its units' ages count
+#' from the day before its first date.
+#'
+#' A log that seems to start later than it was read to gets a warning of class
+#' `maskedcauses_warning_late_start`, here or from [fit_masked()].
 #'
 #' @section Conditions that change:
 #' In a log, a row's covariates hold since the unit's previous row. A `schedule` gives the
@@ -111,7 +122,8 @@
 #'   `NULL` for one failure mode.
 #' @param status,time_upper,count,entry,since Strings or `NULL`: the columns with whether each unit
 #'   failed, the end of an interval, the number of units in the row, the age (with `since`, the
-#'   date) from which it was watched, and the date on which it went into service.
+#'   date) from which it was watched, and the date on which it went into service. `since` and
+#'   `entry` may also be one date for all the rows, and `entry` one age.
 #' @param components `NULL`, or the names of all components, in the order wanted. Causes given as
 #'   numbers count in this order, and names that hold a separator are kept whole. The default is
 #'   those that occur, sorted. There can be at most 1,000.
@@ -123,7 +135,7 @@
 #'   survivor. Names give each value a type of row, as in `c(exact = 3, left = 2, right = 0)`.
 #' @param quiet `TRUE` to leave out the report of what was understood.
 #' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
-#'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`.
+#'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`, or a log.
 #' @param shipped `NULL`, or a data frame or the path of a file, with the columns that `since` and
 #'   `count` name. `data` then needs no such count if each of its rows is one unit. If the two
 #'   tables call it differently, give both: `count = c("returns", "units")`. With `unit`, it is the
@@ -142,6 +154,9 @@
 #' @param warranty `NULL`, or the [warranty_terms()] under which failures are reported.
 #' @param meter `NULL`, or the column with each return's reading, such as its mileage. It needs the
 #'   `usage` of the terms.
+#' @param parts_at_entry With `unit`: `"original"` if the parts that were in place when watching
+#'   began are as old as their unit, or `"unknown"`. `NULL` is original, with a warning where that
+#'   is unlikely; but in a log with dates and no `since`, it is unknown.
 #' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
 #'   and then the other columns of `data` and `.legend`. `attr(, "components")` names the
 #'   components. A log also has the parts that were replaced in `x_replaced`, and `is_retired` if
@@ -161,16 +176,23 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
                         entry = NULL, since = NULL, components = NULL, decimal_mark = NULL,
                         date_order = NULL, failed = NULL, quiet = FALSE, as_of = NULL,
                         shipped = NULL, confirmed = NULL, unit = NULL, replaced = NULL,
-                        schedule = NULL, warranty = NULL, meter = NULL) {
+                        schedule = NULL, warranty = NULL, meter = NULL, parts_at_entry = NULL) {
   check_data_frame(data)
   check_flag(quiet)
   check_has_rows(data)
+  reading <- new_reading(failed, decimal_mark, date_order, as_of)
+  for_all <- common_values(since, entry, data, reading$date_order)
+  if (length(for_all) > 0) reading$for_all <- for_all
   wanted <- wanted_columns(
-    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter,
+    names(for_all)
   )
+  if (!is.null(parts_at_entry) && is.null(wanted$unit)) {
+    fail("argument", "`parts_at_entry` needs the column that names each row's unit, in `unit`.")
+  }
   if (is.null(status) && !is.null(failed)) fail("argument", "`failed` needs a `status` column.")
   draft <- read_record(list(
-    data = data, wanted = wanted, reading = new_reading(failed, decimal_mark, date_order, as_of),
+    data = data, wanted = wanted, reading = reading, parts_at_entry = parts_at_entry,
     components = components, count = count, shipped = shipped, unit = wanted$unit,
     has_distinct_units = isFALSE(unit), replaced = replaced, schedule = schedule,
     warranty = warranty, meter = meter
@@ -238,7 +260,8 @@ masked_arguments <- function(time, cause = NULL, status = NULL, time_upper = NUL
                              entry = NULL, since = NULL, ..., shipped = NULL, confirmed = NULL,
                              unit = NULL, replaced = NULL, meter = NULL) {
   wanted <- wanted_columns(
-    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter
+    time, cause, status, time_upper, count, entry, since, confirmed, unit, replaced, meter,
+    names(which(vapply(list(since = since, entry = entry), is_common_value, logical(1))))
   )
   list(wanted = wanted, shipped = shipped)
 }

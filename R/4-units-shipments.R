@@ -11,7 +11,7 @@ read_shipments <- function(shipped, wanted, count, reading, other) {
   if (is.null(wanted$since) || is.null(reading$as_of)) {
     fail("argument", "`shipped` needs `since` for the dates of sale, and `as_of` for the cut-off.")
   }
-  if (!is.null(wanted$entry)) {
+  if (!is.null(wanted$entry %||% reading$for_all$entry)) {
     fail("argument", "`shipped` cannot be used with `entry`: its survivors would have no entry.")
   }
   since <- wanted["since"]

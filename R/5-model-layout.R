@@ -59,6 +59,7 @@ new_layout <- function(model, m, components) {
   )
   if (!is.null(model[["blocks"]])) layout <- with_effects(layout, model$blocks)
   if (!is.null(model[["defective"]])) layout <- with_fractions(layout, model$defective)
+  if (has_stand_ins(model)) layout <- with_stand_ins(layout)
   if (estimates_masking(model)) with_chances(layout, model[["sets"]]) else layout
 }
 

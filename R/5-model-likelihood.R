@@ -18,6 +18,9 @@ settle_series <- function(model, df, columns) {
   found <- series_columns(df, columns)
   components <- attr(df, "components", exact = TRUE)
   if (estimates_masking(model)) model <- settle_masking(model, found)
+  if (has_stand_ins(model) != meets_unknown_parts(found)) {
+    model$unknown_parts <- if (!has_stand_ins(model)) TRUE
+  }
   if (has_covariates(model)) {
     settled <- on_condition_rows(df, function(rows) settle_formulas(model, rows))
     model <- settled$model
@@ -30,6 +33,7 @@ settle_series <- function(model, df, columns) {
 # The columns of `df` for Rust, with the design matrix and any mixtures of a settled model.
 frame_with_design <- function(model, df) {
   found <- series_columns(df, model_columns(model))
+  if (!has_stand_ins(model) && meets_unknown_parts(found)) fail_without_stand_ins()
   if (has_covariates(model)) {
     found$values["design"] <- list(on_condition_rows(df, function(rows) design_matrix(model, rows)))
   }

@@ -41,7 +41,7 @@ add_parameters <- function(layout, owner, labels, parameter, positive = FALSE, c
     owner = owner, positive = positive, threshold = FALSE, steep = 0, time_power = 0,
     column = column, on_shape = on_shape, most = most
   )
-  sorted <- order(c(layout$owner, owner + at_end * layout$m))
+  sorted <- if (at_end) seq_along(c(layout$owner, owner)) else order(c(layout$owner, owner))
   join <- function(own, more) c(own, rep_len(more, length(owner)))[sorted]
   layout[names(added)] <- Map(join, layout[names(added)], added)
   repeated <- layout$names[duplicated(layout$names)]

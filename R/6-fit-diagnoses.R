@@ -60,7 +60,7 @@ diagnoses <- function(fit) {
       }
       list(
         paste0("The estimate for ", components, " is on the boundary: its hazard is 0."),
-        paste0("No failure is attributed to it, so ", terms, " ", has, " no standard error."),
+        paste0(unattributed_words(fit), ", so ", terms, " ", has, " no standard error."),
         profile
       )
     }),
@@ -89,6 +89,10 @@ diagnoses <- function(fit) {
   )
 }
 
+unattributed_words <- function(fit) {
+  paste0("No failure", if (has_stand_ins(fit$model)) " at a known age", " is attributed to it")
+}
+
 # The `outcomes` of the parameters, which refine their statuses. For a series fit, also its `layout`
 # and the groups of components that are `confounded`.
 parameter_outcomes <- function(fit) UseMethod("parameter_outcomes", fit_kind(fit))
@@ -99,7 +103,9 @@ parameter_outcomes.general_kind <- function(fit) list(outcomes = fit$status)
 #' @export
 parameter_outcomes.series_kind <- function(fit) {
   layout <- fit_layout(fit)
-  outcomes <- replace(fit$status, fit$status == "unidentified", "confounded")
+  outcomes <- replace(fit$status, fit$status == "unidentified" & !is_stand_in(layout), "confounded")
+  # That no part of unknown age has failed is no fault of the fit.
+  outcomes[outcomes == "vanished" & is_stand_in(layout)] <- "free"
   is_share <- outcomes == "at_bound" & layout$most == 1
   outcomes[is_share & layout$positive & fit$par == 1] <- "all_units"
   outcomes[is_share & fit$par == 0] <- "no_chance"

@@ -53,8 +53,9 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
   if (length(columns) == 0 || !(!is.null(columns$time) || "t" %in% names(df))) {
     return(df)
   }
-  if (is.null(columns$time)) columns$time <- "t"
   reading <- reading_of(fit$data)
+  if (!is.null(columns$time)) columns$since <- columns$since %||% reading$for_all$since
+  if (is.null(columns$time)) columns$time <- "t"
   is_dated <- !is.null(columns$since)
   is_typed <- !is.null(columns$status %||% columns$cause) || inherits(df[[columns$time]], "Surv")
   columns <- reading_arguments(fit$data, df, columns, is_typed)

@@ -20,7 +20,9 @@ fit_rows <- function(fit, layout) {
   if (all(rows$count > 0)) rows else rows[rows$count > 0, ]
 }
 
-vanished_components <- function(fit, layout) unique(layout$owner[fit$status == "vanished"])
+vanished_components <- function(fit, layout) {
+  unique(layout$owner[fit$status == "vanished" & !is_stand_in(layout)])
+}
 
 # Whether each quantity is only about components whose hazard is 0.
 has_zero_hazard <- function(fit, layout, system, about) {
@@ -117,7 +119,7 @@ oldest_age <- function(fit) {
   df <- fit$data
   ages <- part_ages(df, model_columns(fit$model))
   if (!is.null(ages)) {
-    return(max(ages[, unit_counts(df) > 0]))
+    return(max(0, ages[, unit_counts(df) > 0], na.rm = TRUE))
   }
   counted <- function(ages) if (is.null(df[["n_units"]])) ages else ages[df[["n_units"]] > 0]
   upper <- number_column(df, fit$model$lifetime_upper, fit$model$lifetime)

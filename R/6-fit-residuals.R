@@ -44,6 +44,7 @@ martingale_residuals <- function(fit, layout, df) {
 }
 
 # For each candidate of each failure: its `row`, its `component`, and the `chance` that it did it.
+# The places of the candidates whose age is unknown are the `unaged`.
 row_causes <- function(fit, layout, df) {
   found <- frame_with_design(fit$model, with_fit_components(fit, df))
   native(rust_causes(layout$spec, core_par(fit), found$values), found$source)

@@ -41,6 +41,8 @@
 #' * `no_survivors`: data that were read with `shipped` have lost their survivors, as to a filter.
 #' * `end_of_cover`: the failures stop at an age that many survivors have passed, as they do where a
 #'   warranty ends. [fit_masked()] warns.
+#' * `late_start`: a log's first parts are unlikely to be as old as their units. See
+#'   `parts_at_entry` in [masked_data()]. [fit_masked()] warns.
 #' * `activation_energy`: the effect of an [arrhenius()] term is below 0. [fit_masked()] warns.
 #' * `few_failures`: a shape rests on one or two failures, or on too few for how steep it is.
 #'   Only [fit_masked()] warns of this; for `fit()` it is a note in `summary()`.
@@ -116,6 +118,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
       native(rust_fit(sample, start, constraints, limits, verdict), settled$source)
     })
     if (needs_failures && result$failures == 0) fail_no_failures()
+    if (has_stand_ins(settled$model)) check_known_ages(result, layout)
     result
   }
   if (is.null(method)) {

@@ -190,7 +190,7 @@ warn_of_vanished <- function(fit, layout, subject, system) {
   caution(
     "boundary",
     paste0("This ", subject, " takes the hazard of ", name_components(layout, vanished), " as 0."),
-    "No failure is attributed to it, so the estimate is on the boundary.",
+    paste0(unattributed_words(fit), ", so the estimate is on the boundary."),
     c(
       "The likelihood limits show how large a hazard the data allow.",
       if (shapeless) {

@@ -7,7 +7,8 @@ fit_clock <- function(fit) {
 
 # Why a fit's record has no clock.
 no_clock_reason <- function(fit) {
-  if (is.null(reading_of(fit$data)$columns$since)) {
+  reading <- reading_of(fit$data)
+  if (is.null(reading$columns$since %||% reading$for_all$since)) {
     "The data have ages but no dates"
   } else {
     "The data were read with dates, but some rows no longer have theirs in `.since`"
@@ -51,7 +52,7 @@ describe_reading <- function(reading, clock, label) {
   if (clock$is_dated) {
     return(format(clock_reading(reading, clock)))
   }
-  paste(c("an age of", plain_number(signif(reading, 3)), unit_label(label)), collapse = " ")
+  paste("an age of", describe_length(reading, label))
 }
 
 clock_label <- function(clock, label) if (!clock$is_dated) unit_age_label(label)

@@ -56,6 +56,8 @@ attributed_failures <- function(inference) {
   fit <- inference$fit
   causes <- row_causes(fit, inference$layout, fit$data)
   everyone <- seq_len(inference$layout$m)
+  # The lives do not rest on parts of unknown age.
+  causes$chance[causes$unaged] <- 0
   failures <- c(causes$chance * unit_counts(fit$data)[causes$row], 0 * everyone)
   as.vector(rowsum(failures, c(causes$component, everyone)))
 }

@@ -33,3 +33,17 @@ repair_outcomes <- function(fit, layout) {
     has_planned_work = isTRUE(replaced$has_planned_work)
   )
 }
+
+# For each component, the share of its failures at which it was replaced.
+renewing_shares <- function(fit, layout) {
+  spec <- repair_outcomes(fit, layout)$spec
+  everyone <- seq_len(layout$m)
+  # The last outcomes are those of components without failures.
+  causes <- c(spec$causes, everyone)
+  lists <- spec$replaced[c(spec$outcomes, length(spec$replaced) - layout$m + everyone)]
+  renewals <- rep(seq_along(spec$lists), lengths(spec$lists)) * layout$m + unlist(spec$lists)
+  failures <- c(spec$failures, rep(.Machine$double.xmin, layout$m))
+  is_renewed <- (lists * layout$m + causes) %in% renewals
+  shares <- as.vector(rowsum(failures * is_renewed, causes) / rowsum(failures, causes))
+  round(shares, 12)
+}

@@ -10,6 +10,7 @@ test_straying <- function(inference) {
   }
   groups <- record_groups(fit$data)
   cells <- record_cells(fit$data, clock, groups$keys)
+  cells$spec$skips_unknown_ages <- TRUE
   found <- excess_counts(fit, cells, FALSE)
   rows <- data.frame(
     component = NA, test = allowances, df = 1,

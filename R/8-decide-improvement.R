@@ -54,7 +54,7 @@ improvement <- function(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0
   } else {
     paste("lasted", plain_number(factor), "times as long")
   }
-  today <- paste(c(plain_number(signif(life, 3)), unit_label(fit[["time_label"]])), collapse = " ")
+  today <- describe_length(life, fit[["time_label"]])
   twins <- unlist(confounded_groups(inference$fit))
   about <- c(
     paste0("The system's ", life_names(p), " life is ", today, " today."),

@@ -159,7 +159,7 @@ backtest_table <- function(fit, trials, origins, horizon, clock, confidence) {
   table$.observed[rep_len(seq_len(size), nrow(table)) %in% unlist(confounded_groups(fit))] <- NA
   table$.held <- table$.pred_lower <= table$.observed & table$.observed <= table$.pred_upper
   label <- fit[["time_label"]]
-  span <- paste(c(plain_number(signif(horizon, 6)), unit_label(label)), collapse = " ")
+  span <- describe_length(horizon, label, 6)
   failed <- which(lengths(lapply(trials, `[[`, "reason")) > 0)
   notes <- c(
     backtest_verdict(table, layout, confidence, span),

@@ -60,7 +60,7 @@ core_fleet <- function(fleet, m, allowance) {
   list(
     columns = list(
       time = pmax(fleet$age, 0), kinds = logical(size), candidates = rep(list(logical(size)), m),
-      design = fleet$design, log = fleet$log %||% empty_log
+      entry = fleet[["entry"]], design = fleet$design, log = fleet$log %||% empty_log
     ),
     duties = list(
       pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted,

@@ -36,7 +36,8 @@ record_fleet.history_record <- function(df, inference, usage, cover, groups) {
     age = rows$end, pace = replace(usage, !is_running, 0)[rows$last][rows$case],
     count = fleet_counts(df), counted = rep(cover$max_age %||% Inf, nrow(df)),
     group = groups, design = found$design, log = found$log, conditions = conditions,
-    part_ages = rows$ages * rep(is_running, each = nrow(rows$ages)),
+    entry = if (!is.null(found$log$unknown)) found$entry,
+    part_ages = replace(rows$ages, is.na(rows$ages), 0) * rep(is_running, each = nrow(rows$ages)),
     lost = if (!is.null(unit_names(df))) sum(is_last & !is_retired & !is_running)
   )
 }

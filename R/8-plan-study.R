@@ -89,6 +89,12 @@ simulation_study <- function(model, theta, n, replicates, tau = Inf, p = 0, obse
 
 # The layout in the basis of a planned design, which must determine every effect.
 planned_layout <- function(model, layout, newdata, constrained = FALSE) {
+  if (has_stand_ins(model)) {
+    fail(
+      "model", "A plan is for new units, and this model has rates for parts of unknown age.",
+      remedy = "Give a `series_model()` of the same families, and leave those rates out of `theta`."
+    )
+  }
   if (!has_covariates(model)) {
     return(layout)
   }

@@ -106,7 +106,7 @@ unit_layers <- function(context, covariates, stress, position) {
     if (ncol(own) > 1) age <- equivalent_ages(context$inference, j, age, own, moved)
     data.frame(stress = position(own[[stress]]), value = age, kind = kind, chance = chances[j, ])
   })
-  is_shown <- points$value > 0 & points$value < Inf &
+  is_shown <- is.finite(points$value) & points$value > 0 &
     (points$chance > 0 | points$kind == "Still running")
   points <- points[which(is_shown), ]
   list(

@@ -18,7 +18,7 @@ plot_cumulative <- function(context) {
   ))
   curves <- component_curves(context, function(j) {
     own <- (j - 1) * cells + seq_len(cells)
-    is_active <- !j %in% vanished_components(fit, layout)
+    is_active <- !j %in% vanished_components(fit, layout) || has_stand_ins(fit$model)
     data.frame(
       age = last * 0:cells / cells, value = c(0, means$fitted[own]) * is_active,
       observed = c(0, means$observed[own]) * is_active

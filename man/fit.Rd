@@ -57,6 +57,8 @@ maximum. The fit has not converged.
 \item \code{no_survivors}: data that were read with \code{shipped} have lost their survivors, as to a filter.
 \item \code{end_of_cover}: the failures stop at an age that many survivors have passed, as they do where a
 warranty ends. \code{\link[=fit_masked]{fit_masked()}} warns.
+\item \code{late_start}: a log's first parts are unlikely to be as old as their units. See
+\code{parts_at_entry} in \code{\link[=masked_data]{masked_data()}}. \code{\link[=fit_masked]{fit_masked()}} warns.
 \item \code{activation_energy}: the effect of an \code{\link[=arrhenius]{arrhenius()}} term is below 0. \code{\link[=fit_masked]{fit_masked()}} warns.
 \item \code{few_failures}: a shape rests on one or two failures, or on too few for how steep it is.
 Only \code{\link[=fit_masked]{fit_masked()}} warns of this; for \code{fit()} it is a note in \code{summary()}.

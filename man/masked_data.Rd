@@ -25,7 +25,8 @@ masked_data(
   replaced = NULL,
   schedule = NULL,
   warranty = NULL,
-  meter = NULL
+  meter = NULL,
+  parts_at_entry = NULL
 )
 }
 \arguments{
@@ -38,7 +39,8 @@ masked_data(
 
 \item{status, time_upper, count, entry, since}{Strings or \code{NULL}: the columns with whether each unit
 failed, the end of an interval, the number of units in the row, the age (with \code{since}, the
-date) from which it was watched, and the date on which it went into service.}
+date) from which it was watched, and the date on which it went into service. \code{since} and
+\code{entry} may also be one date for all the rows, and \code{entry} one age.}
 
 \item{components}{\code{NULL}, or the names of all components, in the order wanted. Causes given as
 numbers count in this order, and names that hold a separator are kept whole. The default is
@@ -56,7 +58,7 @@ survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2
 \item{quiet}{\code{TRUE} to leave out the report of what was understood.}
 
 \item{as_of}{\code{NULL}, or the date on which the units with no date of their own were still running:
-a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It needs \code{since}.}
+a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It needs \code{since}, or a log.}
 
 \item{shipped}{\code{NULL}, or a data frame or the path of a file, with the columns that \code{since} and
 \code{count} name. \code{data} then needs no such count if each of its rows is one unit. If the two
@@ -82,6 +84,10 @@ says which schedule a unit ran.}
 
 \item{meter}{\code{NULL}, or the column with each return's reading, such as its mileage. It needs the
 \code{usage} of the terms.}
+
+\item{parts_at_entry}{With \code{unit}: \code{"original"} if the parts that were in place when watching
+began are as old as their unit, or \code{"unknown"}. \code{NULL} is original, with a warning where that
+is unlikely; but in a log with dates and no \code{since}, it is unknown.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
@@ -170,8 +176,6 @@ Failures may be only counted between readings: give each reading the status \cod
 \code{count}, which may be 0. They are a Poisson count if there are several, or if they replaced
 nothing. New parts start at the end of the interval.
 
-Replacements before \code{entry} set the ages of the parts, and failures before it do not count.
-
 A record must reach the present, or lives look too short. Give each unit a last row, or \code{as_of},
 or an asset list in \code{shipped}. That list has a row for each unit, also for those that have no
 work order. Its columns have the names that the log's have: the unit, the last reading or date,
@@ -181,6 +185,21 @@ A column of dates in the log shows a meter that runs backwards.
 
 Without \code{unit}, a table whose rows seem to be events gets a warning of class
 \code{maskedcauses_warning_repeated_units}. \code{vignette("repair-logs")} has an example.
+}
+
+\section{Logs that start late}{
+
+A log often begins long after its machines did. Give the date or the age at which it begins as
+\code{entry}, and \code{parts_at_entry = "unknown"}. Replacements before the entry set the ages of parts,
+and failures before it do not count. Any other part of a unit that was not watched from new is of
+unknown age. Until it is replaced, it fails at a constant rate that the fit estimates, so the
+lives rest on the parts that were fitted during the log. Without \code{entry}, every unit begins so.
+
+A log with dates needs no \code{since}. Its parts are then of unknown age, and its units' ages count
+from the day before its first date.
+
+A log that seems to start later than it was read to gets a warning of class
+\code{maskedcauses_warning_late_start}, here or from \code{\link[=fit_masked]{fit_masked()}}.
 }
 
 \section{Conditions that change}{

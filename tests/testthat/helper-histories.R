@@ -82,16 +82,24 @@ read_awkward <- function(table = awkward_log(), ...) {
 #' @param effects The effect of `z` on the log of each life.
 #' @param weight `function(suspects)`: the weight of each part as the cause.
 #' @param jumps The ages of parts at which their hazards jump.
-defined_histories <- function(table, lives, effects = c(0, 0), weight = identity, jumps = NULL) {
+#' @param rates The constant hazards of the first parts of a unit that enters late, or `NULL`.
+defined_histories <- function(table, lives, effects = c(0, 0), weight = identity, jumps = NULL,
+                              rates = NULL) {
   table$end <- pmax(table$t, table$upper, na.rm = TRUE)
   vapply(split(table, table$unit), function(rows) {
     moments <- sort(unique(rows$end))
     wear <- numeric(length(lives))
+    is_unknown <- rep(!is.null(rates) && rows$entry[1] > 0, 2)
     total <- before <- 0
     for (moment in moments) {
       now <- rows[rows$end == moment, ]
-      pace <- exp(-effects * now$z[1])
-      at <- function(t) Map(function(life, j) life(wear[j] + (t - before) * pace[j]), lives, 1:2)
+      pace <- exp(-effects * now$z[1] * !is_unknown)
+      at <- function(t) {
+        lapply(1:2, function(j) {
+          age <- wear[j] + (t - before) * pace[j]
+          if (is_unknown[j]) by_definition$exponential(age, rates[j]) else lives[[j]](age)
+        })
+      }
       survival <- function(t) Reduce(`*`, lapply(at(t), function(own) own[, 2]))
       hazard <- function(t, i) {
         weights <- weight(c(grepl("a", now$why[i]), grepl("b", now$why[i]))) * pace
@@ -109,8 +117,17 @@ defined_histories <- function(table, lives, effects = c(0, 0), weight = identity
       }
       is_new <- vapply(c("^a", "b|all"), function(part) any(grepl(part, now$parts)), TRUE)
       wear <- (wear + (moment - before) * pace) * !is_new
+      is_unknown <- is_unknown & !is_new
       before <- moment
     }
     total
   }, numeric(1))
+}
+
+life_of <- function(family, par) function(age) by_definition[[family]](age, par)
+
+# The rows of `swapped_log()` from an age on, at which the log begins.
+late_log <- function(entry = 500, ..., end = entry + 250) {
+  table <- swapped_log(..., end = end)
+  table[table$t > entry, ]
 }

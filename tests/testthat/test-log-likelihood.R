@@ -1,5 +1,3 @@
-life_of <- function(family, par) function(age) by_definition[[family]](age, par)
-
 for (family in names(family_theta)) {
   own <- family_theta[[family]]
   first <- seq_along(own)

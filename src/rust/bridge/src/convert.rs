@@ -79,13 +79,13 @@ pub fn with_na(values: &[f64]) -> Value {
 
 /// The masking is `NULL`, a matrix, or the list of sets of estimated masking.
 pub fn model(spec: &Robj) -> Outcome<Model> {
-    fields!(spec, "model", [families, shares_shape, masking, effects, defective]);
+    fields!(spec, "model", [families, shares_shape, masking, effects, defective, has_stand_ins]);
     let families: Option<Vec<_>> =
         families.as_str_iter().and_then(|names| names.map(Family::named).collect());
     let families =
         families.filter(|families| !families.is_empty()).ok_or(Failure::Malformed("model"))?;
     let (size, is_estimated) = (families.len(), masking.rtype() == Rtype::List);
-    reserve(2000 * size + 32 * masking.len())?;
+    reserve(6000 * size + 64 * masking.len())?;
     let mut model = if shares_shape.as_bool() == Some(true) {
         Model::common_shape(size)
     } else {
@@ -99,6 +99,9 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
     }
     for j in if defective.is_empty() { Vec::new() } else { places(&defective, size)? } {
         model = model.with_modifier(j, Modifier::Fraction);
+    }
+    if has_stand_ins.as_bool() == Some(true) {
+        model = model.with_stand_ins();
     }
     Ok(if is_estimated { model.with_estimated_masking(set_list(&masking, size)?) } else { model })
 }

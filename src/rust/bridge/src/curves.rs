@@ -151,7 +151,8 @@ fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>>
         let mut ends = [row.lower, row.upper];
         if let Some(histories) = &table.histories {
             // Where conditions change, wear depends on the effects, and R asks for no limits.
-            let wear = Wear::new(model, &histories.timeline, &at_zero, 0.0);
+            let running = model.running(histories.is_unknown(i));
+            let wear = Wear::new(&running, &histories.timeline, &at_zero, 0.0);
             let piece = histories.piece(i, histories.past(i, 0, row.upper).step, ends);
             ends = piece.ends.map(|end| end.max(0.0));
             number = maps.len();

@@ -6,7 +6,7 @@ use maskedcauses_core::sample::Table;
 
 /// A sample or a table of these rows, of which `intervals` failed at a time that is not known.
 pub fn sample(model: &Model, rows: usize, intervals: usize) -> usize {
-    let size = model.components.len();
+    let size = model.widened().components.len();
     let sets = rows.min(2usize.saturating_pow(size as u32));
     // With covariates, each interval can be a stratum of its own.
     let per_interval = if model.width() > 0 { 1000 + 50 * model.width() } else { 600 };
@@ -15,7 +15,7 @@ pub fn sample(model: &Model, rows: usize, intervals: usize) -> usize {
 
 /// What histories add to that. Their conditions have so many `steps`.
 pub fn histories(model: &Model, rows: usize, intervals: usize, steps: usize) -> usize {
-    let (size, width) = (model.components.len(), model.width());
+    let (size, width) = (model.widened().components.len(), model.width());
     let per_part = if width > 0 { 200 } else { 64 };
     let pieces = intervals * steps.div_ceil(rows.max(1));
     rows * (200 + per_part * size)

@@ -15,15 +15,19 @@ pub fn histories_of(table: &Table) -> Outcome<&Histories> {
     table.histories.as_ref().ok_or(Failure::Malformed("df"))
 }
 
-/// The `order` of the rows by unit and time; and for each row in turn, the `ages` of its parts.
-/// It `is_varied` if any unit's conditions change.
+/// The `order` of the rows by unit and time; and for each row in turn, the `ages` of its parts,
+/// which are NA where unknown. It `is_varied` if any unit's conditions change.
 #[extendr]
 fn rust_events(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let (table, size) = (table(&model, &columns)?, model.components.len());
         let histories = histories_of(&table)?;
-        let age = |k: usize| table.rows[k / size].end() - histories.fitted(k / size)[k % size];
+        let is_unknown = |k: usize| histories.has_unknown_age(k / size, k % size);
+        let age = |k: usize| match is_unknown(k) {
+            true => f64::na(),
+            false => table.rows[k / size].end() - histories.fitted(k / size)[k % size],
+        };
         Ok(record!(
             is_varied = histories.timeline.is_varied,
             order = vector(histories.order.iter().map(|&row| row as i32 + 1)),

@@ -138,7 +138,8 @@ fn rust_delta_counts(shares: Input, errors: Input, units: Input, level: Input) -
 fn rust_tally(pointer: Input) -> Robj {
     run(|_| {
         with_prepared(&pointer, |model, likelihood| {
-            let [candidate_failures, unmasked_failures] = likelihood.sample.mentions();
+            let [candidate_failures, unmasked_failures] =
+                likelihood.sample.mentions().map(|all| all[..model.components.len()].to_vec());
             let work =
                 likelihood.step_cost(model, likelihood.condensed().unwrap_or(&likelihood.sample));
             Ok(record!(

@@ -6,7 +6,7 @@ use crate::footprint;
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
-use maskedcauses_core::sample::{Log, Schedules};
+use maskedcauses_core::sample::{Log, Schedules, UnknownParts};
 
 /// Any of them can be `NULL`.
 pub struct LogColumns {
@@ -17,12 +17,14 @@ pub struct LogColumns {
     /// For each row, where its steps end among the `starts` of all steps.
     ends: Robj,
     starts: Robj,
+    /// Whose parts are of unknown age: "late" or "all" units'.
+    unknown: Robj,
 }
 
 impl LogColumns {
     pub fn read(log: &Robj) -> Outcome<Self> {
-        fields!(log, "df", [units, replaced, lists, ends, starts]);
-        Ok(Self { units, replaced, lists, ends, starts })
+        fields!(log, "df", [units, replaced, lists, ends, starts, unknown]);
+        Ok(Self { units, replaced, lists, ends, starts, unknown })
     }
 }
 
@@ -32,7 +34,7 @@ pub fn read_log<'a>(
     rows: usize,
     intervals: usize,
 ) -> Outcome<Log<'a>> {
-    let LogColumns { units, replaced, lists, ends, starts } = log;
+    let LogColumns { units, replaced, lists, ends, starts, unknown } = log;
     reserve(footprint::histories(model, rows, intervals, starts.len().max(rows)))?;
     let numbers = |column: &'a Robj, most: usize| {
         let is_sound = |own: &&[i32]| {
@@ -53,6 +55,12 @@ pub fn read_log<'a>(
         replaced: numbers(replaced, lists.len())?,
         part_lists: part_lists(lists, model)?,
         schedules,
+        unknown_parts: match unknown.as_str() {
+            None => UnknownParts::None,
+            Some("late") => UnknownParts::OfLateUnits,
+            Some("all") => UnknownParts::OfAllUnits,
+            Some(_) => return Err(Failure::Malformed("df")),
+        },
     })
 }
 

@@ -41,15 +41,20 @@ fn rust_residuals(model: Input, par: Input, columns: Input) -> Robj {
     })
 }
 
-/// For each candidate of each failed row, the chance that it was the cause.
+/// For each candidate of each failed row, the chance that it was the cause. The places of those
+/// whose age is unknown are the `unaged`.
 #[extendr]
 fn rust_causes(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {
-        let causes = with_rows(&model, &par, &columns, |rows| {
-            reserve(120 * footprint::candidates(rows.table))?;
-            Ok(rows.causes(runner)?)
+        let (causes, unaged) = with_rows(&model, &par, &columns, |rows| {
+            reserve(130 * footprint::candidates(rows.table))?;
+            let causes = rows.causes(runner)?;
+            let places = (1..).zip(&causes).filter(|(_, own)| rows.has_unknown_age(own.0, own.1));
+            let unaged: Vec<i32> = places.map(|(place, _)| place).collect();
+            Ok((causes, unaged))
         })?;
         Ok(record!(
+            unaged = unaged,
             row = vector(causes.iter().map(|cause| cause.0 as i32 + 1)),
             component = vector(causes.iter().map(|cause| cause.1 as i32 + 1)),
             chance = with_na(&causes.iter().map(|cause| cause.2).collect::<Vec<_>>())
@@ -122,12 +127,8 @@ fn rust_steps(model: Input, par: Input, columns: Input, most: f64) -> Robj {
         let found = match (values, &table.histories) {
             (None, None) => steps(table.rows, None)?,
             (None, Some(histories)) => {
-                // A system that has had no part replaced is as a new one would be at its age.
-                let is_original = |&i: &usize| histories.fitted(i).iter().all(|&time| time == 0.0);
-                steps(
-                    (0..table.rows.len()).filter(is_original).map(|i| table.rows[i]).collect(),
-                    None,
-                )?
+                let as_new = |(i, &row)| histories.since_new(i, row);
+                steps(table.rows.iter().enumerate().filter_map(as_new).collect(), None)?
             }
             (Some(values), None) => steps(table.rows, Some(&table.sets.weighted(&model, values)))?,
             (Some(values), Some(_)) => {

@@ -17,7 +17,7 @@ use maskedcauses_core::stray::{Allowance, Counts, Drift, Factor, Frailty, Poster
 /// Each row has the reading of the clock at which its unit `starts`, and its number among the
 /// `groups`, from 0.
 fn excess(rows: &Rowwise, cells: &Robj, runner: &Runner) -> Outcome<Excess> {
-    fields!(cells, "cells", [starts, ends, groups]);
+    fields!(cells, "cells", [starts, ends, groups, skips_unknown_ages]);
     let size = rows.table.rows.len();
     let (groups, ends) = (&indices(&groups, size)?, reals(&ends, ends.len().max(1))?);
     if groups.len() != size || !ends.is_sorted() {
@@ -25,7 +25,9 @@ fn excess(rows: &Rowwise, cells: &Robj, runner: &Runner) -> Outcome<Excess> {
     }
     let group_count = groups.iter().max().map_or(1, |last| last + 1);
     reserve(footprint::excess(rows.table, ends.len(), group_count))?;
-    Ok(rows.excess(&Cells { starts: reals(&starts, size)?, ends, groups, group_count }, runner)?)
+    let (starts, skips_unknown_ages) =
+        (reals(&starts, size)?, skips_unknown_ages.as_bool() == Some(true));
+    Ok(rows.excess(&Cells { starts, ends, groups, group_count, skips_unknown_ages }, runner)?)
 }
 
 /// The factors of a forecast from the `columns` of a record, and the system's counts by period.

@@ -194,6 +194,9 @@ fn find_confounded(problem: &Problem, vanished: &[bool], diagnosis: &mut Diagnos
             groups.push(joined);
         }
     }
+    // That stand-ins cannot be told apart says nothing of the lives.
+    groups.iter_mut().for_each(|group| group.retain(|&j| model.component_of(j) == j));
+    groups.retain(|group| !group.is_empty());
     groups.sort_unstable();
     diagnosis.confounded = groups;
 }

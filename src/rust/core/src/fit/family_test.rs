@@ -82,7 +82,7 @@ fn failures_and_midlives(fitted: &Rowwise, runner: &Runner) -> Interruptible<Vec
     for (row, j, chance) in fitted.causes(runner)? {
         failure += usize::from(last_row.replace(row).is_some_and(|last| last != row));
         let weight = chance * rows[row].count;
-        if weight > 0.0 {
+        if weight > 0.0 && !fitted.has_unknown_age(row, j) {
             sums[j] = [sums[j][0] + weight, sums[j][1] + weight * cumulatives[failure * size + j]];
         }
     }

@@ -64,6 +64,7 @@ impl<'a> Problem<'a> {
         runner: &'a Runner,
     ) -> Self {
         let sample = &likelihood.sample;
+        let model = model.for_sets(sample.sets.components);
         let [candidate_failures, unmasked_failures] = sample.mentions();
         let mut space = Space::new(model, constraints, sample.log_unit);
         for effect in model.components.iter().flat_map(|own| own.effects_on(Target::Shape)) {

@@ -61,6 +61,7 @@ pub struct Quantity {
 impl Quantity {
     pub fn parameter(model: &Model, slot: usize) -> Self {
         let is_shared = model.parameters[slot].role == Role::Chance;
+        let model = if is_shared { model } else { model.widened() };
         let owns = |&j: &usize| is_shared || model.components[j].all_slots().any(|i| i == slot);
         let map = Arc::new(model.map_of((0..model.components.len()).filter(owns).collect()));
         let form = model.origin_form(slot);

@@ -54,7 +54,7 @@ impl<'a> SignedRootSampler<'a> {
     ) -> Interruptible<Self> {
         let region = fitted.region(serial)?;
         let (model, mle, mut problem) =
-            (fitted.model, &region.mle.coordinates, region.problem.clone());
+            (region.problem.model, &region.mle.coordinates, region.problem.clone());
         problem.limits.gain = TOLERANCE;
         // The shape of a component that causes no failures is arbitrary.
         for j in

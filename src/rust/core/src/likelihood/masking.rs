@@ -29,11 +29,12 @@ pub fn start_masking(sample: &Sample, masking: &EstimatedMasking, point: &mut [f
 
 /// Adds the chances of the sets of the failures whose cause is known.
 pub fn add_known(sample: &Sample, masking: &EstimatedMasking, at: &[f64], total: &mut Evaluation) {
+    let chance = |set, part| masking.chance(set, masking.unweighted.component_of(part));
     if masking.remainders().any(|chance| chance.at(at) < 0.0) {
         total.value = f64::NEG_INFINITY;
     }
     for (set, cause, count) in listed(sample) {
-        let Some(form) = cause.and_then(|cause| masking.chance(set, cause)) else { continue };
+        let Some(form) = cause.and_then(|cause| chance(set, cause)) else { continue };
         let chance = form.at(at);
         total.value += count * chance.ln();
         for &(i, weight) in form.weights.iter().take(total.gradient.len()) {

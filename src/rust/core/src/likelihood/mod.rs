@@ -57,6 +57,7 @@ pub enum Path {
 
 impl Path {
     fn of(model: &Model, sample: &Sample) -> Self {
+        let model = model.for_sets(sample.sets.components);
         let families = || model.components.iter().map(|component| component.family);
         if !model.is_plain() || families().any(|family| family.power_law.is_none()) {
             Self::Kernel

@@ -18,6 +18,7 @@ pub struct Pass<'a> {
 
 impl Pass<'_> {
     pub fn evaluate(&self, path: Path, model: &Model, at: &[f64]) -> Interruptible<Evaluation> {
+        let model = model.for_sets(self.sample.sets.components);
         let mut total = match path {
             Path::Exponential => common_shape::exponential(self, at),
             Path::CommonShape => common_shape::weibull(self, at)?,
@@ -106,7 +107,9 @@ impl Pass<'_> {
         stratum: &Stratum,
         sum: &mut Evaluation,
     ) -> Interruptible<()> {
-        let wear = wear.filter(|_| !stratum.pasts.is_empty());
+        let model = &*model.running(&stratum.is_unknown);
+        let own_wear = (!model.stand_ins.is_empty()).then(|| self.wear(model, at)).flatten();
+        let wear = own_wear.as_ref().or(wear).filter(|_| !stratum.pasts.is_empty());
         let (map, tangents) = match wear {
             Some((wear, map)) => wear.map_after(map, &stratum.pasts),
             None => (model.map.at(&stratum.conditions), Vec::new()),

@@ -58,14 +58,15 @@ impl Model {
         }
         model.map.size = model.parameters.len();
         model.estimated = Some(Box::new(EstimatedMasking { sets, chances, unweighted: self }));
-        model
+        model.widened_anew()
     }
 
     /// A map of all the components, in which each hazard has its weight for one of the listed sets.
     pub fn with_set_weights(&self, map: &Map, set: Option<usize>) -> Map {
         let mut map = map.clone();
         if let (Some(masking), Some(set)) = (&self.estimated, set) {
-            for (&j, chance) in masking.sets.members[set].iter().zip(&masking.chances[set]) {
+            for j in 0..map.templates.len() {
+                let Some(chance) = masking.chance(set, self.component_of(j)) else { continue };
                 let parts = chance.weights.iter().map(|&(slot, weight)| (Some(slot), weight));
                 map.add_modifier(j, Modifier::Weight, parts.chain([(None, chance.constant)]));
             }

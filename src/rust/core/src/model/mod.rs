@@ -3,6 +3,7 @@
 mod effects;
 mod masking;
 mod modified;
+mod unknown_ages;
 
 pub use effects::{Covariates, Effect, Form, Target, Terms};
 pub use masking::{EstimatedMasking, SetList};
@@ -94,6 +95,9 @@ pub struct Model {
     /// Of all the components, under the typical conditions.
     pub map: Map,
     pub covariates: Option<Box<Covariates>>,
+    /// By component, if parts can be of unknown age: see `unknown_ages`.
+    pub stand_ins: Vec<Component>,
+    widened: Option<Box<Self>>,
 }
 
 impl Model {
@@ -131,6 +135,8 @@ impl Model {
             midlife: 1.0,
             map,
             covariates: None,
+            stand_ins: Vec::new(),
+            widened: None,
         }
     }
 
@@ -156,9 +162,10 @@ impl Model {
         Self { masking, ..self }
     }
 
-    /// Whether it has no covariates and no modifiers, and estimates no masking.
+    /// Whether its components have all its parameters, and no covariates or modifiers.
     pub fn is_plain(&self) -> bool {
-        self.covariates.is_none() && self.estimated.is_none() && !self.map.is_modified()
+        let has_more = self.covariates.is_some() || self.estimated.is_some();
+        !has_more && self.widened.is_none() && !self.map.is_modified()
     }
 
     /// The slots of a component, but for a shared shape and its effects.
@@ -169,7 +176,8 @@ impl Model {
 
     /// Whether every unit has the same constant hazards.
     pub fn is_exponential(&self) -> bool {
-        self.is_plain() && self.components.iter().all(|component| *component.family == EXPONENTIAL)
+        let is_constant = |component: &Component| *component.family == EXPONENTIAL;
+        self.is_plain() && self.stand_ins.is_empty() && self.components.iter().all(is_constant)
     }
 
     /// Each component's share of the failures, if the hazards are proportional. It is made from the

@@ -12,7 +12,7 @@ impl Model {
             return masking.unweighted.with_modifier(component, kind).with_estimated_masking(sets);
         }
         let new = self.components[component].all_slots().max().map_or(0, |last| last + 1);
-        for own in &mut self.components {
+        for own in self.components.iter_mut().chain(&mut self.stand_ins) {
             let effects = own.effects.iter_mut().filter_map(|effect| effect.slot.as_mut());
             for slot in
                 own.slots.iter_mut().chain(effects).chain(own.modifiers.iter_mut().flatten())
@@ -23,7 +23,7 @@ impl Model {
         self.parameters.insert(new, kind.parameter());
         self.components[component].modifiers[kind as usize] = Some(new);
         self.map = self.map_of((0..self.components.len()).collect());
-        self
+        self.widened_anew()
     }
 
     /// See [`crate::family::Lifetime::midlife`]. It holds for the modifiers that are added next.

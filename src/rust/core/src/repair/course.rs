@@ -48,7 +48,7 @@ impl<'a> Course<'a> {
             change = end;
         }
         let known = unit.duty.recorded.min(unit.age);
-        workshop.begin(&unit.steps, &unit.fitted, [known, last], stream);
+        workshop.begin(&unit.steps, &unit.fittings, [known, last], stream);
         if known < unit.age {
             workshop.run_unseen(unit.age, stream)?;
         }

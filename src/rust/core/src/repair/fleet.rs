@@ -1,5 +1,6 @@
 //! The units that still run, with the ages of their parts.
 
+use super::part::Fittings;
 use crate::sample::{Histories, Row, Timeline};
 use std::ops::Range;
 
@@ -24,7 +25,7 @@ pub struct Duty {
 pub struct Machine {
     pub age: f64,
     pub duty: Duty,
-    pub fitted: Vec<f64>,
+    pub fittings: Fittings,
     pub steps: Range<usize>,
 }
 
@@ -53,13 +54,13 @@ impl<'a> Fleet<'a> {
                 && age < duty.max_age
                 && duty.pace * duty.units > 0.0
             {
-                let mut fitted = histories.fitted(last).to_vec();
+                let mut fittings = Fittings::of_row(histories, last);
                 for &i in histories.events(unit).iter().rev().take_while(|&&i| rows[i].end() == age)
                 {
-                    histories.replaced(i).iter().for_each(|&j| fitted[j] = age);
+                    fittings.renew(histories.replaced(i), age);
                 }
                 machines
-                    .push((Machine { age, duty, fitted, steps: unit.steps.clone() }, duty.units));
+                    .push((Machine { age, duty, fittings, steps: unit.steps.clone() }, duty.units));
             }
         }
         // Like units stand together, and the order of the rows changes no forecast.
@@ -67,7 +68,8 @@ impl<'a> Fleet<'a> {
             let Duty { pace, wait, max_age, group, .. } = own.duty;
             let ages = [group as f64, own.age, pace, wait, max_age]
                 .into_iter()
-                .chain(own.fitted.iter().copied());
+                .chain(own.fittings.fitted.iter().copied())
+                .chain(own.fittings.is_unknown.iter().map(|&is_unknown| f64::from(is_unknown)));
             let steps = own.steps.clone().flat_map(|k| {
                 timeline
                     .conditions(k)

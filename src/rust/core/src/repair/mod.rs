@@ -5,6 +5,7 @@ mod course;
 mod fleet;
 mod forecast;
 mod outcomes;
+mod part;
 mod replay;
 mod tally;
 mod workshop;

@@ -1,5 +1,6 @@
 //! Histories that could have been the data: the same units, watched as long, with other failures.
 
+use super::part::Fittings;
 use super::workshop::{Record, Workshop};
 use super::{Outcomes, Stop};
 use crate::family::Draws;
@@ -40,22 +41,23 @@ pub fn replay(
     let mut events = Events { row: 0, all: Vec::new() };
     for unit in &histories.units {
         runner.check()?;
-        let (own, mut fitted) = (histories.events(unit), vec![0.0; model.components.len()]);
+        let own = histories.events(unit);
+        let mut fittings = Fittings::of_row(histories, own[0]);
         for (place, &i) in own.iter().enumerate() {
             let (row, end) = (rows[i], rows[i].end());
             let is_again = place > 0 && rows[own[place - 1]].end() == end;
             if row.entry < end && !is_again {
                 events.row = i;
-                workshop.begin(&unit.steps, &fitted, [row.entry, end], draws);
+                workshop.begin(&unit.steps, &fittings, [row.entry, end], draws);
                 workshop.run_to(end, draws, &mut events)?;
-                fitted = workshop.fitted().collect();
+                fittings = workshop.fittings();
             }
             let step_of = |row: usize| timeline.step_before(&unit.steps, rows[row].end());
             let goes_on = own.get(place + 1).is_some_and(|&next| {
                 rows[next].count > 0.0 && rows[next].entry <= end && step_of(next) == step_of(i)
             });
             if row.upper == f64::INFINITY {
-                histories.replaced(i).iter().for_each(|&j| fitted[j] = end);
+                fittings.renew(histories.replaced(i), end);
             }
             if row.upper == f64::INFINITY || !goes_on {
                 events.all.push(Event { row: i, time: end, failure: None });
@@ -75,7 +77,8 @@ pub fn first_failures(
     runner: &Runner,
 ) -> Result<Vec<Event>, Stop> {
     let mut workshop = Workshop::new(model, coordinates, &histories.timeline, None);
-    let (new, mut events) = (vec![0.0; model.components.len()], Events { row: 0, all: Vec::new() });
+    let new = Fittings::of_new_unit(model.components.len());
+    let mut events = Events { row: 0, all: Vec::new() };
     for (done, &row) in rows.iter().enumerate() {
         runner.check()?;
         events.row = row;

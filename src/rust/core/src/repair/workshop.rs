@@ -1,21 +1,15 @@
 //! Runs one unit on through its failures, its repairs and its changes of conditions.
-//!
-//! A part fails when its cumulative hazard has grown by a standard exponential number. So with the
-//! same numbers, nearby parameters give nearby histories.
 
 use super::Outcomes;
-use crate::family::{Draws, Lifetime};
+use super::part::{Fittings, Part};
+use crate::family::Draws;
 use crate::model::Model;
-use crate::numeric::find_root;
 use crate::runner::Interrupted;
 use crate::sample::{Past, Timeline};
 use std::ops::Range;
 
 /// A unit is not simulated through more failures and planned changes than this.
 pub const MOST_EVENTS: usize = 10_000;
-
-/// Log ages beyond this are 0 or infinite as ages.
-const FAR: f64 = 745.0;
 
 /// A factor on a hazard is divided by, so it must not be 0.
 const LEAST_FACTOR: f64 = 1e-100;
@@ -40,56 +34,6 @@ pub trait Record {
     /// Where to add each component's cumulative hazard, if that is wanted.
     fn exposures(&mut self) -> Option<&mut [f64]> {
         None
-    }
-}
-
-struct Part {
-    lifetime: Lifetime,
-    /// The intercept and the slope of its log cumulative hazard in log age, if that is a line.
-    line: Option<[f64; 2]>,
-    /// As ages of the unit: when it was fitted, when its equivalent age was 0, and when it fails.
-    fitted: f64,
-    origin: f64,
-    fails: f64,
-    /// Its cumulative hazard when that was last recorded.
-    accrued_hazard: f64,
-    /// The cumulative hazard at which it fails, and the factor by which its real hazard is greater.
-    level: f64,
-    factor: f64,
-}
-
-impl Part {
-    fn cumulative(&self, time: f64) -> f64 {
-        match (time - self.origin, self.line) {
-            (..=0.0, _) => 0.0,
-            (age, Some([intercept, slope])) => (intercept + slope * age.ln()).exp(),
-            (f64::INFINITY, _) => self.lifetime.total_hazard(),
-            (age, _) => self.lifetime.at(age.ln()).cumulative,
-        }
-    }
-
-    /// It works `now`. A failure after the `last` time need not be found.
-    fn draw_failure(&mut self, now: f64, last: f64, draws: &mut impl Draws) {
-        self.accrued_hazard = self.cumulative(now);
-        self.level = self.accrued_hazard + draws.exponential() / self.factor;
-        self.find_failure(now, last);
-    }
-
-    fn find_failure(&mut self, now: f64, last: f64) {
-        let level = self.level;
-        let log_age = match self.line {
-            Some([intercept, slope]) => (level.ln() - intercept) / slope,
-            None if self.cumulative(last) <= level => f64::INFINITY,
-            None => {
-                let excess = |x: f64| {
-                    let at = self.lifetime.at(x);
-                    [(at.cumulative / level).ln(), at.log_hazard.exp() / at.cumulative]
-                };
-                let ends = [now, last].map(|time| (time - self.origin).ln().clamp(-FAR, FAR));
-                find_root(excess, if ends[1] < FAR { ends[1] } else { ends[0].max(0.0) }, ends)
-            }
-        };
-        self.fails = (self.origin + log_age.exp()).max(now);
     }
 }
 
@@ -119,16 +63,6 @@ impl<'a> Workshop<'a> {
         timeline: &'a Timeline,
         outcomes: Option<&'a Outcomes<'a>>,
     ) -> Self {
-        let part = |lifetime| Part {
-            lifetime,
-            line: None,
-            fitted: 0.0,
-            origin: 0.0,
-            fails: 0.0,
-            accrued_hazard: 0.0,
-            level: 0.0,
-            factor: 1.0,
-        };
         Self {
             model,
             coordinates,
@@ -136,7 +70,7 @@ impl<'a> Workshop<'a> {
             outcomes,
             replace_at: &[],
             most_events: MOST_EVENTS,
-            parts: model.map.templates.iter().cloned().map(part).collect(),
+            parts: model.map.templates.iter().cloned().map(Part::new).collect(),
             steps: 0..0,
             conditions: None,
             now: 0.0,
@@ -146,15 +80,19 @@ impl<'a> Workshop<'a> {
     }
 
     /// Takes a unit with these `steps`, to be run from the first of `times` until no later than the
-    /// second. Its parts were `fitted` at those ages.
+    /// second.
     pub fn begin(
         &mut self,
         steps: &Range<usize>,
-        fitted: &[f64],
+        fittings: &Fittings,
         times: [f64; 2],
         draws: &mut impl Draws,
     ) {
-        self.parts.iter_mut().zip(fitted).for_each(|(part, &time)| part.fitted = time);
+        for (j, part) in self.parts.iter_mut().enumerate() {
+            let stand_in = self.model.stand_ins.get(j).filter(|_| fittings.is_unknown[j]);
+            part.log_rate = stand_in.map(|own| self.coordinates[own.level()]);
+            part.fitted = fittings.fitted[j];
+        }
         ([self.now, self.last], self.events) = (times, 0);
         self.steps = self.timeline.step_before(steps, self.now)..steps.end;
         self.enter_step(draws);
@@ -179,9 +117,11 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    /// When each part that is now in place was fitted.
-    pub fn fitted(&self) -> impl Iterator<Item = f64> {
-        self.parts.iter().map(|part| part.fitted)
+    /// Of the parts that are now in place.
+    pub fn fittings(&self) -> Fittings {
+        let each = self.parts.iter().map(|part| (part.fitted, part.log_rate.is_some()));
+        let (fitted, is_unknown) = each.unzip();
+        Fittings { fitted, is_unknown }
     }
 
     fn enter_step(&mut self, draws: &mut impl Draws) {
@@ -284,7 +224,7 @@ impl<'a> Workshop<'a> {
     fn renew(&mut self, component: usize, draws: &mut impl Draws, record: &mut impl Record) {
         self.expose(component, record);
         let part = &mut self.parts[component];
-        (part.fitted, part.origin) = (self.now, self.now);
+        (part.fitted, part.origin, part.log_rate) = (self.now, self.now, None);
         part.draw_failure(self.now, self.last, draws);
     }
 

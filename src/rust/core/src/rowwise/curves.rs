@@ -60,9 +60,10 @@ impl Rowwise<'_> {
     }
 
     /// The spans as rows of one component alone, by the ages that its parts would have needed under
-    /// the model's typical conditions. `causes` are those of [`Self::causes`].
+    /// the model's typical conditions. Parts of unknown age are left out. `causes` are those of [`Self::causes`].
     pub fn part_rows(&self, component: usize, causes: &[(usize, usize, f64)]) -> Vec<Row> {
         let Some(mut parts) = Parts::of(self) else { return Vec::new() };
+        let histories = parts.histories;
         let plain = |own: &Lifetime| Lifetime { modifiers: Default::default(), ..own.clone() };
         let at = self.model.to_coordinates(self.values, 0.0);
         let typical = System { lifetimes: vec![self.model.lifetime(component, &at)] };
@@ -74,6 +75,9 @@ impl Rowwise<'_> {
         causes.iter().filter(|own| own.1 == component).for_each(|&(i, _, p)| chances[i] = p);
         let mut rows = Vec::new();
         for (i, (row, chance)) in self.table.rows.iter().zip(chances).enumerate() {
+            if histories.has_unknown_age(i, component) {
+                continue;
+            }
             let [entry, lower, upper] =
                 [row.entry, row.lower, row.end()].map(|time| age_at(i, time));
             let count = row.count * (1.0 - chance);

@@ -17,6 +17,8 @@ pub struct Cells<'a> {
     /// For each row, its group: one of `group_count`.
     pub groups: &'a [usize],
     pub group_count: usize,
+    /// Whether parts of unknown age are left out, as their constant hazard is only roughly right.
+    pub skips_unknown_ages: bool,
 }
 
 /// A masked failure counts by its shares, and an expected number is a sum of cumulative hazards.
@@ -126,7 +128,8 @@ impl Rowwise<'_> {
             expected: vec![0.0; cells.group_count * periods * components],
         };
         let row = |i: usize| (&self.table.rows[i], cells.stretch(i, &self.table.rows[i]));
-        for (i, j, chance) in self.causes(runner)? {
+        let counts = |i: usize, j: usize| !(cells.skips_unknown_ages && self.has_unknown_age(i, j));
+        for (i, j, chance) in self.causes(runner)?.into_iter().filter(|own| counts(own.0, own.1)) {
             let (own, stretch) = row(i);
             let from = self.table.histories.as_ref().and_then(|all| all.counted_from(i));
             let own = Row { lower: from.unwrap_or(own.lower), ..*own };
@@ -135,7 +138,8 @@ impl Rowwise<'_> {
         if let Some(mut parts) = Parts::of(self) {
             for i in (0..self.table.rows.len()).filter(|&i| row(i).0.count > 0.0) {
                 runner.check()?;
-                let cumulative = &mut |j, time| parts.cumulative(i, j, time);
+                let cumulative =
+                    &mut |j, time| if counts(i, j) { parts.cumulative(i, j, time) } else { 0.0 };
                 excess.expose(cells, row(i).1, cumulative);
                 if row(i).0.is_interval() {
                     excess.expose_within(cells, row(i), cumulative);

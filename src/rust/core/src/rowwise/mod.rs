@@ -47,6 +47,10 @@ impl Rowwise<'_> {
         Ok(causes)
     }
 
+    pub fn has_unknown_age(&self, row: usize, component: usize) -> bool {
+        self.table.histories.as_ref().is_some_and(|own| own.has_unknown_age(row, component))
+    }
+
     /// For each row in turn, each component's cumulative hazard from the entry to the row's time.
     /// Within an interval they share the system's mean, as they share its growth there.
     pub fn exposures(&self, runner: &Runner) -> Interruptible<Vec<f64>> {

@@ -24,7 +24,7 @@ impl<'a> Parts<'a> {
     pub fn of(rows: &Rowwise<'a>) -> Option<Self> {
         let (model, histories) = (rows.model, rows.table.histories.as_ref()?);
         let coordinates = model.to_coordinates(rows.values, 0.0);
-        let lifetimes = model.map.lifetimes(&coordinates);
+        let lifetimes = model.widened().map.lifetimes(&coordinates);
         Some(Self { model, coordinates, histories, conditions: model.typical(), lifetimes })
     }
 
@@ -33,12 +33,15 @@ impl<'a> Parts<'a> {
     pub fn state(&mut self, row: usize, component: usize, time: f64) -> (&Lifetime, f64) {
         let (past, timeline) =
             (self.histories.past(row, component, time), &self.histories.timeline);
+        let model = self.model.widened();
         if self.conditions != timeline.conditions(past.step) {
             self.conditions = timeline.conditions(past.step);
-            self.lifetimes = self.model.map.at(self.conditions).lifetimes(&self.coordinates);
+            self.lifetimes = model.map.at(self.conditions).lifetimes(&self.coordinates);
         }
-        let own = &self.model.components[component];
-        (&self.lifetimes[component], timeline.equivalent_age(own, &self.coordinates, past))
+        let is_unknown = self.histories.has_unknown_age(row, component);
+        let part = component + if is_unknown { model.stand_ins.len() } else { 0 };
+        let own = &model.components[part];
+        (&self.lifetimes[part], timeline.equivalent_age(own, &self.coordinates, past))
     }
 
     pub fn cumulative(&mut self, row: usize, component: usize, time: f64) -> f64 {
@@ -80,8 +83,9 @@ impl<'a> Parts<'a> {
     /// For each component, the log of the chance that it fails first, and within the row's
     /// interval.
     fn log_incidences(&self, i: usize, row: &Row, runner: &Runner) -> Vec<f64> {
-        let wear = Wear::new(self.model, &self.histories.timeline, &self.coordinates, 0.0);
-        let (map, mut logs) = (wear.map(), vec![Vec::new(); self.lifetimes.len()]);
+        let model = self.model.running(self.histories.is_unknown(i));
+        let wear = Wear::new(&model, &self.histories.timeline, &self.coordinates, 0.0);
+        let (map, mut logs) = (wear.map(), vec![Vec::new(); model.components.len()]);
         for piece in self.histories.pieces(i, row.lower, row.upper) {
             let system = System::new(&wear.map_after(&map, &piece.pasts).0, &self.coordinates);
             let mut quadrature = Quadrature::new(&system.lifetimes, runner.instructions);

@@ -69,8 +69,8 @@ impl<'a> Builder<'a> {
     }
 
     /// For histories, whose conditions are on this timeline.
-    pub fn with_timeline(mut self, timeline: &Arc<Timeline>) -> Self {
-        self.sample.timeline = Some(Arc::clone(timeline));
+    pub fn with_timeline(mut self, timeline: &Arc<Timeline>, is_widened: bool) -> Self {
+        (self.sample.timeline, self.sample.is_widened) = (Some(Arc::clone(timeline)), is_widened);
         self
     }
 

@@ -7,7 +7,8 @@
 //! or the one replaced nothing. Their spans are those of exact failures at the interval's end.
 
 use super::frame::record;
-use super::{Fault, FaultKind, Kind, Past, Row, Timeline};
+use super::log::{add_steps, in_order};
+use super::{Fault, FaultKind, Kind, Log, Past, Row, Timeline, UnknownParts};
 use crate::covariates::Conditions;
 use crate::model::{Model, Target};
 use rustc_hash::FxHashMap;
@@ -16,24 +17,6 @@ use std::sync::Arc;
 
 /// Of one unit, summed over its events. R's message repeats the number.
 const MOST_CHANGES: usize = 20_000_000;
-
-/// What makes the rows of a frame events. Numbers count from 1, and the bridge has checked them.
-pub struct Log<'a> {
-    /// The unit of each row; or `None` if each row stands for its own count of units.
-    pub units: Option<&'a [i32]>,
-    /// For each row, which of the `part_lists` was replaced.
-    pub replaced: Option<&'a [i32]>,
-    pub part_lists: Vec<Vec<usize>>,
-    pub schedules: Option<Schedules<'a>>,
-}
-
-/// The design matrix then has a row for each step of each row's schedule.
-pub struct Schedules<'a> {
-    /// For each row, the number of such steps up to its own last.
-    pub ends: &'a [i32],
-    /// The age at which each step begins.
-    pub starts: &'a [f64],
-}
 
 pub struct Unit {
     /// Its part of [`Histories::order`].
@@ -56,6 +39,8 @@ pub struct Histories {
     spans: Vec<Row>,
     list_numbers: Vec<u32>,
     fitted: Vec<f64>,
+    /// Like `fitted`, or empty. Such a part counts as fitted when its unit's record begins.
+    is_unknown: Vec<bool>,
     /// Where the interval of each counted failure begins, by its place.
     counted_from: FxHashMap<usize, f64>,
     components: usize,
@@ -85,6 +70,10 @@ impl Histories {
             spans: order.iter().map(|&i| rows[i]).collect(),
             list_numbers: order.iter().map(list_number).collect(),
             fitted: vec![0.0; rows.len() * components],
+            is_unknown: match log.unknown_parts {
+                UnknownParts::None => Vec::new(),
+                _ => vec![false; rows.len() * components],
+            },
             counted_from: FxHashMap::default(),
             components,
             order,
@@ -93,7 +82,14 @@ impl Histories {
         for own in ranges.into_iter().filter(|own| !own.is_empty()) {
             let (first, events) = (timeline.steps(), &histories.order[own.clone()]);
             add_steps(&mut timeline, log, events, rows, conditions, &mut fault);
-            let count = histories.spans[own.start].count;
+            let Row { count, entry, .. } = histories.spans[own.start];
+            if log.unknown_parts == UnknownParts::OfAllUnits
+                || (log.unknown_parts == UnknownParts::OfLateUnits && entry > 0.0)
+            {
+                let parts = own.start * components..(own.start + 1) * components;
+                histories.fitted[parts.clone()].fill(entry.min(histories.spans[own.start].end()));
+                histories.is_unknown[parts].fill(true);
+            }
             let unit = Unit { rows: own, steps: first..timeline.steps(), count };
             histories.add(unit, kinds, log.replaced.is_some(), &mut fault);
         }
@@ -114,10 +110,17 @@ impl Histories {
             let (i, mut row) = (self.order[place], self.spans[place]);
             let moment = self.spans[first].end();
             self.fitted.copy_within(first * size..(first + 1) * size, place * size);
+            if !self.is_unknown.is_empty() {
+                self.is_unknown.copy_within(first * size..(first + 1) * size, place * size);
+            }
             if row.end() > moment {
-                for &number in &self.list_numbers[first..place] {
-                    let replaced = &self.part_lists[number as usize];
-                    replaced.iter().for_each(|&j| self.fitted[place * size + j] = moment);
+                let lists = self.list_numbers[first..place].iter();
+                for &j in lists.flat_map(|&number| &self.part_lists[number as usize]) {
+                    self.fitted[place * size + j] = moment;
+                    self.is_unknown
+                        .get_mut(place * size + j)
+                        .into_iter()
+                        .for_each(|own| *own = false);
                 }
                 (first, before) = (place, moment);
             }
@@ -207,6 +210,24 @@ impl Histories {
         self.at(self.places[row] as usize).1
     }
 
+    /// The same for each of a unit's spans in turn.
+    pub fn fitted_of(&self, unit: &Unit) -> &[f64] {
+        &self.fitted[unit.rows.start * self.components..unit.rows.end * self.components]
+    }
+
+    /// For each component, whether that part is of unknown age; or nothing if none ever is.
+    pub fn is_unknown(&self, row: usize) -> &[bool] {
+        self.is_unknown_at(self.places[row] as usize)
+    }
+
+    pub fn is_unknown_at(&self, place: usize) -> &[bool] {
+        self.is_unknown.get(place * self.components..(place + 1) * self.components).unwrap_or(&[])
+    }
+
+    pub fn has_unknown_age(&self, row: usize, component: usize) -> bool {
+        self.is_unknown(row).get(component) == Some(&true)
+    }
+
     pub fn span(&self, row: usize) -> Row {
         self.spans[self.places[row] as usize]
     }
@@ -214,6 +235,18 @@ impl Histories {
     /// The span at a place in the order, and when its parts were fitted.
     pub fn at(&self, place: usize) -> (Row, &[f64]) {
         (self.spans[place], &self.fitted[place * self.components..][..self.components])
+    }
+
+    /// A row's span by the age of its parts, if all have one age. It is then as a new system's.
+    pub fn since_new(&self, row: usize, span: Row) -> Option<Row> {
+        let (fitted, has_unknown) = (self.fitted(row), self.is_unknown(row).contains(&true));
+        let [lower, upper, entry] = [span.lower, span.upper, span.entry].map(|end| end - fitted[0]);
+        (fitted.iter().all(|&time| time == fitted[0]) && !has_unknown).then_some(Row {
+            lower,
+            upper,
+            entry,
+            ..span
+        })
     }
 
     /// For a counted failure, where its interval begins.
@@ -255,64 +288,4 @@ pub struct Piece {
     pub pasts: Vec<Past>,
     pub step: usize,
     pub ends: [f64; 2],
-}
-
-/// The rows by unit and then by time, and each unit's part of them.
-fn in_order(units: &[u32], rows: &[Row]) -> (Vec<usize>, Vec<Range<usize>>) {
-    let mut ranges = vec![0..0; units.iter().max().map_or(0, |&last| last as usize + 1)];
-    units.iter().for_each(|&unit| ranges[unit as usize].end += 1);
-    let mut start = 0;
-    for range in &mut ranges {
-        (*range, start) = (start..start, start + range.end);
-    }
-    // The bits of a time sort as it does.
-    let mut ends = vec![(0, 0); rows.len()];
-    for (i, (&unit, row)) in units.iter().zip(rows).enumerate() {
-        ends[ranges[unit as usize].end] = (row.end().to_bits(), i);
-        ranges[unit as usize].end += 1;
-    }
-    // At one moment, the failure that began first comes first.
-    let rest = |i: usize| [rows[i].lower, rows[i].upper, rows[i].entry].map(f64::to_bits);
-    for range in &ranges {
-        ends[range.clone()]
-            .sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(&rest(b.1))));
-    }
-    (ends.into_iter().map(|(_, i)| i).collect(), ranges)
-}
-
-/// A row's conditions hold since the unit's previous row, and the last row's from then on.
-fn add_steps(
-    timeline: &mut Timeline,
-    log: &Log,
-    events: &[usize],
-    rows: &[Row],
-    conditions: &Conditions,
-    fault: &mut Option<Fault>,
-) {
-    if conditions.columns.is_empty() {
-        return timeline.push(0.0, &[]);
-    }
-    let steps_of = |i: usize| match &log.schedules {
-        Some(own) => i.checked_sub(1).map_or(0, |i| own.ends[i] as usize)..own.ends[i] as usize,
-        None => i..i + 1,
-    };
-    let start_of = |step: usize| log.schedules.as_ref().map_or(0.0, |own| own.starts[step]);
-    let (mut from, last) = (0.0, rows[events[events.len() - 1]].end());
-    for moment in events.chunk_by(|&a, &b| rows[a].end() == rows[b].end()) {
-        let (steps, end) = (steps_of(moment[0]), rows[moment[0]].end());
-        if end == 0.0 && last > 0.0 {
-            continue;
-        }
-        for step in steps.clone() {
-            let has_ended = step + 1 < steps.end && start_of(step + 1) <= from;
-            if !has_ended && (start_of(step) < end || end == last) {
-                timeline.push(start_of(step).max(from), &conditions.row(step));
-            }
-        }
-        let all = |i: usize| steps_of(i).map(|step| conditions.row(step));
-        if moment[1..].iter().any(|&i| !all(i).eq(all(moment[0]))) {
-            moment.iter().for_each(|&i| record(fault, FaultKind::ConditionsDiffer, i));
-        }
-        from = end;
-    }
 }

@@ -5,6 +5,7 @@ mod condense;
 mod distinct;
 mod frame;
 mod histories;
+mod log;
 mod mixtures;
 mod rows;
 mod sets;
@@ -15,7 +16,8 @@ mod timeline;
 pub use builder::Builder;
 pub use distinct::{first_rows, group_by_flags};
 pub use frame::{Fault, FaultKind, Frame, Kind};
-pub use histories::{Histories, Log, Piece, Schedules, Unit};
+pub use histories::{Histories, Piece, Unit};
+pub use log::{Log, Schedules, UnknownParts};
 pub use mixtures::{MixedSurvivals, Mixtures};
 pub use rows::Rows;
 pub use sets::{Member, SetId, Sets};
@@ -100,6 +102,8 @@ pub struct Stratum {
     pub continues: bool,
     /// Whether its failures are counts of a unit that ran on, and not each the first.
     pub is_counted: bool,
+    /// By component, if any stand-in runs. The sets of its cells still name the components.
+    pub is_unknown: Vec<bool>,
 }
 
 /// The number of failures with one candidate set.
@@ -141,6 +145,8 @@ pub struct Sample {
     /// Only histories have these: their conditions, and each component's greatest log age.
     pub timeline: Option<Arc<Timeline>>,
     pub own_oldest: Vec<f64>,
+    /// Whether the later half of its components are stand-ins.
+    pub is_widened: bool,
     /// Whether any unit ran on with a new part.
     pub has_renewals: bool,
     /// The failures at the very moment of another event of their unit.
@@ -183,8 +189,12 @@ impl Sample {
 
     /// Each interval, with its span as log ages of a component.
     pub fn intervals_of(&self, component: usize) -> impl Iterator<Item = (&Interval, Span)> {
-        self.strata.iter().flat_map(move |stratum| {
-            let past = stratum.pasts.get(component);
+        let size = self.sets.components / (1 + usize::from(self.is_widened));
+        let (own, is_stand_in) = (component % size, component >= size);
+        let runs =
+            move |stratum: &&Stratum| (stratum.is_unknown.get(own) == Some(&true)) == is_stand_in;
+        self.strata.iter().filter(runs).flat_map(move |stratum| {
+            let past = stratum.pasts.get(own);
             let lead = past.map_or(0.0, |past| (past.time - past.fitted) / self.log_unit.exp());
             self.intervals[stratum.intervals.clone()].iter().map(move |interval| {
                 let Span { lower, upper, .. } = interval.span;

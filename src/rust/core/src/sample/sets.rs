@@ -26,6 +26,8 @@ pub struct Sets {
     places: Vec<Option<usize>>,
     /// By the set and the cause.
     confirmed: FxHashMap<(SetId, usize), SetId>,
+    /// By the set and the members that it then has.
+    stood_in: FxHashMap<(SetId, Vec<usize>), SetId>,
     members: Vec<Member>,
     starts: Vec<usize>,
     sizes: Vec<u16>,
@@ -92,6 +94,32 @@ impl Sets {
         let log_factor = self.log_factor(set) + own.map_or(0.0, |own| own.weight.ln());
         let found = self.close(log_factor, self.listed(set));
         *self.confirmed.entry((set, cause)).or_insert(found)
+    }
+
+    /// The same sets, for a widened model.
+    pub(super) fn widened(&self) -> Self {
+        Self { components: 2 * self.components, ..self.clone() }
+    }
+
+    /// In widened sets: a set with the stand-in of each member that `is_unknown` in its place.
+    pub(super) fn with_stand_ins(&mut self, set: SetId, is_unknown: &[bool]) -> SetId {
+        let has_stand_in = |own: &Member| is_unknown.get(own.component) == Some(&true);
+        if !self.members(set).iter().any(has_stand_in) {
+            return set;
+        }
+        let moved = |own: &Member| Member {
+            component: own.component + is_unknown.len() * usize::from(has_stand_in(own)),
+            ..*own
+        };
+        let mut members: Vec<Member> = self.members(set).iter().map(moved).collect();
+        members.sort_unstable_by_key(|own| own.component);
+        let key = (set, members.iter().map(|own| own.component).collect());
+        if let Some(&found) = self.stood_in.get(&key) {
+            return found;
+        }
+        self.members.extend(members);
+        let found = self.close(self.log_factor(set), self.listed(set));
+        *self.stood_in.entry(key).or_insert(found)
     }
 
     /// Makes a set of the members that were added last.

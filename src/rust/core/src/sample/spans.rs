@@ -6,20 +6,38 @@
 use super::builder::Builder;
 use super::{Histories, Past, Row, Sets, Stratum, Unit};
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// When a part was fitted that does not run. It has no age yet, at any time.
+const ABSENT: f64 = f64::MAX;
 
 impl Builder<'_> {
     /// The unit stands for `count` units.
-    pub fn push_unit(&mut self, sets: &Sets, histories: &Histories, unit: &Unit, count: f64) {
+    pub fn push_unit(
+        &mut self,
+        sets: &mut Arc<Sets>,
+        histories: &Histories,
+        unit: &Unit,
+        count: f64,
+    ) {
         if count == 0.0 {
             return;
         }
         self.count_history(count, histories.at(unit.rows.end - 1).1.iter().any(|&time| time > 0.0));
+        let (size, all_fitted) = (sets.components, fitted_in(histories, unit, sets.components));
+        let fitted_at = |place: usize| &all_fitted[(place - unit.rows.start) * size..][..size];
         let (mut before, mut watched_from): (&[f64], f64) = (&[], 0.0);
-        let (mut ages, mut ranks) = (vec![0.0; 3 * sets.components], FxHashMap::default());
+        let (mut ages, mut ranks) = (vec![0.0; 3 * size], FxHashMap::default());
         for place in unit.rows.clone() {
-            let (span, fitted) = histories.at(place);
+            let (span, fitted) = (histories.at(place).0, fitted_at(place));
             let (mut row, i) = (Row { count, ..span }, histories.order[place]);
-            let counted = histories.counted_from(i).map(|lower| Row { lower, ..row });
+            let is_unknown = histories.is_unknown_at(place);
+            if row.upper < f64::INFINITY && size == 2 * is_unknown.len() {
+                row.set = Arc::make_mut(sets).with_stand_ins(row.set, is_unknown);
+            }
+            let sets = &**sets;
+            let counted = histories.counted_from(i).map(|lower| Row { lower, count, ..span });
             if row.upper == watched_from && place > unit.rows.start && counted.is_none() {
                 self.count_tie(span.count.min(count));
             }
@@ -38,23 +56,23 @@ impl Builder<'_> {
                 self.push_pieces(counted, histories, i, sets);
                 row.upper = f64::INFINITY;
             }
-            self.note_entry(is_late);
-            let next = (place + 1 < unit.rows.end).then(|| histories.at(place + 1));
-            let next = next.filter(|(own, _)| own.count > 0.0 && own.entry == row.end());
-            let after = next.filter(|_| !row.is_interval()).map_or(&[][..], |own| own.1);
+            self.note_entry(is_late && fitted.iter().any(|&time| time < row.entry));
+            let next = (place + 1 < unit.rows.end).then(|| histories.at(place + 1).0);
+            let goes_on = next.is_some_and(|own| own.count > 0.0 && own.entry == row.end());
+            let after = if goes_on && !row.is_interval() { fitted_at(place + 1) } else { &[] };
             // The age of each part at the span's start and at its end, or 0 where terms cancel.
-            let (at_start, rest) = ages.split_at_mut(sets.components);
-            let (at_end, staying) = rest.split_at_mut(sets.components);
+            let (at_start, rest) = ages.split_at_mut(size);
+            let (at_end, staying) = rest.split_at_mut(size);
             for (j, time) in fitted.iter().enumerate() {
-                at_start[j] = (row.entry - time) * f64::from(before.get(j) != Some(time));
-                at_end[j] = (row.lower - time) * f64::from(after.get(j) != Some(time));
+                at_start[j] = (row.entry - time).max(0.0) * f64::from(before.get(j) != Some(time));
+                at_end[j] = (row.lower - time).max(0.0) * f64::from(after.get(j) != Some(time));
                 staying[j] = 0.0;
             }
             let parts = Parts { histories, unit, fitted };
             let entry_at = |time| Row { lower: time, upper: f64::INFINITY, count: -count, ..row };
             self.push_parts(entry_at(row.entry), at_start, &parts, sets);
             if row.is_interval() {
-                self.push_pieces(row, histories, i, sets);
+                self.push_pieces(Row { count, ..span }, histories, i, sets);
             } else {
                 // A suspect that stays in place needs its hazard, and gets its survival back.
                 let suspects = if row.upper < f64::INFINITY { sets.members(row.set) } else { &[] };
@@ -97,18 +115,38 @@ impl Builder<'_> {
         let is_whole = pieces.len() == 1;
         for (number, piece) in pieces.into_iter().enumerate() {
             let conditions = histories.timeline.conditions(piece.step).to_vec();
-            let is_plain = is_whole && piece.pasts.iter().all(|past| past.fitted == past.time);
+            let is_unknown = histories.is_unknown(i);
+            let is_plain = is_whole
+                && piece.pasts.iter().all(|past| past.fitted == past.time)
+                && !is_unknown.contains(&true);
             let (listed, is_counted) =
                 (sets.open_listing(row.set), histories.counted_from(i).is_some());
             let like = Stratum { conditions, listed, is_counted, ..Stratum::default() };
             let stratum = if is_plain {
                 self.shared_stratum(like)
             } else {
-                self.own_stratum(Stratum { pasts: piece.pasts, continues: number > 0, ..like })
+                let (pasts, is_unknown) = (piece.pasts, is_unknown.to_vec());
+                self.own_stratum(Stratum { pasts, continues: number > 0, is_unknown, ..like })
             };
             self.push_cell(stratum, piece.ends, row);
         }
     }
+}
+
+/// For each span of a unit in turn, when each of a sample's `size` components was fitted.
+fn fitted_in<'a>(histories: &'a Histories, unit: &Unit, size: usize) -> Cow<'a, [f64]> {
+    let own = histories.fitted_of(unit);
+    if own.len() == unit.rows.len() * size {
+        return Cow::Borrowed(own);
+    }
+    let mut widened = vec![ABSENT; 2 * own.len()];
+    for (place, widened) in unit.rows.clone().zip(widened.chunks_mut(size)) {
+        let is_unknown = histories.is_unknown_at(place);
+        for (j, &time) in histories.at(place).1.iter().enumerate() {
+            widened[j + if is_unknown.get(j) == Some(&true) { size / 2 } else { 0 }] = time;
+        }
+    }
+    Cow::Owned(widened)
 }
 
 /// Those of one span.

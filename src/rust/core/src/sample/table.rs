@@ -40,21 +40,23 @@ impl Table {
         let rows = cases.len() * self.rows.len().div_ceil(self.case_count().max(1));
         let mut builder = Builder::new(model, rows, &self.conditions);
         if let Some(histories) = &self.histories {
-            builder = builder.with_timeline(&histories.timeline);
-            cases.for_each(|(k, n)| {
-                builder.push_unit(&self.sets, histories, &histories.units[k], n)
-            });
-        } else {
-            let mut mixed = BTreeMap::<usize, f64>::new();
-            for (i, count) in cases.filter(|&(_, count)| count > 0.0) {
-                match self.mixtures.as_ref().and_then(|all| all.of_row(i)) {
-                    Some(mixture) => *mixed.entry(mixture).or_default() += count,
-                    None => builder.push(Row { count, ..self.rows[i] }, i, &self.sets),
-                }
+            let is_widened = !model.stand_ins.is_empty();
+            let mut sets =
+                if is_widened { Arc::new(self.sets.widened()) } else { Arc::clone(&self.sets) };
+            builder = builder.with_timeline(&histories.timeline, is_widened);
+            cases
+                .for_each(|(k, n)| builder.push_unit(&mut sets, histories, &histories.units[k], n));
+            return builder.finish(sets, runner);
+        }
+        let mut mixed = BTreeMap::<usize, f64>::new();
+        for (i, count) in cases.filter(|&(_, count)| count > 0.0) {
+            match self.mixtures.as_ref().and_then(|all| all.of_row(i)) {
+                Some(mixture) => *mixed.entry(mixture).or_default() += count,
+                None => builder.push(Row { count, ..self.rows[i] }, i, &self.sets),
             }
-            if let Some(all) = &self.mixtures {
-                builder.set_mixed(MixedSurvivals::new(all, mixed));
-            }
+        }
+        if let Some(all) = &self.mixtures {
+            builder.set_mixed(MixedSurvivals::new(all, mixed));
         }
         builder.finish(Arc::clone(&self.sets), runner)
     }

@@ -71,7 +71,7 @@ pub fn likelihood_with_mixtures(
         .map(|[unit, bits]| (unit, bits + 1))
         .unzip();
     let part_lists = (0..8).map(|bits| (0..3).filter(|j| bits >> j & 1 == 1).collect()).collect();
-    let log = Log { units: Some(&units), replaced: Some(&replaced), part_lists, schedules: None };
+    let log = Log { units: Some(&units), replaced: Some(&replaced), part_lists, ..Log::default() };
     let frame = Frame {
         mixtures,
         log: (!units.is_empty()).then_some(log),

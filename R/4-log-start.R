@@ -1,0 +1,120 @@
+# Where a log begins, and what is known of the parts that were in place then.
+
+#' A request with its `parts_at_entry` settled
+#'
+#' A log with dates but none of service gets one date of service for all, and `is_open` is `TRUE`.
+#' @noRd
+with_log_start <- function(request) {
+  parts <- request$parts_at_entry
+  if (!is.null(parts)) parts <- choose_one(parts, c("original", "unknown"), "parts_at_entry")
+  request$parts_at_entry <- parts
+  if (!is.null(request$wanted$since %||% request$reading$for_all$since)) {
+    return(request)
+  }
+  table <- main_table(request)
+  if (!holds_dates(table$cells$time)) {
+    return(request)
+  }
+  is_original <- identical(parts, "original")
+  if (is_original && !is.null(request$wanted$entry)) {
+    fail(
+      "argument", "Original parts are as old as their units, so they need dates of service.",
+      remedy = "Give `since`. For units that were watched from new, it takes the place of `entry`."
+    )
+  }
+  check_common_entry(request$reading$for_all$entry, TRUE)
+  roles <- intersect(c("time", "entry"), names(table$cells))
+  table <- without_error_cells(table, roles)
+  columns <- lapply(roles, function(role) list(table, role))
+  first_of <- function(dates) min(dates$from[dates$from > earliest_day], Inf, na.rm = TRUE)
+  firsts <- vapply(quietly(read_dates(columns, table$reading$date_order)), first_of, numeric(1))
+  # No failure may come at an age of 0, and no entry either unless its parts are new.
+  start <- min(floor(firsts) - c(1, !is_original)[seq_along(firsts)], latest_day)
+  request$reading$for_all$since <- .Date(start)
+  replace(request, c("parts_at_entry", "is_open"), list(parts %||% "unknown", TRUE))
+}
+
+holds_dates <- function(cells) {
+  if (!is_text(cells)) {
+    return(is_moment(cells))
+  }
+  text <- unique(clean_text(as.character(utils::head(cells, 100))))
+  # A number such as 2026.03 could pass for a month.
+  text <- grep("[-/[:alpha:]]|[.].*[.]", text[!is_blank(text)], value = TRUE)
+  length(text) > 0 && !all(is.na(c(unlist(day_readings(text)), date_parts(text)$month)))
+}
+
+# A draft that says what a settled request has found.
+with_parts_at_entry <- function(draft, request) {
+  draft$reading$parts_at_entry <- request$parts_at_entry
+  if (identical(request$parts_at_entry, "unknown")) {
+    draft$meaning$history$unknown_parts <- if (is.null(draft$columns$t_entry)) "all" else "late"
+  }
+  if (isTRUE(request$is_open)) {
+    start <- format(request$reading$for_all$since)
+    draft$notes <- c(paste("There are no dates of service, so ages count from", start), draft$notes)
+    draft$reading$is_open <- TRUE
+  }
+  draft
+}
+
+# A silence that would have held so many failures is no chance.
+least_missed_failures <- 20
+
+# So many failures must show that the units do not simply wear out late.
+least_early_failures <- 3
+
+#' Words for a log whose work orders all lie in a late window, whatever the ages of its units
+#' @return A list that is empty, or holds the arguments of `caution()`.
+#' @noRd
+silent_start <- function(df) {
+  ages <- end_ages(df)
+  entries <- number_column(df, "t_entry", "t") %||% 0
+  is_failure <- .subset2(df, "omega") != "right" & ages > entries
+  is_work <- is_failure | (.subset2(df, "x_replaced") != "" & ages > entries)
+  if (!any(is_failure) || identical(reading_of(df)$parts_at_entry, "original")) {
+    return(list())
+  }
+  cases <- case_numbers(df)
+  by_case <- function(values) greatest_by(rep_len(values, length(cases)), cases, max(cases))
+  ends <- by_case(ages)
+  days <- service_days(df)
+  # Without dates, the records are taken to end at one time.
+  origins <- if (is.null(days)) -ends else by_case(days)
+  earliest <- ifelse(.subset2(df, "omega") == "left", entries, number_column(df, "t"))
+  start <- min((origins[cases] + earliest)[is_work])
+  begins <- pmin(by_case(entries), ends)
+  silences <- pmax(pmin(start - origins, ends), begins)
+  missed <- sum(is_failure) * sum(silences - begins) / sum(ends - silences)
+  if (!isTRUE(missed >= max(least_missed_failures, sum(is_failure)))) {
+    return(list())
+  }
+  renewals <- paste(cases, df$x_replaced)[is_failure & df$x_replaced != ""]
+  early <- max(sum(duplicated(renewals)), sum(ages[is_failure] < stats::median(silences)))
+  if (early < least_early_failures) {
+    return(list())
+  }
+  list(silence_words(df, start, missed, is.null(days)))
+}
+
+silence_words <- function(df, start, missed, is_undated) {
+  day <- if (!is_undated) format(.Date(floor(start)))
+  span <- describe_length(-start, attr(df, "time_label"))
+  list(
+    "late_start", "The log seems to start late, long after its units did.",
+    paste0(
+      if (is_undated) paste("All its work lies in the last", span, "of each unit's record."),
+      if (!is_undated) paste0("Its first work is on ", day, "."),
+      " At its own rate, ", plain_number(signif(missed, 2)), " failures would have come before."
+    ),
+    c(
+      paste0(
+        "If earlier work is not on record, give ",
+        if (is_undated) "the age at which each unit's record begins as `entry`",
+        if (!is_undated) paste0("the day on which the log begins, as in `entry = \"", day, "\"`"),
+        ", and `parts_at_entry = \"unknown\"`."
+      ),
+      "If there was no earlier work, give `parts_at_entry = \"original\"`."
+    )
+  )
+}

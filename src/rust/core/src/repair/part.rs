@@ -1,0 +1,96 @@
+//! The parts of a unit that is simulated.
+//!
+//! A part fails when its cumulative hazard has grown by a standard exponential number. So with the
+//! same numbers, nearby parameters give nearby histories.
+
+use crate::family::{Draws, Lifetime};
+use crate::numeric::find_root;
+use crate::sample::Histories;
+
+/// Log ages beyond this are 0 or infinite as ages.
+const FAR: f64 = 745.0;
+
+/// What a record tells of the parts that are in place, by component: see [`Histories::fitted`].
+pub struct Fittings {
+    pub fitted: Vec<f64>,
+    pub is_unknown: Vec<bool>,
+}
+
+impl Fittings {
+    pub fn of_new_unit(components: usize) -> Self {
+        Self { fitted: vec![0.0; components], is_unknown: vec![false; components] }
+    }
+
+    /// Of the parts that ran in a row's span.
+    pub fn of_row(histories: &Histories, row: usize) -> Self {
+        let fitted = histories.fitted(row).to_vec();
+        let is_unknown = (0..fitted.len()).map(|j| histories.has_unknown_age(row, j)).collect();
+        Self { fitted, is_unknown }
+    }
+
+    pub fn renew(&mut self, parts: &[usize], time: f64) {
+        parts.iter().for_each(|&j| (self.fitted[j], self.is_unknown[j]) = (time, false));
+    }
+}
+
+pub struct Part {
+    pub lifetime: Lifetime,
+    /// The intercept and the slope of its log cumulative hazard in log age, if that is a line.
+    pub line: Option<[f64; 2]>,
+    /// While its age is unknown, the log of the constant hazard that it has in place of that.
+    pub log_rate: Option<f64>,
+    /// As ages of the unit: when it was fitted, when its equivalent age was 0, and when it fails.
+    pub fitted: f64,
+    pub origin: f64,
+    pub fails: f64,
+    /// Its cumulative hazard when that was last recorded.
+    pub accrued_hazard: f64,
+    /// The cumulative hazard at which it fails, and the factor by which its real hazard is greater.
+    pub level: f64,
+    pub factor: f64,
+}
+
+impl Part {
+    pub fn new(lifetime: Lifetime) -> Self {
+        let [fitted, origin, fails, accrued_hazard, level] = [0.0; 5];
+        let (line, log_rate) = (None, None);
+        Self { lifetime, line, log_rate, fitted, origin, fails, accrued_hazard, level, factor: 1.0 }
+    }
+
+    fn present_line(&self) -> Option<[f64; 2]> {
+        self.log_rate.map(|log_rate| [log_rate, 1.0]).or(self.line)
+    }
+
+    pub fn cumulative(&self, time: f64) -> f64 {
+        match (time - self.origin, self.present_line()) {
+            (..=0.0, _) => 0.0,
+            (age, Some([intercept, slope])) => (intercept + slope * age.ln()).exp(),
+            (f64::INFINITY, _) => self.lifetime.total_hazard(),
+            (age, _) => self.lifetime.at(age.ln()).cumulative,
+        }
+    }
+
+    /// It works `now`. A failure after the `last` time need not be found.
+    pub fn draw_failure(&mut self, now: f64, last: f64, draws: &mut impl Draws) {
+        self.accrued_hazard = self.cumulative(now);
+        self.level = self.accrued_hazard + draws.exponential() / self.factor;
+        self.find_failure(now, last);
+    }
+
+    pub fn find_failure(&mut self, now: f64, last: f64) {
+        let level = self.level;
+        let log_age = match self.present_line() {
+            Some([intercept, slope]) => (level.ln() - intercept) / slope,
+            None if self.cumulative(last) <= level => f64::INFINITY,
+            None => {
+                let excess = |x: f64| {
+                    let at = self.lifetime.at(x);
+                    [(at.cumulative / level).ln(), at.log_hazard.exp() / at.cumulative]
+                };
+                let ends = [now, last].map(|time| (time - self.origin).ln().clamp(-FAR, FAR));
+                find_root(excess, if ends[1] < FAR { ends[1] } else { ends[0].max(0.0) }, ends)
+            }
+        };
+        self.fails = (self.origin + log_age.exp()).max(now);
+    }
+}
