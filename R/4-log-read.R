@@ -17,9 +17,9 @@ read_record.log_record <- function(request) {
   draft <- with_log_columns(with_prompt_repairs(draft), request$replaced, assets)
   draft$meaning$history$unit <- unit_column_name(table)
   if (isFALSE(request$replaced)) draft$reading$replaced <- FALSE
-  draft$notes <- describe_months(
+  draft$notes <- c(draft$notes, describe_months(
     draft$times, "So is work on a unit. A record ends at the end of its month."
-  )
+  ))
   draft <- with_schedule(with_parts_at_entry(draft, request), request)
   draft$cautions <- silent_start(new_frame(
     draft$columns, history = draft$meaning$history, reading = draft$reading,
@@ -75,17 +75,23 @@ with_log_columns <- function(draft, replaced, assets) {
   is_failure <- columns$omega != "right"
   repeats <- failure_repeats(table, columns$n_units, is_failure)
   columns$n_units <- NULL
-  columns$x_replaced <- read_replaced(table, draft$rows, events, replaced)
+  parts <- read_replaced(table, draft$rows, events, replaced)
+  has_parts <- lengths(parts$lists)[parts$places] > 0
   if (!is.null(times$months)) {
-    is_work <- !is_failure & columns$x_replaced != "" & !is.na(times$months$lower)
+    is_work <- !is_failure & has_parts & !is.na(times$months$lower)
     columns$t[is_work] <- month_middles(times)[is_work]
+  }
+  ages <- pmax(columns$t, columns$t_upper %||% 0, na.rm = TRUE)
+  parts <- without_repeated_parts(parts, table, ages, is_failure)
+  columns$x_replaced <- as_replaced(parts, draft$rows$components)
+  draft$notes <- if (parts$repeated > 0) {
+    paste(count_of(parts$repeated, "part"), "in both a failure and a planned row, counted once")
   }
   name <- unit_column_name(table)
   if (is_text(others[[name]])) others[[name]] <- like_column(table$units, others[[name]])
   draft$census <- draft_census(
     draft, c(columns, list(unit = table$units)), history = list(unit = "unit")
   )
-  ages <- pmax(columns$t, columns$t_upper %||% 0, na.rm = TRUE)
   check_one_start(table, times$dates$since$from, assets)
   if (is.null(times$dates)) check_meters(table, ages, others)
   ends <- record_ends(table, ages, events, times$dates, assets, counted_rows(columns, repeats))

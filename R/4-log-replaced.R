@@ -1,6 +1,6 @@
 # Reads which parts each row of a log replaced.
 
-#' The column `x_replaced`
+#' The distinct `lists` of the parts that rows replaced, and the `places` of the rows among them
 #' @param rows From `read_rows()`.
 #' @param events For each row its name in `vocabulary$event`, or "".
 #' @noRd
@@ -21,7 +21,33 @@ read_replaced <- function(table, rows, events, replaced) {
       "Their parts stay as old as before. If all are new, write \"all\" in a column `replaced`."
     )
   }
-  as_replaced(found, components)
+  found
+}
+
+#' The lists of `read_replaced()`, in which planned work repeats no part of a failure
+#'
+#' Exports often have a repair twice: as the failure, and among the parts that were changed.
+#' @return They also have the number of parts that were `repeated`.
+#' @noRd
+without_repeated_parts <- function(found, table, ages, is_failure) {
+  has_parts <- lengths(found$lists)[found$places] > 0
+  planned <- which(has_parts & !is_failure)
+  failures <- if (length(planned) > 0) which(has_parts & is_failure)
+  rows <- c(planned, failures)
+  moments <- equal_rows(list(as.integer(table$units)[rows], ages[rows]))
+  is_planned <- seq_along(rows) <= length(planned)
+  shared <- intersect(moments[is_planned], moments[!is_planned])
+  at_failures <- split(found$places[failures], factor(moments[!is_planned], shared))
+  places <- match(moments[is_planned], shared)
+  rows <- planned[!is.na(places)]
+  lists <- found$lists[found$places[rows]]
+  remaining <- function(own, numbers) setdiff(own, unlist(found$lists[numbers]))
+  others <- Map(remaining, lists, at_failures[stats::na.omit(places)])
+  found$places[rows] <- length(found$lists) + seq_along(rows)
+  list(
+    lists = c(found$lists, others), places = found$places,
+    repeated = sum(lengths(lists) - lengths(others))
+  )
 }
 
 # A failure replaces its suspects, planned work the parts that it names, and an overhaul all.
@@ -35,6 +61,7 @@ usual_replacements <- function(table, rows, events) {
   if (has_names && !is.null(cells) && !is.logical(cells)) {
     warn_of_unreplaced(table, events %in% c("", "inspection"), components)
   }
+  if (has_names) warn_of_whole_renewals(table, found, events, length(components))
   if (any(is_planned)) {
     named <- if (has_names) {
       read_parts(table, "cause", components, is_planned)
@@ -54,6 +81,23 @@ usual_replacements <- function(table, rows, events) {
   found$lists <- c(found$lists, list(seq_along(components)))
   found$places[is_whole] <- length(found$lists)
   found
+}
+
+# A failure whose cause is not known has every part as a suspect.
+warn_of_whole_renewals <- function(table, found, events, m) {
+  rows <- if (m > 1) which(events == "repair" & lengths(found$lists)[found$places] == m)
+  cells <- table$cells$cause[rows]
+  rows <- if (is.atomic(cells)) rows[is_unknown(word_key(cells))]
+  if (length(rows) > 0) {
+    warn_in_cells(
+      table, "cause", rows,
+      paste0("a failure that names no part was read as replacing all ", format_count(m), " parts."),
+      c(
+        "If all were replaced, name them, or write \"all\" in a column `replaced`.",
+        "If not, give that column, with the parts that were replaced or a blank for none."
+      )
+    )
+  }
 }
 
 # The distinct `lists` of the parts that indicator columns mark in the `chosen` rows.
