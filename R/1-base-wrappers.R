@@ -17,6 +17,7 @@ rust_profile <- function(pointer, start, constraints, effort) .Call(wrap__rust_p
 rust_even_masking <- function(members, failures, components) .Call(wrap__rust_even_masking, members, failures, components)
 rust_cover_gain <- function(columns, components, last) .Call(wrap__rust_cover_gain, columns, components, last)
 rust_events <- function(model, columns) .Call(wrap__rust_events, model, columns)
+rust_planned_ages <- function(model, columns, count) .Call(wrap__rust_planned_ages, model, columns, count)
 rust_mean_cumulative <- function(model, par, columns, last, cells) .Call(wrap__rust_mean_cumulative, model, par, columns, last, cells)
 rust_forecast <- function(pointer, fit, fleet, outcomes, wanted) .Call(wrap__rust_forecast, pointer, fit, fleet, outcomes, wanted)
 rust_histories <- function(model, par, columns, outcomes, rows) .Call(wrap__rust_histories, model, par, columns, outcomes, rows)

@@ -65,8 +65,13 @@ core_rows.log_record <- function(df, found, kind) {
 unit_names.log_record <- function(df) history_column(df, history_of(df)$unit)
 
 #' @export
-replaced_parts.log_record <- function(df, suspects) {
-  c(replaced_lists(df), has_planned_work = any(df$omega == "right" & df$x_replaced != ""))
+replaced_parts.log_record <- function(df, suspects) replaced_lists(df)
+
+#' @export
+planned_parts.log_record <- function(df) {
+  replaced <- replaced_lists(df)
+  is_watched <- number_column(df, "t") > (number_column(df, "t_entry", "t") %||% 0)
+  sort(unique(unlist(replaced$lists[unique(replaced$places[df$omega == "right" & is_watched])])))
 }
 
 #' @export

@@ -11,6 +11,9 @@ unit_names.units_record <- function(df) NULL
 replaced_parts.units_record <- function(df, suspects) suspects
 
 #' @export
+planned_parts.units_record <- function(df) integer()
+
+#' @export
 part_ages.units_record <- function(df, columns) NULL
 
 #' @export

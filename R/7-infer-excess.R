@@ -1,5 +1,7 @@
 # Counts the failures of a record against those that its fit expects, by period and by group.
 
+straying_kinds <- c("drift", "groups")
+
 # The clock of a series fit's record, or NULL. It counts the ages in `t`.
 fit_clock <- function(fit) {
   if (identical(model_columns(fit$model), usual_columns)) record_clock(fit$data)

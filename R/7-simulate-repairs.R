@@ -29,8 +29,7 @@ repair_outcomes <- function(fit, layout) {
       replaced = numbers, lists = lists
     ),
     suspects = c(sets$lists[sets$places[first]], alone), replaced = numbers, lists = lists,
-    is_torn = c(is_torn[first], logical(layout$m)),
-    has_planned_work = isTRUE(replaced$has_planned_work)
+    is_torn = c(is_torn[first], logical(layout$m))
   )
 }
 

@@ -65,7 +65,7 @@ checks_of <- function(inference, notes) {
     as_sentences(cut_short),
     family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
     masking$note %||% masking_verdict(inference, adjusted[table$test == "masking"]),
-    straying_verdicts(straying, adjusted[table$test %in% allowances]), notes
+    straying_verdicts(straying, adjusted[table$test %in% straying_kinds]), notes
   )
   structure(
     new_noted_table(table, verdict, "maskedcauses_checks"),

@@ -13,7 +13,7 @@ test_straying <- function(inference) {
   cells$spec$skips_unknown_ages <- TRUE
   found <- excess_counts(fit, cells, FALSE)
   rows <- data.frame(
-    component = NA, test = allowances, df = 1,
+    component = NA, test = straying_kinds, df = 1,
     statistic = c(found$periods[[1]]$statistic, found$groups[[1]]$statistic)
   )
   c(groups, list(rows = rows[c(TRUE, length(cells$keys) > 1), ]))

@@ -1,27 +1,32 @@
-# What a forecast allows for beyond the model: drift, and differences between groups.
+# What a forecast allows for beyond the model: drift, differences between groups, and planned work.
 
-allowances <- c("drift", "groups")
+allowances <- c(straying_kinds, "planned")
 
 #' What a forecast allows for beyond the model
-#' @return A list with the `note` for a forecast of the model alone. Otherwise it has whether there
-#'   is `drift` and whether there are `groups`, the `clock`, the `cells`, and the groups' `noun` and
-#'   whether they `are_units`.
+#' @return A list with the parts that have `planned` work. For a fleet that keeps to the model it
+#'   has the `reason` for that. Otherwise it has whether there is `drift` and whether there are
+#'   `groups`, the `clock`, the `cells`, and the groups' `noun` and whether they `are_units`.
 #' @noRd
 new_allowance <- function(inference, allow_for) {
-  fit <- inference$fit
   asked <- asked_allowances(allow_for)
-  alone <- function(...) {
-    list(note = paste0(..., "this forecast takes the fleet to keep to the model."))
+  planned <- if ("planned" %in% asked) planned_parts(inference$fit$data)
+  if ("planned" %in% allow_for && length(planned) == 0) {
+    fail_allowance("The data have no planned work", FALSE)
   }
+  straying <- straying_allowance(inference$fit, intersect(straying_kinds, asked), allow_for)
+  c(list(planned = planned), straying)
+}
+
+straying_allowance <- function(fit, asked, allow_for) {
   if (length(asked) == 0) {
-    return(alone("As `allow_for` asks, "))
+    return(list(reason = "As `allow_for` asks, "))
   }
   clock <- fit_clock(fit)
   has_failures <- any(fit$data[["omega"]] != "right" & unit_counts(fit$data) > 0)
   if (is.null(clock) || !has_failures) {
     reason <- if (is.null(clock)) no_clock_reason(fit) else "The data have no failures"
     if (!is.null(allow_for)) fail_allowance(reason, is.null(clock))
-    return(alone(reason, ", so "))
+    return(list(reason = paste0(reason, ", so ")))
   }
   groups <- record_groups(fit$data)
   cells <- record_cells(fit$data, clock, if ("groups" %in% asked) groups$keys)
@@ -76,13 +81,16 @@ fleet_groups <- function(fit, df, allowance) {
   match(keys, c(known, sort(unique(keys)))) - 1
 }
 
-# For Rust: the record from which the factors come.
-straying_spec <- function(fit, allowance) {
-  if (is_straying(allowance)) {
-    c(allowance[c("drift", "groups", "are_units")], list(
-      columns = frame_with_design(fit$model, fit$data)$values, cells = allowance$cells$spec,
-      width = allowance$cells$width
-    ))
+# For Rust: the record from which the factors and the planned work come, or NULL.
+allowance_spec <- function(fit, allowance) {
+  straying <- if (is_straying(allowance)) {
+    cells <- allowance$cells
+    c(allowance[c("drift", "groups", "are_units")], list(cells = cells$spec, width = cells$width))
+  }
+  planned <- length(allowance$planned) > 0
+  if (planned || !is.null(straying)) {
+    columns <- frame_with_design(fit$model, fit$data)$values
+    list(columns = columns, straying = straying, planned = planned)
   }
 }
 
@@ -97,18 +105,22 @@ fleet_clock <- function(fleet, clock) {
 # What a forecast allowed for, and how the `past` failures of the last periods compare with the
 # model's.
 allowance_note <- function(allowance, past, label) {
+  planned <- if (length(allowance$planned) > 0) "the log's planned work"
   if (!is_straying(allowance)) {
-    return(allowance$note)
+    return(paste0(
+      allowance$reason, "this forecast takes the fleet to keep to the model",
+      if (!is.null(planned)) ", with ", planned, "."
+    ))
   }
   ends <- allowance$cells$spec$ends
   recent <- utils::tail(seq_along(ends), ceiling(length(ends) / 4))
   start <- c(allowance$clock$began, ends)[recent[1]]
   allowed <- c(
     if (allowance$drift) "drift",
-    if (allowance$groups) paste0("differences between ", allowance$noun, "s")
+    if (allowance$groups) paste0("differences between ", allowance$noun, "s"), planned
   )
   paste0(
-    "This forecast allows for ", paste(allowed, collapse = " and for "), ": the record has ",
+    "This forecast allows ", enumerate(paste("for", allowed)), ": the record has ",
     count_of(round(sum(past$observed[recent])), "failure"), " since ",
     describe_reading(start, allowance$clock, label), ", where the model expects ",
     plain_number(round(sum(past$expected[recent]), 1)), "."

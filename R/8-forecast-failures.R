@@ -35,8 +35,8 @@
 #'
 #' @section Repaired units:
 #' For a log that was read with `unit`, every failure counts. Each part runs on from its own age,
-#' and units are repaired as they were in the log. That forecast, and one for units under a
-#' `schedule`, is simulated as in [forecast_spares()].
+#' units are repaired as they were in the log, and its planned work goes on. That forecast, and one
+#' for units under a `schedule`, is simulated as in [forecast_spares()].
 #'
 #' @inheritSection predict.maskedcauses_fit Warnings
 #' @param fit The fit of a series model.
@@ -61,8 +61,8 @@
 #'   row counts, and the numbers may be named by unit. It is not the `usage` of [warranty_terms()].
 #' @param cumulative `FALSE` to count from each horizon to the next. They must then rise.
 #' @param cost `NULL`, or the cost of a failure: one number, or one for each component, named by it.
-#' @param allow_for `NULL` for all that the record can show; or `"drift"`, `"groups"` or both; or
-#'   `"none"` for the model alone.
+#' @param allow_for `NULL` for all that the record can show; any of `"drift"`, `"groups"` and
+#'   `"planned"`; or `"none"` for the model alone.
 #' @return A data frame with, for each horizon, a row for each component and a last one for the
 #'   system: `.component`, `.horizon`, the units `.at_risk`, the expected number `.pred_failures`,
 #'   its `.std_error`, and the limits `.pred_lower` and `.pred_upper`. With `cost` it also has

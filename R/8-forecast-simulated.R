@@ -15,9 +15,10 @@ simulated_forecast <- function(inference, fleet, plan) {
     par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints,
     replicates = if (is_resampled) c(replicate_parameters(fit)),
     is_quadratic = is_straying(plan$allowance) && has_normal_errors(inference, confidence),
-    divergent_direction = fit$series$centred$outward, straying = straying_spec(fit, plan$allowance)
+    divergent_direction = fit$series$centred$outward,
+    allowance = allowance_spec(fit, plan$allowance)
   )
-  replace_at <- plan$replace_at %||% rep(Inf, layout$m)
+  replace_at <- plan$replace_at %||% rep(NA_real_, layout$m)
   wanted <- list(
     horizons = horizons, cumulative = plan$cumulative, replace_at = replace_at,
     prices = plan$prices %||% numeric(layout$m), counts_parts = plan$counts_parts,
@@ -31,12 +32,14 @@ simulated_forecast <- function(inference, fleet, plan) {
   if (!plan$is_repaired) found$upper <- pmin(found$upper, ceiling(found$units))
   if (is.null(plan$prices)) found$cost <- NULL
   found$method <- if (is_resampled) "bootstrap" else "simulation"
+  # Planned work lets parts grow no older than it has so far.
+  if (length(plan$allowance$planned) > 0) replace_at[plan$allowance$planned] <- oldest_age(fit)
   found$reach <- part_reach(inference, fleet, outcomes, replace_at, max(horizons))
   found$errors <- Filter(Negate(is.null), list(
     .pred_failures = found$failures_error, .pred_parts = if (plan$counts_parts) found$parts_error,
     .pred_lower = found$lower_error, .pred_upper = found$upper_error
   ))
-  found$notes <- simulation_notes(found, fleet, outcomes, plan)
+  found$notes <- simulation_notes(found, fleet, plan, fit)
   found
 }
 
@@ -149,13 +152,13 @@ part_reach <- function(inference, fleet, outcomes, replace_at, horizon) {
   ages <- fleet$part_ages %||% matrix(fleet$age, m, length(fleet$age), byrow = TRUE)
   is_running <- fleet$pace > 0 & fleet$age < fleet$counted
   oldest <- apply(cbind(0, ages[, is_running, drop = FALSE]), 1, max)
-  most <- pmin(replace_at, max(0, fleet$counted))
+  most <- pmin(replace_at, max(0, fleet$counted), na.rm = TRUE)
   renewed <- unique(unlist(outcomes$lists[utils::head(outcomes$replaced, -m)]))
   lives <- vapply(renewed, function(j) late_age(inference, j, oldest[j]), numeric(1))
   max(pmin(oldest + fastest * horizon, most, replace(most, renewed, lives)))
 }
 
-simulation_notes <- function(found, fleet, outcomes, plan) {
+simulation_notes <- function(found, fleet, plan, fit) {
   largest <- function(errors) {
     values <- unlist(errors)
     plain_number(signif(max(0, values[is.finite(values)]), 2))
@@ -173,8 +176,8 @@ simulation_notes <- function(found, fleet, outcomes, plan) {
       "The simulation's standard error is at most ", largest(found$errors[!is_limit]),
       " in an expected number, and ", largest(found$errors[is_limit]), " in a limit."
     ),
-    if (plan$counts_parts && is.null(plan$replace_at) && outcomes$has_planned_work) {
-      "The log has planned replacements, and this forecast has none. Give them as `replace_at`."
+    if (is.null(c(plan$replace_at, plan$allowance$planned)) && length(planned_parts(fit$data)) > 0) {
+      "It leaves out the log's planned work."
     }
   )
 }

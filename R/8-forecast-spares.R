@@ -2,11 +2,13 @@
 #'
 #' Each unit runs on from the present age of each of its parts, and is repaired whenever it fails.
 #' The parts that are used are the culprits, the suspects that are swapped with them, and the parts
-#' that are changed on reaching `replace_at`.
+#' that are changed in planned work.
 #'
 #' A simulated failure is repaired like that component's failures in the data: with the same
 #' suspects, and the same parts replaced. For a fit of first failures, every suspect is replaced.
-#' Planned work in the log is not carried on; give it as `replace_at`.
+#'
+#' The log's own planned work and overhauls go on, at the ages at which the log shows them, unless
+#' `allow_for` leaves them out. `replace_at` takes their place for the parts that it names.
 #'
 #' The fleet is the units of the data that still run, unless you give another. A unit that is
 #' retired, or whose record ends at a failure, is not part of it. A unit's last conditions hold from
@@ -26,7 +28,8 @@
 #' @inheritParams forecast_failures
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit.
 #' @param replace_at `NULL`, or the age at which a part is changed though it works: one positive
-#'   number, or numbers named by component. A part that is already older is changed at once.
+#'   number, numbers named by component, or a result of [replacement_age()]. `Inf` is never. A part
+#'   that is already older is changed at once, and one of unknown age counts from its unit's entry.
 #' @param cost `NULL`, or the price of a part: one number, or one for each component, named by it.
 #' @return A data frame with, for each horizon, a row for each component and a last one for their
 #'   sum: `.component`, `.horizon`, the expected numbers `.pred_failures` and `.pred_parts`, and the
@@ -52,11 +55,27 @@ forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newd
   plan <- new_periods(fit, horizon, cumulative, infinite = FALSE, usage = usage)
   plan$confidence <- new_confidence(conf.level, side)
   plan$counts_parts <- plan$is_repaired <- plan$has_events <- plan$is_simulated <- TRUE
-  if (!is.null(replace_at)) {
-    check_positive(replace_at, infinite = TRUE)
-    plan$replace_at <- by_component(replace_at, layout, "replace_at", Inf)
-  }
   plan$prices <- component_prices(cost, layout)
   plan$allowance <- new_allowance(inference, allow_for)
+  if (!is.null(replace_at)) {
+    plan$replace_at <- change_ages(replace_at, layout)
+    plan$allowance$planned <- intersect(plan$allowance$planned, which(is.na(plan$replace_at)))
+  }
   forecast_table(inference, fleet_table(fit, newdata), usage, plan)
+}
+
+# The age at which each component is changed, or NA for one that `replace_at` does not name.
+change_ages <- function(replace_at, layout) {
+  if (is.data.frame(replace_at) && all(c(".component", ".pred_age") %in% names(replace_at))) {
+    replace_at <- stats::setNames(replace_at$.pred_age, replace_at$.component)
+    if (anyNA(replace_at)) {
+      undetermined <- enumerate(quoted(names(replace_at)[is.na(replace_at)]))
+      fail(
+        "argument", paste0("`replace_at` has no age for ", undetermined, "."),
+        remedy = "Leave out the rows whose age is NA.", argument = "replace_at"
+      )
+    }
+  }
+  check_positive(replace_at, infinite = TRUE)
+  by_component(replace_at, layout, "replace_at", NA)
 }

@@ -51,8 +51,8 @@ row counts, and the numbers may be named by unit. It is not the \code{usage} of 
 
 \item{cost}{\code{NULL}, or the cost of a failure: one number, or one for each component, named by it.}
 
-\item{allow_for}{\code{NULL} for all that the record can show; or \code{"drift"}, \code{"groups"} or both; or
-\code{"none"} for the model alone.}
+\item{allow_for}{\code{NULL} for all that the record can show; any of \code{"drift"}, \code{"groups"} and
+\code{"planned"}; or \code{"none"} for the model alone.}
 }
 \value{
 A data frame with, for each horizon, a row for each component and a last one for the
@@ -104,8 +104,8 @@ happened but are not yet reported. With \code{horizon = Inf} and a \code{cost}, 
 \section{Repaired units}{
 
 For a log that was read with \code{unit}, every failure counts. Each part runs on from its own age,
-and units are repaired as they were in the log. That forecast, and one for units under a
-\code{schedule}, is simulated as in \code{\link[=forecast_spares]{forecast_spares()}}.
+units are repaired as they were in the log, and its planned work goes on. That forecast, and one
+for units under a \code{schedule}, is simulated as in \code{\link[=forecast_spares]{forecast_spares()}}.
 }
 
 \section{Warnings}{

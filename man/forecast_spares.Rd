@@ -39,14 +39,15 @@ number, one for each row of the fleet, or the name of a column of it. In a log, 
 row counts, and the numbers may be named by unit. It is not the \code{usage} of \code{\link[=warranty_terms]{warranty_terms()}}.}
 
 \item{replace_at}{\code{NULL}, or the age at which a part is changed though it works: one positive
-number, or numbers named by component. A part that is already older is changed at once.}
+number, numbers named by component, or a result of \code{\link[=replacement_age]{replacement_age()}}. \code{Inf} is never. A part
+that is already older is changed at once, and one of unknown age counts from its unit's entry.}
 
 \item{cumulative}{\code{FALSE} to count from each horizon to the next. They must then rise.}
 
 \item{cost}{\code{NULL}, or the price of a part: one number, or one for each component, named by it.}
 
-\item{allow_for}{\code{NULL} for all that the record can show; or \code{"drift"}, \code{"groups"} or both; or
-\code{"none"} for the model alone.}
+\item{allow_for}{\code{NULL} for all that the record can show; any of \code{"drift"}, \code{"groups"} and
+\code{"planned"}; or \code{"none"} for the model alone.}
 }
 \value{
 A data frame with, for each horizon, a row for each component and a last one for their
@@ -57,12 +58,14 @@ limits of the parts, \code{.pred_lower} and \code{.pred_upper}. With \code{cost}
 \description{
 Each unit runs on from the present age of each of its parts, and is repaired whenever it fails.
 The parts that are used are the culprits, the suspects that are swapped with them, and the parts
-that are changed on reaching \code{replace_at}.
+that are changed in planned work.
 }
 \details{
 A simulated failure is repaired like that component's failures in the data: with the same
 suspects, and the same parts replaced. For a fit of first failures, every suspect is replaced.
-Planned work in the log is not carried on; give it as \code{replace_at}.
+
+The log's own planned work and overhauls go on, at the ages at which the log shows them, unless
+\code{allow_for} leaves them out. \code{replace_at} takes their place for the parts that it names.
 
 The fleet is the units of the data that still run, unless you give another. A unit that is
 retired, or whose record ends at a failure, is not part of it. A unit's last conditions hold from

@@ -2,7 +2,7 @@
 //! begin, and test-memory.R runs jobs in ever more memory to find any that is too low.
 
 use maskedcauses_core::model::Model;
-use maskedcauses_core::sample::Table;
+use maskedcauses_core::sample::{Histories, Table};
 
 /// A sample or a table of these rows, of which `intervals` failed at a time that is not known.
 pub fn sample(model: &Model, rows: usize, intervals: usize) -> usize {
@@ -65,4 +65,11 @@ pub fn excess(table: &Table, periods: usize, groups: usize) -> usize {
         + 200 * table.rows.len()
         + 8 * nodes
         + (table.sets.components + 2) * of_component
+}
+
+/// The spells of so many sets of parts in a log.
+pub fn spells(histories: &Histories, sets: usize) -> usize {
+    let replaced: usize = histories.order.iter().map(|&i| histories.replaced(i).len().pow(2)).sum();
+    let ends = replaced.min(histories.order.len() * sets) + 2 * histories.units.len() * sets;
+    100 * ends + 16 * sets * histories.part_lists.len()
 }

@@ -9,6 +9,7 @@ use crate::session::run;
 use crate::value::{record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
+use maskedcauses_core::repair::part_timings;
 use maskedcauses_core::sample::{Histories, Table};
 
 pub fn histories_of(table: &Table) -> Outcome<&Histories> {
@@ -36,6 +37,20 @@ fn rust_events(model: Input, columns: Input) -> Robj {
     })
 }
 
+/// For each component in turn, so many equally likely ages at which a log's planned work replaces
+/// it. They are infinite for the parts that it never would.
+#[extendr]
+fn rust_planned_ages(model: Input, columns: Input, count: i32) -> Robj {
+    run(|_| {
+        let model = convert::model(&model)?;
+        let (table, size) = (table(&model, &columns)?, model.components.len());
+        let (histories, count) = (histories_of(&table)?, count.max(1) as usize);
+        reserve(footprint::spells(histories, size) + 16 * size * count)?;
+        let timings = part_timings(histories, size);
+        Ok(timings.iter().flat_map(|own| own.quantiles(count)).collect::<Vec<f64>>())
+    })
+}
+
 /// For each component in turn, the failures of an average unit by the end of each of `cells`.
 #[extendr]
 fn rust_mean_cumulative(model: Input, par: Input, columns: Input, last: f64, cells: i32) -> Robj {
@@ -57,5 +72,6 @@ fn rust_mean_cumulative(model: Input, par: Input, columns: Input, last: f64, cel
 extendr_module! {
     mod histories;
     fn rust_events;
+    fn rust_planned_ages;
     fn rust_mean_cumulative;
 }

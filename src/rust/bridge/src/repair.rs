@@ -15,9 +15,13 @@ use extendr_api::prelude::*;
 use maskedcauses_core::inference::{Fitted, SignedRootSampler, Surface};
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
-use maskedcauses_core::repair::{self, Duty, Event, Fleet, Forecast, Outcomes, Plan, Request};
+use maskedcauses_core::repair::{
+    self, Duty, Event, Fleet, Forecast, Outcomes, Plan, Planned, Request,
+};
+use maskedcauses_core::rowwise::Rowwise;
+use maskedcauses_core::runner::Runner;
 use maskedcauses_core::simulate::Stream;
-use maskedcauses_core::stray::Counts;
+use maskedcauses_core::stray::{Counts, Straying};
 
 /// Lends `work` the outcomes, or none for `NULL`. So many `failures` had each pair of `causes` and
 /// `outcomes`. For each outcome, `replaced` has the number of its parts among the `lists`.
@@ -69,8 +73,39 @@ fn fleet_duties(spec: &Robj, rows: usize) -> Outcome<Vec<Duty>> {
     Ok((0..rows).map(duty).collect())
 }
 
+/// What a forecast takes from its record, beyond the fit.
+#[derive(Default)]
+struct Allowed {
+    straying: Option<Straying>,
+    past: Option<Counts>,
+    planned: Planned,
+}
+
+fn allowed(
+    spec: &Robj,
+    (model, values): (&Model, &[f64]),
+    plan: &Plan,
+    runner: &Runner,
+) -> Outcome<Allowed> {
+    if spec.is_null() {
+        return Ok(Allowed::default());
+    }
+    fields!(spec, "allowance", [columns, straying, planned]);
+    let table = &table(model, &columns)?;
+    let read = || read_straying(&straying, &Rowwise { model, values, table }, runner);
+    let (straying, past) = (!straying.is_null()).then(read).transpose()?.unzip();
+    let mut allowed = Allowed { straying, past, ..Allowed::default() };
+    if planned.as_bool() == Some(true) {
+        let histories = histories_of(table)?;
+        let lists = Planned::lists(histories);
+        reserve(footprint::spells(histories, lists.len()))?;
+        allowed.planned = Planned::new(histories, lists, |j| !plan.replace_at[j].is_nan());
+    }
+    Ok(allowed)
+}
+
 /// Without the replicates of a bootstrap, the futures take their parameters from the likelihood.
-/// Without `straying`, they keep to the model.
+/// Without an `allowance`, they keep to the model.
 #[extendr]
 fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, wanted: Input) -> Robj {
     run(|runner| {
@@ -78,7 +113,7 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
             fields!(
                 &fit,
                 "fit",
-                [par, constraints, replicates, is_quadratic, divergent_direction, straying]
+                [par, constraints, replicates, is_quadratic, divergent_direction, allowance]
             );
             fields!(&fleet, "fleet", [columns, duties]);
             let (table, plan) = (table(model, &columns)?, &plan(&wanted, model.components.len())?);
@@ -90,8 +125,11 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
                     + runner.threads * (footprint::search(model) + 16 * size * size),
             )?;
             let duties = fleet_duties(&duties, rows)?;
-            let fleet = &Fleet::new(&table.rows, histories_of(&table)?, |i| duties[i]);
             let (values, serial) = (convert::values(model, &par)?, runner.serial());
+            let Allowed { straying, past, planned } =
+                &allowed(&allowance, (model, values), plan, runner)?;
+            reserve(32 * rows * planned.jobs.len())?;
+            let fleet = &Fleet::new(&table.rows, histories_of(&table)?, planned, |i| duties[i]);
             let constraints = &convert::constraints(model, &constraints)?;
             let fitted = Fitted { model, likelihood, values, constraints, weak_shapes: &[] };
             let replicates: Vec<&[f64]> =
@@ -109,8 +147,6 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
                 None => Ok(model.to_coordinates(replicates[future % replicates.len()], 0.0)),
             };
             let coordinates = &model.to_coordinates(values, 0.0);
-            let read = || read_straying(&straying, (model, values), runner);
-            let (straying, past) = (!straying.is_null()).then(read).transpose()?.unzip();
             let straying = straying.as_ref();
             with_outcomes(&outcomes, model, |outcomes| {
                 let request = Request {
@@ -119,6 +155,7 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
                     plausible,
                     fleet,
                     outcomes,
+                    planned,
                     straying,
                     plan,
                     runner,

@@ -4,12 +4,11 @@ use crate::convert::{fields, indices, number, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use crate::guard::Input;
-use crate::rows::{table, with_rows};
+use crate::rows::with_rows;
 use crate::session::run;
 use crate::value::{Value, list_of, record};
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
-use maskedcauses_core::model::Model;
 use maskedcauses_core::rowwise::{Cells, Excess, Rowwise};
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::stray::{Allowance, Counts, Drift, Factor, Frailty, Posterior, Straying};
@@ -30,15 +29,10 @@ fn excess(rows: &Rowwise, cells: &Robj, runner: &Runner) -> Outcome<Excess> {
     Ok(rows.excess(&Cells { starts, ends, groups, group_count, skips_unknown_ages }, runner)?)
 }
 
-/// The factors of a forecast from the `columns` of a record, and the system's counts by period.
-pub fn read_straying(
-    spec: &Robj,
-    (model, values): (&Model, &[f64]),
-    runner: &Runner,
-) -> Outcome<(Straying, Counts)> {
-    fields!(spec, "straying", [columns, cells, width, drift, groups, are_units]);
-    let excess =
-        excess(&Rowwise { model, values, table: &table(model, &columns)? }, &cells, runner)?;
+/// The factors of a forecast from the `rows` of a record, and the system's counts by period.
+pub fn read_straying(spec: &Robj, rows: &Rowwise, runner: &Runner) -> Outcome<(Straying, Counts)> {
+    fields!(spec, "straying", [cells, width, drift, groups, are_units]);
+    let excess = excess(rows, &cells, runner)?;
     let [drift, groups, are_units] =
         [drift, groups, are_units].map(|own| own.as_bool() == Some(true));
     let straying =

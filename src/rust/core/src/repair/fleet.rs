@@ -1,5 +1,6 @@
 //! The units that still run, with the ages of their parts.
 
+use super::Planned;
 use super::part::Fittings;
 use crate::sample::{Histories, Row, Timeline};
 use std::ops::Range;
@@ -45,7 +46,12 @@ pub struct Fleet<'a> {
 
 impl<'a> Fleet<'a> {
     /// A unit has the `duty` of its last row.
-    pub fn new(rows: &[Row], histories: &'a Histories, duty: impl Fn(usize) -> Duty) -> Self {
+    pub fn new(
+        rows: &[Row],
+        histories: &'a Histories,
+        planned: &Planned,
+        duty: impl Fn(usize) -> Duty,
+    ) -> Self {
         let (timeline, mut machines) = (&*histories.timeline, Vec::new());
         for unit in &histories.units {
             let last = histories.order[unit.rows.end - 1];
@@ -54,11 +60,7 @@ impl<'a> Fleet<'a> {
                 && age < duty.max_age
                 && duty.pace * duty.units > 0.0
             {
-                let mut fittings = Fittings::of_row(histories, last);
-                for &i in histories.events(unit).iter().rev().take_while(|&&i| rows[i].end() == age)
-                {
-                    fittings.renew(histories.replaced(i), age);
-                }
+                let fittings = Fittings::at_end(histories, unit, planned);
                 machines
                     .push((Machine { age, duty, fittings, steps: unit.steps.clone() }, duty.units));
             }

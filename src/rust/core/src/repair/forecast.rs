@@ -9,7 +9,7 @@ use super::counts::{draw_count, limits, moments};
 use super::course::Course;
 use super::tally::Tally;
 use super::workshop::Workshop;
-use super::{Fleet, MOST_EVENTS, Outcomes, Stop};
+use super::{Fleet, MOST_EVENTS, Outcomes, Planned, Stop};
 use crate::family::Draws;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
@@ -52,7 +52,7 @@ pub struct Plan {
     /// They rise.
     pub horizons: Vec<f64>,
     pub is_cumulative: bool,
-    /// By component, or empty.
+    /// By component. It is NaN where the log's planned work goes on.
     pub replace_at: Vec<f64>,
     /// The price of each component.
     pub prices: Vec<f64>,
@@ -82,6 +82,7 @@ pub struct Request<'a> {
     pub fleet: &'a Fleet<'a>,
     /// `None` if only first failures count.
     pub outcomes: Option<&'a Outcomes<'a>>,
+    pub planned: &'a Planned,
     /// `None` for the model alone.
     pub straying: Option<&'a Straying>,
     pub plan: &'a Plan,
@@ -108,6 +109,7 @@ struct World<'a> {
     coordinates: Vec<f64>,
     outcomes: Option<Outcomes<'a>>,
     factors: Option<Factors<'a>>,
+    planned: Planned,
     most_events: usize,
 }
 
@@ -117,6 +119,7 @@ impl<'a> Request<'a> {
             coordinates: self.coordinates.to_vec(),
             outcomes: self.outcomes.cloned(),
             factors: self.straying.map(Straying::estimate),
+            planned: self.planned.clone(),
             most_events: MOST_EVENTS,
         };
         let pilot = self.run(estimate, 64, (Purpose::Mean, 0), false)?;
@@ -137,6 +140,7 @@ impl<'a> Request<'a> {
                 coordinates,
                 outcomes: self.outcomes.map(|own| own.redrawn(stream)),
                 factors: self.straying.map(|own| own.draw(stream)),
+                planned: self.planned.redrawn(stream),
                 most_events,
             })
         };
@@ -173,6 +177,7 @@ impl<'a> Request<'a> {
         let periods = if with_exposures { self.plan.horizons.len() } else { 0 };
         (self.model.components.len() * (2 + periods) + self.plan.horizons.len() / 4) as f64
             + EVENT_WORK * events
+            + self.planned.jobs.len() as f64 * (1.0 + events / 8.0)
     }
 
     fn course<'b>(&'b self, world: &'b World) -> Course<'b> {
@@ -183,6 +188,7 @@ impl<'a> Request<'a> {
             world.outcomes.as_ref(),
         );
         (workshop.replace_at, workshop.most_events) = (&self.plan.replace_at, world.most_events);
+        workshop.planned = world.planned.clone();
         Course::new(
             workshop,
             &self.plan.horizons,

@@ -6,12 +6,15 @@ mod fleet;
 mod forecast;
 mod outcomes;
 mod part;
+mod planned;
 mod replay;
+mod spells;
 mod tally;
 mod workshop;
 
 pub use fleet::{Duty, Fleet};
 pub use forecast::{Forecast, Plan, Request};
 pub use outcomes::Outcomes;
+pub use planned::{Planned, part_timings};
 pub use replay::{Event, first_failures, replay};
 pub use workshop::{MOST_EVENTS, Stop};

@@ -3,14 +3,16 @@
 //! A part fails when its cumulative hazard has grown by a standard exponential number. So with the
 //! same numbers, nearby parameters give nearby histories.
 
+use super::Planned;
 use crate::family::{Draws, Lifetime};
 use crate::numeric::find_root;
-use crate::sample::Histories;
+use crate::sample::{Histories, Unit};
 
 /// Log ages beyond this are 0 or infinite as ages.
 const FAR: f64 = 745.0;
 
 /// What a record tells of the parts that are in place, by component: see [`Histories::fitted`].
+/// The same may follow for the spell of each job of planned work.
 pub struct Fittings {
     pub fitted: Vec<f64>,
     pub is_unknown: Vec<bool>,
@@ -28,8 +30,23 @@ impl Fittings {
         Self { fitted, is_unknown }
     }
 
-    pub fn renew(&mut self, parts: &[usize], time: f64) {
-        parts.iter().for_each(|&j| (self.fitted[j], self.is_unknown[j]) = (time, false));
+    /// Of a unit after its last row.
+    pub fn at_end(histories: &Histories, unit: &Unit, planned: &Planned) -> Self {
+        let events = histories.events(unit);
+        let mut fittings = Self::of_row(histories, events[0]);
+        let components = fittings.fitted.len();
+        fittings.fitted.resize(components + planned.jobs.len(), fittings.fitted[0]);
+        fittings.is_unknown.resize(components + planned.jobs.len(), fittings.is_unknown[0]);
+        for &i in events {
+            let (replaced, time) = (histories.replaced(i), histories.span(i).end());
+            let jobs = planned.covered_by(replaced).map(|job| components + job);
+            fittings.renew(replaced.iter().copied().chain(jobs), time);
+        }
+        fittings
+    }
+
+    pub fn renew(&mut self, places: impl Iterator<Item = usize>, time: f64) {
+        places.for_each(|j| (self.fitted[j], self.is_unknown[j]) = (time, false));
     }
 }
 

@@ -57,7 +57,7 @@ pub fn replay(
                 rows[next].count > 0.0 && rows[next].entry <= end && step_of(next) == step_of(i)
             });
             if row.upper == f64::INFINITY {
-                fittings.renew(histories.replaced(i), end);
+                fittings.renew(histories.replaced(i).iter().copied(), end);
             }
             if row.upper == f64::INFINITY || !goes_on {
                 events.all.push(Event { row: i, time: end, failure: None });

@@ -1,12 +1,14 @@
 //! Runs one unit on through its failures, its repairs and its changes of conditions.
 
-use super::Outcomes;
 use super::part::{Fittings, Part};
+use super::spells::SAME_MOMENT;
+use super::{Outcomes, Planned};
 use crate::family::Draws;
 use crate::model::Model;
 use crate::runner::Interrupted;
 use crate::sample::{Past, Timeline};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A unit is not simulated through more failures and planned changes than this.
 pub const MOST_EVENTS: usize = 10_000;
@@ -37,14 +39,24 @@ pub trait Record {
     }
 }
 
+enum Next {
+    Failure(usize),
+    /// Of a part that has reached its age in `replace_at`.
+    Change(usize),
+    Job(usize),
+}
+
 pub struct Workshop<'a> {
     model: &'a Model,
     coordinates: &'a [f64],
     timeline: &'a Timeline,
     /// `None` if a unit ends at its first failure.
     outcomes: Option<&'a Outcomes<'a>>,
-    /// By component, the age at which a part is changed; or empty.
+    /// By component, the age at which a part is changed, or NaN; or empty.
     pub replace_at: &'a [f64],
+    pub planned: Planned,
+    /// When each of its jobs is due.
+    dues: Vec<f64>,
     pub most_events: usize,
     parts: Vec<Part>,
     /// The unit's steps from its present one on, and the conditions that the parts are set for.
@@ -69,6 +81,8 @@ impl<'a> Workshop<'a> {
             timeline,
             outcomes,
             replace_at: &[],
+            planned: Planned::default(),
+            dues: Vec::new(),
             most_events: MOST_EVENTS,
             parts: model.map.templates.iter().cloned().map(Part::new).collect(),
             steps: 0..0,
@@ -96,6 +110,11 @@ impl<'a> Workshop<'a> {
         ([self.now, self.last], self.events) = (times, 0);
         self.steps = self.timeline.step_before(steps, self.now)..steps.end;
         self.enter_step(draws);
+        self.dues.clear();
+        for (job, place) in (self.parts.len()..fittings.fitted.len()).enumerate() {
+            let spell = (fittings.fitted[place], fittings.is_unknown[place]);
+            self.dues.push(self.planned.draw_due(job, spell, self.now, draws));
+        }
     }
 
     /// Multiplies each part's hazard, for the next unit that is begun.
@@ -179,14 +198,7 @@ impl<'a> Workshop<'a> {
         record: &mut impl Record,
     ) -> Result<(), Stop> {
         while !self.has_ended() {
-            let mut next = (f64::INFINITY, 0, false);
-            for (j, part) in self.parts.iter().enumerate() {
-                let due = self.replace_at.get(j).map_or(f64::INFINITY, |age| part.fitted + age);
-                if part.fails.min(due) < next.0 {
-                    next = (part.fails.min(due), j, due < part.fails);
-                }
-            }
-            let (time, j, is_planned) = next;
+            let (time, event) = self.next_event();
             self.now = time.clamp(self.now, end.max(self.now));
             if time > end || time == f64::INFINITY {
                 (0..self.parts.len()).for_each(|j| self.expose(j, record));
@@ -195,14 +207,48 @@ impl<'a> Workshop<'a> {
             self.events += 1;
             if self.events > self.most_events {
                 return Err(Stop::TooManyEvents);
-            } else if is_planned {
-                record.planned_change(j);
-                self.renew(j, draws, record);
-            } else {
-                self.repair(j, draws, record);
+            }
+            match event {
+                Next::Failure(cause) => self.repair(cause, draws, record),
+                Next::Change(component) => self.change(component, draws, record),
+                Next::Job(job) => {
+                    let jobs = Arc::clone(&self.planned.jobs);
+                    jobs[job].replaced.iter().for_each(|&j| self.change(j, draws, record));
+                    self.begin_spells(&jobs[job].parts, draws);
+                }
             }
         }
         Ok(())
+    }
+
+    fn next_event(&self) -> (f64, Next) {
+        let mut next = (f64::INFINITY, Next::Failure(0));
+        // Of the jobs that are due at one moment, the largest is done.
+        for (job, &due) in self.dues.iter().enumerate() {
+            if due * (1.0 + SAME_MOMENT) < next.0 {
+                next = (due, Next::Job(job));
+            }
+        }
+        for (j, part) in self.parts.iter().enumerate() {
+            let due = self.replace_at.get(j).map_or(f64::INFINITY, |age| part.fitted + age);
+            if part.fails.min(due) < next.0 {
+                let event = if due < part.fails { Next::Change(j) } else { Next::Failure(j) };
+                next = (part.fails.min(due), event);
+            }
+        }
+        next
+    }
+
+    fn change(&mut self, component: usize, draws: &mut impl Draws, record: &mut impl Record) {
+        record.planned_change(component);
+        self.renew(component, draws, record);
+    }
+
+    /// Once these parts have been replaced together.
+    fn begin_spells(&mut self, replaced: &[usize], draws: &mut impl Draws) {
+        for job in self.planned.covered_by(replaced) {
+            self.dues[job] = self.planned.draw_due(job, (self.now, false), self.now, draws);
+        }
     }
 
     fn repair(&mut self, cause: usize, draws: &mut impl Draws, record: &mut impl Record) {
@@ -215,6 +261,7 @@ impl<'a> Workshop<'a> {
         let replaced = outcomes.replaced(outcome);
         record.failure(self.now, cause, outcome, replaced);
         replaced.iter().for_each(|&j| self.renew(j, draws, record));
+        self.begin_spells(replaced, draws);
         if !replaced.contains(&cause) {
             self.expose(cause, record);
             self.parts[cause].draw_failure(self.now, self.last, draws);

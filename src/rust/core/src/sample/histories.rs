@@ -31,7 +31,7 @@ pub struct Histories {
     pub order: Vec<usize>,
     pub units: Vec<Unit>,
     pub timeline: Arc<Timeline>,
-    part_lists: Vec<Vec<usize>>,
+    pub part_lists: Vec<Vec<usize>>,
     /// Of each row: its unit, and its place in that order.
     unit_numbers: Vec<u32>,
     places: Vec<u32>,
@@ -259,7 +259,17 @@ impl Histories {
 
     /// The components that were replaced at the end of a row's span.
     pub fn replaced(&self, row: usize) -> &[usize] {
-        &self.part_lists[self.list_numbers[self.places[row] as usize] as usize]
+        &self.part_lists[self.list_number(row)]
+    }
+
+    /// The place of those among the `part_lists`.
+    pub fn list_number(&self, row: usize) -> usize {
+        self.list_numbers[self.places[row] as usize] as usize
+    }
+
+    /// Of two rows of one unit.
+    pub fn are_at_once(&self, row: usize, other: usize) -> bool {
+        self.span(row).end() == self.span(other).end()
     }
 
     /// Of a component, at a time within a row's span.
