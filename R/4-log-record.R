@@ -68,6 +68,12 @@ unit_names.log_record <- function(df) history_column(df, history_of(df)$unit)
 replaced_parts.log_record <- function(df, suspects) replaced_lists(df)
 
 #' @export
+with_replaced_parts.log_record <- function(df, replaced) {
+  df$x_replaced <- as_replaced(replaced, attr(df, "components", exact = TRUE))
+  df
+}
+
+#' @export
 planned_parts.log_record <- function(df) {
   replaced <- replaced_lists(df)
   is_watched <- number_column(df, "t") > (number_column(df, "t_entry", "t") %||% 0)

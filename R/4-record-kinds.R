@@ -82,6 +82,9 @@ unit_names <- function(df) UseMethod("unit_names", kind_of(df))
 # The distinct `lists` of the parts that rows replace, and the `places` of the rows among them.
 replaced_parts <- function(df, suspects) UseMethod("replaced_parts", kind_of(df))
 
+# The same table, had its rows replaced those other `lists` of parts.
+with_replaced_parts <- function(df, replaced) UseMethod("with_replaced_parts", kind_of(df))
+
 # The numbers of the components that planned work replaced while their units were watched.
 planned_parts <- function(df) UseMethod("planned_parts", kind_of(df))
 

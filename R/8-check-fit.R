@@ -18,16 +18,22 @@ significance_level <- 0.05
 #' If the record has dates, or is a log, two more tests ask whether its failures drift from period
 #' to period, and whether its lots or units differ. [excess_failures()] shows where.
 #'
-#' All are likelihood ratio tests, and those of the families are corrected for few failures. A test
-#' that passes shows only that the data do not contradict the model, at the ages that they cover.
+#' A log is also tested for a trend: for old units that fail more or less often than the ages of
+#' their parts explain. It is fitted again as if its failures renewed nothing, or else their
+#' suspects, and the verdict names that reading of `replaced` if it fits better.
+#'
+#' The trend has a score test. The others are likelihood ratio tests, and those of the families are
+#' corrected for few failures. A test that passes shows only that the data do not contradict the
+#' model, at the ages that they cover.
 #'
 #' Among many tests, one is often small by chance. So the verdict goes by the p-values after Holm's
 #' adjustment, which are printed as `p.adjusted`. It faults a right model one time in twenty.
 #'
 #' @param fit The fit of a series model.
 #' @return A data frame with a row for each test: `component` (`NA` but for a family), `test`
-#'   (`"family"`, `"masking"`, `"drift"` or `"groups"`), `statistic`, `df` and `p.value`. It prints
-#'   a verdict and the next step. The attribute `rejected` says which rows the verdict rejects.
+#'   (`"family"`, `"masking"`, `"drift"`, `"groups"` or `"trend"`), `statistic`, `df` and `p.value`.
+#'   It prints a verdict and the next step. The attribute `rejected` says which rows the verdict
+#'   rejects.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")
@@ -54,7 +60,8 @@ check_fit <- function(fit) {
 checks_of <- function(inference, notes) {
   masking <- test_masking(inference$fit)
   straying <- test_straying(inference)
-  table <- rbind(test_families(inference), masking$row, straying$rows)
+  trend <- test_trend(inference)
+  table <- rbind(test_families(inference), masking$row, straying$rows, trend$row)
   rownames(table) <- NULL
   table$statistic[table$df %in% 0] <- NA
   table$p.value <- stats::pchisq(table$statistic, table$df, lower.tail = FALSE)
@@ -62,7 +69,7 @@ checks_of <- function(inference, notes) {
   is_family <- table$test == "family"
   cut_short <- Filter(function(words) words[[1]] == "end_of_cover", record_cautions(inference$fit))
   verdict <- c(
-    as_sentences(cut_short),
+    as_sentences(cut_short), trend_verdict(trend, adjusted[table$test == "trend"]),
     family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
     masking$note %||% masking_verdict(inference, adjusted[table$test == "masking"]),
     straying_verdicts(straying, adjusted[table$test %in% straying_kinds]), notes

@@ -11,8 +11,9 @@ check_fit(fit)
 }
 \value{
 A data frame with a row for each test: \code{component} (\code{NA} but for a family), \code{test}
-(\code{"family"}, \code{"masking"}, \code{"drift"} or \code{"groups"}), \code{statistic}, \code{df} and \code{p.value}. It prints
-a verdict and the next step. The attribute \code{rejected} says which rows the verdict rejects.
+(\code{"family"}, \code{"masking"}, \code{"drift"}, \code{"groups"} or \code{"trend"}), \code{statistic}, \code{df} and \code{p.value}.
+It prints a verdict and the next step. The attribute \code{rejected} says which rows the verdict
+rejects.
 }
 \description{
 Each component's family is tested against a wider one, in which the hazard may be higher or lower
@@ -28,8 +29,13 @@ teardowns no test can tell whether masking favours a component: see \code{\link[
 If the record has dates, or is a log, two more tests ask whether its failures drift from period
 to period, and whether its lots or units differ. \code{\link[=excess_failures]{excess_failures()}} shows where.
 
-All are likelihood ratio tests, and those of the families are corrected for few failures. A test
-that passes shows only that the data do not contradict the model, at the ages that they cover.
+A log is also tested for a trend: for old units that fail more or less often than the ages of
+their parts explain. It is fitted again as if its failures renewed nothing, or else their
+suspects, and the verdict names that reading of \code{replaced} if it fits better.
+
+The trend has a score test. The others are likelihood ratio tests, and those of the families are
+corrected for few failures. A test that passes shows only that the data do not contradict the
+model, at the ages that they cover.
 
 Among many tests, one is often small by chance. So the verdict goes by the p-values after Holm's
 adjustment, which are printed as \code{p.adjusted}. It faults a right model one time in twenty.

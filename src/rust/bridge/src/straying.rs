@@ -52,7 +52,8 @@ fn factors_record<F: Factor>(counts: &Counts) -> Value {
         counts = counts_record(counts),
         mean = column(0),
         variance = column(1),
-        statistic = posterior.statistic
+        statistic = posterior.statistic,
+        trend = counts.trend()
     )
 }
 

@@ -13,6 +13,18 @@ pub struct Counts {
 }
 
 impl Counts {
+    /// The score of a factor whose log rises evenly from cell to cell, in standard errors. The
+    /// fit's level is allowed for, but not its shapes, which errs towards 0.
+    pub fn trend(&self) -> f64 {
+        let sum = |counts: &[f64], term: &dyn Fn(f64) -> f64| -> f64 {
+            counts.iter().enumerate().map(|(k, count)| count * term(k as f64)).sum()
+        };
+        let [observed, expected] = [&self.observed, &self.expected].map(|own| sum(own, &|_| 1.0));
+        let middle = sum(&self.expected, &|k| k) / expected;
+        let variance = sum(&self.expected, &|k| (k - middle).powi(2)) * observed / expected;
+        sum(&self.observed, &|k| k - middle) / variance.sqrt()
+    }
+
     /// For each component. `of_groups` are factors by group and component, or none.
     pub fn by_period(excess: &Excess, of_groups: Option<&[f64]>) -> Vec<Self> {
         Self::margins(excess, &excess.by_period, of_groups, |group, period| [period, group])
