@@ -35,6 +35,9 @@ repair_outcomes <- function(fit, layout) {
 
 # For each component, the share of its failures at which it was replaced.
 renewing_shares <- function(fit, layout) {
+  if (!record_traits(fit$data)$is_repaired) {
+    return(rep(1, layout$m))
+  }
   spec <- repair_outcomes(fit, layout)$spec
   everyone <- seq_len(layout$m)
   # The last outcomes are those of components without failures.

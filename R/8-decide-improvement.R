@@ -21,13 +21,14 @@
 #' improvement(fit)
 #' plot(improvement(fit, factor = Inf, p = 0.5))
 #' @export
-improvement <- function(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0.95) {
+improvement <- function(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0.95,
+                        side = "both") {
   inference <- open_decision(fit, newdata)
   on.exit(close_inference(inference))
   layout <- inference$layout
   check_numbers(factor, "factor", "one number over 1, or Inf", function(x) x > 1 + 1e-6, one = TRUE)
   check_level(p)
-  confidence <- new_confidence(conf.level)
+  confidence <- new_confidence(conf.level, side)
   everyone <- seq_len(layout$m)
   life <- curve_values(inference, decision_curves(inference, "quantile", everyone, p))
   if (has_zero_hazard(inference$fit, layout, everyone, NULL) || isTRUE(life == Inf)) {
@@ -42,7 +43,10 @@ improvement <- function(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0
     "Comparing", estimate_curves(inference, curves, confidence, everyone, everyone)
   )
   found$estimate[has_zero_hazard(inference$fit, layout, everyone, everyone)] <- 1
-  found <- without_undetermined(with_open_side(found, "both", Inf), inference, curves)
+  found <- with_open_side(found, confidence$side, as.double(factor))
+  # A longer life of a part never shortens the system's.
+  if (confidence$side == "upper") found$lower[] <- 1
+  found <- without_undetermined(found, inference, curves)
   reach <- life * max(1, found$estimate[is.finite(found$estimate)])
   warn_of_decision(inference, "improvement", found, found$method, reach, newdata)
   columns <- list(
@@ -71,6 +75,6 @@ improvement <- function(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0
   structure(
     table,
     class = c("maskedcauses_improvement", class(table)), level = conf.level, meaning = meaning,
-    caption = c(about, prior_note(fit))
+    side = confidence$side, caption = c(about, prior_note(fit))
   )
 }

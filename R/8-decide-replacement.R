@@ -7,8 +7,16 @@
 #' The age is `Inf` where no planned change pays, as when the hazard does not rise. The result then
 #' says why. An upper limit of `Inf` means that the data do not rule that out.
 #'
+#' The advice follows a log's own repairs. If its failures renew nothing, the age is that of an
+#' overhaul. With the cumulative hazard `H`, the cost per unit time is then
+#' `(cost_planned + cost_failure H(t)) / t`. If only a share of a part's failures renew it, that
+#' share is taken to hold.
+#'
+#' Running to failure has no steady cost if failures renew nothing, or if some parts never fail. It
+#' is then judged over ten times the best age, or over ten median lives of the flawed parts.
+#'
 #' Each component is taken by itself, and a new part is as good as the first. Savings from changing
-#' several parts at once are not counted. [forecast_spares()] takes the ages as `replace_at`.
+#' several parts at once are not counted. [forecast_spares()] takes the result as `replace_at`.
 #'
 #' @inheritSection predict.maskedcauses_fit Warnings
 #' @inheritParams forecast_failures
@@ -16,11 +24,13 @@
 #'   positive number, or one for each component, named by it.
 #' @param newdata With covariates, the use condition: a data frame of one row. The default is the
 #'   median of each number and the commonest of each level.
+#' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit.
 #' @param object,x A result of `replacement_age()`.
 #' @param ... Must be empty.
 #' @return A data frame with a row for each component: `.component`; the age `.pred_age`, with its
 #'   limits `.pred_lower` and `.pred_upper`; the `.cost_rate` per unit time at that age; and the
-#'   share `.saving` against running to failure. `plot()` shows the cost against the age.
+#'   share `.saving` against running to failure. For a log with planned work, `.saving_present` is
+#'   the share that is saved against that practice. `plot()` shows the cost against the age.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -28,7 +38,8 @@
 #' ages
 #' plot(ages)
 #' @export
-replacement_age <- function(fit, cost_failure, cost_planned, newdata = NULL, conf.level = 0.95) {
+replacement_age <- function(fit, cost_failure, cost_planned, newdata = NULL, conf.level = 0.95,
+                            side = "both") {
   inference <- open_decision(fit, newdata)
   on.exit(close_inference(inference))
   layout <- inference$layout
@@ -37,13 +48,13 @@ replacement_age <- function(fit, cost_failure, cost_planned, newdata = NULL, con
   }
   check_positive(cost_failure)
   check_positive(cost_planned)
-  costs <- list(
-    failure = by_component(cost_failure, layout, "cost_failure"),
-    planned = by_component(cost_planned, layout, "cost_planned")
-  )
-  confidence <- new_confidence(conf.level)
+  failure <- by_component(cost_failure, layout, "cost_failure")
+  planned <- by_component(cost_planned, layout, "cost_planned")
+  confidence <- new_confidence(conf.level, side)
+  practice <- present_practice(inference)
   parts <- lapply_with_progress("Finding ages", seq_len(layout$m), function(j) {
-    best_age(inference, j, lapply(costs, `[`, j), confidence)
+    costs <- renewal_costs(planned[j], failure[j], practice$shares[j])
+    best_age(inference, j, costs, practice$ages[, j], confidence)
   })
   column <- function(name) unlist(lapply(parts, `[[`, name))
   found <- sapply(c("estimate", "lower", "upper", "undetermined"), column, simplify = FALSE)
@@ -53,87 +64,31 @@ replacement_age <- function(fit, cost_failure, cost_planned, newdata = NULL, con
     .component = layout$components, .pred_age = found$estimate, .pred_lower = found$lower,
     .pred_upper = found$upper, .cost_rate = column("rate"), .saving = column("saving")
   )
-  notes <- c(conditions_note(inference), reason_notes(layout, column("reason")))
+  if (!is.null(practice$ages)) columns$.saving_present <- column("saving_present")
+  remarks <- c(repair_notes(layout, practice$shares), flaw_notes(inference, found$estimate))
+  notes <- c(
+    conditions_note(inference), remarks, reason_notes(layout, column("reason")),
+    mtbf_note(present_mtbf(inference, confidence, inference$condition), fit, confidence),
+    if (!is.null(practice$ages)) "`.saving_present` is against the planned work in the log."
+  )
   method <- if ("profile" %in% column("method")) "profile" else column("method")[1]
   table <- new_limits_table(columns, inference, confidence, method, NULL, "confidence", notes)
   structure(
     table,
     class = c("maskedcauses_replacement", class(table)), level = conf.level,
     curves = stats::setNames(lapply(parts, `[[`, "curve"), layout$components),
-    time_label = fit[["time_label"]], caption = c(conditions_note(inference), prior_note(fit))
+    time_label = fit[["time_label"]], side = confidence$side,
+    caption = c(conditions_note(inference), remarks, prior_note(fit))
   )
 }
 
-# The inference for a decision, with its one `condition` and that row of the `design`.
-open_decision <- function(fit, newdata) {
-  fit <- up_to_date(fit)
-  inference <- open_inference(fit, fit_layout(fit, "fit"))
-  inference$condition <- one_condition(fit, newdata)
-  inference$design <- design_matrix(fit$model, inference$condition)
-  inference
-}
-
-# Curves at some points, all under the decision's condition.
-decision_curves <- function(inference, type, system, at, subjects = NULL, setting = NULL) {
-  design <- inference$design[rep(1, length(at)), , drop = FALSE]
-  new_curves(type, system, subjects, curve_points(at), design, setting)
-}
-
-conditions_note <- function(inference) {
-  if (!is.null(inference$condition)) paste0("At ", describe_conditions(inference$condition), ".")
-}
-
-warn_of_decision <- function(inference, subject, found, method, reach, newdata) {
-  fit <- inference$fit
-  warn_of_cautions(inference, subject, seq_len(inference$layout$m), reach, newdata)
-  warn_of_far_conditions(fit, newdata, subject)
-  warn_of_undetermined(fit, found$undetermined, subject)
-  is_given <- !is.na(found$estimate)
-  warn_of_missing_limits(fit, c(found$lower, found$upper)[is_given], method)
-}
-
-# The best age of component `j` with its limits, its `rate`, its `saving` and any `reason` for none;
-# and the `curve` of the rate.
-best_age <- function(inference, j, costs, confidence) {
-  extra <- costs$failure - costs$planned
-  odds <- if (extra > 0) min(max(costs$planned / extra, 1e-100), 1e100) else 1
-  curves <- decision_curves(inference, "replacement_age", j, odds)
-  target <- list(type = "quantile", curves = curves, system = j, about = j)
-  found <- if (extra > 0) {
-    predicted(inference, target, confidence)
-  } else {
-    list(estimate = Inf, lower = Inf, upper = Inf, undetermined = FALSE, method = "profile")
-  }
-  is_idle <- has_zero_hazard(inference$fit, inference$layout, j, j)
-  is_twin <- j %in% unlist(confounded_groups(inference$fit))
-  if (is_twin) found[c("estimate", "lower", "upper")] <- NA_real_
-  values <- function(type, at, setting = NULL) {
-    curve_values(inference, decision_curves(inference, type, j, at, setting = setting))
-  }
-  # The rate is linear in the costs, so any two odds give it.
-  rates <- function(ages) {
-    both <- cbind(values("cost_rate", ages, 1), values("cost_rate", ages, 2))
-    drop(both %*% c(2 * extra - costs$planned, costs$planned - extra)) * !is_idle
-  }
-  ends <- if (is.na(found$estimate)) c(NA, NA) else rates(c(found$estimate, Inf))
-  last <- c(3 * found$estimate, values("quantile", 0.9), 2 * oldest_age(inference$fit))
-  ages <- min(last[is.finite(last)][1], last[2], na.rm = TRUE) * seq_len(100) / 100
-  if (isTRUE(found$estimate < Inf)) ages <- ages * max(1.3 * found$estimate / max(ages), 1)
-  c(found, list(
-    rate = ends[1], saving = if (isTRUE(ends[2] == 0)) 0 else max(1 - ends[1] / ends[2], 0),
-    reason = why_no_age(inference, j, found$estimate, extra, is_idle, values),
-    curve = if (!is_idle && !is.na(found$estimate)) {
-      data.frame(age = ages, value = rates(ages), to_failure = ends[2])
-    }
-  ))
-}
-
-why_no_age <- function(inference, j, age, extra, is_idle, values) {
+why_no_age <- function(inference, j, age, costs, is_idle) {
+  values <- function(type, at) curve_values(inference, decision_curves(inference, type, j, at))
   if (is.na(age)) {
     "the data do not determine the life"
   } else if (age < Inf) {
     ""
-  } else if (extra <= 0) {
+  } else if (costs$failure <= costs$planned) {
     "a planned change costs no less than a failure"
   } else if (is_idle) {
     "no failure is attributed to it"
@@ -155,4 +110,33 @@ reason_notes <- function(layout, reasons) {
     start <- if (startsWith(reason, "the data")) "There is no age for " else "Run to failure: "
     paste0(start, names, ", as ", reason, ".")
   }, character(1), USE.NAMES = FALSE)
+}
+
+repair_notes <- function(layout, shares) {
+  partly <- which(shares > 0 & shares < 1)
+  c(
+    if (any(shares == 0)) {
+      paste0(
+        "No failure renews ", name_components(layout, which(shares == 0)),
+        ", so the age is that of an overhaul. The saving is over ten times that age."
+      )
+    },
+    if (length(partly) > 0) {
+      paste0(
+        "As in the log, only ", enumerate(percent(signif(shares[partly], 2))),
+        " of its failures are taken to renew ", name_components(layout, partly), "."
+      )
+    }
+  )
+}
+
+flaw_notes <- function(inference, ages) {
+  layout <- inference$layout
+  flawed <- intersect(layout$owner[is_fraction(layout) & inference$fit$par < 1], which(ages < Inf))
+  if (length(flawed) > 0) {
+    paste0(
+      "For ", name_components(layout, flawed), ", the age serves the flawed parts, as a sound one ",
+      "cannot be told from them. The saving is over ten lives."
+    )
+  }
 }

@@ -22,7 +22,8 @@
 #'   For a series model it also has the data frame `components`, and the same `lives` with a row for
 #'   each component and `p`. With covariates it has their `conditions`, and the `effects` in words.
 #'   `shape_effects` says whether and how each term of a `shape_formula` changes the shape. If any
-#'   failure is masked, `masking` says what was assumed about that.
+#'   failure is masked, `masking` says what was assumed about that. If a log's failures renew
+#'   nothing, `mtbf` has the mean time between failures at the median present age, with its limits.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -65,10 +66,14 @@ summary_of.series_kind <- function(fit, level, method, p, newdata, given) {
     life_method <- if (!is.null(method)) if (summary$method == "profile") "profile" else "delta"
     confidence <- new_confidence(level, method = life_method)
     summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions)
+    summary$mtbf <- present_mtbf(inference, confidence, conditions)
   })
   summary$components <- component_table(inference, summary$lives)
   summary <- with_remarks(summary, inference, method)
-  summary$notes <- c(summary$notes, extrapolation_note(inference), unname(record_notes(inference)))
+  summary$notes <- c(
+    summary$notes, extrapolation_note(inference), unname(record_notes(inference)),
+    mtbf_note(summary[["mtbf"]], fit, confidence)
+  )
   whole <- new_curves(
     "cumhaz", seq_len(layout$m), NULL, curve_points(oldest_age(fit)),
     design_matrix(fit$model, conditions)

@@ -17,9 +17,7 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
   is_relative <- nrow(best) > most_large_panels
   if (is_relative) {
     best$.cost_rate <- 1 - best$.saving
-    curves <- lapply(
-      curves, function(own) transform(own, value = own$value / own$to_failure, to_failure = 1)
-    )
+    curves <- lapply(curves, function(own) cbind(own["age"], own[-1] / own$to_failure))
   }
   curves <- do.call(rbind, unname(Map(cost_curve, curves[best$.component], best$component)))
   ends <- curves[!duplicated(curves$component, fromLast = TRUE), ]
@@ -38,7 +36,8 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
       ggplot2::aes(xmin = .data$from, xmax = .data$to), best[which(best$from < best$to), ],
       ymin = -Inf, ymax = Inf, inherit.aes = FALSE, fill = palette_colours[1], alpha = 0.15
     ) +
-    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$to_failure), ends, linetype = "dashed") +
+    level_line(ends, "to_failure", "dashed") +
+    level_line(ends, "present", "dotted") +
     ggplot2::geom_line(colour = palette_colours[1], linewidth = 0.8, na.rm = TRUE) +
     ggplot2::geom_point(
       ggplot2::aes(.data$.pred_age, .data$.cost_rate), best[best$.pred_age < Inf, ]
@@ -55,11 +54,10 @@ autoplot.maskedcauses_replacement <- function(object, ...) {
       title = "Cost against the age of a planned change",
       y = if (is_relative) "Cost relative to running to failure" else "Cost per unit time",
       x = paste0("Age at the change", in_unit(attr(object, "time_label"))),
-      subtitle = paste(
-        "The shade is the", percent(attr(object, "level")), "interval of the best age"
-      ),
+      subtitle = paste("The shade is the", level_words(object), "interval of the best age"),
       caption = wrap_caption(
-        "The dashed line is the cost of running to failure.",
+        if (!all(is.na(ends$to_failure))) "The dashed line is the cost of running to failure.",
+        if (!all(is.na(ends$present))) "The dotted line is that of the log's planned work.",
         if (Inf %in% best$to) "A shade that reaches the edge goes on beyond it.",
         attr(object, "caption"),
         if (nrow(best) < nrow(object)) {
@@ -76,10 +74,29 @@ check_one_decision <- function(table) {
   if (!is_whole || nrow(table) == 0 || anyDuplicated(table$.component)) fail_partial_result()
 }
 
-# A very early change costs without bound, and would flatten the rest.
+level_words <- function(result) {
+  is_one_sided <- isTRUE(attr(result, "side", exact = TRUE) != "both")
+  paste0(percent(attr(result, "level")), if (is_one_sided) " one-sided")
+}
+
+# A cost this many times the least would flatten the curve.
+most_shown_cost <- 10
+
+# A very early change costs without bound, and so does running on without renewal.
 cost_curve <- function(curve, component) {
-  curve$value[curve$value > 2 * max(curve$to_failure, min(curve$value))] <- NA
+  curve$present <- curve$present %||% NA_real_
+  least <- min(curve$value)
+  most <- min(2 * max(curve$to_failure, least), most_shown_cost * least)
+  costs <- c("value", "to_failure", "present")
+  curve[costs] <- lapply(curve[costs], function(cost) replace(cost, cost > most, NA))
   cbind(curve, component = component)
+}
+
+level_line <- function(ends, name, linetype) {
+  ends <- ends[!is.na(ends[[name]]), ]
+  if (nrow(ends) > 0) {
+    ggplot2::geom_hline(ggplot2::aes(yintercept = .data[[name]]), ends, linetype = linetype)
+  }
 }
 
 #' @rdname replacement_age
@@ -106,9 +123,7 @@ autoplot.maskedcauses_improvement <- function(object, ...) {
     name_axis(nrow(gains)) +
     ggplot2::labs(
       title = "Which part to improve", x = NULL, y = NULL,
-      subtitle = paste0(
-        attr(object, "meaning"), ", with ", percent(attr(object, "level")), " limits"
-      ),
+      subtitle = paste0(attr(object, "meaning"), ", with ", level_words(object), " limits"),
       caption = wrap_caption(
         attr(object, "caption"), if (is_cut) "What reaches the edge lies beyond it.",
         if (nrow(gains) < nrow(object)) {

@@ -6,7 +6,14 @@
 \alias{plot.maskedcauses_improvement}
 \title{Which component to improve}
 \usage{
-improvement(fit, factor = 2, p = 0.1, newdata = NULL, conf.level = 0.95)
+improvement(
+  fit,
+  factor = 2,
+  p = 0.1,
+  newdata = NULL,
+  conf.level = 0.95,
+  side = "both"
+)
 
 \method{autoplot}{maskedcauses_improvement}(object, ...)
 
@@ -24,6 +31,8 @@ default gives the B10 life.}
 median of each number and the commonest of each level.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
+
+\item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit.}
 
 \item{object, x}{A result of \code{improvement()}.}
 

@@ -11,7 +11,8 @@ replacement_age(
   cost_failure,
   cost_planned,
   newdata = NULL,
-  conf.level = 0.95
+  conf.level = 0.95,
+  side = "both"
 )
 
 \method{autoplot}{maskedcauses_replacement}(object, ...)
@@ -29,6 +30,8 @@ median of each number and the commonest of each level.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
 
+\item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit.}
+
 \item{object, x}{A result of \code{replacement_age()}.}
 
 \item{...}{Must be empty.}
@@ -36,7 +39,8 @@ median of each number and the commonest of each level.}
 \value{
 A data frame with a row for each component: \code{.component}; the age \code{.pred_age}, with its
 limits \code{.pred_lower} and \code{.pred_upper}; the \code{.cost_rate} per unit time at that age; and the
-share \code{.saving} against running to failure. \code{plot()} shows the cost against the age.
+share \code{.saving} against running to failure. For a log with planned work, \code{.saving_present} is
+the share that is saved against that practice. \code{plot()} shows the cost against the age.
 }
 \description{
 A part is replaced when it fails, or when it reaches a set age. This finds the age that gives the
@@ -47,8 +51,16 @@ least cost in the long run. With the survival \code{R} and the age \code{t}, the
 The age is \code{Inf} where no planned change pays, as when the hazard does not rise. The result then
 says why. An upper limit of \code{Inf} means that the data do not rule that out.
 
+The advice follows a log's own repairs. If its failures renew nothing, the age is that of an
+overhaul. With the cumulative hazard \code{H}, the cost per unit time is then
+\verb{(cost_planned + cost_failure H(t)) / t}. If only a share of a part's failures renew it, that
+share is taken to hold.
+
+Running to failure has no steady cost if failures renew nothing, or if some parts never fail. It
+is then judged over ten times the best age, or over ten median lives of the flawed parts.
+
 Each component is taken by itself, and a new part is as good as the first. Savings from changing
-several parts at once are not counted. \code{\link[=forecast_spares]{forecast_spares()}} takes the ages as \code{replace_at}.
+several parts at once are not counted. \code{\link[=forecast_spares]{forecast_spares()}} takes the result as \code{replace_at}.
 }
 \section{Warnings}{
 

@@ -34,7 +34,8 @@ A list with the matrix \code{coefficients}, \code{loglik}, \code{aic}, \code{nob
 For a series model it also has the data frame \code{components}, and the same \code{lives} with a row for
 each component and \code{p}. With covariates it has their \code{conditions}, and the \code{effects} in words.
 \code{shape_effects} says whether and how each term of a \code{shape_formula} changes the shape. If any
-failure is masked, \code{masking} says what was assumed about that.
+failure is masked, \code{masking} says what was assumed about that. If a log's failures renew
+nothing, \code{mtbf} has the mean time between failures at the median present age, with its limits.
 }
 \description{
 The summary holds the coefficients with their intervals, and anything that is wrong with the fit.

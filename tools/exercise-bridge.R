@@ -23,7 +23,7 @@ fleet <- native$new_curves("share", 1:2, 1:2, list(
   ends = 50, weights = c(1, 0.5), trials = 20, par = theta
 ))
 decisions <- c(
-  native$new_curves("replacement_age", 2, points = native$curve_points(0.25)),
+  native$new_curves("replacement_age", 2, NULL, native$curve_points(0.25), setting = c(0.5, 1, 1)),
   native$new_curves("improvement", 1:2, 1:2, native$curve_points(0.1), setting = 2)
 )
 prior <- list(prior_lower = c(0.5, NA, NA, NA), prior_upper = c(2, NA, NA, NA))
@@ -47,11 +47,16 @@ running <- list(columns = events, duties = list(
   clock = log$t, group = log$id - 1, units = rep(1, 5)
 ))
 cells <- list(starts = numeric(5), ends = c(5, 10, 15), groups = log$id - 1L)
-straying <- list(straying = list(
-  columns = events, cells = cells, width = 5, drift = TRUE, groups = TRUE, are_units = TRUE
+# The last row of the first unit is planned work, and the first parts are of unknown age.
+late <- events
+late$log[c("replaced", "unknown")] <- list(events$log$replaced[c(1, 2, 1, 4, 5)], "all")
+late_spec <- c(spec, has_stand_ins = TRUE)
+straying <- list(allowance = list(
+  columns = late, planned = TRUE,
+  straying = list(cells = cells, width = 5, drift = TRUE, groups = TRUE, are_units = TRUE)
 ))
 plan <- list(
-  horizons = c(5, 10), cumulative = TRUE, replace_at = c(Inf, 8), prices = c(1, 2),
+  horizons = c(5, 10), cumulative = TRUE, replace_at = c(NA, 8), prices = c(1, 2),
   counts_parts = TRUE, tail = 0.05
 )
 lots <- list(age = 12, max_age = 10, usage = NA_real_)
@@ -87,6 +92,9 @@ exercise <- function() {
     native$rust_tally(pointer), native$rust_events(spec, events), native$rust_events(spec, columns),
     native$rust_forecast(pointer, fitted, running, outcomes, plan),
     native$rust_forecast(pointer, c(fitted, straying), running, outcomes, plan),
+    native$rust_planned_ages(spec, late, 3L),
+    native$rust_fit(list(model = late_spec, columns = late), NULL, list(), few_steps, NULL),
+    native$rust_causes(late_spec, c(theta, 0.1, 0.1), late),
     native$rust_excess(spec, theta, events, cells, TRUE),
     native$rust_excess(spec, theta, columns, cells, FALSE),
     native$rust_histories(spec, theta, events, outcomes, NULL),

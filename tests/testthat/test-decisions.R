@@ -80,9 +80,8 @@ test_that("with many failures, the delta method serves for an age and agrees wit
   expect_identical(attr(found, "method"), "delta")
   inference <- open_decision(fit, NULL)
   withr::defer(close_inference(inference))
-  exact <- best_age(
-    inference, 1, list(failure = 5, planned = 1), new_confidence(0.95, method = "profile")
-  )
+  confidence <- new_confidence(0.95, method = "profile")
+  exact <- age_with_limits(inference, 1, renewal_costs(1, 5, 1), confidence)
   expect_close(
     c(limit_columns(found)), c(exact$lower, exact$upper), 0.02, exact$upper - exact$lower
   )

@@ -67,7 +67,7 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
             .map(|slot| (slot, Quantity::parameter(model, slot)))
             .collect());
     }
-    let map = Arc::new(model.map_of(places(&system, model.components.len())?));
+    let mut map = Arc::new(model.map_of(places(&system, model.components.len())?));
     let subjects =
         if subjects.is_null() { Vec::new() } else { places(&subjects, map.components.len())? };
     let kinds = match name.as_str() {
@@ -76,8 +76,13 @@ fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>>
         Some("hazard") => vec![Kind::Hazard],
         Some("quantile") => vec![Kind::Quantile],
         Some("mean") => vec![Kind::Mean],
-        Some("replacement_age") => vec![Kind::ReplacementAge],
-        Some("cost_rate") => vec![Kind::CostRate(number(&setting)?)],
+        Some(name @ ("replacement_age" | "cost_rate")) => {
+            // The share of the failures that renew the part, and then the two costs.
+            let numbers = reals(&setting, 3)?;
+            map = Arc::new(map.with_renewing_share(numbers[0]));
+            let rate = Kind::CostRate([numbers[1], numbers[2]]);
+            vec![if name == "cost_rate" { rate } else { Kind::ReplacementAge }]
+        }
         Some("improvement") => {
             let factor = number(&setting)?;
             subjects.into_iter().map(|place| Kind::Improvement(place, factor)).collect()

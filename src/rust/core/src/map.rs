@@ -76,6 +76,15 @@ impl Map {
         self.is_proportional &= kind == Modifier::Weight;
     }
 
+    /// For one component, of whose failures only a `share` renew it.
+    pub fn with_renewing_share(&self, share: f64) -> Self {
+        let mut map = self.clone();
+        if share < 1.0 {
+            map.add_modifier(0, Modifier::Renewing, [(None, share.ln())]);
+        }
+        map
+    }
+
     /// The same if the component in a `place` lived `factor` times as long, or for ever.
     pub fn with_longer_life(&self, place: usize, factor: f64) -> Self {
         let (mut map, own) = (self.clone(), self.templates[place].locals.clone());

@@ -57,7 +57,7 @@ fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
             (Kind::Hazard, 1.7),
             (Kind::Quantile, 0.8),
             (Kind::Mean, 0.0),
-            (Kind::CostRate(0.2), 1.1),
+            (Kind::CostRate([0.2, 1.2]), 1.1),
             (Kind::Overdue(0.2), 1.1),
             (Kind::Improvement(1, 2.0), 0.8),
             (Kind::Improvement(1, f64::INFINITY), 0.8),

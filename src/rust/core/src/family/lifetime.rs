@@ -143,6 +143,11 @@ impl Lifetime {
         self.modifier(Modifier::Weight).map_or(1.0, |weight| weight.max(LEAST_WEIGHT))
     }
 
+    /// See [`Modifier::Renewing`].
+    pub fn renewing_share(&self) -> f64 {
+        self.modifier(Modifier::Renewing).map_or(1.0, f64::exp)
+    }
+
     /// The cumulative hazard at the end of time. It is finite if some units never fail.
     pub fn total_hazard(&self) -> f64 {
         let is_partial = self.modifier(Modifier::Fraction).is_some_and(|log| log < 0.0);
@@ -151,7 +156,7 @@ impl Lifetime {
 
     /// See [`Family::tail_index`].
     pub fn tail_index(&self) -> f64 {
-        let own = (self.family.tail_index)(&self.coordinates);
+        let own = (self.family.tail_index)(&self.coordinates) * self.renewing_share();
         if self.total_hazard().is_finite() { 0.0 } else { own }
     }
 }

@@ -20,19 +20,22 @@ pub enum Modifier {
     /// the alternatives that test a family. The second acts only beside the first.
     Ends,
     Late,
+    /// Only this share of the failures renew the part, and the life is the time until one does.
+    Renewing,
     /// The chance that a failure of the component gets the candidate set in question.
     Weight,
 }
 
 impl Modifier {
-    pub const ALL: [Self; 5] = [Self::Wear, Self::Fraction, Self::Ends, Self::Late, Self::Weight];
+    pub const ALL: [Self; 6] =
+        [Self::Wear, Self::Fraction, Self::Ends, Self::Late, Self::Renewing, Self::Weight];
 
     pub fn parameter(self) -> &'static Parameter {
         const FACTOR: Parameter =
             Parameter { name: "factor", positive: true, time_power: 0.0, role: Role::Factor };
         match self {
             Self::Fraction => &Parameter { name: "fraction", role: Role::Fraction, ..FACTOR },
-            Self::Wear | Self::Ends | Self::Late => &FACTOR,
+            Self::Wear | Self::Ends | Self::Late | Self::Renewing => &FACTOR,
             Self::Weight => {
                 &Parameter { name: "masking", positive: false, role: Role::Chance, ..FACTOR }
             }
@@ -47,7 +50,7 @@ pub type ByModifier<T> = [Option<T>; Modifier::ALL.len()];
 /// coordinates. The table is for the part's own age: see [`worn_log_age`].
 #[inline(always)]
 pub fn modify<R: Real>(lifetime: &Lifetime, x: R, at: &[R::Stored], table: &mut Table<R>) {
-    let ([wear, fraction, ends, late, weight], seed) = (lifetime.modifiers, x);
+    let ([wear, fraction, ends, late, renewing, weight], seed) = (lifetime.modifiers, x);
     let mut known = lifetime.family.parameters.len();
     if wear {
         add_wear(lifetime.family.parameters, x, seed.fetch(&at[known]), table);
@@ -64,6 +67,13 @@ pub fn modify<R: Real>(lifetime: &Lifetime, x: R, at: &[R::Stored], table: &mut 
         let variables = [seed.fetch(&table[0].cumulative), seed.fetch(&at[known]), tilt];
         extend(table, known, 1 + usize::from(late), &bent(variables, lifetime.midlife));
         known += 1 + usize::from(late);
+    }
+    if renewing {
+        let variables = [seed.fetch(&table[0].cumulative), seed.fetch(&at[known])];
+        let [cumulative, log_share] = Jet::variables(variables);
+        let change = Hazards { log_hazard: log_share, cumulative: cumulative * log_share.exp() };
+        extend(table, known, 1, &change);
+        known += 1;
     }
     if weight {
         let weight = seed.fetch(&at[known]).max(seed.like(LEAST_WEIGHT));

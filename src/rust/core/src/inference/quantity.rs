@@ -25,9 +25,9 @@ pub enum Kind {
     /// The age by which the share `at` has failed.
     Quantile,
     Mean,
-    /// These three are of one part: see [`super::replacement`]. The first two hold the cost
-    /// ratio and are at an age, and the last has the cost ratio in `at`.
-    CostRate(f64),
+    /// These three are of one part: see [`super::replacement`]. The first two are at an age, and
+    /// hold the two costs and the cost ratio. The last has the cost ratio in `at`.
+    CostRate([f64; 2]),
     Overdue(f64),
     ReplacementAge,
     /// The quantile `at` over today's, if this component lived so many times as long.
@@ -168,7 +168,7 @@ impl Quantity {
             Kind::CumulativeHazard => formulas(&self.map).log_cumulative(age, at),
             Kind::Hazard => formulas(&self.map).log_hazard(at),
             Kind::Quantile => formulas(&self.map).log_life(age, at, &self.map),
-            Kind::CostRate(cost_ratio) => formulas(&self.map).log_cost_rate(*cost_ratio, at),
+            Kind::CostRate(costs) => formulas(&self.map).log_cost_rate(*costs, at),
             Kind::Overdue(cost_ratio) => formulas(&self.map).log_overdue(*cost_ratio, at),
             Kind::ReplacementAge => formulas(&self.map).log_best_age(at, &self.map),
             Kind::Improvement(place, factor) => {

@@ -3,6 +3,9 @@
 //! The `cost_ratio` is the cost of a planned change over the extra cost of a failure. With `M(t)`
 //! the mean life when parts are changed at `t`, the cost of a unit of time is in proportion to
 //! `(F(t) + cost_ratio) / M(t)`. It falls for as long as it is above the hazard.
+//!
+//! If only a share of the failures renew the part, a life ends at the first that does, and that one
+//! bears the cost of them all (Brown and Proschan). As the share goes to 0, this is minimal repair.
 
 use super::formulas::{Formulas, log_quantile};
 use super::region::{Goal, Region};
@@ -21,17 +24,33 @@ const LAST_LEVEL: f64 = 3.0;
 /// A limit is found once the log of the age moves less than this.
 const SETTLED: f64 = 1e-7;
 const MOST_ROUNDS: usize = 40;
+/// Where running to failure settles at no cost, it is judged over so many lives.
+const LONG_RUN: f64 = 10.0;
+/// With a smaller share of renewing failures, none renews.
+const NO_RENEWAL: f64 = 1e-8;
 
 impl Formulas {
-    pub fn log_cost_rate(&self, cost_ratio: f64, age: f64) -> Totals {
-        let [fails, _] = self.failing_by(age);
-        let cost = fails.constant_like(cost_ratio.ln()).log_add(fails);
-        cost.plus(-1.0, &self.log_mean_until(age))
+    /// For the costs of a planned change and of a failure.
+    pub fn log_cost_rate(&self, [planned, failure]: [f64; 2], age: f64) -> Totals {
+        let total = self.system.cumulative_hazard(f64::INFINITY);
+        if age == f64::INFINITY && total < f64::INFINITY {
+            return self.constant(failure.ln() + self.log_rate_of_flawed(-(-total).exp_m1()));
+        }
+        let [mut fails, mut lasts] = self.failing_by(age);
+        (fails.value, lasts.value) = (fails.value + failure.ln(), lasts.value + planned.ln());
+        fails.log_add(lasts).plus(-1.0, &self.log_mean_until(age))
+    }
+
+    /// A sound part would end the failures for good, but it may be long in coming. This is their
+    /// rate over some median lives of the parts that are `flawed`.
+    fn log_rate_of_flawed(&self, flawed: f64) -> f64 {
+        let failures: f64 = (1..=LONG_RUN as i32).map(|k| flawed.powi(k)).sum();
+        (failures / LONG_RUN).ln() - self.system.log_time_at((-(-0.5 * flawed).ln_1p()).ln())
     }
 
     /// The log of the hazard over the cost rate. A change is overdue where it is positive.
     pub fn log_overdue(&self, cost_ratio: f64, age: f64) -> Totals {
-        self.log_hazard(age).plus(-1.0, &self.log_cost_rate(cost_ratio, age))
+        self.log_hazard(age).plus(-1.0, &self.log_cost_rate([cost_ratio, 1.0 + cost_ratio], age))
     }
 
     /// It is infinite if no planned change pays.
@@ -47,8 +66,10 @@ impl Formulas {
             (overdue(x) > 0.0).then(|| bisect(overdue, earlier, x, 1e-12))
         });
         // A hazard that falls again can make running to failure the cheaper after all.
-        let cost = |age: f64| values.log_cost_rate(cost_ratio, age).value;
-        let Some(x) = best.filter(|x| cost(x.exp()) < cost(f64::INFINITY) + 1e-9) else {
+        let cost = |age: f64| values.log_cost_rate([cost_ratio, 1.0 + cost_ratio], age).value;
+        let is_renewed = self.system.lifetimes[0].renewing_share() > NO_RENEWAL;
+        let reach = if is_renewed { f64::INFINITY } else { LONG_RUN };
+        let Some(x) = best.filter(|x| cost(x.exp()) < cost(reach * x.exp()) + 1e-9) else {
             return self.constant(f64::INFINITY);
         };
         log_quantile(
