@@ -53,10 +53,19 @@ size_note <- function(inference, asked, method) {
 print.maskedcauses_table <- function(x, ...) {
   note <- attr(x, "note", exact = TRUE)
   is_formatted <- inherits(x, c("maskedcauses_checks", "maskedcauses_sensitivity"))
-  print(if (is_formatted && ...length() == 0) format(x) else as_plain_table(x), ...)
+  shown <- if (is_formatted && ...length() == 0) format(x) else as_plain_table(x)
   # The note may not hold for rows that were added later.
-  if (identical(note$rows, nrow(x))) write_notes(note$text)
+  is_whole <- identical(note$rows, nrow(x))
+  print(if (is_whole) without_lone_system(shown, x[[".component"]]) else shown, ...)
+  if (is_whole) write_notes(note$text)
   invisible(x)
+}
+
+# The rows of a table to print. One component is the system, so the system's would repeat its own.
+without_lone_system <- function(table, components) {
+  names <- unique(components)
+  system <- if (length(names) == 2) Find(function(own) own %in% names, c("(system)", "system"))
+  if (is.null(system)) table else `row.names<-`(table[components != system, , drop = FALSE], NULL)
 }
 
 #' @export

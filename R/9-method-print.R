@@ -106,6 +106,11 @@ print_components <- function(summary, digits) {
     p = 0.1, life = components$b10, lower = components$b10_lower, upper = components$b10_upper,
     method = "delta"
   )
+  # One component is the system.
+  if (nrow(components) == 2) {
+    components <- components[1, ]
+    lives <- utils::head(lives, nrow(lives) / 2)
+  }
   names <- life_names(unique(lives$p))
   shown_lives <- format_rows(as.matrix(lives[c("life", "lower", "upper")]), digits)
   colnames(shown_lives) <- c(
