@@ -66,3 +66,42 @@ test_that("the report serves logs and warranties", {
   expect_match(claims$text, "claims [^.]* by 2026-12-31.*3 of 416 returns are past the limits")
   expect_error(suppressMessages(report_of(horizon = c(500, 1000))), "one age")
 })
+
+conclusion_of <- function(page) sub("<img.*", "", page$text)
+
+test_that("the report of a log that replaces nothing gives its failures, in one row", {
+  file <- withr::local_tempfile()
+  years <- c(3, 5.2, 6.4, 7.6, 8.3, 9, 9.5, 9.9, 10)
+  utils::write.csv(data.frame(machine = "A", years, failed = years < 10), file)
+  read <- list(time = "years", status = "failed", unit = "machine", replaced = FALSE)
+  page <- report_of(file = file, read = read, horizon = 0.5, costs = list(failure = 1, planned = 4))
+  estimate <- quietly(fit_masked(quietly(do.call(read_masked, c(file, read)))))
+  expected <- round(forecast_failures(estimate, 0.5)$.pred_failures[1], 1)
+  expect_match(conclusion_of(page), paste("Expect", expected, "failures [^.]* next 0.5 years"))
+  expect_match(conclusion_of(page), "between failures is 0.45807 years.*age is that of an overhaul")
+  expect_true(any(endsWith(page$lines, paste0(">", expected, "</td>"))))
+  expect_false(any(endsWith(page$lines, ">system</td>")))
+})
+
+test_that("the conclusion keeps every caveat without R code, and rounds as the tables do", {
+  file <- withr::local_tempfile()
+  table <- swapped_log(n = 30)
+  table <- table[!(table$unit == "u1" & table$status == "end"), ]
+  utils::write.csv(table, file)
+  read <- list(
+    time = "t", cause = "why", status = "status", unit = "unit", components = c("a", "b", "c")
+  )
+  fitting <- list(prior = list(a.shape = list(2, 3)), upper = c(b.shape = 0.9))
+  page <- report_of(file = file, read = read, fit = fitting, horizon = 3000)
+  conclusion <- conclusion_of(page)
+  caveats <- c(
+    "histories of 1 of 30 units end at a failure", "It omits 1", "prior was used",
+    "b.shape[^ ]* is on the boundary", "c[^ ]* is on the boundary", "hazard of .* as 0"
+  )
+  for (caveat in caveats) expect_match(conclusion, caveat)
+  expect_no_match(conclusion, "`|[a-z][(]|<code")
+  pattern <- "Expect (\\S+) spare parts .(\\S+) to (\\S+)[)]"
+  numbers <- regmatches(conclusion, regexec(pattern, conclusion))
+  expect_match(numbers[[1]][2], "^[0-9],[0-9]{3}$")
+  for (cell in numbers[[1]][-1]) expect_true(any(endsWith(page$lines, paste0(">", cell, "</td>"))))
+})
