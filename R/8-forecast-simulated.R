@@ -163,6 +163,7 @@ simulation_notes <- function(found, fleet, plan, fit) {
     values <- unlist(errors)
     plain_number(signif(max(0, values[is.finite(values)]), 2))
   }
+  is_unplanned <- is.null(c(plan$replace_at, plan$allowance$planned))
   is_limit <- names(found$errors) %in% c(".pred_lower", ".pred_upper")
   c(
     paste0(
@@ -176,8 +177,6 @@ simulation_notes <- function(found, fleet, plan, fit) {
       "The simulation's standard error is at most ", largest(found$errors[!is_limit]),
       " in an expected number, and ", largest(found$errors[is_limit]), " in a limit."
     ),
-    if (is.null(c(plan$replace_at, plan$allowance$planned)) && length(planned_parts(fit$data)) > 0) {
-      "It leaves out the log's planned work."
-    }
+    if (is_unplanned && length(planned_parts(fit$data)) > 0) "It leaves out the log's planned work."
   )
 }

@@ -24,7 +24,7 @@ plot_cumulative <- function(context) {
       observed = c(0, means$observed[own]) * is_active
     )
   })
-  range <- context$range %||% c(0, last)
+  range <- context$range %||% c(last * floor(min(rows$entry) / last * cells) / cells, last)
   colours <- c(Observed = "black", "Fitted model" = palette_colours[1])
   titles <- context$traits$cumulative_titles
   curves <- curves[curves$age >= range[1] & curves$age <= range[2], ]
@@ -38,7 +38,7 @@ plot_cumulative <- function(context) {
     component_panels(
       context, if (length(context$shown) > most_large_panels) "fixed" else "free_y"
     ) +
-    ggplot2::labs(x = unit_age_label(fit$time_label), caption = fit_caption(
+    ggplot2::labs(x = unit_axis(fit$data, fit$time_label), caption = fit_caption(
       fit, context$cautions, context$shown_note,
       "The fit is that of the parts that were in place, under their own conditions.",
       if (has_masked_failures(context$inference)) "Masked failures are split as in the fit."

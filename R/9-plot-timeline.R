@@ -33,7 +33,7 @@ plot_timeline <- function(df, components, columns = usual_columns, ages = NULL) 
     ggplot2::scale_y_discrete(drop = FALSE, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::coord_cartesian(xlim = ages) +
     ggplot2::labs(
-      title = "Events of each unit", x = unit_age_label(table_meaning(df, columns[4])$time_label),
+      title = "Events of each unit", x = unit_axis(df, table_meaning(df, columns[4])$time_label),
       y = NULL, caption = wrap_caption(
         if (length(components) > 1) "A black mark concerns several parts, or none.",
         if (length(shown) < length(cases)) {
@@ -46,6 +46,12 @@ plot_timeline <- function(df, components, columns = usual_columns, ages = NULL) 
       legend.box = "vertical", legend.margin = ggplot2::margin(-4, 0, -4, 0),
       panel.grid.major.y = ggplot2::element_blank(), axis.text.y = ggplot2::element_text(size = 7)
     )
+}
+
+# Without dates of service, the ages of units are not their true ones.
+unit_axis <- function(df, label) {
+  reading <- reading_of(df)
+  if (isTRUE(reading$is_open)) paste("Days since", reading$for_all$since) else unit_age_label(label)
 }
 
 # For some `rows`, the kind of `event`, and the `part` if it concerns just one.
