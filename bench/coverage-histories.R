@@ -10,11 +10,7 @@ options(maskedcauses.threads = 1, cli.progress_show_after = Inf)
 
 replicates <- as.integer(c(commandArgs(trailingOnly = TRUE), 1000)[1])
 horizon <- 3000
-lasting <- function(t) with(fleet_parts, exp(-sum((t / scales)^shapes)))
-lives <- c(
-  stats::qweibull(0.1, fleet_parts$shapes, fleet_parts$scales),
-  stats::uniroot(function(t) lasting(t) - 0.9, c(1, 1e4), tol = 1e-8)$root
-)
+lives <- fleets$true_b10()
 
 one_replicate <- function(seed, units) {
   set.seed(seed)

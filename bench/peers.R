@@ -14,7 +14,8 @@ load_tmb <- function() {
 
 candidate_matrix <- function(df) do.call(cbind, df[grepl("^x[0-9]", names(df))])
 
-fit_tmb <- function(df, start, family = "weibull", fraction = numeric(), ages = NULL) {
+fit_tmb <- function(df, start, family = "weibull", fraction = numeric(), ages = NULL,
+                    rates = numeric()) {
   design <- as.matrix(df[startsWith(names(df), "z")]) + 0
   start <- matrix(start, 2 + ncol(design))
   effects <- start[-(1:2), , drop = FALSE]
@@ -25,9 +26,13 @@ fit_tmb <- function(df, start, family = "weibull", fraction = numeric(), ages = 
     log_t = log(df$t), failed = as.integer(df$omega == "exact"),
     candidate = candidate_matrix(df) + 0L, design = design,
     family = match(family, c("weibull", "lognormal", "gamma")) - 1L,
-    log_from = log(ages$from %||% matrix(1, 0, 0)), log_to = log(ages$to %||% matrix(1, 0, 0))
+    log_from = log(ages$from %||% matrix(1, 0, 0)), log_to = log(ages$to %||% matrix(1, 0, 0)),
+    is_unknown = ages$is_unknown %||% matrix(0L, 0, 0)
   )
-  parameters <- list(theta = theta, effects = effects, logit_fraction = stats::qlogis(fraction))
+  parameters <- list(
+    theta = theta, log_rate = log(rates), effects = effects,
+    logit_fraction = stats::qlogis(fraction)
+  )
   objective <- TMB::MakeADFun(data, parameters, DLL = "series", silent = TRUE)
   top <- suppressWarnings(nlminb(objective$par, objective$fn, objective$gr))
   list(loglik = -top$objective, vcov = solve(objective$he(top$par)))
@@ -36,7 +41,8 @@ fit_tmb <- function(df, start, family = "weibull", fraction = numeric(), ages = 
 # The first component is defective, so its fraction is third in `start`.
 fit_defective_tmb <- function(df, start) fit_tmb(df, start[-3], fraction = start[3])
 
-# Of a log whose suspects were replaced. Its units must be numbers.
+# Of a log whose suspects were replaced. Its units must be numbers. With rates at the end of
+# `start`, the first parts are of unknown age.
 fit_log_tmb <- function(df, start) {
   df <- as.data.frame(df)[order(df$unit, df$t), ]
   is_first <- !duplicated(df$unit)
@@ -44,7 +50,9 @@ fit_log_tmb <- function(df, start) {
   fitted <- apply(candidate_matrix(df), 2, function(swapped) {
     before[cummax(seq_along(before) * (is_first | c(FALSE, swapped[-nrow(df)])))]
   })
-  fit_tmb(df, start, ages = list(from = before - fitted, to = df$t - fitted))
+  ages <- list(from = before - fitted, to = df$t - fitted, is_unknown = (fitted == 0) + 0L)
+  own <- seq_len(2 * ncol(fitted))
+  fit_tmb(df, start[own], ages = ages, rates = start[-own])
 }
 
 fit_survreg <- function(df, start) {

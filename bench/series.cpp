@@ -14,7 +14,9 @@ Type objective_function<Type>::operator()() {
   // For a log of Weibull parts: their log ages where each span begins, or -Inf, and where it ends.
   DATA_MATRIX(log_from);
   DATA_MATRIX(log_to);
+  DATA_IMATRIX(is_unknown);  // Whether a part's age is unknown, so that it has a constant hazard.
   PARAMETER_VECTOR(theta);
+  PARAMETER_VECTOR(log_rate);
   PARAMETER_MATRIX(effects);
   PARAMETER_VECTOR(logit_fraction);  // Of the first components, which must be Weibull.
   vector<Type> value = exp(theta);
@@ -27,7 +29,10 @@ Type objective_function<Type>::operator()() {
     for (int j = 0; j < candidate.cols(); j++) {
       bool counts = failed(i) && candidate(i, j);
       int a = 2 * j, b = 2 * j + 1;
-      if (log_to.rows() > 0) {
+      if (log_rate.size() > 0 && is_unknown(i, j)) {
+        nll += exp(log_rate(j)) * (exp(log_to(i, j)) - exp(log_from(i, j)));
+        if (counts) hazard += exp(log_rate(j) + log_t(i));
+      } else if (log_to.rows() > 0) {
         Type cumulative = exp(value(a) * (log_to(i, j) - theta(b)));
         nll += cumulative;
         if (log_from(i, j) > -INFINITY) nll -= exp(value(a) * (log_from(i, j) - theta(b)));

@@ -112,3 +112,33 @@ test_that("the truck engines give the published figures, with repairs that repla
   )
   expect_published(expect_silent(fit_masked(data)), c(2.151327, 16777.71), -2124.5952, 2e-6)
 })
+
+test_that("half a year of Microsoft's maintenance sample forecasts the next within a tenth", {
+  orders_in <- function(name, work) {
+    table <- utils::read.csv(shared("data", name))
+    cbind(stats::setNames(table, c("when", "machine", "part")), work)
+  }
+  orders <- rbind(
+    orders_in("pdm_failures.csv", "failed"), orders_in("pdm_maintenance.csv", "planned")
+  )
+  data <- masked_data(
+    orders[orders$when < "2020-07-01", ], "when", "part", "work", unit = "machine",
+    entry = "2020-01-01", as_of = "2020-06-30", quiet = TRUE
+  )
+  found <- forecast_spares(fit_masked(data), "2020-12-31")[5, ]
+  came <- orders[orders$when >= "2020-07-01" & orders$when < "2021-01-01", ]
+  parts <- nrow(unique(came[1:3]))
+  expect_lt(abs(found$.pred_parts / parts - 1), 0.1)
+  expect_lt(abs(found$.pred_failures / sum(came$work == "failed") - 1), 0.1)
+  expect_true(found$.pred_lower <= parts && parts <= found$.pred_upper)
+})
+
+test_that("the Halfbeak's engine has a trend, and fits better as a power-law process", {
+  read <- function(...) {
+    file <- shared("fleets", "halfbeak.csv")
+    read_masked(file, "age", "part", "event", unit = "unit", quiet = TRUE, ...)
+  }
+  verdict <- attr(check_fit(fit_masked(read())), "note")$text[1]
+  expect_match(verdict, "There is a trend.*`replaced = FALSE`. The AIC is then 21 less")
+  expect_lt(abs(coef(fit_masked(read(replaced = FALSE)))[[1]] - 2.76031), 5e-6)
+})

@@ -22,6 +22,7 @@ good_calls <- function() {
   heated <- fit_masked(oven_data(), formula = ~celsius)
   torn_down <- valve_data(n = 100, torn_down = 0.5)
   covered <- fit_masked(read_cars(car_tables(c(400, 200), 2000)))
+  dated_orders <- transform(small_log(), t = as.Date("2025-01-01") + t)
   logged <- fit_masked(read_log())
   cool <- data.frame(celsius = 60)
   calls <- list(
@@ -106,7 +107,8 @@ good_calls <- function() {
       date_order = "ym", as_of = "2026-04", shipped = data.frame(s = "2026-01", n = 5)
     ),
     replacement_age = use(replacement_age, heated, 5, c(solder = 1, capacitor = 2), cool, 0.9),
-    improvement = use(improvement, heated, 2, 0.1, cool, 0.9),
+    replacement_age = use(function(side) replacement_age(logged, 5, 1, side = side), "lower"),
+    improvement = use(improvement, heated, 2, 0.1, cool, 0.9, "upper"),
     fit_masked = use(function(prior) fit_masked(df, prior = prior), list(shape = c(1, 3))),
     fit_masked = use(function(range) fit_masked(df, prior = list(x1.scale = range)), c(50, 300)),
     fit_masked = use(function(shape) fit_masked(oven_data(), shape_formula = shape), ~supplier),
@@ -173,6 +175,12 @@ good_calls <- function() {
       replaced = "why", schedule = data.frame(from = 0, z = 1),
       shipped = data.frame(unit = LETTERS[1:5], t = 2000)
     ),
+    masked_data = use(
+      function(...) read_log(dated_orders, ...), since = "2024-01-01", entry = "2025-01-01",
+      parts_at_entry = "unknown", as_of = "2028-12-31"
+    ),
+    masked_data = use(function(entry) read_log(entry = entry), 100),
+    masked_data = use(function(entry) read_log(dated_orders, entry = entry), "2025-01-01"),
     predict = use(function(...) predict(estimate, ...), NULL, "cuminc", 5, 0.1, 1, NULL, TRUE, 0.9),
     predict = use(function(...) predict(estimate, type = "quantile", ...), p = 0.1, omit = 1),
     predict = use(

@@ -75,6 +75,13 @@ test_that("each routine declines until it has enough memory", {
     excess_failures(repaired, "id")
     simulate(repaired)
     autoplot(repaired)
+    orders$omega[seq(1, 7e4, 5)] <- "planned"
+    orders$x1[seq(1, 7e4, 5)] <- TRUE
+    late <- fit_masked(masked_data(
+      orders, "t", c("x1", "x2"), "omega", unit = "id", quiet = TRUE, parts_at_entry = "unknown"
+    ))
+    forecast_spares(late, 1)
+    replacement_age(late, 5, 1)
     terms <- warranty_terms(80, 200, stats::runif(500, 1, 4), stats::runif(50, 0, 9))
     units <- transform(df[1:3000, ], t = ifelse(omega == "right", 50 + seq_len(3000) %% 40, t / 2))
     covered <- masked_data(units, "t", c("x1", "x2"), "omega", warranty = terms, quiet = TRUE)
