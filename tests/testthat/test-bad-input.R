@@ -23,7 +23,7 @@ good_calls <- function() {
   torn_down <- valve_data(n = 100, torn_down = 0.5)
   covered <- fit_masked(read_cars(car_tables(c(400, 200), 2000)))
   dated_orders <- transform(small_log(), t = as.Date("2025-01-01") + t)
-  logged <- fit_masked(read_log())
+  logged <- quietly(fit_masked(read_log()))
   cool <- data.frame(celsius = 60)
   calls <- list(
     series_model = use(series_model, c("gamma", "pareto"), diag(2), "t", "u", "o", "x"),

@@ -83,7 +83,7 @@ test_that("objects of format 3 open whole in a new process, and give the answers
     for (object in saved[c("ages", "gains")]) plot(object)
     list(
       lives = lapply(saved$fits, predict, saved$use, p = 0.1, conf.int = TRUE),
-      ages = replacement_age(saved$fits$log, 5, 1, saved$use),
+      ages = replacement_age(saved$fits$log, 5, 1, saved$use)[names(saved$ages)],
       claims = forecast_failures(saved$fits$claims, 365, allow_for = "none"),
       par = lapply(saved$fits, function(fit) coef(update(fit)))
     )
