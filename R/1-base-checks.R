@@ -18,7 +18,16 @@ fail_argument <- function(name, expected, value, remedy = NULL) {
   )
 }
 
-is_number <- function(x) is.numeric(x) && length(x) == 1 && is.null(dim(x)) && !is.na(x)
+is_number <- function(x) is_plain_numbers(x) && length(x) == 1 && is.null(dim(x)) && !is.na(x)
+
+# A class of numbers that is not among these may have a unit of its own.
+is_plain_numbers <- function(x) {
+  plain <- c(
+    "numeric", "integer", "double", "AsIs", "table", "ts", "integer64", "labelled",
+    "haven_labelled", "pillar_num"
+  )
+  is.numeric(x) && (!is.object(x) || (!isS4(x) && inherits(x, plain)))
+}
 
 is_count <- function(x) !is.na(x) & x >= 0 & x <= max_count & x == round(x)
 
@@ -51,13 +60,14 @@ check_whole <- function(x, name = deparse(substitute(x)), least = 1, most = .Mac
 
 # Numbers of any length, NA among them.
 check_numeric <- function(x, name = deparse(substitute(x))) {
-  if (!is.numeric(x) && !(is.logical(x) && all(is.na(x)))) fail_argument(name, "numeric", x)
+  is_blank <- is.logical(x) && all(is.na(x))
+  if (!is_plain_numbers(x) && !is_blank) fail_argument(name, "numeric", x)
 }
 
 # At least one number, none NA, all passing `valid`.
 check_numbers <- function(x, name, expected, valid = is.finite, one = FALSE) {
   right_length <- if (one) length(x) == 1 else length(x) > 0
-  if (!is.numeric(x) || !right_length || anyNA(x) || !all(valid(x))) {
+  if (!is_plain_numbers(x) || !right_length || anyNA(x) || !all(valid(x))) {
     fail_argument(name, expected, x)
   }
 }

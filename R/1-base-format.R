@@ -60,7 +60,8 @@ write_notes <- function(notes) {
 # The names of units as text. 100000 is not "1e+05".
 as_names <- function(values) {
   is_plain <- is.double(values) && !is.object(values)
-  if (is_plain) replace(sprintf("%.17g", values), is.na(values), "") else values
+  digits <- if (is_plain) 15L + 2L * (abs(values) >= 1e15 & !is.na(values))
+  if (is_plain) replace(sprintf("%.*g", digits, values), is.na(values), "") else values
 }
 
 # As name_rows(), but by the rows' `lines` in a file if they have any, and with any `units`.

@@ -1,21 +1,24 @@
 # The spellings of dates. See 2-cells-moments.R for what they are taken to mean.
 
-# Splits each date into three `fields`, and the `time` of day in days.
+# Splits each date into three `fields`, the `time` on its clock, and any `offset` of that from UTC.
+# Both are in days.
 date_parts <- function(text) {
-  text <- tolower(text)
-  # The groups are hour, minute, second, am or pm, and the hours and minutes of an offset.
+  text <- sub("^([0-9]{1,2}[a-z]{3}[0-9]{2,4}):", "\\1 ", tolower(text), perl = TRUE)
+  # The groups are hour, minute, second, am or pm, a zone, and the hours and minutes of an offset.
   clock <- paste0(
     "[t ,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.][0-9]+)?))? ?([ap]m)?",
-    " ?(?:", any_of(vocabulary$date$utc), "|([+-][0-9]{2}):?([0-9]{2})?)?$"
+    " ?(", any_of(vocabulary$date$zone), ")?(?:([+-][0-9]{1,2}):?([0-9]{2})?)?$"
   )
   timed <- grepl(clock, text, perl = TRUE)
   piece <- function(group) sub(paste0("^.*?", clock), paste0("\\", group), text[timed], perl = TRUE)
   number <- function(group) pmax(abs(as.numeric(piece(group))), 0, na.rm = TRUE)
   hours <- ifelse(piece(4) == "", number(1), number(1) %% 12 + 12 * (piece(4) == "pm"))
-  offset <- ifelse(startsWith(piece(5), "-"), -1, 1) * (number(5) + number(6) / 60)
   time <- numeric(length(text))
   valid <- number(1) <= 24 & number(2) < 60 & number(3) < 61
-  time[timed] <- ifelse(valid, (hours - offset + number(2) / 60 + number(3) / 3600) / 24, NA)
+  time[timed] <- ifelse(valid, (hours + number(2) / 60 + number(3) / 3600) / 24, NA)
+  named <- unname(zone_hours[piece(5)])
+  signed <- ifelse(startsWith(piece(6), "-"), -1, 1) * (number(6) + number(7) / 60)
+  offset <- replace(NA * time, timed, ifelse(piece(6) == "", named, signed) / 24)
   day <- sub(clock, "", text, perl = TRUE)
   day <- sub(paste0("^", any_of(vocabulary$date$weekday), "[a-z]*[.,]* "), "", day, perl = TRUE)
   ordinal <- paste0("(?<=[0-9])", any_of(vocabulary$date$ordinal))
@@ -31,7 +34,7 @@ date_parts <- function(text) {
   # A spreadsheet's day number, which is what an unformatted date cell shows.
   serial <- grepl("^[2-6][0-9]{4}([.,][0-9]+)?$", text)
   list(
-    day = day, fields = fields, time = time, month = month_days(text),
+    day = day, fields = fields, time = time, offset = offset, month = month_days(text),
     serial = ifelse(serial, suppressWarnings(as.numeric(chartr(",", ".", text))), NA)
   )
 }
@@ -57,7 +60,7 @@ month_days <- function(text) {
 }
 
 day_number <- function(year, month, day) {
-  year <- year + ifelse(year < 69, 2000, ifelse(year < 100, 1900, ifelse(year < 1800, NA, 0)))
+  year <- year + ifelse(year < 50, 2000, ifelse(year < 100, 1900, ifelse(year < 1800, NA, 0)))
   as.double(as.Date(paste(year, month, day, sep = "-", recycle0 = TRUE), "%Y-%m-%d"))
 }
 

@@ -1,12 +1,19 @@
 # The one reader of moments, in cells and in arguments, as days since 1970.
 #
-# A date is a window `from` one day `to` another. They are equal, unless only its month is known.
+# A date is a window `from` one day `to` another, by its own clock. They are equal, unless only its
+# month is known. An instant has the `offset` of that clock from UTC, which is otherwise NA.
+#
+# A day and a month each stand for a span. Ages count from day to day, so that they are whole.
 
 is_moment <- function(x) inherits(x, c("Date", "POSIXt"))
 
 is_month <- function(window) (window$to > window$from) %in% TRUE
 
-middle_of <- function(window, cutoff) (window$from + pmin(window$to, cutoff)) / 2
+is_whole_day <- function(window) window$from %% 1 == 0 & !is_month(window)
+
+span_end <- function(window) window$to + is_whole_day(window)
+
+middle_of <- function(window, cutoff) (window$from + pmax(pmin(window$to, cutoff), window$from)) / 2
 
 # Databases write dates before 1902 or after 2199 for "none".
 earliest_day <- -24837
@@ -16,20 +23,47 @@ latest_day <- 84005
 #' The dates in some columns, as windows
 #' @param columns For each, a list of its table and its role there. Those that are text share one
 #'   order of day and month.
-#' @return For each column, `from` and `to`. They are NA where it is blank.
+#' @return For each column, `from`, `to` and `offset`. They are NA where it is blank.
 #' @noRd
 read_dates <- function(columns, date_order) {
   date_order <- date_order[!is.na(date_order)]
   cells <- lapply(columns, function(column) column[[1]]$cells[[column[[2]]]])
   are_text <- !vapply(cells, is_moment, logical(1))
   windows <- cells
-  windows[!are_text] <- lapply(
-    cells[!are_text], function(x) list(from = clock_days(x), to = clock_days(x))
-  )
+  windows[!are_text] <- lapply(cells[!are_text], moment_window)
   if (any(are_text)) {
     windows[are_text] <- read_date_text(columns[are_text], cells[are_text], date_order)
   }
-  Map(first_days_as_months, windows, columns, MoreArgs = list(date_order = date_order))
+  if (any(are_text)) warn_of_readings(columns, windows)
+  Map(edge_days_as_months, windows, columns, MoreArgs = list(date_order = date_order))
+}
+
+moment_window <- function(x) {
+  days <- clock_days(x)
+  offset <- if (inherits(x, "Date")) NA else round(86400 * days - as.double(x)) / 86400
+  list(from = days, to = days, offset = rep_len(offset, length(days)))
+}
+
+# The readings of a meter can look like a spreadsheet's day numbers.
+warn_of_readings <- function(columns, windows) {
+  are_numbers <- vapply(windows, function(own) isTRUE(own$are_numbers), logical(1))
+  has_dates <- vapply(windows, function(own) !all(is.na(own$from)), logical(1))
+  measures <- c(vocabulary$measure$other, vocabulary$clock$hours, vocabulary$column$meter)
+  for (i in which(are_numbers)) {
+    table <- columns[[i]][[1]]
+    role <- columns[[i]][[2]]
+    is_measured <- any(name_words(table$names[[role]]) %in% measures)
+    if (is_measured || (role == "time" && any(has_dates & !are_numbers))) {
+      warn_in_cells(
+        table, role, which(!is.na(windows[[i]]$from)),
+        "plain numbers were read as a spreadsheet's dates.",
+        c(
+          "If they are ages or the readings of a meter, leave out `since` and `as_of`.",
+          "If they are dates, format them as dates to silence this."
+        )
+      )
+    }
+  }
 }
 
 read_date_text <- function(columns, cells, date_order) {
@@ -46,15 +80,19 @@ read_date_text <- function(columns, cells, date_order) {
     refuse(
       unread[[which.min(lengths(unread))]],
       "every cell must be a date, with day and month in one order throughout.",
-      "Write dates as 2026-03-31. With `since` all times are dates; without it, all are ages."
+      c(
+        "Write dates as 2026-03-31. With `since`, all times are dates.",
+        if (any(grepl(":[0-9]{2} *[[:alpha:]]{3,}$", unread[[which.min(lengths(unread))]]))) {
+          "`?vocabulary` lists the zones that are known. Write any other as +01:00."
+        }
+      )
     )
   }
   rivals <- readings[lengths(unread) == 0]
   if (identical(date_order, "ym")) {
-    firsts <- vapply(
-      rivals, function(days) sum(days == month_start(days), na.rm = TRUE), numeric(1)
-    )
-    rivals <- rivals[firsts == max(firsts)]
+    at_edges <- function(days) sum(is_first_day(days) | is_first_day(days + 1), na.rm = TRUE)
+    edges <- vapply(rivals, at_edges, numeric(1))
+    rivals <- rivals[edges == max(edges)]
   }
   differs <- Reduce(`|`, lapply(rivals, function(days) (days != rivals[[1]]) %in% TRUE))
   if (any(differs)) {
@@ -71,7 +109,11 @@ read_date_text <- function(columns, cells, date_order) {
     )
     places <- match(cells, distinct)
     warn_of_swapped_dates(column, parts, from, places)
-    list(from = from[places], to = ifelse(is.na(parts$month), from, next_month(from))[places])
+    is_dated <- tabulate(places, length(from)) > 0 & !is.na(from)
+    list(
+      from = from[places], to = ifelse(is.na(parts$month), from, next_month(from))[places],
+      offset = parts$offset[places], are_numbers = any(is_dated) && !anyNA(parts$serial[is_dated])
+    )
   })
 }
 
@@ -98,17 +140,20 @@ warn_of_swapped_dates <- function(column, parts, days, places) {
   }
 }
 
-# A spreadsheet turns a month that is typed into its first day.
-first_days_as_months <- function(window, column, date_order) {
+is_first_day <- function(days) days == month_start(days)
+
+# A spreadsheet turns a month that is typed into its first day, and accounts date it by its last.
+edge_days_as_months <- function(window, column, date_order) {
   days <- unique(window$from[!is.na(window$from)])
   is_argument <- column[[2]] %in% names(column[[1]]$reading$for_all)
-  if (is_argument || length(days) == 0 || any(is_month(window)) ||
-    !isTRUE(all(days == month_start(days)))) {
+  if (is_argument || length(days) == 0 || any(is_month(window))) {
     return(window)
   }
-  if (identical(date_order, "ym")) {
+  are_firsts <- isTRUE(all(is_first_day(days)))
+  if (identical(date_order, "ym") && (are_firsts || isTRUE(all(is_first_day(days + 1))))) {
+    window$from <- month_start(window$from)
     window$to <- next_month(window$from)
-  } else if (length(date_order) == 0 && length(days) > 2) {
+  } else if (are_firsts && length(date_order) == 0 && length(days) > 2) {
     warn_in_cells(
       column[[1]], column[[2]], which(!is.na(window$from)),
       "every date is the first of a month, and was read as that very day.",
@@ -139,23 +184,23 @@ read_date_argument <- function(dates, date_order) {
   table <- list(cells = list(dates = dates), names = list(dates = "dates"))
   tryCatch(
     read_dates(list(list(table, "dates")), setdiff(date_order, "ym")[1])[[1]],
-    maskedcauses_error = function(error) list(from = NA, to = NA)
+    maskedcauses_error = function(error) list(from = NA, to = NA, offset = NA)
   )
 }
 
-# The day at which the watch ends, or Inf. A month is watched to its end.
+# The window of the date at which the watch ends, whose `to` is the *cut-off*. It is Inf for NULL.
 read_cutoff <- function(as_of, date_order) {
   if (is.null(as_of)) {
-    return(Inf)
+    return(list(from = Inf, to = Inf, offset = NA))
   }
   is_one <- length(as_of) == 1 && (is.atomic(as_of) || is_moment(as_of))
-  cutoff <- if (is_one) read_date_argument(as_of, date_order)$to
-  if (!isTRUE(cutoff > earliest_day && cutoff < latest_day)) {
+  window <- if (is_one) read_date_argument(as_of, date_order)
+  if (!isTRUE(window$to > earliest_day && window$to < latest_day)) {
     fail_argument(
       "as_of", "one date, such as \"2026-03-31\", or a month, such as \"2026-03\"", as_of
     )
   }
-  cutoff
+  window
 }
 
 # For a column that may or may not hold dates: for each of the `orders` of day and month, or each

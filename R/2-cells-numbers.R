@@ -28,7 +28,9 @@ read_numbers <- function(table, roles) {
       table, role, unread[[best]][[role]], "every cell must be a number.",
       c(
         "Write plain numbers with one decimal mark, or lengths of time all as 36:45:00.",
-        "For dates, name the dates of service in `since`."
+        if (role %in% c("time", "time_upper", "entry") && is.null(table$of)) {
+          "For dates, name the dates of service in `since`."
+        }
       )
     )
   }
@@ -84,7 +86,7 @@ number_column <- function(df, name, like = name) {
   }
   is_numbers <- is.numeric(column) || !is.null(own_time_unit(column)) || all(is.na(column))
   if (is_numbers && NCOL(column) == 1 && is.atomic(column)) {
-    return(as_doubles(column, name, attr(.subset2(df, like), "units", exact = TRUE)))
+    return(as_doubles(column, name, own_time_unit(.subset2(df, like))))
   }
   text <- if (is.atomic(column) && is.null(dim(column))) as.character(column) else character()
   rows <- which(!is.na(text) & is.na(suppressWarnings(as.numeric(text))))
@@ -105,7 +107,7 @@ as_doubles <- function(column, name, units = NULL) {
       remedy = "Install bit64.", column = name
     )
   }
-  as.double(as_lengths(column, units))
+  as.double(as_lengths(column, units, name))
 }
 
 # 1 for true and 0 for false. Anything else becomes NA, which Rust refuses where it matters.

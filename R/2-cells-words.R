@@ -10,6 +10,14 @@
 #' @name vocabulary
 NULL
 
+# The hours by which each zone is ahead of UTC.
+zone_hours <- c(
+  z = 0, utc = 0, gmt = 0, wet = 0, west = 1, bst = 1, cet = 1, cest = 2, mez = 1, mesz = 2,
+  eet = 2, eest = 3, msk = 3, ist = 5.5, sgt = 8, hkt = 8, jst = 9, kst = 9, aest = 10, aedt = 11,
+  nzst = 12, nzdt = 13, est = -5, edt = -4, cst = -6, cdt = -5, mst = -7, mdt = -6, pst = -8,
+  pdt = -7
+)
+
 # Each topic has a `title` and `meanings`, and each of those has its `about` and its `words`.
 glossary <- local({
   topic <- function(title, ...) list(title = title, meanings = list(...))
@@ -167,7 +175,7 @@ glossary <- local({
       ),
       ordinal = means("These may follow the number of a day", "st", "nd", "rd", "th"),
       link = means("These may stand between the parts", "of", "de"),
-      utc = means("The time of day is in UTC", "z", "utc", "gmt")
+      zone = means("The zone of a time of day. CST is Chicago's, and IST India's", names(zone_hours))
     ),
     footer = topic(
       "Lines at the end of a file",
@@ -222,6 +230,10 @@ glossary <- local({
       date = means(
         "In a log, a column with this name dates the events, and shows a meter that runs backwards",
         "date", "datum", "fecha", "day"
+      ),
+      meter = means(
+        "Numbers in a column with this word are no dates", "odometer", "odo", "meter", "mileage",
+        "reading"
       ),
       dated = means(
         "These may come first in such a name", "event", "work", "order", "workorder", "wo",

@@ -34,7 +34,7 @@ is_total_label <- function(cells) {
 is_units <- function(cells, roles) {
   measured <- cells[roles %in% c("time", "count", "since")]
   is_measure <- grepl("^[[(].*[])]$|^(date|[dmy]{2,4}[-/.][dmy]{2,3}[-/.][dmy]{2,4})$", measured) |
-    gsub("[.]$|^in ", "", measured) %in% age_units()
+    sub("^.* ", "", sub("[.]$", "", measured)) %in% age_units()
   any(is_measure) && !any(grepl("^[-+]?[0-9.,]*[0-9]", cells)) && !has_status(cells, roles)
 }
 

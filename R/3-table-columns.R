@@ -58,7 +58,7 @@ new_table <- function(data, wanted, reading, name = NULL) {
     vapply(names, find_column, integer(1), data = data, USE.NAMES = FALSE)
   })
   cells <- lapply(places, function(place) {
-    if (length(place) == 1) data[[place]] else .subset(data, place)
+    if (length(place) == 1) as_vector(data[[place]]) else .subset(data, place)
   })
   names <- lapply(places, function(place) names(data)[place])
   for (role in setdiff(names(cells), "cause")) {
@@ -73,6 +73,14 @@ new_table <- function(data, wanted, reading, name = NULL) {
     reading = reading, origin = attr(data, "file_origin", exact = TRUE),
     of = if (!is.null(name)) paste(" of", code(name))
   )
+}
+
+# tapply() and table() give arrays of one dimension.
+as_vector <- function(column) {
+  if (length(dim(column)) != 1) {
+    return(column)
+  }
+  `dim<-`(if (is.table(column)) unclass(column) else column, NULL)
 }
 
 matching_columns <- function(name, data) {
@@ -114,6 +122,7 @@ own_column_pattern <- paste0(
 other_columns <- function(table) {
   used <- unlist(table$places[!names(table$places) %in% c("unit", "meter")])
   others <- lapply(.subset(table$data, setdiff(seq_along(table$data), used)), without_mark)
+  others <- lapply(others, as_vector)
   stats::setNames(others, make.unique(own_name(rlang::names2(others), table)))
 }
 

@@ -26,3 +26,14 @@ side_file <- function(file, name, wanted, optional) {
   }
   withCallingHandlers(read_table_file(file, wanted, optional), maskedcauses_error = explain)
 }
+
+#' A further column of lengths of time, such as one that an argument names, read as ages are
+#' @param of The argument that holds the table.
+#' @return Numbers in the unit of the `label`, which are NA for a blank.
+#' @noRd
+column_lengths <- function(df, name, label, reading, of) {
+  table <- without_error_cells(new_table(df, list(length = name), reading, of), "length")
+  table <- with_lengths_read(table, "length", label)
+  if (!identical(table$label, label)) fail_without_time_unit(table$names$length)
+  read_numbers(table, "length")$length
+}

@@ -14,7 +14,7 @@ read_record.claims_record <- function(request) {
   terms$has_meter <- !is.null(request$meter)
   if (!is.null(request$reading$as_of)) terms$cutoff <- draft$times$dates$cutoff
   draft$columns$t_limit <- if (is.null(draft$shipments)) {
-    row_limits(terms$max_age, request$data, "data")
+    row_limits(terms$max_age, request$data, "data", draft$times$label, request$reading)
   } else {
     lot_limits(terms$max_age, draft$shipments, draft$lots)[draft$lots$of_row]
   }
@@ -70,8 +70,7 @@ under_warranty <- function(columns, terms, table, times) {
   dates <- times$dates
   columns$t_now <- replace(columns$t, is_failure, NA)
   if (isTRUE(dates$cutoff < Inf)) {
-    ages <- dates$cutoff - middle_of(dates$since, dates$cutoff)
-    columns$t_now[is_failure] <- ages[is_failure[own]]
+    columns$t_now[is_failure] <- dates$now[is_failure[own]]
   }
   ends <- pmax(columns$t, columns$t_upper %||% NA, na.rm = TRUE)
   is_past <- is_failure & earliest_ages(columns, table, times) > columns$t_limit
@@ -192,7 +191,7 @@ tell_of_past_limits <- function(rows, columns, table, terms, label) {
 
 # The limit of age of each lot, from those of the shipments.
 lot_limits <- function(max_age, shipments, lots) {
-  each <- row_limits(max_age, shipments$data, "shipped")
+  each <- row_limits(max_age, shipments$data, "shipped", "days", shipments$reading)
   limits <- each[lots$first]
   rows <- which(each != limits[lots$of_shipment])
   if (length(rows) > 0) {

@@ -1,5 +1,8 @@
 # Where each history ends: at a row that says so, as an asset list has it, or at `as_of`.
 
+# Ages that differ by less than this share are one moment, but for rounding.
+same_moment <- 1e-12
+
 #' The asset list
 #' @return What `new_table()` returns, with its `units` and its `times`.
 #' @noRd
@@ -98,7 +101,7 @@ record_ends <- function(table, ages, events, dates, assets, counted) {
   age <- if (!is.null(assets)) {
     listed_ends(table, ages, assets, in_list, closed)
   } else if (isTRUE(dates$cutoff < Inf)) {
-    replace(numeric(size), units, pmax(dates$cutoff - middle_of(dates$since, dates$cutoff), 0))
+    pmax(replace(numeric(size), units, dates$now), greatest_by(ages, units, size))
   } else {
     rep(-Inf, size)
   }
@@ -130,14 +133,18 @@ listed_ends <- function(table, ages, assets, in_list, closed) {
       paste0("Give it in a column ", code(assets$names$time), " of `shipped`, or in the log.")
     )
   }
-  late <- which(ages > age[table$units])
+  # A record that ends on a day holds all the work of that day.
+  end <- assets$times$dates$end
+  is_daily <- (is_whole_day(end) | is.na(end$from))[in_list] %in% TRUE
+  past <- ages - age[table$units]
+  late <- which(past > same_moment * ages & !(is_daily[table$units] & past < 1))
   if (length(late) > 0) {
     fail_in_cells(
       table, "time", late, "no event can come after the end of its unit's record in `shipped`.",
       "Correct these, or bring the asset list up to date. Carry readings over a change of meter."
     )
   }
-  age
+  pmax(age, greatest_by(ages, as.integer(table$units), length(age)))
 }
 
 # For each row of an asset list, whether its status says so.

@@ -13,6 +13,11 @@ read_record.log_record <- function(request) {
     table <- with_asset_cells(table, assets, request$wanted)
   }
   draft <- read_draft(table, request)
+  if (!is.null(assets)) {
+    ages <- intersect(c("time", "entry"), names(assets$times))
+    ratio <- unit_ratio(assets$times$label, draft$times$label)
+    assets$times[ages] <- lapply(assets$times[ages], `*`, ratio)
+  }
   if (is.null(request$components)) check_no_event_parts(table, draft$rows$components)
   draft <- with_log_columns(with_prompt_repairs(draft), request$replaced, assets)
   draft$meaning$history$unit <- unit_column_name(table)
@@ -84,9 +89,9 @@ with_log_columns <- function(draft, replaced, assets) {
   ages <- pmax(columns$t, columns$t_upper %||% 0, na.rm = TRUE)
   parts <- without_repeated_parts(parts, table, ages, is_failure)
   columns$x_replaced <- as_replaced(parts, draft$rows$components)
-  draft$notes <- if (parts$repeated > 0) {
+  draft$notes <- c(draft$notes, if (parts$repeated > 0) {
     paste(count_of(parts$repeated, "part"), "in both a failure and a planned row, counted once")
-  }
+  })
   name <- unit_column_name(table)
   if (is_text(others[[name]])) others[[name]] <- like_column(table$units, others[[name]])
   draft$census <- draft_census(

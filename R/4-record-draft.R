@@ -32,7 +32,7 @@ read_draft <- function(table, request, shipments = NULL) {
   times <- read_times(table, shipments)
   others <- other_columns(table)
   rows <- read_rows(table, times, stated, request$components, others, !is.null(request$shipped))
-  list(table = table, stated = stated, times = times, rows = rows, others = others)
+  with_first_days(list(table = table, stated = stated, times = times, rows = rows, others = others))
 }
 
 # The columns that a model reads, for the rows of a draft's own table.

@@ -206,5 +206,15 @@ is_dated <- function(df) !is.null(reading_of(df)$as_of)
 # The day of the cut-off, or NULL.
 cutoff_day <- function(df) {
   reading <- reading_of(df)
-  if (!is.null(reading$as_of)) read_cutoff(reading$as_of, reading$date_order)
+  if (!is.null(reading$as_of)) read_cutoff(reading$as_of, reading$date_order)$to
+}
+
+# The ends of some dates, counted as the cut-off of `df` is. A day ends at the next one's start, but
+# a cut-off that is a day has that day's own number.
+clock_day <- function(window, df) {
+  reading <- reading_of(df)
+  cutoff <- read_cutoff(reading$as_of, reading$date_order)
+  has_time <- !is_whole_day(window) | !isTRUE(is_whole_day(cutoff))
+  shift <- ifelse(has_time, window$offset - cutoff$offset, 0)
+  span_end(window) - (!isFALSE(is_whole_day(cutoff))) - replace(shift, is.na(shift), 0)
 }

@@ -39,9 +39,9 @@ read_units <- function(request, reserved = NULL, other = NULL) {
   if (!request$has_distinct_units) warn_of_repeated_units(columns, draft$others, table$origin$lines)
   draft$columns <- c(columns, draft$others)
   draft$columns$.since <- service_dates(draft$times$dates)
-  draft$notes <- describe_months(draft$times, if (!is.null(draft$times$months)) {
+  draft$notes <- c(draft$notes, describe_months(draft$times, if (!is.null(draft$times$months)) {
     "Survivors are taken at the end of theirs. A failure is an interval that is one month wide."
-  })
+  }))
   if (is.null(shipments)) draft else with_survivors(draft, shipments)
 }
 

@@ -38,7 +38,7 @@ warn_of_repeated_units <- function(columns, others, lines = NULL) {
 }
 
 are_labels <- function(column) {
-  is_whole <- function(x) is.numeric(x) && all(utils::head(x, 100) %% 1 == 0, na.rm = TRUE)
+  is_whole <- function(x) is_plain_numbers(x) && all(utils::head(x, 100) %% 1 == 0, na.rm = TRUE)
   is.null(dim(column)) && (is_text(column) || is_whole(column))
 }
 

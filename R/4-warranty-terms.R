@@ -31,7 +31,8 @@
 #' Survivors of one age and one set of covariates share the work, which takes a few hundred ages. A
 #' fit or a forecast can have 20 million of those.
 #'
-#' @param max_age The age at which cover ends: a positive number or a `difftime`. If it differs by
+#' @param max_age The age at which cover ends: a positive number, or a length of time such as a
+#'   `difftime`. If it differs by
 #'   lot, the name of the column that holds it; or numbers named by the values of a column, such as
 #'   `c(basic = 365, extended = 730)`; or one number for each row. These columns and rows are those
 #'   of `shipped`, or without that of the data.
@@ -55,9 +56,10 @@
 #' warranty_terms(1095, 60000, usage = c(25, 40, 55, 90), report_lag = c(10, 30, 60))
 #' @export
 warranty_terms <- function(max_age = Inf, max_meter = Inf, usage = NULL, report_lag = NULL) {
-  is_timed <- lengths(lapply(list(max_age = max_age, report_lag = report_lag), own_time_unit)) > 0
-  max_age <- as_lengths(max_age, "days")
-  report_lag <- as_lengths(report_lag, "days")
+  has_unit <- function(x) is_length_text(x) || !is.null(own_time_unit(x))
+  is_timed <- c(max_age = has_unit(max_age), report_lag = has_unit(report_lag))
+  max_age <- length_argument(max_age, "days")
+  report_lag <- length_argument(report_lag, "days")
   if (!is_string(max_age)) {
     check_numbers(
       max_age, "max_age", "positive numbers, or the name of a column", function(x) x > 0
@@ -91,7 +93,7 @@ as_sample <- function(sample, name) {
   }
   is_usage <- name == "usage"
   expected <- paste("a sample of finite numbers that are", if (is_usage) "over 0" else "0 or more")
-  if (!is.numeric(sample) || length(sample) == 0) fail_argument(name, expected, sample)
+  if (!is_plain_numbers(sample) || length(sample) == 0) fail_argument(name, expected, sample)
   bad <- which(!is.finite(sample) | sample < 0 | (is_usage & sample == 0))
   if (length(bad) > 0) {
     fail(
@@ -115,11 +117,7 @@ is_one_limit <- function(max_age) is.numeric(max_age) && length(max_age) == 1
 # The terms, with their lengths of time in the unit that a `label` states.
 in_unit_of <- function(terms, label) {
   if (length(terms$in_days) > 0 && is.null(named_clock_unit(label))) {
-    fail(
-      "argument",
-      paste0("The ages have no time unit to convert ", code(terms$in_days[1]), " to."),
-      remedy = "Give it as plain numbers, in the unit of the ages.", argument = terms$in_days[1]
-    )
+    fail_without_time_unit(terms$in_days[1])
   }
   ratio <- unit_ratio("days", label)
   if ("max_age" %in% terms$in_days) terms$max_age <- terms$max_age * ratio
@@ -130,10 +128,11 @@ in_unit_of <- function(terms, label) {
   replace(terms, "in_days", list(character()))
 }
 
-# The limit of age of each row of a table of lots, which the user knows by that `name`.
-row_limits <- function(max_age, lots, name) {
+# The limit of age of each row of a table of lots, which the user knows by that `name`. The
+# `label` and the `reading` are those of the record.
+row_limits <- function(max_age, lots, name, label, reading) {
   if (is_string(max_age)) {
-    return(limit_column(max_age, lots, name))
+    return(limit_column(max_age, lots, name, label, reading))
   }
   if (length(max_age) > 1 && !is.null(names(max_age))) {
     places <- lapply(Filter(is.atomic, lots), function(column) {
@@ -155,13 +154,12 @@ row_limits <- function(max_age, lots, name) {
   rep_len(unname(max_age), nrow(lots))
 }
 
-limit_column <- function(column, lots, name) {
+limit_column <- function(column, lots, name, label, reading) {
   if (!has_column(column, lots)) {
     fail_missing_column("limit of age", column, lots, paste0("Add it to ", code(name), "."))
   }
   column <- names(lots)[find_column(column, lots)]
-  lots[[column]] <- as_lengths(lots[[column]], "days")
-  limits <- number_column(lots, column)
+  limits <- column_lengths(lots, column, label, reading, name)
   rows <- which(is.na(limits) | limits <= 0)
   if (length(rows) > 0) {
     fail_in_rows(

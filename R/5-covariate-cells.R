@@ -27,6 +27,7 @@ is_passed_to <- function(expr, name, functions) {
 
 # The kind that a column's class alone tells.
 typed_kind <- function(column) {
+  column <- as_duration(column, "formula")
   if (inherits(column, "Date")) {
     list(type = "date")
   } else if (inherits(column, "POSIXt")) {
@@ -179,6 +180,7 @@ warn_of_levels <- function(units, name, text) {
 read_cells <- function(column, kind, name) {
   if (inherits(column, "POSIXlt")) column <- as.POSIXct(column)
   if (inherits(column, "integer64")) column <- as_doubles(column, name)
+  column <- as_vector(as_duration(column, name))
   if (is.atomic(column) && is.null(dim(column))) {
     column <- switch(kind$type,
       number = covariate_numbers(column, kind, name),
@@ -241,9 +243,12 @@ covariate_moments <- function(column, kind, name) {
   if (inherits(column, "POSIXct") || is.numeric(column)) {
     return(.POSIXct(as.double(column), kind$zone))
   }
-  clock <- as.POSIXlt(.POSIXct(round(86400 * covariate_days(column, kind, name), 3), "UTC"))
+  days <- covariate_days(column, kind, name)
+  clock <- as.POSIXlt(.POSIXct(round(86400 * days, 3), "UTC"))
   clock$isdst <- rep(-1L, length(column))
-  as.POSIXct(`attr<-`(clock, "tzone", kind$zone), kind$zone)
+  local <- as.double(as.POSIXct(`attr<-`(clock, "tzone", kind$zone), kind$zone))
+  offsets <- if (is_text(column)) date_parts(clean_text(column))$offset else NA * days
+  .POSIXct(ifelse(is.na(offsets), local, round(86400 * (days - offsets), 3)), kind$zone)
 }
 
 # Each cell as the level that it spells, whatever its case, or else as it is. A blank is NA.

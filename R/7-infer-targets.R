@@ -53,7 +53,7 @@ predicted_parts <- function(layout, type, component, omit) {
 # The columns `.row`, `.age`, and `.eval_time` or `.quantile`, as far as they apply.
 prediction_grid <- function(fit, type, newdata, times, p, age) {
   if (!is.null(newdata)) check_has_rows(newdata)
-  if (!is.null(age)) age <- unit_values(age, "age", newdata, "ages", data_name = "newdata")
+  if (!is.null(age)) age <- unit_values(fit, age, "age", newdata, "ages")
   takes_times <- !type %in% c("quantile", "mean")
   units <- c(
     if (!is.null(newdata)) list(.row = seq_len(nrow(newdata))), if (!is.null(age)) list(.age = age)
@@ -65,7 +65,7 @@ prediction_grid <- function(fit, type, newdata, times, p, age) {
     return(c(units, list(.eval_time = unit_ages(fit, newdata, TRUE))))
   }
   points <- if (takes_times) {
-    times <- times %||% (oldest_age(fit) * seq_len(20) / 20)
+    times <- length_argument(times, fit[["time_label"]]) %||% (oldest_age(fit) * seq_len(20) / 20)
     check_numbers(times, "times", "ages that are not negative", function(times) times >= 0)
     list(.eval_time = as.double(times))
   } else if (type == "quantile") {
@@ -107,14 +107,14 @@ cause_target <- function(fit, layout, shown, df) {
 #' @param given Numbers, or the name of a column of `df`.
 #' @param df The units, or `NULL` if there is to be one for each number.
 #' @param noun What the numbers are, in the plural.
+#' @param wanted The rows of a column that must have a number. The others get 0.
 #' @noRd
-unit_values <- function(given, name, df, noun, data_name) {
+unit_values <- function(fit, given, name, df, noun, wanted = TRUE) {
+  given <- length_argument(given, fit[["time_label"]], name)
   if (is_string(given)) {
-    if (is.null(df)) {
-      fail_argument(name, paste("numbers, as there is no", code(data_name)), given)
-    }
-    if (!given %in% names(df)) fail_missing_column("variable", given, df)
-    return(unit_column(df, given, noun))
+    if (is.null(df)) fail_argument(name, "numbers, as there is no `newdata`", given)
+    values <- column_lengths(df, given, fit[["time_label"]], reading_of(fit$data), NULL)
+    return(unit_column(stats::setNames(list(replace(values, !wanted, 0)), given), given, noun))
   }
   expected <- paste(noun, "that are finite and not negative, or the name of a column")
   check_numbers(given, name, expected, function(x) x >= 0 & x < Inf)

@@ -26,7 +26,7 @@ record_fleet.claims_record <- function(df, inference, usage, cover, groups) {
   seen <- fleet_ages(fit, df)
   now <- number_column(df, "t_now") %||% NA
   ages <- ifelse(is.na(now) | seen < 0, seen, now)
-  lots <- working_lots(fit, df, seen, ages, recorded_limits(cover, df, ages), usage, cover)
+  lots <- working_lots(fit, df, seen, ages, recorded_limits(fit, cover, df, ages), usage, cover)
   lots <- fleet_rows(c(lots, list(group = groups[lots$row])), which(can_claim(lots, cover)))
   fleet <- if (!has_samples(terms)) {
     c(lots, list(design = design_matrix(fit$model, df)[lots$row, , drop = FALSE]))
@@ -54,13 +54,13 @@ warn_of_changed_limits <- function(terms, df) {
 }
 
 # The age at which the cover of each row of a fleet ended, or will end.
-recorded_limits <- function(cover, df, ages) {
+recorded_limits <- function(fit, cover, df, ages) {
   if (!is.null(cover$max_age) && all(ages <= 0)) {
     rep_len(cover$max_age, nrow(df))
   } else if (!is.null(df[["t_limit"]])) {
     unit_column(df, "t_limit", "limits of age", infinite = TRUE)
   } else {
-    row_limits(cover$terms$max_age, df, "newdata")
+    row_limits(cover$terms$max_age, df, "newdata", fit[["time_label"]], reading_of(fit$data))
   }
 }
 

@@ -49,7 +49,7 @@ backtest <- function(fit, horizon = NULL, origins = 4, conf.level = 0.95, ...) {
   confidence <- new_confidence(conf.level, settings$side %||% "both", settings$method)
   asked_allowances(settings$allow_for)
   clock <- fit_clock(fit) %||% fail_without_clock(fit, "A back-test needs")
-  horizon <- as_lengths(horizon %||% usual_horizon(fit$data, clock), fit[["time_label"]])
+  horizon <- length_argument(horizon, fit[["time_label"]]) %||% usual_horizon(fit$data, clock)
   check_positive(horizon, one = TRUE)
   origins <- backtest_origins(fit, clock, origins, horizon)
   causes <- row_causes(fit, layout, fit$data)
@@ -98,9 +98,9 @@ backtest_origins <- function(fit, clock, origins, horizon) {
 given_origins <- function(origins, fit, clock) {
   check_whole(length(origins), "length(origins)", most = max_origins)
   cuts <- if (!clock$is_dated) {
-    as_lengths(origins, fit[["time_label"]])
+    length_argument(origins, fit[["time_label"]])
   } else if (is_text(origins) || is_moment(origins)) {
-    read_date_argument(origins, reading_of(fit$data)$date_order)$to
+    clock_day(read_date_argument(origins, reading_of(fit$data)$date_order), fit$data)
   }
   if (!is.numeric(cuts) || anyNA(cuts)) {
     kind <- if (clock$is_dated) "dates" else "ages"

@@ -7,13 +7,13 @@
 new_periods <- function(fit, horizon, cumulative, infinite = TRUE, usage = 1) {
   check_flag(cumulative)
   check_whole(length(horizon), "length(horizon)", least = 0, most = 1000)
+  horizon <- length_argument(horizon, fit[["time_label"]])
   periods <- if (is.character(horizon) || is_moment(horizon)) {
     if (!is.numeric(usage) || !identical(as.double(usage), 1)) {
       fail_argument("usage", "1 if `horizon` is a date, as ages are then in days", usage)
     }
     dated_horizons(fit, horizon)
   } else {
-    horizon <- as_lengths(horizon, fit[["time_label"]])
     check_positive(horizon, infinite = infinite)
     list(horizon = as.double(horizon), shown = as.double(horizon))
   }
@@ -24,7 +24,7 @@ new_periods <- function(fit, horizon, cumulative, infinite = TRUE, usage = 1) {
   c(periods, list(start = starts, cumulative = cumulative))
 }
 
-# A month is counted to its end.
+# A day or a month is counted to its end.
 dated_horizons <- function(fit, horizon) {
   cutoff <- cutoff_day(fit$data)
   if (is.null(cutoff)) {
@@ -32,11 +32,12 @@ dated_horizons <- function(fit, horizon) {
     fail_argument("horizon", "positive numbers", horizon, remedy)
   }
   dates <- read_date_argument(horizon, reading_of(fit$data)$date_order)
-  if (length(horizon) == 0 || !isTRUE(all(dates$to > cutoff & dates$to < latest_day))) {
+  ends <- clock_day(dates, fit$data)
+  if (length(horizon) == 0 || !isTRUE(all(ends > cutoff & ends < latest_day))) {
     expected <- "dates after `as_of`, such as \"2027-12-31\" or \"2027-12\", or positive numbers"
     fail_argument("horizon", expected, as.character(horizon))
   }
-  list(horizon = dates$to - cutoff, shown = .Date(floor(dates$to) - is_month(dates)))
+  list(horizon = ends - cutoff, shown = .Date(floor(dates$to) - is_month(dates)))
 }
 
 # The table of the fleet, with the columns that models use and with its meaning.
@@ -65,7 +66,7 @@ as_sales <- function(fit, df) {
   count <- Find(has, c(reading$shipped_count, reading$columns$count))
   table <- side_table(df, "newdata", c(reading$columns["since"], count = count), reading)
   sale <- read_dates(list(list(table, "since")), reading$date_order)[[1]]
-  check_dates(list(table, "since"), sale, Inf)
+  check_dates(list(table, "since"), sale, read_cutoff(NULL))
   cutoff <- cutoff_day(fit$data)
   df <- keep_data(df)
   df$t <- cutoff - middle_of(sale, ifelse(sale$from < cutoff, cutoff, Inf))
@@ -84,9 +85,9 @@ fleet_ages <- function(fit, df) {
 }
 
 # The age that each row gains in one unit of a horizon. That of one not `wanted` may be blank.
-fleet_usage <- function(usage, df, wanted) {
+fleet_usage <- function(fit, usage, df, wanted) {
+  usage <- length_argument(usage, fit[["time_label"]])
   if (!is.character(usage) && length(usage) == 1) check_positive(usage, one = TRUE)
-  if (is_string(usage) && is.numeric(df[[usage]])) df[[usage]][!wanted] <- 0
   units <- if (is.numeric(usage)) unit_names(df)
   if (!is.null(units) && !is.null(names(usage))) {
     places <- match(name_key(unit_text(units)), name_key(names(usage)))
@@ -99,7 +100,7 @@ fleet_usage <- function(usage, df, wanted) {
   } else if (!is.null(units) && !length(usage) %in% c(1, nrow(df))) {
     fail_argument("usage", "one number, numbers named by unit, or the name of a column", usage)
   }
-  unit_values(usage, "usage", df, "rates of usage", "newdata")
+  unit_values(fit, usage, "usage", df, "rates of usage", wanted)
 }
 
 fleet_rows <- function(fleet, rows) lapply(fleet, take_rows, rows)
@@ -155,7 +156,7 @@ forecast_cover <- function(fit, df, max_age, has_events) {
   limits <- given$max_age
   if (!is_one_limit(limits)) {
     if (has_events) fail_argument("max_age", "one number, for a log or a schedule", limits)
-    limits <- row_limits(limits, df, "newdata")
+    limits <- row_limits(limits, df, "newdata", fit[["time_label"]], reading_of(fit$data))
   }
   list(max_age = as.double(limits), max_meter = if (is_warranty(max_age)) given$max_meter)
 }

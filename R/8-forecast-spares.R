@@ -58,7 +58,7 @@ forecast_spares <- function(fit, horizon, conf.level = 0.95, side = "both", newd
   plan$prices <- component_prices(cost, layout)
   plan$allowance <- new_allowance(inference, allow_for)
   if (!is.null(replace_at)) {
-    plan$replace_at <- change_ages(replace_at, layout)
+    plan$replace_at <- change_ages(length_argument(replace_at, fit[["time_label"]]), layout)
     plan$allowance$planned <- intersect(plan$allowance$planned, which(is.na(plan$replace_at)))
   }
   forecast_table(inference, fleet_table(fit, newdata), usage, plan)

@@ -30,7 +30,7 @@ forecast_table <- function(inference, df, usage, plan) {
   warn_of_missing_limits(fit, found$sought_limits, found$method)
   columns <- forecast_columns(found, inference$layout, plan)
   allowed <- allowance_note(plan$allowance, found[["past"]], fit[["time_label"]])
-  notes <- c(allowed, found$notes, fleet$notes, unsold_note(fleet$unsold))
+  notes <- c(horizon_note(fit, plan, usage), allowed, found$notes, fleet$notes, unsold_note(fleet$unsold))
   table <- new_limits_table(
     columns, inference, plan$confidence, found$method, everyone, "prediction", notes
   )
@@ -55,4 +55,17 @@ forecast_columns <- function(found, layout, plan) {
 
 unsold_note <- function(unsold) {
   if (isTRUE(unsold > 0)) paste0("The fleet holds ", count_of(unsold, "unit"), " yet to be sold.")
+}
+
+horizon_note <- function(fit, plan, usage) {
+  unit <- unit_label(fit[["time_label"]])
+  if (is_moment(plan$shown)) {
+    paste0("The last horizon is ", describe_length(max(plan$horizon), unit, 6), " away.")
+  } else if (!identical(usage, 1) && !identical(usage, 1L)) {
+    "A horizon of 1 is the time in which a unit gains its `usage`."
+  } else if (!is.null(unit)) {
+    paste0("The horizon is in ", unit, ".")
+  } else {
+    "The horizon is in the unit of the data's ages."
+  }
 }

@@ -30,7 +30,7 @@ record_fleet.history_record <- function(df, inference, usage, cover, groups) {
   is_last <- seq_len(nrow(df)) %in% rows$last
   is_retired <- rows$case %in% rows$case[.subset2(df, "is_retired") %in% TRUE]
   is_running <- is_last & rows$upper == Inf & !is_retired
-  usage <- fleet_usage(usage, df, is_running)
+  usage <- fleet_usage(fit, usage, df, is_running)
   found <- frame_with_design(fit$model, df)$values
   list(
     age = rows$end, pace = replace(usage, !is_running, 0)[rows$last][rows$case],

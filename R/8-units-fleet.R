@@ -39,7 +39,7 @@ record_fleet.units_record <- function(df, inference, usage, cover, groups) {
 working_lots <- function(fit, df, seen, ages, recorded, usage, cover) {
   working <- working_rows(fit, df, abs(seen))
   lots <- list(
-    row = seq_len(nrow(df)), age = ages, pace = fleet_usage(usage, df, working),
+    row = seq_len(nrow(df)), age = ages, pace = fleet_usage(fit, usage, df, working),
     count = fleet_counts(df), recorded = recorded,
     counted = rep_len(cover$max_age %||% recorded, nrow(df))
   )

@@ -85,6 +85,7 @@ NULL
 autoplot.maskedcauses_fit <- function(object, type = "survival", component = NULL, param = NULL,
                                       conf.level = 0.95, ..., method = NULL, newdata = NULL,
                                       stress = NULL, p = 0.1, ages = NULL, horizon = NULL) {
+  ages <- length_argument(ages, object[["time_label"]])
   check_dots(...)
   if (missing(type)) type <- fit_traits(object)$default_plot
   type <- choose_one(type, names(plot_arguments))

@@ -77,8 +77,9 @@ timeline_marks <- function(df, rows, components, columns) {
 #' @rawNamespace S3method(ggplot2::autoplot, masked_data)
 autoplot.masked_data <- function(object, ..., ages = NULL) {
   check_dots(...)
-  check_age_range(ages)
   meaning <- table_meaning(object)
+  ages <- length_argument(ages, meaning$time_label)
+  check_age_range(ages)
   plot_timeline(with_meaning(object, meaning), meaning$components, ages = ages)
 }
 

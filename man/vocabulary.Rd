@@ -86,7 +86,7 @@ component whose name is one of these words, give \code{components}.
 \item A day of the week begins so, and is passed over: \verb{"mon"}, \verb{"tue"}, \verb{"wed"}, \verb{"thu"}, \verb{"fri"}, \verb{"sat"}, \verb{"sun"}.
 \item These may follow the number of a day: \verb{"st"}, \verb{"nd"}, \verb{"rd"}, \verb{"th"}.
 \item These may stand between the parts: \verb{"of"}, \verb{"de"}.
-\item The time of day is in UTC: \verb{"z"}, \verb{"utc"}, \verb{"gmt"}.
+\item The zone of a time of day. CST is Chicago's, and IST India's: \verb{"z"}, \verb{"utc"}, \verb{"gmt"}, \verb{"wet"}, \verb{"west"}, \verb{"bst"}, \verb{"cet"}, \verb{"cest"}, \verb{"mez"}, \verb{"mesz"}, \verb{"eet"}, \verb{"eest"}, \verb{"msk"}, \verb{"ist"}, \verb{"sgt"}, \verb{"hkt"}, \verb{"jst"}, \verb{"kst"}, \verb{"aest"}, \verb{"aedt"}, \verb{"nzst"}, \verb{"nzdt"}, \verb{"est"}, \verb{"edt"}, \verb{"cst"}, \verb{"cdt"}, \verb{"mst"}, \verb{"mdt"}, \verb{"pst"}, \verb{"pdt"}.
 }}
 \section{Lines at the end of a file}{
 \itemize{
@@ -110,5 +110,6 @@ component whose name is one of these words, give \code{components}.
 \item One with this word may name units, or test rigs or departments: \verb{"unit"}, \verb{"id"}, \verb{"machine"}, \verb{"engine"}, \verb{"vehicle"}, \verb{"truck"}, \verb{"car"}, \verb{"bus"}, \verb{"locomotive"}, \verb{"aircraft"}, \verb{"system"}, \verb{"equipment"}, \verb{"device"}, \verb{"turbine"}, \verb{"tag"}, \verb{"subject"}, \verb{"patient"}, \verb{"maschine"}.
 \item One with this word does not name units: \verb{"lot"}, \verb{"batch"}, \verb{"plant"}, \verb{"site"}, \verb{"factory"}, \verb{"supplier"}, \verb{"vendor"}, \verb{"manufacturer"}, \verb{"make"}, \verb{"type"}, \verb{"model"}, \verb{"class"}, \verb{"group"}, \verb{"line"}, \verb{"family"}, \verb{"customer"}, \verb{"dealer"}, \verb{"operator"}, \verb{"region"}, \verb{"order"}, \verb{"part"}, \verb{"rig"}, \verb{"test"}, \verb{"age"}, \verb{"count"}, \verb{"status"}, \verb{"date"}.
 \item In a log, a column with this name dates the events, and shows a meter that runs backwards: \verb{"date"}, \verb{"datum"}, \verb{"fecha"}, \verb{"day"}.
+\item Numbers in a column with this word are no dates: \verb{"odometer"}, \verb{"odo"}, \verb{"meter"}, \verb{"mileage"}, \verb{"reading"}.
 \item These may come first in such a name: \verb{"event"}, \verb{"work"}, \verb{"order"}, \verb{"workorder"}, \verb{"wo"}, \verb{"repair"}, \verb{"failure"}, \verb{"job"}.
 }}

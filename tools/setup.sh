@@ -12,8 +12,8 @@ packages="boot cli codetools generics ggplot2 knitr numDeriv R6 rlang rmarkdown 
 [ "$1" != site ] || packages="$packages emmeans pkgdown sandwich"
 if [ "$1" = check ]; then
   programs="$programs qpdf:qpdf checkbashisms:devscripts"
-  packages="$packages bit64 callr data.table dplyr emmeans future jsonlite lintr MASS openxlsx"
-  packages="$packages sandwich testthat tibble tidyr vdiffr withr"
+  packages="$packages bit64 callr data.table dplyr emmeans future jsonlite lintr lubridate MASS"
+  packages="$packages openxlsx sandwich testthat tibble tidyr vdiffr withr"
 fi
 
 missing=""

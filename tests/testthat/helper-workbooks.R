@@ -77,6 +77,10 @@ ods_of <- function(rows, hidden_rows = NULL) {
     "<table:table-cell office:value-type='string'><text:p>%s</text:p></table:table-cell>",
     ifelse(seq_along(rows) %in% hidden_rows, "table:visibility='filter'", "")
   )
+  ods_with(rows)
+}
+
+ods_with <- function(rows) {
   zip_of(list(
     mimetype = "application/vnd.oasis.opendocument.spreadsheet",
     "META-INF/manifest.xml" = "<manifest:manifest/>",

@@ -75,7 +75,7 @@ test_that("missing and absurd readings, and terms that do not add up, name the r
   expect_refusal(with_reading(0), "`km`.*over 0.*Row 2")
   expect_refusal(with_reading("n/a km"), "`km`.*must be a number.*Row 2")
   expect_refusal(with_reading(999999), "`km`.*absurd.*Row 2.*Correct")
-  expect_refusal(with_reading(12, cutoff - 1500), "`km`.*age of 0.*Row 2")
+  expect_identical(with_reading(12, cutoff - 1500)$usage[2], 24)
   yearly <- warranty_terms(1095, 60000, 365 * car_samples()$usage)
   expect_refusal(read_cars(terms = yearly), "one unit.*a day")
   expect_refusal(warranty_terms(max_meter = 60000), "needs a sample.*Give `usage`")

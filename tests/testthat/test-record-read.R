@@ -126,10 +126,10 @@ test_that("dates become ages in days", {
     as.Date("2026-03-31"), as.POSIXct("2026-03-31", "Asia/Tokyo"), "2026/3/31", "31/03/2026",
     "3/31/26", "31.03.2026",
     "31-Mar-26", "March 31st, 2026", "Tue, 31 Mar 2026", "31. M\u00e4rz 2026", "31MAR2026",
-    20260331, 46112,
-    "2026-03-31T02:00:00+02:00", "3/31/2026 12:00 AM"
+    20260331, "2026-03-31T00:00:00+02:00", "3/31/2026 12:00 AM", "31MAR2026:00:00:00"
   )
   for (t in spellings) expect_identical(ages(t, "2026-03-01"), 30)
+  expect_identical(ages(46112, 46082), 30)
   expect_identical(ages("2026-03-01 6:00 pm", "2026-03-01"), 0.75)
   expect_identical(ages("03/04/2026", "13/03/2026"), 21)
   expect_refusal(ages("03/04/2026", "01/02/2026"), "ambiguous.*`date_order = \"dmy\"`", "ambiguous")

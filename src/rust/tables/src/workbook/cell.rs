@@ -169,10 +169,16 @@ fn iso_date(text: &str) -> Option<f64> {
         .then_some(days as f64 + (3600.0 * hours + 60.0 * minutes + seconds) / 86400.0)
 }
 
-/// From "PT36H45M00S", in days.
+/// From "PT36H45M00S" or "P1DT45M", in days.
 fn iso_duration(text: &str) -> Option<f64> {
-    let (hours, rest) = text.strip_prefix("PT")?.split_once('H')?;
-    let (minutes, seconds) = rest.strip_suffix('S')?.split_once('M')?;
-    let [hours, minutes, seconds] = [hours, minutes, seconds].map(|part| part.parse::<f64>().ok());
-    Some((3600.0 * hours? + 60.0 * minutes? + seconds?) / 86400.0)
+    let (date, time) = text.strip_prefix('P')?.split_once('T').unwrap_or((&text[1..], ""));
+    let seconds = |part: &str, units: &[(char, f64)]| {
+        let (_, length) = units.iter().find(|(letter, _)| part.ends_with(*letter))?;
+        Some(length * part[..part.len() - 1].parse::<f64>().ok()?)
+    };
+    let days = date.split_inclusive('D').map(|part| seconds(part, &[('D', 86400.0)]));
+    let clock = [('H', 3600.0), ('M', 60.0), ('S', 1.0)];
+    let times = time.split_inclusive(['H', 'M', 'S']).map(|part| seconds(part, &clock));
+    let total: Option<f64> = days.chain(times).sum();
+    total.filter(|_| !(date.is_empty() && time.is_empty())).map(|total| total / 86400.0)
 }
