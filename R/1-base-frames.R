@@ -80,9 +80,6 @@ equal_rows <- function(columns) {
   groups
 }
 
-# Whole numbers whose running sum stays within a half of that of the `counts`.
-whole_counts <- function(counts) diff(c(0, round(cumsum(counts))))
-
 # For each element of a list, the place of the first that is identical to it.
 first_identical <- function(items) {
   vapply(items, function(own) Position(function(x) identical(x, own), items), 1L, USE.NAMES = FALSE)

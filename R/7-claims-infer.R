@@ -26,6 +26,9 @@ as_watched.claims_record <- function(fit) {
   replace(fit, "data", list(with_meaning(rows, meaning[names(meaning) != "warranty"])))
 }
 
+# Whole numbers whose running sum stays within a half of that of the `counts`.
+whole_counts <- function(counts) diff(c(0, round(cumsum(counts))))
+
 # The rows of a fit's data, for a simulation: each unit has a usage that is drawn from any sample.
 usual_fleet <- function(fit) {
   df <- fit$data

@@ -26,7 +26,7 @@ simulated_forecast <- function(inference, fleet, plan) {
   )
   units <- core_fleet(fleet, layout$m, plan$allowance)
   found <- native(rust_forecast(inference$pointer, estimate, units, outcomes$spec, wanted))
-  if (is_straying(plan$allowance)) found$units <- fleet$units %||% found$units
+  found$units <- fleet$units %||% found$units
   found <- with_forecast_sides(found, confidence$side, if (plan$is_repaired) Inf else found$units)
   found <- without_unknown_counts(in_table_rows(found, plan, horizons), inference, plan, fleet)
   if (!plan$is_repaired) found$upper <- pmin(found$upper, ceiling(found$units))
@@ -39,7 +39,27 @@ simulated_forecast <- function(inference, fleet, plan) {
     .pred_failures = found$failures_error, .pred_parts = if (plan$counts_parts) found$parts_error,
     .pred_lower = found$lower_error, .pred_upper = found$upper_error
   ))
+  if (wanted$tail < least_simulated_tail) found <- with_unreached_tail(found, plan)
   found$notes <- simulation_notes(found, fleet, plan, fit)
+  found
+}
+
+# Of the 1,000 futures that are the least, one lies in a tail of a thousandth.
+least_simulated_tail <- 0.999e-3
+
+with_unreached_tail <- function(found, plan) {
+  caution(
+    "imprecise", "The simulated futures are too few for this `conf.level`.",
+    "The limits are about the most extreme futures, so the true ones may lie further out.",
+    c(
+      "Give at most 0.998, or 0.999 for a one-sided limit.",
+      if (!plan$is_repaired && is_straying(plan$allowance)) {
+        "With `allow_for = \"none\"`, the limits of the model alone can have any level."
+      }
+    )
+  )
+  limits <- c(".pred_lower", ".pred_upper")
+  found$errors[limits] <- lapply(found$errors[limits], `*`, NA)
   found
 }
 
@@ -69,7 +89,7 @@ core_fleet <- function(fleet, m, allowance) {
       pace = fleet$pace, wait = pmax(-fleet$age, 0), max_age = fleet$counted,
       recorded = fleet$recorded %||% rep(Inf, size), clock = fleet_clock(fleet, allowance$clock),
       group = fleet$group,
-      units = if (is_straying(allowance)) fleet$count else whole_counts(fleet$count)
+      units = fleet$count
     )
   )
 }
@@ -175,7 +195,11 @@ simulation_notes <- function(found, fleet, plan, fit) {
     ),
     paste0(
       "The simulation's standard error is at most ", largest(found$errors[!is_limit]),
-      " in an expected number, and ", largest(found$errors[is_limit]), " in a limit."
+      " in an expected number",
+      if (!all(is.na(unlist(found$errors[is_limit])))) {
+        paste0(", and ", largest(found$errors[is_limit]), " in a limit")
+      },
+      "."
     ),
     if (is_unplanned && length(planned_parts(fit$data)) > 0) "It leaves out the log's planned work."
   )

@@ -30,7 +30,9 @@ forecast_table <- function(inference, df, usage, plan) {
   warn_of_missing_limits(fit, found$sought_limits, found$method)
   columns <- forecast_columns(found, inference$layout, plan)
   allowed <- allowance_note(plan$allowance, found[["past"]], fit[["time_label"]])
-  notes <- c(horizon_note(fit, plan, usage), allowed, found$notes, fleet$notes, unsold_note(fleet$unsold))
+  notes <- c(
+    horizon_note(fit, plan, usage), allowed, found$notes, fleet$notes, unsold_note(fleet$unsold)
+  )
   table <- new_limits_table(
     columns, inference, plan$confidence, found$method, everyone, "prediction", notes
   )

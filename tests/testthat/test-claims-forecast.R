@@ -38,7 +38,7 @@ test_that("a horizon may be a date, and units may be yet to be sold", {
   fit <- car_fit()
   dated <- forecast_failures(fit, c("2026-03-31", "2026-12"), method = "delta")
   expect_identical(unique(dated$.horizon), as.Date(c("2026-03-31", "2026-12-31")))
-  expect_equal(dated[-2], forecast_failures(fit, c(90, 366), method = "delta")[-2])
+  expect_equal(dated[-2], forecast_failures(fit, c(90, 365), method = "delta")[-2])
   by_days <- forecast_failures(fit, as.Date("2026-03-31") - cutoff, method = "delta")
   expect_equal(by_days$.pred_failures, dated$.pred_failures[1:3])
   expect_refusal(forecast_failures(fit, "2025-06-30"), "after `as_of`")
@@ -128,4 +128,13 @@ test_that("a forecast takes a limit for each lot, and says which limits it follo
   unsold <- data.frame(sold = "2026-02-01", units = 1000)
   expect_equal(found(newdata = unsold, max_age = 365), 1000 * stats::pexp(365, unname(coef(fit))))
   expect_refusal(model_failures(fit, "2026-01", usage = 30), "`horizon` is a date")
+})
+
+test_that("the spares of one car under a warranty are for all of its failures", {
+  fit <- car_fit()
+  car <- data.frame(t = 400)
+  failures <- model_failures(fit, 365, newdata = car)$.pred_failures
+  spares <- model_spares(fit, 365, newdata = car)
+  # A part that was replaced can fail again, which is rare here.
+  expect_close(spares$.pred_failures / failures, rep(1, 3), 0.05)
 })

@@ -147,3 +147,12 @@ test_that("a fleet that lacks the replacements of the fit's log gets a warning",
   }
   expect_silent(forecast_spares(estimate, 1, newdata = table[table$unit == "u3", ]))
 })
+
+test_that("a level that the futures cannot reach gets a warning, and no error of its limits", {
+  fit <- fit_masked(read_log(swapped_log()))
+  expect_warning(
+    found <- forecast_spares(fit, 100, conf.level = 0.99999), "too few for this `conf.level`"
+  )
+  expect_no_match(note_of(found), "in a limit")
+  expect_silent(forecast_spares(fit, 100, conf.level = 0.999, side = "upper"))
+})
