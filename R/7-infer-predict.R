@@ -56,7 +56,9 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' @param ... Must be empty.
 #' @param method `NULL`, `"profile"` or `"delta"`: see Limits.
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then
-#'   the end of the range.
+#'   the end of the range. With fixed shapes and failures of known cause, a one-sided likelihood
+#'   limit is the bound of a demonstration test: for `r` failures, its pessimistic side has
+#'   `2r + 2` degrees of freedom.
 #' @param age `NULL`, or the ages at which units are known to work: numbers, or the name of a column
 #'   of `newdata`. Times, quantiles and means are total ages, not remaining life.
 #' @return A data frame. `.row`, `.age`, `.eval_time`, `.quantile` and `.component` say what each

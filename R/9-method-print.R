@@ -55,7 +55,10 @@ print.maskedcauses_summary <- function(x, digits = 5, ...) {
 
 print_coefficients <- function(summary, heading, digits) {
   cat("\n", heading, ":\n", sep = "")
-  shown <- format_coefficients(summary$coefficients, summary$status, digits)
+  table <- summary$coefficients
+  # A fit stops short of a hazard of 0, at a scale that means nothing.
+  table[summary$unbounded, 1] <- Inf
+  shown <- format_coefficients(table, summary$status, digits)
   print(shown, quote = FALSE, right = TRUE)
   described <- c(
     log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"

@@ -94,6 +94,7 @@ summary_of.series_kind <- function(fit, level, method, p, newdata, given) {
   summary[names(own)] <- own
   summary$time_label <- fit[["time_label"]]
   rownames(summary$coefficients) <- term_names(fit)
+  summary$unbounded <- which(fit$status == "vanished" & layout$time_power > 0)
   summary
 }
 

@@ -23,7 +23,9 @@ acceleration_factor(
 \item{method}{\code{NULL}, \code{"profile"} or \code{"delta"}: see Limits.}
 
 \item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then
-the end of the range.}
+the end of the range. With fixed shapes and failures of known cause, a one-sided likelihood
+limit is the bound of a demonstration test: for \code{r} failures, its pessimistic side has
+\verb{2r + 2} degrees of freedom.}
 }
 \value{
 A data frame with a row for each component: \code{.component}, \code{.pred_factor}, \code{.std_error},

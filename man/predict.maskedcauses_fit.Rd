@@ -49,7 +49,9 @@ subsystem. For \code{"cuminc"} and \code{"cause"}, the components whose rows to 
 \item{method}{\code{NULL}, \code{"profile"} or \code{"delta"}: see Limits.}
 
 \item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then
-the end of the range.}
+the end of the range. With fixed shapes and failures of known cause, a one-sided likelihood
+limit is the bound of a demonstration test: for \code{r} failures, its pessimistic side has
+\verb{2r + 2} degrees of freedom.}
 
 \item{age}{\code{NULL}, or the ages at which units are known to work: numbers, or the name of a column
 of \code{newdata}. Times, quantiles and means are total ages, not remaining life.}

@@ -4,7 +4,7 @@ use super::curve::{PointSearch, limits_along};
 use super::fitted::Fitted;
 use super::region::{Goal, Region};
 use super::walk::{Extreme, LimitSearch};
-use super::{Kind, Quantity, replacement, threshold};
+use super::{Kind, Quantity, demonstration, replacement, threshold};
 use crate::family::Role;
 use crate::runner::{Interruptible, Runner};
 
@@ -35,6 +35,13 @@ impl Confidence {
             self.cutoff
         }
     }
+
+    /// The same for a confidence limit, which may be the bound of a demonstration test.
+    fn cutoff_towards(&self, region: &Region, quantity: &Quantity, sign: f64) -> f64 {
+        let risk = (self.sides[0] != self.sides[1]).then(|| (-self.cutoff_without_failures).exp());
+        risk.and_then(|risk| demonstration::cutoff(region, quantity, sign, risk))
+            .unwrap_or_else(|| self.cutoff_for(region, quantity))
+    }
 }
 
 /// A limit that was not wanted is the end of the quantity's range. NaN means that none was found.
@@ -55,8 +62,8 @@ pub fn likelihood_limits(
         let sign = [-1.0, 1.0][side];
         let mut farthest = vec![f64::INFINITY; curve.len()];
         for (k, region) in regions.iter().enumerate().filter(|_| confidence.sides[side]) {
-            let found =
-                farthest_links(region, curve, sign, confidence.cutoff_for(region, &curve[0]))?;
+            let cutoff = confidence.cutoff_towards(region, &curve[0], sign);
+            let found = farthest_links(region, curve, sign, cutoff)?;
             for (farthest, found) in farthest.iter_mut().zip(found) {
                 // If the search around the estimate stalled, only an infinite limit can be trusted.
                 if k == 0 || found > *farthest || found == f64::INFINITY {

@@ -18,6 +18,7 @@ mod condense;
 mod count;
 mod curve;
 mod delta;
+mod demonstration;
 mod fitted;
 mod fixed_quadrature;
 mod fleet;
