@@ -23,10 +23,7 @@ raise_failure <- function(failure, source) {
     NoFailures = fail_no_failures(),
     Impossible = fail(
       "impossible", "The data are impossible under all the parameters that the fit tried.",
-      remedy = paste(
-        "Check `fixed`, `lower` and `upper`.",
-        "A Pareto minimum cannot come after a failure that only its component explains."
-      )
+      remedy = source$if_impossible %||% "Check the ages, and what the model holds fixed."
     ),
     Events = fail(
       "size", paste0("A simulated unit can have at most ", count_of(failure$most, "event"), "."),

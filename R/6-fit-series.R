@@ -115,7 +115,10 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   sample <- list(model = layout$spec, columns = settled$values)
   climb <- function(start, limits, verdict = NULL) {
     result <- with_progress("Fitting", total = NA, {
-      native(rust_fit(sample, start, constraints, limits, verdict), settled$source)
+      native(
+        rust_fit(sample, start, constraints, limits, verdict),
+        c(settled$source, list(if_impossible = impossible_remedy(layout, constraints)))
+      )
     })
     if (needs_failures && result$failures == 0) fail_no_failures()
     if (has_stand_ins(settled$model)) check_known_ages(result, layout)
@@ -134,6 +137,27 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   optimum <- series_optim(sample, layout$positive, start, method, control, constraints)
   result <- climb(optimum$par, newton_limits(list()), if (!polish) optimum$convergence == 0)
   new_series_fit(result, optimum, settled$model, df, layout, labels, constraints)
+}
+
+# What can make the data impossible in a fit with these constraints.
+impossible_remedy <- function(layout, constraints) {
+  is_given <- function(name) any(is.finite(constraints[[name]]))
+  arguments <- c(fixed = "fixed", lower = "lower", upper = "upper", prior = "prior_lower")
+  given <- names(Filter(is_given, arguments))
+  is_set <- is_constrained(layout, constraints) | is_believed(constraints)
+  growths <- layout$names[is_set & layout$parameter == "shape" & layout$time_power != 0]
+  c(
+    if (length(given) > 0) paste0("Check ", enumerate(code(given)), "."),
+    if (length(growths) > 0) {
+      paste0(
+        "The Gompertz ", code(growths[1]), " is a growth in each unit of age, and no Weibull ",
+        "shape. The bare name `shape` covers it too, so give each shape by its full name."
+      )
+    },
+    if (any(layout$threshold)) {
+      "A Pareto minimum cannot come after a failure that only its component explains."
+    }
+  )
 }
 
 # `places` are those of the start's numbers, whose order is also that of bounds without names.

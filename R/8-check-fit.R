@@ -156,7 +156,11 @@ family_verdicts <- function(inference, p_values, adjusted) {
     if (length(rejected) > 1) {
       paste0(
         "The test also rejects the family of ", name_components(layout, rejected[-1]),
-        ". Check again after that step, as masked failures spread one component's misfit to others."
+        ". Check again after that step",
+        if (has_masked_failures(inference)) {
+          ", as masked failures spread one component's misfit to others"
+        },
+        "."
       )
     },
     if (length(rejected) == 0 && length(untested) < layout$m) {
@@ -187,15 +191,16 @@ next_step <- function(inference, j) {
   defective <- union(fit$model[["defective"]], j)
   confined <- if (!j %in% fit$model[["defective"]]) refit(fit, defective = defective)
   helps <- isTRUE(confined$converged) && confined$loglik - fit$loglik > stats::qchisq(0.95, 1) / 2
+  fraction <- if (helps) signif(coef(confined)[[paste0(layout$components[j], ".fraction")]], 2)
   paste0(
     "The ", family_label(layout$families[j]), " family does not fit ",
     name_components(layout, j), ". ",
-    if (helps) {
-      fraction <- coef(confined)[[paste0(layout$components[j], ".fraction")]]
+    # One stray survivor can make a fraction of all but 1 fit much better.
+    if (isTRUE(fraction < 1)) {
       paste0(
         "Its failures level off. ",
         record_traits(fit$data)$levelling_advice,
-        " If the records are whole, it is as if only ", percent(signif(fraction, 2)),
+        " If the records are whole, it is as if only ", percent(fraction),
         " of the units could have them: try `defective = ", deparse1(layout$components[defective]),
         "`. "
       )

@@ -125,3 +125,15 @@ test_that("anova() warns unless the smaller model is a special case of the large
   )
   for (fits in nested) expect_silent(anova(fits[[1]], fits[[2]]))
 })
+
+test_that("a verdict blames no masking where there is none, and advises no fraction of 100%", {
+  withr::local_seed(1)
+  ages <- c(rweibull(150, 0.7, 100), rweibull(150, 6, 3000))
+  verdict <- note_of(check_fit(fit_masked(read_table(data.frame(t = ages, why = c("a", "b"))))))
+  expect_match(verdict, "also rejects the family")
+  expect_no_match(verdict, "masked")
+  stray <- data.frame(t = c(rweibull(600, 4, 100), 1000), why = rep(c("a", "none"), c(600, 1)))
+  verdict <- note_of(check_fit(quietly(fit_masked(read_table(stray)))))
+  expect_match(verdict, "does not fit")
+  expect_no_match(verdict, "defective")
+})

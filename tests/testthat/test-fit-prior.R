@@ -159,3 +159,13 @@ test_that("a prior on a scale at a far origin warns, and one at centred terms do
   expect_no_warning(fit_with(~ I(arrhenius(celsius) - arrhenius(55)), scale = c(2000, 500000)))
   expect_no_warning(fit_with(~ arrhenius(celsius), shape = c(1, 4)))
 })
+
+test_that("a bare prior on the shape beside a Gompertz part is told as that", {
+  table <- withr::with_seed(1, data.frame(t = rweibull(60, 2, 1000), why = c("a", "b")))
+  fit_with <- function(prior) {
+    fit_masked(read_table(table), c(a = "weibull", b = "gompertz"), prior = prior)
+  }
+  error <- expect_error(fit_with(list(shape = c(1.5, 3))), "Check `prior`.*Gompertz.*`b.shape`")
+  expect_no_match(conditionMessage(error), "fixed|Pareto")
+  expect_true(fit_with(list(a.shape = c(1.5, 3)))$converged)
+})
