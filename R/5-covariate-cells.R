@@ -2,7 +2,8 @@
 #
 # The first data settle a column's `kind`, which then says how any cell is read, whatever the other
 # rows hold. It has a `type`, and as far as they apply the decimal `mark`, the `order` of a date's
-# parts, the `units` of a length of time, the time `zone`, and the `levels` as they are spelt.
+# parts, the `units` of a length of time, the time `zone`, the `levels` as they are spelt, and
+# whether a cell such as 85% is a "fraction" or "unclear" as its `percent`. Otherwise that is 85.
 
 # Text that is all whole numbers is taken for codes, if it has at most this many.
 most_codes <- 10
@@ -47,6 +48,7 @@ typed_kind <- function(column) {
 #' @noRd
 learn_kind <- function(column, name, formula, counts) {
   kind <- typed_kind(column)
+  if (kind$type == "number") kind$percent <- percent_reading(column)
   if (!is_text(column) || !is.null(dim(column))) {
     return(kind)
   }
@@ -115,7 +117,14 @@ number_kind <- function(text, name) {
     refuse(bare == distinct & !is.na(best), rule, "Write all in one way.", "ambiguous")
     inform(paste0("In the covariate ", code(name), ", a cell such as 85% was read as 85."))
   }
-  list(type = "number", mark = names(which.max(numbers)))
+  percent <- if (all(bare == distinct)) percent_reading(best)
+  c(list(type = "number", mark = names(which.max(numbers))), percent = percent)
+}
+
+# A workbook holds 85% as 0.85. Numbers up to 10 could be either loads of over 100% or percentages.
+percent_reading <- function(numbers) {
+  largest <- max(-min(numbers, 0, na.rm = TRUE), max(numbers, 0, na.rm = TRUE))
+  if (largest <= 1) "fraction" else if (largest <= 10) "unclear"
 }
 
 # The kind of text that holds dates, or NULL.
@@ -207,14 +216,23 @@ covariate_numbers <- function(column, kind, name) {
   if (!is_text(column)) {
     return(column)
   }
-  text <- by_distinct(column, function(cells) without_percent(clean_text(cells)))
+  given <- by_distinct(column, clean_text)
+  text <- by_distinct(given, without_percent)
   mark <- kind[["mark"]] %||% "."
   is_unread <- function(cells) {
     is.nan(parse_numbers(cells, mark)) | (is.null(kind[["mark"]]) & grepl(",", cells, fixed = TRUE))
   }
   remedy <- "Convert the column to numbers."
   refuse_cells(name, text, is_unread, "every cell must be a number, as in the fit.", remedy)
-  by_distinct(text, parse_numbers, mark)
+  if (identical(kind[["percent"]], "unclear")) {
+    refuse_cells(
+      name, given, function(cells) without_percent(cells) != cells,
+      "it is ambiguous whether a cell such as 85% is 85 or 0.85.",
+      "Give plain numbers, on the scale of the fit's own.", "ambiguous"
+    )
+  }
+  is_fraction <- identical(kind[["percent"]], "fraction") & text != given
+  by_distinct(text, parse_numbers, mark) / ifelse(is_fraction, 100, 1)
 }
 
 # Days since 1970. Plain numbers are those already.
