@@ -31,6 +31,10 @@ glossary <- local({
     "no failure", "ok", "alive"
   )
   ended <- c("end", "ended", "end of record", "end of observation", "end of study", "last seen")
+  retired <- c(
+    "retired", "scrapped", "scrap", "decommissioned", "disposed", "written off", "inactive",
+    "out of service", "withdrawn", "dismantled"
+  )
   absent <- c("#n/a", "#nv", "#n/d", "#n/b", "#null!")
   dashes <- c("-", "--", "\u2013", "\u2014")
 
@@ -63,18 +67,22 @@ glossary <- local({
       inspection = means(
         "The unit worked", "inspection", "inspected", "check", "checked", "reading", "meter reading"
       ),
+      start = means(
+        "The unit's record begins here", "start", "started", "begin", "start of record",
+        "start of observation", "start of study", "first seen"
+      ),
       end = means("The unit's record ends here", ended),
       retired = means(
-        "The unit will not run again. An asset list may have these too", "retired", "scrapped",
-        "sold", "decommissioned", "disposed", "written off"
+        "The unit will not run again. An asset list may have these too", retired, "sold"
       )
     ),
     asset = topic(
       "The status in an asset list",
       running = means(
         "The unit is still in the fleet", survivor, ended, "active", "idle", "down", "standby",
-        "stored", "in repair", "in use"
-      )
+        "stored", "in repair", "in use", "operational"
+      ),
+      gone = means("It is not. A table in which each row is a unit may have these too", retired)
     ),
     cause = topic(
       "Causes",
@@ -175,7 +183,7 @@ glossary <- local({
       ),
       ordinal = means("These may follow the number of a day", "st", "nd", "rd", "th"),
       link = means("These may stand between the parts", "of", "de"),
-      zone = means("The zone of a time of day. CST is Chicago's, and IST India's", names(zone_hours))
+      zone = means("The zone of a time. CST is Chicago's, and IST India's", names(zone_hours))
     ),
     footer = topic(
       "Lines at the end of a file",
@@ -206,6 +214,19 @@ glossary <- local({
       censoring = means("One whose name holds this may do so", "cens", "cnsr", "susp", "zensiert"),
       whole_censoring = means("So may one with just this name", "cen"),
       not_censoring = means("One whose name holds this does not", "uncens", "notcens", "licens"),
+      asset_status = means(
+        "In an asset list, a column with this word may hold statuses", "status", "state",
+        "condition"
+      ),
+      running = means(
+        "One with this name, perhaps after is, says no for a retired unit", "active", "running",
+        "inservice", "inuse", "operating", "operational"
+      ),
+      retirement = means(
+        "One with this name says yes for a retired unit, or gives the date", gsub(" ", "", retired),
+        "retirement", "retire", "disposal", "decommissioning", "decommission", "withdrawal"
+      ),
+      around = means("These may stand around such a name", "is", "date", "of", "on", "at"),
       count = means(
         "An unused column with this name may hold numbers of units", "n", "count", "counts",
         "units", "quantity", "qty", "pieces", "pcs", "returns", "returned", "claims", "failures"
@@ -222,10 +243,10 @@ glossary <- local({
         "device", "turbine", "tag", "subject", "patient", "maschine"
       ),
       group = means(
-        "One with this word does not name units", "lot", "batch", "plant", "site", "factory",
-        "supplier", "vendor", "manufacturer", "make", "type", "model", "class", "group", "line",
-        "family", "customer", "dealer", "operator", "region", "order", "part", "rig", "test", "age",
-        "count", "status", "date"
+        "One with this word does not name units, unless it ends in a word for them", "lot", "batch",
+        "plant", "site", "factory", "supplier", "vendor", "manufacturer", "make", "type", "model",
+        "class", "group", "line", "family", "customer", "dealer", "operator", "region", "order",
+        "part", "rig", "test", "age", "count", "status", "date"
       ),
       date = means(
         "In a log, a column with this name dates the events, and shows a meter that runs backwards",

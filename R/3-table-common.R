@@ -11,8 +11,8 @@ is_common_value <- function(value) {
   if (is_string(value)) is_date_value(value) || is_length_text(value) else !is.null(value)
 }
 
-# Those of `since` and `entry` that are no columns of `data`, by role. A day is a `Date`; a month, an
-# instant and an age are as they were given.
+# Those of `since` and `entry` that are no columns of `data`, by role. A day is a `Date`; a month,
+# an instant and an age are as they were given.
 common_values <- function(since, entry, data, date_order) {
   read <- function(value, role) {
     if (!is_common_value(value) || (is_string(value) && has_column(value, data))) {

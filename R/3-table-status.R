@@ -1,62 +1,100 @@
 # Reads whether each unit failed.
 
+failure_meanings <- c("exact", "left", "interval", "repair")
+
 # The `kinds` (of `row_types`) of the distinct cells, each row's place among those in `places`, and
-# whether it is a `survivor`. The distinct cells of a log also have their `events`.
+# whether it is a `survivor`. The distinct cells also have their `events`, which may be "".
 read_status <- function(table, failed) {
   coded <- as_coded(table$cells$status)
   occurs <- tabulate(coded$places, length(coded$values)) > 0
   words <- word_key(coded$values)
   distinct <- unique(words[occurs])
-  kinds <- if (is.null(failed)) {
+  meanings <- if (is.null(failed)) {
     usual_status(table, distinct)
-  } else if (length(failed) > 0 && all(rlang::names2(failed) %in% row_types)) {
-    mapped_status(distinct, failed)
+  } else if (any(rlang::have_name(failed))) {
+    mapped_status(table, distinct, failed)
   } else {
-    chosen_status(distinct, failed)
+    chosen_status(table, distinct, failed)
   }
-  kinds <- kinds[match(words, distinct)]
-  events <- meaning_of(words, vocabulary$event, "")
-  is_event <- is.na(kinds) & events != "" & is.null(failed)
-  if (!is.null(table$units)) {
-    kinds[is_event] <- ifelse(events[is_event] == "repair", "exact", "right")
-  }
+  meanings <- meanings[match(words, distinct)]
+  is_event <- meanings %in% names(vocabulary$event)
+  kinds <- replace(meanings, is_event, ifelse(meanings[is_event] == "repair", "exact", "right"))
+  if (is.null(table$units)) kinds[is_event & meanings != "retired"] <- NA
   if (anyNA(kinds[occurs])) {
-    fail_in_cells(
-      table, "status", which(is.na(kinds)[coded$places]),
-      "each status must say whether the unit failed.",
-      c(
-        "Use failed or suspended, 1 or 0, or exact, right, left or interval.",
-        if (!is.null(table$units)) {
-          "A log may also have repair, planned, overhaul, inspection, end and retired."
-        } else if (any(is_event & occurs)) {
-          "If the rows are events in the lives of units, name the column of the unit in `unit`."
-        },
-        paste(
-          "For other codes, give the type of each in `failed`, as in",
-          "`c(right = 0, exact = 1, left = 2, interval = 3)`."
-        )
-      )
-    )
+    has_events <- any((is_event | words %in% unlist(vocabulary$event)) & occurs & is.na(kinds))
+    fail_unread_status(table, which(is.na(kinds)[coded$places]), has_events)
   }
   list(
-    kinds = kinds, events = events, places = coded$places,
+    kinds = kinds, events = replace(meanings, !is_event, ""), places = coded$places,
     survivor = (kinds == "right")[coded$places]
   )
 }
 
-# `failed` names a type of row for each code. Unless it names the survivors, they are the rest.
-mapped_status <- function(words, failed) {
+fail_unread_status <- function(table, rows, has_events) {
+  is_log <- !is.null(table$units)
+  fail_in_cells(
+    table, "status", rows, "each status must say whether the unit failed.",
+    c(
+      "Use failed or suspended, 1 or 0, or exact, right, left or interval.",
+      if (is_log) {
+        paste0("A log may also have ", enumerate(names(vocabulary$event), most = 12), ".")
+      } else if (has_events) {
+        "If the rows are events in the lives of units, name the column of the unit in `unit`."
+      },
+      paste0(
+        "For other codes, give the type of each in `failed`, as in ",
+        if (is_log) "`c(repair = \"A\", planned = \"B\", start = \"C\", end = \"D\")`.",
+        if (!is_log) "`c(right = 0, exact = 1, left = 2, interval = 3)`."
+      )
+    )
+  )
+}
+
+# The event that each word names, or NA. Only a log has events other than a retirement.
+event_meanings <- function(table, words) {
+  events <- if (is.null(table$units)) list(retired = vocabulary$asset$gone) else vocabulary$event
+  meaning_of(words, events)
+}
+
+# `failed` names the meaning of each code. If it names only failures, the rest are survivors.
+mapped_status <- function(table, words, failed) {
+  known <- c(row_types, names(vocabulary$event))
+  unknown <- setdiff(rlang::names2(failed), known)
+  if (length(unknown) > 0) {
+    shown <- ifelse(unknown == "", "a value without one", code(unknown))
+    fail(
+      "argument", "Each name in `failed` must be a type of row or a kind of event.",
+      paste0("It has ", enumerate(shown), "."),
+      c(
+        paste0("The names are ", enumerate(code(known), most = 12), "."),
+        "If every value means a failure, give them without names."
+      ),
+      argument = "failed"
+    )
+  }
   types <- rep(names(failed), lengths(failed))
   codes <- unlist(failed, use.names = FALSE)
   is_complete <- is.atomic(codes) && length(codes) == length(types) && !anyNA(codes)
   if (!is_complete || anyDuplicated(word_key(codes))) {
     fail_argument("failed", "values of `status`, each with one type of row", codes)
   }
-  kinds <- types[match(words, word_key(codes))]
-  if ("right" %in% types) kinds else ifelse(is.na(kinds), chosen_status(words, codes), kinds)
+  named <- types[match(words, word_key(codes))]
+  others <- if (all(types %in% failure_meanings)) {
+    chosen_status(table, words, codes)
+  } else {
+    # A digit or a letter that `failed` leaves out is one more code, and no word.
+    is_word <- nchar(words) > 1 & !words %in% c(vocabulary$flag$yes, vocabulary$flag$no)
+    word_meanings(table, replace(words, !is_word, NA))
+  }
+  ifelse(is.na(named), others, named)
 }
 
-chosen_status <- function(words, failed) {
+word_meanings <- function(table, words) {
+  types <- meaning_of(words, vocabulary$status)
+  ifelse(is.na(types), event_meanings(table, words), types)
+}
+
+chosen_status <- function(table, words, failed) {
   if (!is.atomic(failed) || length(failed) == 0 || anyNA(failed)) {
     fail_argument("failed", "the values of `status` that mean a failure", failed)
   }
@@ -76,14 +114,16 @@ chosen_status <- function(words, failed) {
     )
   }
   for (kind in c("left", "interval")) kinds[words %in% vocabulary$status[[kind]]] <- kind
-  replace(kinds, is_blank(words), NA)
+  events <- event_meanings(table, words)
+  is_event <- kinds == "right" & !events %in% c(NA, "repair")
+  replace(ifelse(is_event, events, kinds), is_blank(words), NA)
 }
 
 usual_status <- function(table, words) {
   # F is "false" beside T, and "failed" otherwise. Beside both T and S it could be either.
   if (any(c("t", "true") %in% words)) words[words == "f"] <- if ("s" %in% words) "?" else "false"
   if (any(words %in% c(vocabulary$flag$yes, vocabulary$flag$no))) check_not_reversed(table)
-  meaning_of(words, vocabulary$status)
+  word_meanings(table, words)
 }
 
 # A yes or a 1 means a failure, unless the table suggests that it answers "is it still working?".

@@ -17,6 +17,7 @@ with_units <- function(table) {
     fail_in_cells(table, "unit", rows, "every row must name its unit.", "Fill these in.")
   }
   occurs <- tabulate(coded$places, length(keys)) > 0
+  warn_of_rounded_names(table, replace(keys, !occurs, ""), coded)
   first <- match(keys, replace(keys, !occurs, NA))
   variants <- which(occurs & text != text[first])
   if (length(variants) > 0) {
@@ -30,6 +31,24 @@ with_units <- function(table) {
   table$units <- structure(match(first, used)[coded$places], levels = text[used], class = "factor")
   table$unit_keys <- keys[used]
   table
+}
+
+# A spreadsheet shows a number of 12 digits or more with only 6, and saves what it shows. It keeps
+# 15 of a longer number.
+warn_of_rounded_names <- function(table, keys, coded) {
+  long <- which(is_like(keys, "^([1-9][0-9]{11,}|[1-9]([.,][0-9]+)?e\\+(1[1-9]|[2-9][0-9]))$"))
+  is_short <- is_like(keys[long], "e|^[0-9]{6}0+$")
+  is_cut <- is_like(keys[long], "^[0-9]{15}0+$") |
+    (is.numeric(coded$values) & nchar(keys[long]) > 16)
+  are_all <- all(is_short) || (all(is_cut) && length(long) > 2)
+  rounded <- long[are_all | grepl("e", keys[long], fixed = TRUE)]
+  if (length(rounded) > 0) {
+    warn_in_cells(
+      table, "unit", which(coded$places %in% rounded),
+      "the names look like long numbers that were rounded, so several units may have become one.",
+      "Export the table again, and keep this column as text when you open and read it."
+    )
+  }
 }
 
 like_column <- function(units, column) if (is.factor(column)) units else levels(units)[units]

@@ -92,7 +92,7 @@ fail_unlike_tables.claims_record <- function(kind) {
 #' @export
 describe_record.claims_record <- function(df, census) {
   terms <- describe_warranty(warranty_of(df), attr(df, "time_label", exact = TRUE))
-  rows <- describe_types(census, "without a claim")
+  rows <- describe_types(df, census, "without a claim")
   replace(NextMethod(), c("rows", "terms"), list(rows, terms))
 }
 

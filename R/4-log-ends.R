@@ -3,81 +3,6 @@
 # Ages that differ by less than this share are one moment, but for rounding.
 same_moment <- 1e-12
 
-#' The asset list
-#' @return What `new_table()` returns, with its `units` and its `times`.
-#' @noRd
-read_assets <- function(shipped, wanted, reading) {
-  wanted <- wanted[intersect(c("unit", "time", "since", "entry", "status"), names(wanted))]
-  optional <- setdiff(names(wanted), "unit")
-  table <- with_units(side_table(shipped, "shipped", wanted, reading, optional, function(data) {
-    is_there <- vapply(wanted, has_column, logical(1), data)
-    check_asset_columns(wanted, names(which(!is_there)), reading$as_of)
-    found <- wanted[is_there | names(wanted) == "unit"]
-    found$status <- found$status %||% column_of_statuses(data)
-    found
-  }))
-  again <- which(table$units %in% table$units[duplicated(table$units)])
-  if (length(again) > 0) {
-    fail_in_cells(table, "unit", again, "a unit can have only one row.", "Remove the others.")
-  }
-  if (is.null(table$cells$time)) {
-    table$cells$time <- .Date(rep(NA_real_, table$rows))
-    table$names$time <- wanted$time
-  }
-  table <- with_common_cells(table)
-  table$times <- read_times(table)
-  table
-}
-
-# The name of a column that calls some units retired, or NULL.
-column_of_statuses <- function(shipped) {
-  has_retired <- function(column) {
-    is_text(column) && is.null(dim(column)) &&
-      any(tolower(trimws(valid_utf8(as.character(unique(column))))) %in% vocabulary$event$retired)
-  }
-  Find(function(name) has_retired(shipped[[name]]), names(shipped))
-}
-
-check_asset_columns <- function(wanted, absent, as_of) {
-  if ("since" %in% absent) {
-    fail(
-      "column", paste0("The asset list needs the dates of service, in ", code(wanted$since), "."),
-      remedy = "Add that column to `shipped`. The log then needs none.", column = wanted$since
-    )
-  }
-  if ("time" %in% absent && is.null(as_of)) {
-    fail(
-      "column", "The asset list must say where each unit's record ends.",
-      paste0("`shipped` has no column ", code(wanted$time), "."),
-      "Add it, with each unit's last reading or date. With dates, `as_of` ends all at once.",
-      column = wanted$time
-    )
-  }
-}
-
-# The asset list with its row `of_unit` for each unit of a log.
-match_assets <- function(assets, table) {
-  assets$of_unit <- match(table$unit_keys, assets$unit_keys[assets$units])
-  rows <- which(is.na(assets$of_unit)[table$units])
-  if (length(rows) > 0) {
-    fail_in_cells(
-      table, "unit", rows, "every unit must be in the asset list, `shipped`.",
-      "Add these to that list, or correct their names."
-    )
-  }
-  assets
-}
-
-# A log with the asset list's dates of service and entries, where it has none of its own.
-with_asset_cells <- function(table, assets, wanted) {
-  for (role in setdiff(intersect(c("since", "entry"), names(wanted)), names(table$cells))) {
-    if (is.null(assets$cells[[role]])) fail_missing_column("variable", wanted[[role]], assets$data)
-    table$cells[[role]] <- assets$cells[[role]][assets$of_unit[table$units]]
-    table$names[[role]] <- assets$names[[role]]
-  }
-  table
-}
-
 #' The end of each unit's record: first those of the log, and then those of the asset list alone
 #' @param ages,events For each row its last age, and its name in `vocabulary$event` or "".
 #' @param counted The rows at whose end the unit is known to have run, though they are failures.
@@ -109,7 +34,7 @@ record_ends <- function(table, ages, events, dates, assets, counted) {
   last_counts <- counted[ages[counted] == age[units[counted]]]
   is_running <- events == ""
   seen <- greatest_by(ages[is_running], units[is_running], size)
-  retired <- c(units[events == "retired"], which(are_retired(assets)[in_list]))
+  retired <- c(units[events == "retired"], which(assets$is_retired[in_list] %||% FALSE))
   list(
     age = replace(age, closed < Inf | seen >= age, -Inf), in_list = in_list,
     reading = last_counts[match(seq_len(size), units[last_counts])],
@@ -126,7 +51,7 @@ listed_ends <- function(table, ages, assets, in_list, closed) {
       "Fill these in, or end their records in the log."
     )
   }
-  undated <- intersect(which(are_retired(assets) & assets$times$undated), in_list[closed == Inf])
+  undated <- intersect(which(assets$is_retired & assets$times$undated), in_list[closed == Inf])
   if (length(undated) > 0) {
     fail_in_cells(
       assets, "status", undated, "a retired unit needs its date of retirement.",
@@ -145,23 +70,6 @@ listed_ends <- function(table, ages, assets, in_list, closed) {
     )
   }
   pmax(age, greatest_by(ages, as.integer(table$units), length(age)))
-}
-
-# For each row of an asset list, whether its status says so.
-are_retired <- function(assets) {
-  if (is.null(assets$cells$status)) {
-    return(logical())
-  }
-  words <- word_key(assets$cells$status)
-  is_known <- is_blank(words) | words %in% vocabulary$asset$running
-  rows <- which(!is_known & !words %in% vocabulary$event$retired)
-  if (length(rows) > 0) {
-    fail_in_cells(
-      assets, "status", rows, "each status must say whether the unit still runs.",
-      "Use \"running\" or \"retired\". If the column means something else, leave it out."
-    )
-  }
-  !is_known
 }
 
 # The columns of a log with the rows that end its records, and the columns of the asset list.
@@ -195,6 +103,7 @@ with_ends <- function(columns, table, ends, assets) {
 last_entries <- function(entries, table, ends, assets) {
   logged <- greatest_by(entries[seq_len(table$rows)], as.integer(table$units), length(ends$age))
   entries <- pmax(logged, assets$times$entry[ends$in_list] %||% -Inf, na.rm = TRUE)
+  if (is.null(table$cells$entry)) entries <- pmax(entries, 0)
   unknown <- ends$in_list[entries == -Inf]
   if (length(unknown) > 0) {
     fail_in_cells(
@@ -210,8 +119,9 @@ with_asset_columns <- function(columns, table, assets, in_list) {
   added <- seq_along(in_list) > table$rows
   listed <- other_columns(assets)
   names(listed)[names(listed) == unit_column_name(assets)] <- unit_column_name(table)
+  logged <- columns[own_name(names(columns), table) == names(columns)]
   for (name in names(listed)) {
-    own <- names(columns)[matching_columns(name, columns)][1]
+    own <- names(logged)[matching_columns(name, logged)][1]
     if (is.na(own)) {
       columns[[name]] <- take_rows(listed[[name]], in_list)
     } else if (own == unit_column_name(table)) {

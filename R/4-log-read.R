@@ -75,7 +75,7 @@ with_log_columns <- function(draft, replaced, assets) {
   events <- if (is.null(stated)) character(table$rows) else stated$events[stated$places]
   events[events == "repair"] <- ""
   events[columns$omega != "right"] <- "repair"
-  columns <- without_empty_counts(columns)
+  columns <- with_started_records(without_empty_counts(columns), table, events)
   draft$rows$flags <- columns[names(draft$rows$flags)]
   is_failure <- columns$omega != "right"
   repeats <- failure_repeats(table, columns$n_units, is_failure)
@@ -168,7 +168,9 @@ warn_of_lost_time <- function(table, ages, is_failure, ends) {
 # With no status, "planned" or "overhaul" in place of a cause would be taken for a part.
 check_no_event_parts <- function(table, components) {
   name <- c(table$names$cause, table$names$time)[1]
-  named <- components[word_key(components) %in% unlist(vocabulary$event)]
+  # A failure to start is a usual cause.
+  events <- vocabulary$event[names(vocabulary$event) != "start"]
+  named <- components[word_key(components) %in% unlist(events)]
   if (length(named) > 0) {
     fail(
       "ambiguous",

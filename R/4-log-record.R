@@ -99,14 +99,8 @@ with_renamed_parts.log_record <- function(df, meaning, components) {
   df
 }
 
-# A log without retired units has no column for them.
 #' @export
 joinable_tables.log_record <- function(first, tables) {
-  has_retired <- vapply(tables, function(table) "is_retired" %in% names(table), logical(1))
-  is_log <- vapply(tables, function(table) !is.null(history_of(table)$unit), logical(1))
-  for (i in which(is_log & !has_retired & any(has_retired))) {
-    tables[[i]]$is_retired <- logical(nrow(tables[[i]]))
-  }
   tables <- with_same_columns(tables)
   warn_of_shared_units(tables, history_of(first)$unit)
   tables
@@ -148,7 +142,7 @@ describe_events <- function(x, census) {
   inspected <- sum(census$by_type[3:4])
   unwatched <- failures - census$watched_failures
   unrenewed <- sum(unit_counts(x)[is_failure & parts == 0])
-  retired <- length(unique(unit_names(x)[.subset2(x, "is_retired") %in% TRUE]))
+  retired <- length(unique(unit_names(x)[retired_rows(x)]))
   c(
     paste0(
       count_of(failures, "failure"),

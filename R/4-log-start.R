@@ -16,12 +16,7 @@ with_log_start <- function(request) {
     return(request)
   }
   is_original <- identical(parts, "original")
-  if (is_original && !is.null(request$wanted$entry)) {
-    fail(
-      "argument", "Original parts are as old as their units, so they need dates of service.",
-      remedy = "Give `since`. For units that were watched from new, it takes the place of `entry`."
-    )
-  }
+  if (is_original && !is.null(request$wanted$entry)) fail_undated_originals()
   check_common_entry(request$reading$for_all$entry, TRUE)
   roles <- intersect(c("time", "entry"), names(table$cells))
   table <- without_error_cells(table, roles)
@@ -32,6 +27,35 @@ with_log_start <- function(request) {
   start <- min(floor(firsts) - c(1, !is_original)[seq_along(firsts)], latest_day)
   request$reading$for_all$since <- .Date(start)
   replace(request, c("parts_at_entry", "is_open"), list(parts %||% "unknown", TRUE))
+}
+
+fail_undated_originals <- function() {
+  fail(
+    "argument", "Original parts are as old as their units, so they need dates of service.",
+    remedy = "Give `since`. For units that were watched from new, it takes the place of the entry."
+  )
+}
+
+# The columns of a log, in which a unit with a row for the start of its record enters there.
+with_started_records <- function(columns, table, events) {
+  rows <- which(events == "start")
+  if (length(rows) == 0) {
+    return(columns)
+  }
+  units <- as.integer(table$units)
+  starts <- greatest_by(columns$t[rows], units[rows], max(units))
+  again <- units[rows][which(columns$t[rows] < starts[units[rows]])]
+  if (length(again) > 0) {
+    fail_in_cells(
+      table, "status", rows[units[rows] %in% again], "a unit's record can start only once.",
+      c(
+        "For a time in which a unit was not watched, give each row an `entry`.",
+        "If these rows only say that it ran, call them inspections in `failed`."
+      )
+    )
+  }
+  columns$t_entry <- pmax(columns$t_entry %||% 0, starts[units])
+  columns
 }
 
 holds_dates <- function(cells) {
@@ -48,9 +72,13 @@ holds_dates <- function(cells) {
 with_parts_at_entry <- function(draft, request) {
   draft$reading$parts_at_entry <- request$parts_at_entry
   if (identical(request$parts_at_entry, "unknown")) {
-    draft$meaning$history$unknown_parts <- if (is.null(draft$columns$t_entry)) "all" else "late"
+    are_all <- is.null(draft$columns$t_entry) || isTRUE(request$is_open)
+    draft$meaning$history$unknown_parts <- if (are_all) "all" else "late"
   }
   if (isTRUE(request$is_open)) {
+    if (request$parts_at_entry == "original" && "start" %in% draft$stated$events) {
+      fail_undated_originals()
+    }
     start <- format(request$reading$for_all$since)
     draft$notes <- c(paste("There are no dates of service, so ages count from", start), draft$notes)
     draft$reading$is_open <- TRUE

@@ -56,3 +56,6 @@ check_enough_units <- function(df, method) {
     )
   }
 }
+
+# Whether each row is of a unit that will not run again.
+retired_rows <- function(df) (.subset2(df, "is_retired") %||% logical(nrow(df))) %in% TRUE

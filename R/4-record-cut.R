@@ -20,6 +20,7 @@ rows_until <- function(df, clock, rows, ages) {
   columns$t <- ifelse(is_later, pmin(last_seen, ages), columns$t)
   if (!is.null(columns[["t_upper"]])) columns$t_upper <- pmin(columns$t_upper, ages)
   if (!is.null(columns[["t_entry"]])) columns$t_entry <- pmin(columns$t_entry, columns$t)
+  if (is.logical(columns[["is_retired"]])) columns$is_retired <- columns$is_retired & !is_later
   without_failures(columns, is_later)
 }
 

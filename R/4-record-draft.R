@@ -30,6 +30,7 @@ read_draft <- function(table, request, shipments = NULL) {
   roles <- setdiff(names(request$wanted), c("status", "unit"))
   table <- without_error_cells(table, roles, stated$survivor)
   times <- read_times(table, shipments)
+  if ("retired" %in% stated$events) table$reserved <- c(table$reserved, "is_retired")
   others <- other_columns(table)
   rows <- read_rows(table, times, stated, request$components, others, !is.null(request$shipped))
   with_first_days(list(table = table, stated = stated, times = times, rows = rows, others = others))

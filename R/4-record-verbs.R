@@ -137,8 +137,8 @@ like_table <- function(table, first, ...) {
   with_marks(table, attributes_named(table, meaning_fields), ...)
 }
 
-# A table without teardowns has none, and one that an earlier release read has no dates of service.
-# Any other column that some table lacks is an error.
+# A table without teardowns or retired units has none, and one that an earlier release read has no
+# dates of service. Any other column that some table lacks is an error.
 with_same_columns <- function(tables) {
   optional <- lapply(c(cause_confirmed = "cause_confirmed", .since = ".since"), function(name) {
     Find(Negate(is.null), lapply(tables, `[[`, name))
@@ -148,6 +148,7 @@ with_same_columns <- function(tables) {
     for (name in setdiff(names(optional), names(table))) {
       table[[name]] <- optional[[name]][rep(NA_integer_, nrow(table))]
     }
+    if ("is_retired" %in% setdiff(all_names, names(table))) table$is_retired <- logical(nrow(table))
     absent <- setdiff(all_names, names(table))
     if (length(absent) > 0 && ncol(table) > 0) {
       fail(

@@ -37,12 +37,32 @@ read_units <- function(request, reserved = NULL, other = NULL) {
   }
   draft$census <- draft_census(draft, columns)
   if (!request$has_distinct_units) warn_of_repeated_units(columns, draft$others, table$origin$lines)
+  columns$is_retired <- read_retired(draft)
   draft$columns <- c(columns, draft$others)
   draft$columns$.since <- service_dates(draft$times$dates)
   draft$notes <- c(draft$notes, describe_months(draft$times, if (!is.null(draft$times$months)) {
     "Survivors are taken at the end of theirs. A failure is an interval that is one month wide."
   }))
   if (is.null(shipments)) draft else with_survivors(draft, shipments)
+}
+
+# Whether each row's unit left the fleet without a failure; or NULL if none did.
+read_retired <- function(draft) {
+  if (!"retired" %in% draft$stated$events) {
+    return(NULL)
+  }
+  table <- draft$table
+  is_retired <- (draft$stated$events == "retired")[draft$stated$places]
+  causes <- if (is_text(table$cells$cause)) word_key(table$cells$cause)
+  is_none <- is_blank(causes) | causes %in% unlist(vocabulary$cause[c("survivor", "doubtful")])
+  rows <- which(is_retired & !is_none)
+  if (length(rows) > 0 && !"retired" %in% names(table$reading$failed)) {
+    warn_in_cells(
+      table, "status", rows, "some retired units have a cause, but were read as not having failed.",
+      "Name their status in `failed`: as `exact` if they failed, and as `retired` if not."
+    )
+  }
+  is_retired
 }
 
 warn_of_uncounted_survivors <- function(table, counts, kinds) {

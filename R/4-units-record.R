@@ -51,14 +51,17 @@ fail_unlike_tables.units_record <- function(kind) {
 
 #' @export
 describe_record.units_record <- function(df, census) {
-  list(title = "Masked data on", rows = describe_types(census, "still running"))
+  list(title = "Masked data on", rows = describe_types(df, census, "still running"))
 }
 
-describe_types <- function(census, survivors) {
+describe_types <- function(df, census, survivors) {
   words <- c(
     "failed at a known time", survivors, "failed before an inspection", "failed in an interval"
   )
-  paste0(format_count(census$by_type), " ", words, " (", row_types, ")")[census$by_type > 0]
+  retired <- sum(unit_counts(df)[retired_rows(df) & .subset2(df, "omega") == "right"])
+  counts <- c(census$by_type - c(0, retired, 0, 0), retired)
+  words <- c(words, "retired without a failure, and in no forecast")
+  paste0(format_count(counts), " ", words, " (", c(row_types, "right"), ")")[counts > 0]
 }
 
 #' @export

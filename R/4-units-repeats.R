@@ -31,7 +31,10 @@ warn_of_repeated_units <- function(columns, others, lines = NULL) {
         "If the rows are events in the lives of units, give `masked_data()` ",
         if (is.null(name)) "their column as `unit`." else paste0("`unit = ", quoted(name), "`.")
       ),
-      "If each row is its own unit, give `unit = FALSE`."
+      if (!is.null(name)) {
+        "That reads times as ages. If they are times between failures, first add up each unit's."
+      },
+      "If each row is its own unit, or its own life after a renewal, give `unit = FALSE`."
     ),
     column = name
   )
@@ -42,16 +45,23 @@ are_labels <- function(column) {
   is.null(dim(column)) && (is_text(column) || is_whole(column))
 }
 
+are_identifiers <- function(words) {
+  words %in% vocabulary$column$identifier |
+    is_like(words, "^", any_of(vocabulary$column$identifier_start))
+}
+
+# The last noun says what a column holds: "customer serial" is a serial, and "asset type" a type.
+is_name_of_groups <- function(words) {
+  nouns <- words[!words %in% c(vocabulary$column$number, "id")]
+  any(words %in% vocabulary$column$group) && !any(are_identifiers(utils::tail(nouns, 1)))
+}
+
 names_units <- function(column, name, columns) {
   words <- name_words(name)
-  is_group <- any(words %in% vocabulary$column$group)
-  if (!are_labels(column) || is_group || !anyDuplicated(column)) {
+  if (!are_labels(column) || is_name_of_groups(words) || !anyDuplicated(column)) {
     return(FALSE)
   }
-  is_identifier <- any(
-    c(words, paste(words, collapse = "")) %in% vocabulary$column$identifier,
-    is_like(words, "^", any_of(vocabulary$column$identifier_start))
-  )
+  is_identifier <- any(are_identifiers(c(words, paste(words, collapse = ""))))
   coded <- as_coded(column)
   sizes <- tabulate(coded$places, length(coded$values))
   if (!is_identifier && length(column) > most_rows_a_unit * sum(sizes > 0)) {

@@ -102,7 +102,8 @@ with_survivors <- function(draft, shipments) {
   columns$.since[added] <- .Date(sale[kept])
   columns$omega[added] <- "right"
   columns$n_units[added] <- left[kept]
-  for (name in grep("^x[0-9]+$", names(columns), value = TRUE)) columns[[name]][added] <- FALSE
+  flags <- c(names(draft$rows$flags), intersect("is_retired", table$reserved))
+  for (name in flags) columns[[name]][added] <- FALSE
   for (name in lots$shared) {
     values <- shipments$data[[name]][lots$first[kept]]
     if (is.factor(columns[[name]]) || is.factor(values)) {

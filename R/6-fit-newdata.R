@@ -78,7 +78,7 @@ as_fit_table <- function(fit, df, roles = names(own_columns(fit, df))) {
   flags <- if (!is.null(columns$cause) || fit$series$m == 1) numbered_columns(names(read), "x")
   usual <- c(
     ages, "n_units", ".since", if (!is.null(columns$meter)) "usage",
-    if (is_typed) c("omega", "cause_confirmed", flags)
+    if (is_typed) c("omega", "cause_confirmed", "is_retired", flags)
   )
   usual <- intersect(usual, names(read))
   df <- keep_data(df)

@@ -15,7 +15,7 @@ present_mtbf <- function(inference, confidence, condition) {
     return(NULL)
   }
   rows <- event_rows(df, model_columns(fit$model))
-  running <- rows$last[!(.subset2(df, "is_retired") %||% logical(nrow(df)))[rows$last]]
+  running <- rows$last[!retired_rows(df)[rows$last]]
   ages <- apply(rows$ages[, running, drop = FALSE], 1, stats::median, na.rm = TRUE)
   systems <- as.list(intersect(parts, which(ages > 0)))
   names <- layout$components[unlist(systems)]

@@ -28,7 +28,7 @@ record_fleet.history_record <- function(df, inference, usage, cover, groups) {
   df <- with_fit_components(fit, df)
   rows <- event_rows(df, model_columns(fit$model))
   is_last <- seq_len(nrow(df)) %in% rows$last
-  is_retired <- rows$case %in% rows$case[.subset2(df, "is_retired") %in% TRUE]
+  is_retired <- rows$case %in% rows$case[retired_rows(df)]
   is_running <- is_last & rows$upper == Inf & !is_retired
   usage <- fleet_usage(fit, usage, df, is_running)
   found <- frame_with_design(fit$model, df)$values

@@ -37,7 +37,7 @@ record_fleet.units_record <- function(df, inference, usage, cover, groups) {
 # The rows of `df` that still work and run, each with its `row`. `seen` is the age in the table, and
 # `ages` is that at which the forecast begins.
 working_lots <- function(fit, df, seen, ages, recorded, usage, cover) {
-  working <- working_rows(fit, df, abs(seen))
+  working <- working_rows(fit, df, abs(seen)) & !retired_rows(df)
   lots <- list(
     row = seq_len(nrow(df)), age = ages, pace = fleet_usage(fit, usage, df, working),
     count = fleet_counts(df), recorded = recorded,

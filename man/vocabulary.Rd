@@ -21,12 +21,14 @@ component whose name is one of these words, give \code{components}.
 \item Parts were replaced, though they worked: \verb{"planned"}, \verb{"planned replacement"}, \verb{"planned change"}, \verb{"planned maintenance"}, \verb{"preventive"}, \verb{"preventative"}, \verb{"preventive maintenance"}, \verb{"preventive replacement"}, \verb{"pm"}, \verb{"scheduled"}, \verb{"scheduled replacement"}, \verb{"scheduled maintenance"}.
 \item Every part was replaced: \verb{"overhaul"}, \verb{"overhauled"}, \verb{"rebuild"}, \verb{"rebuilt"}.
 \item The unit worked: \verb{"inspection"}, \verb{"inspected"}, \verb{"check"}, \verb{"checked"}, \verb{"reading"}, \verb{"meter reading"}.
+\item The unit's record begins here: \verb{"start"}, \verb{"started"}, \verb{"begin"}, \verb{"start of record"}, \verb{"start of observation"}, \verb{"start of study"}, \verb{"first seen"}.
 \item The unit's record ends here: \verb{"end"}, \verb{"ended"}, \verb{"end of record"}, \verb{"end of observation"}, \verb{"end of study"}, \verb{"last seen"}.
-\item The unit will not run again. An asset list may have these too: \verb{"retired"}, \verb{"scrapped"}, \verb{"sold"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"written off"}.
+\item The unit will not run again. An asset list may have these too: \verb{"retired"}, \verb{"scrapped"}, \verb{"scrap"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"written off"}, \verb{"inactive"}, \verb{"out of service"}, \verb{"withdrawn"}, \verb{"dismantled"}, \verb{"sold"}.
 }}
 \section{The status in an asset list}{
 \itemize{
-\item The unit is still in the fleet: \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"end"}, \verb{"ended"}, \verb{"end of record"}, \verb{"end of observation"}, \verb{"end of study"}, \verb{"last seen"}, \verb{"active"}, \verb{"idle"}, \verb{"down"}, \verb{"standby"}, \verb{"stored"}, \verb{"in repair"}, \verb{"in use"}.
+\item The unit is still in the fleet: \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"end"}, \verb{"ended"}, \verb{"end of record"}, \verb{"end of observation"}, \verb{"end of study"}, \verb{"last seen"}, \verb{"active"}, \verb{"idle"}, \verb{"down"}, \verb{"standby"}, \verb{"stored"}, \verb{"in repair"}, \verb{"in use"}, \verb{"operational"}.
+\item It is not. A table in which each row is a unit may have these too: \verb{"retired"}, \verb{"scrapped"}, \verb{"scrap"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"written off"}, \verb{"inactive"}, \verb{"out of service"}, \verb{"withdrawn"}, \verb{"dismantled"}.
 }}
 \section{Causes}{
 \itemize{
@@ -86,7 +88,7 @@ component whose name is one of these words, give \code{components}.
 \item A day of the week begins so, and is passed over: \verb{"mon"}, \verb{"tue"}, \verb{"wed"}, \verb{"thu"}, \verb{"fri"}, \verb{"sat"}, \verb{"sun"}.
 \item These may follow the number of a day: \verb{"st"}, \verb{"nd"}, \verb{"rd"}, \verb{"th"}.
 \item These may stand between the parts: \verb{"of"}, \verb{"de"}.
-\item The zone of a time of day. CST is Chicago's, and IST India's: \verb{"z"}, \verb{"utc"}, \verb{"gmt"}, \verb{"wet"}, \verb{"west"}, \verb{"bst"}, \verb{"cet"}, \verb{"cest"}, \verb{"mez"}, \verb{"mesz"}, \verb{"eet"}, \verb{"eest"}, \verb{"msk"}, \verb{"ist"}, \verb{"sgt"}, \verb{"hkt"}, \verb{"jst"}, \verb{"kst"}, \verb{"aest"}, \verb{"aedt"}, \verb{"nzst"}, \verb{"nzdt"}, \verb{"est"}, \verb{"edt"}, \verb{"cst"}, \verb{"cdt"}, \verb{"mst"}, \verb{"mdt"}, \verb{"pst"}, \verb{"pdt"}.
+\item The zone of a time. CST is Chicago's, and IST India's: \verb{"z"}, \verb{"utc"}, \verb{"gmt"}, \verb{"wet"}, \verb{"west"}, \verb{"bst"}, \verb{"cet"}, \verb{"cest"}, \verb{"mez"}, \verb{"mesz"}, \verb{"eet"}, \verb{"eest"}, \verb{"msk"}, \verb{"ist"}, \verb{"sgt"}, \verb{"hkt"}, \verb{"jst"}, \verb{"kst"}, \verb{"aest"}, \verb{"aedt"}, \verb{"nzst"}, \verb{"nzdt"}, \verb{"est"}, \verb{"edt"}, \verb{"cst"}, \verb{"cdt"}, \verb{"mst"}, \verb{"mdt"}, \verb{"pst"}, \verb{"pdt"}.
 }}
 \section{Lines at the end of a file}{
 \itemize{
@@ -103,12 +105,16 @@ component whose name is one of these words, give \code{components}.
 \item One whose name holds this may do so: \verb{"cens"}, \verb{"cnsr"}, \verb{"susp"}, \verb{"zensiert"}.
 \item So may one with just this name: \verb{"cen"}.
 \item One whose name holds this does not: \verb{"uncens"}, \verb{"notcens"}, \verb{"licens"}.
+\item In an asset list, a column with this word may hold statuses: \verb{"status"}, \verb{"state"}, \verb{"condition"}.
+\item One with this name, perhaps after is, says no for a retired unit: \verb{"active"}, \verb{"running"}, \verb{"inservice"}, \verb{"inuse"}, \verb{"operating"}, \verb{"operational"}.
+\item One with this name says yes for a retired unit, or gives the date: \verb{"retired"}, \verb{"scrapped"}, \verb{"scrap"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"writtenoff"}, \verb{"inactive"}, \verb{"outofservice"}, \verb{"withdrawn"}, \verb{"dismantled"}, \verb{"retirement"}, \verb{"retire"}, \verb{"disposal"}, \verb{"decommissioning"}, \verb{"decommission"}, \verb{"withdrawal"}.
+\item These may stand around such a name: \verb{"is"}, \verb{"date"}, \verb{"of"}, \verb{"on"}, \verb{"at"}.
 \item An unused column with this name may hold numbers of units: \verb{"n"}, \verb{"count"}, \verb{"counts"}, \verb{"units"}, \verb{"quantity"}, \verb{"qty"}, \verb{"pieces"}, \verb{"pcs"}, \verb{"returns"}, \verb{"returned"}, \verb{"claims"}, \verb{"failures"}.
 \item These may come first in such a name: \verb{"n"}, \verb{"no"}, \verb{"num"}, \verb{"number"}.
 \item A column with this word names single units: \verb{"serial"}, \verb{"sn"}, \verb{"vin"}, \verb{"asset"}, \verb{"seriennummer"}, \verb{"registration"}, \verb{"tail"}, \verb{"imei"}.
 \item So does one with a word that begins so: \verb{"serial"}, \verb{"asset"}.
 \item One with this word may name units, or test rigs or departments: \verb{"unit"}, \verb{"id"}, \verb{"machine"}, \verb{"engine"}, \verb{"vehicle"}, \verb{"truck"}, \verb{"car"}, \verb{"bus"}, \verb{"locomotive"}, \verb{"aircraft"}, \verb{"system"}, \verb{"equipment"}, \verb{"device"}, \verb{"turbine"}, \verb{"tag"}, \verb{"subject"}, \verb{"patient"}, \verb{"maschine"}.
-\item One with this word does not name units: \verb{"lot"}, \verb{"batch"}, \verb{"plant"}, \verb{"site"}, \verb{"factory"}, \verb{"supplier"}, \verb{"vendor"}, \verb{"manufacturer"}, \verb{"make"}, \verb{"type"}, \verb{"model"}, \verb{"class"}, \verb{"group"}, \verb{"line"}, \verb{"family"}, \verb{"customer"}, \verb{"dealer"}, \verb{"operator"}, \verb{"region"}, \verb{"order"}, \verb{"part"}, \verb{"rig"}, \verb{"test"}, \verb{"age"}, \verb{"count"}, \verb{"status"}, \verb{"date"}.
+\item One with this word does not name units, unless it ends in a word for them: \verb{"lot"}, \verb{"batch"}, \verb{"plant"}, \verb{"site"}, \verb{"factory"}, \verb{"supplier"}, \verb{"vendor"}, \verb{"manufacturer"}, \verb{"make"}, \verb{"type"}, \verb{"model"}, \verb{"class"}, \verb{"group"}, \verb{"line"}, \verb{"family"}, \verb{"customer"}, \verb{"dealer"}, \verb{"operator"}, \verb{"region"}, \verb{"order"}, \verb{"part"}, \verb{"rig"}, \verb{"test"}, \verb{"age"}, \verb{"count"}, \verb{"status"}, \verb{"date"}.
 \item In a log, a column with this name dates the events, and shows a meter that runs backwards: \verb{"date"}, \verb{"datum"}, \verb{"fecha"}, \verb{"day"}.
 \item Numbers in a column with this word are no dates: \verb{"odometer"}, \verb{"odo"}, \verb{"meter"}, \verb{"mileage"}, \verb{"reading"}.
 \item These may come first in such a name: \verb{"event"}, \verb{"work"}, \verb{"order"}, \verb{"workorder"}, \verb{"wo"}, \verb{"repair"}, \verb{"failure"}, \verb{"job"}.

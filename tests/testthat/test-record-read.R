@@ -78,7 +78,7 @@ test_that("status is read in its usual words", {
   expect_refusal(read_table(df, status = "censored"), "`failed = 0`", "ambiguous")
   df <- data.frame(t = 1:3, why = c("a", "b", ""), s = c("no", "no", "yes"))
   expect_refusal(read_table(df, status = "s"), "the causes say the opposite", "ambiguous")
-  expect_warning(types(c("RMA", "Scrap"), failed = c("rma", "scrapped")), "survivors: \"scrap\"")
+  expect_warning(types(c("RMA", "Swap"), failed = c("rma", "swapped")), "survivors: \"swap\"")
   expect_identical(types(c("RMA", "left", "new"), failed = "RMA"), c("exact", "left", "right"))
 })
 
