@@ -103,6 +103,7 @@ record_traits.claims_record <- function(df) {
     NextMethod(),
     can_wait = TRUE, meter = if (isTRUE(terms$has_meter)) "usage",
     samples = Filter(length, .subset(terms, c("usage", "report_lag"))),
+    terms = .subset(terms, c("max_meter", "usage", "report_lag")),
     assumptions = c(
       "every failure within the terms of the warranty is claimed",
       if (!is.null(terms$usage)) "each unit keeps one usage, and the sample stands for every lot's",

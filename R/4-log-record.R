@@ -177,6 +177,10 @@ record_traits.log_record <- function(df) {
   with_traits(
     traits,
     is_repaired = TRUE, summary_fields = list(is_repaired = TRUE),
+    renewals = function() {
+      replaced <- replaced_lists(df)
+      list(history_of(df)$unknown_parts, sum(lengths(replaced$lists)[replaced$places] * df$t))
+    },
     assumptions = c(
       "a replaced part is as good as new, and any other is as old as before",
       "a repair takes no time, and a record does not end because of a failure",

@@ -75,6 +75,9 @@ record_traits.units_record <- function(df) {
     scheduled = NULL, meter = NULL,
     # The samples over which the ages of survivors are averaged, if those are not known.
     samples = NULL,
+    # What the likelihood rests on besides the rows' outcomes: any terms of reporting, and a
+    # function that sums up what renewed the parts.
+    terms = NULL, renewals = function() NULL,
     assumptions = NULL, summary_fields = NULL,
     levelling_advice = paste(
       "First rule out the end of cover: if later failures were not reported, as under a",

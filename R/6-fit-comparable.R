@@ -19,6 +19,11 @@ incomparable <- function(fits) {
   is_like_first <- function(own) isTRUE(all.equal(own, sums[[1]], tolerance = 1e-10))
   if (differ(counts) || differ(contents) || !all(vapply(sums, is_like_first, logical(1)))) {
     "Fits can be compared only on the same data, but these data differ."
+  } else if (differ(each("terms"))) {
+    c(
+      "Fits can be compared only if their data were read with the same `warranty`.",
+      "Its terms say how long the survivors were watched, so they are part of the data."
+    )
   } else if (differ(each("has_masking"))) {
     c(
       "A fit with `masking` cannot be compared with a fit without it.",
@@ -35,7 +40,11 @@ data_signature.general_kind <- function(fit) list(data = fit[["data"]])
 
 #' @export
 data_signature.series_kind <- function(fit) {
-  list(sums = data_sums(fit), has_masking = !is.null(fit$model[["masking"]]))
+  traits <- record_traits(fit$data)
+  list(
+    sums = data_sums(fit), has_masking = !is.null(fit$model[["masking"]]),
+    terms = if (length(traits$samples) > 0) traits$terms else list()
+  )
 }
 
 # Sums that tell a series fit's data from others, whatever the order of rows and of components.

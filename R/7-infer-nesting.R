@@ -24,7 +24,9 @@ could_nest.series_kind <- function(small, large) {
   if (anyNA(places)) places <- seq_len(around$m)
   families <- within$families[places]
   is_simpler <- families == "exponential" & around$families %in% names(exponential_shapes)
+  renewals <- lapply(fits, function(fit) record_traits(fit$data)$renewals())
   all(families == around$families | is_simpler) &&
+    isTRUE(all.equal(renewals$small, renewals$large)) &&
     all(small$model[["defective"]] %in% places[large$model[["defective"]]]) &&
     has_nested_masking(within$spec$masking, around$spec$masking, places) &&
     has_nested_constraints(fits, within, around, places) &&
