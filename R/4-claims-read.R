@@ -1,10 +1,5 @@
 # Reads a table under the terms of a warranty.
 
-# A usage is absurd if it is over this many times the greatest in the sample, or under the least by
-# the square of that. Returns whose median differs from the sample's by this much have another unit.
-absurd_usage_ratio <- 6
-other_unit_ratio <- 12
-
 #' @export
 read_record.claims_record <- function(request) {
   terms <- request$warranty
@@ -73,7 +68,8 @@ under_warranty <- function(columns, terms, table, times) {
     columns$t_now[is_failure] <- dates$now[is_failure[own]]
   }
   ends <- pmax(columns$t, columns$t_upper %||% NA, na.rm = TRUE)
-  is_past <- is_failure & earliest_ages(columns, table, times) > columns$t_limit
+  earliest <- earliest_ages(columns, table, times)
+  is_past <- is_failure & earliest > columns$t_limit
   if (!is.null(table$cells$meter)) {
     readings <- read_numbers(table, "meter")$meter
     is_month <- !is.na(times$months$lower %||% NA)
@@ -81,6 +77,12 @@ under_warranty <- function(columns, terms, table, times) {
     check_readings(table, readings, usage, is_failure[own], terms$usage)
     columns$usage <- usage[seq_along(ends)]
     is_past[own] <- is_past[own] | (is_failure[own] & readings > terms$max_meter)
+    claims <- which((is_failure & !is_past)[own])
+    if (terms$max_meter < Inf) {
+      warn_of_short_readings(table, readings[claims], (readings / usage)[claims], terms)
+    }
+  } else if (terms$max_meter < Inf) {
+    check_claims_in_cover(columns, earliest, terms, times$label)
   }
   tell_of_past_limits(which(is_past), columns, table, terms, times$label)
   columns$t_now[is_past] <- pmax(columns$t_now, ends, na.rm = TRUE)[is_past]
@@ -113,50 +115,6 @@ cut_at_limits <- function(columns) {
   }
   if (!is.null(columns$t_entry)) columns$t_entry <- pmin(columns$t_entry, limits)
   columns
-}
-
-check_readings <- function(table, readings, usage, is_failure, sample) {
-  refuse <- function(bad, ...) {
-    if (any(bad, na.rm = TRUE)) fail_in_cells(table, "meter", which(bad), ...)
-  }
-  refuse(
-    is_failure & is.na(readings), "every return needs its reading.",
-    "Fill these in, if need be with the unit's age times a usual usage."
-  )
-  refuse(
-    readings <= 0 | readings == Inf, "every reading must be finite and over 0.",
-    "Correct these. A reading of 0 often stands for one that is missing."
-  )
-  refuse(
-    usage == Inf, "a reading at an age of 0 gives no usage.",
-    "Give such a unit an age of one day, or the date on which its meter started."
-  )
-  check_usage_unit(usage, sample, table$names$meter)
-  ends <- range(sample$values) * absurd_usage_ratio^c(-2, 1)
-  refuse(
-    usage < ends[1] | usage > ends[2],
-    paste0(
-      "some readings are absurd for their ages: the sample of usage runs only from ",
-      enumerate(plain_number(signif(range(sample$values), 3)), last = "to"), "."
-    ),
-    "Correct the reading or the dates. If they are right, give a sample that has such units."
-  )
-}
-
-check_usage_unit <- function(usage, sample, name) {
-  known <- usage[!is.na(usage)]
-  log_ratio <- if (length(known) >= 10) log(stats::median(known) / sample$median) else 0
-  if (abs(log_ratio) > log(other_unit_ratio)) {
-    fail(
-      "warranty", paste0("Column ", code(name), " and the sample of `usage` need the same units."),
-      paste0(
-        "The median usage is ", plain_number(signif(stats::median(known), 3)), " in the data, and ",
-        plain_number(signif(sample$median, 3)), " in the sample."
-      ),
-      "Give the sample as the reading gained in one unit of age, which is a day for dates.",
-      column = name
-    )
-  }
 }
 
 tell_of_past_limits <- function(rows, columns, table, terms, label) {

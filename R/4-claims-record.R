@@ -62,6 +62,27 @@ core_rows.claims_record <- function(df, found, kind) {
 }
 
 #' @export
+record_extent.claims_record <- function(df) c(NextMethod(), list(limits = range(df$t_limit)))
+
+#' @export
+check_record.claims_record <- function(df) {
+  terms <- warranty_of(df)
+  read <- reading_of(df)$extent$limits %||% if (is.numeric(terms$max_age)) range(terms$max_age)
+  limits <- number_column(df, "t_limit")
+  has_moved <- !is.null(read) && isTRUE(all(limits < read[1] | limits > read[2]))
+  if (has_samples(terms) && (has_moved || has_rescaled_ages(df))) {
+    outcome <- "They would put the survivors at wrong ages."
+    do.call(fail, rescaled_words(df, "The samples of the warranty are", outcome))
+  }
+  if (has_moved) {
+    outcome <- "No limit in `t_limit` is as it was read."
+    do.call(caution, rescaled_words(df, "The terms of the warranty are", outcome))
+  } else {
+    NextMethod()
+  }
+}
+
+#' @export
 condition_rows.claims_record <- function(df, at_ends = FALSE) with_typical_usage(df)
 
 #' @export

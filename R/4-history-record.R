@@ -67,3 +67,11 @@ record_traits.history_record <- function(df) {
     paper_note = NULL
   )
 }
+
+#' @export
+check_record.history_record <- function(df) {
+  if (is.null(history_of(df)$schedule) || !has_rescaled_ages(df)) {
+    return(NextMethod())
+  }
+  do.call(caution, rescaled_words(df, "The schedule is", "So its conditions come at other ages."))
+}

@@ -26,10 +26,12 @@ read_record.log_record <- function(request) {
     draft$times, "So is work on a unit. A record ends at the end of its month."
   ))
   draft <- with_schedule(with_parts_at_entry(draft, request), request)
-  draft$cautions <- silent_start(new_frame(
-    draft$columns, history = draft$meaning$history, reading = draft$reading,
-    time_label = draft$times$label
-  ))
+  log <- new_frame(
+    draft$columns, history = draft$meaning$history, time_label = draft$times$label,
+    reading = c(draft$reading, list(columns = table$names)), components = draft$rows$components
+  )
+  doubts <- doubtful_histories(log, draft$table_rows, table$origin$lines)
+  draft$cautions <- c(doubts, silent_start(log))
   draft
 }
 
@@ -71,7 +73,7 @@ with_log_columns <- function(draft, replaced, assets) {
   times <- draft$times
   others <- draft$others
   stated <- draft$stated
-  columns <- outcome_columns_of(draft)
+  columns <- with_same_moments(outcome_columns_of(draft), as.integer(table$units))
   events <- if (is.null(stated)) character(table$rows) else stated$events[stated$places]
   events[events == "repair"] <- ""
   events[columns$omega != "right"] <- "repair"
@@ -100,7 +102,6 @@ with_log_columns <- function(draft, replaced, assets) {
   check_one_start(table, times$dates$since$from, assets)
   if (is.null(times$dates)) check_meters(table, ages, others)
   ends <- record_ends(table, ages, events, times$dates, assets, counted_rows(columns, repeats))
-  warn_of_lost_time(table, ages, is_failure, ends)
   columns <- with_ends(c(columns, others), table, ends, assets)
   if (!is.null(times$dates)) {
     units <- c(as.integer(table$units), which(ends$age > -Inf))
@@ -110,10 +111,27 @@ with_log_columns <- function(draft, replaced, assets) {
   }
   if (!is.null(repeats)) {
     kept <- rep(seq_along(columns$t), c(repeats, rep(1, length(columns$t) - table$rows)))
+    draft$table_rows <- kept
     columns <- as.list(frame_rows(columns, kept))
   }
   draft$columns <- columns
   draft
+}
+
+# Ages of one unit that differ only by rounding, as 0.3 and 0.1 + 0.2 do, become the first of them.
+with_same_moments <- function(columns, units) {
+  names <- intersect(c("t", "t_upper", "t_entry"), names(columns))
+  ages <- unlist(columns[names], use.names = FALSE)
+  units <- rep(units, length(names))
+  rows <- order(units, ages, na.last = NA, method = "radix")
+  steps <- diff(ages[rows])
+  is_same <- c(FALSE, steps <= same_moment * ages[rows[-length(rows)]] & diff(units[rows]) == 0)
+  if (any(steps[is_same[-1]] > 0, na.rm = TRUE)) {
+    is_first <- !is_same %in% TRUE
+    ages[rows] <- ages[rows][is_first][cumsum(is_first)]
+    columns[names] <- split(ages, rep(seq_along(names), each = length(columns$t)))
+  }
+  columns
 }
 
 check_one_start <- function(table, starts, assets) {
@@ -131,36 +149,6 @@ check_one_start <- function(table, starts, assets) {
         "Give the same date in all of its rows", if (!is.null(assets)) " and in `shipped`",
         ". A part's new start belongs in `replaced`."
       )
-    )
-  }
-}
-
-warn_of_lost_time <- function(table, ages, is_failure, ends) {
-  units <- as.integer(table$units)
-  watched <- pmax(greatest_by(ages[!is_failure], units[!is_failure], length(ends$age)), ends$age)
-  failed <- greatest_by(ages[is_failure], units[is_failure], length(ends$age))
-  rows <- which(is_failure & (failed > watched)[units] & ages == failed[units])
-  if (length(rows) > 0) {
-    lost <- unique(table$units[rows])
-    caution(
-      "lost_time",
-      paste0(
-        "The histories of ", format_count(length(lost)), " of ", count_of(length(failed), "unit"),
-        " end at a failure, so the time since is lost."
-      ),
-      paste0(
-        locate_rows(rows, table$origin$lines, table$units),
-        ": no later row. If they ran on, lives look too short. Forecasts omit these units."
-      ),
-      c(
-        if (is.null(table$cells$since)) {
-          "Give each unit a last row with its present age, or an asset list in `shipped`."
-        } else {
-          "Give the day on which the log ends as `as_of`, or an asset list in `shipped`."
-        },
-        "If a unit was scrapped at its failure, add a row of that age with the status \"retired\"."
-      ),
-      units = as.character(lost), rows = rows, lines = table$origin$lines[rows]
     )
   }
 }

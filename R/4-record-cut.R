@@ -36,7 +36,7 @@ without_failures <- function(columns, rows) {
 # Those columns as masked data that were read at the `origin`.
 as_cut_record <- function(columns, meaning, clock, origin) {
   if (clock$is_dated && !is.null(meaning$reading)) meaning$reading$as_of <- .Date(origin)
-  new_masked(new_frame(columns), meaning)
+  new_masked(new_frame(columns), without_extent(meaning))
 }
 
 # Whether each row's unit was being watched at the `origin`, or had been.

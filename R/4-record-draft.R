@@ -66,5 +66,7 @@ drafted_data <- function(draft) {
     reading = c(list(columns = columns), reading), format_version = format_version
   )
   meaning[kind_fields] <- lapply(kind_fields, function(name) draft$meaning[[name]])
-  new_masked(new_frame(draft$columns), meaning)
+  df <- new_frame(draft$columns)
+  meaning$reading$extent <- record_extent(with_meaning(df, meaning))
+  new_masked(df, meaning)
 }

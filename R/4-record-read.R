@@ -26,16 +26,19 @@
 #' word such as suspended, S, censored, running, no or right. `"left"` is a failure found at an
 #' inspection at `time`, and `"interval"` one between `time` and `time_upper`. A failure with a
 #' later `time_upper` is an interval too. With no `status`, a row without a cause is a survivor if
-#' its upper end is blank.
+#' its upper end is blank. A `"retired"` unit is a survivor that is in no forecast.
 #'
 #' @section Times:
 #' Times are numbers, or text with any usual decimal and thousands marks. Lengths of time, such as
-#' 36:45:00 or a `difftime`, are converted to the unit in the column's name. `time` may name a
+#' 36:45:00, PT36H45M, a `difftime` or lubridate's periods, are converted to the unit in the
+#' column's name. Every argument that is a length of time takes these too. `time` may name a
 #' [survival::Surv()] column of any censoring type, which also gives the status.
 #'
 #' With `since`, times are dates, and ages are counted in days. A date may be a month, such as
 #' 2026-03. A sale is then taken at the middle of its month, a survivor at the end of its month, and
-#' a failure is an interval that is one month wide.
+#' a failure is an interval that is one month wide. A day and a month last to their end, so
+#' `as_of = "2025-12-31"` holds all of that day. Times with zones are subtracted as instants. A
+#' failure on the day of service has the age 0.5. Years of two digits run from 1950 to 2049.
 #'
 #' @section Warranty data:
 #' Give the returns as `data`, the units that were shipped as `shipped`, and the cut-off date as
@@ -58,6 +61,7 @@
 #' | planned, preventive, PM | The parts named as its cause were replaced, though they worked |
 #' | overhaul | Every part was replaced |
 #' | inspection | The unit worked. A later `"left"` failure lies between this row and that |
+#' | start | Its record begins here, as with `entry` |
 #' | end | Its record ends here |
 #' | retired, scrapped, sold | It ends here, and the unit is in no forecast |
 #'
@@ -72,9 +76,12 @@
 #' A record must reach the present, or lives look too short. Give each unit a last row, or `as_of`,
 #' or an asset list in `shipped`. That list has a row for each unit, also for those that have no
 #' work order. Its columns have the names that the log's have: the unit, the last reading or date,
-#' and as far as they apply the date of service and the entry. A column of statuses shows which
-#' units are retired. Its other columns are copied to the log's rows.
-#' A column of dates in the log shows a meter that runs backwards.
+#' and as far as they apply the date of service and the entry. Retired units are told by a column of
+#' statuses, by one such as `retired` or `active` with yes and no, or by one such as `retired_on`
+#' with dates. Its other columns are copied to the log's rows.
+#'
+#' A column of dates in the log shows a meter that runs backwards. Rows that are there twice get a
+#' warning, and so does a second ticket for one failure.
 #'
 #' Without `unit`, a table whose rows seem to be events gets a warning of class
 #' `maskedcauses_warning_repeated_units`. `vignette("repair-logs")` has an example.
@@ -105,6 +112,8 @@
 #' return a plain frame. The column `.legend`, which is not printed, carries them. It says which
 #' components the candidates of each row were, as in `x2=fan+x3=pump[hours]`.
 #'
+#' * A fit checks the table again. It warns if work was added to the histories of a log or taken
+#'   out of them, and if ages no longer have the unit of their dates, schedule or warranty.
 #' * To change a row's suspects, change its candidate columns, and leave `.legend` as it is.
 #' * A fit refuses a table whose legend shows that candidate columns were renamed, or that rows came
 #'   from a table with other components or terms.
@@ -130,9 +139,11 @@
 #'   Indicator columns are matched to these by name, or else in the order of `cause`.
 #' @param decimal_mark `"."` or `","`, if the numbers leave it open; otherwise `NULL`.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if the dates leave it open; otherwise `NULL`.
-#'   `"ym"` reads dates that all fall on the first of a month as months.
+#'   `"ym"` reads dates that all fall on the first of a month, or all on its last, as months.
 #' @param failed `NULL`, or the values of `status` that mean a failure. All others then mean a
-#'   survivor. Names give each value a type of row, as in `c(exact = 3, left = 2, right = 0)`.
+#'   survivor. Names give each value a type of row, as in `c(exact = 3, left = 2, right = 0)`, or a
+#'   kind of event: `repair`, `planned`, `overhaul`, `inspection`, `start`, `end` or `retired`. If
+#'   any name is no failure, the values that are left must be usual words.
 #' @param quiet `TRUE` to leave out the report of what was understood.
 #' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
 #'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`, or a log.
@@ -159,10 +170,10 @@
 #'   is unlikely; but in a log with dates and no `since`, it is unknown.
 #' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
 #'   and then the other columns of `data` and `.legend`. `attr(, "components")` names the
-#'   components. A log also has the parts that were replaced in `x_replaced`, and `is_retired` if
-#'   any unit is. Warranty data have each unit's age at the cut-off in `t_now`, the age at which its
-#'   cover ends in `t_limit`, and with `meter` its `usage`. Data with dates have each unit's date
-#'   of service in `.since`, by which forecasts see how the fleet drifts.
+#'   components. There is a column `is_retired` if any unit is, and a log has the replaced parts in
+#'   `x_replaced`. Warranty data have each unit's age at the cut-off in `t_now`, the age at which
+#'   its cover ends in `t_limit`, and with `meter` its `usage`. Data with dates have each unit's
+#'   date of service in `.since`, by which forecasts see how the fleet drifts.
 #' @examples
 #' units <- data.frame(
 #'   hours = c(120, 340, 410, 500, 500),

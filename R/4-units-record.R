@@ -4,6 +4,17 @@
 core_rows.units_record <- function(df, found, kind) found
 
 #' @export
+record_extent.units_record <- function(df) ages_extent(df)
+
+#' @export
+check_record.units_record <- function(df) {
+  if (!is.null(.subset2(df, ".since")) && has_rescaled_ages(df)) {
+    outcome <- "So forecasts cannot allow for drift, and a date as their horizon would be wrong."
+    do.call(caution, rescaled_words(df, "The dates are", outcome))
+  }
+}
+
+#' @export
 unit_names.units_record <- function(df) NULL
 
 # A failure would be repaired by replacing its suspects.
@@ -25,7 +36,7 @@ on_condition_rows.units_record <- function(df, f) f(df)
 #' @export
 record_clock.units_record <- function(df) {
   days <- service_days(df)
-  if (!is.null(days)) new_clock(df, days)
+  if (!is.null(days) && !has_rescaled_ages(df)) new_clock(df, days)
 }
 
 #' @export

@@ -32,10 +32,9 @@
 #' fit or a forecast can have 20 million of those.
 #'
 #' @param max_age The age at which cover ends: a positive number, or a length of time such as a
-#'   `difftime`. If it differs by
-#'   lot, the name of the column that holds it; or numbers named by the values of a column, such as
-#'   `c(basic = 365, extended = 730)`; or one number for each row. These columns and rows are those
-#'   of `shipped`, or without that of the data.
+#'   `difftime`. If it differs by lot, the name of the column that holds it; or numbers named by the
+#'   values of a column, such as `c(basic = 365, extended = 730)`; or one number for each row.
+#'   These columns and rows are those of `shipped`, or without that of the data.
 #' @param max_meter The reading at which cover ends: one positive number. It needs `usage`.
 #' @param usage `NULL`, or a sample of the meter's gain per unit of age (a day, for dates): positive
 #'   numbers.

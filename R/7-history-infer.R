@@ -20,7 +20,7 @@ unit_copies <- function(df, n) {
   check_size(as.double(n) / max(cases) * nrow(df) * ncol(df), "This `n`")
   rows <- split(seq_along(cases), cases)[chosen]
   copies <- frame_rows(.subset(df, names(df) != "n_units"), unlist(rows, use.names = FALSE))
-  meaning <- table_meaning(df)
+  meaning <- without_extent(table_meaning(df))
   name <- meaning$history$unit
   if (!is.null(name) && anyDuplicated(chosen)) {
     if (name %in% meaning$history$schedule$keys) {

@@ -31,6 +31,9 @@ dated_horizons <- function(fit, horizon) {
     remedy <- "A date needs data that were read with `since` and `as_of`."
     fail_argument("horizon", "positive numbers", horizon, remedy)
   }
+  if (has_rescaled_ages(fit$data)) {
+    do.call(fail, rescaled_words(fit$data, "A date as `horizon` is", "Give it as a number."))
+  }
   dates <- read_date_argument(horizon, reading_of(fit$data)$date_order)
   ends <- clock_day(dates, fit$data)
   if (length(horizon) == 0 || !isTRUE(all(ends > cutoff & ends < latest_day))) {

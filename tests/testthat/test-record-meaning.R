@@ -197,7 +197,7 @@ test_that("tables that data.table has joined are fitted as one, or refused", {
   )
   cars <- read_cars()
   expect_equal(coef(fit_masked(join(cars[1:9, ], cars[-(1:9), ]))), coef(fit_masked(cars)))
-  longer <- read_cars(terms = car_terms(max_meter = 90000))
+  longer <- read_cars(terms = car_terms(max_meter = 61000))
   expect_refusal(fit_masked(join(cars, longer)), "same `unit`, `schedule`, `warranty`", "history")
 })
 
