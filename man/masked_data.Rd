@@ -50,10 +50,12 @@ Indicator columns are matched to these by name, or else in the order of \code{ca
 \item{decimal_mark}{\code{"."} or \code{","}, if the numbers leave it open; otherwise \code{NULL}.}
 
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if the dates leave it open; otherwise \code{NULL}.
-\code{"ym"} reads dates that all fall on the first of a month as months.}
+\code{"ym"} reads dates that all fall on the first of a month, or all on its last, as months.}
 
 \item{failed}{\code{NULL}, or the values of \code{status} that mean a failure. All others then mean a
-survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2, right = 0)}.}
+survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2, right = 0)}, or a
+kind of event: \code{repair}, \code{planned}, \code{overhaul}, \code{inspection}, \code{start}, \code{end} or \code{retired}. If
+any name is no failure, the values that are left must be usual words.}
 
 \item{quiet}{\code{TRUE} to leave out the report of what was understood.}
 
@@ -92,10 +94,10 @@ is unlikely; but in a log with dates and no \code{since}, it is unknown.}
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
 and then the other columns of \code{data} and \code{.legend}. \code{attr(, "components")} names the
-components. A log also has the parts that were replaced in \code{x_replaced}, and \code{is_retired} if
-any unit is. Warranty data have each unit's age at the cut-off in \code{t_now}, the age at which its
-cover ends in \code{t_limit}, and with \code{meter} its \code{usage}. Data with dates have each unit's date
-of service in \code{.since}, by which forecasts see how the fleet drifts.
+components. There is a column \code{is_retired} if any unit is, and a log has the replaced parts in
+\code{x_replaced}. Warranty data have each unit's age at the cut-off in \code{t_now}, the age at which
+its cover ends in \code{t_limit}, and with \code{meter} its \code{usage}. Data with dates have each unit's
+date of service in \code{.since}, by which forecasts see how the fleet drifts.
 }
 \description{
 Reads the columns of a table as engineers keep it, says what it understood, and returns data for
@@ -127,18 +129,21 @@ A failure is \code{TRUE}, 1, or a word such as failed, F, yes or exact. A surviv
 word such as suspended, S, censored, running, no or right. \code{"left"} is a failure found at an
 inspection at \code{time}, and \code{"interval"} one between \code{time} and \code{time_upper}. A failure with a
 later \code{time_upper} is an interval too. With no \code{status}, a row without a cause is a survivor if
-its upper end is blank.
+its upper end is blank. A \code{"retired"} unit is a survivor that is in no forecast.
 }
 
 \section{Times}{
 
 Times are numbers, or text with any usual decimal and thousands marks. Lengths of time, such as
-36:45:00 or a \code{difftime}, are converted to the unit in the column's name. \code{time} may name a
+36:45:00, PT36H45M, a \code{difftime} or lubridate's periods, are converted to the unit in the
+column's name. Every argument that is a length of time takes these too. \code{time} may name a
 \code{\link[survival:Surv]{survival::Surv()}} column of any censoring type, which also gives the status.
 
 With \code{since}, times are dates, and ages are counted in days. A date may be a month, such as
 2026-03. A sale is then taken at the middle of its month, a survivor at the end of its month, and
-a failure is an interval that is one month wide.
+a failure is an interval that is one month wide. A day and a month last to their end, so
+\code{as_of = "2025-12-31"} holds all of that day. Times with zones are subtracted as instants. A
+failure on the day of service has the age 0.5. Years of two digits run from 1950 to 2049.
 }
 
 \section{Warranty data}{
@@ -163,6 +168,7 @@ a status may be one of these, or a word like it:\tabular{ll}{
    planned, preventive, PM \tab The parts named as its cause were replaced, though they worked \cr
    overhaul \tab Every part was replaced \cr
    inspection \tab The unit worked. A later \code{"left"} failure lies between this row and that \cr
+   start \tab Its record begins here, as with \code{entry} \cr
    end \tab Its record ends here \cr
    retired, scrapped, sold \tab It ends here, and the unit is in no forecast \cr
 }
@@ -179,9 +185,12 @@ nothing. New parts start at the end of the interval.
 A record must reach the present, or lives look too short. Give each unit a last row, or \code{as_of},
 or an asset list in \code{shipped}. That list has a row for each unit, also for those that have no
 work order. Its columns have the names that the log's have: the unit, the last reading or date,
-and as far as they apply the date of service and the entry. A column of statuses shows which
-units are retired. Its other columns are copied to the log's rows.
-A column of dates in the log shows a meter that runs backwards.
+and as far as they apply the date of service and the entry. Retired units are told by a column of
+statuses, by one such as \code{retired} or \code{active} with yes and no, or by one such as \code{retired_on}
+with dates. Its other columns are copied to the log's rows.
+
+A column of dates in the log shows a meter that runs backwards. Rows that are there twice get a
+warning, and so does a second ticket for one failure.
 
 Without \code{unit}, a table whose rows seem to be events gets a warning of class
 \code{maskedcauses_warning_repeated_units}. \code{vignette("repair-logs")} has an example.
@@ -218,6 +227,8 @@ vectors. It keeps its components, histories, terms and unit of age through \code
 return a plain frame. The column \code{.legend}, which is not printed, carries them. It says which
 components the candidates of each row were, as in \code{x2=fan+x3=pump[hours]}.
 \itemize{
+\item A fit checks the table again. It warns if work was added to the histories of a log or taken
+out of them, and if ages no longer have the unit of their dates, schedule or warranty.
 \item To change a row's suspects, change its candidate columns, and leave \code{.legend} as it is.
 \item A fit refuses a table whose legend shows that candidate columns were renamed, or that rows came
 from a table with other components or terms.

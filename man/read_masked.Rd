@@ -21,10 +21,10 @@ columns; a hidden sheet gives way to a visible one.}
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
 and then the other columns of \code{data} and \code{.legend}. \code{attr(, "components")} names the
-components. A log also has the parts that were replaced in \code{x_replaced}, and \code{is_retired} if
-any unit is. Warranty data have each unit's age at the cut-off in \code{t_now}, the age at which its
-cover ends in \code{t_limit}, and with \code{meter} its \code{usage}. Data with dates have each unit's date
-of service in \code{.since}, by which forecasts see how the fleet drifts.
+components. There is a column \code{is_retired} if any unit is, and a log has the replaced parts in
+\code{x_replaced}. Warranty data have each unit's age at the cut-off in \code{t_now}, the age at which
+its cover ends in \code{t_limit}, and with \code{meter} its \code{usage}. Data with dates have each unit's
+date of service in \code{.since}, by which forecasts see how the fleet drifts.
 }
 \description{
 Reads a table as people save it, and passes it to \code{\link[=masked_data]{masked_data()}}. The file may be xlsx, xls or

@@ -8,10 +8,9 @@ warranty_terms(max_age = Inf, max_meter = Inf, usage = NULL, report_lag = NULL)
 }
 \arguments{
 \item{max_age}{The age at which cover ends: a positive number, or a length of time such as a
-\code{difftime}. If it differs by
-lot, the name of the column that holds it; or numbers named by the values of a column, such as
-\code{c(basic = 365, extended = 730)}; or one number for each row. These columns and rows are those
-of \code{shipped}, or without that of the data.}
+\code{difftime}. If it differs by lot, the name of the column that holds it; or numbers named by the
+values of a column, such as \code{c(basic = 365, extended = 730)}; or one number for each row.
+These columns and rows are those of \code{shipped}, or without that of the data.}
 
 \item{max_meter}{The reading at which cover ends: one positive number. It needs \code{usage}.}
 
