@@ -53,18 +53,21 @@ by_distinct <- function(x, f, ...) {
 
 # The greatest value in each of `size` groups, or -Inf.
 greatest_by <- function(values, groups, size) {
-  rising <- order(values, method = "radix")
-  replace(rep(-Inf, size), groups[rising], values[rising])
+  native(rust_greatest_by(as.double(values), as.integer(groups), as.integer(size)))
 }
 
 # As `match(x, unique(x))`, which hashes runs of whole numbers slowly.
 number_in_turn <- function(x) {
-  if (!is.integer(x) || length(x) == 0 || min(x) < 1 || max(x) > 4 * length(x)) {
+  if (!is.integer(x) || length(x) == 0 || anyNA(x) || min(x) < 1 || max(x) > 4 * length(x)) {
     return(match(x, unique(x)))
   }
-  backwards <- seq.int(length(x), 1)
-  firsts <- replace(rep(NA_integer_, max(x)), x[backwards], backwards)
-  order(order(firsts))[x]
+  native(rust_in_turn(x, max(x)))
+}
+
+# The `rows` whose age is that of another in their unit, but for the share `rounding`; and for each
+# the row of its moment that comes first, among the `firsts`.
+shared_moments <- function(ages, units, rounding = 0) {
+  native(rust_shared_moments(as.double(ages), units, max(units, 0L), rounding))
 }
 
 # For each row of some columns, the number of the group of rows that are equal to it.

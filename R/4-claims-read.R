@@ -14,6 +14,7 @@ read_record.claims_record <- function(request) {
     lot_limits(terms$max_age, draft$shipments, draft$lots)[draft$lots$of_row]
   }
   draft$columns <- under_warranty(draft$columns, terms, draft$table, draft$times)
+  draft$extent <- list(limits = range(draft$columns$t_limit))
   c(draft, list(meaning = list(warranty = terms), is_edited = TRUE))
 }
 

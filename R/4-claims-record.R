@@ -62,9 +62,6 @@ core_rows.claims_record <- function(df, found, kind) {
 }
 
 #' @export
-record_extent.claims_record <- function(df) c(NextMethod(), list(limits = range(df$t_limit)))
-
-#' @export
 check_record.claims_record <- function(df) {
   terms <- warranty_of(df)
   read <- reading_of(df)$extent$limits %||% if (is.numeric(terms$max_age)) range(terms$max_age)

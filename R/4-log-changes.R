@@ -6,16 +6,15 @@ log_sums <- function(df, cases = case_numbers(df)) {
 }
 
 # The `units` by name, the ages `from` and `to` which each was watched, and its rows of `work`.
-#' @export
-record_extent.log_record <- function(df) {
-  log <- log_rows(df)
-  entries <- rep_len(df[["t_entry"]] %||% 0, nrow(df))
-  from <- -greatest_by(-entries, log$cases, log$size)
-  c(NextMethod(), list(
-    sums = log_sums(df, log$cases), units = unit_names(df)[!duplicated(log$cases)], from = from,
-    to = last_ages(log),
-    work = tabulate(log$cases[log$is_work & log$ages > from[log$cases]], log$size)
-  ))
+log_extent <- function(df, log) {
+  entries <- df[["t_entry"]]
+  from <- if (is.null(entries)) numeric(log$size) else -greatest_by(-entries, log$cases, log$size)
+  is_watched <- log$ages > (if (is.null(entries)) 0 else from[log$cases])
+  firsts <- -greatest_by(-seq_along(log$cases), log$cases, log$size)
+  list(
+    sums = log_sums(df, log$cases), units = unit_names(df)[firsts], from = from, to = log$ends,
+    work = tabulate(log$cases[log$is_work & is_watched], log$size)
+  )
 }
 
 #' @export
@@ -25,16 +24,16 @@ check_record.log_record <- function(df) {
   if (isTRUE(is_as_read)) {
     return(invisible())
   }
-  doubts <- doubtful_histories(df)
+  log <- log_rows(df)
+  doubts <- doubtful_histories(df, log, take_census(df))
   is_told <- any(vapply(doubts, is.element, logical(1), el = "doubled_rows"))
-  if (!is.null(extent) && !is_told) doubts <- c(changed_histories(df, extent), doubts)
+  if (!is.null(extent) && !is_told) doubts <- c(changed_histories(df, log, extent), doubts)
   for (words in doubts) do.call(caution, words)
   NextMethod()
 }
 
 # Words for the units that still end where they did, with more or less work on the way.
-changed_histories <- function(df, extent) {
-  log <- log_rows(df)
+changed_histories <- function(df, log, extent) {
   names <- unit_text(unit_names(df)[!duplicated(log$cases)])
   read <- match(names, unit_text(extent$units))
   ends <- extent$to[read][log$cases]

@@ -1,12 +1,13 @@
 # What is doubtful about the histories of a log: when it is read, and again once it was changed.
 
 #' Words for those doubts
+#' @param log From `log_rows()`.
+#' @param census That of the user's table.
 #' @param sources For each row, its row in the user's table; or `NULL` if those are the same.
 #' @param lines The lines of that table's rows in a file, or `NULL`.
 #' @return A list of the arguments of `caution()`.
 #' @noRd
-doubtful_histories <- function(df, sources = NULL, lines = NULL) {
-  log <- log_rows(df)
+doubtful_histories <- function(df, log, census, sources = NULL, lines = NULL) {
   sources <- sources %||% seq_len(nrow(df))
   log$where <- function(rows) {
     rows <- sort(rows[!duplicated(sources[rows])])
@@ -17,27 +18,17 @@ doubtful_histories <- function(df, sources = NULL, lines = NULL) {
       fields = list(units = unique(units), rows = own, lines = lines[own])
     )
   }
-  Filter(length, list(lost_time(df, log), doubled_rows(df, log), repeated_tickets(df, log)))
+  tickets <- census$second_tickets
+  if (length(tickets$rows) > 0) tickets$found <- log$where(match(tickets$rows, sources))
+  Filter(length, list(lost_time(df, log), doubled_rows(df, log), repeated_tickets(df, tickets)))
 }
-
-log_rows <- function(df) {
-  cases <- case_numbers(df)
-  is_failure <- .subset2(df, "omega") != "right"
-  list(
-    cases = cases, size = max(cases), ages = end_ages(df), is_failure = is_failure,
-    is_work = is_failure | .subset2(df, "x_replaced") != ""
-  )
-}
-
-last_ages <- function(log, rows = TRUE) greatest_by(log$ages[rows], log$cases[rows], log$size)
 
 lost_time <- function(df, log) {
-  failed <- last_ages(log, log$is_failure)
-  is_lost <- failed > last_ages(log, !log$is_failure)
+  is_lost <- log$ends > greatest_by(replace(log$ages, log$is_failure, -Inf), log$cases, log$size)
   if (!any(is_lost)) {
     return(NULL)
   }
-  found <- log$where(which(log$is_failure & is_lost[log$cases] & log$ages == failed[log$cases]))
+  found <- log$where(which(log$is_failure & is_lost[log$cases] & log$ages == log$ends[log$cases]))
   c(found$fields, list(
     "lost_time",
     paste0(
@@ -67,9 +58,7 @@ least_twinned_work <- 6
 
 # A join on a key that repeats gives each row a twin. Failures that were counted have twins anyway.
 doubled_rows <- function(df, log) {
-  by_time <- order(log$cases, log$ages, method = "radix")
-  is_tied <- diff(log$ages[by_time]) == 0 & diff(log$cases[by_time]) == 0
-  tied <- by_time[c(is_tied, FALSE) | c(FALSE, is_tied)]
+  tied <- shared_moments(log$ages, log$cases)$rows
   if (!is.null(reading_of(df)$columns$count)) tied <- tied[!log$is_failure[tied]]
   if (length(tied) == 0) {
     return(NULL)
@@ -97,44 +86,17 @@ doubled_rows <- function(df, log) {
   ))
 }
 
-# A life under this share of the usual one is suspect, if the next longer life is so much longer
-# that even a Weibull of the least usual shape gives such a step with no more than this chance.
-ticket_share <- 1e-3
-least_usual_shape <- 0.5
-chance_of_step <- 0.01
-
-# A second ticket for one failure is read as a life of minutes, which ruins the shape.
-repeated_tickets <- function(df, log) {
-  rows <- which(.subset2(df, "omega") == "exact")
-  if (length(rows) < 3 || all(.subset2(df, "x_replaced") == "")) {
+repeated_tickets <- function(df, tickets) {
+  found <- tickets$found
+  if (is.null(found)) {
     return(NULL)
   }
-  found <- series_columns(df, usual_columns)
-  ages <- native(rust_events(reading_spec(found$m), found$values), found$source)$ages
-  # The oldest suspect of each failure.
-  lives <- do.call(pmax, lapply(seq_len(found$m), function(j) {
-    ages[(rows - 1) * found$m + j] * found$values$candidates[[j]][rows]
-  }))
-  usual <- stats::median(lives, na.rm = TRUE)
-  is_later <- (lives > 0 & lives < log$ages[rows]) %in% TRUE
-  short <- which(is_later & lives < ticket_share * usual)
-  if (length(short) == 0) {
-    return(NULL)
-  }
-  short <- short[order(lives[short])]
-  longer <- c(lives[short[-1]], min(lives[which(lives >= ticket_share * usual)]))
-  chances <- (lives[short] / longer)^(least_usual_shape * seq_along(short))
-  if (min(chances) > chance_of_step) {
-    return(NULL)
-  }
-  short <- short[seq_len(which.min(chances))]
-  found <- log$where(rows[short])
   label <- attr(df, "time_label", exact = TRUE)
   c(found$fields, list(
     "repeated_tickets", "Some parts fail almost as soon as they are fitted, which sways the shape.",
     paste0(
-      found$text, ": within ", describe_length(max(lives[short]), label, 2),
-      ", where a usual life is ", describe_length(usual, label, 2), "."
+      found$text, ": within ", describe_length(tickets$longest, label, 2),
+      ", where a usual life is ", describe_length(tickets$usual, label, 2), "."
     ),
     c(
       "If these are second tickets for one failure, remove them from the table and read it again.",

@@ -26,12 +26,14 @@ read_record.log_record <- function(request) {
     draft$times, "So is work on a unit. A record ends at the end of its month."
   ))
   draft <- with_schedule(with_parts_at_entry(draft, request), request)
-  log <- new_frame(
+  df <- new_frame(
     draft$columns, history = draft$meaning$history, time_label = draft$times$label,
     reading = c(draft$reading, list(columns = table$names)), components = draft$rows$components
   )
-  doubts <- doubtful_histories(log, draft$table_rows, table$origin$lines)
-  draft$cautions <- c(doubts, silent_start(log))
+  log <- log_rows(df)
+  doubts <- doubtful_histories(df, log, draft$census, draft$table_rows, table$origin$lines)
+  draft$cautions <- c(doubts, silent_start(df, log))
+  draft$extent <- log_extent(df, log)
   draft
 }
 
@@ -122,13 +124,9 @@ with_log_columns <- function(draft, replaced, assets) {
 with_same_moments <- function(columns, units) {
   names <- intersect(c("t", "t_upper", "t_entry"), names(columns))
   ages <- unlist(columns[names], use.names = FALSE)
-  units <- rep(units, length(names))
-  rows <- order(units, ages, na.last = NA, method = "radix")
-  steps <- diff(ages[rows])
-  is_same <- c(FALSE, steps <= same_moment * ages[rows[-length(rows)]] & diff(units[rows]) == 0)
-  if (any(steps[is_same[-1]] > 0, na.rm = TRUE)) {
-    is_first <- !is_same %in% TRUE
-    ages[rows] <- ages[rows][is_first][cumsum(is_first)]
+  shared <- shared_moments(ages, rep(units, length(names)), same_moment)
+  if (any(ages[shared$rows] != ages[shared$firsts])) {
+    ages[shared$rows] <- ages[shared$firsts]
     columns[names] <- split(ages, rep(seq_along(names), each = length(columns$t)))
   }
   columns

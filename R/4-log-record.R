@@ -32,6 +32,19 @@ as_replaced <- function(replaced, components) {
   structure(match(labels, levels)[replaced$places], levels = levels, class = "factor")
 }
 
+# Each row's case among the `cases`, its last age, and whether it `is_failure` and `is_work`; and
+# the `ends` of the cases, whose number is the `size`.
+log_rows <- function(df) {
+  cases <- case_numbers(df)
+  ages <- end_ages(df)
+  is_failure <- .subset2(df, "omega") != "right"
+  has_parts <- by_distinct(.subset2(df, "x_replaced"), function(parts) !parts %in% c("", NA))
+  list(
+    cases = cases, size = max(cases), ages = ages, ends = greatest_by(ages, cases, max(cases)),
+    is_failure = is_failure, is_work = is_failure | has_parts
+  )
+}
+
 check_log_kept <- function(df) {
   if (is.null(history_of(df)$unit)) {
     fail(

@@ -31,10 +31,12 @@ read_replaced <- function(table, rows, events, replaced) {
 #' @noRd
 without_repeated_parts <- function(found, table, ages, is_failure) {
   has_parts <- lengths(found$lists)[found$places] > 0
-  planned <- which(has_parts & !is_failure)
-  failures <- if (length(planned) > 0) which(has_parts & is_failure)
+  tied <- if (any(has_parts & !is_failure)) shared_moments(ages, as.integer(table$units))
+  rows <- as.integer(tied$rows[has_parts[tied$rows]])
+  planned <- rows[!is_failure[rows]]
+  failures <- rows[is_failure[rows]]
   rows <- c(planned, failures)
-  moments <- equal_rows(list(as.integer(table$units)[rows], ages[rows]))
+  moments <- tied$firsts[match(rows, tied$rows)]
   is_planned <- seq_along(rows) <= length(planned)
   shared <- intersect(moments[is_planned], moments[!is_planned])
   at_failures <- split(found$places[failures], factor(moments[!is_planned], shared))

@@ -95,23 +95,29 @@ least_early_failures <- 3
 #' Words for a log whose work orders all lie in a late window, whatever the ages of its units
 #' @return A list that is empty, or holds the arguments of `caution()`.
 #' @noRd
-silent_start <- function(df) {
-  ages <- end_ages(df)
-  entries <- number_column(df, "t_entry", "t") %||% 0
-  is_failure <- .subset2(df, "omega") != "right" & ages > entries
-  is_work <- is_failure | (.subset2(df, "x_replaced") != "" & ages > entries)
-  if (!any(is_failure) || identical(reading_of(df)$parts_at_entry, "original")) {
+silent_start <- function(df, log = log_rows(df)) {
+  if (identical(reading_of(df)$parts_at_entry, "original")) {
     return(list())
   }
-  cases <- case_numbers(df)
-  by_case <- function(values) greatest_by(rep_len(values, length(cases)), cases, max(cases))
-  ends <- by_case(ages)
+  ages <- log$ages
+  cases <- log$cases
+  ends <- log$ends
+  entries <- number_column(df, "t_entry", "t") %||% 0
+  is_watched <- ages > entries
+  is_failure <- log$is_failure & is_watched
+  if (!any(is_failure)) {
+    return(list())
+  }
+  by_case <- function(values) greatest_by(values, cases, log$size)
   days <- service_days(df)
   # Without dates, the records are taken to end at one time.
   origins <- if (is.null(days)) -ends else by_case(days)
-  earliest <- ifelse(.subset2(df, "omega") == "left", entries, number_column(df, "t"))
-  start <- min((origins[cases] + earliest)[is_work])
-  begins <- pmin(by_case(entries), ends)
+  earliest <- number_column(df, "t")
+  left <- which(.subset2(df, "omega") == "left")
+  if (length(left) > 0) earliest[left] <- rep_len(entries, length(ages))[left]
+  work <- which(log$is_work & is_watched)
+  start <- min(origins[cases[work]] + earliest[work])
+  begins <- pmin(if (length(entries) > 1) by_case(entries) else entries, ends)
   silences <- pmax(pmin(start - origins, ends), begins)
   missed <- sum(is_failure) * sum(silences - begins) / sum(ends - silences)
   if (!isTRUE(missed >= max(least_missed_failures, sum(is_failure)))) {

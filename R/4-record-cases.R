@@ -58,4 +58,7 @@ check_enough_units <- function(df, method) {
 }
 
 # Whether each row is of a unit that will not run again.
-retired_rows <- function(df) (.subset2(df, "is_retired") %||% logical(nrow(df))) %in% TRUE
+retired_rows <- function(df) {
+  flags <- .subset2(df, "is_retired")
+  if (is.null(flags)) logical(nrow(df)) else flags %in% TRUE
+}

@@ -24,7 +24,10 @@ new_clock <- function(df, starts, is_dated = TRUE) {
 
 # The age at which each row ends.
 end_ages <- function(df) {
-  upper <- number_column(df, "t_upper", "t") %||% NA
+  upper <- number_column(df, "t_upper", "t")
+  if (is.null(upper)) {
+    return(number_column(df, "t"))
+  }
   is_interval <- df[["omega"]] == "interval" & upper < Inf
   pmax(number_column(df, "t"), ifelse(is_interval, upper, 0), na.rm = TRUE)
 }

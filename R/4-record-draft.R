@@ -19,7 +19,8 @@ fail_two_counts <- function(count) {
 #' @return A *draft*: the `table`, its `stated` statuses, its `times`, its `rows` and its `others`
 #'   columns. A kind's reader then adds the `columns` of the result and the `census` of the table's
 #'   own rows; and as far as they apply its part of the `meaning` and of the `reading`, `notes` for
-#'   the report, `cautions`, and whether it `is_edited` after that census.
+#'   the report, `cautions`, its `extent` for `check_record()`, and whether it `is_edited` after
+#'   that census.
 #' @noRd
 read_draft <- function(table, request, shipments = NULL) {
   table <- without_error_cells(table, "status")
@@ -67,6 +68,6 @@ drafted_data <- function(draft) {
   )
   meaning[kind_fields] <- lapply(kind_fields, function(name) draft$meaning[[name]])
   df <- new_frame(draft$columns)
-  meaning$reading$extent <- record_extent(with_meaning(df, meaning))
+  meaning$reading$extent <- c(ages_extent(df), draft$extent)
   new_masked(df, meaning)
 }

@@ -76,9 +76,6 @@ reading_arguments <- function(record, df, columns, has_outcomes) {
 # What series_columns() has `found`, once the rows are checked and have what their kind adds.
 core_rows <- function(df, found, kind) UseMethod("core_rows", kind)
 
-# What is noted of new rows in their `reading$extent`, by which a fit sees how they were changed.
-record_extent <- function(df) UseMethod("record_extent", kind_of(df))
-
 # Refuses a record, or warns of it, if a change since its reading would mislead a fit.
 check_record <- function(df) UseMethod("check_record", kind_of(df))
 

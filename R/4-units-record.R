@@ -4,9 +4,6 @@
 core_rows.units_record <- function(df, found, kind) found
 
 #' @export
-record_extent.units_record <- function(df) ages_extent(df)
-
-#' @export
 check_record.units_record <- function(df) {
   if (!is.null(.subset2(df, ".since")) && has_rescaled_ages(df)) {
     outcome <- "So forecasts cannot allow for drift, and a date as their horizon would be wrong."

@@ -13,7 +13,7 @@ use extendr_api::prelude::*;
 use maskedcauses_core::family::EXPONENTIAL;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
-use maskedcauses_core::sample::{Frame, Kind, Mixtures, first_rows, group_by_flags};
+use maskedcauses_core::sample::{Frame, Kind, Mixtures, Table, first_rows, group_by_flags};
 use std::hash::Hasher;
 use std::sync::Arc;
 
@@ -176,7 +176,8 @@ fn rust_census(columns: Input, components: i32) -> Robj {
     run(|runner| {
         let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]);
         with_frame(&columns, &model, |frame| {
-            let sample = frame.to_sample(&model, runner)?;
+            let (sample, tickets) = frame.to_sample_with(&model, runner, Table::second_tickets)?;
+            let tickets = tickets.unwrap_or_default();
             let of_kind = |wanted: Kind| match frame.counts {
                 None => frame.kinds.iter().filter(|&&kind| kind == wanted).count() as f64,
                 Some(counts) => {
@@ -202,7 +203,12 @@ fn rust_census(columns: Input, components: i32) -> Robj {
                 tied_failures = sample.tied_failures,
                 masked = naming(2).abs(),
                 anyone = naming(model.components.len().max(2)).abs(),
-                at_zero = at_zero.collect::<Vec<_>>()
+                at_zero = at_zero.collect::<Vec<_>>(),
+                second_tickets = record!(
+                    rows = vector(tickets.rows.iter().map(|&row| row as i32 + 1)),
+                    longest = tickets.longest,
+                    usual = tickets.usual
+                )
             ))
         })
     })

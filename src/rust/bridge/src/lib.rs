@@ -7,6 +7,7 @@ mod curves;
 mod failure;
 mod fitting;
 mod footprint;
+mod groups;
 mod guard;
 mod histories;
 mod inference;
@@ -31,6 +32,7 @@ extendr_module! {
     use convert;
     use covariates;
     use fitting;
+    use groups;
     use histories;
     use repair;
     use replicates;

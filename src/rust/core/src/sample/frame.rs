@@ -72,14 +72,26 @@ pub struct Frame<'a> {
 
 impl Frame<'_> {
     pub fn to_sample(&self, model: &Model, runner: &Runner) -> Result<Sample, Fault> {
+        Ok(self.to_sample_with(model, runner, |_| Some(()))?.0)
+    }
+
+    /// With what `inspect` finds in the table, if the rows are of a kind that needs one.
+    pub fn to_sample_with<T>(
+        &self,
+        model: &Model,
+        runner: &Runner,
+        inspect: impl FnOnce(&Table) -> Option<T>,
+    ) -> Result<(Sample, Option<T>), Fault> {
         if self.log.is_some() || self.mixtures.is_some() {
             let table = self.as_given(model)?;
-            return Ok(table.to_sample(model, table.case_counts().into_iter().enumerate(), runner));
+            let found = inspect(&table);
+            let cases = table.case_counts().into_iter().enumerate();
+            return Ok((table.to_sample(model, cases, runner), found));
         }
         let conditions = model.conditions(self.design);
         let mut builder = Builder::new(model, self.time.len(), &conditions);
         let sets = self.visit(model, |row, place, sets| builder.push(row, place, sets))?;
-        Ok(builder.finish(sets, runner))
+        Ok((builder.finish(sets, runner), None))
     }
 
     /// The rows in their order, those with a count of 0 too. Those of histories are their spans.

@@ -4,6 +4,7 @@ mod builder;
 mod condense;
 mod distinct;
 mod frame;
+pub mod groups;
 mod histories;
 mod log;
 mod mixtures;
@@ -11,6 +12,7 @@ mod rows;
 mod sets;
 mod spans;
 mod table;
+mod tickets;
 mod timeline;
 
 pub use builder::Builder;
@@ -22,6 +24,7 @@ pub use mixtures::{MixedSurvivals, Mixtures};
 pub use rows::Rows;
 pub use sets::{Member, SetId, Sets};
 pub use table::Table;
+pub use tickets::SecondTickets;
 pub use timeline::{Past, Timeline};
 
 use std::ops::Range;
