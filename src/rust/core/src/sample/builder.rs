@@ -326,10 +326,12 @@ fn centre_own_ages(sample: &mut Sample, runner: &Runner) {
             // The log of 0 would take a slow path.
             ages.iter_mut().for_each(|age| *age += f64::from(*age == 0.0));
             runner.instructions.run(LnInPlace(ages));
-            for (x, is_present) in ages.iter_mut().zip(is_present) {
-                *x = if is_present { *x - sample.log_unit } else { f64::NEG_INFINITY };
-                *oldest = if *x > *oldest { *x } else { *oldest };
-            }
+            // Whether a part is present cannot be foreseen, so this loop has no branch.
+            let shifts = [f64::NEG_INFINITY, -sample.log_unit];
+            *oldest = ages.iter_mut().zip(is_present).fold(*oldest, |most, (x, is_present)| {
+                *x += shifts[usize::from(is_present)];
+                if *x > most { *x } else { most }
+            });
         }
     }
     for (j, oldest) in oldest.iter_mut().enumerate() {

@@ -27,7 +27,7 @@ pub struct Sets {
     /// By the set and the cause.
     confirmed: FxHashMap<(SetId, usize), SetId>,
     /// By the set and the members that it then has.
-    stood_in: FxHashMap<(SetId, Vec<usize>), SetId>,
+    stood_in: FxHashMap<(SetId, usize), SetId>,
     members: Vec<Member>,
     starts: Vec<usize>,
     sizes: Vec<u16>,
@@ -103,23 +103,30 @@ impl Sets {
 
     /// In widened sets: a set with the stand-in of each member that `is_unknown` in its place.
     pub(super) fn with_stand_ins(&mut self, set: SetId, is_unknown: &[bool]) -> SetId {
-        let has_stand_in = |own: &Member| is_unknown.get(own.component) == Some(&true);
-        if !self.members(set).iter().any(has_stand_in) {
-            return set;
+        let mut found = set;
+        for k in 0..self.members(set).len() {
+            let component = self.members(set)[k].component;
+            if is_unknown[component] {
+                found = self.with_stand_in(found, component, is_unknown.len());
+            }
+        }
+        found
+    }
+
+    /// The stand-in of a component is `size` places on.
+    fn with_stand_in(&mut self, set: SetId, component: usize, size: usize) -> SetId {
+        if let Some(&found) = self.stood_in.get(&(set, component)) {
+            return found;
         }
         let moved = |own: &Member| Member {
-            component: own.component + is_unknown.len() * usize::from(has_stand_in(own)),
+            component: own.component + size * usize::from(own.component == component),
             ..*own
         };
         let mut members: Vec<Member> = self.members(set).iter().map(moved).collect();
         members.sort_unstable_by_key(|own| own.component);
-        let key = (set, members.iter().map(|own| own.component).collect());
-        if let Some(&found) = self.stood_in.get(&key) {
-            return found;
-        }
         self.members.extend(members);
         let found = self.close(self.log_factor(set), self.listed(set));
-        *self.stood_in.entry(key).or_insert(found)
+        *self.stood_in.entry((set, component)).or_insert(found)
     }
 
     /// Makes a set of the members that were added last.

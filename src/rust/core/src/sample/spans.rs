@@ -7,34 +7,42 @@ use super::builder::Builder;
 use super::{Histories, Past, Row, Sets, Stratum, Unit};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
-use std::sync::Arc;
 
 /// When a part was fitted that does not run. It has no age yet, at any time.
 const ABSENT: f64 = f64::MAX;
 
 impl Builder<'_> {
-    /// The unit stands for `count` units.
-    pub fn push_unit(
+    /// Each unit stands for its count of units. It returns the sets, with any that stand-ins add.
+    pub fn push_units<'s>(
         &mut self,
-        sets: &mut Arc<Sets>,
+        mut sets: Cow<'s, Sets>,
         histories: &Histories,
-        unit: &Unit,
-        count: f64,
-    ) {
-        if count == 0.0 {
-            return;
+        units: impl Iterator<Item = (usize, f64)>,
+    ) -> Cow<'s, Sets> {
+        let (size, mut widened) = (sets.components, Vec::new());
+        let mut ages = vec![0.0; 3 * size];
+        for (k, count) in units.filter(|&(_, count)| count != 0.0) {
+            let unit = &histories.units[k];
+            let fitted = fitted_in(histories, unit, size, &mut widened);
+            self.push_unit(&mut sets, Parts { histories, unit, fitted }, count, &mut ages);
         }
+        sets
+    }
+
+    /// `ages` is room for three ages of each part.
+    fn push_unit(&mut self, sets: &mut Cow<Sets>, all: Parts, count: f64, ages: &mut [f64]) {
+        let Parts { histories, unit, fitted: all_fitted } = all;
         self.count_history(count, histories.at(unit.rows.end - 1).1.iter().any(|&time| time > 0.0));
-        let (size, all_fitted) = (sets.components, fitted_in(histories, unit, sets.components));
+        let size = sets.components;
         let fitted_at = |place: usize| &all_fitted[(place - unit.rows.start) * size..][..size];
         let (mut before, mut watched_from): (&[f64], f64) = (&[], 0.0);
-        let (mut ages, mut ranks) = (vec![0.0; 3 * size], FxHashMap::default());
+        let mut ranks = FxHashMap::default();
         for place in unit.rows.clone() {
             let (span, fitted) = (histories.at(place).0, fitted_at(place));
             let (mut row, i) = (Row { count, ..span }, histories.order[place]);
             let is_unknown = histories.is_unknown_at(place);
             if row.upper < f64::INFINITY && size == 2 * is_unknown.len() {
-                row.set = Arc::make_mut(sets).with_stand_ins(row.set, is_unknown);
+                row.set = sets.to_mut().with_stand_ins(row.set, is_unknown);
             }
             let sets = &**sets;
             let counted = histories.counted_from(i).map(|lower| Row { lower, count, ..span });
@@ -134,22 +142,28 @@ impl Builder<'_> {
 }
 
 /// For each span of a unit in turn, when each of a sample's `size` components was fitted.
-fn fitted_in<'a>(histories: &'a Histories, unit: &Unit, size: usize) -> Cow<'a, [f64]> {
+fn fitted_in<'a>(
+    histories: &'a Histories,
+    unit: &Unit,
+    size: usize,
+    widened: &'a mut Vec<f64>,
+) -> &'a [f64] {
     let own = histories.fitted_of(unit);
     if own.len() == unit.rows.len() * size {
-        return Cow::Borrowed(own);
+        return own;
     }
-    let mut widened = vec![ABSENT; 2 * own.len()];
+    widened.clear();
+    widened.resize(2 * own.len(), ABSENT);
     for (place, widened) in unit.rows.clone().zip(widened.chunks_mut(size)) {
         let is_unknown = histories.is_unknown_at(place);
         for (j, &time) in histories.at(place).1.iter().enumerate() {
             widened[j + if is_unknown.get(j) == Some(&true) { size / 2 } else { 0 }] = time;
         }
     }
-    Cow::Owned(widened)
+    widened
 }
 
-/// Those of one span.
+/// Those of one span, or of all the spans of a unit in turn.
 struct Parts<'a> {
     histories: &'a Histories,
     unit: &'a Unit,

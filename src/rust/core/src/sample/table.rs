@@ -4,6 +4,7 @@ use super::{Builder, Histories, MixedSurvivals, Mixtures, Row, Sample, Sets};
 use crate::covariates::Conditions;
 use crate::model::Model;
 use crate::runner::Runner;
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -41,11 +42,16 @@ impl Table {
         let mut builder = Builder::new(model, rows, &self.conditions);
         if let Some(histories) = &self.histories {
             let is_widened = !model.stand_ins.is_empty();
-            let mut sets =
-                if is_widened { Arc::new(self.sets.widened()) } else { Arc::clone(&self.sets) };
+            let sets = if is_widened {
+                Cow::Owned(self.sets.widened())
+            } else {
+                Cow::Borrowed(&*self.sets)
+            };
             builder = builder.with_timeline(&histories.timeline, is_widened);
-            cases
-                .for_each(|(k, n)| builder.push_unit(&mut sets, histories, &histories.units[k], n));
+            let sets = match builder.push_units(sets, histories, cases) {
+                Cow::Owned(own) => Arc::new(own),
+                Cow::Borrowed(_) => Arc::clone(&self.sets),
+            };
             return builder.finish(sets, runner);
         }
         let mut mixed = BTreeMap::<usize, f64>::new();
