@@ -58,10 +58,11 @@ greatest_by <- function(values, groups, size) {
 
 # As `match(x, unique(x))`, which hashes runs of whole numbers slowly.
 number_in_turn <- function(x) {
-  if (!is.integer(x) || length(x) == 0 || anyNA(x) || min(x) < 1 || max(x) > 4 * length(x)) {
+  most <- if (is.integer(x) && length(x) > 0) max(x)
+  if (!isTRUE(most <= 4 * length(x)) || min(x) < 1) {
     return(match(x, unique(x)))
   }
-  native(rust_in_turn(x, max(x)))
+  native(rust_in_turn(x, most))
 }
 
 # The `rows` whose age is that of another in their unit, but for the share `rounding`; and for each

@@ -62,7 +62,7 @@ core_rows.claims_record <- function(df, found, kind) {
 }
 
 #' @export
-check_record.claims_record <- function(df) {
+check_record.claims_record <- function(df, values) {
   terms <- warranty_of(df)
   read <- reading_of(df)$extent$limits %||% if (is.numeric(terms$max_age)) range(terms$max_age)
   limits <- number_column(df, "t_limit")

@@ -69,7 +69,7 @@ record_traits.history_record <- function(df) {
 }
 
 #' @export
-check_record.history_record <- function(df) {
+check_record.history_record <- function(df, values) {
   if (is.null(history_of(df)$schedule) || !has_rescaled_ages(df)) {
     return(NextMethod())
   }

@@ -1,8 +1,8 @@
 # Checks a log that was joined, filtered or edited after it was read.
 
 # Sums that sorting leaves alone, and hardly any other change does.
-log_sums <- function(df, cases = case_numbers(df)) {
-  c(nrow(df), max(cases), sum(number_column(df, "t")), sum(.subset2(df, "omega") != "right"))
+log_sums <- function(cases, ages, kinds) {
+  c(length(ages), max(cases), sum(ages), sum(kinds == "right"))
 }
 
 # The `units` by name, the ages `from` and `to` which each was watched, and its rows of `work`.
@@ -12,15 +12,16 @@ log_extent <- function(df, log) {
   is_watched <- log$ages > (if (is.null(entries)) 0 else from[log$cases])
   firsts <- -greatest_by(-seq_along(log$cases), log$cases, log$size)
   list(
-    sums = log_sums(df, log$cases), units = unit_names(df)[firsts], from = from, to = log$ends,
-    work = tabulate(log$cases[log$is_work & is_watched], log$size)
+    sums = log_sums(log$cases, df$t, df$omega), units = unit_names(df)[firsts], from = from,
+    to = log$ends, work = tabulate(log$cases[log$is_work & is_watched], log$size)
   )
 }
 
 #' @export
-check_record.log_record <- function(df) {
+check_record.log_record <- function(df, values) {
   extent <- reading_of(df)$extent
-  is_as_read <- !is.null(extent) && all(abs(log_sums(df) - extent$sums) <= 1e-12 * extent$sums)
+  sums <- log_sums(values$log$units, values$time, values$kinds)
+  is_as_read <- !is.null(extent) && all(abs(sums - extent$sums) <= 1e-12 * extent$sums)
   if (isTRUE(is_as_read)) {
     return(invisible())
   }

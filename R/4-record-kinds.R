@@ -76,8 +76,9 @@ reading_arguments <- function(record, df, columns, has_outcomes) {
 # What series_columns() has `found`, once the rows are checked and have what their kind adds.
 core_rows <- function(df, found, kind) UseMethod("core_rows", kind)
 
-# Refuses a record, or warns of it, if a change since its reading would mislead a fit.
-check_record <- function(df) UseMethod("check_record", kind_of(df))
+# Refuses a record, or warns of it, if a change since its reading would mislead a fit. The
+# `values` are its columns for the core.
+check_record <- function(df, values) UseMethod("check_record", kind_of(df))
 
 # The unit of each row as the user names it, or NULL if each row is another.
 unit_names <- function(df) UseMethod("unit_names", kind_of(df))

@@ -4,7 +4,7 @@
 core_rows.units_record <- function(df, found, kind) found
 
 #' @export
-check_record.units_record <- function(df) {
+check_record.units_record <- function(df, values) {
   if (!is.null(.subset2(df, ".since")) && has_rescaled_ages(df)) {
     outcome <- "So forecasts cannot allow for drift, and a date as their horizon would be wrong."
     do.call(caution, rescaled_words(df, "The dates are", outcome))

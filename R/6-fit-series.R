@@ -99,7 +99,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   check_carried_meaning(df, model$candset)
   layout <- settled$layout
   df <- settled$data
-  check_record(df)
+  check_record(df, settled$values)
   par <- start_for(layout)
   places <- if (!is.null(par)) parameter_places(par, layout)
   if (!is.null(par)) par <- as_model_parameters(par, layout)

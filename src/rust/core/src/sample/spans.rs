@@ -20,7 +20,7 @@ impl Builder<'_> {
         units: impl Iterator<Item = (usize, f64)>,
     ) -> Cow<'s, Sets> {
         let (size, mut widened) = (sets.components, Vec::new());
-        let mut ages = vec![0.0; 3 * size];
+        let mut ages = vec![f64::NAN; 4 * size];
         for (k, count) in units.filter(|&(_, count)| count != 0.0) {
             let unit = &histories.units[k];
             let fitted = fitted_in(histories, unit, size, &mut widened);
@@ -29,13 +29,14 @@ impl Builder<'_> {
         sets
     }
 
-    /// `ages` is room for three ages of each part.
+    /// `ages` has a NaN for each part, which equals no time of fitting, and then room for three ages.
     fn push_unit(&mut self, sets: &mut Cow<Sets>, all: Parts, count: f64, ages: &mut [f64]) {
         let Parts { histories, unit, fitted: all_fitted } = all;
         self.count_history(count, histories.at(unit.rows.end - 1).1.iter().any(|&time| time > 0.0));
         let size = sets.components;
         let fitted_at = |place: usize| &all_fitted[(place - unit.rows.start) * size..][..size];
-        let (mut before, mut watched_from): (&[f64], f64) = (&[], 0.0);
+        let (no_parts, ages) = ages.split_at_mut(size);
+        let (mut before, mut watched_from): (&[f64], f64) = (no_parts, 0.0);
         let mut ranks = FxHashMap::default();
         for place in unit.rows.clone() {
             let (span, fitted) = (histories.at(place).0, fitted_at(place));
@@ -67,15 +68,13 @@ impl Builder<'_> {
             self.note_entry(is_late && fitted.iter().any(|&time| time < row.entry));
             let next = (place + 1 < unit.rows.end).then(|| histories.at(place + 1).0);
             let goes_on = next.is_some_and(|own| own.count > 0.0 && own.entry == row.end());
-            let after = if goes_on && !row.is_interval() { fitted_at(place + 1) } else { &[] };
+            let is_joined = goes_on && !row.is_interval();
+            let after = if is_joined { fitted_at(place + 1) } else { &*no_parts };
             // The age of each part at the span's start and at its end, or 0 where terms cancel.
             let (at_start, rest) = ages.split_at_mut(size);
             let (at_end, staying) = rest.split_at_mut(size);
-            for (j, time) in fitted.iter().enumerate() {
-                at_start[j] = (row.entry - time).max(0.0) * f64::from(before.get(j) != Some(time));
-                at_end[j] = (row.lower - time).max(0.0) * f64::from(after.get(j) != Some(time));
-                staying[j] = 0.0;
-            }
+            fill_ages(at_start, row.entry, fitted, before);
+            fill_ages(at_end, row.lower, fitted, after);
             let parts = Parts { histories, unit, fitted };
             let entry_at = |time| Row { lower: time, upper: f64::INFINITY, count: -count, ..row };
             self.push_parts(entry_at(row.entry), at_start, &parts, sets);
@@ -84,14 +83,20 @@ impl Builder<'_> {
             } else {
                 // A suspect that stays in place needs its hazard, and gets its survival back.
                 let suspects = if row.upper < f64::INFINITY { sets.members(row.set) } else { &[] };
-                for j in suspects.iter().map(|own| own.component) {
-                    let age = row.lower - fitted[j];
-                    (staying[j], at_end[j]) = (age - at_end[j], age);
+                let any_stays = suspects.iter().any(|own| at_end[own.component] == 0.0);
+                if any_stays {
+                    staying.fill(0.0);
+                    for j in suspects.iter().map(|own| own.component) {
+                        let age = row.lower - fitted[j];
+                        (staying[j], at_end[j]) = (age - at_end[j], age);
+                    }
                 }
                 self.push_parts(row, at_end, &parts, sets);
-                self.push_parts(entry_at(row.lower), staying, &parts, sets);
+                if any_stays {
+                    self.push_parts(entry_at(row.lower), staying, &parts, sets);
+                }
             }
-            before = if after.is_empty() { &[] } else { fitted };
+            before = if is_joined { fitted } else { no_parts };
         }
     }
 
@@ -141,6 +146,14 @@ impl Builder<'_> {
     }
 }
 
+/// The age at a `time` of each part that is not also in place in the span beside this one.
+#[inline(always)]
+fn fill_ages(ages: &mut [f64], time: f64, fitted: &[f64], beside: &[f64]) {
+    for ((age, &fitted), &beside) in ages.iter_mut().zip(fitted).zip(beside) {
+        *age = if fitted != beside && fitted < time { time - fitted } else { 0.0 };
+    }
+}
+
 /// For each span of a unit in turn, when each of a sample's `size` components was fitted.
 fn fitted_in<'a>(
     histories: &'a Histories,
@@ -155,9 +168,10 @@ fn fitted_in<'a>(
     widened.clear();
     widened.resize(2 * own.len(), ABSENT);
     for (place, widened) in unit.rows.clone().zip(widened.chunks_mut(size)) {
-        let is_unknown = histories.is_unknown_at(place);
-        for (j, &time) in histories.at(place).1.iter().enumerate() {
-            widened[j + if is_unknown.get(j) == Some(&true) { size / 2 } else { 0 }] = time;
+        let (is_unknown, fitted) = (histories.is_unknown_at(place), histories.at(place).1);
+        for (j, &time) in fitted.iter().enumerate() {
+            widened[j + fitted.len() * usize::from(is_unknown.get(j).is_some_and(|&own| own))] =
+                time;
         }
     }
     widened
