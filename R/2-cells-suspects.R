@@ -41,7 +41,8 @@ restore_encoding <- function(text, original) `Encoding<-`(text, Encoding(origina
 
 # The components that occur, as first spelt, with "part 9" sorted before "part 10".
 components_in <- function(tokens) {
-  is_name <- !is_unknown(tokens$key) & !tokens$key %in% vocabulary$cause$survivor
+  is_name <- !is_unknown(tokens$key) &
+    !tokens$key %in% unlist(vocabulary$cause[c("survivor", "empty")])
   tokens <- tokens[is_name & !duplicated(tokens$key), ]
   check_component_count(
     nrow(tokens), "If the column is free text, put the names of the parts in a column of their own."

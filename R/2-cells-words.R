@@ -35,6 +35,7 @@ glossary <- local({
     "retired", "scrapped", "scrap", "decommissioned", "disposed", "written off", "inactive",
     "out of service", "withdrawn", "dismantled"
   )
+  unfound <- c("nff", "no fault found")
   absent <- c("#n/a", "#nv", "#n/d", "#n/b", "#null!")
   dashes <- c("-", "--", "\u2013", "\u2014")
 
@@ -88,8 +89,10 @@ glossary <- local({
       "Causes",
       unknown = means(
         "Any component may have failed", "unknown", "unk", "?", "??", "???", "not known",
-        "undetermined", "tbd", "nff", "no fault found"
+        "undetermined", "tbd", unfound
       ),
+      unfound = means("Of those, the ones that get a warning, as nothing may have failed", unfound),
+      empty = means("A failure for which no component was a suspect", "no suspect", "no suspects"),
       survivor = means("Nothing failed", survivor, "none"),
       doubtful = means(
         "Nothing failed, with a warning, as these could be names of components", "0", "s", "c",

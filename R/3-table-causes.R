@@ -92,7 +92,9 @@ read_suspects <- function(table, survivor, components, unstated) {
   components <- components %||% components_in(in_order_of_rows(tokens, place))
   component <- component_numbers(tokens$key, components, by_number = declared)
   unknown <- is.na(component) & is_unknown(tokens$key)
-  check_suspects(table, rows_with, tokens$key, is.na(component) & !unknown, components, declared)
+  unmatched <- is.na(component) & !unknown & !tokens$key %in% vocabulary$cause$empty
+  check_suspects(table, rows_with, tokens$key, unmatched, components, declared)
+  warn_of_unfound(table, tokens[unknown, ], place, components)
   anyone <- !cells %in% setdiff(tokens$cell, tokens$cell[unknown])
   check_size(length(place) * as.double(length(components)), "This table")
   naming <- split(tokens$cell, factor(component, seq_along(components)))
@@ -104,6 +106,25 @@ read_suspects <- function(table, survivor, components, unstated) {
   anyone[length(cells)] <- FALSE
   flags <- lapply(naming, function(named) replace(anyone, named, TRUE)[place])
   list(components = components, flags = unname(flags), survivor = survivor)
+}
+
+# A return with no fault found costs money and uses parts, but may be no part's failure.
+warn_of_unfound <- function(table, tokens, place, components) {
+  tokens <- tokens[tokens$key %in% vocabulary$cause$unfound, ]
+  rows <- if (nrow(tokens) > 0) which(place %in% tokens$cell)
+  if (length(rows) > 0) {
+    warn_in_cells(
+      table, "cause", rows, "a return with no fault found was read as a failure of any component.",
+      c(
+        paste0(
+          "To forecast such returns and keep them out of the parts' lives, make them a component: ",
+          components_argument(c(components, tokens$text[!duplicated(tokens$key)])), "."
+        ),
+        "If they are no failures, write \"none\", and a survivor's status if there is one.",
+        "If a part did fail and was not found, write \"unknown\"."
+      )
+    )
+  }
 }
 
 # A name is spelt as it first occurs, which takes a look at the rows if it has several spellings.

@@ -33,6 +33,8 @@ component whose name is one of these words, give \code{components}.
 \section{Causes}{
 \itemize{
 \item Any component may have failed: \verb{"unknown"}, \verb{"unk"}, \verb{"?"}, \verb{"??"}, \verb{"???"}, \verb{"not known"}, \verb{"undetermined"}, \verb{"tbd"}, \verb{"nff"}, \verb{"no fault found"}.
+\item Of those, the ones that get a warning, as nothing may have failed: \verb{"nff"}, \verb{"no fault found"}.
+\item A failure for which no component was a suspect: \verb{"no suspect"}, \verb{"no suspects"}.
 \item Nothing failed: \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"none"}.
 \item Nothing failed, with a warning, as these could be names of components: \verb{"0"}, \verb{"s"}, \verb{"c"}, \verb{"susp"}, \verb{"suspend"}, \verb{"censor"}, \verb{"cens"}, \verb{"no"}, \verb{"false"}.
 \item In the column of confirmed causes, the unit was not torn down: \verb{"no"}, \verb{"none"}, \verb{"not torn down"}, \verb{"not examined"}, \verb{"not analysed"}, \verb{"pending"}.

@@ -13,7 +13,7 @@ test_that("causes are split on any separator, whatever their case and spacing", 
   expect_identical(from_causes(list(c("pump", "fan"), "fan", "none")), expected[5:7])
   expect_identical(from_causes(c("{1, 4}", "10", "[2]")), c("1, 4", "10", "2"))
   expect_identical(from_causes(c("m10;m9", "unknown")), c("m9, m10", "m9, m10"))
-  expect_identical(from_causes(c("a?", "b; n/a", "NFF", "not_failed")), c("a", "a, b", "a, b", ""))
+  expect_identical(from_causes(c("a?", "b; n/a", "TBD", "not_failed")), c("a", "a, b", "a, b", ""))
   expect_identical(from_causes("pump\uff1bfan\u3001seal"), "fan, pump, seal")
   expect_identical(from_causes(c(2, 1)), c("2", "1"))
   expect_identical(from_causes(c("L\u00fcfter", "l\u00fcfter ")), rep("L\u00fcfter", 2))
