@@ -14,7 +14,10 @@ frame_source <- function(time, kind, upper, candidates, entry = "t_entry", count
 
 fail_rows <- function(kind, rows, source) {
   # Each entry is the column, the rule with @ for its name, what was found, and the remedy.
-  no_cause <- "If nothing is known about the cause, list every component."
+  no_cause <- c(
+    "If nothing is known about the cause, list every component.",
+    "If lists can miss the cause, give `masking = \"estimate\"`, or a diagonal under 1."
+  )
   fault <- switch(kind,
     UnknownKind = if (source$kind == "delta") {
       list(
@@ -78,15 +81,17 @@ fail_rows <- function(kind, rows, source) {
       source$confirmed, "Only a failure can have a confirmed cause in column @.",
       "a survivor with such a cause", "Leave the cell blank, or correct the status."
     ),
-    ConfirmedOutsideSet = list(
-      source$confirmed, "A confirmed cause in column @ must be among the failure's candidates.",
-      "a cause that was not a suspect",
-      "Correct it, or add it to the suspects. The model takes the true cause to be among them."
+    UnknownCause = list(
+      source$confirmed, "A confirmed cause in column @ must be a component.",
+      "the number of no component", "Correct it, or leave the cell blank."
     ),
     ImpossibleSet = list(
       source$candidates, "Every candidate set in @ must be possible under `masking`.",
-      "a set that no cause can give",
-      "In a matrix, use 0.01 and 0.99 for 0 and 1. Estimated masking covers only the fitted sets."
+      "a set that no cause can give, or not the confirmed one",
+      c(
+        "In a matrix, use 0.01 and 0.99 for 0 and 1. A diagonal under 1 allows wrong lists.",
+        "Estimated masking covers only the sets and the causes that were fitted."
+      )
     ),
     CountVaries = list(
       source$count, "In histories, column @ must be the same in all the rows of a unit.",

@@ -15,6 +15,7 @@ rust_evaluate <- function(pointer, par, order) .Call(wrap__rust_evaluate, pointe
 rust_fit <- function(sample, start, constraints, limits, verdict) .Call(wrap__rust_fit, sample, start, constraints, limits, verdict)
 rust_profile <- function(pointer, start, constraints, effort) .Call(wrap__rust_profile, pointer, start, constraints, effort)
 rust_even_masking <- function(members, failures, components) .Call(wrap__rust_even_masking, members, failures, components)
+rust_wrong_share <- function(wrong, right, unseen, cutoff) .Call(wrap__rust_wrong_share, wrong, right, unseen, cutoff)
 rust_cover_gain <- function(columns, components, last) .Call(wrap__rust_cover_gain, columns, components, last)
 rust_greatest_by <- function(values, groups, size) .Call(wrap__rust_greatest_by, values, groups, size)
 rust_in_turn <- function(groups, size) .Call(wrap__rust_in_turn, groups, size)

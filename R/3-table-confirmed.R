@@ -9,10 +9,11 @@ read_confirmed <- function(table, components) {
   rows <- which((is.na(found) & !is_absent)[coded$places])
   if (length(rows) > 0) {
     fail_in_cells(
-      table, "confirmed", rows, "a confirmed cause must be one component, and among the suspects.",
+      table, "confirmed", rows, "a confirmed cause must be one component.",
       paste0(
         "The components are ", enumerate(quoted(components), most = 12),
-        ". Leave the cell blank if the failure was not torn down."
+        ". List any that was never a suspect in `components`. Leave the cell blank if the failure ",
+        "was not torn down."
       )
     )
   }

@@ -123,7 +123,7 @@ confirmed_numbers <- function(df, candidates) {
     fail_argument("cause_confirmed", "a column with one value in each row", column)
   }
   if (is.numeric(column)) {
-    # What is no component is outside every set.
+    # The core refuses a number that is no component's.
     return(
       replace(match(column, seq_along(candidates), length(candidates) + 1L), is.na(column), 0L)
     )
@@ -198,5 +198,5 @@ unit_column <- function(df, name, noun, infinite = FALSE) {
   values
 }
 
-# A model that reads the rows of any table with `m` components.
-reading_spec <- function(m) list(families = rep("exponential", m))
+# A model that reads the rows of any table with `m` components, whatever their candidate sets.
+reading_spec <- function(m) list(families = rep("exponential", m), masking = TRUE)

@@ -19,6 +19,13 @@
 #' as `<b>` or `**` is no part of a name. With no `status`, a row with 0 in every indicator column
 #' is a survivor, with a warning.
 #'
+#' Write `"no suspect"` for a failure at which every component was thought sound. Only a fit whose
+#' `masking` lets lists be wrong takes such a row. In a plain frame, all its candidates are `FALSE`;
+#' in indicator columns that are read here, that means an unknown cause.
+#'
+#' A return with `"NFF"` or `"no fault found"` is read as a failure of unknown cause, with a
+#' warning. List that name in `components` to forecast and price such returns apart.
+#'
 #' Data with one failure mode need no `cause`.
 #'
 #' @section Status:
@@ -152,8 +159,8 @@
 #'   tables call it differently, give both: `count = c("returns", "units")`. With `unit`, it is the
 #'   asset list.
 #' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
-#'   It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
-#'   were first reported: [fit_masked()] can then estimate the masking.
+#'   It is blank in the other rows. Keep the suspects as they were first reported, even if they miss
+#'   that cause: [fit_masked()] can then estimate the masking.
 #' @param unit The column that names each row's unit; `FALSE` to say that each row is its own unit;
 #'   or `NULL`.
 #' @param replaced With `unit`: `NULL` if every suspect of a failure was replaced, or `FALSE` if no

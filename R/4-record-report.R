@@ -22,7 +22,10 @@ describe_masked <- function(x, census, notes = NULL) {
       )
     },
     if (count_teardowns(x) > 0) {
-      paste("Teardowns confirmed the cause of", count_of(count_teardowns(x), "failure"))
+      c(
+        paste("Teardowns confirmed the cause of", count_of(count_teardowns(x), "failure")),
+        describe_missed(x, series_columns(x, usual_columns)$values)
+      )
     },
     own$terms, notes
   )

@@ -30,8 +30,9 @@ as_masking <- function(masking, m, components = NULL) {
   }
   masking <- masking[in_order(rownames(masking)), in_order(colnames(masking)), drop = FALSE]
   check_probability(as.vector(masking), "Each entry of masking")
-  if (any(diag(masking) != 1)) {
-    fail_argument("diag(masking)", "all 1, as the failed component is a candidate", diag(masking))
+  if (any(diag(masking) == 0)) {
+    expected <- "over 0, as it is the chance that the failed component is a candidate"
+    fail_argument("diag(masking)", expected, diag(masking))
   }
   name_matrix(matrix(as.double(masking), m, m), labels)
 }
@@ -42,31 +43,11 @@ placed_masking <- function(masking, components) {
   if (is.matrix(masking)) unname(in_named_square(masking, components, "masking")) else masking
 }
 
-#' The candidate sets that occur in some data, from the smallest up
-#' @param found From `series_columns()`.
-#' @return A list: the `members` of each set; its `failures`; and the matrix `confirmed`, with a row
-#'   for each set and the teardowns that found each component.
-#' @noRd
-tally_sets <- function(found) {
-  rows <- native(rust_rows(reading_spec(found$m), found$values), found$source)
-  failed <- which(rows$upper < Inf & rows$count > 0)
-  if (length(failed) == 0) fail_no_failures()
-  flags <- lapply(found$values$candidates, function(flags) flags[failed] == 1)
-  keys <- do.call(paste0, lapply(unname(flags), function(flags) c("1", "0")[flags + 1]))
-  distinct <- unique(keys[order(Reduce(`+`, flags), keys, method = "radix")])
-  set <- factor(keys, distinct)
-  cause <- factor(found$values$confirmed[failed] %||% rep(0, length(failed)), seq_len(found$m))
-  list(
-    members = lapply(strsplit(distinct, ""), function(marks) which(marks == "0")),
-    failures = as.vector(tapply(rows$count[failed], set, sum)),
-    confirmed = unname(tapply(rows$count[failed], list(set, cause), sum, default = 0))
-  )
-}
-
 #' A model with estimated masking keeps the `sets` of the first data that it meets
 #'
 #' They are the `members` of each set; for each component, the set that is its `reference`, whose
-#' chance is what the others leave; and the share of each set's failures that had `teardowns`.
+#' chance is what the others leave; and the share of each set's failures that had `teardowns`. If
+#' some lists are known to be wrong, each set also has the `causes` that can give it.
 #' @noRd
 settle_masking <- function(model, found) {
   if (!is.null(model[["sets"]])) {
@@ -75,13 +56,43 @@ settle_masking <- function(model, found) {
   components <- names(model[["families"]]) %||% found$source$candidates
   tally <- tally_sets(found)
   members <- tally$members
-  known <- tally$confirmed
-  alone <- which(lengths(members) == 1)
-  known[cbind(alone, unlist(members[alone]))] <- Inf
   teardowns <- rowSums(tally$confirmed) / tally$failures
-  unknown <- which(colSums(known) == 0)
+  causes <- possible_causes(tally)
+  known <- tally$confirmed
+  # The remainder of a component's chances must stay well above 0, so it is its likeliest set's.
+  if (!identical(causes, members)) known <- known / pmax(teardowns, .Machine$double.eps)
+  alone <- which(lengths(members) == 1)
+  known[cbind(alone, unlist(members[alone]))] <- ifelse(
+    lengths(causes[alone]) == 1, Inf, known[cbind(alone, unlist(members[alone]))] + 0.5
+  )
+  check_teardowns(members, teardowns, which(colSums(known) == 0), components)
+  if (sum(lengths(causes)) - found$m > max_chances) {
+    fail(
+      "size", paste("A model can estimate at most", format_count(max_chances), "chances of sets."),
+      paste("These data have", format_count(length(members)), "sets."), "Merge rare components."
+    )
+  }
+  references <- apply(known, 2, which.max)
+  model$sets <- list(members = members, references = references, teardowns = teardowns)
+  if (!identical(causes, members)) model$sets$causes <- causes
+  model
+}
+
+# Once any list is known to be wrong, so may any other be. A chance for only the pairs that were
+# found would take the rest to be 0, on the word of a few teardowns. A set without any is trusted.
+possible_causes <- function(tally) {
+  if (sum(tally$wrong) == 0) {
+    return(tally$members)
+  }
+  seen <- sort(union(unlist(tally$members), which(colSums(tally$confirmed) > 0)))
+  replace(tally$members, tally$wrong + tally$right > 0, list(seen))
+}
+
+# Nothing shows how often the `unknown` components fail.
+check_teardowns <- function(members, teardowns, unknown, components) {
   holds_unknown <- vapply(members, function(set) any(set %in% unknown), logical(1))
-  needy <- lengths(members) > 1 & (holds_unknown | all(teardowns[lengths(members) > 1] == 0))
+  is_open <- lengths(members) != 1
+  needy <- is_open & (holds_unknown | all(teardowns[is_open] == 0))
   if (any(needy)) {
     fail(
       "teardowns", "Masking can be estimated only from teardowns, and there are too few.",
@@ -95,15 +106,6 @@ settle_masking <- function(model, found) {
       sets = lapply(members[needy], function(set) components[set])
     )
   }
-  if (sum(lengths(members)) - found$m > max_chances) {
-    fail(
-      "size", paste("A model can estimate at most", format_count(max_chances), "chances of sets."),
-      paste("These data have", format_count(length(members)), "sets."), "Merge rare components."
-    )
-  }
-  references <- apply(known, 2, which.max)
-  model$sets <- list(members = members, references = references, teardowns = teardowns)
-  model
 }
 
 set_labels <- function(members, components) {
@@ -116,20 +118,51 @@ with_chances <- function(layout, sets) {
     fail("argument", "Estimated masking needs data.", remedy = "Use the `model` of a fit.")
   }
   layout$spec$masking <- sets
-  set <- rep(seq_along(sets$members), lengths(sets$members))
-  owner <- unlist(sets$members)
+  chances <- free_chances(sets)
+  labels <- sprintf("masking%s", set_labels(sets$members[chances$set], layout$components))
+  add_parameters(layout, chances$owner, labels, "masking", most = 1, at_end = TRUE)
+}
+
+# For each chance that is a parameter: its `set`, its `owner`, and whether that `is_outside` it.
+free_chances <- function(sets) {
+  causes <- sets[["causes"]] %||% sets$members
+  set <- rep(seq_along(causes), lengths(causes))
+  owner <- unlist(causes)
   free <- intersect(order(owner), which(set != sets$references[owner]))
-  labels <- sprintf("masking%s", set_labels(sets$members[set[free]], layout$components))
-  add_parameters(layout, owner[free], labels, "masking", most = 1, at_end = TRUE)
+  is_inside <- as.logical(unlist(Map(is.element, causes, sets$members)))
+  list(set = set[free], owner = owner[free], is_outside = !is_inside[free])
+}
+
+# Whether a model lets a list of suspects miss the cause.
+allows_wrong_lists <- function(model) {
+  masking <- model[["masking"]]
+  if (is.matrix(masking)) any(diag(masking) < 1) else !is.null(model[["sets"]][["causes"]])
 }
 
 # What a fit takes for granted about its masked failures, in a sentence.
 masking_statement <- function(model) {
-  if (estimates_masking(model)) {
+  chances <- if (estimates_masking(model)) {
     "The chance of each candidate set is estimated from teardowns, and is the same at every age."
   } else if (!is.null(model[["masking"]])) {
     "Candidates are taken to arise independently, with the chances given in `masking`."
   } else {
     "A candidate set is assumed to be equally likely whichever of its members failed."
+  }
+  paste0(chances, if (allows_wrong_lists(model)) " A list may miss the cause.")
+}
+
+# A fit under the usual masking can use such a teardown, but not what it says of the other lists.
+warn_of_missed_causes <- function(settled) {
+  values <- settled$values
+  is_usual <- is.null(settled$model[["masking"]]) && all(values$confirmed <= settled$m)
+  found <- if (is_usual) describe_missed(settled$data, values)
+  if (!is.null(found)) {
+    rows <- missed_rows(values)
+    caution(
+      "wrong_suspects", "Some lists of suspects are wrong, but this fit trusts all the others.",
+      paste0(found, ". ", name_rows(rows), ": the fit uses the cause that was found."),
+      "Fit with `masking = \"estimate\"`. Otherwise rare parts are blamed for failures of others.",
+      rows = rows
+    )
   }
 }

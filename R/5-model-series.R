@@ -19,7 +19,7 @@
 #'
 #' Without `masking`, three conditions are assumed: the failed component is always a candidate (C1),
 #' a set is as likely whichever of its members failed (C2), and the chance of a set does not depend
-#' on the parameters (C3). `masking` takes the place of C2.
+#' on the parameters (C3). `masking` takes the place of C2, and can take that of C1.
 #'
 #' @section Data:
 #' A series model reads a data frame with these columns, which [masked_data()] can make:
@@ -36,7 +36,8 @@
 #' @param families A character vector with a family for each component. Its names, if any, name the
 #'   components.
 #' @param masking `NULL`, or a matrix whose entry `[i, j]` is the known probability that component
-#'   `i` is a candidate when `j` failed. Its diagonal is 1. Or `"estimate"`: see [fit_masked()].
+#'   `i` is a candidate when `j` failed. A diagonal under 1 lets a set miss the cause, and a failure
+#'   can then have no candidate at all. Or `"estimate"`: see [fit_masked()].
 #' @param rates,shape,shapes,scales Positive numbers, or `NULL`. They are kept in the model and tell
 #'   [ncomponents()] its size.
 #' @param lifetime,lifetime_upper,omega,candset Strings: the names of the columns `t`, `t_upper` and
@@ -150,7 +151,11 @@ assumptions.series_model <- function(model, ...) {
       "only a fraction of the units can fail of a defective component"
     },
     "censoring that says nothing about the lifetimes",
-    "C1: the failed component is always a candidate",
+    if (allows_wrong_lists(model)) {
+      "in place of C1: a candidate set may miss the failed component"
+    } else {
+      "C1: the failed component is always a candidate"
+    },
     if (is.null(model[["masking"]])) {
       "C2: a candidate set is as likely whichever of its members failed"
     } else if (estimates_masking(model)) {

@@ -7,7 +7,7 @@
 #' * `n`: the number of systems.
 #' * `tau`: the time at which survivors are right-censored.
 #' * `p`: the probability that a component that did not fail is a candidate. The model's `masking`,
-#'   if it has one, takes its place.
+#'   if it has one, takes its place. With a diagonal under 1, some failures have no candidate.
 #' * `observe`: an [observation scheme][observe], which takes the place of `tau`.
 #' * `newdata`: for a model with a formula, a data frame of the conditions. The systems are shared
 #'   among its rows, equally or in proportion to a column `n_units`.

@@ -100,6 +100,7 @@ solve_series <- function(model, df, start_for, method, control, fixed, lower, up
   layout <- settled$layout
   df <- settled$data
   check_record(df, settled$values)
+  if (!is.null(settled$values$confirmed)) warn_of_missed_causes(settled)
   par <- start_for(layout)
   places <- if (!is.null(par)) parameter_places(par, layout)
   if (!is.null(par)) par <- as_model_parameters(par, layout)

@@ -87,7 +87,8 @@ unidentified_fractions <- function(inference) {
 # Words for the sets whose chances rest on no teardown: a list for `caution()`, or an empty one.
 missing_teardowns <- function(fit, layout) {
   sets <- fit$model[["sets"]]
-  needy <- sets$members[lengths(sets$members) > 1 & sets$teardowns == 0]
+  is_doubted <- allows_wrong_lists(fit$model)
+  needy <- sets$members[(lengths(sets$members) > 1 | is_doubted) & sets$teardowns == 0]
   if (length(needy) == 0) {
     return(list())
   }
@@ -96,7 +97,10 @@ missing_teardowns <- function(fit, layout) {
     paste0(
       "These sets need some: ", enumerate(set_labels(needy, layout$components), most = 12), "."
     ),
-    "Until then, only the shapes of the lives decide the causes there. Rely on the limits.",
+    c(
+      "Until then, only the shapes of the lives decide the causes there. Rely on the limits.",
+      if (is_doubted) "Those lists are taken to hold the cause, though others did not."
+    ),
     sets = lapply(needy, function(set) layout$components[set])
   ))
 }

@@ -93,6 +93,12 @@
 #' candidate. They must not depend on age, and the choice of failures to tear down must not depend
 #' on their hidden causes.
 #'
+#' A teardown may find a cause that was no suspect. With `masking = "estimate"`, every set that has
+#' teardowns then gets a chance for every cause, so tear down failures with one suspect too. A fit
+#' under the usual masking uses the cause that was found, and warns with the class
+#' `maskedcauses_warning_wrong_suspects`. In a log, the culprit of a wrong list is taken to stay in
+#' place, unless `replaced` names it.
+#'
 #' Each set needs teardowns. Those without any are named in a warning of class
 #' `maskedcauses_warning_teardowns`, or in an error if nothing can be estimated. See also
 #' [check_fit()] and [masking_sensitivity()].

@@ -157,6 +157,9 @@ explain_components <- function(summary, methods) {
   ))
   explain_record(summary)
   if (!is.null(summary$masking)) write_notes(paste("Masking:", summary$masking))
+  if (!is.null(summary$wrong_lists)) {
+    write_notes(describe_wrong_lists(summary$wrong_lists, summary$level))
+  }
 }
 
 # Prints what the fields that a kind of record has added to a summary mean.

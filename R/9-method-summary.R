@@ -24,6 +24,8 @@
 #'   `shape_effects` says whether and how each term of a `shape_formula` changes the shape. If any
 #'   failure is masked, `masking` says what was assumed about that. If a log's failures renew
 #'   nothing, `mtbf` has the mean time between failures at the median present age, with its limits.
+#'   With teardowns, `wrong_lists` has the `share` of the lists of suspects that miss the cause, its
+#'   `lower` and `upper` limits, the `failures` that it is of, and those `unjudged` in other sets.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
@@ -90,6 +92,7 @@ summary_of.series_kind <- function(fit, level, method, p, newdata, given) {
     summary$effects <- describe_effects(fit, layout, summary$coefficients)
   }
   if (has_masked_failures(inference)) summary$masking <- masking_statement(fit$model)
+  summary$wrong_lists <- wrong_lists(fit, level)
   own <- record_traits(fit$data)$summary_fields
   summary[names(own)] <- own
   summary$time_label <- fit[["time_label"]]

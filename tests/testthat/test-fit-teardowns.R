@@ -117,12 +117,11 @@ test_that("confirmed causes are read from a file, and bad ones are refused by th
   untorn <- data[names(data) != "cause_confirmed"]
   expect_identical(count_teardowns(rbind(untorn, data, untorn)), 2)
   expect_refusal(rbind(data, cbind(data, plant = "A")), "lacks `plant`")
-  error <- expect_refusal(read("4,F,pump,fan", "5,F,fan,pump"), "Lines 5 and 6", "data")
+  error <- expect_refusal(read("4,S,,fan", "5,S,,pump"), "Only a failure.*Lines 5 and 6", "data")
   expect_identical(error$column, "Lab result")
-  expect_refusal(read("4,S,,pump"), "Only a failure")
   expect_refusal(read("4,F,pump,seal"), "Line 5: \"seal\"")
   df <- masked_frame(1:3, list(1, 2, 1:2), cause_confirmed = c(2, 7, 1))
-  expect_refusal(fit_masked(df), "Rows 1 and 2", "data")
+  expect_refusal(fit_masked(df), "must be a component.*Row 2", "data")
 })
 
 test_that("a set that the fitted masking has never seen is refused by its row", {

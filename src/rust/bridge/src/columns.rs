@@ -174,7 +174,7 @@ fn rust_fingerprint(df: Input) -> Robj {
 #[extendr]
 fn rust_census(columns: Input, components: i32) -> Robj {
     run(|runner| {
-        let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]);
+        let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]).taking_any_set();
         with_frame(&columns, &model, |frame| {
             let (sample, tickets) = frame.to_sample_with(&model, runner, Table::second_tickets)?;
             let tickets = tickets.unwrap_or_default();

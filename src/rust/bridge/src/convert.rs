@@ -77,7 +77,7 @@ pub fn with_na(values: &[f64]) -> Value {
     vector(values.iter().map(|&value| if value.is_nan() { f64::na() } else { value }))
 }
 
-/// The masking is `NULL`, a matrix, or the list of sets of estimated masking.
+/// The masking is `NULL`, a matrix, the list of sets of estimated masking, or `TRUE` for any set.
 pub fn model(spec: &Robj) -> Outcome<Model> {
     fields!(spec, "model", [families, shares_shape, masking, effects, defective, has_stand_ins]);
     let families: Option<Vec<_>> =
@@ -91,7 +91,9 @@ pub fn model(spec: &Robj) -> Outcome<Model> {
     } else {
         Model::new(&families)
     };
-    if !masking.is_null() && !is_estimated {
+    if masking.rtype() == Rtype::Logicals {
+        model = model.taking_any_set();
+    } else if !masking.is_null() && !is_estimated {
         model = model.with_masking(Some(reals(&masking, size * size)?.to_vec()));
     }
     if !effects.is_null() {
@@ -130,19 +132,27 @@ fn with_effects(model: Model, spec: &Robj) -> Outcome<Model> {
 }
 
 fn set_list(spec: &Robj, components: usize) -> Outcome<Arc<SetList>> {
-    fields!(spec, "masking", [members, references, teardowns]);
-    let members = members.as_list().ok_or(Failure::Malformed("masking"))?;
-    let members: Vec<Vec<usize>> =
-        members.values().map(|set| places(&set, components)).collect::<Outcome<_>>()?;
-    let references = places(&references, members.len())?;
-    let has_reference = |&j: &usize| references.get(j).is_some_and(|&c| members[c].contains(&j));
+    fields!(spec, "masking", [members, causes, references, teardowns]);
+    let read = |sets: &Robj| -> Outcome<Vec<Vec<usize>>> {
+        let sets = sets.as_list().ok_or(Failure::Malformed("masking"))?;
+        let read =
+            |set: Robj| if set.is_empty() { Ok(Vec::new()) } else { places(&set, components) };
+        sets.values().map(read).collect()
+    };
+    let (causes, members) =
+        (read(if causes.is_null() { &members } else { &causes })?, read(&members)?);
+    let references = places(&references, causes.len())?;
+    let has_reference = |&j: &usize| references.get(j).is_some_and(|&c| causes[c].contains(&j));
     let is_sound =
         |set: &Vec<usize>| set.is_sorted_by(|a, b| a < b) && set.iter().all(has_reference);
-    if references.len() != components || !members.iter().all(is_sound) {
+    if references.len() != components
+        || causes.len() != members.len()
+        || !causes.iter().all(is_sound)
+    {
         return Err(Failure::Malformed("masking"));
     }
     let teardowns = reals(&teardowns, members.len())?.to_vec();
-    Ok(Arc::new(SetList { members, references, teardowns }))
+    Ok(Arc::new(SetList { members, causes, references, teardowns }))
 }
 
 /// Parameters that are inside the model's space.

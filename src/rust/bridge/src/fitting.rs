@@ -177,11 +177,23 @@ fn rust_even_masking(members: Input, failures: Input, components: i32) -> Robj {
 #[extendr]
 fn rust_cover_gain(columns: Input, components: i32, last: f64) -> Robj {
     run(|runner| {
-        let model = Model::new(&vec![&WEIBULL; components.max(1) as usize]);
+        let model = Model::new(&vec![&WEIBULL; components.max(1) as usize]).taking_any_set();
         with_frame(&columns, &model, |frame| {
             reserve(20 * frame.time.len() + footprint::search(&model))?;
             Ok(Value::from(fit::cover_gain(frame, last, runner)?))
         })
+    })
+}
+
+/// The share of the lists that miss the cause, with its limits. The counts are by set.
+#[extendr]
+fn rust_wrong_share(wrong: Input, right: Input, unseen: Input, cutoff: f64) -> Robj {
+    run(|_| {
+        let size = wrong.len();
+        let (wrong, right, unseen) =
+            (reals(&wrong, size)?, reals(&right, size)?, reals(&unseen, size)?);
+        let set = |k: usize| fit::Teardowns { wrong: wrong[k], right: right[k], unseen: unseen[k] };
+        Ok(vector(fit::wrong_share(&(0..size).map(set).collect::<Vec<_>>(), cutoff)))
     })
 }
 
@@ -193,5 +205,6 @@ extendr_module! {
     fn rust_fit;
     fn rust_profile;
     fn rust_even_masking;
+    fn rust_wrong_share;
     fn rust_cover_gain;
 }

@@ -17,6 +17,7 @@ pub(crate) mod space;
 pub(crate) mod start;
 mod status;
 mod threshold;
+mod wrong_lists;
 
 pub use cover::cover_gain;
 pub use even_masking::even_masking_log_likelihood;
@@ -25,6 +26,7 @@ pub use newton::Limits;
 pub use prior::Prior;
 pub use profile::{ProfilePoint, profile};
 pub use status::{Diagnosis, Status};
+pub use wrong_lists::{Teardowns, wrong_share};
 
 use crate::family::{Draws, Parameter, Role};
 use crate::likelihood::{Evaluation, Likelihood, Path};

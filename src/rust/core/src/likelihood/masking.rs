@@ -2,7 +2,7 @@
 //! the other failures of a set, each hazard has that chance as its weight.
 
 use super::Evaluation;
-use crate::model::EstimatedMasking;
+use crate::model::{EstimatedMasking, SetList};
 use crate::sample::Sample;
 
 /// The place in the model's list, the sole member if there is one, and the count of each set.
@@ -13,12 +13,18 @@ fn listed(sample: &Sample) -> impl Iterator<Item = (usize, Option<usize>, f64)> 
     })
 }
 
+/// A cause outside a set starts with this much of a member's share.
+const OUTSIDER: f64 = 0.1;
+
 /// Sets the chances as if each set's failures were split evenly among its members.
 pub fn start_masking(sample: &Sample, masking: &EstimatedMasking, point: &mut [f64]) {
     let mut counts = vec![0.5; masking.chances.len()];
     listed(sample).for_each(|(set, _, count)| counts[set] += count);
-    let part = |set: usize| counts[set] / masking.chances[set].len() as f64;
+    let SetList { members, causes, .. } = &*masking.sets;
+    let weight = |set: usize, j: usize| if members[set].contains(&j) { 1.0 } else { OUTSIDER };
+    let whole = |set: usize| causes[set].iter().map(|&j| weight(set, j)).sum::<f64>();
     for j in 0..sample.sets.components {
+        let part = |set: usize| counts[set] * weight(set, j) / whole(set);
         let own = || (0..counts.len()).filter_map(|set| Some((set, masking.chance(set, j)?)));
         let total: f64 = own().map(|(set, _)| part(set)).sum();
         for (set, chance) in own().filter(|(_, chance)| chance.constant == 0.0) {

@@ -9,6 +9,8 @@ use std::sync::Arc;
 pub struct SetList {
     /// The members of each, in order.
     pub members: Vec<Vec<usize>>,
+    /// The causes that can give each, in order: its members, and others if it can be wrong.
+    pub causes: Vec<Vec<usize>>,
     /// For each component, the set whose chance is what its other sets leave.
     pub references: Vec<usize>,
     /// For each set, the share of its failures that are torn down. Only simulations use it.
@@ -18,16 +20,16 @@ pub struct SetList {
 #[derive(Clone)]
 pub struct EstimatedMasking {
     pub sets: Arc<SetList>,
-    /// For each set, the chance of it given each of its members.
+    /// For each set, the chance of it given each of its causes.
     pub chances: Vec<Vec<Form>>,
     /// The model without these parameters, which come after its own.
     pub unweighted: Model,
 }
 
 impl EstimatedMasking {
-    /// `None` if the component is no member of the set.
+    /// `None` if the component cannot give the set.
     pub fn chance(&self, set: usize, component: usize) -> Option<&Form> {
-        let place = self.sets.members[set].binary_search(&component).ok()?;
+        let place = self.sets.causes[set].binary_search(&component).ok()?;
         Some(&self.chances[set][place])
     }
 
@@ -44,15 +46,14 @@ impl Model {
         let mut chances: Vec<Vec<Form>> = vec![Vec::new(); sets.members.len()];
         for (j, &reference) in sets.references.iter().enumerate() {
             let mut remainder = Form { weights: Vec::new(), constant: 1.0 };
-            for set in
-                (0..chances.len()).filter(|&c| c != reference && sets.members[c].contains(&j))
+            for set in (0..chances.len()).filter(|&c| c != reference && sets.causes[c].contains(&j))
             {
                 let slot = model.parameters.len();
                 model.parameters.push(Modifier::Weight.parameter());
                 chances[set].push(Form { weights: vec![(slot, 1.0)], constant: 0.0 });
                 remainder.weights.push((slot, -1.0));
             }
-            if sets.members[reference].contains(&j) {
+            if sets.causes[reference].contains(&j) {
                 chances[reference].push(remainder);
             }
         }

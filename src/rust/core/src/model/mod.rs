@@ -89,6 +89,8 @@ pub struct Model {
     pub shares_shape: bool,
     /// `masking[i + m * j]` is the chance that `i` is a candidate when `j` failed.
     pub masking: Option<Vec<f64>>,
+    /// Whether an empty set says nothing of the cause, as in a model that only reads rows.
+    pub takes_any_set: bool,
     pub estimated: Option<Box<EstimatedMasking>>,
     /// See [`Lifetime::midlife`].
     pub midlife: f64,
@@ -131,6 +133,7 @@ impl Model {
             parameters,
             shares_shape,
             masking: None,
+            takes_any_set: false,
             estimated: None,
             midlife: 1.0,
             map,
@@ -156,6 +159,10 @@ impl Model {
             lifetime.coordinates[term.local] += term.coefficient(coordinates) * condition;
         }
         lifetime
+    }
+
+    pub fn taking_any_set(self) -> Self {
+        Self { takes_any_set: true, ..self }
     }
 
     pub fn with_masking(self, masking: Option<Vec<f64>>) -> Self {

@@ -35,7 +35,7 @@ pub enum FaultKind {
     ExactWithoutCandidates,
     CensoredWithoutCandidates,
     ConfirmedSurvivor,
-    ConfirmedOutsideSet,
+    UnknownCause,
     ImpossibleSet,
     /// The rest are faults of histories.
     CountVaries,
@@ -191,13 +191,11 @@ impl Frame<'_> {
         let bits = bits.ok_or(FaultKind::BadCandidate)?;
         row.set = sets.intern(bits);
         if let Some(cause) = cause {
-            let is_candidate =
-                bits.get(cause / 64).is_some_and(|word| word >> (cause % 64) & 1 == 1);
-            require(is_candidate, FaultKind::ConfirmedOutsideSet)?;
+            require(cause < sets.components, FaultKind::UnknownCause)?;
             row.set = sets.confirm(row.set, cause);
         }
         if sets.size(row.set) == 0 {
-            return Err(match (bits.iter().any(|&word| word != 0), kind) {
+            return Err(match (bits.iter().any(|&word| word != 0) || cause.is_some(), kind) {
                 (true, _) => FaultKind::ImpossibleSet,
                 (false, Kind::Exact) => FaultKind::ExactWithoutCandidates,
                 (false, _) => FaultKind::CensoredWithoutCandidates,

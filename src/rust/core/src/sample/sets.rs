@@ -21,12 +21,13 @@ pub struct Member {
 pub struct Sets {
     pub components: usize,
     masking: Option<Vec<f64>>,
+    takes_any_set: bool,
     /// With estimated masking: the sets that can occur, and the place of each set among those.
     list: Option<Arc<SetList>>,
     places: Vec<Option<usize>>,
     /// By the set and the cause.
     confirmed: FxHashMap<(SetId, usize), SetId>,
-    /// By the set and the members that it then has.
+    /// By the set and the member that gives way to its stand-in.
     stood_in: FxHashMap<(SetId, usize), SetId>,
     members: Vec<Member>,
     starts: Vec<usize>,
@@ -44,6 +45,7 @@ impl Sets {
         Self {
             components,
             masking: model.masking.clone(),
+            takes_any_set: model.takes_any_set,
             list: model.estimated.as_ref().map(|masking| Arc::clone(&masking.sets)),
             starts: vec![0],
             table,
@@ -84,12 +86,15 @@ impl Sets {
         sets
     }
 
-    /// The set of a failure that was reported with `set`, and whose cause was then found.
+    /// The set of a failure that was reported with `set`, and whose cause was then found. A model
+    /// without chances of sets takes that cause whatever was reported.
     pub fn confirm(&mut self, set: SetId, cause: usize) -> SetId {
         if let Some(&found) = self.confirmed.get(&(set, cause)) {
             return found;
         }
+        let is_free = self.masking.is_none() && self.list.is_none();
         let own = self.members(set).iter().find(|member| member.component == cause).copied();
+        let own = own.or(is_free.then_some(Member { component: cause, weight: 1.0 }));
         self.members.extend(own.map(|own| Member { weight: 1.0, ..own }));
         let log_factor = self.log_factor(set) + own.map_or(0.0, |own| own.weight.ln());
         let found = self.close(log_factor, self.listed(set));
@@ -181,15 +186,25 @@ impl Sets {
             let chance = |i: usize, j: usize| {
                 if has(i) { masking[i + size * j] } else { 1.0 - masking[i + size * j] }
             };
+            let causes = (0..size).filter(|&j| chance(j, j) > 0.0);
             let logs: Vec<(usize, f64)> =
-                candidates.map(|j| (j, (0..size).map(|i| chance(i, j).ln()).sum())).collect();
+                causes.map(|j| (j, (0..size).map(|i| chance(i, j).ln()).sum())).collect();
             log_factor = logs.iter().map(|&(_, log)| log).fold(f64::NEG_INFINITY, f64::max);
             let weighted = logs
                 .iter()
                 .map(|&(component, log)| Member { component, weight: (log - log_factor).exp() });
             self.members.extend(weighted.filter(|member| member.weight > 0.0));
-        } else if self.list.is_none() || place.is_some() {
-            self.members.extend(candidates.map(|component| Member { component, weight: 1.0 }));
+        } else {
+            let causes = match (&self.list, place) {
+                (Some(list), Some(place)) => list.causes[place].clone(),
+                (Some(_), None) => Vec::new(),
+                _ if self.takes_any_set && bits.iter().all(|&word| word == 0) => {
+                    (0..size).collect()
+                }
+                _ => candidates.collect(),
+            };
+            self.members
+                .extend(causes.into_iter().map(|component| Member { component, weight: 1.0 }));
         }
         self.close(log_factor, place)
     }

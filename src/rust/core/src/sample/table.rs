@@ -79,7 +79,9 @@ impl Table {
         };
         let key = |row: &Row| (group(row), [row.lower, row.upper, row.entry].map(f64::to_bits));
         // Sets are numbered as they were met, so their members give the order.
-        let members = |row: &Row| sets.members(row.set).iter().map(|member| member.component);
+        let members = |row: &Row| {
+            sets.members(row.set).iter().map(|member| (member.component, member.weight.to_bits()))
+        };
         let by_set = |a: &Row, b: &Row| {
             if a.set == b.set { Ordering::Equal } else { members(a).cmp(members(b)) }
         };

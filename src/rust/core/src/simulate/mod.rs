@@ -78,9 +78,11 @@ pub fn candidates(
     }
     for i in 0..size {
         let chosen = match &model.masking {
+            Some(masking) if i != cause || masking[i + size * i] < 1.0 => {
+                draws.uniform() < masking[i + size * cause]
+            }
             _ if i == cause => true,
-            Some(masking) => draws.uniform() < masking[i + size * cause],
-            None => p > 0.0 && draws.uniform() < p,
+            _ => p > 0.0 && draws.uniform() < p,
         };
         mark(i, chosen);
     }

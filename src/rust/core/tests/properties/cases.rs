@@ -151,7 +151,9 @@ pub fn with_effects(model: Model) -> Model {
 /// Those cases with effects, modifiers and estimated masking in many combinations, each with rows.
 pub fn each_modified_case(mut check: impl FnMut(&mut Stream, Model, Vec<Record>, Vec<f64>)) {
     let members = (1..8).map(|bits: usize| (0..3).filter(|j| bits >> j & 1 == 1).collect());
-    let sets = SetList { members: members.collect(), references: vec![0, 1, 3], teardowns: vec![] };
+    let members: Vec<Vec<usize>> = members.collect();
+    let sets =
+        SetList { causes: members.clone(), members, references: vec![0, 1, 3], teardowns: vec![] };
     let (sets, mut case) = (Arc::new(sets), 0);
     each_case(|stream, model, _| {
         case += 1;
