@@ -13,7 +13,8 @@ significance_level <- 0.05
 #'
 #' If the data hold teardowns (see `confirmed` in [masked_data()]), the masking is tested too: the
 #' usual assumption, or the matrix that the fit was given, against estimated masking. Without
-#' teardowns no test can tell whether masking favours a component: see [masking_sensitivity()].
+#' teardowns no test can tell whether masking favours a component: see [masking_sensitivity()]. One
+#' cause outside its suspects refutes the usual assumption, so the statistic is then infinite.
 #'
 #' If the record has dates, or is a log, two more tests ask whether its failures drift from period
 #' to period, and whether its lots or units differ. [excess_failures()] shows where.
@@ -69,9 +70,15 @@ checks_of <- function(inference, notes) {
   is_family <- table$test == "family"
   cut_short <- Filter(function(words) words[[1]] == "end_of_cover", record_cautions(inference$fit))
   verdict <- c(
-    as_sentences(cut_short), trend_verdict(trend, adjusted[table$test == "trend"]),
-    family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
-    masking$note %||% masking_verdict(inference, adjusted[table$test == "masking"]),
+    as_sentences(cut_short), masking$fault, trend_verdict(trend, adjusted[table$test == "trend"]),
+    if (is.null(masking$fault)) {
+      c(
+        family_verdicts(inference, table$p.value[is_family], adjusted[is_family]),
+        masking$note %||% masking_verdict(inference, adjusted[table$test == "masking"])
+      )
+    } else {
+      "Judge the families only then, as wrong lists can make a right one look wrong."
+    },
     straying_verdicts(straying, adjusted[table$test %in% straying_kinds]), notes
   )
   structure(
@@ -97,53 +104,6 @@ test_families <- function(inference) {
   data.frame(
     component = layout$components, test = "family", statistic = found[1, ], df = found[2, ]
   )
-}
-
-# A list with the test's `row`, or with a `note` of why it cannot be made; or NULL without
-# teardowns.
-test_masking <- function(fit) {
-  if (count_teardowns(fit$data) == 0) {
-    return(NULL)
-  }
-  tally <- tally_sets(series_columns(fit$data, model_columns(fit$model)))
-  if (all(lengths(tally$members) == 1)) {
-    return(NULL)
-  }
-  free <- if (estimates_masking(fit$model)) {
-    with_free_chances(fit)
-  } else {
-    tryCatch(refit(fit, masking = "estimate"), maskedcauses_error_teardowns = identity)
-  }
-  if (inherits(free, "error")) {
-    labels <- set_labels(lapply(free$sets, match, unlist(free$sets)), unlist(free$sets))
-    return(
-      list(note = paste0("The masking is not tested: tear down some of ", enumerate(labels), "."))
-    )
-  }
-  is_known <- is.matrix(fit$model[["masking"]])
-  tied <- if (estimates_masking(fit$model)) refit(fit, masking = NULL) else fit
-  # The usual likelihood leaves out the chances of the sets.
-  of_sets <- if (!is_known) native(rust_even_masking(tally$members, tally$failures, fit$series$m))
-  height <- sum(tied$loglik, of_sets)
-  chances <- sum(lengths(tally$members)) - length(unique(unlist(tally$members)))
-  df <- if (is_known) chances else sum(lengths(tally$members) - 1)
-  row <- data.frame(
-    component = NA, test = "masking",
-    statistic = if (free$converged && tied$converged) max(2 * (free$loglik - height), 0) else NA,
-    df = df - (ncol(free$series$flat) - ncol(tied$series$flat))
-  )
-  list(row = row)
-}
-
-# The test counts a degree of freedom for every chance, so none may be held or bounded.
-with_free_chances <- function(fit) {
-  layout <- fit_layout(fit)
-  is_chance <- layout$parameter == "masking" & layout$column == 0
-  if (!any(is_constrained(layout, fit$constraints) & is_chance)) {
-    return(fit)
-  }
-  fit$constraints <- lapply(Filter(length, fit$constraints), replace, is_chance, NA)
-  refit(fit)
 }
 
 family_verdicts <- function(inference, p_values, adjusted) {
@@ -216,30 +176,6 @@ next_step <- function(inference, j) {
     paste0(record_notes(inference)$wear, " ", recycle0 = TRUE),
     "Look at `plot(fit, \"probability\")`, and try `compare_families()` on the data."
   )
-}
-
-masking_verdict <- function(inference, p_value) {
-  model <- inference$fit$model
-  if (length(p_value) == 0 || is.na(p_value)) {
-    why <- if (length(p_value) == 0) "that takes teardowns." else "the teardowns are too few."
-    return(if (has_masked_failures(inference)) {
-      paste(
-        "The masking is not tested, as", why, masking_statement(model),
-        "`masking_sensitivity()` shows how much that matters."
-      )
-    })
-  }
-  tested <- if (is.matrix(model[["masking"]])) {
-    "the chances in `masking`"
-  } else {
-    "the assumption that a candidate set is equally likely whichever of its members failed"
-  }
-  if (p_value >= significance_level) {
-    paste0("The teardowns do not contradict ", tested, ".")
-  } else {
-    step <- if (estimates_masking(model)) "Keep" else "Fit again with"
-    paste0("The teardowns reject ", tested, ". ", step, " `masking = \"estimate\"`.")
-  }
 }
 
 #' @export
