@@ -14,12 +14,16 @@ field_models <- local({
     df
   }
 
-  # A teardown finds the true cause of three failures in ten.
-  torn_down <- function(df) {
+  # A teardown finds the true cause of that `share` of the failures. A `wrong` list names another
+  # part in place of the cause.
+  torn_down <- function(df, share = 0.3, wrong = 0) {
     causes <- as.matrix(df[c("x1", "x2", "x3")])
-    df[colnames(causes)] <- causes | stats::runif(length(causes)) < 0.3
+    listed <- causes | stats::runif(length(causes)) < 0.3
+    rows <- if (wrong > 0) which(stats::runif(nrow(df)) < wrong)
+    listed[rows, ] <- (listed & !causes)[rows, ] | causes[rows, c(2, 3, 1)]
+    df[colnames(causes)] <- listed
     df <- censored(df)
-    chosen <- df$omega == "exact" & stats::runif(nrow(df)) < 0.3
+    chosen <- df$omega == "exact" & stats::runif(nrow(df)) < share
     df$cause_confirmed <- ifelse(chosen, max.col(causes, "first"), NA)
     df
   }
@@ -76,6 +80,10 @@ field_models <- local({
     "Estimated masking" = new_model(
       weibulls, lives,
       masking = "estimate", p = 0, observe = torn_down
+    ),
+    "Wrong lists" = new_model(
+      weibulls, replace(lives, 4, 20000),
+      masking = "estimate", p = 0, observe = function(df) torn_down(df, 0.25, 0.1)
     ),
     "Three Gompertz" = new_model(rep("gompertz", 3), c(0.01, 1.8e-4, 0.02, 1.1e-4, 0.04, 3.5e-5)),
     "Inspections with late entry" = new_model(

@@ -24,7 +24,8 @@ on probability paper. A component with under ten failures is not tested.
 \details{
 If the data hold teardowns (see \code{confirmed} in \code{\link[=masked_data]{masked_data()}}), the masking is tested too: the
 usual assumption, or the matrix that the fit was given, against estimated masking. Without
-teardowns no test can tell whether masking favours a component: see \code{\link[=masking_sensitivity]{masking_sensitivity()}}.
+teardowns no test can tell whether masking favours a component: see \code{\link[=masking_sensitivity]{masking_sensitivity()}}. One
+cause outside its suspects refutes the usual assumption, so the statistic is then infinite.
 
 If the record has dates, or is a log, two more tests ask whether its failures drift from period
 to period, and whether its lots or units differ. \code{\link[=excess_failures]{excess_failures()}} shows where.

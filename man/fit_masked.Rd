@@ -162,6 +162,12 @@ component's chances sum to 1, so one is not estimated: usually its chance of bei
 candidate. They must not depend on age, and the choice of failures to tear down must not depend
 on their hidden causes.
 
+A teardown may find a cause that was no suspect. With \code{masking = "estimate"}, every set that has
+teardowns then gets a chance for every cause, so tear down failures with one suspect too. A fit
+under the usual masking uses the cause that was found, and warns with the class
+\code{maskedcauses_warning_wrong_suspects}. In a log, the culprit of a wrong list is taken to stay in
+place, unless \code{replaced} names it.
+
 Each set needs teardowns. Those without any are named in a warning of class
 \code{maskedcauses_warning_teardowns}, or in an error if nothing can be estimated. See also
 \code{\link[=check_fit]{check_fit()}} and \code{\link[=masking_sensitivity]{masking_sensitivity()}}.

@@ -68,8 +68,8 @@ tables call it differently, give both: \code{count = c("returns", "units")}. Wit
 asset list.}
 
 \item{confirmed}{\code{NULL}, or the column with the true cause of the failures that were torn down.
-It is blank in the other rows, and must be among the row's suspects. Keep the suspects as they
-were first reported: \code{\link[=fit_masked]{fit_masked()}} can then estimate the masking.}
+It is blank in the other rows. Keep the suspects as they were first reported, even if they miss
+that cause: \code{\link[=fit_masked]{fit_masked()}} can then estimate the masking.}
 
 \item{unit}{The column that names each row's unit; \code{FALSE} to say that each row is its own unit;
 or \code{NULL}.}
@@ -119,6 +119,13 @@ look like misspellings of each other get a warning, and are not merged.
 Pieces that only occur together across a slash, as in \verb{A/D converter}, are one name. Markup such
 as \verb{<b>} or \verb{**} is no part of a name. With no \code{status}, a row with 0 in every indicator column
 is a survivor, with a warning.
+
+Write \code{"no suspect"} for a failure at which every component was thought sound. Only a fit whose
+\code{masking} lets lists be wrong takes such a row. In a plain frame, all its candidates are \code{FALSE};
+in indicator columns that are read here, that means an unknown cause.
+
+A return with \code{"NFF"} or \code{"no fault found"} is read as a failure of unknown cause, with a
+warning. List that name in \code{components} to forecast and price such returns apart.
 
 Data with one failure mode need no \code{cause}.
 }

@@ -26,8 +26,9 @@ shares. The default is the median of each number and the commonest of each level
 }
 \value{
 A data frame with a row for each \code{component}: its \code{failures} and its \code{life} in the fit,
-and each of those with \verb{_none} and with \verb{_all} of the masked failures. The attributes \code{worst}
-and \code{stays_worst} hold the verdict, which it prints. It has methods for \code{plot()} and
+and each of those with \verb{_none} and with \verb{_all} of the masked failures. \code{life_wrong5} and
+\code{life_wrong10} are the lives with wrong lists. The attributes \code{worst}, \code{stays_worst} and
+\code{keeps_ranking} hold the verdict, which it prints. It has methods for \code{plot()} and
 \code{autoplot()}.
 }
 \description{
@@ -39,6 +40,10 @@ whose cause a teardown confirmed stay as they are.
 The worst component is the one with the shortest life. It stays the worst if its life is the
 shortest even with none of its masked failures, and each other component with all of theirs. The
 ranges do not include the chance variation that confidence limits show.
+
+Those ranges take every list of suspects to hold the cause. So the data are also fitted as if 5\%
+and 10\% of the lists missed it, and named other components at random. That lengthens the life of
+a rare part most, since many of the lists that name it are then wrong.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

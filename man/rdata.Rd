@@ -37,7 +37,7 @@ For a series model, \code{rdata()} returns
 \item \code{n}: the number of systems.
 \item \code{tau}: the time at which survivors are right-censored.
 \item \code{p}: the probability that a component that did not fail is a candidate. The model's \code{masking},
-if it has one, takes its place.
+if it has one, takes its place. With a diagonal under 1, some failures have no candidate.
 \item \code{observe}: an \link[=observe]{observation scheme}, which takes the place of \code{tau}.
 \item \code{newdata}: for a model with a formula, a data frame of the conditions. The systems are shared
 among its rows, equally or in proportion to a column \code{n_units}.

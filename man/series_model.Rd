@@ -50,7 +50,8 @@ wei_series_md_c1_c2_c3(
 components.}
 
 \item{masking}{\code{NULL}, or a matrix whose entry \verb{[i, j]} is the known probability that component
-\code{i} is a candidate when \code{j} failed. Its diagonal is 1. Or \code{"estimate"}: see \code{\link[=fit_masked]{fit_masked()}}.}
+\code{i} is a candidate when \code{j} failed. A diagonal under 1 lets a set miss the cause, and a failure
+can then have no candidate at all. Or \code{"estimate"}: see \code{\link[=fit_masked]{fit_masked()}}.}
 
 \item{lifetime, lifetime_upper, omega, candset}{Strings: the names of the columns \code{t}, \code{t_upper} and
 \code{omega}, and the prefix of the candidate columns.}
@@ -89,7 +90,7 @@ and then a scale for each component. There can be up to 1,000 components.
 
 Without \code{masking}, three conditions are assumed: the failed component is always a candidate (C1),
 a set is as likely whichever of its members failed (C2), and the chance of a set does not depend
-on the parameters (C3). \code{masking} takes the place of C2.
+on the parameters (C3). \code{masking} takes the place of C2, and can take that of C1.
 }
 \section{Data}{
 

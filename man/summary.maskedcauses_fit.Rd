@@ -36,6 +36,8 @@ each component and \code{p}. With covariates it has their \code{conditions}, and
 \code{shape_effects} says whether and how each term of a \code{shape_formula} changes the shape. If any
 failure is masked, \code{masking} says what was assumed about that. If a log's failures renew
 nothing, \code{mtbf} has the mean time between failures at the median present age, with its limits.
+With teardowns, \code{wrong_lists} has the \code{share} of the lists of suspects that miss the cause, its
+\code{lower} and \code{upper} limits, the \code{failures} that it is of, and those \code{unjudged} in other sets.
 }
 \description{
 The summary holds the coefficients with their intervals, and anything that is wrong with the fit.
