@@ -3,6 +3,7 @@
 use super::Planned;
 use super::part::Fittings;
 use crate::sample::{Histories, Row, Timeline};
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// How a unit will run.
@@ -42,6 +43,8 @@ pub struct Fleet<'a> {
     machines: Vec<Machine>,
     /// The number of units up to each machine's last.
     ends: Vec<f64>,
+    /// The steps of the longest course of conditions.
+    pub most_steps: usize,
 }
 
 impl<'a> Fleet<'a> {
@@ -53,6 +56,13 @@ impl<'a> Fleet<'a> {
         duty: impl Fn(usize) -> Duty,
     ) -> Self {
         let (timeline, mut machines) = (&*histories.timeline, Vec::new());
+        // Units whose conditions take one course share its steps, and so their curves of wear.
+        let mut courses = FxHashMap::default();
+        let mut shared = |steps: &Range<usize>| {
+            let step = |k: usize| timeline.conditions(k).iter().copied().chain([timeline.start(k)]);
+            let key: Vec<u64> = steps.clone().flat_map(step).map(f64::to_bits).collect();
+            courses.entry(key).or_insert(steps.clone()).clone()
+        };
         for unit in &histories.units {
             let last = histories.order[unit.rows.end - 1];
             let (age, duty) = (rows[last].end(), duty(last));
@@ -61,8 +71,9 @@ impl<'a> Fleet<'a> {
                 && duty.pace * duty.units > 0.0
             {
                 let fittings = Fittings::at_end(histories, unit, planned);
-                machines
-                    .push((Machine { age, duty, fittings, steps: unit.steps.clone() }, duty.units));
+                let steps =
+                    if timeline.is_varied { shared(&unit.steps) } else { unit.steps.clone() };
+                machines.push((Machine { age, duty, fittings, steps }, duty.units));
             }
         }
         // Like units stand together, and the order of the rows changes no forecast.
@@ -86,7 +97,13 @@ impl<'a> Fleet<'a> {
             Some(std::mem::replace(sum, *sum + count) + count)
         };
         let ends = machines.iter().scan(0.0, add).collect();
-        Self { timeline, machines: machines.into_iter().map(|own| own.0).collect(), ends }
+        let most_steps = machines.iter().map(|own| own.0.steps.len()).max().unwrap_or(1);
+        Self {
+            timeline,
+            machines: machines.into_iter().map(|own| own.0).collect(),
+            ends,
+            most_steps,
+        }
     }
 
     pub fn units(&self) -> f64 {

@@ -131,7 +131,11 @@ impl<'a> Request<'a> {
         // Counts of first failures are as good as binomial, however few the units.
         let is_binomial = self.straying.is_some() && self.outcomes.is_none();
         let is_whole = affordable >= FUTURES[0] && !is_binomial;
-        let futures = affordable.clamp(FUTURES[0], FUTURES[1]);
+        // Each future has its own curves of wear.
+        let curves = (self.fleet.most_steps * self.model.components.len()) as f64;
+        let futures = affordable
+            .min((self.effort().future_work / curves) as usize)
+            .clamp(FUTURES[0], FUTURES[1]);
         let most_events = (RUNAWAY * (1.0 + events)).min(4.0 * MOST_EVENTS as f64) as usize;
         let world = |future: usize| {
             let stream = &mut stream(Purpose::Parameters, future, 0);

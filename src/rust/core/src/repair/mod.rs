@@ -10,6 +10,7 @@ mod planned;
 mod replay;
 mod spells;
 mod tally;
+mod wear;
 mod workshop;
 
 pub use fleet::{Duty, Fleet};

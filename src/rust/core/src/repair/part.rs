@@ -4,9 +4,11 @@
 //! same numbers, nearby parameters give nearby histories.
 
 use super::Planned;
+use super::wear::WearCurve;
 use crate::family::{Draws, Lifetime};
 use crate::numeric::find_root;
 use crate::sample::{Histories, Unit};
+use std::rc::Rc;
 
 /// Log ages beyond this are 0 or infinite as ages.
 const FAR: f64 = 745.0;
@@ -56,10 +58,13 @@ pub struct Part {
     pub line: Option<[f64; 2]>,
     /// While its age is unknown, the log of the constant hazard that it has in place of that.
     pub log_rate: Option<f64>,
-    /// As ages of the unit: when it was fitted, when its equivalent age was 0, and when it fails.
+    /// Where its unit's conditions change: its wear, and the pace of that under the `lifetime`.
+    pub wear: Option<(Rc<WearCurve>, f64)>,
+    /// As ages of the unit.
     pub fitted: f64,
-    pub origin: f64,
     pub fails: f64,
+    /// What its own clock read when it was fitted.
+    origin: f64,
     /// Its cumulative hazard when that was last recorded.
     pub accrued_hazard: f64,
     /// The cumulative hazard at which it fails, and the factor by which its real hazard is greater.
@@ -70,8 +75,34 @@ pub struct Part {
 impl Part {
     pub fn new(lifetime: Lifetime) -> Self {
         let [fitted, origin, fails, accrued_hazard, level] = [0.0; 5];
-        let (line, log_rate) = (None, None);
-        Self { lifetime, line, log_rate, fitted, origin, fails, accrued_hazard, level, factor: 1.0 }
+        let (line, log_rate, wear, factor) = (None, None, None, 1.0);
+        Self {
+            lifetime,
+            line,
+            log_rate,
+            wear,
+            fitted,
+            origin,
+            fails,
+            accrued_hazard,
+            level,
+            factor,
+        }
+    }
+
+    /// A part of unknown age does not wear, so its clock is the unit's.
+    fn wearing(&self) -> Option<&(Rc<WearCurve>, f64)> {
+        self.wear.as_ref().filter(|_| self.log_rate.is_none())
+    }
+
+    /// Its own clock runs as ages do under the conditions of its `lifetime`.
+    fn own_clock(&self, time: f64) -> f64 {
+        self.wearing().map_or(time, |(curve, pace)| curve.at(time) / pace)
+    }
+
+    /// To be called whenever it was fitted anew, or its clock has changed.
+    pub fn start_clock(&mut self) {
+        self.origin = self.own_clock(self.fitted);
     }
 
     fn present_line(&self) -> Option<[f64; 2]> {
@@ -79,7 +110,7 @@ impl Part {
     }
 
     pub fn cumulative(&self, time: f64) -> f64 {
-        match (time - self.origin, self.present_line()) {
+        match (self.own_clock(time) - self.origin, self.present_line()) {
             (..=0.0, _) => 0.0,
             (age, Some([intercept, slope])) => (intercept + slope * age.ln()).exp(),
             (f64::INFINITY, _) => self.lifetime.total_hazard(),
@@ -104,10 +135,12 @@ impl Part {
                     let at = self.lifetime.at(x);
                     [(at.cumulative / level).ln(), at.log_hazard.exp() / at.cumulative]
                 };
-                let ends = [now, last].map(|time| (time - self.origin).ln().clamp(-FAR, FAR));
+                let ends = [now, last]
+                    .map(|time| (self.own_clock(time) - self.origin).ln().clamp(-FAR, FAR));
                 find_root(excess, if ends[1] < FAR { ends[1] } else { ends[0].max(0.0) }, ends)
             }
         };
-        self.fails = (self.origin + log_age.exp()).max(now);
+        let own = self.origin + log_age.exp();
+        self.fails = self.wearing().map_or(own, |(curve, pace)| curve.age_at(own * pace)).max(now);
     }
 }

@@ -2,12 +2,15 @@
 
 use super::part::{Fittings, Part};
 use super::spells::SAME_MOMENT;
+use super::wear::{WearCurve, pace};
 use super::{Outcomes, Planned};
 use crate::family::Draws;
-use crate::model::Model;
+use crate::model::{Model, Target};
 use crate::runner::Interrupted;
-use crate::sample::{Past, Timeline};
+use crate::sample::Timeline;
+use rustc_hash::FxHashMap;
 use std::ops::Range;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// A unit is not simulated through more failures and planned changes than this.
@@ -62,6 +65,10 @@ pub struct Workshop<'a> {
     /// The unit's steps from its present one on, and the conditions that the parts are set for.
     steps: Range<usize>,
     conditions: Option<&'a [f64]>,
+    /// The next step that changes a shape, or the end of the steps. Others only change the wear.
+    next_shape: usize,
+    /// By the first of the steps that they follow, for each component.
+    curves: FxHashMap<usize, Vec<Rc<WearCurve>>>,
     now: f64,
     last: f64,
     /// Of the present unit.
@@ -87,6 +94,8 @@ impl<'a> Workshop<'a> {
             parts: model.map.templates.iter().cloned().map(Part::new).collect(),
             steps: 0..0,
             conditions: None,
+            next_shape: 0,
+            curves: FxHashMap::default(),
             now: 0.0,
             last: 0.0,
             events: 0,
@@ -102,7 +111,13 @@ impl<'a> Workshop<'a> {
         times: [f64; 2],
         draws: &mut impl Draws,
     ) {
+        let curves = (steps.len() > 1).then(|| {
+            let curve = |own| WearCurve::new(own, self.coordinates, self.timeline, steps.clone());
+            let all = || self.model.components.iter().map(curve).map(Rc::new).collect();
+            &*self.curves.entry(steps.start).or_insert_with(all)
+        });
         for (j, part) in self.parts.iter_mut().enumerate() {
+            part.wear = curves.map(|curves| (Rc::clone(&curves[j]), 1.0));
             let stand_in = self.model.stand_ins.get(j).filter(|_| fittings.is_unknown[j]);
             part.log_rate = stand_in.map(|own| self.coordinates[own.level()]);
             part.fitted = fittings.fitted[j];
@@ -153,11 +168,21 @@ impl<'a> Workshop<'a> {
             }
         }
         for (part, component) in self.parts.iter_mut().zip(&self.model.components) {
-            let past = Past { fitted: part.fitted, time: self.now, step: self.steps.start };
-            part.origin =
-                self.now - self.timeline.equivalent_age(component, self.coordinates, past);
+            part.wear
+                .iter_mut()
+                .for_each(|own| own.1 = pace(component, self.coordinates, conditions));
+            part.start_clock();
             part.draw_failure(self.now, self.last, draws);
         }
+        self.next_shape = self.next_change_of_shape(conditions);
+    }
+
+    fn next_change_of_shape(&self, now: &[f64]) -> usize {
+        let effects = self.model.components.iter().flat_map(|own| own.effects_on(Target::Shape));
+        let first_change = |column: usize| {
+            self.steps.clone().find(|&step| self.timeline.conditions(step)[column] != now[column])
+        };
+        effects.filter_map(|effect| first_change(effect.column)).min().unwrap_or(self.steps.end)
     }
 
     /// As [`Self::run_to`], through a time in which nothing counts.
@@ -177,21 +202,21 @@ impl<'a> Workshop<'a> {
         draws: &mut impl Draws,
         record: &mut impl Record,
     ) -> Result<(), Stop> {
-        while self.steps.len() > 1 && self.timeline.start(self.steps.start + 1) < time {
-            self.run_within_step(self.timeline.start(self.steps.start + 1), draws, record)?;
+        while self.next_shape < self.steps.end && self.timeline.start(self.next_shape) < time {
+            self.run_with_shapes(self.timeline.start(self.next_shape), draws, record)?;
             if !self.has_ended() {
-                self.steps.start += 1;
+                self.steps.start = self.next_shape;
                 self.enter_step(draws);
             }
         }
-        self.run_within_step(time, draws, record)
+        self.run_with_shapes(time, draws, record)
     }
 
     fn has_ended(&self) -> bool {
         self.steps.is_empty()
     }
 
-    fn run_within_step(
+    fn run_with_shapes(
         &mut self,
         end: f64,
         draws: &mut impl Draws,
@@ -271,7 +296,8 @@ impl<'a> Workshop<'a> {
     fn renew(&mut self, component: usize, draws: &mut impl Draws, record: &mut impl Record) {
         self.expose(component, record);
         let part = &mut self.parts[component];
-        (part.fitted, part.origin, part.log_rate) = (self.now, self.now, None);
+        (part.fitted, part.log_rate) = (self.now, None);
+        part.start_clock();
         part.draw_failure(self.now, self.last, draws);
     }
 
