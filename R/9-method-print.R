@@ -15,7 +15,7 @@ brief_summary.general_kind <- function(fit) basic_summary(fit, NULL)
 # The lives and the parameters, without the explanations of a whole summary.
 #' @export
 brief_summary.masked_kind <- function(fit) {
-  summary <- summary(fit)
+  summary <- series_summary(fit, is_brief = TRUE)
   summary[c("effects", "masking")] <- NULL
   summary$is_brief <- TRUE
   summary
@@ -59,11 +59,16 @@ print_coefficients <- function(summary, heading, digits) {
   # A fit stops short of a hazard of 0, at a scale that means nothing.
   table[summary$unbounded, 1] <- Inf
   shown <- format_coefficients(table, summary$status, digits)
-  print(shown, quote = FALSE, right = TRUE)
+  is_cut <- !is.null(summary[["unlimited"]])
+  print(if (is_cut) shown[, 1:2] else shown, quote = FALSE, right = TRUE)
   described <- c(
     log = "on the log scale", profile = "from profiles", perc = "bootstrap percentiles"
   )[summary$method]
-  if (!is.na(described)) cat("Intervals are ", described, ".\n", sep = "")
+  if (is_cut) {
+    write_notes("With so many parts, most limits take a while. `summary()` finds them all.")
+  } else if (!is.na(described)) {
+    cat("Intervals are ", described, ".\n", sep = "")
+  }
   if (!is.null(summary[["prior"]])) {
     write_notes(paste(summary$prior, "The log-likelihood and the AIC are those of the data alone."))
   }
@@ -116,6 +121,7 @@ print_components <- function(summary, digits) {
   }
   names <- life_names(unique(lives$p))
   shown_lives <- format_rows(as.matrix(lives[c("life", "lower", "upper")]), digits)
+  shown_lives[summary[["unlimited"]], 2:3] <- ""
   colnames(shown_lives) <- c(
     if (length(names) == 1) paste(names, "life") else "Age", limit_names(summary$level)
   )

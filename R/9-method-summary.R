@@ -54,6 +54,14 @@ summary_of.general_kind <- function(fit, level, method, p, newdata, given) {
 
 #' @export
 summary_of.series_kind <- function(fit, level, method, p, newdata, given) {
+  series_summary(fit, level, method, p, newdata)
+}
+
+# Where limits need profiles, a brief summary of more parts than the first has those of the second.
+limited_parts <- c(all = 10, some = 3)
+
+series_summary <- function(fit, level = 0.95, method = NULL, p = 0.1, newdata = NULL,
+                           is_brief = FALSE) {
   check_numbers(p, "p", "numbers between 0 and 1", function(p) p > 0 & p < 1)
   check_whole(length(p), "length(p)", most = 1000)
   fit <- up_to_date(fit)
@@ -61,16 +69,20 @@ summary_of.series_kind <- function(fit, level, method, p, newdata, given) {
   layout <- at_conditions(fit_layout(fit), design_matrix(fit$model, conditions))
   inference <- open_inference(fit, layout)
   on.exit(close_inference(inference))
+  is_cut <- is_brief && layout$m > limited_parts[["all"]] &&
+    usual_method(fit, inference, level) == "profile"
+  unlimited <- if (is_cut) order(-inference$attributed)[-seq_len(limited_parts[["some"]])]
   # The parts are the parameters, each component's lives, and the system's.
   with_progress("Summarising", total = 1 + layout$m + (layout$m > 1), {
-    summary <- basic_summary(fit, inference, level, method)
+    summary <- basic_summary(fit, inference, level, if (is_cut) "log" else method)
     advance_progress("Summarising")
     life_method <- if (!is.null(method)) if (summary$method == "profile") "profile" else "delta"
     confidence <- new_confidence(level, method = life_method)
-    summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions)
+    summary$lives <- life_table(inference, unique(as.double(p)), confidence, conditions, unlimited)
     summary$mtbf <- present_mtbf(inference, confidence, conditions)
   })
   summary$components <- component_table(inference, summary$lives)
+  if (is_cut) summary[c("unlimited", "method")] <- list(unlimited, "profile")
   summary <- with_remarks(summary, inference, method)
   summary$notes <- c(
     summary$notes, extrapolation_note(inference), unname(record_notes(inference)),
@@ -172,14 +184,18 @@ summary_limits.boot_kind <- function(fit, inference, level, method) {
   c(found, list(replicates = c(used = nrow(fit$replicates), failed = fit$failed)))
 }
 
-# A row for each `p`, for each component and then for the system.
-life_table <- function(inference, p, confidence, conditions) {
+# A row for each `p`, for each component and then for the system. The `unlimited` get no limits.
+life_table <- function(inference, p, confidence, conditions, unlimited) {
   layout <- inference$layout
   systems <- c(as.list(seq_len(layout$m)), list(seq_len(layout$m)))
   systems <- systems[seq_len(layout$m + (layout$m > 1))]
   lives <- lapply_with_progress("Summarising", systems, function(system) {
     target <- prediction_target(inference, "quantile", conditions, p = p, component = system)
-    predicted(inference, target, confidence)
+    if (length(system) == 1 && system %in% unlimited) {
+      c(predicted(inference, target)["estimate"], lower = NA, upper = NA, method = NA)
+    } else {
+      predicted(inference, target, confidence)
+    }
   })
   # One component is the system.
   lives <- rep_len(lives, layout$m + 1)

@@ -115,3 +115,16 @@ test_that("the residual of a failure in an interval is the mean cumulative hazar
   # At the maximum they add up to the number of failures.
   expect_equal(sum(residuals), 5)
 })
+
+test_that("a fit of many parts prints the limits of the system and of the worst parts alone", {
+  rates <- 1 / 1:12
+  df <- simulated(series_model(rep("exponential", 12)), rates, 150, p = 0.05)
+  fit <- quietly(fit_masked(df, "exponential"))
+  lives <- summary(fit)$lives
+  brief <- brief_summary(fit)$lives
+  shown <- c(order(-summary(fit)$components$failures[1:12])[1:3], 13)
+  expect_equal(brief[shown, ], lives[shown, ])
+  expect_equal(brief$life, lives$life)
+  expect_true(all(is.na(brief$lower[-shown])))
+  expect_output(print(fit), "`summary\\(\\)` finds them all")
+})
