@@ -17,7 +17,7 @@ test_that("bad models are refused", {
   expect_refusal(series_model("weibul"), "lognormal.*weibul")
   expect_refusal(series_model(c(a = "gamma", a = "gamma")), "different name")
   expect_refusal(series_model(rep("gamma", 2), diag(3)), "2 rows")
-  expect_refusal(series_model(rep("gamma", 2), matrix(0.5, 2, 2)), "diag")
+  expect_refusal(series_model(rep("gamma", 2), 1 - diag(2)), "diag")
   expect_refusal(loglik(series_model("gamma"))(weibull_data(), 1:2), "same number of components")
 })
 

@@ -39,6 +39,8 @@ pub struct Builder<'a> {
     conditions: &'a Conditions,
     /// With covariates, the places among the conditions of the rows of each group.
     places: [Vec<usize>; 3],
+    /// In histories, the ages of the parts in each row of each group, row by row.
+    own_ages: [Vec<f64>; 3],
     /// By the bits of its conditions, its listed set, and whether it is counted.
     strata: FxHashMap<(Vec<u64>, Option<usize>, bool), usize>,
 }
@@ -64,13 +66,22 @@ impl<'a> Builder<'a> {
             cells: FxHashMap::default(),
             conditions,
             places: Default::default(),
+            own_ages: Default::default(),
             strata: FxHashMap::default(),
         }
     }
 
-    /// For histories, whose conditions are on this timeline.
-    pub fn with_timeline(mut self, timeline: &Arc<Timeline>, is_widened: bool) -> Self {
+    /// For histories, whose conditions are on this timeline. Stand-ins count among the `parts`.
+    pub fn with_timeline(
+        mut self,
+        timeline: &Arc<Timeline>,
+        is_widened: bool,
+        parts: usize,
+    ) -> Self {
         (self.sample.timeline, self.sample.is_widened) = (Some(Arc::clone(timeline)), is_widened);
+        let rows = self.sample.known.log_times.capacity();
+        self.sample.survivals.log_times.reserve(rows);
+        self.own_ages.iter_mut().for_each(|ages| ages.reserve(rows * parts));
         self
     }
 
@@ -154,6 +165,14 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// The same, once it has the `ages` of the row's parts.
+    #[inline(always)]
+    pub(super) fn group_with_ages(&mut self, row: Row, sets: &Sets, ages: &[f64]) -> &mut Rows {
+        let group = if row.upper < f64::INFINITY { usize::from(sets.size(row.set) > 1) } else { 2 };
+        self.own_ages[group].extend(ages.iter().copied());
+        self.group_of(row, sets)
+    }
+
     /// Of a unit whose parts are all as old as it is, or of any under an exponential model.
     pub(super) fn push_interval(&mut self, row: Row, place: usize, sets: &Sets) {
         let (listed, first) = (sets.open_listing(row.set), self.sample.strata.first());
@@ -227,9 +246,12 @@ impl<'a> Builder<'a> {
         }
         if sample.timeline.is_some() {
             // Like sets leave the same parts out, and the kernel skips those.
-            (sample.known, sample.masked) = (sample.known.by_set(), sample.masked.by_set());
+            let groups = [&mut sample.known, &mut sample.masked, &mut sample.survivals];
+            for (rows, ages) in groups.into_iter().zip(self.own_ages) {
+                *rows = rows.by_set(&ages);
+            }
         } else if sample.masked.sets.first().is_some_and(|&set| sets.listed(set).is_some()) {
-            sample.masked = sample.masked.by_set();
+            sample.masked = sample.masked.by_set(&[]);
         }
         sample.sets = sets;
         group_intervals(&mut sample, self.cells);

@@ -109,9 +109,11 @@ impl Histories {
         for place in unit.rows.clone() {
             let (i, mut row) = (self.order[place], self.spans[place]);
             let moment = self.spans[first].end();
-            self.fitted.copy_within(first * size..(first + 1) * size, place * size);
-            if !self.is_unknown.is_empty() {
-                self.is_unknown.copy_within(first * size..(first + 1) * size, place * size);
+            for j in 0..size {
+                self.fitted[place * size + j] = self.fitted[first * size + j];
+                if let Some(&is_unknown) = self.is_unknown.get(first * size + j) {
+                    self.is_unknown[place * size + j] = is_unknown;
+                }
             }
             if row.end() > moment {
                 let lists = self.list_numbers[first..place].iter();

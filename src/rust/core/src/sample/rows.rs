@@ -58,11 +58,20 @@ impl Rows {
         self.log_times.push(time);
     }
 
-    /// Those of one set stand together.
-    pub(super) fn by_set(&self) -> Self {
-        let mut order: Vec<usize> = (0..self.len()).collect();
-        order.sort_by_key(|&row| self.sets[row]);
-        self.select(&order)
+    /// Those of one set stand together. They get any `ages` of their parts, which come row by row.
+    pub(super) fn by_set(&self, ages: &[f64]) -> Self {
+        let mut sets =
+            vec![Vec::new(); self.sets.iter().max().map_or(1, |&last| last as usize + 1)];
+        let set_of = |row: usize| self.sets.get(row).map_or(0, |&set| set as usize);
+        (0..self.len()).for_each(|row| sets[set_of(row)].push(row));
+        let (order, size) = (sets.concat(), ages.len() / self.len().max(1));
+        let mut own_log_ages = vec![vec![0.0; order.len()]; size];
+        for (place, &row) in order.iter().enumerate() {
+            for (column, &age) in own_log_ages.iter_mut().zip(&ages[row * size..]) {
+                column[place] = age;
+            }
+        }
+        Self { own_log_ages, ..self.select(&order) }
     }
 
     pub fn select(&self, rows: &[usize]) -> Self {

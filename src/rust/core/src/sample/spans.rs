@@ -108,15 +108,14 @@ impl Builder<'_> {
         if oldest == 0.0 {
             return;
         }
-        let (rows, timeline) = (self.group_of(row, sets), &histories.timeline);
-        let room = rows.log_times.capacity();
-        rows.own_log_ages.resize_with(fitted.len(), || Vec::with_capacity(room));
-        rows.own_log_ages.iter_mut().zip(ages).for_each(|(column, &age)| column.push(age));
+        let (rows, timeline) = (self.group_with_ages(row, sets, ages), &histories.timeline);
         rows.push_time(oldest, row.count);
         rows.sets.extend((row.upper < f64::INFINITY).then_some(row.set));
         let step = timeline.step_before(&unit.steps, row.lower);
         let conditions = timeline.conditions(step);
-        rows.conditions.columns.resize_with(conditions.len(), Vec::new);
+        if rows.conditions.columns.len() < conditions.len() {
+            rows.conditions.columns.resize_with(conditions.len(), Vec::new);
+        }
         rows.conditions.columns.iter_mut().zip(conditions).for_each(|(own, &x)| own.push(x));
         if timeline.is_varied {
             rows.pasts.extend(fitted.iter().map(|&fitted| Past { fitted, time: row.lower, step }));

@@ -47,7 +47,7 @@ impl Table {
             } else {
                 Cow::Borrowed(&*self.sets)
             };
-            builder = builder.with_timeline(&histories.timeline, is_widened);
+            builder = builder.with_timeline(&histories.timeline, is_widened, sets.components);
             let sets = match builder.push_units(sets, histories, cases) {
                 Cow::Owned(own) => Arc::new(own),
                 Cow::Borrowed(_) => Arc::clone(&self.sets),
