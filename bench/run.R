@@ -337,6 +337,7 @@ source(file.path("bench", "whole-job.R"))
 source(file.path("bench", "repair-logs.R"))
 source(file.path("bench", "warranties.R"))
 source(file.path("bench", "straying.R"))
+source(file.path("bench", "many-parts.R"))
 
 if (grepl(pattern, "fused pass")) {
   command <- c(

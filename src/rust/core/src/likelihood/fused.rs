@@ -152,6 +152,11 @@ impl WithSimd for Kernel<'_> {
     }
 }
 
+#[inline(always)]
+fn has_bit(bytes: &[u8], component: usize) -> bool {
+    bytes[component / 8] >> (component % 8) & 1 == 1
+}
+
 /// The log ages of a component, from one column for each or one for all.
 #[inline(always)]
 fn of<'a>(ages: &[&'a [Lanes]], component: usize) -> &'a [Lanes] {
@@ -190,10 +195,21 @@ impl<S: Simd> Powers<S> {
 impl Kernel<'_> {
     #[inline(always)]
     fn add_cumulative<S: Simd>(&mut self, simd: S, ages: &[&[Lanes]], counts: &[Lanes]) {
-        for (j, &[intercept, slope]) in self.laws.iter().enumerate() {
-            let mut powers = Powers::new(simd);
-            let is_present = of(ages, j).as_flattened().iter().any(|x| x.is_finite());
-            for (x, count) in of(ages, j).iter().zip(if is_present { counts } else { &[] }) {
+        for j in 0..self.laws.len() {
+            self.add_cumulative_of(simd, j, of(ages, j), counts);
+        }
+    }
+
+    #[inline(always)]
+    fn add_cumulative_of<S: Simd>(&mut self, simd: S, j: usize, ages: &[Lanes], counts: &[Lanes]) {
+        let mut oldest = Pack::load(simd, &ages[0]);
+        for x in if oldest.lanes[0].is_finite() { &[] } else { ages } {
+            oldest = Real::max(oldest, Pack::load(simd, x));
+        }
+        // In a log, a whole block often leaves a part out.
+        if oldest.lanes.iter().any(|x| x.is_finite()) {
+            let ([intercept, slope], mut powers) = (self.laws[j], Powers::new(simd));
+            for (x, count) in ages.iter().zip(counts) {
                 let x = log_age(simd, x);
                 powers.add(x.affine(slope, intercept).exp() * Pack::load(simd, count), x);
             }
@@ -215,10 +231,17 @@ impl Kernel<'_> {
         let mut totals = [Aligned::default(); PACKS];
         let mut spare = Vec::new();
         let mut bytes: &[[u8; LANES]] = &[];
+        // The bits of the components that are candidates in any of these rows.
+        let any_of = |column: &Vec<u8>| column[rows.clone()].iter().fold(0, |any, own| any | own);
+        let named: Vec<u8> = bits.iter().map(any_of).collect();
         for (j, hazards) in hazards.chunks_exact_mut(counts.len()).enumerate() {
             if j % 8 == 0 {
                 let column = &bits[j / 8][rows.clone()];
                 bytes = packed(column, column[0], &mut spare);
+            }
+            if !has_bit(&named, j) {
+                self.add_cumulative_of(simd, j, of(ages, j), counts);
+                continue;
             }
             let [intercept, slope] = self.laws[j];
             let mut powers = Powers::new(simd);
@@ -250,11 +273,11 @@ impl Kernel<'_> {
         self.sums.log_hazard += logs.sum();
         self.sums.underflowed |= least.lanes.iter().any(|&total| total < 1e-280);
         if self.pass.derivatives {
-            self.add_shares(simd, ages, counts, &totals, hazards);
+            self.add_shares(simd, ages, counts, &totals, hazards, &named);
         }
     }
 
-    /// Turns `hazards` into shares, and sums them singly and in pairs.
+    /// Turns `hazards` into shares, and sums those of the `named` singly and in pairs.
     #[inline(always)]
     fn add_shares<S: Simd>(
         &mut self,
@@ -263,9 +286,13 @@ impl Kernel<'_> {
         counts: &[Lanes],
         inverses: &[Aligned],
         hazards: &mut [Aligned],
+        named: &[u8],
     ) {
         let mut counted = [Aligned::default(); PACKS];
         for (j, sums) in self.sums.shares.iter_mut().enumerate() {
+            if !has_bit(named, j) {
+                continue;
+            }
             let (earlier, own) = hazards.split_at_mut(j * counts.len());
             let [mut powers, mut variances] = [Powers::new(simd), Powers::new(simd)];
             for ((((x, count), inverse), stored), counted) in
@@ -281,6 +308,9 @@ impl Kernel<'_> {
             variances.add_to(&mut self.sums.variances[j]);
             let pairs = &mut self.sums.pairs[j * j.saturating_sub(1) / 2..];
             for (l, (other, sums)) in earlier.chunks_exact(counts.len()).zip(pairs).enumerate() {
+                if !has_bit(named, l) {
+                    continue;
+                }
                 let mut packs = [Pack::splat(simd, 0.0); 4];
                 for (((x, y), own), other) in
                     of(ages, j).iter().zip(of(ages, l)).zip(&counted).zip(other)
