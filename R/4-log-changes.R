@@ -1,9 +1,7 @@
 # Checks a log that was joined, filtered or edited after it was read.
 
-# Sums that sorting leaves alone, and hardly any other change does.
-log_sums <- function(cases, ages, kinds) {
-  c(length(ages), max(cases), sum(ages), sum(kinds == "right"))
-}
+# Sums that sorting leaves alone, and that no join or filter does.
+log_sums <- function(cases, ages) c(length(ages), max(cases), sum(ages))
 
 # The `units` by name, the ages `from` and `to` which each was watched, and its rows of `work`.
 log_extent <- function(df, log) {
@@ -12,15 +10,15 @@ log_extent <- function(df, log) {
   is_watched <- log$ages > (if (is.null(entries)) 0 else from[log$cases])
   firsts <- -greatest_by(-seq_along(log$cases), log$cases, log$size)
   list(
-    sums = log_sums(log$cases, df$t, df$omega), units = unit_names(df)[firsts], from = from,
-    to = log$ends, work = tabulate(log$cases[log$is_work & is_watched], log$size)
+    sums = log_sums(log$cases, df$t), units = unit_names(df)[firsts], from = from, to = log$ends,
+    work = tabulate(log$cases[log$is_work & is_watched], log$size)
   )
 }
 
 #' @export
 check_record.log_record <- function(df, values) {
   extent <- reading_of(df)$extent
-  sums <- log_sums(values$log$units, values$time, values$kinds)
+  sums <- log_sums(values$log$units, values$time)
   is_as_read <- !is.null(extent) && all(abs(sums - extent$sums) <= 1e-12 * extent$sums)
   if (isTRUE(is_as_read)) {
     return(invisible())

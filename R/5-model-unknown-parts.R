@@ -18,7 +18,9 @@ meets_unknown_parts <- function(found) {
     return(FALSE)
   }
   entries <- values$entry %||% 0
-  is_watched <- pmax(values$time, values$upper %||% 0, na.rm = TRUE) >= entries
+  is_watched <- if (!is.null(values$entry)) {
+    pmax(values$time, values$upper %||% 0, na.rm = TRUE) >= entries
+  }
   if (isTRUE(all(is_watched))) {
     return(values$log$unknown == "all" || any(entries > 0))
   }
