@@ -60,12 +60,13 @@ least_twinned_work <- 6
 doubled_rows <- function(df, log) {
   tied <- shared_moments(log$ages, log$cases)$rows
   if (!is.null(reading_of(df)$columns$count)) tied <- tied[!log$is_failure[tied]]
-  if (length(tied) == 0) {
+  own <- lapply(.subset(df, c("omega", "x_replaced", numbered_columns(names(df), "x"))), `[`, tied)
+  events <- c(list(log$cases[tied], log$ages[tied]), lapply(own, as.vector))
+  twins <- if (length(tied) > 0) equal_rows(events)
+  twinned <- tied[twins %in% twins[duplicated(twins)]]
+  if (length(twinned) == 0) {
     return(NULL)
   }
-  own <- lapply(.subset(df, c("omega", "x_replaced", numbered_columns(names(df), "x"))), `[`, tied)
-  twins <- equal_rows(c(list(log$cases[tied], log$ages[tied]), lapply(own, as.vector)))
-  twinned <- tied[twins %in% twins[duplicated(twins)]]
   count_by_case <- function(rows) tabulate(log$cases[rows], log$size)
   is_doubled <- count_by_case(twinned) == count_by_case(TRUE) & count_by_case(log$is_work) > 0 &
     count_by_case(!log$is_work) > 0

@@ -2,7 +2,8 @@
 
 # The columns, in which a count of no failures between two readings is an inspection at the later.
 without_empty_counts <- function(columns) {
-  rows <- which(columns$omega %in% c("left", "interval") & columns$n_units %in% 0)
+  rows <- which(columns$n_units == 0)
+  rows <- rows[columns$omega[rows] %in% c("left", "interval")]
   if (length(rows) == 0) {
     return(columns)
   }

@@ -13,7 +13,7 @@ record_ends <- function(table, ages, events, dates, assets, counted) {
   units <- as.integer(table$units)
   in_list <- if (!is.null(assets)) union(assets$of_unit, seq_len(assets$rows))
   size <- max(nlevels(table$units), length(in_list))
-  closing <- which(events %in% c("end", "retired"))
+  closing <- which(events == "end" | events == "retired")
   closed <- -greatest_by(-ages[closing], units[closing], size)
   is_late <- ages > closed[units]
   if (any(is_late)) {
@@ -34,7 +34,7 @@ record_ends <- function(table, ages, events, dates, assets, counted) {
   last_counts <- counted[ages[counted] == age[units[counted]]]
   is_running <- events == ""
   seen <- greatest_by(ages[is_running], units[is_running], size)
-  retired <- c(units[events == "retired"], which(assets$is_retired[in_list] %||% FALSE))
+  retired <- c(units[closing[events[closing] == "retired"]], which(assets$is_retired[in_list] %||% FALSE))
   list(
     age = replace(age, closed < Inf | seen >= age, -Inf), in_list = in_list,
     reading = last_counts[match(seq_len(size), units[last_counts])],

@@ -70,13 +70,21 @@ backward_steps <- function(clock, ages, units) {
 
 warn_of_slips <- function(table, ages, units) {
   rows <- order(units, method = "radix")
-  before <- utils::head(rows, -1)
-  after <- rows[-1]
-  moves <- sign(ages[after] - ages[before]) * (units[after] == units[before])
+  if (length(rows) < 2) {
+    return(invisible())
+  }
+  before <- rows[seq_len(length(rows) - 1)]
+  after <- rows[2:length(rows)]
+  moves <- ages[after] - ages[before]
+  # The step from one unit to the next is none.
+  lasts <- cumsum(tabulate(units))
+  moves[lasts[lasts < length(rows)]] <- 0
+  falls <- which(moves < 0)
+  rises <- sum(moves > 0)
   # A log may have its latest rows first.
-  slips <- which(moves * (if (sum(moves) < 0) -1 else 1) < 0)
-  steps <- sum(moves != 0)
-  is_by_unit <- steps >= steps_for_each_slip && sum(diff(units) != 0) < nlevels(table$units)
+  slips <- if (rises < length(falls)) which(moves > 0) else falls
+  steps <- rises + length(falls)
+  is_by_unit <- steps >= steps_for_each_slip && !is.unsorted(number_in_turn(units))
   if (length(slips) > 0 && (is_by_unit || steps_for_each_slip * length(slips) <= steps)) {
     warn_in_cells(
       table, "time", sort(unique(c(before[slips], after[slips]))),

@@ -76,8 +76,8 @@ with_log_columns <- function(draft, replaced, assets) {
   others <- draft$others
   stated <- draft$stated
   columns <- with_same_moments(outcome_columns_of(draft), as.integer(table$units))
-  events <- if (is.null(stated)) character(table$rows) else stated$events[stated$places]
-  events[events == "repair"] <- ""
+  named <- replace(stated$events, stated$events == "repair", "")
+  events <- if (is.null(stated)) character(table$rows) else named[stated$places]
   events[columns$omega != "right"] <- "repair"
   columns <- with_started_records(without_empty_counts(columns), table, events)
   draft$rows$flags <- columns[names(draft$rows$flags)]
@@ -85,8 +85,8 @@ with_log_columns <- function(draft, replaced, assets) {
   repeats <- failure_repeats(table, columns$n_units, is_failure)
   columns$n_units <- NULL
   parts <- read_replaced(table, draft$rows, events, replaced)
-  has_parts <- lengths(parts$lists)[parts$places] > 0
   if (!is.null(times$months)) {
+    has_parts <- lengths(parts$lists)[parts$places] > 0
     is_work <- !is_failure & has_parts & !is.na(times$months$lower)
     columns$t[is_work] <- month_middles(times)[is_work]
   }

@@ -149,12 +149,23 @@ describe_record.log_record <- function(df, census) {
 # The lines of the report on a log.
 describe_events <- function(x, census) {
   replaced <- replaced_lists(x)
-  parts <- lengths(replaced$lists)[replaced$places] * unit_counts(x)
+  sizes <- lengths(replaced$lists)
+  counts <- number_column(x, "n_units")
+  # The units that had each list replaced, in some rows.
+  by_list <- function(rows) {
+    places <- replaced$places[rows]
+    if (is.null(counts)) {
+      return(tabulate(places, length(sizes)))
+    }
+    tapply(counts[rows], factor(places, seq_along(sizes)), sum, default = 0)
+  }
   is_failure <- .subset2(x, "omega") != "right"
+  at_failures <- by_list(is_failure)
+  parts <- c(failures = sum(sizes * at_failures), planned = sum(sizes * by_list(!is_failure)))
   failures <- sum(census$by_type[-2])
   inspected <- sum(census$by_type[3:4])
   unwatched <- failures - census$watched_failures
-  unrenewed <- sum(unit_counts(x)[is_failure & parts == 0])
+  unrenewed <- sum(at_failures[sizes == 0])
   retired <- length(unique(unit_names(x)[retired_rows(x)]))
   c(
     paste0(
@@ -166,8 +177,8 @@ describe_events <- function(x, census) {
       count_of(sum(parts), "part"), " replaced",
       if (sum(parts) > 0) {
         paste0(
-          ": ", format_count(sum(parts[is_failure])), " at failures, and ",
-          format_count(sum(parts[!is_failure])), " in planned work"
+          ": ", format_count(parts[["failures"]]), " at failures, and ",
+          format_count(parts[["planned"]]), " in planned work"
         )
       }
     ),

@@ -13,8 +13,8 @@ read_replaced <- function(table, rows, events, replaced) {
   } else {
     read_parts(table, "replaced", components)
   }
-  sizes <- lengths(found$lists)[found$places]
-  short <- which(events == "overhaul" & sizes == 0)
+  short <- which(events == "overhaul")
+  short <- short[lengths(found$lists)[found$places[short]] == 0]
   if (length(short) > 0) {
     warn_in_cells(
       table, "status", short, "some overhauls replace no part, as `replaced` has it.",
@@ -30,8 +30,8 @@ read_replaced <- function(table, rows, events, replaced) {
 #' @return They also have the number of parts that were `repeated`.
 #' @noRd
 without_repeated_parts <- function(found, table, ages, is_failure) {
-  has_parts <- lengths(found$lists)[found$places] > 0
-  tied <- if (any(has_parts & !is_failure)) shared_moments(ages, as.integer(table$units))
+  has_parts <- (lengths(found$lists) > 0)[found$places]
+  tied <- if (any(has_parts[!is_failure])) shared_moments(ages, as.integer(table$units))
   rows <- as.integer(tied$rows[has_parts[tied$rows]])
   planned <- rows[!is_failure[rows]]
   failures <- rows[is_failure[rows]]
@@ -56,12 +56,13 @@ without_repeated_parts <- function(found, table, ages, is_failure) {
 usual_replacements <- function(table, rows, events) {
   components <- rows$components
   found <- distinct_sets(rows$flags)
-  is_whole <- events == "overhaul" | (events == "planned" & length(components) == 1)
-  is_planned <- events == "planned" & !is_whole
+  has_several <- length(components) > 1
+  is_planned <- if (has_several) events == "planned"
+  is_whole <- if (has_several) events == "overhaul" else events %in% c("overhaul", "planned")
   cells <- table$cells$cause
   has_names <- length(table$names$cause) == 1
   if (has_names && !is.null(cells) && !is.logical(cells)) {
-    warn_of_unreplaced(table, events %in% c("", "inspection"), components)
+    warn_of_unreplaced(table, events == "" | events == "inspection", components)
   }
   if (has_names) warn_of_whole_renewals(table, found, events, length(components))
   if (any(is_planned)) {
@@ -87,7 +88,8 @@ usual_replacements <- function(table, rows, events) {
 
 # A failure whose cause is not known has every part as a suspect.
 warn_of_whole_renewals <- function(table, found, events, m) {
-  rows <- if (m > 1) which(events == "repair" & lengths(found$lists)[found$places] == m)
+  rows <- if (m > 1) which((lengths(found$lists) == m)[found$places])
+  rows <- rows[events[rows] == "repair"]
   cells <- table$cells$cause[rows]
   rows <- if (is.atomic(cells)) rows[is_unknown(word_key(cells))]
   if (length(rows) > 0) {
