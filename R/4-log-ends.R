@@ -34,7 +34,8 @@ record_ends <- function(table, ages, events, dates, assets, counted) {
   last_counts <- counted[ages[counted] == age[units[counted]]]
   is_running <- events == ""
   seen <- greatest_by(ages[is_running], units[is_running], size)
-  retired <- c(units[closing[events[closing] == "retired"]], which(assets$is_retired[in_list] %||% FALSE))
+  retiring <- closing[events[closing] == "retired"]
+  retired <- c(units[retiring], which(assets$is_retired[in_list] %||% FALSE))
   list(
     age = replace(age, closed < Inf | seen >= age, -Inf), in_list = in_list,
     reading = last_counts[match(seq_len(size), units[last_counts])],
