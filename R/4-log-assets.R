@@ -78,6 +78,12 @@ with_retirements <- function(assets, name) {
     assets$is_retired <- assets$is_retired | (if (says_running) is_no else is_yes)
   } else if (!says_running) {
     assets <- with_retirement_dates(assets, table)
+  } else if (any((is_yes | is_no) & !words %in% 0:1)) {
+    # Without any yes or no, such a column holds dates or readings.
+    fail_in_cells(
+      table, "retired", which(!is_yes & !is_no & !is_blank(words)),
+      "each cell must say whether the unit still runs.", "Use yes or no."
+    )
   }
   assets
 }

@@ -79,6 +79,8 @@ test_that("an asset list tells its retired units in words, by yes and no, or by 
 test_that("a status in an asset list that is not understood is never taken for running", {
   expect_refusal(retired_of(Status = c("A1", "A1", "X9")), "whether the unit still runs")
   expect_refusal(retired_of(`Asset state` = c("active", "mothballed", "active")), "mothballed")
+  expect_refusal(retired_of(Active = c("yes", "mothballed", "yes")), "mothballed")
+  expect_length(retired_of(running = c(0, 120, 1)), 0)
   expect_length(retired_of(state = c("TX", "CA", "NY"), sold = "2024-12-01"), 0)
 })
 
