@@ -35,7 +35,7 @@ as_duration <- function(x, name) {
   if (isS4(x) && !requireNamespace("lubridate", quietly = TRUE)) {
     fail_argument(name, "plain numbers or a `difftime`", x, "Install lubridate to read this class.")
   }
-  hours <- (if (isS4(x)) lubridate::time_length(x, "seconds") else as.double(unclass(x))) / 3600
+  hours <- (if (isS4(x)) as.numeric(x, "seconds") else as.double(unclass(x))) / 3600
   is_daily <- all(hours %% 24 == 0, na.rm = TRUE)
   if (is_daily) .difftime(hours / 24, "days") else .difftime(hours, "hours")
 }

@@ -6,6 +6,8 @@ case "$*" in "" | quick) ;; *) echo "Usage: sh tools/check.sh [quick]" >&2 && ex
 cd "$(dirname "$0")/.."
 top=$(pwd)
 export LANG=C.UTF-8 LC_ALL=C.UTF-8
+# With no time zone set, R asks systemd for one, and warns in a container that has none.
+export TZ="${TZ:-UTC}"
 # R starts with a small heap, and lintr would spend a third of its time collecting it.
 export R_NSIZE=5000000 R_VSIZE=200M
 began=$(date +%s)
