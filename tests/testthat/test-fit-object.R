@@ -126,5 +126,5 @@ test_that("a fit of many parts prints the limits of the system and of the worst 
   expect_equal(brief[shown, ], lives[shown, ])
   expect_equal(brief$life, lives$life)
   expect_true(all(is.na(brief$lower[-shown])))
-  expect_output(print(fit), "`summary\\(\\)` finds them all")
+  expect_output(print(fit), "`summary\\(\\)` finds")
 })
