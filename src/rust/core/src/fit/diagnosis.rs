@@ -1,11 +1,12 @@
 //! What a climb ended on, and which of its standard errors mean something.
 
 use super::infinite::find_infinite;
-use super::newton::{Climb, with_ridge};
+use super::newton::Climb;
 use super::problem::{LocalMaximum, Problem, SAME_HEIGHT};
 use super::space::{Local, Space};
 use super::status::{Diagnosis, Status};
 use crate::family::Role;
+use crate::numeric::cholesky::Cholesky;
 use crate::runner::Interruptible;
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
@@ -83,9 +84,8 @@ fn invert(local: &Local, diagnosis: &mut Diagnosis) -> bool {
     let (information, factors) = local.standardised();
     let size = diagnosis.status.len();
     let mut concave = true;
-    let regular = with_ridge(&information, 0.0, -FLAT)
-        .cholesky()
-        .and_then(|_| information.clone().cholesky());
+    let regular =
+        Cholesky::with_ridge(&information, 0.0, -FLAT).and_then(|_| information.clone().cholesky());
     let inverse = regular.map(|factor| factor.inverse()).unwrap_or_else(|| {
         let eigen = information.symmetric_eigen();
         concave = eigen.eigenvalues.min() > SADDLE;

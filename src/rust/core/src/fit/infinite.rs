@@ -2,10 +2,11 @@
 //!
 //! A climb follows such an effect until the likelihood is flat. The rest of the fit is then sound.
 
-use super::newton::{Climb, with_ridge};
+use super::newton::Climb;
 use super::problem::Problem;
 use super::status::{Diagnosis, Status};
 use crate::model::Target;
+use crate::numeric::cholesky::Cholesky;
 use crate::runner::Interruptible;
 use nalgebra::{DMatrix, DVector};
 
@@ -46,7 +47,7 @@ pub fn find_infinite(
             sum += shifts;
         }
         let ridge = RIDGE * normal.amax();
-        let Some(factor) = with_ridge(&normal, 0.0, ridge).cholesky() else { continue };
+        let Some(factor) = Cholesky::with_ridge(&normal, 0.0, ridge) else { continue };
         let mix = factor.solve(&sum);
         let (mixed, mut direction) = (flat * mix, vec![0.0; climb.point.len()]);
         let moved: Vec<usize> = component.all_slots().filter(|&i| is_flat(i)).collect();

@@ -2,8 +2,9 @@
 
 use super::space::{Local, Space};
 use crate::likelihood::Evaluation;
+use crate::numeric::cholesky::Cholesky;
 use crate::runner::{Interruptible, Runner};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -115,7 +116,7 @@ impl Newton<'_> {
         for _ in 0..400 {
             self.runner.check()?;
             let Some(factor) =
-                with_ridge(&local.information, RIDGE[0], *damping + RIDGE[1]).cholesky()
+                Cholesky::with_ridge(&local.information, RIDGE[0], *damping + RIDGE[1])
             else {
                 *damping = (4.0 * *damping).max(hint).max(RIDGE[0]);
                 continue;
@@ -165,7 +166,7 @@ impl Newton<'_> {
     /// lead straight to a saddle.
     fn leave_saddle(&self, climb: &mut Climb, local: &Local) -> Interruptible<bool> {
         let (information, factors) = local.standardised();
-        if with_ridge(&information, 0.0, SADDLE[0]).cholesky().is_some() {
+        if Cholesky::with_ridge(&information, 0.0, SADDLE[0]).is_some() {
             return Ok(false);
         }
         let eigen = information.symmetric_eigen();
@@ -181,12 +182,4 @@ impl Newton<'_> {
         }
         Ok(false)
     }
-}
-
-pub fn with_ridge(matrix: &DMatrix<f64>, relative: f64, absolute: f64) -> DMatrix<f64> {
-    let mut ridged = matrix.clone();
-    for i in 0..ridged.nrows() {
-        ridged[(i, i)] += relative * ridged[(i, i)].abs() + absolute;
-    }
-    ridged
 }

@@ -5,8 +5,8 @@
 //! at the first sign of trouble, and the walk takes over.
 
 use super::region::{Goal, Point, Region, add_penalty};
-use crate::fit::newton::with_ridge;
 use crate::likelihood::{Evaluation, Order};
+use crate::numeric::cholesky::Cholesky;
 use crate::runner::Interruptible;
 
 const MOST_STEPS: usize = 10;
@@ -76,7 +76,7 @@ impl Region<'_> {
             let stiffness = STIFFNESS * slope * slope;
             let sum = add_penalty(&point.likelihood, &link_value, [0.0, slope, -stiffness]);
             let local = space.local(&point.coordinates, &sum);
-            let Some(factor) = with_ridge(&local.information, RIDGE[0], RIDGE[1]).cholesky() else {
+            let Some(factor) = Cholesky::with_ridge(&local.information, RIDGE[0], RIDGE[1]) else {
                 break;
             };
             let [score, quantity_gradient] =

@@ -2,8 +2,8 @@
 
 use super::newton_limit::{NewtonLimit, Parabola};
 use super::region::{Goal, PenalisedMaximum, Point, Region};
-use crate::fit::newton::with_ridge;
 use crate::likelihood::{Evaluation, Order};
+use crate::numeric::cholesky::Cholesky;
 use crate::runner::Interruptible;
 
 /// A penalty's width, as a share of the half width of the interval. A narrower penalty
@@ -202,7 +202,7 @@ impl LimitSearch<'_> {
         let point = &found.point;
         let local = self.region.problem.space.local(&point.coordinates, &point.likelihood);
         let quantity_gradient = local.gather(&found.link_value.gradient);
-        let factor = with_ridge(&local.information, 0.0, 1.0).cholesky();
+        let factor = Cholesky::with_ridge(&local.information, 0.0, 1.0);
         let direction = factor
             .map_or_else(|| &quantity_gradient * 0.1, |factor| factor.solve(&quantity_gradient));
         let variance = direction.dot(&quantity_gradient);

@@ -1,5 +1,6 @@
 //! Arithmetic that knows nothing of lifetimes.
 
+pub mod cholesky;
 pub mod gamma;
 pub mod gauss;
 pub mod jet;
