@@ -153,9 +153,12 @@ impl Space {
             slope.locations.iter().for_each(|&location| units[location] = unit);
         }
         let size = free.len();
-        let mut information = DMatrix::from_fn(size, size, |i, k| {
-            -hessian[(free[i], free[k])] * (units[free[i]] * units[free[k]])
-        });
+        let mut entries = Vec::with_capacity(size * size);
+        for &k in &free {
+            let column = &hessian.as_slice()[k * point.len()..][..point.len()];
+            entries.extend(free.iter().map(|&i| -column[i] * (units[i] * units[k])));
+        }
+        let mut information = DMatrix::from_vec(size, size, entries);
         let mut powers = vec![0.0; size];
         for slope in &self.slopes {
             let Ok(shape) = free.binary_search(&slope.shape) else { continue };

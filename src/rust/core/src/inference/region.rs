@@ -306,8 +306,14 @@ pub fn add_penalty(
     sum.value += value;
     if slope != 0.0 {
         sum.gradient.axpy(slope, &link_value.gradient, 1.0);
-        sum.hessian.zip_apply(&link_value.hessian, |entry, term| *entry += slope * term);
-        sum.hessian.ger(curvature, &link_value.gradient, &link_value.gradient, 1.0);
+        let gradient = link_value.gradient.as_slice();
+        let terms = link_value.hessian.as_slice().chunks_exact(gradient.len()).zip(gradient);
+        let columns = sum.hessian.as_mut_slice().chunks_exact_mut(gradient.len());
+        for (column, (terms, own)) in columns.zip(terms) {
+            for ((entry, term), other) in column.iter_mut().zip(terms).zip(gradient) {
+                *entry += slope * term + curvature * (own * other);
+            }
+        }
     }
     sum
 }

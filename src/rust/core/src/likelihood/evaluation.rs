@@ -20,9 +20,12 @@ impl Evaluation {
 
     /// Whether the value and the derivatives are all there and finite.
     pub fn is_usable(&self) -> bool {
+        // With no early exit, the loop runs on vectors.
+        let are_finite = |all: &[f64]| all.iter().fold(true, |so_far, d| so_far & d.is_finite());
         self.value.is_finite()
             && !self.gradient.is_empty()
-            && self.gradient.iter().chain(&self.hessian).all(|d| d.is_finite())
+            && are_finite(self.gradient.as_slice())
+            && are_finite(self.hessian.as_slice())
     }
 
     /// Turns derivatives in coordinates into derivatives in the parameters themselves.

@@ -155,13 +155,21 @@ impl Totals {
     }
 
     /// Adds it to a `sum`, of whose coordinates its own are linear functions.
-    pub fn add_through(mut self, slopes: &[Slope], sum: &mut Evaluation) {
+    pub fn add_through(self, slopes: &[Slope], sum: &mut Evaluation) {
         sum.value += self.value;
-        for column in if self.gradient.is_empty() { &[] } else { slopes } {
-            sum.gradient[column.slot] += column.weight * self.gradient[column.from];
-            for row in if self.hessian.is_empty() { &[] } else { slopes } {
-                sum.hessian[(row.slot, column.slot)] +=
-                    row.weight * column.weight * *self.entry(column.from, row.from);
+        let size = self.gradient.len();
+        for own in if size == 0 { &[] } else { slopes } {
+            sum.gradient[own.slot] += own.weight * self.gradient[own.from];
+            let Some(line) = self.hessian.get(own.from * size..(own.from + 1) * size) else {
+                continue;
+            };
+            // Most pairs of many components have no term.
+            for other in slopes.iter().filter(|s| s.from >= own.from && line[s.from] != 0.0) {
+                let term = own.weight * other.weight * line[other.from];
+                sum.hessian[(other.slot, own.slot)] += term;
+                if other.from > own.from {
+                    sum.hessian[(own.slot, other.slot)] += term;
+                }
             }
         }
     }

@@ -35,7 +35,7 @@ pub fn sum(pass: &Pass, map: &Map, coordinates: &[f64]) -> Interruptible<Option<
     let hazard_lines: Vec<[Jet; 2]> =
         laws.iter().map(|law| [law.intercept + law.slope.ln(), law.slope]).collect();
     let indices = (0..laws.len()).flat_map(|j| (0..j).map(move |l| (j, l)));
-    for ((j, l), pair) in indices.zip(&moments.pairs) {
+    for ((j, l), pair) in indices.zip(&moments.pairs).filter(|(_, pair)| pair[0] != 0.0) {
         let [own, other] = [j, l].map(|j| lifetimes[j].locals.clone());
         for (i, k) in (0..own.len()).flat_map(|i| (0..other.len()).map(move |k| (i, k))) {
             let ([a, b], [c, d]) = (
