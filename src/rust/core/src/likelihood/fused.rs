@@ -2,7 +2,7 @@
 //!
 //! It returns sums of powers of `x`, from which the callers build value, gradient and Hessian.
 
-use super::Pass;
+use super::{Pass, sparse};
 use crate::numeric::real::Real;
 use crate::numeric::simd::{Aligned, LANES, Lanes, Pack};
 use crate::runner::Interruptible;
@@ -13,6 +13,8 @@ use std::ops::Range;
 /// The packs of a block stay in the first-level cache while all pairs of components visit them.
 const PACKS: usize = 32;
 const BLOCK: usize = PACKS * LANES;
+/// A smaller hazard of the candidates loses digits.
+pub const LEAST_HAZARD: f64 = 1e-280;
 
 /// See [`Rows::candidate_bits`].
 fn candidate_bits(sets: &Sets, failures: &[SetId]) -> Vec<Vec<u8>> {
@@ -44,7 +46,18 @@ pub struct Moments {
 }
 
 impl Moments {
-    fn merge(mut self, other: Self) -> Self {
+    /// The place in `pairs` of component `j` with component 0.
+    pub fn first_pair(j: usize) -> usize {
+        j * j.saturating_sub(1) / 2
+    }
+
+    pub fn make_room_for_shares(&mut self, components: usize) {
+        self.shares = vec![[0.0; 2]; components];
+        self.variances = vec![[0.0; 3]; components];
+        self.pairs = vec![[0.0; 4]; Self::first_pair(components)];
+    }
+
+    pub fn merge(mut self, other: Self) -> Self {
         fn add<const N: usize>(sums: &mut Vec<[f64; N]>, terms: Vec<[f64; N]>) {
             sums.resize(sums.len().max(terms.len()), [0.0; N]);
             sums.as_flattened_mut()
@@ -70,6 +83,8 @@ pub fn moments(pass: &Pass, laws: &[[f64; 2]], candidates: bool) -> Interruptibl
     let last = sample.last_seen;
     if !laws.iter().all(|[intercept, slope]| intercept + slope * last < 700.0) {
         return Ok(None);
+    } else if candidates && let Some(sums) = sparse::moments(pass, laws)? {
+        return Ok(Some(sums));
     }
     let stretches = sample.groups().map(|rows| (rows, 0..rows.len()));
     let parts = pass.in_stretches(&stretches, 32_768 / laws.len(), |stretches| {
@@ -122,9 +137,7 @@ impl WithSimd for Kernel<'_> {
         if self.candidates.is_some() {
             hazards = vec![Aligned::default(); size * self.rows.len().div_ceil(LANES).min(PACKS)];
             if self.pass.derivatives {
-                self.sums.shares = vec![[0.0; 2]; size];
-                self.sums.variances = vec![[0.0; 3]; size];
-                self.sums.pairs = vec![[0.0; 4]; size * (size - 1) / 2];
+                self.sums.make_room_for_shares(size);
             }
         }
         let columns = if self.own_ages.is_empty() {
@@ -271,7 +284,7 @@ impl Kernel<'_> {
             stored.0 = (Pack::splat(simd, 1.0) / total).lanes;
         }
         self.sums.log_hazard += logs.sum();
-        self.sums.underflowed |= least.lanes.iter().any(|&total| total < 1e-280);
+        self.sums.underflowed |= least.lanes.iter().any(|&total| total < LEAST_HAZARD);
         if self.pass.derivatives {
             self.add_shares(simd, ages, counts, &totals, hazards, &named);
         }
@@ -306,7 +319,7 @@ impl Kernel<'_> {
             }
             powers.add_to(sums);
             variances.add_to(&mut self.sums.variances[j]);
-            let pairs = &mut self.sums.pairs[j * j.saturating_sub(1) / 2..];
+            let pairs = &mut self.sums.pairs[Moments::first_pair(j)..];
             for (l, (other, sums)) in earlier.chunks_exact(counts.len()).zip(pairs).enumerate() {
                 if !has_bit(named, l) {
                     continue;

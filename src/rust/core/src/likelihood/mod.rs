@@ -13,6 +13,7 @@ mod masking;
 mod mixtures;
 mod pass;
 mod posterior;
+mod sparse;
 mod totals;
 mod wear;
 mod weibull;
@@ -175,7 +176,10 @@ impl Likelihood {
         let on = |sample, derivatives| {
             Pass { sample, derivatives, runner }.evaluate(self.path, model, coordinates)
         };
-        if let Some(coarsest) = self.level(0) {
+        // The sparse pass works only on the masked rows, and few of those condense to no fewer.
+        let is_sparse = self.path == Path::Weibull && sparse::serves(&self.sample);
+        let saves = |own: &&Sample| !is_sparse || 2 * own.masked.len() < self.sample.masked.len();
+        if let Some(coarsest) = self.level(0).filter(saves) {
             let mut coarser = on(coarsest, false)?.value;
             for sample in (1..LEVELS).map_while(|level| self.level(level)) {
                 let found = on(sample, derivatives)?;

@@ -39,6 +39,7 @@ impl Sample {
             known_totals: self.known_totals.clone(),
             timeline: self.timeline.clone(),
             own_oldest: self.own_oldest.clone(),
+            power_sums: Default::default(),
             ..*self
         })
     }

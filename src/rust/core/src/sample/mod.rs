@@ -8,6 +8,7 @@ pub mod groups;
 mod histories;
 mod log;
 mod mixtures;
+mod power_sums;
 mod rows;
 mod sets;
 mod spans;
@@ -28,7 +29,7 @@ pub use tickets::SecondTickets;
 pub use timeline::{Past, Timeline};
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Rows are read this many at a time.
 const BLOCK: usize = 512;
@@ -163,6 +164,7 @@ pub struct Sample {
     pub last_seen: f64,
     /// The part of the log-likelihood that no parameter changes.
     pub constant: f64,
+    power_sums: OnceLock<power_sums::PowerSums>,
 }
 
 impl Sample {

@@ -62,6 +62,11 @@ impl Sets {
         self.log_factors.len()
     }
 
+    /// Of the distinct sets.
+    pub fn mean_size(&self) -> f64 {
+        self.members.len() as f64 / self.count().max(1) as f64
+    }
+
     /// With estimated masking, the place in the model's list of the set that was reported.
     pub fn listed(&self, set: SetId) -> Option<usize> {
         self.places[set as usize]

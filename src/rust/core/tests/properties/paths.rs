@@ -49,6 +49,28 @@ fn fast_paths_match_the_kernel_on_every_instruction_set() {
     }
 }
 
+#[test]
+fn short_lists_among_many_parts_match_the_kernel_at_any_shape() {
+    for (seed, size) in (0..24).zip([12, 20, 40].into_iter().cycle()) {
+        let stream = &mut Stream::new(seed);
+        let mut records = records(stream, 200, size);
+        for (row, record) in records.iter_mut().enumerate() {
+            let named = [row % size, row * row % size];
+            record.candidates = (0..size).map(|j| i32::from(named.contains(&j))).collect();
+        }
+        records.retain(|record| matches!(record.kind, Kind::Exact | Kind::Right));
+        let model = Model::new(&vec![&WEIBULL; size]);
+        // The shapes then lie in many panels of the power sums.
+        let reach = 1.0 + (seed / 3) as f64 / 4.0;
+        let at: Vec<f64> = coordinates(stream, &model).iter().map(|at| at * reach).collect();
+        let [fast, general] = [None, Some(Path::Kernel)].map(|path| {
+            evaluate(&model, &likelihood(&model, &records, path), &at, &Runner::default())
+        });
+        assert!(general.is_usable());
+        assert_same(&fast, &general);
+    }
+}
+
 #[track_caller]
 fn assert_matches_reference(model: &Model, likelihood: &Likelihood, at: &[f64]) {
     let expected = by_rows(model, &likelihood.sample, at);
