@@ -2,9 +2,60 @@
 
 use super::problem::Problem;
 use super::start::{Nested, give_failures};
+use crate::runner::Interruptible;
 
 /// Shapes that each component is tried at, as multiples of the system's.
-const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
+pub const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
+
+/// Up to this many components, a climb can start from every move.
+const FEW_COMPONENTS: usize = 5;
+/// A move is promising if it scores within this of the best that is known. A climb would gain about
+/// so much from the best shape and level, and from the other components.
+pub const MARGIN: f64 = 1.0;
+
+pub fn has_many_components(problem: &Problem) -> bool {
+    problem.candidate_failures.len() > FEW_COMPONENTS
+}
+
+/// Coordinates, after the value there of what a climb maximises.
+pub type Scored = (f64, Vec<f64>);
+
+/// The peaks of a score over some `slopes` of component `j`, but for any that is `known`.
+pub fn other_peaks(
+    problem: &Problem,
+    j: usize,
+    slopes: impl IntoIterator<Item = f64>,
+    known: Option<&Scored>,
+    judge: impl Fn(Move) -> Interruptible<Scored>,
+) -> Interruptible<Vec<Scored>> {
+    // Whatever the shape of a component without a hazard, it is on no peak.
+    let known = known.filter(|(_, at)| !problem.has_negligible_hazard(at, j));
+    let Some(shape) = problem.model.own_shape(j).filter(|_| problem.has_free_shape(j)) else {
+        return known.is_none().then(|| judge(Move::Reshape(j, 1.0))).into_iter().collect();
+    };
+    let moved = slopes.into_iter().map(|slope| judge(Move::Reshape(j, slope)));
+    let mut scan =
+        known.cloned().map(Ok).into_iter().chain(moved).collect::<Result<Vec<_>, _>>()?;
+    scan.sort_by(|a, b| a.1[shape].total_cmp(&b.1[shape]));
+    scan.dedup_by(|a, b| a.1[shape] == b.1[shape]);
+    let is_peak = |&place: &usize| {
+        let around = &scan[place.saturating_sub(1)..scan.len().min(place + 2)];
+        around.iter().all(|other| other.0 <= scan[place].0) && Some(&scan[place]) != known
+    };
+    Ok((0..scan.len()).filter(is_peak).map(|place| scan[place].clone()).collect())
+}
+
+/// Those that are promising beside a `known` score, the best first.
+pub fn promising(mut found: Vec<Scored>, known: f64) -> impl Iterator<Item = Vec<f64>> {
+    found.retain(|(own, _)| *own > known - MARGIN);
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.into_iter().map(|(_, at)| at)
+}
+
+/// [`SLOPES`], and one between each two.
+pub fn fine_slopes() -> impl Iterator<Item = f64> {
+    SLOPES.into_iter().chain(SLOPES.windows(2).map(|pair| (pair[0] * pair[1]).sqrt()))
+}
 
 #[derive(Clone, Copy)]
 pub enum Move {

@@ -2,7 +2,7 @@
 
 use super::Limits;
 use super::mode::Mode;
-use super::moves::Move;
+use super::moves::{Move, fine_slopes, has_many_components, other_peaks, promising};
 use super::problem::{Problem, SAME_HEIGHT};
 use super::start::{Nested, give_failures, shares};
 use crate::likelihood::Path;
@@ -16,6 +16,8 @@ const MOST_STARTS_AFTER_STALL: usize = 200;
 const BUDGET: f64 = 1e7;
 /// A fit that has not converged gets this many extra starts, whatever they cost.
 const LEAST_STARTS: usize = 6;
+/// When the starts run out among many components, so many of the most promising are still tried.
+const PROMISING_STARTS: usize = 12;
 /// A shape is anchored by this many failures that name it alone, if they are this share of its own.
 const ANCHORING_FAILURES: f64 = 20.0;
 const ANCHORING_SHARE: f64 = 0.2;
@@ -55,6 +57,9 @@ pub fn search(problem: &Problem, known: Option<Mode>) -> Interruptible<Mode> {
     let problem = &problem.above(best.climb.evaluation.value);
     let mut search = Search { problem, nested, shaped: shaped(problem), best, starts_left };
     search.run()?;
+    if search.starts_left == 0 && has_many_components(problem) {
+        search.try_promising()?;
+    }
     Ok(search.best)
 }
 
@@ -129,6 +134,30 @@ impl Search<'_> {
                 }
                 improved |= self.try_from(change.apply(self.problem, &self.nested, self.base()))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Judges each component's other shapes by the value alone, and climbs from the best.
+    fn try_promising(&mut self) -> Interruptible<()> {
+        let (problem, known) = (self.problem, (self.best.climb.evaluation.value, self.base()));
+        let judge = |change: Move| {
+            let at = problem.space.project(change.apply(problem, &self.nested, known.1.clone()));
+            Ok((problem.evaluate(&at, false)?.value, at))
+        };
+        let peaks = self
+            .shaped
+            .iter()
+            .map(|&j| other_peaks(problem, j, fine_slopes(), Some(&known), judge));
+        let peaks = peaks.collect::<Interruptible<Vec<_>>>()?.concat();
+        self.starts_left = PROMISING_STARTS;
+        for moved in promising(peaks, known.0) {
+            // An earlier start may have led to a better mode of another component.
+            let mut start = self.base();
+            for (i, _) in known.1.iter().enumerate().filter(|&(i, &before)| moved[i] != before) {
+                start[i] = moved[i];
+            }
+            self.try_from(start)?;
         }
         Ok(())
     }
