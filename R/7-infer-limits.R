@@ -107,9 +107,15 @@ with_open_side <- function(found, side, most) {
 likelihood_limits <- function(inference, curves, spec, weak = inference$weak) {
   fit <- inference$fit
   fitted <- list(
-    par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints, weak = which(weak)
+    par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints, weak = which(weak),
+    capped_mode = as.double(inference$capped_mode)
   )
-  with_progress("Finding limits", native(rust_limits(inference$pointer, fitted, curves, spec)))
+  found <- with_progress(
+    "Finding limits", native(rust_limits(inference$pointer, fitted, curves, spec))
+  )
+  # It takes a search, and serves all the limits of this fit.
+  inference$capped_mode <- found$capped_mode
+  found$limits
 }
 
 # A column for each replicate of a bootstrap, as the core takes it.

@@ -14,6 +14,7 @@ use maskedcauses_core::inference::{
 };
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
+use std::sync::OnceLock;
 
 /// `work` on each item, in batches on the runner's threads.
 fn each<T: Sync, U: Send>(
@@ -96,13 +97,16 @@ fn as_columns(intervals: &[Interval]) -> Value {
 fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
-            fields!(&fit, "fit", [par, constraints, weak]);
+            fields!(&fit, "fit", [par, constraints, weak, capped_mode]);
+            let known =
+                (!capped_mode.is_empty()).then(|| reals(&capped_mode, par.len())).transpose()?;
             let fitted = Fitted {
                 model,
                 likelihood,
                 values: convert::values(model, &par)?,
                 constraints: &convert::constraints(model, &constraints)?,
                 weak_shapes: &if weak.is_empty() { Vec::new() } else { places(&weak, par.len())? },
+                capped_mode: known.map_or_else(OnceLock::new, |known| known.to_vec().into()),
             };
             let curves = Curves::read(model, &curves, runner)?;
             let are_shares = curves.quantities.iter().any(|q| matches!(q.kind, Kind::Share(..)));
@@ -114,7 +118,11 @@ fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj 
             let searches = runner.threads.min(2 * curves.quantities.len());
             reserve(searches * footprint::search(model))?;
             let found = limits(&fitted, &curves.quantities, confidence(&level)?, runner)?;
-            Ok(as_columns(&curves.by_row(&found, |&ends| ends)))
+            let limits = as_columns(&curves.by_row(&found, |&ends| ends));
+            Ok(record!(
+                limits = limits,
+                capped_mode = fitted.capped_mode.into_inner().unwrap_or_default()
+            ))
         })
     })
 }
@@ -156,7 +164,14 @@ fn rust_steepness(pointer: Input, par: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
             let (values, constraints) = (convert::values(model, &par)?, &Default::default());
-            let fitted = Fitted { model, likelihood, values, constraints, weak_shapes: &[] };
+            let fitted = Fitted {
+                model,
+                likelihood,
+                values,
+                constraints,
+                weak_shapes: &[],
+                capped_mode: Default::default(),
+            };
             Ok(with_na(&fitted.relative_steepness(runner)?))
         })
     })

@@ -9,6 +9,7 @@ use crate::fit::{Constraints, Limits};
 use crate::likelihood::Likelihood;
 use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
+use std::sync::OnceLock;
 
 /// A shape that rests on few failures is also tried at no more than this times the system's.
 const STEEPEST_TRUSTED: f64 = 3.0;
@@ -29,6 +30,8 @@ pub struct Fitted<'a> {
     pub constraints: &'a Constraints,
     /// The slots of the shapes that rest on too few failures for the likelihood ratio to hold.
     pub weak_shapes: &'a [usize],
+    /// The coordinates of the best fit with those shapes capped, once a search has found them.
+    pub capped_mode: OnceLock<Vec<f64>>,
 }
 
 impl<'a> Fitted<'a> {
@@ -96,9 +99,14 @@ impl<'a> Fitted<'a> {
         }
         if shape_capped.space.project(mle.clone()) != regions[0].mle.coordinates {
             shape_capped.space = shape_capped.holding_thresholds(&mle);
-            let mode = best_mode(&shape_capped, None)?;
-            if mode.climb.evaluation.is_usable() {
-                regions.push(Region::new(shape_capped, mode.climb.point)?);
+            if self.capped_mode.get().is_none() {
+                let climb = best_mode(&shape_capped, None)?.climb;
+                if climb.evaluation.is_usable() {
+                    self.capped_mode.get_or_init(|| climb.point);
+                }
+            }
+            if let Some(mode) = self.capped_mode.get() {
+                regions.push(Region::new(shape_capped, mode.clone())?);
             }
         }
         Ok(regions)
