@@ -5,6 +5,9 @@ use super::newton_limit::Parabola;
 use crate::numeric::bisect;
 use crate::runner::Interruptible;
 
+/// A distance beyond this says no more of where the limit lies.
+pub const FAR: f64 = 1e3;
+
 /// `count` failures among `units`.
 #[derive(Clone, Copy)]
 pub struct Count {
@@ -31,6 +34,15 @@ impl Count {
         if is_sound { by } else { f64::NAN }
     }
 
+    /// The greatest count whose half deviance at these log odds is within the `slack`.
+    pub fn most_within(slack: f64, log_odds: f64, units: f64) -> Interruptible<f64> {
+        let expected = (units * Link::Logit.value(log_odds)).floor();
+        last_accepted([expected, 0.0], units, |count| {
+            let half_deviance = -Self { count, units }.log_likelihood_ratio(log_odds)[0];
+            Ok((half_deviance.max(0.0) / slack).sqrt().min(FAR))
+        })
+    }
+
     /// The binomial log-likelihood at these log odds, less its maximum, with two derivatives. It is
     /// 0 where more than `count` are expected, since those odds are no evidence against it.
     pub fn log_likelihood_ratio(self, log_odds: f64) -> [f64; 3] {
@@ -49,14 +61,14 @@ impl Count {
     }
 }
 
-/// The greatest whole number up to `end` that is accepted, given that `accepted` is. `distance`
-/// grows about linearly, and is at most 1 for a number that is accepted.
+/// The greatest whole number up to `end` that is accepted, given one that is, with its distance.
+/// `distance` grows about linearly, and is at most 1 for a number that is accepted.
 pub fn last_accepted(
-    accepted: f64,
+    mut inside: [f64; 2],
     end: f64,
     mut distance: impl FnMut(f64) -> Interruptible<f64>,
 ) -> Interruptible<f64> {
-    let mut inside = [accepted, 0.0];
+    let accepted = inside[0];
     let mut step = (1.0 + accepted.min(end - accepted)).sqrt().ceil();
     let mut outside = loop {
         if inside[0] >= end {

@@ -5,12 +5,12 @@
 //! fail.
 
 use super::count::{Count, last_accepted};
-use super::curve::{PointSearch, limits_along};
+use super::count_search::{Accepted, CountSearch};
+use super::curve::limits_along;
 use super::fitted::Fitted;
-use super::newton_limit::Parabola;
 use super::region::{Goal, Point, Region};
-use super::walk::{ROUGH_TOLERANCE, WIDE_INTERVAL};
 use super::{Confidence, Counted, Fleet, Interval, Kind, Link, Quantity};
+use crate::fit::moves::has_many_components;
 use crate::likelihood::Order;
 use crate::model::{Component, Model, Target};
 use crate::numeric::bisect;
@@ -23,11 +23,8 @@ use std::sync::Arc;
 const WINDOWS: [usize; 2] = [24, 64];
 /// Condensing changes the log odds by less than this, unless a hazard is nearly a step.
 const LARGEST_OFFSET: [f64; 2] = [0.1, 1.0];
-/// Enough to settle on which side of the cutoff a count lies.
-const TOLERANCE: f64 = 1e-7;
-const FURTHER_CLIMBS: usize = 2;
-/// Another branch of the region must add this share to a count, or one unit if that is more.
-const FURTHER: f64 = 1e-6;
+/// A component with less cumulative hazard than this hardly takes units from another.
+const COMPETING_HAZARD: f64 = 0.02;
 
 /// The limits of a count whose share has normal log odds, as it has when failures are many.
 pub fn delta_counts(
@@ -41,7 +38,7 @@ pub fn delta_counts(
     }
     let farthest = |sign: f64| {
         let centre = sign * (share / (1.0 - share)).ln();
-        last_accepted((units * Link::Logit.value(centre)).round(), units, |count| {
+        last_accepted([(units * Link::Logit.value(centre)).round(), 0.0], units, |count| {
             // With known parameters, half a count less gives the binomial's own quantiles.
             let count = Count { count: if link_se == 0.0 { count - 0.5 } else { count }, units };
             let penalty = |z: f64| count.log_likelihood_ratio(centre + z * link_se);
@@ -65,8 +62,7 @@ pub fn likelihood_counts(
     let regions = fitted.regions(&serial)?;
     let varied = usize::from(fitted.model.covariates.is_some());
     let mut limits = vec![[f64::NAN; 2]; shares.len()];
-    // By what is counted: the horizons in turn, each with its place and its condensed fleet.
-    let mut curves = BTreeMap::<usize, Vec<(usize, Quantity, f64)>>::new();
+    let mut curves = BTreeMap::<usize, Vec<Horizon>>::new();
     let mut last: Option<(&Arc<Fleet>, Arc<Fleet>)> = None;
     for (place, share) in shares.iter().enumerate() {
         runner.check()?;
@@ -83,42 +79,152 @@ pub fn likelihood_counts(
         let few = Quantity { kind: Kind::Share(counted.clone(), Arc::clone(few)), ..share.clone() };
         let curve = match counted {
             Counted::Of(cause) => 2 + cause,
-            _ => usize::from(*counted == Counted::All),
+            _ => usize::from(*counted != Counted::All),
         };
-        curves.entry(curve).or_default().push((place, few, fleet.units));
+        curves.entry(curve).or_default().push(Horizon { place, whole: share, few, fleet });
     }
     let curves: Vec<_> = curves.into_values().collect();
-    let found = runner.map(curves.len(), |task| {
-        let curve = &curves[task];
-        let none = |own: &(_, _, f64)| confidence.sides.map(|wanted| f64::from(!wanted) * own.2);
-        let mut farthest: Vec<[f64; 2]> = curve.iter().map(none).collect();
-        for region in &regions {
-            let at_mle = |quantity| {
-                let goal = Goal { quantity, sign: 1.0 };
-                region.link_value(goal, &region.mle.coordinates, Order::Value).value
-            };
-            let offsets = curve.iter().map(|(place, few, _)| at_mle(&shares[*place]) - at_mle(few));
-            let offsets: Vec<f64> =
-                offsets.map(|x| if x.abs() < LARGEST_OFFSET[varied] { x } else { 0.0 }).collect();
-            for side in (0..2).filter(|&side| confidence.sides[side]) {
-                let (sign, cutoff) =
-                    ([-1.0, 1.0][side], confidence.cutoff_for(region, &curve[0].1));
-                let searches = curve.iter().zip(&offsets).map(|((_, quantity, units), offset)| {
-                    let (goal, offset) = (Goal { quantity, sign }, sign * offset);
-                    CountSearch { region, goal, offset, units: *units, cutoff }
-                });
-                let found = limits_along(region, &searches.collect::<Vec<_>>())?;
-                for (farthest, found) in farthest.iter_mut().zip(found) {
-                    farthest[side] = found.count.max(farthest[side]);
-                }
+    curves.iter().flatten().for_each(|own| limits[own.place] = [f64::INFINITY, 0.0]);
+    for region in &regions {
+        // What makes the most systems fail can also take the most units from one component.
+        let system = curves.first().filter(|curve| curve[0].counts_all());
+        let mut rivals = Vec::new();
+        if let Some(system) = system.filter(|_| has_many_components(&region.problem)) {
+            let most = farthest_counts(region, system, 1.0, confidence, &[])?;
+            rivals.extend(system.iter().map(|own| own.fleet).zip(most));
+        }
+        let found = runner.map(2 * curves.len(), |task| {
+            let (curve, side) = (&curves[task / 2], task % 2);
+            if !confidence.sides[side] {
+                return Ok(curve.iter().map(|own| own.fleet.units).collect());
+            } else if task == 1 && !rivals.is_empty() {
+                return Ok(rivals.iter().map(|(_, most)| most.count).collect());
+            }
+            let (sign, rivals) = [(-1.0, &rivals[..]), (1.0, &[])][side];
+            let found = farthest_counts(region, curve, sign, confidence, rivals)?;
+            Ok(found.into_iter().map(|own| own.count).collect::<Vec<f64>>())
+        })?;
+        for (curve, sides) in curves.iter().zip(found.chunks(2)) {
+            for ((own, lasting), &failing) in curve.iter().zip(&sides[0]).zip(&sides[1]) {
+                let [lower, upper] = &mut limits[own.place];
+                (*lower, *upper) = (lower.min(own.fleet.units - lasting), upper.max(failing));
             }
         }
-        Ok(farthest)
-    })?;
-    for ((place, _, units), farthest) in curves.iter().flatten().zip(found.concat()) {
-        limits[*place] = [units - farthest[0], farthest[1]];
     }
     Ok(limits)
+}
+
+/// One point of a curve of counts, with its `place` among the shares.
+struct Horizon<'a> {
+    place: usize,
+    whole: &'a Quantity,
+    fleet: &'a Arc<Fleet>,
+    /// The same share of the condensed fleet.
+    few: Quantity,
+}
+
+impl Horizon<'_> {
+    fn counts_all(&self) -> bool {
+        matches!(self.few.kind, Kind::Share(Counted::All, _))
+    }
+
+    /// The whole and the condensed share. That of one of many components is among only those that
+    /// compete at any of the `points`.
+    fn shares<'a>(
+        &self,
+        region: &Region,
+        points: impl Iterator<Item = &'a Point>,
+    ) -> [Quantity; 2] {
+        let shares = [self.whole, &self.few];
+        let (Kind::Share(Counted::Of(cause), fleet), true) =
+            (&self.few.kind, has_many_components(&region.problem))
+        else {
+            return shares.map(Quantity::clone);
+        };
+        let oldest = fleet.windows.iter().map(|window| window.to).fold(0.0, f64::max).ln();
+        let mut is_kept = vec![false; self.few.map.components.len()];
+        is_kept[*cause] = true;
+        for point in points {
+            let lifetimes = self.few.map.lifetimes(&region.in_data_units(&point.coordinates));
+            for (is_kept, own) in is_kept.iter_mut().zip(lifetimes) {
+                *is_kept |= own.at(oldest).cumulative >= COMPETING_HAZARD;
+            }
+        }
+        let kept = self.few.map.components.iter().zip(&is_kept).filter(|(_, is_kept)| **is_kept);
+        let map = Arc::new(region.problem.model.map_of(kept.map(|(&j, _)| j).collect()));
+        let counted = Counted::Of(is_kept[..*cause].iter().filter(|&&own| own).count());
+        [self.fleet, fleet].map(|fleet| Quantity {
+            map: Arc::clone(&map),
+            kind: Kind::Share(counted.clone(), Arc::clone(fleet)),
+            ..self.few.clone()
+        })
+    }
+}
+
+/// The most units that can fail at each horizon, or not fail if the `sign` is negative.
+fn farthest_counts(
+    region: &Region,
+    curve: &[Horizon],
+    sign: f64,
+    confidence: Confidence,
+    rivals: &[(&Arc<Fleet>, Accepted)],
+) -> Interruptible<Vec<Accepted>> {
+    let rival = |own: &Horizon| {
+        let same = rivals.iter().find(|(fleet, _)| Arc::ptr_eq(fleet, own.fleet));
+        same.map(|(_, most)| &most.point).filter(|_| !own.counts_all())
+    };
+    let shares_at = |found: &[Accepted]| {
+        let shares = curve.iter().enumerate().map(|(place, own)| {
+            let points = [Some(&region.mle), rival(own), found.get(place).map(|own| &own.point)];
+            own.shares(region, points.into_iter().flatten())
+        });
+        shares.collect::<Vec<[Quantity; 2]>>()
+    };
+    let search =
+        |shares: &[[Quantity; 2]]| counts_among(region, curve, shares, sign, confidence, &rival);
+    let first = shares_at(&[]);
+    let found = search(&first)?;
+    // A component that was left out may have become steep on the way.
+    let second = shares_at(&found);
+    let is_same =
+        |(a, b): (&[Quantity; 2], &[Quantity; 2])| a[0].map.components == b[0].map.components;
+    if first.iter().zip(&second).all(is_same) { Ok(found) } else { search(&second) }
+}
+
+/// The same, where the searches work on these `shares`.
+fn counts_among<'a>(
+    region: &Region,
+    curve: &[Horizon],
+    shares: &[[Quantity; 2]],
+    sign: f64,
+    confidence: Confidence,
+    rival: &dyn Fn(&Horizon) -> Option<&'a Point>,
+) -> Interruptible<Vec<Accepted>> {
+    let goal = |quantity| Goal { quantity, sign };
+    let at_mle = |own| region.link_value(goal(own), &region.mle.coordinates, Order::Value).value;
+    let largest = LARGEST_OFFSET[usize::from(region.problem.model.covariates.is_some())];
+    let searches = curve.iter().zip(shares).map(|(own, [whole, few])| {
+        let offset = at_mle(whole) - at_mle(few);
+        CountSearch {
+            region,
+            goal: goal(few),
+            rival: rival(own),
+            offset: if offset.abs() < largest { offset } else { 0.0 },
+            units: own.fleet.units,
+            cutoff: confidence.cutoff_for(region, few),
+        }
+    });
+    let searches: Vec<CountSearch> = searches.collect();
+    let mut found = limits_along(region, &searches)?;
+    for ((own, search), found) in curve.iter().zip(searches).zip(&mut found) {
+        // The components that were left out hardly move the point, but they lower its count.
+        let has_all = search.goal.quantity.map.components == own.few.map.components;
+        if !has_all && (sign > 0.0 || found.count < search.units) {
+            let exact = CountSearch { goal: goal(&own.few), ..search };
+            found.count = exact.accepted_at(&found.point)?.unwrap_or(found.count);
+        }
+    }
+    Ok(found)
 }
 
 /// For each life and each shape with effects, the shift of its log under each of a fleet's
@@ -130,121 +236,4 @@ fn shifts_in(fleet: &Fleet, model: &Model, coordinates: &[f64]) -> Vec<Vec<f64>>
     };
     let all = model.components.iter().flat_map(|own| [(own, Target::Life), (own, Target::Shape)]);
     all.filter(|&(own, target)| own.effects_on(target).next().is_some()).map(shifts).collect()
-}
-
-/// The search for the most units that can fail, or not fail if the goal's sign is negative.
-struct CountSearch<'a> {
-    region: &'a Region<'a>,
-    goal: Goal<'a>,
-    /// What the whole fleet's log odds exceed the goal's by.
-    offset: f64,
-    units: f64,
-    cutoff: f64,
-}
-
-/// The greatest count that is accepted, and the point that accepts it, with the profile's slope.
-struct Accepted {
-    count: f64,
-    point: Point,
-    slope: f64,
-    is_on_new_branch: bool,
-}
-
-impl PointSearch for CountSearch<'_> {
-    type Limit = Accepted;
-
-    fn advance(&self, hint: Option<&Accepted>, should_multistart: bool) -> Interruptible<Accepted> {
-        let (region, units) = (self.region, self.units);
-        let climb = |count: f64, from: &_, gain: f64| {
-            let penalty = |link_value: f64| {
-                Count { count, units }.log_likelihood_ratio(link_value + self.offset)
-            };
-            region.climb(self.goal, &penalty, from, gain)
-        };
-        let link_value =
-            |point: &Point| region.link_value(self.goal, &point.coordinates, Order::Value).value;
-        let centre = link_value(&region.mle);
-        let expected = units * Link::Logit.value(centre + self.offset);
-        let starts = region.starts.iter().map(|point| (point, 0.0));
-        let starts = starts.chain(hint.map(|hint| (&hint.point, hint.slope)));
-        let start =
-            starts.map(|from| (link_value(from.0), from)).max_by(|a, b| a.0.total_cmp(&b.0));
-        let (point, slope) = start.map_or((&region.mle, 0.0), |(_, from)| from);
-        let count = if expected >= 0.0 { expected.round() } else { 0.0 };
-        let mut best =
-            Accepted { count, point: point.clone(), slope, is_on_new_branch: slope == 0.0 };
-        'branches: loop {
-            if !self.newton_limit(&mut best)? {
-                best.count = last_accepted(best.count, units, |count| {
-                    let mut found = climb(count, &best.point, TOLERANCE)?;
-                    // An unfinished climb could reject a count that its maximum accepts.
-                    for _ in 0..FURTHER_CLIMBS {
-                        if found.converged || region.half_deviance(found.objective) <= self.cutoff {
-                            break;
-                        }
-                        found = climb(count, &found.point.clone(), TOLERANCE)?;
-                    }
-                    let half_deviance = region.half_deviance(found.objective);
-                    if half_deviance <= self.cutoff {
-                        let penalty = Count { count, units }
-                            .log_likelihood_ratio(found.link_value.value + self.offset);
-                        (best.point, best.slope) = (found.point, penalty[1]);
-                    }
-                    Ok((half_deviance.max(0.0) / self.cutoff).sqrt().min(1e3))
-                })?;
-            }
-            let failing = |count: f64| if self.goal.sign > 0.0 { count } else { units - count };
-            let is_wide = link_value(&best.point) - centre > WIDE_INTERVAL;
-            if best.count >= units
-                || !(should_multistart && region.needs_multistart(self.goal.quantity, is_wide)?)
-            {
-                return Ok(best);
-            }
-            let count = units.min(best.count + 1f64.max(FURTHER * failing(best.count)).floor());
-            for start in region.restart_points(self.goal.quantity, &best.point.clone()) {
-                let found = climb(count, &start?, ROUGH_TOLERANCE)?;
-                if region.half_deviance(found.objective) <= self.cutoff
-                    && !region.has_unbounded_shape(&found.point)
-                {
-                    best =
-                        Accepted { count, point: found.point, slope: 0.0, is_on_new_branch: true };
-                    continue 'branches;
-                }
-            }
-            return Ok(best);
-        }
-    }
-
-    fn follow_back(&self, own: &mut Accepted, after: &Accepted) -> Interruptible<()> {
-        let other = self.advance(Some(after), false)?;
-        if other.count > own.count {
-            *own = Accepted { is_on_new_branch: true, ..other };
-        }
-        Ok(())
-    }
-
-    fn is_on_new_branch(limit: &Accepted) -> bool {
-        limit.is_on_new_branch
-    }
-}
-
-impl CountSearch<'_> {
-    /// Whether Newton's method found the limit from there.
-    fn newton_limit(&self, best: &mut Accepted) -> Interruptible<bool> {
-        let of_fleet = |own: Parabola| Parabola { link_value: own.link_value + self.offset, ..own };
-        let advance = |profile| Count::step_to_cutoff(of_fleet(profile), self.units);
-        let found = self.region.newton_limit(
-            self.goal,
-            (&best.point, best.slope),
-            self.cutoff,
-            &advance,
-        )?;
-        let Some(found) = found else { return Ok(false) };
-        let count = Count::stationary(of_fleet(found.profile), self.units).count.floor();
-        let is_further = count >= best.count;
-        if is_further {
-            (best.count, best.point, best.slope) = (count, found.point, found.profile.slope);
-        }
-        Ok(is_further)
-    }
 }

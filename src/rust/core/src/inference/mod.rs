@@ -14,8 +14,10 @@
 //! | Climb | One run of Newton's method to a local maximum |
 //! | Branch | A part of a region that no climb from another part would reach |
 
+mod branches;
 mod condense;
 mod count;
+mod count_search;
 mod curve;
 mod delta;
 mod demonstration;

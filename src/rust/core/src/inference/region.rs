@@ -7,7 +7,7 @@ use super::{Counted, Kind, Quantity};
 use crate::family::Role;
 use crate::fit::Limits;
 use crate::fit::diagnosis::indistinguishable_groups;
-use crate::fit::moves::Move;
+use crate::fit::moves::{Move, has_many_components};
 use crate::fit::newton::Newton;
 use crate::fit::problem::Problem;
 use crate::fit::search::{affordable_starts, has_one_mode};
@@ -93,19 +93,18 @@ impl<'a> Region<'a> {
             has_one_mode(&problem) && problem.unmasked_failures.iter().all(|&count| count > 0.0);
         let nested = Nested::new(&problem)?;
         let mut starts = vec![mle.clone()];
-        let mut off_boundary = mle.clone();
-        for j in (0..problem.candidate_failures.len())
-            .filter(|&j| problem.has_negligible_hazard(&mle, j))
-        {
-            give_failures(
-                &problem,
-                &mut off_boundary,
-                j,
-                nested.system_shape,
-                SEED_FAILURES / problem.candidate_failures.len() as f64,
-            );
+        let size = problem.candidate_failures.len();
+        let absent: Vec<_> =
+            (0..size).filter(|&j| problem.has_negligible_hazard(&mle, j)).collect();
+        // A seed that is not wanted takes many steps to die away, so each of many has its own start.
+        let is_many = has_many_components(&problem);
+        for seeded in absent.chunks(if is_many { 1 } else { size }) {
+            let (mut start, failures) = (mle.clone(), SEED_FAILURES / size as f64);
+            for &j in seeded {
+                give_failures(&problem, &mut start, j, nested.system_shape, failures);
+            }
+            starts.extend((start != mle).then_some(start));
         }
-        starts.extend((off_boundary != mle).then_some(off_boundary));
         for group in indistinguishable_groups(&problem) {
             let mut rotated = starts[starts.len() - 1].clone();
             for &other in &group[1..] {
@@ -116,11 +115,15 @@ impl<'a> Region<'a> {
         let bounds = problem.space.bounds.clone();
         problem.space = problem.holding_thresholds(&mle);
         let starts = starts.into_iter().map(|start| Self::point_of(&problem, start));
-        let starts = starts.collect::<Interruptible<Vec<Point>>>()?;
+        let mut starts = starts.collect::<Interruptible<Vec<Point>>>()?;
         let problem = problem.above(starts[0].likelihood.value);
         let unbounded_shapes = if is_unimodal { Vec::new() } else { unbounded_shapes(&problem) };
         let (mle, second_modes) =
             (starts[0].clone(), vec![OnceLock::new(); problem.candidate_failures.len() + 1]);
+        if is_many {
+            // Of starts that are equally far, a search takes the last.
+            starts.reverse();
+        }
         let has_precise_shapes = starts.len() == 1 && has_precise_shapes(&problem, &mle);
         Ok(Self {
             mle,

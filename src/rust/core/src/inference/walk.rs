@@ -346,9 +346,12 @@ impl LimitSearch<'_> {
             best.slope.min(2.0 * self.cutoff / half_width),
             half_width,
         );
-        let mut local_maxima =
-            vec![self.climb(penalty, &best.point, ROUGH_TOLERANCE)?.found.objective];
-        for start in self.region.restart_points(self.goal.quantity, &best.point) {
+        let mut local_maxima = Vec::new();
+        for start in self.region.branch_starts(self.goal, &|at| penalty.at(at), &best.point)? {
+            if local_maxima.is_empty() {
+                let known = self.climb(penalty, &best.point, ROUGH_TOLERANCE)?;
+                local_maxima.push(known.found.objective);
+            }
             let other = self.climb(penalty, &start?, ROUGH_TOLERANCE)?;
             let objective = other.found.objective;
             if objective > local_maxima[0] - MAX_OBJECTIVE_GAP
