@@ -3,6 +3,10 @@
 # The most ages that stand for the lots of one kind, and for those of all kinds together.
 fleet_ages_kept <- c(one = 240, all = 2400)
 
+# With more kinds than this, as under a continuous covariate, the fleet is a sample of so many nodes.
+most_fleet_kinds <- 1000
+fleet_draws <- c(least_a_kind = 4, all = 120000)
+
 # Plain units are under the fit's own terms. Their ages are those in `t`.
 #' @export
 fleet_like.claims_record <- function(fit, df) {
@@ -109,17 +113,25 @@ mixed_fleet <- function(inference, df, lots, cover) {
   unclaimed <- native(rust_posterior(inference$layout$spec, core_par(fit), found$values))$survivals
   terms$max_meter <- min(max_meter, terms$max_meter)
   traits <- lot_traits(fit$model, table, seq_along(lots$row), terms)
-  groups <- equal_rows(
-    c(lots[c("pace", "recorded", "counted", "group")], traits["usage"], traits$covariates)
-  )
-  firsts <- which(!duplicated(groups))
+  kinds <- c(lots[c("pace", "recorded", "counted", "group")], traits["usage"], traits$covariates)
+  groups <- equal_rows(kinds)
+  draws <- 0
+  if (max(groups) > most_fleet_kinds) {
+    # A sample goes through the kinds in turn, and the order of the rows must not matter.
+    ranked <- do.call(order, c(list(lots$age), unname(kinds), method = "radix"))
+    groups <- match(groups, unique(groups[ranked]))
+    draws <- max(fleet_draws[["all"]] %/% max(groups), fleet_draws[["least_a_kind"]])
+  }
+  firsts <- match(seq_len(max(groups)), groups)
   weighted <- list(age = lots$age, units = lots$count / unclaimed[found$mixtures$of_rows])
   ages <- min(max(fleet_ages_kept[["all"]] %/% length(firsts), 12), fleet_ages_kept[["one"]])
   of_groups <- list(
     max_age = lots$counted[firsts], usage = traits$usage[firsts], ends = cumsum(tabulate(groups))
   )
-  weighted <- lapply(weighted, `[`, order(groups))
-  nodes <- native(rust_forecast_start_ages(traits$spec, of_groups, weighted, ages, max_nodes))
+  weighted <- lapply(weighted, `[`, order(groups, lots$age))
+  nodes <- native(
+    rust_forecast_start_ages(traits$spec, of_groups, weighted, ages, draws, max_nodes)
+  )
   nodes <- with_node_design(nodes, fit$model, traits, firsts)
   of_lot <- function(name) lots[[name]][firsts[nodes$group]]
   fleet <- list(

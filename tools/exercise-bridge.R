@@ -101,7 +101,10 @@ exercise <- function() {
     native$rust_histories(spec, theta, events, NULL, 1:2),
     native$rust_thin_sample(df$t, 12, TRUE), native$rust_censoring_ages(terms, lots, 1e4),
     native$rust_censoring_ages(terms, lots, 1), native$rust_posterior(spec, theta, mixed),
-    native$rust_forecast_start_ages(terms, groups, list(age = c(5, 12), units = c(3, 4)), 12, 1e4),
+    lapply(c(0, 4), function(draws) {
+      sold <- list(age = c(5, 12), units = c(3, 4))
+      native$rust_forecast_start_ages(terms, groups, sold, 12, draws, 1e4)
+    }),
     native$rust_fit(list(model = spec, columns = mixed), NULL, prior, few_steps, NULL),
     native$rust_mean_cumulative(spec, theta, events, 15, 4L),
     native$rust_steepness(pointer, theta), native$rust_values(spec, theta, causes),

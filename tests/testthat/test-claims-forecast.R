@@ -138,3 +138,21 @@ test_that("the spares of one car under a warranty are for all of its failures", 
   # A part that was replaced can fail again, which is rare here.
   expect_close(spares$.pred_failures / failures, rep(1, 3), 0.05)
 })
+
+test_that("over a thousand kinds of unit give the claims of plain R, in any order", {
+  tables <- car_tables()
+  tables$sales$load <- c(1, 3, 2, 1, 3, 2)
+  tables$claims$load <- tables$sales$load[match(tables$claims$sold, tables$sales$sold)]
+  fit <- fit_masked(read_cars(tables, count = "units"), formula = ~ log(usage) + load)
+  fleet <- data.frame(t = rep_len(c(0, 200, 700, 1000), 1200), load = seq(1, 3, length.out = 1200))
+  par <- matrix(coef(fit), 4)
+  samples <- car_samples()
+  claims <- function(age, load) {
+    theta <- c(par[1:3, ] * rbind(1, exp(par[4, ] * load), 1))
+    plain_car_claims(theta, age, 1, 365, samples)
+  }
+  forecast <- function(rows) model_failures(fit, 365, newdata = fleet[rows, ], method = "delta")
+  found <- forecast(1:1200)
+  expect_close(system_rows(found)$.pred_failures, sum(mapply(claims, fleet$t, fleet$load)), 5e-3)
+  expect_equal(forecast(1200:1), found)
+})

@@ -9,6 +9,7 @@ use crate::value::{Value, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::warranty::{self, Atom, Node, Terms, UsageEffect};
+use rustc_hash::FxHashMap;
 
 fn atoms(values: &Robj, weights: &Robj) -> Outcome<Vec<Atom>> {
     let pairs = reals(values, values.len())?.iter().zip(reals(weights, values.len())?);
@@ -81,21 +82,26 @@ fn rust_censoring_ages(terms: Input, lots: Input, most: f64) -> Robj {
         let (age, max_age, usage) =
             (reals(&age, size)?, reals(&max_age, size)?, reals(&usage, size)?);
         reserve(8 * size + 2000 * (terms.usages.len() + terms.lags.len()))?;
+        // Lots that differ only in their covariates have the same nodes.
+        let mut known = FxHashMap::default();
         node_record(size, most, |i| {
             runner.check()?;
-            Ok(terms.censoring_ages(age[i], max_age[i], usage[i]))
+            let nodes = known.entry([age[i], max_age[i], usage[i]].map(f64::to_bits));
+            Ok(nodes.or_insert_with(|| terms.censoring_ages(age[i], max_age[i], usage[i])).clone())
         })
     })
 }
 
 /// For each group of lots, about `ages` ages up to which its failures are on record, with each
-/// usage. The lots of a group lie together, up to its place in `ends`.
+/// usage. The lots of a group lie together, up to its place in `ends`. With any `draws`, a group
+/// has so many in their place.
 #[extendr]
 fn rust_forecast_start_ages(
     terms: Input,
     groups: Input,
     lots: Input,
     ages: f64,
+    draws: f64,
     most: f64,
 ) -> Robj {
     run(|runner| {
@@ -109,7 +115,10 @@ fn rust_forecast_start_ages(
             runner.check()?;
             let start = i.checked_sub(1).map_or(0, |before| ends[before]);
             let own = lots.get(start..ends[i]).ok_or(Failure::Malformed("df"))?;
-            Ok(terms.forecast_start_ages(own, max_age[i], usage[i], ages))
+            Ok(match draws as usize {
+                0 => terms.forecast_start_ages(own, max_age[i], usage[i], ages),
+                count => terms.sampled_start_ages(own, max_age[i], usage[i], [i, count]),
+            })
         })
     })
 }

@@ -15,6 +15,8 @@ const AGE_PANEL: f64 = 0.5;
 const USAGE_PANEL: f64 = 1.0;
 /// A forecast takes this many usages, where survival is smooth in them.
 const FORECAST_USAGES: usize = 96;
+/// The inverse powers of the plastic number, whose multiples fill a square most evenly.
+const STRIDES: [f64; 2] = [0.754_877_666_246_692_8, 0.569_840_290_998_053_3];
 
 /// How a model depends on usage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +115,26 @@ impl Terms {
         usages.iter().flat_map(with_ages).collect()
     }
 
+    /// The same by `count` even draws of a lot, a lag and a usage, for one of very many groups. Each
+    /// `group` goes on with the sequence of the one before, so their errors cancel.
+    pub fn sampled_start_ages(
+        &self,
+        lots: &[Atom],
+        max_age: f64,
+        usage: f64,
+        [group, count]: [usize; 2],
+    ) -> Vec<Node> {
+        let weight = total(lots) / count as f64;
+        let node = |draw: usize| {
+            let [lag, sampled] =
+                STRIDES.map(|stride| ((group * count + draw) as f64 * stride).fract());
+            let age = quantile(lots, (draw as f64 + 0.5) * weight) - quantile(&self.lags, lag);
+            let usage = if usage.is_nan() { quantile(&self.usages, sampled) } else { usage };
+            Node { age, usage, weight }
+        };
+        (0..count).map(node).filter(|node| node.age < max_age).collect()
+    }
+
     fn usage_rule(&self, usages: &[Atom]) -> Vec<Atom> {
         if self.effect == UsageEffect::Stepped {
             return usages.to_vec();
@@ -123,6 +145,15 @@ impl Terms {
 
 fn total(atoms: &[Atom]) -> f64 {
     atoms.iter().map(|[_, weight]| weight).sum()
+}
+
+/// The value at which the weights so far pass `weight`.
+fn quantile(atoms: &[Atom], mut weight: f64) -> f64 {
+    let passes = |[_, own]: &&Atom| {
+        weight -= own;
+        weight < 0.0
+    };
+    atoms.iter().find(passes).or(atoms.last()).map_or(f64::NAN, |[value, _]| *value)
 }
 
 /// Of sorted ages. Its panels double in width away from the oldest, as failures grow fewer.
