@@ -128,12 +128,18 @@ condition_rows.history_record <- function(df, at_ends = FALSE) {
   ends <- pmax(number_column(df, "t"), number_column(df, "t_upper", "t") %||% 0, 0, na.rm = TRUE)
   from <- schedule$table$from[steps$places]
   is_reached <- from < ends[rows] | from == 0
-  is_last <- is_reached & c(from[-1] == 0 | !is_reached[-1], TRUE)
-  kept <- if (at_ends) which(is_last) else seq_along(rows)
+  counts <- unit_counts(df)[rows] * is_reached
+  places <- steps$places
+  if (at_ends) {
+    last <- which(is_reached & c(from[-1] == 0 | !is_reached[-1], TRUE))
+    rows <- rows[last]
+    places <- places[last]
+    counts <- counts[last]
+  }
   own <- .subset(df, !grepl(own_column_pattern, names(df)) | names(df) == "t")
   new_frame(c(
-    frame_rows(own, rows[kept]), frame_rows(.subset(schedule$table, names), steps$places[kept]),
-    list(n_units = (unit_counts(df)[rows] * is_reached)[kept])
+    frame_rows(own, rows), frame_rows(.subset(schedule$table, names), places),
+    list(n_units = counts)
   ))
 }
 

@@ -122,6 +122,30 @@ test_that("an interval that spans steps of a schedule has the likelihood of its 
   expect_defined(model, data, c(1.5, 120, 0.4, 2.5, 150, -0.3), defined)
 })
 
+test_that("parts that live through many steps of shared schedules have the wear of each step", {
+  schedule <- data.frame(rig = rep(1:2, each = 150), from = 0:149, z = sin(1:300))
+  schedule$w <- cos(1:300 / 9)
+  table <- data.frame(
+    unit = rep(1:3, each = 3), rig = rep(c(1, 2, 1), each = 3), status = c(1, 1, 0),
+    t = c(33.5, 128, 170, 64, 66.2, 149.5, 100.7, 140, 141)
+  )
+  fitted <- c(0, table$t[-9]) * duplicated(table$unit)
+  defined <- function(par) {
+    sum(vapply(1:9, function(i) {
+      own <- schedule[schedule$rig == table$rig[i], ]
+      pace <- exp(-par[3] * own$z - par[4] * own$w)
+      hours <- pmax(pmin(c(own$from[-1], Inf), table$t[i]) - pmax(own$from, fitted[i]), 0)
+      wear <- sum(hours * pace)
+      if (table$status[i] == 0) {
+        return(stats::pweibull(wear, par[1], par[2], FALSE, TRUE))
+      }
+      stats::dweibull(wear, par[1], par[2], TRUE) + log(pace[max(which(hours > 0))])
+    }, numeric(1)))
+  }
+  data <- read_log(table, cause = NULL, schedule = schedule)
+  expect_defined(series_model("weibull", formula = ~ z + w), data, c(1.5, 60, 0.4, -0.7), defined)
+})
+
 test_that("an activation energy below 0, and a schedule that nothing uses, get warnings", {
   read <- function(steps) read_table(step_test(), cause = NULL, status = "status", schedule = steps)
   fit_quietly <- function(...) {

@@ -9,9 +9,12 @@ use crate::map::{Map, Term};
 use crate::model::{Model, Target};
 use crate::sample::{Past, Timeline};
 use nalgebra::DMatrix;
+use std::sync::OnceLock;
 
 /// The log age of a part that has not run. It adds nothing to any age that a double can hold.
 const UNWORN: f64 = -1e4;
+/// So many steps of a long schedule are summed once, for all the parts that lived through them.
+const BUNDLE: usize = 32;
 
 pub struct Wear<'a> {
     model: &'a Model,
@@ -20,7 +23,21 @@ pub struct Wear<'a> {
     pub log_unit: f64,
     /// By component: the slot and the column of each effect on its life, if conditions change.
     effects: Vec<Vec<(usize, usize)>>,
+    /// By place on the timeline and then by component, once they are needed.
+    bundles: OnceLock<Vec<OnceLock<Option<Bundle>>>>,
 }
+
+/// One step or a bundle of them, which adds the wear `length * exp(-shift)`. A bundle has the mean
+/// of its `conditions`, and their covariance as its `spread`.
+#[derive(Clone)]
+struct Stretch<Numbers> {
+    length: f64,
+    shift: f64,
+    conditions: Numbers,
+    spread: Numbers,
+}
+
+type Bundle = Stretch<Vec<f64>>;
 
 /// Of one part.
 #[derive(Clone, Default)]
@@ -37,7 +54,8 @@ impl<'a> Wear<'a> {
             let effects = component.effects_on(Target::Life).filter(|_| timeline.is_varied);
             effects.filter_map(|effect| Some((effect.slot?, effect.column))).collect()
         });
-        Self { model, timeline, coordinates: at, log_unit, effects: effects.collect() }
+        let (effects, bundles) = (effects.collect(), OnceLock::new());
+        Self { model, timeline, coordinates: at, log_unit, effects, bundles }
     }
 
     /// The model's map with that coordinate. The columns of each part's tangent follow the model's.
@@ -82,29 +100,100 @@ impl<'a> Wear<'a> {
             numbers.resize(length, 0.0);
         }
         let Tangent { columns, curvature } = tangent;
-        let shift = |at| self.model.components[component].shift(Target::Life, self.coordinates, at);
-        let stretches = self.timeline.stretches(past).filter(|&(length, _)| length > 0.0);
-        let least = stretches.clone().map(|(_, then)| shift(then)).fold(f64::INFINITY, f64::min);
-        if least == f64::INFINITY {
+        let stretches = self.stretches(component, past).filter(|own| own.length > 0.0);
+        let [length, shift] = self.blend(component, stretches, now, [&mut columns[1..], curvature]);
+        if shift == f64::INFINITY {
             return columns[0] = UNWORN;
         }
-        let (slopes, mut total) = (&mut columns[1..], 0.0);
-        for (length, then) in stretches {
-            let wear = length * (least - shift(then)).exp();
-            let changes = || effects.iter().map(|&(_, column)| now[column] - then[column]);
+        let slopes = effects.iter().zip(&columns[1..]);
+        let along: f64 = slopes.map(|(&(slot, _), by)| self.coordinates[slot] * by).sum();
+        columns[0] = length.ln() + self.shift(component, now) - shift - self.log_unit - along;
+    }
+
+    fn shift(&self, component: usize, conditions: &[f64]) -> f64 {
+        self.model.components[component].shift(Target::Life, self.coordinates, conditions)
+    }
+
+    /// The length and the shift of all the `stretches` as one. The two sums, from 0, become the mean
+    /// and the covariance of the changes up to `now`.
+    fn blend<'s>(
+        &self,
+        component: usize,
+        stretches: impl Iterator<Item = Stretch<&'s [f64]>> + Clone,
+        now: &[f64],
+        [means, covariance]: [&mut [f64]; 2],
+    ) -> [f64; 2] {
+        let least = stretches.clone().map(|own| own.shift).fold(f64::INFINITY, f64::min);
+        if least == f64::INFINITY {
+            return [0.0, least];
+        }
+        let (effects, mut total) = (&self.effects[component], 0.0);
+        for own in stretches {
+            let wear = own.length * (least - own.shift).exp();
+            let changes =
+                || effects.iter().map(|&(_, column)| now[column] - own.conditions[column]);
             total += wear;
             for (i, change) in changes().enumerate() {
-                slopes[i] += wear * change;
-                let row = curvature[i * effects.len()..].iter_mut().zip(changes());
+                means[i] += wear * change;
+                let row = covariance[i * effects.len()..].iter_mut().zip(changes());
                 row.for_each(|(sum, other)| *sum += wear * change * other);
             }
+            covariance.iter_mut().zip(own.spread).for_each(|(sum, entry)| *sum += wear * entry);
         }
-        slopes.iter_mut().for_each(|slope| *slope /= total);
-        for (place, entry) in curvature.iter_mut().enumerate() {
-            *entry = *entry / total - slopes[place / slopes.len()] * slopes[place % slopes.len()];
+        means.iter_mut().for_each(|mean| *mean /= total);
+        for (place, entry) in covariance.iter_mut().enumerate() {
+            *entry = *entry / total - means[place / means.len()] * means[place % means.len()];
         }
-        let along = effects.iter().zip(slopes).map(|(&(slot, _), by)| self.coordinates[slot] * *by);
-        columns[0] = total.ln() + shift(now) - least - self.log_unit - along.sum::<f64>();
+        [total, least]
+    }
+
+    /// Those of a part's life, from the latest back.
+    fn stretches(
+        &self,
+        component: usize,
+        past: Past,
+    ) -> impl Iterator<Item = Stretch<&[f64]>> + Clone {
+        let (mut step, mut end) = (past.step, past.time);
+        std::iter::from_fn(move || {
+            (end > past.fitted).then_some(())?;
+            let is_whole = step < past.step
+                && step % BUNDLE == BUNDLE - 1
+                && self.timeline.start(step + 1 - BUNDLE) >= past.fitted;
+            let bundle = is_whole.then(|| self.bundle(component, step / BUNDLE)).flatten();
+            let first = step + 1 - if bundle.is_some() { BUNDLE } else { 1 };
+            let start = self.timeline.start(first).max(past.fitted);
+            let found = bundle.unwrap_or_else(|| self.stretch(component, step, end - start));
+            (step, end) = (first.saturating_sub(1), start);
+            Some(found)
+        })
+    }
+
+    fn stretch(&self, component: usize, step: usize, length: f64) -> Stretch<&[f64]> {
+        let conditions = self.timeline.conditions(step);
+        Stretch { length, shift: self.shift(component, conditions), conditions, spread: &[] }
+    }
+
+    /// `None` if its steps are those of several units.
+    fn bundle(&self, component: usize, place: usize) -> Option<Stretch<&[f64]>> {
+        let (timeline, effects, size) =
+            (self.timeline, &self.effects[component], self.effects.len());
+        let blended = || {
+            let steps = place * BUNDLE..(place + 1) * BUNDLE;
+            steps.clone().all(|step| timeline.start(step + 1) > 0.0).then_some(())?;
+            let mut conditions = timeline.conditions(steps.start).to_vec();
+            let [mut changes, mut spread] = [1, 2].map(|power| vec![0.0; effects.len().pow(power)]);
+            let stretches = steps
+                .map(|k| self.stretch(component, k, timeline.start(k + 1) - timeline.start(k)));
+            let [length, shift] =
+                self.blend(component, stretches, &conditions, [&mut changes, &mut spread]);
+            effects.iter().zip(changes).for_each(|(&(_, column), by)| conditions[column] -= by);
+            Some(Stretch { length, shift, conditions, spread })
+        };
+        let all =
+            self.bundles.get_or_init(|| vec![OnceLock::new(); size * timeline.steps() / BUNDLE]);
+        let Stretch { length, shift, conditions, spread } =
+            all[place * size + component].get_or_init(blended).as_ref()?;
+        Some(Stretch { length: *length, shift: *shift, conditions, spread })
     }
 
     /// For a term that has this `slope` in the coordinate of a component's wear.

@@ -3,7 +3,6 @@
 use super::Planned;
 use super::part::Fittings;
 use crate::sample::{Histories, Row, Timeline};
-use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// How a unit will run.
@@ -56,13 +55,6 @@ impl<'a> Fleet<'a> {
         duty: impl Fn(usize) -> Duty,
     ) -> Self {
         let (timeline, mut machines) = (&*histories.timeline, Vec::new());
-        // Units whose conditions take one course share its steps, and so their curves of wear.
-        let mut courses = FxHashMap::default();
-        let mut shared = |steps: &Range<usize>| {
-            let step = |k: usize| timeline.conditions(k).iter().copied().chain([timeline.start(k)]);
-            let key: Vec<u64> = steps.clone().flat_map(step).map(f64::to_bits).collect();
-            courses.entry(key).or_insert(steps.clone()).clone()
-        };
         for unit in &histories.units {
             let last = histories.order[unit.rows.end - 1];
             let (age, duty) = (rows[last].end(), duty(last));
@@ -71,8 +63,7 @@ impl<'a> Fleet<'a> {
                 && duty.pace * duty.units > 0.0
             {
                 let fittings = Fittings::at_end(histories, unit, planned);
-                let steps =
-                    if timeline.is_varied { shared(&unit.steps) } else { unit.steps.clone() };
+                let steps = unit.steps.clone();
                 machines.push((Machine { age, duty, fittings, steps }, duty.units));
             }
         }

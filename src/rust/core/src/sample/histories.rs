@@ -79,6 +79,7 @@ impl Histories {
             order,
         };
         let (mut timeline, mut fault) = (Timeline::new(model.width()), None);
+        let mut courses = log.schedules.as_ref().map(|_| FxHashMap::default());
         for own in ranges.into_iter().filter(|own| !own.is_empty()) {
             let (first, events) = (timeline.steps(), &histories.order[own.clone()]);
             add_steps(&mut timeline, log, events, rows, conditions, &mut fault);
@@ -90,7 +91,11 @@ impl Histories {
                 histories.fitted[parts.clone()].fill(entry.min(histories.spans[own.start].end()));
                 histories.is_unknown[parts].fill(true);
             }
-            let unit = Unit { rows: own, steps: first..timeline.steps(), count };
+            let steps = match &mut courses {
+                Some(courses) => timeline.share(first, courses),
+                None => first..timeline.steps(),
+            };
+            let unit = Unit { rows: own, steps, count };
             histories.add(unit, kinds, log.replaced.is_some(), &mut fault);
         }
         histories.timeline = Arc::new(timeline);

@@ -1,9 +1,14 @@
 //! The conditions of units over time, and the wear that they leave in a part.
 
 use crate::model::{Component, Target};
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 
-/// For one unit after another, its *steps*: stretches of time with constant conditions.
+/// The steps of each course of conditions that is known, by their bits.
+type Courses = FxHashMap<Vec<u64>, Range<usize>>;
+
+/// For one unit after another, its *steps*: stretches of time with constant conditions. Units under
+/// one schedule share theirs.
 #[derive(Default)]
 pub struct Timeline {
     /// The unit's age at which each step begins. Its first begins at 0.
@@ -40,6 +45,16 @@ impl Timeline {
             self.starts.push(start);
             self.conditions.extend(conditions);
         }
+    }
+
+    /// The last unit's steps, which begin at `first`. An earlier unit's serve if they are the same.
+    pub fn share(&mut self, first: usize, courses: &mut Courses) -> Range<usize> {
+        let numbers = self.starts[first..].iter().chain(&self.conditions[first * self.width..]);
+        let key = numbers.map(|number| number.to_bits()).collect();
+        let steps = courses.entry(key).or_insert(first..self.steps()).clone();
+        self.starts.truncate(first.max(steps.end));
+        self.conditions.truncate(self.steps() * self.width);
+        steps
     }
 
     pub fn start(&self, step: usize) -> f64 {
