@@ -3,7 +3,7 @@
 # The most ages that stand for the lots of one kind, and for those of all kinds together.
 fleet_ages_kept <- c(one = 240, all = 2400)
 
-# With more kinds than this, as under a continuous covariate, the fleet is a sample of so many nodes.
+# With more kinds than this, as under a continuous covariate, a sample stands for the fleet.
 most_fleet_kinds <- 1000
 fleet_draws <- c(least_a_kind = 4, all = 120000)
 

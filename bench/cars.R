@@ -45,3 +45,16 @@ claims_of <- function(fleet) {
 car_terms <- function(usage = draw_usage(10000)) {
   maskedcauses::warranty_terms(max_age, max_meter, usage, draw_lag(2000))
 }
+
+# Each of 10,000 cars has a load of its own, so no two share their points of quadrature.
+fit_with_loads <- function() {
+  fleet <- run_cars(250, 40)
+  sales <- data.frame(sold = rep(fleet$sales$sold, each = 250), units = 1, load = stats::rnorm(1e4))
+  claims <- claims_of(fleet)
+  claims$load <- sales$load[as.integer(row.names(fleet$cars))[fleet$cars$known <= as_of]]
+  claims <- maskedcauses::masked_data(
+    claims, "failed", "suspects", since = "sold", as_of = as_of, shipped = sales, count = "units",
+    warranty = car_terms(), meter = "km", quiet = TRUE
+  )
+  maskedcauses::fit_masked(claims, formula = ~ log(usage) + load)
+}

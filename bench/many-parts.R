@@ -16,57 +16,44 @@ many_parts <- function(m, failures, shares = proportions(1 / seq_len(m)), n = 20
 }
 
 # A fit keeps some of what its limits find, so each turn has a new one.
-on_new_fit <- function(df, work) {
-  in_survreg_fits(function() {
-    estimate <- suppressWarnings(fit_masked(df))
-    cpu_seconds(work(estimate))
-  })
-}
-printing <- function(estimate) utils::capture.output(print(estimate))
-forecasting <- function(estimate) forecast_failures(estimate, 1:12 * 10)
-printed_job <- function(df) {
-  fit_and_print <- function(df) {
-    estimate <- fit_masked(df)
-    printing(estimate)
-    estimate
-  }
-  in_survreg_fits(function() sum(whole_job(list(fit = fit_and_print), df)))
+new_fit <- function(...) suppressWarnings(fit_masked(many_parts(...)))
+printed <- function(estimate) {
+  utils::capture.output(print(estimate))
+  estimate
 }
 per_survreg <- function(work) paste0(work, ": cost over `survreg()` of 20,000")
+sizes <- function(m, failures) {
+  paste(m, "Weibulls with about", format(failures, big.mark = ","), "failures")
+}
 
-report(
-  per_survreg("Printing a fit of 40 Weibulls with about 300 failures"), "at most 30",
-  on_new_fit(many_parts(40, 300), printing)
-)
-report(
-  per_survreg("Printing a fit of 200 Weibulls with about 1,500 failures"), "",
-  on_new_fit(many_parts(200, 1500), printing)
-)
-report(
-  per_survreg("The whole job and printing, 40 Weibulls with about 300 failures"), "at most 300",
-  printed_job(many_parts(40, 300))
-)
-report(
-  per_survreg("The whole job and printing, 15 Weibulls with about 60 failures"), "at most 150",
-  printed_job(many_parts(15, 60))
-)
-report(
-  per_survreg("A forecast for 12 horizons, 15 equal Weibulls with about 60 failures"),
-  "at most 300", on_new_fit(many_parts(15, 60, rep(1 / 15, 15)), forecasting)
-)
-
-# Each car has a load of its own, so no two share their points of quadrature.
-delayedAssign("loaded_cars", withr::with_seed(1, {
-  fleet <- cars$run_cars(250, 40)
-  sales <- data.frame(sold = rep(fleet$sales$sold, each = 250), units = 1, load = stats::rnorm(1e4))
-  claims <- cars$claims_of(fleet)
-  claims$load <- sales$load[as.integer(row.names(fleet$cars))[fleet$cars$known <= cars$as_of]]
-  claims <- masked_data(
-    claims, "failed", "suspects", since = "sold", as_of = cars$as_of,
-    shipped = sales, count = "units", warranty = cars$car_terms(), meter = "km", quiet = TRUE
+for (m in c(40, 200)) {
+  report(
+    per_survreg(paste("Printing a fit of", sizes(m, 7.5 * m))), if (m == 40) "at most 30" else "",
+    in_survreg_fits(function() {
+      estimate <- new_fit(m, 7.5 * m)
+      cpu_seconds(printed(estimate))
+    })
   )
-  fit_masked(claims, formula = ~ log(usage) + load)
-}))
+}
+for (job in list(c(40, 300, 300), c(15, 60, 150))) {
+  report(
+    per_survreg(paste("The whole job and printing,", sizes(job[1], job[2]))),
+    paste("at most", job[3]),
+    in_survreg_fits(function() {
+      df <- many_parts(job[1], job[2])
+      sum(whole_job(list(fit = function(df) printed(fit_masked(df))), df))
+    })
+  )
+}
+report(
+  per_survreg(paste("A forecast for 12 horizons,", sizes("15 equal", 60))), "at most 300",
+  in_survreg_fits(function() {
+    estimate <- new_fit(15, 60, rep(1 / 15, 15))
+    cpu_seconds(forecast_failures(estimate, 1:12 * 10))
+  })
+)
+
+delayedAssign("loaded_cars", withr::with_seed(1, cars$fit_with_loads()))
 next_year <- function(estimate) {
   forecast_failures(estimate, sprintf("2026-%02d", 1:12), cumulative = FALSE)
 }
