@@ -2,6 +2,8 @@
 
 mod columns;
 mod convert;
+#[cfg(count_bytes)]
+mod counting;
 mod covariates;
 mod curves;
 mod failure;

@@ -95,6 +95,8 @@ fn run_boxed(work: Work) -> Robj {
 /// The result of `work`, or its failure. No other result has a class.
 pub fn answer<T: Into<Value>>(work: impl FnOnce() -> Outcome<T>) -> Robj {
     maskedcauses_core::memory::begin_job();
+    #[cfg(count_bytes)]
+    let _count = crate::counting::Count::begin();
     match catch_unwind(AssertUnwindSafe(|| work().map_or_else(Value::from, Into::into))) {
         Ok(value) => value.into(),
         Err(reason) if reason.is::<Interrupted>() => paused_failure(),

@@ -22,18 +22,27 @@ pub fn begin_job() {
 
 /// Adds `bytes` to the most that the job can need, and checks that the system would give all of it.
 pub fn reserve(bytes: usize) -> Result<(), OutOfMemory> {
-    let total = RESERVED.load(Relaxed).saturating_add(bytes);
+    let total = reserved().saturating_add(bytes);
     RESERVED.store(total, Relaxed);
     if has_room(total) { Ok(()) } else { Err(OutOfMemory(total)) }
 }
 
+/// The most that the present job can need.
+pub fn reserved() -> usize {
+    RESERVED.load(Relaxed)
+}
+
 /// Whether new threads would leave the job what it has reserved.
 pub(crate) fn has_room_for_threads(threads: usize) -> bool {
-    has_room(RESERVED.load(Relaxed).saturating_add(threads * THREAD_BYTES))
+    has_room(reserved().saturating_add(threads * THREAD_BYTES))
 }
 
 /// The blocks are never touched, so their size costs no time.
 fn has_room(bytes: usize) -> bool {
+    // A count of the peak must not include these blocks.
+    if cfg!(count_bytes) {
+        return true;
+    }
     // Systems that overcommit refuse only a block that is larger than the machine. Estimates are
     // generous, so one of gigabytes is asked for in pieces.
     let pieces = (bytes >> 30).clamp(1, 4);
