@@ -3,7 +3,7 @@
 use crate::convert::{fields, flags, indices, reals};
 use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
-use crate::footprint;
+use crate::footprint::{self, Size};
 use crate::guard::{Input, materialised};
 use crate::log::{LogColumns, read_log};
 use crate::session::{INSTRUCTION_SETS, answer, run};
@@ -11,8 +11,10 @@ use crate::value::{record, vector};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 use maskedcauses_core::family::EXPONENTIAL;
+use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
+use maskedcauses_core::runner::Runner;
 use maskedcauses_core::sample::{Frame, Kind, Mixtures, Table, first_rows, group_by_flags};
 use std::hash::Hasher;
 use std::sync::Arc;
@@ -73,7 +75,7 @@ fn read_kinds(column: &Robj) -> Option<Vec<Kind>> {
 fn read_mixtures(spec: &Robj, model: &Model, rows: usize) -> Outcome<Arc<Mixtures>> {
     fields!(spec, "df", [of_rows, ends, ages, chances, design]);
     let nodes = ages.len();
-    reserve(12 * rows + footprint::mixtures(model, nodes + ends.len()))?;
+    reserve(12 * (rows + ends.len()) + nodes * (16 + 16 * model.width()))?;
     let (of_rows, ends) = (indices(&of_rows, ends.len())?, indices(&ends, nodes)?);
     if of_rows.len() != rows || !ends.is_sorted() {
         return Err(Failure::Malformed("df"));
@@ -102,8 +104,6 @@ pub fn with_frame<T>(
     reserve(kinds.len())?;
     let kinds = read_kinds(&kinds).ok_or_else(malformed)?;
     let rows = kinds.len();
-    let intervals = kinds.iter().filter(|kind| matches!(kind, Kind::Left | Kind::Interval)).count();
-    reserve(footprint::sample(model, rows, intervals))?;
     let optional = |column| -> Outcome<Option<&[f64]>> {
         if Robj::is_null(column) { Ok(None) } else { reals(column, rows).map(Some) }
     };
@@ -113,7 +113,7 @@ pub fn with_frame<T>(
     let log = (!log.is_null()).then(|| LogColumns::read(&log)).transpose()?;
     let (log, steps) = match &log {
         Some(columns) => {
-            let log = read_log(columns, model, rows, intervals)?;
+            let log = read_log(columns, model, rows)?;
             let steps = log.schedules.as_ref().map_or(rows, |own| own.starts.len());
             (Some(log), steps)
         }
@@ -136,6 +136,20 @@ pub fn with_frame<T>(
         mixtures: (!mixtures.is_null())
             .then(|| read_mixtures(&mixtures, model, rows))
             .transpose()?,
+    })
+}
+
+pub fn table(model: &Model, columns: &Robj) -> Outcome<Table> {
+    with_frame(columns, model, |frame| {
+        reserve(footprint::table(model, Size::of_frame(frame)))?;
+        Ok(frame.to_table(model)?)
+    })
+}
+
+pub fn likelihood(model: &Model, columns: &Robj, runner: &Runner) -> Outcome<Likelihood> {
+    with_frame(columns, model, |frame| {
+        reserve(footprint::sample_of_frame(model, frame))?;
+        Ok(Likelihood::of_frame(model, frame, runner)?)
     })
 }
 
@@ -176,6 +190,7 @@ fn rust_census(columns: Input, components: i32) -> Robj {
     run(|runner| {
         let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]).taking_any_set();
         with_frame(&columns, &model, |frame| {
+            reserve(footprint::sample_of_frame(&model, frame))?;
             let (sample, tickets) = frame.to_sample_with(&model, runner, Table::second_tickets)?;
             let tickets = tickets.unwrap_or_default();
             let of_kind = |wanted: Kind| match frame.counts {
@@ -223,8 +238,9 @@ fn rust_distinct_sets(columns: Input) -> Robj {
         let rows = columns.first().map_or(0, Robj::len);
         let columns: Option<Vec<&[i32]>> =
             columns.iter().map(|column| flags(column).filter(|own| own.len() == rows)).collect();
-        reserve(footprint::distinct_rows(rows))?;
-        let (groups, firsts) = group_by_flags(&columns.ok_or_else(malformed)?, rows);
+        let columns = columns.ok_or_else(malformed)?;
+        reserve(8 * rows + 40 * rows.min(2usize.saturating_pow(columns.len() as u32)))?;
+        let (groups, firsts) = group_by_flags(&columns, rows);
         Ok(record!(
             places = vector(groups.iter().map(|&group| group as i32 + 1)),
             firsts = vector(firsts.iter().map(|&row| row as i32 + 1))
@@ -237,8 +253,7 @@ fn rust_distinct_sets(columns: Input) -> Robj {
 fn rust_first_rows(text: Input) -> Robj {
     answer(|| {
         let keys = addresses(&text).ok_or(Failure::Malformed("text"))?;
-        reserve(footprint::distinct_rows(keys.len()))?;
-        Ok(vector(first_rows(keys).iter().map(|&row| row as i32 + 1)))
+        Ok(vector(first_rows(keys)?.iter().map(|&row| row as i32 + 1)))
     })
 }
 

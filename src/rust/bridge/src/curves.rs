@@ -1,6 +1,6 @@
 //! The quantities that R asks about, from the lists that its `new_curves()` makes.
 
-use crate::columns::with_frame;
+use crate::columns::table;
 use crate::convert::{fields, number, places, reals, values};
 use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
@@ -137,7 +137,7 @@ fn factors(model: &Model, map: &Map, ends: &Conditions) -> Vec<Asked> {
 /// For each failed row of a frame, each of its candidates that is `shown`.
 fn causes(model: &Model, shown: &[usize], columns: &Robj) -> Outcome<Vec<Asked>> {
     let size = model.components.len();
-    let table = with_frame(columns, model, |frame| Ok(frame.to_table(model)?))?;
+    let table = table(model, columns)?;
     reserve(
         footprint::quantities(footprint::candidates(&table))
             + 2 * footprint::maps(model, table.rows.len())
@@ -223,7 +223,7 @@ fn read_cohorts(model: &Model, spec: &Robj, design: &Robj, idle: f64) -> Outcome
     if !recorded.iter().chain(counted).all(|&limit| limit >= 0.0) {
         return Err(Failure::Malformed("fleet"));
     }
-    reserve(400 * rows)?;
+    reserve(rows * if model.width() > 0 { 400 } else { 150 })?;
     let conditions = conditions(model, design, rows)?;
     let firsts =
         if model.width() > 0 { conditions.firsts(rows, |_, _| true) } else { vec![0; rows] };

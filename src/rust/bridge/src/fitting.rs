@@ -1,6 +1,6 @@
 //! The prepared sample, and the likelihood, fits and profiles on it.
 
-use crate::columns::with_frame;
+use crate::columns::{likelihood, with_frame};
 use crate::convert::{self, fields, number, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
@@ -20,8 +20,7 @@ type Prepared = (Model, Likelihood);
 
 fn prepare(model: &Robj, columns: &Robj, runner: &Runner) -> Outcome<Prepared> {
     let model = convert::model(model)?;
-    let likelihood =
-        with_frame(columns, &model, |frame| Ok(Likelihood::of_frame(&model, frame, runner)?))?;
+    let likelihood = likelihood(&model, columns, runner)?;
     Ok((model, likelihood))
 }
 
@@ -30,7 +29,7 @@ pub fn with_prepared<T>(
     work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
 ) -> Outcome<T> {
     let (model, likelihood) = content::<Prepared>(pointer)?;
-    reserve(footprint::search(model))?;
+    reserve(footprint::search(model) + footprint::condensing(&likelihood.sample))?;
     work(model, likelihood)
 }
 
@@ -179,7 +178,8 @@ fn rust_cover_gain(columns: Input, components: i32, last: f64) -> Robj {
     run(|runner| {
         let model = Model::new(&vec![&WEIBULL; components.max(1) as usize]).taking_any_set();
         with_frame(&columns, &model, |frame| {
-            reserve(20 * frame.time.len() + footprint::search(&model))?;
+            let sample = footprint::sample_of_frame(&model, frame);
+            reserve(40 * frame.time.len() + 2 * sample + footprint::search(&model))?;
             Ok(Value::from(fit::cover_gain(frame, last, runner)?))
         })
     })

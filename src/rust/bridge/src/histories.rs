@@ -1,10 +1,11 @@
 //! What follows from the histories of units: the ages of their parts, and their failures by age.
 
+use crate::columns::table;
 use crate::convert::{self, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::footprint;
 use crate::guard::Input;
-use crate::rows::{table, with_rows};
+use crate::rows::with_rows;
 use crate::session::run;
 use crate::value::{record, vector};
 use extendr_api::prelude::*;

@@ -2,7 +2,6 @@
 
 use crate::convert::{fields, flags, places, reals};
 use crate::failure::{Failure, Outcome};
-use crate::footprint;
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
@@ -28,14 +27,9 @@ impl LogColumns {
     }
 }
 
-pub fn read_log<'a>(
-    log: &'a LogColumns,
-    model: &Model,
-    rows: usize,
-    intervals: usize,
-) -> Outcome<Log<'a>> {
+pub fn read_log<'a>(log: &'a LogColumns, model: &Model, rows: usize) -> Outcome<Log<'a>> {
     let LogColumns { units, replaced, lists, ends, starts, unknown } = log;
-    reserve(footprint::histories(model, rows, intervals, starts.len().max(rows)))?;
+    reserve(lists.len() * (32 + 16 * model.components.len()))?;
     let numbers = |column: &'a Robj, most: usize| {
         let is_sound = |own: &&[i32]| {
             own.len() == rows && own.iter().all(|&k| (1..=most).contains(&(k as usize)))

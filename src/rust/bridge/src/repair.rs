@@ -1,5 +1,6 @@
 //! Simulated forecasts and histories of units that are repaired.
 
+use crate::columns::table;
 use crate::convert::{self, fields, number, places, reals, with_na};
 use crate::failure::{Failure, Outcome};
 use crate::fitting::with_prepared;
@@ -7,7 +8,6 @@ use crate::footprint;
 use crate::guard::Input;
 use crate::histories::histories_of;
 use crate::log::part_lists;
-use crate::rows::table;
 use crate::session::{run, with_generator};
 use crate::straying::{counts_record, read_straying};
 use crate::value::{Value, record, vector};

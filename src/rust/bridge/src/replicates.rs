@@ -1,16 +1,15 @@
 //! Many fits at once: of simulated studies, bootstraps and jackknives.
 
-use crate::columns::with_frame;
+use crate::columns::{likelihood, table};
 use crate::convert::{self, fields, number, reals, with_na};
 use crate::covariates::all_conditions;
 use crate::failure::Outcome;
-use crate::footprint;
+use crate::footprint::{self, Size};
 use crate::guard::Input;
 use crate::pointer::{content, pointer_to};
 use crate::session::run;
 use crate::value::Value;
 use extendr_api::prelude::*;
-use maskedcauses_core::likelihood::Likelihood;
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::model::Model;
 use maskedcauses_core::runner::{Interruptible, Runner};
@@ -74,7 +73,10 @@ fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
             };
             let intervals =
                 if matches!(design.scheme, Scheme::Continuous { .. }) { 0 } else { design.n };
-            let sample_bytes = footprint::sample(replicates.model, design.n, intervals);
+            let (rows, spans) = (design.n, intervals);
+            let size =
+                Size { rows, failures: rows, survivals: rows, intervals, spans, ..Size::default() };
+            let sample_bytes = footprint::sample(replicates.model, size) + 44 * rows;
             reserve(runner.threads.min(seeds.len()) * sample_bytes)?;
             Ok(replicates.simulated(&design, seeds))
         })
@@ -85,18 +87,13 @@ fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
 fn rust_resampler(model: Input, columns: Input) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
-        let mut table = with_frame(&columns, &model, |frame| Ok(frame.to_table(&model)?))?;
+        let mut table = table(&model, &columns)?;
         let is_plain = table.histories.is_none() && table.mixtures.is_none();
         if is_plain && model.covariates.is_none() && model.estimated.is_none() {
             table.merge_rows();
         }
-        let (rows, intervals) =
-            (table.rows.len(), table.rows.iter().filter(|row| row.is_interval()).count());
-        let sample_bytes = footprint::sample(&model, rows, intervals)
-            + table.mixtures.as_ref().map_or(0, |own| footprint::mixtures(&model, own.ages.len()))
-            + table.histories.as_ref().map_or(0, |own| {
-                footprint::histories(&model, rows, intervals, own.timeline.steps())
-            });
+        let sample_bytes =
+            footprint::sample(&model, Size::of_table(&table)) + 24 * table.rows.len();
         Ok(pointer_to((table, sample_bytes)))
     })
 }
@@ -139,9 +136,7 @@ fn rust_replicate_frame(job: Input, columns: Input, seed: f64) -> Robj {
     run(|runner| {
         replicate(&job, &Robj::from(()), runner, |replicates, _| {
             let model = replicates.model;
-            let likelihood = with_frame(&columns, model, |frame| {
-                Ok(Likelihood::of_frame(model, frame, runner)?)
-            })?;
+            let likelihood = likelihood(model, &columns, runner)?;
             let estimate = replicates.estimate(&likelihood, &mut Stream::new(seed as u64), runner);
             Ok(estimate.map(|estimate| vec![estimate]))
         })

@@ -1,24 +1,19 @@
 //! What a model with known parameters says of each row of a frame.
 
-use crate::columns::with_frame;
+use crate::columns::table;
 use crate::convert::{self, places, with_na};
 use crate::failure::Outcome;
-use crate::footprint;
+use crate::footprint::{self, Size};
 use crate::guard::Input;
 use crate::session::run;
 use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::test_families;
 use maskedcauses_core::memory::reserve;
-use maskedcauses_core::model::Model;
 use maskedcauses_core::nonparametric::Curves;
 use maskedcauses_core::rowwise::Rowwise;
 use maskedcauses_core::runner::Runner;
-use maskedcauses_core::sample::{Row, Sets, Table};
-
-pub fn table(model: &Model, columns: &Robj) -> Outcome<Table> {
-    with_frame(columns, model, |frame| Ok(frame.to_table(model)?))
-}
+use maskedcauses_core::sample::{Row, Sets};
 
 pub fn with_rows<T>(
     model: &Robj,
@@ -35,7 +30,8 @@ pub fn with_rows<T>(
 fn rust_residuals(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {
         with_rows(&model, &par, &columns, |rows| {
-            reserve(8 * rows.table.rows.len() * rows.model.components.len())?;
+            let per_row = 32 + 16 * rows.model.components.len() + 32 * rows.model.width();
+            reserve(rows.table.rows.len() * per_row)?;
             Ok(with_na(&rows.exposures(runner)?))
         })
     })
@@ -47,7 +43,7 @@ fn rust_residuals(model: Input, par: Input, columns: Input) -> Robj {
 fn rust_causes(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {
         let (causes, unaged) = with_rows(&model, &par, &columns, |rows| {
-            reserve(130 * footprint::candidates(rows.table))?;
+            reserve(130 * footprint::candidates(rows.table) + 32 * rows.table.rows.len())?;
             let causes = rows.causes(runner)?;
             let places = (1..).zip(&causes).filter(|(_, own)| rows.has_unknown_age(own.0, own.1));
             let unaged: Vec<i32> = places.map(|(place, _)| place).collect();
@@ -104,7 +100,9 @@ fn rust_family_tests(
         with_rows(&model, &par, &columns, |fitted| {
             let constraints = convert::constraints(fitted.model, &constraints)?;
             let chosen = places(&chosen, fitted.model.components.len())?;
-            reserve(2 * runner.threads.min(chosen.len()) * footprint::search(fitted.model))?;
+            let tasks = runner.threads.min(chosen.len());
+            let sample = footprint::sample(fitted.model, Size::of_table(fitted.table));
+            reserve((2 + tasks) * sample + 2 * tasks * footprint::search(fitted.model))?;
             let tests = test_families(&fitted, &constraints, flat as usize, &chosen, runner)?;
             let found = tests.iter().flat_map(|test| [test.statistic, test.degrees as f64]);
             Ok(with_na(&found.collect::<Vec<_>>()))
@@ -120,9 +118,7 @@ fn rust_steps(model: Input, par: Input, columns: Input, most: f64) -> Robj {
         let model = convert::model(&model)?;
         let table = table(&model, &columns)?;
         let values = (!par.is_null()).then(|| convert::values(&model, &par)).transpose()?;
-        reserve(
-            table.rows.len() * if values.is_some() { 400 + 40 * table.sets.components } else { 40 },
-        )?;
+        reserve(footprint::steps(&table, values.is_some()))?;
         let steps = |rows, sets| steps(rows, sets, most as usize, runner);
         let found = match (values, &table.histories) {
             (None, None) => steps(table.rows, None)?,

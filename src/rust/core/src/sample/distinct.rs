@@ -1,5 +1,6 @@
 //! Which rows of a table are equal. Groups are numbered from 0, in the order of their first rows.
 
+use crate::memory::{OutOfMemory, reserve};
 use rustc_hash::FxHashSet;
 
 const UNSEEN: u32 = u32::MAX;
@@ -25,9 +26,18 @@ pub fn group_by_flags(columns: &[&[i32]], rows: usize) -> (Vec<u32>, Vec<usize>)
 }
 
 /// The first row of each distinct key.
-pub fn first_rows(keys: &[usize]) -> Vec<usize> {
-    let mut seen = FxHashSet::default();
-    (0..keys.len()).filter(|&row| seen.insert(keys[row])).collect()
+pub fn first_rows(keys: &[usize]) -> Result<Vec<usize>, OutOfMemory> {
+    let (mut seen, mut firsts) = (FxHashSet::default(), Vec::new());
+    for (row, &key) in keys.iter().enumerate() {
+        if seen.insert(key) {
+            firsts.push(row);
+            // Only now is it known how many there are.
+            if firsts.len().is_power_of_two() {
+                reserve(48 * firsts.len())?;
+            }
+        }
+    }
+    Ok(firsts)
 }
 
 #[cfg(test)]
@@ -41,6 +51,6 @@ mod tests {
         assert_eq!(found, (vec![0, 1, 2, 0, 1], vec![0, 1, 2]));
         assert_eq!(group_by_flags(&[], 2), (vec![0, 0], vec![0]));
         assert_eq!(group_by_flags(&[&[]], 0), (vec![], vec![]));
-        assert_eq!(first_rows(&[7, 7, 3, 7, 9, 3]), [0, 2, 4]);
+        assert_eq!(first_rows(&[7, 7, 3, 7, 9, 3]), Ok(vec![0, 2, 4]));
     }
 }
