@@ -1,5 +1,5 @@
-# Each native routine's estimate of its memory, over the most that it has allocated at once. It needs
-# a build that counts the bytes:
+# Each native routine's estimate of its memory, over the most that it has allocated at once.
+# It needs a build that counts the bytes:
 #
 #     mkdir -p out/counting
 #     RUSTFLAGS="--cfg count_bytes" R CMD INSTALL --preclean --library=out/counting .
