@@ -26,12 +26,21 @@ sizes <- function(m, failures) {
   paste(m, "Weibulls with about", format(failures, big.mark = ","), "failures")
 }
 
-for (m in c(40, 200)) {
+report(
+  per_survreg(paste("Printing a fit of", sizes(40, 300))), "at most 30",
+  in_survreg_fits(function() {
+    estimate <- new_fit(40, 300)
+    cpu_seconds(printed(estimate))
+  })
+)
+for (m in c(15, 40, 200)) {
   report(
-    per_survreg(paste("Printing a fit of", sizes(m, 7.5 * m))), if (m == 40) "at most 30" else "",
+    per_survreg(paste("A fit and the profile limits of one life,", sizes(m, 7.5 * m))), "",
     in_survreg_fits(function() {
-      estimate <- new_fit(m, 7.5 * m)
-      cpu_seconds(printed(estimate))
+      df <- many_parts(m, 7.5 * m)
+      cpu_seconds(
+        predict(fit_masked(df), p = 0.001, component = 3, conf.int = TRUE, method = "profile")
+      )
     })
   )
 }
