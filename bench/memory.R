@@ -60,6 +60,11 @@ jobs <- list(
     bootstrap_fit(estimate, 2)
     simulation_study(model, theta, n, 2)
   },
+  "a workbook" = function() {
+    file <- tempfile(fileext = ".xlsx")
+    openxlsx::write.xlsx(units(n / 10, tau = 120)[c("t", "omega", "x1", "x2", "x3")], file)
+    read_masked(file, "t", c("x1", "x2", "x3"), "omega", quiet = TRUE)
+  },
   "units that mostly last" = function() {
     df <- units(n)
     ages <- stats::runif(n, 0, 2)

@@ -3,10 +3,11 @@
 use crate::convert::{fields, flags, indices, reals};
 use crate::covariates::conditions;
 use crate::failure::{Failure, Outcome};
-use crate::footprint::{self, Size};
+use crate::footprint;
 use crate::guard::{Input, materialised};
 use crate::log::{LogColumns, read_log};
 use crate::session::{INSTRUCTION_SETS, answer, run};
+use crate::size::Size;
 use crate::value::{record, vector};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
@@ -141,14 +142,14 @@ pub fn with_frame<T>(
 
 pub fn table(model: &Model, columns: &Robj) -> Outcome<Table> {
     with_frame(columns, model, |frame| {
-        reserve(footprint::table(model, Size::of_frame(frame)))?;
+        reserve(footprint::table(model, Size::of_frame(model, frame)?))?;
         Ok(frame.to_table(model)?)
     })
 }
 
 pub fn likelihood(model: &Model, columns: &Robj, runner: &Runner) -> Outcome<Likelihood> {
     with_frame(columns, model, |frame| {
-        reserve(footprint::sample_of_frame(model, frame))?;
+        reserve(footprint::sample_of_frame(model, frame)?)?;
         Ok(Likelihood::of_frame(model, frame, runner)?)
     })
 }
@@ -190,7 +191,7 @@ fn rust_census(columns: Input, components: i32) -> Robj {
     run(|runner| {
         let model = Model::new(&vec![&EXPONENTIAL; components.max(1) as usize]).taking_any_set();
         with_frame(&columns, &model, |frame| {
-            reserve(footprint::sample_of_frame(&model, frame))?;
+            reserve(footprint::sample_of_frame(&model, frame)?)?;
             let (sample, tickets) = frame.to_sample_with(&model, runner, Table::second_tickets)?;
             let tickets = tickets.unwrap_or_default();
             let of_kind = |wanted: Kind| match frame.counts {
@@ -239,8 +240,7 @@ fn rust_distinct_sets(columns: Input) -> Robj {
         let columns: Option<Vec<&[i32]>> =
             columns.iter().map(|column| flags(column).filter(|own| own.len() == rows)).collect();
         let columns = columns.ok_or_else(malformed)?;
-        reserve(8 * rows + 40 * rows.min(2usize.saturating_pow(columns.len() as u32)))?;
-        let (groups, firsts) = group_by_flags(&columns, rows);
+        let (groups, firsts) = group_by_flags(&columns, rows)?;
         Ok(record!(
             places = vector(groups.iter().map(|&group| group as i32 + 1)),
             firsts = vector(firsts.iter().map(|&row| row as i32 + 1))

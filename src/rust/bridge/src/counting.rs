@@ -2,7 +2,7 @@
 //!
 //! Only bench/memory.R builds the package so.
 
-use maskedcauses_core::memory::reserved;
+use maskedcauses_core::memory::most_asked;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -42,6 +42,6 @@ impl Count {
 
 impl Drop for Count {
     fn drop(&mut self) {
-        println!("{},{}", reserved(), PEAK.load(Relaxed) - self.held_before);
+        println!("{},{}", most_asked(), PEAK.load(Relaxed) - self.held_before);
     }
 }

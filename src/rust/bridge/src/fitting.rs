@@ -29,7 +29,7 @@ pub fn with_prepared<T>(
     work: impl FnOnce(&Model, &Likelihood) -> Outcome<T>,
 ) -> Outcome<T> {
     let (model, likelihood) = content::<Prepared>(pointer)?;
-    reserve(footprint::search(model) + footprint::condensing(&likelihood.sample))?;
+    reserve(footprint::search(model))?;
     work(model, likelihood)
 }
 
@@ -178,7 +178,7 @@ fn rust_cover_gain(columns: Input, components: i32, last: f64) -> Robj {
     run(|runner| {
         let model = Model::new(&vec![&WEIBULL; components.max(1) as usize]).taking_any_set();
         with_frame(&columns, &model, |frame| {
-            let sample = footprint::sample_of_frame(&model, frame);
+            let sample = footprint::sample_of_frame(&model, frame)?;
             reserve(40 * frame.time.len() + 2 * sample + footprint::search(&model))?;
             Ok(Value::from(fit::cover_gain(frame, last, runner)?))
         })

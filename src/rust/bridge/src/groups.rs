@@ -39,7 +39,7 @@ fn rust_in_turn(groups: Input, size: i32) -> Robj {
 fn rust_shared_moments(ages: Input, units: Input, size: i32, rounding: f64) -> Robj {
     answer(|| {
         let ages = reals(&ages, units.len())?;
-        let shared = shared_moments(ages, from_zero(&units, size, 56)?, size as usize, rounding);
+        let shared = shared_moments(ages, from_zero(&units, size, 40)?, size as usize, rounding);
         let column = |k: usize| vector(shared.iter().map(|pair| pair[k] as i32 + 1));
         Ok(record!(rows = column(0), firsts = column(1)))
     })

@@ -20,6 +20,7 @@ mod replicates;
 mod rows;
 mod session;
 mod simulation;
+mod size;
 mod straying;
 mod system;
 mod tables;

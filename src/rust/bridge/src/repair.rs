@@ -119,7 +119,8 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
             let (table, plan) = (table(model, &columns)?, &plan(&wanted, model.components.len())?);
             let (rows, size) = (table.rows.len(), model.components.len());
             reserve(
-                rows * (420 + 32 * (size + model.width()))
+                64 * rows
+                    + histories_of(&table)?.units.len() * (420 + 32 * (size + model.width()))
                     + plan.horizons.len() * (size + 2) * 48_000
                     + 1000 * model.parameters.len().pow(2)
                     + runner.threads * (footprint::search(model) + 16 * size * size),

@@ -4,10 +4,11 @@ use crate::columns::{likelihood, table};
 use crate::convert::{self, fields, number, reals, with_na};
 use crate::covariates::all_conditions;
 use crate::failure::Outcome;
-use crate::footprint::{self, Size};
+use crate::footprint;
 use crate::guard::Input;
 use crate::pointer::{content, pointer_to};
 use crate::session::run;
+use crate::size::Size;
 use crate::value::Value;
 use extendr_api::prelude::*;
 use maskedcauses_core::memory::reserve;
@@ -73,10 +74,9 @@ fn rust_replicate_design(job: Input, design: Input, seeds: Input) -> Robj {
             };
             let intervals =
                 if matches!(design.scheme, Scheme::Continuous { .. }) { 0 } else { design.n };
-            let (rows, spans) = (design.n, intervals);
-            let size =
-                Size { rows, failures: rows, survivals: rows, intervals, spans, ..Size::default() };
-            let sample_bytes = footprint::sample(replicates.model, size) + 44 * rows;
+            let (model, size) =
+                (replicates.model, Size::of_design(replicates.model, design.n, intervals));
+            let sample_bytes = footprint::sample(model, size) + footprint::table(model, size);
             reserve(runner.threads.min(seeds.len()) * sample_bytes)?;
             Ok(replicates.simulated(&design, seeds))
         })

@@ -3,9 +3,10 @@
 use crate::columns::table;
 use crate::convert::{self, places, with_na};
 use crate::failure::Outcome;
-use crate::footprint::{self, Size};
+use crate::footprint;
 use crate::guard::Input;
 use crate::session::run;
+use crate::size::Size;
 use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
 use maskedcauses_core::fit::test_families;
@@ -102,7 +103,8 @@ fn rust_family_tests(
             let chosen = places(&chosen, fitted.model.components.len())?;
             let tasks = runner.threads.min(chosen.len());
             let sample = footprint::sample(fitted.model, Size::of_table(fitted.table));
-            reserve((2 + tasks) * sample + 2 * tasks * footprint::search(fitted.model))?;
+            let task = sample + 100 * fitted.table.rows.len() + 2 * footprint::search(fitted.model);
+            reserve(tasks * task)?;
             let tests = test_families(&fitted, &constraints, flat as usize, &chosen, runner)?;
             let found = tests.iter().flat_map(|test| [test.statistic, test.degrees as f64]);
             Ok(with_na(&found.collect::<Vec<_>>()))

@@ -7,15 +7,15 @@ use crate::pointer::{content, pointer_to, release};
 use crate::session::{answer, run};
 use crate::value::{Value, list_of, record, vector};
 use extendr_api::prelude::*;
-use maskedcauses_core::memory::reserve;
+use maskedcauses_core::memory::{check_room, reserve};
 use maskedcauses_tables::{self as tables, Column, Dialect, Fault, Request, Role, Row, Source};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
 
-/// With the memory that reading it may take.
-type Opened = (RefCell<Source<File>>, usize);
+/// With its [`footprint`].
+type Opened = (RefCell<Source<File>>, [usize; 2]);
 
 #[cfg(unix)]
 fn path(bytes: &[u8]) -> PathBuf {
@@ -27,13 +27,22 @@ fn path(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
-/// A generous guess at the memory that reading takes. Zipped files hold more in a byte.
-fn footprint(file: &mut File) -> std::io::Result<usize> {
-    let mut start = [0; 2];
-    let per_byte = if file.read_exact(&mut start).is_ok() && start == *b"PK" { 50 } else { 10 };
-    let length = file.metadata()?.len();
+/// A guess at the memory that a file's top rows take, and its body. That of a text file asks for
+/// more as it is read.
+fn footprint(file: &mut File) -> std::io::Result<[usize; 2]> {
+    let (mut start, length) = (Vec::new(), file.metadata()?.len());
+    file.take(1 << 18).read_to_end(&mut start)?;
+    let lines = start.iter().filter(|byte| b"\r\n".contains(byte)).count();
+    let (per_byte, lengths) = match start[..] {
+        // A damaged archive gets its own error when it is opened.
+        [b'P', b'K', 3, 4, ..] => (4, tables::unpacked_bytes(file).unwrap_or_default()),
+        [0xd0, 0xcf, ..] => (10, [length; 2]),
+        _ if lines < 4 * tables::TOP_LINES as usize => (10, [length.min(1 << 26); 2]),
+        _ => (10, [length.min(1 << 20); 2]),
+    };
     // A larger file is refused unread.
-    Ok((1 << 20) + if length > tables::MOST_BYTES { 0 } else { per_byte * length as usize })
+    let is_read = length.max(lengths[1]) <= tables::MOST_BYTES;
+    Ok(lengths.map(|own| (1 << 20) + if is_read { per_byte * own as usize } else { 0 }))
 }
 
 /// Returns the `pointer`, and for a workbook the names of its `sheets` and which `are_hidden`.
@@ -43,7 +52,7 @@ fn rust_open_table(name: Input, encoding: Input) -> Robj {
         let name = name.as_raw_slice().ok_or(Failure::Malformed("file"))?;
         let mut file = File::open(path(name)).map_err(Fault::from)?;
         let bytes = footprint(&mut file).map_err(Fault::from)?;
-        reserve(bytes)?;
+        reserve(bytes[0])?;
         let source = Source::open(file, encoding.as_str(), runner.should_stop)?;
         let (sheets, are_hidden) = match &source {
             Source::Book(book) => (
@@ -64,10 +73,11 @@ fn rust_close_table(pointer: Robj) {
 
 fn with_source<T>(
     pointer: &Robj,
+    is_whole: bool,
     work: impl FnOnce(&mut Source<File>) -> Outcome<T>,
 ) -> Outcome<T> {
     let (source, bytes) = content::<Opened>(pointer)?;
-    reserve(*bytes)?;
+    reserve(bytes[usize::from(is_whole)])?;
     work(&mut *source.try_borrow_mut().map_err(|_| Failure::Malformed("pointer"))?)
 }
 
@@ -108,7 +118,7 @@ fn rows(rows: &[Row]) -> Value {
 #[extendr]
 fn rust_top_rows(pointer: Input, layout: Input) -> Robj {
     run(|_| {
-        with_source(&pointer, |source| {
+        with_source(&pointer, false, |source| {
             Ok(rows(&match source {
                 Source::Text(file) => file.top_rows(dialect(&layout)?)?,
                 Source::Book(book) => book.top_rows(sheet(&layout)?)?,
@@ -150,18 +160,25 @@ fn rust_table_body(
         let roles: Vec<Role> = roles.as_integer_slice().unwrap_or(&[]).iter().map(role).collect();
         let skipped: Vec<u32> =
             skipped.as_integer_slice().unwrap_or(&[]).iter().map(|&line| line as u32).collect();
+        let room = Cell::new(Ok(()));
         let request = Request {
             header_line: header_line as u32,
             roles: &roles,
             skipped: &skipped,
             stop: runner.should_stop,
+            has_room: &|bytes| {
+                room.set(check_room(bytes));
+                room.get().is_ok()
+            },
         };
-        let body = with_source(&pointer, |source| {
+        let body = with_source(&pointer, true, |source| {
             Ok(match source {
                 Source::Text(file) => file.body(dialect(&layout)?, &request)?,
                 Source::Book(book) => book.body(sheet(&layout)?, &request)?,
             })
-        })?;
+        });
+        room.get()?;
+        let body = body?;
         let (legacy_lines, encoding) = body.legacy.unwrap_or_default();
         let row_lines = numbers(&body.lines);
         drop(body.lines);

@@ -10,6 +10,7 @@ const THREAD_BYTES: usize = 68 << 20;
 const SPARE_BYTES: usize = 1 << 16;
 
 static RESERVED: AtomicUsize = AtomicUsize::new(0);
+static MOST_ASKED: AtomicUsize = AtomicUsize::new(0);
 
 /// The system would not give this many bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,23 +19,31 @@ pub struct OutOfMemory(pub usize);
 /// Begins a job, for which nothing is reserved yet.
 pub fn begin_job() {
     RESERVED.store(SPARE_BYTES, Relaxed);
+    MOST_ASKED.store(SPARE_BYTES, Relaxed);
 }
 
 /// Adds `bytes` to the most that the job can need, and checks that the system would give all of it.
 pub fn reserve(bytes: usize) -> Result<(), OutOfMemory> {
-    let total = reserved().saturating_add(bytes);
-    RESERVED.store(total, Relaxed);
+    check_room(bytes)?;
+    RESERVED.fetch_add(bytes, Relaxed);
+    Ok(())
+}
+
+/// The same check for `bytes` that are not added, as they are soon freed or will be asked for again.
+pub fn check_room(bytes: usize) -> Result<(), OutOfMemory> {
+    let total = RESERVED.load(Relaxed).saturating_add(bytes);
+    MOST_ASKED.fetch_max(total, Relaxed);
     if has_room(total) { Ok(()) } else { Err(OutOfMemory(total)) }
 }
 
-/// The most that the present job can need.
-pub fn reserved() -> usize {
-    RESERVED.load(Relaxed)
+/// The present job's estimate of its peak.
+pub fn most_asked() -> usize {
+    MOST_ASKED.load(Relaxed)
 }
 
 /// Whether new threads would leave the job what it has reserved.
 pub(crate) fn has_room_for_threads(threads: usize) -> bool {
-    has_room(reserved().saturating_add(threads * THREAD_BYTES))
+    has_room(RESERVED.load(Relaxed).saturating_add(threads * THREAD_BYTES))
 }
 
 /// The blocks are never touched, so their size costs no time.

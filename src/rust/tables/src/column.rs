@@ -126,6 +126,18 @@ impl Builder {
         }
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => 8 * numbers.values.capacity(),
+            Self::Texts(Texts { joined, ends, places, merged, .. }) => {
+                let keys = joined.len() / ends.len().max(1) * merged.len() + 48 * merged.capacity();
+                joined.capacity() + 8 * ends.capacity() + 4 * places.capacity() + keys
+            }
+            Self::Abandoned => 0,
+        }
+    }
+
     pub fn finish(self) -> Option<Column> {
         match self {
             Self::Numbers(numbers) if numbers.is_blank && numbers.role == Role::Other => {

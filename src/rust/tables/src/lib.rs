@@ -16,7 +16,7 @@ pub use column::{Column, Role, Texts};
 pub use fault::{Fault, FaultKind, MOST_BYTES, MOST_CELLS, MOST_WORKBOOK_CELLS};
 pub use table::{Body, Request, Row};
 pub use text::{Dialect, TextFile};
-pub use workbook::Workbook;
+pub use workbook::{Workbook, unpacked_bytes};
 
 use std::io::{Read, Seek};
 

@@ -76,6 +76,7 @@ fn read(rng: &mut Rng, bytes: Vec<u8>) -> Result<usize, Fault> {
         roles: &roles,
         skipped: &[5],
         stop: &|| false,
+        has_room: &|_| true,
     };
     let body = match Source::open(Cursor::new(bytes), None, &|| false)? {
         Source::Text(mut file) => {

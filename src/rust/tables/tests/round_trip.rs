@@ -44,6 +44,7 @@ fn read(bytes: Vec<u8>, dialect: Dialect, header: &[String]) -> Body {
         roles: &roles,
         skipped: &[],
         stop: &|| false,
+        has_room: &|_| true,
     };
     match Source::open(Cursor::new(bytes), None, &|| false).unwrap() {
         Source::Text(mut file) => {

@@ -6,6 +6,7 @@
 //! steep hazard does its work.
 
 use super::{Rows, Sample, SetId};
+use crate::memory::check_room;
 use crate::numeric::gauss::{POINTS, gauss_rule};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -14,13 +15,17 @@ use std::sync::Arc;
 const NEAREST: f64 = 1.0 / 32.0;
 /// Equal conditions are sought among this many distinct ones. More would leave the cache.
 const MOST_TRACKED: usize = 4096;
+/// A log age and a count, in a panel that may just have doubled.
+const BYTES_A_ROW: usize = 40;
 
 /// Of each panel: its first row, and the log ages and counts of all its rows.
 type Panels = Vec<(usize, Vec<[f64; 2]>)>;
 
 impl Sample {
-    /// At each level the panels are half as wide. It is `None` if it needs more than `room` rows.
+    /// At each level the panels are half as wide. It is `None` if it needs more than `room` rows,
+    /// or more memory than there is.
     pub fn condensed(&self, level: usize, mut room: usize) -> Option<Self> {
+        check_room(BYTES_A_ROW * self.rows()).ok()?;
         let [known, masked, survivals] = self.groups();
         let survivals = survivals.panels(level, self.last_seen, &mut room)?;
         let known = known.panels(level, self.last_seen, &mut room)?;

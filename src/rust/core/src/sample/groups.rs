@@ -31,7 +31,7 @@ pub fn shared_moments(
     groups: impl Iterator<Item = usize> + Clone,
     size: usize,
     rounding: f64,
-) -> Vec<[usize; 2]> {
+) -> Vec<[u32; 2]> {
     let mut ends = vec![0; size + 1];
     groups.clone().for_each(|group| ends[group + 1] += 1);
     (0..size).for_each(|group| ends[group + 1] += ends[group]);
@@ -45,7 +45,7 @@ pub fn shared_moments(
         let own = &mut events[std::mem::replace(&mut start, end)..end];
         own.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         for moment in own.chunk_by(|a, b| b.0 - a.0 <= rounding * a.0).filter(|own| own.len() > 1) {
-            shared.extend(moment.iter().map(|&(_, row)| [row, moment[0].1]));
+            shared.extend(moment.iter().map(|&(_, row)| [row as u32, moment[0].1 as u32]));
         }
     }
     shared

@@ -6,6 +6,10 @@ use crate::column::Builder;
 use crate::table::{EDGE_ROWS, is_empty};
 use crate::{Body, Column, Fault, FaultKind, Input, MOST_CELLS, Request, Role, Row};
 
+/// Room is asked for after each so many bytes and cells, and one of those can take so much of it.
+const STRETCH: usize = 1 << 18;
+const MOST_FOR_EACH: usize = 32;
+
 /// Returns the lines that are not UTF-8 too. A file is read again when a column that began as
 /// numbers is not, or when its rows turn out to have names.
 pub fn read<I: Input>(
@@ -79,7 +83,12 @@ impl Pass {
         let (mut pass, mut splitter) = (Self::default(), Splitter::new(layout.clone()));
         // The last rows stay in these, each being filled in turn.
         let mut records: [Record; EDGE_ROWS + 1] = Default::default();
+        let mut unasked = 0;
         while let Some((number, line)) = lines.next_line()? {
+            unasked += line.len() + pass.builders.len();
+            if unasked > STRETCH && !(request.has_room)(pass.needs(std::mem::take(&mut unasked))) {
+                return Err(FaultKind::Interrupted.into());
+            }
             let rows = pass.body.lines.len();
             let record = &mut records[rows % (EDGE_ROWS + 1)];
             if number % 4096 == 0 && (request.stop)() {
@@ -99,6 +108,13 @@ impl Pass {
             .map(|row| &records[row % (EDGE_ROWS + 1)]);
         pass.body.edge_rows.extend(last.map(as_row));
         Ok(pass)
+    }
+
+    /// The most memory that it can take within `more` bytes and cells: each column may double.
+    fn needs(&self, more: usize) -> usize {
+        let columns = self.builders.iter().map(Builder::bytes);
+        let all = columns.chain([8 * self.body.lines.capacity()]);
+        2 * all.clone().sum::<usize>() + all.max().unwrap_or(0) + MOST_FOR_EACH * more
     }
 
     fn begin(&mut self, header: &Record, plan: &Plan, dot_is_decimal: bool) {

@@ -18,19 +18,29 @@ pub fn damaged(error: impl ToString) -> Fault {
     Fault::about(FaultKind::Damaged, error)
 }
 
+/// What a zipped workbook says of its unpacked size: without the sheets that are read only when
+/// they are asked for, and in all.
+pub fn unpacked_bytes(input: impl Input) -> Result<[u64; 2], Fault> {
+    let (mut archive, mut sums) = (ZipArchive::new(input).map_err(damaged)?, [0u64; 2]);
+    for index in 0..archive.len() {
+        let part = archive.by_index_raw(index).map_err(damaged)?;
+        let is_sheet = part.name().is_ok_and(|name| name.starts_with("xl/worksheets/"));
+        for sum in &mut sums[usize::from(is_sheet)..] {
+            *sum = sum.saturating_add(part.size());
+        }
+    }
+    Ok(sums)
+}
+
 /// Unpacks every part once. That proves the stated sizes and the checksums, which a reader that
 /// stops at the last cell would never reach.
 pub fn survey<I: Input>(input: &mut I, stop: &dyn Fn() -> bool) -> Result<Survey, Fault> {
     const HIDING: [&str; 4] = ["hidden=\"1", "hidden=\"t", "hidden='1", "hidden='t"];
     const OVERLAP: usize = 8;
-    let mut archive = ZipArchive::new(input).map_err(damaged)?;
-    let mut stated = 0u64;
-    for index in 0..archive.len() {
-        stated = stated.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
-    }
-    if stated > MOST_BYTES {
+    if unpacked_bytes(&mut *input)?[1] > MOST_BYTES {
         return Err(FaultKind::LargeWorkbook.into());
     }
+    let mut archive = ZipArchive::new(input).map_err(damaged)?;
     let is_ods = archive.index_for_name("content.xml").is_some();
     let (mut has_merges, mut hiding_parts) = (false, Vec::new());
     let mut block = vec![0; 1 << 16];

@@ -10,6 +10,7 @@ mod xlsx;
 use crate::table::EDGE_ROWS;
 use crate::{Body, Fault, FaultKind, Input, MOST_WORKBOOK_CELLS, Request, Row, TOP_LINES};
 use archive::damaged;
+pub use archive::unpacked_bytes;
 use calamine::{Data, Dimensions, Ods, Range, Reader, Sheet, SheetVisible, Xls, XlsOptions, Xlsx};
 use cell::{Cell, ORIGINS};
 use std::panic::{AssertUnwindSafe, catch_unwind};
