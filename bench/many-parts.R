@@ -33,7 +33,7 @@ report(
     cpu_seconds(printed(estimate))
   })
 )
-for (m in c(15, 40, 200)) {
+for (m in c(40, 200)) {
   report(
     per_survreg(paste("A fit and the profile limits of one life,", sizes(m, 7.5 * m))), "",
     in_survreg_fits(function() {
