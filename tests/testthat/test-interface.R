@@ -1,4 +1,4 @@
-for (release in c("1.0.0", "1.1.0")) {
+for (release in c("1.0.0", "1.1.0", "1.2.0")) {
   test_that(paste("every export, method and argument of", release, "is still in its place"), {
     released <- read.dcf(test_path("fixtures", paste0("interface-", release, ".dcf")))
     expect_gt(nrow(released), 150)
