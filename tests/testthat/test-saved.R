@@ -119,6 +119,25 @@ test_that("tables and fits of format 3 give the answers of tables that are read 
   for (table in list(swapped, old)) expect_refusal(fit_masked(table), "no longer clear")
 })
 
+test_that("fits of formats 1 to 3 have drift and back-tests, or say what their record lacks", {
+  saved <- lapply(paste0("format-", 1:3, ".rds"), function(name) {
+    readRDS(test_path("fixtures", name))
+  })
+  for (fit in list(saved[[1]]$fit, saved[[2]]$fit, saved[[3]]$fits$oven)) {
+    expect_refusal(backtest(fit), "`since`")
+    expect_refusal(excess_failures(fit), "`since`")
+  }
+  uses <- function(fit) {
+    quietly(c(
+      forecast_failures(fit, 100)$.pred_failures, excess_failures(fit)$.pred_ratio,
+      backtest(fit, origins = 1)$.pred_failures
+    ))
+  }
+  for (fit in saved[[3]]$fits[c("log", "claims")]) {
+    expect_close(uses(fit), uses(quietly(update(fit))), 1e-3)
+  }
+})
+
 test_that("a table of format 3 joins one that is read now, unless their components differ", {
   skip_if_not_installed("dplyr")
   saved <- readRDS(test_path("fixtures", "format-3.rds"))
