@@ -6,6 +6,7 @@
 
 use crate::family::table::{MOST_LOCALS, cap, entries};
 use crate::family::{Hazards, Lifetime, Packs};
+use crate::numeric::UNDERFLOW;
 use crate::numeric::lobatto::{self, RULE, Rule};
 use crate::numeric::real::Real;
 use crate::numeric::simd::{Aligned, InstructionSet, LANES, Lanes, Pack};
@@ -33,7 +34,7 @@ impl Scaled {
         // An `exp` that underflows is slow, and steep shapes have many such panels.
         match self.shift - shift {
             _ if self.shift == shift => self.value,
-            ..-745.0 => 0.0,
+            gap if gap < -UNDERFLOW => 0.0,
             gap => self.value * gap.exp(),
         }
     }

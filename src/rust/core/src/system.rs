@@ -2,13 +2,12 @@
 
 use crate::family::{Hazards, Lifetime};
 use crate::map::Map;
+use crate::numeric::UNDERFLOW;
 use crate::numeric::{find_root, normalise_logs};
 use crate::quadrature::Quadrature;
 use crate::runner::{Interruptible, Runner};
 use crate::sample::{Member, Row, Sets, Span};
 
-/// Log times beyond this are 0 or infinite as times, and so is survival beyond this hazard.
-const FAR: f64 = 750.0;
 /// Flat shapes put quantiles far beyond the range of a double, but not beyond this log time.
 const FARTHEST: f64 = 1e9;
 /// A cumulative hazard that is within this share of its limit has reached it.
@@ -95,8 +94,8 @@ impl System {
             let cumulative = self.cumulative_hazard(lower);
             let total = self.cumulative_hazard(upper);
             let typical = self.log_time_at((0.5 * total).min(1.0).ln());
-            let start = span.lower.max(typical).clamp(-FAR, FAR);
-            let end = (cumulative + FAR).min(total * (1.0 - ROUNDING));
+            let start = span.lower.max(typical).clamp(-UNDERFLOW, UNDERFLOW);
+            let end = (cumulative + UNDERFLOW).min(total * (1.0 - ROUNDING));
             span.upper = reach(start, |x| self.cumulative_at(x) > end);
             span.width = span.upper - span.lower;
         }
@@ -181,7 +180,7 @@ impl System {
 pub fn mean_within(within: f64) -> f64 {
     match within {
         ..1e-5 => within * (0.5 - within / 12.0),
-        FAR.. => 1.0,
+        UNDERFLOW.. => 1.0,
         _ => 1.0 - within / within.exp_m1(),
     }
 }

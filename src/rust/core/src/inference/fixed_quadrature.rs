@@ -35,7 +35,7 @@ pub fn by_fixed_quadrature(
     instructions: InstructionSet,
 ) -> ([Totals; 2], Vec<RiskWindow>) {
     let mut block = Block::new(map, coordinates, PACKS, order, instructions);
-    let (units, left) = instructions.run(Kernel { block: &mut block, fleet, cause });
+    let (units, left) = instructions.run(WindowSums { block: &mut block, fleet, cause });
     let mut failed = Evaluation::zero(map.size, order);
     block.totals.add_through(&block.jacobian, &mut failed);
     let failed = Totals::from(failed);
@@ -53,13 +53,13 @@ fn has_lead(window: &RiskWindow) -> bool {
     0.0 < window.survived_to && window.survived_to < window.from
 }
 
-struct Kernel<'a> {
+struct WindowSums<'a> {
     block: &'a mut Block,
     fleet: &'a Fleet,
     cause: Option<usize>,
 }
 
-impl WithSimd for Kernel<'_> {
+impl WithSimd for WindowSums<'_> {
     type Output = (f64, Vec<RiskWindow>);
 
     #[inline(always)]
@@ -98,7 +98,7 @@ impl WithSimd for Kernel<'_> {
     }
 }
 
-impl Kernel<'_> {
+impl WindowSums<'_> {
     /// Gives a window its packs, the earliest first, unless the block has no room for them. The
     /// weights become those of the rule.
     #[inline(always)]

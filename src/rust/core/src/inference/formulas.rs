@@ -7,6 +7,7 @@ use crate::family::table::OwnJet;
 use crate::family::{Family, Hazards, Law, Lifetime, Routines, WEIBULL};
 use crate::likelihood::{Incidence, Order, Totals};
 use crate::map::Map;
+use crate::numeric::UNDERFLOW;
 use crate::numeric::simd::InstructionSet;
 use crate::numeric::{jet::Jet, ln_complement, real::Real};
 use crate::sample::{Member, Span};
@@ -16,8 +17,6 @@ use crate::system::{System, reach};
 const LOG_TIME_ZERO: f64 = -1e6;
 /// Past this cumulative hazard, an integral loses its digits, but what is left of life is nothing.
 const MOST_CUMULATIVE_HAZARD: f64 = 1e10;
-/// Past this one, survival is 0 as a double.
-const SURVIVAL_UNDERFLOW: f64 = 750.0;
 /// Above this log chance, the chance of the opposite is found directly and not as one minus it.
 const NEARLY_SURE: f64 = -0.01;
 
@@ -101,7 +100,7 @@ impl Formulas {
 
     /// The mean of the lesser of the life and an `age`.
     pub fn log_mean_until(&self, age: f64) -> Totals {
-        if age < f64::INFINITY && self.system.cumulative_hazard(age) < SURVIVAL_UNDERFLOW {
+        if age < f64::INFINITY && self.system.cumulative_hazard(age) < UNDERFLOW {
             self.log_time_within(Span::of_times(0.0, age))
         } else {
             self.log_mean(0.0)

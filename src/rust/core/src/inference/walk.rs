@@ -9,6 +9,14 @@ use crate::runner::Interruptible;
 /// A penalty's width, as a share of the half width of the interval. A narrower penalty
 /// follows a convex stretch of the profile better, but its climbs are slower.
 const PENALTY_WIDTH: f64 = 1.0 / 6.0;
+/// A step takes the profile for a parabola that has fallen by at least this share of the cutoff.
+/// Near the top, the slope says too little of where the limit lies.
+const LEAST_FALL: f64 = 0.25;
+/// A full step that succeeds widens the next by this factor, so that far limits take few steps.
+const WIDENING: f64 = 2.5;
+/// A point past the limit is kept only if its distance from the cutoff is under this share of the
+/// last point's. Or the walk could jump to and fro across the limit.
+const PROGRESS: f64 = 0.9;
 /// From this near the cutoff, one straight step leaves an error of about its square.
 const NEAR: f64 = 1e-4;
 /// Climbs end once a step would gain less than these: on a walk, and when they only look for
@@ -234,7 +242,7 @@ impl LimitSearch<'_> {
             {
                 break;
             }
-            let share = (1.0 + excess(&base) / cutoff).max(0.25).sqrt();
+            let share = (1.0 + excess(&base) / cutoff).max(LEAST_FALL).sqrt();
             let wanted = -excess(&base) / base.slope * 2.0 * share / (1.0 + share);
             let step = if base.slope > 0.0 {
                 wanted.clamp(-trust_radius, trust_radius)
@@ -274,16 +282,16 @@ impl LimitSearch<'_> {
                     inside = Some(next.clone());
                 }
                 trust_radius *=
-                    if step == trust_radius && advance > 0.5 * step { 2.5 } else { 1.0 };
+                    if step == trust_radius && advance > 0.5 * step { WIDENING } else { 1.0 };
                 base = next;
             } else if next.slope > 0.0
                 && excess(&next).is_finite()
-                && (inside.is_none() || excess(&next) < cutoff.min(0.9 * excess(&base).abs()))
+                && (inside.is_none() || excess(&next) < cutoff.min(PROGRESS * excess(&base).abs()))
                 // Where two branches cross, a walk could step from one to the other for ever.
                 && (inside.is_none() || excess(&next) < 0.5 * least_excess)
             {
                 least_excess = excess(&next);
-                trust_radius *= if step == -trust_radius { 2.5 } else { 1.0 };
+                trust_radius *= if step == -trust_radius { WIDENING } else { 1.0 };
                 base = next;
             } else {
                 let Some(last) = inside.clone() else { break };

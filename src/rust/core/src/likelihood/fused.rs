@@ -94,7 +94,8 @@ pub fn moments(pass: &Pass, laws: &[[f64; 2]], candidates: bool) -> Interruptibl
             let is_masked = candidates && std::ptr::eq(times, &sample.masked);
             let own_ages = if candidates { &times.own_log_ages[..] } else { &[] };
             let candidates = is_masked.then(|| &times.candidate_bits.get_or_init(bits)[..]);
-            let kernel = Kernel { pass, laws, times, own_ages, candidates, rows, sums: &mut sums };
+            let kernel =
+                FusedPass { pass, laws, times, own_ages, candidates, rows, sums: &mut sums };
             pass.runner.instructions.run(kernel)?;
         }
         Ok(sums)
@@ -103,7 +104,7 @@ pub fn moments(pass: &Pass, laws: &[[f64; 2]], candidates: bool) -> Interruptibl
     Ok(Some(parts.into_iter().reduce(Moments::merge).unwrap_or_else(none)))
 }
 
-struct Kernel<'a> {
+struct FusedPass<'a> {
     pass: &'a Pass<'a>,
     laws: &'a [[f64; 2]],
     times: &'a Rows,
@@ -126,7 +127,7 @@ fn packed<'a, T: Copy>(column: &'a [T], filler: T, spare: &'a mut Vec<T>) -> &'a
     spare.as_chunks().0
 }
 
-impl WithSimd for Kernel<'_> {
+impl WithSimd for FusedPass<'_> {
     type Output = Interruptible<()>;
 
     #[inline(always)]
@@ -205,7 +206,7 @@ impl<S: Simd> Powers<S> {
     }
 }
 
-impl Kernel<'_> {
+impl FusedPass<'_> {
     #[inline(always)]
     fn add_cumulative<S: Simd>(&mut self, simd: S, ages: &[&[Lanes]], counts: &[Lanes]) {
         for j in 0..self.laws.len() {

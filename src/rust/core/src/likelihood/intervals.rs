@@ -27,7 +27,7 @@ pub fn sum(pass: &Pass, lifetimes: &[Lifetime], intervals: &[Interval]) -> Inter
         tabulated.then(|| instructions.run(Tabulate(quadrature(), intervals, pass.derivatives)));
     totals.merge(pass.in_chunks(intervals.len(), if tabulated { 2048 } else { 128 }, |rows| {
         let (quadrature, sums) = (quadrature(), Sums::new(Totals::new(locals, pass.order())));
-        instructions.run(Kernel {
+        instructions.run(IntervalSums {
             pass,
             quadrature,
             sums,
@@ -38,7 +38,7 @@ pub fn sum(pass: &Pass, lifetimes: &[Lifetime], intervals: &[Interval]) -> Inter
     Ok(totals)
 }
 
-struct Kernel<'a> {
+struct IntervalSums<'a> {
     pass: &'a Pass<'a>,
     quadrature: Quadrature<'a>,
     sums: Sums,
@@ -46,7 +46,7 @@ struct Kernel<'a> {
     intervals: &'a [Interval],
 }
 
-impl WithSimd for Kernel<'_> {
+impl WithSimd for IntervalSums<'_> {
     type Output = Interruptible<Totals>;
 
     #[inline(always)]
@@ -92,7 +92,7 @@ impl WithSimd for Kernel<'_> {
     }
 }
 
-impl Kernel<'_> {
+impl IntervalSums<'_> {
     /// Survival to the start is factored out, so that the far tail loses nothing.
     #[inline(always)]
     fn integrate<S: Simd>(&mut self, simd: S, interval: &Interval, cells: &[Cell]) {

@@ -5,14 +5,12 @@ use super::kernel::{keep_where_positive, load};
 use super::{Evaluation, Order, Pass, Totals};
 use crate::family::table::{first, second};
 use crate::map::Map;
+use crate::numeric::UNDERFLOW;
 use crate::numeric::real::Real;
 use crate::numeric::simd::{LANES, Pack};
 use crate::runner::Interruptible;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
-
-/// Past this cumulative hazard, survival is 0 as a double.
-const UNDERFLOW: f64 = 750.0;
 
 pub fn add(pass: &Pass, map: &Map, at: &[f64], total: &mut Evaluation) -> Interruptible<()> {
     let mixed = &pass.sample.mixed;
@@ -20,21 +18,24 @@ pub fn add(pass: &Pass, map: &Map, at: &[f64], total: &mut Evaluation) -> Interr
     let parts = pass.in_chunks(mixed.groups.len(), least, |own| {
         let instructions = pass.runner.instructions;
         let mut block = Block::new(map, at, PACKS, pass.order(), instructions);
-        let sum =
-            instructions.run(Kernel { pass, groups: &mixed.groups[own], block: &mut block })?;
+        let sum = instructions.run(MixtureSums {
+            pass,
+            groups: &mixed.groups[own],
+            block: &mut block,
+        })?;
         Ok((sum, block.jacobian))
     })?;
     parts.into_iter().for_each(|(sum, jacobian)| sum.add_through(&jacobian, total));
     Ok(())
 }
 
-struct Kernel<'a> {
+struct MixtureSums<'a> {
     pass: &'a Pass<'a>,
     groups: &'a [(Range<usize>, f64)],
     block: &'a mut Block,
 }
 
-impl WithSimd for Kernel<'_> {
+impl WithSimd for MixtureSums<'_> {
     type Output = Interruptible<Totals>;
 
     #[inline(always)]
@@ -65,7 +66,7 @@ impl WithSimd for Kernel<'_> {
     }
 }
 
-impl Kernel<'_> {
+impl MixtureSums<'_> {
     /// The numbers that fail and that do not. The derivatives of the second go to the block.
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, range: Range<usize>) -> [f64; 2] {

@@ -129,7 +129,7 @@ impl Likelihood {
         let room = (MOST_LEFT * self.sample.rows() as f64) as usize;
         let make = || match (level, room.saturating_sub(self.sample.mixed.rows.len())) {
             (_, ..LEAST_ROOM) => None,
-            // A rule of finer rules is the rule of their rows.
+            // Condensing the finer sample gives the same nodes as condensing the rows.
             (0, _) => self.level(1)?.condensed(0, usize::MAX),
             (_, room) => self.sample.condensed(level, room),
         };

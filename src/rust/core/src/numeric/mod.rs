@@ -9,6 +9,10 @@ pub mod normal;
 pub mod real;
 pub mod simd;
 
+/// Past this, `exp(-x)` is 0 as a double and `exp(x)` is infinite. So it bounds cumulative hazards
+/// and log times.
+pub const UNDERFLOW: f64 = 750.0;
+
 /// Where the increasing function `f` crosses zero, or the nearer end of `[lower, upper]`.
 pub fn bisect(mut f: impl FnMut(f64) -> f64, mut lower: f64, mut upper: f64, width: f64) -> f64 {
     loop {

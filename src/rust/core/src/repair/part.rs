@@ -6,12 +6,10 @@
 use super::Planned;
 use super::wear::WearCurve;
 use crate::family::{Draws, Lifetime};
+use crate::numeric::UNDERFLOW;
 use crate::numeric::find_root;
 use crate::sample::{Histories, Unit};
 use std::rc::Rc;
-
-/// Log ages beyond this are 0 or infinite as ages.
-const FAR: f64 = 745.0;
 
 /// What a record tells of the parts that are in place, by component: see [`Histories::fitted`].
 /// The same may follow for the spell of each job of planned work.
@@ -135,9 +133,14 @@ impl Part {
                     let at = self.lifetime.at(x);
                     [(at.cumulative / level).ln(), at.log_hazard.exp() / at.cumulative]
                 };
-                let ends = [now, last]
-                    .map(|time| (self.own_clock(time) - self.origin).ln().clamp(-FAR, FAR));
-                find_root(excess, if ends[1] < FAR { ends[1] } else { ends[0].max(0.0) }, ends)
+                let ends = [now, last].map(|time| {
+                    (self.own_clock(time) - self.origin).ln().clamp(-UNDERFLOW, UNDERFLOW)
+                });
+                find_root(
+                    excess,
+                    if ends[1] < UNDERFLOW { ends[1] } else { ends[0].max(0.0) },
+                    ends,
+                )
             }
         };
         let own = self.origin + log_age.exp();
