@@ -154,10 +154,10 @@
 #' @param quiet `TRUE` to leave out the report of what was understood.
 #' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
 #'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`, or a log.
-#' @param shipped `NULL`, or a data frame or the path of a file, with the columns that `since` and
-#'   `count` name. `data` then needs no such count if each of its rows is one unit. If the two
-#'   tables call it differently, give both: `count = c("returns", "units")`. With `unit`, it is the
-#'   asset list.
+#' @param shipped The sales table of a warranty, or with `unit` the asset list of a log: a data
+#'   frame, the path of a file, or `NULL`. A sales table has the columns that `since` and `count`
+#'   name. `data` then needs no count if each of its rows is one unit. If the two tables call the
+#'   count differently, give both names: `count = c("returns", "units")`.
 #' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
 #'   It is blank in the other rows. Keep the suspects as they were first reported, even if they miss
 #'   that cause: [fit_masked()] can then estimate the masking.

@@ -31,13 +31,14 @@
 #' Survivors of one age and one set of covariates share the work, which takes a few hundred ages. A
 #' fit or a forecast can have 20 million of those.
 #'
-#' @param max_age The age at which cover ends: a positive number, or a length of time such as a
-#'   `difftime`. If it differs by lot, the name of the column that holds it; or numbers named by the
-#'   values of a column, such as `c(basic = 365, extended = 730)`; or one number for each row.
-#'   These columns and rows are those of `shipped`, or without that of the data.
+#' @param max_age The age at which the cover of the recorded claims ends: a positive number, or a
+#'   length of time such as a `difftime`.
+#'   If it differs by lot, give the name of its column, or one number for each row, or numbers named
+#'   by the values of a column, such as `c(basic = 365, extended = 730)`. These are the columns and
+#'   rows of `shipped` if that is given, and otherwise those of the data.
 #' @param max_meter The reading at which cover ends: one positive number. It needs `usage`.
-#' @param usage `NULL`, or a sample of the meter's gain per unit of age (a day, for dates): positive
-#'   numbers.
+#' @param usage How fast the meter runs, such as kilometres a day: a sample of positive numbers, or
+#'   `NULL`. They are per unit of age, which is a day where ages come from dates.
 #' @param report_lag `NULL`, or a sample of the times from a failure until it is on record: numbers
 #'   that are not negative, or a `difftime`. Take it from old failures, as the late claims of
 #'   recent ones are still missing.

@@ -3,7 +3,7 @@
 #' A series system of exponential components is exponential, at the sum of their rates.
 #'
 #' @param t Times.
-#' @param p Probabilities.
+#' @param p The shares that have failed: numbers from 0 to 1.
 #' @param n The number of lifetimes to draw.
 #' @param rates The components' rates: numbers that are not negative.
 #' @param log,log.p,lower.tail `TRUE` or `FALSE`, as in [stats::pexp()].
@@ -137,7 +137,7 @@ wei_series_integrand <- function(t, shapes, scales, cind) {
 #' `rcomp()` draws lifetimes from one.
 #'
 #' @param haz A hazard: `function(t, ...)`.
-#' @param p Survival probabilities, so 0.9 gives the time by which a tenth have failed.
+#' @param p The shares that survive, so 0.9 gives the time by which a tenth have failed.
 #' @param surv A survival function: `function(t, theta, ...)`.
 #' @param theta Its parameters.
 #' @param t_lower,t_upper Positive numbers: the times between which to search.

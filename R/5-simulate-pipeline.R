@@ -20,7 +20,8 @@
 #' @param tau Censoring times: one number, or one for each row.
 #' @param lifetime,right_censoring_indicator Strings: the columns of the system's lifetime and of
 #'   whether it failed. For `md_bernoulli_cand_c1_c2_c3()`, `NULL` means that all failed.
-#' @param p Probabilities, recycled over the rows.
+#' @param p The chance of masking: that a component that did not fail is a candidate. Give numbers
+#'   from 0 to 1, which are recycled over the rows.
 #' @param cname A string: the name of the new column. The default is `setvar`.
 #' @param drop_set,drop_latent `TRUE` to leave out the candidate columns, or the latent ones.
 #' @param n The most rows to print, or `NULL` for all.

@@ -46,7 +46,7 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #'   default is the data of the fit.
 #' @param type A string: see above.
 #' @param times Ages: numbers that are not negative. The default is a grid over the observed ages.
-#' @param p Probabilities.
+#' @param p The shares that have failed at the lives to predict, so 0.1 gives the B10 life.
 #' @param component The name or number of a component, to predict for it alone; several make a
 #'   subsystem. For `"cuminc"` and `"cause"`, the components whose rows to return.
 #' @param omit Names or numbers of components to leave out, as if they never failed.

@@ -9,7 +9,7 @@
 #' @inheritSection predict.maskedcauses_fit Warnings
 #' @inheritParams replacement_age
 #' @param factor One number over 1. `Inf` is a cure: the component never fails.
-#' @param p The fraction failed that defines the life: one number between 0 and 1. The
+#' @param p The share that has failed at the life to improve: one number between 0 and 1. The
 #'   default gives the B10 life.
 #' @param object,x A result of `improvement()`.
 #' @return A data frame with a row for each component, the greatest gain first: `.component`, and

@@ -52,13 +52,14 @@
 #'   serve too, and are read in the same way. If the fit has covariates, it needs their columns. For
 #'   parts that are newer than their units, give a log. For data with an `as_of` or a `warranty`,
 #'   it may hold units that are yet to be sold: as negative ages, or as a table like `shipped`.
-#' @param max_age The age at which the warranty ends: one positive number, or limits by lot as in
-#'   [warranty_terms()]. Later failures do not count. If it is not given, the data's own terms hold.
-#'   A whole `warranty_terms()` also sets `max_meter`. A longer cover holds from today, so failures
-#'   since an earlier one ended do not count.
-#' @param usage The age that a unit gains in one unit of `horizon`, such as hours a month: one
-#'   number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
-#'   row counts, and the numbers may be named by unit. It is not the `usage` of [warranty_terms()].
+#' @param max_age The age up to which future failures count, such as the end of a new cover: one
+#'   positive number, or one for each lot as in [warranty_terms()]. If it is not given, the data's
+#'   own terms hold. A whole `warranty_terms()` also sets `max_meter`. A longer cover holds from
+#'   today, so failures since an earlier one ended do not count.
+#' @param usage How fast units age, such as hours a month: the age that a unit gains in one unit of
+#'   `horizon`. Give one number, one for each row of the fleet, or the name of a column of it. In a
+#'   log, a unit's last row counts, and the numbers may be named by unit. It is not the meter's
+#'   `usage` of [warranty_terms()].
 #' @param cumulative `FALSE` to count from each horizon to the next. They must then rise.
 #' @param cost `NULL`, or the cost of a failure: one number, or one for each component, named by it.
 #' @param allow_for `NULL` for all that the record can show; any of `"drift"`, `"groups"` and

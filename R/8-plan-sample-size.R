@@ -22,7 +22,7 @@ failures_a_batch <- 1e4
 #' @param relative_width The upper limit minus the lower, over the parameter: one positive number.
 #'   0.2 asks for about plus or minus 10%.
 #' @param tau One censoring time.
-#' @param p One probability that a component that did not fail is a candidate.
+#' @param p The chance of masking: that a component that did not fail is a candidate. One number.
 #' @param use `NULL`, or a data frame of the conditions at which life is to be known.
 #' @return One whole number.
 #' @examples

@@ -19,7 +19,7 @@
 #' @param n Numbers of systems.
 #' @param replicates The number of data sets for each combination.
 #' @param tau Censoring times.
-#' @param p Probabilities that a component that did not fail is a candidate.
+#' @param p The chances of masking to study: that a component that did not fail is a candidate.
 #' @param observe An [observation scheme][observe] to use in place of `tau`, or `NULL`.
 #' @param conf.level The level of the intervals: one number between 0 and 1.
 #' @param method The kind of interval: `"wald"` or `"log"`, as in

@@ -32,7 +32,7 @@ hazard_exp_series(t, rates, log.p = FALSE)
 
 \item{log, log.p, lower.tail}{\code{TRUE} or \code{FALSE}, as in \code{\link[stats:Exponential]{stats::pexp()}}.}
 
-\item{p}{Probabilities.}
+\item{p}{The shares that have failed: numbers from 0 to 1.}
 
 \item{n}{The number of lifetimes to draw.}
 

@@ -38,14 +38,15 @@ serve too, and are read in the same way. If the fit has covariates, it needs the
 parts that are newer than their units, give a log. For data with an \code{as_of} or a \code{warranty},
 it may hold units that are yet to be sold: as negative ages, or as a table like \code{shipped}.}
 
-\item{max_age}{The age at which the warranty ends: one positive number, or limits by lot as in
-\code{\link[=warranty_terms]{warranty_terms()}}. Later failures do not count. If it is not given, the data's own terms hold.
-A whole \code{warranty_terms()} also sets \code{max_meter}. A longer cover holds from today, so failures
-since an earlier one ended do not count.}
+\item{max_age}{The age up to which future failures count, such as the end of a new cover: one
+positive number, or one for each lot as in \code{\link[=warranty_terms]{warranty_terms()}}. If it is not given, the data's
+own terms hold. A whole \code{warranty_terms()} also sets \code{max_meter}. A longer cover holds from
+today, so failures since an earlier one ended do not count.}
 
-\item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
-number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
-row counts, and the numbers may be named by unit. It is not the \code{usage} of \code{\link[=warranty_terms]{warranty_terms()}}.}
+\item{usage}{How fast units age, such as hours a month: the age that a unit gains in one unit of
+\code{horizon}. Give one number, one for each row of the fleet, or the name of a column of it. In a
+log, a unit's last row counts, and the numbers may be named by unit. It is not the meter's
+\code{usage} of \code{\link[=warranty_terms]{warranty_terms()}}.}
 
 \item{cumulative}{\code{FALSE} to count from each horizon to the next. They must then rise.}
 

@@ -34,9 +34,10 @@ serve too, and are read in the same way. If the fit has covariates, it needs the
 parts that are newer than their units, give a log. For data with an \code{as_of} or a \code{warranty},
 it may hold units that are yet to be sold: as negative ages, or as a table like \code{shipped}.}
 
-\item{usage}{The age that a unit gains in one unit of \code{horizon}, such as hours a month: one
-number, one for each row of the fleet, or the name of a column of it. In a log, a unit's last
-row counts, and the numbers may be named by unit. It is not the \code{usage} of \code{\link[=warranty_terms]{warranty_terms()}}.}
+\item{usage}{How fast units age, such as hours a month: the age that a unit gains in one unit of
+\code{horizon}. Give one number, one for each row of the fleet, or the name of a column of it. In a
+log, a unit's last row counts, and the numbers may be named by unit. It is not the meter's
+\code{usage} of \code{\link[=warranty_terms]{warranty_terms()}}.}
 
 \item{replace_at}{\code{NULL}, or the age at which a part is changed though it works: one positive
 number, numbers named by component, or a result of \code{\link[=replacement_age]{replacement_age()}}. \code{Inf} is never. A part

@@ -24,7 +24,7 @@ improvement(
 
 \item{factor}{One number over 1. \code{Inf} is a cure: the component never fails.}
 
-\item{p}{The fraction failed that defines the life: one number between 0 and 1. The
+\item{p}{The share that has failed at the life to improve: one number between 0 and 1. The
 default gives the B10 life.}
 
 \item{newdata}{With covariates, the use condition: a data frame of one row. The default is the

@@ -22,7 +22,7 @@ rcomp(n, surv, theta)
 \arguments{
 \item{haz}{A hazard: \verb{function(t, ...)}.}
 
-\item{p}{Survival probabilities, so 0.9 gives the time by which a tenth have failed.}
+\item{p}{The shares that survive, so 0.9 gives the time by which a tenth have failed.}
 
 \item{surv}{A survival function: \verb{function(t, theta, ...)}.}
 

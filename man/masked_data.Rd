@@ -62,10 +62,10 @@ any name is no failure, the values that are left must be usual words.}
 \item{as_of}{\code{NULL}, or the date on which the units with no date of their own were still running:
 a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It needs \code{since}, or a log.}
 
-\item{shipped}{\code{NULL}, or a data frame or the path of a file, with the columns that \code{since} and
-\code{count} name. \code{data} then needs no such count if each of its rows is one unit. If the two
-tables call it differently, give both: \code{count = c("returns", "units")}. With \code{unit}, it is the
-asset list.}
+\item{shipped}{The sales table of a warranty, or with \code{unit} the asset list of a log: a data
+frame, the path of a file, or \code{NULL}. A sales table has the columns that \code{since} and \code{count}
+name. \code{data} then needs no count if each of its rows is one unit. If the two tables call the
+count differently, give both names: \code{count = c("returns", "units")}.}
 
 \item{confirmed}{\code{NULL}, or the column with the true cause of the failures that were torn down.
 It is blank in the other rows. Keep the suspects as they were first reported, even if they miss

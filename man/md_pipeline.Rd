@@ -47,7 +47,8 @@ the component lifetimes, the chances, and the candidates (twice).}
 \item{lifetime, right_censoring_indicator}{Strings: the columns of the system's lifetime and of
 whether it failed. For \code{md_bernoulli_cand_c1_c2_c3()}, \code{NULL} means that all failed.}
 
-\item{p}{Probabilities, recycled over the rows.}
+\item{p}{The chance of masking: that a component that did not fail is a candidate. Give numbers
+from 0 to 1, which are recycled over the rows.}
 
 \item{cname}{A string: the name of the new column. The default is \code{setvar}.}
 

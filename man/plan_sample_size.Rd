@@ -26,7 +26,7 @@ plan_sample_size(
 
 \item{tau}{One censoring time.}
 
-\item{p}{One probability that a component that did not fail is a candidate.}
+\item{p}{The chance of masking: that a component that did not fail is a candidate. One number.}
 
 \item{observe}{An \link[=observe]{observation scheme} to use in place of \code{tau}, or \code{NULL}.}
 

@@ -32,7 +32,7 @@ default is the data of the fit.}
 
 \item{times}{Ages: numbers that are not negative. The default is a grid over the observed ages.}
 
-\item{p}{Probabilities.}
+\item{p}{The shares that have failed at the lives to predict, so 0.1 gives the B10 life.}
 
 \item{component}{The name or number of a component, to predict for it alone; several make a
 subsystem. For \code{"cuminc"} and \code{"cause"}, the components whose rows to return.}

@@ -29,7 +29,7 @@ simulation_study(
 
 \item{tau}{Censoring times.}
 
-\item{p}{Probabilities that a component that did not fail is a candidate.}
+\item{p}{The chances of masking to study: that a component that did not fail is a candidate.}
 
 \item{observe}{An \link[=observe]{observation scheme} to use in place of \code{tau}, or \code{NULL}.}
 

@@ -7,15 +7,16 @@
 warranty_terms(max_age = Inf, max_meter = Inf, usage = NULL, report_lag = NULL)
 }
 \arguments{
-\item{max_age}{The age at which cover ends: a positive number, or a length of time such as a
-\code{difftime}. If it differs by lot, the name of the column that holds it; or numbers named by the
-values of a column, such as \code{c(basic = 365, extended = 730)}; or one number for each row.
-These columns and rows are those of \code{shipped}, or without that of the data.}
+\item{max_age}{The age at which the cover of the recorded claims ends: a positive number, or a
+length of time such as a \code{difftime}.
+If it differs by lot, give the name of its column, or one number for each row, or numbers named
+by the values of a column, such as \code{c(basic = 365, extended = 730)}. These are the columns and
+rows of \code{shipped} if that is given, and otherwise those of the data.}
 
 \item{max_meter}{The reading at which cover ends: one positive number. It needs \code{usage}.}
 
-\item{usage}{\code{NULL}, or a sample of the meter's gain per unit of age (a day, for dates): positive
-numbers.}
+\item{usage}{How fast the meter runs, such as kilometres a day: a sample of positive numbers, or
+\code{NULL}. They are per unit of age, which is a day where ages come from dates.}
 
 \item{report_lag}{\code{NULL}, or a sample of the times from a failure until it is on record: numbers
 that are not negative, or a \code{difftime}. Take it from old failures, as the late claims of
