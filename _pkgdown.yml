@@ -22,27 +22,30 @@ articles:
 
 reference:
   - title: From a table to an answer
+    desc: Read, fit, check, forecast and decide, in that order.
     contents:
       - read_masked
-      - masked_data
-      - vocabulary
       - warranty_terms
       - fit_masked
       - summary.maskedcauses_fit
+      - autoplot
+      - check_fit
+      - backtest
       - predict.maskedcauses_fit
       - forecast_failures
       - forecast_spares
       - replacement_age
       - improvement
-      - autoplot
-      - tidy.maskedcauses_fit
-  - title: Checking a fit
+  - title: More on reading and checking
     contents:
-      - check_fit
-      - backtest
+      - masked_data
+      - vocabulary
       - excess_failures
       - compare_families
       - masking_sensitivity
+      - confint.maskedcauses_fit
+      - bootstrap_fit
+      - tidy.maskedcauses_fit
   - title: Covariates
     contents:
       - arrhenius
@@ -50,37 +53,30 @@ reference:
       - formula.maskedcauses_fit
       - residuals.maskedcauses_fit
       - sandwich-emmeans
-  - title: Series models
+  - title: Planning a study
     contents:
       - series_model
+      - simulation_study
+      - plan_sample_size
+  - title: The original interface
+    desc: What programs for the CRAN packages maskedcauses and likelihood.model call.
+    contents:
       - fit
       - loglik
       - component_hazard
       - fim
       - assumptions
-  - title: Inference
-    contents:
-      - fisher_mle
-      - se
-      - confint.maskedcauses_fit
-      - likelihood_interval
-      - support
-      - lrt
-      - bootstrap_fit
-      - empirical_dist
-  - title: Simulation and study design
-    contents:
       - rdata
       - observe
       - md_pipeline
-      - simulation_study
-      - plan_sample_size
-  - title: Other likelihood models
-    contents:
+      - fisher_mle
+      - se
+      - likelihood_interval
+      - support
+      - lrt
+      - empirical_dist
       - likelihood_contr_model
       - likelihood_name
-  - title: Distributions
-    contents:
       - exp_series
       - wei_series_system_scale
       - integrate_hazard

@@ -2,7 +2,30 @@
 #'
 #' A series system fails when its first component fails. Its failure time may be censored, and the
 #' cause known only as a set of candidates. This package estimates the lifetime distribution of each
-#' component from such data. Start with [read_masked()] and [fit_masked()].
+#' component from such data.
+#'
+#' @section From a table to an answer:
+#' | Step | Function | What it does |
+#' |---|---|---|
+#' | Read | [read_masked()] | Reads a file of units, work orders or claims |
+#' | | [warranty_terms()] | States the cover under which claims come in |
+#' | Fit | [fit_masked()] | Estimates the life of each component |
+#' | | [summary()][summary.maskedcauses_fit] | Gives lives and shares of failures, with limits |
+#' | Check | [plot()][autoplot] | Draws the fit against the data |
+#' | | [check_fit()] | Tests the model, and names what is wrong with it |
+#' | | [backtest()] | Tries the forecasts on the record's own past |
+#' | Forecast | [predict()][predict.maskedcauses_fit] | Gives survival, hazards and lives |
+#' | | [forecast_failures()] | Counts the failures to come, and their cost |
+#' | | [forecast_spares()] | Counts the parts that repairs will use |
+#' | Decide | [replacement_age()] | Finds the best age at which to change a part |
+#' | | [improvement()] | Ranks the parts by what improving each would gain |
+#'
+#' `vignette("maskedcauses")` takes these steps with an example.
+#'
+#' @section The original interface:
+#' Programs for the CRAN package of this name run unchanged. They make a model with
+#' [series_model()] or a preset, and call [fit()], [loglik()], [rdata()] and the like on it. See
+#' `vignette("original-interface")`.
 #'
 #' @section Options:
 #' * `maskedcauses.threads`: the number of threads, from 1 to 256. The default is at most 2. It

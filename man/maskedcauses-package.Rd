@@ -8,8 +8,36 @@
 \description{
 A series system fails when its first component fails. Its failure time may be censored, and the
 cause known only as a set of candidates. This package estimates the lifetime distribution of each
-component from such data. Start with \code{\link[=read_masked]{read_masked()}} and \code{\link[=fit_masked]{fit_masked()}}.
+component from such data.
 }
+\section{From a table to an answer}{
+\tabular{lll}{
+   Step \tab Function \tab What it does \cr
+   Read \tab \code{\link[=read_masked]{read_masked()}} \tab Reads a file of units, work orders or claims \cr
+    \tab \code{\link[=warranty_terms]{warranty_terms()}} \tab States the cover under which claims come in \cr
+   Fit \tab \code{\link[=fit_masked]{fit_masked()}} \tab Estimates the life of each component \cr
+    \tab \link[=summary.maskedcauses_fit]{summary()} \tab Gives lives and shares of failures, with limits \cr
+   Check \tab \link[=autoplot]{plot()} \tab Draws the fit against the data \cr
+    \tab \code{\link[=check_fit]{check_fit()}} \tab Tests the model, and names what is wrong with it \cr
+    \tab \code{\link[=backtest]{backtest()}} \tab Tries the forecasts on the record's own past \cr
+   Forecast \tab \link[=predict.maskedcauses_fit]{predict()} \tab Gives survival, hazards and lives \cr
+    \tab \code{\link[=forecast_failures]{forecast_failures()}} \tab Counts the failures to come, and their cost \cr
+    \tab \code{\link[=forecast_spares]{forecast_spares()}} \tab Counts the parts that repairs will use \cr
+   Decide \tab \code{\link[=replacement_age]{replacement_age()}} \tab Finds the best age at which to change a part \cr
+    \tab \code{\link[=improvement]{improvement()}} \tab Ranks the parts by what improving each would gain \cr
+}
+
+
+\code{vignette("maskedcauses")} takes these steps with an example.
+}
+
+\section{The original interface}{
+
+Programs for the CRAN package of this name run unchanged. They make a model with
+\code{\link[=series_model]{series_model()}} or a preset, and call \code{\link[=fit]{fit()}}, \code{\link[=loglik]{loglik()}}, \code{\link[=rdata]{rdata()}} and the like on it. See
+\code{vignette("original-interface")}.
+}
+
 \section{Options}{
 
 \itemize{
