@@ -84,12 +84,12 @@ new_basis <- function(layout, matrix, counts = NULL, constrained = FALSE) {
 }
 
 # Which parameters have a prior.
-is_believed <- function(constraints) !is.na(constraints[["prior_lower"]] %||% NA)
+has_prior_range <- function(constraints) !is.na(constraints[["prior_lower"]] %||% NA)
 
 is_constrained <- function(layout, constraints) {
   least <- ifelse(layout$positive, 0, -Inf)
   !is.na(constraints$fixed %||% NA) | (constraints$lower %||% -Inf) > least |
-    (constraints$upper %||% Inf) < Inf | is_believed(constraints)
+    (constraints$upper %||% Inf) < Inf | has_prior_range(constraints)
 }
 
 with_basis <- function(layout, basis) {

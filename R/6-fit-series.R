@@ -146,7 +146,7 @@ impossible_remedy <- function(layout, constraints) {
   is_given <- function(name) any(is.finite(constraints[[name]]))
   arguments <- c(fixed = "fixed", lower = "lower", upper = "upper", prior = "prior_lower")
   given <- names(Filter(is_given, arguments))
-  is_set <- is_constrained(layout, constraints) | is_believed(constraints)
+  is_set <- is_constrained(layout, constraints) | has_prior_range(constraints)
   growths <- layout$names[is_set & layout$parameter == "shape" & layout$time_power != 0]
   c(
     if (length(given) > 0) paste0("Check ", enumerate(code(given)), "."),

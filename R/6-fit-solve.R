@@ -16,7 +16,7 @@ solve_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL,
   )
   result$interval <- "log"
   result$time_label <- attr(result$data, "time_label", exact = TRUE)
-  if (any(is_believed(result$constraints))) result$prior <- list(height = result$loglik)
+  if (any(has_prior_range(result$constraints))) result$prior <- list(height = result$loglik)
   result
 }
 

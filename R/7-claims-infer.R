@@ -2,7 +2,7 @@
 
 # Each survivor stands at the ages and usages that the fit makes likely.
 #' @export
-as_watched.claims_record <- function(fit) {
+with_known_ages.claims_record <- function(fit) {
   df <- fit$data
   if (!has_samples(warranty_of(df))) {
     return(fit)

@@ -146,7 +146,7 @@ fit_masked <- function(data, family = "weibull", fixed = NULL, masking = NULL, s
       data, family, fixed, masking, start, lower, upper, formula, defective, shape_formula, prior
     )
     note_named_by_family(data, names(family))
-    if (has_prior(result)) result <- with_data_apart(result)
+    if (has_prior(result)) result <- with_data_loglik(result)
     if (is.null(attr(result$data, "time_label"))) warn_of_repeats_in_frame(result$data)
     inference <- open_inference(result)
     on.exit(close_inference(inference))

@@ -7,7 +7,7 @@ conflict_level <- 0.01
 freed_shape_ratio <- 3
 
 # A fit under priors, with the greatest log-likelihood of the data alone in place of its own height.
-with_data_apart <- function(fit) {
+with_data_loglik <- function(fit) {
   plain <- tryCatch(without_prior(fit), maskedcauses_error_no_failures = function(error) NULL)
   fit$loglik <- fit$loglike <- if (isTRUE(plain$converged)) plain$loglik else NA_real_
   fit$prior$table <- prior_table(fit)
@@ -19,7 +19,7 @@ prior_table <- function(fit) {
   inference <- open_inference(fit)
   on.exit(close_inference(inference))
   layout <- inference$layout
-  chosen <- which(is_believed(fit$constraints))
+  chosen <- which(has_prior_range(fit$constraints))
   found <- vapply(chosen, function(i) {
     top <- native(
       rust_profile(inference$pointer, core_par(fit), freed(fit$constraints, i, layout), 0)
@@ -79,8 +79,8 @@ priors_at_far_origin <- function(fit, layout) {
   ends <- apply(design_matrix(fit$model, fit$data), 2, range)
   is_far <- pmax(ends[1, ], -ends[2, ]) > far_origin_ratio * (ends[2, ] - ends[1, ])
   effects <- effects[is_far[layout$column[effects]]]
-  believed <- which(is_believed(fit$constraints))
-  moved <- believed[rowSums(effect_powers(layout, believed, effects) != 0) > 0]
+  with_priors <- which(has_prior_range(fit$constraints))
+  moved <- with_priors[rowSums(effect_powers(layout, with_priors, effects) != 0) > 0]
   if (length(moved) == 0) {
     return(list())
   }

@@ -27,7 +27,7 @@ weak_shapes <- function(inference) {
   fit <- inference$fit
   layout <- inference$layout
   bounded <- (layout$steep > 0 & (fit$constraints$upper %||% Inf) < Inf) |
-    (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0) | is_believed(fit$constraints)
+    (layout$steep < 0 & (fit$constraints$lower %||% 0) > 0) | has_prior_range(fit$constraints)
   held <- fit$status %in% c("fixed", "vanished", "at_zero", "infinite")
   open <- layout$steep != 0 & !bounded & !held
   # With covariates, a shape is judged amid the data, not at their origin.

@@ -17,10 +17,10 @@ record_notes <- function(inference) UseMethod("record_notes", kind_of(inference$
 record_notes.units_record <- function(inference) list()
 
 # The fit with rows that each have one known age, to be compared with the model in a plot.
-as_watched <- function(fit) UseMethod("as_watched", kind_of(fit$data))
+with_known_ages <- function(fit) UseMethod("with_known_ages", kind_of(fit$data))
 
 #' @export
-as_watched.units_record <- function(fit) fit
+with_known_ages.units_record <- function(fit) fit
 
 # A function that draws one record of `n` units like a fit's own. `...` goes to rdata().
 record_simulator <- function(fit, n, ...) UseMethod("record_simulator", kind_of(fit$data))

@@ -41,7 +41,7 @@ record_fleet.claims_record <- function(df, inference, usage, cover, groups) {
   }
   fleet$delay <- sum(terms$report_lag$values * terms$report_lag$chances)
   notes <- cover_note(cover, fit[["time_label"]])
-  c(fleet, list(conditions = with_usual_usage(df, terms), notes = notes), fleet_sizes(lots))
+  c(fleet, list(conditions = with_fleet_usage(df, terms), notes = notes), fleet_sizes(lots))
 }
 
 # Warranty data hold their limits in `t_limit`, whatever becomes of the column that gave them.
@@ -76,8 +76,8 @@ can_claim <- function(lots, cover) {
   lots$age - max(terms$report_lag$values, 0) < last
 }
 
-# For the checks of a fleet's conditions: a usage that is not given is no doubtful one.
-with_usual_usage <- function(df, terms) {
+# A fleet may lack the column of usage. The median stands in, so that its check raises no warning.
+with_fleet_usage <- function(df, terms) {
   if (!is.null(terms$usage)) {
     usage <- df[["usage"]] %||% rep(NA_real_, nrow(df))
     df$usage <- replace(usage, is.na(usage), terms$usage$median)

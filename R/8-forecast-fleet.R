@@ -151,8 +151,9 @@ forecast_cover <- function(fit, df, max_age, has_events) {
   is_same <- function(name) is.null(given[[name]]) || identical(given[[name]], samples[[name]])
   if (!is_same("usage") || !is_same("report_lag")) {
     fail(
-      "argument", "Terms in `max_age` can have only the data's own samples of usage and lag.",
-      remedy = "Give `warranty_terms()` the samples that the data were read with.",
+      "argument", "The terms in `max_age` have another `usage` or `report_lag` than the data.",
+      "A forecast can change the cover, but it keeps the data's own samples.",
+      "Give `warranty_terms()` the samples that the data were read with.",
       argument = "max_age"
     )
   }

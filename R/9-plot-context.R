@@ -66,7 +66,7 @@ plot_context <- function(fit, type, component, confidence, newdata, ages) {
   whose_age <- traits$whose_age[if (is_of_system) "system" else "part"]
   shown_note <- if (type != "survival") shown_note(inference, shown)
   list(
-    fit = as_watched(fit), layout = layout, condition = condition, shown = shown,
+    fit = with_known_ages(fit), layout = layout, condition = condition, shown = shown,
     inference = inference, traits = traits,
     confidence = confidence, range = ages, ages = seq(ends[1], ends[2], length.out = points),
     age_label = paste0(paste(c("Age", whose_age), collapse = " "), in_unit(fit[["time_label"]])),

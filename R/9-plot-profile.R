@@ -45,7 +45,7 @@ believed_terms <- function(fit, param) {
   if (!has_prior(fit)) {
     fail("argument", "This fit has no prior to plot.", remedy = "Give `fit_masked()` a `prior`.")
   }
-  param %||% utils::head(which(is_believed(fit$constraints)), most_panels)
+  param %||% utils::head(which(has_prior_range(fit$constraints)), most_panels)
 }
 
 # The `ends` of a profile, widened to hold its prior and what the data alone point to.
@@ -63,7 +63,7 @@ profile_curve <- function(i, fit, level) {
   estimate <- fit$par[[i]]
   term <- term_names(fit)[i]
   ends <- open_range(fit, NULL, NULL, i, 1.3 * stats::qnorm((1 + level) / 2))
-  has_own_prior <- i %in% which(is_believed(fit[["constraints"]]))
+  has_own_prior <- i %in% which(has_prior_range(fit[["constraints"]]))
   peak <- ends
   if (has_own_prior) ends <- with_prior_in_view(ends, fit, i)
   on_log <- FALSE

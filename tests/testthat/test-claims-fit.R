@@ -105,7 +105,7 @@ test_that("residuals, scores and resampling take a survivor's unknown age into a
 test_that("plots put the survivors where the terms and the fit have them", {
   tables <- car_tables(units = 5000)
   cars <- fit_masked(read_cars(tables), formula = ~ log(usage))
-  watched <- as_watched(cars)$data
+  watched <- with_known_ages(cars)$data
   mean_age <- function(age) {
     survival <- function(...) car_survival(unname(coef(cars)), ...)
     over_samples(function(age, usage) age * survival(age, usage), age, car_samples()) /
