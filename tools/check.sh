@@ -97,6 +97,8 @@ run_as_a_user() {
   step "$(r_version): the main job and the README's examples"
   Rscript tools/demo.R
   Rscript tools/run-examples.R README.md docs/*.md
+  # This keeps it calling every routine, for the day that it runs under valgrind.
+  Rscript tools/exercise-bridge.R
 
   if [ -d ../shared/vignettes ]; then
     step "$(r_version): the original vignettes and the published data"

@@ -128,6 +128,9 @@ exercise <- function() {
     native$rust_are_finite(df$t), native$rust_basis(df$t, 300, 1:2, c(0, 1), TRUE),
     native$rust_distinct_sets(columns$candidates), native$rust_first_rows(df$omega),
     native$rust_distinct_sets(list(TRUE, "a")), native$rust_first_rows(1),
+    native$rust_wrong_share(c(1, 0), c(4, 6), c(10, 12), 1.92), native$rust_in_turn(orders$id, 2L),
+    native$rust_greatest_by(orders$t, orders$id, 2L), native$rust_greatest_by(1, 3L, 2L),
+    native$rust_shared_moments(c(4, 4, 12, 7, 15), orders$id, 2L, 1e-12),
     native$rust_rebase(varied_spec, coef(varied), FALSE),
     native$rust_scores(varied_spec, native$core_par(varied), varied_columns),
     native$rust_fit(varied_sample, NULL, list(), few_steps, NULL)
