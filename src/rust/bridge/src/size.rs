@@ -6,8 +6,8 @@ use maskedcauses_core::sample::{Frame, Kind, Schedules, Table, group_by_flags};
 use rustc_hash::{FxHashSet, FxHasher};
 use std::hash::Hasher;
 
-/// Up to this many intervals or sets are not worth comparing.
-const FEW: usize = 4096;
+/// Up to this many intervals or sets take too little memory to be worth comparing.
+const FEW: usize = 1 << 15;
 
 #[derive(Clone, Copy, Default)]
 pub struct Size {
