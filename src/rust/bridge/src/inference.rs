@@ -164,14 +164,7 @@ fn rust_steepness(pointer: Input, par: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
             let (values, constraints) = (convert::values(model, &par)?, &Default::default());
-            let fitted = Fitted {
-                model,
-                likelihood,
-                values,
-                constraints,
-                weak_shapes: &[],
-                capped_mode: Default::default(),
-            };
+            let fitted = Fitted::new(model, likelihood, values, constraints);
             Ok(with_na(&fitted.relative_steepness(runner)?))
         })
     })

@@ -38,14 +38,7 @@ fn limits_agree_with_those_on_the_full_rows() {
         let results = |likelihood: &Likelihood| {
             let fit =
                 fit(model, likelihood, &start, constraints, Default::default(), runner).unwrap();
-            let fitted = Fitted {
-                model,
-                likelihood,
-                values: &fit.values,
-                constraints,
-                weak_shapes: &[],
-                capped_mode: Default::default(),
-            };
+            let fitted = Fitted::new(model, likelihood, &fit.values, constraints);
             let confidence =
                 Confidence { cutoff: 1.92, cutoff_without_failures: 3.0, sides: [true; 2] };
             let limits = likelihood_limits(&fitted, &quantities, confidence, runner).unwrap();

@@ -35,6 +35,23 @@ pub struct Fitted<'a> {
 }
 
 impl<'a> Fitted<'a> {
+    /// One without weak shapes.
+    pub fn new(
+        model: &'a Model,
+        likelihood: &'a Likelihood,
+        values: &'a [f64],
+        constraints: &'a Constraints,
+    ) -> Self {
+        Self {
+            model,
+            likelihood,
+            values,
+            constraints,
+            weak_shapes: &[],
+            capped_mode: OnceLock::new(),
+        }
+    }
+
     fn problem(&self, runner: &'a Runner) -> Problem<'a> {
         let limits = Limits { effort: EFFORT, ..Limits::default() };
         let mut problem =
