@@ -20,9 +20,10 @@
 #' under their conditions. A fit does not model how its data were censored or masked, so give `tau`
 #' or `observe`, and `p`.
 #'
-#' For the fit of a log it gives whole histories, and takes only `n`. The units are watched as long
-#' and have the same planned work, and their failures are masked and repaired as the log's were. All
-#' are seen at their exact ages. With `newdata` it gives first failures under those conditions.
+#' For the fit of a log it gives whole histories, and takes only `n`. Each unit is watched for as
+#' long as it was in the log, and has the same planned work. Failures are masked and repaired as the
+#' log's were, and their ages are exact. With `newdata` it gives first failures under those
+#' conditions.
 #'
 #' @param model A likelihood model.
 #' @param object A fit.

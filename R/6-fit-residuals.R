@@ -12,7 +12,8 @@
 #' @param type A string: see above.
 #' @param component Names or numbers of components. The default is the whole system.
 #' @param ... Must be empty.
-#' @return A number for each row of the data. It is that of one unit, whatever the row's count.
+#' @return A number for each row of the data. It is the residual of one unit, even if the row stands
+#'   for several.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))

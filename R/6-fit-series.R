@@ -38,7 +38,8 @@
 #' * `not_converged`: the search stopped for another reason.
 #' * `collinear`, `infinite_effect`, `fraction`, `teardowns`, `prior_conflict`, `prior_origin`: see
 #'   [fit_masked()].
-#' * `no_survivors`: data that were read with `shipped` have lost their survivors, as to a filter.
+#' * `no_survivors`: data that were read with `shipped` hold no survivors, perhaps because a filter
+#'   dropped them.
 #' * `end_of_cover`: the failures stop at an age that many survivors have passed, as they do where a
 #'   warranty ends. [fit_masked()] warns.
 #' * `late_start`: a log's first parts are unlikely to be as old as their units. See

@@ -5,7 +5,8 @@
 #' the case bootstrap as a function of the number of replicates. On a fit it gives a function that
 #' draws parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
 #'
-#' Of a log, whole histories are drawn, or simulated as [simulate()][rdata] does.
+#' For a maintenance log, each unit's whole history is resampled as one case, or is simulated as in
+#' [simulate()][rdata].
 #'
 #' A replicate fails if its fit does not converge, or leaves undetermined a parameter that the
 #' original fit determined. Failures are counted, reported, and left out.
@@ -25,8 +26,8 @@
 #' @param object A bootstrap.
 #' @inheritParams confint.maskedcauses_fit
 #' @return A bootstrap is a fit that also inherits from `"fisher_boot"`. It has a row for each good
-#'   replicate in `replicates` (also `t`), and their number in `R`, beside the number that `failed`.
-#'   Its `vcov()`, [se()], [bias()] and `confint()` come from the replicates.
+#'   replicate in `replicates` (also `t`), their number in `R`, and the number of failed replicates
+#'   in `failed`. Its `vcov()`, [se()], [bias()] and `confint()` come from the replicates.
 #' @examples
 #' model <- exp_series_md_c1_c2_c3()
 #' set.seed(1)

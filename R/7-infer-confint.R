@@ -7,8 +7,9 @@
 #'   do not set is 0 or infinite.
 #'
 #' For the result of [fit()] the default is `"wald"`. For that of [fit_masked()] it is `"profile"`,
-#' or `"log"` where the two agree; it is chosen, and small samples are corrected, as in
-#' [predict()][predict.maskedcauses_fit]. `summary()` and `tidy()` have the same default.
+#' or `"log"` if there are so many failures that the two agree, or if profiles would take too long.
+#' [predict()][predict.maskedcauses_fit] describes that choice, and the corrections for small
+#' samples. `summary()` and `tidy()` have the same default.
 #'
 #' @param object A fit.
 #' @param parm Names or numbers of parameters. The default is all.

@@ -11,8 +11,8 @@
 #' itself. That is added to the log-likelihood, as an earlier measurement would be. Each component
 #' gets a prior of its own.
 #'
-#' * Estimates, limits, profiles, forecasts and plots follow the prior, and say so. Each replicate
-#'   of a bootstrap draws that earlier measurement anew.
+#' * Estimates, limits, profiles, forecasts and plots follow the prior, and say so. A bootstrap
+#'   treats the prior as an earlier measurement too, and draws a new value of it for each replicate.
 #' * `logLik()`, the AIC, `anova()`, `drop1()` and [check_fit()] are those of the best fit without
 #'   it. If the data alone have no best fit, they are `NA` or an error.
 #' * A prior that the data contradict gets a warning of class `maskedcauses_warning_prior_conflict`.
@@ -25,8 +25,8 @@
 #' @section No failures:
 #' A test without failures cannot estimate a life, but it bounds it. Hold every shape with `fixed`,
 #' and `confint()`, `predict()` and `forecast_failures()` give the exact one-sided bounds of a
-#' demonstration test: the lives under which a test would pass with a chance of one minus the level.
-#' A component that is never a candidate gets such bounds too.
+#' demonstration test: at the 95% level, the life at which the test would have only a 5% chance of
+#' ending without a failure. A component that is never a candidate gets such bounds too.
 #'
 #' @section Covariates:
 #' With a `formula`, a component lives `exp(x'b)` times as long as it does where every term `x` is
@@ -40,9 +40,10 @@
 #'
 #' * Columns are matched whatever their case and spacing.
 #' * A missing or infinite value is an error. No row is dropped.
-#' * Text that holds numbers, as with decimal commas, is read as numbers, and `85%` as 85. But up to
-#'   ten whole numbers in text are levels. Text that holds dates is read as dates, whose effect is
-#'   per day. `factor()` and `as.numeric()` in the formula settle any doubt.
+#' * Text that holds numbers, as with decimal commas, is read as numbers, and `85%` as 85. But text
+#'   that holds only whole numbers, with at most ten distinct values, is read as the levels of a
+#'   factor. Text that holds dates is read as dates, whose effect is per day. `factor()` and
+#'   `as.numeric()` in the formula settle any doubt.
 #' * Levels in text that differ only in case are one level. Likely misspellings get a warning.
 #' * A term that is collinear with those before it gets `NA`, with a warning of class
 #'   `maskedcauses_warning_collinear`. So does any prediction that would need it.
@@ -54,8 +55,8 @@
 #' A fit keeps the constants and the functions that its formulas name, their contrasts, and the
 #' units of their columns. It also keeps summaries such as `mean(volts)`, in which a row counts once
 #' for each of its units; past a million units, the counts are thinned in proportion. So a row's
-#' prediction depends on that row alone. A term such as `rank(volts)` cannot be carried to a new
-#' row, and is an error there.
+#' prediction depends on that row alone. A term such as `rank(volts)` depends on the other rows, so
+#' predicting at a new value of it is an error.
 #'
 #' `vignette("accelerated-tests")` has an example. See also [acceleration_factor()],
 #' [drop1()][formula.maskedcauses_fit] and [sandwich-emmeans].
@@ -75,9 +76,11 @@
 #'
 #' @section Defective fractions:
 #' If only some units have a flaw, its failures level off, and a plain family forecasts far too
-#' many. A component in `defective` survives with `1 - f F(t)`, where `F` is its family. The
-#' parameter `<component>.fraction` is `f`, and follows the component's others. Covariates act on
-#' the life, not on the fraction. A quantile past the fraction is `Inf`, and so is the mean life.
+#' many. A component in `defective` has the survival function `1 - f F(t)`, where `F` is the
+#' distribution function of its family and `f` is the share of units with the flaw. The parameter
+#' `<component>.fraction` is `f`, and follows the component's others. Covariates act on the life,
+#' not on the fraction. The component's quantiles for shares above `f` are `Inf`, and so is its mean
+#' life.
 #'
 #' Until the failures level off, a small fraction with a short life looks like a large one with a
 #' long life. The fit then warns, with the class `maskedcauses_warning_fraction`.
@@ -94,10 +97,10 @@
 #' on their hidden causes.
 #'
 #' A teardown may find a cause that was no suspect. With `masking = "estimate"`, every set that has
-#' teardowns then gets a chance for every cause, so tear down failures with one suspect too. A fit
-#' under the usual masking uses the cause that was found, and warns with the class
-#' `maskedcauses_warning_wrong_suspects`. In a log, the culprit of a wrong list is taken to stay in
-#' place, unless `replaced` names it.
+#' teardowns then gets a chance for causes outside it as well. So also tear down some failures that
+#' have only one suspect. A fit under the usual masking uses the cause that was found, and warns
+#' with the class `maskedcauses_warning_wrong_suspects`. In a log, a failed part that was not among
+#' the suspects is assumed not to have been replaced, unless `replaced` names it.
 #'
 #' Each set needs teardowns. Those without any are named in a warning of class
 #' `maskedcauses_warning_teardowns`, or in an error if nothing can be estimated. See also
@@ -121,8 +124,8 @@
 #' @param defective `NULL`, or the names or numbers of the components that only a fraction of the
 #'   units can ever fail of.
 #' @param shape_formula As `formula`, for the log of each shape. Either can be given alone.
-#' @param prior `NULL`, or a list that is named as `fixed` is, of ranges that each hold the
-#'   parameter with 95% belief.
+#' @param prior `NULL`, or a list of ranges, such as `list(shape = c(1.5, 3))`, with names as in
+#'   `fixed`. You should be 95% sure that each range holds its parameter.
 #' @return A fit (see [fisher_mle()]) whose coefficients are named `<component>.<parameter>`. Use
 #'   [summary()][summary.maskedcauses_fit], [plot()][autoplot],
 #'   [predict()][predict.maskedcauses_fit] and [forecast_failures()] on it.

@@ -11,8 +11,8 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' | `"cause"` | For each failed row, the probability that each candidate was the cause |
 #'
 #' A prediction that the data do not determine is `NA`, as for one of two components that cannot be
-#' told apart. A component on the boundary never fails, but its likelihood limits say how soon it
-#' might.
+#' told apart. A component whose estimated hazard is 0 is predicted never to fail, but its
+#' likelihood limits say how soon it might.
 #'
 #' @section Limits:
 #' * `"profile"`: the least and the greatest value that a likelihood ratio test does not reject.
@@ -26,8 +26,8 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' result prints which was used, and holds it in its attribute `method`.
 #'
 #' Two corrections serve very small samples. Where a shape rests on too few failures and is steep,
-#' the limits also take in those of the best fit without such a shape. A component that is never a
-#' candidate gets an exact one-sided bound.
+#' the limits are widened to include those of the best fit that has no such shape. A component that
+#' is never a candidate gets an exact one-sided bound.
 #'
 #' @section Warnings:
 #' The classes are `maskedcauses_warning_` followed by:
@@ -35,15 +35,15 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' * `extrapolation`: it concerns ages over three times the oldest in the data. With
 #'   covariates, it concerns conditions far outside those of the data.
 #' * `boundary`: it concerns a component whose estimated hazard is 0.
-#' * `undetermined`: it is `NA` for conditions that separate collinear terms, or in a combination of
-#'   levels that the data do not have.
+#' * `undetermined`: it is `NA`, because terms that are collinear in the data are not related in the
+#'   same way in `newdata`, or because the data lack that combination of levels.
 #' * `no_limits`: some limits are `NA`, for the reason given.
 #'
 #' @param object The fit of a series model.
 #' @param newdata `NULL`, or a data frame like that of the fit. For `"cause"` its failures are the
-#'   ones to explain. Other types give a block for each of its rows; without `times`, those that
-#'   need times take each row's own. If the fit has covariates it needs their columns, and the
-#'   default is the data of the fit.
+#'   ones to explain. Other types give a set of predictions for each of its rows. Without `times`,
+#'   the types that need them use each row's own age. If the fit has covariates it needs their
+#'   columns, and the default is the data of the fit.
 #' @param type A string: see above.
 #' @param times Ages: numbers that are not negative. The default is a grid over the observed ages.
 #' @param p The shares that have failed at the lives to predict, so 0.1 gives the B10 life.
@@ -57,8 +57,8 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' @param method `NULL`, `"profile"` or `"delta"`: see Limits.
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then
 #'   the end of the range. With fixed shapes and failures of known cause, a one-sided likelihood
-#'   limit is the bound of a demonstration test: for `r` failures, its pessimistic side has
-#'   `2r + 2` degrees of freedom.
+#'   limit is the bound of a demonstration test: for `r` failures, the lower bound on life is the
+#'   chi-squared bound with `2r + 2` degrees of freedom.
 #' @param age `NULL`, or the ages at which units are known to work: numbers, or the name of a column
 #'   of `newdata`. Times, quantiles and means are total ages, not remaining life.
 #' @return A data frame. `.row`, `.age`, `.eval_time`, `.quantile` and `.component` say what each

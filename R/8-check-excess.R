@@ -5,16 +5,17 @@
 #' machines or lots deserve a visit.
 #'
 #' A plain ratio of the two would put small groups at both ends by chance. So each ratio is shrunk
-#' towards 1, by as much as the spread among all the groups shows to be right. Those of periods are
-#' also drawn towards their neighbours. A ratio is against the average of the whole record. A masked
-#' failure is shared among its suspects as the fit shares it.
+#' towards 1, and the more so the less the groups differ beyond chance. The ratio of a period is
+#' also drawn towards those of its neighbours. A ratio of 1 is the average of the whole record. A
+#' masked failure is shared among its suspects as the fit shares it.
 #'
 #' Forecasts use such ratios by themselves: see [forecast_failures()].
 #'
 #' @param fit The fit of a series model.
 #' @param by `NULL` for periods, or the name of a column of the fit's data, such as that of the unit
-#'   or the lot. The column that was given as `since` stands for lots by their period of sale.
-#'   Periods need dates, unless the data are a log, which can go by the ages of its units.
+#'   or the lot. Naming the column that was read as `since` groups the units into lots by their
+#'   period of sale. Periods need dates, unless the data are a log, which can go by the ages of its
+#'   units.
 #' @param conf.level The level of the limits: one number between 0 and 1.
 #' @return A data frame with a row for each group, for each component and then for the system. The
 #'   greatest ratios come first. It has `.component`; the group, under the name in `by` or else as

@@ -13,8 +13,8 @@ near_aic <- 2
 #' @inheritParams fit_masked
 #' @param families The names of the families to try: see [series_model()].
 #' @param ... Other arguments of [fit_masked()], such as `formula` or `defective`. A parameter in
-#'   `fixed`, `lower` or `upper` is held in each family that has one of that name. A shape means
-#'   something else in each family, so the result says which those are.
+#'   `fixed`, `lower` or `upper` is held in each family that has one of that name. A shape has a
+#'   different meaning in each family, so the result lists the families in which it was held.
 #' @return A data frame with `component`, `family` and `delta_aic`: how much the AIC rises if that
 #'   component alone takes that family. It is `NA` if the fit does not converge. The attribute
 #'   `best` can be given to [fit_masked()] as `family`.

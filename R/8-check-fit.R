@@ -7,9 +7,10 @@ significance_level <- 0.05
 #' Test a fit's families, its masking, and whether the fleet keeps to it
 #'
 #' Each component's family is tested against a wider one, in which the hazard may be higher or lower
-#' at both ends of life than in between. Without a free shape of its own, it may also differ between
-#' the ends. That finds a hazard that levels off, as when only some units are defective, and a curve
-#' on probability paper. A component with under ten failures is not tested.
+#' at both ends of life than in between. If the family has no free shape, the wider one also lets
+#' the hazard differ between early and late life. That finds a hazard that levels off, as when only
+#' some units are defective, and a curve on probability paper. A component with under ten failures
+#' is not tested.
 #'
 #' If the data hold teardowns (see `confirmed` in [masked_data()]), the masking is tested too: the
 #' usual assumption, or the matrix that the fit was given, against estimated masking. Without
@@ -20,21 +21,23 @@ significance_level <- 0.05
 #' to period, and whether its lots or units differ. [excess_failures()] shows where.
 #'
 #' A log is also tested for a trend: for old units that fail more or less often than the ages of
-#' their parts explain. It is fitted again as if its failures renewed nothing, or else their
-#' suspects, and the verdict names that reading of `replaced` if it fits better.
+#' their parts explain. The log is then refitted under the opposite assumption about repairs: that
+#' failures replace no parts or, if that is what the log says, that they replace their suspects. If
+#' that fits better, the verdict says how to set `replaced`.
 #'
 #' The trend has a score test. The others are likelihood ratio tests, and those of the families are
 #' corrected for few failures. A test that passes shows only that the data do not contradict the
 #' model, at the ages that they cover.
 #'
 #' Among many tests, one is often small by chance. So the verdict goes by the p-values after Holm's
-#' adjustment, which are printed as `p.adjusted`. It faults a right model one time in twenty.
+#' adjustment, which are printed as `p.adjusted`. It rejects a correct model about one time in
+#' twenty.
 #'
 #' @param fit The fit of a series model.
-#' @return A data frame with a row for each test: `component` (`NA` but for a family), `test`
-#'   (`"family"`, `"masking"`, `"drift"`, `"groups"` or `"trend"`), `statistic`, `df` and `p.value`.
-#'   It prints a verdict and the next step. The attribute `rejected` says which rows the verdict
-#'   rejects.
+#' @return A data frame with a row for each test: `component` (`NA` except in the tests of
+#'   families), `test` (`"family"`, `"masking"`, `"drift"`, `"groups"` or `"trend"`), `statistic`,
+#'   `df` and `p.value`. It prints a verdict and the next step. The attribute `rejected` says which
+#'   rows the verdict rejects.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' returns <- read_masked(file, time = "hours", cause = "suspects", status = "status")

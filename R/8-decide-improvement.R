@@ -1,7 +1,8 @@
 #' Which component to improve
 #'
-#' For each component, the system's life if that component lasted `factor` times as long, over its
-#' life today. The others stay as they are, so they limit what any one redesign can gain.
+#' For each component, gives the factor by which the system's life would grow if that component
+#' lasted `factor` times as long. The others stay as they are, so they limit what any one redesign
+#' can gain.
 #'
 #' The ranking depends on `p`: a part that fails young holds back the B1 life, and one that wears
 #' out holds back the median.

@@ -9,11 +9,12 @@
 #'
 #' The advice follows a log's own repairs. If its failures renew nothing, the age is that of an
 #' overhaul. With the cumulative hazard `H`, the cost per unit time is then
-#' `(cost_planned + cost_failure H(t)) / t`. If only a share of a part's failures renew it, that
-#' share is taken to hold.
+#' `(cost_planned + cost_failure H(t)) / t`. If the log shows a part being replaced at only a share
+#' of its failures, that share is assumed to continue.
 #'
-#' Running to failure has no steady cost if failures renew nothing, or if some parts never fail. It
-#' is then judged over ten times the best age, or over ten median lives of the flawed parts.
+#' Running to failure has no steady cost if failures renew nothing, or if some parts never fail. Its
+#' cost is then averaged over a fixed span: ten times the best age in the first case, and ten median
+#' lives of the flawed parts in the second.
 #'
 #' Each component is taken by itself, and a new part is as good as the first. Savings from changing
 #' several parts at once are not counted. [forecast_spares()] takes the result as `replace_at`.

@@ -20,8 +20,9 @@
 #' groups, and [backtest()] how well such forecasts would have done. No forecast can see a new cause
 #' of failure, or a change that is larger than any on record.
 #'
-#' A forecast with drift or groups is simulated as in [forecast_spares()]. Its `method` says whether
-#' the estimates vary as their profiles do, or as a normal distribution does.
+#' A forecast with drift or groups is simulated as in [forecast_spares()]. Its `method` then says
+#' how the parameters are drawn: from their profile likelihoods (`"profile"`), or from a normal
+#' distribution (`"delta"`).
 #'
 #' @section The model alone:
 #' With `method = "profile"`, a count is inside the interval if the joint likelihood of the data and
@@ -45,7 +46,7 @@
 #' @param conf.level The level of the intervals: one number between 0 and 1.
 #' @param method `NULL`, `"profile"` or `"delta"`.
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then 0,
-#'   or the number of units at risk.
+#'   or the number of units at risk (`Inf` if units are repaired).
 #' @param newdata `NULL`, or a data frame of the fleet. Its column `t` holds each unit's age, which
 #'   is 0 for a new unit, and a column `n_units` the number of units in each row. Rows that `omega`
 #'   or `delta` marks as failed are not at risk. The columns that the fit's data were read from
@@ -54,8 +55,8 @@
 #'   it may hold units that are yet to be sold: as negative ages, or as a table like `shipped`.
 #' @param max_age The age up to which future failures count, such as the end of a new cover: one
 #'   positive number, or one for each lot as in [warranty_terms()]. If it is not given, the data's
-#'   own terms hold. A whole `warranty_terms()` also sets `max_meter`. A longer cover holds from
-#'   today, so failures since an earlier one ended do not count.
+#'   own terms hold. A whole `warranty_terms()` also sets `max_meter`. An extended cover starts
+#'   today, so failures between the end of the old cover and today do not count.
 #' @param usage How fast units age, such as hours a month: the age that a unit gains in one unit of
 #'   `horizon`. Give one number, one for each row of the fleet, or the name of a column of it. In a
 #'   log, a unit's last row counts, and the numbers may be named by unit. It is not the meter's

@@ -8,18 +8,19 @@ failures_a_batch <- 1e4
 #' How many systems a study needs
 #'
 #' Finds the least number of systems for which the Wald interval of every parameter is expected to
-#' be no wider than `relative_width` times the parameter. For `meanlog`, which has no natural size,
-#' that is asked of the median `exp(meanlog)`. A Pareto `minimum` is taken as known.
+#' be no wider than `relative_width` times the parameter. The size of `meanlog` depends on the unit
+#' of time, so the target applies to the median `exp(meanlog)` instead. A Pareto `minimum` is taken
+#' as known.
 #'
-#' With covariates it is asked of each component's shape and scale at the `use` condition, or else
-#' at every planned one. The origin of the covariates does not matter.
+#' With covariates, the target applies to each component's shape and scale at the `use` condition,
+#' or else at every planned one. The origin of the covariates does not matter.
 #'
 #' The expected information comes from simulated systems: as many as settle the answer to 1%, up to
 #' about 20 million. It warns if they leave it uncertain by over 5%. The answer rests on
 #' large-sample theory, so check a small one with [simulation_study()].
 #'
 #' @inheritParams simulation_study
-#' @param relative_width The upper limit minus the lower, over the parameter: one positive number.
+#' @param relative_width The width of the interval divided by the parameter: one positive number.
 #'   0.2 asks for about plus or minus 10%.
 #' @param tau One censoring time.
 #' @param p The chance of masking: that a component that did not fail is a candidate. One number.

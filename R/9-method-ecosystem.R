@@ -10,7 +10,7 @@
 #'
 #' A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 #' even be a finite number. That scale is then taken at the mean of the covariates, and its name
-#' ends in "at centre". So is a shape that has covariates. The effects are not concerned.
+#' ends in "at centre". The same goes for a shape that has covariates. The effects do not change.
 #'
 #' `emmeans::emmeans(fit, ~ supplier | component)` gives means of the log scale: `meanlog`, the log
 #' of `scale`, or minus the log of `rate`. Their differences are logs of ratios of lives, between

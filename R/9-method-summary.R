@@ -26,7 +26,8 @@
 #'   failure is masked, `masking` says what was assumed about that. If a log's failures renew
 #'   nothing, `mtbf` has the mean time between failures at the median present age, with its limits.
 #'   With teardowns, `wrong_lists` has the `share` of the lists of suspects that miss the cause, its
-#'   `lower` and `upper` limits, the `failures` that it is of, and those `unjudged` in other sets.
+#'   `lower` and `upper` limits, the number of `failures` in sets that have teardowns, and the
+#'   number `unjudged` in sets that have none.
 #' @examples
 #' file <- system.file("extdata", "returns.csv", package = "maskedcauses")
 #' fit <- fit_masked(read_masked(file, time = "hours", cause = "suspects", status = "status"))
