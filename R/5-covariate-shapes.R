@@ -6,7 +6,7 @@ shape_names <- function(families) {
   vapply(registry$families[families], name, character(1), USE.NAMES = FALSE)
 }
 
-# One formula for all passes over the components that have no shape.
+# A formula that is given for all components skips those without a shape, unless none has one.
 check_have_shapes <- function(has_terms, is_for_all, known, families) {
   lacking <- which(has_terms & is.na(shape_names(families)))
   if (length(lacking) > 0 && (!is_for_all || length(lacking) == known$m)) {

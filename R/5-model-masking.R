@@ -78,8 +78,9 @@ settle_masking <- function(model, found) {
   model
 }
 
-# Once any list is known to be wrong, so may any other be. A chance for only the pairs that were
-# found would take the rest to be 0, on the word of a few teardowns. A set without any is trusted.
+# Once one list is known to be wrong, every set with teardowns may come from any cause: a few
+# teardowns cannot show that the causes they did not find are impossible. A set without teardowns is
+# assumed to hold its cause.
 possible_causes <- function(tally) {
   if (sum(tally$wrong) == 0) {
     return(tally$members)

@@ -109,7 +109,7 @@ parameter_outcomes.series_kind <- function(fit) {
   is_share <- outcomes == "at_bound" & layout$most == 1
   outcomes[is_share & layout$positive & fit$par == 1] <- "all_units"
   outcomes[is_share & fit$par == 0] <- "no_chance"
-  # Nor is it one that some list never misses some cause.
+  # Nor is a chance of 0 for a cause outside its set.
   chances <- which(layout$parameter == "masking" & layout$column == 0)
   if (length(chances) > 0) {
     outsiders <- chances[free_chances(fit$model$sets)$is_outside]

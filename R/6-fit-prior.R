@@ -62,7 +62,7 @@ check_prior <- function(prior) {
   }
 }
 
-# The greatest height of what limits and profiles follow.
+# The maximum of the log-likelihood plus any log prior. Profiles are measured from it.
 top_height <- function(fit) fit[["prior"]]$height %||% fit$loglik
 
 describe_ranges <- function(table) {

@@ -7,7 +7,8 @@
 #' @param subjects Parameters, or the causes that are asked about.
 #' @param points `list(age, at)`; for `"cause"` the columns of data, and for `"share"` a fleet.
 #' @param design With covariates, a row of the design matrix for each point or unit.
-#' @param setting The odds of a cost rate, or the factor of an improvement.
+#' @param setting For a cost rate or a replacement age,
+#'   `c(renewing share, planned cost, failure cost)`. For an improvement, its factor.
 #' @noRd
 new_curves <- function(type, system, subjects = NULL, points = NULL, design = NULL,
                        setting = NULL) {

@@ -4,7 +4,7 @@ constraint_arguments <- c("fixed", "lower", "upper")
 
 without_prior <- function(fit) if (has_prior(fit)) refit(fit, prior = NULL) else fit
 
-# The argument `prior` that gives some constraints theirs, for the `layout` of another model.
+# The priors in `constraints` that still apply in the `new` layout, as an argument `prior`.
 kept_prior <- function(constraints, old, new) {
   lower <- kept_constraint(constraints[["prior_lower"]], "prior", old, new)
   if (!is.null(lower)) Map(c, lower, constraints$prior_upper[match(names(lower), old$names)])

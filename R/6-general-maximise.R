@@ -1,11 +1,12 @@
 # Maximises a log-likelihood that is written in R.
 
-# What a Newton step would gain: so little that the climb ends; that rounding may keep it from
-# falling further; that the climb has converged; and that values are too alike to compare.
+# Thresholds on the gain that a Newton step predicts. Under `negligible` the climb ends, and under
+# `stalled` it ends after two rounds, as rounding may allow no better. Under `converged` it counts
+# as converged. Under `near`, values are too alike to compare, so plain Newton steps are taken.
 gains <- list(negligible = 1e-13, stalled = 1e-8, converged = 1e-6, near = 1e-4)
 
-# Eigenvalues of a standardised information: under the first it is a saddle's, and under the second
-# flat. A parameter with more of a flat direction than the third is unknown.
+# An eigenvalue of the standardised information under `saddle` shows a saddle point, and one under
+# `flat` a flat direction. A parameter that loads over `loading` on those is not identified.
 eigen_limits <- list(saddle = -1e-5, flat = 1e-8, loading = 1e-3)
 
 # The most iterations of one round of nlminb().

@@ -1,6 +1,6 @@
 # What inference from warranty claims must allow for.
 
-# Each survivor stands at the ages and usages that the fit makes likely.
+# Spreads the survivors over their possible ages and usages, by their chances under the fit.
 #' @export
 with_known_ages.claims_record <- function(fit) {
   df <- fit$data

@@ -3,7 +3,8 @@
 # A column that hardly varies is judged on this share of its size.
 least_relative_range <- 1e-4
 
-# The layout in which each aliased column of the conditions is how far a row breaks its relation.
+# In the data, an aliased column is a linear combination of the others. In the layout that this
+# returns, that column measures how far a row departs from the combination.
 with_relations <- function(fit, layout) {
   basis <- layout$spec$effects
   design <- design_matrix(fit$model, seen_rows(fit))

@@ -14,7 +14,8 @@ with_data_loglik <- function(fit) {
   fit
 }
 
-# For each prior: its range; and without it, the `estimate` and twice the gain in height.
+# For each prior: its range, the `estimate` without it, and the likelihood ratio `statistic` for
+# dropping it.
 prior_table <- function(fit) {
   inference <- open_inference(fit)
   on.exit(close_inference(inference))

@@ -6,8 +6,8 @@ record_cautions.log_record <- function(fit) {
   c(NextMethod(), if (length(late) > 0) late else unlikely_originals(fit))
 }
 
-# Units that were chosen for having lasted are not rare enough for a warning unless fewer than this
-# share of them would have; and chance must give so many with no more than this probability.
+# Some parts are assumed to have lasted until their unit's entry. The warning needs the fit to
+# expect under this share of them to last, and a p-value under this level for their number.
 most_lasting_share <- 1 / 4
 chance_of_lasting <- 0.01
 

@@ -1,7 +1,7 @@
 # The test of a log for a trend in the ages of its units, in check_fit().
 
-# Another reading of `replaced` is named if it lowers the AIC by the first of these where there is
-# a trend, and otherwise by the second, which chance gives a right reading under one time in 100.
+# The fall in AIC at which another reading of `replaced` is suggested: with a trend, and without
+# one. If the present reading is right, chance exceeds the second under one time in 100.
 least_aic_gains <- c(2, 10)
 
 #' Whether old units fail more or less than young ones, beyond what the ages of their parts explain

@@ -100,8 +100,8 @@ cover_note <- function(cover, label) {
 
 #' A fleet whose units' usages and reporting lags are known only by the samples
 #'
-#' A unit's age becomes that up to which its failure would be on record. Each such age and usage
-#' has the share of the units that the fit gives it, as they have had no claim.
+#' A unit's age becomes that up to which its failure would be on record. The units are shared among
+#' the possible ages and usages by their chances under the fit, given no claim so far.
 #' @param lots What `new_fleet()` knows of each of the `rows` of `df`.
 #' @noRd
 mixed_fleet <- function(inference, df, lots, cover) {

@@ -23,7 +23,8 @@ present_practice <- function(inference) {
   list(shares = renewing_shares(fit, inference$layout), ages = ages)
 }
 
-# The costs of the two ways in which a life ends. A failure that renews bears those that did not.
+# The costs of the two ways in which a life ends. Only a `share` of failures renew the part, so each
+# renewal by failure is charged for `1 / share` failures.
 renewal_costs <- function(planned, failure, share) {
   kept <- max(share, least_renewing_share)
   list(share = kept, planned = planned, failure = failure / kept, is_minimal = share == 0)

@@ -68,7 +68,7 @@ forecast_counts <- function(inference, fleet, plan) {
   without_undetermined(found, inference, curves)
 }
 
-# A count also varies by chance, which leaves it only this much of the skew of its mean.
+# The share of the estimate's skew that remains in a predicted count, once binomial noise is added.
 skew_weight <- function(found, units) {
   chance <- found$estimate * (1 - found$estimate) / units
   shares <- found$std_error^2 / (found$std_error^2 + chance)

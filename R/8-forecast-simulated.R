@@ -44,7 +44,7 @@ simulated_forecast <- function(inference, fleet, plan) {
   found
 }
 
-# Of the 1,000 futures that are the least, one lies in a tail of a thousandth.
+# A forecast simulates at least 1,000 futures, so it can resolve a tail of a thousandth.
 least_simulated_tail <- 0.999e-3
 
 with_unreached_tail <- function(found, plan) {

@@ -59,7 +59,7 @@ summary_of.series_kind <- function(fit, level, method, p, newdata, given) {
   series_summary(fit, level, method, p, newdata)
 }
 
-# Where limits need profiles, a brief summary of more parts than the first has those of the second.
+# Profiles are slow, so a brief summary of more than `all` parts gives limits for only `some`.
 limited_parts <- c(all = 10, some = 3)
 
 series_summary <- function(fit, level = 0.95, method = NULL, p = 0.1, newdata = NULL,
