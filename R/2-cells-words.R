@@ -43,7 +43,7 @@ glossary <- local({
     status = topic(
       "The status of a row",
       exact = means(
-        "A failure at a known time. Beside T, an F is false",
+        "A failure at a known time. In a column that also has T or TRUE, F means false",
         yes, "exact", "failed", "failure", "fail", "f", "event", "dead", "broken", "observed"
       ),
       right = means(
@@ -83,7 +83,10 @@ glossary <- local({
         "The unit is still in the fleet", survivor, ended, "active", "idle", "down", "standby",
         "stored", "in repair", "in use", "operational"
       ),
-      gone = means("It is not. A table in which each row is a unit may have these too", retired)
+      gone = means(
+        "The unit has left the fleet. A table with one row for each unit may have these too",
+        retired
+      )
     ),
     cause = topic(
       "Causes",
@@ -149,7 +152,9 @@ glossary <- local({
         "flights", "rounds", "shots", "strokes", "pages", "copies", "demands", "actuations", "pcs",
         "units"
       ),
-      multiple = means("A unit of time beside these is not converted", "thousand", "thousands")
+      multiple = means(
+        "A unit of time is not converted if the name also has one of these", "thousand", "thousands"
+      )
     ),
     month = topic(
       "Months, which may be cut to three or four letters",
@@ -181,8 +186,8 @@ glossary <- local({
     date = topic(
       "Other words in a date",
       weekday = means(
-        "A day of the week begins so, and is passed over", "mon", "tue", "wed", "thu", "fri", "sat",
-        "sun"
+        "A weekday, which is ignored, begins with one of these", "mon", "tue", "wed", "thu", "fri",
+        "sat", "sun"
       ),
       ordinal = means("These may follow the number of a day", "st", "nd", "rd", "th"),
       link = means("These may stand between the parts", "of", "de"),
@@ -205,18 +210,23 @@ glossary <- local({
     column = topic(
       "Names of columns that lead to a warning or an error",
       status = means(
-        "An unused column with this name may tell the survivors", "state", "event", "fail",
+        "An unused column with this name may say which units failed", "state", "event", "fail",
         "failed", "failure", "delta"
       ),
       in_status = means("So may one whose name holds this", "status", "cens", "cnsr"),
       survivor = means(
-        "A status whose name begins so, perhaps after is, still or right, says yes for a survivor",
+        "Yes or 1 suggests a survivor if the name starts with this, after any is, still or right",
         "censor", "cnsr", "suspen", "surviv", "running", "working", "alive", "inservice", "active"
       ),
-      whole_survivor = means("So does one with just this name", "ok"),
-      censoring = means("One whose name holds this may do so", "cens", "cnsr", "susp", "zensiert"),
-      whole_censoring = means("So may one with just this name", "cen"),
-      not_censoring = means("One whose name holds this does not", "uncens", "notcens", "licens"),
+      whole_survivor = means("The same goes for a status column with exactly this name", "ok"),
+      censoring = means(
+        "Yes or 1 is read as a failure, with a warning, if the name contains this", "cens", "cnsr",
+        "susp", "zensiert"
+      ),
+      whole_censoring = means("That warning is also given for exactly this name", "cen"),
+      not_censoring = means(
+        "It is not given if the name contains this", "uncens", "notcens", "licens"
+      ),
       asset_status = means(
         "In an asset list, a column with this word may hold statuses", "status", "state",
         "condition"
@@ -252,16 +262,16 @@ glossary <- local({
         "part", "rig", "test", "age", "count", "status", "date"
       ),
       date = means(
-        "In a log, a column with this name dates the events, and shows a meter that runs backwards",
+        "In a log, dates in a column with this name are used to check that no meter runs backwards",
         "date", "datum", "fecha", "day"
       ),
       meter = means(
-        "Numbers in a column with this word are no dates", "odometer", "odo", "meter", "mileage",
-        "reading"
+        "Numbers that are read as dates get a warning if the name has this word", "odometer", "odo",
+        "meter", "mileage", "reading"
       ),
       dated = means(
-        "These may come first in such a name", "event", "work", "order", "workorder", "wo",
-        "repair", "failure", "job"
+        "These may come first in the name of a log's column of dates", "event", "work", "order",
+        "workorder", "wo", "repair", "failure", "job"
       )
     )
   )

@@ -15,16 +15,17 @@
 #' cause is then an error, as it could mean either, unless the row's times settle it. Names that
 #' look like misspellings of each other get a warning, and are not merged.
 #'
-#' Pieces that only occur together across a slash, as in `A/D converter`, are one name. Markup such
-#' as `<b>` or `**` is no part of a name. With no `status`, a row with 0 in every indicator column
-#' is a survivor, with a warning.
+#' A name with a slash, such as `A/D converter`, is kept whole if its pieces never occur apart.
+#' Markup such as `<b>` or `**` is removed from names. With no `status`, a row with 0 in every
+#' indicator column is a survivor, with a warning.
 #'
-#' Write `"no suspect"` for a failure at which every component was thought sound. Only a fit whose
-#' `masking` lets lists be wrong takes such a row. In a plain frame, all its candidates are `FALSE`;
-#' in indicator columns that are read here, that means an unknown cause.
+#' Write `"no suspect"` for a failure at which every component was thought sound. Such a row can be
+#' fitted only if `masking` allows the suspects to miss the true cause. In a data frame that you
+#' give straight to [fit_masked()], make all its candidates `FALSE`. That does not work in the
+#' indicator columns of `masked_data()`, where a failure with none marked has an unknown cause.
 #'
 #' A return with `"NFF"` or `"no fault found"` is read as a failure of unknown cause, with a
-#' warning. List that name in `components` to forecast and price such returns apart.
+#' warning. List that name in `components` to forecast and price such returns separately.
 #'
 #' Data with one failure mode need no `cause`.
 #'
@@ -33,7 +34,8 @@
 #' word such as suspended, S, censored, running, no or right. `"left"` is a failure found at an
 #' inspection at `time`, and `"interval"` one between `time` and `time_upper`. A failure with a
 #' later `time_upper` is an interval too. With no `status`, a row without a cause is a survivor if
-#' its upper end is blank. A `"retired"` unit is a survivor that is in no forecast.
+#' its upper end is blank. A `"retired"` unit counts as a survivor in a fit, and is left out of
+#' forecasts.
 #'
 #' @section Times:
 #' Times are numbers, or text with any usual decimal and thousands marks. Lengths of time, such as
@@ -43,9 +45,10 @@
 #'
 #' With `since`, times are dates, and ages are counted in days. A date may be a month, such as
 #' 2026-03. A sale is then taken at the middle of its month, a survivor at the end of its month, and
-#' a failure is an interval that is one month wide. A day and a month last to their end, so
-#' `as_of = "2025-12-31"` holds all of that day. Times with zones are subtracted as instants. A
-#' failure on the day of service has the age 0.5. Years of two digits run from 1950 to 2049.
+#' a failure is an interval that is one month wide. `as_of` includes the whole of its day or month,
+#' so `as_of = "2025-12-31"` runs to the end of that day. If times have zones, an age is the time
+#' that really passed between them. A failure on the day of service has the age 0.5. Years of two
+#' digits run from 1950 to 2049.
 #'
 #' @section Warranty data:
 #' Give the returns as `data`, the units that were shipped as `shipped`, and the cut-off date as
@@ -53,9 +56,9 @@
 #' have another column, such as the plant, the survivors keep it.
 #'
 #' If cover ends, or claims take time to arrive, say so with `warranty`: see [warranty_terms()].
-#' Without it, returns that stop at an age which many survivors have passed get a warning of class
-#' `maskedcauses_warning_end_of_cover`. With it, every survivor is a unit without a claim on record.
-#' `vignette("warranties")` has an example.
+#' Without it, you get a warning of class `maskedcauses_warning_end_of_cover` if many survivors are
+#' older than the oldest return, and chance is unlikely to explain that. With it, every survivor is
+#' a unit without a claim on record. `vignette("warranties")` has an example.
 #'
 #' @section Repair logs:
 #' With `unit`, the rows of a unit are its history, in any order, and `time` is the unit's own age,
@@ -67,28 +70,29 @@
 #' | repair, breakdown, corrective | A failure |
 #' | planned, preventive, PM | The parts named as its cause were replaced, though they worked |
 #' | overhaul | Every part was replaced |
-#' | inspection | The unit worked. A later `"left"` failure lies between this row and that |
+#' | inspection | The unit worked. A `"left"` failure in its next row came after this one |
 #' | start | Its record begins here, as with `entry` |
 #' | end | Its record ends here |
 #' | retired, scrapped, sold | It ends here, and the unit is in no forecast |
 #'
-#' The column given as `replaced` overrides these rules. Two failures may have one age, and
-#' `count` is then their number. Work that is dated by its month alone is put at the middle of that
-#' month.
+#' The column given as `replaced` overrides these rules. A unit may have several failures at one
+#' age: give each a row, or give their number in `count`. Work that is dated by its month alone is
+#' put at the middle of that month.
 #'
-#' Failures may be only counted between readings: give each reading the status `"left"` and its
-#' `count`, which may be 0. They are a Poisson count if there are several, or if they replaced
-#' nothing. New parts start at the end of the interval.
+#' If you know only how many failures came between two readings, give each reading the status
+#' `"left"` and its `count`, which may be 0. The number is modelled as a Poisson count if it is over
+#' 1, or if no part was replaced. New parts start at the end of the interval.
 #'
-#' A record must reach the present, or lives look too short. Give each unit a last row, or `as_of`,
-#' or an asset list in `shipped`. That list has a row for each unit, also for those that have no
-#' work order. Its columns have the names that the log's have: the unit, the last reading or date,
-#' and as far as they apply the date of service and the entry. Retired units are told by a column of
-#' statuses, by one such as `retired` or `active` with yes and no, or by one such as `retired_on`
-#' with dates. Its other columns are copied to the log's rows.
+#' Each unit's record must include the time that it has run since its last failure, or lives look
+#' too short. Give each unit a last row, or `as_of`, or an asset list in `shipped`. That list has a
+#' row for each unit, also for those that have no work order. Name its columns as in the log: the
+#' unit, the last reading or date, and any date of service or entry. To mark retired units, give it
+#' a column of statuses, a yes-or-no column such as `retired` or `active`, or a column of dates such
+#' as `retired_on`. The list's other columns are copied to the log's rows.
 #'
-#' A column of dates in the log shows a meter that runs backwards. Rows that are there twice get a
-#' warning, and so does a second ticket for one failure.
+#' If `time` is a meter reading and the log also has the dates of its events, a lower reading at a
+#' later date is an error. Rows that seem to be duplicates get a warning. So do parts that fail
+#' almost as soon as they are fitted, since those may be second tickets for one failure.
 #'
 #' Without `unit`, a table whose rows seem to be events gets a warning of class
 #' `maskedcauses_warning_repeated_units`. `vignette("repair-logs")` has an example.
@@ -96,21 +100,23 @@
 #' @section Logs that start late:
 #' A log often begins long after its machines did. Give the date or the age at which it begins as
 #' `entry`, and `parts_at_entry = "unknown"`. Replacements before the entry set the ages of parts,
-#' and failures before it do not count. Any other part of a unit that was not watched from new is of
-#' unknown age. Until it is replaced, it fails at a constant rate that the fit estimates, so the
-#' lives rest on the parts that were fitted during the log. Without `entry`, every unit begins so.
+#' and failures before it do not count. In a unit that was not watched from new, a part with no
+#' replacement on record is of unknown age. Until it is replaced, it fails at a constant rate that
+#' the fit estimates, so the lives are estimated from the parts of known age. Without `entry`,
+#' `"unknown"` means that every unit begins with parts of unknown age.
 #'
 #' A log with dates needs no `since`. Its parts are then of unknown age, and its units' ages count
 #' from the day before its first date.
 #'
-#' A log that seems to start later than it was read to gets a warning of class
-#' `maskedcauses_warning_late_start`, here or from [fit_masked()].
+#' If a log's first work comes long after its units' start of service or entry, its early records
+#' may be missing. It then gets a warning of class `maskedcauses_warning_late_start`, here or from
+#' [fit_masked()].
 #'
 #' @section Conditions that change:
-#' In a log, a row's covariates hold since the unit's previous row. A `schedule` gives the
-#' conditions from each age on, with or without `unit`, as in a step-stress test. Wear then
-#' accumulates: an hour under conditions that halve the life counts as two (Nelson's cumulative
-#' exposure). The covariates of a shape cannot change during the life of a part.
+#' In a log, a row's covariates apply to the time between the unit's previous row and this one. A
+#' `schedule` gives the conditions from each age on, with or without `unit`, as in a step-stress
+#' test. Wear then accumulates: an hour under conditions that halve the life counts as two (Nelson's
+#' cumulative exposure). The covariates in `shape_formula` cannot change during the life of a part.
 #'
 #' @section Changing the result:
 #' The result is a data frame, and its candidate columns `x1`, `x2` and so on are plain logical
@@ -144,13 +150,15 @@
 #'   numbers count in this order, and names that hold a separator are kept whole. The default is
 #'   those that occur, sorted. There can be at most 1,000.
 #'   Indicator columns are matched to these by name, or else in the order of `cause`.
-#' @param decimal_mark `"."` or `","`, if the numbers leave it open; otherwise `NULL`.
-#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if the dates leave it open; otherwise `NULL`.
-#'   `"ym"` reads dates that all fall on the first of a month, or all on its last, as months.
+#' @param decimal_mark `"."` or `","`, if the numbers could be read with either; otherwise `NULL`.
+#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if the order of day and month is ambiguous;
+#'   otherwise `NULL`. `"ym"` reads dates that all fall on the first of a month, or all on its last,
+#'   as months.
 #' @param failed `NULL`, or the values of `status` that mean a failure. All others then mean a
 #'   survivor. Names give each value a type of row, as in `c(exact = 3, left = 2, right = 0)`, or a
 #'   kind of event: `repair`, `planned`, `overhaul`, `inspection`, `start`, `end` or `retired`. If
-#'   any name is no failure, the values that are left must be usual words.
+#'   any of the names is not a kind of failure, each value that you do not list must be a status
+#'   word from [vocabulary], and not a digit, a single letter or a yes or no.
 #' @param quiet `TRUE` to leave out the report of what was understood.
 #' @param as_of `NULL`, or the date on which the units with no date of their own were still running:
 #'   a `Date`, or a string such as `"2026-03-31"` or `"2026-03"`. It needs `since`, or a log.
@@ -166,21 +174,23 @@
 #' @param replaced With `unit`: `NULL` if every suspect of a failure was replaced, or `FALSE` if no
 #'   part ever was. Or the column of the parts that each row replaced, with a blank or `FALSE` for
 #'   none, and `"all"` or `TRUE` for an overhaul.
-#' @param schedule `NULL`, or a data frame or the path of a file with the ages `from` which its
-#'   other columns hold. It begins at 0, and has at most 100,000 rows. A column that `data` has too
-#'   says which schedule a unit ran.
+#' @param schedule `NULL`, or a data frame or the path of a file with a row for each step. Its
+#'   column `from` has the age at which the step begins, and its other columns have the conditions.
+#'   It begins at 0, and has at most 100,000 rows. For several schedules, give it and `data` a
+#'   column of the same name that says which schedule a unit ran.
 #' @param warranty `NULL`, or the [warranty_terms()] under which failures are reported.
 #' @param meter `NULL`, or the column with each return's reading, such as its mileage. It needs the
 #'   `usage` of the terms.
 #' @param parts_at_entry With `unit`: `"original"` if the parts that were in place when watching
-#'   began are as old as their unit, or `"unknown"`. `NULL` is original, with a warning where that
-#'   is unlikely; but in a log with dates and no `since`, it is unknown.
+#'   began are as old as their unit, or `"unknown"`. `NULL` means `"original"`, with a warning if
+#'   the log seems to start late. In a log with dates and no `since`, `NULL` means `"unknown"`.
 #' @return A data frame of class `"masked_data"`, with the columns that [series_model()] describes
 #'   and then the other columns of `data` and `.legend`. `attr(, "components")` names the
 #'   components. There is a column `is_retired` if any unit is, and a log has the replaced parts in
 #'   `x_replaced`. Warranty data have each unit's age at the cut-off in `t_now`, the age at which
 #'   its cover ends in `t_limit`, and with `meter` its `usage`. Data with dates have each unit's
-#'   date of service in `.since`, by which forecasts see how the fleet drifts.
+#'   date of service in `.since`. Forecasts use it to allow for failure rates that drift with the
+#'   calendar or differ between lots.
 #' @examples
 #' units <- data.frame(
 #'   hours = c(120, 340, 410, 500, 500),
@@ -249,7 +259,7 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
 #' @param file The path of a file: one string.
 #' @param ... The arguments of [masked_data()], from `time` on.
 #' @param sheet The name or number of a sheet of a workbook. The default is the one that has the
-#'   columns; a hidden sheet gives way to a visible one.
+#'   columns; if hidden sheets have them too, the visible one is read.
 #' @param encoding A string that [iconv()] knows, or `NULL`.
 #' @param delim The character between cells, or `NULL` to try comma, semicolon, tab, bar and spaces.
 #' @inherit masked_data return

@@ -1,12 +1,13 @@
 #' The terms under which failures are reported
 #'
-#' A unit without a claim has not been watched until today. Its cover may have ended, by its age or
-#' by its meter, and its claim may still be on its way. Give these terms to [masked_data()] or
+#' A unit without a claim may still have failed. Its cover may have ended, by its age or by its
+#' meter, and its claim may still be on its way. Give these terms to [masked_data()] or
 #' [read_masked()] as `warranty`, and fits, plots and forecasts follow them.
 #'
 #' A unit of age `a`, with the usage `u` and the reporting lag `l`, is known to have worked until
-#' the least of `max_age`, `max_meter / u` and `a - l`. Its usage and its lag are not known, so its
-#' likelihood is the mean of its survival over both samples. Nothing is imputed at random.
+#' the least of `max_age`, `max_meter / u` and `a - l`. We do not know the usage or the lag of a
+#' unit without a claim. Its likelihood is therefore its probability of survival, averaged over the
+#' samples in `usage` and `report_lag`. Nothing is imputed at random.
 #'
 #' Ages are in the unit of the data's ages, which is days if those come from dates.
 #' `warranty_terms()` without arguments says that every failure is on record.
@@ -14,12 +15,14 @@
 #' @section Usage:
 #' With `meter`, the data have a covariate `usage`: each return's reading divided by its age. In a
 #' fit with `formula = ~ log(usage)`, an effect of -1 means that a part wears by the meter, and 0
-#' that it wears by the calendar. Lives are ages, at a given usage. A survivor's `usage` is `NA`,
-#' and a prediction for such a row is at the median of the sample.
+#' that it wears by the calendar. Lives are reported as ages at a given usage, not as readings of
+#' the meter. A survivor's `usage` is `NA`, and a prediction for such a row is at the median of the
+#' sample.
 #'
 #' The sample must stand for the whole fleet, as one from routine services or telematics does. The
-#' claims' own readings do not: they favour the hard users. Limits take both samples as exact.
-#' `vignette("warranties")` shows what a wrong sample does.
+#' claims' own readings do not: they favour the hard users. Confidence limits do not allow for
+#' sampling error in `usage` or `report_lag`. `vignette("warranties")` shows what a wrong sample
+#' does.
 #'
 #' @section Returns past the limits:
 #' A goodwill repair is one of many failures past the limits, and the others are not on record. Its
@@ -27,15 +30,15 @@
 #' `maskedcauses_warning_past_limits`. If most returns are past the limits, that is an error.
 #'
 #' @section Limits of size:
-#' A sample of over 300 distinct usages, or 600 distinct lags, is kept as that many weighted values.
-#' Survivors of one age and one set of covariates share the work, which takes a few hundred ages. A
-#' fit or a forecast can have 20 million of those.
+#' A sample of over 300 distinct usages, or 600 distinct lags, is condensed to that many weighted
+#' values. Each group of survivors with the same age and covariates is averaged over a few hundred
+#' possible ages. A fit or a forecast can use at most 20 million such ages in all.
 #'
-#' @param max_age The age at which the cover of the recorded claims ends: a positive number, or a
-#'   length of time such as a `difftime`.
-#'   If it differs by lot, give the name of its column, or one number for each row, or numbers named
-#'   by the values of a column, such as `c(basic = 365, extended = 730)`. These are the columns and
-#'   rows of `shipped` if that is given, and otherwise those of the data.
+#' @param max_age The age at which cover ends, after which failures are not recorded: a positive
+#'   number, or a length of time such as a `difftime`. If it differs by lot, give the name of its
+#'   column, or one number for each row, or numbers named by the values of a column, such as
+#'   `c(basic = 365, extended = 730)`. These are the columns and rows of `shipped` if that is given,
+#'   and otherwise those of the data.
 #' @param max_meter The reading at which cover ends: one positive number. It needs `usage`.
 #' @param usage How fast the meter runs, such as kilometres a day: a sample of positive numbers, or
 #'   `NULL`. They are per unit of age, which is a day where ages come from dates.
