@@ -54,7 +54,7 @@ fail_no_failures <- function() {
     c(
       "Check the column that tells failures from survivors.",
       "For a test that had no failures, `fit_masked()` gives bounds if `fixed` holds the shapes.",
-      "A `prior` for the shapes serves too."
+      "A `prior` for the shapes can take the place of `fixed`."
     )
   )
 }

@@ -16,7 +16,7 @@ fail_rows <- function(kind, rows, source) {
   # Each entry is the column, the rule with @ for its name, what was found, and the remedy.
   no_cause <- c(
     "If nothing is known about the cause, list every component.",
-    "If lists can miss the cause, give `masking = \"estimate\"`, or a diagonal under 1."
+    "If lists can miss the cause, set `masking` to \"estimate\" or a matrix with diagonal under 1."
   )
   fault <- switch(kind,
     UnknownKind = if (source$kind == "delta") {
@@ -83,13 +83,13 @@ fail_rows <- function(kind, rows, source) {
     ),
     UnknownCause = list(
       source$confirmed, "A confirmed cause in column @ must be a component.",
-      "the number of no component", "Correct it, or leave the cell blank."
+      "a number that matches no component", "Correct it, or leave the cell blank."
     ),
     ImpossibleSet = list(
       source$candidates, "Every candidate set in @ must be possible under `masking`.",
-      "a set that no cause can give, or not the confirmed one",
+      "a set that no cause can give, or that the confirmed cause cannot give",
       c(
-        "In a matrix, use 0.01 and 0.99 for 0 and 1. A diagonal under 1 allows wrong lists.",
+        "In a matrix, use 0.01 and 0.99 for 0 and 1. A diagonal under 1 lets lists miss the cause.",
         "Estimated masking covers only the sets and the causes that were fitted."
       )
     ),
@@ -104,11 +104,12 @@ fail_rows <- function(kind, rows, source) {
     ),
     ConditionsDiffer = list(
       source$time, "Rows of one unit with the same age in @ must have the same covariates.",
-      "different conditions at one moment", "Give each the conditions since the previous row."
+      "different conditions at one moment",
+      "Give all of these rows the conditions under which the unit ran up to that age."
     ),
     TooManyChanges = list(
       "formula", "The conditions in @ change too often within one unit.",
-      "over 20 million changes, as each event counts all since its oldest part was fitted",
+      "over 20 million changes, counting for each event all those in the life of its oldest part",
       "Average the conditions over longer stretches, or round them.", class = "size"
     ),
     ShapeChanges = list(

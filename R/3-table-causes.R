@@ -120,7 +120,7 @@ warn_of_unfound <- function(table, tokens, place, components) {
           "To forecast such returns and keep them out of the parts' lives, make them a component: ",
           components_argument(c(components, tokens$text[!duplicated(tokens$key)])), "."
         ),
-        "If they are no failures, write \"none\", and a survivor's status if there is one.",
+        "If they did not fail, write \"none\" as the cause, and make any status a survivor's.",
         "If a part did fail and was not found, write \"unknown\"."
       )
     )

@@ -53,7 +53,7 @@ warn_without_status <- function(table, times, survivor, others, are_returns) {
     name <- names(others)[likely[1]]
     caution(
       "ambiguous",
-      paste0("Column ", code(name), " was not used, though it may tell the survivors."),
+      paste0("Column ", code(name), " was not used, though it may say which units failed."),
       paste0(
         "Without it, ", count_of(sum(!survivor), "row"), " of ", format_count(table$rows),
         " failed."

@@ -11,14 +11,14 @@ check_readings <- function(table, readings, usage, is_failure, sample) {
   }
   refuse(
     is_failure & is.na(readings), "every return needs its reading.",
-    "Fill these in, if need be with the unit's age times a usual usage."
+    "Fill these in. If one is lost, estimate it as the unit's age times a typical usage."
   )
   refuse(
     readings <= 0 | readings == Inf, "every reading must be finite and over 0.",
     "Correct these. A reading of 0 often stands for one that is missing."
   )
   refuse(
-    usage == Inf, "a reading at an age of 0 gives no usage.",
+    usage == Inf, "usage cannot be computed from a reading at an age of 0.",
     "Give such a unit an age of one day, or the date on which its meter started."
   )
   check_usage_unit(usage, sample, table$names$meter)

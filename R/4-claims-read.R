@@ -35,7 +35,10 @@ check_warranty_arguments <- function(warranty, wanted, schedule) {
   if (!is.null(wanted$meter) && is.null(warranty$usage)) {
     fail(
       "argument", "`meter` needs a sample of the fleet's usage, as survivors have no readings.",
-      remedy = "Give `warranty = warranty_terms(usage = )`. If all have readings, use `time`.",
+      remedy = paste(
+        "Give `warranty = warranty_terms(usage = )`.",
+        "If the survivors have readings too, give that column as `time` and leave out `meter`."
+      ),
       argument = "meter"
     )
   }
@@ -48,7 +51,7 @@ check_warranty_arguments <- function(warranty, wanted, schedule) {
   if (has_samples(warranty) && !is.null(wanted$entry)) {
     fail(
       "argument", "`entry` cannot go with the `usage` or the `report_lag` of a warranty.",
-      remedy = "Keep only the lots whose claims are on record from their sale on."
+      remedy = "Leave out `entry`, and keep only the lots whose claims are on record since sale."
     )
   }
 }
@@ -141,7 +144,7 @@ tell_of_past_limits <- function(rows, columns, table, terms, label) {
   caution(
     "past_limits", paste0(rule, ". Such a unit counts as one without a claim."), found,
     c(
-      "That is right for goodwill repairs, since most failures there are never reported.",
+      "That is right for goodwill repairs, since most failures past the limits are never reported.",
       "If these units had a longer cover, give each lot's own as `max_age`."
     ),
     rows = rows, lines = lines[rows]

@@ -72,7 +72,7 @@ check_record.claims_record <- function(df, values) {
     do.call(fail, rescaled_words(df, "The samples of the warranty are", outcome))
   }
   if (has_moved) {
-    outcome <- "No limit in `t_limit` is as it was read."
+    outcome <- "Every value of `t_limit` has changed since the table was read."
     do.call(caution, rescaled_words(df, "The terms of the warranty are", outcome))
   } else {
     NextMethod()

@@ -73,5 +73,5 @@ check_record.history_record <- function(df, values) {
   if (is.null(history_of(df)$schedule) || !has_rescaled_ages(df)) {
     return(NextMethod())
   }
-  do.call(caution, rescaled_words(df, "The schedule is", "So its conditions come at other ages."))
+  do.call(caution, rescaled_words(df, "The schedule is", "So its steps begin at the wrong ages."))
 }

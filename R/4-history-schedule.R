@@ -28,7 +28,7 @@ read_schedule <- function(schedule, columns, label, reading) {
     fail(
       "column", "`schedule` needs a column of conditions, which the data do not have.",
       if (any(is_key)) paste0("The data have ", enumerate(code(names(rest))), " too."),
-      "A column of both tables says which schedule a unit ran. Remove any other from the data."
+      "A column in both tables only picks a unit's schedule. Keep conditions in `schedule` alone."
     )
   }
   for (name in names(rest)) check_complete(rest[[name]], name)
@@ -100,9 +100,10 @@ row_steps <- function(df, lines = NULL) {
   sizes <- tabulate(match(own, own), length(own))[first]
   if (sum(as.double(sizes)) > max_row_steps) {
     fail(
-      "size", paste("The schedules of all rows can have", format_count(max_row_steps), "steps."),
+      "size",
+      paste("The schedules of all rows can have at most", format_count(max_row_steps), "steps."),
       paste0("These have ", format_count(sum(as.double(sizes))), "."),
-      "Merge steps whose conditions are alike, or like units into one row with a count."
+      "Merge steps whose conditions are alike, or put identical units in one row with a count."
     )
   }
   list(sizes = sizes, places = sequence(sizes, first))

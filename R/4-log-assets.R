@@ -123,7 +123,7 @@ check_asset_columns <- function(wanted, absent, as_of) {
     fail(
       "column", "The asset list must say where each unit's record ends.",
       paste0("`shipped` has no column ", code(wanted$time), "."),
-      "Add it, with each unit's last reading or date. With dates, `as_of` ends all at once.",
+      "Add it, with each unit's last reading or date. With dates, you can give `as_of` instead.",
       column = wanted$time
     )
   }

@@ -42,7 +42,7 @@ changed_histories <- function(df, log, extent) {
   words <- function(is_changed, rule, outcome, remedy) {
     units <- names[which(has_end & is_changed)]
     found <- paste0("In ", count_of(length(units), "unit"), ": ", enumerate(quoted(units)), ". ")
-    again <- "If the change is right, make it in the table, and read that again."
+    again <- "If the change is right, make it in the original table, and read that again."
     if (length(units) > 0) {
       list("changed_log", rule, paste0(found, outcome), c(remedy, again), units = units)
     }

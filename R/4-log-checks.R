@@ -101,7 +101,7 @@ repeated_tickets <- function(df, tickets) {
     ),
     c(
       "If these are second tickets for one failure, remove them from the table and read it again.",
-      "If the new parts were dead on arrival, remove them too, and count those apart."
+      "If the new parts were dead on arrival, remove those rows too, and count them separately."
     )
   ))
 }

@@ -20,7 +20,7 @@ record_ends <- function(table, ages, events, dates, assets, counted) {
     fail_in_cells(
       table, "time", sort(c(which(is_late), closing[units[closing] %in% units[is_late]])),
       "no event can come after the end of its unit's record.",
-      "Correct these. If the unit ran on, the earlier row is an inspection."
+      "Correct these. If the unit ran on, mark the row that ends its record as an inspection."
     )
   }
   age <- if (!is.null(assets)) {
@@ -67,7 +67,10 @@ listed_ends <- function(table, ages, assets, in_list, closed) {
   if (length(late) > 0) {
     fail_in_cells(
       table, "time", late, "no event can come after the end of its unit's record in `shipped`.",
-      "Correct these, or bring the asset list up to date. Carry readings over a change of meter."
+      paste(
+        "Correct these, or bring the asset list up to date.",
+        "If a meter was changed, add its last reading to those of the new one."
+      )
     )
   }
   pmax(age, greatest_by(ages, as.integer(table$units), length(age)))

@@ -145,7 +145,7 @@ check_one_start <- function(table, starts, assets) {
       table, "since", which(units %in% differing), "a unit must have one date of service.",
       paste0(
         "Give the same date in all of its rows", if (!is.null(assets)) " and in `shipped`",
-        ". A part's new start belongs in `replaced`."
+        ". To say that a part was renewed, name it in `replaced`."
       )
     )
   }

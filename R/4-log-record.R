@@ -134,7 +134,7 @@ warn_of_shared_units <- function(logs, name) {
   shared <- unique(later$unit[which(later$unit == earlier$unit & later$from < earlier$to)])
   if (length(shared) > 0) {
     caution(
-      "ambiguous", "These logs have the same units over the same ages, and now share their rows.",
+      "ambiguous", "These logs have the same units over the same ages, so their histories merge.",
       paste0("They are ", enumerate(quoted(shared)), "."),
       "If they are different units, give them different names.", units = shared
     )

@@ -17,7 +17,7 @@ read_replaced <- function(table, rows, events, replaced) {
   short <- short[lengths(found$lists)[found$places[short]] == 0]
   if (length(short) > 0) {
     warn_in_cells(
-      table, "status", short, "some overhauls replace no part, as `replaced` has it.",
+      table, "status", short, "some overhauls replace no part, according to `replaced`.",
       "Their parts stay as old as before. If all are new, write \"all\" in a column `replaced`."
     )
   }

@@ -32,7 +32,7 @@ with_log_start <- function(request) {
 fail_undated_originals <- function() {
   fail(
     "argument", "Original parts are as old as their units, so they need dates of service.",
-    remedy = "Give `since`. For units that were watched from new, it takes the place of the entry."
+    remedy = "Give `since`. If units were watched from new, give their entry dates as `since`."
   )
 }
 

@@ -49,7 +49,7 @@ find_series_columns <- function(df, columns) {
   }
   kind <- if (!has(columns[3]) && has("delta")) "delta" else columns[3]
   if (!has(kind)) {
-    fail_missing_column("omega variable", kind, df, "A logical column `delta` serves too.")
+    fail_missing_column("omega variable", kind, df, "Add it, or a column `delta`: TRUE if failed.")
   }
   candidates <- numbered_columns(names(df), columns[4])
   if (length(candidates) == 0) {
@@ -144,7 +144,7 @@ confirmed_numbers <- function(df, candidates) {
       c(
         "Correct these, or let `masked_data()` read the column.",
         if (identical(known, candidates)) {
-          "Names need the order of the candidate columns: give it as the names of `family`."
+          "Give the components, in the order of the candidate columns, as the names of `family`."
         }
       )
     )

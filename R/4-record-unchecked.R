@@ -32,7 +32,7 @@ warn_of_unchecked <- function(df, rows, components, candset) {
   remedy <- if (length(rows) > 0) {
     "`rbind()` checks the rows that it adds, if the masked data come first."
   } else if (has_candidate_class(df)) {
-    "If this data.table is no such join, `as.data.frame()` of it is fitted without this warning."
+    "If this data.table comes from no such join, fit `as.data.frame()` of it to silence this."
   } else {
     "To have that checked, keep `.legend` when you select or group columns."
   }

@@ -42,7 +42,7 @@ end_of_cover <- function(df, columns = usual_columns) {
       ),
       paste(
         "If the failures have levelled off, fit with `defective`.",
-        "`warranty = warranty_terms()` says that every failure is on record."
+        "If every failure is on record, give `warranty = warranty_terms()` to silence this."
       )
     ),
     age = last

@@ -100,4 +100,4 @@ record_traits.units_record <- function(df) {
 }
 
 # For the kinds whose failures cannot stop at an unknown end of cover.
-wrong_records_advice <- "Wrong records can look so, as when later failures were not reported."
+wrong_records_advice <- "Faulty records can cause this, as when later failures were not reported."

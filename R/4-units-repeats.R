@@ -32,7 +32,7 @@ warn_of_repeated_units <- function(columns, others, lines = NULL) {
         if (is.null(name)) "their column as `unit`." else paste0("`unit = ", quoted(name), "`.")
       ),
       if (!is.null(name)) {
-        "That reads times as ages. If they are times between failures, first add up each unit's."
+        "Times are then read as ages. If they are times between failures, first add up each unit's."
       },
       "If each row is its own unit, or its own life after a renewal, give `unit = FALSE`."
     ),

@@ -83,7 +83,8 @@ with_survivors <- function(draft, shipments) {
       table, "since", which(lots$of_return %in% which(left < 0)),
       "more units were returned than were shipped on that date.",
       paste0(
-        "For the first, `shipped` has ", count_of(sum(shipped[lots$of_shipment == lot]), "unit"),
+        "For the first such date, `shipped` has ",
+        count_of(sum(shipped[lots$of_shipment == lot]), "unit"),
         " and there are ", count_of(sum(returned[lots$of_return == lot]), "return"),
         ". Count each unit's first return only."
       )
