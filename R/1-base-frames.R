@@ -65,8 +65,8 @@ number_in_turn <- function(x) {
   native(rust_in_turn(x, most))
 }
 
-# The `rows` whose age is that of another in their unit, but for the share `rounding`; and for each
-# the row of its moment that comes first, among the `firsts`.
+# Finds ties within a unit. `rows` are those whose age equals another's, to the relative tolerance
+# `rounding`. For each of them, `firsts` has the first row of its tie.
 shared_moments <- function(ages, units, rounding = 0) {
   native(rust_shared_moments(as.double(ages), units, max(units, 0L), rounding))
 }

@@ -103,7 +103,7 @@ clear_progress <- function(result) {
   }
 }
 
-# R writes of a condition before it leaves the step, and would do so on the bar's line.
+# Clears the bar, since R would otherwise print the condition's message on the bar's line.
 make_way <- function(condition) {
   is_written <- inherits(condition, c("interrupt", "error", "warning", "message"))
   if (is_written && !inherits(condition, "cliMessage")) clear_progress("failed")

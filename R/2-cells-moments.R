@@ -1,7 +1,7 @@
 # The one reader of moments, in cells and in arguments, as days since 1970.
 #
-# A date is a window `from` one day `to` another, by its own clock. They are equal, unless only its
-# month is known. An instant has the `offset` of that clock from UTC, which is otherwise NA.
+# A date is read as a *window*: the days `from` and `to`, in local time. They are equal unless only
+# the month is known. `offset` is the local time's offset from UTC in days, or NA without a zone.
 #
 # A day and a month each stand for a span. Ages count from day to day, so that they are whole.
 
@@ -142,7 +142,7 @@ warn_of_swapped_dates <- function(column, parts, days, places) {
 
 is_first_day <- function(days) days == month_start(days)
 
-# A spreadsheet turns a month that is typed into its first day, and accounts date it by its last.
+# A whole month is often stored as its first day (by spreadsheets) or its last (in accounts).
 edge_days_as_months <- function(window, column, date_order) {
   days <- unique(window$from[!is.na(window$from)])
   is_argument <- column[[2]] %in% names(column[[1]]$reading$for_all)

@@ -35,7 +35,7 @@ ages_from_dates <- function(table, roles, shipments) {
     dates = list(since = sale, end = end, shipped = dates$shipped, cutoff = cutoff, now = now)
   )
   vague_end <- is_month(end)
-  # All the events of a unit share the doubt of its sale, so that leaves their order alone.
+  # In a log, an uncertain date of sale shifts all of a unit's events alike, so they stay exact.
   vague <- vague_end | (is_month(sale) & is.na(ages$time_upper %||% NA) & is.null(table$units))
   if (any(vague)) {
     # With an exact end, all the doubt is the sale's. That day lasts until the next begins.
@@ -55,7 +55,7 @@ clock_shifts <- function(dates, last, units) {
   if (!any(vapply(dates, has_zone, TRUE)) || !any(vapply(c(dates, list(last)), has_time, TRUE))) {
     return(function(window) 0)
   }
-  # The events of a unit whose start is only a day need one clock. Summer's keeps their ages over 0.
+  # A start without a zone takes its unit's greatest offset (summer time), to keep ages over 0.
   own <- dates$time$offset
   own[is.na(own)] <- -Inf
   if (!is.null(units)) own <- greatest_by(own, as.integer(units), nlevels(units))[units]

@@ -77,7 +77,8 @@ read_body <- function(source, header, wanted, skipped = integer()) {
   body
 }
 
-# A formula with no stored value would pass for a blank. Only in a column that is not read can it.
+# A formula with no stored value would pass for a blank. That is an error in a wanted column, and a
+# warning in any other.
 check_calculated <- function(body) {
   lines <- body$uncalculated_lines
   columns <- body$uncalculated_columns

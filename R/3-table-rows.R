@@ -10,7 +10,7 @@ read_rows <- function(table, times, stated, components, others, are_returns) {
   }
   unstated <- if (is.null(survivor)) unstated_survivors(times, are_returns)
   causes <- read_causes(table, survivor, components, unstated)
-  # R's collector walks through a column of text, so this one is made last.
+  # Made last, since each garbage collection has to scan a long character vector.
   kinds <- times$kinds %||% stated$kinds[stated$places]
   if (is.null(kinds)) {
     kinds <- c("exact", "right")[causes$survivor + 1L]

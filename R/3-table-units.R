@@ -4,7 +4,7 @@
 with_units <- function(table) {
   coded <- as_coded(table$cells$unit)
   if (is_text(table$cells$unit)) {
-    # A file's reader gives up merging a column of very many names.
+    # With very many names, the file reader can return a factor whose levels repeat.
     distinct <- as_coded(coded$values)
     coded <- list(values = distinct$values, places = distinct$places[coded$places])
     table$cells$unit <- structure(coded$places, levels = coded$values, class = "factor")

@@ -49,8 +49,8 @@ check_usage_unit <- function(usage, sample, name) {
   }
 }
 
-# A sample may lack the fleet's lightest users, but not so many that they make this share of the
-# claims, and this number.
+# A sample may lack the fleet's lightest users, so a few claims may come after all its covers have
+# ended. There is a warning once they reach both this share of the claims and this number.
 most_outlasting_share <- 0.1
 least_outlasting_claims <- 5
 
@@ -76,7 +76,7 @@ check_claims_in_cover <- function(columns, ages, terms, label) {
   }
 }
 
-# That no reading lies where so many should is a chance of under 1 in 100,000.
+# If this many readings are expected in a range, the chance of none is under 1 in 100,000.
 least_missing_readings <- 12
 
 # Readings in miles stop well short of a limit in kilometres.

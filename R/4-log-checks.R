@@ -52,7 +52,8 @@ lost_time <- function(df, log) {
   ))
 }
 
-# Two parts may fail at once, but not in this share of the work, if there is this much of it.
+# Two parts may fail at once. Rows look duplicated once twins make up this share of the work, and at
+# least this many rows.
 most_twinned_share <- 0.8
 least_twinned_work <- 6
 

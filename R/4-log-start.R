@@ -86,7 +86,7 @@ with_parts_at_entry <- function(draft, request) {
   draft
 }
 
-# A silence that would have held so many failures is no chance.
+# A log seems to start late only if at least this many failures were expected before its first.
 least_missed_failures <- 20
 
 # So many failures must show that the units do not simply wear out late.

@@ -2,7 +2,8 @@
 
 days_a_month <- 365.25 / 12
 
-# A record is cut into about so many periods: enough to show a turn, and few to hold failures.
+# A record is cut into about this many periods: enough to show a change of trend, and few enough for
+# each to hold some failures.
 usual_periods <- 16
 # A period is a whole number of months, weeks or days, once its length is this near to one of them.
 least_rounded_share <- 0.75
@@ -46,7 +47,7 @@ has_monthly_failures <- function(df, clock) {
 }
 
 # The `ends` of periods that go back from now over the whole record, and their usual `width`.
-# Periods of other lengths would hold more days of work, or more monthly dates, by turns.
+# They are whole months, weeks or days, so that each holds as many working days or monthly dates.
 clock_periods <- function(df, clock) {
   span <- max(clock$now - clock$began, .Machine$double.eps)
   steps <- if (clock$is_dated) c(days_a_month, 7, 1)

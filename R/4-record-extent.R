@@ -3,8 +3,8 @@
 # Ages are usually whole numbers of one of these: half a unit, or in days a minute or a second.
 age_ticks <- c(0.5, 1 / 1440, 1 / 86400)
 
-# So many rows show that. Tables may be joined, but a usual age this many times the oldest that was
-# read has another unit.
+# The ticks are checked in `tick_rows` rows. A join may add older units, so the ages count as
+# rescaled by their size only if their median is over this many times the oldest that was read.
 tick_rows <- 200
 other_unit_age_ratio <- 4
 

@@ -5,7 +5,8 @@
 # docs/warranties.md has the rates.
 least_cover_gain <- function(failures) 6 + 9 / failures
 
-# It takes so many failures, and so many survivors that are this many times as old as the last.
+# The check needs this many failures, and this many survivors whose age is over this ratio times
+# that of the last failure.
 least_failures_for_cover <- 5
 least_older_survivors <- 10
 older_survivor_ratio <- 1.02

@@ -10,7 +10,7 @@ record_until.units_record <- function(df, clock, origin) {
 first_failures_until <- function(df, clock, origin) {
   is_there <- has_entered(df, clock, origin)
   rows <- which(is_there)
-  # When a unit failed must not reach the forecast, so it is taken to be watched like the longest.
+  # A failed unit counts as watched until now, or its time of failure would leak into the forecast.
   watched <- ifelse(df$omega == "right", clock$starts + df$t, clock$now)
   list(
     data = rows_until(df, clock, rows, origin - clock$starts[rows]), watched = watched[rows],

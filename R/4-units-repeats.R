@@ -1,6 +1,6 @@
 # Warns of a log that is being read as if each row were another unit.
 
-# A unit that only its name or its pattern betrays has no more rows than this, on average.
+# A column not named like a serial number is taken for units only up to this many rows per value.
 most_rows_a_unit <- 50
 
 #' @param columns Those of masked data, or of a plain frame with their names.
