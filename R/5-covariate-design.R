@@ -86,7 +86,7 @@ fail_many_terms <- function(count, most = max_terms, whose = "A component", foun
   fail(
     "size", paste0(whose, " can have at most ", format_count(most), " effects."),
     c(paste0("The formula makes ", format_count(count), "."), found),
-    "Merge rare levels, or leave terms out. A serial number is no covariate."
+    "Merge rare levels, or leave terms out. Do not use a serial number as a covariate."
   )
 }
 

@@ -23,7 +23,7 @@ named_places <- function(given, namings, name = "par") {
   if (any(misplaced)) {
     fail(
       "parameters", paste0("The names in ", code(name), " must all be the model's, or none."),
-      paste0("Out of place, beside other names: ", enumerate(quoted(given[misplaced])), "."),
+      paste0("Model names in the wrong positions: ", enumerate(quoted(given[misplaced])), "."),
       paste0("The model has ", enumerate(quoted(own), most = 12), "."), argument = name
     )
   }

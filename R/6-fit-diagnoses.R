@@ -198,7 +198,7 @@ share_diagnoses <- function(about) {
       list(
         paste0("The estimate of ", terms, " is on the boundary, at 1."),
         paste0("Nothing shows that some units are safe from ", components, "."),
-        "The data cannot tell a fraction from the scale. `confint()` gives the least that fits."
+        "The data cannot tell a fraction from the scale. `confint()` gives its lower limit."
       )
     }),
     about("no_chance", "boundary", function(terms, components, has) {

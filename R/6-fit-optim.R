@@ -53,7 +53,7 @@ check_parameter_names <- function(given, name, namings) {
       "argument", paste0("The names in ", code(name), " must be those of parameters."),
       paste0("Unknown: ", enumerate(quoted(unknown)), "."),
       if (is.null(known)) {
-        "Name `par`."
+        "Add names to `par`."
       } else {
         paste0("There are ", enumerate(quoted(known), most = 12), ".")
       }

@@ -153,7 +153,7 @@ impossible_remedy <- function(layout, constraints) {
     if (length(given) > 0) paste0("Check ", enumerate(code(given)), "."),
     if (length(growths) > 0) {
       paste0(
-        "The Gompertz ", code(growths[1]), " is a growth in each unit of age, and no Weibull ",
+        "The Gompertz ", code(growths[1]), " is a growth rate per unit of age, not a Weibull ",
         "shape. The bare name `shape` covers it too, so give each shape by its full name."
       )
     },

@@ -98,7 +98,7 @@ missing_teardowns <- function(fit, layout) {
       "These sets need some: ", enumerate(set_labels(needy, layout$components), most = 12), "."
     ),
     c(
-      "Until then, only the shapes of the lives decide the causes there. Rely on the limits.",
+      "Until then, only the ages at failure separate the causes in those sets. Rely on the limits.",
       if (is_doubted) "Those lists are taken to hold the cause, though others did not."
     ),
     sets = lapply(needy, function(set) layout$components[set])

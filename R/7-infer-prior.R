@@ -87,7 +87,7 @@ priors_at_far_origin <- function(fit, layout) {
   }
   list(list(
     "prior_origin", "A prior is for conditions far from the data, and so it distorts the effects.",
-    paste0(enumerate(code(layout$names[moved])), ": the value where every term is 0."),
+    paste0(enumerate(code(layout$names[moved])), ": the prior applies where every term is 0."),
     paste(
       "Centre each term at the conditions that the prior is for, as in",
       "`~ I(arrhenius(celsius) - arrhenius(55))`."

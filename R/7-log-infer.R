@@ -46,12 +46,12 @@ unlikely_originals <- function(fit) {
     "late_start", "The parts in place at entry are unlikely to be as old as their units.",
     paste0(
       "In ", count_of(lasted[worst], "unit"), ", ", name_components(layout, worst),
-      " is taken to have lasted until the entry, where the fit expects that of ",
+      " is taken to have lasted until the entry, but the fit expects that of only ",
       plain_number(signif(expected[worst], 2)), ". The lives may be far off."
     ),
     c(
       "If earlier work is not on record, read the log with `parts_at_entry = \"unknown\"`.",
-      "If there were none, give `parts_at_entry = \"original\"`."
+      "If there was no earlier work, give `parts_at_entry = \"original\"`."
     ),
     components = layout$components[unlikely]
   ))

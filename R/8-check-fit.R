@@ -80,7 +80,7 @@ checks_of <- function(inference, notes) {
         masking$note %||% masking_verdict(inference, adjusted[table$test == "masking"])
       )
     } else {
-      "Judge the families only then, as wrong lists can make a right one look wrong."
+      "Judge the families only after that refit, as wrong lists can make a right family look wrong."
     },
     straying_verdicts(straying, adjusted[table$test %in% straying_kinds]), notes
   )
@@ -163,7 +163,7 @@ next_step <- function(inference, j) {
       paste0(
         "Its failures level off. ",
         record_traits(fit$data)$levelling_advice,
-        " If the records are whole, it is as if only ", percent(fraction),
+        " If the records are complete, it is as if only ", percent(fraction),
         " of the units could have them: try `defective = ", deparse1(layout$components[defective]),
         "`. "
       )

@@ -23,7 +23,7 @@ test_wrong_lists <- function(fit) {
     row = data.frame(component = NA, test = "masking", statistic = Inf, df = 1),
     fault = paste(
       "Wrong lists of suspects are the fault of this fit.", share,
-      "The fit takes every other list to hold it. Fit again with `masking = \"estimate\"`."
+      "The fit assumes all other lists hold the cause. Fit again with `masking = \"estimate\"`."
     )
   )
 }

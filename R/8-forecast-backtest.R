@@ -81,7 +81,7 @@ backtest_origins <- function(fit, clock, origins, horizon) {
     if (cuts[1] <= clock$began) {
       fail(
         "clock", "The record is too short for a back-test with this `horizon`.",
-        paste0("It is whole from ", shown(clock$began), " to ", shown(last + horizon), "."),
+        paste0("It is complete only from ", shown(clock$began), " to ", shown(last + horizon), "."),
         "Give a shorter `horizon`."
       )
     }

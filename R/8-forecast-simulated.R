@@ -50,7 +50,7 @@ least_simulated_tail <- 0.999e-3
 with_unreached_tail <- function(found, plan) {
   caution(
     "imprecise", "The simulated futures are too few for this `conf.level`.",
-    "The limits are about the most extreme futures, so the true ones may lie further out.",
+    "The limits are near the most extreme simulated counts, so the true ones may lie further out.",
     c(
       "Give at most 0.998, or 0.999 for a one-sided limit.",
       if (!plan$is_repaired && is_straying(plan$allowance)) {
@@ -66,13 +66,14 @@ with_unreached_tail <- function(found, plan) {
 check_simulated_horizons <- function(horizons, m, plan) {
   if (length(horizons) * (m + 1) > max_forecast_rows) {
     fail(
-      "size", paste("A simulated forecast can have", format_count(max_forecast_rows), "rows."),
+      "size",
+      paste("A simulated forecast can have at most", format_count(max_forecast_rows), "rows."),
       paste("Each of", count_of(length(horizons), "horizon"), "takes", m + 1, "of them."),
       "Give fewer values of `horizon`."
     )
   }
   if (plan$is_repaired && max(horizons) == Inf && (plan$cover$max_age %||% Inf) == Inf) {
-    fail_argument("horizon", "finite for units that are repaired, unless `max_age` is", horizons)
+    fail_argument("horizon", "finite for repaired units, unless `max_age` is finite", horizons)
   }
 }
 

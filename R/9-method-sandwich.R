@@ -112,8 +112,8 @@ by_case <- function(value, data, name) {
   if (length(differing) > 0) {
     fail_in_rows(
       paste0("In histories, ", code(name), " must be the same in all the rows of a unit."), name,
-      differing, "another value than its first row has", "A unit's whole history is one case.",
-      units = unit_names(data)
+      differing, "another value than its first row has",
+      "Give each unit one value, as its history is one case.", units = unit_names(data)
     )
   }
   take_rows(value, first)
