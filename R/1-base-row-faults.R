@@ -16,7 +16,10 @@ fail_rows <- function(kind, rows, source) {
   # Each entry is the column, the rule with @ for its name, what was found, and the remedy.
   no_cause <- c(
     "If nothing is known about the cause, list every component.",
-    "If lists can miss the cause, set `masking` to \"estimate\" or a matrix with diagonal under 1."
+    paste(
+      "If lists can miss the cause, give `masking = \"estimate\"`,",
+      "or a masking matrix with a diagonal under 1."
+    )
   )
   fault <- switch(kind,
     UnknownKind = if (source$kind == "delta") {
