@@ -11,9 +11,9 @@ use crate::fit::problem::Problem;
 use crate::likelihood::Order;
 use crate::runner::Interruptible;
 
-/// From the moves of the quantity's own components, and again from those of others.
+/// The most climbs from moves of the quantity's own components, and as many again from other moves.
 const MOST_CLIMBS: usize = 3;
-/// A component that so many failures name alone keeps its shape when its neighbours change.
+/// A component with this many unmasked failures keeps its shape when its neighbours change.
 const STEADY_FAILURES: f64 = 3.0;
 const SECANT_STEPS: usize = 2;
 /// A link value that moves less than this for an e-fold of a hazard cannot be met by that hazard.
@@ -49,7 +49,7 @@ impl Region<'_> {
 }
 
 impl Scout<'_> {
-    /// Those of the quantity's own components, and those of others.
+    /// The scored moves of the quantity's own components, and then the moves of other components.
     fn moves_from(&self, point: &Point) -> Interruptible<[Vec<Scored>; 2]> {
         let Region { problem, nested, mle, .. } = self.region;
         let judge = |from: &Point, subject: Option<usize>, change: Move| {
@@ -83,8 +83,8 @@ impl Scout<'_> {
         Ok([found, nearby])
     }
 
-    /// The level of any `subject` may also move so that the quantity meets the target. With none,
-    /// the quantity is taken to stay as it is.
+    /// The penalised log-likelihood of a move. The level of any `subject` is shifted towards the
+    /// target, if that scores better. With no subject, the quantity is taken to stay at the target.
     fn judge(&self, mut at: Vec<f64>, subject: Option<usize>) -> Interruptible<Scored> {
         let problem = &self.region.problem;
         let value = problem.evaluate(&at, false)?.value;

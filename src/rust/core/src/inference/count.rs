@@ -5,7 +5,8 @@ use super::newton_limit::Parabola;
 use crate::numeric::bisect;
 use crate::runner::Interruptible;
 
-/// A distance beyond this says no more of where the limit lies.
+/// The cap on the `distance` of [`last_accepted`]. A greater one says no more of where the limit
+/// is.
 pub const FAR: f64 = 1e3;
 
 /// `count` failures among `units`.
@@ -22,7 +23,8 @@ impl Count {
         Self { count: units * Link::Logit.value(profile.link_value) + profile.slope, units }
     }
 
-    /// The advance at which the half deviances of the data and of such a count use up the slack.
+    /// The step in the log odds at which the half deviances of the data and of the stationary count
+    /// add up to the cutoff, or NaN.
     pub fn step_to_cutoff(profile: Parabola, units: f64) -> f64 {
         let (least, most) = (-profile.slope / profile.curvature, profile.step_to_cutoff());
         let excess = |by: f64| {
@@ -61,8 +63,8 @@ impl Count {
     }
 }
 
-/// The greatest whole number up to `end` that is accepted, given one that is, with its distance.
-/// `distance` grows about linearly, and is at most 1 for a number that is accepted.
+/// The greatest whole number up to `end` whose `distance` is at most 1. `inside` is one such number
+/// with its distance, which should grow about linearly.
 pub fn last_accepted(
     mut inside: [f64; 2],
     end: f64,

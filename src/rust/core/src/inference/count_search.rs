@@ -20,7 +20,7 @@ pub struct CountSearch<'a> {
     pub goal: Goal<'a>,
     /// A point at which another component may take the units first.
     pub rival: Option<&'a Point>,
-    /// What the whole fleet's log odds exceed the goal's by.
+    /// The log odds of the whole fleet minus those of the condensed fleet, which the goal uses.
     pub offset: f64,
     pub units: f64,
     pub cutoff: f64,

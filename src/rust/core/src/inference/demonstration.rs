@@ -24,7 +24,7 @@ pub fn cutoff(region: &Region, quantity: &Quantity, sign: f64, risk: f64) -> Opt
     Some(poisson_cutoff(failures, rises_with_hazard == (sign > 0.0), risk))
 }
 
-/// The failures of a quantity's components, if each is of known cause and only their sizes are free.
+/// The failures of a quantity's components, if all are unmasked and only the levels are free.
 fn counted_failures(region: &Region, quantity: &Quantity) -> Option<f64> {
     let problem = &region.problem;
     let own_failures = |&j: &usize| {

@@ -11,7 +11,7 @@ use crate::model::Model;
 use crate::runner::{Interruptible, Runner};
 use std::sync::OnceLock;
 
-/// A shape that rests on few failures is also tried at no more than this times the system's.
+/// In the second region, a weak shape is capped at this multiple of the system's Weibull shape.
 const STEEPEST_TRUSTED: f64 = 3.0;
 /// Limits stay in coordinates, so a level may go as far as the flattest shape needs it to.
 const FARTHEST_LEVEL: f64 = 1e7;

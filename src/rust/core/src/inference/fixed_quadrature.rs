@@ -19,9 +19,9 @@ use std::ops::Range;
 const TOLERANCE: f64 = 1e-10;
 /// How far before the end of a window its panels begin, in log time.
 const DEPTHS: [f64; 6] = [0.0, 2.0, 6.0, 16.0, 40.0, 100.0];
-/// Outside this range, a chance or its opposite would lose digits.
+/// Outside this range, a chance or its complement would lose digits.
 const SOUND: Range<f64> = 1e-200..0.99;
-/// So would the hazard that accrues within a window, after this much before it.
+/// After a greater cumulative hazard, the hazard that accrues within a window would lose digits.
 const MAX_CUMULATIVE_AT_START: f64 = 1e4;
 
 /// The logs of the numbers of units that are expected to fail of a `cause`, or of any, and not to,
@@ -133,8 +133,8 @@ impl WindowSums<'_> {
         Some(start..block.packs)
     }
 
-    /// A window's chance of a failure, if it is sound. The weights become the failures at each
-    /// node.
+    /// A window's chance of a failure, or `None` if the rule is not accurate enough for it. The
+    /// weights become the expected failures at each node.
     #[inline(always)]
     fn failure_probability<S: Simd>(
         &mut self,

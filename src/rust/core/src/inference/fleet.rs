@@ -66,14 +66,15 @@ pub struct Cohort {
 }
 
 impl Cohort {
-    /// At another age, from one horizon to the next.
+    /// The window between the two horizons of `period`, for `count` such units of this `age`.
     fn window(&self, age: f64, count: f64, period: [f64; 2]) -> RiskWindow {
         let [from, to] = period.map(|end| (age + self.pace * end).clamp(0.0, self.limits[1]));
         let survived_to = age.clamp(0.0, self.limits[0]).min(from);
         RiskWindow { survived_to, from, to, count, condition: self.condition }
     }
 
-    /// The chance of failing has a corner wherever this changes with the age.
+    /// Whether the age now, and at each end of the period, is past its entry in `limits`. The
+    /// chance of failing has a kink at each age where one of these changes.
     fn side_of_corners(&self, period: [f64; 2]) -> [bool; 3] {
         let [from, to] = period.map(|end| self.age + self.pace * end > self.limits[1]);
         [self.age > self.limits[0], from, to]
@@ -91,7 +92,7 @@ pub struct Cohorts {
     cohorts: Vec<Cohort>,
     conditions: Arc<Conditions>,
     idle: f64,
-    /// By range of the cohorts: the logs of some ages, with their weights.
+    /// The Gauss rule of each range of cohorts that has needed one: log ages, with their weights.
     rules: FxHashMap<[usize; 2], Vec<[f64; 2]>>,
 }
 
@@ -171,7 +172,7 @@ impl Cohorts {
     }
 }
 
-/// Of each cause.
+/// The expected failures of each cause within the windows.
 fn failures(system: &System, windows: &[RiskWindow], runner: &Runner) -> Vec<f64> {
     let span = |&RiskWindow { survived_to, from, to, count, .. }: &RiskWindow| {
         let accrued_hazard =

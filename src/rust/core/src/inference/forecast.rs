@@ -128,8 +128,8 @@ impl Horizon<'_> {
         matches!(self.few.kind, Kind::Share(Counted::All, _))
     }
 
-    /// The whole and the condensed share. That of one of many components is among only those that
-    /// compete at any of the `points`.
+    /// The share of the whole fleet and of the condensed one. For one cause among many components,
+    /// the system keeps only the components whose hazard matters at any of the `points`.
     fn shares<'a>(
         &self,
         region: &Region,
@@ -191,7 +191,7 @@ fn farthest_counts(
     if first.iter().zip(&second).all(is_same) { Ok(found) } else { search(&second) }
 }
 
-/// The same, where the searches work on these `shares`.
+/// As [`farthest_counts`], given the whole and the condensed share at each horizon.
 fn counts_among<'a>(
     region: &Region,
     curve: &[Horizon],

@@ -98,7 +98,7 @@ impl Formulas {
         remaining.constant_like(age.ln()).log_add(remaining)
     }
 
-    /// The mean of the lesser of the life and an `age`.
+    /// The log of the restricted mean life: the mean of the lesser of the life and an `age`.
     pub fn log_mean_until(&self, age: f64) -> Totals {
         if age < f64::INFINITY && self.system.cumulative_hazard(age) < UNDERFLOW {
             self.log_time_within(Span::of_times(0.0, age))
@@ -107,7 +107,7 @@ impl Formulas {
         }
     }
 
-    /// The mean time that a unit works within a span, if it works at its start.
+    /// The log of the mean time that a unit works within a span, if it works at its start.
     fn log_time_within(&self, span: Span) -> Totals {
         let mut system = self.system.clone();
         let clock = Member { component: system.size(), weight: 1.0 };
@@ -139,7 +139,8 @@ impl Formulas {
         failed.plus(-1.0, &not_failed)
     }
 
-    /// The logs of the numbers of those units that are expected to fail so, and not to.
+    /// The logs of the expected numbers of units that fail in their windows, of `cause` or of any,
+    /// and that do not.
     pub fn log_counts(&self, windows: &[RiskWindow], cause: Option<usize>) -> [Totals; 2] {
         let mut incidence = cause.filter(|_| self.system.size() > 1).map(|cause| {
             let (own, others): (Vec<_>, Vec<_>) =

@@ -36,7 +36,8 @@ impl Confidence {
         }
     }
 
-    /// The same for a confidence limit, which may be the bound of a demonstration test.
+    /// The cutoff of the limit on the side of `sign`. A one-sided limit gets that of a
+    /// demonstration test, where one applies.
     fn cutoff_towards(&self, region: &Region, quantity: &Quantity, sign: f64) -> f64 {
         let risk = (self.sides[0] != self.sides[1]).then(|| (-self.cutoff_without_failures).exp());
         risk.and_then(|risk| demonstration::cutoff(region, quantity, sign, risk))

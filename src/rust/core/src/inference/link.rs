@@ -30,7 +30,7 @@ impl Link {
         }
     }
 
-    /// The link value of a `log` ratio that is at `most` so much, with two derivatives.
+    /// The link value of a `log` ratio that lies between 0 and `most`, with two derivatives.
     pub fn life_ratio_link_value(most: f64, log: f64) -> [f64; 3] {
         if log < LEAST_LOG_RATIO || log > most - LEAST_LOG_RATIO || log == f64::INFINITY {
             return [f64::INFINITY.copysign(log - LEAST_LOG_RATIO), 0.0, 0.0];

@@ -58,7 +58,8 @@ pub struct NewtonLimit {
 }
 
 impl Region<'_> {
-    /// From a point where the profile has about this `slope`. `advance` says how far to go.
+    /// The limit, from a point where the profile has about this `slope`; or `None` if the method
+    /// gives up. `advance` gives each step in the link value.
     pub fn newton_limit(
         &self,
         goal: Goal,

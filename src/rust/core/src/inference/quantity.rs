@@ -25,12 +25,13 @@ pub enum Kind {
     /// The age by which the share `at` has failed.
     Quantile,
     Mean,
-    /// These three are of one part: see [`super::replacement`]. The first two are at an age, and
-    /// hold the two costs and the cost ratio. The last has the cost ratio in `at`.
+    /// For one part: see [`super::replacement`]. `CostRate` holds the two costs, and `Overdue` the
+    /// cost ratio; their `at` is an age. For `ReplacementAge`, `at` is the cost ratio.
     CostRate([f64; 2]),
     Overdue(f64),
     ReplacementAge,
-    /// The quantile `at` over today's, if this component lived so many times as long.
+    /// The ratio by which the quantile `at` grows if this component's life is multiplied by this
+    /// factor.
     Improvement(usize, f64),
     /// The chance that this component has ended the system by `at`.
     Incidence(usize),
@@ -49,7 +50,7 @@ pub enum Counted {
     Weighted(Arc<[f64]>),
 }
 
-/// It is about the system of the map's components, given that this works at `age`.
+/// A function of the system of the map's components, given that the system works at `age`.
 #[derive(Clone)]
 pub struct Quantity {
     pub map: Arc<Map>,
@@ -225,7 +226,8 @@ impl Quantity {
     }
 }
 
-/// The same where each cause has a weight, from the `counts` of any one cause or of all.
+/// The log numbers that fail and that do not, where a failure counts by the weight of its cause.
+/// `counts` gives those logs for one cause, or for all.
 fn weighted_counts(weights: &[f64], counts: impl Fn(Option<usize>) -> [Totals; 2]) -> [Totals; 2] {
     let [all, not_failed] = counts(None);
     let start = [all.constant_like(f64::NEG_INFINITY), not_failed];

@@ -29,7 +29,7 @@ const SEARCHED_POINTS: [usize; 2] = [3, 20];
 const STARTS_A_POINT: usize = 32;
 /// A shape or a fraction is precise if the variance of its log is under this.
 const PRECISE_VARIANCE: f64 = 0.1;
-/// Another mode matters if its log-likelihood differs from the MLE's by so much.
+/// Another mode matters if its log-likelihood differs from the MLE's by an amount in this range.
 const SECOND_MODE_GAP: Range<f64> = 1e-3..10.0;
 
 /// Coordinates in the sample's unit of time, with the log-likelihood there.
@@ -96,7 +96,8 @@ impl<'a> Region<'a> {
         let size = problem.candidate_failures.len();
         let absent: Vec<_> =
             (0..size).filter(|&j| problem.has_negligible_hazard(&mle, j)).collect();
-        // A seed that is not wanted takes many steps to die away, so each of many has its own start.
+        // Needless seed failures take many steps to die away. So with many components, each absent
+        // one is seeded in a start of its own.
         let is_many = has_many_components(&problem);
         for seeded in absent.chunks(if is_many { 1 } else { size }) {
             let (mut start, failures) = (mle.clone(), SEED_FAILURES / size as f64);

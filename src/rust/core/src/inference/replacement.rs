@@ -24,13 +24,13 @@ const LAST_LEVEL: f64 = 3.0;
 /// A limit is found once the log of the age moves less than this.
 const SETTLED: f64 = 1e-7;
 const MOST_ROUNDS: usize = 40;
-/// Where running to failure settles at no cost, it is judged over so many lives.
+/// Where running to failure has no steady cost rate above 0, it is judged over this many lives.
 const LONG_RUN: f64 = 10.0;
 /// With a smaller share of renewing failures, none renews.
 const NO_RENEWAL: f64 = 1e-8;
 
 impl Formulas {
-    /// For the costs of a planned change and of a failure.
+    /// The log of the long-run cost per unit of time, if parts are changed at `age`.
     pub fn log_cost_rate(&self, [planned, failure]: [f64; 2], age: f64) -> Totals {
         let total = self.system.cumulative_hazard(f64::INFINITY);
         if age == f64::INFINITY && total < f64::INFINITY {
@@ -41,8 +41,8 @@ impl Formulas {
         fails.log_add(lasts).plus(-1.0, &self.log_mean_until(age))
     }
 
-    /// A sound part would end the failures for good, but it may be long in coming. This is their
-    /// rate over some median lives of the parts that are `flawed`.
+    /// The log rate of failures over `LONG_RUN` median lives of the share of parts that are
+    /// `flawed`. A sound part would end the failures for good, but it may be long in coming.
     fn log_rate_of_flawed(&self, flawed: f64) -> f64 {
         let failures: f64 = (1..=LONG_RUN as i32).map(|k| flawed.powi(k)).sum();
         (failures / LONG_RUN).ln() - self.system.log_time_at((-(-0.5 * flawed).ln_1p()).ln())
@@ -53,7 +53,7 @@ impl Formulas {
         self.log_hazard(age).plus(-1.0, &self.log_cost_rate([cost_ratio, 1.0 + cost_ratio], age))
     }
 
-    /// It is infinite if no planned change pays.
+    /// The log of the age with the least cost rate. It is infinite if no planned change pays.
     pub fn log_best_age(&self, cost_ratio: f64, map: &Map) -> Totals {
         let values = Self { order: Order::Value, ..self.clone() };
         let overdue = |x: f64| values.log_overdue(cost_ratio, x.exp()).value;

@@ -24,7 +24,7 @@ const TOLERANCE: f64 = 1e-4;
 const SHRINKING: f64 = 0.8;
 const SPARE_HALF_DEVIANCE: f64 = 1.0;
 
-/// From the MLE on, each root with its point.
+/// Points along a profile from the MLE outwards, each with the square root of its deviance.
 type ProfileTrace = Vec<(f64, Vec<f64>)>;
 
 /// What is known of the log-likelihood beforehand.

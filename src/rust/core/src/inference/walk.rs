@@ -32,7 +32,8 @@ const MAX_OBJECTIVE_GAP: f64 = 0.2;
 const LEAST_HALF_WIDTH: f64 = 0.02;
 /// An interval is wide if its half width is over this: see [`Region::needs_multistart`].
 pub const WIDE_INTERVAL: f64 = 0.5;
-/// A quantity that moves by this much with a coordinate at the end of its range has no limit.
+/// A quantity has no limit if its link value still has this slope in a coordinate that has reached
+/// the end of its range.
 const STILL_MOVING: f64 = 0.01;
 /// An extreme beats another only by this share of the half width.
 const FURTHER: f64 = 1e-7;

@@ -114,7 +114,7 @@ pub struct Reader<'a> {
     table: &'a Antiderivative<'a>,
     size: usize,
     found: Vec<Lanes>,
-    /// By panel and component: how much the log-likelihood leans on each coefficient.
+    /// By panel and component: the derivative of the log-likelihood in each coefficient.
     leverage: Vec<Lanes>,
 }
 

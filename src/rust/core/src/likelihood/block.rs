@@ -14,7 +14,7 @@ use crate::numeric::simd::{Aligned, InstructionSet, LANES, Pack};
 use pulp::Simd;
 use std::ops::Range;
 
-/// The tables of so many packs stay in the cache while the products are taken.
+/// The packs in a block: few enough that their tables stay in the cache while products are taken.
 pub const PACKS: usize = 8;
 
 /// One number for each row of a block.
@@ -57,7 +57,7 @@ pub struct Block {
 }
 
 impl Block {
-    /// With room for so many `packs`.
+    /// An empty block with room for `packs` packs of rows.
     pub fn new(
         map: &Map,
         coordinates: &[f64],

@@ -177,7 +177,7 @@ fn of<'a>(ages: &[&'a [Lanes]], component: usize) -> &'a [Lanes] {
     ages[component.min(ages.len() - 1)]
 }
 
-/// That of a part which is left out becomes finite, so that its product with 0 is 0.
+/// Loads log ages. The minus infinity of an absent part becomes finite, so that 0 times it is 0.
 #[inline(always)]
 fn log_age<S: Simd>(simd: S, lanes: &Lanes) -> Pack<S> {
     Real::max(Pack::load(simd, lanes), Pack::splat(simd, f64::MIN))
@@ -220,7 +220,7 @@ impl FusedPass<'_> {
         for x in if oldest.lanes[0].is_finite() { &[] } else { ages } {
             oldest = Real::max(oldest, Pack::load(simd, x));
         }
-        // In a log, a whole block often leaves a part out.
+        // In a repair log, a part is often absent from every row of a block.
         if oldest.lanes.iter().any(|x| x.is_finite()) {
             let ([intercept, slope], mut powers) = (self.laws[j], Powers::new(simd));
             for (x, count) in ages.iter().zip(counts) {

@@ -233,7 +233,7 @@ fn fill_at_own_ages<S: Simd>(
     }
 }
 
-/// Sets all of a table's other lanes to 0.
+/// Sets a table to 0 in each lane where `test` is not positive.
 #[inline(always)]
 pub(super) fn keep_where_positive<S: Simd>(test: Pack<S>, table: &mut [Hazards<Aligned>]) {
     for entry in table {

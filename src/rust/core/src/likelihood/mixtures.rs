@@ -87,7 +87,7 @@ impl MixtureSums<'_> {
             for j in 0..block.components() {
                 let (locals, table) = block.table(j, pack);
                 log = log - zero.fetch(&table[0].cumulative);
-                // The derivatives of survival over survival take the place of the hazards'.
+                // The derivatives of survival, divided by survival, overwrite those of the hazards.
                 for i in (0..locals).filter(|_| self.pass.derivatives) {
                     let slope = -zero.fetch(&table[first(i)].cumulative);
                     table[first(i)].cumulative = slope.stored();

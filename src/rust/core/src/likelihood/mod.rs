@@ -34,16 +34,17 @@ use crate::sample::{Fault, Frame, Sample, Table};
 use pass::Pass;
 use std::sync::OnceLock;
 
-/// Condensed samples are made at so many levels of fineness. The first only checks the second.
+/// The number of levels of condensed samples, from coarse to fine. Level 0 only checks level 1.
 const LEVELS: usize = 8;
-/// A condensed sample and its check are worth making only under this share of the rows, and if that
-/// leaves room for so many.
+/// A condensed sample may have at most `MOST_LEFT` of the rows, and none is made if that allows
+/// fewer than `LEAST_ROOM`.
 const MOST_LEFT: f64 = 0.4;
 const LEAST_ROOM: usize = 100;
 /// A level serves if its log-likelihood and that of the level before differ by less than this, plus
 /// this share of it. Its own error is then some thousand times smaller.
 const AGREEMENT: [f64; 2] = [1e-5, 1e-10];
-/// Far under a height that is known, this share of the distance does not matter either.
+/// Under the `floor` of [`Likelihood::approximate`], two levels may also differ by this share of
+/// their distance from it.
 const FAR_AGREEMENT: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,7 +113,7 @@ impl Likelihood {
             Self { path: Path::of(model, &sample), sample, condensed: Default::default() };
         // A hazard that jumps is no smooth function of age.
         let jumps = model.components.iter().any(|component| component.threshold().is_some());
-        // Nor is a row in which each part has its own age a function of one.
+        // In histories each part has its own age, so a row is no function of a single age.
         if jumps || likelihood.sample.timeline.is_some() {
             likelihood.never_condensed()
         } else {
@@ -163,8 +164,8 @@ impl Likelihood {
         Pass { sample: &self.sample, derivatives, runner }.evaluate(self.path, model, coordinates)
     }
 
-    /// The same on the coarsest condensed sample that agrees there with the one before it. Heights
-    /// far under the `floor` are wanted only roughly.
+    /// The log-likelihood on the coarsest condensed sample that agrees here with the level before
+    /// it, or else on the full rows. Values far under the `floor` are wanted only roughly.
     pub fn approximate(
         &self,
         model: &Model,
@@ -176,7 +177,8 @@ impl Likelihood {
         let on = |sample, derivatives| {
             Pass { sample, derivatives, runner }.evaluate(self.path, model, coordinates)
         };
-        // The sparse pass works only on the masked rows, and few of those condense to no fewer.
+        // The sparse pass spends its time on the masked rows, so condensing must halve those to
+        // pay.
         let is_sparse = self.path == Path::Weibull && sparse::serves(&self.sample);
         let saves = |own: &&Sample| !is_sparse || 2 * own.masked.len() < self.sample.masked.len();
         if let Some(coarsest) = self.level(0).filter(saves) {

@@ -131,7 +131,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// For histories, with its map.
+    /// The wear of the parts, and the map that has it as a coordinate. `None` except in histories.
     fn wear<'a>(&'a self, model: &'a Model, at: &'a [f64]) -> Option<(Wear<'a>, Map)> {
         let wear = Wear::new(model, self.sample.timeline.as_ref()?, at, self.sample.log_unit);
         let map = wear.map();
@@ -158,7 +158,8 @@ impl Pass<'_> {
         self.runner.map(chunks, |chunk| work(chunk * rows / chunks..(chunk + 1) * rows / chunks))
     }
 
-    /// The same over some stretches laid end to end, so that threads meet once.
+    /// As [`Self::in_chunks`], over stretches laid end to end, so that threads are joined only
+    /// once.
     pub fn in_stretches<T: Send>(
         &self,
         stretches: &[Stretch],

@@ -8,7 +8,8 @@ use crate::runner::Interruptible;
 use crate::sample::Sample;
 use std::ops::Range;
 
-/// With fewer components, or with fewer for each member of a set, vectors are faster.
+/// The fused pass is faster with fewer components than the first of these, or than the second times
+/// the mean size of a candidate set.
 const LEAST_COMPONENTS: usize = 8;
 const LEAST_FOR_A_MEMBER: f64 = 4.0;
 const LEAST_ROWS_A_TASK: usize = 4096;

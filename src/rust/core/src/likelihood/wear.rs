@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 
 /// The log age of a part that has not run. It adds nothing to any age that a double can hold.
 const UNWORN: f64 = -1e4;
-/// So many steps of a long schedule are summed once, for all the parts that lived through them.
+/// The steps in a bundle. Each bundle is summed once, for all the parts that lived through it.
 const BUNDLE: usize = 32;
 
 pub struct Wear<'a> {
@@ -39,7 +39,7 @@ struct Stretch<Numbers> {
 
 type Bundle = Stretch<Vec<f64>>;
 
-/// Of one part.
+/// The linear approximation of one part's log equivalent age in the effects, and its Hessian.
 #[derive(Clone, Default)]
 pub struct Tangent {
     /// Its value where the effects are 0, and then its slope in each.
@@ -114,8 +114,8 @@ impl<'a> Wear<'a> {
         self.model.components[component].shift(Target::Life, self.coordinates, conditions)
     }
 
-    /// The length and the shift of all the `stretches` as one. The two sums, from 0, become the mean
-    /// and the covariance of the changes up to `now`.
+    /// Returns the length and the shift of the `stretches` as one. `means` and `covariance` must
+    /// start at 0, and get the wear-weighted moments of `now` minus each stretch's conditions.
     fn blend<'s>(
         &self,
         component: usize,
@@ -147,7 +147,7 @@ impl<'a> Wear<'a> {
         [total, least]
     }
 
-    /// Those of a part's life, from the latest back.
+    /// The stretches of a part's life, from the latest back, in bundles where possible.
     fn stretches(
         &self,
         component: usize,
@@ -196,7 +196,7 @@ impl<'a> Wear<'a> {
         Some(Stretch { length: *length, shift: *shift, conditions, spread })
     }
 
-    /// For a term that has this `slope` in the coordinate of a component's wear.
+    /// Adds to the Hessian what the tangent leaves out, for a term with this `slope` in the wear.
     pub fn add_curvature(
         &self,
         component: usize,

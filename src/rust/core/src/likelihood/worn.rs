@@ -62,7 +62,8 @@ impl<'a> Worn<'a> {
         }
     }
 
-    /// Of the block's first `rows`, once its tables hold the derivatives of their terms.
+    /// Adds the curvature of the block's first `rows`. Its tables must hold their terms'
+    /// derivatives.
     pub fn add_curvature(&mut self, block: &mut Block, rows: usize) {
         if self.curvature.is_empty() {
             return;

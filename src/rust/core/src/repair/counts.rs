@@ -16,8 +16,8 @@ pub fn moments(rows: &[Vec<f64>]) -> [Vec<f64>; 2] {
     [means, deviations]
 }
 
-/// The values that no more than a `tail` of all are under, and over. Each comes with its standard
-/// error, for so many `independent` values.
+/// The lower and the upper `tail` quantile of the values. Each comes with its Monte Carlo standard
+/// error, for an effective sample size of `independent`.
 pub fn limits(mut values: Vec<f64>, tail: f64, independent: usize) -> [[f64; 2]; 2] {
     values.sort_unstable_by(f64::total_cmp);
     let (last, reach) = (values.len() - 1, (tail * (1.0 - tail) / independent as f64).sqrt());

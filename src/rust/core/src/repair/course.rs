@@ -37,7 +37,7 @@ impl<'a> Course<'a> {
         // The clock reads this when the factors next change.
         let mut change = f64::INFINITY;
         if let Some(factors) = self.factors {
-            // Expected numbers vary less without a unit's own luck.
+            // Expected numbers take a unit's mean frailty and not a drawn one, so they vary less.
             if factors.are_of_units() && !tally.has_exposures() {
                 factors.draw_of_unit(unit.duty.group, stream, of_group);
             } else if group.replace(unit.duty.group) != Some(unit.duty.group) {

@@ -40,7 +40,7 @@ impl Machine {
 pub struct Fleet<'a> {
     pub timeline: &'a Timeline,
     machines: Vec<Machine>,
-    /// The number of units up to each machine's last.
+    /// The cumulative number of units that the machines stand for.
     ends: Vec<f64>,
     /// The steps of the longest course of conditions.
     pub most_steps: usize,
@@ -101,8 +101,8 @@ impl<'a> Fleet<'a> {
         self.ends.last().copied().unwrap_or(0.0)
     }
 
-    /// So many units at even distances, the first at this `offset` from 0 to 1. A multiple of the
-    /// fleet's size takes each equally often.
+    /// A systematic sample of `size` units, with an `offset` from 0 to 1. If `size` is a multiple
+    /// of the fleet's, each unit is taken equally often.
     pub fn sample(&self, size: usize, offset: f64) -> impl Iterator<Item = &Machine> {
         (0..size).filter_map(move |k| {
             let place = (k as f64 + offset) / size as f64 * self.units();

@@ -16,7 +16,8 @@ use crate::runner::{Interruptible, Runner};
 use crate::simulate::Stream;
 use crate::stray::{Factors, Straying};
 
-/// The expected numbers come from batches of about so many units, in rounds of so many batches.
+/// The usual and the greatest number of units in a batch for the expected numbers. Precision is
+/// checked after each `ROUND` of batches.
 const BATCH: [f64; 2] = [2000.0, 20_000.0];
 const ROUND: usize = 8;
 /// The least and the most futures.
@@ -24,8 +25,8 @@ const FUTURES: [usize; 2] = [1000, 4000];
 
 /// How closely a forecast is simulated.
 struct Effort {
-    /// Rounds go on until each expected number has this relative standard error, or the work
-    /// passes this.
+    /// Rounds go on until each expected number has the relative standard error `precision`, or
+    /// their work passes `mean_work`.
     precision: f64,
     mean_work: f64,
     /// The work that the futures may take, and the least and the most units in a sample of them.
@@ -41,7 +42,7 @@ const WITH_FACTORS: Effort =
 
 /// The work of an event, in evaluations of a hazard.
 const EVENT_WORK: f64 = 5.0;
-/// So many futures of a large fleet share a sample, and each gives so many counts.
+/// In a large fleet: the futures that share one sample of units, and the counts drawn from each.
 const FUTURES_A_SAMPLE: usize = 100;
 const COUNTS_A_FUTURE: usize = 10;
 /// A future in which a unit has this many times the usual events has no bound.
@@ -68,7 +69,8 @@ pub struct Forecast {
     /// Of the failures and of the parts: the expected numbers, and their errors of simulation.
     pub expected: [Vec<f64>; 2],
     pub errors: [Vec<f64>; 2],
-    /// Of the expected failures, from the uncertainty of the fit. Parts get none.
+    /// The standard errors, from the uncertainty of the fit, of the expected failures, or of the
+    /// parts if those are counted. It is empty for the parts of a fleet that is run whole.
     pub standard_errors: Vec<f64>,
     /// The lower and the upper, each with its error of simulation.
     pub limits: Vec<[[f64; 2]; 2]>,
@@ -156,7 +158,7 @@ impl<'a> Request<'a> {
         forecast.standard_errors = moments(&means)[1].clone();
         forecast.limits = if is_whole {
             let counts = self.runner.map(futures, |future| {
-                // A part of a unit is run in that share of the futures.
+                // A fractional number of units is rounded at random, which keeps its mean.
                 let size = units + stream(Purpose::Counts, future, 1).uniform();
                 let found =
                     self.run(&world(future)?, size as usize, (Purpose::Future, future), false);
@@ -176,7 +178,7 @@ impl<'a> Request<'a> {
         if self.straying.is_some() { &WITH_FACTORS } else { &FOR_THE_MODEL }
     }
 
-    /// That of one unit, in evaluations of a hazard.
+    /// The work of simulating one unit, in evaluations of a hazard.
     fn work(&self, events: f64, with_exposures: bool) -> f64 {
         let periods = if with_exposures { self.plan.horizons.len() } else { 0 };
         (self.model.components.len() * (2 + periods) + self.plan.horizons.len() / 4) as f64
@@ -201,7 +203,7 @@ impl<'a> Request<'a> {
         )
     }
 
-    /// Of a sample of the fleet. The same seed gives the same units and random numbers.
+    /// Simulates `size` units of the fleet. The same seed gives the same units and random numbers.
     fn run(
         &self,
         world: &World,
@@ -287,7 +289,8 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// The expected cells of each future, in proportion to those `at_estimate`.
+    /// The expected cells of each future: those `at_estimate`, times the ratio of a sample's cells
+    /// in that future to the same sample's at the estimate.
     fn future_means(
         &self,
         estimate: &World,
@@ -350,7 +353,7 @@ impl<'a> Request<'a> {
         self.runner.map(self.cell_count(), |cell| {
             let is_cost = cell % width == width - 1;
             let seen = dispersions[cell];
-            // Money comes in steps of its own, whose size gives it its variance.
+            // A cost is drawn as a Poisson count times a step, whose size gives the right variance.
             let (step, dispersion) = match (is_cost, seen.is_nan()) {
                 (true, is_unseen) => {
                     (if is_unseen { dearest } else { seen.max(1e-6 * dearest) }, 1.0)

@@ -1,12 +1,12 @@
-//! What the workshop does about a failure, as it did about those that the fit attributes alike.
+//! Which parts a failure replaces, drawn from the repairs that the log shows for the same cause.
 
 use crate::family::Draws;
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Outcomes<'a> {
-    /// The parts that each outcome replaces. The last are each component's own, for one to which
-    /// no failure is attributed.
+    /// The parts that each outcome replaces. At the end is a fallback for each component, which is
+    /// used if no failure is attributed to it.
     replaced: Arc<[&'a [usize]]>,
     /// By cause: its outcomes, each with the sum of their weights so far.
     by_cause: Vec<Vec<(usize, f64)>>,

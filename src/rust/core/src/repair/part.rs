@@ -11,8 +11,8 @@ use crate::numeric::find_root;
 use crate::sample::{Histories, Unit};
 use std::rc::Rc;
 
-/// What a record tells of the parts that are in place, by component: see [`Histories::fitted`].
-/// The same may follow for the spell of each job of planned work.
+/// By component, when the part in place was fitted and whether its age is unknown: see
+/// [`Histories::fitted`]. Entries for the spell of each planned job may follow.
 pub struct Fittings {
     pub fitted: Vec<f64>,
     pub is_unknown: Vec<bool>,
@@ -54,11 +54,11 @@ pub struct Part {
     pub lifetime: Lifetime,
     /// The intercept and the slope of its log cumulative hazard in log age, if that is a line.
     pub line: Option<[f64; 2]>,
-    /// While its age is unknown, the log of the constant hazard that it has in place of that.
+    /// While its age is unknown, the log of the constant hazard that replaces its `lifetime`.
     pub log_rate: Option<f64>,
     /// Where its unit's conditions change: its wear, and the pace of that under the `lifetime`.
     pub wear: Option<(Rc<WearCurve>, f64)>,
-    /// As ages of the unit.
+    /// The unit's ages when this part was fitted, and when it will fail.
     pub fitted: f64,
     pub fails: f64,
     /// What its own clock read when it was fitted.

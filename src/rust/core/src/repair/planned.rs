@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub struct Job {
     pub parts: Vec<usize>,
-    /// Those that it still replaces, as the others have ages of their own.
+    /// The `parts` that the job still replaces: those without a replacement age of their own.
     pub replaced: Vec<usize>,
     timing: Timing,
 }
@@ -60,7 +60,7 @@ impl Planned {
         }
     }
 
-    /// As other data could have had it.
+    /// A draw of the uncertainty in the jobs' hazards: each gets a gamma factor with a mean of 1.
     pub fn redrawn(&self, draws: &mut impl Draws) -> Self {
         let mut factor =
             |events: f64| if events > 0.0 { draws.gamma(events) / events } else { 1.0 };

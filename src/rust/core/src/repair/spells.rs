@@ -34,7 +34,7 @@ impl Timing {
         self.ages.get(next).map_or(f64::INFINITY, |&own| own.max(age))
     }
 
-    /// The ages at which so many equally likely spells would end, if nothing else ended them.
+    /// `count` evenly spaced quantiles of a spell's length, if only planned work could end it.
     pub fn quantiles(&self, count: usize) -> impl Iterator<Item = f64> {
         (0..count).map(move |k| self.age_after(0.0, -(-(k as f64 + 0.5) / count as f64).ln_1p()))
     }
@@ -103,8 +103,8 @@ pub fn covers(list: &[usize], parts: &[usize]) -> bool {
     parts.iter().all(|j| list.contains(j))
 }
 
-/// For each of some `sets` of parts. A planned row that covers a set is that set's work if `is_own`
-/// says so of the row's list, and no other row of that moment covers it.
+/// The timing of planned work for each of the `sets` of parts. A planned row that covers a set is
+/// its work if `is_own` accepts the row's list, and no other row of that moment covers it.
 pub fn timings(
     histories: &Histories,
     sets: &[Vec<usize>],
@@ -122,7 +122,8 @@ pub fn timings(
     spells.into_iter().map(Spells::into_timing).collect()
 }
 
-/// `covered` has, for each list of replaced parts, the sets that it covers and whether it is their own.
+/// `covered` has, for each list of replaced parts, the sets that it covers and whether it counts as
+/// each one's own work.
 fn add_unit(
     histories: &Histories,
     unit: &Unit,

@@ -28,8 +28,8 @@ impl Tally {
         !self.exposures.is_empty()
     }
 
-    /// The failures and the parts. A cumulative hazard has the mean of the failures that it causes,
-    /// and varies far less where those are rare or random. `chances` are those of the outcomes.
+    /// The expected failures and parts. Cumulative hazards stand for the failures, as they have the
+    /// same mean and mostly less variance. `chances` is from [`super::Outcomes::chances`].
     pub fn expected(&self, chances: &[Vec<f64>]) -> [Vec<f64>; 2] {
         let mut parts = self.planned.clone();
         for (parts, failures) in

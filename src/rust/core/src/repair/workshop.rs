@@ -67,7 +67,7 @@ pub struct Workshop<'a> {
     conditions: Option<&'a [f64]>,
     /// The next step that changes a shape, or the end of the steps. Others only change the wear.
     next_shape: usize,
-    /// By the first of the steps that they follow, for each component.
+    /// Each component's wear curve, cached by the first step of a unit's conditions.
     curves: FxHashMap<usize, Vec<Rc<WearCurve>>>,
     now: f64,
     last: f64,
@@ -139,8 +139,8 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    /// The same for the present unit from now on, once it has been run to now. Each part keeps its
-    /// luck, so nearby factors give nearby histories.
+    /// Changes the factors of the present unit, which must have been run to now. Each part keeps
+    /// its exponential draw, so nearby factors give nearby histories.
     pub fn change_factors(&mut self, factors: impl Iterator<Item = f64>) {
         let (now, last, has_ended) = (self.now, self.last, self.has_ended());
         for (part, factor) in self.parts.iter_mut().zip(factors).filter(|_| !has_ended) {

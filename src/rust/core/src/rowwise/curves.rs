@@ -12,7 +12,7 @@ use crate::system::System;
 pub struct MeanCumulative {
     /// Nelson's estimate.
     pub observed: ByCell,
-    /// The same, with the hazards of the parts that were in place for their failures.
+    /// That estimate, with the fitted cumulative hazards of the parts in place of the failures.
     pub fitted: ByCell,
 }
 
@@ -59,8 +59,8 @@ impl Rowwise<'_> {
         Ok(MeanCumulative { observed, fitted })
     }
 
-    /// The spans as rows of one component alone, by the ages that its parts would have needed under
-    /// the model's typical conditions. Parts of unknown age are left out. `causes` are those of [`Self::causes`].
+    /// The spans as rows of one component alone, in equivalent ages under the model's typical
+    /// conditions. Parts of unknown age are left out. `causes` comes from [`Self::causes`].
     pub fn part_rows(&self, component: usize, causes: &[(usize, usize, f64)]) -> Vec<Row> {
         let Some(mut parts) = Parts::of(self) else { return Vec::new() };
         let histories = parts.histories;

@@ -52,7 +52,7 @@ impl Rowwise<'_> {
     }
 
     /// For each row in turn, each component's cumulative hazard from the entry to the row's time.
-    /// Within an interval they share the system's mean, as they share its growth there.
+    /// In an interval, the system's expected hazard is split in proportion to their growths there.
     pub fn exposures(&self, runner: &Runner) -> Interruptible<Vec<f64>> {
         let mut exposures = self.exposures_of(Some, runner)?;
         if let Some(mixtures) = &self.table.mixtures {
@@ -64,7 +64,7 @@ impl Rowwise<'_> {
         Ok(exposures)
     }
 
-    /// The same for each failed row, since its parts were new.
+    /// For each failed row, each component's cumulative hazard since its part was new.
     pub fn cumulatives_at_failures(&self, runner: &Runner) -> Interruptible<Vec<f64>> {
         self.exposures_of(
             |row| (row.upper < f64::INFINITY).then_some(Row { entry: 0.0, ..row }),

@@ -131,8 +131,8 @@ impl<'a> Builder<'a> {
         self.keeps_times
     }
 
-    /// For a failure that was tallied as exact, but is one of a count over a span of this `width`.
-    /// It is the `rank`-th of that count. Under constant hazards only the constant differs.
+    /// Corrects the totals for a failure that was tallied as exact, but is the `rank`-th of a
+    /// Poisson count over a span of this `width`. Under constant hazards only the constant changes.
     pub(super) fn tally_as_counted(&mut self, count: f64, width: f64, rank: f64) {
         self.sample.constant -= count * rank.ln();
         if self.keeps_times {
@@ -155,7 +155,7 @@ impl<'a> Builder<'a> {
         self.sample.has_late_entry |= is_late;
     }
 
-    /// Of a survival or an exact failure.
+    /// The group of rows that a survival or an exact failure belongs to.
     #[inline(always)]
     pub(super) fn group_of(&mut self, row: Row, sets: &Sets) -> &mut Rows {
         match row.upper {
@@ -165,7 +165,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The same, once it has the `ages` of the row's parts.
+    /// As [`Self::group_of`], after storing the `ages` of the row's parts for that group.
     #[inline(always)]
     pub(super) fn group_with_ages(&mut self, row: Row, sets: &Sets, ages: &[f64]) -> &mut Rows {
         let group = if row.upper < f64::INFINITY { usize::from(sets.size(row.set) > 1) } else { 2 };
@@ -191,7 +191,8 @@ impl<'a> Builder<'a> {
         *self.cells.entry((stratum, lower, upper, row.set)).or_default() += row.count;
     }
 
-    /// For one without pasts.
+    /// The index of the stratum that is `like` this one, which is added if new. It must have no
+    /// pasts.
     pub(super) fn shared_stratum(&mut self, like: Stratum) -> usize {
         let bits = like.conditions.iter().map(|x| (x + 0.0).to_bits()).collect();
         let key = (bits, like.listed, like.is_counted);
@@ -245,7 +246,8 @@ impl<'a> Builder<'a> {
             }
         }
         if sample.timeline.is_some() {
-            // Like sets leave the same parts out, and the kernel skips those.
+            // Rows of one candidate set tend to lack the same parts, which the kernel can then
+            // skip.
             let groups = [&mut sample.known, &mut sample.masked, &mut sample.survivals];
             for (rows, ages) in groups.into_iter().zip(self.own_ages) {
                 *rows = rows.by_set(&ages);

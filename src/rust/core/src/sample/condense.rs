@@ -15,7 +15,7 @@ use std::sync::Arc;
 const NEAREST: f64 = 1.0 / 32.0;
 /// Equal conditions are sought among this many distinct ones. More would leave the cache.
 const MOST_TRACKED: usize = 4096;
-/// A log age and a count, in a panel that may just have doubled.
+/// The memory for a row's log age and count, allowing for a vector that has just doubled.
 const BYTES_A_ROW: usize = 40;
 
 /// Of each panel: its first row, and the log ages and counts of all its rows.
@@ -64,7 +64,8 @@ impl Rows {
         let mut places = FxHashMap::<(usize, SetId, bool, u32), usize>::default();
         let mut panels = Panels::new();
         for (row, &x) in self.log_times.iter().enumerate() {
-            // The leading bits of a double number panels that double in width every so many.
+            // The exponent and `level + 1` leading bits of the distance from the oldest log age
+            // number the panel. So each doubling of that distance has `2^(level + 1)` panels.
             let panel = ((oldest - x + NEAREST).to_bits() >> (51 - level)) as u32;
             let (count, set) = (self.count(row), self.sets.get(row).copied().unwrap_or(0));
             let key = (if is_varied { firsts[row] } else { 0 }, set, count < 0.0, panel);

@@ -15,7 +15,8 @@ use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Of one unit, summed over its events. R's message repeats the number.
+/// The most changes of conditions that one unit's events may go through, summed over those events.
+/// R's message repeats the number.
 const MOST_CHANGES: usize = 20_000_000;
 
 pub struct Unit {
@@ -35,11 +36,12 @@ pub struct Histories {
     /// Of each row: its unit, and its place in that order.
     unit_numbers: Vec<u32>,
     places: Vec<u32>,
-    /// These three are in that order, so that a unit's lie together. The last is then by component.
+    /// These three follow `order`, so a unit's entries lie together. `fitted` is then by component.
     spans: Vec<Row>,
     list_numbers: Vec<u32>,
     fitted: Vec<f64>,
-    /// Like `fitted`, or empty. Such a part counts as fitted when its unit's record begins.
+    /// Whether each part's age is unknown, laid out as `fitted`; or empty. Such a part counts as
+    /// fitted when its unit's record begins.
     is_unknown: Vec<bool>,
     /// Where the interval of each counted failure begins, by its place.
     counted_from: FxHashMap<usize, f64>,
@@ -157,7 +159,8 @@ impl Histories {
         self.units.push(unit);
     }
 
-    /// Of a failure within an interval. Those of a moment stand together, from the place `first`.
+    /// Whether the interval failure at `place` is counted, as the module defines that. The events
+    /// of its moment stand together, from the place `first`.
     fn is_counted(&self, place: usize, first: usize, unit: &Unit) -> bool {
         let is_alike = |next: &Row| next.is_interval() && next.upper == self.spans[place].upper;
         self.part_lists[self.list_numbers[place] as usize].is_empty()
@@ -269,7 +272,7 @@ impl Histories {
         &self.part_lists[self.list_number(row)]
     }
 
-    /// The place of those among the `part_lists`.
+    /// The index in `part_lists` of the components that a row replaced.
     pub fn list_number(&self, row: usize) -> usize {
         self.list_numbers[self.places[row] as usize] as usize
     }

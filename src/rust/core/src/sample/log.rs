@@ -29,7 +29,7 @@ pub enum UnknownParts {
 
 /// The design matrix then has a row for each step of each row's schedule.
 pub struct Schedules<'a> {
-    /// For each row, the number of such steps up to its own last.
+    /// For each row, where its steps end in `starts`: the cumulative number of steps.
     pub ends: &'a [i32],
     /// The age at which each step begins.
     pub starts: &'a [f64],

@@ -77,7 +77,8 @@ impl Span {
         Self { lower: log_lower, upper: log_upper, width }
     }
 
-    /// A time that can stand for the span where precision does not matter.
+    /// The log of the midpoint in time, which can stand for the span where precision does not
+    /// matter.
     pub fn middle(&self) -> f64 {
         self.upper + (0.5 + 0.5 * (-self.width).exp()).ln()
     }
@@ -106,7 +107,8 @@ pub struct Stratum {
     pub continues: bool,
     /// Whether its failures are counts of a unit that ran on, and not each the first.
     pub is_counted: bool,
-    /// By component, if any stand-in runs. The sets of its cells still name the components.
+    /// By component, whether its age is unknown, so that its stand-in (a constant hazard) runs; or
+    /// empty. The sets of the cells still name the components.
     pub is_unknown: Vec<bool>,
 }
 
@@ -142,7 +144,8 @@ pub struct Sample {
     pub known_totals: Vec<[f64; 2]>,
     /// The count of all exact failures, and the sum of their log times.
     pub exact_totals: [f64; 2],
-    /// The count of all rows, and of the units. They differ only in histories.
+    /// `units` sums the counts of all rows, and `systems` counts each unit once. They differ only
+    /// in histories.
     pub units: f64,
     pub systems: f64,
     pub has_late_entry: bool,

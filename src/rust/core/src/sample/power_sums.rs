@@ -6,7 +6,8 @@
 use super::Sample;
 use std::sync::OnceLock;
 
-/// A panel reaches a ninth of its middle either way, so so many terms leave no error in a double.
+/// The terms of the series. A panel reaches a ninth of its middle either way, so these leave no
+/// error in a double.
 const TERMS: usize = 20;
 /// Panels are of about even width under this power. Above it there are four to each doubling.
 const FLATTEST: f64 = 1.0 / 256.0;

@@ -72,7 +72,7 @@ impl Sets {
         self.places[set as usize]
     }
 
-    /// The same, unless its cause is known.
+    /// As [`Self::listed`], but `None` if the set has only one possible cause.
     pub fn open_listing(&self, set: SetId) -> Option<usize> {
         self.listed(set).filter(|_| self.size(set) > 1)
     }

@@ -8,7 +8,7 @@ use super::{Histories, Past, Row, Sets, Stratum, Unit};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 
-/// When a part was fitted that does not run. It has no age yet, at any time.
+/// The time of fitting of a part that does not run: so late that it never has an age.
 const ABSENT: f64 = f64::MAX;
 
 impl Builder<'_> {
@@ -29,7 +29,8 @@ impl Builder<'_> {
         sets
     }
 
-    /// `ages` has a NaN for each part, which equals no time of fitting, and then room for three ages.
+    /// `ages` is scratch with four numbers for each part. Its first quarter is NaN, which equals no
+    /// time of fitting.
     fn push_unit(&mut self, sets: &mut Cow<Sets>, all: Parts, count: f64, ages: &mut [f64]) {
         let Parts { histories, unit, fitted: all_fitted } = all;
         self.count_history(count, histories.at(unit.rows.end - 1).1.iter().any(|&time| time > 0.0));
@@ -81,7 +82,8 @@ impl Builder<'_> {
             if row.is_interval() {
                 self.push_pieces(Row { count, ..span }, histories, i, sets);
             } else {
-                // A suspect that stays in place needs its hazard, and gets its survival back.
+                // A candidate that stays in place needs its age here for its hazard. A row with a
+                // negative count then cancels the cumulative hazard that this adds.
                 let suspects = if row.upper < f64::INFINITY { sets.members(row.set) } else { &[] };
                 let any_stays = suspects.iter().any(|own| at_end[own.component] == 0.0);
                 if any_stays {

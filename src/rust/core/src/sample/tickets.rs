@@ -2,8 +2,8 @@
 
 use super::Table;
 
-/// A life under this share of the median is suspect, if the next longer one is so much longer that
-/// even a Weibull of the least usual shape would give such a step with no more than this chance.
+/// A life under `SHORT_SHARE` of the median is suspect, if a Weibull of `LEAST_USUAL_SHAPE` would
+/// leave so wide a gap to the next longer life with a chance of at most `CHANCE_OF_STEP`.
 const SHORT_SHARE: f64 = 1e-3;
 const LEAST_USUAL_SHAPE: f64 = 0.5;
 const CHANCE_OF_STEP: f64 = 0.01;
@@ -27,7 +27,7 @@ impl Table {
         // The first part of a unit can have had no earlier ticket.
         lives.retain(|&(life, row)| life < bound && life < self.rows[row].upper);
         lives.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        // Of the least lives of a Weibull, the k-th over the next is uniform at the power k × shape.
+        // In a Weibull's lower tail, (k-th life / next life)^(k × shape) is uniform.
         let chance = |k: usize| {
             let longer = lives.get(k + 1).map_or(next, |own| own.0);
             (lives[k].0 / longer).powf(LEAST_USUAL_SHAPE * (k + 1) as f64)

@@ -25,8 +25,8 @@ pub struct Drift {
     /// The standard deviations of one step of the walk, and of the noise.
     step: f64,
     noise: f64,
-    /// Of the logs: one for each period, and last that of the present without its noise. They are
-    /// relative to the mean factor. `root` times its transpose is their covariance.
+    /// The posterior of the log factors: one for each period, and last the present's without its
+    /// noise. They are relative to the mean factor. `root` times its transpose is their covariance.
     mode: DVector<f64>,
     root: DMatrix<f64>,
     log_likelihood: f64,
@@ -132,8 +132,8 @@ impl Factor for Drift {
     }
 }
 
-/// Of logs with a normal `prior` covariance: their mode, their covariance, and the log-likelihood
-/// of that prior.
+/// Laplace's method for log factors with a normal `prior` covariance: their posterior mode and
+/// covariance, and the log marginal likelihood, which is NaN if no mode is found.
 fn laplace(
     prior: &DMatrix<f64>,
     observed: &DVector<f64>,

@@ -8,7 +8,8 @@ use crate::family::Draws;
 use crate::numeric::normalise_logs;
 use crate::runner::{Interruptible, Runner};
 
-/// One way in which components stray. Each may also keep to the model, or to the shared factors.
+/// One hypothesis of how components stray: with a shared factor or without. If there are several
+/// components, each one's own factors may all be 1.
 struct Way<F> {
     shared: Option<Posterior<F>>,
     own: Vec<Posterior<F>>,
@@ -53,7 +54,7 @@ impl<F: Factor> Way<F> {
 }
 
 impl<F: Factor> Layers<F> {
-    /// Beforehand, that nothing strays is as likely as all the ways together.
+    /// The prior gives half its weight to no straying, and splits the rest evenly among the ways.
     pub fn new(counts: &[Counts], runner: &Runner) -> Interruptible<Self> {
         let sharings = [false, true].into_iter().take(counts.len());
         let ways = sharings.map(|is_shared| Way::<F>::new(counts, is_shared, runner));

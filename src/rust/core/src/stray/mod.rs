@@ -114,13 +114,13 @@ impl Factors<'_> {
         (&self.path[period * components..][..*components], end)
     }
 
-    /// Whether each unit is a group of its own, whose factors are part of its luck.
+    /// Whether each unit is a group of its own, whose factors are drawn with its failures.
     pub fn are_of_units(&self) -> bool {
         self.straying.are_units
     }
 
-    /// Fills in those of a group: the same each time, and for a unit their means. One that the
-    /// record lacks is like any other.
+    /// Fills in a group's factors, the same at each call. A group of one unit gets posterior means.
+    /// A group that the record lacks has only the prior.
     pub fn of_group(&self, group: usize, factors: &mut [f64]) {
         match &self.groups {
             Groups::Alike => factors.fill(1.0),

@@ -99,7 +99,7 @@ pub trait Factor: Sized + Send + Sync {
 pub struct Posterior<F> {
     /// The factors under each spread, with its chance.
     options: Vec<(F, f64)>,
-    /// How much likelier the counts are than with no spread: on average over the prior, in logs.
+    /// The log Bayes factor of the prior over the spreads against a spread of 0.
     pub log_evidence: f64,
     /// Twice the greatest rise of the log-likelihood over that of no spread.
     pub statistic: f64,
@@ -113,7 +113,7 @@ impl<F: Factor> Posterior<F> {
         let is_blank = !(level > 0.0 && level.is_finite());
         let counts = Arc::new(counts.times(std::iter::repeat(if is_blank { 0.0 } else { level })));
         let mut spreads = if is_blank { Vec::new() } else { F::spreads() };
-        // No spread is as likely as all the others together.
+        // A spread of 0 has as much prior weight as all the others together, if it is allowed.
         let others: f64 = spreads.iter().map(|own| own.1).sum();
         let steady = if is_blank { 1.0 } else { others * f64::from(may_be_steady) };
         spreads.insert(0, (F::STEADY, steady));
