@@ -230,7 +230,8 @@ fn rust_census(columns: Input, components: i32) -> Robj {
     })
 }
 
-/// The `places` of the rows among the distinct sets of some logical columns, and their `firsts`.
+/// Groups the rows of some logical columns by their pattern. `places` has each row's group, and
+/// `firsts` has each group's first row.
 #[extendr]
 fn rust_distinct_sets(columns: Input) -> Robj {
     answer(|| {

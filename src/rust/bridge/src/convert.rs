@@ -63,7 +63,7 @@ pub fn indices(column: &Robj, most: usize) -> Outcome<Vec<usize>> {
     flags(column).and_then(|own| own.iter().map(index).collect()).ok_or(Failure::Malformed("df"))
 }
 
-/// Places from 0, of at least one integer from 1 to `count`.
+/// Turns R's indices, from 1 to `count`, into indices from 0. It fails on an empty vector.
 pub fn places(numbers: &Robj, count: usize) -> Outcome<Vec<usize>> {
     let place = |&number: &i32| (number as usize).checked_sub(1).filter(|&place| place < count);
     let numbers = numbers.as_integer_slice().filter(|numbers| !numbers.is_empty());
@@ -166,8 +166,7 @@ pub fn start(model: &Model, start: &Robj) -> Outcome<Start> {
     Ok(if start.is_null() { Start::None } else { Start::From(values(model, start)?.to_vec()) })
 }
 
-/// Each field is absent or complete, with NA where it says nothing. They are of the user's
-/// parameters.
+/// Each field is `NULL`, or has a value for each of the user's parameters, with NA for none.
 pub fn constraints(model: &Model, spec: &Robj) -> Outcome<Constraints> {
     fields!(spec, "constraints", [fixed, lower, upper, prior_lower, prior_upper]);
     let read = |vector: &Robj| -> Outcome<Vec<f64>> {

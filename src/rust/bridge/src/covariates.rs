@@ -18,7 +18,7 @@ pub fn conditions(model: &Model, design: &Robj, rows: usize) -> Outcome<Conditio
     Ok(model.conditions(reals(design, rows * model.width())?))
 }
 
-/// The same for any number of rows.
+/// As [`conditions`], with the number of rows taken from the size of `design`.
 pub fn all_conditions(model: &Model, design: &Robj) -> Outcome<Conditions> {
     conditions(model, design, (design.len() / model.width().max(1)).max(1))
 }
@@ -83,7 +83,7 @@ fn rust_log_scales(model: Input, par: Input, design: Input, rows: i32) -> Robj {
     })
 }
 
-/// R's own ways to tell take as long as a pass of the likelihood.
+/// Whether all values are finite. In R, this check takes as long as a pass of the likelihood.
 #[extendr]
 fn rust_are_finite(values: Input) -> Robj {
     answer(|| {

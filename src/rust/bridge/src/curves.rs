@@ -55,8 +55,8 @@ impl Curves {
     }
 }
 
-/// The design matrix has a row for each point or unit of a fleet, and for a factor the two rows
-/// between which it is taken.
+/// The quantities that one list of curves asks for. Its design matrix has a row for each point or
+/// unit of a fleet; for an acceleration factor, the two rows that are compared.
 fn read_spec(model: &Model, spec: &Robj, runner: &Runner) -> Outcome<Vec<Asked>> {
     fields!(spec, "curves", [name, system, subjects, points, design, setting]);
     if name.as_str() == Some("parameter") {

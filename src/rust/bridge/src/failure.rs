@@ -16,7 +16,7 @@ pub enum Failure {
     Memory(OutOfMemory),
     Rows(Fault),
     Fit(FitError),
-    /// A simulated unit had too many.
+    /// A simulated unit had too many events.
     Events,
     File(maskedcauses_tables::Fault),
 }

@@ -106,7 +106,8 @@ fn rust_fit(
     })
 }
 
-/// With covariates it is in the user's parameters, but for `flat` and `centred`.
+/// The fit as an R list. With covariates, only `flat` and `centred` are in the core's parameters;
+/// the rest is in the user's.
 fn fit_record(fit: Fit, model: &Model, likelihood: &Likelihood) -> Value {
     let size = model.parameters.len();
     let numbers = |values: &[f64]| vector(values.iter().copied());
@@ -158,7 +159,8 @@ fn rust_profile(pointer: Input, start: Input, constraints: Input, effort: f64) -
     })
 }
 
-/// The log-likelihood of the sets' own chances under the usual assumption.
+/// The maximised log-likelihood of the masking probabilities, if a set is equally likely whichever
+/// of its members failed.
 #[extendr]
 fn rust_even_masking(members: Input, failures: Input, components: i32) -> Robj {
     run(|runner| {

@@ -79,14 +79,14 @@ pub fn steps(table: &Table, is_by_component: bool) -> usize {
     rows * if is_plain { 48 } else { 200 } + per_step * (failures - intervals + spans)
 }
 
-/// The counts of a table in so many periods and groups, and the factors that are fitted to them.
+/// Observed and expected counts by period and by group, and the factors that are fitted to them.
 pub fn excess(table: &Table, periods: usize, groups: usize) -> usize {
     let of_component = groups * (8 * periods + 200) + 1000 * (periods + 1).pow(2);
     let rows = table.rows.len() * if table.histories.is_some() { 32 } else { 200 };
     120 * candidates(table) + rows + (table.sets.components + 2) * of_component
 }
 
-/// The spells of so many sets of parts in a log.
+/// The spells between replacements in a log, for `sets` sets of parts.
 pub fn spells(histories: &Histories, sets: usize) -> usize {
     let replaced: usize = histories.order.iter().map(|&i| histories.replaced(i).len().pow(2)).sum();
     let ends = replaced.min(histories.order.len() * sets) + 2 * histories.units.len() * sets;

@@ -38,8 +38,8 @@ fn rust_events(model: Input, columns: Input) -> Robj {
     })
 }
 
-/// For each component in turn, so many equally likely ages at which a log's planned work replaces
-/// it. They are infinite for the parts that it never would.
+/// For each component in turn, `count` equally likely ages at which a log's planned work replaces
+/// it. An age is infinite for parts that planned work never replaces.
 #[extendr]
 fn rust_planned_ages(model: Input, columns: Input, count: i32) -> Robj {
     run(|_| {

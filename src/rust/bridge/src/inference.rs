@@ -127,7 +127,8 @@ fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj 
     })
 }
 
-/// Prediction limits of counts, from their expected shares and the errors of those log odds.
+/// Prediction limits of counts, from the expected `shares` of the `units` that fail, and the
+/// standard `errors` of the log odds of those shares.
 #[extendr]
 fn rust_delta_counts(shares: Input, errors: Input, units: Input, level: Input) -> Robj {
     run(|runner| {
@@ -141,7 +142,8 @@ fn rust_delta_counts(shares: Input, errors: Input, units: Input, level: Input) -
     })
 }
 
-/// For each component, the failures that name it and that name it alone; and the work of a step.
+/// For each component, the failures in which it is a candidate, and the only candidate. `work` is
+/// the cost of one Newton step.
 #[extendr]
 fn rust_tally(pointer: Input) -> Robj {
     run(|_| {

@@ -16,7 +16,7 @@ pub struct LogColumns {
     /// For each row, where its steps end among the `starts` of all steps.
     ends: Robj,
     starts: Robj,
-    /// Whose parts are of unknown age: "late" or "all" units'.
+    /// Which units have parts of unknown age: the "late" entrants, or "all".
     unknown: Robj,
 }
 

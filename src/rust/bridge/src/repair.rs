@@ -23,8 +23,8 @@ use maskedcauses_core::runner::Runner;
 use maskedcauses_core::simulate::Stream;
 use maskedcauses_core::stray::{Counts, Straying};
 
-/// Lends `work` the outcomes, or none for `NULL`. So many `failures` had each pair of `causes` and
-/// `outcomes`. For each outcome, `replaced` has the number of its parts among the `lists`.
+/// Calls `work` with the repair outcomes, if any. `failures` counts each pair of `causes` and
+/// `outcomes`, and `replaced` gives each outcome's index in `lists`, the lists of replaced parts.
 fn with_outcomes<T>(
     spec: &Robj,
     model: &Model,
@@ -104,8 +104,8 @@ fn allowed(
     Ok(allowed)
 }
 
-/// Without the replicates of a bootstrap, the futures take their parameters from the likelihood.
-/// Without an `allowance`, they keep to the model.
+/// Each simulated future takes its parameters from the bootstrap `replicates`, or else from the
+/// likelihood. Without an `allowance` there are no period or group factors and no planned work.
 #[extendr]
 fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, wanted: Input) -> Robj {
     run(|runner| {
@@ -186,8 +186,8 @@ fn forecast_record(found: &Forecast, units: f64, past: Option<&Counts>) -> Value
     )
 }
 
-/// With `outcomes`, whole histories like those of the columns. Without, the first failures of new
-/// units under the conditions of the `rows`. A `cause` of 0 is no failure.
+/// With `outcomes`, simulates whole histories like those in `columns`. Without, simulates the first
+/// failures of new units under the conditions of the `rows`. A `cause` of 0 is no failure.
 #[extendr]
 fn rust_histories(model: Input, par: Input, columns: Input, outcomes: Input, rows: Input) -> Robj {
     run(|runner| {

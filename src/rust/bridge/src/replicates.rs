@@ -17,7 +17,7 @@ use maskedcauses_core::runner::{Interruptible, Runner};
 use maskedcauses_core::sample::Table;
 use maskedcauses_core::simulate::{self, Design, Estimate, Replicates, Scheme, Stream};
 
-/// Lends `work` what fits the `job` to so many samples.
+/// Reserves memory for `count` fits of the `job`'s model, and calls `work` with their settings.
 fn with_replicates<T>(
     job: &Robj,
     count: usize,
@@ -121,7 +121,7 @@ fn rust_jackknife(job: Input, resampler: Input) -> Robj {
     })
 }
 
-/// The same for one parameter of a model that is written in R, from its jackknife's estimates.
+/// The BCa acceleration of one parameter of a model written in R, from its jackknife estimates.
 #[extendr]
 fn rust_acceleration(estimates: Input) -> Robj {
     run(|_| {
@@ -130,7 +130,7 @@ fn rust_acceleration(estimates: Input) -> Robj {
     })
 }
 
-/// One replicate, of data that R made. The `seed` serves any priors.
+/// Fits one replicate, whose data R made. The `seed` is for redrawing the means of any priors.
 #[extendr]
 fn rust_replicate_frame(job: Input, columns: Input, seed: f64) -> Robj {
     run(|runner| {

@@ -38,8 +38,8 @@ fn rust_residuals(model: Input, par: Input, columns: Input) -> Robj {
     })
 }
 
-/// For each candidate of each failed row, the chance that it was the cause. The places of those
-/// whose age is unknown are the `unaged`.
+/// For each candidate of each failed row, the chance that it was the cause. `unaged` has the
+/// indices, from 1, of the candidates whose age is unknown.
 #[extendr]
 fn rust_causes(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {

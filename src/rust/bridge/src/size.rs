@@ -1,4 +1,4 @@
-//! The numbers of a record that its memory goes by.
+//! The counts of rows, sets and so on from which `footprint` estimates a record's memory.
 
 use maskedcauses_core::memory::OutOfMemory;
 use maskedcauses_core::model::Model;
@@ -15,13 +15,13 @@ pub struct Size {
     pub failures: usize,
     /// The rows that end or begin with a survival.
     pub survivals: usize,
-    /// The failures at a time that is not known, and at most so many distinct spans among them.
+    /// The left- and interval-censored failures, and an upper bound on their distinct intervals.
     pub intervals: usize,
     pub spans: usize,
-    /// At most so many distinct sets of candidates, with so many members in all.
+    /// Upper bounds on the number of distinct candidate sets, and on their members in all.
     pub sets: usize,
     pub members: usize,
-    /// Those of mixtures.
+    /// The quadrature nodes of the survivors whose ages are uncertain.
     pub nodes: usize,
     /// In histories: the units, the steps of all rows' conditions, and those that units do not share.
     pub units: usize,
@@ -87,7 +87,7 @@ impl Size {
         }
     }
 
-    /// Of so many simulated rows, which may all fail within `intervals` of their own.
+    /// Upper bounds for `rows` simulated rows, of which `intervals` may be interval-censored.
     pub fn of_design(model: &Model, rows: usize, intervals: usize) -> Self {
         let (sets, spans) = (most_sets(model, rows), intervals);
         let members = sets * model.components.len();
@@ -126,7 +126,7 @@ fn own_steps(frame: &Frame) -> usize {
     ends.iter().enumerate().map(if_new).sum()
 }
 
-/// No fewer than the distinct ones among so many `spans`.
+/// An upper bound on the number of distinct `spans`, of which there are `count` in all.
 fn distinct(count: usize, spans: impl Iterator<Item = [f64; 3]>) -> usize {
     let mut seen = FxHashSet::default();
     // Round times differ only in their high bits, which the hasher would lose.

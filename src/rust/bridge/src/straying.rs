@@ -13,8 +13,8 @@ use maskedcauses_core::rowwise::{Cells, Excess, Rowwise};
 use maskedcauses_core::runner::Runner;
 use maskedcauses_core::stray::{Allowance, Counts, Drift, Factor, Frailty, Posterior, Straying};
 
-/// Each row has the reading of the clock at which its unit `starts`, and its number among the
-/// `groups`, from 0.
+/// Observed and expected failures by period and group. For each row, `starts` has the calendar time
+/// at which its unit starts, and `groups` has its group, from 0.
 fn excess(rows: &Rowwise, cells: &Robj, runner: &Runner) -> Outcome<Excess> {
     fields!(cells, "cells", [starts, ends, groups, skips_unknown_ages]);
     let size = rows.table.rows.len();

@@ -14,7 +14,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
 
-/// With its [`footprint`].
+/// An open file, with the two estimates of memory from [`footprint`].
 type Opened = (RefCell<Source<File>>, [usize; 2]);
 
 #[cfg(unix)]
@@ -27,8 +27,8 @@ fn path(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
-/// A guess at the memory that a file's top rows take, and its body. That of a text file asks for
-/// more as it is read.
+/// Estimates of the bytes needed to read a file's top rows, and its body. The reader of a text file
+/// asks for more as it goes.
 fn footprint(file: &mut File) -> std::io::Result<[usize; 2]> {
     let (mut start, length) = (Vec::new(), file.metadata()?.len());
     file.take(1 << 18).read_to_end(&mut start)?;

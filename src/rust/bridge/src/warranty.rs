@@ -56,7 +56,7 @@ fn node_record(
     ))
 }
 
-/// At most `most` values with chances, which stand for a sample: in its logs, if it `is_positive`.
+/// Condenses a sample to at most `most` values with probabilities, in logs if it `is_positive`.
 #[extendr]
 fn rust_thin_sample(sample: Input, most: f64, is_positive: bool) -> Robj {
     run(|_| {
@@ -92,9 +92,8 @@ fn rust_censoring_ages(terms: Input, lots: Input, most: f64) -> Robj {
     })
 }
 
-/// For each group of lots, about `ages` ages up to which its failures are on record, with each
-/// usage. The lots of a group lie together, up to its place in `ends`. With any `draws`, a group
-/// has so many in their place.
+/// For each group of lots, about `ages` ages up to which failures are on record, with each usage;
+/// or `draws` sampled nodes, if that is above 0. `ends` has where each group's lots end.
 #[extendr]
 fn rust_forecast_start_ages(
     terms: Input,
@@ -123,7 +122,8 @@ fn rust_forecast_start_ages(
     })
 }
 
-/// Given no claim, the `chances` of the nodes; and for each mixture, the `survivals` of no claim.
+/// `chances` has each node's posterior probability, given no claim. `survivals` has each mixture's
+/// probability of no claim.
 #[extendr]
 fn rust_posterior(model: Input, par: Input, columns: Input) -> Robj {
     run(|runner| {

@@ -5,8 +5,8 @@
 
 use crate::family::{Lifetime, Modifier};
 
-/// A part of the local coordinate `local`: a `weight`, times the model's coordinate in any `slot`,
-/// times any `column` of the conditions.
+/// One term of the local coordinate `local`: `weight`, times the model's coordinate in `slot` and
+/// the conditions' `column`. Either counts as 1 if it is `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Term {
     pub local: usize,
@@ -37,7 +37,7 @@ pub struct Map {
     /// Their lifetimes at coordinates of 0.
     pub templates: Vec<Lifetime>,
     pub terms: Vec<Term>,
-    /// They hold unless a row brings its own.
+    /// The values of the covariates, unless a row brings its own.
     pub conditions: Vec<f64>,
     /// The number of the model's coordinates.
     pub size: usize,
@@ -56,8 +56,8 @@ impl Map {
         self.templates.last().map_or(0, |last| last.locals.end)
     }
 
-    /// Gives the component in a `place` a modifier. It is a sum of weights, each times the
-    /// coordinate in any slot.
+    /// Gives the component at `place` a modifier, whose coordinate is the sum over `parts` of a
+    /// weight times the coordinate in a slot. A part without a slot is a constant.
     pub fn add_modifier(
         &mut self,
         place: usize,

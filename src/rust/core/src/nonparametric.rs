@@ -11,7 +11,7 @@ use std::ops::Range;
 
 /// The spreading has settled when no cell's failures change by more than this share of all.
 const SETTLED: f64 = 1e-8;
-/// The most rounds of spreading, and the work, in cells times components, after which few will do.
+/// The cap on rounds of spreading is `BUDGET` over the work of one round, kept within `ROUNDS`.
 const ROUNDS: [usize; 2] = [20, 5000];
 const BUDGET: usize = 50_000_000;
 /// The width of the window of "about the same age", on the arcsine scale of the share of failures
@@ -153,7 +153,7 @@ impl<'a> Cells<'a> {
         chances
     }
 
-    /// Spreads each failure in proportion to `masses`: the first if its cause is known.
+    /// Spreads each failure in proportion to `masses[0]`, or to `masses[1]` if it is masked.
     fn share_out(&self, masses: [&ByCell; 2]) -> ByCell {
         let size = self.arrivals.len();
         let mut deaths = vec![vec![0.0; size]; self.components];

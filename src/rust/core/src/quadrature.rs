@@ -103,7 +103,7 @@ pub struct Quadrature<'a> {
     instructions: InstructionSet,
     /// By component, its local coordinates in every lane.
     coordinates: Vec<[Aligned; MOST_LOCALS]>,
-    /// The components that have one, with its log time.
+    /// Each component that has a threshold, with the log time at which it reaches it.
     pub onsets: Vec<(usize, f64)>,
     rule: &'static Rule,
     /// Kept between spans; the first `used` are current.
@@ -131,7 +131,7 @@ impl<'a> Quadrature<'a> {
         }
     }
 
-    /// The first panel starts a span that has a finite start.
+    /// The panels in use. If the span starts after time 0, the first panel is at its start.
     pub fn panels(&self) -> &[Panel] {
         &self.panels[..self.used]
     }
@@ -299,8 +299,8 @@ impl<'a> Quadrature<'a> {
         }
     }
 
-    /// Whether any component has mass left below a panel. Its cumulative hazard bounds that mass,
-    /// and its hazard speaks for it where that has underflowed, or is mostly from before time 0.
+    /// Whether any component's integral below a panel may matter. The cumulative hazard bounds it;
+    /// the hazard is used instead where that has underflowed, or is mostly from before time 0.
     fn matters_below(&self, lowest: usize) -> bool {
         let panel = &self.panels[lowest];
         panel.curves.iter().zip(&self.integrals).zip(self.lifetimes).any(

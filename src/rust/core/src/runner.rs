@@ -14,7 +14,8 @@ pub struct Interrupted;
 
 pub type Interruptible<T> = Result<T, Interrupted>;
 
-/// Running counts of the outermost maps' tasks: at the last map's start, now, and at its end.
+/// Running totals of the tasks of outermost calls of [`Runner::map`]: those done when the latest
+/// call began, those done now, and those that will be done when it ends.
 #[derive(Default)]
 pub struct Progress {
     pub start: AtomicUsize,
@@ -55,7 +56,7 @@ impl Runner<'_> {
         tasks: usize,
         work: impl Fn(usize) -> Interruptible<T> + Sync,
     ) -> Interruptible<Vec<T>> {
-        // An inner map finds the task that it is part of still undone.
+        // Only outermost calls count: within a nested one, `done` is still short of `end`.
         let counted = self.progress.filter(|p| p.done.load(Relaxed) == p.end.load(Relaxed));
         counted.inspect(|p| p.start.store(p.end.fetch_add(tasks, Relaxed), Relaxed));
         let work = |task| work(task).inspect(|_| _ = counted.map(|p| p.done.fetch_add(1, Relaxed)));

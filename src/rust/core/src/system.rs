@@ -143,7 +143,7 @@ impl System {
     }
 
     /// `(row, component, chance)` for each candidate of each failure in the `chosen` rows. The
-    /// system is whole.
+    /// system must have all the model's components.
     pub fn causes(
         &self,
         rows: &[Row],

@@ -115,8 +115,8 @@ impl Terms {
         usages.iter().flat_map(with_ages).collect()
     }
 
-    /// The same by `count` even draws of a lot, a lag and a usage, for one of very many groups. Each
-    /// `group` goes on with the sequence of the one before, so their errors cancel.
+    /// As [`Self::forecast_start_ages`], by `count` quasi-random draws of a lot, a lag and a usage,
+    /// for when groups are many. Each `group` continues the sequence of the last, so errors cancel.
     pub fn sampled_start_ages(
         &self,
         lots: &[Atom],
@@ -156,7 +156,8 @@ fn quantile(atoms: &[Atom], mut weight: f64) -> f64 {
     atoms.iter().find(passes).or(atoms.last()).map_or(f64::NAN, |[value, _]| *value)
 }
 
-/// Of sorted ages. Its panels double in width away from the oldest, as failures grow fewer.
+/// Gaussian quadrature for sorted ages, in logs. Its panels double in width away from the oldest
+/// age, as failures grow fewer.
 fn age_rule(ages: &[Atom]) -> Vec<Atom> {
     in_logs(ages, |logs| {
         let oldest = logs[0][0].max(logs[logs.len() - 1][0]);
@@ -168,7 +169,7 @@ fn by_panels(atoms: &[Atom], panel: impl Fn(f64) -> u64) -> Vec<Atom> {
     atoms.chunk_by(|a, b| panel(a[0]) == panel(b[0])).flat_map(gauss_rule).collect()
 }
 
-/// The `rule` of their logs. Atoms that it does not make fewer keep their very values.
+/// Applies `rule` to the logs of the values. If that saves no atom, the exact originals return.
 pub fn in_logs(atoms: &[Atom], rule: impl Fn(&[Atom]) -> Vec<Atom>) -> Vec<Atom> {
     let logs: Vec<Atom> = atoms.iter().map(|[value, weight]| [value.ln(), *weight]).collect();
     let found = if atoms.len() > POINTS { rule(&logs) } else { logs };
@@ -189,7 +190,8 @@ pub fn merged(mut atoms: Vec<Atom>) -> Vec<Atom> {
     atoms
 }
 
-/// At most `most` atoms in place of sorted ones: the rules of equally many at a time.
+/// Condenses sorted atoms by Gaussian quadrature on runs of equal length. At most `most` are left,
+/// or [`POINTS`] if that is more.
 pub fn thinned(atoms: &[Atom], most: usize) -> Vec<Atom> {
     if atoms.len() <= most {
         return atoms.to_vec();

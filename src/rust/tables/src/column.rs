@@ -5,13 +5,14 @@ use rustc_hash::FxHashMap;
 
 /// A column with more distinct texts than this is one of names or notes, and is no longer merged.
 const MOST_MERGED: usize = 1 << 16;
-/// The same for a column of words, such as the units of a log, whose every text the caller studies.
+/// The cap is higher for [`Role::Words`], as for a log's unit names: the caller parses each text.
 const MOST_MERGED_WORDS: usize = 1 << 19;
 
 /// What the caller will do with a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// Ages or counts: numbers, if every such column is plain and leaves no doubt of the mark.
+    /// Ages or counts. They are read as numbers only if all such columns hold plain numbers and the
+    /// decimal mark is not in doubt.
     Quantity,
     /// Words, dates, or anything that the caller wants to see as it was written.
     Words,

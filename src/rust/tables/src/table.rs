@@ -21,7 +21,7 @@ pub struct Request<'a> {
     pub skipped: &'a [u32],
     /// Asked now and then, whether the user wants to stop.
     pub stop: &'a dyn Fn() -> bool,
-    /// Asked as a text file is read, whether so many bytes can be had. If not, that stops it too.
+    /// Asked as a text file is read, whether this many bytes are free. If not, reading stops.
     pub has_room: &'a dyn Fn(usize) -> bool,
 }
 

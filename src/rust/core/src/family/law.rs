@@ -13,7 +13,7 @@ pub trait Law<const N: usize> {
     fn at<R: Real>(x: R, coordinates: [R; N]) -> Hazards<Jet<R, N>>;
 }
 
-/// Packs of rows, of a component with so many `locals`.
+/// One component's inputs and tables for packs of 16 rows. It has `locals` local coordinates.
 pub struct Packs<'a> {
     pub log_ages: &'a [Aligned],
     pub locals: usize,

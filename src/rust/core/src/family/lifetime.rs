@@ -12,7 +12,7 @@ use std::ops::Range;
 #[derive(Clone)]
 pub struct Lifetime {
     pub family: &'static Family,
-    /// Which of them it has.
+    /// Whether it has each of [`Modifier::ALL`].
     pub modifiers: [bool; Modifier::ALL.len()],
     /// The cumulative hazard that parts early life from late, for [`Modifier::Ends`].
     pub midlife: f64,
@@ -89,8 +89,8 @@ impl Lifetime {
         }
     }
 
-    /// The log of the cumulative hazard. Where that is beyond the range of a double, the log hazard
-    /// stands in for it, and is off by a few units in hundreds.
+    /// The log of the cumulative hazard. Where that under- or overflows, the log hazard stands in
+    /// for it: the two logs are then in the hundreds and differ by a few. Power laws stay exact.
     pub fn log_cumulative(&self, x: f64) -> OwnJet {
         let Hazards { log_hazard, cumulative } = self.jets(x);
         if (1e-290..1e290).contains(&cumulative.value) {
@@ -105,7 +105,8 @@ impl Lifetime {
         }
     }
 
-    /// The log of what it gains up to a log time, from new or `from` an earlier one.
+    /// The log of the rise in the cumulative hazard up to the log time `to`, from new or `from` an
+    /// earlier log time.
     pub fn log_growth(&self, from: Option<f64>, to: f64) -> OwnJet {
         let later = self.log_cumulative(to);
         let Some(ratio) = from.map(|x| self.log_cumulative(x) - later) else { return later };
@@ -131,7 +132,8 @@ impl Lifetime {
         self.family.parameters.iter().position(|parameter| parameter.role == Role::Threshold)
     }
 
-    /// The log time at which the part reaches that age, unless it has before time 0.
+    /// The log time at which the part reaches its threshold age. `None` if it has no threshold, or
+    /// passed it before time 0.
     pub fn onset_time(&self) -> Option<f64> {
         let (onset, wear) = (self.coordinates[self.onset()?], self.wear());
         let wear = wear.unwrap_or(f64::NEG_INFINITY);

@@ -16,8 +16,8 @@ pub enum Modifier {
     Wear,
     /// Only this share of the units can ever fail of the component.
     Fraction,
-    /// The hazard at both ends of life over that in the middle, and at the late end over the early:
-    /// the alternatives that test a family. The second acts only beside the first.
+    /// Alternatives that test a family. `Ends` is the factor on the hazard at both ends of life
+    /// against the middle. `Late` is that on late life against early, and needs `Ends`.
     Ends,
     Late,
     /// Only this share of the failures renew the part, and the life is the time until one does.
@@ -89,8 +89,8 @@ pub fn worn_log_age<R: Real>(x: R, wear: R) -> R {
     gap.if_positive(x, wear) + (-gap.abs()).exp().ln_1p()
 }
 
-/// To age a part is to move each of its coordinates back by that coordinate's power of time. So the
-/// table holds the derivatives in log age already.
+/// Extends the table by the wear coordinate. Raising the log age by `d` equals lowering each
+/// coordinate by `d * time_power`, so the derivatives in log age follow from the table.
 #[inline(always)]
 fn add_wear<R: Real>(parameters: &[Parameter], x: R, wear: R, table: &mut Table<R>) {
     let (own, zero, log_age) = (parameters.len(), x.like(0.0), worn_log_age(x, wear));

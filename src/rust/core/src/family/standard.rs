@@ -14,7 +14,7 @@ pub struct Standard<R> {
 }
 
 impl<R: Real> Standard<R> {
-    /// Those of the time, from the jets of `z` and of the log of its slope.
+    /// The hazards of the lifetime itself, from the jets of `z` and of `ln slope`.
     #[inline(always)]
     pub fn hazards<const N: usize>(self, z: Jet<R, N>, log_slope: Jet<R, N>) -> Hazards<Jet<R, N>> {
         Hazards {
@@ -32,7 +32,7 @@ pub fn standardised<R: Real>(x: R, [log_shape, log_scale]: [R; 2]) -> Jet<R> {
     Jet::new(z, [z, -shape], [z, -shape, x.like(0.0)])
 }
 
-/// For those coordinates, and a standard hazard that starts as `exp(z)`.
+/// `Family::hazard_near_zero` at `(ln shape, ln scale)`, if the hazard of `z` starts as `exp(z)`.
 pub fn hazard_near_zero(at: &[f64]) -> (f64, f64) {
     let shape = at[0].exp();
     ((at[0] - shape * at[1]).exp(), shape - 1.0)

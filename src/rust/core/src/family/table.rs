@@ -35,7 +35,7 @@ pub const fn second(i: usize, k: usize) -> usize {
     entries(i) + 1 + k
 }
 
-/// The jet in so many coordinates whose entries these are.
+/// A table as a jet in `locals` coordinates. `entry` reads the table at an index.
 pub fn own_jet(locals: usize, entry: impl Fn(usize) -> f64) -> OwnJet {
     let mut jet = OwnJet::constant(entry(0));
     for i in 0..locals {
@@ -62,8 +62,8 @@ pub fn write<R: Real, const N: usize>(jets: &Hazards<Jet<R, N>>, table: &mut Tab
     }
 }
 
-/// Takes a table from `known` coordinates to `added` more. The `change` holds what is added to the
-/// log hazard, and the new cumulative hazard: in the old one, and then in the added coordinates.
+/// Extends a table from `known` coordinates by `added` more. `change` has the term added to the log
+/// hazard, and the new cumulative hazard, as jets in the old cumulative hazard and the added ones.
 #[inline(always)]
 pub fn extend<R: Real, const N: usize>(
     table: &mut Table<R>,

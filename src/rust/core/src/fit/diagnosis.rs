@@ -120,7 +120,8 @@ fn invert(local: &Local, diagnosis: &mut Diagnosis) -> bool {
     concave
 }
 
-/// A flat shape that loses likelihood on one side only is still climbing to a limit on the other.
+/// Marks an unidentified shape as a runaway if its profile likelihood falls on one side only: on
+/// the other it is still rising to an asymptote.
 fn find_plateaus(
     problem: &Problem,
     space: &Space,

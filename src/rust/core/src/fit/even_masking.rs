@@ -8,8 +8,8 @@ use crate::runner::Runner;
 use crate::sample::{Row, Sets, Table};
 use std::sync::Arc;
 
-/// Its maximum, where each set of `members` has one chance whichever of them failed. That chance
-/// is the set's share of the `failures` over its members' share of them.
+/// The maximised log-likelihood of the masking probabilities, if a set is equally likely whichever
+/// member failed. That probability is the set's share of the `failures` over its members' share.
 pub fn even_masking_log_likelihood(
     members: &[Vec<usize>],
     failures: &[f64],

@@ -17,12 +17,12 @@ const BARTLETT: f64 = 5.0;
 pub struct FamilyTest {
     /// With Bartlett's correction.
     pub statistic: f64,
-    /// The number of factors, less what the data cannot show, as when there are few inspections.
+    /// Degrees of freedom: the added parameters, less any that the data cannot identify.
     pub degrees: usize,
 }
 
-/// Of the `chosen` components. `fitted` holds the estimate, which has `flat` directions along which
-/// the likelihood is constant.
+/// Tests the family of each `chosen` component. `fitted` holds the estimate, and `flat` is the
+/// number of directions along which its likelihood is constant.
 pub fn test_families(
     fitted: &Rowwise,
     constraints: &Constraints,

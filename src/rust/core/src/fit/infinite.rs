@@ -10,14 +10,15 @@ use crate::numeric::cholesky::Cholesky;
 use crate::runner::Interruptible;
 use nalgebra::{DMatrix, DVector};
 
-/// A climb has ended by the time that a log hazard has fallen a fifth of this.
+/// How far a flat direction is probed, in log hazard. A climb stops within a fifth of this.
 const FAR: f64 = 200.0;
 /// A log-likelihood that falls by less than this has not fallen.
 const NO_FALL: f64 = 1e-6;
-/// It keeps out of the mix the flat directions that belong to other components.
+/// This ridge gives no weight to the flat directions that belong to other components.
 const RIDGE: f64 = 1e-10;
 
-/// Turns the flat directions that are flat one way only into the diagnosis's `outward`.
+/// Finds directions in which the likelihood is flat one way and falls the other. They are added to
+/// `divergent_direction`, and their unidentified parameters become [`Status::Infinite`].
 pub fn find_infinite(
     problem: &Problem,
     climb: &Climb,

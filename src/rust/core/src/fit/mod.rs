@@ -53,7 +53,8 @@ pub enum Start {
     /// Search from the nested simpler models.
     #[default]
     None,
-    /// Climb from here, and search only if that finds no regular maximum.
+    /// Climb from here, and from the nested model's start if there may be several modes. A full
+    /// search follows only if the first climb finds no regular maximum.
     From(Vec<f64>),
     /// Another optimiser's answer, to be diagnosed but not moved.
     Final { values: Vec<f64>, converged: bool },
@@ -152,7 +153,8 @@ pub fn fit(
 
 /// A search works on condensed samples, and the last climb on the full rows.
 fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> {
-    // A few fused passes cost less than condensing. A limit on iterations is for one climb.
+    // A few passes of a fast path cost less than condensing. A user's cap on iterations is meant
+    // for one climb, so it too rules out a first climb on condensed rows.
     let is_quick = problem.likelihood.path != Path::Kernel && search::has_one_mode(problem);
     let is_whole = is_quick || problem.limits.iterations < Limits::default().iterations;
     let rough = if is_whole { problem.clone() } else { problem.clone().condensed() };
@@ -161,7 +163,7 @@ fn best_mode(problem: &Problem, start: Option<Vec<f64>>) -> Interruptible<Mode> 
 }
 
 impl Constraints {
-    /// As another earlier measurement could have left the priors, for a replicate of a bootstrap.
+    /// For a bootstrap replicate: redraws each prior's mean, as if its measurement were repeated.
     pub fn redrawn(&self, draws: &mut impl Draws) -> Self {
         let mut redrawn = self.clone();
         for prior in redrawn.priors.iter_mut().flatten() {

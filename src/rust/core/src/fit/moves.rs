@@ -9,15 +9,15 @@ pub const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
 
 /// Up to this many components, a climb can start from every move.
 const FEW_COMPONENTS: usize = 5;
-/// A move is promising if it scores within this of the best that is known. A climb would gain about
-/// so much from the best shape and level, and from the other components.
+/// A move is promising if its log-likelihood is within this of the best known. A climb would gain
+/// about this much by tuning the shape, the level and the other components.
 pub const MARGIN: f64 = 1.0;
 
 pub fn has_many_components(problem: &Problem) -> bool {
     problem.candidate_failures.len() > FEW_COMPONENTS
 }
 
-/// Coordinates, after the value there of what a climb maximises.
+/// The log-likelihood (with any log prior) at a point, and the point's coordinates.
 pub type Scored = (f64, Vec<f64>);
 
 /// The peaks of a score over some `slopes` of component `j`, but for any that is `known`.
@@ -45,7 +45,7 @@ pub fn other_peaks(
     Ok((0..scan.len()).filter(is_peak).map(|place| scan[place].clone()).collect())
 }
 
-/// Those that are promising beside a `known` score, the best first.
+/// The points that score above the `known` score less [`MARGIN`], the best first.
 pub fn promising(mut found: Vec<Scored>, known: f64) -> impl Iterator<Item = Vec<f64>> {
     found.retain(|(own, _)| *own > known - MARGIN);
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -83,7 +83,7 @@ impl Move {
         })
     }
 
-    /// Of each two components that are alike.
+    /// A swap for each pair of components with the same family, modifiers and covariates.
     pub fn swaps(problem: &Problem, components: &[usize]) -> impl Iterator<Item = Self> {
         let all = &problem.model.components;
         let pairs = components

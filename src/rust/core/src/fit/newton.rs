@@ -41,7 +41,8 @@ const ROUNDING: f64 = 1e-11;
 const SUFFICIENT_GAIN: f64 = 1e-4;
 /// A step that must be cut to this share leads nowhere.
 const SHORTEST_STEP: f64 = 1e-10;
-/// A saddle has more negative information than the first, and leaving it gains over the second.
+/// A saddle has an eigenvalue of the standardised information below `-SADDLE[0]`. A step away from
+/// it must gain more than `SADDLE[1]`.
 const SADDLE: [f64; 2] = [1e-6, 1e-10];
 
 #[derive(Clone)]

@@ -9,7 +9,8 @@ use nalgebra::DMatrix;
 const UNMOVED: f64 = 1e-5;
 
 impl Fit {
-    /// An infinite parameter gets the end of its range. `flat` and `outward` stay the core's.
+    /// An infinite parameter gets the end of its range. `null_directions` and `divergent_direction`
+    /// stay in the core's coordinates.
     pub fn at_origin(&self, model: &Model) -> Self {
         let mut at = model.to_coordinates(&model.to_origin(&self.values), 0.0);
         let mut status = self.diagnosis.status.clone();

@@ -4,7 +4,7 @@ use crate::family::{Parameter, Role};
 use crate::likelihood::Evaluation;
 use crate::numeric::ln_complement;
 
-/// A prior's range holds 95% of it.
+/// The normal quantile that makes a prior's range its central 95% interval.
 const ERRORS_TO_AN_END: f64 = 1.959_963_984_540_054;
 /// A start is no more than this many standard deviations from the mean.
 const FARTHEST_START: f64 = 2.0;

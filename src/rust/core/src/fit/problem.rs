@@ -22,7 +22,7 @@ const NEGLIGIBLE: f64 = 1e-3;
 pub const SAME_HEIGHT: f64 = 1e-7;
 /// An effect that moves the log of a shape so far, under some conditions in the data, has run away.
 const LARGEST_SHAPE_SHIFT: f64 = 12.0;
-/// No limit lies this far under the top.
+/// No confidence limit has a log-likelihood this far below the maximum.
 const FAR_BELOW: f64 = 30.0;
 /// A start needs its level no more closely than this.
 const LEVEL_PRECISION: f64 = 1e-9;
@@ -93,7 +93,7 @@ impl<'a> Problem<'a> {
         Self { sample: self.likelihood.condensed().unwrap_or(self.sample), ..self }
     }
 
-    /// The same, where a height has been reached.
+    /// The same problem once a log-likelihood of `height` is known: values far below may be rough.
     pub fn above(&self, height: f64) -> Self {
         Self { floor: height - FAR_BELOW, ..self.clone() }
     }
@@ -235,12 +235,14 @@ impl<'a> Problem<'a> {
     }
 
     /// Makes a component like a Weibull of shape `slope` whose cumulative hazard at log time `x` is
-    /// `cumulative`, as far as the constraints allow. It has no more effects than that takes.
+    /// `cumulative`, within the constraints. Effects restart near 0, unless a bound stops the
+    /// level.
     pub fn reshape(&self, point: &mut [f64], j: usize, slope: f64, x: f64, cumulative: f64) {
         self.reshape_part(point, j, 1.0, slope, x, cumulative);
     }
 
-    /// The same, where a `fraction` of the units have all of that hazard, if the component has one.
+    /// As [`Self::reshape`], but a defective component starts at this `fraction`, and its
+    /// susceptible units carry all of `cumulative`.
     pub fn reshape_part(
         &self,
         point: &mut [f64],

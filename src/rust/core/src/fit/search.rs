@@ -16,9 +16,10 @@ const MOST_STARTS_AFTER_STALL: usize = 200;
 const BUDGET: f64 = 1e7;
 /// A fit that has not converged gets this many extra starts, whatever they cost.
 const LEAST_STARTS: usize = 6;
-/// When the starts run out among many components, so many of the most promising are still tried.
+/// If a model of many components uses up its starts, this many promising moves are still tried.
 const PROMISING_STARTS: usize = 12;
-/// A shape is anchored by this many failures that name it alone, if they are this share of its own.
+/// A shape is *anchored* if its component is the only candidate in at least this many failures, and
+/// those are at least this share of the failures that it is estimated to cause.
 const ANCHORING_FAILURES: f64 = 20.0;
 const ANCHORING_SHARE: f64 = 0.2;
 

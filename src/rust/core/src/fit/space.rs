@@ -212,7 +212,7 @@ impl Local {
         change
     }
 
-    /// A gradient in all the coordinates, as one in the model's own.
+    /// A gradient in all the coordinates, restricted to the free ones and scaled by `units`.
     pub fn gather(&self, gradient: &DVector<f64>) -> DVector<f64> {
         DVector::from_fn(self.free.len(), |i, _| gradient[self.free[i]] * self.units[i])
     }

@@ -57,7 +57,8 @@ impl Nested {
         (self.shares[j] * problem.sample.failures).max(1.0)
     }
 
-    /// Confines a component to a few more units than it made fail, most of them by log time `x`.
+    /// Sets a component's defective fraction to 1.5 times the share of units that it made fail,
+    /// with a cumulative hazard of 0.5 among those units at log time `x`.
     pub fn confine(&self, problem: &Problem, point: &mut [f64], j: usize, slope: f64, x: f64) {
         let fraction = (1.5 * self.failures_of(problem, j) / problem.sample.units).min(0.9);
         problem.reshape_part(point, j, fraction, slope, x, 0.5 * fraction);
@@ -104,8 +105,7 @@ impl Nested {
     }
 }
 
-/// Each component's share of the failures, by a few EM steps. None gets less than a fraction of
-/// one.
+/// Each component's share of the failures, by a few EM steps. A pseudo-count keeps each above 0.
 pub fn shares(problem: &Problem) -> Vec<f64> {
     let size = problem.candidate_failures.len();
     let mut shares = vec![1.0; size];

@@ -44,11 +44,11 @@ impl Status {
 pub struct Diagnosis {
     pub converged: bool,
     pub status: Vec<Status>,
-    /// Of the coordinates. It is 0 for those that are held, and along `flat`.
+    /// Of the coordinates. It is 0 for those that are held, and along `null_directions`.
     pub covariance: DMatrix<f64>,
     /// Its columns are the directions, in coordinates, along which the likelihood is constant.
     pub null_directions: DMatrix<f64>,
-    /// The direction in which it rises for ever to a limit, because effects are infinite; or zeros.
+    /// If effects are infinite, the direction in which the likelihood keeps rising; else zeros.
     pub divergent_direction: Vec<f64>,
     /// Groups of components that the data cannot tell apart, or single ones that they do not
     /// settle.

@@ -33,7 +33,7 @@ pub fn wrong_share(sets: &[Teardowns], cutoff: f64) -> [f64; 3] {
     [estimate, lower, upper]
 }
 
-/// Each cell is the chance of a set and that it is wrong, and of the set and that it is right.
+/// For each set, `cells` has the joint probabilities `[set and wrong, set and right]`.
 fn log_likelihood(sets: &[Teardowns], cells: &[[f64; 2]]) -> f64 {
     let term = |count: f64, chance: f64| if count > 0.0 { count * chance.ln() } else { 0.0 };
     let of_set = |(set, &[wrong, right]): (&Teardowns, &[f64; 2])| {
@@ -53,7 +53,7 @@ fn profile(sets: &[Teardowns], share: f64) -> f64 {
             *cell = [set.wrong + unseen * cell[0], set.right + unseen * cell[1]];
         }
         for side in 0..2 {
-            // With no failure that could be of a side, its share is lost to the likelihood.
+            // The sum is 0 if no failure can be wrong (or right); the floor avoids 0 / 0.
             let sum = cells.iter().map(|cell| cell[side]).sum::<f64>().max(f64::MIN_POSITIVE);
             cells.iter_mut().for_each(|cell| cell[side] = cell[side] / sum * shares[side]);
         }

@@ -43,7 +43,7 @@ impl Component {
         self.effects_on(target).map(|effect| size(effect) * conditions[effect.column]).sum()
     }
 
-    /// Those of its family's coordinates, which are the local ones from `first` on.
+    /// The map's terms for its family's coordinates, which are the local ones from `first` on.
     pub(super) fn terms(&self, first: usize) -> impl Iterator<Item = Term> {
         self.family.parameters.iter().enumerate().flat_map(move |(place, parameter)| {
             let local = first + place;
@@ -201,7 +201,7 @@ impl Model {
         form
     }
 
-    /// The weights of all those forms, a row each.
+    /// The weights of each parameter's [`Self::origin_form`], a row each.
     pub fn origin_matrix(&self) -> DMatrix<f64> {
         let size = self.parameters.len();
         let mut matrix = DMatrix::zeros(size, size);

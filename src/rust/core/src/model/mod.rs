@@ -169,7 +169,8 @@ impl Model {
         Self { masking, ..self }
     }
 
-    /// Whether its components have all its parameters, and no covariates or modifiers.
+    /// Whether it has no covariates, estimated masking or modifiers, and needs no widening for
+    /// parts of unknown age.
     pub fn is_plain(&self) -> bool {
         let has_more = self.covariates.is_some() || self.estimated.is_some();
         !has_more && self.widened.is_none() && !self.map.is_modified()

@@ -27,7 +27,7 @@ impl Model {
         self.widened.as_deref().unwrap_or(self)
     }
 
-    /// The model of a sample whose sets have so many components.
+    /// The widened model if a sample's sets range over more `components` than this has; else this.
     pub fn for_sets(&self, components: usize) -> &Self {
         if components > self.components.len() { self.widened() } else { self }
     }

@@ -1,8 +1,9 @@
-//! The factor of an information matrix. Limits take thousands, and nalgebra's is a third as fast.
+//! The Cholesky factor of an information matrix. Confidence limits need thousands of them, and
+//! nalgebra's is a third as fast.
 
 use nalgebra::{DMatrix, DVector};
 
-/// So many earlier columns are taken off a column in one sweep.
+/// This many earlier columns are subtracted from a column in one sweep.
 const SWEEP: usize = 4;
 
 /// The lower triangle, by columns.

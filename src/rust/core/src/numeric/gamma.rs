@@ -14,7 +14,7 @@ pub fn hazards<R: Real>(a: R, u: R) -> [Jet<R>; 2] {
     let ln_gamma = a.each(|a| [ln_gamma(a), digamma(a + 1.0) - a.recip(), trigamma(a)]);
     // ln(y f(y)), by shape.
     let density = [a * -(-u).max(a.like(-1e3)) - y - ln_gamma[0], u - ln_gamma[1], -ln_gamma[2]];
-    // Each expansion gets a time at which it ends at once, where the other one serves.
+    // Every lane runs both expansions. The one not needed gets a `y` that ends it at once.
     let (late, farthest) = (y - a + -3.0, (a + 1.0) * 1e17);
     let lower = lower_series(a, late.if_positive(zero, y), density);
     let is_far = y - farthest;

@@ -1,4 +1,4 @@
-//! Gauss's rule for weights on points: a few points that sum every low polynomial as all do.
+//! Gaussian quadrature for a discrete distribution: a few weighted points with its low moments.
 
 use super::dot;
 use nalgebra::DMatrix;

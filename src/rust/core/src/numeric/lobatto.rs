@@ -25,8 +25,8 @@ impl Rule {
     }
 }
 
-/// The rule is exact to twice the degree of those terms, so once they are small its error is about
-/// their square.
+/// Estimates an integral's error from its [`Rule::roughness`]. The rule is exact to about twice the
+/// degree of the terms that this measures, so a small relative roughness is about squared.
 #[inline(always)]
 pub fn error(roughness: f64, integral: f64) -> f64 {
     roughness * (10.0 * roughness / integral).min(1.0)

@@ -19,7 +19,7 @@ pub trait Real:
     type Stored: Copy;
 
     fn stored(self) -> Self::Stored;
-    /// These two make another of the same kind.
+    /// `fetch` and `like` take `self` only for its instruction set, and ignore its value.
     fn fetch(self, stored: &Self::Stored) -> Self;
     fn like(self, value: f64) -> Self;
     fn abs(self) -> Self;

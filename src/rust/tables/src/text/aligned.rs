@@ -26,8 +26,8 @@ impl OccupiedPositions {
         mark(&mut self.rows, row);
     }
 
-    /// The stretches between the places that every line leaves blank. One without a name, or
-    /// without values, is a word of its nearer neighbour's; but row names have no name.
+    /// The ranges between positions that are blank in every line. One without a name, or without
+    /// values and a space from the next, joins its nearer neighbour; but row names need no name.
     pub fn columns(&self) -> Vec<Range<usize>> {
         let has = |occupied: &[bool], places: &Range<usize>| {
             places.clone().any(|place| occupied.get(place) == Some(&true))

@@ -6,7 +6,8 @@ use crate::column::Builder;
 use crate::table::{EDGE_ROWS, is_empty};
 use crate::{Body, Column, Fault, FaultKind, Input, MOST_CELLS, Request, Role, Row};
 
-/// Room is asked for after each so many bytes and cells, and one of those can take so much of it.
+/// Memory is checked after every `STRETCH` bytes and cells read. Each of those can take up to
+/// `MOST_FOR_EACH` bytes.
 const STRETCH: usize = 1 << 18;
 const MOST_FOR_EACH: usize = 32;
 
@@ -155,8 +156,8 @@ impl Pass {
         Ok(())
     }
 
-    /// Empty cells past the header are harmless if most lines have them. On a few, a delimiter
-    /// in a cell has shifted the others; but a tab is seldom in a cell, and often left at the end.
+    /// The fault for cells past the header. Empty ones on a few lines show a delimiter in a cell.
+    /// They are harmless if most lines have extra cells, or with tabs, which often end a line.
     fn spill(&self, layout: &Layout) -> Option<Fault> {
         let are_few = 2 * (self.overfull.len() + self.spilled.len()) <= self.body.lines.len()
             && !matches!(layout, Layout::Delimiter(b'\t'));

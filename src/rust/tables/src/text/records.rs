@@ -79,7 +79,7 @@ pub struct Splitter {
     /// The lines of a record whose quoted cell is still open, and the number of the first.
     open: String,
     first_line: u32,
-    /// The header's. Until it is known, no record is taken for a pair of ditto marks.
+    /// The number of cells in the header. It is 0 until known, and ditto marks are not sought then.
     pub width: usize,
     /// The first lines of the records whose own lines look like rows.
     pub spanning: Vec<u32>,

@@ -59,8 +59,8 @@ impl TabStops {
     }
 }
 
-/// Whether, with each tab as a delimiter, cells lie past the header, or lie or stop short where it
-/// has gaps between its names.
+/// Whether reading each tab as a delimiter misplaced cells: some lie past the header, or the header
+/// has an unnamed column between names and that column has content or some lines are short.
 pub fn has_shifted_cells(read: Result<&Body, &Fault>) -> bool {
     let body = match read {
         Ok(body) => body,
@@ -75,7 +75,7 @@ pub fn has_shifted_cells(read: Result<&Body, &Fault>) -> bool {
     gaps.any(|j| !is_blank(&body.columns[j]) || !body.short_lines.is_empty())
 }
 
-/// `None` unless every line is full, or all line up.
+/// The header's tab stops, if all lines have a cell for each name or all cells start under names.
 pub fn find_stops<I: Input>(
     mut lines: Lines<I>,
     request: &Request,

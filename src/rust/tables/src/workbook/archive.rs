@@ -10,7 +10,7 @@ pub struct Survey {
     pub is_ods: bool,
     /// Whether any sheet may have merged cells. Finding them takes a second reading.
     pub has_merges: bool,
-    /// The parts that may have hidden rows. So does finding those.
+    /// The files in the archive that may have hidden rows. Finding the rows takes a second reading.
     pub hiding_parts: Vec<String>,
 }
 

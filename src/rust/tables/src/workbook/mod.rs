@@ -88,7 +88,7 @@ impl Workbook {
         })
     }
 
-    /// Those of the rows before `rows`.
+    /// The cells with content in a sheet's first `rows` rows, sorted by row and column.
     fn cells(&mut self, sheet: usize, rows: u32, stop: &dyn Fn() -> bool) -> Result<Cells, Fault> {
         let (name, origin) =
             (self.sheets.get(sheet).ok_or_else(|| damaged("No such sheet"))?, self.origin);

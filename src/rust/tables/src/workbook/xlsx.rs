@@ -50,7 +50,7 @@ pub fn outline(input: &mut Bytes, survey: &Survey) -> Result<(Vec<HiddenRows>, b
 }
 
 impl Book {
-    /// Those of the rows before `rows`.
+    /// The cells with content or a formula in a sheet's first `rows` rows.
     pub fn cells(
         &mut self,
         name: &str,
