@@ -235,8 +235,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Makes a component like a Weibull of shape `slope` whose cumulative hazard at log time `x` is
-    /// `cumulative`, within the constraints. Effects restart near 0, unless a bound stops the
-    /// level.
+    /// `cumulative`, within the constraints. Effects start near 0 unless a bound stops the level.
     pub fn reshape(&self, point: &mut [f64], j: usize, slope: f64, x: f64, cumulative: f64) {
         self.reshape_part(point, j, 1.0, slope, x, cumulative);
     }
