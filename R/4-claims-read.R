@@ -5,6 +5,7 @@ read_record.claims_record <- function(request) {
   terms <- request$warranty
   check_warranty_arguments(terms, request$wanted, request$schedule)
   draft <- read_units(request, warranty_names(terms), terms$max_age)
+  check_watched_from_new(terms, draft$columns[["t_entry"]])
   terms <- in_unit_of(terms, draft$times$label)
   terms$has_meter <- !is.null(request$meter)
   if (!is.null(request$reading$as_of)) terms$cutoff <- draft$times$dates$cutoff
@@ -46,12 +47,6 @@ check_warranty_arguments <- function(warranty, wanted, schedule) {
     fail(
       "argument", "`warranty` is for first failures, so it cannot go with `unit` or `schedule`.",
       remedy = "Keep each unit's first claim, or end each unit's record where its cover ends."
-    )
-  }
-  if (has_samples(warranty) && !is.null(wanted$entry)) {
-    fail(
-      "argument", "`entry` cannot go with the `usage` or the `report_lag` of a warranty.",
-      remedy = "Leave out `entry`, and keep only the lots whose claims are on record since sale."
     )
   }
 }

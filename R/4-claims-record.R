@@ -40,6 +40,17 @@ check_warranty_kept <- function(df, values) {
   }
 }
 
+# The likelihood of a survivor whose last age is uncertain cannot allow for late entry.
+check_watched_from_new <- function(terms, entries) {
+  if (has_samples(terms) && any(entries > 0, na.rm = TRUE)) {
+    fail(
+      "argument", "Late entry cannot go with the `usage` or the `report_lag` of a warranty.",
+      "It comes from `entry`, the starts of a `Surv` column, or a column `t_entry`.",
+      "Leave it out, and keep only the lots whose claims are on record since sale."
+    )
+  }
+}
+
 # A usage is known only because the unit failed.
 without_claims <- function(columns, rows) {
   if (is.double(columns[["usage"]])) columns$usage[rows] <- NA
@@ -64,6 +75,7 @@ core_rows.claims_record <- function(df, found, kind) {
 #' @export
 check_record.claims_record <- function(df, values) {
   terms <- warranty_of(df)
+  check_watched_from_new(terms, number_column(df, "t_entry"))
   read <- reading_of(df)$extent$limits %||% if (is.numeric(terms$max_age)) range(terms$max_age)
   limits <- number_column(df, "t_limit")
   has_moved <- !is.null(read) && isTRUE(all(limits < read[1] | limits > read[2]))

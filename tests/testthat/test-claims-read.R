@@ -178,3 +178,17 @@ test_that("a filter that drops every survivor is noticed", {
     class = "maskedcauses_warning_no_survivors"
   )
 })
+
+test_that("late entry is refused beside a sample of lags, however it is given", {
+  skip_if_not_installed("survival")
+  df <- data.frame(days = c(120, 200, 310, 400, 400), failed = c(1, 1, 1, 0, 0), from = 50)
+  df$span <- survival::Surv(df$from, df$days, df$failed)
+  terms <- warranty_terms(report_lag = c(10, 30))
+  read <- function(...) masked_data(df, ..., warranty = terms, quiet = TRUE)
+  expect_refusal(read("days", status = "failed", entry = "from"), "Late entry cannot")
+  expect_refusal(read("days", status = "failed", entry = 50), "Late entry cannot")
+  expect_refusal(read("span"), "Late entry cannot")
+  claims <- read("days", status = "failed")
+  claims$t_entry <- 50
+  expect_refusal(fit_masked(claims), "Late entry cannot")
+})
