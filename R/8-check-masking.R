@@ -32,13 +32,13 @@ test_chances <- function(fit, tally) {
   free <- if (estimates_masking(fit$model)) {
     with_free_chances(fit)
   } else {
-    tryCatch(refit(fit, masking = "estimate"), maskedcauses_error_teardowns = identity)
+    tryCatch(
+      refit(fit, masking = "estimate"),
+      maskedcauses_error_teardowns = identity, maskedcauses_error_size = identity
+    )
   }
   if (inherits(free, "error")) {
-    labels <- set_labels(lapply(free$sets, match, unlist(free$sets)), unlist(free$sets))
-    return(
-      list(note = paste0("The masking is not tested: tear down some of ", enumerate(labels), "."))
-    )
+    return(list(note = paste0("The masking is not tested: ", why_untested(free), ".")))
   }
   is_known <- is.matrix(fit$model[["masking"]])
   tied <- if (estimates_masking(fit$model)) refit(fit, masking = NULL) else fit
@@ -54,6 +54,14 @@ test_chances <- function(fit, tally) {
     df = df - (ncol(free$series$flat) - ncol(tied$series$flat))
   )
   list(row = row)
+}
+
+why_untested <- function(error) {
+  if (inherits(error, "maskedcauses_error_size")) {
+    return("there are too many sets of suspects to estimate their chances")
+  }
+  labels <- set_labels(lapply(error$sets, match, unlist(error$sets)), unlist(error$sets))
+  paste("tear down some of", enumerate(labels))
 }
 
 # The test counts a degree of freedom for every chance, so none may be held or bounded.

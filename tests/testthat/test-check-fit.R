@@ -92,6 +92,18 @@ test_that("the test of the masking is that of the free fit, whatever chance is h
   }
 })
 
+test_that("too many sets leave the masking untested, and the families tested", {
+  withr::local_seed(1)
+  sets <- utils::combn(letters[1:11], 5, simplify = FALSE)
+  df <- data.frame(
+    t = rexp(length(sets)), why = vapply(sets, paste, "", collapse = ";"),
+    found = vapply(sets, sample, "", size = 1)
+  )
+  checks <- check_fit(fit_masked(read_table(df, confirmed = "found"), "exponential"))
+  expect_identical(checks$test, rep("family", 11))
+  expect_match(note_of(checks), "not tested: there are too many sets")
+})
+
 test_that("the verdict allows for the number of tests, and lists possible causes", {
   df <- simulated(wei_series_md_c1_c2_c3(), rep(c(1.5, 100), 14), 420, seed = 3)
   checks <- check_fit(fit_masked(df))
