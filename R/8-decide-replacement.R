@@ -119,7 +119,7 @@ repair_notes <- function(layout, shares) {
     if (any(shares == 0)) {
       paste0(
         "No failure renews ", name_components(layout, which(shares == 0)),
-        ", so the age is that of an overhaul. The saving is over ten times that age."
+        ", so the age is that of an overhaul. The saving is averaged over ten times that age."
       )
     },
     if (length(partly) > 0) {
@@ -137,7 +137,7 @@ flaw_notes <- function(inference, ages) {
   if (length(flawed) > 0) {
     paste0(
       "For ", name_components(layout, flawed), ", the age serves the flawed parts, as a sound one ",
-      "cannot be told from them. The saving is over ten lives."
+      "cannot be told from them. The saving is averaged over ten median lives."
     )
   }
 }
