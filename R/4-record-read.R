@@ -48,7 +48,8 @@
 #' a failure is an interval that is one month wide. `as_of` includes the whole of its day or month,
 #' so `as_of = "2025-12-31"` runs to the end of that day. If times have zones, an age is the time
 #' that really passed between them. A failure on the day of service has the age 0.5. Years of two
-#' digits run from 1950 to 2049.
+#' digits run from 1950 to 2049. A date before 1902 or after 2199 is refused, as databases write
+#' such dates for none.
 #'
 #' @section Warranty data:
 #' Give the returns as `data`, the units that were shipped as `shipped`, and the cut-off date as
@@ -165,7 +166,8 @@
 #' @param shipped The sales table of a warranty, or with `unit` the asset list of a log: a data
 #'   frame, the path of a file, or `NULL`. A sales table has the columns that `since` and `count`
 #'   name. `data` then needs no count if each of its rows is one unit. If the two tables call the
-#'   count differently, give both names: `count = c("returns", "units")`.
+#'   count differently, give both names: `count = c("returns", "units")`. A sales table cannot go
+#'   with `entry`.
 #' @param confirmed `NULL`, or the column with the true cause of the failures that were torn down.
 #'   It is blank in the other rows. Keep the suspects as they were first reported, even if they miss
 #'   that cause: [fit_masked()] can then estimate the masking.
@@ -178,7 +180,8 @@
 #'   column `from` has the age at which the step begins, and its other columns have the conditions.
 #'   It begins at 0, and has at most 100,000 rows. For several schedules, give it and `data` a
 #'   column of the same name that says which schedule a unit ran.
-#' @param warranty `NULL`, or the [warranty_terms()] under which failures are reported.
+#' @param warranty `NULL`, or the [warranty_terms()] under which failures are reported. They cannot
+#'   go with `unit` or `schedule`.
 #' @param meter `NULL`, or the column with each return's reading, such as its mileage. It needs the
 #'   `usage` of the terms.
 #' @param parts_at_entry With `unit`: `"original"` if the parts that were in place when watching
@@ -253,8 +256,8 @@ masked_data <- function(data, time, cause = NULL, status = NULL, time_upper = NU
 #'
 #' @section Limits:
 #' A file can have 2 GB, and so can a workbook once it is unpacked. A text file can have 500 million
-#' cells, and a sheet 50 million (in an ods file, all sheets together). Past these, the error has
-#' the class `maskedcauses_error_size`.
+#' cells, and a sheet 50 million (in an ods file, all sheets together). A line can have 64 MB. Past
+#' these, the error has the class `maskedcauses_error_size`.
 #'
 #' @param file The path of a file: one string.
 #' @param ... The arguments of [masked_data()], from `time` on.

@@ -1,8 +1,9 @@
 #' Hazards and cause probabilities of a series model
 #'
 #' These are functions of given parameters; [predict()][predict.maskedcauses_fit] gives the same for
-#' a fit, with intervals. A class of another package that inherits from `"series_md"` gets both
-#' kinds of cause probability from its `ncomponents()` and `component_hazard()` methods.
+#' a fit, with intervals. Only that serves a model with covariates. A class of another package that
+#' inherits from `"series_md"` gets both kinds of cause probability from its `ncomponents()` and
+#' `component_hazard()` methods.
 #'
 #' @param model A [series_model()].
 #' @param j The number of a component.

@@ -15,7 +15,8 @@
 #' | `"gompertz"` | shape, rate | the hazard is `rate * exp(shape * t)`, with `shape > 0` |
 #'
 #' The parameters of a model go component by component. The homogeneous Weibull model has one shape
-#' and then a scale for each component. There can be up to 1,000 components.
+#' and then a scale for each component. There can be up to 1,000 components. Only the exponential
+#' model takes an exact failure at time 0.
 #'
 #' Without `masking`, three conditions are assumed: the failed component is always a candidate (C1),
 #' a set is as likely whichever of its members failed (C2), and the chance of a set does not depend

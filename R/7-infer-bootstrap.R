@@ -6,14 +6,15 @@
 #' draws parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
 #'
 #' For a maintenance log, each unit's whole history is resampled as one case, or is simulated as in
-#' [simulate()][rdata].
+#' [simulate()][rdata]. For other data, the parametric bootstrap refuses late entry, the terms of a
+#' warranty, and teardowns unless the masking is estimated.
 #'
 #' A replicate fails if its fit does not converge, or leaves undetermined a parameter that the
 #' original fit determined. Failures are counted, reported, and left out.
 #'
 #' @inheritSection simulation_study Threads and workers
 #' @param fit A fit that holds its model and data.
-#' @param replicates The number of data sets.
+#' @param replicates The number of data sets, from 2 to 10 million.
 #' @param type A string. For `confint()`: percentile, bias-corrected and accelerated, normal or
 #'   basic.
 #' @param ... For the parametric bootstrap, how the data were observed and masked: `tau` or

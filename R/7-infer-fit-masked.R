@@ -9,7 +9,8 @@
 #' `prior = list(shape = c(1.5, 3))` says that you are 95% sure of that range. It becomes a normal
 #' density in the log of a positive parameter, the log odds of a fraction, or any other parameter
 #' itself. That is added to the log-likelihood, as an earlier measurement would be. Each component
-#' gets a prior of its own.
+#' gets a prior of its own. A Pareto minimum, a chance of masking and a fixed parameter can have
+#' none.
 #'
 #' * Estimates, limits, profiles, forecasts and plots follow the prior, and say so. A bootstrap
 #'   treats the prior as an earlier measurement too, and draws a new value of it for each replicate.
@@ -35,8 +36,8 @@
 #' prediction depends on a covariate's unit or origin.
 #'
 #' Formulas may hold factors, interactions, offsets and functions such as [arrhenius()], `log()`,
-#' `poly()` and `splines::ns()`. A component can have 100 effects, and a model 1,000. A model with a
-#' Pareto component can have none.
+#' `poly()` and `splines::ns()`. A formula can give a component 100 effects, and a model can have
+#' 1,000. A model with a Pareto component can have none.
 #'
 #' * Columns are matched whatever their case and spacing.
 #' * A missing or infinite value is an error. No row is dropped.
@@ -103,8 +104,8 @@
 #' the suspects is assumed not to have been replaced, unless `replaced` names it.
 #'
 #' Each set needs teardowns. Those without any are named in a warning of class
-#' `maskedcauses_warning_teardowns`, or in an error if nothing can be estimated. See also
-#' [check_fit()] and [masking_sensitivity()].
+#' `maskedcauses_warning_teardowns`, or in an error if nothing can be estimated. A model can
+#' estimate at most 1,000 chances. See also [check_fit()] and [masking_sensitivity()].
 #'
 #' @param data The result of [masked_data()] or [read_masked()], or any data frame with the columns
 #'   that [series_model()] describes.

@@ -43,13 +43,15 @@ prediction_types <- c("survival", "hazard", "cumhaz", "quantile", "mean", "cumin
 #' @param newdata `NULL`, or a data frame like that of the fit. For `"cause"` its failures are the
 #'   ones to explain. Other types give a set of predictions for each of its rows. Without `times`,
 #'   the types that need them use each row's own age. If the fit has covariates it needs their
-#'   columns, and the default is the data of the fit.
+#'   columns, and the default is the data of the fit. A fit under a schedule needs steady conditions
+#'   here.
 #' @param type A string: see above.
 #' @param times Ages: numbers that are not negative. The default is a grid over the observed ages.
 #' @param p The shares that have failed at the lives to predict, so 0.1 gives the B10 life.
 #' @param component The name or number of a component, to predict for it alone; several make a
 #'   subsystem. For `"cuminc"` and `"cause"`, the components whose rows to return.
-#' @param omit Names or numbers of components to leave out, as if they never failed.
+#' @param omit Names or numbers of components to leave out, as if they never failed. It does not
+#'   apply to `"cause"`.
 #' @param conf.int `TRUE` to add `.std_error`, `.pred_lower` and `.pred_upper`. Giving `method` or
 #'   `side` does that too.
 #' @param conf.level The confidence level: one number between 0 and 1.

@@ -70,7 +70,8 @@ evidence.likelihood_model <- function(model, data, theta1, theta2, ...) {
 #' @param grid The values to profile at: numbers for one parameter; for two, a list of two vectors
 #'   to cross, or a matrix or data frame of two columns.
 #' @param n_grid,range_mult Without `grid`: the number of values for each parameter, and the number
-#'   of standard errors that they reach to each side.
+#'   of standard errors that they reach to each side. `n_grid` is at most 100,000, or 300 for two
+#'   parameters.
 #' @return `likelihood_interval()` returns a matrix with the columns `lower` and `upper`.
 #'   `profile_loglik()` returns a data frame of the parameters, `loglik`, `support` and
 #'   `relative_likelihood`.

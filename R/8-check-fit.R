@@ -18,7 +18,8 @@ significance_level <- 0.05
 #' cause outside its suspects refutes the usual assumption, so the statistic is then infinite.
 #'
 #' If the record has dates, or is a log, two more tests ask whether its failures drift from period
-#' to period, and whether its lots or units differ. [excess_failures()] shows where.
+#' to period, and whether its lots or units differ. [excess_failures()] shows where. These tests,
+#' and the next, need ten failures in all.
 #'
 #' A log is also tested for a trend: for old units that fail more or less often than the ages of
 #' their parts explain. The log is then refitted under the opposite assumption about repairs: that

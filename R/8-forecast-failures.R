@@ -42,7 +42,9 @@
 #' @inheritSection predict.maskedcauses_fit Warnings
 #' @param fit The fit of a series model.
 #' @param horizon Positive numbers: in the unit of the data's times, or in that of `usage`. For data
-#'   with an `as_of`, also dates: `Date`s, or strings such as `"2027-12-31"` or `"2027-12"`.
+#'   with an `as_of`, also dates: `Date`s, or strings such as `"2027-12-31"` or `"2027-12"`. Dates
+#'   take no `usage`. There can be 1,000 horizons. For repaired units they must be finite, unless
+#'   `max_age` is.
 #' @param conf.level The level of the intervals: one number between 0 and 1.
 #' @param method `NULL`, `"profile"` or `"delta"`.
 #' @param side `"both"`, or `"lower"` or `"upper"` for a one-sided limit. The other limit is then 0,
@@ -55,8 +57,9 @@
 #'   it may hold units that are yet to be sold: as negative ages, or as a table like `shipped`.
 #' @param max_age The age up to which future failures count, such as the end of a new cover: one
 #'   positive number, or one for each lot as in [warranty_terms()]. If it is not given, the data's
-#'   own terms hold. A whole `warranty_terms()` also sets `max_meter`. An extended cover starts
-#'   today, so failures between the end of the old cover and today do not count.
+#'   own terms hold. A whole `warranty_terms()` also sets `max_meter`, but cannot change the samples
+#'   of usage and lag. An extended cover starts today, so failures between the end of the old cover
+#'   and today do not count.
 #' @param usage How fast units age, such as hours a month: the age that a unit gains in one unit of
 #'   `horizon`. Give one number, one for each row of the fleet, or the name of a column of it. In a
 #'   log, a unit's last row counts, and the numbers may be named by unit. It is not the meter's

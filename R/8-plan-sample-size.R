@@ -16,8 +16,9 @@ failures_a_batch <- 1e4
 #' or else at every planned one. The origin of the covariates does not matter.
 #'
 #' The expected information comes from simulated systems: as many as settle the answer to 1%, up to
-#' about 20 million. It warns if they leave it uncertain by over 5%. The answer rests on
-#' large-sample theory, so check a small one with [simulation_study()].
+#' 15 million for three components, and fewer for a larger model. Under an observation scheme of
+#' your own it is at most a million. It warns if they leave it uncertain by over 5%. The answer
+#' rests on large-sample theory, so check a small one with [simulation_study()].
 #'
 #' @inheritParams simulation_study
 #' @param relative_width The width of the interval divided by the parameter: one positive number.

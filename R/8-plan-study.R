@@ -17,7 +17,8 @@
 #' @param model A [series_model()].
 #' @param theta The true parameters: numbers.
 #' @param n Numbers of systems.
-#' @param replicates The number of data sets for each combination.
+#' @param replicates The number of data sets for each combination, from 2 to 10 million. There can
+#'   be 10,000 combinations.
 #' @param tau Censoring times.
 #' @param p The chances of masking to study: that a component that did not fail is a candidate.
 #' @param observe An [observation scheme][observe] to use in place of `tau`, or `NULL`.

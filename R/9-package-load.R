@@ -41,12 +41,14 @@
 #' @section Conditions:
 #' Errors inherit from `maskedcauses_error` and warnings from `maskedcauses_warning`. Each also has
 #' a class for its kind, such as `maskedcauses_error_data`, which has the fields `column` and
-#' `rows`. [fit()] lists the warnings of a fit.
+#' `rows`. [fit()] lists the warnings of a fit. One call makes at most 500 million values, or 25
+#' million predictions; past that, the class is `maskedcauses_error_size`.
 #'
 #' @section Saved objects:
 #' Models, data, fits, bootstraps and studies are plain R data, and [saveRDS()] keeps them whole.
 #' They carry a `format_version` (a field of lists, an attribute of data frames), which is 4.
-#' Objects of formats 1 to 3, from releases 1.0.0 to 1.2.0, work as they are.
+#' Objects of formats 1 to 3, from releases 1.0.0 to 1.2.0, still open. A fit of format 2 is refused
+#' if a constant in its formula has changed, and some features need the data to be read again.
 #'
 #' @useDynLib maskedcauses, .registration = TRUE
 #' @importFrom rlang .data is_reference

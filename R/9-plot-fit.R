@@ -67,7 +67,7 @@ covariate_plots <- c("stress", "residuals")
 #'   [forecast_failures()].
 #' @param stress The name of the covariate on the horizontal axis. The default is the first numeric
 #'   covariate.
-#' @param p The shares that have failed at the lives to show against it.
+#' @param p The shares that have failed at the lives to show against it: at most 6.
 #' @param ages `NULL`, or the least and the greatest age to show. The default is those of the data.
 #' @param horizon For `"claims"`, the date or the number of days at which the forecast ends.
 #' @param ... For `plot()`, the arguments of `autoplot()`.

@@ -24,8 +24,8 @@ acceleration_factor(
 
 \item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then
 the end of the range. With fixed shapes and failures of known cause, a one-sided likelihood
-limit is the bound of a demonstration test: for \code{r} failures, its pessimistic side has
-\verb{2r + 2} degrees of freedom.}
+limit is the bound of a demonstration test: for \code{r} failures, the lower bound on life is the
+chi-squared bound with \verb{2r + 2} degrees of freedom.}
 }
 \value{
 A data frame with a row for each component: \code{.component}, \code{.pred_factor}, \code{.std_error},

@@ -56,9 +56,10 @@ ones.}
 median of each number and the commonest of each level. For \code{"claims"}, the fleet of
 \code{\link[=forecast_failures]{forecast_failures()}}.}
 
-\item{stress}{The name of the covariate on the horizontal axis. The default is the first number.}
+\item{stress}{The name of the covariate on the horizontal axis. The default is the first numeric
+covariate.}
 
-\item{p}{The shares that have failed at the lives to show against it.}
+\item{p}{The shares that have failed at the lives to show against it: at most 6.}
 
 \item{ages}{\code{NULL}, or the least and the greatest age to show. The default is those of the data.}
 
@@ -84,28 +85,29 @@ A ggplot; from \code{plot()}, invisibly.
    \code{"residuals"} \tab Each component's mean \link[=residuals.maskedcauses_fit]{residual} by covariate \cr
    \code{"cumulative"} \tab Each component's mean cumulative failures, observed and fitted \cr
    \code{"timeline"} \tab The events of up to 40 units. Masked data have this plot too \cr
-   \code{"claims"} \tab The claims of a warranty by calendar month: observed, fitted and forecast \cr
+   \code{"claims"} \tab The claims of a warranty by month or week: observed, fitted and forecast \cr
 }
 
 
-Each component has a panel, in the order of their failures, and each fitted line a confidence
-band. Components that cannot be told apart are named in the caption. The points of a probability
-plot assume no family. With known causes and exact ages they are the Kaplan-Meier estimate for
-that cause. A masked failure is split among its candidates as the failures of about the same age
-are, and one found at an inspection is spread over its interval.
+Each component has a panel, and those with the most failures come first. Each fitted line has a
+confidence band. Components that cannot be told apart are named in the caption. The points of a
+probability plot assume no family. With known causes and exact ages they are the Kaplan-Meier
+estimate for that cause. A masked failure is split among its candidates as the failures of about
+the same age are, and one found at an inspection is spread over its interval.
 
 With covariates, \code{"survival"} shows the system at each level in the data, and \code{"probability"}
 each component; both also show them at \code{newdata}. Data with more than nine levels are put in four
 groups. In a stress plot, each unit stands at the age that it would have had if its other
 covariates were those of the lines.
 
-For a log or a schedule the default is \code{"cumulative"}. That and the time line go by the age of
-the unit, and the plots of components by that of the part. The points of a probability plot are
-then at the ages that would give the same wear at \code{newdata}, and masked failures are split as the
-fit splits them.
+For a log or a schedule the default is \code{"cumulative"}. That plot and \code{"timeline"} show the age of
+the unit, while the plots of components show the age of the part. The points of a probability
+plot are then at the ages that would give the same wear at \code{newdata}, and masked failures are
+split as the fit splits them.
 
-Under a warranty, the data's survivors stand at the ages, and the usages, that the fit and the
-terms make likely.
+Under a warranty, we may not know a survivor's usage, or up to what age its failure would be on
+record. The plots then spread the survivors over the possible values, in the proportions that the
+fit and the terms imply.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

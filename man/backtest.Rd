@@ -12,9 +12,10 @@ backtest(fit, horizon = NULL, origins = 4, conf.level = 0.95, ...)
 \item{horizon}{How far each forecast reaches: one positive number in the unit of the data's ages,
 or a \code{difftime}. \code{NULL} is about an eighth of the record.}
 
-\item{origins}{The number of cuts, at most 100. They are evenly spaced, from halfway to the last
-that the record can follow for the whole \code{horizon}. Or the dates of the cuts; or for a log
-without dates, their ages. Write a single age as \code{I(500)}.}
+\item{origins}{The number of cuts, at most 100. The last leaves one whole \code{horizon} of the record
+after it, the first is halfway from the start of the record to the last, and the rest are
+evenly spaced. You can instead give the dates of the cuts, or their ages for a log without
+dates. Write a single age as \code{I(500)}.}
 
 \item{conf.level}{The level of the limits: one number between 0 and 1.}
 
@@ -27,9 +28,9 @@ A data frame with, for each cut, a row for each component and a last one for the
 a \code{plot()}.
 }
 \description{
-Cuts the fit's record at earlier times, fits each part again with the same settings, forecasts
-its failures, and compares them with those that came. It shows how far a forecast of this fleet
-can be trusted.
+Cuts the fit's record at several earlier times. At each cut it refits the model to the data up to
+then, with the same settings, and compares its forecast with the failures that followed. It shows
+how far a forecast of this fleet can be trusted.
 }
 \details{
 Nothing from after a cut reaches its forecast, apart from how long each unit went on being
@@ -37,7 +38,8 @@ watched. Only the units that were in service at the cut are forecast, and only t
 counted. A masked failure is shared among its suspects as \code{fit} shares it.
 
 The record needs dates. A log without dates is cut at one age of all its units. Claims are cut by
-the dates of their failures, and the last forecast ends when 99\% of them would be on record.
+the dates of their failures, and the last forecast ends early enough that 99\% of its claims would
+have been reported by now.
 
 A cut that cannot be fitted, such as one before the first failure, has \code{NA} and a note.
 }

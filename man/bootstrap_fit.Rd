@@ -40,7 +40,7 @@ basic.}
 
 \item{fit}{A fit that holds its model and data.}
 
-\item{replicates}{The number of data sets.}
+\item{replicates}{The number of data sets, from 2 to 10 million.}
 
 \item{model}{A likelihood model, or a fit.}
 
@@ -53,8 +53,8 @@ for a series model, for which \code{NULL} keeps the package's option.}
 }
 \value{
 A bootstrap is a fit that also inherits from \code{"fisher_boot"}. It has a row for each good
-replicate in \code{replicates} (also \code{t}), and their number in \code{R}, beside the number that \code{failed}.
-Its \code{vcov()}, \code{\link[=se]{se()}}, \code{\link[=bias]{bias()}} and \code{confint()} come from the replicates.
+replicate in \code{replicates} (also \code{t}), their number in \code{R}, and the number of failed replicates
+in \code{failed}. Its \code{vcov()}, \code{\link[=se]{se()}}, \code{\link[=bias]{bias()}} and \code{confint()} come from the replicates.
 }
 \description{
 \code{bootstrap_fit()} refits the model to many data sets: systems drawn with replacement from the
@@ -63,7 +63,9 @@ the case bootstrap as a function of the number of replicates. On a fit it gives 
 draws parameters: from the replicates of a bootstrap, and otherwise from the asymptotic normal.
 }
 \details{
-Of a log, whole histories are drawn, or simulated as \link[=rdata]{simulate()} does.
+For a maintenance log, each unit's whole history is resampled as one case, or is simulated as in
+\link[=rdata]{simulate()}. For other data, the parametric bootstrap refuses late entry, the terms of a
+warranty, and teardowns unless the masking is estimated.
 
 A replicate fails if its fit does not converge, or leaves undetermined a parameter that the
 original fit determined. Failures are counted, reported, and left out.

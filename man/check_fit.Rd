@@ -10,16 +10,17 @@ check_fit(fit)
 \item{fit}{The fit of a series model.}
 }
 \value{
-A data frame with a row for each test: \code{component} (\code{NA} but for a family), \code{test}
-(\code{"family"}, \code{"masking"}, \code{"drift"}, \code{"groups"} or \code{"trend"}), \code{statistic}, \code{df} and \code{p.value}.
-It prints a verdict and the next step. The attribute \code{rejected} says which rows the verdict
-rejects.
+A data frame with a row for each test: \code{component} (\code{NA} except in the tests of
+families), \code{test} (\code{"family"}, \code{"masking"}, \code{"drift"}, \code{"groups"} or \code{"trend"}), \code{statistic},
+\code{df} and \code{p.value}. It prints a verdict and the next step. The attribute \code{rejected} says which
+rows the verdict rejects.
 }
 \description{
 Each component's family is tested against a wider one, in which the hazard may be higher or lower
-at both ends of life than in between. Without a free shape of its own, it may also differ between
-the ends. That finds a hazard that levels off, as when only some units are defective, and a curve
-on probability paper. A component with under ten failures is not tested.
+at both ends of life than in between. If the family has no free shape, the wider one also lets
+the hazard differ between early and late life. That finds a hazard that levels off, as when only
+some units are defective, and a curve on probability paper. A component with under ten failures
+is not tested.
 }
 \details{
 If the data hold teardowns (see \code{confirmed} in \code{\link[=masked_data]{masked_data()}}), the masking is tested too: the
@@ -28,18 +29,21 @@ teardowns no test can tell whether masking favours a component: see \code{\link[
 cause outside its suspects refutes the usual assumption, so the statistic is then infinite.
 
 If the record has dates, or is a log, two more tests ask whether its failures drift from period
-to period, and whether its lots or units differ. \code{\link[=excess_failures]{excess_failures()}} shows where.
+to period, and whether its lots or units differ. \code{\link[=excess_failures]{excess_failures()}} shows where. These tests,
+and the next, need ten failures in all.
 
 A log is also tested for a trend: for old units that fail more or less often than the ages of
-their parts explain. It is fitted again as if its failures renewed nothing, or else their
-suspects, and the verdict names that reading of \code{replaced} if it fits better.
+their parts explain. The log is then refitted under the opposite assumption about repairs: that
+failures replace no parts or, if that is what the log says, that they replace their suspects. If
+that fits better, the verdict says how to set \code{replaced}.
 
 The trend has a score test. The others are likelihood ratio tests, and those of the families are
 corrected for few failures. A test that passes shows only that the data do not contradict the
 model, at the ages that they cover.
 
 Among many tests, one is often small by chance. So the verdict goes by the p-values after Holm's
-adjustment, which are printed as \code{p.adjusted}. It faults a right model one time in twenty.
+adjustment, which are printed as \code{p.adjusted}. It rejects a correct model about one time in
+twenty.
 }
 \examples{
 file <- system.file("extdata", "returns.csv", package = "maskedcauses")

@@ -17,8 +17,8 @@ that \code{\link[=series_model]{series_model()}} describes.}
 \item{families}{The names of the families to try: see \code{\link[=series_model]{series_model()}}.}
 
 \item{...}{Other arguments of \code{\link[=fit_masked]{fit_masked()}}, such as \code{formula} or \code{defective}. A parameter in
-\code{fixed}, \code{lower} or \code{upper} is held in each family that has one of that name. A shape means
-something else in each family, so the result says which those are.}
+\code{fixed}, \code{lower} or \code{upper} is held in each family that has one of that name. A shape has a
+different meaning in each family, so the result lists the families in which it was held.}
 }
 \value{
 A data frame with \code{component}, \code{family} and \code{delta_aic}: how much the AIC rises if that

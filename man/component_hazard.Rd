@@ -34,8 +34,9 @@ of a system's failure.
 }
 \description{
 These are functions of given parameters; \link[=predict.maskedcauses_fit]{predict()} gives the same for
-a fit, with intervals. A class of another package that inherits from \code{"series_md"} gets both
-kinds of cause probability from its \code{ncomponents()} and \code{component_hazard()} methods.
+a fit, with intervals. Only that serves a model with covariates. A class of another package that
+inherits from \code{"series_md"} gets both kinds of cause probability from its \code{ncomponents()} and
+\code{component_hazard()} methods.
 }
 \examples{
 model <- wei_series_md_c1_c2_c3(shapes = c(0.7, 2), scales = c(200, 100))

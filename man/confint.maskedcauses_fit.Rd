@@ -41,8 +41,9 @@ do not set is 0 or infinite.
 }
 \details{
 For the result of \code{\link[=fit]{fit()}} the default is \code{"wald"}. For that of \code{\link[=fit_masked]{fit_masked()}} it is \code{"profile"},
-or \code{"log"} where the two agree; it is chosen, and small samples are corrected, as in
-\link[=predict.maskedcauses_fit]{predict()}. \code{summary()} and \code{tidy()} have the same default.
+or \code{"log"} if there are so many failures that the two agree, or if profiles would take too long.
+\link[=predict.maskedcauses_fit]{predict()} describes that choice, and the corrections for small
+samples. \code{summary()} and \code{tidy()} have the same default.
 }
 \examples{
 model <- exp_series_md_c1_c2_c3()

@@ -10,8 +10,9 @@ excess_failures(fit, by = NULL, conf.level = 0.95)
 \item{fit}{The fit of a series model.}
 
 \item{by}{\code{NULL} for periods, or the name of a column of the fit's data, such as that of the unit
-or the lot. The column that was given as \code{since} stands for lots by their period of sale.
-Periods need dates, unless the data are a log, which can go by the ages of its units.}
+or the lot. Naming the column that was read as \code{since} groups the units into lots by their
+period of sale. Periods need dates, unless the data are a log, which can go by the ages of its
+units.}
 
 \item{conf.level}{The level of the limits: one number between 0 and 1.}
 }
@@ -28,9 +29,9 @@ machines or lots deserve a visit.
 }
 \details{
 A plain ratio of the two would put small groups at both ends by chance. So each ratio is shrunk
-towards 1, by as much as the spread among all the groups shows to be right. Those of periods are
-also drawn towards their neighbours. A ratio is against the average of the whole record. A masked
-failure is shared among its suspects as the fit shares it.
+towards 1, and the more so the less the groups differ beyond chance. The ratio of a period is
+also drawn towards those of its neighbours. A ratio of 1 is the average of the whole record. A
+masked failure is shared among its suspects as the fit shares it.
 
 Forecasts use such ratios by themselves: see \code{\link[=forecast_failures]{forecast_failures()}}.
 }

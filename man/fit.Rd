@@ -54,7 +54,8 @@ maximum. The fit has not converged.
 \item \code{not_converged}: the search stopped for another reason.
 \item \code{collinear}, \code{infinite_effect}, \code{fraction}, \code{teardowns}, \code{prior_conflict}, \code{prior_origin}: see
 \code{\link[=fit_masked]{fit_masked()}}.
-\item \code{no_survivors}: data that were read with \code{shipped} have lost their survivors, as to a filter.
+\item \code{no_survivors}: data that were read with \code{shipped} hold no survivors, perhaps because a filter
+dropped them.
 \item \code{end_of_cover}: the failures stop at an age that many survivors have passed, as they do where a
 warranty ends. \code{\link[=fit_masked]{fit_masked()}} warns.
 \item \code{late_start}: a log's first parts are unlikely to be as old as their units. See

@@ -46,8 +46,8 @@ units can ever fail of.}
 
 \item{shape_formula}{As \code{formula}, for the log of each shape. Either can be given alone.}
 
-\item{prior}{\code{NULL}, or a list that is named as \code{fixed} is, of ranges that each hold the
-parameter with 95\% belief.}
+\item{prior}{\code{NULL}, or a list of ranges, such as \code{list(shape = c(1.5, 3))}, with names as in
+\code{fixed}. You should be 95\% sure that each range holds its parameter.}
 }
 \value{
 A fit (see \code{\link[=fisher_mle]{fisher_mle()}}) whose coefficients are named \verb{<component>.<parameter>}. Use
@@ -65,10 +65,11 @@ With few failures, what you know of a shape narrows every limit.
 \code{prior = list(shape = c(1.5, 3))} says that you are 95\% sure of that range. It becomes a normal
 density in the log of a positive parameter, the log odds of a fraction, or any other parameter
 itself. That is added to the log-likelihood, as an earlier measurement would be. Each component
-gets a prior of its own.
+gets a prior of its own. A Pareto minimum, a chance of masking and a fixed parameter can have
+none.
 \itemize{
-\item Estimates, limits, profiles, forecasts and plots follow the prior, and say so. Each replicate
-of a bootstrap draws that earlier measurement anew.
+\item Estimates, limits, profiles, forecasts and plots follow the prior, and say so. A bootstrap
+treats the prior as an earlier measurement too, and draws a new value of it for each replicate.
 \item \code{logLik()}, the AIC, \code{anova()}, \code{drop1()} and \code{\link[=check_fit]{check_fit()}} are those of the best fit without
 it. If the data alone have no best fit, they are \code{NA} or an error.
 \item A prior that the data contradict gets a warning of class \code{maskedcauses_warning_prior_conflict}.
@@ -84,8 +85,8 @@ origin far from the data gets a warning of class \code{maskedcauses_warning_prio
 
 A test without failures cannot estimate a life, but it bounds it. Hold every shape with \code{fixed},
 and \code{confint()}, \code{predict()} and \code{forecast_failures()} give the exact one-sided bounds of a
-demonstration test: the lives under which a test would pass with a chance of one minus the level.
-A component that is never a candidate gets such bounds too.
+demonstration test: at the 95\% level, the life at which the test would have only a 5\% chance of
+ending without a failure. A component that is never a candidate gets such bounds too.
 }
 
 \section{Covariates}{
@@ -96,14 +97,15 @@ parameters describe that origin. The effects \code{b} follow them, as \verb{<com
 prediction depends on a covariate's unit or origin.
 
 Formulas may hold factors, interactions, offsets and functions such as \code{\link[=arrhenius]{arrhenius()}}, \code{log()},
-\code{poly()} and \code{splines::ns()}. A component can have 100 effects, and a model 1,000. A model with a
-Pareto component can have none.
+\code{poly()} and \code{splines::ns()}. A formula can give a component 100 effects, and a model can have
+1,000. A model with a Pareto component can have none.
 \itemize{
 \item Columns are matched whatever their case and spacing.
 \item A missing or infinite value is an error. No row is dropped.
-\item Text that holds numbers, as with decimal commas, is read as numbers, and \verb{85\%} as 85. But up to
-ten whole numbers in text are levels. Text that holds dates is read as dates, whose effect is
-per day. \code{factor()} and \code{as.numeric()} in the formula settle any doubt.
+\item Text that holds numbers, as with decimal commas, is read as numbers, and \verb{85\%} as 85. But text
+that holds only whole numbers, with at most ten distinct values, is read as the levels of a
+factor. Text that holds dates is read as dates, whose effect is per day. \code{factor()} and
+\code{as.numeric()} in the formula settle any doubt.
 \item Levels in text that differ only in case are one level. Likely misspellings get a warning.
 \item A term that is collinear with those before it gets \code{NA}, with a warning of class
 \code{maskedcauses_warning_collinear}. So does any prediction that would need it.
@@ -116,8 +118,8 @@ of one such level against another is \code{NA}.
 A fit keeps the constants and the functions that its formulas name, their contrasts, and the
 units of their columns. It also keeps summaries such as \code{mean(volts)}, in which a row counts once
 for each of its units; past a million units, the counts are thinned in proportion. So a row's
-prediction depends on that row alone. A term such as \code{rank(volts)} cannot be carried to a new
-row, and is an error there.
+prediction depends on that row alone. A term such as \code{rank(volts)} depends on the other rows, so
+predicting at a new value of it is an error.
 
 \code{vignette("accelerated-tests")} has an example. See also \code{\link[=acceleration_factor]{acceleration_factor()}},
 \link[=formula.maskedcauses_fit]{drop1()} and \link{sandwich-emmeans}.
@@ -142,9 +144,11 @@ and \code{upper} hold it. \code{summary()} gives the shape at any conditions.
 \section{Defective fractions}{
 
 If only some units have a flaw, its failures level off, and a plain family forecasts far too
-many. A component in \code{defective} survives with \verb{1 - f F(t)}, where \code{F} is its family. The
-parameter \verb{<component>.fraction} is \code{f}, and follows the component's others. Covariates act on
-the life, not on the fraction. A quantile past the fraction is \code{Inf}, and so is the mean life.
+many. A component in \code{defective} has the survival function \verb{1 - f F(t)}, where \code{F} is the
+distribution function of its family and \code{f} is the share of units with the flaw. The parameter
+\verb{<component>.fraction} is \code{f}, and follows the component's others. Covariates act on the life,
+not on the fraction. The component's quantiles for shares above \code{f} are \code{Inf}, and so is its mean
+life.
 
 Until the failures level off, a small fraction with a short life looks like a large one with a
 long life. The fit then warns, with the class \code{maskedcauses_warning_fraction}.
@@ -163,14 +167,14 @@ candidate. They must not depend on age, and the choice of failures to tear down 
 on their hidden causes.
 
 A teardown may find a cause that was no suspect. With \code{masking = "estimate"}, every set that has
-teardowns then gets a chance for every cause, so tear down failures with one suspect too. A fit
-under the usual masking uses the cause that was found, and warns with the class
-\code{maskedcauses_warning_wrong_suspects}. In a log, the culprit of a wrong list is taken to stay in
-place, unless \code{replaced} names it.
+teardowns then gets a chance for causes outside it as well. So also tear down some failures that
+have only one suspect. A fit under the usual masking uses the cause that was found, and warns
+with the class \code{maskedcauses_warning_wrong_suspects}. In a log, a failed part that was not among
+the suspects is assumed not to have been replaced, unless \code{replaced} names it.
 
 Each set needs teardowns. Those without any are named in a warning of class
-\code{maskedcauses_warning_teardowns}, or in an error if nothing can be estimated. See also
-\code{\link[=check_fit]{check_fit()}} and \code{\link[=masking_sensitivity]{masking_sensitivity()}}.
+\code{maskedcauses_warning_teardowns}, or in an error if nothing can be estimated. A model can
+estimate at most 1,000 chances. See also \code{\link[=check_fit]{check_fit()}} and \code{\link[=masking_sensitivity]{masking_sensitivity()}}.
 }
 
 \examples{

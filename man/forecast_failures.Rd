@@ -22,14 +22,16 @@ forecast_failures(
 \item{fit}{The fit of a series model.}
 
 \item{horizon}{Positive numbers: in the unit of the data's times, or in that of \code{usage}. For data
-with an \code{as_of}, also dates: \code{Date}s, or strings such as \code{"2027-12-31"} or \code{"2027-12"}.}
+with an \code{as_of}, also dates: \code{Date}s, or strings such as \code{"2027-12-31"} or \code{"2027-12"}. Dates
+take no \code{usage}. There can be 1,000 horizons. For repaired units they must be finite, unless
+\code{max_age} is.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
 
 \item{method}{\code{NULL}, \code{"profile"} or \code{"delta"}.}
 
 \item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then 0,
-or the number of units at risk.}
+or the number of units at risk (\code{Inf} if units are repaired).}
 
 \item{newdata}{\code{NULL}, or a data frame of the fleet. Its column \code{t} holds each unit's age, which
 is 0 for a new unit, and a column \code{n_units} the number of units in each row. Rows that \code{omega}
@@ -40,8 +42,9 @@ it may hold units that are yet to be sold: as negative ages, or as a table like 
 
 \item{max_age}{The age up to which future failures count, such as the end of a new cover: one
 positive number, or one for each lot as in \code{\link[=warranty_terms]{warranty_terms()}}. If it is not given, the data's
-own terms hold. A whole \code{warranty_terms()} also sets \code{max_meter}. A longer cover holds from
-today, so failures since an earlier one ended do not count.}
+own terms hold. A whole \code{warranty_terms()} also sets \code{max_meter}, but cannot change the samples
+of usage and lag. An extended cover starts today, so failures between the end of the old cover
+and today do not count.}
 
 \item{usage}{How fast units age, such as hours a month: the age that a unit gains in one unit of
 \code{horizon}. Give one number, one for each row of the fleet, or the name of a column of it. In a
@@ -84,8 +87,9 @@ forecast of the model, and a note that says so. \code{\link[=excess_failures]{ex
 groups, and \code{\link[=backtest]{backtest()}} how well such forecasts would have done. No forecast can see a new cause
 of failure, or a change that is larger than any on record.
 
-A forecast with drift or groups is simulated as in \code{\link[=forecast_spares]{forecast_spares()}}. Its \code{method} says whether
-the estimates vary as their profiles do, or as a normal distribution does.
+A forecast with drift or groups is simulated as in \code{\link[=forecast_spares]{forecast_spares()}}. Its \code{method} then says
+how the parameters are drawn: from their profile likelihoods (\code{"profile"}), or from a normal
+distribution (\code{"delta"}).
 }
 
 \section{The model alone}{
@@ -117,8 +121,8 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
-levels that the data do not have.
+\item \code{undetermined}: it is \code{NA}, because terms that are collinear in the data are not related in the
+same way in \code{newdata}, or because the data lack that combination of levels.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }
 }

@@ -21,7 +21,9 @@ forecast_spares(
 \item{fit}{The fit of a series model.}
 
 \item{horizon}{Positive numbers: in the unit of the data's times, or in that of \code{usage}. For data
-with an \code{as_of}, also dates: \code{Date}s, or strings such as \code{"2027-12-31"} or \code{"2027-12"}.}
+with an \code{as_of}, also dates: \code{Date}s, or strings such as \code{"2027-12-31"} or \code{"2027-12"}. Dates
+take no \code{usage}. There can be 1,000 horizons. For repaired units they must be finite, unless
+\code{max_age} is.}
 
 \item{conf.level}{The level of the intervals: one number between 0 and 1.}
 
@@ -92,8 +94,8 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
-levels that the data do not have.
+\item \code{undetermined}: it is \code{NA}, because terms that are collinear in the data are not related in the
+same way in \code{newdata}, or because the data lack that combination of levels.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }
 }

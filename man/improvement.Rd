@@ -44,8 +44,9 @@ the factor on the system's life \code{.pred_factor}, with its limits \code{.pred
 \code{.pred_upper}. \code{plot()} shows that ranking.
 }
 \description{
-For each component, the system's life if that component lasted \code{factor} times as long, over its
-life today. The others stay as they are, so they limit what any one redesign can gain.
+For each component, gives the factor by which the system's life would grow if that component
+lasted \code{factor} times as long. The others stay as they are, so they limit what any one redesign
+can gain.
 }
 \details{
 The ranking depends on \code{p}: a part that fails young holds back the B1 life, and one that wears
@@ -59,8 +60,8 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
-levels that the data do not have.
+\item \code{undetermined}: it is \code{NA}, because terms that are collinear in the data are not related in the
+same way in \code{newdata}, or because the data lack that combination of levels.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }
 }

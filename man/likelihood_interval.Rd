@@ -42,7 +42,8 @@ is all.}
 to cross, or a matrix or data frame of two columns.}
 
 \item{n_grid, range_mult}{Without \code{grid}: the number of values for each parameter, and the number
-of standard errors that they reach to each side.}
+of standard errors that they reach to each side. \code{n_grid} is at most 100,000, or 300 for two
+parameters.}
 }
 \value{
 \code{likelihood_interval()} returns a matrix with the columns \code{lower} and \code{upper}.

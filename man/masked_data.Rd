@@ -47,15 +47,17 @@ numbers count in this order, and names that hold a separator are kept whole. The
 those that occur, sorted. There can be at most 1,000.
 Indicator columns are matched to these by name, or else in the order of \code{cause}.}
 
-\item{decimal_mark}{\code{"."} or \code{","}, if the numbers leave it open; otherwise \code{NULL}.}
+\item{decimal_mark}{\code{"."} or \code{","}, if the numbers could be read with either; otherwise \code{NULL}.}
 
-\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if the dates leave it open; otherwise \code{NULL}.
-\code{"ym"} reads dates that all fall on the first of a month, or all on its last, as months.}
+\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if the order of day and month is ambiguous;
+otherwise \code{NULL}. \code{"ym"} reads dates that all fall on the first of a month, or all on its last,
+as months.}
 
 \item{failed}{\code{NULL}, or the values of \code{status} that mean a failure. All others then mean a
 survivor. Names give each value a type of row, as in \code{c(exact = 3, left = 2, right = 0)}, or a
 kind of event: \code{repair}, \code{planned}, \code{overhaul}, \code{inspection}, \code{start}, \code{end} or \code{retired}. If
-any name is no failure, the values that are left must be usual words.}
+any of the names is not a kind of failure, each value that you do not list must be a status
+word from \link{vocabulary}, and not a digit, a single letter or a yes or no.}
 
 \item{quiet}{\code{TRUE} to leave out the report of what was understood.}
 
@@ -65,7 +67,8 @@ a \code{Date}, or a string such as \code{"2026-03-31"} or \code{"2026-03"}. It n
 \item{shipped}{The sales table of a warranty, or with \code{unit} the asset list of a log: a data
 frame, the path of a file, or \code{NULL}. A sales table has the columns that \code{since} and \code{count}
 name. \code{data} then needs no count if each of its rows is one unit. If the two tables call the
-count differently, give both names: \code{count = c("returns", "units")}.}
+count differently, give both names: \code{count = c("returns", "units")}. A sales table cannot go
+with \code{entry}.}
 
 \item{confirmed}{\code{NULL}, or the column with the true cause of the failures that were torn down.
 It is blank in the other rows. Keep the suspects as they were first reported, even if they miss
@@ -78,18 +81,20 @@ or \code{NULL}.}
 part ever was. Or the column of the parts that each row replaced, with a blank or \code{FALSE} for
 none, and \code{"all"} or \code{TRUE} for an overhaul.}
 
-\item{schedule}{\code{NULL}, or a data frame or the path of a file with the ages \code{from} which its
-other columns hold. It begins at 0, and has at most 100,000 rows. A column that \code{data} has too
-says which schedule a unit ran.}
+\item{schedule}{\code{NULL}, or a data frame or the path of a file with a row for each step. Its
+column \code{from} has the age at which the step begins, and its other columns have the conditions.
+It begins at 0, and has at most 100,000 rows. For several schedules, give it and \code{data} a
+column of the same name that says which schedule a unit ran.}
 
-\item{warranty}{\code{NULL}, or the \code{\link[=warranty_terms]{warranty_terms()}} under which failures are reported.}
+\item{warranty}{\code{NULL}, or the \code{\link[=warranty_terms]{warranty_terms()}} under which failures are reported. They cannot
+go with \code{unit} or \code{schedule}.}
 
 \item{meter}{\code{NULL}, or the column with each return's reading, such as its mileage. It needs the
 \code{usage} of the terms.}
 
 \item{parts_at_entry}{With \code{unit}: \code{"original"} if the parts that were in place when watching
-began are as old as their unit, or \code{"unknown"}. \code{NULL} is original, with a warning where that
-is unlikely; but in a log with dates and no \code{since}, it is unknown.}
+began are as old as their unit, or \code{"unknown"}. \code{NULL} means \code{"original"}, with a warning if
+the log seems to start late. In a log with dates and no \code{since}, \code{NULL} means \code{"unknown"}.}
 }
 \value{
 A data frame of class \code{"masked_data"}, with the columns that \code{\link[=series_model]{series_model()}} describes
@@ -97,7 +102,8 @@ and then the other columns of \code{data} and \code{.legend}. \code{attr(, "comp
 components. There is a column \code{is_retired} if any unit is, and a log has the replaced parts in
 \code{x_replaced}. Warranty data have each unit's age at the cut-off in \code{t_now}, the age at which
 its cover ends in \code{t_limit}, and with \code{meter} its \code{usage}. Data with dates have each unit's
-date of service in \code{.since}, by which forecasts see how the fleet drifts.
+date of service in \code{.since}. Forecasts use it to allow for failure rates that drift with the
+calendar or differ between lots.
 }
 \description{
 Reads the columns of a table as engineers keep it, says what it understood, and returns data for
@@ -116,16 +122,17 @@ candidate. A survivor's cause is ignored. With no \code{status}, a cause of \cod
 cause is then an error, as it could mean either, unless the row's times settle it. Names that
 look like misspellings of each other get a warning, and are not merged.
 
-Pieces that only occur together across a slash, as in \verb{A/D converter}, are one name. Markup such
-as \verb{<b>} or \verb{**} is no part of a name. With no \code{status}, a row with 0 in every indicator column
-is a survivor, with a warning.
+A name with a slash, such as \verb{A/D converter}, is kept whole if its pieces never occur apart.
+Markup such as \verb{<b>} or \verb{**} is removed from names. With no \code{status}, a row with 0 in every
+indicator column is a survivor, with a warning.
 
-Write \code{"no suspect"} for a failure at which every component was thought sound. Only a fit whose
-\code{masking} lets lists be wrong takes such a row. In a plain frame, all its candidates are \code{FALSE};
-in indicator columns that are read here, that means an unknown cause.
+Write \code{"no suspect"} for a failure at which every component was thought sound. Such a row can be
+fitted only if \code{masking} allows the suspects to miss the true cause. In a data frame that you
+give straight to \code{\link[=fit_masked]{fit_masked()}}, make all its candidates \code{FALSE}. That does not work in the
+indicator columns of \code{masked_data()}, where a failure with none marked has an unknown cause.
 
 A return with \code{"NFF"} or \code{"no fault found"} is read as a failure of unknown cause, with a
-warning. List that name in \code{components} to forecast and price such returns apart.
+warning. List that name in \code{components} to forecast and price such returns separately.
 
 Data with one failure mode need no \code{cause}.
 }
@@ -136,7 +143,8 @@ A failure is \code{TRUE}, 1, or a word such as failed, F, yes or exact. A surviv
 word such as suspended, S, censored, running, no or right. \code{"left"} is a failure found at an
 inspection at \code{time}, and \code{"interval"} one between \code{time} and \code{time_upper}. A failure with a
 later \code{time_upper} is an interval too. With no \code{status}, a row without a cause is a survivor if
-its upper end is blank. A \code{"retired"} unit is a survivor that is in no forecast.
+its upper end is blank. A \code{"retired"} unit counts as a survivor in a fit, and is left out of
+forecasts.
 }
 
 \section{Times}{
@@ -148,9 +156,11 @@ column's name. Every argument that is a length of time takes these too. \code{ti
 
 With \code{since}, times are dates, and ages are counted in days. A date may be a month, such as
 2026-03. A sale is then taken at the middle of its month, a survivor at the end of its month, and
-a failure is an interval that is one month wide. A day and a month last to their end, so
-\code{as_of = "2025-12-31"} holds all of that day. Times with zones are subtracted as instants. A
-failure on the day of service has the age 0.5. Years of two digits run from 1950 to 2049.
+a failure is an interval that is one month wide. \code{as_of} includes the whole of its day or month,
+so \code{as_of = "2025-12-31"} runs to the end of that day. If times have zones, an age is the time
+that really passed between them. A failure on the day of service has the age 0.5. Years of two
+digits run from 1950 to 2049. A date before 1902 or after 2199 is refused, as databases write
+such dates for none.
 }
 
 \section{Warranty data}{
@@ -160,9 +170,9 @@ Give the returns as \code{data}, the units that were shipped as \code{shipped}, 
 have another column, such as the plant, the survivors keep it.
 
 If cover ends, or claims take time to arrive, say so with \code{warranty}: see \code{\link[=warranty_terms]{warranty_terms()}}.
-Without it, returns that stop at an age which many survivors have passed get a warning of class
-\code{maskedcauses_warning_end_of_cover}. With it, every survivor is a unit without a claim on record.
-\code{vignette("warranties")} has an example.
+Without it, you get a warning of class \code{maskedcauses_warning_end_of_cover} if many survivors are
+older than the oldest return, and chance is unlikely to explain that. With it, every survivor is
+a unit without a claim on record. \code{vignette("warranties")} has an example.
 }
 
 \section{Repair logs}{
@@ -174,30 +184,31 @@ a status may be one of these, or a word like it:\tabular{ll}{
    repair, breakdown, corrective \tab A failure \cr
    planned, preventive, PM \tab The parts named as its cause were replaced, though they worked \cr
    overhaul \tab Every part was replaced \cr
-   inspection \tab The unit worked. A later \code{"left"} failure lies between this row and that \cr
+   inspection \tab The unit worked. A \code{"left"} failure in its next row came after this one \cr
    start \tab Its record begins here, as with \code{entry} \cr
    end \tab Its record ends here \cr
    retired, scrapped, sold \tab It ends here, and the unit is in no forecast \cr
 }
 
 
-The column given as \code{replaced} overrides these rules. Two failures may have one age, and
-\code{count} is then their number. Work that is dated by its month alone is put at the middle of that
-month.
+The column given as \code{replaced} overrides these rules. A unit may have several failures at one
+age: give each a row, or give their number in \code{count}. Work that is dated by its month alone is
+put at the middle of that month.
 
-Failures may be only counted between readings: give each reading the status \code{"left"} and its
-\code{count}, which may be 0. They are a Poisson count if there are several, or if they replaced
-nothing. New parts start at the end of the interval.
+If you know only how many failures came between two readings, give each reading the status
+\code{"left"} and its \code{count}, which may be 0. The number is modelled as a Poisson count if it is over
+1, or if no part was replaced. New parts start at the end of the interval.
 
-A record must reach the present, or lives look too short. Give each unit a last row, or \code{as_of},
-or an asset list in \code{shipped}. That list has a row for each unit, also for those that have no
-work order. Its columns have the names that the log's have: the unit, the last reading or date,
-and as far as they apply the date of service and the entry. Retired units are told by a column of
-statuses, by one such as \code{retired} or \code{active} with yes and no, or by one such as \code{retired_on}
-with dates. Its other columns are copied to the log's rows.
+Each unit's record must include the time that it has run since its last failure, or lives look
+too short. Give each unit a last row, or \code{as_of}, or an asset list in \code{shipped}. That list has a
+row for each unit, also for those that have no work order. Name its columns as in the log: the
+unit, the last reading or date, and any date of service or entry. To mark retired units, give it
+a column of statuses, a yes-or-no column such as \code{retired} or \code{active}, or a column of dates such
+as \code{retired_on}. The list's other columns are copied to the log's rows.
 
-A column of dates in the log shows a meter that runs backwards. Rows that are there twice get a
-warning, and so does a second ticket for one failure.
+If \code{time} is a meter reading and the log also has the dates of its events, a lower reading at a
+later date is an error. Rows that seem to be duplicates get a warning. So do parts that fail
+almost as soon as they are fitted, since those may be second tickets for one failure.
 
 Without \code{unit}, a table whose rows seem to be events gets a warning of class
 \code{maskedcauses_warning_repeated_units}. \code{vignette("repair-logs")} has an example.
@@ -207,23 +218,25 @@ Without \code{unit}, a table whose rows seem to be events gets a warning of clas
 
 A log often begins long after its machines did. Give the date or the age at which it begins as
 \code{entry}, and \code{parts_at_entry = "unknown"}. Replacements before the entry set the ages of parts,
-and failures before it do not count. Any other part of a unit that was not watched from new is of
-unknown age. Until it is replaced, it fails at a constant rate that the fit estimates, so the
-lives rest on the parts that were fitted during the log. Without \code{entry}, every unit begins so.
+and failures before it do not count. In a unit that was not watched from new, a part with no
+replacement on record is of unknown age. Until it is replaced, it fails at a constant rate that
+the fit estimates, so the lives are estimated from the parts of known age. Without \code{entry},
+\code{"unknown"} means that every unit begins with parts of unknown age.
 
 A log with dates needs no \code{since}. Its parts are then of unknown age, and its units' ages count
 from the day before its first date.
 
-A log that seems to start later than it was read to gets a warning of class
-\code{maskedcauses_warning_late_start}, here or from \code{\link[=fit_masked]{fit_masked()}}.
+If a log's first work comes long after its units' start of service or entry, its early records
+may be missing. It then gets a warning of class \code{maskedcauses_warning_late_start}, here or from
+\code{\link[=fit_masked]{fit_masked()}}.
 }
 
 \section{Conditions that change}{
 
-In a log, a row's covariates hold since the unit's previous row. A \code{schedule} gives the
-conditions from each age on, with or without \code{unit}, as in a step-stress test. Wear then
-accumulates: an hour under conditions that halve the life counts as two (Nelson's cumulative
-exposure). The covariates of a shape cannot change during the life of a part.
+In a log, a row's covariates apply to the time between the unit's previous row and this one. A
+\code{schedule} gives the conditions from each age on, with or without \code{unit}, as in a step-stress
+test. Wear then accumulates: an hour under conditions that halve the life counts as two (Nelson's
+cumulative exposure). The covariates in \code{shape_formula} cannot change during the life of a part.
 }
 
 \section{Changing the result}{

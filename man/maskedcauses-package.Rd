@@ -59,14 +59,16 @@ hides it. Under knitr it goes to the console, and not into the document.
 
 Errors inherit from \code{maskedcauses_error} and warnings from \code{maskedcauses_warning}. Each also has
 a class for its kind, such as \code{maskedcauses_error_data}, which has the fields \code{column} and
-\code{rows}. \code{\link[=fit]{fit()}} lists the warnings of a fit.
+\code{rows}. \code{\link[=fit]{fit()}} lists the warnings of a fit. One call makes at most 500 million values, or 25
+million predictions; past that, the class is \code{maskedcauses_error_size}.
 }
 
 \section{Saved objects}{
 
 Models, data, fits, bootstraps and studies are plain R data, and \code{\link[=saveRDS]{saveRDS()}} keeps them whole.
 They carry a \code{format_version} (a field of lists, an attribute of data frames), which is 4.
-Objects of formats 1 to 3, from releases 1.0.0 to 1.2.0, work as they are.
+Objects of formats 1 to 3, from releases 1.0.0 to 1.2.0, still open. A fit of format 2 is refused
+if a constant in its formula has changed, and some features need the data to be read again.
 }
 
 \author{

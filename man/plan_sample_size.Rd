@@ -21,7 +21,7 @@ plan_sample_size(
 
 \item{theta}{The true parameters: numbers.}
 
-\item{relative_width}{The upper limit minus the lower, over the parameter: one positive number.
+\item{relative_width}{The width of the interval divided by the parameter: one positive number.
 0.2 asks for about plus or minus 10\%.}
 
 \item{tau}{One censoring time.}
@@ -42,16 +42,18 @@ One whole number.
 }
 \description{
 Finds the least number of systems for which the Wald interval of every parameter is expected to
-be no wider than \code{relative_width} times the parameter. For \code{meanlog}, which has no natural size,
-that is asked of the median \code{exp(meanlog)}. A Pareto \code{minimum} is taken as known.
+be no wider than \code{relative_width} times the parameter. The size of \code{meanlog} depends on the unit
+of time, so the target applies to the median \code{exp(meanlog)} instead. A Pareto \code{minimum} is taken
+as known.
 }
 \details{
-With covariates it is asked of each component's shape and scale at the \code{use} condition, or else
-at every planned one. The origin of the covariates does not matter.
+With covariates, the target applies to each component's shape and scale at the \code{use} condition,
+or else at every planned one. The origin of the covariates does not matter.
 
 The expected information comes from simulated systems: as many as settle the answer to 1\%, up to
-about 20 million. It warns if they leave it uncertain by over 5\%. The answer rests on
-large-sample theory, so check a small one with \code{\link[=simulation_study]{simulation_study()}}.
+15 million for three components, and fewer for a larger model. Under an observation scheme of
+your own it is at most a million. It warns if they leave it uncertain by over 5\%. The answer
+rests on large-sample theory, so check a small one with \code{\link[=simulation_study]{simulation_study()}}.
 }
 \examples{
 set.seed(1)

@@ -24,9 +24,10 @@
 \item{object}{The fit of a series model.}
 
 \item{newdata}{\code{NULL}, or a data frame like that of the fit. For \code{"cause"} its failures are the
-ones to explain. Other types give a block for each of its rows; without \code{times}, those that
-need times take each row's own. If the fit has covariates it needs their columns, and the
-default is the data of the fit.}
+ones to explain. Other types give a set of predictions for each of its rows. Without \code{times},
+the types that need them use each row's own age. If the fit has covariates it needs their
+columns, and the default is the data of the fit. A fit under a schedule needs steady conditions
+here.}
 
 \item{type}{A string: see above.}
 
@@ -37,7 +38,8 @@ default is the data of the fit.}
 \item{component}{The name or number of a component, to predict for it alone; several make a
 subsystem. For \code{"cuminc"} and \code{"cause"}, the components whose rows to return.}
 
-\item{omit}{Names or numbers of components to leave out, as if they never failed.}
+\item{omit}{Names or numbers of components to leave out, as if they never failed. It does not
+apply to \code{"cause"}.}
 
 \item{conf.int}{\code{TRUE} to add \code{.std_error}, \code{.pred_lower} and \code{.pred_upper}. Giving \code{method} or
 \code{side} does that too.}
@@ -50,8 +52,8 @@ subsystem. For \code{"cuminc"} and \code{"cause"}, the components whose rows to 
 
 \item{side}{\code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided limit. The other limit is then
 the end of the range. With fixed shapes and failures of known cause, a one-sided likelihood
-limit is the bound of a demonstration test: for \code{r} failures, its pessimistic side has
-\verb{2r + 2} degrees of freedom.}
+limit is the bound of a demonstration test: for \code{r} failures, the lower bound on life is the
+chi-squared bound with \verb{2r + 2} degrees of freedom.}
 
 \item{age}{\code{NULL}, or the ages at which units are known to work: numbers, or the name of a column
 of \code{newdata}. Times, quantiles and means are total ages, not remaining life.}
@@ -72,8 +74,8 @@ row is about, where they apply, and \verb{.pred_<type>} holds the prediction.
 }
 \details{
 A prediction that the data do not determine is \code{NA}, as for one of two components that cannot be
-told apart. A component on the boundary never fails, but its likelihood limits say how soon it
-might.
+told apart. A component whose estimated hazard is 0 is predicted never to fail, but its
+likelihood limits say how soon it might.
 }
 \section{Limits}{
 
@@ -90,8 +92,8 @@ that profiles would take minutes. For the result of \code{\link[=bootstrap_fit]{
 result prints which was used, and holds it in its attribute \code{method}.
 
 Two corrections serve very small samples. Where a shape rests on too few failures and is steep,
-the limits also take in those of the best fit without such a shape. A component that is never a
-candidate gets an exact one-sided bound.
+the limits are widened to include those of the best fit that has no such shape. A component that
+is never a candidate gets an exact one-sided bound.
 }
 
 \section{Warnings}{
@@ -102,8 +104,8 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
-levels that the data do not have.
+\item \code{undetermined}: it is \code{NA}, because terms that are collinear in the data are not related in the
+same way in \code{newdata}, or because the data lack that combination of levels.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }
 }

@@ -51,9 +51,10 @@ number for each other component (none if \code{p} is 0).
 under their conditions. A fit does not model how its data were censored or masked, so give \code{tau}
 or \code{observe}, and \code{p}.
 
-For the fit of a log it gives whole histories, and takes only \code{n}. The units are watched as long
-and have the same planned work, and their failures are masked and repaired as the log's were. All
-are seen at their exact ages. With \code{newdata} it gives first failures under those conditions.
+For the fit of a log it gives whole histories, and takes only \code{n}. Each unit is watched for as
+long as it was in the log, and has the same planned work. Failures are masked and repaired as the
+log's were, and their ages are exact. With \code{newdata} it gives first failures under those
+conditions.
 }
 \examples{
 model <- wei_series_md_c1_c2_c3()

@@ -12,7 +12,7 @@ read_masked(file, ..., sheet = NULL, encoding = NULL, delim = NULL)
 \item{...}{The arguments of \code{\link[=masked_data]{masked_data()}}, from \code{time} on.}
 
 \item{sheet}{The name or number of a sheet of a workbook. The default is the one that has the
-columns; a hidden sheet gives way to a visible one.}
+columns; if hidden sheets have them too, the visible one is read.}
 
 \item{encoding}{A string that \code{\link[=iconv]{iconv()}} knows, or \code{NULL}.}
 
@@ -24,7 +24,8 @@ and then the other columns of \code{data} and \code{.legend}. \code{attr(, "comp
 components. There is a column \code{is_retired} if any unit is, and a log has the replaced parts in
 \code{x_replaced}. Warranty data have each unit's age at the cut-off in \code{t_now}, the age at which
 its cover ends in \code{t_limit}, and with \code{meter} its \code{usage}. Data with dates have each unit's
-date of service in \code{.since}, by which forecasts see how the fleet drifts.
+date of service in \code{.since}. Forecasts use it to allow for failure rates that drift with the
+calendar or differ between lots.
 }
 \description{
 Reads a table as people save it, and passes it to \code{\link[=masked_data]{masked_data()}}. The file may be xlsx, xls or
@@ -49,8 +50,8 @@ error that names the argument that settles them.
 \section{Limits}{
 
 A file can have 2 GB, and so can a workbook once it is unpacked. A text file can have 500 million
-cells, and a sheet 50 million (in an ods file, all sheets together). Past these, the error has
-the class \code{maskedcauses_error_size}.
+cells, and a sheet 50 million (in an ods file, all sheets together). A line can have 64 MB. Past
+these, the error has the class \code{maskedcauses_error_size}.
 }
 
 \examples{

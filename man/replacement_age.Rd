@@ -53,11 +53,12 @@ says why. An upper limit of \code{Inf} means that the data do not rule that out.
 
 The advice follows a log's own repairs. If its failures renew nothing, the age is that of an
 overhaul. With the cumulative hazard \code{H}, the cost per unit time is then
-\verb{(cost_planned + cost_failure H(t)) / t}. If only a share of a part's failures renew it, that
-share is taken to hold.
+\verb{(cost_planned + cost_failure H(t)) / t}. If the log shows a part being replaced at only a share
+of its failures, that share is assumed to continue.
 
-Running to failure has no steady cost if failures renew nothing, or if some parts never fail. It
-is then judged over ten times the best age, or over ten median lives of the flawed parts.
+Running to failure has no steady cost if failures renew nothing, or if some parts never fail. Its
+cost is then averaged over a fixed span: ten times the best age in the first case, and ten median
+lives of the flawed parts in the second.
 
 Each component is taken by itself, and a new part is as good as the first. Savings from changing
 several parts at once are not counted. \code{\link[=forecast_spares]{forecast_spares()}} takes the result as \code{replace_at}.
@@ -70,8 +71,8 @@ The classes are \code{maskedcauses_warning_} followed by:
 \item \code{extrapolation}: it concerns ages over three times the oldest in the data. With
 covariates, it concerns conditions far outside those of the data.
 \item \code{boundary}: it concerns a component whose estimated hazard is 0.
-\item \code{undetermined}: it is \code{NA} for conditions that separate collinear terms, or in a combination of
-levels that the data do not have.
+\item \code{undetermined}: it is \code{NA}, because terms that are collinear in the data are not related in the
+same way in \code{newdata}, or because the data lack that combination of levels.
 \item \code{no_limits}: some limits are \code{NA}, for the reason given.
 }
 }

@@ -16,7 +16,8 @@
 \item{...}{Must be empty.}
 }
 \value{
-A number for each row of the data. It is that of one unit, whatever the row's count.
+A number for each row of the data. It is the residual of one unit, even if the row stands
+for several.
 }
 \description{
 \itemize{

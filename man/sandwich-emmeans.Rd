@@ -15,7 +15,7 @@ for that many rows. In a log, a unit's whole history is one observation. \code{v
 
 A covariate such as a timestamp lies so far from 0 that a scale at 0 means nothing, and may not
 even be a finite number. That scale is then taken at the mean of the covariates, and its name
-ends in "at centre". So is a shape that has covariates. The effects are not concerned.
+ends in "at centre". The same goes for a shape that has covariates. The effects do not change.
 
 \code{emmeans::emmeans(fit, ~ supplier | component)} gives means of the log scale: \code{meanlog}, the log
 of \code{scale}, or minus the log of \code{rate}. Their differences are logs of ratios of lives, between

@@ -25,7 +25,8 @@ simulation_study(
 
 \item{n}{Numbers of systems.}
 
-\item{replicates}{The number of data sets for each combination.}
+\item{replicates}{The number of data sets for each combination, from 2 to 10 million. There can
+be 10,000 combinations.}
 
 \item{tau}{Censoring times.}
 

@@ -38,7 +38,8 @@ each component and \code{p}. With covariates it has their \code{conditions}, and
 failure is masked, \code{masking} says what was assumed about that. If a log's failures renew
 nothing, \code{mtbf} has the mean time between failures at the median present age, with its limits.
 With teardowns, \code{wrong_lists} has the \code{share} of the lists of suspects that miss the cause, its
-\code{lower} and \code{upper} limits, the \code{failures} that it is of, and those \code{unjudged} in other sets.
+\code{lower} and \code{upper} limits, the number of \code{failures} in sets that have teardowns, and the
+number \code{unjudged} in sets that have none.
 }
 \description{
 The summary holds the coefficients with their intervals, and anything that is wrong with the fit.

@@ -10,7 +10,7 @@ component whose name is one of these words, give \code{components}.
 }
 \section{The status of a row}{
 \itemize{
-\item A failure at a known time. Beside T, an F is false: \verb{"1"}, \verb{"true"}, \verb{"t"}, \verb{"yes"}, \verb{"y"}, \verb{"wahr"}, \verb{"vrai"}, \verb{"verdadero"}, \verb{"exact"}, \verb{"failed"}, \verb{"failure"}, \verb{"fail"}, \verb{"f"}, \verb{"event"}, \verb{"dead"}, \verb{"broken"}, \verb{"observed"}.
+\item A failure at a known time. In a column that also has T or TRUE, F means false: \verb{"1"}, \verb{"true"}, \verb{"t"}, \verb{"yes"}, \verb{"y"}, \verb{"wahr"}, \verb{"vrai"}, \verb{"verdadero"}, \verb{"exact"}, \verb{"failed"}, \verb{"failure"}, \verb{"fail"}, \verb{"f"}, \verb{"event"}, \verb{"dead"}, \verb{"broken"}, \verb{"observed"}.
 \item A survivor: \verb{"0"}, \verb{"false"}, \verb{"no"}, \verb{"n"}, \verb{"falsch"}, \verb{"faux"}, \verb{"falso"}, \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"right"}, \verb{"s"}, \verb{"c"}, \verb{"suspend"}, \verb{"susp"}, \verb{"censor"}, \verb{"cens"}.
 \item A failure before an inspection: \verb{"left"}, \verb{"left censored"}.
 \item A failure between two times: \verb{"interval"}, \verb{"interval censored"}.
@@ -28,7 +28,7 @@ component whose name is one of these words, give \code{components}.
 \section{The status in an asset list}{
 \itemize{
 \item The unit is still in the fleet: \verb{"censored"}, \verb{"suspended"}, \verb{"suspension"}, \verb{"running"}, \verb{"still running"}, \verb{"survived"}, \verb{"survivor"}, \verb{"surviving"}, \verb{"working"}, \verb{"operating"}, \verb{"in service"}, \verb{"right censored"}, \verb{"unfailed"}, \verb{"not failed"}, \verb{"no failure"}, \verb{"ok"}, \verb{"alive"}, \verb{"end"}, \verb{"ended"}, \verb{"end of record"}, \verb{"end of observation"}, \verb{"end of study"}, \verb{"last seen"}, \verb{"active"}, \verb{"idle"}, \verb{"down"}, \verb{"standby"}, \verb{"stored"}, \verb{"in repair"}, \verb{"in use"}, \verb{"operational"}.
-\item It is not. A table in which each row is a unit may have these too: \verb{"retired"}, \verb{"scrapped"}, \verb{"scrap"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"written off"}, \verb{"inactive"}, \verb{"out of service"}, \verb{"withdrawn"}, \verb{"dismantled"}.
+\item The unit has left the fleet. A table with one row for each unit may have these too: \verb{"retired"}, \verb{"scrapped"}, \verb{"scrap"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"written off"}, \verb{"inactive"}, \verb{"out of service"}, \verb{"withdrawn"}, \verb{"dismantled"}.
 }}
 \section{Causes}{
 \itemize{
@@ -68,7 +68,7 @@ component whose name is one of these words, give \code{components}.
 \section{Other units of age}{
 \itemize{
 \item These label the ages, and are never converted: \verb{"month"}, \verb{"months"}, \verb{"mo"}, \verb{"year"}, \verb{"years"}, \verb{"yr"}, \verb{"yrs"}, \verb{"km"}, \verb{"kilometres"}, \verb{"kilometers"}, \verb{"mi"}, \verb{"miles"}, \verb{"cycles"}, \verb{"kilocycles"}, \verb{"megacycles"}, \verb{"kcycles"}, \verb{"revolutions"}, \verb{"revs"}, \verb{"operations"}, \verb{"starts"}, \verb{"landings"}, \verb{"flights"}, \verb{"rounds"}, \verb{"shots"}, \verb{"strokes"}, \verb{"pages"}, \verb{"copies"}, \verb{"demands"}, \verb{"actuations"}, \verb{"pcs"}, \verb{"units"}.
-\item A unit of time beside these is not converted: \verb{"thousand"}, \verb{"thousands"}.
+\item A unit of time is not converted if the name also has one of these: \verb{"thousand"}, \verb{"thousands"}.
 }}
 \section{Months, which may be cut to three or four letters}{
 \itemize{
@@ -87,7 +87,7 @@ component whose name is one of these words, give \code{components}.
 }}
 \section{Other words in a date}{
 \itemize{
-\item A day of the week begins so, and is passed over: \verb{"mon"}, \verb{"tue"}, \verb{"wed"}, \verb{"thu"}, \verb{"fri"}, \verb{"sat"}, \verb{"sun"}.
+\item A weekday, which is ignored, begins with one of these: \verb{"mon"}, \verb{"tue"}, \verb{"wed"}, \verb{"thu"}, \verb{"fri"}, \verb{"sat"}, \verb{"sun"}.
 \item These may follow the number of a day: \verb{"st"}, \verb{"nd"}, \verb{"rd"}, \verb{"th"}.
 \item These may stand between the parts: \verb{"of"}, \verb{"de"}.
 \item The zone of a time. CST is Chicago's, and IST India's: \verb{"z"}, \verb{"utc"}, \verb{"gmt"}, \verb{"wet"}, \verb{"west"}, \verb{"bst"}, \verb{"cet"}, \verb{"cest"}, \verb{"mez"}, \verb{"mesz"}, \verb{"eet"}, \verb{"eest"}, \verb{"msk"}, \verb{"ist"}, \verb{"sgt"}, \verb{"hkt"}, \verb{"jst"}, \verb{"kst"}, \verb{"aest"}, \verb{"aedt"}, \verb{"nzst"}, \verb{"nzdt"}, \verb{"est"}, \verb{"edt"}, \verb{"cst"}, \verb{"cdt"}, \verb{"mst"}, \verb{"mdt"}, \verb{"pst"}, \verb{"pdt"}.
@@ -100,13 +100,13 @@ component whose name is one of these words, give \code{components}.
 }}
 \section{Names of columns that lead to a warning or an error}{
 \itemize{
-\item An unused column with this name may tell the survivors: \verb{"state"}, \verb{"event"}, \verb{"fail"}, \verb{"failed"}, \verb{"failure"}, \verb{"delta"}.
+\item An unused column with this name may say which units failed: \verb{"state"}, \verb{"event"}, \verb{"fail"}, \verb{"failed"}, \verb{"failure"}, \verb{"delta"}.
 \item So may one whose name holds this: \verb{"status"}, \verb{"cens"}, \verb{"cnsr"}.
-\item A status whose name begins so, perhaps after is, still or right, says yes for a survivor: \verb{"censor"}, \verb{"cnsr"}, \verb{"suspen"}, \verb{"surviv"}, \verb{"running"}, \verb{"working"}, \verb{"alive"}, \verb{"inservice"}, \verb{"active"}.
-\item So does one with just this name: \verb{"ok"}.
-\item One whose name holds this may do so: \verb{"cens"}, \verb{"cnsr"}, \verb{"susp"}, \verb{"zensiert"}.
-\item So may one with just this name: \verb{"cen"}.
-\item One whose name holds this does not: \verb{"uncens"}, \verb{"notcens"}, \verb{"licens"}.
+\item Yes or 1 suggests a survivor if the name starts with this, after any is, still or right: \verb{"censor"}, \verb{"cnsr"}, \verb{"suspen"}, \verb{"surviv"}, \verb{"running"}, \verb{"working"}, \verb{"alive"}, \verb{"inservice"}, \verb{"active"}.
+\item The same goes for a status column with exactly this name: \verb{"ok"}.
+\item Yes or 1 is read as a failure, with a warning, if the name contains this: \verb{"cens"}, \verb{"cnsr"}, \verb{"susp"}, \verb{"zensiert"}.
+\item That warning is also given for exactly this name: \verb{"cen"}.
+\item It is not given if the name contains this: \verb{"uncens"}, \verb{"notcens"}, \verb{"licens"}.
 \item In an asset list, a column with this word may hold statuses: \verb{"status"}, \verb{"state"}, \verb{"condition"}.
 \item One with this name, perhaps after is, says no for a retired unit: \verb{"active"}, \verb{"running"}, \verb{"inservice"}, \verb{"inuse"}, \verb{"operating"}, \verb{"operational"}.
 \item One with this name says yes for a retired unit, or gives the date: \verb{"retired"}, \verb{"scrapped"}, \verb{"scrap"}, \verb{"decommissioned"}, \verb{"disposed"}, \verb{"writtenoff"}, \verb{"inactive"}, \verb{"outofservice"}, \verb{"withdrawn"}, \verb{"dismantled"}, \verb{"retirement"}, \verb{"retire"}, \verb{"disposal"}, \verb{"decommissioning"}, \verb{"decommission"}, \verb{"withdrawal"}.
@@ -117,7 +117,7 @@ component whose name is one of these words, give \code{components}.
 \item So does one with a word that begins so: \verb{"serial"}, \verb{"asset"}.
 \item One with this word may name units, or test rigs or departments: \verb{"unit"}, \verb{"id"}, \verb{"machine"}, \verb{"engine"}, \verb{"vehicle"}, \verb{"truck"}, \verb{"car"}, \verb{"bus"}, \verb{"locomotive"}, \verb{"aircraft"}, \verb{"system"}, \verb{"equipment"}, \verb{"device"}, \verb{"turbine"}, \verb{"tag"}, \verb{"subject"}, \verb{"patient"}, \verb{"maschine"}.
 \item One with this word does not name units, unless it ends in a word for them: \verb{"lot"}, \verb{"batch"}, \verb{"plant"}, \verb{"site"}, \verb{"factory"}, \verb{"supplier"}, \verb{"vendor"}, \verb{"manufacturer"}, \verb{"make"}, \verb{"type"}, \verb{"model"}, \verb{"class"}, \verb{"group"}, \verb{"line"}, \verb{"family"}, \verb{"customer"}, \verb{"dealer"}, \verb{"operator"}, \verb{"region"}, \verb{"order"}, \verb{"part"}, \verb{"rig"}, \verb{"test"}, \verb{"age"}, \verb{"count"}, \verb{"status"}, \verb{"date"}.
-\item In a log, a column with this name dates the events, and shows a meter that runs backwards: \verb{"date"}, \verb{"datum"}, \verb{"fecha"}, \verb{"day"}.
-\item Numbers in a column with this word are no dates: \verb{"odometer"}, \verb{"odo"}, \verb{"meter"}, \verb{"mileage"}, \verb{"reading"}.
-\item These may come first in such a name: \verb{"event"}, \verb{"work"}, \verb{"order"}, \verb{"workorder"}, \verb{"wo"}, \verb{"repair"}, \verb{"failure"}, \verb{"job"}.
+\item In a log, dates in a column with this name are used to check that no meter runs backwards: \verb{"date"}, \verb{"datum"}, \verb{"fecha"}, \verb{"day"}.
+\item Numbers that are read as dates get a warning if the name has this word: \verb{"odometer"}, \verb{"odo"}, \verb{"meter"}, \verb{"mileage"}, \verb{"reading"}.
+\item These may come first in the name of a log's column of dates: \verb{"event"}, \verb{"work"}, \verb{"order"}, \verb{"workorder"}, \verb{"wo"}, \verb{"repair"}, \verb{"failure"}, \verb{"job"}.
 }}

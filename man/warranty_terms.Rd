@@ -7,11 +7,11 @@
 warranty_terms(max_age = Inf, max_meter = Inf, usage = NULL, report_lag = NULL)
 }
 \arguments{
-\item{max_age}{The age at which the cover of the recorded claims ends: a positive number, or a
-length of time such as a \code{difftime}.
-If it differs by lot, give the name of its column, or one number for each row, or numbers named
-by the values of a column, such as \code{c(basic = 365, extended = 730)}. These are the columns and
-rows of \code{shipped} if that is given, and otherwise those of the data.}
+\item{max_age}{The age at which cover ends, after which failures are not recorded: a positive
+number, or a length of time such as a \code{difftime}. If it differs by lot, give the name of its
+column, or one number for each row, or numbers named by the values of a column, such as
+\code{c(basic = 365, extended = 730)}. These are the columns and rows of \code{shipped} if that is given,
+and otherwise those of the data.}
 
 \item{max_meter}{The reading at which cover ends: one positive number. It needs \code{usage}.}
 
@@ -26,14 +26,15 @@ recent ones are still missing.}
 An object of class \code{"warranty_terms"}.
 }
 \description{
-A unit without a claim has not been watched until today. Its cover may have ended, by its age or
-by its meter, and its claim may still be on its way. Give these terms to \code{\link[=masked_data]{masked_data()}} or
+A unit without a claim may still have failed. Its cover may have ended, by its age or by its
+meter, and its claim may still be on its way. Give these terms to \code{\link[=masked_data]{masked_data()}} or
 \code{\link[=read_masked]{read_masked()}} as \code{warranty}, and fits, plots and forecasts follow them.
 }
 \details{
 A unit of age \code{a}, with the usage \code{u} and the reporting lag \code{l}, is known to have worked until
-the least of \code{max_age}, \code{max_meter / u} and \code{a - l}. Its usage and its lag are not known, so its
-likelihood is the mean of its survival over both samples. Nothing is imputed at random.
+the least of \code{max_age}, \code{max_meter / u} and \code{a - l}. We do not know the usage or the lag of a
+unit without a claim. Its likelihood is therefore its probability of survival, averaged over the
+samples in \code{usage} and \code{report_lag}. Nothing is imputed at random.
 
 Ages are in the unit of the data's ages, which is days if those come from dates.
 \code{warranty_terms()} without arguments says that every failure is on record.
@@ -42,12 +43,14 @@ Ages are in the unit of the data's ages, which is days if those come from dates.
 
 With \code{meter}, the data have a covariate \code{usage}: each return's reading divided by its age. In a
 fit with \code{formula = ~ log(usage)}, an effect of -1 means that a part wears by the meter, and 0
-that it wears by the calendar. Lives are ages, at a given usage. A survivor's \code{usage} is \code{NA},
-and a prediction for such a row is at the median of the sample.
+that it wears by the calendar. Lives are reported as ages at a given usage, not as readings of
+the meter. A survivor's \code{usage} is \code{NA}, and a prediction for such a row is at the median of the
+sample.
 
 The sample must stand for the whole fleet, as one from routine services or telematics does. The
-claims' own readings do not: they favour the hard users. Limits take both samples as exact.
-\code{vignette("warranties")} shows what a wrong sample does.
+claims' own readings do not: they favour the hard users. Confidence limits do not allow for
+sampling error in \code{usage} or \code{report_lag}. \code{vignette("warranties")} shows what a wrong sample
+does.
 }
 
 \section{Returns past the limits}{
@@ -59,9 +62,9 @@ unit therefore counts as one without a claim, with a warning of class
 
 \section{Limits of size}{
 
-A sample of over 300 distinct usages, or 600 distinct lags, is kept as that many weighted values.
-Survivors of one age and one set of covariates share the work, which takes a few hundred ages. A
-fit or a forecast can have 20 million of those.
+A sample of over 300 distinct usages, or 600 distinct lags, is condensed to that many weighted
+values. Each group of survivors with the same age and covariates is averaged over a few hundred
+possible ages. A fit or a forecast can use at most 20 million such ages in all.
 }
 
 \examples{
