@@ -50,7 +50,8 @@ fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
             .collect();
         let candidates: Arc<[Member]> =
             [(1, 0.4), (2, 1.0)].map(|(component, weight)| Member { component, weight }).into();
-        let fleet = Arc::new(fleet(stream, 4));
+        // The larger one is integrated on one grid.
+        let [fleet, larger] = [4, 9].map(|windows| Arc::new(fleet(stream, windows)));
         let kinds = [
             (Kind::Survival, 1.7),
             (Kind::CumulativeHazard, 1.7),
@@ -68,6 +69,7 @@ fn each_quantity(mut check: impl FnMut(&Model, Quantity, Vec<f64>)) {
             (Kind::Share(Counted::All, Arc::clone(&fleet)), 0.0),
             (Kind::Share(Counted::Weighted([0.3, 0.0, 1.0].into()), Arc::clone(&fleet)), 0.0),
             (Kind::Share(Counted::Of(1), fleet), 0.0),
+            (Kind::Share(Counted::Of(1), larger), 0.0),
         ];
         for ((kind, point), age) in kinds.iter().flat_map(|kind| [(kind, 0.0), (kind, 0.6)]) {
             let map = Arc::new(model.map.clone());
@@ -135,6 +137,39 @@ fn a_fleet_under_varied_conditions_has_exact_derivatives() {
         let (map, kind) =
             (Arc::new(model.map.clone()), Kind::Share(cause, Arc::new(fleet.clone())));
         assert_derivatives(&Quantity { map, kind, age: 0.0, at: 0.0 }, &at);
+    }
+}
+
+#[test]
+fn a_share_among_many_parts_is_the_sum_of_its_windows_however_steep_the_hazards() {
+    let (runner, model) = (Runner::default(), Model::new(&[FAMILIES[1]; 9]));
+    for seed in 0..40 {
+        let stream = &mut Stream::new(seed);
+        let mut values: Vec<f64> =
+            (0..9).flat_map(|_| [0.5 + 3.0 * stream.uniform(), 2.0 + stream.uniform()]).collect();
+        // One hazard, of the cause or of a rival, is steep or a step among the windows.
+        let steep = 2 * (seed as usize % 2);
+        (values[steep], values[steep + 1]) =
+            ([8.0, 60.0, 500.0, 9000.0][seed as usize / 2 % 4], 0.7 + 0.6 * stream.uniform());
+        let (at, mut whole) = (model.to_coordinates(&values, 0.0), fleet(stream, 24));
+        whole.windows.iter_mut().for_each(|own| own.survived_to = own.from.min(0.65));
+        let link = |fleet: Fleet| {
+            let kind = Kind::Share(Counted::Of(0), Arc::new(fleet));
+            Quantity { map: Arc::new(model.map.clone()), kind, age: 0.0, at: 0.0 }
+        };
+        let (mut share, mut gradient) = (0.0, nalgebra::DVector::zeros(at.len()));
+        for &window in &whole.windows {
+            let alone = link(Fleet { windows: vec![window], idle: 93.0, ..whole.clone() });
+            let own = alone.value(&at, runner.instructions);
+            if own > 0.0 {
+                share += own;
+                gradient += link_value(&alone, &at, Order::Gradient).gradient * own * (1.0 - own);
+            }
+        }
+        let found = link_value(&link(whole), &at, Order::Gradient);
+        assert!((found.value - (share / (1.0 - share)).ln()).abs() < 1e-8, "seed {seed}");
+        gradient /= share * (1.0 - share);
+        assert!((found.gradient - &gradient).amax() < 1e-6 * gradient.amax(), "seed {seed}");
     }
 }
 

@@ -19,8 +19,11 @@ use std::ops::Range;
 const TOLERANCE: f64 = 1e-10;
 /// How far before the end of a window its panels begin, in log time.
 const DEPTHS: [f64; 6] = [0.0, 2.0, 6.0, 16.0, 40.0, 100.0];
-/// Outside this range, a chance or its complement would lose digits.
-const SOUND: Range<f64> = 1e-200..0.99;
+/// Under this a window's chance would lose digits.
+const LEAST_CHANCE: f64 = 1e-200;
+/// If a greater share of the units fail, the number of the rest would lose digits: for failures
+/// of any cause, which need no integral, and for those of one.
+const MOST_SHARE: [f64; 2] = [1.0 - 1e-6, 0.99];
 /// After a greater cumulative hazard, the hazard that accrues within a window would lose digits.
 const MAX_CUMULATIVE_AT_START: f64 = 1e4;
 
@@ -35,9 +38,14 @@ pub fn by_fixed_quadrature(
     instructions: InstructionSet,
 ) -> ([Totals; 2], Vec<RiskWindow>) {
     let mut block = Block::new(map, coordinates, PACKS, order, instructions);
-    let (units, left) = instructions.run(WindowSums { block: &mut block, fleet, cause });
+    let (mut units, mut left) = instructions.run(WindowSums { block: &mut block, fleet, cause });
     let mut failed = Evaluation::zero(map.size, order);
-    block.totals.add_through(&block.jacobian, &mut failed);
+    let all = fleet.idle + fleet.windows.iter().map(|window| window.count).sum::<f64>();
+    if block.totals.value <= MOST_SHARE[usize::from(cause.is_some())] * all {
+        block.totals.add_through(&block.jacobian, &mut failed);
+    } else {
+        (units, left) = (0.0, fleet.windows.clone());
+    }
     let failed = Totals::from(failed);
     let not_failed = failed.constant_like(units + fleet.idle).plus(-1.0, &failed);
     let ln = |count: Totals| match count.value {
@@ -176,9 +184,8 @@ impl WindowSums<'_> {
             (chance, bound) = (chance + part, bound + error(RULE.roughness(simd, mass), part));
             block.weights[pack] = (mass * window.count).stored();
         }
-        let is_sound = window.to < f64::INFINITY
-            && before < MAX_CUMULATIVE_AT_START
-            && SOUND.contains(&chance);
+        let is_sound =
+            window.to < f64::INFINITY && before < MAX_CUMULATIVE_AT_START && chance >= LEAST_CHANCE;
         (is_sound && bound < TOLERANCE * chance).then_some(chance)
     }
 

@@ -8,7 +8,7 @@ use super::count::{Count, last_accepted};
 use super::count_search::{Accepted, CountSearch};
 use super::curve::limits_along;
 use super::fitted::Fitted;
-use super::region::{Goal, Point, Region};
+use super::region::{Goal, Region};
 use super::{Confidence, Counted, Fleet, Interval, Kind, Link, Quantity};
 use crate::fit::moves::has_many_components;
 use crate::likelihood::Order;
@@ -23,8 +23,6 @@ use std::sync::Arc;
 const WINDOWS: [usize; 2] = [24, 64];
 /// Condensing changes the log odds by less than this, unless a hazard is nearly a step.
 const LARGEST_OFFSET: [f64; 2] = [0.1, 1.0];
-/// A component with less cumulative hazard than this hardly takes units from another.
-const COMPETING_HAZARD: f64 = 0.02;
 
 /// The limits of a count whose share has normal log odds, as it has when failures are many.
 pub fn delta_counts(
@@ -127,44 +125,12 @@ impl Horizon<'_> {
     fn counts_all(&self) -> bool {
         matches!(self.few.kind, Kind::Share(Counted::All, _))
     }
-
-    /// The share of the whole fleet and of the condensed one. For one cause among many components,
-    /// the system keeps only the components whose hazard matters at any of the `points`.
-    fn shares<'a>(
-        &self,
-        region: &Region,
-        points: impl Iterator<Item = &'a Point>,
-    ) -> [Quantity; 2] {
-        let shares = [self.whole, &self.few];
-        let (Kind::Share(Counted::Of(cause), fleet), true) =
-            (&self.few.kind, has_many_components(&region.problem))
-        else {
-            return shares.map(Quantity::clone);
-        };
-        let oldest = fleet.windows.iter().map(|window| window.to).fold(0.0, f64::max).ln();
-        let mut is_kept = vec![false; self.few.map.components.len()];
-        is_kept[*cause] = true;
-        for point in points {
-            let lifetimes = self.few.map.lifetimes(&region.in_data_units(&point.coordinates));
-            for (is_kept, own) in is_kept.iter_mut().zip(lifetimes) {
-                *is_kept |= own.at(oldest).cumulative >= COMPETING_HAZARD;
-            }
-        }
-        let kept = self.few.map.components.iter().zip(&is_kept).filter(|(_, is_kept)| **is_kept);
-        let map = Arc::new(region.problem.model.map_of(kept.map(|(&j, _)| j).collect()));
-        let counted = Counted::Of(is_kept[..*cause].iter().filter(|&&own| own).count());
-        [self.fleet, fleet].map(|fleet| Quantity {
-            map: Arc::clone(&map),
-            kind: Kind::Share(counted.clone(), Arc::clone(fleet)),
-            ..self.few.clone()
-        })
-    }
 }
 
 /// The most units that can fail at each horizon, or not fail if the `sign` is negative.
-fn farthest_counts(
+fn farthest_counts<'a>(
     region: &Region,
-    curve: &[Horizon],
+    curve: &'a [Horizon],
     sign: f64,
     confidence: Confidence,
     rivals: &[(&Arc<Fleet>, Accepted)],
@@ -173,58 +139,21 @@ fn farthest_counts(
         let same = rivals.iter().find(|(fleet, _)| Arc::ptr_eq(fleet, own.fleet));
         same.map(|(_, most)| &most.point).filter(|_| !own.counts_all())
     };
-    let shares_at = |found: &[Accepted]| {
-        let shares = curve.iter().enumerate().map(|(place, own)| {
-            let points = [Some(&region.mle), rival(own), found.get(place).map(|own| &own.point)];
-            own.shares(region, points.into_iter().flatten())
-        });
-        shares.collect::<Vec<[Quantity; 2]>>()
-    };
-    let search =
-        |shares: &[[Quantity; 2]]| counts_among(region, curve, shares, sign, confidence, &rival);
-    let first = shares_at(&[]);
-    let found = search(&first)?;
-    // A component that was left out may have become steep on the way.
-    let second = shares_at(&found);
-    let is_same =
-        |(a, b): (&[Quantity; 2], &[Quantity; 2])| a[0].map.components == b[0].map.components;
-    if first.iter().zip(&second).all(is_same) { Ok(found) } else { search(&second) }
-}
-
-/// As [`farthest_counts`], given the whole and the condensed share at each horizon.
-fn counts_among<'a>(
-    region: &Region,
-    curve: &[Horizon],
-    shares: &[[Quantity; 2]],
-    sign: f64,
-    confidence: Confidence,
-    rival: &dyn Fn(&Horizon) -> Option<&'a Point>,
-) -> Interruptible<Vec<Accepted>> {
     let goal = |quantity| Goal { quantity, sign };
     let at_mle = |own| region.link_value(goal(own), &region.mle.coordinates, Order::Value).value;
     let largest = LARGEST_OFFSET[usize::from(region.problem.model.covariates.is_some())];
-    let searches = curve.iter().zip(shares).map(|(own, [whole, few])| {
-        let offset = at_mle(whole) - at_mle(few);
+    let search = |own: &'a Horizon| {
+        let offset = at_mle(own.whole) - at_mle(&own.few);
         CountSearch {
             region,
-            goal: goal(few),
+            goal: goal(&own.few),
             rival: rival(own),
             offset: if offset.abs() < largest { offset } else { 0.0 },
             units: own.fleet.units,
-            cutoff: confidence.cutoff_for(region, few),
+            cutoff: confidence.cutoff_for(region, &own.few),
         }
-    });
-    let searches: Vec<CountSearch> = searches.collect();
-    let mut found = limits_along(region, &searches)?;
-    for ((own, search), found) in curve.iter().zip(searches).zip(&mut found) {
-        // The components that were left out hardly move the point, but they lower its count.
-        let has_all = search.goal.quantity.map.components == own.few.map.components;
-        if !has_all && (sign > 0.0 || found.count < search.units) {
-            let exact = CountSearch { goal: goal(&own.few), ..search };
-            found.count = exact.accepted_at(&found.point)?.unwrap_or(found.count);
-        }
-    }
-    Ok(found)
+    };
+    limits_along(region, &curve.iter().map(search).collect::<Vec<_>>())
 }
 
 /// For each life and each shape with effects, the shift of its log under each of a fleet's

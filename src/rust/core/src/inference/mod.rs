@@ -33,6 +33,7 @@ mod quantity;
 mod region;
 mod replacement;
 mod sampler;
+mod shared_grid;
 mod threshold;
 mod walk;
 

@@ -2,12 +2,13 @@
 
 use super::fixed_quadrature::by_fixed_quadrature;
 use super::formulas::Formulas;
+use super::shared_grid::{self, LogFailures};
 use super::{Fleet, Link, RiskWindow};
 use crate::family::Role;
 use crate::likelihood::{Evaluation, Order, Totals};
 use crate::map::Map;
 use crate::model::{Form, Model};
-use crate::numeric::simd::InstructionSet;
+use crate::numeric::{ln_complement, simd::InstructionSet};
 use crate::sample::Member;
 use crate::system::System;
 use std::sync::Arc;
@@ -207,6 +208,45 @@ impl Quantity {
     /// The logs of the numbers of units that are expected to fail of a `cause`, or of any, and not
     /// to.
     fn log_counts(
+        &self,
+        fleet: &Fleet,
+        cause: Option<usize>,
+        coordinates: &[f64],
+        order: Order,
+        instructions: InstructionSet,
+    ) -> [Totals; 2] {
+        let by_window = |fleet: &Fleet| {
+            self.log_counts_by_window(fleet, cause, coordinates, order, instructions)
+        };
+        let shared = cause.filter(|_| shared_grid::serves(&self.map, fleet)).and_then(|cause| {
+            let (windows, rest): (Vec<RiskWindow>, Vec<RiskWindow>) =
+                fleet.windows.iter().partition(|window| shared_grid::is_on_grid(window));
+            let map = self.map.at(&fleet.conditions.row(windows[0].condition));
+            let units = fleet.idle + windows.iter().map(|window| window.count).sum::<f64>();
+            let (system, windows) = (&System::new(&map, coordinates), &windows[..]);
+            let failed = instructions.run(LogFailures {
+                system,
+                cause,
+                windows,
+                units,
+                order,
+                instructions,
+            })?;
+            let failed = Totals::from(failed.pull_back(&map));
+            let [log, slope, curvature] = ln_complement(failed.value - units.ln());
+            let not_failed = failed.chain([log + units.ln(), slope, curvature]);
+            if rest.is_empty() {
+                return Some([failed, not_failed]);
+            }
+            let conditions = Arc::clone(&fleet.conditions);
+            let [a, b] = by_window(&Fleet { windows: rest, idle: 0.0, conditions, ..*fleet });
+            Some([failed.log_add(a), not_failed.log_add(b)])
+        });
+        shared.unwrap_or_else(|| by_window(fleet))
+    }
+
+    /// As [`Self::log_counts`], by an integral for each window.
+    fn log_counts_by_window(
         &self,
         fleet: &Fleet,
         cause: Option<usize>,

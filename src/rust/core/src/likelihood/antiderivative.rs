@@ -7,7 +7,7 @@
 
 use super::posterior::Sums;
 use crate::family::table::first;
-use crate::numeric::lobatto::{RULE, legendre_step};
+use crate::numeric::lobatto::{RULE, legendre_in_lanes};
 use crate::numeric::simd::{LANES, Lanes, Pack};
 use crate::quadrature::Quadrature;
 use crate::sample::{Interval, Member, Span};
@@ -81,10 +81,7 @@ impl<'a> WithSimd for Tabulate<'a> {
                                 -accrued_hazard
                             };
                     }
-                    let mut series = Pack::splat(simd, 0.0);
-                    for (term, row) in terms.lanes.into_iter().zip(&RULE.antiderivative) {
-                        series = Pack::load(simd, row).mul_add(Pack::splat(simd, term), series);
-                    }
+                    let mut series = RULE.antiderivative_of(terms);
                     series.lanes[0] += before[j * entries + entry];
                     before[j * entries + entry] += terms.sum();
                     let target = &mut coefficients[(index * size + j) * packs + entry / LANES];
@@ -148,18 +145,9 @@ impl<'a> Reader<'a> {
                     ((x - mesh[panel][0]) * mesh[panel][1] - 1.0, 1.0);
             }
         }
-        let x = Pack::load(simd, &position);
-        let (mut below, mut top) = (Pack::splat(simd, 0.0), Pack::load(simd, &constant));
-        let mut values = [[0.0; LANES]; LANES];
-        for (degree, values) in values.iter_mut().enumerate() {
-            *values = top.lanes;
-            let [up, down] = legendre_step(degree + 1);
-            (below, top) = (top, (x * up).mul_add(top, below * down));
-        }
-        for (lane, place) in places.iter_mut().enumerate() {
-            for (basis, values) in place.basis.iter_mut().zip(&values) {
-                *basis = values[lane];
-            }
+        let bases = legendre_in_lanes(Pack::load(simd, &position), Pack::load(simd, &constant));
+        for (place, basis) in places.iter_mut().zip(bases) {
+            place.basis = basis;
         }
     }
 
@@ -229,14 +217,10 @@ impl<'a> Reader<'a> {
         for (index, panel) in quadrature.panels().iter().enumerate().rev() {
             for (j, curves) in panel.curves.iter().enumerate() {
                 let leverage = Pack::load(simd, &self.leverage[index * self.size + j]);
-                let factor = curves.integral.shift.exp();
-                for (node, posterior) in
-                    sums.posterior[index * self.size + j].iter_mut().enumerate()
-                {
-                    let weight =
-                        later[j] + (leverage * Pack::load(simd, &RULE.antiderivative[node])).sum();
-                    *posterior = weight * factor * curves.mass[node];
-                }
+                let weights =
+                    (RULE.node_weights(leverage) + later[j]) * curves.integral.shift.exp();
+                sums.posterior[index * self.size + j] =
+                    (weights * Pack::load(simd, &curves.mass)).lanes;
                 later[j] += leverage.lanes[0];
             }
         }

@@ -1,6 +1,7 @@
 //! The 16-point Gauss-Lobatto rule on [0, 1]. It holds both ends, so no peak hides between panels.
 
-use super::simd::{LANES, Lanes, Pack};
+use super::real::Real;
+use super::simd::{Aligned, LANES, Lanes, Pack};
 use pulp::Simd;
 use std::array::from_fn;
 use std::sync::LazyLock;
@@ -13,7 +14,7 @@ pub struct Rule {
     probes: [Lanes; 2],
     /// For each node, what its term of the integral adds to the Legendre series of the
     /// antiderivative.
-    pub antiderivative: [Lanes; LANES],
+    antiderivative: [Lanes; LANES],
 }
 
 impl Rule {
@@ -22,6 +23,27 @@ impl Rule {
     pub fn roughness<S: Simd>(&self, simd: S, terms: Pack<S>) -> f64 {
         let [below, top] = &self.probes;
         (terms * Pack::load(simd, below)).sum().abs() + (terms * Pack::load(simd, top)).sum().abs()
+    }
+
+    /// The Legendre series of an antiderivative, from the terms of its integral.
+    #[inline(always)]
+    pub fn antiderivative_of<S: Simd>(&self, terms: Pack<S>) -> Pack<S> {
+        let mut series = terms.like(0.0);
+        for (term, row) in terms.lanes.into_iter().zip(&self.antiderivative) {
+            series = terms.fetch(&Aligned(*row)).mul_add(terms.like(term), series);
+        }
+        series
+    }
+
+    /// What each term of an integral adds to a sum of the coefficients of its antiderivative, in
+    /// which each coefficient has its `leverage`.
+    #[inline(always)]
+    pub fn node_weights<S: Simd>(&self, leverage: Pack<S>) -> Pack<S> {
+        let mut weights = leverage;
+        for (weight, row) in weights.lanes.iter_mut().zip(&self.antiderivative) {
+            *weight = (leverage * leverage.fetch(&Aligned(*row))).sum();
+        }
+        weights
     }
 }
 
@@ -55,11 +77,18 @@ pub static RULE: LazyLock<Rule> = LazyLock::new(|| {
     }
 });
 
-/// `P(n) = up * x * P(n - 1) + down * P(n - 2)`, as `[up, down]`.
+/// For each lane of `x`, the Legendre polynomials there, times that lane of `factor`.
 #[inline(always)]
-pub fn legendre_step(n: usize) -> [f64; 2] {
-    let n = n as f64;
-    [(2.0 * n - 1.0) / n, (1.0 - n) / n]
+pub fn legendre_in_lanes<S: Simd>(x: Pack<S>, factor: Pack<S>) -> [Lanes; LANES] {
+    let (mut below, mut top, mut by_lane) = (x.like(0.0), factor, [[0.0; LANES]; LANES]);
+    for degree in 0..LANES {
+        for (own, value) in by_lane.iter_mut().zip(top.lanes) {
+            own[degree] = value;
+        }
+        let n = (degree + 1) as f64;
+        (below, top) = (top, (x * ((2.0 * n - 1.0) / n)).mul_add(top, below * ((1.0 - n) / n)));
+    }
+    by_lane
 }
 
 fn legendre(x: f64) -> Lanes {
