@@ -39,6 +39,7 @@ rust_family_tests <- function(model, par, columns, constraints, flat, chosen) .C
 rust_steps <- function(model, par, columns, most) .Call(wrap__rust_steps, model, par, columns, most)
 rust_values <- function(model, parameters, curves) .Call(wrap__rust_values, model, parameters, curves)
 rust_delta <- function(model, estimate, curves, z) .Call(wrap__rust_delta, model, estimate, curves, z)
+rust_findings <- function() .Call(wrap__rust_findings)
 rust_limits <- function(pointer, fit, curves, level) .Call(wrap__rust_limits, pointer, fit, curves, level)
 rust_delta_counts <- function(shares, errors, units, level) .Call(wrap__rust_delta_counts, shares, errors, units, level)
 rust_tally <- function(pointer) .Call(wrap__rust_tally, pointer)

@@ -34,8 +34,9 @@ limits_spec <- function(cutoff, cutoff_without_failures = cutoff, side = "both")
 #'
 #' Give it to `close_inference()` afterwards, as R's collector does not see native memory.
 #' @return An environment: the `fit`, its `layout`, the native `pointer`, the `tally` of
-#'   `rust_tally()`, the failures `attributed` to each component, and the `weak` shapes. A
-#'   prediction sets the number of its distinct `conditions`.
+#'   `rust_tally()`, the failures `attributed` to each component, the `weak` shapes, and the
+#'   `findings` that all its limits share. A prediction sets the number of its distinct
+#'   `conditions`.
 #' @noRd
 open_inference <- function(fit, layout = fit_layout(fit)) {
   this <- new.env(parent = emptyenv())
@@ -49,6 +50,7 @@ open_inference <- function(fit, layout = fit_layout(fit)) {
   delayedAssign("tally", native(rust_tally(this$pointer)), assign.env = this)
   delayedAssign("attributed", attributed_failures(this), assign.env = this)
   delayedAssign("weak", weak_shapes(this), assign.env = this)
+  delayedAssign("findings", native(rust_findings()), assign.env = this)
   this
 }
 
@@ -108,14 +110,9 @@ likelihood_limits <- function(inference, curves, spec, weak = inference$weak) {
   fit <- inference$fit
   fitted <- list(
     par = core_par(fit), constraints = fit[["constraints"]] %||% no_constraints, weak = which(weak),
-    capped_mode = as.double(inference$capped_mode)
+    findings = inference$findings
   )
-  found <- with_progress(
-    "Finding limits", native(rust_limits(inference$pointer, fitted, curves, spec))
-  )
-  # It takes a search, and serves all the limits of this fit.
-  inference$capped_mode <- found$capped_mode
-  found$limits
+  with_progress("Finding limits", native(rust_limits(inference$pointer, fitted, curves, spec)))
 }
 
 # A column for each replicate of a bootstrap, as the core takes it.

@@ -14,7 +14,7 @@ df <- rdata(model)(theta, 600, observe = observe)
 spec <- native$series_layout(model, 2)$spec
 columns <- native$series_columns(df, c("t", "t_upper", "omega", "x"))$values
 job <- list(model = spec, start = theta, constraints = native$no_constraints)
-fitted <- list(par = theta, constraints = job$constraints, capped_mode = numeric())
+fitted <- list(par = theta, constraints = job$constraints, findings = native$rust_findings())
 few_steps <- native$newton_limits(list(maxit = 9))
 scheme <- attr(observe, "scheme")
 life <- native$new_curves("quantile", 1:2, points = native$curve_points(0.1))

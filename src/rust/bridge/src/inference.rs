@@ -6,15 +6,15 @@ use crate::failure::{Failure, Outcome};
 use crate::fitting::with_prepared;
 use crate::footprint;
 use crate::guard::Input;
+use crate::pointer::{content, pointer_to};
 use crate::session::run;
 use crate::value::{Value, record};
 use extendr_api::prelude::*;
 use maskedcauses_core::inference::{
-    self, Confidence, Fitted, Interval, Kind, WaldEstimate, WaldFit,
+    self, Confidence, Findings, Fitted, Interval, Kind, WaldEstimate, WaldFit,
 };
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
-use std::sync::OnceLock;
 
 /// `work` on each item, in batches on the runner's threads.
 fn each<T: Sync, U: Send>(
@@ -92,21 +92,25 @@ fn as_columns(intervals: &[Interval]) -> Value {
     record!(lower = side(0), upper = side(1))
 }
 
+/// Room for what the limits of one fit find out about it.
+#[extendr]
+fn rust_findings() -> Robj {
+    run(|_| Ok(pointer_to(Findings::default())))
+}
+
 /// Likelihood limits. Those of a fleet's shares are the prediction limits of their counts.
 #[extendr]
 fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
-            fields!(&fit, "fit", [par, constraints, weak, capped_mode]);
-            let known =
-                (!capped_mode.is_empty()).then(|| reals(&capped_mode, par.len())).transpose()?;
+            fields!(&fit, "fit", [par, constraints, weak, findings]);
             let fitted = Fitted {
                 model,
                 likelihood,
                 values: convert::values(model, &par)?,
                 constraints: &convert::constraints(model, &constraints)?,
                 weak_shapes: &if weak.is_empty() { Vec::new() } else { places(&weak, par.len())? },
-                capped_mode: known.map_or_else(OnceLock::new, |known| known.to_vec().into()),
+                findings: content(&findings)?,
             };
             let curves = Curves::read(model, &curves, runner)?;
             let are_shares = curves.quantities.iter().any(|q| matches!(q.kind, Kind::Share(..)));
@@ -118,11 +122,7 @@ fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj 
             let searches = runner.threads.min(2 * curves.quantities.len());
             reserve(searches * footprint::search(model))?;
             let found = limits(&fitted, &curves.quantities, confidence(&level)?, runner)?;
-            let limits = as_columns(&curves.by_row(&found, |&ends| ends));
-            Ok(record!(
-                limits = limits,
-                capped_mode = fitted.capped_mode.into_inner().unwrap_or_default()
-            ))
+            Ok(as_columns(&curves.by_row(&found, |&ends| ends)))
         })
     })
 }
@@ -166,7 +166,8 @@ fn rust_steepness(pointer: Input, par: Input) -> Robj {
     run(|runner| {
         with_prepared(&pointer, |model, likelihood| {
             let (values, constraints) = (convert::values(model, &par)?, &Default::default());
-            let fitted = Fitted::new(model, likelihood, values, constraints);
+            let findings = &Findings::default();
+            let fitted = Fitted::new(model, likelihood, values, constraints, findings);
             Ok(with_na(&fitted.relative_steepness(runner)?))
         })
     })
@@ -176,6 +177,7 @@ extendr_module! {
     mod inference;
     fn rust_values;
     fn rust_delta;
+    fn rust_findings;
     fn rust_limits;
     fn rust_delta_counts;
     fn rust_tally;

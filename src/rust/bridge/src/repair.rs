@@ -132,7 +132,8 @@ fn rust_forecast(pointer: Input, fit: Input, fleet: Input, outcomes: Input, want
             reserve(32 * rows * planned.jobs.len())?;
             let fleet = &Fleet::new(&table.rows, histories_of(&table)?, planned, |i| duties[i]);
             let constraints = &convert::constraints(model, &constraints)?;
-            let fitted = Fitted::new(model, likelihood, values, constraints);
+            let findings = &Default::default();
+            let fitted = Fitted::new(model, likelihood, values, constraints, findings);
             let replicates: Vec<&[f64]> =
                 reals(&replicates, replicates.len())?.chunks_exact(values.len()).collect();
             let surface = Surface {

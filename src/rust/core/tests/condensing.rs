@@ -38,7 +38,8 @@ fn limits_agree_with_those_on_the_full_rows() {
         let results = |likelihood: &Likelihood| {
             let fit =
                 fit(model, likelihood, &start, constraints, Default::default(), runner).unwrap();
-            let fitted = Fitted::new(model, likelihood, &fit.values, constraints);
+            let findings = &Default::default();
+            let fitted = Fitted::new(model, likelihood, &fit.values, constraints, findings);
             let confidence =
                 Confidence { cutoff: 1.92, cutoff_without_failures: 3.0, sides: [true; 2] };
             let limits = likelihood_limits(&fitted, &quantities, confidence, runner).unwrap();

@@ -11,7 +11,9 @@ pub const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
 const FEW_COMPONENTS: usize = 5;
 /// A move is promising if its log-likelihood is within this of the best known. A climb would gain
 /// about this much by tuning the shape, the level and the other components.
-pub const MARGIN: f64 = 1.0;
+const MARGIN: f64 = 1.0;
+/// The failures of a [`Move::Seed`]: enough to have a slope, and too few to cost anything.
+const FEW_FAILURES: f64 = 0.03;
 
 pub fn has_many_components(problem: &Problem) -> bool {
     problem.candidate_failures.len() > FEW_COMPONENTS
@@ -61,6 +63,8 @@ pub fn fine_slopes() -> impl Iterator<Item = f64> {
 pub enum Move {
     /// Gives a component this multiple of the system's shape.
     Reshape(usize, f64),
+    /// As `Reshape`, but with a small part of one failure.
+    Seed(usize, f64),
     /// Confines a component to few units, which fail with this slope around this log time.
     Confine(usize, f64, f64),
     Swap(usize, usize),
@@ -105,6 +109,9 @@ impl Move {
                     slope * nested.system_shape,
                     failures.max(1.0),
                 );
+            }
+            Self::Seed(j, slope) => {
+                give_failures(problem, &mut point, j, slope * nested.system_shape, FEW_FAILURES);
             }
             Self::Confine(j, slope, x) => nested.confine(problem, &mut point, j, slope, x),
             Self::Swap(j, l) => {

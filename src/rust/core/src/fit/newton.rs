@@ -16,11 +16,14 @@ pub struct Limits {
     pub gain: f64,
     /// The share of the usual work that a search among modes may take.
     pub effort: f64,
+    /// A climb gives up once it is plain that it will end under this.
+    pub floor: f64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { iterations: 300, relative_gain: 0.0, gain: NEGLIGIBLE_GAIN, effort: 1.0 }
+        let floor = f64::NEG_INFINITY;
+        Self { iterations: 300, relative_gain: 0.0, gain: NEGLIGIBLE_GAIN, effort: 1.0, floor }
     }
 }
 
@@ -28,6 +31,9 @@ impl Default for Limits {
 const NEGLIGIBLE_GAIN: f64 = 1e-15;
 /// A gain under this counts as none if rounding keeps it from falling further.
 const STALLED_GAIN: f64 = 1e-8;
+/// An undamped step leaves half of its gain to be had if the surface is a parabola. A climb may
+/// still hope for this multiple of the gain, plus this much.
+const HOPE: [f64; 2] = [1.5, 0.02];
 /// The least and the greatest length of a trusted step, in e-folds of a hazard.
 const RADIUS: [f64; 2] = [1e-3, 64.0];
 /// The first damping that is tried, as a share of the gradient.
@@ -80,7 +86,9 @@ impl Newton<'_> {
                 climb.converged = true;
                 break;
             }
-            if climb.iterations == self.limits.iterations {
+            let hoped = climb.evaluation.value + HOPE[0] * gain + HOPE[1];
+            let is_hopeless = damping == 0.0 && hoped < self.limits.floor;
+            if climb.iterations == self.limits.iterations || is_hopeless {
                 break;
             }
             climb.iterations += 1;

@@ -205,7 +205,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The point with a component's hazard as good as 0, if the constraints allow that.
-    fn without(&self, point: &[f64], j: usize) -> Option<Vec<f64>> {
+    pub fn without(&self, point: &[f64], j: usize) -> Option<Vec<f64>> {
         let component = &self.model.components[j];
         let level = component.level();
         let mut point = point.to_vec();

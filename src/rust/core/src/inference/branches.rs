@@ -1,130 +1,157 @@
-//! The starts from which a limit's search tries other branches of the region.
+//! The other ways in which a fit of many components can explain its failures.
 //!
-//! Few components can afford a climb from every move. With many, each move is first judged by
-//! values alone, with the other components held, and only the most promising are climbed.
+//! They belong to the fit and not to a quantity, so each is found once. It changes only a few
+//! components, and so can be laid over any other point of the region.
 
-use super::region::{Goal, Point, Region};
-use crate::fit::moves::{
-    MARGIN, Move, SLOPES, Scored, fine_slopes, has_many_components, other_peaks, promising,
-};
+use super::region::Region;
+use crate::fit::moves::Move;
 use crate::fit::problem::Problem;
-use crate::likelihood::Order;
+use crate::fit::start::give_failures;
 use crate::runner::Interruptible;
+use std::sync::OnceLock;
 
-/// The most climbs from moves of the quantity's own components, and as many again from other moves.
-const MOST_CLIMBS: usize = 3;
+/// A component has changed if the log of its hazard, or of the slope of that, has moved this far.
+const CHANGED: f64 = 0.2;
+/// Climbs end once a step would gain less than this.
+const TOLERANCE: f64 = 1e-4;
+const MOST_STEPS: usize = 30;
+/// The greatest half deviance of a branch that is kept, and of a start that is climbed. A branch
+/// under the cutoff can still be inside the region once a quantity has pulled on it.
+const DEEPEST_BRANCH: f64 = 4.0;
+const DEEPEST_START: f64 = 12.0;
 /// A component with this many unmasked failures keeps its shape when its neighbours change.
-const STEADY_FAILURES: f64 = 3.0;
-const SECANT_STEPS: usize = 2;
-/// A link value that moves less than this for an e-fold of a hazard cannot be met by that hazard.
-const LEAST_RESPONSE: f64 = 1e-9;
+const STEADY_FAILURES: f64 = 6.0;
+/// The failures that an absent neighbour starts with.
+const REVIVED_FAILURES: f64 = 0.3;
+/// Branches of the same components are one if their half deviances are this close.
+const SAME_LOSS: f64 = 0.01;
 
-/// The judge of moves away from a known extreme.
-struct Scout<'a> {
-    region: &'a Region<'a>,
-    goal: Goal<'a>,
-    penalty: &'a dyn Fn(f64) -> [f64; 3],
-    /// The link value and the score of that extreme.
-    target: f64,
-    score: f64,
+pub struct Branch {
+    /// Those that differ from the MLE's.
+    pub components: Vec<usize>,
+    coordinates: Vec<f64>,
+    /// The half deviance of the MLE, once this is laid over it.
+    pub loss: f64,
+    /// The component that it does without, if it was made so.
+    pub absent: Option<usize>,
 }
 
-impl Region<'_> {
-    /// Starts from which a climb under the `penalty` may pass the extreme at `point`.
-    pub fn branch_starts<'a>(
-        &'a self,
-        goal: Goal<'a>,
-        penalty: &dyn Fn(f64) -> [f64; 3],
-        point: &'a Point,
-    ) -> Interruptible<Box<dyn Iterator<Item = Interruptible<Point>> + 'a>> {
-        if !has_many_components(&self.problem) {
-            return Ok(Box::new(self.restart_points(goal.quantity, point)));
-        }
-        let target = self.link_value(goal, &point.coordinates, Order::Value).value;
-        let score = point.likelihood.value + penalty(target)[0];
-        let found = Scout { region: self, goal, penalty, target, score }.moves_from(point)?;
-        let starts = found.into_iter().flat_map(move |own| promising(own, score).take(MOST_CLIMBS));
-        Ok(Box::new(starts.map(|start| Self::point_of(&self.problem, start))))
+impl Branch {
+    pub fn laid_over(&self, problem: &Problem, point: &[f64]) -> Vec<f64> {
+        let mut point = point.to_vec();
+        let slots = self.components.iter().flat_map(|&j| problem.model.own_slots(j));
+        slots.for_each(|i| point[i] = self.coordinates[i]);
+        point
+    }
+
+    fn repeats(&self, other: &Self) -> bool {
+        (&self.components, self.absent) == (&other.components, other.absent)
+            && (self.loss - other.loss).abs() < SAME_LOSS
     }
 }
 
-impl Scout<'_> {
-    /// The scored moves of the quantity's own components, and then the moves of other components.
-    fn moves_from(&self, point: &Point) -> Interruptible<[Vec<Scored>; 2]> {
-        let Region { problem, nested, mle, .. } = self.region;
-        let judge = |from: &Point, subject: Option<usize>, change: Move| {
-            let moved = change.apply(problem, nested, from.coordinates.clone());
-            self.judge(problem.space.project(moved), subject)
+/// The branches of a region that have been needed so far: those that a change of each component
+/// leads to, and then those of a fresh start.
+#[derive(Default)]
+pub struct Branches(OnceLock<Vec<OnceLock<Vec<Branch>>>>);
+
+impl<'a> Region<'a> {
+    /// The distinct branches of some components, and of a fresh start.
+    pub(super) fn branches_of(&self, components: &[usize]) -> Interruptible<Vec<&'a Branch>> {
+        let size = self.problem.candidate_failures.len();
+        let known = self.branches.0.get_or_init(|| (0..=size).map(|_| OnceLock::new()).collect());
+        let mut distinct: Vec<&Branch> = Vec::new();
+        for &j in components.iter().chain([&size]) {
+            // An interrupted search must leave nothing behind.
+            let found = if known[j].get().is_none() { self.find_branches(j)? } else { Vec::new() };
+            for branch in known[j].get_or_init(|| found) {
+                if !distinct.iter().any(|other| branch.repeats(other)) {
+                    distinct.push(branch);
+                }
+            }
+        }
+        Ok(distinct)
+    }
+
+    /// The other modes with other shapes of component `j`, and the best fit without it.
+    fn find_branches(&self, j: usize) -> Interruptible<Vec<Branch>> {
+        let Self { nested, mle, .. } = self;
+        let mut problem = self.problem.clone();
+        (problem.limits.iterations, problem.limits.gain) = (MOST_STEPS, TOLERANCE);
+        problem.limits.floor = mle.likelihood.value - DEEPEST_BRANCH;
+        if j == problem.candidate_failures.len() {
+            return Ok(Vec::from_iter(self.branch_from(&problem, nested.point(&problem), None)?));
+        }
+        // An absent neighbour may take the failures that this component gives up.
+        let mut base = mle.coordinates.clone();
+        for k in neighbours(&problem, j) {
+            if problem.has_negligible_hazard(&base, k) {
+                give_failures(&problem, &mut base, k, nested.system_shape, REVIVED_FAILURES);
+            }
+        }
+        let mut found = Vec::new();
+        if problem.has_free_shape(j)
+            && problem.candidate_failures[j] > 0.0
+            && !is_steady(&problem, j)
+        {
+            for change in Move::reshapes(&[j]) {
+                let start = problem.space.project(change.apply(&problem, nested, base.clone()));
+                if self.half_deviance(problem.evaluate(&start, false)?.value) < DEEPEST_START {
+                    found.extend(self.branch_from(&problem, start, None)?);
+                }
+            }
+        }
+        if problem.unmasked_failures[j] == 0.0
+            && let Some(start) = problem.without(&base, j)
+        {
+            self.problem.set_aside(&mut problem.space, &start, j);
+            found.extend(self.branch_from(&problem, start, Some(j))?);
+        }
+        Ok(found)
+    }
+
+    /// Where a climb ends, unless that is too low or is the MLE again.
+    fn branch_from(
+        &self,
+        problem: &Problem,
+        start: Vec<f64>,
+        absent: Option<usize>,
+    ) -> Interruptible<Option<Branch>> {
+        let (mle, climb) = (&self.mle.coordinates, problem.climb(&problem.space, start)?);
+        let components = changed(problem, mle, &climb.point);
+        let is_new = absent.is_some() || !components.is_empty();
+        if !(is_new && climb.evaluation.value > problem.limits.floor) {
+            return Ok(None);
+        }
+        let branch = Branch { components, coordinates: climb.point, loss: 0.0, absent };
+        let laid = problem.evaluate(&branch.laid_over(problem, mle), false)?;
+        Ok(Some(Branch { loss: self.half_deviance(laid.value), ..branch }))
+    }
+}
+
+/// The components that differ much between two points.
+fn changed(problem: &Problem, one: &[f64], other: &[f64]) -> Vec<usize> {
+    let differs = |&j: &usize| {
+        let at = |point: &[f64]| {
+            let hazards = problem.model.lifetime(j, point).at(problem.sample.oldest(j));
+            [hazards.cumulative.ln(), hazards.log_hazard - hazards.cumulative.ln()]
         };
-        let (subjects, known) =
-            (self.goal.quantity.subjects(), (self.score, point.coordinates.clone()));
-        let (mut found, mut nearby) = (Vec::new(), Vec::new());
-        let mut others: Vec<Move> = Move::fraction_starts(problem).collect();
-        if let &[j] = subjects {
-            found = other_peaks(problem, j, fine_slopes(), Some(&known), |own| {
-                judge(point, Some(j), own)
-            })?;
-            for k in neighbours(problem, j) {
-                nearby.extend(other_peaks(problem, k, SLOPES, Some(&known), |own| {
-                    judge(point, None, own)
-                })?);
-                others.extend(Move::swaps(problem, &[j, k]));
-            }
-        } else {
-            // Any one component may be the one that makes a sum large.
-            for &j in subjects {
-                found
-                    .extend(other_peaks(problem, j, SLOPES, None, |own| judge(mle, Some(j), own))?);
-            }
-        }
-        for change in others {
-            nearby.push(judge(point, subjects.first().copied(), change)?);
-        }
-        Ok([found, nearby])
-    }
-
-    /// The penalised log-likelihood of a move. The level of any `subject` is shifted towards the
-    /// target, if that scores better. With no subject, the quantity is taken to stay at the target.
-    fn judge(&self, mut at: Vec<f64>, subject: Option<usize>) -> Interruptible<Scored> {
-        let problem = &self.region.problem;
-        let value = problem.evaluate(&at, false)?.value;
-        let Some(j) = subject.filter(|_| value > self.score - 3.0 * MARGIN) else {
-            return Ok(self.scored(value, self.target, at));
-        };
-        let link_value = |at: &[f64]| self.region.link_value(self.goal, at, Order::Value).value;
-        let level = problem.model.components[j].level();
-        let mut last = [at[level], link_value(&at)];
-        let unmoved = self.scored(value, last[1], at.clone());
-        let mut next = last[0] + problem.space.unit_of(level, &at);
-        for _ in 0..=SECANT_STEPS {
-            at[level] = problem.space.clamp(level, next);
-            let [before, gain] = [last[0], link_value(&at) - last[1]];
-            if !(gain.abs() > LEAST_RESPONSE && gain.is_finite()) {
-                at[level] = before;
-                break;
-            }
-            last = [at[level], last[1] + gain];
-            next = last[0] + (self.target - last[1]) * (last[0] - before) / gain;
-        }
-        if at == unmoved.1 {
-            return Ok(unmoved);
-        }
-        let moved = self.scored(problem.evaluate(&at, false)?.value, last[1], at);
-        Ok(if moved.0 > unmoved.0 { moved } else { unmoved })
-    }
-
-    fn scored(&self, log_likelihood: f64, link_value: f64, at: Vec<f64>) -> Scored {
-        let score = log_likelihood + (self.penalty)(link_value)[0];
-        (if score.is_nan() { f64::NEG_INFINITY } else { score }, at)
-    }
+        let is_absent = [one, other].iter().all(|point| problem.has_negligible_hazard(point, j));
+        !is_absent && !at(one).iter().zip(at(other)).all(|(a, b)| (a - b).abs() < CHANGED)
+    };
+    (0..problem.candidate_failures.len()).filter(differs).collect()
 }
 
-/// The components that share a candidate set with `j`, and are not steady.
-fn neighbours(problem: &Problem, j: usize) -> Vec<usize> {
+pub fn is_steady(problem: &Problem, j: usize) -> bool {
+    problem.unmasked_failures[j] >= STEADY_FAILURES
+}
+
+/// The components that share a candidate set with `j`.
+pub fn neighbours(problem: &Problem, j: usize) -> Vec<usize> {
     let sets = problem.sample.observed_sets().map(|(members, _)| members);
     let shared = sets.filter(|members| members.iter().any(|member| member.component == j));
     let mut all: Vec<usize> = shared.flatten().map(|member| member.component).collect();
-    all.retain(|&k| k != j && problem.unmasked_failures[k] < STEADY_FAILURES);
+    all.retain(|&k| k != j);
     all.sort_unstable();
     all.dedup();
     all

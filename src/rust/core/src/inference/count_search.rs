@@ -4,7 +4,7 @@ use super::count::{Count, FAR, last_accepted};
 use super::curve::PointSearch;
 use super::newton_limit::Parabola;
 use super::region::{Goal, Point, Region};
-use super::walk::{ROUGH_TOLERANCE, WIDE_INTERVAL};
+use super::walk::WIDE_INTERVAL;
 use crate::likelihood::Order;
 use crate::runner::Interruptible;
 
@@ -155,7 +155,8 @@ impl CountSearch<'_> {
         let rival = self.rival.filter(|_| self.goal.quantity.map.components.len() > 1);
         let starts = region.branch_starts(self.goal, &penalty, &best.point)?;
         for start in rival.cloned().map(Ok).into_iter().chain(starts) {
-            let found = region.climb(self.goal, &penalty, &start?, ROUGH_TOLERANCE)?;
+            let floor = region.mle.likelihood.value - self.cutoff;
+            let found = region.climb_to_pass(self.goal, &penalty, &start?, floor)?;
             if region.half_deviance(found.objective) <= self.cutoff
                 && !region.has_unbounded_shape(&found.point)
             {

@@ -1,5 +1,6 @@
 //! A fit, and the regions around it in which its limits are sought.
 
+use super::branches::Branches;
 use super::region::Region;
 use crate::family::{Lifetime, Role};
 use crate::fit::problem::Problem;
@@ -30,8 +31,16 @@ pub struct Fitted<'a> {
     pub constraints: &'a Constraints,
     /// The slots of the shapes that rest on too few failures for the likelihood ratio to hold.
     pub weak_shapes: &'a [usize],
-    /// The coordinates of the best fit with those shapes capped, once a search has found them.
-    pub capped_mode: OnceLock<Vec<f64>>,
+    pub findings: &'a Findings,
+}
+
+/// What searches have found out about one fit. It serves all the later limits of that fit.
+#[derive(Default)]
+pub struct Findings {
+    /// The coordinates of the best fit with the weak shapes capped.
+    capped_mode: OnceLock<Vec<f64>>,
+    /// Of the region around the estimate, and of that around the capped mode.
+    branches: [Branches; 2],
 }
 
 impl<'a> Fitted<'a> {
@@ -41,15 +50,9 @@ impl<'a> Fitted<'a> {
         likelihood: &'a Likelihood,
         values: &'a [f64],
         constraints: &'a Constraints,
+        findings: &'a Findings,
     ) -> Self {
-        Self {
-            model,
-            likelihood,
-            values,
-            constraints,
-            weak_shapes: &[],
-            capped_mode: OnceLock::new(),
-        }
+        Self { model, likelihood, values, constraints, weak_shapes: &[], findings }
     }
 
     fn problem(&self, runner: &'a Runner) -> Problem<'a> {
@@ -91,7 +94,7 @@ impl<'a> Fitted<'a> {
     pub(super) fn region(&self, runner: &'a Runner) -> Interruptible<Region<'a>> {
         let problem = self.problem(runner);
         let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);
-        Region::new(problem, mle)
+        Region::new(problem, mle, &self.findings.branches[0])
     }
 
     /// The region around the estimate. A chance cluster of failures can make a weak shape far too
@@ -99,8 +102,9 @@ impl<'a> Fitted<'a> {
     pub(super) fn regions(&self, runner: &'a Runner) -> Interruptible<Vec<Region<'a>>> {
         let problem = self.problem(runner);
         let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);
+        let Findings { capped_mode, branches } = self.findings;
         let mut shape_capped = problem.clone();
-        let mut regions = vec![Region::new(problem, mle.clone())?];
+        let mut regions = vec![Region::new(problem, mle.clone(), &branches[0])?];
         let (sample, slope) =
             (shape_capped.sample, STEEPEST_TRUSTED * regions[0].nested.system_shape);
         for (j, component) in self.model.components.iter().enumerate() {
@@ -116,14 +120,14 @@ impl<'a> Fitted<'a> {
         }
         if shape_capped.space.project(mle.clone()) != regions[0].mle.coordinates {
             shape_capped.space = shape_capped.holding_thresholds(&mle);
-            if self.capped_mode.get().is_none() {
+            if capped_mode.get().is_none() {
                 let climb = best_mode(&shape_capped, None)?.climb;
                 if climb.evaluation.is_usable() {
-                    self.capped_mode.get_or_init(|| climb.point);
+                    capped_mode.get_or_init(|| climb.point);
                 }
             }
-            if let Some(mode) = self.capped_mode.get() {
-                regions.push(Region::new(shape_capped, mode.clone())?);
+            if let Some(mode) = capped_mode.get() {
+                regions.push(Region::new(shape_capped, mode.clone(), &branches[1])?);
             }
         }
         Ok(regions)

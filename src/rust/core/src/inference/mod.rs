@@ -33,12 +33,13 @@ mod quantity;
 mod region;
 mod replacement;
 mod sampler;
+mod scout;
 mod shared_grid;
 mod threshold;
 mod walk;
 
 pub use delta::{WaldEstimate, WaldFit};
-pub use fitted::Fitted;
+pub use fitted::{Findings, Fitted};
 pub use fleet::{Cohort, Cohorts, Fleet, RiskWindow};
 pub use forecast::{delta_counts, likelihood_counts};
 pub use limits::{Confidence, Interval, likelihood_limits};

@@ -3,6 +3,7 @@
 //! A climb maximises the log-likelihood plus a concave function of the quantity. Whatever that
 //! function is, the maximum lies on the quantity's profile, so no constraint has to be met exactly.
 
+use super::branches::Branches;
 use super::{Counted, Kind, Quantity};
 use crate::family::Role;
 use crate::fit::Limits;
@@ -23,6 +24,8 @@ const SEED_FAILURES: f64 = 0.01;
 /// Enough to try the first component at every shape, however large the sample.
 const LEAST_RESTARTS: usize = 7;
 const MOST_STEPS: usize = 60;
+/// A climb that only looks for another extreme ends once a step would gain less than this.
+const ROUGH_TOLERANCE: f64 = 1e-4;
 /// The least and the most points of a curve that get a search for other extremes, and the starts
 /// that the budget must hold for each.
 const SEARCHED_POINTS: [usize; 2] = [3, 20];
@@ -74,6 +77,7 @@ pub struct Region<'a> {
     pub has_precise_shapes: bool,
     /// See [`Self::has_second_mode`]: for each component, and then for all.
     second_modes: Vec<OnceLock<Interruptible<bool>>>,
+    pub(super) branches: &'a Branches,
 }
 
 impl<'a> Region<'a> {
@@ -87,7 +91,11 @@ impl<'a> Region<'a> {
         subjects.iter().map(|&j| self.nested.failures_of(problem, j)).sum()
     }
 
-    pub(super) fn new(mut problem: Problem<'a>, mle: Vec<f64>) -> Interruptible<Self> {
+    pub(super) fn new(
+        mut problem: Problem<'a>,
+        mle: Vec<f64>,
+        branches: &'a Branches,
+    ) -> Interruptible<Self> {
         let mle = problem.space.project(mle);
         let is_unimodal =
             has_one_mode(&problem) && problem.unmasked_failures.iter().all(|&count| count > 0.0);
@@ -136,6 +144,7 @@ impl<'a> Region<'a> {
             is_unimodal,
             has_precise_shapes,
             second_modes,
+            branches,
         })
     }
 
@@ -174,6 +183,30 @@ impl<'a> Region<'a> {
         from: &Point,
         tolerance: f64,
     ) -> Interruptible<PenalisedMaximum> {
+        self.climb_within(goal, penalty, from, Limits { gain: tolerance, ..Limits::default() })
+    }
+
+    /// A rough climb that only looks for another extreme, whose objective must pass the `floor`.
+    /// With many components it gives up early.
+    pub fn climb_to_pass(
+        &self,
+        goal: Goal,
+        penalty: &dyn Fn(f64) -> [f64; 3],
+        from: &Point,
+        floor: f64,
+    ) -> Interruptible<PenalisedMaximum> {
+        let floor = if has_many_components(&self.problem) { floor } else { f64::NEG_INFINITY };
+        let limits = Limits { gain: ROUGH_TOLERANCE, floor, ..Limits::default() };
+        self.climb_within(goal, penalty, from, limits)
+    }
+
+    fn climb_within(
+        &self,
+        goal: Goal,
+        penalty: &dyn Fn(f64) -> [f64; 3],
+        from: &Point,
+        limits: Limits,
+    ) -> Interruptible<PenalisedMaximum> {
         let parts_at = |coordinates: &[f64]| {
             let likelihood = if coordinates == from.coordinates {
                 from.likelihood.clone()
@@ -190,7 +223,7 @@ impl<'a> Region<'a> {
             last.replace(Some((point, link_value)));
             Ok(sum)
         };
-        let limits = Limits { iterations: MOST_STEPS, gain: tolerance, ..Limits::default() };
+        let limits = Limits { iterations: MOST_STEPS, ..limits };
         let (space, runner) = (&self.problem.space, self.problem.runner);
         let climb = Newton { objective: &objective, space, limits, runner }
             .climb(from.coordinates.clone())?;

@@ -19,10 +19,8 @@ const WIDENING: f64 = 2.5;
 const PROGRESS: f64 = 0.9;
 /// From this near the cutoff, one straight step leaves an error of about its square.
 const NEAR: f64 = 1e-4;
-/// Climbs end once a step would gain less than these: on a walk, and when they only look for
-/// another extreme.
+/// Climbs on a walk end once a step would gain less than this.
 pub const FINE_TOLERANCE: f64 = 1e-10;
-pub const ROUGH_TOLERANCE: f64 = 1e-4;
 /// Rough climbs whose maxima differ by less than this have found the same one.
 const SAME_MAXIMUM: f64 = 1e-3;
 /// Another local maximum is followed up unless it is this much lower than the best.
@@ -53,6 +51,10 @@ struct Waypoint {
 }
 
 impl Waypoint {
+    fn new(found: PenalisedMaximum, penalty: Penalty) -> Self {
+        Self { slope: penalty.at(found.link_value.value)[1], found }
+    }
+
     fn link_value(&self) -> f64 {
         self.found.link_value.value
     }
@@ -158,12 +160,6 @@ impl LimitSearch<'_> {
         if self.goal.sign > 0.0 { [lower, upper] } else { [-upper, -lower] }
     }
 
-    fn climb(&self, penalty: Penalty, from: &Point, tolerance: f64) -> Interruptible<Waypoint> {
-        let found =
-            self.region.climb(self.goal, &|link_value| penalty.at(link_value), from, tolerance)?;
-        Ok(Waypoint { slope: penalty.at(found.link_value.value)[1], found })
-    }
-
     /// The extreme that is reached from a point, unless the way never enters the region.
     pub fn search_from(&self, point: &Point, slope: f64) -> Interruptible<Option<Extreme>> {
         let link_value = self.region.link_value(self.goal, &point.coordinates, Order::Gradient);
@@ -259,7 +255,9 @@ impl LimitSearch<'_> {
             let slope =
                 if step == trust_radius { 2.0 * cutoff / half_width } else { base.slope / share };
             let penalty = Penalty::new(base.link_value() + step, slope, half_width);
-            let next = self.climb(penalty, &base.found.point, FINE_TOLERANCE)?;
+            let from = &base.found.point;
+            let found = self.region.climb(self.goal, &|at| penalty.at(at), from, FINE_TOLERANCE)?;
+            let next = Waypoint::new(found, penalty);
             climbs += 1;
             if excess(&next).abs() < NEAR && next.slope > 0.0 && next.found.converged {
                 let link_value = next.link_value() - excess(&next) / next.slope;
@@ -356,12 +354,13 @@ impl LimitSearch<'_> {
             half_width,
         );
         let mut local_maxima = Vec::new();
-        for start in self.region.branch_starts(self.goal, &|at| penalty.at(at), &best.point)? {
+        let pull = |link_value| penalty.at(link_value);
+        let climb = |from: &Point, floor| self.region.climb_to_pass(self.goal, &pull, from, floor);
+        for start in self.region.branch_starts(self.goal, &pull, &best.point)? {
             if local_maxima.is_empty() {
-                let known = self.climb(penalty, &best.point, ROUGH_TOLERANCE)?;
-                local_maxima.push(known.found.objective);
+                local_maxima.push(climb(&best.point, f64::NEG_INFINITY)?.objective);
             }
-            let other = self.climb(penalty, &start?, ROUGH_TOLERANCE)?;
+            let other = Waypoint::new(climb(&start?, local_maxima[0])?, penalty);
             let objective = other.found.objective;
             if objective > local_maxima[0] - MAX_OBJECTIVE_GAP
                 && local_maxima.iter().all(|known| (known - objective).abs() > SAME_MAXIMUM)

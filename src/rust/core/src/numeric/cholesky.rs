@@ -55,7 +55,11 @@ impl Cholesky {
 fn take_off<const N: usize>(column: &mut [f64], others: [&[f64]; N]) {
     let (factors, others) = (others.map(|own| own[0]), others.map(|own| &own[..column.len()]));
     for (i, entry) in column.iter_mut().enumerate() {
-        *entry -= (0..N).map(|k| factors[k] * others[k][i]).sum::<f64>();
+        let mut sum = factors[0] * others[0][i];
+        for k in 1..N {
+            sum += factors[k] * others[k][i];
+        }
+        *entry -= sum;
     }
 }
 

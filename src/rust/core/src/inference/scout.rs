@@ -1,0 +1,217 @@
+//! The starts from which a limit's search tries other branches of the region.
+//!
+//! Few components can afford a climb from every move. With many, the fit's own branches and the
+//! moves near the quantity are first judged by values alone, and the most promising are climbed.
+
+use super::Kind;
+use super::branches::{is_steady, neighbours};
+use super::region::{Goal, Point, Region};
+use crate::fit::moves::{Move, SLOPES, Scored, fine_slopes, has_many_components, other_peaks};
+use crate::likelihood::Order;
+use crate::runner::Interruptible;
+
+/// A start is climbed if its score is within this of the known extreme's.
+const MARGIN: f64 = 3.0;
+const MOST_CLIMBS: usize = 12;
+/// Of the starts in which a hazard is a step, this many are kept.
+const MOST_STEP_STARTS: usize = 2;
+/// The slope of such a hazard, as a multiple of the system's.
+const STEP_SLOPE: f64 = 1e4;
+/// A neighbour with this many unmasked failures does not trade places with the subject.
+const UNSWAPPED_FAILURES: f64 = 3.0;
+/// A branch that costs the same at the extreme as at the MLE, to within this, has no bearing on
+/// the quantity.
+const LEAST_INTERACTION: f64 = 0.01;
+const SECANT_STEPS: usize = 2;
+/// A link value that moves less than this for an e-fold of a hazard cannot be met by that hazard.
+const LEAST_RESPONSE: f64 = 1e-9;
+
+/// The judge of moves away from a known extreme.
+struct Scout<'a> {
+    region: &'a Region<'a>,
+    goal: Goal<'a>,
+    penalty: &'a dyn Fn(f64) -> [f64; 3],
+    /// That extreme, with its link value and its score.
+    point: &'a Point,
+    target: f64,
+    score: f64,
+    /// The component that the quantity is about, if there is only one.
+    subject: Option<usize>,
+}
+
+impl Region<'_> {
+    /// Starts from which a climb under the `penalty` may pass the extreme at `point`.
+    pub fn branch_starts<'a>(
+        &'a self,
+        goal: Goal<'a>,
+        penalty: &dyn Fn(f64) -> [f64; 3],
+        point: &'a Point,
+    ) -> Interruptible<Box<dyn Iterator<Item = Interruptible<Point>> + 'a>> {
+        if !has_many_components(&self.problem) {
+            return Ok(Box::new(self.restart_points(goal.quantity, point)));
+        }
+        let target = self.link_value(goal, &point.coordinates, Order::Value).value;
+        let score = point.likelihood.value + penalty(target)[0];
+        let subject = if let &[j] = goal.quantity.subjects() { Some(j) } else { None };
+        let scout = Scout { region: self, goal, penalty, point, target, score, subject };
+        let mut found = [scout.moves()?, scout.branches()?, scout.revivals()?].concat();
+        found.retain(|(own, _)| *own > score - MARGIN);
+        let starts = best_of(found, MOST_CLIMBS).into_iter();
+        Ok(Box::new(starts.map(|(_, start)| Self::point_of(&self.problem, start))))
+    }
+}
+
+impl Scout<'_> {
+    /// Other shapes of the quantity's own components, and of a subject's neighbours.
+    fn moves(&self) -> Interruptible<Vec<Scored>> {
+        let Region { problem, mle, .. } = self.region;
+        let judge = |from: &Point, subject: Option<usize>, change: Move| {
+            self.judge(self.moved(&from.coordinates, change), subject)
+        };
+        let (point, subjects) = (self.point, self.goal.quantity.subjects());
+        let mut found = Vec::new();
+        let mut others: Vec<Move> = Move::fraction_starts(problem).collect();
+        if let Some(j) = self.subject {
+            let known = Some(&(self.score, point.coordinates.clone()));
+            found =
+                other_peaks(problem, j, fine_slopes(), known, |own| judge(point, Some(j), own))?;
+            for k in neighbours(problem, j).into_iter().filter(|&k| !is_steady(problem, k)) {
+                found
+                    .extend(other_peaks(problem, k, SLOPES, known, |own| judge(point, None, own))?);
+                if problem.unmasked_failures[k] < UNSWAPPED_FAILURES {
+                    others.extend(Move::swaps(problem, &[j, k]));
+                }
+            }
+        } else {
+            // Any one component may be the one that makes a sum large.
+            for &j in subjects {
+                found
+                    .extend(other_peaks(problem, j, SLOPES, None, |own| judge(mle, Some(j), own))?);
+            }
+        }
+        for change in others {
+            found.push(judge(point, subjects.first().copied(), change)?);
+        }
+        Ok(found)
+    }
+
+    /// The fit's branches that bear on the quantity, laid over the extreme.
+    fn branches(&self) -> Interruptible<Vec<Scored>> {
+        let Region { problem, mle, .. } = self.region;
+        let (mut found, mut steps) = (Vec::new(), Vec::new());
+        for branch in self.region.branches_of(&self.nearby_components())? {
+            let laid = branch.laid_over(problem, &self.point.coordinates);
+            if let Some(k) = branch.absent.filter(|&k| self.gains_from_step_of(k)) {
+                let is_upper = self.goal.sign > 0.0;
+                let from = if is_upper {
+                    branch.laid_over(problem, &mle.coordinates)
+                } else {
+                    laid.clone()
+                };
+                steps.push(self.judge(self.moved(&from, Move::Seed(k, STEP_SLOPE)), None)?);
+            }
+            let own = self.judge(laid, self.subject.filter(|j| branch.components.contains(j)))?;
+            let interaction = (self.score - own.0 - branch.loss).abs();
+            if interaction > LEAST_INTERACTION && !branch.components.is_empty() {
+                found.push(own);
+            }
+        }
+        found.extend(best_of(steps, MOST_STEP_STARTS));
+        Ok(found)
+    }
+
+    /// A component that the data can do without may still take every unit just past the oldest
+    /// age. That raises its own count and the system's, and lowers those of the others.
+    fn gains_from_step_of(&self, k: usize) -> bool {
+        matches!(self.goal.quantity.kind, Kind::Share(..))
+            && (self.goal.sign > 0.0) == self.subject.is_none_or(|j| j == k)
+    }
+
+    /// The quantity's components, and those that are one or two shared candidate sets away.
+    fn nearby_components(&self) -> Vec<usize> {
+        let (problem, mut near) = (&self.region.problem, self.goal.quantity.map.components.clone());
+        for _ in 0..2 {
+            if near.len() < problem.candidate_failures.len() {
+                let ties = |&&k: &&usize| Some(k) == self.subject || !is_steady(problem, k);
+                let more: Vec<usize> =
+                    near.iter().filter(ties).flat_map(|&k| neighbours(problem, k)).collect();
+                near.extend(more);
+                near.sort_unstable();
+                near.dedup();
+            }
+        }
+        near
+    }
+
+    /// Each component that has no hazard at the extreme, at the shape that would gain most from
+    /// one. No climb can tell that, as such a component has no slope.
+    fn revivals(&self) -> Interruptible<Vec<Scored>> {
+        let (problem, point) = (&self.region.problem, self.point);
+        let is_dead = |&k: &usize| {
+            Some(k) != self.subject
+                && problem.candidate_failures[k] > 0.0
+                && problem.has_negligible_hazard(&point.coordinates, k)
+        };
+        let mut found = Vec::new();
+        for k in (0..problem.candidate_failures.len()).filter(is_dead) {
+            let mut seeded = Vec::new();
+            for slope in SLOPES {
+                let at = self.moved(&point.coordinates, Move::Seed(k, slope));
+                let gain = problem.evaluate(&at, false)?.value - point.likelihood.value;
+                seeded.extend((gain > 0.0).then_some((self.score + gain, at)));
+            }
+            found.extend(best_of(seeded, 1));
+        }
+        Ok(found)
+    }
+
+    fn moved(&self, from: &[f64], change: Move) -> Vec<f64> {
+        let Region { problem, nested, .. } = self.region;
+        problem.space.project(change.apply(problem, nested, from.to_vec()))
+    }
+
+    /// The penalised log-likelihood of a move. The level of any `subject` is shifted towards the
+    /// target, if that scores better.
+    fn judge(&self, mut at: Vec<f64>, subject: Option<usize>) -> Interruptible<Scored> {
+        let problem = &self.region.problem;
+        let value = problem.evaluate(&at, false)?.value;
+        let link_value = |at: &[f64]| self.region.link_value(self.goal, at, Order::Value).value;
+        let is_near = value > self.score - MARGIN;
+        let Some(j) = subject.filter(|_| is_near) else {
+            let has_moved = is_near && self.goal.quantity.map.components.len() > 1;
+            let link_value = if has_moved { link_value(&at) } else { self.target };
+            return Ok(self.scored(value, link_value, at));
+        };
+        let level = problem.model.components[j].level();
+        let mut last = [at[level], link_value(&at)];
+        let unmoved = self.scored(value, last[1], at.clone());
+        let mut next = last[0] + problem.space.unit_of(level, &at);
+        for _ in 0..=SECANT_STEPS {
+            at[level] = problem.space.clamp(level, next);
+            let [before, gain] = [last[0], link_value(&at) - last[1]];
+            if !(gain.abs() > LEAST_RESPONSE && gain.is_finite()) {
+                at[level] = before;
+                break;
+            }
+            last = [at[level], last[1] + gain];
+            next = last[0] + (self.target - last[1]) * (last[0] - before) / gain;
+        }
+        if at == unmoved.1 {
+            return Ok(unmoved);
+        }
+        let moved = self.scored(problem.evaluate(&at, false)?.value, last[1], at);
+        Ok(if moved.0 > unmoved.0 { moved } else { unmoved })
+    }
+
+    fn scored(&self, log_likelihood: f64, link_value: f64, at: Vec<f64>) -> Scored {
+        let score = log_likelihood + (self.penalty)(link_value)[0];
+        (if score.is_nan() { f64::NEG_INFINITY } else { score }, at)
+    }
+}
+
+/// The best first.
+fn best_of(mut found: Vec<Scored>, most: usize) -> Vec<Scored> {
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.truncate(most);
+    found
+}
