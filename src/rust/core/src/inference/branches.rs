@@ -20,7 +20,7 @@ const MOST_STEPS: usize = 30;
 const DEEPEST_BRANCH: f64 = 4.0;
 const DEEPEST_START: f64 = 12.0;
 /// A component with this many unmasked failures keeps its shape when its neighbours change.
-const STEADY_FAILURES: f64 = 6.0;
+const STEADY_FAILURES: f64 = 10.0;
 /// The failures that an absent neighbour starts with.
 const REVIVED_FAILURES: f64 = 0.3;
 /// Branches of the same components are one if their half deviances are this close.
@@ -38,10 +38,7 @@ pub struct Branch {
 
 impl Branch {
     pub fn laid_over(&self, problem: &Problem, point: &[f64]) -> Vec<f64> {
-        let mut point = point.to_vec();
-        let slots = self.components.iter().flat_map(|&j| problem.model.own_slots(j));
-        slots.for_each(|i| point[i] = self.coordinates[i]);
-        point
+        with_components(problem, point, &self.components, &self.coordinates)
     }
 
     fn repeats(&self, other: &Self) -> bool {
@@ -129,8 +126,21 @@ impl<'a> Region<'a> {
     }
 }
 
+/// A point in which some components are those of `other`.
+pub fn with_components(
+    problem: &Problem,
+    point: &[f64],
+    components: &[usize],
+    other: &[f64],
+) -> Vec<f64> {
+    let mut point = point.to_vec();
+    let slots = components.iter().flat_map(|&j| problem.model.own_slots(j));
+    slots.for_each(|i| point[i] = other[i]);
+    point
+}
+
 /// The components that differ much between two points.
-fn changed(problem: &Problem, one: &[f64], other: &[f64]) -> Vec<usize> {
+pub fn changed(problem: &Problem, one: &[f64], other: &[f64]) -> Vec<usize> {
     let differs = |&j: &usize| {
         let at = |point: &[f64]| {
             let hazards = problem.model.lifetime(j, point).at(problem.sample.oldest(j));

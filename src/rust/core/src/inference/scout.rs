@@ -4,7 +4,7 @@
 //! moves near the quantity are first judged by values alone, and the most promising are climbed.
 
 use super::Kind;
-use super::branches::{is_steady, neighbours};
+use super::branches::{Branch, changed, is_steady, neighbours, with_components};
 use super::region::{Goal, Point, Region};
 use crate::fit::moves::{Move, SLOPES, Scored, fine_slopes, has_many_components, other_peaks};
 use crate::likelihood::Order;
@@ -22,6 +22,8 @@ const UNSWAPPED_FAILURES: f64 = 3.0;
 /// A branch that costs the same at the extreme as at the MLE, to within this, has no bearing on
 /// the quantity.
 const LEAST_INTERACTION: f64 = 0.01;
+/// A seed that loses less than this, a tenth of its failures, may gain once its shape is tuned.
+const LEAST_SEED_GAIN: f64 = -0.003;
 const SECANT_STEPS: usize = 2;
 /// A link value that moves less than this for an e-fold of a hazard cannot be met by that hazard.
 const LEAST_RESPONSE: f64 = 1e-9;
@@ -99,17 +101,17 @@ impl Scout<'_> {
     fn branches(&self) -> Interruptible<Vec<Scored>> {
         let Region { problem, mle, .. } = self.region;
         let (mut found, mut steps) = (Vec::new(), Vec::new());
+        // The way to the extreme may have led other components off the MLE's own branch.
+        let mut strayed = changed(problem, &mle.coordinates, &self.point.coordinates);
+        strayed.retain(|&k| Some(k) != self.subject);
+        if !strayed.is_empty() {
+            let restored =
+                with_components(problem, &self.point.coordinates, &strayed, &mle.coordinates);
+            found.push(self.judge(restored, self.subject)?);
+        }
         for branch in self.region.branches_of(&self.nearby_components())? {
             let laid = branch.laid_over(problem, &self.point.coordinates);
-            if let Some(k) = branch.absent.filter(|&k| self.gains_from_step_of(k)) {
-                let is_upper = self.goal.sign > 0.0;
-                let from = if is_upper {
-                    branch.laid_over(problem, &mle.coordinates)
-                } else {
-                    laid.clone()
-                };
-                steps.push(self.judge(self.moved(&from, Move::Seed(k, STEP_SLOPE)), None)?);
-            }
+            steps.extend(self.step_of(branch, &laid)?);
             let own = self.judge(laid, self.subject.filter(|j| branch.components.contains(j)))?;
             let interaction = (self.score - own.0 - branch.loss).abs();
             if interaction > LEAST_INTERACTION && !branch.components.is_empty() {
@@ -121,10 +123,21 @@ impl Scout<'_> {
     }
 
     /// A component that the data can do without may still take every unit just past the oldest
-    /// age. That raises its own count and the system's, and lowers those of the others.
-    fn gains_from_step_of(&self, k: usize) -> bool {
-        matches!(self.goal.quantity.kind, Kind::Share(..))
-            && (self.goal.sign > 0.0) == self.subject.is_none_or(|j| j == k)
+    /// age. That moves its own quantities and the system's, and lowers the others' counts.
+    fn step_of(&self, branch: &Branch, laid: &[f64]) -> Interruptible<Option<Scored>> {
+        let Region { problem, mle, .. } = self.region;
+        let Some(k) = branch.absent else { return Ok(None) };
+        let (is_own, is_share) = (
+            self.subject.is_none_or(|j| j == k),
+            matches!(self.goal.quantity.kind, Kind::Share(..)),
+        );
+        let from = match (is_own, is_share && self.goal.sign < 0.0) {
+            (true, false) => branch.laid_over(problem, &mle.coordinates),
+            (false, true) => laid.to_vec(),
+            _ => return Ok(None),
+        };
+        let subject = (!is_share).then_some(k);
+        self.judge(self.moved(&from, Move::Seed(k, STEP_SLOPE)), subject).map(Some)
     }
 
     /// The quantity's components, and those that are one or two shared candidate sets away.
@@ -157,8 +170,9 @@ impl Scout<'_> {
             let mut seeded = Vec::new();
             for slope in SLOPES {
                 let at = self.moved(&point.coordinates, Move::Seed(k, slope));
-                let gain = problem.evaluate(&at, false)?.value - point.likelihood.value;
-                seeded.extend((gain > 0.0).then_some((self.score + gain, at)));
+                if problem.evaluate(&at, false)?.value > point.likelihood.value + LEAST_SEED_GAIN {
+                    seeded.push(self.judge(at, None)?);
+                }
             }
             found.extend(best_of(seeded, 1));
         }
