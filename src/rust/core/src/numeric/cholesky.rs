@@ -2,41 +2,71 @@
 //! nalgebra's is a third as fast.
 
 use nalgebra::{DMatrix, DVector};
+use pulp::{Arch, Simd, WithSimd};
 
 /// This many earlier columns are subtracted from a column in one sweep.
 const SWEEP: usize = 4;
+/// Columns are padded to whole runs of this many entries, so that no loop has a remainder.
+const RUN: usize = 8;
 
-/// The lower triangle, by columns.
+/// The lower triangle, by columns. What lies above it has no meaning.
 pub struct Cholesky {
-    entries: Vec<f64>,
+    runs: Vec<[f64; RUN]>,
     size: usize,
+}
+
+struct Factoring(Cholesky);
+
+impl WithSimd for Factoring {
+    type Output = Option<Cholesky>;
+
+    /// The loops are plain, so all instruction sets give the same digits.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Option<Cholesky> {
+        let Cholesky { mut runs, size } = self.0;
+        let (height, mut tied) = (size.div_ceil(RUN), vec![0; size]);
+        for j in 0..size {
+            let (earlier, rest) = runs.split_at_mut(j * height);
+            let (top, place, mut count) = (j / RUN, j % RUN, 0);
+            let column = &mut rest[top..height];
+            let below = |k: usize| &earlier[k * height..][top..height];
+            for k in 0..j {
+                tied[count] = k;
+                count += usize::from(below(k)[0][place] != 0.0);
+            }
+            let (sweeps, left) = tied[..count].as_chunks::<SWEEP>();
+            for &[a, b, c, d] in sweeps {
+                take_off(column, place, [below(a), below(b), below(c), below(d)]);
+            }
+            for &k in left {
+                take_off(column, place, [below(k)]);
+            }
+            let factor = Some(column[0][place]).filter(|&pivot| pivot > 0.0)?.sqrt().recip();
+            for entry in column.as_flattened_mut() {
+                *entry *= factor;
+            }
+        }
+        Some(Cholesky { runs, size })
+    }
 }
 
 impl Cholesky {
     /// Of the matrix with a relative and an absolute ridge, if that is positive definite.
     pub fn with_ridge(matrix: &DMatrix<f64>, relative: f64, absolute: f64) -> Option<Self> {
-        let (mut entries, size) = (matrix.as_slice().to_vec(), matrix.nrows());
-        let mut tied = Vec::with_capacity(size);
+        let (size, height) = (matrix.nrows(), matrix.nrows().div_ceil(RUN));
+        let mut runs = vec![[0.0; RUN]; size * height];
         for j in 0..size {
-            let (earlier, rest) = entries.split_at_mut(j * size);
-            let column = &mut rest[j..size];
+            let column = &mut runs[j * height..].as_flattened_mut()[j..size];
+            column.copy_from_slice(&matrix.as_slice()[j * size..][j..size]);
             column[0] += relative * column[0].abs() + absolute;
-            let below = |k: usize| &earlier[k * size + j..][..size - j];
-            tied.clear();
-            tied.extend((0..j).filter(|&k| earlier[k * size + j] != 0.0));
-            let (sweeps, left) = tied.as_chunks::<SWEEP>();
-            sweeps.iter().for_each(|sweep| take_off(column, sweep.map(below)));
-            left.iter().for_each(|&k| take_off(column, [below(k)]));
-            let factor = Some(column[0]).filter(|&pivot| pivot > 0.0)?.sqrt().recip();
-            column.iter_mut().for_each(|entry| *entry *= factor);
         }
-        Some(Self { entries, size })
+        Arch::new().dispatch(Factoring(Self { runs, size }))
     }
 
     pub fn solve(&self, right: &DVector<f64>) -> DVector<f64> {
         let mut solution = right.clone();
         let (x, size) = (solution.as_mut_slice(), self.size);
-        let column = |j: usize| &self.entries[j * size..][j..size];
+        let column = |j: usize| &self.runs[j * size.div_ceil(RUN)..].as_flattened()[j..size];
         for j in 0..size {
             x[j] /= column(j)[0];
             let own = x[j];
@@ -50,16 +80,22 @@ impl Cholesky {
     }
 }
 
-/// Subtracts each of the `others` times its own first entry.
+/// Subtracts each of the `others` times the entry at this `place` of its first run.
 #[inline(always)]
-fn take_off<const N: usize>(column: &mut [f64], others: [&[f64]; N]) {
-    let (factors, others) = (others.map(|own| own[0]), others.map(|own| &own[..column.len()]));
-    for (i, entry) in column.iter_mut().enumerate() {
-        let mut sum = factors[0] * others[0][i];
-        for k in 1..N {
-            sum += factors[k] * others[k][i];
+fn take_off<const N: usize>(column: &mut [[f64; RUN]], place: usize, others: [&[[f64; RUN]]; N]) {
+    let mut factors = [0.0; N];
+    for k in 0..N {
+        factors[k] = others[k][0][place];
+    }
+    for (i, run) in column.iter_mut().enumerate() {
+        let mut left = *run;
+        for k in 0..N {
+            let other = others[k][i];
+            for lane in 0..RUN {
+                left[lane] -= factors[k] * other[lane];
+            }
         }
-        *entry -= sum;
+        *run = left;
     }
 }
 
