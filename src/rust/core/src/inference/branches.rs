@@ -79,6 +79,10 @@ impl<'a> Region<'a> {
         if j == problem.candidate_failures.len() {
             return Ok(Vec::from_iter(self.branch_from(&problem, nested.point(&problem), None)?));
         }
+        let near = nearby(&problem, &[j]);
+        for k in (0..problem.candidate_failures.len()).filter(|k| !near.contains(k)) {
+            self.problem.set_aside(&mut problem.space, &mle.coordinates, k);
+        }
         // An absent neighbour may take the failures that this component gives up.
         let mut base = mle.coordinates.clone();
         for k in neighbours(&problem, j) {
@@ -158,11 +162,27 @@ pub fn is_steady(problem: &Problem, j: usize) -> bool {
 
 /// The components that share a candidate set with `j`.
 pub fn neighbours(problem: &Problem, j: usize) -> Vec<usize> {
-    let sets = problem.sample.observed_sets().map(|(members, _)| members);
-    let shared = sets.filter(|members| members.iter().any(|member| member.component == j));
-    let mut all: Vec<usize> = shared.flatten().map(|member| member.component).collect();
-    all.retain(|&k| k != j);
-    all.sort_unstable();
-    all.dedup();
-    all
+    with_neighbours(problem, &[j]).into_iter().filter(|&k| k != j).collect()
+}
+
+/// Some components, with those that a change of them can reach. It passes to their neighbours, and
+/// on to those of a neighbour only if neither of the two is steady.
+pub fn nearby(problem: &Problem, components: &[usize]) -> Vec<usize> {
+    let unsteady = |all: &[usize]| -> Vec<usize> {
+        all.iter().copied().filter(|&k| !is_steady(problem, k)).collect()
+    };
+    let moved = unsteady(&with_neighbours(problem, &unsteady(components)));
+    with_neighbours(problem, &[components, &moved].concat())
+}
+
+fn with_neighbours(problem: &Problem, components: &[usize]) -> Vec<usize> {
+    let mut is_given = vec![false; problem.candidate_failures.len()];
+    components.iter().for_each(|&j| is_given[j] = true);
+    let mut is_reached = is_given.clone();
+    for (members, _) in problem.sample.observed_sets() {
+        if members.iter().any(|member| is_given[member.component]) {
+            members.iter().for_each(|member| is_reached[member.component] = true);
+        }
+    }
+    (0..is_reached.len()).filter(|&k| is_reached[k]).collect()
 }

@@ -4,7 +4,7 @@
 //! moves near the quantity are first judged by values alone, and the most promising are climbed.
 
 use super::Kind;
-use super::branches::{Branch, changed, is_steady, neighbours, with_components};
+use super::branches::{Branch, changed, is_steady, nearby, neighbours, with_components};
 use super::region::{Goal, Point, Region};
 use crate::fit::moves::{Move, SLOPES, Scored, fine_slopes, has_many_components, other_peaks};
 use crate::likelihood::Order;
@@ -109,7 +109,9 @@ impl Scout<'_> {
                 with_components(problem, &self.point.coordinates, &strayed, &mle.coordinates);
             found.push(self.judge(restored, self.subject)?);
         }
-        for branch in self.region.branches_of(&self.nearby_components())? {
+        for branch in
+            self.region.branches_of(&nearby(problem, &self.goal.quantity.map.components))?
+        {
             let laid = branch.laid_over(problem, &self.point.coordinates);
             steps.extend(self.step_of(branch, &laid)?);
             let own = self.judge(laid, self.subject.filter(|j| branch.components.contains(j)))?;
@@ -138,22 +140,6 @@ impl Scout<'_> {
         };
         let subject = (!is_share).then_some(k);
         self.judge(self.moved(&from, Move::Seed(k, STEP_SLOPE)), subject).map(Some)
-    }
-
-    /// The quantity's components, and those that are one or two shared candidate sets away.
-    fn nearby_components(&self) -> Vec<usize> {
-        let (problem, mut near) = (&self.region.problem, self.goal.quantity.map.components.clone());
-        for _ in 0..2 {
-            if near.len() < problem.candidate_failures.len() {
-                let ties = |&&k: &&usize| Some(k) == self.subject || !is_steady(problem, k);
-                let more: Vec<usize> =
-                    near.iter().filter(ties).flat_map(|&k| neighbours(problem, k)).collect();
-                near.extend(more);
-                near.sort_unstable();
-                near.dedup();
-            }
-        }
-        near
     }
 
     /// Each component that has no hazard at the extreme, at the shape that would gain most from
