@@ -59,6 +59,17 @@ pub struct Climb {
     pub converged: bool,
 }
 
+impl Climb {
+    /// The value and the point that one more step promises, if the climb converged on a peak.
+    pub fn top_of_parabola(&self, space: &Space) -> Option<(f64, Vec<f64>)> {
+        let local = self.converged.then(|| space.local(&self.point, &self.evaluation))?;
+        let factor = Cholesky::with_ridge(&local.information, RIDGE[0], RIDGE[1])?;
+        let step = Some(factor.solve(&local.gradient)).filter(|d| local.excess(d, 1.0) <= 1.0)?;
+        let value = self.evaluation.value + 0.5 * step.dot(&local.gradient);
+        Some((value, space.step(&self.point, &local, &step)))
+    }
+}
+
 pub struct Newton<'a> {
     pub objective: &'a dyn Fn(&[f64]) -> Interruptible<Evaluation>,
     pub space: &'a Space,

@@ -13,12 +13,14 @@ use crate::runner::{Interruptible, Runner};
 /// A trace ends at this signed root of the deviance, or after so many climbs.
 const FARTHEST_ROOT: f64 = 3.5;
 const MOST_CLIMBS: usize = 50;
-/// The usual and the greatest step of that root between two points.
-const ROOT_STEP: [f64; 2] = [0.9, 1.4];
+/// The usual and the greatest step of that root between two points: with vague shapes, and with
+/// precise ones, whose traces are nearly straight.
+const ROOT_STEPS: [[f64; 2]; 2] = [[0.9, 1.4], [1.25, 1.8]];
 /// A trace that ends under this root has only gone further along a level ridge.
 const LEVEL_ROOT: f64 = 0.1;
-/// A climb needs its log-likelihood no more closely than this.
-const TOLERANCE: f64 = 1e-4;
+/// A climb ends once a step would gain less than this: with vague shapes, and with precise ones.
+/// With those the log-likelihood is so near a parabola that the last step needs no evaluation.
+const TOLERANCE: [f64; 2] = [1e-4, 0.1];
 /// A draw is shrunk towards the MLE by this factor until its half deviance is at most twice the
 /// intended one, plus the spare.
 const SHRINKING: f64 = 0.8;
@@ -55,7 +57,7 @@ impl<'a> SignedRootSampler<'a> {
         let region = fitted.region(serial)?;
         let (model, mle, mut problem) =
             (region.problem.model, &region.mle.coordinates, region.problem.clone());
-        problem.limits.gain = TOLERANCE;
+        problem.limits.gain = TOLERANCE[usize::from(region.has_precise_shapes)];
         // The shape of a component that causes no failures is arbitrary.
         for j in
             (0..model.components.len()).filter(|&j| region.problem.has_negligible_hazard(mle, j))
@@ -75,15 +77,16 @@ impl<'a> SignedRootSampler<'a> {
             Role::Rate | Role::Location => 2,
             _ => 1,
         });
-        if surface.is_quadratic
-            && let Some(axes) = straight_axes(&region, &slots)
-        {
+        let is_regular = surface.is_quadratic || region.has_precise_shapes;
+        let straight = is_regular.then(|| straight_axes(&region, &slots)).flatten();
+        if let Some(axes) = straight.clone().filter(|_| surface.is_quadratic) {
             return Ok(Self { axes, region, is_checked: false });
         }
         let traces = runner.map(2 * slots.len(), |task| {
             let mut problem = problem.clone();
             slots[..task / 2].iter().for_each(|&i| problem.space.hold(i, mle[i]));
-            let mut found = trace(&region, &problem, slots[task / 2], [-1.0, 1.0][task % 2])?;
+            let aim = straight.as_ref().map(|axes| &axes[task / 2].1[task % 2][1].1[..]);
+            let mut found = trace(&region, &problem, slots[task / 2], [-1.0, 1.0][task % 2], aim)?;
             if is_infinite(slots[task / 2]) && found[found.len() - 1].0 < LEVEL_ROOT {
                 found.truncate(1);
             }
@@ -139,34 +142,43 @@ fn straight_axes(region: &Region, slots: &[usize]) -> Option<Vec<(usize, [Profil
     Some((0..slots.len()).map(|k| (slots[k], [trace(k, -1.0), trace(k, 1.0)])).collect())
 }
 
+/// `aim` is where the trace would end if the log-likelihood were a parabola, if it nearly is.
 fn trace(
     region: &Region,
     problem: &Problem,
     slot: usize,
     sign: f64,
+    aim: Option<&[f64]>,
 ) -> Interruptible<ProfileTrace> {
     let mle = &region.mle;
     let mut trace = vec![(0.0, mle.coordinates.clone())];
     if !mle.likelihood.is_usable() {
         return Ok(trace);
     }
-    let mut step = mle.likelihood.hessian[(slot, slot)].abs().max(1.0).sqrt().recip();
+    let [usual, greatest] = ROOT_STEPS[usize::from(aim.is_some())];
+    let mut step = aim.map_or_else(
+        || mle.likelihood.hessian[(slot, slot)].abs().max(1.0).sqrt().recip(),
+        |aim| (aim[slot] - mle.coordinates[slot]).abs() * usual / FARTHEST_ROOT,
+    );
     for _ in 0..MOST_CLIMBS {
         let ((root, last), (_, before)) = (&trace[trace.len() - 1], &trace[trace.len().max(2) - 2]);
         let next = problem.space.clamp(slot, last[slot] + sign * step);
         if *root > FARTHEST_ROOT || next == last[slot] {
             break;
         }
-        let onward =
-            if trace.len() > 1 { (step / (last[slot] - before[slot]).abs()).min(2.0) } else { 0.0 };
-        let start = last.iter().zip(before).map(|(at, was)| at + onward * (at - was)).collect();
-        let climb = problem.climb(&problem.holding(slot, next).space, start)?;
-        let reached =
-            (2.0 * region.half_deviance(climb.evaluation.value)).max(0.0).sqrt().max(*root);
+        let guide = aim.filter(|_| trace.len() == 1).unwrap_or(before);
+        let onward = sign * step / (last[slot] - guide[slot]);
+        let onward = if onward.is_finite() { onward.min(2.0) } else { 0.0 };
+        let start = last.iter().zip(guide).map(|(at, was)| at + onward * (at - was)).collect();
+        let space = &problem.holding(slot, next).space;
+        let climb = problem.climb(space, start)?;
+        let top = aim.and_then(|_| climb.top_of_parabola(space));
+        let (value, point) = top.unwrap_or((climb.evaluation.value, climb.point));
+        let reached = (2.0 * region.half_deviance(value)).max(0.0).sqrt().max(*root);
         let gained = reached - root;
-        step *= (ROOT_STEP[0] / gained).clamp(0.25, 4.0);
-        if gained <= ROOT_STEP[1] {
-            trace.push((reached, climb.point));
+        step *= (usual / gained).clamp(0.25, 4.0);
+        if gained <= greatest {
+            trace.push((reached, point));
         }
     }
     Ok(trace)
