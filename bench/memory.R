@@ -75,6 +75,9 @@ jobs <- list(
     df <- rdata(series_model(rep("weibull", 40)))(rep(c(1.5, 1000), 40), n / 4, 30, 0.02)
     bootstrap_fit(fit_masked(df), 2)
   },
+  "40 parts with few failures" = function() {
+    use(fit_masked(rdata(series_model(rep("weibull", 40)))(rep(c(1.5, 1000), 40), 1e3, 30, 0.02)))
+  },
   "a covariate" = function() {
     use(fit_masked(transform(units(n / 4, tau = 120), z = stats::runif(n / 4)), formula = ~z))
   },

@@ -57,7 +57,7 @@ fn rust_rebase(model: Input, par: Input, to_origin: bool) -> Robj {
     run(|_| {
         let model = convert::model(&model)?;
         let par = convert::values(&model, &par)?;
-        reserve(footprint::search(&model))?;
+        reserve(footprint::matrices(&model))?;
         let moved = if to_origin { Some(model.to_origin(par)) } else { model.from_origin(par) };
         Ok(with_na(&moved.ok_or(Failure::Malformed("formula"))?))
     })

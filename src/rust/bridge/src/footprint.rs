@@ -24,10 +24,11 @@ pub fn table(model: &Model, size: Size) -> usize {
 /// The rows, grouped for the likelihood.
 pub fn sample(model: &Model, size: Size) -> usize {
     let (parts, width) = (model.widened().components.len(), model.width());
-    let per_row = 48 + if width > 0 { 24 + 24 * width } else { 0 };
+    let per_row = 32 + if width > 0 { 24 + 24 * width } else { 0 };
     // Constant hazards need only sums.
-    let [rows, survivals] =
-        [size.rows, size.survivals].map(|own| if model.is_exponential() { 0 } else { own });
+    let [rows, failures, survivals] = [size.rows, size.failures, size.survivals]
+        .map(|own| if model.is_exponential() { 0 } else { own });
+    let kept = 16 * rows.min(failures + survivals) + 32 * survivals;
     // With covariates or in histories, each interval can be a stratum of its own.
     let intervals = if size.units > 0 {
         size.intervals * (1 + size.steps.div_ceil(size.rows)) * (800 + 50 * (parts + width))
@@ -37,7 +38,7 @@ pub fn sample(model: &Model, size: Size) -> usize {
         600 * size.intervals.min(size.spans.saturating_mul(size.sets))
     };
     let ages = if size.units > 0 { parts * if width > 0 { 200 } else { 56 } } else { 0 };
-    rows * (per_row + ages) + 32 * survivals + intervals + size.nodes * (56 + 8 * width)
+    rows * (per_row + ages) + kept + intervals + size.nodes * (56 + 8 * width)
 }
 
 /// A sample of a frame, with the table that histories and mixtures pass through.
@@ -47,11 +48,24 @@ pub fn sample_of_frame(model: &Model, frame: &Frame) -> Result<usize, OutOfMemor
     Ok(sample(model, size) + if needs_table { table(model, size) } else { sets(size) })
 }
 
-/// The matrices of one search for a maximum or a limit.
+fn hessian(model: &Model) -> usize {
+    8 * model.parameters.len().max(model.map.locals()).pow(2)
+}
+
+/// The tables and matrices of work that makes no pass over the rows.
+pub fn matrices(model: &Model) -> usize {
+    (1 << 18) + 40_000 * model.parameters.len() + 4 * hessian(model)
+}
+
+/// Those of one search for a maximum or a limit.
 pub fn search(model: &Model) -> usize {
-    let hessian = 8 * model.parameters.len().max(model.map.locals()).pow(2);
     // The tasks of a pass each return a Hessian, and are fewer for a large model.
-    (1 << 18) + 40_000 * model.parameters.len() + 32 * hessian + (64 * hessian).min(1 << 27)
+    matrices(model) + 28 * hessian(model) + (64 * hessian(model)).min(1 << 27)
+}
+
+/// The point that a search keeps for each limit along a curve.
+pub fn curve(model: &Model, points: usize) -> usize {
+    points * (hessian(model) + 16 * model.parameters.len())
 }
 
 /// Quantities with their results.

@@ -11,7 +11,7 @@ use crate::session::run;
 use crate::value::{Value, record};
 use extendr_api::prelude::*;
 use maskedcauses_core::inference::{
-    self, Confidence, Findings, Fitted, Interval, Kind, WaldEstimate, WaldFit,
+    self, Confidence, Findings, Fitted, Interval, Kind, Quantity, WaldEstimate, WaldFit,
 };
 use maskedcauses_core::memory::reserve;
 use maskedcauses_core::runner::{Interruptible, Runner};
@@ -62,7 +62,7 @@ fn rust_delta(model: Input, estimate: Input, curves: Input, z: f64) -> Robj {
             divergent_direction: reals(&divergent_direction, divergent_direction.len())?,
         };
         let curves = Curves::read(&model, &curves, runner)?;
-        reserve(footprint::search(&model))?;
+        reserve(runner.threads * footprint::matrices(&model))?;
         let found =
             each(&curves.quantities, runner, |q| estimate.estimate(q, runner.instructions))?;
         let column = |part: &dyn Fn(&WaldEstimate) -> f64| with_na(&curves.by_row(&found, part));
@@ -120,7 +120,12 @@ fn rust_limits(pointer: Input, fit: Input, curves: Input, level: Input) -> Robj 
                 inference::likelihood_limits
             };
             let searches = runner.threads.min(2 * curves.quantities.len());
-            reserve(searches * footprint::search(model))?;
+            let horizons = curves.quantities.len() / model.components.len();
+            let lengths = curves.quantities.chunk_by(Quantity::shares_curve_with).map(<[_]>::len);
+            let points = if are_shares { 2 * horizons } else { lengths.max().unwrap_or(0) };
+            // The first search is reserved with the sample.
+            let others = searches.saturating_sub(1) * footprint::search(model);
+            reserve(others + searches * footprint::curve(model, points))?;
             let found = limits(&fitted, &curves.quantities, confidence(&level)?, runner)?;
             Ok(as_columns(&curves.by_row(&found, |&ends| ends)))
         })

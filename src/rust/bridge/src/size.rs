@@ -6,14 +6,14 @@ use maskedcauses_core::sample::{Frame, Kind, Schedules, Table, group_by_flags};
 use rustc_hash::{FxHashSet, FxHasher};
 use std::hash::Hasher;
 
-/// Up to this many intervals or sets take too little memory to be worth comparing.
+/// Up to this many intervals, or members of sets, take too little memory to be worth comparing.
 const FEW: usize = 1 << 15;
 
 #[derive(Clone, Copy, Default)]
 pub struct Size {
     pub rows: usize,
     pub failures: usize,
-    /// The rows that end or begin with a survival.
+    /// The rows that end or begin with a survival, less those that are known to be merged.
     pub survivals: usize,
     /// The left- and interval-censored failures, and an upper bound on their distinct intervals.
     pub intervals: usize,
@@ -40,10 +40,16 @@ impl Size {
         };
         let within = (0..rows).filter(|&i| matches!(frame.kinds[i], Kind::Left | Kind::Interval));
         let log = frame.log.as_ref();
+        // Survivors of one age are kept as one row, unless conditions or histories set them apart.
+        let repeats = |&i: &usize| {
+            frame.kinds[i - 1..=i] == [Kind::Right; 2] && frame.time[i - 1] == frame.time[i]
+        };
+        let are_alike = model.width() == 0 && log.is_none();
+        let repeated = if are_alike { (1..rows).filter(repeats).count() } else { 0 };
         let last_unit = |units: &[i32]| units.iter().copied().max().unwrap_or(0) as usize;
         let mut sets = most_sets(model, rows - lasting);
         let mut members = sets * model.widened().components.len();
-        if sets > FEW && model.masking.is_none() && model.estimated.is_none() {
+        if members > FEW && model.masking.is_none() && model.estimated.is_none() {
             let firsts = group_by_flags(&frame.candidates, rows)?.1;
             let named = |flags: &&[i32]| firsts.iter().filter(|&&row| flags[row] == 1).count();
             let listed: usize = frame.candidates.iter().map(named).sum();
@@ -57,7 +63,7 @@ impl Size {
             members,
             own_steps: own_steps(frame),
             failures: rows - lasting,
-            survivals: lasting + frame.entry.map_or(0, <[f64]>::len),
+            survivals: lasting - repeated + frame.entry.map_or(0, <[f64]>::len),
             intervals,
             spans: distinct(intervals, within.map(ends)),
             nodes: frame.mixtures.as_ref().map_or(0, |own| own.ages.len()),

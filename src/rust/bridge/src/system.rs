@@ -2,6 +2,7 @@
 
 use crate::convert::{self, places, reals, with_na};
 use crate::failure::Failure;
+use crate::footprint;
 use crate::guard::Input;
 use crate::session::run;
 use extendr_api::prelude::*;
@@ -21,6 +22,7 @@ fn rust_system(model: Input, par: Input, chosen: Input, what: Input, at: Input) 
             model.proportional_shares(values).filter(|shares| shares.len() == chosen.len());
         let system = System::new(&model.map_of(chosen), &model.to_coordinates(values, 0.0));
         if what == "shares" {
+            reserve(footprint::matrices(&model))?;
             let whole_life = std::iter::once([0.0, f64::INFINITY, 1.0]);
             return Ok(with_na(
                 &constant.unwrap_or_else(|| system.expected_failures(whole_life, runner)),
