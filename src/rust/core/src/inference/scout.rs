@@ -24,6 +24,8 @@ const UNSWAPPED_FAILURES: f64 = 3.0;
 const LEAST_INTERACTION: f64 = 0.01;
 /// A seed that loses less than this, a tenth of its failures, may gain once its shape is tuned.
 const LEAST_SEED_GAIN: f64 = -0.003;
+/// A dead neighbour may take a subject's early failures, or its late ones.
+const HEIR_SLOPES: [f64; 2] = [0.3, 3.0];
 const SECANT_STEPS: usize = 2;
 /// A link value that moves less than this for an e-fold of a hazard cannot be met by that hazard.
 const LEAST_RESPONSE: f64 = 1e-9;
@@ -75,8 +77,11 @@ impl Scout<'_> {
         let mut others: Vec<Move> = Move::fraction_starts(problem).collect();
         if let Some(j) = self.subject {
             let known = Some(&(self.score, point.coordinates.clone()));
-            found =
-                other_peaks(problem, j, fine_slopes(), known, |own| judge(point, Some(j), own))?;
+            let mut dead = neighbours(problem, j);
+            dead.retain(|&k| problem.has_negligible_hazard(&point.coordinates, k));
+            found = other_peaks(problem, j, fine_slopes(), known, |own| {
+                self.judge(self.with_heirs(self.moved(&point.coordinates, own), &dead)?, Some(j))
+            })?;
             for k in neighbours(problem, j).into_iter().filter(|&k| !is_steady(problem, k)) {
                 found
                     .extend(other_peaks(problem, k, SLOPES, known, |own| judge(point, None, own))?);
@@ -95,6 +100,19 @@ impl Scout<'_> {
             found.push(judge(point, subjects.first().copied(), change)?);
         }
         Ok(found)
+    }
+
+    /// A point at which some `dead` components have taken the failures that it explains badly.
+    fn with_heirs(&self, at: Vec<f64>, dead: &[usize]) -> Interruptible<Vec<f64>> {
+        let scored = |at: Vec<f64>| Ok((self.region.problem.evaluate(&at, false)?.value, at));
+        let mut best: Scored = if dead.is_empty() { return Ok(at) } else { scored(at)? };
+        for &k in dead {
+            for slope in HEIR_SLOPES {
+                let other = scored(self.moved(&best.1, Move::Reshape(k, slope)))?;
+                best = if other.0 > best.0 { other } else { best };
+            }
+        }
+        Ok(best.1)
     }
 
     /// The fit's branches that bear on the quantity, laid over the extreme.
