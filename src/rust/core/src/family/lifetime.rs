@@ -89,6 +89,11 @@ impl Lifetime {
         }
     }
 
+    /// The slope of the log cumulative hazard in log time, at the log time `x`.
+    pub fn steepness(&self, x: f64) -> f64 {
+        (self.at(x).log_hazard - self.log_cumulative(x).value).exp()
+    }
+
     /// The log of the cumulative hazard. Where that under- or overflows, the log hazard stands in
     /// for it: the two logs are then in the hundreds and differ by a few. Power laws stay exact.
     pub fn log_cumulative(&self, x: f64) -> OwnJet {

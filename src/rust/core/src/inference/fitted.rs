@@ -84,8 +84,7 @@ impl<'a> Fitted<'a> {
         let system = Nested::new(&problem)?.system_shape;
         let mle = self.model.to_coordinates(self.values, problem.sample.log_unit);
         let relative = |(j, lifetime): (usize, Lifetime)| {
-            let last = problem.sample.oldest(j);
-            (lifetime.at(last).log_hazard - lifetime.log_cumulative(last).value).exp() / system
+            lifetime.steepness(problem.sample.oldest(j)) / system
         };
         Ok(self.model.map.lifetimes(&mle).into_iter().enumerate().map(relative).collect())
     }

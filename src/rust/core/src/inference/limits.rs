@@ -135,6 +135,10 @@ impl PointSearch for LimitSearch<'_> {
         {
             *own = own.clone().or_better(other);
         }
+        if after.link_value == f64::INFINITY {
+            // As in `advance`, a neighbour without a limit is a poor guide.
+            *own = self.multistart(own.clone())?;
+        }
         Ok(())
     }
 

@@ -26,6 +26,8 @@ const LEAST_INTERACTION: f64 = 0.01;
 const LEAST_SEED_GAIN: f64 = -0.003;
 /// A dead neighbour may take a subject's early failures, or its late ones.
 const HEIR_SLOPES: [f64; 2] = [0.3, 3.0];
+/// A slope of over this multiple of the system's may rest on a cluster of failures.
+const CLUSTER_SLOPE: f64 = 2.7;
 const SECANT_STEPS: usize = 2;
 /// A link value that moves less than this for an e-fold of a hazard cannot be met by that hazard.
 const LEAST_RESPONSE: f64 = 1e-9;
@@ -68,7 +70,7 @@ impl Region<'_> {
 impl Scout<'_> {
     /// Other shapes of the quantity's own components, and of a subject's neighbours.
     fn moves(&self) -> Interruptible<Vec<Scored>> {
-        let Region { problem, mle, .. } = self.region;
+        let Region { problem, mle, nested, .. } = self.region;
         let judge = |from: &Point, subject: Option<usize>, change: Move| {
             self.judge(self.moved(&from.coordinates, change), subject)
         };
@@ -85,6 +87,12 @@ impl Scout<'_> {
             for k in neighbours(problem, j).into_iter().filter(|&k| !is_steady(problem, k)) {
                 found
                     .extend(other_peaks(problem, k, SLOPES, known, |own| judge(point, None, own))?);
+                // A pull on the subject can break up the cluster that keeps a neighbour steep.
+                let lifetime = problem.model.lifetime(k, &point.coordinates);
+                let slope = lifetime.steepness(problem.sample.oldest(k)) / nested.system_shape;
+                if slope > CLUSTER_SLOPE && !dead.contains(&k) && problem.has_free_shape(k) {
+                    found.push(judge(point, None, Move::Reshape(k, slope / CLUSTER_SLOPE))?);
+                }
                 if problem.unmasked_failures[k] < UNSWAPPED_FAILURES {
                     others.extend(Move::swaps(problem, &[j, k]));
                 }
