@@ -26,7 +26,7 @@ with_schedule <- function(draft, request) {
       request$schedule, draft$columns, draft$times$label, request$reading
     )
     rows <- new_frame(draft$columns, history = draft$meaning$history)
-    row_steps(rows, if (nrow(rows) == draft$table$rows) draft$table$origin$lines)
+    row_schedules(rows, if (nrow(rows) == draft$table$rows) draft$table$origin$lines)
   }
   draft
 }
@@ -36,8 +36,8 @@ core_rows.history_record <- function(df, found, kind) {
   found <- as_event_columns(found)
   schedule <- history_of(df)$schedule
   if (!is.null(schedule)) {
-    steps <- row_steps(df)
-    starts <- schedule$table$from[steps$places]
+    steps <- row_schedules(df)
+    starts <- schedule$table$from[sequence(steps$sizes, steps$firsts)]
     found$values$log[c("ends", "starts")] <- list(cumsum(steps$sizes), starts)
   }
   found

@@ -83,8 +83,8 @@ schedule_keys <- function(columns, rows) {
 
 scheduled_names <- function(schedule) setdiff(names(schedule$table), c("from", schedule$keys))
 
-# The `sizes` of the schedules of the rows of `df`, and the `places` of all their steps in turn.
-row_steps <- function(df, lines = NULL) {
+# The `sizes` of the rows' schedules, and the places where they begin: their `firsts`.
+row_schedules <- function(df, lines = NULL) {
   schedule <- history_of(df)$schedule
   own <- schedule_keys(.subset(schedule$table, schedule$keys), nrow(schedule$table))
   keys <- lapply(schedule$keys, history_column, df = df)
@@ -106,16 +106,17 @@ row_steps <- function(df, lines = NULL) {
       "Merge steps whose conditions are alike, or put identical units in one row with a count."
     )
   }
-  list(sizes = sizes, places = sequence(sizes, first))
+  list(sizes = sizes, firsts = first)
 }
 
-# A row for each step of each row's schedule. `n_units` is 0 for one that the row did not reach.
 #' @export
 condition_rows.history_record <- function(df, at_ends = FALSE) {
+  if (is.null(history_of(df)$schedule)) df else step_rows(df, seq_len(nrow(df)), at_ends)
+}
+
+# A row for each step of the `chosen` rows' schedules. `n_units` is 0 for one that was not reached.
+step_rows <- function(df, chosen, at_ends = FALSE) {
   schedule <- history_of(df)$schedule
-  if (is.null(schedule)) {
-    return(df)
-  }
   names <- scheduled_names(schedule)
   twice <- Filter(function(name) has_column(name, df), names)
   if (length(twice) > 0) {
@@ -124,13 +125,13 @@ condition_rows.history_record <- function(df, at_ends = FALSE) {
       remedy = "Remove or rename it in the data.", column = twice
     )
   }
-  steps <- row_steps(df)
-  rows <- rep(seq_len(nrow(df)), steps$sizes)
+  steps <- lapply(row_schedules(df), `[`, chosen)
+  rows <- rep(chosen, steps$sizes)
+  places <- sequence(steps$sizes, steps$firsts)
   ends <- pmax(number_column(df, "t"), number_column(df, "t_upper", "t") %||% 0, 0, na.rm = TRUE)
-  from <- schedule$table$from[steps$places]
+  from <- schedule$table$from[places]
   is_reached <- from < ends[rows] | from == 0
   counts <- unit_counts(df)[rows] * is_reached
-  places <- steps$places
   if (at_ends) {
     last <- which(is_reached & c(from[-1] == 0 | !is_reached[-1], TRUE))
     rows <- rows[last]
@@ -145,11 +146,25 @@ condition_rows.history_record <- function(df, at_ends = FALSE) {
 }
 
 #' @export
-on_condition_rows.history_record <- function(df, f) {
-  withCallingHandlers(f(condition_rows(df)), maskedcauses_error_data = function(error) {
-    if (!is.null(unit_names(df))) explain_last_spans(df, error$column)
-    if (!is.null(history_of(df)$schedule)) quietly(f(condition_rows(df, at_ends = TRUE)))
-  })
+on_condition_rows.history_record <- function(df, f, reads = NULL) {
+  has_schedule <- !is.null(history_of(df)$schedule)
+  withCallingHandlers(
+    if (has_schedule && !is.null(reads)) on_distinct_steps(df, f, reads) else f(condition_rows(df)),
+    maskedcauses_error_data = function(error) {
+      if (!is.null(unit_names(df))) explain_last_spans(df, error$column)
+      if (has_schedule) quietly(f(condition_rows(df, at_ends = TRUE)))
+    }
+  )
+}
+
+# Rows with one schedule, and the same cells in what `f` reads, share their rows of its matrix.
+on_distinct_steps <- function(df, f, reads) {
+  steps <- row_schedules(df)
+  is_read <- names(df) %in% reads | header_key(names(df)) %in% header_key(reads)
+  groups <- equal_rows(c(steps["firsts"], .subset(df, is_read)))
+  chosen <- which(!duplicated(groups))
+  begins <- cumsum(c(1L, steps$sizes[chosen]))
+  f(step_rows(df, chosen))[sequence(steps$sizes, begins[groups]), , drop = FALSE]
 }
 
 # The rows that end the records may have been added, and have no conditions.

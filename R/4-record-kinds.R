@@ -99,7 +99,8 @@ part_ages <- function(df, columns) UseMethod("part_ages", kind_of(df))
 condition_rows <- function(df, at_ends = FALSE) UseMethod("condition_rows", kind_of(df))
 
 # `f` of the rows of a table's conditions. A fault in some cells is told by the table's own rows.
-on_condition_rows <- function(df, f) UseMethod("on_condition_rows", kind_of(df))
+# If `f` gives a row of a matrix for each, from the columns that it `reads`, it may see fewer rows.
+on_condition_rows <- function(df, f, reads = NULL) UseMethod("on_condition_rows", kind_of(df))
 
 # Its clock, from new_clock(); or NULL if nothing tells when its units ran.
 record_clock <- function(df) UseMethod("record_clock", kind_of(df))

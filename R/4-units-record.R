@@ -28,7 +28,7 @@ part_ages.units_record <- function(df, columns) NULL
 condition_rows.units_record <- function(df, at_ends = FALSE) df
 
 #' @export
-on_condition_rows.units_record <- function(df, f) f(df)
+on_condition_rows.units_record <- function(df, f, reads = NULL) f(df)
 
 #' @export
 record_clock.units_record <- function(df) {

@@ -14,7 +14,7 @@ smooth_functions <- c(
 
 # The names under which a model's formulas take the column `usage` of `df`.
 usage_names <- function(model, df) {
-  names <- unique(unlist(lapply(model[["blocks"]], `[[`, "variables")))
+  names <- model_variables(model)
   names[names == "usage" | (header_key(names) == "usage" & !names %in% names(df))]
 }
 

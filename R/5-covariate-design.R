@@ -128,6 +128,8 @@ join_blocks <- function(matrices) {
   if (length(matrices) == 1) matrices[[1]] else do.call(cbind, matrices)
 }
 
+model_variables <- function(model) unique(unlist(lapply(model[["blocks"]], `[[`, "variables")))
+
 # The design matrix of a settled model for any data, or NULL if it has no covariates.
 design_matrix <- function(model, df) {
   if (has_covariates(model)) {

@@ -35,7 +35,8 @@ frame_with_design <- function(model, df) {
   found <- series_columns(df, model_columns(model))
   if (!has_stand_ins(model) && meets_unknown_parts(found)) fail_without_stand_ins()
   if (has_covariates(model)) {
-    found$values["design"] <- list(on_condition_rows(df, function(rows) design_matrix(model, rows)))
+    design <- function(rows) design_matrix(model, rows)
+    found$values["design"] <- list(on_condition_rows(df, design, model_variables(model)))
   }
   model_rows(df, found, model)
 }

@@ -3,7 +3,7 @@
 #' @export
 record_cautions.history_record <- function(fit) {
   schedule <- history_of(fit$data)$schedule
-  used <- unlist(lapply(fit$model[["blocks"]], `[[`, "variables"))
+  used <- model_variables(fit$model)
   if (is.null(schedule) || any(header_key(scheduled_names(schedule)) %in% header_key(used))) {
     return(list())
   }

@@ -44,9 +44,7 @@ record_simulator.log_record <- function(fit, n, ...) {
 simulated_columns <- function(fit, df) {
   cases <- case_numbers(df)
   firsts <- match(cases, cases)
-  used <- c(
-    unlist(lapply(fit$model[["blocks"]], `[[`, "variables")), history_of(df)$schedule$keys
-  )
+  used <- c(model_variables(fit$model), history_of(df)$schedule$keys)
   is_kept <- function(name) {
     grepl(own_column_pattern, name) || header_key(name) %in% header_key(used) ||
       identical(take_rows(df[[name]], firsts), df[[name]])

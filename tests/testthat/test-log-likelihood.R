@@ -127,13 +127,13 @@ test_that("parts that live through many steps of shared schedules have the wear 
   schedule$w <- cos(1:300 / 9)
   table <- data.frame(
     unit = rep(1:3, each = 3), rig = rep(c(1, 2, 1), each = 3), status = c(1, 1, 0),
-    t = c(33.5, 128, 170, 64, 66.2, 149.5, 100.7, 140, 141)
+    t = c(33.5, 128, 170, 64, 66.2, 149.5, 100.7, 140, 141), Load = rep(c(0, 0, 1), each = 3)
   )
   fitted <- c(0, table$t[-9]) * duplicated(table$unit)
   defined <- function(par) {
     sum(vapply(1:9, function(i) {
       own <- schedule[schedule$rig == table$rig[i], ]
-      pace <- exp(-par[3] * own$z - par[4] * own$w)
+      pace <- exp(-par[3] * own$z - par[4] * own$w - par[5] * table$Load[i])
       hours <- pmax(pmin(c(own$from[-1], Inf), table$t[i]) - pmax(own$from, fitted[i]), 0)
       wear <- sum(hours * pace)
       if (table$status[i] == 0) {
@@ -143,7 +143,8 @@ test_that("parts that live through many steps of shared schedules have the wear 
     }, numeric(1)))
   }
   data <- read_log(table, cause = NULL, schedule = schedule)
-  expect_defined(series_model("weibull", formula = ~ z + w), data, c(1.5, 60, 0.4, -0.7), defined)
+  model <- series_model("weibull", formula = ~ z + w + load)
+  expect_defined(model, data, c(1.5, 60, 0.4, -0.7, 0.3), defined)
 })
 
 test_that("an activation energy below 0, and a schedule that nothing uses, get warnings", {
