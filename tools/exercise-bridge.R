@@ -14,7 +14,7 @@ df <- rdata(model)(theta, 600, observe = observe)
 spec <- native$series_layout(model, 2)$spec
 columns <- native$series_columns(df, c("t", "t_upper", "omega", "x"))$values
 job <- list(model = spec, start = theta, constraints = native$no_constraints)
-fitted <- list(par = theta, constraints = job$constraints, findings = native$rust_findings())
+fitted <- list(par = theta, constraints = job$constraints)
 few_steps <- native$newton_limits(list(maxit = 9))
 scheme <- attr(observe, "scheme")
 life <- native$new_curves("quantile", 1:2, points = native$curve_points(0.1))
@@ -74,6 +74,7 @@ writeLines(c("t,why,note", "1,a,x", "2,b,y", "3,a,z"), file)
 exercise <- function() {
   set.seed(2)
   pointer <- native$rust_prepare(spec, columns)
+  fitted$findings <- native$rust_findings()
   table <- native$rust_open_table(charToRaw(file), NULL)$pointer
   list(
     native$rust_top_rows(table, ","), native$rust_table_body(table, ",", 1L, 1:2, 3L),
@@ -89,6 +90,7 @@ exercise <- function() {
     native$rust_profile(pointer, theta, list(fixed = c(1, NA, NA, NA)), 0.1),
     native$rust_limits(pointer, c(fitted, weak = 1L), c(life, decisions), level),
     native$rust_limits(pointer, fitted, fleet, level),
+    native$rust_limits(pointer, replace(fitted, "findings", list(pointer)), life, level),
     native$rust_tally(pointer), native$rust_events(spec, events), native$rust_events(spec, columns),
     native$rust_forecast(pointer, fitted, running, outcomes, plan),
     native$rust_forecast(pointer, c(fitted, straying), running, outcomes, plan),
