@@ -22,7 +22,10 @@ fail_file <- function(fault) {
       ),
       "Blank cells between those with content count too.", smaller
     ),
-    LongLine = fail("size", "A line of the file is longer than 64 MB, so it is no row of a table."),
+    LongLine = fail(
+      "size", "A line of the file is longer than 64 MB, so it is no row of a table.",
+      remedy = "Export the table again, with one row on each line."
+    ),
     NotText = fail(
       "file",
       paste0(

@@ -61,7 +61,7 @@ mapped_status <- function(table, words, failed) {
   known <- c(row_types, names(vocabulary$event))
   unknown <- setdiff(rlang::names2(failed), known)
   if (length(unknown) > 0) {
-    shown <- ifelse(unknown == "", "a value without one", code(unknown))
+    shown <- ifelse(unknown == "", "a value with no name", code(unknown))
     fail(
       "argument", "Each name in `failed` must be a type of row or a kind of event.",
       paste0("It has ", enumerate(shown), "."),

@@ -32,7 +32,10 @@ read_surv <- function(table) {
     c("status", "time_upper", "since", if (counting) "entry"), names(table$cells)
   )
   if (length(clashing) > 0) {
-    fail("argument", paste0("A `Surv` column takes the place of ", enumerate(code(clashing)), "."))
+    fail(
+      "argument", paste0("A `Surv` column takes the place of ", enumerate(code(clashing)), "."),
+      remedy = "Leave that out, or give `time` as a column of plain ages."
+    )
   }
   status <- surv[, "status"]
   if (anyNA(status)) {

@@ -23,7 +23,7 @@ read_record.log_record <- function(request) {
   draft$meaning$history$unit <- unit_column_name(table)
   if (isFALSE(request$replaced)) draft$reading$replaced <- FALSE
   draft$notes <- c(draft$notes, describe_months(
-    draft$times, "So is work on a unit. A record ends at the end of its month."
+    draft$times, "Work on a unit is taken there too. A record ends at the end of its month."
   ))
   draft <- with_schedule(with_parts_at_entry(draft, request), request)
   df <- new_frame(

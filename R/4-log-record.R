@@ -171,7 +171,9 @@ describe_events <- function(x, census) {
     paste0(
       count_of(failures, "failure"),
       if (inspected > 0) paste0(", ", format_count(inspected), " of them within an interval"),
-      if (unwatched > 0) paste0("; ", format_count(unwatched), " before entry only set ages")
+      if (unwatched > 0) {
+        paste0("; ", format_count(unwatched), " before entry, used only for the parts' ages")
+      }
     ),
     paste0(
       count_of(sum(parts), "part"), " replaced",

@@ -116,7 +116,7 @@ kept_constraint <- function(values, name, old, new) {
   given <- is.finite(values %||% NA)
   if (any(given & is_of_family & !kept)) {
     caution(
-      "argument", paste0("The new family does not keep ", code(name), "."),
+      "argument", paste0("Some of ", code(name), " is dropped, as the family has changed."),
       paste0("It was set for ", enumerate(code(old$names[given & is_of_family & !kept])), "."),
       paste0("Give ", code(name), " again, or as `NULL`.")
     )

@@ -22,7 +22,7 @@ test_wrong_lists <- function(fit) {
   list(
     row = data.frame(component = NA, test = "masking", statistic = Inf, df = 1),
     fault = paste(
-      "Wrong lists of suspects are the fault of this fit.", share,
+      "This fit does not allow for wrong lists of suspects.", share,
       "The fit assumes all other lists hold the cause. Fit again with `masking = \"estimate\"`."
     )
   )

@@ -131,7 +131,8 @@ ranking_verdict <- function(table) {
 sensitivity_verdict <- function(table, life_name) {
   worst <- which.min(replace(table$life, table$life == Inf, NA))
   if (length(worst) == 0) {
-    return(list(worst = NA_character_, stays = NA, words = "No component has such a life."))
+    words <- "This life is infinite or unknown for every component, so none is the weakest."
+    return(list(worst = NA_character_, stays = NA, words = words))
   }
   longest <- max(table[worst, c("life", "life_none", "life_all")])
   shortest <- pmin(table$life, table$life_none, table$life_all, na.rm = TRUE)

@@ -108,7 +108,7 @@ allowance_note <- function(allowance, past, label) {
   planned <- if (length(allowance$planned) > 0) "the log's planned work"
   if (!is_straying(allowance)) {
     return(paste0(
-      allowance$reason, "this forecast takes the fleet to keep to the model",
+      allowance$reason, "this forecast assumes that the fleet follows the model",
       if (!is.null(planned)) ", with ", planned, "."
     ))
   }

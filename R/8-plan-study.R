@@ -14,7 +14,8 @@
 #' same either way. An observation scheme of your own runs in R, one replicate at a time on each
 #' worker.
 #'
-#' @param model A [series_model()].
+#' @param model A [series_model()]. A plan is for new units, so the model of a fit with parts of
+#'   unknown age is refused.
 #' @param theta The true parameters: numbers.
 #' @param n Numbers of systems.
 #' @param replicates The number of data sets for each combination, from 2 to 10 million. There can

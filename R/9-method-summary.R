@@ -15,8 +15,8 @@
 #' @param method The kind of interval, as in [confint()][confint.maskedcauses_fit]. By default the
 #'   lives have the limits of [predict()][predict.maskedcauses_fit], whatever the coefficients have.
 #' @param ... Not used.
-#' @param p The shares that have failed at the lives to show: numbers between 0 and 1. The share 0.1
-#'   gives the B10 life.
+#' @param p The shares that have failed at the lives to show: up to 1,000 numbers between 0 and 1.
+#'   The share 0.1 gives the B10 life.
 #' @param newdata With covariates, a data frame of one row: the conditions of the lives and the
 #'   shares. The default is the median of each number and the commonest of each level.
 #' @return A list with the matrix `coefficients`, `loglik`, `aic`, `nobs`, `converged` and `notes`.

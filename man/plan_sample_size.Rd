@@ -17,7 +17,8 @@ plan_sample_size(
 )
 }
 \arguments{
-\item{model}{A \code{\link[=series_model]{series_model()}}.}
+\item{model}{A \code{\link[=series_model]{series_model()}}. A plan is for new units, so the model of a fit with parts of
+unknown age is refused.}
 
 \item{theta}{The true parameters: numbers.}
 

@@ -24,8 +24,8 @@ lives have the limits of \link[=predict.maskedcauses_fit]{predict()}, whatever t
 
 \item{...}{Not used.}
 
-\item{p}{The shares that have failed at the lives to show: numbers between 0 and 1. The share 0.1
-gives the B10 life.}
+\item{p}{The shares that have failed at the lives to show: up to 1,000 numbers between 0 and 1.
+The share 0.1 gives the B10 life.}
 
 \item{newdata}{With covariates, a data frame of one row: the conditions of the lives and the
 shares. The default is the median of each number and the commonest of each level.}

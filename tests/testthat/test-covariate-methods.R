@@ -189,7 +189,7 @@ test_that("update() keeps names and constraints where they still mean the same",
   expect_output(print(check_fit(held)), "does not fit component")
   ranges <- masking_sensitivity(held)
   expect_true(all(ranges$life_all < ranges$life & ranges$life < ranges$life_none))
-  expect_warning(update(held, family = "gamma"), "does not keep `fixed`")
+  expect_warning(update(held, family = "gamma"), "`fixed` is dropped")
   common <- fit_masked(weibull_data(), "weibull_homogeneous", fixed = c(shape = 2))
   expect_identical(unname(coef(update(common, family = "weibull"))[c(1, 3, 5)]), rep(2, 3))
 })

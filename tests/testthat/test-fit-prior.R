@@ -109,7 +109,7 @@ test_that("a prior outlasts updates and saving, and bootstraps draw it anew", {
   fit <- fit_masked(df, prior = list(shape = c(1, 2)))
   expect_equal(coef(update(fit, data = df[30:1, ])), coef(fit))
   expect_null(suppressWarnings(update(fit, prior = NULL))[["prior"]])
-  expect_warning(update(fit, family = "exponential"), "does not keep `prior`")
+  expect_warning(update(fit, family = "exponential"), "`prior` is dropped")
   expect_equal(predict(unserialize(serialize(fit, NULL)), p = 0.1), predict(fit, p = 0.1))
   withr::local_seed(1)
   # Replicates under one fixed prior would hardly vary.

@@ -20,7 +20,7 @@ test_that("a strict plan goes on, and an overhaul takes the place of the work th
   found <- planned_spares(estimate, c(40, 260, 1000))
   expect_close(found$.pred_parts, 20 * c(0, 0, 0, 3, 1, 4, 10, 3, 13), 1e-4, 1)
   expect_equal(found$.pred_upper, found$.pred_lower)
-  expect_match(note_of(found), "keep to the model, with the log's planned work")
+  expect_match(note_of(found), "follows the model, with the log's planned work")
   expect_match(note_of(quietly(forecast_spares(estimate, 100))), "and for the log's planned work")
   alone <- quietly(model_spares(estimate, 1000))
   expect_lt(max(alone$.pred_parts), 1e-3)

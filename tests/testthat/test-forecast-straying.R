@@ -106,12 +106,12 @@ test_that("the dates of service go with their rows, and a table without them sti
   expect_close(forecast(moved[order(moved$t), ]), forecast(data), 1e-5)
   older <- data
   older$.since <- NULL
-  expect_match(note_of(forecast_failures(fit_masked(rbind(older, data)), 365)), "keep to the model")
+  expect_match(note_of(forecast_failures(fit_masked(rbind(older, data)), 365)), "follows the model")
 })
 
 test_that("what a record cannot show is refused if it is asked for, and else said", {
   fit <- example_fit()
-  expect_match(note_of(forecast_failures(fit, 100)), "ages but no dates, so this forecast takes")
+  expect_match(note_of(forecast_failures(fit, 100)), "ages but no dates, so this forecast assumes")
   expect_refusal(forecast_failures(fit, 100, allow_for = "drift"), "ages but no dates", "argument")
   one_lot <- fit_masked(read_dated(subset(dated_table(units = 200), lot == 1)))
   expect_refusal(forecast_failures(one_lot, 100, allow_for = "groups"), "only one lot", "argument")

@@ -105,7 +105,7 @@ test_that("update() keeps a held effect while its shape and its term stay", {
   held <- shaped_fit(fixed = c("x1.shape(z)" = 0.2))
   expect_identical(coef(update(held, shape_formula = ~z))[["x1.shape(z)"]], 0.2)
   expect_silent(update(held, shape_formula = ~g))
-  expect_warning(other <- update(held, family = "loglogistic"), "new family does not keep")
+  expect_warning(other <- update(held, family = "loglogistic"), "the family has changed")
   expect_false("fixed" %in% other$status)
 })
 

@@ -14,7 +14,7 @@ test_that("`failed` names every kind of event, and no other name", {
   shorter <- list(repair = c("PM01", "PM03"), planned = "PM02")
   expect_identical(outcomes(read_log(coded_log(), failed = shorter)), outcomes(read_log()))
   expect_refusal(read_log(coded_log(), failed = c(exact = "PM01", plan = "PM02")), "has `plan`")
-  expect_refusal(read_log(coded_log(), failed = c(exact = "PM01", "PM02")), "value without one")
+  expect_refusal(read_log(coded_log(), failed = c(exact = "PM01", "PM02")), "value with no name")
   expect_refusal(read_log(coded_log(), failed = named[-2]), "\"PM02\"")
   expect_refusal(read_table(coded_log(), status = "status", failed = named), "name the column")
 })

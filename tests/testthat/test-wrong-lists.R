@@ -124,7 +124,7 @@ test_that("a fit under the usual masking tells of a wrong list, and its check na
   expect_identical(warning$rows, c(2L, 5L))
   expect_equal(unname(coef(fit)), c(161, 39) / 200)
   checks <- check_fit(fit)
-  expect_match(note_of(checks), "^Wrong lists of suspects are the fault.*masking = \"estimate\"")
+  expect_match(note_of(checks), "^This fit does not allow for wrong lists.*masking = \"estimate\"")
   expect_no_match(note_of(checks), "does not fit")
   expect_identical(attr(checks, "rejected")[checks$test == "masking"], TRUE)
   right <- `diag<-`(doubting, 1)
