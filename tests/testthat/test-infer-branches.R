@@ -12,7 +12,14 @@ failures <- masked_frame(
 )
 survivors <- transform(masked_frame(1:60 * 2, rep(list(integer()), 60), m = 6), omega = "right")
 df <- rbind(cbind(failures, n_units = 1), cbind(survivors, n_units = 330))
-estimate <- quietly(fit_masked(df))
+
+# Five more parts, whose failures are never masked, make it too many for a climb from every start.
+# To the first six, those failures are survivals.
+others <- masked_frame(rep(c(20, 50, 75, 100), each = 5) + 0:4, as.list(rep(7:11, 4)), n_units = 1)
+padded <- cbind(df, masked_frame(df$t, rep(list(integer()), nrow(df)), m = 11)[paste0("x", 7:11)])
+estimate <- quietly(fit_masked(rbind(padded, others)))
+df <- rbind(df, transform(others[names(df)], omega = "right"))
+top <- quietly(fit_masked(df))$loglik
 cutoff <- qchisq(0.95, 1) / 2
 
 # The parameters are the log shapes, and the log cumulative hazards at the oldest age.
@@ -26,14 +33,14 @@ test_that("with many parts, a band follows the branch on which a neighbour's nei
     loglik_at(append(free, log(limit) + exp(free[5]) * log(120 / 76), after = 10))
   }
   starts <- lapply(c(-8.5, -40), function(fourth) c(rep(1, 6), -6.5, -8, -7.3, fourth, -7.3))
-  losses <- estimate$loglik - vapply(starts, nlminb_top, 0, value = held)
+  losses <- top - vapply(starts, nlminb_top, 0, value = held)
   expect_close(losses[1], cutoff, 1e-3)
   expect_gt(losses[2], cutoff + 1e-3)
 })
 
 test_that("a part that the data can do without may end every life just past the oldest age", {
   step <- function(free) loglik_at(c(free[1], log(1e4), free[2:6], -20, free[7:10]))
-  expect_lt(estimate$loglik - nlminb_top(step, c(rep(1, 5), rep(-7.5, 5))), cutoff)
+  expect_lt(top - nlminb_top(step, c(rep(1, 5), rep(-7.5, 5))), cutoff)
   band <- quietly(predict(estimate, times = c(60, 90, 120.5), component = 2, conf.int = TRUE))
   expect_lt(band$.pred_lower[3], 1e-6)
   forecast <- quietly(forecast_failures(estimate, 10))

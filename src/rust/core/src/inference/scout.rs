@@ -1,7 +1,7 @@
 //! The starts from which a limit's search tries other branches of the region.
 //!
 //! Few components can afford a climb from every move. With many, the fit's own branches and the
-//! moves near the quantity are first judged by values alone, and the most promising are climbed.
+//! moves near the quantity are judged by values alone, and the most promising are climbed.
 
 use super::Kind;
 use super::branches::{Branch, changed, is_steady, nearby, neighbours, with_components};
@@ -10,6 +10,8 @@ use crate::fit::moves::{Move, SLOPES, Scored, fine_slopes, has_many_components, 
 use crate::likelihood::Order;
 use crate::runner::Interruptible;
 
+/// Up to this many components, every other move is climbed after the promising ones.
+const MOST_COMPONENTS_FOR_ALL: usize = 10;
 /// A start is climbed if its score is within this of the known extreme's.
 const MARGIN: f64 = 3.0;
 const MOST_CLIMBS: usize = 12;
@@ -63,7 +65,10 @@ impl Region<'_> {
         let mut found = [scout.moves()?, scout.branches()?, scout.revivals()?].concat();
         found.retain(|(own, _)| *own > score - MARGIN);
         let starts = best_of(found, MOST_CLIMBS).into_iter();
-        Ok(Box::new(starts.map(|(_, start)| Self::point_of(&self.problem, start))))
+        let starts = starts.map(|(_, start)| Self::point_of(&self.problem, start));
+        let can_try_all = self.problem.candidate_failures.len() <= MOST_COMPONENTS_FOR_ALL;
+        let rest = can_try_all.then(|| self.restart_points(goal.quantity, point));
+        Ok(Box::new(starts.chain(rest.into_iter().flatten())))
     }
 }
 
