@@ -9,9 +9,6 @@ pub const SLOPES: [f64; 7] = [0.05, 0.3, 1.0, 3.0, 8.0, 25.0, 100.0];
 
 /// Up to this many components, a climb can start from every move.
 const FEW_COMPONENTS: usize = 5;
-/// A move is promising if its log-likelihood is within this of the best known. A climb would gain
-/// about this much by tuning the shape, the level and the other components.
-const MARGIN: f64 = 1.0;
 /// The failures of a [`Move::Seed`]: enough to have a slope, and too few to cost anything.
 const FEW_FAILURES: f64 = 0.03;
 
@@ -47,11 +44,11 @@ pub fn other_peaks(
     Ok((0..scan.len()).filter(is_peak).map(|place| scan[place].clone()).collect())
 }
 
-/// The points that score above the `known` score less [`MARGIN`], the best first.
-pub fn promising(mut found: Vec<Scored>, known: f64) -> impl Iterator<Item = Vec<f64>> {
-    found.retain(|(own, _)| *own > known - MARGIN);
+/// Those that score above the `floor`, the best first.
+pub fn best_above(mut found: Vec<Scored>, floor: f64) -> impl Iterator<Item = Scored> {
+    found.retain(|(own, _)| *own > floor);
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
-    found.into_iter().map(|(_, at)| at)
+    found.into_iter()
 }
 
 /// [`SLOPES`], and one between each two.

@@ -2,7 +2,7 @@
 
 use super::Limits;
 use super::mode::Mode;
-use super::moves::{Move, fine_slopes, has_many_components, other_peaks, promising};
+use super::moves::{Move, best_above, fine_slopes, has_many_components, other_peaks};
 use super::problem::{Problem, SAME_HEIGHT};
 use super::start::{Nested, give_failures, shares};
 use crate::likelihood::Path;
@@ -16,6 +16,9 @@ const MOST_STARTS_AFTER_STALL: usize = 200;
 const BUDGET: f64 = 1e7;
 /// A fit that has not converged gets this many extra starts, whatever they cost.
 const LEAST_STARTS: usize = 6;
+/// A move is promising if its log-likelihood is within this of the best known. A climb would gain
+/// about this much by tuning the shape, the level and the other components.
+const MARGIN: f64 = 1.0;
 /// If a model of many components uses up its starts, this many promising moves are still tried.
 const PROMISING_STARTS: usize = 12;
 /// A shape is *anchored* if its component is the only candidate in at least this many failures, and
@@ -152,7 +155,7 @@ impl Search<'_> {
             .map(|&j| other_peaks(problem, j, fine_slopes(), Some(&known), judge));
         let peaks = peaks.collect::<Interruptible<Vec<_>>>()?.concat();
         self.starts_left = PROMISING_STARTS;
-        for moved in promising(peaks, known.0) {
+        for (_, moved) in best_above(peaks, known.0 - MARGIN) {
             // An earlier start may have led to a better mode of another component.
             let mut start = self.base();
             for (i, _) in known.1.iter().enumerate().filter(|&(i, &before)| moved[i] != before) {

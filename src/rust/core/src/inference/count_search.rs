@@ -81,7 +81,7 @@ impl CountSearch<'_> {
     }
 
     /// The greatest count that a point accepts, unless it is outside the region.
-    pub fn accepted_at(&self, point: &Point) -> Interruptible<Option<f64>> {
+    fn accepted_at(&self, point: &Point) -> Interruptible<Option<f64>> {
         let slack = self.cutoff - self.region.half_deviance(point.likelihood.value);
         let log_odds = self.link_value(point) + self.offset;
         let is_inside = slack > 0.0 && !log_odds.is_nan();

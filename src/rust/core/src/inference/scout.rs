@@ -6,7 +6,9 @@
 use super::Kind;
 use super::branches::{Branch, changed, is_steady, nearby, neighbours, with_components};
 use super::region::{Goal, Point, Region};
-use crate::fit::moves::{Move, SLOPES, Scored, fine_slopes, has_many_components, other_peaks};
+use crate::fit::moves::{
+    Move, SLOPES, Scored, best_above, fine_slopes, has_many_components, other_peaks,
+};
 use crate::likelihood::Order;
 use crate::runner::Interruptible;
 
@@ -62,9 +64,8 @@ impl Region<'_> {
         let score = point.likelihood.value + penalty(target)[0];
         let subject = if let &[j] = goal.quantity.subjects() { Some(j) } else { None };
         let scout = Scout { region: self, goal, penalty, point, target, score, subject };
-        let mut found = [scout.moves()?, scout.branches()?, scout.revivals()?].concat();
-        found.retain(|(own, _)| *own > score - MARGIN);
-        let starts = best_of(found, MOST_CLIMBS).into_iter();
+        let found = [scout.moves()?, scout.branches()?, scout.revivals()?].concat();
+        let starts = best_above(found, score - MARGIN).take(MOST_CLIMBS);
         let starts = starts.map(|(_, start)| Self::point_of(&self.problem, start));
         let can_try_all = self.problem.candidate_failures.len() <= MOST_COMPONENTS_FOR_ALL;
         let rest = can_try_all.then(|| self.restart_points(goal.quantity, point));
@@ -84,12 +85,13 @@ impl Scout<'_> {
         let mut others: Vec<Move> = Move::fraction_starts(problem).collect();
         if let Some(j) = self.subject {
             let known = Some(&(self.score, point.coordinates.clone()));
-            let mut dead = neighbours(problem, j);
+            let neighbours = neighbours(problem, j);
+            let mut dead = neighbours.clone();
             dead.retain(|&k| problem.has_negligible_hazard(&point.coordinates, k));
             found = other_peaks(problem, j, fine_slopes(), known, |own| {
                 self.judge(self.with_heirs(self.moved(&point.coordinates, own), &dead)?, Some(j))
             })?;
-            for k in neighbours(problem, j).into_iter().filter(|&k| !is_steady(problem, k)) {
+            for k in neighbours.into_iter().filter(|&k| !is_steady(problem, k)) {
                 found
                     .extend(other_peaks(problem, k, SLOPES, known, |own| judge(point, None, own))?);
                 // A pull on the subject can break up the cluster that keeps a neighbour steep.
@@ -151,7 +153,7 @@ impl Scout<'_> {
                 found.push(own);
             }
         }
-        found.extend(best_of(steps, MOST_STEP_STARTS));
+        found.extend(best_above(steps, self.score - MARGIN).take(MOST_STEP_STARTS));
         Ok(found)
     }
 
@@ -191,7 +193,7 @@ impl Scout<'_> {
                     seeded.push(self.judge(at, None)?);
                 }
             }
-            found.extend(best_of(seeded, 1));
+            found.extend(best_above(seeded, self.score - MARGIN).next());
         }
         Ok(found)
     }
@@ -238,11 +240,4 @@ impl Scout<'_> {
         let score = log_likelihood + (self.penalty)(link_value)[0];
         (if score.is_nan() { f64::NEG_INFINITY } else { score }, at)
     }
-}
-
-/// The best first.
-fn best_of(mut found: Vec<Scored>, most: usize) -> Vec<Scored> {
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
-    found.truncate(most);
-    found
 }

@@ -20,7 +20,7 @@ const PROGRESS: f64 = 0.9;
 /// From this near the cutoff, one straight step leaves an error of about its square.
 const NEAR: f64 = 1e-4;
 /// Climbs on a walk end once a step would gain less than this.
-pub const FINE_TOLERANCE: f64 = 1e-10;
+const FINE_TOLERANCE: f64 = 1e-10;
 /// Rough climbs whose maxima differ by less than this have found the same one.
 const SAME_MAXIMUM: f64 = 1e-3;
 /// Another local maximum is followed up unless it is this much lower than the best.
