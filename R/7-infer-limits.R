@@ -50,7 +50,7 @@ open_inference <- function(fit, layout = fit_layout(fit)) {
   delayedAssign("tally", native(rust_tally(this$pointer)), assign.env = this)
   delayedAssign("attributed", attributed_failures(this), assign.env = this)
   delayedAssign("weak", weak_shapes(this), assign.env = this)
-  delayedAssign("findings", native(rust_findings()), assign.env = this)
+  delayedAssign("findings", this$held_findings <- native(rust_findings()), assign.env = this)
   this
 }
 
@@ -68,7 +68,10 @@ has_masked_failures <- function(inference) {
   any(inference$tally$candidate_failures > inference$tally$unmasked_failures)
 }
 
-close_inference <- function(inference) rust_release(inference$held)
+close_inference <- function(inference) {
+  rust_release(inference$held)
+  rust_release(inference$held_findings)
+}
 
 #' Estimates with their standard errors and limits
 #' @param curves From `new_curves()`.
