@@ -160,7 +160,7 @@ on_condition_rows.history_record <- function(df, f, reads = NULL) {
 # Rows with one schedule, and the same cells in what `f` reads, share their rows of its matrix.
 on_distinct_steps <- function(df, f, reads) {
   steps <- row_schedules(df)
-  is_read <- names(df) %in% reads | header_key(names(df)) %in% header_key(reads)
+  is_read <- header_key(names(df)) %in% header_key(reads)
   groups <- equal_rows(c(steps["firsts"], .subset(df, is_read)))
   chosen <- which(!duplicated(groups))
   begins <- cumsum(c(1L, steps$sizes[chosen]))
